@@ -1,0 +1,1 @@
+"""Models and solvers. Nothing here uses Qt, reads a file or prints."""

@@ -1,0 +1,13 @@
+"""Every job, by name."""
+
+from planfront.engine.model.faults import refuse, suggest
+from planfront.engine.model.job import Job
+from planfront.engine.shuttle.job import SHUTTLE
+
+JOBS = {job.name: job for job in (SHUTTLE,)}
+
+
+def job_named(name: object, file: str = "") -> Job:
+    if not isinstance(name, str) or name not in JOBS:
+        raise refuse(f"There is no job '{name}'.", suggest(str(name), JOBS), file)
+    return JOBS[name]

@@ -1,0 +1,62 @@
+"""What the compiled search loops share: the decorator, random numbers, and threads."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from planfront.engine.model.arrays import Flags
+from planfront.engine.model.budget import Budget
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Value = TypeVar("Value")
+Rng = NDArray[np.uint64]
+
+_POLL_S = 0.02
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that allocates nothing: its caller hands it every array.
+
+    Without numba's reference counting (`_nrt`), passing a tuple of arrays is free, and threads
+    that share those arrays do not fight over their counters.
+    """
+    options = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
+    return cast(Function, numba.njit(**options)(function))
+
+
+def new_rng(*seed: int) -> Rng:
+    return np.random.SeedSequence([part % 2**64 for part in seed]).generate_state(1, np.uint64)
+
+
+@kernel
+def uniform(rng: Rng) -> float:
+    """A number in [0, 1), by SplitMix64."""
+    rng[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = rng[0]
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return ((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
+
+
+@kernel
+def below(rng: Rng, count: int) -> int:
+    return int(uniform(rng) * count)
+
+
+def run_together(
+    tasks: Sequence[Callable[[Flags], Value]], workers: int, budget: Budget
+) -> list[Value]:
+    """Run tasks on threads. Each gets a flag that is raised when the budget is spent."""
+    halt = np.zeros(1, dtype=np.bool_)
+    with ThreadPoolExecutor(workers) as pool:
+        futures = [pool.submit(task, halt) for task in tasks]
+        try:
+            while wait(futures, _POLL_S).not_done:
+                halt[0] = budget.spent
+        finally:
+            halt[0] = True
+    return [future.result() for future in futures]

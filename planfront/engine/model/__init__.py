@@ -1,0 +1,1 @@
+"""What every job is made of: its declaration, scenario, budget, plans and faults."""

@@ -1,0 +1,93 @@
+"""What a solve is asked for, and how long it may go on."""
+
+from __future__ import annotations
+
+import math
+import os
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from threading import Event
+from typing import Any
+
+DEFAULT_TIME_LIMIT_S = 30.0
+
+
+def all_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Request:
+    method: str = "auto"
+    only: str | None = None
+    time_limit_s: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    workers: int = field(default_factory=all_cores)
+    start: Mapping[str, Any] | None = None
+    """A plan to begin from."""
+
+
+class Stopwatch:
+    def __init__(self) -> None:
+        self._started = time.monotonic()
+
+    @property
+    def elapsed_s(self) -> float:
+        return time.monotonic() - self._started
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        before = time.monotonic()
+        try:
+            yield
+        finally:
+            self._started += time.monotonic() - before
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Time, iterations and cancelling. With no time limit, nothing may depend on the clock."""
+
+    time_limit_s: float = math.inf
+    iterations: int | None = None
+    cancel: Event = field(default_factory=Event)
+    announce: Callable[[str], None] = lambda stage: None
+    """Tells the user what is being worked on."""
+    stopwatch: Stopwatch = field(default_factory=Stopwatch)
+
+    @property
+    def remaining_s(self) -> float:
+        return max(0.0, self.time_limit_s - self.stopwatch.elapsed_s)
+
+    @property
+    def spent(self) -> bool:
+        return self.cancel.is_set() or self.remaining_s == 0
+
+    def share(self, fraction: float) -> Budget:
+        """A budget that ends after this fraction of the remaining time."""
+        return replace(self, time_limit_s=self.stopwatch.elapsed_s + fraction * self.remaining_s)
+
+
+class Pacer:
+    """Spaces out reports so that making them takes a small part of the time."""
+
+    def __init__(self, least_gap_s: float = 0.25, gap_per_report_s: float = 10) -> None:
+        self._least_gap_s = least_gap_s
+        self._gap_per_report_s = gap_per_report_s
+        self._next = 0.0
+
+    @property
+    def due(self) -> bool:
+        return time.monotonic() >= self._next
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        before = time.monotonic()
+        yield
+        now = time.monotonic()
+        self._next = now + max(self._least_gap_s, self._gap_per_report_s * (now - before))

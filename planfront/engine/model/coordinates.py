@@ -1,0 +1,79 @@
+"""Coordinates. Inside the engine a position is always longitude, latitude on WGS 84."""
+
+from functools import cache
+
+import numpy as np
+from pyproj import CRS, Geod, Transformer
+from pyproj.exceptions import ProjError
+
+from planfront.engine.model.arrays import Floats
+from planfront.engine.model.faults import refuse
+from planfront.engine.model.scenario import WGS84
+
+_EARTH = Geod(ellps="WGS84")
+_METRES_PER_DEGREE = 111_320.0
+
+
+@cache
+def _transformer(source: str, target: str) -> Transformer:
+    try:
+        return Transformer.from_crs(CRS(source), CRS(target), always_xy=True)
+    except ProjError:
+        name = source if target == WGS84 else target
+        raise refuse(
+            f"'{name[:60]}' is not a coordinate system that can be placed on the Earth.",
+            "Give its EPSG code, such as EPSG:4326 for longitude and latitude.",
+        ) from None
+
+
+def require_crs(crs: str) -> None:
+    _transformer(crs, WGS84)
+
+
+def is_geographic(crs: str) -> bool:
+    require_crs(crs)
+    return CRS(crs).is_geographic
+
+
+def reproject(xy: Floats, source: str, target: str) -> Floats:
+    if source == target or not len(xy):
+        return xy
+    return np.column_stack(_transformer(source, target).transform(*xy.T.tolist()))
+
+
+def to_lonlat(xy: Floats, crs: str) -> Floats:
+    """Rows that are no position on Earth become NaN."""
+    lonlat = reproject(xy, crs, WGS84)
+    return np.where((np.abs(lonlat) <= (180, 90)).all(axis=1, keepdims=True), lonlat, np.nan)
+
+
+def bearing_and_metres(start: Floats, end: Floats) -> tuple[Floats, Floats]:
+    """Along the ellipsoid, from each position of `start` to its partner in `end`."""
+    start, end = np.broadcast_arrays(start, end)
+    # Lists, because pyproj takes an array of one element for a scalar.
+    bearing, _, metres = _EARTH.inv(
+        *start.reshape(-1, 2).T.tolist(), *end.reshape(-1, 2).T.tolist()
+    )
+    return np.reshape(bearing, start.shape[:-1]) % 360, np.reshape(metres, start.shape[:-1])
+
+
+def metres_between(start: Floats, end: Floats) -> Floats:
+    return bearing_and_metres(start, end)[1]
+
+
+class LocalPlane:
+    """Flat metres round one position: good for finding what is near, not for reported lengths."""
+
+    def __init__(self, lonlat: Floats) -> None:
+        self._origin = np.array([lonlat[0, 0], np.mean(lonlat[:, 1])])
+        self._scale = _METRES_PER_DEGREE * np.array([np.cos(np.radians(self._origin[1])), 1.0])
+
+    def project(self, lonlat: Floats) -> Floats:
+        return _wrapped(lonlat - self._origin) * self._scale
+
+    def unproject(self, xy: Floats) -> Floats:
+        return _wrapped(xy / self._scale + self._origin)
+
+
+def _wrapped(degrees: Floats) -> Floats:
+    return degrees - np.round(degrees / 360) * (360, 0)

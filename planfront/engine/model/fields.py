@@ -1,0 +1,118 @@
+"""A column or setting, and how its text becomes a value."""
+
+import math
+import re
+from dataclasses import dataclass
+from datetime import datetime, time
+from typing import Any, Literal
+
+from planfront.engine.model.faults import suggest
+
+Kind = Literal["text", "integer", "number", "flag", "time", "list", "choice"]
+
+YES = frozenset({"1", "1.0", "true", "t", "yes", "y", "x", "on", "ja", "oui", "si", "sí", "sim"})
+NO = frozenset({"0", "0.0", "false", "f", "no", "n", "off", "nein", "non", "não"})
+# Sums of larger values lose the precision that the proofs rely on.
+LARGEST = 1e9
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d))?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
+
+
+class BadValueError(ValueError):
+    """Text that does not fit its field. The arguments are the cause and the remedy."""
+
+
+@dataclass(frozen=True)
+class Field:
+    """One column of a table, or one setting of a job."""
+
+    name: str
+    kind: Kind
+    label: str
+    help: str
+    unit: str = ""
+    required: bool = False
+    default: Any = None
+    aliases: tuple[str, ...] = ()
+    minimum: float | None = None
+    choices: tuple[str, ...] = ()
+    refers_to: str = ""
+    """The table whose ids the values must be."""
+
+    def parse(self, text: str) -> Any:
+        """The value that `text` stands for; the default where it is blank."""
+        text = text.strip()
+        if not text:
+            if self.required:
+                raise BadValueError("The value is missing.", f"Fill it in. {self.help}")
+            return self.default
+        match self.kind:
+            case "integer" | "number":
+                return self._number(text)
+            case "flag":
+                return _flag(text)
+            case "time":
+                return _time(text)
+            case "list":
+                return tuple(part.strip() for part in text.split("|") if part.strip())
+            case "choice" if text.casefold() in self.choices:
+                return text.casefold()
+            case "choice":
+                raise BadValueError(f"'{text}' is not a choice.", suggest(text, self.choices))
+        return text
+
+    def _number(self, text: str) -> float:
+        if not _NUMBER.fullmatch(text):
+            raise BadValueError(f"'{text}' is not a number.", "Write digits only, with no unit.")
+        value = float(text)
+        if not math.isfinite(value) or abs(value) > LARGEST:
+            raise BadValueError(f"{text} is too large.", f"Use at most {LARGEST:,.0f}.")
+        if self.minimum is not None and value < self.minimum:
+            raise BadValueError(f"{text} is too small.", f"Use {self.minimum:g} or more.")
+        if self.kind == "number":
+            return value
+        if not value.is_integer():
+            raise BadValueError(f"{text} is not a whole number.", "Round it.")
+        return int(value)
+
+
+def as_text(value: object) -> str:
+    """The text that `Field.parse` reads back as `value`."""
+    match value:
+        case None:
+            return ""
+        case bool():
+            return "yes" if value else "no"
+        case float() if math.isnan(value):
+            return ""
+        case float() if value.is_integer() and abs(value) < 1e16:
+            return str(int(value))
+        case datetime() | time():
+            return value.isoformat(timespec="seconds" if value.second else "minutes")
+        case list() | tuple():
+            return "|".join(map(as_text, value))
+    return str(value)
+
+
+def _flag(text: str) -> bool:
+    if text.casefold() not in YES | NO:
+        raise BadValueError(f"'{text}' is neither yes nor no.", "Write yes or no.")
+    return text.casefold() in YES
+
+
+def _time(text: str) -> time | datetime:
+    try:
+        if clock := _CLOCK.fullmatch(text):
+            hour, minute, second = (int(part or 0) for part in clock.groups()[:3])
+            if clock[4] and hour <= 12:
+                hour = hour % 12 + (12 if clock[4].lower() == "p" else 0)
+            return time(0 if hour == 24 else hour, minute, second)
+        moment = datetime.fromisoformat(text)
+        if moment.tzinfo is None and ":" in text:
+            return moment
+    except ValueError:
+        pass
+    raise BadValueError(
+        f"'{text}' is not a time.", "Write it as 07:25 or 2027-03-01T07:25:00, in local time."
+    )

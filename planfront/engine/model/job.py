@@ -1,0 +1,103 @@
+"""The declaration of a job. Validation, forms, column matching and the manual derive from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Protocol
+
+from planfront.engine.model.fields import Field
+
+if TYPE_CHECKING:
+    from planfront.engine.model.budget import Budget, Request
+    from planfront.engine.model.faults import Fault
+    from planfront.engine.model.plans import Evaluation, Front
+    from planfront.engine.model.sheets import Sheet
+    from planfront.engine.model.validation import Inputs
+
+LON_NAMES = ("lon", "lng", "long", "longitude", "stop_lon", "laenge", "länge", "longitud")
+LAT_NAMES = ("lat", "latitude", "stop_lat", "breite", "latitud")
+PLACE_COLUMNS = (
+    Field("x", "number", "x", "Longitude, or easting.", aliases=(*LON_NAMES, "easting", "east")),
+    Field("y", "number", "y", "Latitude, or northing.", aliases=(*LAT_NAMES, "northing", "north")),
+    Field("node", "text", "Node", "The node of a link table.", aliases=("node_id",)),
+)
+
+
+@dataclass(frozen=True)
+class TableSpec:
+    """One input table. A column named `id` must not repeat a value."""
+
+    name: str
+    label: str
+    help: str
+    own_columns: tuple[Field, ...]
+    places: bool = False
+    required: bool = True
+    single_row: bool = False
+
+    @property
+    def columns(self) -> tuple[Field, ...]:
+        return self.own_columns + (PLACE_COLUMNS if self.places else ())
+
+
+@dataclass(frozen=True)
+class Objective:
+    name: str
+    label: str
+    help: str
+    unit: str = ""
+    maximise: bool = False
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    label: str
+    help: str
+    exact: bool = False
+    """An exact method needs no time limit: it ends when its proofs do."""
+
+
+class Planner(Protocol):
+    """A job at work on one valid scenario. A plan is the job's fields, as in result.json."""
+
+    def faults(self) -> list[Fault]:
+        """What can be found wrong without solving, warnings included."""
+
+    def overview(self) -> list[Sheet]:
+        """What the map shows before there is a plan."""
+
+    def compile(self, request: Request) -> None:
+        """Load or compile the kernels, so that the time limit does not pay for it."""
+
+    def solve(self, request: Request, budget: Budget) -> Iterator[Front]:
+        """Improving fronts. The last is the answer."""
+
+    def evaluate(self, plan: Mapping[str, Any]) -> Evaluation:
+        """The objectives and broken rules of any plan."""
+
+    def today(self) -> dict[str, Any] | None:
+        """The plan in use, where the scenario describes one."""
+
+    def sheets(self, plan: Mapping[str, Any]) -> list[Sheet]:
+        """A plan as output tables."""
+
+
+@dataclass(frozen=True)
+class Job:
+    name: str
+    title: str
+    question: str
+    tables: tuple[TableSpec, ...]
+    settings: tuple[Field, ...]
+    objectives: tuple[Objective, ...]
+    methods: tuple[Method, ...]
+    planner: Callable[[Inputs], Planner]
+    """Imports the solvers when called, so that the declaration stays quick to load."""
+
+    def table(self, name: str) -> TableSpec:
+        return next(spec for spec in self.tables if spec.name == name)
+
+    def method(self, name: str) -> Method:
+        return next(method for method in self.methods if method.name == name)

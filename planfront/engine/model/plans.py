@@ -1,0 +1,67 @@
+"""Plans, fronts and the result of a solve."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+Plan = dict[str, Any]
+"""A plan as result.json holds it: `objectives` beside the job's own fields."""
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """An objective is None where the plan is too broken to have a value."""
+
+    objectives: dict[str, float | None]
+    broken: tuple[str, ...] = ()
+
+    @property
+    def feasible(self) -> bool:
+        return not self.broken
+
+
+@dataclass(frozen=True)
+class Front:
+    """What a solver has so far."""
+
+    plans: tuple[Plan, ...]
+    proven: bool = False
+    """Every plan is proven efficient."""
+    complete: bool = False
+    """It is proven that no efficient point is missing."""
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Result:
+    """A front that has passed the evaluator, with how it was made."""
+
+    job: str
+    method: str
+    seed: int
+    seconds: float = 0.0
+    proven: bool = False
+    complete: bool = False
+    warnings: tuple[str, ...] = ()
+    plans: tuple[Plan, ...] = ()
+    today: Plan | None = None
+    """The plan in use, with its `objectives` and the rules it has `broken`."""
+
+
+def tidy(value: float) -> float | None:
+    """An objective as users see it: without the noise of summing, and None if infinite."""
+    if not math.isfinite(value):
+        return None
+    value = round(float(value), 7)
+    return int(value) if value.is_integer() else value
+
+
+def change_pct(
+    objectives: Mapping[str, float], today: Mapping[str, float | None]
+) -> dict[str, float | None]:
+    """Each objective's change against today; None where today has no value to divide by."""
+    return {
+        name: round(100 * (value - base) / base, 2) if (base := today[name]) else None
+        for name, value in objectives.items()
+    }

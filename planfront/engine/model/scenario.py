@@ -1,0 +1,127 @@
+"""A scenario as the user gave it. Cells stay text, so a bad one can be shown, saved and mended."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Protocol
+
+from planfront.engine.model.faults import Fault, Level
+from planfront.engine.model.fields import as_text
+from planfront.engine.model.job import Job
+
+WGS84 = "EPSG:4326"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns of text. Declared columns go by their declared names, and the rest by their own.
+
+    An edit returns a new table and shares what it did not change.
+    """
+
+    cells: Mapping[str, list[str]]
+    files: list[str]
+    rows: list[int]
+    """With `files`: where each row came from."""
+    headers: Mapping[str, str] = field(default_factory=dict)
+    """The source's header for each column that was renamed."""
+    crs: str = WGS84
+    """Of the x and y columns."""
+    notes: tuple[Fault, ...] = ()
+    """What the reader had to say."""
+
+    @classmethod
+    def of(cls, columns: Mapping[str, Iterable[object]], crs: str = WGS84) -> Table:
+        """A table that comes from no file."""
+        cells = {name: [as_text(value) for value in values] for name, values in columns.items()}
+        count = len(next(iter(cells.values()), ()))
+        return cls(cells, [""] * count, list(range(1, count + 1)), crs=crs)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def column(self, name: str) -> list[str]:
+        return self.cells[name] if name in self.cells else [""] * len(self)
+
+    def with_cell(self, index: int, column: str, text: str) -> Table:
+        values = self.column(column).copy()
+        values[index] = text
+        return replace(self, cells={**self.cells, column: values})
+
+    def with_row(self, values: Mapping[str, str]) -> Table:
+        names = dict.fromkeys([*self.cells, *values])
+        return replace(
+            self,
+            cells={name: [*self.column(name), values.get(name, "")] for name in names},
+            files=[*self.files, ""],
+            rows=[*self.rows, len(self) + 1],
+        )
+
+    def without_rows(self, indices: Iterable[int]) -> Table:
+        kept = sorted(set(range(len(self))) - set(indices))
+        return replace(
+            self,
+            cells={name: [values[i] for i in kept] for name, values in self.cells.items()},
+            files=[self.files[i] for i in kept],
+            rows=[self.rows[i] for i in kept],
+        )
+
+    def with_axes_swapped(self) -> Table:
+        return replace(self, cells={**self.cells, "x": self.column("y"), "y": self.column("x")})
+
+    def fault(
+        self,
+        name: str,
+        index: int | None,
+        column: str,
+        cause: str,
+        remedy: str,
+        level: Level = "error",
+    ) -> Fault:
+        """A fault in this table, which the scenario calls `name`, at one row or at none."""
+        file = self.files[index or 0] if self.files else ""
+        row = None if index is None else self.rows[index] if file else index + 1
+        return Fault(cause, remedy, file, row, self.headers.get(column, column), name, index, level)
+
+
+class TravelData(Protocol):
+    """Roads or a matrix; see `engine.network`."""
+
+    @property
+    def source(self) -> str: ...
+
+    @property
+    def notes(self) -> tuple[Fault, ...]: ...
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Everything that one job needs to be solved."""
+
+    job: Job
+    tables: Mapping[str, Table] = field(default_factory=dict)
+    settings: Mapping[str, str] = field(default_factory=dict)
+    travel: TravelData | None = None
+    crs: str = WGS84
+    """The default for imports and exports."""
+    source: str = ""
+    load_faults: tuple[Fault, ...] = ()
+    """Why a part could not be read. A fault's `table` is a table's name or "travel"."""
+
+    def with_settings(self, **values: object) -> Scenario:
+        """A copy with these settings changed. None restores a default."""
+        merged = {**self.settings, **{name: as_text(value) for name, value in values.items()}}
+        return replace(self, settings={name: text for name, text in merged.items() if text})
+
+    def with_table(self, name: str, table: Table | None) -> Scenario:
+        tables = {key: old for key, old in self.tables.items() if key != name}
+        if table is not None:
+            tables[name] = table
+        return replace(self, tables=tables, load_faults=self._load_faults_besides(name))
+
+    def with_travel(self, travel: TravelData | None) -> Scenario:
+        return replace(self, travel=travel, load_faults=self._load_faults_besides("travel"))
+
+    def _load_faults_besides(self, part: str) -> tuple[Fault, ...]:
+        return tuple(fault for fault in self.load_faults if fault.table != part)

@@ -1,0 +1,54 @@
+"""Output tables: what the app shows of a plan, and what is exported."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from planfront.engine.model.arrays import Floats
+
+Cell = str | int | float | None
+
+
+@dataclass(frozen=True)
+class Heading:
+    name: str
+    """At most ten characters, so that a shapefile keeps it."""
+    label: str
+    kind: type[str] | type[int] | type[float] = str
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    title: str
+    headings: tuple[Heading, ...]
+    rows: list[tuple[Cell, ...]]
+    shape: Literal["point", "line"] | None = None
+    geometry: list[Floats] | None = None
+    """For each row, its longitudes and latitudes; None where the scenario has no map."""
+
+    def column(self, name: str) -> list[Cell]:
+        position = [heading.name for heading in self.headings].index(name)
+        return [row[position] for row in self.rows]
+
+
+def mapped_sheet(
+    name: str,
+    title: str,
+    headings: tuple[Heading, ...],
+    shape: Literal["point", "line"],
+    features: Sequence[tuple[tuple[Cell, ...], Floats]],
+) -> Sheet:
+    """A sheet from rows with their geometry. It has none if any row's position is unknown."""
+    geometry = [lonlat for _, lonlat in features]
+    located = all(np.isfinite(lonlat).all() for lonlat in geometry)
+    rows = [row for row, _ in features]
+    return Sheet(name, title, headings, rows, shape, geometry if located else None)
+
+
+def rounded(value: float, digits: int | None = None) -> int | float | None:
+    return round(float(value), digits) if math.isfinite(value) else None

@@ -1,0 +1,178 @@
+"""Turn a scenario's text into values, finding every fault in one pass."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from planfront.engine.model.arrays import Floats
+from planfront.engine.model.coordinates import is_geographic, to_lonlat
+from planfront.engine.model.faults import Fault, InputError, Level, listing, suggest
+from planfront.engine.model.fields import BadValueError, Field
+from planfront.engine.model.job import TableSpec
+from planfront.engine.model.scenario import Scenario, Table, TravelData
+
+# Looking for a near match takes time in proportion to the table.
+_MOST_SUGGESTIONS = 50
+
+
+@dataclass(frozen=True)
+class Records:
+    """A table's values by column, with defaults filled in and None where a cell is bad."""
+
+    name: str
+    table: Table
+    values: Mapping[str, list[Any]]
+    lonlat: Floats
+    """NaN where a row has no position."""
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def __getitem__(self, column: str) -> list[Any]:
+        return self.values[column]
+
+    def fault(
+        self, index: int | None, column: str, cause: str, remedy: str, level: Level = "error"
+    ) -> Fault:
+        return self.table.fault(self.name, index, column, cause, remedy, level)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """A scenario's values. A table that was not given is there with no rows."""
+
+    tables: Mapping[str, Records]
+    settings: Mapping[str, Any]
+    travel: TravelData | None
+
+
+def validate(scenario: Scenario) -> tuple[Inputs, list[Fault]]:
+    """The inputs are fit to solve only if no fault is an error."""
+    faults = list(scenario.load_faults)
+    unread = {fault.table for fault in faults}
+    if scenario.travel is not None:
+        faults += scenario.travel.notes
+    tables = {}
+    for spec in scenario.job.tables:
+        table = scenario.tables.get(spec.name, Table.of({}))
+        tables[spec.name], found = read_records(spec, table)
+        if spec.name not in unread:
+            faults += found
+    for spec in scenario.job.tables:
+        for column in spec.columns:
+            if column.refers_to and len(tables[column.refers_to]):
+                faults += _unknown_ids(tables[spec.name], column, tables[column.refers_to])
+    settings, found = _read_settings(scenario)
+    return Inputs(tables, settings, scenario.travel), faults + found
+
+
+def read_records(spec: TableSpec, table: Table) -> tuple[Records, list[Fault]]:
+    faults = [replace(note, table=spec.name) for note in table.notes]
+    values = {column.name: _read_column(spec, table, column, faults) for column in spec.columns}
+    records = Records(spec.name, table, values, np.full((len(table), 2), np.nan))
+    if spec.required and not len(table):
+        remedy = f"Import or add it: {spec.help[0].lower()}{spec.help[1:]}"
+        faults.append(records.fault(None, "", f"The {spec.name} table is empty.", remedy))
+    if spec.single_row and len(table) > 1:
+        cause = f"The {spec.name} table has {len(table)} rows."
+        faults.append(records.fault(1, "", cause, "Keep exactly one."))
+    if "id" in values:
+        faults += _repeated_ids(records)
+    if spec.places and len(table):
+        faults += _locate(records)
+    return records, sorted(faults, key=lambda fault: -1 if fault.index is None else fault.index)
+
+
+def _read_column(spec: TableSpec, table: Table, column: Field, faults: list[Fault]) -> list[Any]:
+    if column.name not in table.cells:
+        if column.required and len(table):
+            cause = f"There is no column '{column.name}'. {column.help}"
+            found = listing(table.headers.get(name, name) for name in table.cells)
+            remedy = f"Add it, or say which of these it is: {found}."
+            faults.append(table.fault(spec.name, None, "", cause, remedy))
+        return [column.default] * len(table)
+    cells = table.cells[column.name]
+    parsed: dict[str, Any] = {}
+    bad: dict[str, BadValueError] = {}
+    for text in set(cells):
+        try:
+            parsed[text] = column.parse(text)
+        except BadValueError as error:
+            bad[text] = error
+    if bad:
+        faults += (
+            table.fault(spec.name, index, column.name, *bad[text].args)
+            for index, text in enumerate(cells)
+            if text in bad
+        )
+    return list(map(parsed.get, cells))
+
+
+def _repeated_ids(records: Records) -> Iterator[Fault]:
+    first: dict[str, int] = {}
+    for index, key in enumerate(records["id"]):
+        if key is not None and first.setdefault(key, index) != index:
+            cause = f"The id '{key}' is already used in row {records.table.rows[first[key]]}."
+            yield records.fault(index, "id", cause, "Give each row an id of its own.")
+
+
+def _locate(records: Records) -> Iterator[Fault]:
+    """Fill in `records.lonlat`."""
+    table = records.table
+    for index, (x, y) in enumerate(zip(table.column("x"), table.column("y"), strict=True)):
+        if bool(x.strip()) != bool(y.strip()):
+            cause = "Only one of the two coordinates is given."
+            yield records.fault(index, "y" if x.strip() else "x", cause, "Fill in the other.")
+    xy = np.array([records["x"], records["y"]], dtype=float).T
+    try:
+        records.lonlat[:] = to_lonlat(xy, table.crs)
+    except InputError as error:
+        yield records.fault(None, "", error.faults[0].cause, error.faults[0].remedy)
+        return
+    given = np.isfinite(xy).all(axis=1)
+    lost = np.flatnonzero(given & np.isnan(records.lonlat[:, 0])).tolist()
+    everywhere = len(lost) == given.sum()
+    for index in lost[:1] if everywhere else lost:
+        x, y = xy[index]
+        if not is_geographic(table.crs):
+            cause, remedy = "lies outside its coordinate system", "Check the coordinate system."
+        elif abs(x) <= 90 and abs(y) <= 180:
+            cause, remedy = "has a latitude beyond 90", "Longitude and latitude look swapped."
+        else:
+            cause = "is not a longitude and latitude"
+            remedy = 'Say which coordinate system it is in, such as crs = "EPSG:25832".'
+        others = ", and so with every row" if everywhere and len(lost) > 1 else ""
+        yield records.fault(index, "x", f"({x:.10g}, {y:.10g}) {cause}{others}.", remedy)
+
+
+def _unknown_ids(records: Records, column: Field, target: Records) -> Iterator[Fault]:
+    known = set(target["id"]) - {None}
+    unknown = (
+        (index, key)
+        for index, value in enumerate(records[column.name])
+        for key in (value if isinstance(value, tuple) else (value,))
+        if known and key is not None and key not in known
+    )
+    for count, (index, key) in enumerate(unknown):
+        remedy = suggest(key, sorted(known)) if count < _MOST_SUGGESTIONS else "Correct or add it."
+        cause = f"'{key}' is not in the {target.name} table."
+        yield records.fault(index, column.name, cause, remedy)
+
+
+def _read_settings(scenario: Scenario) -> tuple[dict[str, Any], list[Fault]]:
+    declared = {setting.name: setting for setting in scenario.job.settings}
+    faults = [
+        Fault(f"There is no setting '{name}'.", suggest(name, declared), scenario.source)
+        for name in scenario.settings
+        if name not in declared
+    ]
+    values = {}
+    for name, setting in declared.items():
+        try:
+            values[name] = setting.parse(scenario.settings.get(name, ""))
+        except BadValueError as error:
+            values[name] = setting.default
+            faults.append(Fault(f"Setting {name}: {error.args[0]}", error.args[1], scenario.source))
+    return values, faults

@@ -1,0 +1,123 @@
+"""The tables and settings that every job on roads shares."""
+
+from planfront.engine.model.fields import Field
+from planfront.engine.model.job import TableSpec
+
+# Averages in town traffic with the waits at junctions, hence well below the usual limits.
+DRIVING_KPH = {
+    "motorway": 85.0,
+    "motorway_link": 45.0,
+    "trunk": 60.0,
+    "trunk_link": 40.0,
+    "primary": 38.0,
+    "primary_link": 30.0,
+    "secondary": 33.0,
+    "secondary_link": 27.0,
+    "tertiary": 28.0,
+    "tertiary_link": 24.0,
+    "unclassified": 25.0,
+    "residential": 20.0,
+    "living_street": 8.0,
+    "service": 12.0,
+    "track": 12.0,
+}
+UNKNOWN_CLASS_KPH = 30.0
+WALKING_KPH = 4.8
+CYCLING_KPH = 15.0
+
+ROAD_TABLES = (
+    TableSpec(
+        "speeds",
+        "Road speeds",
+        "Your own average driving speed for a class of road.",
+        (
+            Field(
+                "road_class",
+                "text",
+                "Road class",
+                "A class of the roads, such as residential.",
+                required=True,
+                aliases=("class", "highway", "type"),
+            ),
+            Field(
+                "speed_kph",
+                "number",
+                "Speed",
+                "The average speed. A lower speed limit still applies.",
+                "km/h",
+                required=True,
+                aliases=("speed", "kph", "kmh", "speed_kmh"),
+                minimum=0.1,
+            ),
+        ),
+        required=False,
+    ),
+    TableSpec(
+        "traffic",
+        "Traffic",
+        "Links that are slower or faster than their class.",
+        (
+            Field(
+                "link",
+                "text",
+                "Link",
+                "A link's id, the id of the way that it is part of, or a street name.",
+                required=True,
+                aliases=("link_id", "way", "street", "road"),
+            ),
+            Field(
+                "factor",
+                "number",
+                "Factor",
+                "Multiplies the driving time: 2 takes twice as long.",
+                required=True,
+                aliases=("traffic_factor", "traffic"),
+                minimum=0.01,
+            ),
+        ),
+        required=False,
+    ),
+)
+
+ROAD_SETTINGS = (
+    Field(
+        "traffic_factor",
+        "number",
+        "Traffic factor",
+        "Multiplies every driving time, except those of a matrix.",
+        default=1.0,
+        minimum=0.01,
+    ),
+    Field(
+        "walk_kph",
+        "number",
+        "Walking speed",
+        "How fast people walk.",
+        "km/h",
+        default=WALKING_KPH,
+        minimum=0.1,
+    ),
+    Field(
+        "max_snap_m",
+        "number",
+        "Warn if off road",
+        "A place farther than this from a usable road is named in a warning.",
+        "m",
+        default=150.0,
+        minimum=0,
+    ),
+)
+
+
+def id_column(what: str, *aliases: str) -> Field:
+    """The id of a table of places."""
+    common = ("code", "no", "nr", "number", "ref", "key")
+    return Field(
+        "id", "text", "Id", f"A code for the {what}.", required=True, aliases=(*aliases, *common)
+    )
+
+
+def name_column(*aliases: str) -> Field:
+    return Field(
+        "name", "text", "Name", "Shown in timetables and exports.", default="", aliases=aliases
+    )

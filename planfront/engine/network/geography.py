@@ -1,0 +1,190 @@
+"""Where a scenario's places are, and how one travels between them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+
+from planfront.engine.model.arrays import Floats
+from planfront.engine.model.coordinates import metres_between, to_lonlat
+from planfront.engine.model.faults import Fault, suggest
+from planfront.engine.model.sheets import Heading, Sheet, mapped_sheet
+from planfront.engine.model.validation import Inputs, Records
+from planfront.engine.network.declaration import DRIVING_KPH
+from planfront.engine.network.road_travel import RoadTravel
+from planfront.engine.network.roads import Mode, RoadNetwork, TravelMatrix
+from planfront.engine.network.snapping import Roads
+from planfront.engine.network.speeds import Speeds, links_by_name
+from planfront.engine.network.travel import MatrixTravel, Places, StraightTravel, Travel
+
+SWAPPED = "Longitude and latitude look swapped. Swap the two columns."
+# Farther than this from the map's extent, a place is a mistake rather than a long driveway.
+_OFF_MAP_M = 3000.0
+_NOTABLE_MOVE_M = 25.0
+_STRAIGHT_LINES = Fault(
+    "There are no roads and no matrix, so trips are measured as straight lines.",
+    "Add roads for real distances and times.",
+    level="warning",
+)
+
+
+def places_of(records: Records, passing: bool = False) -> Places:
+    return Places(records["id"], records["node"], records.lonlat, np.full(len(records), passing))
+
+
+class Geography:
+    """The travel data of a scenario, with its speeds and traffic."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        speeds, traffic = inputs.tables["speeds"], inputs.tables["traffic"]
+        self.speeds = Speeds(
+            dict(zip(speeds["road_class"], speeds["speed_kph"], strict=True)),
+            dict(zip(traffic["link"], traffic["factor"], strict=True)),
+            inputs.settings["traffic_factor"],
+            inputs.settings["walk_kph"],
+        )
+        self.network = inputs.travel if isinstance(inputs.travel, RoadNetwork) else None
+        self._matrix = inputs.travel if isinstance(inputs.travel, TravelMatrix) else None
+        self._max_snap_m = inputs.settings["max_snap_m"]
+        self._roads: dict[Mode, Roads] = {}
+
+    @property
+    def every_trip_possible(self) -> bool:
+        """On a map, places snap to the part that can be entered and left."""
+        return self._matrix is None and (self.network is None or self.network.is_map)
+
+    def roads(self, mode: Mode) -> Roads:
+        assert self.network is not None
+        if mode not in self._roads:
+            self._roads[mode] = Roads(self.network, mode, self.speeds)
+        return self._roads[mode]
+
+    def travel(self, mode: Mode, places: Places) -> Travel:
+        if self.network is not None:
+            return RoadTravel(places, self.roads(mode))
+        if self._matrix is not None:
+            return MatrixTravel(places, self._matrix)
+        return StraightTravel(places, self.speeds.level_kph(mode))
+
+    def snap_warnings(self, records: Records, travel: Travel, first: int) -> Iterator[Fault]:
+        """Name the places that were moved far. They are those of `travel` from `first` on."""
+        if not isinstance(travel, RoadTravel) or travel.snaps is None or not len(records):
+            return
+        roads, moved_m = travel.roads, travel.snaps.moved_m[first : first + len(records)]
+        cut_off = roads.usable.reshape(-1, 2).any(axis=1) & ~roads.core.reshape(-1, 2).any(axis=1)
+        cut_off_m = np.full(len(records), np.inf)
+        if cut_off.any():
+            points = shapely.points(roads.plane.project(records.lonlat))
+            cut_off_m = roads.nearest_link(points, cut_off)[1]
+        for index, key in enumerate(records["id"]):
+            moved = f"'{key}' is served {moved_m[index]:,.0f} m from where it lies"
+            if cut_off_m[index] + _NOTABLE_MOVE_M < moved_m[index]:
+                cause = f"{moved}, because a nearer road cannot be both entered and left."
+                remedy = "Use a larger map, or move the place."
+            elif moved_m[index] > self._max_snap_m:
+                cause = f"{moved}, at the nearest road where one can stop."
+                remedy = "Check its position, or raise max_snap_m."
+            else:
+                continue
+            yield records.fault(index, "", cause, remedy, "warning")
+
+
+def snap_sheet(*parts: tuple[str, Places, Floats]) -> Sheet:
+    """The move of each place onto the road. A part is a table, its places and where they went."""
+    moves = [
+        ((table, key, round(metres)), np.array([given, end]))
+        for table, places, served in parts
+        for key, given, end, metres in zip(
+            places.ids, places.lonlat, served, metres_between(places.lonlat, served), strict=True
+        )
+        if metres >= 1
+    ]
+    headings = (Heading("table", "Table"), Heading("id", "Id"), Heading("moved_m", "Moved", int, "m"))
+    return mapped_sheet("snaps", "Moves onto the road", headings, "line", moves)
+
+
+def travel_faults(inputs: Inputs, place_tables: list[Records]) -> Iterator[Fault]:
+    """Whether places, speeds and traffic fit the travel data. Bad cells are passed over."""
+    travel = inputs.travel
+    if travel is None:
+        yield _STRAIGHT_LINES
+    for records in place_tables:
+        if isinstance(travel, TravelMatrix):
+            yield from _not_in_matrix(records, travel)
+        elif isinstance(travel, RoadNetwork) and not travel.is_map:
+            yield from _unknown_names(records, "node", set(travel.node_id), travel.source)
+            yield from _missing(records, "node", "a link table needs the node of every place")
+        else:
+            yield from _missing(records, "x", "every place needs coordinates, unless there is a matrix")
+            if isinstance(travel, RoadNetwork):
+                yield from _off_map(records, travel)
+    speeds, traffic = inputs.tables["speeds"], inputs.tables["traffic"]
+    if isinstance(travel, RoadNetwork):
+        yield from _unknown_names(speeds, "road_class", {*DRIVING_KPH, *travel.road_class}, travel.source)
+        if len(traffic):
+            yield from _unknown_names(traffic, "link", set(links_by_name(travel)), travel.source)
+        return
+    for records in (speeds, traffic):
+        if len(records):
+            cause = f"The {records.name} table has no effect without roads."
+            yield records.fault(None, "", cause, "Add roads, or remove it.", "warning")
+
+
+def _missing(records: Records, column: str, reason: str) -> Iterator[Fault]:
+    table = records.table
+    partner = table.column("y" if column == "x" else column)
+    blank = [
+        index
+        for index, texts in enumerate(zip(table.column(column), partner, strict=True))
+        if not "".join(texts).strip()
+    ]
+    if blank and len(blank) == len(records):
+        remedy = "Add a node column." if column == "node" else "Add lon and lat, or x and y columns."
+        yield records.fault(None, "", f"No row has a position: {reason}.", remedy)
+        return
+    for index in blank:
+        yield records.fault(index, column, f"The position is missing: {reason}.", "Fill it in.")
+
+
+def _unknown_names(records: Records, column: str, known: set[str], source: str) -> Iterator[Fault]:
+    for index, name in enumerate(records[column]):
+        if name is not None and name not in known:
+            # Comparing with every name of a city would take seconds.
+            alike = sorted(other for other in known if len(known) < 500 or other[:2] == name[:2])
+            cause = f"There is no {column.replace('_', ' ')} '{name}' in {source}."
+            yield records.fault(index, column, cause, suggest(name, alike[:5000]))
+
+
+def _not_in_matrix(records: Records, matrix: TravelMatrix) -> Iterator[Fault]:
+    """Only a warning: an absent pair is one that cannot be travelled."""
+    known = set(matrix.place_id)
+    folded = {key.casefold().lstrip("0"): key for key in known}
+    for index, key in enumerate(records["id"]):
+        if key is not None and key not in known:
+            alike = folded.get(key.casefold().lstrip("0"))
+            remedy = f"Did you mean '{alike}'?" if alike else "Add its trips to the matrix."
+            cause = f"'{key}' has no trip in {matrix.source}."
+            yield records.fault(index, "id", cause, remedy, "warning")
+
+
+def _off_map(records: Records, network: RoadNetwork) -> Iterator[Fault]:
+    low, high = network.shape.min(axis=0), network.shape.max(axis=0)
+
+    def outside_m(lonlat: Floats) -> Floats:
+        return metres_between(lonlat, np.clip(lonlat, low, high))
+
+    away_m = outside_m(records.lonlat)
+    far = np.flatnonzero(away_m > _OFF_MAP_M).tolist()
+    if not far:
+        return
+    swapped_xy = np.array([records["y"], records["x"]], dtype=float).T
+    fits_swapped = outside_m(to_lonlat(swapped_xy, records.table.crs)) <= _OFF_MAP_M
+    if len(far) > 1 and len(far) == np.isfinite(away_m).sum():
+        cause = f"Every place lies outside {network.source}, the nearest by {np.nanmin(away_m) / 1000:,.0f} km."
+        remedy = SWAPPED if fits_swapped.any() else "Check the coordinate system, and the map."
+        yield records.fault(None, "", cause, remedy)
+        return
+    for index in far:
+        cause = f"'{records['id'][index]}' lies {away_m[index] / 1000:,.0f} km outside {network.source}."
+        remedy = SWAPPED if fits_swapped[index] else "Correct its position, or use a larger map."
+        yield records.fault(index, "", cause, remedy)

@@ -1,0 +1,151 @@
+"""Travel along the links of a map or a link table."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from planfront.engine.kernels import run_together
+from planfront.engine.model.arrays import Floats, Ints
+from planfront.engine.model.budget import Budget
+from planfront.engine.model.coordinates import bearing_and_metres
+from planfront.engine.network.paths import Poses, fill_rows, last_path, new_search, new_targets
+from planfront.engine.network.roads import Mode
+from planfront.engine.network.snapping import Roads, Snaps
+from planfront.engine.network.travel import NO_HEADING, Places, Travel
+
+_HEADING_BASE_M = 5.0
+
+
+class _Entry(NamedTuple):
+    arc: int
+    fraction: float
+
+
+class RoadTravel(Travel):
+    """On a map, trips are whole metres and seconds, and a walk includes the way to the road."""
+
+    def __init__(self, places: Places, roads: Roads) -> None:
+        super().__init__(places)
+        self.roads = roads
+        self.given_lonlat = places.lonlat
+        network = roads.network
+        self._tail, self._head = network.arc_tail, network.arc_head
+        self._by_head = np.argsort(self._head, kind="stable")
+        self._first_by_head = np.searchsorted(
+            self._head[self._by_head], np.arange(network.node_count + 1)
+        )
+        self.snaps: Snaps | None = None
+        off_road_m = np.zeros(len(places))
+        if network.is_map:
+            self.snaps = snaps = roads.snap(places.lonlat, places.passing)
+            self.lonlat = snaps.lonlat
+            self.street = [network.name[link] for link in snaps.link]
+            off_road_m += snaps.moved_m * (roads.mode is Mode.WALK)
+            at_places = [
+                self._poses_on_link(link, fraction, passing)
+                for link, fraction, passing in zip(
+                    snaps.link.tolist(), snaps.fraction.tolist(), places.passing, strict=True
+                )
+            ]
+        else:
+            number = {node: index for index, node in enumerate(network.node_id)}
+            at_places = [[self._entries_at(number[node or ""])] for node in places.nodes]
+
+        poses = [pose for place in at_places for pose in place]
+        self.first_pose = np.cumsum([0, *map(len, at_places)])
+        self._poses = Poses(
+            np.cumsum([0, *map(len, poses)]),
+            np.array([entry.arc for pose in poses for entry in pose], dtype=np.int64),
+            np.array([entry.fraction for pose in poses for entry in pose], dtype=float),
+        )
+        self._pose_place = np.repeat(np.arange(len(places)), np.diff(self.first_pose))
+        self._off_road_m = off_road_m[self._pose_place]
+        self.heading_deg = np.full(len(poses), NO_HEADING)
+        if network.is_map:
+            self._find_headings(np.flatnonzero(places.passing[self._pose_place]))
+        self._single = new_search(roads.graph, 1)
+        self._lines: dict[tuple[int, int], Floats] = {}
+
+    def line(self, origin: int, target: int) -> Floats:
+        if self.snaps is None or self.leg(origin, target).metres == np.inf:
+            return super().line(origin, target)
+        if (origin, target) not in self._lines:
+            self._measure(np.array([origin]), np.array([target]), np.inf, 1, Budget())
+            steps = last_path(self.roads.graph, self._poses, self._single)
+            parts = [self.roads.part_of_arc(*step) for step in steps]
+            points = [parts[0][:1], *(part[1:] for part in parts)]
+            if self.roads.mode is Mode.WALK:
+                ends = self.given_lonlat[self._pose_place[[origin, target]]]
+                points = [ends[:1], *points, ends[1:]]
+            self._lines[origin, target] = np.vstack(points)
+        return self._lines[origin, target]
+
+    def _measure(
+        self, origins: Ints, targets: Ints, limit_m: float, workers: int, budget: Budget
+    ) -> tuple[Floats, Floats]:
+        graph = self.roads.graph
+        metres = np.full((len(origins), len(targets)), np.inf)
+        seconds = metres.copy()
+        wanted = new_targets(graph, self._poses, targets)
+        tasks = [
+            partial(
+                fill_rows,
+                graph,
+                self._poses,
+                origins[rows[0] : rows[-1] + 1],
+                wanted,
+                limit_m + 1.0,  # Rounding may bring a trip back within the limit.
+                self._single if metres.size == 1 else new_search(graph, len(targets)),
+                metres[rows[0] : rows[-1] + 1],
+                seconds[rows[0] : rows[-1] + 1],
+            )
+            for rows in np.array_split(np.arange(len(origins)), workers)
+            if len(rows)
+        ]
+        if len(origins) == 1:
+            tasks[0](np.zeros(1, dtype=np.bool_))
+        else:
+            run_together(tasks, workers, Budget(cancel=budget.cancel))
+        if self.snaps is None:
+            return metres, seconds
+        if self.roads.mode is Mode.WALK:
+            starts = self.given_lonlat[self._pose_place[origins]]
+            ends = self.given_lonlat[self._pose_place[targets]]
+            apart = (starts[:, :1] != ends[:, 0]) | (starts[:, 1:] != ends[:, 1])
+            off_road_m = apart * (self._off_road_m[origins, None] + self._off_road_m[targets])
+            metres += off_road_m
+            seconds += 3.6 * off_road_m / self.roads.speeds.walk_kph
+        return np.round(metres), np.round(seconds)
+
+    def _poses_on_link(self, link: int, fraction: float, passing: bool) -> list[list[_Entry]]:
+        if 0 < fraction < 1:
+            both = (_Entry(2 * link, fraction), _Entry(2 * link + 1, 1 - fraction))
+            entries = halts = [entry for entry in both if self.roads.core[entry.arc]]
+        else:
+            entries = self._entries_at(self._head[2 * link] if fraction else self._tail[2 * link])
+            halts = [entry for entry in entries if entry.fraction == 1] or entries
+            halts = [entry for entry in halts if self.roads.stoppable[entry.arc // 2]] or halts
+        return [[entry] for entry in halts] if passing else [entries]
+
+    def _entries_at(self, node: int) -> list[_Entry]:
+        inward = self._by_head[self._first_by_head[node] : self._first_by_head[node + 1]].tolist()
+        entries = [_Entry(arc, 1.0) for arc in inward] + [_Entry(arc ^ 1, 0.0) for arc in inward]
+        return [entry for entry in entries if self.roads.core[entry.arc]]
+
+    def _find_headings(self, poses: Ints) -> None:
+        entry = self._poses.first[poses]
+        arc, fraction = self._poses.arc[entry], self._poses.fraction[entry]
+        base = _HEADING_BASE_M / np.maximum(self.roads.graph.arc_m[arc], _HEADING_BASE_M)
+        behind, ahead = (
+            self.roads.point_at(arc // 2, np.where(arc % 2, 1 - along, along))
+            for along in (np.maximum(fraction - base, 0), np.minimum(fraction + base, 1))
+        )
+        taken = set()
+        for pose, bearing in zip(poses, bearing_and_metres(behind, ahead)[0], strict=True):
+            heading = round(bearing) % 360
+            # A plan names a pose by its heading, so two of one place must differ.
+            while (self._pose_place[pose], heading) in taken:
+                heading = (heading + 1) % 360
+            taken.add((self._pose_place[pose], heading))
+            self.heading_deg[pose] = heading

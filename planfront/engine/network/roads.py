@@ -1,0 +1,110 @@
+"""Road networks and travel matrices, as plain arrays.
+
+A link can be travelled in two directions, its arcs: `2 * link` runs from tail to head, and
+`2 * link + 1` back.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from planfront.engine.model.arrays import Floats, Ints
+from planfront.engine.model.faults import Fault
+
+
+class Mode(IntEnum):
+    DRIVE = 0
+    WALK = 1
+    BIKE = 2
+
+
+# The bits of `RoadNetwork.access`.
+FORWARD = 1
+BACKWARD = 2
+BOTH_WAYS = FORWARD | BACKWARD
+ACCESS_ONLY = 4
+"""For reaching a place, not for passing through."""
+NO_STOPPING = 8
+
+
+class BannedTurn(NamedTuple):
+    """Two or more arcs that may not be travelled one after the other."""
+
+    mode: Mode
+    arcs: tuple[int, ...]
+
+
+class Landmark(NamedTuple):
+    """A point that the map itself knows, such as a bus stop."""
+
+    id: str
+    name: str
+    category: str
+    lon: float
+    lat: float
+
+
+@dataclass(frozen=True, eq=False)
+class RoadNetwork:
+    """A map, whose links have shapes, or a link table, whose nodes have ids."""
+
+    source: str
+    link_id: list[str]
+    tail: Ints
+    head: Ints
+    length_m: Floats
+    access: Ints
+    """Bits, by link and mode."""
+    road_class: list[str]
+    name: list[str]
+    limit_kph: Floats
+    time_s: Floats
+    """With `limit_kph`: NaN where the source does not say."""
+    traffic_factor: Floats
+    shape_start: Ints
+    shape: Floats
+    """Link i runs along `shape[shape_start[i]:shape_start[i + 1]]`. Empty for a link table."""
+    node_id: tuple[str, ...] = ()
+    banned: tuple[BannedTurn, ...] = ()
+    landmarks: tuple[Landmark, ...] = ()
+    attribution: str = ""
+    notes: tuple[Fault, ...] = ()
+
+    @property
+    def is_map(self) -> bool:
+        return len(self.shape) > 0
+
+    @property
+    def node_count(self) -> int:
+        return int(max(self.tail.max(), self.head.max())) + 1
+
+    @property
+    def arc_tail(self) -> Ints:
+        return np.column_stack([self.tail, self.head]).ravel()
+
+    @property
+    def arc_head(self) -> Ints:
+        return np.column_stack([self.head, self.tail]).ravel()
+
+    @property
+    def link_of_vertex(self) -> Ints:
+        return np.repeat(np.arange(len(self.tail)), np.diff(self.shape_start))
+
+    def arc_shape(self, arc: int) -> Floats:
+        points = self.shape[self.shape_start[arc // 2] : self.shape_start[arc // 2 + 1]]
+        return points[::-1] if arc % 2 else points
+
+
+@dataclass(frozen=True, eq=False)
+class TravelMatrix:
+    """The pairs that can be travelled. `origin` and `target` index `place_id`."""
+
+    source: str
+    place_id: tuple[str, ...]
+    origin: Ints
+    target: Ints
+    distance_m: Floats
+    time_s: Floats
+    notes: tuple[Fault, ...] = ()

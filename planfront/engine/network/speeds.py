@@ -1,0 +1,70 @@
+"""How long each link takes."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from planfront.engine.model.arrays import Floats
+from planfront.engine.network.declaration import (
+    CYCLING_KPH,
+    DRIVING_KPH,
+    UNKNOWN_CLASS_KPH,
+    WALKING_KPH,
+)
+from planfront.engine.network.roads import Mode, RoadNetwork
+
+# Bicycles are pushed here, and walkers slow down on steps.
+_PUSHED = frozenset({"footway", "pedestrian", "steps", "corridor", "platform"})
+_STEPS_SLOWDOWN = 2.0
+
+
+@dataclass(frozen=True)
+class Speeds:
+    class_kph: Mapping[str, float] = field(default_factory=dict)
+    link_factor: Mapping[str, float] = field(default_factory=dict)
+    """By any name that `links_by_name` knows."""
+    traffic_factor: float = 1.0
+    walk_kph: float = WALKING_KPH
+
+    def level_kph(self, mode: Mode) -> float:
+        """The speed where nothing is known of the road."""
+        driving = UNKNOWN_CLASS_KPH / self.traffic_factor
+        return {Mode.DRIVE: driving, Mode.WALK: self.walk_kph, Mode.BIKE: CYCLING_KPH}[mode]
+
+
+def link_seconds(network: RoadNetwork, mode: Mode, speeds: Speeds) -> Floats:
+    if mode is Mode.DRIVE:
+        return _driving_seconds(network, speeds)
+    by_class = dict.fromkeys(_PUSHED, speeds.walk_kph)
+    by_class["steps"] /= _STEPS_SLOWDOWN
+    kph = np.array([by_class.get(name, speeds.level_kph(mode)) for name in network.road_class])
+    seconds = 3.6 * network.length_m / kph
+    # A link table's times hold for every mode; those of a map are driving times.
+    return seconds if network.is_map else np.where(np.isnan(network.time_s), seconds, network.time_s)
+
+
+def _driving_seconds(network: RoadNetwork, speeds: Speeds) -> Floats:
+    by_class = {**DRIVING_KPH, **speeds.class_kph}
+    kph = np.array([by_class.get(name, UNKNOWN_CLASS_KPH) for name in network.road_class])
+    seconds = 3.6 * network.length_m / np.fmin(kph, network.limit_kph)
+    edited = np.array([name in speeds.class_kph for name in network.road_class])
+    seconds = np.where(edited | np.isnan(network.time_s), seconds, network.time_s)
+    factor = network.traffic_factor.copy()
+    if speeds.link_factor:
+        links = links_by_name(network)
+        # The narrower name wins: one link may differ from the rest of its street.
+        for name in sorted(speeds.link_factor, key=lambda name: -len(links[name])):
+            factor[links[name]] = speeds.link_factor[name]
+    return seconds * factor * speeds.traffic_factor
+
+
+def links_by_name(network: RoadNetwork) -> dict[str, list[int]]:
+    """Links by their id, by the way that they were cut from, and by street name."""
+    links = defaultdict(list)
+    for link, (link_id, street) in enumerate(zip(network.link_id, network.name, strict=True)):
+        way = link_id.rpartition(":")[0] if network.is_map else ""
+        for name in {link_id, way, street} - {""}:
+            links[name].append(link)
+    return dict(links)

@@ -1,0 +1,1 @@
+"""Staff shuttles: choose the stops, then trade cost against the longest ride."""

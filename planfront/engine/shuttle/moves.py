@@ -1,0 +1,384 @@
+"""Ruin and recreate, after the string removals of Christiaens and Vanden Berghe (2020).
+
+Seats and the limit on the longest route are soft here: breaking them has a price. Every change
+goes through `touch`, so that `undo` can take a whole move back.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planfront.engine.kernels import Rng, below, kernel, uniform
+from planfront.engine.model.arrays import Flags, Floats, Ints
+from planfront.engine.shuttle.routing import Routing
+
+MEAN_REMOVED = 10
+LONGEST_STRING = 10
+_BLINK = 0.01
+_NEIGHBOURS_FOR_INSERTION = 24
+# Positions in `State.counts` and `State.prices`.
+REMOVED, TOUCHED = 0, 1
+LIMIT_S, PER_SEAT, PER_SECOND = 0, 1, 2
+
+
+class Fleet(NamedTuple):
+    """Vehicle v drives `node[v, :size[v] + 2]`: its parking place, its poses, the destination."""
+
+    node: Ints
+    size: Ints
+    load: Ints
+    metres: Floats
+    seconds: Floats
+
+
+class Lookups(NamedTuple):
+    """Derived from the routing once, and shared by all threads."""
+
+    metres_into: Floats
+    seconds_into: Floats
+    """The matrices transposed, so that an insertion reads two rows and no column."""
+    near: Ints
+    """For each stop: itself, then the others, nearest first."""
+
+
+class State(NamedTuple):
+    now: Fleet
+    before: Fleet
+    """The touched routes as they were."""
+    vehicle_of: Ints
+    """By stop; -1 while it is removed."""
+    removed: Ints
+    touched: Ints
+    is_touched: Flags
+    counts: Ints
+    prices: Floats
+    marked: Flags
+    keys: Floats
+    best_to: Floats
+    came_from: Ints
+    rng: Rng
+
+
+def new_lookups(routing: Routing) -> Lookups:
+    poses, starts = routing.destination, routing.first_pose[:-1]
+    between = routing.metres[:poses, :poses]
+    between = np.minimum.reduceat(np.minimum.reduceat(between, starts, axis=0), starts, axis=1)
+    between = np.minimum(between, between.T)
+    np.fill_diagonal(between, -1)
+    near = np.argsort(between, axis=1, kind="stable").astype(np.int32)
+    return Lookups(routing.metres.T.copy(), routing.seconds.T.copy(), near)
+
+
+def new_state(routing: Routing, rng: Rng) -> State:
+    """With every vehicle parked."""
+    stops, vehicles = len(routing.people), len(routing.seats)
+
+    def parked() -> Fleet:
+        node = np.full((vehicles, stops + 2), routing.destination, dtype=np.int32)
+        node[:, 0] += 1 + np.arange(vehicles, dtype=np.int32)
+        size, load = np.zeros((2, vehicles), dtype=np.int64)
+        return Fleet(node, size, load, np.zeros(vehicles), np.zeros(vehicles))
+
+    return State(
+        parked(),
+        parked(),
+        np.full(stops, -1),
+        np.zeros(stops, dtype=np.int64),
+        np.zeros(vehicles, dtype=np.int64),
+        np.zeros(vehicles, dtype=np.bool_),
+        np.zeros(2, dtype=np.int64),
+        np.zeros(3),
+        np.zeros(vehicles, dtype=np.bool_),
+        np.zeros(stops),
+        np.zeros(routing.destination + 1 + vehicles),
+        np.zeros(routing.destination + 1, dtype=np.int64),
+        rng,
+    )
+
+
+@kernel
+def price_of(routing: Routing, prices: Floats, vehicle: int, load: int, metres: float, seconds: float) -> float:
+    if load == 0:
+        return 0.0
+    return (
+        routing.fixed_cost[vehicle]
+        + routing.cost_per_m[vehicle] * metres
+        + prices[PER_SEAT] * max(0, load - routing.seats[vehicle])
+        + prices[PER_SECOND] * max(0.0, seconds - prices[LIMIT_S])
+    )
+
+
+@kernel
+def price(routing: Routing, prices: Floats, fleet: Fleet, vehicle: int) -> float:
+    load, metres, seconds = fleet.load[vehicle], fleet.metres[vehicle], fleet.seconds[vehicle]
+    return price_of(routing, prices, vehicle, load, metres, seconds)
+
+
+@kernel
+def recount(routing: Routing, state: State, vehicle: int) -> None:
+    """Work out a route's totals afresh, and note that its stops are on it."""
+    fleet, node = state.now, state.now.node[vehicle]
+    load, metres, seconds = 0, 0.0, 0.0
+    for position in range(fleet.size[vehicle] + 1):
+        metres += routing.metres[node[position], node[position + 1]]
+        seconds += routing.seconds[node[position], node[position + 1]]
+        if position:
+            load += routing.people[routing.stop_of[node[position]]]
+            state.vehicle_of[routing.stop_of[node[position]]] = vehicle
+    fleet.load[vehicle], fleet.metres[vehicle], fleet.seconds[vehicle] = load, metres, seconds
+
+
+@kernel
+def _copy_route(source: Fleet, target: Fleet, vehicle: int) -> None:
+    for position in range(source.size[vehicle] + 2):
+        target.node[vehicle, position] = source.node[vehicle, position]
+    target.size[vehicle], target.load[vehicle] = source.size[vehicle], source.load[vehicle]
+    target.metres[vehicle], target.seconds[vehicle] = source.metres[vehicle], source.seconds[vehicle]
+
+
+@kernel
+def touch(state: State, vehicle: int) -> None:
+    if not state.is_touched[vehicle]:
+        state.is_touched[vehicle] = True
+        state.touched[state.counts[TOUCHED]] = vehicle
+        state.counts[TOUCHED] += 1
+        _copy_route(state.now, state.before, vehicle)
+
+
+@kernel
+def keep(state: State) -> None:
+    for number in range(state.counts[TOUCHED]):
+        state.is_touched[state.touched[number]] = False
+    state.counts[TOUCHED] = 0
+
+
+@kernel
+def undo(routing: Routing, state: State) -> None:
+    for number in range(state.counts[TOUCHED]):
+        vehicle = state.touched[number]
+        _copy_route(state.before, state.now, vehicle)
+        for position in range(1, state.now.size[vehicle] + 1):
+            state.vehicle_of[routing.stop_of[state.now.node[vehicle, position]]] = vehicle
+    keep(state)
+
+
+@kernel
+def remove(routing: Routing, state: State, vehicle: int, first: int, count: int) -> None:
+    """Take `count` stops off a route, from position `first` on."""
+    touch(state, vehicle)
+    node = state.now.node[vehicle]
+    for position in range(first, first + count):
+        stop = routing.stop_of[node[position]]
+        state.vehicle_of[stop] = -1
+        state.removed[state.counts[REMOVED]] = stop
+        state.counts[REMOVED] += 1
+    state.now.size[vehicle] -= count
+    for position in range(first, state.now.size[vehicle] + 2):
+        node[position] = node[position + count]
+    recount(routing, state, vehicle)
+
+
+@kernel
+def position_of(routing: Routing, state: State, stop: int) -> int:
+    position = 1
+    while routing.stop_of[state.now.node[state.vehicle_of[stop], position]] != stop:
+        position += 1
+    return position
+
+
+@kernel
+def remove_strings(routing: Routing, lookups: Lookups, state: State, centre: int) -> None:
+    """Take a run of consecutive stops off each of a few routes that pass near `centre`."""
+    rng, used = state.rng, 0
+    for vehicle in range(len(routing.seats)):
+        state.marked[vehicle] = False
+        used += state.now.size[vehicle] > 0
+    longest = min(float(LONGEST_STRING), max(len(routing.people) / max(used, 1), 2.0))
+    strings = 1 + int(uniform(rng) * (4 * MEAN_REMOVED / (1 + longest) - 1))
+    for rank in range(len(routing.people)):
+        stop = lookups.near[centre, rank]
+        vehicle = state.vehicle_of[stop]
+        if vehicle < 0 or state.marked[vehicle]:
+            continue
+        state.marked[vehicle] = True
+        size, position = state.now.size[vehicle], position_of(routing, state, stop)
+        count = 1 + int(uniform(rng) * min(size, longest))
+        # Half of the strings spare a part of their middle.
+        spared = 1 + below(rng, size - count) if 1 < count < size and uniform(rng) < 0.5 else 0
+        earliest = max(1, position - count - spared + 1)
+        first = earliest + below(rng, min(position, size - count - spared + 1) - earliest + 1)
+        front = 1 + below(rng, count - 1) if spared else count
+        remove(routing, state, vehicle, first, front)
+        if spared:
+            remove(routing, state, vehicle, first + spared, count - front)
+        strings -= 1
+        if strings == 0:
+            break
+
+
+@kernel
+def swap_tails(routing: Routing, state: State, one: int, one_keeps: int, other: int, other_keeps: int) -> None:
+    """Each vehicle keeps so many of its first stops, and takes over the rest of the other's."""
+    touch(state, one)
+    touch(state, other)
+    node, size = state.now.node, state.now.size
+    one_gives, other_gives = size[one] - one_keeps, size[other] - other_keeps
+    for step in range(1, max(one_gives, other_gives) + 2):
+        from_one = node[one, one_keeps + step] if step <= one_gives + 1 else -1
+        if step <= other_gives + 1:
+            node[one, one_keeps + step] = node[other, other_keeps + step]
+        if from_one >= 0:
+            node[other, other_keeps + step] = from_one
+    size[one], size[other] = one_keeps + other_gives, other_keeps + one_gives
+    recount(routing, state, one)
+    recount(routing, state, other)
+
+
+@kernel
+def reverse(routing: Routing, state: State, vehicle: int, first: int, last: int) -> None:
+    touch(state, vehicle)
+    node = state.now.node[vehicle]
+    for step in range((last - first + 1) // 2):
+        node[first + step], node[last - step] = node[last - step], node[first + step]
+    recount(routing, state, vehicle)
+
+
+@kernel
+def _sort_removed(routing: Routing, state: State) -> None:
+    """At random, or by the most people, the farthest from the destination, or the nearest."""
+    rule = below(state.rng, 11)
+    for number in range(state.counts[REMOVED]):
+        stop = state.removed[number]
+        key = uniform(state.rng)
+        if rule >= 8:
+            key = routing.metres[routing.first_pose[stop], routing.destination] * (1 if rule == 10 else -1)
+        elif rule >= 4:
+            key -= routing.people[stop]
+        while number > 0 and state.keys[number - 1] > key:
+            state.keys[number], state.removed[number] = state.keys[number - 1], state.removed[number - 1]
+            number -= 1
+        state.keys[number], state.removed[number] = key, stop
+
+
+@kernel
+def _mark_routes_for(lookups: Lookups, state: State, stop: int, everywhere: bool) -> None:
+    for vehicle in range(len(state.marked)):
+        state.marked[vehicle] = everywhere or state.is_touched[vehicle] or state.now.size[vehicle] == 0
+    for rank in range(0 if everywhere else _NEIGHBOURS_FOR_INSERTION):
+        vehicle = state.vehicle_of[lookups.near[stop, rank]]
+        if vehicle >= 0:
+            state.marked[vehicle] = True
+
+
+@kernel
+def _insert(routing: Routing, lookups: Lookups, state: State, stop: int, free: int) -> None:
+    """Put a stop where it adds least. Vehicle `free` is offered without its fixed cost."""
+    fleet, prices, people = state.now, state.prices, routing.people[stop]
+    least, best_vehicle, best_position, best_pose = np.inf, -1, 0, 0
+    for vehicle in range(len(routing.seats)):
+        if not state.marked[vehicle]:
+            continue
+        over = fleet.load[vehicle] - routing.seats[vehicle]
+        base = prices[PER_SEAT] * (max(0, over + people) - max(0, over))
+        if fleet.size[vehicle] == 0 and vehicle != free:
+            base += routing.fixed_cost[vehicle]
+        if base >= least:
+            continue
+        node, per_m = fleet.node[vehicle], routing.cost_per_m[vehicle]
+        if fleet.size[vehicle] == 0 and vehicle == free:
+            per_m = 0.0
+        spare_s = max(0.0, prices[LIMIT_S] - fleet.seconds[vehicle])
+        late_s = max(0.0, fleet.seconds[vehicle] - prices[LIMIT_S])
+        for position in range(fleet.size[vehicle] + 1):
+            start, end = node[position], node[position + 1]
+            skipped_m = routing.metres[start, end]
+            for pose in range(routing.first_pose[stop], routing.first_pose[stop + 1]):
+                added = base + per_m * (lookups.metres_into[pose, start] + routing.metres[pose, end] - skipped_m)
+                if added >= least:
+                    continue
+                added_s = lookups.seconds_into[pose, start] + routing.seconds[pose, end] - routing.seconds[start, end]
+                added += prices[PER_SECOND] * max(-late_s, added_s - spare_s if added_s > spare_s else min(added_s, 0.0))
+                if added < least and (best_vehicle < 0 or uniform(state.rng) >= _BLINK):
+                    least, best_vehicle, best_position, best_pose = added, vehicle, position, pose
+    touch(state, best_vehicle)
+    node = fleet.node[best_vehicle]
+    start, end = node[best_position], node[best_position + 1]
+    for position in range(fleet.size[best_vehicle] + 1, best_position, -1):
+        node[position + 1] = node[position]
+    node[best_position + 1] = best_pose
+    state.vehicle_of[stop] = best_vehicle
+    fleet.size[best_vehicle] += 1
+    fleet.load[best_vehicle] += people
+    fleet.seconds[best_vehicle] += (
+        routing.seconds[start, best_pose] + routing.seconds[best_pose, end] - routing.seconds[start, end]
+    )
+
+
+@kernel
+def recreate(routing: Routing, lookups: Lookups, state: State, free: int) -> None:
+    """Put every removed stop back."""
+    _sort_removed(routing, state)
+    few = len(routing.people) <= 2 * _NEIGHBOURS_FOR_INSERTION
+    everywhere = few or state.counts[TOUCHED] == 0 or uniform(state.rng) < 0.1
+    for number in range(state.counts[REMOVED]):
+        _mark_routes_for(lookups, state, state.removed[number], everywhere)
+        _insert(routing, lookups, state, state.removed[number], free)
+    state.counts[REMOVED] = 0
+    for number in range(state.counts[TOUCHED]):
+        recount(routing, state, state.touched[number])
+
+
+@kernel
+def face_best_way(routing: Routing, state: State, vehicle: int) -> None:
+    """Keep a touched route's order, and choose its poses by dynamic programming."""
+    node, size = state.now.node[vehicle], state.now.size[vehicle]
+    late = state.now.seconds[vehicle] > state.prices[LIMIT_S]
+    per_m, per_s = routing.cost_per_m[vehicle], state.prices[PER_SECOND] if late else 1e-9
+    first, last = int(node[0]), node[0] + 1
+    state.best_to[first] = 0.0
+    for position in range(1, size + 2):
+        poses = routing.destination, routing.destination + 1
+        if position <= size:
+            stop = routing.stop_of[node[position]]
+            poses = routing.first_pose[stop], routing.first_pose[stop + 1]
+        for pose in range(poses[0], poses[1]):
+            state.best_to[pose] = np.inf
+            for start in range(first, last):
+                reached = state.best_to[start] + per_m * routing.metres[start, pose] + per_s * routing.seconds[start, pose]
+                if reached < state.best_to[pose]:
+                    state.best_to[pose], state.came_from[pose] = reached, start
+        first, last = poses
+    pose, metres, seconds = routing.destination, 0.0, 0.0
+    for _ in range(size + 1):
+        metres += routing.metres[state.came_from[pose], pose]
+        seconds += routing.seconds[state.came_from[pose], pose]
+        pose = state.came_from[pose]
+    turned = price_of(routing, state.prices, vehicle, state.now.load[vehicle], metres, seconds)
+    if turned < price(routing, state.prices, state.now, vehicle):
+        for position in range(size, 0, -1):
+            node[position] = state.came_from[node[position + 1]]
+        recount(routing, state, vehicle)
+
+
+@kernel
+def _price_with(routing: Routing, state: State, route: int, vehicle: int) -> float:
+    """The price of one vehicle's route if another drove it."""
+    fleet = state.now
+    own, other, first = fleet.node[route, 0], fleet.node[vehicle, 0], fleet.node[route, 1]
+    metres = fleet.metres[route] - routing.metres[own, first] + routing.metres[other, first]
+    seconds = fleet.seconds[route] - routing.seconds[own, first] + routing.seconds[other, first]
+    return price_of(routing, state.prices, vehicle, fleet.load[route], metres, seconds)
+
+
+@kernel
+def take_best_vehicle(routing: Routing, state: State, vehicle: int) -> None:
+    """Trade this route with that of another vehicle, parked or not, if that saves anything."""
+    own = price(routing, state.prices, state.now, vehicle)
+    most, partner = 1e-9, -1
+    for other in range(len(routing.seats)):
+        saving = own + price(routing, state.prices, state.now, other)
+        saving -= _price_with(routing, state, vehicle, other) + _price_with(routing, state, other, vehicle)
+        if saving > most and other != vehicle:
+            most, partner = saving, other
+    if partner >= 0:
+        swap_tails(routing, state, vehicle, 0, partner, 0)

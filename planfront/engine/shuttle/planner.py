@@ -1,0 +1,74 @@
+"""The shuttle job behind the interface that every job shares."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from planfront.engine.model.budget import Budget, Request
+from planfront.engine.model.faults import Fault
+from planfront.engine.model.plans import Evaluation, Front, tidy
+from planfront.engine.model.sheets import Sheet
+from planfront.engine.model.validation import Inputs
+from planfront.engine.shuttle.checks import problem_faults
+from planfront.engine.shuttle.evaluate import evaluate
+from planfront.engine.shuttle.problem import Problem
+from planfront.engine.shuttle.sheets import overview_sheets, plan_sheets
+from planfront.engine.shuttle.solve import compile_kernels, solve
+
+
+class ShuttlePlanner:
+    def __init__(self, inputs: Inputs) -> None:
+        self.problem = Problem(inputs)
+
+    def faults(self) -> list[Fault]:
+        return list(problem_faults(self.problem))
+
+    def overview(self) -> list[Sheet]:
+        return overview_sheets(self.problem)
+
+    def compile(self, request: Request) -> None:
+        compile_kernels(request.method)
+
+    def solve(self, request: Request, budget: Budget) -> Iterator[Front]:
+        return solve(self.problem, request, budget)
+
+    def evaluate(self, plan: Mapping[str, Any]) -> Evaluation:
+        return evaluate(self.problem, plan)
+
+    def sheets(self, plan: Mapping[str, Any]) -> list[Sheet]:
+        return plan_sheets(self.problem, plan)
+
+    def today(self) -> dict[str, Any] | None:
+        problem, today = self.problem, self.problem.tables["today"]
+        if not len(today) or not len(problem.tables["stops"]):
+            return None
+        routes = defaultdict(list)
+        for row in np.argsort(today["order"], kind="stable"):
+            routes[today["vehicle"][row]] += today["stops"][row]
+        served = {problem.stop_number[key] for stops in routes.values() for key in stops}
+        stop_of = _nearest_stops(problem, served)
+        return {
+            "walk_m": tidy(
+                sum(problem.people[home] * problem.walk_m(home, stop) for home, stop in stop_of.items())
+            ),
+            "assignment": {
+                problem.homes.ids[home]: problem.stops.ids[stop] for home, stop in stop_of.items()
+            },
+            "routes": [{"vehicle": vehicle, "stops": stops} for vehicle, stops in routes.items()],
+        }
+
+
+def _nearest_stops(problem: Problem, served: set[int]) -> dict[int, int]:
+    """Each home's nearest served stop, even where that is beyond the longest walk."""
+    nearest = {}
+    for home, walks in enumerate(problem.walks):
+        if in_range := [stop for stop in walks if stop in served]:
+            nearest[home] = in_range[0]
+    far = [home for home in range(len(problem.homes)) if home not in nearest]
+    stops = sorted(served)
+    for home, walks in zip(far, problem.walk.within(far, problem.walking_poses(stops), np.inf), strict=True):
+        if walks:
+            nearest[home] = stops[next(iter(walks))]
+    return dict(sorted(nearest.items()))

@@ -1,0 +1,117 @@
+"""The routing problem that is left once the stops are chosen, as the solvers see it."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from planfront.engine.model.arrays import Floats, Ints
+from planfront.engine.model.budget import Budget
+from planfront.engine.shuttle.problem import Problem
+
+Routes = tuple[tuple[int, tuple[int, ...]], ...]
+"""Each vehicle in use, with its poses in driving order."""
+
+
+class Routing(NamedTuple):
+    """Stops are numbered among the open ones. Nodes are their poses, then the destination, then
+    the parking places.
+
+    `seconds` is whatever counts towards the longest route, so that a route's time is a plain sum:
+    for rides, a leg includes boarding at its end, and the leg from parking is only that.
+    """
+
+    metres: Floats
+    seconds: Floats
+    never_s: float
+    """A trip that cannot be made takes twice this, and no drivable route takes as long."""
+    destination: int
+    stop_of: Ints
+    first_pose: Ints
+    people: Ints
+    seats: Ints
+    fixed_cost: Floats
+    cost_per_m: Floats
+
+
+def build_routing(
+    problem: Problem, people_at: Mapping[int, int], workers: int = 1, budget: Budget | None = None
+) -> Routing:
+    poses = drive_poses(problem, people_at)
+    parking = [problem.parking_pose(vehicle) for vehicle in range(len(problem.vehicles))]
+    targets = [*poses, problem.destination_pose]
+    trip_m, trip_s = problem.drive.matrix([*poses, *parking], targets, workers, budget)
+    counts = [len(problem.drive.poses(stop)) for stop in people_at]
+    stop_of = np.repeat(np.arange(len(counts)), counts)
+    people = np.array(list(people_at.values()), dtype=np.int64)
+    if problem.measures_ride:
+        trip_s = trip_s + np.append(problem.board_s * people[stop_of], 0)
+        trip_s[len(poses) :, :-1] = problem.board_s * people[stop_of]
+    return new_routing(
+        trip_m, trip_s, counts, people, problem.seats, problem.fixed_cost, problem.cost_per_km / 1000
+    )
+
+
+def drive_poses(problem: Problem, stops: Mapping[int, int]) -> list[int]:
+    """What `problem.drive` calls each pose of the routing."""
+    return [pose for stop in stops for pose in problem.drive.poses(stop)]
+
+
+def new_routing(
+    trip_m: Floats,
+    trip_s: Floats,
+    poses_per_stop: list[int],
+    people: Ints,
+    seats: Ints,
+    fixed_cost: Floats,
+    cost_per_m: Floats,
+) -> Routing:
+    """Trips run from the poses and parking places to the poses and the destination."""
+    poses, possible = sum(poses_per_stop), np.isfinite(trip_m)
+    rows = np.delete(np.arange(poses + 1 + len(seats)), poses)
+
+    def square(trips: Floats) -> tuple[Floats, float]:
+        never = (len(people) + 1) * float(trips[possible].max(initial=0)) + 1
+        matrix = np.full((len(rows) + 1,) * 2, 2 * never)
+        matrix[rows, : poses + 1] = np.where(possible, trips, 2 * never)
+        matrix[poses + 1 :, poses] = 0  # A vehicle with no stops stays parked.
+        return matrix, never
+
+    return Routing(
+        square(trip_m)[0],
+        *square(trip_s),
+        poses,
+        np.repeat(np.arange(len(people)), poses_per_stop),
+        np.cumsum([0, *poses_per_stop], dtype=np.int64),
+        people,
+        seats,
+        fixed_cost,
+        cost_per_m,
+    )
+
+
+def objectives(routing: Routing, routes: Routes) -> tuple[float, float]:
+    cost = longest_s = 0.0
+    for vehicle, poses in routes:
+        legs = list(pairwise([routing.destination + 1 + vehicle, *poses, routing.destination]))
+        metres = sum(routing.metres[leg] for leg in legs)
+        cost += routing.fixed_cost[vehicle] + routing.cost_per_m[vehicle] * metres
+        longest_s = max(longest_s, sum(routing.seconds[leg] for leg in legs))
+    return float(cost), float(longest_s)
+
+
+def vehicle_kinds(routing: Routing) -> list[list[int]]:
+    """Vehicles that no plan can tell apart."""
+    kinds: dict[tuple[object, ...], list[int]] = {}
+    for vehicle in range(len(routing.seats)):
+        parking = routing.destination + 1 + vehicle
+        kind = (
+            routing.seats[vehicle],
+            routing.fixed_cost[vehicle],
+            routing.cost_per_m[vehicle],
+            routing.metres[parking].tobytes(),
+            routing.seconds[parking].tobytes(),
+        )
+        kinds.setdefault(kind, []).append(vehicle)
+    return list(kinds.values())

@@ -1,0 +1,196 @@
+"""Stops first, then routes, by the method asked for."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from planfront.engine.model.budget import Budget, Pacer, Request
+from planfront.engine.model.faults import counted
+from planfront.engine.model.plans import Front, Plan, tidy
+from planfront.engine.network.travel import NO_HEADING
+from planfront.engine.pareto.archive import Archive, well_spread
+from planfront.engine.pareto.augmecon import Augmecon
+from planfront.engine.shuttle.exact import route_model
+from planfront.engine.shuttle.partition import Proof, ceiling_of
+from planfront.engine.shuttle.problem import Problem
+from planfront.engine.shuttle.route_table import MOST_STATES, build_table, count_states
+from planfront.engine.shuttle.routing import (
+    Routes,
+    Routing,
+    build_routing,
+    drive_poses,
+    new_routing,
+    vehicle_kinds,
+)
+from planfront.engine.shuttle.search import Search
+from planfront.engine.shuttle.stops import StopChoice, choose_stops, people_at, walk_m
+
+# Of a front that is not proven. More would differ by seconds and cents.
+_MOST_PLANS = 100
+# A cautious figure for one core, to tell whether the route table can be built in time.
+_STATES_PER_SECOND = 2_000_000
+_SEARCH_BEFORE_PROOF = 1000
+_UNPROVEN_STOPS = (
+    "The stops are the best found in the time, and are not proven to give the least walking. "
+    "Allow more time to improve or prove them."
+)
+
+
+class RouteSolver:
+    """Fills `archive` for one routing problem."""
+
+    def __init__(self, routing: Routing, request: Request) -> None:
+        self.routing, self._request = routing, request
+        self.archive: Archive[Routes] = Archive(2)
+        self.search = Search(routing, self.archive, request)
+        self.proven = self.complete = False
+
+    def run(self, budget: Budget, grid_points: int | None = None) -> Iterator[None]:
+        """Yields whenever the archive may have changed."""
+        if self._request.method == "augmecon2":
+            yield from self._augmecon(budget, grid_points)
+            return
+        yield
+        if self._request.method == "auto" and self._proof_is_in_reach(budget):
+            yield from self._prove(budget)
+        if not self.proven:
+            budget.announce("Searching for better routes")
+            yield from self.search.run(budget)
+
+    def _proof_is_in_reach(self, budget: Budget) -> bool:
+        in_time = _STATES_PER_SECOND * self._request.workers * budget.remaining_s / 2
+        return count_states(self.routing) <= min(MOST_STATES, in_time)
+
+    def _prove(self, budget: Budget) -> Iterator[None]:
+        """Good plans come first: they cut the table short, and stay if the proof fails."""
+        routing, request = self.routing, self._request
+        budget.announce("Searching for good routes")
+        yield from self.search.run(budget.share(0.2), _SEARCH_BEFORE_PROOF * len(routing.people) ** 2)
+        budget.announce("Listing every route that could do better")
+        kinds, ceiling = vehicle_kinds(routing), ceiling_of(routing, self.archive, request.only)
+        table = build_table(routing, kinds, ceiling, request.workers, budget)
+        if table is not None:
+            budget.announce("Proving that no plan is missing")
+            proof = Proof(routing, kinds, table, self.archive, request.only)
+            yield from proof.run(budget)
+            self.proven, self.complete = proof.finished, proof.finished and request.only is None
+
+    def _augmecon(self, budget: Budget, grid_points: int | None) -> Iterator[None]:
+        budget.announce("Solving the exact model")
+        method = Augmecon(route_model(self.routing), budget)
+        self.archive, self.proven = method.archive, True
+        if self._request.only is None:
+            yield from method.front(grid_points)
+        else:
+            method.end(int(self._request.only != "cost"))
+        self.complete = method.complete
+
+
+def solve(problem: Problem, request: Request, budget: Budget) -> Iterator[Front]:
+    with budget.stopwatch.paused():
+        budget.announce("Measuring walks")
+        problem.options, problem.too_close  # noqa: B018 - these are loading, not search
+    for drivable in (False, True):
+        budget.announce("Choosing stops")
+        choice = choose_stops(problem, budget, drivable)
+        if choice is None:
+            return
+        stops = people_at(problem, choice.stop_of)
+        with budget.stopwatch.paused():
+            budget.announce(f"Measuring drives between {counted(len(stops), 'stop')}")
+            solver = RouteSolver(build_routing(problem, stops, request.workers, budget), request)
+        writer = _PlanWriter(problem, choice, solver, request.only)
+        solver.search.start_from(writer.routes_from(choice.loading or {}))
+        for _ in () if solver.archive else solver.search.run(budget.share(0.2), 200 * len(stops)):
+            pass
+        # Only trips that are absent can leave a loading with no route.
+        if solver.archive:
+            break
+    if request.method == "augmecon2" and not choice.proven:
+        return
+    if request.start is not None:
+        solver.search.start_from(writer.routes_from(_loading_of(problem, request.start)))
+    pacer = Pacer()
+    for _ in solver.run(budget, problem.settings["grid_points"]):
+        if pacer.due:
+            with pacer.reporting():
+                yield writer.front()
+    yield writer.front()
+
+
+def compile_kernels(method: str) -> None:
+    """Solve a problem of two stops."""
+    trips = np.ones((3, 3))
+    routing = new_routing(trips, trips, [1, 1], np.array([1, 1]), np.array([2]), np.ones(1), np.ones(1))
+    solver = RouteSolver(routing, Request("auto" if method == "auto" else "search", workers=1))
+    for _ in solver.run(Budget(iterations=1)):
+        pass
+
+
+def _loading_of(problem: Problem, plan: Mapping[str, Any]) -> dict[int, list[int]]:
+    return {
+        problem.vehicle_number[route["vehicle"]]: [
+            problem.stop_number[key] for key in route["stops"] if key in problem.stop_number
+        ]
+        for route in plan["routes"]
+        if route["vehicle"] in problem.vehicle_number
+    }
+
+
+class _PlanWriter:
+    """Between the solvers' numbers and the scenario's ids."""
+
+    def __init__(
+        self, problem: Problem, choice: StopChoice, solver: RouteSolver, only: str | None
+    ) -> None:
+        self._problem, self._choice, self._solver, self._only = problem, choice, solver, only
+        stops = people_at(problem, choice.stop_of)
+        self._stops, self._poses = list(stops), drive_poses(problem, stops)
+        self._walk_m = tidy(walk_m(problem, choice.stop_of))
+        self._assignment = {
+            problem.homes.ids[home]: problem.stops.ids[stop] for home, stop in choice.stop_of.items()
+        }
+        self._plans: dict[Routes, Plan] = {}
+
+    def routes_from(self, loading: Mapping[int, list[int]]) -> Routes:
+        """Without the stops that are closed or repeated."""
+        pose_of = dict(zip(self._stops, self._solver.routing.first_pose.tolist(), strict=False))
+        return tuple(
+            (vehicle, tuple(pose_of.pop(stop) for stop in stops if stop in pose_of))
+            for vehicle, stops in loading.items()
+        )
+
+    def front(self) -> Front:
+        solver, stops_proven = self._solver, self._choice.proven
+        entries = list(solver.archive)
+        if self._only is not None:
+            entries = entries[:1] if self._only == "cost" else entries[-1:]
+        elif not solver.proven:
+            entries = [entries[index] for index in well_spread(solver.archive.points, _MOST_PLANS)]
+        self._plans = {
+            routes: self._plans.get(routes) or self._plan(point, routes) for point, routes in entries
+        }
+        return Front(
+            tuple(self._plans.values()),
+            proven=solver.proven and stops_proven,
+            complete=solver.complete and stops_proven,
+            warnings=() if stops_proven else (_UNPROVEN_STOPS,),
+        )
+
+    def _plan(self, point: tuple[float, ...], routes: Routes) -> Plan:
+        return {
+            "objectives": {"cost": point[0], "longest_s": point[1]},
+            "walk_m": self._walk_m,
+            "assignment": self._assignment,
+            "routes": [self._route(vehicle, poses) for vehicle, poses in routes],
+        }
+
+    def _route(self, vehicle: int, poses: tuple[int, ...]) -> dict[str, Any]:
+        problem, stop_of = self._problem, self._solver.routing.stop_of
+        stops = [problem.stops.ids[self._stops[stop_of[pose]]] for pose in poses]
+        route: dict[str, Any] = {"vehicle": problem.vehicles.ids[vehicle], "stops": stops}
+        headings = [int(problem.drive.heading_deg[self._poses[pose]]) for pose in poses]
+        if NO_HEADING not in headings:
+            route["heading_deg"] = dict(zip(stops, headings, strict=True))
+        return route

@@ -1,0 +1,53 @@
+"""Times of day, worked back from the arrival."""
+
+from datetime import datetime, time
+from typing import NamedTuple
+
+from planfront.engine.shuttle.evaluate import Trip
+from planfront.engine.shuttle.problem import Problem
+
+_DAY_S = 24 * 3600
+
+
+class Call(NamedTuple):
+    """A vehicle's halt, in seconds before it reaches the destination."""
+
+    arrive_s: float
+    depart_s: float
+
+
+def calls(problem: Problem, trip: Trip) -> list[Call]:
+    """One for each of the trip's poses, from the parking place to the destination."""
+    found = [Call(0.0, 0.0)]
+    for leg, boarding in zip(reversed(trip.legs), reversed([0, *trip.boarding]), strict=True):
+        depart_s = found[-1].arrive_s + leg.seconds
+        found.append(Call(depart_s + boarding * problem.board_s, depart_s))
+    return found[::-1]
+
+
+def arrival_window_s(problem: Problem) -> tuple[int, int] | None:
+    """Seconds since midnight. The end passes 24 hours where the window runs over midnight."""
+    moments = (problem.settings["arrive_from"], problem.settings["arrive_by"])
+    given = [_since_midnight_s(moment) for moment in moments if moment is not None]
+    if not given:
+        return None
+    return given[0], given[0] + (given[-1] - given[0]) % _DAY_S
+
+
+def clock(problem: Problem, before_arrival_s: float) -> str | None:
+    """The time of day, to the minute before: nobody who keeps to it misses the bus.
+
+    Without an arrival window, it is the time until arrival, as in "T-0:25".
+    """
+    if before_arrival_s == float("inf"):
+        return None
+    window = arrival_window_s(problem)
+    if window is None:
+        hours, minutes = divmod(-int(-before_arrival_s // 60), 60)
+        return f"T-{hours}:{minutes:02}"
+    hours, minutes = divmod(int((window[0] - before_arrival_s) % _DAY_S // 60), 60)
+    return f"{hours:02}:{minutes:02}"
+
+
+def _since_midnight_s(moment: time | datetime) -> int:
+    return 3600 * moment.hour + 60 * moment.minute + moment.second

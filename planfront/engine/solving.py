@@ -1,0 +1,144 @@
+"""The one way to check, solve and score a scenario, whatever its job."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from threading import Event
+from typing import Any
+
+from planfront.engine.model.budget import DEFAULT_TIME_LIMIT_S, Budget, Request
+from planfront.engine.model.faults import (
+    Fault,
+    InputError,
+    PlanfrontError,
+    infeasible,
+    raise_unless_usable,
+    suggest,
+)
+from planfront.engine.model.job import Job, Planner
+from planfront.engine.model.plans import Plan, Result, change_pct
+from planfront.engine.model.scenario import Scenario
+from planfront.engine.model.validation import validate
+from planfront.engine.network.geography import travel_faults
+from planfront.engine.network.travel import CancelledError
+from planfront.engine.pareto.archive import TOLERANCE
+
+
+def inspect(scenario: Scenario) -> tuple[Planner | None, list[Fault]]:
+    """Every fault that shows without solving, and a planner unless one of them is an error."""
+    inputs, faults = validate(scenario)
+    places = [inputs.tables[spec.name] for spec in scenario.job.tables if spec.places]
+    if places and not any(fault.table == "travel" for fault in scenario.load_faults):
+        faults += travel_faults(inputs, places)
+    if any(fault.level == "error" for fault in faults):
+        return None, faults
+    try:
+        planner = scenario.job.planner(inputs)
+        return planner, faults + planner.faults()
+    except PlanfrontError as error:
+        return None, [*faults, *error.faults]
+
+
+def planner_for(scenario: Scenario) -> Planner:
+    """For scoring and describing plans, which an infeasible scenario still allows."""
+    planner, faults = inspect(scenario)
+    if planner is None:
+        raise_unless_usable(faults)
+    assert planner is not None
+    return planner
+
+
+def request_faults(job: Job, request: Request) -> Iterator[Fault]:
+    methods = [method.name for method in job.methods]
+    if request.method not in methods:
+        cause = f"The {job.name} job has no method '{request.method}'."
+        yield Fault(cause, suggest(request.method, methods))
+    objectives = [objective.name for objective in job.objectives]
+    if request.only is not None and request.only not in objectives:
+        cause = f"The {job.name} job has no objective '{request.only}'."
+        yield Fault(cause, suggest(request.only, objectives))
+    amounts = {
+        "time limit": request.time_limit_s,
+        "number of iterations": request.iterations,
+        "number of workers": request.workers,
+    }
+    for name, amount in amounts.items():
+        if amount is not None and not amount > 0:
+            yield Fault(f"The {name} is {amount}.", "Use more than 0.")
+
+
+def solve(
+    scenario: Scenario,
+    request: Request,
+    cancel: Event | None = None,
+    announce: Callable[[str], None] = lambda stage: None,
+) -> Iterator[Result]:
+    """Improving results. The last is the answer; there is none if cancelled before any plan."""
+    job, cancel = scenario.job, cancel or Event()
+    if wrong := list(request_faults(job, request)):
+        raise InputError(*wrong)
+    announce("Checking the scenario")
+    planner, faults = inspect(scenario)
+    raise_unless_usable(faults)
+    assert planner is not None
+    today = scored_today(planner)
+    announce("Preparing the solver (up to a minute the first time)")
+    planner.compile(request)
+    budget = Budget(time_limit_s(job, request), request.iterations, cancel, announce)
+    warnings = tuple(map(str, faults))
+    result = Result(job.name, request.method, request.seed, today=today)
+    passed: dict[int, tuple[Plan, Plan]] = {}
+    try:
+        for front in planner.solve(request, budget):
+            passed = {
+                id(plan): passed.get(id(plan)) or (plan, _verified(planner, plan, today))
+                for plan in front.plans
+            }
+            result = replace(
+                result,
+                seconds=round(budget.stopwatch.elapsed_s, 3),
+                proven=front.proven,
+                complete=front.complete,
+                warnings=warnings + front.warnings,
+                plans=tuple(checked for _, checked in passed.values()),
+            )
+            if result.plans:
+                yield result
+    except CancelledError:
+        return
+    if not result.plans and not cancel.is_set():
+        other = "" if request.method == "auto" else ", or use the method auto"
+        raise infeasible(
+            "No plan was found within the limit, though one may exist.", f"Allow more time{other}."
+        )
+
+
+def time_limit_s(job: Job, request: Request) -> float:
+    if request.time_limit_s is not None:
+        return request.time_limit_s
+    ends_by_itself = request.iterations is not None or job.method(request.method).exact
+    return math.inf if ends_by_itself else DEFAULT_TIME_LIMIT_S
+
+
+def scored_today(planner: Planner) -> Plan | None:
+    plan = planner.today()
+    if plan is None:
+        return None
+    score = planner.evaluate(plan)
+    return {"objectives": score.objectives, "broken": list(score.broken), **plan}
+
+
+def _verified(planner: Planner, plan: Plan, today: Mapping[str, Any] | None) -> Plan:
+    """The plan with the evaluator's figures. A solver that disagrees has a defect."""
+    score = planner.evaluate(plan)
+    agrees = all(
+        value is not None
+        and math.isclose(value, plan["objectives"][name], rel_tol=1e-9, abs_tol=TOLERANCE)
+        for name, value in score.objectives.items()
+    )
+    if score.broken or not agrees:
+        raise RuntimeError(f"The solver's plan {plan['objectives']} failed the evaluator: {score}")
+    checked = {**plan, "objectives": score.objectives}
+    if today is not None:
+        checked["change_pct"] = change_pct(plan["objectives"], today["objectives"])
+    return checked
