@@ -16,6 +16,7 @@ NO = frozenset({"0", "0.0", "false", "f", "no", "n", "off", "nein", "non", "não
 LARGEST = 1e9
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?\d{1,3},\d{3}")
 _CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d))?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 
 
@@ -63,8 +64,15 @@ class Field:
         return text
 
     def _number(self, text: str) -> float:
+        if _THOUSANDS_OR_DECIMAL.fullmatch(text):
+            raise BadValueError(
+                f"'{text}' could be {text.replace(',', '')} or {text.replace(',', '.')}.",
+                'Write the one that you mean, or set decimal = "." or "," for the file.',
+            )
         if not _NUMBER.fullmatch(text):
-            raise BadValueError(f"'{text}' is not a number.", "Write digits only, with no unit.")
+            raise BadValueError(
+                f"'{text}' is not a number.", "Write it as 12 or 12.5, with no unit."
+            )
         value = float(text)
         if not math.isfinite(value) or abs(value) > LARGEST:
             raise BadValueError(f"{text} is too large.", f"Use at most {LARGEST:,.0f}.")

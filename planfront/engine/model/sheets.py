@@ -8,6 +8,8 @@ from typing import Literal
 import numpy as np
 
 from planfront.engine.model.arrays import Floats
+from planfront.engine.model.job import Objective
+from planfront.engine.model.plans import Result, change_pct
 
 Cell = str | int | float | None
 
@@ -15,7 +17,7 @@ Cell = str | int | float | None
 @dataclass(frozen=True)
 class Heading:
     name: str
-    """At most ten characters, so that a shapefile keeps it."""
+    """At most ten characters on a sheet with geometry, so that a shapefile keeps it."""
     label: str
     kind: type[str] | type[int] | type[float] = str
     unit: str = ""
@@ -52,3 +54,23 @@ def mapped_sheet(
 
 def rounded(value: float, digits: int | None = None) -> int | float | None:
     return round(float(value), digits) if math.isfinite(value) else None
+
+
+def front_sheet(objectives: Sequence[Objective], result: Result) -> Sheet:
+    """One row for each plan, with its changes against today where there is one."""
+    headings = [Heading("plan", "Plan", int)]
+    headings += [Heading(each.name, each.label, float, each.unit) for each in objectives]
+    rows: list[tuple[Cell, ...]] = [
+        (number, *(plan["objectives"][each.name] for each in objectives))
+        for number, plan in enumerate(result.plans, start=1)
+    ]
+    if result.today is not None:
+        headings += [
+            Heading(f"{each.name}_pct", f"{each.label} against today", float, "%")
+            for each in objectives
+        ]
+        changes = (
+            change_pct(plan["objectives"], result.today["objectives"]) for plan in result.plans
+        )
+        rows = [(*row, *change.values()) for row, change in zip(rows, changes, strict=True)]
+    return Sheet("front", "All plans", tuple(headings), rows)

@@ -99,7 +99,11 @@ def snap_sheet(*parts: tuple[str, Places, Floats]) -> Sheet:
         )
         if metres >= 1
     ]
-    headings = (Heading("table", "Table"), Heading("id", "Id"), Heading("moved_m", "Moved", int, "m"))
+    headings = (
+        Heading("table", "Table"),
+        Heading("id", "Id"),
+        Heading("moved_m", "Moved", int, "m"),
+    )
     return mapped_sheet("snaps", "Moves onto the road", headings, "line", moves)
 
 
@@ -115,12 +119,16 @@ def travel_faults(inputs: Inputs, place_tables: list[Records]) -> Iterator[Fault
             yield from _unknown_names(records, "node", set(travel.node_id), travel.source)
             yield from _missing(records, "node", "a link table needs the node of every place")
         else:
-            yield from _missing(records, "x", "every place needs coordinates, unless there is a matrix")
+            yield from _missing(
+                records, "x", "every place needs coordinates, unless there is a matrix"
+            )
             if isinstance(travel, RoadNetwork):
                 yield from _off_map(records, travel)
     speeds, traffic = inputs.tables["speeds"], inputs.tables["traffic"]
     if isinstance(travel, RoadNetwork):
-        yield from _unknown_names(speeds, "road_class", {*DRIVING_KPH, *travel.road_class}, travel.source)
+        yield from _unknown_names(
+            speeds, "road_class", {*DRIVING_KPH, *travel.road_class}, travel.source
+        )
         if len(traffic):
             yield from _unknown_names(traffic, "link", set(links_by_name(travel)), travel.source)
         return
@@ -139,7 +147,9 @@ def _missing(records: Records, column: str, reason: str) -> Iterator[Fault]:
         if not "".join(texts).strip()
     ]
     if blank and len(blank) == len(records):
-        remedy = "Add a node column." if column == "node" else "Add lon and lat, or x and y columns."
+        remedy = (
+            "Add a node column." if column == "node" else "Add lon and lat, or x and y columns."
+        )
         yield records.fault(None, "", f"No row has a position: {reason}.", remedy)
         return
     for index in blank:

@@ -76,7 +76,9 @@ def build_graph(network: RoadNetwork, mode: Mode, link_s: Floats) -> TurnGraph:
 def core_arcs(graph: TurnGraph, usable: Flags) -> Flags:
     """The arcs of the largest part that can be both entered and left."""
     count = len(graph.arc_of)
-    edges = csr_array((np.ones(len(graph.turn_to)), graph.turn_to, graph.first_turn), (count, count))
+    edges = csr_array(
+        (np.ones(len(graph.turn_to)), graph.turn_to, graph.first_turn), (count, count)
+    )
     _, part = connected_components(edges, connection="strong")
     length = np.bincount(part, graph.arc_m[graph.arc_of]) * (np.bincount(part) > 1)
     if not length.any():

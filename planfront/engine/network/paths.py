@@ -50,7 +50,9 @@ class Search(NamedTuple):
 def new_targets(graph: TurnGraph, poses: Poses, chosen: Ints) -> Targets:
     counts = poses.first[chosen + 1] - poses.first[chosen]
     column = np.repeat(np.arange(len(chosen)), counts)
-    entry = poses.first[chosen][column] + np.arange(len(column)) - (np.cumsum(counts) - counts)[column]
+    entry = (
+        poses.first[chosen][column] + np.arange(len(column)) - (np.cumsum(counts) - counts)[column]
+    )
     first_on_arc = np.full(len(graph.arc_m), -1, dtype=np.int32)
     targets = Targets(first_on_arc, np.empty_like(entry), entry, column, poses.fraction[entry])
     _chain_targets(targets, poses)
@@ -196,7 +198,9 @@ def fill_rows(
     """Metres and seconds from each origin. A value beyond `limit_m` is not to be trusted."""
     for row in range(len(origins)):
         if not halt[0]:
-            _search_from(graph, poses, origins[row], targets, limit_m, search, out_m[row], out_s[row])
+            _search_from(
+                graph, poses, origins[row], targets, limit_m, search, out_m[row], out_s[row]
+            )
 
 
 def last_path(graph: TurnGraph, poses: Poses, search: Search) -> list[tuple[int, float, float]]:

@@ -66,7 +66,9 @@ class Roads:
     def lines(self) -> shapely.Geometry:
         """Every link, on the plane."""
         network = self.network
-        return shapely.linestrings(self.plane.project(network.shape), indices=network.link_of_vertex)
+        return shapely.linestrings(
+            self.plane.project(network.shape), indices=network.link_of_vertex
+        )
 
     def snap(self, lonlat: Floats, prefer_street: Flags | None = None) -> Snaps:
         """The nearest point along a link where one can stop, arrive and leave."""
@@ -74,7 +76,9 @@ class Roads:
         link, away = self.nearest_link(points, self.stoppable)
         if prefer_street is not None and (prefer_street & ~self.streets[link]).any():
             street, street_away = self.nearest_link(points, self.streets)
-            link = np.where(prefer_street & (street_away < away + _STREET_PREFERENCE_M), street, link)
+            link = np.where(
+                prefer_street & (street_away < away + _STREET_PREFERENCE_M), street, link
+            )
         lines = self.lines[link]
         along, length = shapely.line_locate_point(lines, points), shapely.length(lines)
         inside = along / np.maximum(length, _AT_NODE_M)

@@ -42,7 +42,9 @@ def link_seconds(network: RoadNetwork, mode: Mode, speeds: Speeds) -> Floats:
     kph = np.array([by_class.get(name, speeds.level_kph(mode)) for name in network.road_class])
     seconds = 3.6 * network.length_m / kph
     # A link table's times hold for every mode; those of a map are driving times.
-    return seconds if network.is_map else np.where(np.isnan(network.time_s), seconds, network.time_s)
+    return (
+        seconds if network.is_map else np.where(np.isnan(network.time_s), seconds, network.time_s)
+    )
 
 
 def _driving_seconds(network: RoadNetwork, speeds: Speeds) -> Floats:

@@ -11,7 +11,15 @@ from planfront.engine.kernels import below, kernel, uniform
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.pareto.archive import TOLERANCE
 from planfront.engine.shuttle import moves
-from planfront.engine.shuttle.moves import LIMIT_S, PER_SEAT, PER_SECOND, REMOVED, TOUCHED, Lookups, State
+from planfront.engine.shuttle.moves import (
+    LIMIT_S,
+    PER_SEAT,
+    PER_SECOND,
+    REMOVED,
+    TOUCHED,
+    Lookups,
+    State,
+)
 from planfront.engine.shuttle.routing import Routing
 
 _ITERATIONS_PER_REPRICING = 100
@@ -51,7 +59,10 @@ def new_finds(routing: Routing, known: Floats, room: int = 400) -> Finds:
 def _offer(state: State, finds: Finds, cost: float, longest_s: float) -> None:
     slot = free = -1
     for entry in range(finds.count[0]):
-        if finds.cost[entry] <= cost + TOLERANCE and finds.longest_s[entry] <= longest_s + TOLERANCE:
+        if (
+            finds.cost[entry] <= cost + TOLERANCE
+            and finds.longest_s[entry] <= longest_s + TOLERANCE
+        ):
             return
         if finds.cost[entry] >= cost and finds.longest_s[entry] >= longest_s:
             free = entry
@@ -59,7 +70,11 @@ def _offer(state: State, finds: Finds, cost: float, longest_s: float) -> None:
         slot = free
         for entry in range(finds.count[0]):
             if finds.cost[entry] >= cost and finds.longest_s[entry] >= longest_s:
-                finds.cost[entry], finds.longest_s[entry], finds.is_new[entry] = np.inf, np.inf, False
+                finds.cost[entry], finds.longest_s[entry], finds.is_new[entry] = (
+                    np.inf,
+                    np.inf,
+                    False,
+                )
     elif finds.count[0] < len(finds.cost):
         slot = finds.count[0]
         finds.count[0] += 1
@@ -81,7 +96,9 @@ def _review(routing: Routing, state: State, finds: Finds) -> tuple[bool, float]:
     for vehicle in range(len(routing.seats)):
         if fleet.size[vehicle]:
             seated &= fleet.load[vehicle] <= routing.seats[vehicle]
-            cost += routing.fixed_cost[vehicle] + routing.cost_per_m[vehicle] * fleet.metres[vehicle]
+            cost += (
+                routing.fixed_cost[vehicle] + routing.cost_per_m[vehicle] * fleet.metres[vehicle]
+            )
             longest_s = max(longest_s, fleet.seconds[vehicle])
     if seated and longest_s < routing.never_s:
         _offer(state, finds, cost, longest_s)
@@ -108,7 +125,10 @@ def _shake_up(routing: Routing, lookups: Lookups, state: State, centre: int) -> 
             if size[(other + step) % len(size)] == 0:
                 return (other + step) % len(size)
     elif draw < _CROSS_ROUTES:
-        here, there = moves.position_of(routing, state, centre), moves.position_of(routing, state, neighbour)
+        here, there = (
+            moves.position_of(routing, state, centre),
+            moves.position_of(routing, state, neighbour),
+        )
         if state.vehicle_of[neighbour] != vehicle:
             moves.swap_tails(routing, state, vehicle, here, state.vehicle_of[neighbour], there - 1)
         elif here == there:
@@ -180,5 +200,7 @@ def anneal(
         times_on_time += longest_s <= prices[LIMIT_S]
         if iteration % _ITERATIONS_PER_REPRICING == 0:
             _reprice(prices, PER_SEAT, times_seated / _ITERATIONS_PER_REPRICING, usual_per_seat)
-            _reprice(prices, PER_SECOND, times_on_time / _ITERATIONS_PER_REPRICING, usual_per_second)
+            _reprice(
+                prices, PER_SECOND, times_on_time / _ITERATIONS_PER_REPRICING, usual_per_second
+            )
             times_seated = times_on_time = 0

@@ -27,7 +27,9 @@ class _Candidate(NamedTuple):
     lonlat: Floats
 
 
-def propose_stops(geography: Geography, homes: Places, max_walk_m: float) -> tuple[Places, list[str]]:
+def propose_stops(
+    geography: Geography, homes: Places, max_walk_m: float
+) -> tuple[Places, list[str]]:
     """Bus stops and junctions near the homes, and the kerb where a home has neither in range."""
     network = geography.network
     if network is None:
@@ -49,7 +51,9 @@ def propose_stops(geography: Geography, homes: Places, max_walk_m: float) -> tup
         stranded[:] = [not near for near in walk.within(range(len(homes)), stops, max_walk_m)]
     if stranded.any():
         kerbs = roads.snap(homes.lonlat[stranded], np.ones(stranded.sum(), dtype=bool))
-        for home, link, lonlat in zip(np.flatnonzero(stranded), kerbs.link, kerbs.lonlat, strict=True):
+        for home, link, lonlat in zip(
+            np.flatnonzero(stranded), kerbs.link, kerbs.lonlat, strict=True
+        ):
             found.append(_Candidate(f"kerb-{homes.ids[home]}", network.name[link], lonlat))
     return _places(found, passing=True), [candidate.name for candidate in found]
 

@@ -129,7 +129,9 @@ def read_plan(problem: Problem, plan: Mapping[str, Any]) -> Reading:
             stops = [problem.stop_number[key] for key in keys]
             headings = [route.get("heading_deg", {}).get(key) for key in keys]
             poses, legs = _quickest_drive(problem, vehicle, stops, headings)
-            trips.append(Trip(vehicle, stops, [waiting.pop(stop, 0) for stop in stops], poses, legs))
+            trips.append(
+                Trip(vehicle, stops, [waiting.pop(stop, 0) for stop in stops], poses, legs)
+            )
     return Reading(stop_of, trips, list(dict.fromkeys(unknown)))
 
 
@@ -138,7 +140,9 @@ def _quickest_drive(
 ) -> tuple[list[int], list[Leg]]:
     """Where the plan does not say which way the vehicle faces at a stop, take the quickest."""
     drive = problem.drive
-    choices = [_facing(problem, stop, heading) for stop, heading in zip(stops, headings, strict=True)]
+    choices = [
+        _facing(problem, stop, heading) for stop, heading in zip(stops, headings, strict=True)
+    ]
     best = {problem.parking_pose(vehicle): (0.0, 0.0, problem.parking_pose(vehicle))}
     stages = []
     for poses in [*choices, [problem.destination_pose]]:

@@ -107,7 +107,9 @@ def route_model(routing: Routing) -> TwoGoalModel[Routes]:
     for stop in range(len(people)):
         milp.require(total(arcs.visits[vehicle][stop] for vehicle in vehicles) == 1)
     for vehicle in vehicles:
-        load = total(count * visit for count, visit in zip(people, arcs.visits[vehicle], strict=True))
+        load = total(
+            count * visit for count, visit in zip(people, arcs.visits[vehicle], strict=True)
+        )
         milp.require(load <= int(routing.seats[vehicle]) * arcs.used[vehicle])
         milp.require(arcs.sum_along(vehicle, routing.seconds) <= longest_s)
     for alike in vehicle_kinds(routing):
@@ -118,5 +120,8 @@ def route_model(routing: Routing) -> TwoGoalModel[Routes]:
         routes = arcs.routes(solution)
         return objectives(routing, routes), routes
 
-    steps = (common_step(list(cost.values())), common_step(routing.seconds[routing.seconds < routing.never_s]))
+    steps = (
+        common_step(list(cost.values())),
+        common_step(routing.seconds[routing.seconds < routing.never_s]),
+    )
     return TwoGoalModel(milp, (milp.goal(cost), milp.goal(longest_s)), steps, decode)

@@ -35,7 +35,9 @@ def _pack_exactly(people_at: Mapping[int, int], seats: Ints, budget: Budget) -> 
     for size, count in sizes.items():
         milp.require(total(takes[vehicle, size] for vehicle in vehicles) == count)
     for vehicle in vehicles:
-        milp.require(weighted((takes[vehicle, size], size) for size in sizes) <= int(seats[vehicle]))
+        milp.require(
+            weighted((takes[vehicle, size], size) for size in sizes) <= int(seats[vehicle])
+        )
     solution = milp.minimise(0, budget)
     if not solution.found:
         return None
@@ -60,7 +62,9 @@ class FleetRules:
         if drivable:
             self._arcs = ArcModel(milp, build_routing(problem, dict.fromkeys(stops, 0)))
         self._serves = {
-            (vehicle, stop): milp.binary() if self._arcs is None else self._arcs.visits[vehicle][number]
+            (vehicle, stop): milp.binary()
+            if self._arcs is None
+            else self._arcs.visits[vehicle][number]
             for vehicle in vehicles
             for number, stop in enumerate(stops)
         }

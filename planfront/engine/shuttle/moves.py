@@ -97,7 +97,9 @@ def new_state(routing: Routing, rng: Rng) -> State:
 
 
 @kernel
-def price_of(routing: Routing, prices: Floats, vehicle: int, load: int, metres: float, seconds: float) -> float:
+def price_of(
+    routing: Routing, prices: Floats, vehicle: int, load: int, metres: float, seconds: float
+) -> float:
     if load == 0:
         return 0.0
     return (
@@ -133,7 +135,10 @@ def _copy_route(source: Fleet, target: Fleet, vehicle: int) -> None:
     for position in range(source.size[vehicle] + 2):
         target.node[vehicle, position] = source.node[vehicle, position]
     target.size[vehicle], target.load[vehicle] = source.size[vehicle], source.load[vehicle]
-    target.metres[vehicle], target.seconds[vehicle] = source.metres[vehicle], source.seconds[vehicle]
+    target.metres[vehicle], target.seconds[vehicle] = (
+        source.metres[vehicle],
+        source.seconds[vehicle],
+    )
 
 
 @kernel
@@ -217,7 +222,9 @@ def remove_strings(routing: Routing, lookups: Lookups, state: State, centre: int
 
 
 @kernel
-def swap_tails(routing: Routing, state: State, one: int, one_keeps: int, other: int, other_keeps: int) -> None:
+def swap_tails(
+    routing: Routing, state: State, one: int, one_keeps: int, other: int, other_keeps: int
+) -> None:
     """Each vehicle keeps so many of its first stops, and takes over the rest of the other's."""
     touch(state, one)
     touch(state, other)
@@ -251,11 +258,16 @@ def _sort_removed(routing: Routing, state: State) -> None:
         stop = state.removed[number]
         key = uniform(state.rng)
         if rule >= 8:
-            key = routing.metres[routing.first_pose[stop], routing.destination] * (1 if rule == 10 else -1)
+            key = routing.metres[routing.first_pose[stop], routing.destination] * (
+                1 if rule == 10 else -1
+            )
         elif rule >= 4:
             key -= routing.people[stop]
         while number > 0 and state.keys[number - 1] > key:
-            state.keys[number], state.removed[number] = state.keys[number - 1], state.removed[number - 1]
+            state.keys[number], state.removed[number] = (
+                state.keys[number - 1],
+                state.removed[number - 1],
+            )
             number -= 1
         state.keys[number], state.removed[number] = key, stop
 
@@ -263,7 +275,9 @@ def _sort_removed(routing: Routing, state: State) -> None:
 @kernel
 def _mark_routes_for(lookups: Lookups, state: State, stop: int, everywhere: bool) -> None:
     for vehicle in range(len(state.marked)):
-        state.marked[vehicle] = everywhere or state.is_touched[vehicle] or state.now.size[vehicle] == 0
+        state.marked[vehicle] = (
+            everywhere or state.is_touched[vehicle] or state.now.size[vehicle] == 0
+        )
     for rank in range(0 if everywhere else _NEIGHBOURS_FOR_INSERTION):
         vehicle = state.vehicle_of[lookups.near[stop, rank]]
         if vehicle >= 0:
@@ -293,11 +307,19 @@ def _insert(routing: Routing, lookups: Lookups, state: State, stop: int, free: i
             start, end = node[position], node[position + 1]
             skipped_m = routing.metres[start, end]
             for pose in range(routing.first_pose[stop], routing.first_pose[stop + 1]):
-                added = base + per_m * (lookups.metres_into[pose, start] + routing.metres[pose, end] - skipped_m)
+                added = base + per_m * (
+                    lookups.metres_into[pose, start] + routing.metres[pose, end] - skipped_m
+                )
                 if added >= least:
                     continue
-                added_s = lookups.seconds_into[pose, start] + routing.seconds[pose, end] - routing.seconds[start, end]
-                added += prices[PER_SECOND] * max(-late_s, added_s - spare_s if added_s > spare_s else min(added_s, 0.0))
+                added_s = (
+                    lookups.seconds_into[pose, start]
+                    + routing.seconds[pose, end]
+                    - routing.seconds[start, end]
+                )
+                added += prices[PER_SECOND] * max(
+                    -late_s, added_s - spare_s if added_s > spare_s else min(added_s, 0.0)
+                )
                 if added < least and (best_vehicle < 0 or uniform(state.rng) >= _BLINK):
                     least, best_vehicle, best_position, best_pose = added, vehicle, position, pose
     touch(state, best_vehicle)
@@ -310,7 +332,9 @@ def _insert(routing: Routing, lookups: Lookups, state: State, stop: int, free: i
     fleet.size[best_vehicle] += 1
     fleet.load[best_vehicle] += people
     fleet.seconds[best_vehicle] += (
-        routing.seconds[start, best_pose] + routing.seconds[best_pose, end] - routing.seconds[start, end]
+        routing.seconds[start, best_pose]
+        + routing.seconds[best_pose, end]
+        - routing.seconds[start, end]
     )
 
 
@@ -344,7 +368,11 @@ def face_best_way(routing: Routing, state: State, vehicle: int) -> None:
         for pose in range(poses[0], poses[1]):
             state.best_to[pose] = np.inf
             for start in range(first, last):
-                reached = state.best_to[start] + per_m * routing.metres[start, pose] + per_s * routing.seconds[start, pose]
+                reached = (
+                    state.best_to[start]
+                    + per_m * routing.metres[start, pose]
+                    + per_s * routing.seconds[start, pose]
+                )
                 if reached < state.best_to[pose]:
                     state.best_to[pose], state.came_from[pose] = reached, start
         first, last = poses
@@ -377,7 +405,9 @@ def take_best_vehicle(routing: Routing, state: State, vehicle: int) -> None:
     most, partner = 1e-9, -1
     for other in range(len(routing.seats)):
         saving = own + price(routing, state.prices, state.now, other)
-        saving -= _price_with(routing, state, vehicle, other) + _price_with(routing, state, other, vehicle)
+        saving -= _price_with(routing, state, vehicle, other) + _price_with(
+            routing, state, other, vehicle
+        )
         if saving > most and other != vehicle:
             most, partner = saving, other
     if partner >= 0:

@@ -121,13 +121,17 @@ class Proof:
     def _quicker_than(self, node: _Node, seconds: float) -> _Node:
         return self._keeping(node, lambda routes: self._columns.seconds[routes] < seconds)
 
-    def _relax(self, node: _Node, floor_s: float, budget: Budget) -> tuple[_Node, _Bound, Floats | None]:
+    def _relax(
+        self, node: _Node, floor_s: float, budget: Budget
+    ) -> tuple[_Node, _Bound, Floats | None]:
         """Column generation. There are no weights if the bound reaches the ceiling."""
         stops, rows = len(self._routing.people), len(self._routing.people) + len(self._kinds)
         ceiling = ceiling_at(self._ceiling, floor_s)
         penalty = 2 * self._dearest
         while penalty < _HIGHEST_PENALTY * self._dearest:
-            self._program.reset(np.append(np.ones(stops), node.least), np.append(np.ones(stops), node.most))
+            self._program.reset(
+                np.append(np.ones(stops), node.least), np.append(np.ones(stops), node.most)
+            )
             self._program.add_columns(np.full(rows, penalty), np.eye(rows, dtype=bool))
             entering, working = node.working, node.working[:0]
             while True:
@@ -154,8 +158,13 @@ class Proof:
         prices = np.append(duals[:stops], np.zeros(-stops % _CHUNK_BITS)).reshape(-1, _CHUNK_BITS)
         price_of_bits = prices @ _BITS
         least_reduced = np.full(len(self._kinds), _HIGHEST_PENALTY * self._dearest)
-        entering, gain = np.full(_ENTERING_PER_ROUND, -1, np.int32), np.full(_ENTERING_PER_ROUND, -1e-8)
-        _scan(self._columns, node.allowed, price_of_bits, duals[stops:], least_reduced, entering, gain)
+        entering, gain = (
+            np.full(_ENTERING_PER_ROUND, -1, np.int32),
+            np.full(_ENTERING_PER_ROUND, -1e-8),
+        )
+        _scan(
+            self._columns, node.allowed, price_of_bits, duals[stops:], least_reduced, entering, gain
+        )
         value = prices.sum() + least_reduced @ np.where(least_reduced < 0, node.most, node.least)
         counted = np.where((least_reduced < 0) | (node.least > 0), least_reduced, 0)
         return value, _Bound(price_of_bits, value - counted), entering[entering >= 0]
@@ -164,7 +173,9 @@ class Proof:
         """Without the routes that the bound rules out, and with only the best of the working ones."""
         lifted = np.empty(len(node.working))
         _lift(self._columns, node.working, bound, lifted)
-        node = node._replace(working=node.working[np.argsort(lifted, kind="stable")[:_CARRIED_ROUTES]])
+        node = node._replace(
+            working=node.working[np.argsort(lifted, kind="stable")[:_CARRIED_ROUTES]]
+        )
 
         def under_ceiling(routes: Ints) -> Flags:
             kept = np.empty(len(routes), dtype=np.bool_)
@@ -205,7 +216,10 @@ class Proof:
         """Offer a whole plan, and return its longest route."""
         free = [iter(alike) for alike in self._kinds]
         routes = tuple(
-            sorted((next(free[self._columns.kind[route]]), self._table.poses(route)) for route in chosen)
+            sorted(
+                (next(free[self._columns.kind[route]]), self._table.poses(route))
+                for route in chosen
+            )
         )
         if self._archive.offer(objectives(self._routing, routes), routes):
             self._ceiling = ceiling_of(self._routing, self._archive, self._only)
@@ -213,11 +227,15 @@ class Proof:
 
     def _rows_of(self, routes: Ints) -> Flags:
         stops = self._columns.stops[routes, None] >> np.arange(len(self._routing.people)) & 1
-        return np.hstack([stops > 0, self._columns.kind[routes, None] == np.arange(len(self._kinds))])
+        return np.hstack(
+            [stops > 0, self._columns.kind[routes, None] == np.arange(len(self._kinds))]
+        )
 
     @staticmethod
     def _keeping(node: _Node, test: Callable[[Ints], Flags]) -> _Node:
-        return node._replace(allowed=node.allowed[test(node.allowed)], working=node.working[test(node.working)])
+        return node._replace(
+            allowed=node.allowed[test(node.allowed)], working=node.working[test(node.working)]
+        )
 
 
 @kernel
@@ -250,12 +268,18 @@ def _scan(
 @kernel
 def _lift(columns: Columns, routes: Ints, bound: _Bound, lifted: Floats) -> None:
     for number, route in enumerate(routes):
-        lifted[number] = _reduced_cost(columns, route, bound.price_of_bits) + bound.rest[columns.kind[route]]
+        lifted[number] = (
+            _reduced_cost(columns, route, bound.price_of_bits) + bound.rest[columns.kind[route]]
+        )
 
 
 @kernel
-def _test(columns: Columns, routes: Ints, bound: _Bound, ceiling: Ceiling, floor_s: float, kept: Flags) -> None:
+def _test(
+    columns: Columns, routes: Ints, bound: _Bound, ceiling: Ceiling, floor_s: float, kept: Flags
+) -> None:
     highest = ceiling_at(ceiling, floor_s)
     for number, route in enumerate(routes):
-        lifted = _reduced_cost(columns, route, bound.price_of_bits) + bound.rest[columns.kind[route]]
+        lifted = (
+            _reduced_cost(columns, route, bound.price_of_bits) + bound.rest[columns.kind[route]]
+        )
         kept[number] = lifted < highest and lifted < ceiling_at(ceiling, columns.seconds[route])

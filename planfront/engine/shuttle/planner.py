@@ -51,7 +51,10 @@ class ShuttlePlanner:
         stop_of = _nearest_stops(problem, served)
         return {
             "walk_m": tidy(
-                sum(problem.people[home] * problem.walk_m(home, stop) for home, stop in stop_of.items())
+                sum(
+                    problem.people[home] * problem.walk_m(home, stop)
+                    for home, stop in stop_of.items()
+                )
             ),
             "assignment": {
                 problem.homes.ids[home]: problem.stops.ids[stop] for home, stop in stop_of.items()
@@ -68,7 +71,9 @@ def _nearest_stops(problem: Problem, served: set[int]) -> dict[int, int]:
             nearest[home] = in_range[0]
     far = [home for home in range(len(problem.homes)) if home not in nearest]
     stops = sorted(served)
-    for home, walks in zip(far, problem.walk.within(far, problem.walking_poses(stops), np.inf), strict=True):
+    for home, walks in zip(
+        far, problem.walk.within(far, problem.walking_poses(stops), np.inf), strict=True
+    ):
         if walks:
             nearest[home] = stops[next(iter(walks))]
     return dict(sorted(nearest.items()))

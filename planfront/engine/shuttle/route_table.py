@@ -104,7 +104,9 @@ def build_table(
         if not len(sets):
             break
         tasks = [
-            partial(_label_block, routing, fleet, ceiling, layer, sets[start : start + _SETS_PER_TASK])
+            partial(
+                _label_block, routing, fleet, ceiling, layer, sets[start : start + _SETS_PER_TASK]
+            )
             for start in range(0, len(sets), _SETS_PER_TASK)
         ]
         blocks = run_together(tasks, workers, budget)
@@ -153,7 +155,9 @@ def _label_block(
     routing: Routing, fleet: _Kinds, ceiling: Ceiling, smaller: _Layer, sets: Ints, halt: Flags
 ) -> tuple[_Layer, Columns] | None:
     poses = np.diff(routing.first_pose)
-    states = int(sum(count * np.count_nonzero(sets >> stop & 1) for stop, count in enumerate(poses)))
+    states = int(
+        sum(count * np.count_nonzero(sets >> stop & 1) for stop, count in enumerate(poses))
+    )
     room = 4 * states + _LONGEST_LIST
     while not halt[0] and room < _MOST_LABELS:
         layer = _Layer(
@@ -168,7 +172,9 @@ def _label_block(
             count = _close_routes(routing, fleet, ceiling, layer, columns)
             if count >= 0:
                 labels = (values[: layer.first_label[-1]].copy() for values in layer[3:])
-                return _Layer(*layer[:3], *labels), Columns(*(values[:count].copy() for values in columns))
+                return _Layer(*layer[:3], *labels), Columns(
+                    *(values[:count].copy() for values in columns)
+                )
         room *= 2
     return None
 
@@ -201,7 +207,14 @@ def ceiling_at(ceiling: Ceiling, seconds: float) -> float:
 
 @kernel
 def _admit(
-    first: Floats, second: Floats, tag: Ints, start: int, end: int, one: float, two: float, new_tag: int
+    first: Floats,
+    second: Floats,
+    tag: Ints,
+    start: int,
+    end: int,
+    one: float,
+    two: float,
+    new_tag: int,
 ) -> int:
     """Add a pair to the non-dominated list from `start` to `end`, and return its new end."""
     for entry in range(start, end):
@@ -244,7 +257,16 @@ def _extend_labels(routing: Routing, smaller: _Layer, layer: _Layer) -> bool:
                     metres = smaller.metres[label] + routing.metres[pose, smaller.pose[label]]
                     seconds = smaller.seconds[label] + routing.seconds[pose, smaller.pose[label]]
                     if seconds < routing.never_s:
-                        end = _admit(layer.metres, layer.seconds, layer.parent, start, end, metres, seconds, label)
+                        end = _admit(
+                            layer.metres,
+                            layer.seconds,
+                            layer.parent,
+                            start,
+                            end,
+                            metres,
+                            seconds,
+                            label,
+                        )
                 for label in range(start, end):
                     layer.pose[label] = pose
                 state += 1
@@ -254,7 +276,9 @@ def _extend_labels(routing: Routing, smaller: _Layer, layer: _Layer) -> bool:
 
 
 @kernel
-def _close_routes(routing: Routing, fleet: _Kinds, ceiling: Ceiling, layer: _Layer, columns: Columns) -> int:
+def _close_routes(
+    routing: Routing, fleet: _Kinds, ceiling: Ceiling, layer: _Layer, columns: Columns
+) -> int:
     """Put each kind's parking place in front. Returns the count, or -1 if there is no room."""
     end = 0
     for number, members in enumerate(layer.sets):
@@ -274,7 +298,16 @@ def _close_routes(routing: Routing, fleet: _Kinds, ceiling: Ceiling, layer: _Lay
                 cost = routing.fixed_cost[vehicle] + routing.cost_per_m[vehicle] * metres
                 seconds = layer.seconds[label] + routing.seconds[parking, layer.pose[label]]
                 if seconds < routing.never_s:
-                    end = _admit(columns.cost, columns.seconds, columns.label, start, end, cost, seconds, label)
+                    end = _admit(
+                        columns.cost,
+                        columns.seconds,
+                        columns.label,
+                        start,
+                        end,
+                        cost,
+                        seconds,
+                        label,
+                    )
             admitted, end = end, start
             for column in range(start, admitted):
                 cost, seconds = columns.cost[column], columns.seconds[column]

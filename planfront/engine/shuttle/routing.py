@@ -49,7 +49,13 @@ def build_routing(
         trip_s = trip_s + np.append(problem.board_s * people[stop_of], 0)
         trip_s[len(poses) :, :-1] = problem.board_s * people[stop_of]
     return new_routing(
-        trip_m, trip_s, counts, people, problem.seats, problem.fixed_cost, problem.cost_per_km / 1000
+        trip_m,
+        trip_s,
+        counts,
+        people,
+        problem.seats,
+        problem.fixed_cost,
+        problem.cost_per_km / 1000,
     )
 
 

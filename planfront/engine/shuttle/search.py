@@ -142,7 +142,11 @@ class Search:
             state.now.node[vehicle, 1 : len(poses) + 1] = poses
             state.now.size[vehicle] = len(poses)
         per_seat = (self._step_cost + routing.fixed_cost.mean() / 4) * 4 / routing.people.mean()
-        state.prices[:] = min(run.limit_s, routing.never_s), per_seat, 4 * self._step_cost / self._step_s
+        state.prices[:] = (
+            min(run.limit_s, routing.never_s),
+            per_seat,
+            4 * self._step_cost / self._step_s,
+        )
         finds = new_finds(routing, self._archive.points)
         anneal(routing, self._lookups, state, run.schedule, finds, halt)
         return finds

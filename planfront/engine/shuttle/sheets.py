@@ -15,7 +15,16 @@ from planfront.engine.shuttle.evaluate import Trip, read_plan
 from planfront.engine.shuttle.problem import Problem
 from planfront.engine.shuttle.timetable import Call, calls, clock
 
-_COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+_COMPASS = (
+    "north",
+    "north-east",
+    "east",
+    "south-east",
+    "south",
+    "south-west",
+    "west",
+    "north-west",
+)
 
 _VEHICLE = Heading("vehicle", "Vehicle")
 _ROUTES = (
@@ -57,7 +66,12 @@ _RIDERS = (
     _VEHICLE,
     Heading("ride_s", "Ride", int, "s"),
 )
-_WALKS = (Heading("home", "Home"), Heading("stop", "Stop"), _VEHICLE, Heading("walk_m", "Walk", int, "m"))
+_WALKS = (
+    Heading("home", "Home"),
+    Heading("stop", "Stop"),
+    _VEHICLE,
+    Heading("walk_m", "Walk", int, "m"),
+)
 
 Rows = list[tuple[tuple[Cell, ...], Floats]]
 
@@ -67,7 +81,9 @@ def plan_sheets(problem: Problem, plan: Mapping[str, Any]) -> list[Sheet]:
     riders, walks = _riders_and_walks(problem, stop_of, trips)
     timetable = [row for trip in trips for row in _timetable(problem, trip)]
     return [
-        mapped_sheet("routes", "Routes", _ROUTES, "line", [_route(problem, trip) for trip in trips]),
+        mapped_sheet(
+            "routes", "Routes", _ROUTES, "line", [_route(problem, trip) for trip in trips]
+        ),
         mapped_sheet("timetable", "Timetable", _TIMETABLE, "point", timetable),
         mapped_sheet("riders", "Riders", _RIDERS, "point", riders),
         mapped_sheet("walks", "Walks", _WALKS, "line", walks),

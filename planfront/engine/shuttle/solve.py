@@ -66,7 +66,9 @@ class RouteSolver:
         """Good plans come first: they cut the table short, and stay if the proof fails."""
         routing, request = self.routing, self._request
         budget.announce("Searching for good routes")
-        yield from self.search.run(budget.share(0.2), _SEARCH_BEFORE_PROOF * len(routing.people) ** 2)
+        yield from self.search.run(
+            budget.share(0.2), _SEARCH_BEFORE_PROOF * len(routing.people) ** 2
+        )
         budget.announce("Listing every route that could do better")
         kinds, ceiling = vehicle_kinds(routing), ceiling_of(routing, self.archive, request.only)
         table = build_table(routing, kinds, ceiling, request.workers, budget)
@@ -122,7 +124,9 @@ def solve(problem: Problem, request: Request, budget: Budget) -> Iterator[Front]
 def compile_kernels(method: str) -> None:
     """Solve a problem of two stops."""
     trips = np.ones((3, 3))
-    routing = new_routing(trips, trips, [1, 1], np.array([1, 1]), np.array([2]), np.ones(1), np.ones(1))
+    routing = new_routing(
+        trips, trips, [1, 1], np.array([1, 1]), np.array([2]), np.ones(1), np.ones(1)
+    )
     solver = RouteSolver(routing, Request("auto" if method == "auto" else "search", workers=1))
     for _ in solver.run(Budget(iterations=1)):
         pass
@@ -149,7 +153,8 @@ class _PlanWriter:
         self._stops, self._poses = list(stops), drive_poses(problem, stops)
         self._walk_m = tidy(walk_m(problem, choice.stop_of))
         self._assignment = {
-            problem.homes.ids[home]: problem.stops.ids[stop] for home, stop in choice.stop_of.items()
+            problem.homes.ids[home]: problem.stops.ids[stop]
+            for home, stop in choice.stop_of.items()
         }
         self._plans: dict[Routes, Plan] = {}
 
@@ -169,7 +174,8 @@ class _PlanWriter:
         elif not solver.proven:
             entries = [entries[index] for index in well_spread(solver.archive.points, _MOST_PLANS)]
         self._plans = {
-            routes: self._plans.get(routes) or self._plan(point, routes) for point, routes in entries
+            routes: self._plans.get(routes) or self._plan(point, routes)
+            for point, routes in entries
         }
         return Front(
             tuple(self._plans.values()),

@@ -32,8 +32,12 @@ def explain_homes(
     where = listing(f"'{problem.stops.ids[stop]}'" for stop in stops)
     cause = f"No stop is left for home {who}: each in range ({where})"
     if works(replace(rules, gap_m=0)):
-        gaps = sorted({0.0, *(m for stop in model.is_open for m in problem.too_close[stop].values())})
-        gap = gaps[bisect_left(gaps, True, key=lambda gap: not works(replace(rules, gap_m=gap))) - 1]
+        gaps = sorted(
+            {0.0, *(m for stop in model.is_open for m in problem.too_close[stop].values())}
+        )
+        gap = gaps[
+            bisect_left(gaps, True, key=lambda gap: not works(replace(rules, gap_m=gap))) - 1
+        ]
         neighbours = (other for stop in stops for other in problem.too_close[stop])
         near = listing(dict.fromkeys(f"'{problem.stops.ids[stop]}'" for stop in neighbours))
         return infeasible(

@@ -73,7 +73,9 @@ class StopModel:
         """Least walking, and of equal choices one with fewest stops."""
         if all(factor.is_integer() for factor in self.walking.values()):
             # All stops together weigh less than a metre, so one solve does for both.
-            return self.milp.minimise((len(self.is_open) + 1) * self.walking + self.open_stops, budget)
+            return self.milp.minimise(
+                (len(self.is_open) + 1) * self.walking + self.open_stops, budget
+            )
         goals = (self.milp.goal(self.walking), self.milp.goal(self.open_stops))
         return self.milp.minimise_in_order(goals, budget)
 

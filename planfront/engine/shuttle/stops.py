@@ -42,14 +42,18 @@ def choose_stops(problem: Problem, budget: Budget, drivable: bool = False) -> St
         choice = _choose_together(problem, rules, budget, fleet=False, drivable=False)
     if choice is None:
         return None
-    loading = pack(people_at(problem, choice.stop_of), problem.seats, budget.share(_SHARE_FOR_PROOF))
+    loading = pack(
+        people_at(problem, choice.stop_of), problem.seats, budget.share(_SHARE_FOR_PROOF)
+    )
     if loading is not None and not drivable:
         return replace(choice, loading=loading)
     # Where the exact model is too slow, smaller stops are the quick way to a choice that fits.
     fallback = None if drivable else _choose_smaller_stops(problem, rules, choice, budget)
     exact = _choose_together(problem, rules, budget, True, drivable, hurry=fallback is not None)
     found = [choice for choice in (exact, fallback) if choice is not None]
-    return min(found, key=lambda choice: (not choice.proven, walk_m(problem, choice.stop_of)), default=None)
+    return min(
+        found, key=lambda choice: (not choice.proven, walk_m(problem, choice.stop_of)), default=None
+    )
 
 
 def people_at(problem: Problem, stop_of: Mapping[int, int]) -> dict[int, int]:
@@ -69,7 +73,9 @@ def _few_enough(choice: StopChoice, rules: StopRules) -> bool:
 
 def _nearest(problem: Problem, home: int, depth: int) -> Options:
     options = problem.options[home]
-    return Options(dict(islice(options.items(), depth)), next(islice(options.values(), depth, None), None))
+    return Options(
+        dict(islice(options.items(), depth)), next(islice(options.values(), depth, None), None)
+    )
 
 
 def _choose_by_neighbourhood(
@@ -112,7 +118,9 @@ def _neighbourhoods(problem: Problem, options: Mapping[int, Options]) -> list[li
     graph.add_edges_from(
         (stop, other) for stop in stops for other in problem.too_close[stop] if other in stops
     )
-    groups = (sorted(-1 - node for node in part if node < 0) for part in nx.connected_components(graph))
+    groups = (
+        sorted(-1 - node for node in part if node < 0) for part in nx.connected_components(graph)
+    )
     return sorted(groups, key=len)
 
 
@@ -151,7 +159,12 @@ def _complete_greedily(
 
 
 def _choose_together(
-    problem: Problem, rules: StopRules, budget: Budget, fleet: bool, drivable: bool, hurry: bool = False
+    problem: Problem,
+    rules: StopRules,
+    budget: Budget,
+    fleet: bool,
+    drivable: bool,
+    hurry: bool = False,
 ) -> StopChoice | None:
     """One model of all homes and all their stops."""
     model = StopModel(problem, dict(enumerate(map(Options, problem.options))), rules)
@@ -177,7 +190,9 @@ def _choose_smaller_stops(
     while (most := most * 4 // 5) >= problem.people.max() and not budget.spent:
         smaller = replace(rules, most_people=most)
         try:
-            found = _choose_by_neighbourhood(problem, smaller, budget.share(_SHARE_FOR_PROOF), budget)
+            found = _choose_by_neighbourhood(
+                problem, smaller, budget.share(_SHARE_FOR_PROOF), budget
+            )
         except InfeasibleError:
             return None
         if found is None or not _few_enough(found, rules):

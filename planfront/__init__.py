@@ -1,0 +1,51 @@
+"""Planfront: load a scenario, get the front of best trade-offs, and export a plan.
+
+The names in `__all__` are the public API. Everything in the submodules may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from planfront.api import (
+        Evaluation,
+        Fault,
+        InfeasibleError,
+        InputError,
+        PlanfrontError,
+        Result,
+        Scenario,
+        check,
+        evaluate,
+        export,
+        load,
+        load_result,
+        save,
+        solve,
+        write_example,
+    )
+
+__all__ = [
+    "Evaluation",
+    "Fault",
+    "InfeasibleError",
+    "InputError",
+    "PlanfrontError",
+    "Result",
+    "Scenario",
+    "check",
+    "evaluate",
+    "export",
+    "load",
+    "load_result",
+    "save",
+    "solve",
+    "write_example",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that the window and --help need not wait for the solvers.
+    if name in __all__:
+        return getattr(import_module("planfront.api"), name)
+    raise AttributeError(f"module 'planfront' has no attribute '{name}'")

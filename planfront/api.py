@@ -1,0 +1,99 @@
+"""The Python API. Import these names from `planfront`."""
+
+from collections.abc import Callable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from planfront.engine import solving
+from planfront.engine.model.budget import Request, all_cores
+from planfront.engine.model.faults import Fault as Fault
+from planfront.engine.model.faults import InfeasibleError as InfeasibleError
+from planfront.engine.model.faults import InputError as InputError
+from planfront.engine.model.faults import PlanfrontError as PlanfrontError
+from planfront.engine.model.faults import counted, refuse
+from planfront.engine.model.plans import Evaluation as Evaluation
+from planfront.engine.model.plans import Result as Result
+from planfront.engine.model.scenario import Scenario as Scenario
+from planfront.engine.model.sheets import front_sheet
+from planfront.io import examples
+from planfront.io.export import export_sheets
+from planfront.io.project import save_project
+from planfront.io.store import open_path, open_solved
+
+AnyPath = str | PathLike[str]
+
+
+def load(path: AnyPath) -> Scenario:
+    """Read a scenario file, a project or a result folder. `check` lists what is wrong with it."""
+    return open_path(Path(path))[0]
+
+
+def load_result(path: AnyPath) -> Result:
+    """Read the result of a result folder or a project."""
+    return open_solved(Path(path))[1]
+
+
+def check(scenario: Scenario) -> list[Fault]:
+    """Every fault that shows without solving, warnings included."""
+    return solving.inspect(scenario)[1]
+
+
+def solve(
+    scenario: Scenario,
+    *,
+    method: str = "auto",
+    only: str | None = None,
+    time_limit_s: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    start: Mapping[str, Any] | None = None,
+    on_result: Callable[[Result], None] | None = None,
+) -> Result:
+    """Find the front, in this process. `on_result` is given each improving result on the way.
+
+    Raises InputError or InfeasibleError, each with all its faults.
+    """
+    workers = all_cores() if workers is None else workers
+    request = Request(method, only, time_limit_s, iterations, seed, workers, start)
+    for result in solving.solve(scenario, request):
+        if on_result is not None:
+            on_result(result)
+    return result
+
+
+def evaluate(scenario: Scenario, plan: Mapping[str, Any]) -> Evaluation:
+    """The objectives and broken rules of any plan."""
+    return solving.planner_for(scenario).evaluate(plan)
+
+
+def export(
+    scenario: Scenario,
+    result: Result,
+    *,
+    plan: int,
+    format: str,
+    out: AnyPath,
+    crs: str | None = None,
+) -> list[Path]:
+    """Write the plan of this number, counted from 1, and return the files.
+
+    Geodata is in the scenario's coordinate system unless `crs` names another.
+    """
+    if not 1 <= plan <= len(result.plans):
+        cause = f"There is no plan {plan}: the result has {counted(len(result.plans), 'plan')}."
+        raise refuse(cause, f"Use 1 to {len(result.plans)}." if result.plans else "Solve again.")
+    sheets = solving.planner_for(scenario).sheets(result.plans[plan - 1])
+    sheets.append(front_sheet(scenario.job.objectives, result))
+    return export_sheets(sheets, format, Path(out), crs or scenario.crs)
+
+
+def save(scenario: Scenario, path: AnyPath, result: Result | None = None) -> None:
+    """Write a project: one GeoPackage with the data, roads, settings and result."""
+    save_project(Path(path), scenario, result)
+
+
+def write_example(job: str, folder: AnyPath) -> Path:
+    """Write a job's example, and return the path of its scenario file."""
+    return examples.write_example(job, Path(folder))

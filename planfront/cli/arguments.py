@@ -1,0 +1,124 @@
+"""The commands and their options."""
+
+from argparse import ArgumentParser, ArgumentTypeError, RawDescriptionHelpFormatter
+from importlib.metadata import version
+from pathlib import Path
+
+from planfront.engine.jobs import JOBS
+from planfront.engine.model.budget import DEFAULT_TIME_LIMIT_S, all_cores
+from planfront.engine.model.fields import as_text
+
+
+def build_parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        prog="planfront",
+        description="Plan with the best trade-offs in view. With no command, opens the app.",
+    )
+    parser.add_argument("--version", action="version", version=f"planfront {version('planfront')}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(name: str, summary: str, epilog: str = "") -> ArgumentParser:
+        return commands.add_parser(
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            epilog=epilog,
+            formatter_class=RawDescriptionHelpFormatter,
+        )
+
+    def add_scenario(to: ArgumentParser) -> None:
+        to.add_argument(
+            "scenario", type=Path, metavar="SCENARIO", help="a scenario file or a project"
+        )
+        to.add_argument(
+            "--set",
+            type=_setting,
+            action="append",
+            default=[],
+            metavar="KEY=VALUE",
+            help="change a setting",
+        )
+
+    opener = command("open", "open a scenario, project or result folder in the app")
+    opener.add_argument("path", type=Path, metavar="PATH")
+    opener.add_argument(
+        "--screenshot", type=Path, metavar="FILE", help="save the window as a PNG, and exit"
+    )
+
+    demo = command("demo", "solve an example in the app, or into a folder if there is no screen")
+    demo.add_argument(
+        "job", nargs="?", default=next(iter(JOBS)), metavar="JOB", help=", ".join(JOBS)
+    )
+
+    example = command("example", "write an example scenario and its data")
+    example.add_argument("job", metavar="JOB", help=", ".join(JOBS))
+    example.add_argument("folder", type=Path, metavar="DIR")
+
+    add_scenario(command("check", "list every input fault without solving"))
+
+    solve = command("solve", "find the front of best plans", _jobs_help())
+    add_scenario(solve)
+    solve.add_argument("--out", type=Path, required=True, metavar="DIR", help="the result folder")
+    solve.add_argument("--method", default="auto", metavar="M", help="see below (default: auto)")
+    solve.add_argument("--only", metavar="OBJECTIVE", help="find only this end of the front")
+    solve.add_argument(
+        "--time-limit",
+        type=float,
+        metavar="S",
+        help=f"seconds of search (default: {DEFAULT_TIME_LIMIT_S:g}; none with --iterations or an exact method)",
+    )
+    solve.add_argument(
+        "--iterations", type=int, metavar="N", help="moves of search, for runs that repeat exactly"
+    )
+    solve.add_argument(
+        "--seed", type=int, default=0, metavar="N", help="for the random choices (default: 0)"
+    )
+    solve.add_argument(
+        "--workers", type=int, default=all_cores(), metavar="N", help="default: all cores"
+    )
+
+    evaluate = command("evaluate", "print the objectives and broken rules of any plan, as JSON")
+    add_scenario(evaluate)
+    evaluate.add_argument("plan", type=Path, metavar="PLAN.json")
+
+    export = command("export", "write one plan of a result for other programs")
+    export.add_argument(
+        "folder", type=Path, metavar="DIR", help="a result folder or a solved project"
+    )
+    export.add_argument("--plan", type=int, required=True, metavar="N", help="counted from 1")
+    export.add_argument(
+        "--format", required=True, metavar="F", help="shp, csv, xlsx, gpkg or geojson"
+    )
+    export.add_argument(
+        "--out", type=Path, required=True, metavar="PATH", help="a folder for shp, csv and geojson"
+    )
+    export.add_argument("--crs", help="of shp and gpkg (default: the scenario's)")
+
+    download = command("download", "fetch roads from OpenStreetMap")
+    area = download.add_mutually_exclusive_group(required=True)
+    area.add_argument("--place", metavar="NAME", help='such as "Aachen, Germany"')
+    area.add_argument("--extent", type=float, nargs=4, metavar=("WEST", "SOUTH", "EAST", "NORTH"))
+    download.add_argument(
+        "--out", type=Path, required=True, metavar="FILE", help="the .osm.pbf file to write"
+    )
+    return parser
+
+
+def _setting(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"'{text}' has no value. Write it as KEY=VALUE.")
+    return key.strip(), value.strip().strip("\"'")
+
+
+def _jobs_help() -> str:
+    lines = []
+    for job in JOBS.values():
+        settings = (f"{each.name}={as_text(each.default)}" for each in job.settings)
+        lines += [
+            f"{job.name}:",
+            f"  objectives: {', '.join(objective.name for objective in job.objectives)}",
+            *(f"  --method {method.name}: {method.help}" for method in job.methods),
+            *(f"  --set {setting}" for setting in settings),
+        ]
+    return "\n".join(lines)

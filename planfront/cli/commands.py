@@ -1,0 +1,147 @@
+"""One function for each command. Each imports only what it needs, so that the others start fast."""
+
+from __future__ import annotations
+
+import json
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import planfront
+from planfront.cli.console import BAD_INPUT, DONE, NO_PLAN, say, say_faults
+from planfront.engine.model.budget import Request
+from planfront.engine.model.faults import InputError, counted
+
+if TYPE_CHECKING:
+    from planfront.engine.model.scenario import Scenario
+
+_DEMO_FOLDER = Path("planfront-example")
+
+
+def app(arguments: Namespace) -> int:
+    from planfront.qtapp.launch import run_app
+
+    return run_app()
+
+
+def open(arguments: Namespace) -> int:
+    from planfront.qtapp.launch import run_app, take_screenshot
+
+    if arguments.screenshot is not None:
+        take_screenshot(arguments.path, arguments.screenshot)
+        say(f"Saved {arguments.screenshot}.")
+        return DONE
+    return run_app(arguments.path)
+
+
+def demo(arguments: Namespace) -> int:
+    from planfront.cli.solve import solve_into
+    from planfront.io.examples import example_scenario
+    from planfront.qtapp.launch import has_screen, run_app
+
+    path = example_scenario(arguments.job)
+    if has_screen():
+        return run_app(path, solve=True)
+    say("There is no screen, so the example is solved here.")
+    folder = _DEMO_FOLDER.resolve()
+    status = solve_into(folder, lambda: planfront.load(path), Request())
+    if status == DONE:
+        planfront.export(
+            planfront.load(folder),
+            planfront.load_result(folder),
+            plan=1,
+            format="csv",
+            out=folder / "plan-1",
+        )
+        say(f"The first plan's tables are in {folder / 'plan-1'}.")
+    return status
+
+
+def example(arguments: Namespace) -> int:
+    from planfront.io.examples import write_example
+
+    path = write_example(arguments.job, arguments.folder)
+    say(f"Wrote {path}. Solve it with: planfront solve {path} --out {arguments.folder / 'result'}")
+    return DONE
+
+
+def check(arguments: Namespace) -> int:
+    faults = planfront.check(_scenario(arguments))
+    say_faults(faults)
+    levels = [fault.level for fault in faults]
+    grave = len(levels) - levels.count("warning")
+    say(f"{counted(grave, 'fault')}, {counted(levels.count('warning'), 'warning')}.")
+    return BAD_INPUT if "error" in levels else NO_PLAN if grave else DONE
+
+
+def solve(arguments: Namespace) -> int:
+    from planfront.cli.solve import solve_into
+
+    request = Request(
+        arguments.method,
+        arguments.only,
+        arguments.time_limit,
+        arguments.iterations,
+        arguments.seed,
+        arguments.workers,
+    )
+    return solve_into(arguments.out, lambda: _scenario(arguments), request)
+
+
+def evaluate(arguments: Namespace) -> int:
+    from planfront.engine.solving import planner_for
+    from planfront.io.result_file import read_json_object
+
+    plan = read_json_object(arguments.plan)
+    planner = planner_for(_scenario(arguments))
+    try:
+        score = planner.evaluate(plan)
+    except InputError as error:
+        raise InputError(
+            *(replace(fault, file=arguments.plan.name) for fault in error.faults)
+        ) from None
+    print(
+        json.dumps(
+            {"objectives": score.objectives, "feasible": score.feasible, "broken": score.broken},
+            indent=1,
+        )
+    )
+    return DONE if score.feasible else NO_PLAN
+
+
+def export(arguments: Namespace) -> int:
+    from planfront.io.store import open_solved
+
+    scenario, result = open_solved(arguments.folder)
+    files = planfront.export(
+        scenario,
+        result,
+        plan=arguments.plan,
+        format=arguments.format.lower(),
+        out=arguments.out,
+        crs=arguments.crs,
+    )
+    say(
+        f"Wrote {files[0]}." if len(files) == 1 else f"Wrote {len(files)} files to {arguments.out}."
+    )
+    return DONE
+
+
+def download(arguments: Namespace) -> int:
+    from planfront.io.roads.download import Extent, download_roads, find_place
+
+    name, extent = (
+        find_place(arguments.place)
+        if arguments.place is not None
+        else ("the extent", Extent(*arguments.extent))
+    )
+    say(f"Downloading the roads of {name}.")
+    download_roads(extent, arguments.out)
+    say(f"Wrote {arguments.out}. The data is © OpenStreetMap contributors, under the ODbL.")
+    return DONE
+
+
+def _scenario(arguments: Namespace) -> Scenario:
+    scenario = planfront.load(arguments.scenario)
+    return replace(scenario, settings={**scenario.settings, **dict(arguments.set)})

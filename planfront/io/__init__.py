@@ -1,0 +1,1 @@
+"""Readers, the project file and exporters. Nothing here uses Qt."""

@@ -1,0 +1,27 @@
+"""The built-in example of each job."""
+
+from pathlib import Path
+
+from planfront.engine.jobs import job_named
+from planfront.engine.model.faults import refuse
+from planfront.io.files import read_bytes, writing_into
+
+_EXAMPLES = Path(__file__).parents[1] / "resources" / "examples"
+
+
+def example_scenario(job: str) -> Path:
+    """Inside the installed package, and so only to be read."""
+    return _EXAMPLES / job_named(job).name / "scenario.toml"
+
+
+def write_example(job: str, folder: Path) -> Path:
+    """Copy an example without overwriting anyone's work, and return its scenario file."""
+    files = {path.name: path.read_bytes() for path in example_scenario(job).parent.iterdir()}
+    for name, content in files.items():
+        if (folder / name).exists() and read_bytes(folder / name) != content:
+            cause = "The example would overwrite this file."
+            raise refuse(cause, "Choose an empty folder.", str(folder / name))
+    with writing_into(folder) as scratch:
+        for name, content in files.items():
+            (scratch / name).write_bytes(content)
+    return folder / "scenario.toml"

@@ -1,0 +1,136 @@
+"""Write a plan's tables for other programs."""
+
+import csv
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from planfront.engine.model.coordinates import reproject, require_crs
+from planfront.engine.model.faults import refuse, suggest
+from planfront.engine.model.scenario import WGS84
+from planfront.engine.model.sheets import Cell, Sheet
+from planfront.io.files import writing, writing_into
+from planfront.io.layers import masked, write_layer
+
+_LIKE_A_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+class Format(NamedTuple):
+    label: str
+    write: Callable[[Path, Sequence[Sheet], str], None]
+    into_folder: bool
+    needs_map: bool = False
+
+
+def export_sheets(sheets: Sequence[Sheet], form: str, path: Path, crs: str) -> list[Path]:
+    """Returns the files written. Geodata is in `crs` where the format has a choice."""
+    if form not in FORMATS:
+        raise refuse(f"A plan cannot be exported as '{form}'.", suggest(form, FORMATS))
+    chosen = FORMATS[form]
+    require_crs(crs)
+    if chosen.needs_map:
+        sheets = [sheet for sheet in sheets if sheet.geometry is not None]
+        if not sheets:
+            cause = (
+                f"The places have no coordinates, so there is nothing to put in a {chosen.label}."
+            )
+            raise refuse(cause, "Export as csv or xlsx, or add coordinates.")
+    if chosen.into_folder:
+        with writing_into(path) as scratch:
+            chosen.write(scratch, sheets, crs)
+            return sorted(path / file.name for file in scratch.iterdir())
+    if path.is_dir():
+        path /= f"plan.{form}"
+    with writing(path) as scratch:
+        chosen.write(scratch, sheets, crs)
+    return [path]
+
+
+def _grid(sheet: Sheet) -> list[Sequence[Cell]]:
+    """The header and the rows, with the longitude and latitude of points."""
+    header = [heading.name for heading in sheet.headings]
+    if sheet.shape != "point" or sheet.geometry is None:
+        return [header, *sheet.rows]
+    positions = (lonlat[0].round(7).tolist() for lonlat in sheet.geometry)
+    rows = [(*row, *position) for row, position in zip(sheet.rows, positions, strict=True)]
+    return [[*header, "lon", "lat"], *rows]
+
+
+def _write_csv(folder: Path, sheets: Sequence[Sheet], crs: str) -> None:
+    def as_text(cell: Cell) -> Cell:
+        return f"'{cell}" if isinstance(cell, str) and _LIKE_A_FORMULA.match(cell) else cell
+
+    for sheet in sheets:
+        # Excel reads UTF-8 only behind a byte-order mark.
+        with (folder / f"{sheet.name}.csv").open("w", encoding="utf-8-sig", newline="") as file:
+            csv.writer(file).writerows(map(as_text, row) for row in _grid(sheet))
+
+
+def _write_xlsx(path: Path, sheets: Sequence[Sheet], crs: str) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.styles import Font
+
+    book = Workbook()
+    book.remove(book.active)
+    for sheet in sheets:
+        page = book.create_sheet(sheet.name)
+        for row, values in enumerate(_grid(sheet), start=1):
+            for column, value in enumerate(values, start=1):
+                if isinstance(value, str):
+                    page.cell(row, column, ILLEGAL_CHARACTERS_RE.sub(" ", value)).data_type = "s"
+                else:
+                    page.cell(row, column, value)
+        page.freeze_panes = "A2"
+        for cells in page.columns:
+            cells[0].font = Font(bold=True)
+            width = max(len(str(cell.value or "")) for cell in cells)
+            page.column_dimensions[cells[0].column_letter].width = min(width, 50) + 2
+    book.save(path)
+
+
+def _write_geodata(path: Path, sheet: Sheet, crs: str, driver: str) -> None:
+    columns: dict[str, Any] = {
+        heading.name: sheet.column(heading.name)
+        if heading.kind is str
+        else masked(sheet.column(heading.name), np.int32 if heading.kind is int else float)
+        for heading in sheet.headings
+    }
+    if sheet.geometry is None:
+        write_layer(path, sheet.name, columns, driver=driver)
+        return
+    shapes = [reproject(lonlat, WGS84, crs) for lonlat in sheet.geometry]
+    if sheet.shape == "point":
+        geometry = [shapely.Point(xy[0]) for xy in shapes]
+    else:
+        geometry = [shapely.remove_repeated_points(shapely.LineString(xy)) for xy in shapes]
+    kind = "Point" if sheet.shape == "point" else "LineString"
+    write_layer(path, sheet.name, columns, np.array(geometry, dtype=object), kind, crs, driver)
+
+
+def _write_shapefiles(folder: Path, sheets: Sequence[Sheet], crs: str) -> None:
+    for sheet in sheets:
+        _write_geodata(folder / f"{sheet.name}.shp", sheet, crs, "ESRI Shapefile")
+
+
+def _write_geojson(folder: Path, sheets: Sequence[Sheet], crs: str) -> None:
+    for sheet in sheets:
+        _write_geodata(folder / f"{sheet.name}.geojson", sheet, WGS84, "GeoJSON")
+
+
+def _write_geopackage(path: Path, sheets: Sequence[Sheet], crs: str) -> None:
+    for sheet in sheets:
+        _write_geodata(path, sheet, crs, "GPKG")
+
+
+FORMATS = {
+    "shp": Format("shapefile", _write_shapefiles, into_folder=True, needs_map=True),
+    "csv": Format("CSV file", _write_csv, into_folder=True),
+    "xlsx": Format("Excel workbook", _write_xlsx, into_folder=False),
+    "gpkg": Format("GeoPackage", _write_geopackage, into_folder=False),
+    "geojson": Format("GeoJSON file", _write_geojson, into_folder=True, needs_map=True),
+}

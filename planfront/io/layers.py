@@ -1,0 +1,58 @@
+"""Write one vector layer through GDAL."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyogrio
+import shapely
+
+from planfront.engine.model.scenario import WGS84
+from planfront.io.tables.geodata import GDAL_ERRORS
+
+
+def write_layer(
+    path: Path,
+    layer: str,
+    columns: Mapping[str, Any],
+    geometry: Any = None,
+    geometry_type: str | None = None,
+    crs: str = WGS84,
+    driver: str = "GPKG",
+) -> None:
+    """A column is a numpy array, masked where values are missing, or a list of text."""
+    arrays = [
+        values if isinstance(values, np.ndarray) else np.array(values, dtype=object)
+        for values in columns.values()
+    ]
+    options: dict[str, Any] = {}
+    if driver == "GPKG" and not path.exists():
+        # The QGIS and ArcGIS in many offices warn about later versions.
+        options["dataset_options"] = {"VERSION": "1.2"}
+    if driver == "ESRI Shapefile":
+        options["layer_options"] = {"RESIZE": "YES"}
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            pyogrio.raw.write(
+                str(path),
+                None if geometry is None else shapely.to_wkb(geometry),
+                [np.ma.getdata(values) for values in arrays],
+                list(columns),
+                field_mask=[np.ma.getmaskarray(values) for values in arrays],
+                layer=layer,
+                driver=driver,
+                geometry_type=geometry_type,
+                crs=None if geometry is None else crs,
+                encoding="UTF-8",
+                **options,
+            )
+    except GDAL_ERRORS as error:
+        raise OSError(str(error)) from None
+
+
+def masked(values: Sequence[Any], kind: type) -> Any:
+    filled = np.array([0 if value is None else value for value in values], dtype=kind)
+    return np.ma.array(filled, mask=[value is None for value in values])

@@ -1,0 +1,53 @@
+"""result.json, and plans in JSON."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from planfront.engine.jobs import job_named
+from planfront.engine.model.faults import refuse
+from planfront.engine.model.plans import Result
+from planfront.io.files import read_bytes
+from planfront.io.tables.delimited import decode
+from planfront.io.versions import require_format
+
+FORMAT = 1
+
+
+def result_to_json(result: Result) -> dict[str, Any]:
+    fields = {name: value for name, value in vars(result).items() if value is not None}
+    return {"format": FORMAT, **fields}
+
+
+def result_from_json(document: dict[str, Any], file: str) -> Result:
+    require_format(document.get("format"), FORMAT, file)
+    objectives = job_named(document.get("job"), file).objectives
+    try:
+        result = Result(
+            job=document["job"],
+            method=str(document["method"]),
+            seed=int(document["seed"]),
+            seconds=float(document["seconds"]),
+            proven=document["proven"] is True,
+            complete=document["complete"] is True,
+            warnings=tuple(map(str, document["warnings"])),
+            plans=tuple(document["plans"]),
+            today=document.get("today"),
+        )
+        for plan in result.plans:
+            sum(plan["objectives"][objective.name] for objective in objectives)
+    except (KeyError, TypeError, ValueError) as error:
+        cause = f"It is not a whole result ({type(error).__name__}: {error})."
+        raise refuse(cause, "Solve the scenario again.", file) from None
+    return result
+
+
+def read_json_object(path: Path) -> dict[str, Any]:
+    text, _ = decode(read_bytes(path), path.name)
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise refuse(f"It is not JSON: {error}.", "Correct it there.", path.name) from None
+    if not isinstance(document, dict):
+        raise refuse("It does not hold one JSON object.", "Enclose it in { and }.", path.name)
+    return document

@@ -1,0 +1,1 @@
+"""Road networks and travel matrices from files and from OpenStreetMap."""

@@ -1,0 +1,161 @@
+"""The columns of the files that hold roads and matrices."""
+
+from planfront.engine.model.fields import Field
+from planfront.engine.model.job import TableSpec
+
+_FROM = Field(
+    "from",
+    "text",
+    "From",
+    "Where it starts.",
+    required=True,
+    aliases=("from_id", "from_node", "origin", "source", "a_node"),
+)
+_TO = Field(
+    "to",
+    "text",
+    "To",
+    "Where it ends.",
+    required=True,
+    aliases=("to_id", "to_node", "destination", "target", "b_node"),
+)
+_NAME = Field(
+    "name",
+    "text",
+    "Street",
+    "The street's name.",
+    default="",
+    aliases=("street", "street_name", "nom_rue_g", "fullname"),
+)
+_ROAD_CLASS = Field(
+    "road_class",
+    "text",
+    "Road class",
+    "Sets the speed. OpenStreetMap's classes also set who may use the road.",
+    default="",
+    aliases=("highway", "fclass", "class", "link_type", "nature", "type"),
+)
+_TRAFFIC_FACTOR = Field(
+    "traffic_factor",
+    "number",
+    "Traffic factor",
+    "Multiplies the driving time.",
+    default=1.0,
+    minimum=0.01,
+)
+
+LINE_LAYER = TableSpec(
+    "roads",
+    "Line layer",
+    "Roads as lines. They join where they share a vertex, or where one ends within 1 m of another.",
+    (
+        Field(
+            "link",
+            "text",
+            "Id",
+            "A code for the line. The default is its row.",
+            aliases=("id", "link_id", "osm_id"),
+        ),
+        Field(
+            "oneway",
+            "text",
+            "One-way",
+            "Which way it may be driven.",
+            default="",
+            aliases=("sens", "direction", "dir", "flow"),
+        ),
+        _NAME,
+        _ROAD_CLASS,
+        Field(
+            "speed_kph",
+            "number",
+            "Speed",
+            "The average driving speed. 0 means unknown.",
+            "km/h",
+            aliases=("speed", "kph", "speed_kmh"),
+            minimum=0,
+        ),
+        Field(
+            "maxspeed",
+            "text",
+            "Speed limit",
+            "As in OpenStreetMap: 50, or 30 mph.",
+            default="",
+            aliases=("speed_limit",),
+        ),
+        Field("bridge", "text", "Bridge", "Nobody stops on a bridge.", default=""),
+        Field("tunnel", "text", "Tunnel", "Nobody stops in a tunnel.", default=""),
+        _TRAFFIC_FACTOR,
+    ),
+)
+
+LINK_TABLE = TableSpec(
+    "links",
+    "Link table",
+    "Links between named nodes, used as given for every mode of travel.",
+    (
+        Field(
+            "id", "text", "Id", "A code for the link.", required=True, aliases=("link_id", "link")
+        ),
+        _FROM,
+        _TO,
+        Field(
+            "length_m",
+            "number",
+            "Length",
+            "The link's length.",
+            "m",
+            required=True,
+            aliases=("distance_m", "metres"),
+            minimum=0,
+        ),
+        Field(
+            "oneway", "flag", "One-way", "Whether it runs only from 'from' to 'to'.", required=True
+        ),
+        Field(
+            "time_s",
+            "number",
+            "Time",
+            "How long it takes.",
+            "s",
+            aliases=("seconds", "duration_s"),
+            minimum=0,
+        ),
+        _NAME,
+        _ROAD_CLASS,
+        _TRAFFIC_FACTOR,
+    ),
+)
+
+MATRIX = TableSpec(
+    "matrix",
+    "Travel matrix",
+    "Trips between place ids, for walking and driving alike. An absent pair cannot be travelled.",
+    (
+        _FROM,
+        _TO,
+        Field(
+            "distance_m",
+            "number",
+            "Distance",
+            "The trip's length.",
+            "m",
+            required=True,
+            aliases=("length_m", "metres"),
+            minimum=0,
+        ),
+        Field(
+            "time_s",
+            "number",
+            "Time",
+            "How long it takes.",
+            "s",
+            required=True,
+            aliases=("seconds", "duration_s"),
+            minimum=0,
+        ),
+    ),
+)
+
+DIRECTIONS = ("both", "forward", "backward", "closed")
+"""What a value of a line layer's one-way field can mean."""

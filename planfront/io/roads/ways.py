@@ -1,0 +1,93 @@
+"""From lines over numbered vertices to a network of links. Every map reader ends here."""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from planfront.engine.model.arrays import Floats, Ints
+from planfront.engine.model.coordinates import metres_between
+from planfront.engine.model.faults import refuse
+from planfront.engine.network.roads import RoadNetwork
+
+
+class Way(NamedTuple):
+    id: str
+    name: str
+    road_class: str
+    access: tuple[int, int, int]
+    limit_kph: float = math.nan
+    speed_kph: float = math.nan
+    traffic_factor: float = 1.0
+
+
+class Built(NamedTuple):
+    network: RoadNetwork
+    way_of_link: Ints
+    vertex_of_node: Ints
+
+
+def build_network(
+    source: str,
+    ways: Sequence[Way],
+    way_of_point: Ints,
+    vertex_of_point: Ints,
+    lonlat: Floats,
+    also_cut_at: Collection[int] = (),
+) -> Built:
+    """Cut the ways into links wherever they share a vertex.
+
+    The points come way after way. One with no position, as in a clipped map, leaves a gap.
+    """
+    starts_run = np.append(True, (np.diff(way_of_point) != 0) | np.isnan(lonlat[:-1, 0]))
+    repeats = np.append(False, np.diff(vertex_of_point) == 0) & ~starts_run[: len(lonlat)]
+    run = np.cumsum(starts_run)[: len(lonlat)]
+    kept = ~np.isnan(lonlat[:, 0]) & ~repeats[: len(lonlat)]
+    way, vertex, lonlat, run = way_of_point[kept], vertex_of_point[kept], lonlat[kept], run[kept]
+    if not (np.diff(run) == 0).any():
+        raise refuse("There are no roads in it.", "Choose a file with roads.", source)
+
+    _, inverse, uses = np.unique(vertex, return_inverse=True, return_counts=True)
+    new_run = np.diff(run) != 0
+    is_cut = (uses[inverse] > 1) | np.append(True, new_run) | np.append(new_run, True)
+    cuts = np.flatnonzero(is_cut | np.isin(vertex, list(also_cut_at)))
+    within_run = run[cuts[:-1]] == run[cuts[1:]]
+    first, last = cuts[:-1][within_run], cuts[1:][within_run]
+
+    shape_start = np.append(0, np.cumsum(last - first + 1))
+    shape = lonlat[
+        np.arange(shape_start[-1]) + np.repeat(first - shape_start[:-1], last - first + 1)
+    ]
+    step_m = np.append(metres_between(shape[:-1], shape[1:]), 0)
+    step_m[shape_start[1:] - 1] = 0
+    length_m = np.add.reduceat(step_m, shape_start[:-1])
+    vertex_of_node, ends = np.unique(np.append(vertex[first], vertex[last]), return_inverse=True)
+    of_link = [ways[number] for number in way[first].tolist()]
+    network = RoadNetwork(
+        source=source,
+        link_id=_link_ids([each.id for each in of_link]),
+        tail=ends[: len(first)],
+        head=ends[len(first) :],
+        length_m=length_m,
+        access=np.array([each.access for each in of_link], dtype=np.uint8),
+        road_class=[each.road_class for each in of_link],
+        name=[each.name for each in of_link],
+        limit_kph=np.array([each.limit_kph for each in of_link]),
+        time_s=3.6 * length_m / np.array([each.speed_kph for each in of_link]),
+        traffic_factor=np.array([each.traffic_factor for each in of_link]),
+        shape_start=shape_start,
+        shape=shape,
+    )
+    return Built(network, way[first], vertex_of_node)
+
+
+def _link_ids(way_ids: list[str]) -> list[str]:
+    """A way's id, followed by the number of the part where it has several."""
+    parts, seen = Counter(way_ids), Counter[str]()
+    ids = []
+    for way_id in way_ids:
+        seen[way_id] += 1
+        ids.append(f"{way_id}:{seen[way_id]}" if parts[way_id] > 1 else way_id)
+    return ids

@@ -1,0 +1,102 @@
+"""Vector layers, through GDAL."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError, FeatureError, FieldError, GeometryError
+
+from planfront.engine.model.faults import Fault, refuse, suggest
+from planfront.engine.model.fields import as_text
+from planfront.io.files import damaged, read_bytes
+from planfront.io.source import Source, zip_members
+from planfront.io.tables.matching import header_key
+from planfront.io.tables.raw import RawTable
+
+GDAL_ERRORS = (DataSourceError, DataLayerError, FeatureError, FieldError, GeometryError)
+
+
+def read_geodata(source: Source, table: str, shape: str) -> RawTable:
+    """The layer asked for, else the one named like the table, else the first of this shape."""
+    file, notes = source.path.name, []
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            datasets = _layers(source.path)
+            layer, doubt = _choose(source, table, shape, datasets)
+            address = datasets[layer][0]
+            try:
+                meta, _, wkb, fields = _read(address, layer, source.encoding)
+            except UnicodeDecodeError:
+                meta, _, wkb, fields = _read(address, layer, "cp1252")
+                cause = "Its text is not in the encoding that it declares, and was read as cp1252."
+                notes.append(
+                    Fault(
+                        cause, "If letters look wrong, choose its encoding.", file, level="warning"
+                    )
+                )
+    except (*GDAL_ERRORS, ValueError, LookupError) as error:
+        raise damaged(source.path, "geodata", error) from None
+    if doubt:
+        cause = f"It has several layers, and '{layer}' was read."
+        notes.append(Fault(cause, "Choose the layer if it is another.", file, level="warning"))
+    columns = {
+        name: [as_text(value).strip() for value in values.tolist()]
+        for name, values in zip(meta["fields"], fields, strict=True)
+    }
+    geometry = None if wkb is None else shapely.force_2d(shapely.from_wkb(wkb, on_invalid="ignore"))
+    count = len(geometry) if geometry is not None else len(next(iter(columns.values()), ()))
+    return RawTable(
+        file,
+        columns,
+        list(range(1, count + 1)),
+        typed=True,
+        geometry=geometry,
+        crs=meta["crs"],
+        layer=layer,
+        layers=tuple(datasets),
+        notes=notes,
+    )
+
+
+def _read(address: str, layer: str, encoding: str | None) -> Any:
+    return pyogrio.raw.read(address, layer=layer, encoding=encoding, datetime_as_string=True)
+
+
+def _layers(path: Path) -> dict[str, tuple[str, str]]:
+    """For each layer: what GDAL opens it by, and its kind of geometry."""
+    addresses = [str(path.resolve())]
+    head = read_bytes(path, 8192)
+    if head.startswith(b"PK\x03\x04"):
+        members = [name for name in zip_members(path) if name.lower().endswith((".shp", ".kml"))]
+        addresses = [f"/vsizip/{{{path.resolve()}}}/{name}" for name in members]
+    elif head.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
+        addresses = [f"GeoJSON:{path.resolve()}"]
+    return {
+        name: (address, kind or "")
+        for address in addresses
+        for name, kind in pyogrio.list_layers(address)
+    }
+
+
+def _choose(
+    source: Source, table: str, shape: str, layers: dict[str, tuple[str, str]]
+) -> tuple[str, bool]:
+    """The layer, and whether another would have done as well."""
+    for name in layers:
+        if header_key(name) == header_key(source.layer or table):
+            return name, False
+    if source.layer:
+        raise refuse(
+            f"There is no layer '{source.layer}'.", suggest(source.layer, layers), source.path.name
+        )
+    filled = [
+        name for name, (address, _) in layers.items()
+        if len(layers) == 1 or pyogrio.read_info(address, name, force_feature_count=True)["features"]
+    ]  # fmt: skip
+    fitting = [name for name in filled if shape in layers[name][1]] or filled
+    if not fitting:
+        raise refuse("It has no features.", "Choose a file with data in it.", source.path.name)
+    return fitting[0], len(fitting) > 1

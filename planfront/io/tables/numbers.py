@@ -1,0 +1,50 @@
+"""Rewrite numbers with a decimal point and no thousands marks."""
+
+import re
+from collections.abc import Iterable
+
+_SPELLING = str.maketrans(
+    {
+        "\u2212": "-",
+        "\u066b": ".",
+        "\u066c": " ",
+        "\u00a0": " ",
+        "\u202f": " ",
+        "\u2019": " ",
+        "'": " ",
+    }
+)
+_BY_DECIMAL_MARK = {
+    ".": re.compile(
+        r"[+-]?(\d*|(?!0)\d{1,3}(?:(?:,\d\d)*(?:,\d{3})+|(?: \d{3})+))(\.\d*)?([eE][+-]?\d+)?"
+    ),
+    ",": re.compile(r"[+-]?(\d*|(?!0)\d{1,3}(?:(?:\.\d{3})+|(?: \d{3})+))(,\d*)?([eE][+-]?\d+)?"),
+}
+
+
+def readings(text: str) -> dict[str, str]:
+    """For each decimal mark under which the text is a number: that number, written plainly."""
+    text = text.translate(_SPELLING)
+    return {
+        mark: text.replace(" ", "").replace("," if mark == "." else ".", "").replace(",", ".")
+        for mark, pattern in _BY_DECIMAL_MARK.items()
+        if pattern.fullmatch(text)
+    }
+
+
+def is_ambiguous(text: str) -> bool:
+    return len(set(readings(text).values())) > 1
+
+
+def decimal_mark(texts: Iterable[str]) -> str | None:
+    """The mark that these texts show, unless they show none or both."""
+    shown = {next(iter(found)) for found in map(readings, texts) if len(found) == 1}
+    return shown.pop() if len(shown) == 1 else None
+
+
+def plain_number(text: str, mark: str | None) -> str:
+    """Text that is no number, or could be two, stays as it is for validation to report."""
+    found = readings(text)
+    if len(set(found.values())) == 1:
+        return next(iter(found.values()))
+    return found.get(mark or "", text)

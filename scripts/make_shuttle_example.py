@@ -1,0 +1,160 @@
+"""Rebuild the shuttle example: real roads from the AequilibraE wheel, and invented people.
+
+pip download --no-deps aequilibrae==1.7.2
+python scripts/make_shuttle_example.py aequilibrae-1.7.2-*.whl
+"""
+
+import csv
+import io
+import sys
+import tempfile
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import osmium
+import pyogrio
+import shapely
+
+import planfront
+from planfront.engine.model.coordinates import metres_between
+from planfront.engine.network.roads import Mode
+from planfront.engine.network.snapping import Roads
+from planfront.engine.network.speeds import Speeds
+from planfront.engine.network.road_travel import RoadTravel
+from planfront.engine.network.travel import Places
+from planfront.io.examples import example_scenario
+from planfront.io.roads.osm import read_osm
+
+FOLDER = example_scenario("shuttle").parent
+AREA = (-71.36, -30.0, -71.19, -29.875)
+WORKPLACE = (-71.3330, -29.9530)
+NEIGHBOURHOODS = 20
+HOMES, PEOPLE, CANDIDATES = 46, 100, 124
+FLEET = [("Bus", 2, 40, 62, 1.5), ("Midibus", 3, 24, 40, 1.0), ("Minibus", 5, 15, 26, 0.7)]
+
+
+def write_roads(wheel: Path) -> None:
+    with tempfile.TemporaryDirectory() as scratch, zipfile.ZipFile(wheel) as package:
+        model = zipfile.ZipFile(
+            io.BytesIO(package.read("aequilibrae/reference_files/coquimbo.zip"))
+        )
+        links = pyogrio.read_dataframe(
+            model.extract("project_database.sqlite", scratch), layer="links", bbox=AREA
+        )
+    links = links[links.link_type != "centroid_connector"].fillna({"name": ""})
+    shapes = [shapely.get_coordinates(line.simplify(1e-5)).round(6) for line in links.geometry]
+    nodes: dict[tuple[float, ...], int] = {}
+    refs = [
+        [nodes.setdefault(tuple(point), len(nodes) + 1) for point in shape.tolist()]
+        for shape in shapes
+    ]
+    with osmium.SimpleWriter(str(FOLDER / "roads.osm.pbf"), overwrite=True) as writer:
+        for location, key in nodes.items():
+            writer.add_node(osmium.osm.mutable.Node(id=key, location=location))
+        for key, (link, way) in enumerate(zip(links.itertuples(), refs, strict=True), start=1):
+            tags = {
+                "highway": link.link_type,
+                "name": link.name,
+                "oneway": "yes" if link.direction else "no",
+            }
+            writer.add_way(
+                osmium.osm.mutable.Way(id=key, nodes=way, tags={k: v for k, v in tags.items() if v})
+            )
+
+
+def write_table(name: str, header: str, rows: list[tuple[object, ...]]) -> None:
+    with (FOLDER / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([header.split(), *rows])
+
+
+def write_people() -> None:
+    random = np.random.default_rng(1)
+    roads = Roads(read_osm(FOLDER / "roads.osm.pbf"), Mode.DRIVE, Speeds())
+    network = roads.network
+    links = np.flatnonzero(roads.streets & (network.length_m > 50) & (np.array(network.name) != ""))
+    spots = roads.point_at(links, np.full(len(links), 0.5)).round(6)
+    residential = np.array(network.road_class)[links] == "residential"
+
+    def spread(among: np.ndarray, count: int, gap_m: float, taken: list[int]) -> list[int]:
+        for spot in random.permutation(np.flatnonzero(among)):
+            if len(taken) < count and (
+                not taken or metres_between(spots[taken], spots[spot]).min() > gap_m
+            ):
+                taken.append(int(spot))
+        return taken
+
+    far_from_work = metres_between(spots, np.array(WORKPLACE)) > 2500
+    centres = spread(residential & far_from_work, NEIGHBOURHOODS, 950, [])
+    away_m = np.min([metres_between(spots, spots[centre]) for centre in centres], axis=0)
+    everywhere = Places([""] * len(spots), [None] * len(spots), spots, np.zeros(len(spots), bool))
+    walks = RoadTravel(everywhere, Roads(network, Mode.WALK, Speeds())).within(
+        centres, range(len(spots)), 480
+    )
+    homes: list[int] = []
+    for number in range(HOMES):
+        homes.append(
+            random.choice(np.setdiff1d(list(walks[number % len(centres)]), [*homes, *centres]))
+        )
+    people = 1 + random.multinomial(PEOPLE - HOMES, np.full(HOMES, 1 / HOMES))
+    stops = random.permutation(
+        spread(~residential & (away_m > 700), CANDIDATES, 300, list(centres))
+    )
+    parking = iter(spread(residential, 10, 1500, []))
+    write_table(
+        "homes",
+        "id people lon lat",
+        [
+            (f"H{n:02}", count, *spots[spot])
+            for n, (spot, count) in enumerate(zip(homes, people, strict=True), 1)
+        ],
+    )
+    write_table(
+        "stops",
+        "id name lon lat",
+        [(f"S{n:03}", network.name[links[spot]], *spots[spot]) for n, spot in enumerate(stops, 1)],
+    )
+    write_table(
+        "vehicles",
+        "id seats fixed_cost cost_per_km lon lat",
+        [
+            (f"{kind} {n}", *terms, *spots[next(parking)])
+            for kind, count, *terms in FLEET
+            for n in range(1, count + 1)
+        ],
+    )
+    write_table(
+        "destination",
+        "id name lon lat",
+        [("Works", "Harbour works", *roads.snap(np.array([WORKPLACE])).lonlat[0].round(6))],
+    )
+
+
+def write_today() -> None:
+    """Routes as one might draw them by eye: the largest vehicles, filled from north to south."""
+    write_table("today", "vehicle stops", [])
+    scenario = planfront.load(FOLDER)
+    plan = planfront.solve(scenario, method="search", iterations=1).plans[0]
+    homes, stops, vehicles = (
+        scenario.tables[name].cells for name in ("homes", "stops", "vehicles")
+    )
+    latitude = dict(zip(stops["id"], map(float, stops["y"]), strict=True))
+    waiting = dict.fromkeys(
+        sorted(set(plan["assignment"].values()), key=lambda stop: -latitude[stop]), 0
+    )
+    for home, people in zip(homes["id"], homes["people"], strict=True):
+        waiting[plan["assignment"][home]] += int(people)
+    rows, queue = [], list(waiting)
+    for vehicle, seats in zip(vehicles["id"], vehicles["seats"], strict=True):
+        route: list[str] = []
+        while queue and sum(waiting[stop] for stop in [*route, queue[0]]) <= 0.9 * int(seats):
+            route.append(queue.pop(0))
+        if route:
+            rows.append((vehicle, "|".join(route)))
+    write_table("today", "vehicle stops", rows)
+
+
+if __name__ == "__main__":
+    write_roads(Path(sys.argv[1]))
+    write_people()
+    write_today()
