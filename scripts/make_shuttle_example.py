@@ -18,10 +18,10 @@ import shapely
 
 import planfront
 from planfront.engine.model.coordinates import metres_between
+from planfront.engine.network.road_travel import RoadTravel
 from planfront.engine.network.roads import Mode
 from planfront.engine.network.snapping import Roads
 from planfront.engine.network.speeds import Speeds
-from planfront.engine.network.road_travel import RoadTravel
 from planfront.engine.network.travel import Places
 from planfront.io.examples import example_scenario
 from planfront.io.roads.osm import read_osm

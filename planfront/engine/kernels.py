@@ -15,6 +15,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Value = TypeVar("Value")
 Rng = NDArray[np.uint64]
 
+_OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
+_INNER = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _POLL_S = 0.02
 
 
@@ -24,15 +26,19 @@ def kernel(function: Function) -> Function:
     Without numba's reference counting (`_nrt`), passing a tuple of arrays is free, and threads
     that share those arrays do not fight over their counters.
     """
-    options = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
-    return cast(Function, numba.njit(**options)(function))
+    return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def inner_kernel(function: Function) -> Function:
+    """A kernel for other kernels only. With no way in from Python, it compiles far sooner."""
+    return cast(Function, numba.njit(**_OPTIONS, **_INNER)(function))
 
 
 def new_rng(*seed: int) -> Rng:
     return np.random.SeedSequence([part % 2**64 for part in seed]).generate_state(1, np.uint64)
 
 
-@kernel
+@inner_kernel
 def uniform(rng: Rng) -> float:
     """A number in [0, 1), by SplitMix64."""
     rng[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -42,7 +48,7 @@ def uniform(rng: Rng) -> float:
     return ((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
 
 
-@kernel
+@inner_kernel
 def below(rng: Rng, count: int) -> int:
     return int(uniform(rng) * count)
 

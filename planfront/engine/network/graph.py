@@ -23,7 +23,10 @@ _TIE_BREAK_PER_M = 1e-9
 
 
 class TurnGraph(NamedTuple):
-    """State i is arc i as long as there are arcs; the states of long bans follow."""
+    """State i is arc i as long as there are arcs; the states of long bans follow.
+
+    Indices are unsigned, which spares the kernels a check for negative ones.
+    """
 
     arc_of: Ints
     first_turn: Ints
@@ -62,9 +65,9 @@ def build_graph(network: RoadNetwork, mode: Mode, link_s: Floats) -> TurnGraph:
     arc_m, arc_s = np.repeat(network.length_m, 2), np.repeat(link_s, 2)
     arc_weight = arc_m if mode is Mode.WALK else arc_s + _TIE_BREAK_PER_M * arc_m
     return TurnGraph(
-        arc_of.astype(np.int32),
-        np.searchsorted(before, np.arange(len(arc_of) + 1)).astype(np.int32),
-        after.astype(np.int32),
+        arc_of.astype(np.uint32),
+        np.searchsorted(before, np.arange(len(arc_of) + 1)).astype(np.uint32),
+        after.astype(np.uint32),
         weight[original],
         turn_s[original],
         arc_weight * np.where(access_only, _ACCESS_ONLY_DISLIKE, 1.0),

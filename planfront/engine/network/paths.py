@@ -1,12 +1,20 @@
-"""Dijkstra's algorithm between points that lie part of the way along arcs."""
+"""Dijkstra's algorithm between points that lie part of the way along arcs.
+
+The queue is Dial's ring of buckets. Within a bucket states come in no order, so one may be
+scanned and then improved; it is simply queued again, and the paths stay exact.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from planfront.engine.kernels import kernel
+from planfront.engine.kernels import inner_kernel, kernel
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.network.graph import TurnGraph
+
+_BUCKETS = 4096
+_NEXT, _PREVIOUS = 0, 1
+_WEIGHT, _METRES, _SECONDS = 0, 1, 2
 
 
 class Poses(NamedTuple):
@@ -33,14 +41,14 @@ class Targets(NamedTuple):
 class Search(NamedTuple):
     """One thread's memory. A state's labels hold at the start of its arc."""
 
-    weight: Floats
-    metres: Floats
-    seconds: Floats
+    label: Floats
+    """Weight, metres and seconds, side by side."""
     parent: Ints
     """The state before, or `-1 - entry` for the entry that the search left by."""
     touched: Ints
-    heap_weight: Floats
-    heap_state: Ints
+    ring: Ints
+    """The next and the previous in a bucket, for each state and then for the buckets themselves."""
+    buckets_per_weight: float
     best_weight: Floats
     best_entry: Ints
     best_state: Ints
@@ -61,16 +69,14 @@ def new_targets(graph: TurnGraph, poses: Poses, chosen: Ints) -> Targets:
 
 def new_search(graph: TurnGraph, columns: int) -> Search:
     states = len(graph.arc_of)
-    # A turn is pushed once from its state, and at most once more from the origin.
-    pushes = 2 * len(graph.turn_to) + 1
+    # All queued weights lie within one step of each other, so the ring never laps itself.
+    longest_step = graph.arc_weight.max() + graph.turn_weight.max(initial=0) + 1
     return Search(
-        np.full(states, np.inf),
-        np.empty(states),
-        np.empty(states),
+        np.full((states, 3), np.inf),
         np.empty(states, dtype=np.int32),
         np.empty(states, dtype=np.int32),
-        np.empty(pushes),
-        np.empty(pushes, dtype=np.int32),
+        np.repeat(np.arange(states + _BUCKETS, dtype=np.uint32), 2).reshape(-1, 2),
+        (_BUCKETS - 2) / longest_step,
         np.empty(columns),
         np.empty(columns, dtype=np.int64),
         np.empty(columns, dtype=np.int64),
@@ -85,37 +91,22 @@ def _chain_targets(targets: Targets, poses: Poses) -> None:
         targets.first_on_arc[arc] = item
 
 
-@kernel
-def _push(search: Search, size: int, weight: float, state: int) -> None:
-    while size > 0 and search.heap_weight[(size - 1) >> 2] > weight:
-        above = (size - 1) >> 2
-        search.heap_weight[size] = search.heap_weight[above]
-        search.heap_state[size] = search.heap_state[above]
-        size = above
-    search.heap_weight[size] = weight
-    search.heap_state[size] = state
+@inner_kernel
+def _dequeue(ring: Ints, state: int) -> None:
+    """A state that is not queued points to itself."""
+    following, previous = ring[state, _NEXT], ring[state, _PREVIOUS]
+    ring[previous, _NEXT], ring[following, _PREVIOUS] = following, previous
+    ring[state, _NEXT] = ring[state, _PREVIOUS] = state
 
 
-@kernel
-def _drop_top(search: Search, size: int) -> None:
-    """`size` is that of the four-way heap afterwards."""
-    weight, state = search.heap_weight[size], search.heap_state[size]
-    hole = 0
-    while 4 * hole + 1 < size:
-        least = 4 * hole + 1
-        for child in range(least + 1, min(least + 4, size)):
-            if search.heap_weight[child] < search.heap_weight[least]:
-                least = child
-        if search.heap_weight[least] >= weight:
-            break
-        search.heap_weight[hole] = search.heap_weight[least]
-        search.heap_state[hole] = search.heap_state[least]
-        hole = least
-    search.heap_weight[hole] = weight
-    search.heap_state[hole] = state
+@inner_kernel
+def _enqueue(ring: Ints, state: int, head: int) -> None:
+    last = ring[head, _PREVIOUS]
+    ring[state, _NEXT], ring[state, _PREVIOUS] = head, last
+    ring[last, _NEXT] = ring[head, _PREVIOUS] = state
 
 
-@kernel
+@inner_kernel
 def _search_from(
     graph: TurnGraph,
     poses: Poses,
@@ -130,21 +121,27 @@ def _search_from(
     for column in range(len(out_m)):
         search.best_weight[column] = out_m[column] = out_s[column] = np.inf
     entry, unreached, farthest = poses.first[origin], len(out_m), 0.0
-    size = touched = open_within_limit = 0
+    bucket = touched = open_within_limit = 0
+    ring, states, scale = search.ring, len(search.label), search.buckets_per_weight
     while True:
         if entry < poses.first[origin + 1]:
-            state, label, start = int(poses.arc[entry]), -1 - entry, poses.fraction[entry]
+            state, parent, start = int(poses.arc[entry]), -1 - entry, poses.fraction[entry]
             weight = metres = seconds = 0.0
             entry += 1
-        elif open_within_limit == 0 or (unreached == 0 and search.heap_weight[0] >= farthest):
+        elif open_within_limit == 0 or (unreached == 0 and bucket > farthest * scale):
             break
         else:
-            weight, state, start = search.heap_weight[0], int(search.heap_state[0]), 0.0
-            size -= 1
-            _drop_top(search, size)
-            if weight > search.weight[state]:
+            state, start = int(ring[states + (bucket & _BUCKETS - 1), _NEXT]), 0.0
+            if state >= states:
+                bucket += 1
                 continue
-            label, metres, seconds = state, search.metres[state], search.seconds[state]
+            _dequeue(ring, state)
+            weight = search.label[state, _WEIGHT]
+            parent, metres, seconds = (
+                state,
+                search.label[state, _METRES],
+                search.label[state, _SECONDS],
+            )
             open_within_limit -= metres <= limit_m
 
         arc = graph.arc_of[state]
@@ -157,7 +154,7 @@ def _search_from(
                 farthest = max(farthest, arrival)
                 search.best_weight[column] = arrival
                 search.best_entry[column] = targets.entry[item]
-                search.best_state[column] = label
+                search.best_state[column] = parent
                 out_m[column] = metres + part * graph.arc_m[arc]
                 out_s[column] = seconds + part * graph.arc_s[arc]
             item = targets.next[item]
@@ -167,20 +164,21 @@ def _search_from(
         seconds += (1 - start) * graph.arc_s[arc]
         for turn in range(graph.first_turn[state], graph.first_turn[state + 1]):
             onto, reached = graph.turn_to[turn], weight + graph.turn_weight[turn]
-            if reached >= search.weight[onto]:
+            if reached >= search.label[onto, _WEIGHT]:
                 continue
-            if search.weight[onto] == np.inf:
+            if search.label[onto, _WEIGHT] == np.inf:
                 search.touched[touched] = onto
                 touched += 1
-            else:
-                open_within_limit -= search.metres[onto] <= limit_m
+            elif ring[onto, _NEXT] != onto:
+                open_within_limit -= search.label[onto, _METRES] <= limit_m
+                _dequeue(ring, onto)
             open_within_limit += metres <= limit_m
-            search.weight[onto], search.metres[onto] = reached, metres
-            search.seconds[onto], search.parent[onto] = seconds + graph.turn_s[turn], label
-            _push(search, size, reached, onto)
-            size += 1
+            search.label[onto, _WEIGHT], search.label[onto, _METRES] = reached, metres
+            search.label[onto, _SECONDS], search.parent[onto] = seconds + graph.turn_s[turn], parent
+            _enqueue(ring, onto, states + (int(reached * scale) & _BUCKETS - 1))
     for number in range(touched):
-        search.weight[search.touched[number]] = np.inf
+        search.label[search.touched[number], _WEIGHT] = np.inf
+        _dequeue(ring, search.touched[number])
 
 
 @kernel

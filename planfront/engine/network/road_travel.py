@@ -4,6 +4,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from planfront.engine.kernels import run_together
 from planfront.engine.model.arrays import Floats, Ints
@@ -23,7 +24,10 @@ class _Entry(NamedTuple):
 
 
 class RoadTravel(Travel):
-    """On a map, trips are whole metres and seconds, and a walk includes the way to the road."""
+    """On a map, trips are whole metres and seconds, and a walk includes the way to the road.
+
+    Where going to the road and back is longer than the straight line, one walks straight.
+    """
 
     def __init__(self, places: Places, roads: Roads) -> None:
         super().__init__(places)
@@ -35,18 +39,17 @@ class RoadTravel(Travel):
         self._first_by_head = np.searchsorted(
             self._head[self._by_head], np.arange(network.node_count + 1)
         )
+        passing = places.passing & (roads.mode is Mode.DRIVE)
         self.snaps: Snaps | None = None
         off_road_m = np.zeros(len(places))
         if network.is_map:
-            self.snaps = snaps = roads.snap(places.lonlat, places.passing)
+            self.snaps = snaps = roads.snap(places.lonlat, passing)
             self.lonlat = snaps.lonlat
             self.street = [network.name[link] for link in snaps.link]
             off_road_m += snaps.moved_m * (roads.mode is Mode.WALK)
             at_places = [
-                self._poses_on_link(link, fraction, passing)
-                for link, fraction, passing in zip(
-                    snaps.link.tolist(), snaps.fraction.tolist(), places.passing, strict=True
-                )
+                self._poses_on_link(*snap)
+                for snap in zip(snaps.link.tolist(), snaps.fraction.tolist(), passing, strict=True)
             ]
         else:
             number = {node: index for index, node in enumerate(network.node_id)}
@@ -63,7 +66,7 @@ class RoadTravel(Travel):
         self._off_road_m = off_road_m[self._pose_place]
         self.heading_deg = np.full(len(poses), NO_HEADING)
         if network.is_map:
-            self._find_headings(np.flatnonzero(places.passing[self._pose_place]))
+            self._find_headings(np.flatnonzero(passing[self._pose_place]))
         self._single = new_search(roads.graph, 1)
         self._lines: dict[tuple[int, int], Floats] = {}
 
@@ -77,7 +80,11 @@ class RoadTravel(Travel):
             points = [parts[0][:1], *(part[1:] for part in parts)]
             if self.roads.mode is Mode.WALK:
                 ends = self.given_lonlat[self._pose_place[[origin, target]]]
-                points = [ends[:1], *points, ends[1:]]
+                direct = (
+                    self._direct_m(*np.array([[origin], [target]]))
+                    <= self._off_road_m[[origin, target]].sum()
+                )
+                points = [ends] if direct else [ends[:1], *points, ends[1:]]
             self._lines[origin, target] = np.vstack(points)
         return self._lines[origin, target]
 
@@ -110,13 +117,20 @@ class RoadTravel(Travel):
         if self.snaps is None:
             return metres, seconds
         if self.roads.mode is Mode.WALK:
-            starts = self.given_lonlat[self._pose_place[origins]]
-            ends = self.given_lonlat[self._pose_place[targets]]
-            apart = (starts[:, :1] != ends[:, 0]) | (starts[:, 1:] != ends[:, 1])
-            off_road_m = apart * (self._off_road_m[origins, None] + self._off_road_m[targets])
-            metres += off_road_m
-            seconds += 3.6 * off_road_m / self.roads.speeds.walk_kph
+            off_road_m = self._off_road_m[origins, None] + self._off_road_m[targets]
+            direct_m = self._direct_m(origins, targets)
+            direct = direct_m <= off_road_m
+            pace = 3.6 / self.roads.speeds.walk_kph
+            metres = np.where(direct, direct_m, metres + off_road_m)
+            seconds = np.where(direct, pace * direct_m, seconds + pace * off_road_m)
         return np.round(metres), np.round(seconds)
+
+    def _direct_m(self, origins: Ints, targets: Ints) -> Floats:
+        starts, ends = (
+            self.roads.plane.project(self.given_lonlat[self._pose_place[poses]])
+            for poses in (origins, targets)
+        )
+        return cdist(starts, ends)
 
     def _poses_on_link(self, link: int, fraction: float, passing: bool) -> list[list[_Entry]]:
         if 0 < fraction < 1:

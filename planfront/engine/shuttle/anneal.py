@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planfront.engine.kernels import below, kernel, uniform
+from planfront.engine.kernels import below, inner_kernel, kernel, uniform
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.pareto.archive import TOLERANCE
 from planfront.engine.shuttle import moves
@@ -55,7 +55,7 @@ def new_finds(routing: Routing, known: Floats, room: int = 400) -> Finds:
     return Finds(points[:, 0].copy(), points[:, 1].copy(), is_new, tour, np.array([len(known)]))
 
 
-@kernel
+@inner_kernel
 def _offer(state: State, finds: Finds, cost: float, longest_s: float) -> None:
     slot = free = -1
     for entry in range(finds.count[0]):
@@ -89,7 +89,7 @@ def _offer(state: State, finds: Finds, cost: float, longest_s: float) -> None:
     finds.tour[slot, length] = -1
 
 
-@kernel
+@inner_kernel
 def _review(routing: Routing, state: State, finds: Finds) -> tuple[bool, float]:
     """Offer the plan if it can be driven. Returns whether all are seated, and its longest route."""
     fleet, seated, cost, longest_s = state.now, True, 0.0, 0.0
@@ -105,7 +105,7 @@ def _review(routing: Routing, state: State, finds: Finds) -> tuple[bool, float]:
     return seated, longest_s
 
 
-@kernel
+@inner_kernel
 def _shake_up(routing: Routing, lookups: Lookups, state: State, centre: int) -> int:
     """Now and then make a change that no insertion would. Returns a vehicle to offer free, or -1."""
     rng, size, vehicle = state.rng, state.now.size, state.vehicle_of[centre]
@@ -138,7 +138,7 @@ def _shake_up(routing: Routing, lookups: Lookups, state: State, centre: int) -> 
     return -1
 
 
-@kernel
+@inner_kernel
 def _move(routing: Routing, lookups: Lookups, state: State) -> float:
     """Change the plan, and return what that adds to its price."""
     centre = below(state.rng, len(routing.people))
@@ -159,7 +159,7 @@ def _move(routing: Routing, lookups: Lookups, state: State) -> float:
     return change
 
 
-@kernel
+@inner_kernel
 def _reprice(prices: Floats, which: int, share_kept: float, usual: float) -> None:
     factor = _REPRICING if share_kept < _SHARE_WITHIN_RULES else 1 / _REPRICING
     prices[which] = min(max(prices[which] * factor, usual * 1e-2), usual * 1e4)

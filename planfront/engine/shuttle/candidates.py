@@ -46,7 +46,7 @@ def propose_stops(
     found = _thinned(roads, found)
     stranded = np.ones(len(homes), dtype=bool)
     if found:
-        walk = geography.travel(Mode.WALK, Places.joined(homes, _places(found, passing=False)))
+        walk = geography.travel(Mode.WALK, Places.joined(homes, _places(found)))
         stops = range(len(homes), len(homes) + len(found))
         stranded[:] = [not near for near in walk.within(range(len(homes)), stops, max_walk_m)]
     if stranded.any():
@@ -55,15 +55,15 @@ def propose_stops(
             np.flatnonzero(stranded), kerbs.link, kerbs.lonlat, strict=True
         ):
             found.append(_Candidate(f"kerb-{homes.ids[home]}", network.name[link], lonlat))
-    return _places(found, passing=True), [candidate.name for candidate in found]
+    return _places(found), [candidate.name for candidate in found]
 
 
-def _places(found: list[_Candidate], passing: bool) -> Places:
+def _places(found: list[_Candidate]) -> Places:
     return Places(
         [candidate.id for candidate in found],
         [None] * len(found),
         np.array([candidate.lonlat for candidate in found]),
-        np.full(len(found), passing),
+        np.ones(len(found), dtype=bool),
     )
 
 

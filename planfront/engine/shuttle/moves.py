@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planfront.engine.kernels import Rng, below, kernel, uniform
+from planfront.engine.kernels import Rng, below, inner_kernel, uniform
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.shuttle.routing import Routing
 
@@ -96,7 +96,7 @@ def new_state(routing: Routing, rng: Rng) -> State:
     )
 
 
-@kernel
+@inner_kernel
 def price_of(
     routing: Routing, prices: Floats, vehicle: int, load: int, metres: float, seconds: float
 ) -> float:
@@ -110,13 +110,13 @@ def price_of(
     )
 
 
-@kernel
+@inner_kernel
 def price(routing: Routing, prices: Floats, fleet: Fleet, vehicle: int) -> float:
     load, metres, seconds = fleet.load[vehicle], fleet.metres[vehicle], fleet.seconds[vehicle]
     return price_of(routing, prices, vehicle, load, metres, seconds)
 
 
-@kernel
+@inner_kernel
 def recount(routing: Routing, state: State, vehicle: int) -> None:
     """Work out a route's totals afresh, and note that its stops are on it."""
     fleet, node = state.now, state.now.node[vehicle]
@@ -130,7 +130,7 @@ def recount(routing: Routing, state: State, vehicle: int) -> None:
     fleet.load[vehicle], fleet.metres[vehicle], fleet.seconds[vehicle] = load, metres, seconds
 
 
-@kernel
+@inner_kernel
 def _copy_route(source: Fleet, target: Fleet, vehicle: int) -> None:
     for position in range(source.size[vehicle] + 2):
         target.node[vehicle, position] = source.node[vehicle, position]
@@ -141,7 +141,7 @@ def _copy_route(source: Fleet, target: Fleet, vehicle: int) -> None:
     )
 
 
-@kernel
+@inner_kernel
 def touch(state: State, vehicle: int) -> None:
     if not state.is_touched[vehicle]:
         state.is_touched[vehicle] = True
@@ -150,14 +150,14 @@ def touch(state: State, vehicle: int) -> None:
         _copy_route(state.now, state.before, vehicle)
 
 
-@kernel
+@inner_kernel
 def keep(state: State) -> None:
     for number in range(state.counts[TOUCHED]):
         state.is_touched[state.touched[number]] = False
     state.counts[TOUCHED] = 0
 
 
-@kernel
+@inner_kernel
 def undo(routing: Routing, state: State) -> None:
     for number in range(state.counts[TOUCHED]):
         vehicle = state.touched[number]
@@ -167,7 +167,7 @@ def undo(routing: Routing, state: State) -> None:
     keep(state)
 
 
-@kernel
+@inner_kernel
 def remove(routing: Routing, state: State, vehicle: int, first: int, count: int) -> None:
     """Take `count` stops off a route, from position `first` on."""
     touch(state, vehicle)
@@ -183,7 +183,7 @@ def remove(routing: Routing, state: State, vehicle: int, first: int, count: int)
     recount(routing, state, vehicle)
 
 
-@kernel
+@inner_kernel
 def position_of(routing: Routing, state: State, stop: int) -> int:
     position = 1
     while routing.stop_of[state.now.node[state.vehicle_of[stop], position]] != stop:
@@ -191,7 +191,7 @@ def position_of(routing: Routing, state: State, stop: int) -> int:
     return position
 
 
-@kernel
+@inner_kernel
 def remove_strings(routing: Routing, lookups: Lookups, state: State, centre: int) -> None:
     """Take a run of consecutive stops off each of a few routes that pass near `centre`."""
     rng, used = state.rng, 0
@@ -221,7 +221,7 @@ def remove_strings(routing: Routing, lookups: Lookups, state: State, centre: int
             break
 
 
-@kernel
+@inner_kernel
 def swap_tails(
     routing: Routing, state: State, one: int, one_keeps: int, other: int, other_keeps: int
 ) -> None:
@@ -241,7 +241,7 @@ def swap_tails(
     recount(routing, state, other)
 
 
-@kernel
+@inner_kernel
 def reverse(routing: Routing, state: State, vehicle: int, first: int, last: int) -> None:
     touch(state, vehicle)
     node = state.now.node[vehicle]
@@ -250,7 +250,7 @@ def reverse(routing: Routing, state: State, vehicle: int, first: int, last: int)
     recount(routing, state, vehicle)
 
 
-@kernel
+@inner_kernel
 def _sort_removed(routing: Routing, state: State) -> None:
     """At random, or by the most people, the farthest from the destination, or the nearest."""
     rule = below(state.rng, 11)
@@ -272,7 +272,7 @@ def _sort_removed(routing: Routing, state: State) -> None:
         state.keys[number], state.removed[number] = key, stop
 
 
-@kernel
+@inner_kernel
 def _mark_routes_for(lookups: Lookups, state: State, stop: int, everywhere: bool) -> None:
     for vehicle in range(len(state.marked)):
         state.marked[vehicle] = (
@@ -284,7 +284,7 @@ def _mark_routes_for(lookups: Lookups, state: State, stop: int, everywhere: bool
             state.marked[vehicle] = True
 
 
-@kernel
+@inner_kernel
 def _insert(routing: Routing, lookups: Lookups, state: State, stop: int, free: int) -> None:
     """Put a stop where it adds least. Vehicle `free` is offered without its fixed cost."""
     fleet, prices, people = state.now, state.prices, routing.people[stop]
@@ -338,7 +338,7 @@ def _insert(routing: Routing, lookups: Lookups, state: State, stop: int, free: i
     )
 
 
-@kernel
+@inner_kernel
 def recreate(routing: Routing, lookups: Lookups, state: State, free: int) -> None:
     """Put every removed stop back."""
     _sort_removed(routing, state)
@@ -352,7 +352,7 @@ def recreate(routing: Routing, lookups: Lookups, state: State, free: int) -> Non
         recount(routing, state, state.touched[number])
 
 
-@kernel
+@inner_kernel
 def face_best_way(routing: Routing, state: State, vehicle: int) -> None:
     """Keep a touched route's order, and choose its poses by dynamic programming."""
     node, size = state.now.node[vehicle], state.now.size[vehicle]
@@ -388,7 +388,7 @@ def face_best_way(routing: Routing, state: State, vehicle: int) -> None:
         recount(routing, state, vehicle)
 
 
-@kernel
+@inner_kernel
 def _price_with(routing: Routing, state: State, route: int, vehicle: int) -> float:
     """The price of one vehicle's route if another drove it."""
     fleet = state.now
@@ -398,7 +398,7 @@ def _price_with(routing: Routing, state: State, route: int, vehicle: int) -> flo
     return price_of(routing, state.prices, vehicle, fleet.load[route], metres, seconds)
 
 
-@kernel
+@inner_kernel
 def take_best_vehicle(routing: Routing, state: State, vehicle: int) -> None:
     """Trade this route with that of another vehicle, parked or not, if that saves anything."""
     own = price(routing, state.prices, state.now, vehicle)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planfront.engine.kernels import kernel
+from planfront.engine.kernels import inner_kernel, kernel
 from planfront.engine.milp import LinearProgram
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.budget import Budget
@@ -30,7 +30,7 @@ _BITS = (np.arange(1 << _CHUNK_BITS) >> np.arange(_CHUNK_BITS)[:, None] & 1).ast
 
 
 class _Node(NamedTuple):
-    """The routes still allowed, those in the linear program, and the vehicles of each kind."""
+    """The routes still allowed, those in the linear program, and the vehicles of each group."""
 
     allowed: Ints
     working: Ints
@@ -62,6 +62,12 @@ def ceiling_of(routing: Routing, archive: Archive[Routes], only: str | None) -> 
     return Ceiling(*np.array(steps).T.copy())
 
 
+def _vehicle_groups(routing: Routing, kinds: list[list[int]]) -> Flags:
+    """Which kinds each group has: every kind alone, and then all with at least so many seats."""
+    seats = routing.seats[[alike[0] for alike in kinds]]
+    return np.vstack([np.eye(len(kinds), dtype=bool), seats >= np.unique(seats)[:, None]])
+
+
 class Proof:
     """Adds to the archive every plan that is missing from the front, or from `only` its end."""
 
@@ -77,12 +83,13 @@ class Proof:
         self._only, self._columns = only, table.columns
         self._ceiling = ceiling_of(routing, archive, only)
         self._dearest = ceiling_of(routing, archive, None).cost[0]
+        self._groups = _vehicle_groups(routing, kinds)
         self._program = LinearProgram()
         self.finished = False
 
     def run(self, budget: Budget) -> Iterator[None]:
         """Yields after each node."""
-        counts = np.array([len(alike) for alike in self._kinds], dtype=float)
+        counts = self._groups @ np.array([len(alike) for alike in self._kinds], dtype=float)
         everything = np.arange(len(self._columns.cost), dtype=np.int32)
         root = _Node(everything, everything[:0], np.zeros(len(counts)), counts)
         try:
@@ -111,7 +118,7 @@ class Proof:
                 return []
             chosen, weight = node.working[weight > _FRACTION], weight[weight > _FRACTION]
             node = self._promising(node, bound, floor_s)
-            if np.isin(chosen, node.working).all():
+            if set(chosen.tolist()) <= set(node.working.tolist()):
                 break
         if weight.min() < 1 - _FRACTION:
             return self._branches(node, chosen, weight)
@@ -125,8 +132,8 @@ class Proof:
         self, node: _Node, floor_s: float, budget: Budget
     ) -> tuple[_Node, _Bound, Floats | None]:
         """Column generation. There are no weights if the bound reaches the ceiling."""
-        stops, rows = len(self._routing.people), len(self._routing.people) + len(self._kinds)
-        ceiling = ceiling_at(self._ceiling, floor_s)
+        stops, rows = len(self._routing.people), len(self._routing.people) + len(self._groups)
+        ceiling = self._ceiling.cost[self._ceiling.seconds <= floor_s][-1]
         penalty = 2 * self._dearest
         while penalty < _HIGHEST_PENALTY * self._dearest:
             self._program.reset(
@@ -144,7 +151,7 @@ class Proof:
                 node = node._replace(working=working)
                 if value >= ceiling:
                     return node, bound, None
-                entering = entering[~np.isin(entering, working)]
+                entering = entering[(entering[:, None] != working).all(axis=1)]
                 if not len(entering):
                     break
             if solved[0][:rows].max() < _FRACTION:
@@ -162,11 +169,21 @@ class Proof:
             np.full(_ENTERING_PER_ROUND, -1, np.int32),
             np.full(_ENTERING_PER_ROUND, -1e-8),
         )
+        kinds, group_dual = len(self._kinds), duals[stops:]
         _scan(
-            self._columns, node.allowed, price_of_bits, duals[stops:], least_reduced, entering, gain
+            self._columns,
+            node.allowed,
+            price_of_bits,
+            group_dual @ self._groups,
+            least_reduced,
+            entering,
+            gain,
         )
-        value = prices.sum() + least_reduced @ np.where(least_reduced < 0, node.most, node.least)
-        counted = np.where((least_reduced < 0) | (node.least > 0), least_reduced, 0)
+        # Larger groups keep their duals. A kind gets the highest price that all its routes allow.
+        shift = group_dual[kinds:] @ self._groups[kinds:]
+        group_price = np.append(least_reduced - shift, group_dual[kinds:])
+        value = prices.sum() + group_price @ np.where(group_price < 0, node.most, node.least)
+        counted = shift + np.where((group_price < 0) | (node.least > 0), group_price, 0)[:kinds]
         return value, _Bound(price_of_bits, value - counted), entering[entering >= 0]
 
     def _promising(self, node: _Node, bound: _Bound, floor_s: float) -> _Node:
@@ -185,23 +202,27 @@ class Proof:
         return self._keeping(node, under_ceiling)
 
     def _branches(self, node: _Node, chosen: Ints, weight: Floats) -> list[_Node]:
-        """On how many vehicles of a kind are used, or else on whether two stops share a route."""
+        """On how many vehicles of a group are used, or else on whether two stops share a route."""
         covers = self._rows_of(chosen).astype(float)
         stops = len(self._routing.people)
         used = weight @ covers[:, stops:]
         doubt = np.abs(used - np.round(used))
         if doubt.max() > _FRACTION:
-            kind = int(doubt.argmax())
+            # Deciding sizes before single vehicles saves most of the tree.
+            is_size = np.arange(len(doubt)) >= len(self._kinds)
+            group = int(np.argmax((doubt > _FRACTION) * (doubt + is_size)))
             least, most = node.least.copy(), node.most.copy()
-            least[kind], most[kind] = np.ceil(used[kind]), np.floor(used[kind])
-            fewer = self._keeping(node, lambda routes: most[self._columns.kind[routes]] > 0)
+            least[group], most[group] = np.ceil(used[group]), np.floor(used[group])
+            is_left = ~self._groups[most == 0].any(axis=0)
+            fewer = self._keeping(node, lambda routes: is_left[self._columns.kind[routes]])
             return [fewer._replace(most=most), node._replace(least=least)]
         together = (covers[:, :stops].T * weight) @ covers[:, :stops]
         doubt = np.minimum(together, 1 - together)
         if doubt.max() <= _FRACTION:
             raise _GaveUpError
-        apart_m = self._routing.metres[np.ix_(*[self._routing.first_pose[:-1]] * 2)]
-        score = np.where(doubt > _FRACTION, doubt * (1 + np.minimum(apart_m, apart_m.T)), 0)
+        score = np.where(
+            doubt > _FRACTION, doubt * np.outer(self._routing.people, self._routing.people), 0
+        )
         pair = sum(1 << int(stop) for stop in np.unravel_index(score.argmax(), score.shape))
 
         def of_pair(routes: Ints) -> Ints:
@@ -227,9 +248,7 @@ class Proof:
 
     def _rows_of(self, routes: Ints) -> Flags:
         stops = self._columns.stops[routes, None] >> np.arange(len(self._routing.people)) & 1
-        return np.hstack(
-            [stops > 0, self._columns.kind[routes, None] == np.arange(len(self._kinds))]
-        )
+        return np.hstack([stops > 0, self._groups.T[self._columns.kind[routes]]])
 
     @staticmethod
     def _keeping(node: _Node, test: Callable[[Ints], Flags]) -> _Node:
@@ -238,7 +257,7 @@ class Proof:
         )
 
 
-@kernel
+@inner_kernel
 def _reduced_cost(columns: Columns, route: int, price_of_bits: Floats) -> float:
     reduced, stops = columns.cost[route], columns.stops[route]
     for chunk in range(len(price_of_bits)):

@@ -15,7 +15,7 @@ from planfront.engine.shuttle.checks import problem_faults
 from planfront.engine.shuttle.evaluate import evaluate
 from planfront.engine.shuttle.problem import Problem
 from planfront.engine.shuttle.sheets import overview_sheets, plan_sheets
-from planfront.engine.shuttle.solve import compile_kernels, solve
+from planfront.engine.shuttle.solve import compile_search, solve
 
 
 class ShuttlePlanner:
@@ -29,7 +29,7 @@ class ShuttlePlanner:
         return overview_sheets(self.problem)
 
     def compile(self, request: Request) -> None:
-        compile_kernels(request.method)
+        compile_search()
 
     def solve(self, request: Request, budget: Budget) -> Iterator[Front]:
         return solve(self.problem, request, budget)

@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planfront.engine.kernels import kernel, run_together
+from planfront.engine.kernels import inner_kernel, kernel, run_together
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.budget import Budget
 from planfront.engine.shuttle.routing import Routing
 
 MOST_STOPS = 62
-# At about 30 bytes each, these keep the table within 2 GB.
-MOST_STATES = 45_000_000
-_MOST_LABELS = 130_000_000
-_MOST_COLUMNS = 25_000_000
+# These keep the table to about 2 GB.
+MOST_STATES = 32_000_000
+_MOST_LABELS = 90_000_000
+_MOST_COLUMNS = 16_000_000
 _SETS_PER_TASK = 4096
 _LONGEST_LIST = 4096
 
@@ -168,7 +168,7 @@ def _label_block(
             np.empty(room, np.int64), np.empty(room), np.empty(room),
             np.empty(room, np.int16), np.empty(room, np.int32),
         )  # fmt: skip
-        if _extend_labels(routing, smaller, layer):
+        if _extend_labels(routing, smaller, layer, np.zeros(len(poses), np.int64)):
             count = _close_routes(routing, fleet, ceiling, layer, columns)
             if count >= 0:
                 labels = (values[: layer.first_label[-1]].copy() for values in layer[3:])
@@ -195,7 +195,7 @@ def _joined(sets: Ints, blocks: list[tuple[_Layer, Columns]], columns: list[Colu
     return _Layer(sets, np.concatenate(first_state), np.concatenate(first_label), *labels)
 
 
-@kernel
+@inner_kernel
 def ceiling_at(ceiling: Ceiling, seconds: float) -> float:
     """The cost that a plan with a route this long must be below to be new."""
     low, high = 0, len(ceiling.seconds)
@@ -205,68 +205,101 @@ def ceiling_at(ceiling: Ceiling, seconds: float) -> float:
     return ceiling.cost[low]
 
 
-@kernel
+@inner_kernel
+def _put_in_front(
+    routing: Routing,
+    node: int,
+    layer: _Layer,
+    members: int,
+    metres: Floats,
+    seconds: Floats,
+    label: Ints,
+    start: int,
+) -> int:
+    """Drive from `node` to each label of one set, and list the non-dominated sums from `start` on.
+
+    Returns the end of the list, or -1 if it has no room.
+    """
+    first = layer.first_label[layer.first_state[members]]
+    last = layer.first_label[layer.first_state[members + 1]]
+    if start + last - first > len(metres):
+        return -1
+    # The shortest and the quickest rule out nearly all the rest, and are found without branching.
+    least_m = least_s = shortest_s = quickest_m = np.inf
+    for old in range(first, last):
+        new_m = layer.metres[old] + routing.metres[node, layer.pose[old]]
+        new_s = layer.seconds[old] + routing.seconds[node, layer.pose[old]]
+        shortest_s = new_s if new_m < least_m else shortest_s
+        quickest_m = new_m if new_s < least_s else quickest_m
+        least_m, least_s = min(least_m, new_m), min(least_s, new_s)
+    end = start
+    for old in range(first, last):
+        new_m = layer.metres[old] + routing.metres[node, layer.pose[old]]
+        new_s = layer.seconds[old] + routing.seconds[node, layer.pose[old]]
+        if (new_m <= quickest_m) & (new_s <= shortest_s) & (new_s < routing.never_s):
+            end = _admit(metres, seconds, label, start, end, new_m, new_s, old)
+    return end
+
+
+@inner_kernel
 def _admit(
-    first: Floats,
-    second: Floats,
-    tag: Ints,
+    metres: Floats,
+    seconds: Floats,
+    label: Ints,
     start: int,
     end: int,
-    one: float,
-    two: float,
-    new_tag: int,
+    new_m: float,
+    new_s: float,
+    new: int,
 ) -> int:
-    """Add a pair to the non-dominated list from `start` to `end`, and return its new end."""
-    for entry in range(start, end):
-        if first[entry] <= one and second[entry] <= two:
-            return end
+    """Add to the non-dominated list from `start` to `end`, and return its new end."""
     kept = start
     for entry in range(start, end):
-        if first[entry] < one or second[entry] < two:
-            first[kept], second[kept], tag[kept] = first[entry], second[entry], tag[entry]
+        if metres[entry] <= new_m and seconds[entry] <= new_s:
+            return end
+        if metres[entry] < new_m or seconds[entry] < new_s:
+            metres[kept], seconds[kept], label[kept] = metres[entry], seconds[entry], label[entry]
             kept += 1
-    first[kept], second[kept], tag[kept] = one, two, new_tag
+    metres[kept], seconds[kept], label[kept] = new_m, new_s, new
     return kept + 1
 
 
-@kernel
-def _find(sets: Ints, wanted: int) -> int:
-    low, high = 0, len(sets)
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if sets[middle] <= wanted else (low, middle)
+@inner_kernel
+def _find(sets: Ints, wanted: int, low: int) -> int:
+    """The position of a set that is at `low` or soon after."""
+    step = 1
+    while low + step < len(sets) and sets[low + step] <= wanted:
+        low, step = low + step, 2 * step
+    while step > 1:
+        step //= 2
+        if low + step < len(sets) and sets[low + step] <= wanted:
+            low += step
     return low
 
 
 @kernel
-def _extend_labels(routing: Routing, smaller: _Layer, layer: _Layer) -> bool:
+def _extend_labels(routing: Routing, smaller: _Layer, layer: _Layer, rest: Ints) -> bool:
     """Put each member in front of the labels of the rest. False if the layer has no room."""
     state = end = 0
     for number, members in enumerate(layer.sets):
         for stop in range(len(routing.people)):
             if not members >> stop & 1:
                 continue
-            rest = _find(smaller.sets, members ^ 1 << stop)
-            first = smaller.first_label[smaller.first_state[rest]]
-            last = smaller.first_label[smaller.first_state[rest + 1]]
+            rest[stop] = _find(smaller.sets, members ^ 1 << stop, rest[stop])
             for pose in range(routing.first_pose[stop], routing.first_pose[stop + 1]):
-                if end + last - first > len(layer.metres):
-                    return False
                 start = end
-                for label in range(first, last):
-                    metres = smaller.metres[label] + routing.metres[pose, smaller.pose[label]]
-                    seconds = smaller.seconds[label] + routing.seconds[pose, smaller.pose[label]]
-                    if seconds < routing.never_s:
-                        end = _admit(
-                            layer.metres,
-                            layer.seconds,
-                            layer.parent,
-                            start,
-                            end,
-                            metres,
-                            seconds,
-                            label,
-                        )
+                end = _put_in_front(
+                    routing,
+                    pose,
+                    smaller,
+                    rest[stop],
+                    layer.metres,
+                    layer.seconds,
+                    layer.parent,
+                    start,
+                )
+                if end < 0:
+                    return False
                 for label in range(start, end):
                     layer.pose[label] = pose
                 state += 1
@@ -285,32 +318,18 @@ def _close_routes(
         load = 0
         for stop in range(len(routing.people)):
             load += routing.people[stop] * (members >> stop & 1)
-        first = layer.first_label[layer.first_state[number]]
-        last = layer.first_label[layer.first_state[number + 1]]
         for kind, vehicle in enumerate(fleet.vehicle):
             if load > routing.seats[vehicle]:
                 continue
-            if end + last - first > len(columns.cost):
+            parking = routing.destination + 1 + vehicle
+            listed = _put_in_front(
+                routing, parking, layer, number, columns.cost, columns.seconds, columns.label, end
+            )
+            if listed < 0:
                 return -1
-            start, parking = end, routing.destination + 1 + vehicle
-            for label in range(first, last):
-                metres = layer.metres[label] + routing.metres[parking, layer.pose[label]]
+            for column in range(end, listed):
+                metres, seconds = columns.cost[column], columns.seconds[column]
                 cost = routing.fixed_cost[vehicle] + routing.cost_per_m[vehicle] * metres
-                seconds = layer.seconds[label] + routing.seconds[parking, layer.pose[label]]
-                if seconds < routing.never_s:
-                    end = _admit(
-                        columns.cost,
-                        columns.seconds,
-                        columns.label,
-                        start,
-                        end,
-                        cost,
-                        seconds,
-                        label,
-                    )
-            admitted, end = end, start
-            for column in range(start, admitted):
-                cost, seconds = columns.cost[column], columns.seconds[column]
                 if cost + fleet.rest_cost[kind, load] < ceiling_at(ceiling, seconds):
                     columns.cost[end], columns.seconds[end] = cost, seconds
                     columns.label[end] = columns.label[column]

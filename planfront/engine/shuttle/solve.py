@@ -29,7 +29,7 @@ from planfront.engine.shuttle.stops import StopChoice, choose_stops, people_at, 
 # Of a front that is not proven. More would differ by seconds and cents.
 _MOST_PLANS = 100
 # A cautious figure for one core, to tell whether the route table can be built in time.
-_STATES_PER_SECOND = 2_000_000
+_STATES_PER_SECOND = 1_200_000
 _SEARCH_BEFORE_PROOF = 1000
 _UNPROVEN_STOPS = (
     "The stops are the best found in the time, and are not proven to give the least walking. "
@@ -70,6 +70,8 @@ class RouteSolver:
             budget.share(0.2), _SEARCH_BEFORE_PROOF * len(routing.people) ** 2
         )
         budget.announce("Listing every route that could do better")
+        with budget.stopwatch.paused():
+            _compile_proof()
         kinds, ceiling = vehicle_kinds(routing), ceiling_of(routing, self.archive, request.only)
         table = build_table(routing, kinds, ceiling, request.workers, budget)
         if table is not None:
@@ -121,15 +123,20 @@ def solve(problem: Problem, request: Request, budget: Budget) -> Iterator[Front]
     yield writer.front()
 
 
-def compile_kernels(method: str) -> None:
-    """Solve a problem of two stops."""
-    trips = np.ones((3, 3))
-    routing = new_routing(
-        trips, trips, [1, 1], np.array([1, 1]), np.array([2]), np.ones(1), np.ones(1)
-    )
-    solver = RouteSolver(routing, Request("auto" if method == "auto" else "search", workers=1))
-    for _ in solver.run(Budget(iterations=1)):
-        pass
+def compile_search() -> None:
+    Search(_two_stops(), Archive(2), Request(workers=1)).start_from(())
+
+
+def _compile_proof() -> None:
+    routing, nothing = _two_stops(), Archive[Routes](2)
+    table = build_table(routing, [[0]], ceiling_of(routing, nothing, None), 1, Budget())
+    assert table is not None
+    list(Proof(routing, [[0]], table, nothing, None).run(Budget()))
+
+
+def _two_stops() -> Routing:
+    trips, one = np.ones((3, 3)), np.ones(1)
+    return new_routing(trips, trips, [1, 1], np.array([1, 1]), np.array([2]), one, one)
 
 
 def _loading_of(problem: Problem, plan: Mapping[str, Any]) -> dict[int, list[int]]:

@@ -43,7 +43,7 @@ class _Harvest:
     def add_way(self, way: Any) -> None:
         if "highway" not in way.tags:
             return
-        tags = dict(way.tags)
+        tags = {tag.k: tag.v for tag in way.tags}
         road_class = road_class_of(tags)
         if road_class in HIGHWAYS and any(access := access_of(tags)):
             name = tags.get("name") or tags.get("ref", "")
@@ -52,7 +52,7 @@ class _Harvest:
             )
             self.sizes.append(len(way.nodes))
             for node in way.nodes:
-                self.points.extend((node.ref, node.location.x, node.location.y))
+                self.points.extend((node.ref, node.x, node.y))
 
     def add_node(self, node: Any) -> None:
         tags = dict(node.tags)

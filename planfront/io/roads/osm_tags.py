@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 
 from planfront.engine.network.declaration import DRIVING_KPH
 from planfront.engine.network.roads import (
@@ -38,6 +39,11 @@ _ACCESS_KEYS = {
     Mode.WALK: ("foot", "access"),
     Mode.BIKE: ("bicycle", "vehicle", "access"),
 }
+# How every key that bears on access begins. A city has few distinct sets of these.
+_RULING_KEYS = (
+    "highway", "access", "motor", "vehicle", "foot", "bicycle", "cycleway",
+    "oneway", "junction", "area", "tunnel", "bridge", "indoor",
+)  # fmt: skip
 _ALLOWED = {"yes", "designated", "permissive", "official"}
 _FORBIDDEN = {"no", "emergency", "psv", "bus", "military"}
 _FOR_ACCESS = {
@@ -68,6 +74,12 @@ _KPH_PER_MPH = 1.609344
 
 def access_of(tags: Tags) -> tuple[int, int, int]:
     """The bits of `RoadNetwork.access`, by mode."""
+    return _access(tuple(item for item in tags.items() if item[0].startswith(_RULING_KEYS)))
+
+
+@lru_cache(maxsize=4096)
+def _access(ruling: tuple[tuple[str, str], ...]) -> tuple[int, int, int]:
+    tags = dict(ruling)
     return _driving(tags), _walking(tags), _cycling(tags)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.model.coordinates import metres_between
@@ -55,6 +56,10 @@ def build_network(
     cuts = np.flatnonzero(is_cut | np.isin(vertex, list(also_cut_at)))
     within_run = run[cuts[:-1]] == run[cuts[1:]]
     first, last = cuts[:-1][within_run], cuts[1:][within_run]
+    link_id = _link_ids([ways[number].id for number in way[first].tolist()])
+    # Links that are close on the ground are then close in memory, which speeds up every path.
+    order = KDTree(lonlat[first]).indices
+    first, last = first[order], last[order]
 
     shape_start = np.append(0, np.cumsum(last - first + 1))
     shape = lonlat[
@@ -67,7 +72,7 @@ def build_network(
     of_link = [ways[number] for number in way[first].tolist()]
     network = RoadNetwork(
         source=source,
-        link_id=_link_ids([each.id for each in of_link]),
+        link_id=[link_id[link] for link in order.tolist()],
         tail=ends[: len(first)],
         head=ends[len(first) :],
         length_m=length_m,

@@ -1,0 +1,1 @@
+"""Speed, memory and quality, beside a peer. Run `python -m benchmarks DATA`."""
