@@ -14,11 +14,12 @@ from planfront.engine.model.faults import PlanfrontError as PlanfrontError
 from planfront.engine.model.faults import counted, refuse
 from planfront.engine.model.plans import Evaluation as Evaluation
 from planfront.engine.model.plans import Result as Result
+from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario as Scenario
 from planfront.engine.model.sheets import front_sheet
 from planfront.io import examples
 from planfront.io.export import export_sheets
-from planfront.io.project import save_project
+from planfront.io.project_file import save_project
 from planfront.io.store import open_path, open_solved
 
 AnyPath = str | PathLike[str]
@@ -26,12 +27,12 @@ AnyPath = str | PathLike[str]
 
 def load(path: AnyPath) -> Scenario:
     """Read a scenario file, a project or a result folder. `check` lists what is wrong with it."""
-    return open_path(Path(path))[0]
+    return open_path(Path(path)).scenario
 
 
-def load_result(path: AnyPath) -> Result:
-    """Read the result of a result folder or a project."""
-    return open_solved(Path(path))[1]
+def load_result(path: AnyPath) -> tuple[Scenario, Result]:
+    """Read the result of a result folder or a project, with the scenario that it was made for."""
+    return open_solved(Path(path))
 
 
 def check(scenario: Scenario) -> list[Fault]:
@@ -91,7 +92,7 @@ def export(
 
 def save(scenario: Scenario, path: AnyPath, result: Result | None = None) -> None:
     """Write a project: one GeoPackage with the data, roads, settings and result."""
-    save_project(Path(path), scenario, result)
+    save_project(Path(path), Project(scenario, result))
 
 
 def write_example(job: str, folder: AnyPath) -> Path:

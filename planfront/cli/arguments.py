@@ -7,6 +7,7 @@ from pathlib import Path
 from planfront.engine.jobs import JOBS
 from planfront.engine.model.budget import DEFAULT_TIME_LIMIT_S, all_cores
 from planfront.engine.model.fields import as_text
+from planfront.io.formats import FORMATS
 
 
 def build_parser() -> ArgumentParser:
@@ -86,9 +87,7 @@ def build_parser() -> ArgumentParser:
         "folder", type=Path, metavar="DIR", help="a result folder or a solved project"
     )
     export.add_argument("--plan", type=int, required=True, metavar="N", help="counted from 1")
-    export.add_argument(
-        "--format", required=True, metavar="F", help="shp, csv, xlsx, gpkg or geojson"
-    )
+    export.add_argument("--format", required=True, metavar="F", help=", ".join(FORMATS))
     export.add_argument(
         "--out", type=Path, required=True, metavar="PATH", help="a folder for shp, csv and geojson"
     )

@@ -38,7 +38,8 @@ def open(arguments: Namespace) -> int:
 def demo(arguments: Namespace) -> int:
     from planfront.cli.solve import solve_into
     from planfront.io.examples import example_scenario
-    from planfront.qtapp.launch import has_screen, run_app
+    from planfront.qtapp.launch import run_app
+    from planfront.qtapp.system import has_screen
 
     path = example_scenario(arguments.job)
     if has_screen():
@@ -48,8 +49,7 @@ def demo(arguments: Namespace) -> int:
     status = solve_into(folder, lambda: planfront.load(path), Request())
     if status == DONE:
         planfront.export(
-            planfront.load(folder),
-            planfront.load_result(folder),
+            *planfront.load_result(folder),
             plan=1,
             format="csv",
             out=folder / "plan-1",
@@ -111,9 +111,7 @@ def evaluate(arguments: Namespace) -> int:
 
 
 def export(arguments: Namespace) -> int:
-    from planfront.io.store import open_solved
-
-    scenario, result = open_solved(arguments.folder)
+    scenario, result = planfront.load_result(arguments.folder)
     files = planfront.export(
         scenario,
         result,

@@ -6,12 +6,12 @@ from planfront.engine.jobs import job_named
 from planfront.engine.model.faults import refuse
 from planfront.io.files import read_bytes, writing_into
 
-_EXAMPLES = Path(__file__).parents[1] / "resources" / "examples"
+RESOURCES = Path(__file__).parents[1] / "resources"
 
 
 def example_scenario(job: str) -> Path:
     """Inside the installed package, and so only to be read."""
-    return _EXAMPLES / job_named(job).name / "scenario.toml"
+    return RESOURCES / "examples" / job_named(job).name / "scenario.toml"
 
 
 def write_example(job: str, folder: Path) -> Path:

@@ -2,9 +2,9 @@
 
 import csv
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import shapely
@@ -14,16 +14,10 @@ from planfront.engine.model.faults import refuse, suggest
 from planfront.engine.model.scenario import WGS84
 from planfront.engine.model.sheets import Cell, Sheet
 from planfront.io.files import writing, writing_into
+from planfront.io.formats import FORMATS
 from planfront.io.layers import masked, write_layer
 
 _LIKE_A_FORMULA = re.compile(r"'*[=+\-@\t\r]")
-
-
-class Format(NamedTuple):
-    label: str
-    write: Callable[[Path, Sequence[Sheet], str], None]
-    into_folder: bool
-    needs_map: bool = False
 
 
 def export_sheets(sheets: Sequence[Sheet], form: str, path: Path, crs: str) -> list[Path]:
@@ -35,18 +29,16 @@ def export_sheets(sheets: Sequence[Sheet], form: str, path: Path, crs: str) -> l
     if chosen.needs_map:
         sheets = [sheet for sheet in sheets if sheet.geometry is not None]
         if not sheets:
-            cause = (
-                f"The places have no coordinates, so there is nothing to put in a {chosen.label}."
-            )
+            cause = f"The places have no coordinates, so there is nothing to export as {form}."
             raise refuse(cause, "Export as csv or xlsx, or add coordinates.")
     if chosen.into_folder:
         with writing_into(path) as scratch:
-            chosen.write(scratch, sheets, crs)
+            _WRITERS[form](scratch, sheets, crs)
             return sorted(path / file.name for file in scratch.iterdir())
     if path.is_dir():
         path /= f"plan.{form}"
     with writing(path) as scratch:
-        chosen.write(scratch, sheets, crs)
+        _WRITERS[form](scratch, sheets, crs)
     return [path]
 
 
@@ -127,10 +119,10 @@ def _write_geopackage(path: Path, sheets: Sequence[Sheet], crs: str) -> None:
         _write_geodata(path, sheet, crs, "GPKG")
 
 
-FORMATS = {
-    "shp": Format("shapefile", _write_shapefiles, into_folder=True, needs_map=True),
-    "csv": Format("CSV file", _write_csv, into_folder=True),
-    "xlsx": Format("Excel workbook", _write_xlsx, into_folder=False),
-    "gpkg": Format("GeoPackage", _write_geopackage, into_folder=False),
-    "geojson": Format("GeoJSON file", _write_geojson, into_folder=True, needs_map=True),
+_WRITERS = {
+    "shp": _write_shapefiles,
+    "csv": _write_csv,
+    "xlsx": _write_xlsx,
+    "gpkg": _write_geopackage,
+    "geojson": _write_geojson,
 }

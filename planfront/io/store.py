@@ -5,9 +5,10 @@ from pathlib import Path
 
 from planfront.engine.model.faults import refuse
 from planfront.engine.model.plans import Result
+from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario
 from planfront.io.files import read_bytes, writing_into
-from planfront.io.project import read_project, write_project
+from planfront.io.project_file import read_project, write_project
 from planfront.io.result_file import read_json_object, result_from_json, result_to_json
 from planfront.io.scenario_file import read_scenario
 
@@ -15,35 +16,36 @@ RESULT = "result.json"
 _SOLVED_SCENARIO = "result-scenario.gpkg"
 
 
-def open_path(path: Path) -> tuple[Scenario, Result | None]:
+def open_path(path: Path) -> Project:
     """A scenario file, a project, or a result folder."""
     if path.name == RESULT and path.is_file():
         path = path.parent
     if not path.is_dir():
         is_project = read_bytes(path, 16).startswith(b"SQLite format 3")
-        return read_project(path) if is_project else (read_scenario(path), None)
+        return read_project(path) if is_project else Project(read_scenario(path))
     if (path / RESULT).exists():
         result = result_from_json(read_json_object(path / RESULT), RESULT)
         if not (path / _SOLVED_SCENARIO).exists():
             remedy = "Keep the folder's files together, or solve again."
             raise refuse(f"The folder has lost its {_SOLVED_SCENARIO}.", remedy, str(path))
-        return read_project(path / _SOLVED_SCENARIO)[0], result
+        return Project(read_project(path / _SOLVED_SCENARIO).scenario, result)
     if (path / "scenario.toml").exists():
-        return read_scenario(path / "scenario.toml"), None
+        return Project(read_scenario(path / "scenario.toml"))
     cause = f"The folder has no {RESULT} and no scenario.toml."
     raise refuse(cause, "Choose a scenario, a project, or a folder that solve wrote.", str(path))
 
 
 def open_solved(path: Path) -> tuple[Scenario, Result]:
-    scenario, result = open_path(path)
-    if result is None:
+    """A result, with the scenario that it was made for."""
+    project = open_path(path)
+    if project.result is None:
         raise refuse("It holds no result.", "Solve it first.", str(path))
-    return scenario, result
+    return project.solved or project.scenario, project.result
 
 
 def write_result_folder(folder: Path, scenario: Scenario, result: Result) -> None:
     """With a copy of the scenario, so that the folder alone can be exported and opened."""
     with writing_into(folder) as scratch:
-        write_project(scratch / _SOLVED_SCENARIO, scenario)
+        write_project(scratch / _SOLVED_SCENARIO, Project(scenario))
         text = json.dumps(result_to_json(result), ensure_ascii=False, indent=1, allow_nan=False)
         (scratch / RESULT).write_text(text + "\n", encoding="utf-8")

@@ -7,6 +7,9 @@ from typing import Literal
 
 Level = Literal["error", "infeasible", "warning"]
 
+SWAPPED = "Longitude and latitude look swapped. Swap the two columns."
+"""The remedy that the app offers to carry out."""
+
 
 @dataclass(frozen=True)
 class Fault:

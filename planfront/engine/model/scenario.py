@@ -67,8 +67,12 @@ class Table:
             rows=[self.rows[i] for i in kept],
         )
 
-    def with_axes_swapped(self) -> Table:
-        return replace(self, cells={**self.cells, "x": self.column("y"), "y": self.column("x")})
+    def with_axes_swapped(self, index: int | None = None) -> Table:
+        """In one row, or in all."""
+        x, y = self.column("x"), self.column("y")
+        if index is None:
+            return replace(self, cells={**self.cells, "x": y, "y": x})
+        return self.with_cell(index, "x", y[index]).with_cell(index, "y", x[index])
 
     def fault(
         self,

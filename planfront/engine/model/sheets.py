@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -21,6 +21,8 @@ class Heading:
     label: str
     kind: type[str] | type[int] | type[float] = str
     unit: str = ""
+    refers_to: str = ""
+    """The input table whose ids it holds. The first such column says what a row is about."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,10 @@ class Sheet:
     def column(self, name: str) -> list[Cell]:
         position = [heading.name for heading in self.headings].index(name)
         return [row[position] for row in self.rows]
+
+    def records(self) -> list[dict[str, Any]]:
+        names = [heading.name for heading in self.headings]
+        return [dict(zip(names, row, strict=True)) for row in self.rows]
 
 
 def mapped_sheet(

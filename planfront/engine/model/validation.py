@@ -8,7 +8,7 @@ import numpy as np
 
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.coordinates import is_geographic, to_lonlat
-from planfront.engine.model.faults import Fault, InputError, Level, listing, suggest
+from planfront.engine.model.faults import SWAPPED, Fault, InputError, Level, listing, suggest
 from planfront.engine.model.fields import BadValueError, Field
 from planfront.engine.model.job import TableSpec
 from planfront.engine.model.scenario import Scenario, Table, TravelData
@@ -133,18 +133,20 @@ def _locate(records: Records) -> Iterator[Fault]:
         return
     given = np.isfinite(xy).all(axis=1)
     lost = np.flatnonzero(given & np.isnan(records.lonlat[:, 0])).tolist()
-    everywhere = len(lost) == given.sum()
+    everywhere = len(lost) == given.sum() > 1
     for index in lost[:1] if everywhere else lost:
         x, y = xy[index]
         if not is_geographic(table.crs):
             cause, remedy = "lies outside its coordinate system", "Check the coordinate system."
         elif abs(x) <= 90 and abs(y) <= 180:
-            cause, remedy = "has a latitude beyond 90", "Longitude and latitude look swapped."
+            cause, remedy = "has a latitude beyond 90", SWAPPED
         else:
             cause = "is not a longitude and latitude"
             remedy = 'Say which coordinate system it is in, such as crs = "EPSG:25832".'
-        others = ", and so with every row" if everywhere and len(lost) > 1 else ""
-        yield records.fault(index, "x", f"({x:.10g}, {y:.10g}) {cause}{others}.", remedy)
+        others = ", and so with every row" if everywhere else ""
+        yield records.fault(
+            None if everywhere else index, "x", f"({x:.10g}, {y:.10g}) {cause}{others}.", remedy
+        )
 
 
 def _unknown_ids(records: Records, column: Field, target: Records) -> Iterator[Fault]:

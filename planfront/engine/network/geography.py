@@ -1,13 +1,14 @@
 """Where a scenario's places are, and how one travels between them."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 import shapely
 
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.coordinates import metres_between, to_lonlat
-from planfront.engine.model.faults import Fault, suggest
+from planfront.engine.model.faults import SWAPPED, Fault, suggest
 from planfront.engine.model.sheets import Heading, Sheet, mapped_sheet
 from planfront.engine.model.validation import Inputs, Records
 from planfront.engine.network.declaration import DRIVING_KPH
@@ -17,7 +18,6 @@ from planfront.engine.network.snapping import Roads
 from planfront.engine.network.speeds import Speeds, links_by_name
 from planfront.engine.network.travel import MatrixTravel, Places, StraightTravel, Travel
 
-SWAPPED = "Longitude and latitude look swapped. Swap the two columns."
 # Farther than this from the map's extent, a place is a mistake rather than a long driveway.
 _OFF_MAP_M = 3000.0
 _NOTABLE_MOVE_M = 25.0
@@ -26,6 +26,8 @@ _STRAIGHT_LINES = Fault(
     "Add roads for real distances and times.",
     level="warning",
 )
+# A city takes seconds to prepare, and most edits to a scenario leave its roads alone.
+_roads = lru_cache(maxsize=len(Mode))(Roads)
 
 
 def places_of(records: Records, passing: bool = False) -> Places:
@@ -38,15 +40,14 @@ class Geography:
     def __init__(self, inputs: Inputs) -> None:
         speeds, traffic = inputs.tables["speeds"], inputs.tables["traffic"]
         self.speeds = Speeds(
-            dict(zip(speeds["road_class"], speeds["speed_kph"], strict=True)),
-            dict(zip(traffic["link"], traffic["factor"], strict=True)),
+            tuple(zip(speeds["road_class"], speeds["speed_kph"], strict=True)),
+            tuple(zip(traffic["link"], traffic["factor"], strict=True)),
             inputs.settings["traffic_factor"],
             inputs.settings["walk_kph"],
         )
         self.network = inputs.travel if isinstance(inputs.travel, RoadNetwork) else None
         self._matrix = inputs.travel if isinstance(inputs.travel, TravelMatrix) else None
         self._max_snap_m = inputs.settings["max_snap_m"]
-        self._roads: dict[Mode, Roads] = {}
 
     @property
     def every_trip_possible(self) -> bool:
@@ -55,9 +56,7 @@ class Geography:
 
     def roads(self, mode: Mode) -> Roads:
         assert self.network is not None
-        if mode not in self._roads:
-            self._roads[mode] = Roads(self.network, mode, self.speeds)
-        return self._roads[mode]
+        return _roads(self.network, mode, self.speeds)
 
     def travel(self, mode: Mode, places: Places) -> Travel:
         if self.network is not None:

@@ -1,8 +1,7 @@
 """How long each link takes."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -22,8 +21,8 @@ _STEPS_SLOWDOWN = 2.0
 
 @dataclass(frozen=True)
 class Speeds:
-    class_kph: Mapping[str, float] = field(default_factory=dict)
-    link_factor: Mapping[str, float] = field(default_factory=dict)
+    class_kph: tuple[tuple[str, float], ...] = ()
+    link_factor: tuple[tuple[str, float], ...] = ()
     """By any name that `links_by_name` knows."""
     traffic_factor: float = 1.0
     walk_kph: float = WALKING_KPH
@@ -48,17 +47,18 @@ def link_seconds(network: RoadNetwork, mode: Mode, speeds: Speeds) -> Floats:
 
 
 def _driving_seconds(network: RoadNetwork, speeds: Speeds) -> Floats:
-    by_class = {**DRIVING_KPH, **speeds.class_kph}
+    own_kph = dict(speeds.class_kph)
+    by_class = DRIVING_KPH | own_kph
     kph = np.array([by_class.get(name, UNKNOWN_CLASS_KPH) for name in network.road_class])
     seconds = 3.6 * network.length_m / np.fmin(kph, network.limit_kph)
-    edited = np.array([name in speeds.class_kph for name in network.road_class])
+    edited = np.array([name in own_kph for name in network.road_class])
     seconds = np.where(edited | np.isnan(network.time_s), seconds, network.time_s)
     factor = network.traffic_factor.copy()
     if speeds.link_factor:
         links = links_by_name(network)
         # The narrower name wins: one link may differ from the rest of its street.
-        for name in sorted(speeds.link_factor, key=lambda name: -len(links[name])):
-            factor[links[name]] = speeds.link_factor[name]
+        for name, value in sorted(speeds.link_factor, key=lambda row: -len(links[row[0]])):
+            factor[links[name]] = value
     return seconds * factor * speeds.traffic_factor
 
 

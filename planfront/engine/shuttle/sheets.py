@@ -26,7 +26,8 @@ _COMPASS = (
     "north-west",
 )
 
-_VEHICLE = Heading("vehicle", "Vehicle")
+_VEHICLE = Heading("vehicle", "Vehicle", refers_to="vehicles")
+_HOME = Heading("home", "Home", refers_to="homes")
 _ROUTES = (
     _VEHICLE,
     Heading("name", "Name"),
@@ -55,7 +56,7 @@ _TIMETABLE = (
     Heading("halt_s", "Halt", int, "s"),
 )
 _RIDERS = (
-    Heading("home", "Home"),
+    _HOME,
     Heading("name", "Name"),
     Heading("people", "People", int),
     Heading("stop", "Stop"),
@@ -67,7 +68,7 @@ _RIDERS = (
     Heading("ride_s", "Ride", int, "s"),
 )
 _WALKS = (
-    Heading("home", "Home"),
+    _HOME,
     Heading("stop", "Stop"),
     _VEHICLE,
     Heading("walk_m", "Walk", int, "m"),

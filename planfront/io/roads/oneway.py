@@ -21,5 +21,5 @@ def meanings(values: Iterable[str], chosen: Mapping[str, str]) -> dict[str, str 
         known |= {"f": "forward", "t": "backward"}  # As Geofabrik has it, and not true and false.
     if "2" in present:
         del known["0"], known["1"]  # Sources disagree on what 0, 1 and 2 stand for.
-    known |= {value.casefold(): meaning for value, meaning in chosen.items()}
+    known |= {value.casefold(): meaning for value, meaning in chosen.items() if meaning}
     return {value: known.get(value.casefold()) for value in distinct}

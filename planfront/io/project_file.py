@@ -17,8 +17,8 @@ import shapely
 
 from planfront.engine.jobs import job_named
 from planfront.engine.model.faults import Fault, refuse
-from planfront.engine.model.job import TableSpec
-from planfront.engine.model.plans import Result
+from planfront.engine.model.job import Job, TableSpec
+from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario, Table, TravelData
 from planfront.engine.model.validation import read_records
 from planfront.engine.network.roads import BannedTurn, Landmark, Mode, RoadNetwork, TravelMatrix
@@ -28,6 +28,8 @@ from planfront.io.result_file import result_from_json, result_to_json
 from planfront.io.tables.geodata import GDAL_ERRORS
 from planfront.io.versions import require_format
 
+Json = dict[str, Any]
+
 FORMAT = 1
 _MANIFEST = "planfront"
 _ROAD_TEXTS = ("link_id", "name", "road_class")
@@ -36,62 +38,91 @@ _MATRIX_NUMBERS = ("origin", "target", "distance_m", "time_s")
 _OWN_FIELDS = ("fid", "geom", "source_file", "source_row")
 
 
-def save_project(path: Path, scenario: Scenario, result: Result | None = None) -> None:
+def save_project(path: Path, project: Project) -> None:
     with writing(path) as scratch:
-        write_project(scratch, scenario, result)
+        write_project(scratch, project)
 
 
-def write_project(path: Path, scenario: Scenario, result: Result | None = None) -> None:
+def write_project(path: Path, project: Project) -> None:
     """Straight into a new file."""
+    scenario, result, solved = project.scenario, project.result, project.solved
+    travel = _write_travel(path, "", scenario.travel)
     manifest = {
         "format": FORMAT,
         "job": scenario.job.name,
-        "crs": scenario.crs,
-        "settings": dict(scenario.settings),
-        "load_faults": _faults_to_json(scenario.load_faults),
-        "travel": _write_travel(path, scenario.travel),
-        "tables": {
-            name: _write_table(path, scenario.job.table(name), table)
-            for name, table in scenario.tables.items()
-        },
-        "result": None if result is None else result_to_json(result),
+        "scenario": _write_scenario(path, "", scenario, travel),
+        "result": result and result_to_json(result),
+        "solved": None,
     }
+    if solved is not None:
+        if solved.travel is not scenario.travel:
+            travel = _write_travel(path, "solved_", solved.travel)
+        manifest["solved"] = _write_scenario(path, "solved_", solved, travel)
     write_layer(path, _MANIFEST, {"manifest": [json.dumps(manifest)]})
 
 
-def read_project(path: Path) -> tuple[Scenario, Result | None]:
+def read_project(path: Path) -> Project:
     try:
         if _MANIFEST not in pyogrio.list_layers(path.resolve())[:, 0]:
             cause = "This GeoPackage is not a Planfront project."
             raise refuse(cause, "Import it into a scenario as a table or as roads.", path.name)
         manifest = json.loads(_read_layer(path, _MANIFEST)["manifest"][0])
         require_format(manifest["format"], FORMAT, path.name)
-        job = job_named(manifest["job"], path.name)
-        scenario = Scenario(
-            job,
-            {name: _read_table(path, name, about) for name, about in manifest["tables"].items()},
-            {name: str(text) for name, text in manifest["settings"].items()},
-            _read_travel(path, manifest["travel"]),
-            manifest["crs"],
-            path.name,
-            _faults_from_json(manifest["load_faults"]),
+        job, now, solved = (
+            job_named(manifest["job"], path.name),
+            manifest["scenario"],
+            manifest["solved"],
         )
-        return scenario, manifest["result"] and result_from_json(manifest["result"], path.name)
+        travel = _read_travel(path, now["travel"])
+        scenario = _read_scenario(path, job, now, travel)
+        if solved and solved["travel"] != now["travel"]:
+            travel = _read_travel(path, solved["travel"])
+        return Project(
+            scenario,
+            manifest["result"] and result_from_json(manifest["result"], path.name),
+            solved and _read_scenario(path, job, solved, travel),
+        )
     except (*GDAL_ERRORS, LookupError, TypeError, ValueError, AttributeError) as error:
         raise damaged(path, "a Planfront project", error) from None
 
 
-def _write_table(path: Path, spec: TableSpec, table: Table) -> dict[str, Any]:
+def _write_scenario(path: Path, prefix: str, scenario: Scenario, travel: Json | None) -> Json:
+    return {
+        "crs": scenario.crs,
+        "settings": dict(scenario.settings),
+        "load_faults": _faults_to_json(scenario.load_faults),
+        "travel": travel,
+        "tables": {
+            name: _write_table(path, prefix + name, scenario.job.table(name), table)
+            for name, table in scenario.tables.items()
+        },
+    }
+
+
+def _read_scenario(path: Path, job: Job, about: Json, travel: TravelData | None) -> Scenario:
+    return Scenario(
+        job,
+        {name: _read_table(path, table) for name, table in about["tables"].items()},
+        {name: str(text) for name, text in about["settings"].items()},
+        travel,
+        about["crs"],
+        path.name,
+        _faults_from_json(about["load_faults"]),
+    )
+
+
+def _write_table(path: Path, layer: str, spec: TableSpec, table: Table) -> Json:
     fields = _field_names(table.cells)
     columns: dict[str, Any] = {field: table.cells[name] for name, field in fields.items()}
     columns |= {"source_file": table.files, "source_row": np.array(table.rows, dtype=np.int64)}
     if spec.places:
         lonlat = read_records(spec, table)[0].lonlat
         points = np.where(np.isnan(lonlat[:, 0]), None, shapely.points(np.nan_to_num(lonlat)))
-        write_layer(path, spec.name, columns, points, "Point")
+        write_layer(path, layer, columns, points, "Point")
     else:
-        write_layer(path, spec.name, columns)
+        write_layer(path, layer, columns)
     return {
+        "layer": layer,
         "fields": fields,
         "headers": dict(table.headers),
         "crs": table.crs,
@@ -111,8 +142,8 @@ def _field_names(columns: Iterable[str]) -> dict[str, str]:
     return fields
 
 
-def _read_table(path: Path, name: str, about: dict[str, Any]) -> Table:
-    layer = _read_layer(path, name)
+def _read_table(path: Path, about: Json) -> Table:
+    layer = _read_layer(path, about["layer"])
     return Table(
         {column: _texts(layer[field]) for column, field in about["fields"].items()},
         _texts(layer["source_file"]),
@@ -123,24 +154,30 @@ def _read_table(path: Path, name: str, about: dict[str, Any]) -> Table:
     )
 
 
-def _write_travel(path: Path, travel: TravelData | None) -> dict[str, Any] | None:
+def _write_travel(path: Path, prefix: str, travel: TravelData | None) -> Json | None:
     if travel is None:
         return None
-    about: dict[str, Any] = {"source": travel.source, "notes": _faults_to_json(travel.notes)}
+    kind = "matrix" if isinstance(travel, TravelMatrix) else "roads"
+    layer = prefix + kind
+    about = {
+        "kind": kind,
+        "layer": layer,
+        "source": travel.source,
+        "notes": _faults_to_json(travel.notes),
+    }
     if isinstance(travel, TravelMatrix):
-        write_layer(path, "matrix", {name: getattr(travel, name) for name in _MATRIX_NUMBERS})
-        return {**about, "kind": "matrix", "place_id": travel.place_id}
+        write_layer(path, layer, {name: getattr(travel, name) for name in _MATRIX_NUMBERS})
+        return {**about, "place_id": travel.place_id}
     assert isinstance(travel, RoadNetwork)
     columns = {name: getattr(travel, name) for name in _ROAD_TEXTS + _ROAD_NUMBERS}
     columns |= {mode.name.lower(): travel.access[:, mode].astype(np.int32) for mode in Mode}
     if travel.is_map:
         lines = shapely.linestrings(travel.shape, indices=travel.link_of_vertex)
-        write_layer(path, "roads", columns, lines, "LineString")
+        write_layer(path, layer, columns, lines, "LineString")
     else:
-        write_layer(path, "roads", columns)
+        write_layer(path, layer, columns)
     return {
         **about,
-        "kind": "roads",
         "attribution": travel.attribution,
         "node_id": travel.node_id,
         "banned": travel.banned,
@@ -148,11 +185,11 @@ def _write_travel(path: Path, travel: TravelData | None) -> dict[str, Any] | Non
     }
 
 
-def _read_travel(path: Path, about: dict[str, Any] | None) -> TravelData | None:
+def _read_travel(path: Path, about: Json | None) -> TravelData | None:
     if about is None:
         return None
     common = {"source": about["source"], "notes": _faults_from_json(about["notes"])}
-    layer = _read_layer(path, about["kind"])
+    layer = _read_layer(path, about["layer"])
     if about["kind"] == "matrix":
         arrays = {name: layer[name] for name in _MATRIX_NUMBERS}
         return TravelMatrix(place_id=tuple(about["place_id"]), **arrays, **common)
@@ -182,7 +219,7 @@ def _read_travel(path: Path, about: dict[str, Any] | None) -> TravelData | None:
     return network
 
 
-def _read_layer(path: Path, name: str) -> dict[str, Any]:
+def _read_layer(path: Path, name: str) -> Json:
     meta, _, geometry, fields = pyogrio.raw.read(path.resolve(), layer=name)
     return {**dict(zip(meta["fields"], fields, strict=True)), "geom": geometry}
 
@@ -191,9 +228,9 @@ def _texts(values: Any) -> list[str]:
     return [text or "" for text in values.tolist()]
 
 
-def _faults_to_json(faults: Iterable[Fault]) -> list[dict[str, Any]]:
+def _faults_to_json(faults: Iterable[Fault]) -> list[Json]:
     return list(map(asdict, faults))
 
 
-def _faults_from_json(faults: list[dict[str, Any]]) -> tuple[Fault, ...]:
+def _faults_from_json(faults: list[Json]) -> tuple[Fault, ...]:
     return tuple(Fault(**fault) for fault in faults)

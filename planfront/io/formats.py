@@ -1,0 +1,19 @@
+"""The formats that a plan can be exported in. `export` has a writer for each."""
+
+from typing import NamedTuple
+
+
+class Format(NamedTuple):
+    label: str
+    into_folder: bool
+    needs_map: bool = False
+    takes_crs: bool = False
+
+
+FORMATS = {
+    "shp": Format("Shapefiles", into_folder=True, needs_map=True, takes_crs=True),
+    "csv": Format("CSV files", into_folder=True),
+    "xlsx": Format("Excel workbook", into_folder=False),
+    "gpkg": Format("GeoPackage", into_folder=False, takes_crs=True),
+    "geojson": Format("GeoJSON files", into_folder=True, needs_map=True),
+}

@@ -1,0 +1,30 @@
+"""What the helper process sends back, in types that are quick for the window to import."""
+
+from dataclasses import dataclass, field
+
+from planfront.engine.model.faults import Fault
+from planfront.engine.model.job import TableSpec
+from planfront.engine.model.scenario import Table, TravelData
+
+NETWORK, MATRIX = "network", "matrix"
+"""What a file can be imported as, besides one of the job's tables."""
+
+
+@dataclass
+class Preview:
+    """How a file reads under the choices so far."""
+
+    spec: TableSpec | None = None
+    """None where the file leaves nothing to choose."""
+    sample: dict[str, list[str]] = field(default_factory=dict)
+    """The first rows, by the file's own headers."""
+    count: int = 0
+    matched: dict[str, str] = field(default_factory=dict)
+    layers: tuple[str, ...] = ()
+    layer: str = ""
+    has_geometry: bool = False
+    crs_name: str = ""
+    oneway: dict[str, str | None] = field(default_factory=dict)
+    faults: list[Fault] = field(default_factory=list)
+    value: Table | TravelData | None = None
+    """None if it cannot be imported as it is."""

@@ -1,0 +1,102 @@
+"""Export the chosen plan."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QFormLayout,
+    QHBoxLayout,
+    QLineEdit,
+    QMessageBox,
+    QPushButton,
+    QWidget,
+)
+
+from planfront.engine.model.scenario import WGS84
+from planfront.io.formats import FORMATS
+from planfront.qtapp.desk import Desk
+from planfront.qtapp.theme import label
+
+
+class ExportDialog(QDialog):
+    def __init__(self, desk: Desk, folder: Path, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._desk = desk
+        document = desk.document
+        number = document.plan_index + 1
+        self.setWindowTitle(f"Export plan {number}")
+        self.setMinimumWidth(560)
+        has_map = any(sheet.geometry is not None for sheet in desk.sheets.values())
+        self.format = QComboBox()
+        for name, form in FORMATS.items():
+            if has_map or not form.needs_map:
+                self.format.addItem(form.label, name)
+        self.crs = QComboBox(editable=True, toolTip="An EPSG code, such as EPSG:25832")
+        systems = (
+            document.solved.crs,
+            *(table.crs for table in document.solved.tables.values()),
+            WGS84,
+        )
+        self.crs.addItems([crs for crs in dict.fromkeys(systems) if len(crs) < 40])
+        self.path = QLineEdit(str(folder / f"{document.title} plan {number}"))
+        self._where = label()
+        browse = QPushButton("Choose…", autoDefault=False)
+        browse.clicked.connect(self._browse)
+        row = QHBoxLayout()
+        row.addWidget(self.path, 1)
+        row.addWidget(browse)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.export_button = buttons.addButton("Export", QDialogButtonBox.ButtonRole.AcceptRole)
+        buttons.accepted.connect(self._export)
+        buttons.rejected.connect(self.reject)
+        layout = QFormLayout(self)
+        layout.addRow(
+            label(f"Writes the plan's tables: {', '.join(desk.sheets)}, and the list of all plans.")
+        )
+        layout.addRow("Format", self.format)
+        layout.addRow("Coordinate system", self.crs)
+        layout.addRow(self._where, row)
+        layout.addRow(buttons)
+        self.format.currentIndexChanged.connect(self._follow_format)
+        self._follow_format()
+
+    def _follow_format(self) -> None:
+        name, path = self.format.currentData(), self.path.text()
+        for other in FORMATS:
+            path = path.removesuffix(f".{other}")
+        self.path.setText(path if FORMATS[name].into_folder else f"{path}.{name}")
+        self._where.setText("Folder" if FORMATS[name].into_folder else "File")
+        self.crs.setEnabled(FORMATS[name].takes_crs)
+
+    def _browse(self) -> None:
+        if FORMATS[self.format.currentData()].into_folder:
+            chosen = QFileDialog.getExistingDirectory(
+                self, "Export into", str(Path(self.path.text()).parent)
+            )
+        else:
+            options = QFileDialog.Option.DontConfirmOverwrite
+            chosen, _ = QFileDialog.getSaveFileName(
+                self, "Export as", self.path.text(), options=options
+            )
+        if chosen:
+            self.path.setText(chosen)
+            self._follow_format()
+
+    def _export(self) -> None:
+        name, path = self.format.currentData(), Path(self.path.text()).expanduser()
+        targets = (
+            [path / f"{sheet}.{name}" for sheet in self._desk.sheets]
+            if FORMATS[name].into_folder
+            else [path]
+        )
+        question = "Files of these names are there already. Replace them?"
+        if (
+            any(map(Path.is_file, targets))
+            and QMessageBox.question(self, "Export", question) != QMessageBox.StandardButton.Yes
+        ):
+            return
+        self._desk.export(name, path, self.crs.currentText().strip())
+        self.accept()

@@ -1,0 +1,231 @@
+"""Import a file: match its columns, and see how it reads before anything changes."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QFrame,
+    QHBoxLayout,
+    QLineEdit,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
+
+from planfront.engine.model.faults import counted
+from planfront.engine.model.scenario import Table
+from planfront.io.roads.declaration import DIRECTIONS
+from planfront.io.source import ROW_NUMBER, Source
+from planfront.qtapp.answers import MATRIX, NETWORK, Preview
+from planfront.qtapp.desk import TASKS, Desk
+from planfront.qtapp.panels.grid import Grid, GridColumn, GridContent
+from planfront.qtapp.panels.problems import FaultList
+from planfront.qtapp.runner import Task
+from planfront.qtapp.theme import label, tooltip
+
+TRAVEL_TITLES = {NETWORK: "Roads", MATRIX: "Travel matrix"}
+_DECIMALS = {None: "Detect", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
+_ENCODINGS = {
+    None: "Detect",
+    "utf-8": "UTF-8",
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1256": "Arabic and Persian",
+    "mac_roman": "Classic Mac",
+}
+
+
+class ImportDialog(QDialog):
+    def __init__(self, desk: Desk, target: str, path: Path, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._desk, self._target, self._source = desk, target, Source(path)
+        self._closed = False
+        self.preview: Preview | None = None
+        self.choices: dict[str, QComboBox] = {}
+        job = desk.document.scenario.job
+        title = TRAVEL_TITLES.get(target) or job.table(target).label
+        self.setWindowTitle(f"Import {title.lower()} from {path.name}")
+        self.resize(940, 560)
+        self._form = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        self._form.setFixedWidth(340)
+        self._count, self._grid = label(style="heading"), Grid()
+        self.faults = FaultList("No faults in this file.")
+        self.faults.setMaximumHeight(120)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.import_button = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
+        buttons.accepted.connect(self._apply)
+        buttons.rejected.connect(self.reject)
+        right = QVBoxLayout()
+        right.addWidget(self._count)
+        right.addWidget(self._grid, 1)
+        right.addWidget(self.faults)
+        columns = QHBoxLayout()
+        columns.addWidget(self._form)
+        columns.addLayout(right, 1)
+        layout = QVBoxLayout(self)
+        layout.addLayout(columns)
+        layout.addWidget(buttons)
+        self._read(self._source)
+
+    def done(self, result: int) -> None:
+        self._closed = True
+        super().done(result)
+
+    def _read(self, source: Source) -> None:
+        scenario = self._desk.document.scenario
+        target = self._target if self._target in TRAVEL_TITLES else scenario.job.table(self._target)
+        self._source, self.preview = source, None
+        self._count.setText("Reading…")
+        self.import_button.setEnabled(False)
+        self._desk.helper.submit(
+            Task(
+                f"{TASKS}:preview",
+                lambda: (target, source, scenario.crs),
+                partial(self._show, source),
+                doing=f"Reading {source.path.name}",
+                replaces_waiting=True,
+            )
+        )
+
+    def _show(self, source: Source, preview: Preview) -> None:
+        if self._closed or source is not self._source:
+            return
+        self.preview = preview
+        if preview.spec is None and preview.value is not None:
+            self._apply()
+            return
+        labels = {each.name: each.label for each in (preview.spec.columns if preview.spec else ())}
+        used_as = {header: labels[name] for name, header in preview.matched.items()}
+        columns = [
+            GridColumn(
+                f"{header}\n→ {used_as[header]}" if header in used_as else f"{header}\n", texts
+            )
+            for header, texts in preview.sample.items()
+        ]
+        self._grid.show_content(GridContent(columns, if_empty="There is nothing to show."))
+        self._count.setText(counted(preview.count, "row"))
+        self.faults.show_faults(preview.faults)
+        self.import_button.setEnabled(preview.value is not None)
+        old = self._form.takeWidget()
+        if old is not None:
+            old.deleteLater()
+        self._form.setWidget(self._options(preview))
+
+    def _options(self, preview: Preview) -> QWidget:
+        page, source = QWidget(), self._source
+        form = QFormLayout(page)
+        self.choices = {}
+
+        def choice(
+            name: str,
+            title: str,
+            options: Mapping[Any, str],
+            current: object,
+            change: Callable[[Any], Source],
+            tip: str = "",
+        ) -> None:
+            box = self.choices[name] = QComboBox(toolTip=tooltip(tip), minimumContentsLength=12)
+            box.setSizeAdjustPolicy(
+                QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+            )
+            box.addItems(list(options.values()))
+            box.setCurrentIndex(list(options).index(current) if current in options else 0)
+            box.activated.connect(lambda index: self._read(change(list(options)[index])))
+            caption = label(title)
+            caption.setWordWrap(False)
+            form.addRow(caption, box)
+
+        def with_column(name: str, header: str) -> Source:
+            return replace(source, columns={**source.columns, name: header})
+
+        def with_meaning(value: str, meaning: str) -> Source:
+            return replace(source, oneway={**source.oneway, value: meaning})
+
+        if len(preview.layers) > 1:
+            layers = {name: name for name in preview.layers}
+            choice(
+                "layer",
+                "Sheet or layer",
+                layers,
+                preview.layer,
+                lambda name: Source(source.path, name),
+            )
+        if preview.spec is not None:
+            form.addRow(label("Which column is which?", "heading"))
+            headers = {"": "(none)", **{header: header for header in preview.sample}}
+            for column in preview.spec.columns:
+                if preview.has_geometry and column.name in ("x", "y", "node"):
+                    continue
+                options = (
+                    headers | {ROW_NUMBER: "(number the rows)"} if column.name == "id" else headers
+                )
+                title = {"x": "Longitude or x", "y": "Latitude or y"}.get(column.name, column.label)
+                matched, change = (
+                    preview.matched.get(column.name),
+                    partial(with_column, column.name),
+                )
+                choice(
+                    column.name,
+                    title + " *" * column.required,
+                    options,
+                    matched,
+                    change,
+                    column.help,
+                )
+        if preview.oneway:
+            form.addRow(label("What do the one-way values mean?", "heading"))
+            meanings = {"": "(choose)", **{name: name for name in DIRECTIONS}}
+            for value, meaning in preview.oneway.items():
+                choice(
+                    f"oneway {value}",
+                    value[:20] or "(empty)",
+                    meanings,
+                    meaning,
+                    partial(with_meaning, value),
+                )
+        form.addRow(label("How is it written?", "heading"))
+        if preview.has_geometry or "x" in preview.matched:
+            crs = QLineEdit(source.crs or "", placeholderText=preview.crs_name or "EPSG:4326")
+            crs.setToolTip("An EPSG code, such as EPSG:25832")
+            crs.editingFinished.connect(lambda: self._change_crs(crs.text().strip() or None))
+            form.addRow("Coordinate system", crs)
+        choice(
+            "decimal",
+            "Decimal mark",
+            _DECIMALS,
+            source.decimal,
+            lambda mark: replace(source, decimal=mark),
+        )
+        choice(
+            "encoding",
+            "Encoding",
+            _ENCODINGS,
+            source.encoding,
+            lambda name: replace(source, encoding=name),
+        )
+        return page
+
+    def _change_crs(self, crs: str | None) -> None:
+        if crs != self._source.crs and not self._closed:
+            self._read(replace(self._source, crs=crs))
+
+    def _apply(self) -> None:
+        if self.preview is None or self.preview.value is None:
+            return
+        scenario, value = self._desk.document.scenario, self.preview.value
+        self._desk.edit(
+            scenario.with_table(self._target, value)
+            if isinstance(value, Table)
+            else scenario.with_travel(value)
+        )
+        self.accept()

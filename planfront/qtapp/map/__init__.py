@@ -1,0 +1,1 @@
+"""The map: roads and layers, drawn natively."""

@@ -1,0 +1,149 @@
+"""The roads, with their names and one-way arrows."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QTransform
+
+from planfront.engine.model.arrays import Flags, Floats, Ints
+from planfront.engine.network.roads import BOTH_WAYS, FORWARD, Mode, RoadNetwork
+from planfront.qtapp.map.strokes import arrow, nearest_segment, pen, stroke, visible_parts
+from planfront.qtapp.map.viewport import Viewport, to_world
+from planfront.qtapp.theme import Theme
+
+
+class _Rank(NamedTuple):
+    classes: tuple[str, ...]
+    width_m: float
+    least_pixels: float
+    shown_below: float
+    named_below: float
+    """With `shown_below`: in metres to the pixel."""
+
+
+# In drawing order. An unknown class is an ordinary street.
+_RANKS = (
+    _Rank(
+        ("footway", "path", "steps", "cycleway", "bridleway", "corridor", "platform"), 1, 1, 4, 0
+    ),
+    _Rank(("service", "track", "pedestrian"), 3, 1, 9, 1.5),
+    _Rank((), 7, 1, np.inf, 3.5),
+    _Rank(
+        ("tertiary", "secondary", "primary_link", "trunk_link", "motorway_link"), 10, 1, np.inf, 9
+    ),
+    _Rank(("primary", "trunk", "motorway"), 13, 1.8, np.inf, 22),
+)
+_STREET = 2
+_ARROWS_BELOW_M = 2.0
+_MOST_NAMES = 150
+
+
+class _Lines(NamedTuple):
+    xy: Floats
+    joined: Flags
+    link: Ints
+
+
+class Backdrop:
+    def __init__(self, network: RoadNetwork) -> None:
+        self.network = network
+
+    @cached_property
+    def world(self) -> Floats:
+        return to_world(self.network.shape)
+
+    @cached_property
+    def _ranked(self) -> list[_Lines]:
+        rank_of = {name: rank for rank, each in enumerate(_RANKS) for name in each.classes}
+        link = self.network.link_of_vertex
+        ranks = np.array([rank_of.get(name, _STREET) for name in self.network.road_class])[link]
+        joined = np.append(np.diff(link) == 0, False)
+        return [
+            _Lines(*(values[ranks == rank] for values in (self.world, joined, link)))
+            for rank in range(len(_RANKS))
+        ]
+
+    def drivable_link_at(self, viewport: Viewport, pixel: Floats, reach: float) -> int | None:
+        point, least, found = viewport.to_world(pixel), reach * viewport.per_pixel, None
+        for lines in self._ranked:
+            drivable = lines.joined & (self.network.access[lines.link, Mode.DRIVE] > 0)
+            first, away = nearest_segment(lines.xy, drivable, point)
+            if away < least:
+                least, found = away, int(lines.link[first])
+        return found
+
+    def draw(self, painter: QPainter, viewport: Viewport, theme: Theme) -> None:
+        scale = viewport.metres_per_pixel
+        for number, (rank, lines) in enumerate(zip(_RANKS, self._ranked, strict=True)):
+            if scale < rank.shown_below and len(lines.xy):
+                width = min(max(rank.width_m / scale, rank.least_pixels), rank.width_m * 1.2)
+                colour = theme.main_road if number > _STREET else theme.road
+                # Qt draws a pen of one pixel many times faster than any other.
+                stroke(
+                    painter,
+                    *visible_parts(viewport, lines.xy, lines.joined),
+                    pen(colour, 1 if width < 1.5 else width),
+                )
+        if scale < _ARROWS_BELOW_M:
+            painter.setPen(pen(theme.faint, 1))
+            for lines in self._ranked[1:]:
+                self._draw_arrows(painter, viewport, lines)
+        self._draw_names(painter, viewport, theme)
+
+    def _draw_arrows(self, painter: QPainter, viewport: Viewport, lines: _Lines) -> None:
+        for link, middle, step in zip(*_stretches(viewport, lines, 30), strict=True):
+            ways = self.network.access[link, Mode.DRIVE] & BOTH_WAYS
+            if ways not in (0, BOTH_WAYS):
+                sign = 1 if ways == FORWARD else -1
+                arrow(painter, middle + 0.3 * step, sign * step, 3)
+
+    def _draw_names(self, painter: QPainter, viewport: Viewport, theme: Theme) -> None:
+        """Each name on its street's longest stretches, where it meets no other."""
+        font = QFont()
+        font.setPointSizeF(font.pointSizeF() * 0.88)
+        metrics = QFontMetricsF(font)
+        taken: list[QRectF] = []
+        placed: dict[str, list[Floats]] = {}
+        for rank, lines in reversed(list(zip(_RANKS, self._ranked, strict=True))):
+            if viewport.metres_per_pixel >= rank.named_below:
+                continue
+            for link, middle, step in zip(*_stretches(viewport, lines, 14), strict=True):
+                name = self.network.name[link]
+                if not name or any(
+                    np.hypot(*(middle - other)) < 420 for other in placed.get(name, ())
+                ):
+                    continue
+                width, angle = (
+                    metrics.horizontalAdvance(name),
+                    np.degrees(np.arctan2(step[1], step[0])),
+                )
+                turn = QTransform().translate(*middle).rotate((angle + 90) % 180 - 90)
+                box = turn.mapRect(QRectF(-width / 2 - 6, -9, width + 12, 18))
+                if np.hypot(*step) < width / 5 or any(box.intersects(other) for other in taken):
+                    continue
+                taken.append(box)
+                placed.setdefault(name, []).append(middle)
+                text = QPainterPath()
+                text.addText(QPointF(-width / 2, metrics.xHeight() / 2 + 1), font, name)
+                painter.strokePath(turn.map(text), pen(theme.ground, 3))
+                painter.fillPath(turn.map(text), QColor(theme.faint))
+                if len(taken) == _MOST_NAMES:
+                    return
+
+
+def _stretches(
+    viewport: Viewport, lines: _Lines, least_pixels: float
+) -> tuple[Ints, Floats, Floats]:
+    """The links in view that are fairly straight, longest first, with their middles and spans."""
+    last = np.flatnonzero(~lines.joined)
+    first = np.append(0, last[:-1] + 1)[: len(last)]
+    start, end = viewport.to_screen(lines.xy[first]), viewport.to_screen(lines.xy[last])
+    middle, length = (start + end) / 2, np.hypot(*(end - start).T)
+    inside = ((middle > 0) & (middle < (viewport.width, viewport.height))).all(axis=1)
+    bend = viewport.to_screen(lines.xy[(first + last) // 2]) - start
+    sag = np.abs(bend[:, 0] * (end - start)[:, 1] - bend[:, 1] * (end - start)[:, 0])
+    chosen = np.flatnonzero(inside & (length >= least_pixels) & (sag <= 3 * length))
+    chosen = chosen[np.argsort(-length[chosen], kind="stable")]
+    return lines.link[first[chosen]], middle[chosen], (end - start)[chosen]

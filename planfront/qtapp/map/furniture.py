@@ -1,0 +1,66 @@
+"""The legend, scale bar and attribution."""
+
+import math
+from collections.abc import Sequence
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter
+
+from planfront.qtapp.map.layers import Layer, draw_symbol
+from planfront.qtapp.map.strokes import pen
+from planfront.qtapp.map.viewport import Viewport
+from planfront.qtapp.theme import Theme
+
+_MARGIN = 8
+_LONGEST_BAR = 130
+
+
+def scale_bar(metres_per_pixel: float) -> tuple[float, str]:
+    """The length in pixels of a round distance, and its label."""
+    most = _LONGEST_BAR * metres_per_pixel
+    power = 10 ** math.floor(math.log10(most))
+    metres = max(step * power for step in (1, 2, 5) if step * power <= most)
+    return metres / metres_per_pixel, f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"
+
+
+def draw_furniture(
+    painter: QPainter, viewport: Viewport, layers: Sequence[Layer], attribution: str, theme: Theme
+) -> None:
+    metrics = painter.fontMetrics()
+    line = metrics.height() + 2
+
+    def panel(box: QRectF) -> None:
+        colour = QColor(theme.ground)
+        colour.setAlpha(225)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(colour)
+        painter.drawRoundedRect(box, 4, 4)
+
+    def write(x: float, middle: float, text: str, colour: str = theme.ink) -> None:
+        painter.setPen(QColor(colour))
+        painter.drawText(QPointF(x, middle + metrics.capHeight() / 2), text)
+
+    entries = [layer for layer in reversed(layers) if layer.features and layer.title]
+    if entries:
+        width = max(metrics.horizontalAdvance(layer.title) for layer in entries)
+        panel(QRectF(_MARGIN, _MARGIN, width + 40, line * len(entries) + 8))
+    for row, layer in enumerate(entries):
+        at = QPointF(_MARGIN + 15, _MARGIN + 4 + line * (row + 0.5))
+        colour = layer.legend_colour or layer.features[0].colour
+        draw_symbol(painter, layer.symbol, at, min(layer.size, 6), colour, theme)
+        write(at.x() + 16, at.y(), layer.title)
+
+    length, distance = scale_bar(viewport.metres_per_pixel)
+    middle, left = viewport.height - _MARGIN - line / 2, _MARGIN + 6
+    panel(
+        QRectF(_MARGIN, middle - line / 2, length + metrics.horizontalAdvance(distance) + 20, line)
+    )
+    painter.setPen(pen(theme.ink, 1.4))
+    ends = ((left, -3), (left, 3), (left + length, 3), (left + length, -3))
+    painter.drawPolyline([QPointF(x, middle + y) for x, y in ends])
+    write(left + length + 7, middle, distance)
+
+    if attribution:
+        width = metrics.horizontalAdvance(attribution) + 12
+        panel(QRectF(viewport.width - width - _MARGIN, middle - line / 2, width, line))
+        write(viewport.width - width - _MARGIN + 6, middle, attribution, theme.faint)

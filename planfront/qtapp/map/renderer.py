@@ -1,0 +1,86 @@
+"""Paint the map on a thread of its own. The widget only ever moves the last picture about."""
+
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtGui import QColor, QImage, QPainter
+
+from planfront.qtapp.document import Key
+from planfront.qtapp.map.backdrop import Backdrop
+from planfront.qtapp.map.layers import Layer, draw_layers
+from planfront.qtapp.map.viewport import Viewport
+from planfront.qtapp.theme import Theme
+
+_POLL_MS = 8
+
+
+class Ground(NamedTuple):
+    viewport: Viewport
+    pixel_ratio: float
+    theme: Theme
+    backdrop: Backdrop | None
+
+
+class Scene(NamedTuple):
+    ground: Ground
+    layers: tuple[Layer, ...]
+    selection: Key | None
+
+
+class Renderer(QObject):
+    painted = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.picture: tuple[Scene, QImage] | None = None
+        self._wanted: Scene | None = None
+        self._thread = ThreadPoolExecutor(1, "map")
+        self._painting: Future[tuple[Scene, QImage]] | None = None
+        self._roads: tuple[Ground, QImage] | None = None
+        self._poll = QTimer(self, interval=_POLL_MS)
+        self._poll.timeout.connect(self._collect)
+
+    @property
+    def busy(self) -> bool:
+        return self._painting is not None
+
+    def request(self, scene: Scene) -> None:
+        """Of the scenes asked for while one is being painted, only the last is."""
+        self._wanted = scene
+        if not self.busy and (self.picture is None or self.picture[0] != scene):
+            self._painting = self._thread.submit(self._paint, scene)
+            self._poll.start()
+
+    def shut_down(self) -> None:
+        self._poll.stop()
+        self._thread.shutdown()
+
+    def _collect(self) -> None:
+        if self._painting is not None and self._wanted is not None and self._painting.done():
+            done, self._painting = self._painting, None
+            self._poll.stop()
+            self.picture = done.result()
+            self.painted.emit()
+            self.request(self._wanted)
+
+    def _paint(self, scene: Scene) -> tuple[Scene, QImage]:
+        viewport, ratio, theme, backdrop = scene.ground
+        if self._roads is None or self._roads[0] != scene.ground:
+            roads = QImage(
+                round(viewport.width * ratio),
+                round(viewport.height * ratio),
+                QImage.Format.Format_RGB32,
+            )
+            roads.setDevicePixelRatio(ratio)
+            roads.fill(QColor(theme.ground))
+            if backdrop is not None:
+                with QPainter(roads) as painter:
+                    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                    backdrop.draw(painter, viewport, theme)
+            self._roads = scene.ground, roads
+        image = self._roads[1].copy()
+        with QPainter(image) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            draw_layers(painter, viewport, scene.layers, scene.selection, theme)
+        return scene, image

@@ -1,0 +1,218 @@
+"""The map on screen: panning, zooming and picking."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import (
+    QColor,
+    QContextMenuEvent,
+    QHelpEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QToolButton, QToolTip, QWidget
+
+from planfront.engine.model.arrays import Floats
+from planfront.engine.network.roads import RoadNetwork
+from planfront.qtapp.document import Key
+from planfront.qtapp.map.backdrop import Backdrop
+from planfront.qtapp.map.furniture import draw_furniture
+from planfront.qtapp.map.layers import Layer, feature_at
+from planfront.qtapp.map.renderer import Ground, Renderer, Scene
+from planfront.qtapp.map.viewport import Viewport, from_world
+from planfront.qtapp.theme import current_theme, tooltip
+
+# Painted beyond each edge, so that a drag uncovers map and not blank.
+_SPARE = 220
+_CLICK_SLACK = 4
+_KEY_STEP = 80
+_ARROW_KEYS = {
+    Qt.Key.Key_Left: (1, 0),
+    Qt.Key.Key_Right: (-1, 0),
+    Qt.Key.Key_Up: (0, 1),
+    Qt.Key.Key_Down: (0, -1),
+}
+_ZOOM_KEYS = {Qt.Key.Key_Plus: 2.0, Qt.Key.Key_Equal: 2.0, Qt.Key.Key_Minus: 0.5}
+
+
+class MapWidget(QWidget):
+    clicked = Signal(QPoint)
+    menu_requested = Signal(QPoint)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.viewport = Viewport()
+        self.backdrop: Backdrop | None = None
+        self.layers: tuple[Layer, ...] = ()
+        self.renderer = Renderer(self)
+        self.renderer.painted.connect(self.update)
+        self._selection: Key | None = None
+        self._keeps_fitting = True
+        self._pressed: QPointF | None = None
+        self._dragged: QPointF | None = None
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setAccessibleName("Map")
+        self.setMinimumSize(320, 200)
+        self._buttons = [
+            self._button("+", "Zoom in (+)", lambda: self.look_at(self.viewport.zoomed(2))),
+            self._button("−", "Zoom out (−)", lambda: self.look_at(self.viewport.zoomed(0.5))),
+            self._button("Fit", "Show everything (Home)", self.fit),
+        ]
+
+    @property
+    def is_empty(self) -> bool:
+        return self.backdrop is None and not any(layer.features for layer in self.layers)
+
+    @property
+    def extent(self) -> tuple[float, ...]:
+        """West, south, east and north."""
+        return tuple(from_world(self.viewport.corners).ravel().tolist())
+
+    def show_content(self, network: RoadNetwork | None, layers: Sequence[Layer]) -> None:
+        if network is not (self.backdrop and self.backdrop.network):
+            self.backdrop, self._keeps_fitting = network and Backdrop(network), True
+        self.layers = tuple(layers)
+        self._refresh()
+
+    def show_selection(self, key: Key | None) -> None:
+        self._selection = key
+        self._refresh()
+
+    def fit(self) -> None:
+        """Show all places, and go on doing so until the user moves the map."""
+        self._keeps_fitting = True
+        self._refresh()
+
+    def look_at(self, viewport: Viewport) -> None:
+        self.viewport, self._keeps_fitting = viewport, False
+        self._refresh()
+
+    def reveal(self, key: Key) -> None:
+        """Bring a place into view, if it is not."""
+        low, high = self.viewport.corners
+        for layer in self.layers:
+            for number, feature in enumerate(() if layer.is_line else layer.features):
+                x, y = xy = layer.world[number]
+                if feature.key == key and ((xy < low) | (xy > high)).any():
+                    self.look_at(replace(self.viewport, x=float(x), y=float(y)))
+                    return
+
+    def key_at(self, point: QPoint) -> Key | None:
+        feature = feature_at(self.viewport, self.layers, _pixel(point))
+        return feature.key if feature else None
+
+    def link_at(self, point: QPoint) -> int | None:
+        return (
+            self.backdrop.drivable_link_at(self.viewport, _pixel(point), 10)
+            if self.backdrop
+            else None
+        )
+
+    def lonlat_at(self, point: QPoint) -> Floats:
+        return from_world(self.viewport.to_world(_pixel(point)))
+
+    def _refresh(self) -> None:
+        for button in self._buttons:
+            button.setVisible(not self.is_empty)
+        self.viewport = replace(self.viewport, width=self.width(), height=self.height())
+        if self._keeps_fitting and not self.is_empty:
+            places = np.vstack(
+                [np.empty((0, 2)), *(layer.world for layer in self.layers if not layer.is_line)]
+            )
+            few = self.backdrop is not None and len(places) < 3
+            self.viewport = self.viewport.fitted(
+                self.backdrop.world if self.backdrop and few else places
+            )
+        wider = replace(
+            self.viewport, width=self.width() + 2 * _SPARE, height=self.height() + 2 * _SPARE
+        )
+        ground = Ground(wider, self.devicePixelRatioF(), current_theme(), self.backdrop)
+        self.renderer.request(Scene(ground, self.layers, self._selection))
+        self.update()
+
+    def _button(self, text: str, tip: str, action: Callable[[], None]) -> QToolButton:
+        button = QToolButton(self, text=text, toolTip=tip)
+        button.setFixedSize(32, 26)
+        button.clicked.connect(action)
+        return button
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme = current_theme()
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme.ground))
+            if self.is_empty:
+                painter.setPen(QColor(theme.faint))
+                text = "Import roads, or places with coordinates, and they appear here."
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, text)
+                return
+            if self.renderer.picture is not None:
+                scene, image = self.renderer.picture
+                (left, bottom), (right, top) = self.viewport.to_screen(
+                    scene.ground.viewport.corners
+                )
+                painter.drawImage(
+                    QRectF(round(left), round(top), right - left, bottom - top), image
+                )
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            attribution = self.backdrop.network.attribution if self.backdrop else ""
+            draw_furniture(painter, self.viewport, self.layers, attribution, theme)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        for row, button in enumerate(self._buttons):
+            button.move(self.width() - 40, 8 + 28 * row)
+        self._refresh()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() != Qt.MouseButton.RightButton:
+            self._pressed, self._dragged = event.position(), None
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._pressed is None:
+            return
+        step = event.position() - (self._pressed if self._dragged is None else self._dragged)
+        if self._dragged is not None or step.manhattanLength() > _CLICK_SLACK:
+            self._dragged = event.position()
+            self.look_at(self.viewport.panned(step.x(), step.y()))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self._pressed is not None and self._dragged is None:
+            self.clicked.emit(event.position().toPoint())
+        self._pressed = None
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        at = event.position().x(), event.position().y()
+        self.look_at(self.viewport.zoomed(1.4 ** (event.angleDelta().y() / 120), at))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key = Qt.Key(event.key())
+        if key in _ARROW_KEYS:
+            right, down = _ARROW_KEYS[key]
+            self.look_at(self.viewport.panned(right * _KEY_STEP, down * _KEY_STEP))
+        elif key in _ZOOM_KEYS:
+            self.look_at(self.viewport.zoomed(_ZOOM_KEYS[key]))
+        elif key == Qt.Key.Key_Home:
+            self.fit()
+        else:
+            super().keyPressEvent(event)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        if not self.is_empty:
+            self.menu_requested.emit(event.pos())
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            feature = feature_at(self.viewport, self.layers, _pixel(event.pos()))
+            QToolTip.showText(event.globalPos(), tooltip(feature.tip if feature else ""), self)
+            return True
+        return super().event(event)
+
+
+def _pixel(point: QPoint) -> Floats:
+    return np.array([point.x(), point.y()], dtype=float)

@@ -1,0 +1,120 @@
+"""One of the scenario's tables, ready to edit."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+
+from planfront.engine.model.fields import Field, as_text
+from planfront.engine.model.job import PLACE_COLUMNS
+from planfront.engine.model.scenario import WGS84, Table
+from planfront.engine.network.roads import RoadNetwork
+from planfront.qtapp import edits
+from planfront.qtapp.desk import Desk
+from planfront.qtapp.panels.grid import Grid, GridColumn, GridContent
+from planfront.qtapp.theme import label
+
+
+class InputTable(QWidget):
+    import_requested = Signal(str)
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        self.name = desk.document.scenario.job.tables[0].name
+        self.grid = Grid()
+        self._help = label()
+        self.import_button = QPushButton("Import…")
+        self.add_button = QPushButton("Add row")
+        self.place_button = QPushButton("Add on map", checkable=True)
+        self.place_button.setToolTip("Then click on the map, once for each place")
+        self.classes_button = QPushButton("List the map's classes")
+        self.delete_button = QPushButton("Delete rows")
+        bar = QHBoxLayout()
+        bar.addWidget(self._help, 1)
+        for button in (
+            self.import_button,
+            self.classes_button,
+            self.place_button,
+            self.add_button,
+            self.delete_button,
+        ):
+            bar.addWidget(button)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(6, 4, 6, 0)
+        layout.addLayout(bar)
+        layout.addWidget(self.grid, 1)
+
+        self.import_button.clicked.connect(lambda: self.import_requested.emit(self.name))
+        self.add_button.clicked.connect(self._add_row)
+        self.classes_button.clicked.connect(
+            lambda: desk.edit(edits.list_road_classes(desk.document.scenario))
+        )
+        self.delete_button.clicked.connect(self._delete_rows)
+        self.grid.selectionModel().selectionChanged.connect(self._enable_delete)
+        desk.edited.connect(self._refresh)
+        desk.checked.connect(self._refresh)
+
+    def show_table(self, name: str) -> None:
+        self.place_button.setChecked(self.place_button.isChecked() and name == self.name)
+        self.name = name
+        self._refresh()
+        self.grid.select_key(self._desk.selection)
+
+    def _refresh(self) -> None:
+        scenario = self._desk.document.scenario
+        spec, table = scenario.job.table(self.name), edits.table_of(scenario, self.name)
+        roads = scenario.travel if isinstance(scenario.travel, RoadNetwork) else None
+        by_node = roads is not None and not roads.is_map
+        unused = {each.name for each in PLACE_COLUMNS if (each.name == "node") != by_node} - set(
+            table.cells
+        )
+        declared = {
+            each.name: each for each in spec.columns if not (spec.places and each.name in unused)
+        }
+        names = list(dict.fromkeys([*declared, *table.cells]))
+        by_header = {table.headers.get(name, name): number for number, name in enumerate(names)}
+        faults = {
+            (fault.index, by_header.get(fault.column, 0)): f"{fault.cause} {fault.remedy}"
+            for fault in self._desk.faults
+            if fault.table == self.name and fault.index is not None
+        }
+
+        def edit(row: int, column: int, text: str) -> None:
+            self._desk.edit(
+                scenario.with_table(spec.name, table.with_cell(row, names[column], text))
+            )
+
+        columns = [_column(table, name, declared.get(name)) for name in names]
+        advice = "No rows yet. Import a spreadsheet or a GIS file, or add rows here."
+        key_table = spec.name if "id" in declared else ""
+        self.grid.show_content(
+            GridContent(columns, key_table, table.column("id"), faults, edit, advice)
+        )
+        self._help.setText(spec.help)
+        self.place_button.setVisible(spec.places and not by_node)
+        self.add_button.setEnabled(not (spec.single_row and len(table)))
+        self.classes_button.setVisible(spec.name == "speeds" and roads is not None)
+        self._enable_delete()
+
+    def _enable_delete(self) -> None:
+        self.delete_button.setEnabled(self.grid.selectionModel().hasSelection())
+
+    def _add_row(self) -> None:
+        self._desk.edit(edits.add_row(self._desk.document.scenario, self.name))
+        self.grid.select_row(self.grid.content.rows - 1)
+
+    def _delete_rows(self) -> None:
+        scenario = self._desk.document.scenario
+        rows = [index.row() for index in self.grid.selectionModel().selectedRows()]
+        self._desk.edit(
+            scenario.with_table(self.name, scenario.tables[self.name].without_rows(rows))
+        )
+
+
+def _column(table: Table, name: str, declared: Field | None) -> GridColumn:
+    if declared is None:
+        return GridColumn(name, table.column(name), help="Kept with the scenario, but not used.")
+    title = f"{declared.label} ({declared.unit})" if declared.unit else declared.label
+    if table.crs == WGS84:
+        title = {"x": "Longitude", "y": "Latitude"}.get(name, title)
+    numeric = declared.kind in ("integer", "number")
+    return GridColumn(title, table.column(name), numeric, declared.help, as_text(declared.default))

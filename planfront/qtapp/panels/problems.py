@@ -1,0 +1,76 @@
+"""The scenario's faults. A click goes to the row."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QListWidget,
+    QListWidgetItem,
+    QPushButton,
+    QStyle,
+    QVBoxLayout,
+    QWidget,
+)
+
+from planfront.engine.model.faults import SWAPPED, Fault
+from planfront.qtapp.desk import Desk
+
+_MOST_LISTED = 500
+
+
+class FaultList(QListWidget):
+    def __init__(self, if_none: str) -> None:
+        super().__init__(wordWrap=True, spacing=2)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.faults: list[Fault] = []
+        self._if_none = if_none
+
+    def show_faults(self, faults: Sequence[Fault]) -> None:
+        self.faults = sorted(faults, key=lambda fault: fault.level == "warning")[:_MOST_LISTED]
+        self.clear()
+        for fault in self.faults:
+            icon = QStyle.StandardPixmap.SP_MessageBoxCritical
+            if fault.level == "warning":
+                icon = QStyle.StandardPixmap.SP_MessageBoxWarning
+            self.addItem(QListWidgetItem(self.style().standardIcon(icon), str(fault)))
+        if len(faults) != len(self.faults) or not faults:
+            self.addItem(
+                f"And {len(faults) - len(self.faults):,} more." if faults else self._if_none
+            )
+
+
+class Problems(QWidget):
+    fault_chosen = Signal(object)
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        self._swapped: list[Fault] = []
+        self.list = FaultList("Nothing is wrong with the scenario.")
+        self.swap_button = QPushButton("Swap longitude and latitude")
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.list)
+        layout.addWidget(self.swap_button, alignment=Qt.AlignmentFlag.AlignLeft)
+        self.list.itemActivated.connect(self._choose)
+        self.list.itemClicked.connect(self._choose)
+        self.swap_button.clicked.connect(self._swap)
+        desk.checked.connect(self._refresh)
+        desk.edited.connect(self.swap_button.hide)
+
+    def _refresh(self) -> None:
+        self.list.show_faults(self._desk.faults)
+        self._swapped = [fault for fault in self._desk.faults if fault.remedy == SWAPPED]
+        self.swap_button.setVisible(bool(self._swapped))
+
+    def _choose(self, item: QListWidgetItem) -> None:
+        if (row := self.list.row(item)) < len(self.list.faults):
+            self.fault_chosen.emit(self.list.faults[row])
+
+    def _swap(self) -> None:
+        scenario = self._desk.document.scenario
+        for fault in self._swapped:
+            scenario = scenario.with_table(
+                fault.table, scenario.tables[fault.table].with_axes_swapped(fault.index)
+            )
+        self._desk.edit(scenario)

@@ -1,0 +1,140 @@
+"""The left-hand side: what the scenario holds, and its settings."""
+
+from functools import partial
+
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import (
+    QComboBox,
+    QFormLayout,
+    QFrame,
+    QHBoxLayout,
+    QHeaderView,
+    QLabel,
+    QLineEdit,
+    QScrollArea,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from planfront.engine.model.fields import BadValueError, Field, as_text
+from planfront.qtapp.answers import NETWORK
+from planfront.qtapp.desk import Desk
+from planfront.qtapp.theme import current_theme, label, tooltip
+
+PROBLEMS = "problems"
+
+
+class ScenarioPanel(QWidget):
+    part_chosen = Signal(str)
+    """A table's name, `NETWORK` or `PROBLEMS`."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        job = desk.document.scenario.job
+        self.parts = QTreeWidget(columnCount=2)
+        self.parts.setHeaderHidden(True)
+        self.parts.setRootIsDecorated(False)
+        self.parts.header().setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
+        titles = {
+            NETWORK: "Roads",
+            **{spec.name: spec.label for spec in job.tables},
+            PROBLEMS: "Problems",
+        }
+        self.items = {
+            name: QTreeWidgetItem(self.parts, [title, ""]) for name, title in titles.items()
+        }
+        row_height = self.fontMetrics().height() + 7
+        for name, item in self.items.items():
+            item.setData(0, Qt.ItemDataRole.UserRole, name)
+            item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+            item.setSizeHint(1, QSize(0, row_height))
+        self.parts.setFixedHeight(row_height * len(titles) + 2 * self.parts.frameWidth() + 2)
+        for signal in (self.parts.itemClicked, self.parts.itemActivated):
+            signal.connect(
+                lambda item: self.part_chosen.emit(item.data(0, Qt.ItemDataRole.UserRole))
+            )
+
+        self.editors: dict[str, QLineEdit | QComboBox] = {}
+        form = QFormLayout(QWidget(self))
+        form.setContentsMargins(0, 0, 2, 0)
+        form.setVerticalSpacing(4)
+        for setting in job.settings:
+            self._add_setting(form, setting)
+        scroll = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        scroll.setWidget(form.parentWidget() or QWidget())
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(8, 6, 2, 4)
+        layout.addWidget(label(job.title, "heading"))
+        layout.addWidget(self.parts)
+        layout.addWidget(label("Settings", "heading"))
+        layout.addWidget(scroll, 1)
+        desk.edited.connect(self._show_settings)
+        desk.edited.connect(self._show_parts)
+        desk.checked.connect(self._show_parts)
+
+    def _add_setting(self, form: QFormLayout, setting: Field) -> None:
+        editor: QLineEdit | QComboBox
+        if setting.kind in ("choice", "flag"):
+            editor = QComboBox()
+            editor.addItems(setting.choices or ("yes", "no"))
+            editor.textActivated.connect(partial(self._change, setting))
+        else:
+            editor = line = QLineEdit(alignment=Qt.AlignmentFlag.AlignRight)
+            line.setPlaceholderText("hh:mm" if setting.kind == "time" else "not set")
+            line.editingFinished.connect(lambda: self._change(setting, line.text()))
+        editor.setToolTip(tooltip(setting.help))
+        editor.setMinimumWidth(56)
+        editor.setAccessibleName(setting.label)
+        unit = QLabel(setting.unit)
+        unit.setFixedWidth(self.fontMetrics().horizontalAdvance("km/h") + 2)
+        row = QHBoxLayout()
+        row.addWidget(editor, 1)
+        row.addWidget(unit)
+        form.addRow(QLabel(setting.label, toolTip=tooltip(setting.help)), row)
+        self.editors[setting.name] = editor
+
+    def _text_of(self, setting: Field) -> str:
+        return self._desk.document.scenario.settings.get(setting.name, as_text(setting.default))
+
+    def _change(self, setting: Field, text: str) -> None:
+        if text.strip() != self._text_of(setting):
+            self._desk.edit(
+                self._desk.document.scenario.with_settings(**{setting.name: text.strip()})
+            )
+
+    def _show_settings(self) -> None:
+        for setting in self._desk.document.scenario.job.settings:
+            editor, text = self.editors[setting.name], self._text_of(setting)
+            if isinstance(editor, QComboBox):
+                editor.setCurrentText(text)
+            else:
+                editor.setText(text)
+            try:
+                setting.parse(text)
+                editor.setStyleSheet("")
+            except BadValueError:
+                editor.setStyleSheet(f"QLineEdit {{ border: 2px solid {current_theme().alert} }}")
+
+    def _show_parts(self) -> None:
+        scenario, faults, theme = self._desk.document.scenario, self._desk.faults, current_theme()
+        notes = {
+            NETWORK: scenario.travel.source if scenario.travel else "import…",
+            PROBLEMS: str(len(faults)),
+        }
+        for spec in scenario.job.tables:
+            rows = len(scenario.tables.get(spec.name, ()))
+            notes[spec.name] = f"{rows:,}" if rows else "needed" if spec.required else "optional"
+        grave = {fault.table for fault in faults if fault.level != "warning"}
+        for name, item in self.items.items():
+            alarmed = (
+                name in grave
+                or (name == PROBLEMS and grave)
+                or (name == NETWORK and "travel" in grave)
+            )
+            item.setText(1, notes[name])
+            item.setToolTip(1, tooltip(notes[name]))
+            item.setForeground(1, QColor(theme.alert if alarmed else theme.faint))

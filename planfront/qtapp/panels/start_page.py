@@ -1,0 +1,106 @@
+"""The first screen: an example of each job, and recent files."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QSettings, Qt, Signal
+from PySide6.QtWidgets import (
+    QFrame,
+    QGridLayout,
+    QHBoxLayout,
+    QListWidget,
+    QListWidgetItem,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from planfront.engine.jobs import JOBS
+from planfront.engine.model.job import Job
+from planfront.qtapp.theme import label
+
+_MOST_RECENT = 8
+
+
+def recent_paths() -> list[Path]:
+    stored = QSettings().value("recent", [], list)
+    return (
+        [Path(text) for text in stored if Path(text).exists()] if isinstance(stored, list) else []
+    )
+
+
+def remember_path(path: Path) -> None:
+    paths = dict.fromkeys([path.resolve(), *recent_paths()])
+    QSettings().setValue("recent", [str(each) for each in paths][:_MOST_RECENT])
+
+
+class StartPage(QWidget):
+    example_chosen = Signal(str)
+    new_chosen = Signal(str)
+    open_chosen = Signal()
+    recent_chosen = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.example_buttons: dict[str, QPushButton] = {}
+        self.new_buttons: dict[str, QPushButton] = {}
+        cards = QGridLayout()
+        for number, job in enumerate(JOBS.values()):
+            cards.addWidget(self._card(job), *divmod(number, 3))
+        self.recent = QListWidget(spacing=2)
+        self.recent.setMaximumHeight(190)
+        self.recent.itemClicked.connect(self._choose_recent)
+        self.recent.itemActivated.connect(self._choose_recent)
+        browse = QPushButton("Open a file…")
+        browse.clicked.connect(self.open_chosen)
+        heading = QHBoxLayout()
+        heading.addWidget(label("Recent", "heading"), 1)
+        heading.addWidget(browse)
+
+        column = QVBoxLayout()
+        column.addStretch(1)
+        column.addWidget(label("Planfront", "title"))
+        column.addWidget(
+            label("Bring your data, see the best trade-offs, pick a plan and hand it over.")
+        )
+        column.addSpacing(18)
+        column.addLayout(cards)
+        column.addSpacing(18)
+        column.addLayout(heading)
+        column.addWidget(self.recent)
+        column.addStretch(2)
+        layout = QHBoxLayout(self)
+        layout.addStretch(1)
+        layout.addLayout(column, 1 + min(len(JOBS), 3))
+        layout.addStretch(1)
+        self.refresh()
+
+    def refresh(self) -> None:
+        self.recent.clear()
+        for path in recent_paths():
+            item = QListWidgetItem(f"{path.name}    {path.parent}", self.recent)
+            item.setData(Qt.ItemDataRole.UserRole, str(path))
+        if not self.recent.count():
+            QListWidgetItem("What you open or save will be listed here.", self.recent).setFlags(
+                Qt.ItemFlag.NoItemFlags
+            )
+
+    def _choose_recent(self, item: QListWidgetItem) -> None:
+        if path := item.data(Qt.ItemDataRole.UserRole):
+            self.recent_chosen.emit(Path(path))
+
+    def _card(self, job: Job) -> QFrame:
+        example = self.example_buttons[job.name] = QPushButton("Open the example")
+        new = self.new_buttons[job.name] = QPushButton("Start with my data")
+        example.clicked.connect(lambda: self.example_chosen.emit(job.name))
+        new.clicked.connect(lambda: self.new_chosen.emit(job.name))
+        buttons = QHBoxLayout()
+        buttons.addWidget(example)
+        buttons.addWidget(new)
+        buttons.addStretch()
+        card = QFrame(frameShape=QFrame.Shape.StyledPanel)
+        layout = QVBoxLayout(card)
+        layout.setContentsMargins(16, 14, 16, 14)
+        layout.addWidget(label(job.title, "heading"))
+        layout.addWidget(label(job.question), 1)
+        layout.addLayout(buttons)
+        return card

@@ -1,0 +1,104 @@
+"""Who does what when, one lane for each."""
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QToolTip, QWidget
+
+from planfront.qtapp.document import Key
+from planfront.qtapp.theme import current_theme, tooltip
+from planfront.qtapp.views.base import Lane, Span, Timeline
+
+_LANE, _AXIS, _NAMES, _RIGHT = 22, 24, 110, 30
+_TICKS_S = (60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400)
+
+
+class TimelineWidget(QWidget):
+    chosen = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.timeline = Timeline([])
+        self._selection: Key | None = None
+        self._range = (0.0, 1.0)
+
+    def show_timeline(self, timeline: Timeline) -> None:
+        self.timeline = timeline
+        times = [time for lane in timeline.lanes for span in lane.spans for time in span[:2]]
+        self._range = (min(times), max(max(times), min(times) + 60)) if times else (0.0, 1.0)
+        self.setMinimumHeight(_AXIS + _LANE * (len(timeline.lanes) + 1))
+        self.update()
+
+    def select_key(self, key: Key | None) -> None:
+        self._selection = key
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, lanes, centred = current_theme(), self.timeline.lanes, Qt.AlignmentFlag.AlignCenter
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), self.palette().base())
+            painter.setPen(QColor(theme.faint))
+            if not lanes:
+                painter.drawText(self.rect(), centred, "Solve to see the timeline of a plan.")
+                return
+            bottom, (start, end) = _AXIS + _LANE * len(lanes), self._range
+            painter.drawText(QRectF(0, bottom, self.width(), _LANE), centred, self.timeline.caption)
+            step = next(
+                (each for each in _TICKS_S if self._x(start + each) - _NAMES > 60), _TICKS_S[-1]
+            )
+            for tick in np.arange(np.ceil(start / step) * step, end + 1, step):
+                painter.setPen(QColor(theme.road))
+                painter.drawLine(QPointF(self._x(tick), _AXIS - 3), QPointF(self._x(tick), bottom))
+                painter.setPen(QColor(theme.faint))
+                painter.drawText(
+                    QRectF(self._x(tick) - 40, 0, 80, _AXIS - 2),
+                    centred,
+                    self.timeline.tick_label(tick),
+                )
+            for row, lane in enumerate(lanes):
+                band = QRectF(0, _AXIS + row * _LANE, self.width(), _LANE)
+                if lane.key == self._selection:
+                    highlight = QColor(theme.accent)
+                    highlight.setAlpha(45)
+                    painter.fillRect(band, highlight)
+                painter.setPen(QColor(theme.ink))
+                name = self.fontMetrics().elidedText(
+                    lane.key.id, Qt.TextElideMode.ElideRight, _NAMES - 16
+                )
+                painter.drawText(band.adjusted(8, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, name)
+                for span in lane.spans:
+                    painter.fillRect(self._box(row, span), QColor(span.colour))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        lane = self._lane_at(event.position().y())
+        self.chosen.emit(lane.key if lane else None)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            lane = self._lane_at(event.y())
+            spans = [
+                span
+                for span in (lane.spans if lane else ())
+                if self._x(span.start_s) - 3 <= event.x() <= self._x(span.end_s) + 3
+            ]
+            tip = max(spans, key=lambda span: span.weight).tip if spans else ""
+            QToolTip.showText(event.globalPos(), tooltip(tip), self)
+            return True
+        return super().event(event)
+
+    def _lane_at(self, y: float) -> Lane | None:
+        row = int((y - _AXIS) // _LANE)
+        return self.timeline.lanes[row] if 0 <= row < len(self.timeline.lanes) else None
+
+    def _x(self, seconds: float) -> float:
+        start, end = self._range
+        return _NAMES + (seconds - start) / (end - start) * (self.width() - _NAMES - _RIGHT)
+
+    def _box(self, row: int, span: Span) -> QRectF:
+        left, height = self._x(span.start_s), span.weight * _LANE
+        return QRectF(
+            left,
+            _AXIS + (row + 0.5) * _LANE - height / 2,
+            max(2, self._x(span.end_s) - left),
+            height,
+        )

@@ -1,0 +1,134 @@
+"""The right-hand side: the front, and the figures of the chosen plan."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
+
+from planfront.engine.model.faults import counted
+from planfront.engine.model.plans import change_pct
+from planfront.engine.model.wording import standing, with_unit
+from planfront.qtapp.desk import Desk
+from planfront.qtapp.panels.front_chart import FrontChart
+from planfront.qtapp.theme import current_theme, label, tooltip
+
+_ADVICE = "Press Solve. Each point here will be a plan: click one to see it on the map."
+_OUT_OF_DATE = "The scenario has changed since these plans were made. Solve again."
+
+
+class TradeOffs(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        self._facts: list[tuple[str, str]] = []
+        self.chart = FrontChart(desk.document.scenario.job.objectives)
+        self.title, self.notice, self.standing = label(style="heading"), label(), label()
+        self.previous = QToolButton(arrowType=Qt.ArrowType.LeftArrow, toolTip="Previous plan")
+        self.next = QToolButton(arrowType=Qt.ArrowType.RightArrow, toolTip="Next plan")
+        self._figures = QGridLayout()
+        self._figures.setColumnStretch(0, 1)
+        self._figures.setHorizontalSpacing(14)
+        heading = QHBoxLayout()
+        heading.addWidget(self.title, 1)
+        heading.addWidget(self.previous)
+        heading.addWidget(self.next)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(2, 6, 8, 8)
+        layout.addWidget(label("Trade-offs", "heading"))
+        layout.addWidget(self.chart, 1)
+        layout.addWidget(self.notice)
+        layout.addLayout(heading)
+        layout.addLayout(self._figures)
+        layout.addSpacing(6)
+        layout.addWidget(self.standing)
+
+        self.chart.plan_clicked.connect(desk.choose_plan)
+        self.chart.today_clicked.connect(desk.show_today)
+        self.chart.stepped.connect(self._step)
+        self.previous.clicked.connect(lambda: self._step(-1))
+        self.next.clicked.connect(lambda: self._step(1))
+        desk.result_changed.connect(self.refresh)
+        desk.edited.connect(self._show_text)
+        desk.solver.changed.connect(self._show_text)
+
+    def refresh(self) -> None:
+        document = self._desk.document
+        self.chart.show_front(
+            document.result, None if self._desk.showing_today else document.plan_index
+        )
+        self._show_text()
+
+    def show_facts(self, facts: list[tuple[str, str]]) -> None:
+        self._facts = facts
+        self._show_text()
+
+    def figures(self) -> list[tuple[str, str, str]]:
+        """Each row's name, value, and change against today."""
+        document, result = self._desk.document, self._desk.document.result
+        plan = result.today if result and self._desk.showing_today else document.plan
+        if result is None or plan is None:
+            return []
+        values, compared = plan["objectives"], result.today is not None and plan is not result.today
+        change = change_pct(values, result.today["objectives"]) if result.today and compared else {}
+        rows = [("", "", "Against today")] if compared else []
+        rows += [
+            (
+                each.label,
+                with_unit(values[each.name], each.unit),
+                with_unit(change[each.name], "%") if change else "",
+            )
+            for each in document.scenario.job.objectives
+        ]
+        return rows + [(name, value, "") for name, value in self._facts]
+
+    def _step(self, step: int) -> None:
+        document = self._desk.document
+        if document.result and 0 <= document.plan_index + step < len(document.result.plans):
+            self._desk.choose_plan(document.plan_index + step)
+
+    def _show_text(self) -> None:
+        desk, theme = self._desk, current_theme()
+        result, index = desk.document.result, desk.document.plan_index
+        count = len(result.plans) if result else 0
+        self.title.setText(
+            "Today's plan"
+            if desk.showing_today
+            else f"Plan {index + 1} of {count}"
+            if count
+            else "No plans yet"
+        )
+        self.previous.setEnabled(index > 0)
+        self.next.setEnabled(index < count - 1)
+        broken = result.today["broken"] if result and result.today and desk.showing_today else []
+        notice = (
+            f"Today's plan breaks {counted(len(broken), 'rule')}. {broken[0]}" if broken else ""
+        )
+        self.notice.setText(_OUT_OF_DATE if desk.document.out_of_date else notice)
+        self.notice.setToolTip(tooltip("\n".join(broken[:20])))
+        self.notice.setStyleSheet(f"QLabel {{ color: {theme.alert} }}")
+        self.notice.setVisible(bool(self.notice.text()))
+        self.standing.setText(
+            "Still working. You can already look at these plans."
+            if desk.solver.busy and count
+            else standing(result)
+            if result
+            else _ADVICE
+        )
+        self.standing.setStyleSheet(f"QLabel {{ color: {theme.faint} }}")
+        self._show_figures()
+
+    def _show_figures(self) -> None:
+        rows = self.figures()
+        objectives = {each.label for each in self._desk.document.scenario.job.objectives}
+        for row in range(max(len(rows), self._figures.rowCount())):
+            for column in range(3):
+                item = self._figures.itemAtPosition(row, column)
+                cell = item.widget() if item else None
+                if not isinstance(cell, QLabel):
+                    cell = QLabel(textFormat=Qt.TextFormat.PlainText)
+                    side = Qt.AlignmentFlag.AlignRight if column else Qt.AlignmentFlag.AlignLeft
+                    self._figures.addWidget(cell, row, column, side)
+                cell.setVisible(row < len(rows))
+                if row < len(rows):
+                    font = cell.font()
+                    font.setBold(rows[row][0] in objectives)
+                    cell.setFont(font)
+                    cell.setText(rows[row][column])

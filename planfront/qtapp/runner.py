@@ -1,0 +1,134 @@
+"""A worker process, driven from Qt's event loop."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from planfront.engine.model.faults import Fault, PlanfrontError
+from planfront.worker import GRACE_S, Message, Worker
+
+_POLL_MS = 15
+
+
+def _ignore(value: Any) -> None:
+    pass
+
+
+@dataclass
+class Task:
+    name: str
+    arguments: Callable[[], tuple[Any, ...]]
+    """Called when the task's turn comes."""
+    on_done: Callable[[Any], None] = _ignore
+    on_partial: Callable[[Any], None] = _ignore
+    on_refused: Callable[[PlanfrontError], None] | None = None
+    doing: str = ""
+    replaces_waiting: bool = False
+    """Only the latest of its name matters."""
+
+
+class Runner(QObject):
+    """Runs tasks in order. Every error that a task does not take itself comes out as `failed`."""
+
+    failed = Signal(object)
+    changed = Signal()
+    restarted = Signal()
+
+    def __init__(self, preload: str, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.stage = ""
+        self._preload = preload
+        self._worker: Worker | None = None
+        self._waiting: deque[Task] = deque()
+        self._running: Task | None = None
+        self._quiet_answers = 0
+        self._poll = QTimer(self, interval=_POLL_MS)
+        self._poll.timeout.connect(self._take_messages)
+        self._grace = QTimer(self, interval=int(1000 * GRACE_S), singleShot=True)
+        self._grace.timeout.connect(self.kill)
+
+    @property
+    def busy(self) -> bool:
+        return self._running is not None
+
+    def warm_up(self) -> Worker:
+        self._worker = self._worker or Worker(self._preload)
+        return self._worker
+
+    def submit(self, task: Task) -> None:
+        if task.replaces_waiting:
+            self._waiting = deque(old for old in self._waiting if old.name != task.name)
+        self._waiting.append(task)
+        if not self.busy:
+            self._start_next()
+
+    def prepare(self, name: str, *arguments: Any) -> None:
+        """For a task's `arguments` to call: runs something first, whose answer nobody needs."""
+        self._quiet_answers += 1
+        self.warm_up().submit(name, *arguments)
+
+    def stop(self) -> None:
+        """Let the running task hand in what it has, and kill it if it takes too long."""
+        if self._worker is not None and self.busy and not self._grace.isActive():
+            self._worker.cancel()
+            self._grace.start()
+
+    def kill(self) -> None:
+        """Drop every task. The next one gets a new process."""
+        self._waiting.clear()
+        self._replace_worker()
+        self._start_next()
+
+    def _replace_worker(self) -> None:
+        if self._worker is not None:
+            self._worker.kill()
+        self._worker, self._quiet_answers = None, 0
+        self.restarted.emit()
+
+    def _start_next(self) -> None:
+        self._grace.stop()
+        self._running = self._waiting.popleft() if self._waiting else None
+        self.stage = self._running.doing if self._running else ""
+        if self._running is None:
+            self._poll.stop()
+        else:
+            arguments = self._running.arguments()
+            self.warm_up().submit(self._running.name, *arguments)
+            self._poll.start()
+        self.changed.emit()
+
+    def _take_messages(self) -> None:
+        while self._running and self._worker and not self._worker.messages.empty():
+            message = self._worker.messages.get()
+            if self._quiet_answers and message.kind == "done":
+                self._quiet_answers -= 1
+            else:
+                self._handle(self._running, message)
+
+    def _handle(self, task: Task, message: Message) -> None:
+        if message.kind == "stage":
+            self.stage = message.value
+            self.changed.emit()
+            return
+        if message.kind == "partial":
+            task.on_partial(message.value)
+            return
+        if message.kind == "crashed":
+            self._replace_worker()
+        self._start_next()
+        if message.kind == "done":
+            task.on_done(message.value)
+        elif message.kind == "refused":
+            (task.on_refused or self.failed.emit)(message.value)
+        else:
+            cause = (
+                "Planfront's background work ended unexpectedly. Your scenario and plans are kept."
+            )
+            self.failed.emit(
+                PlanfrontError(
+                    Fault(cause, "Try again."), *map(Fault, filter(None, [message.value]))
+                )
+            )

@@ -1,0 +1,59 @@
+"""Colours that follow the system's light or dark theme, and plain-text widgets."""
+
+import html
+from dataclasses import dataclass
+from typing import Literal
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFont, QGuiApplication
+from PySide6.QtWidgets import QLabel
+
+
+@dataclass(frozen=True)
+class Theme:
+    ground: str
+    road: str
+    main_road: str
+    ink: str
+    faint: str
+    accent: str
+    alert: str
+    series: tuple[str, ...]
+    """From the palettes of Okabe and Ito and of Paul Tol, which colour-blind readers can tell apart."""
+
+    def colour(self, number: int) -> str:
+        return self.series[number % len(self.series)]
+
+
+LIGHT = Theme(
+    "#f7f6f2", "#d3d1ca", "#bab5a8", "#22252a", "#6d727a", "#0072b2", "#c24e00",
+    ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#332288", "#999933", "#882255", "#44aa99"),
+)  # fmt: skip
+DARK = Theme(
+    "#1e2126", "#383d45", "#535a65", "#eceef1", "#a0a6af", "#56b4e9", "#ff9248",
+    ("#56b4e9", "#e69f00", "#1fbf92", "#cc79a7", "#ee7733", "#f0e442", "#9c8cf0", "#bbcc33", "#ee8899", "#99ddff"),
+)  # fmt: skip
+
+
+def current_theme() -> Theme:
+    return DARK if QGuiApplication.palette().window().color().lightness() < 128 else LIGHT
+
+
+def label(text: str = "", style: Literal["body", "heading", "title"] = "body") -> QLabel:
+    """A label that wraps, and never takes a user's text for markup."""
+    widget = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+    if style != "body":
+        font = widget.font()
+        font.setWeight(QFont.Weight.DemiBold)
+        font.setPointSizeF(font.pointSizeF() * (2.4 if style == "title" else 1.1))
+        widget.setFont(font)
+    return widget
+
+
+def tooltip(text: str) -> str:
+    """Qt guesses whether a tooltip is markup, so make it so, with the text escaped."""
+    return "<qt>" + html.escape(text).replace("\n", "<br>") + "</qt>" if text else ""
+
+
+def menu_text(text: str) -> str:
+    return text.replace("&", "&&")

@@ -1,0 +1,92 @@
+"""What a job's view provides, and the helpers that views share."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from planfront.engine.model.arrays import Floats
+from planfront.engine.model.scenario import Scenario
+from planfront.engine.model.sheets import Sheet
+from planfront.qtapp.document import Key
+from planfront.qtapp.map.layers import Feature, Layer
+from planfront.qtapp.theme import Theme
+
+
+@dataclass(frozen=True)
+class Shown:
+    """Everything that a view may draw from."""
+
+    scenario: Scenario
+    positions: Mapping[str, Floats]
+    overview: Mapping[str, Sheet]
+    sheets: Mapping[str, Sheet]
+    """Of the chosen plan; empty without one."""
+    theme: Theme
+
+
+class Span(NamedTuple):
+    start_s: float
+    end_s: float
+    colour: str
+    weight: float
+    """Its share of the lane's height."""
+    tip: str
+
+
+class Lane(NamedTuple):
+    key: Key
+    spans: list[Span]
+
+
+class Timeline(NamedTuple):
+    lanes: list[Lane]
+    tick_label: Callable[[float], str] = str
+    caption: str = ""
+
+
+class JobView(Protocol):
+    sheet_tabs: tuple[str, ...]
+    """The plan's sheets that get a tab."""
+
+    def layers(self, shown: Shown) -> list[Layer]:
+        """From the bottom up."""
+
+    def timeline(self, shown: Shown) -> Timeline: ...
+
+    def facts(self, shown: Shown) -> list[tuple[str, str]]:
+        """A few figures about the plan besides its objectives, such as its balance."""
+
+
+def place_features(shown: Shown, table: str, colour: str) -> list[Feature]:
+    """The rows of an input table that have a position."""
+    if table not in shown.scenario.tables or table not in shown.positions:
+        return []
+    rows, lonlat = shown.scenario.tables[table], shown.positions[table]
+    ids, names = rows.column("id"), rows.column("name")
+    return [
+        Feature(
+            lonlat[row : row + 1], colour, f"{ids[row]} {names[row]}".strip(), Key(table, ids[row])
+        )
+        for row in np.flatnonzero(np.isfinite(lonlat[:, 0]))
+    ]
+
+
+def snap_layer(shown: Shown) -> Layer:
+    features = [
+        Feature(
+            lonlat,
+            shown.theme.faint,
+            f"{row['id']} is served {row['moved_m']} m away",
+            Key(row["table"], row["id"]),
+        )
+        for row, lonlat in located_records(shown.overview.get("snaps"))
+    ]
+    return Layer("", "dashes", 1, features)
+
+
+def located_records(sheet: Sheet | None) -> list[tuple[dict[str, Any], Floats]]:
+    if sheet is None or sheet.geometry is None:
+        return []
+    return list(zip(sheet.records(), sheet.geometry, strict=True))

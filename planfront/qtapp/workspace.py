@@ -1,0 +1,224 @@
+"""The map and the panels round it, for one open document."""
+
+from functools import partial
+
+from PySide6.QtCore import QEvent, QPoint, Qt, Signal
+from PySide6.QtWidgets import QFrame, QInputDialog, QMenu, QScrollArea, QSplitter, QTabWidget
+
+from planfront.engine.model.faults import Fault
+from planfront.engine.model.sheets import front_sheet
+from planfront.engine.network.roads import RoadNetwork
+from planfront.qtapp import edits
+from planfront.qtapp.answers import NETWORK
+from planfront.qtapp.desk import Desk
+from planfront.qtapp.document import Key
+from planfront.qtapp.map.widget import MapWidget
+from planfront.qtapp.panels.grid import Grid, GridContent, sheet_content
+from planfront.qtapp.panels.input_table import InputTable
+from planfront.qtapp.panels.problems import Problems
+from planfront.qtapp.panels.scenario import PROBLEMS, ScenarioPanel
+from planfront.qtapp.panels.timeline import TimelineWidget
+from planfront.qtapp.panels.trade_offs import TradeOffs
+from planfront.qtapp.theme import current_theme, menu_text
+from planfront.qtapp.views import view_of
+from planfront.qtapp.views.base import Shown
+
+_NO_PLAN = GridContent(if_empty="Solve to see a plan here.")
+
+
+class Workspace(QSplitter):
+    import_requested = Signal(str)
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        self._view = view_of(desk.document.scenario.job)
+        self.scenario, self.map, self.trade_offs = ScenarioPanel(desk), MapWidget(), TradeOffs(desk)
+        self.input, self.problems, self.timeline = (
+            InputTable(desk),
+            Problems(desk),
+            TimelineWidget(),
+        )
+        self.sheet_grids = {name: Grid() for name in self._view.sheet_tabs}
+        self.front_grid = Grid()
+        self.tabs = QTabWidget(documentMode=True)
+        self._lay_out()
+        self._connect()
+        self.show_part(self.input.name)
+
+    def show_part(self, name: str) -> None:
+        if name == NETWORK:
+            self.import_requested.emit(name)
+            return
+        self.scenario.parts.setCurrentItem(self.scenario.items[name])
+        if name != PROBLEMS:
+            self.input.show_table(name)
+            self.tabs.setTabText(0, self._desk.document.scenario.job.table(name).label)
+        self.tabs.setCurrentWidget(self.problems if name == PROBLEMS else self.input)
+
+    def map_menu(self, point: QPoint) -> QMenu:
+        desk, menu = self._desk, QMenu(self)
+        for spec in desk.document.scenario.job.tables:
+            if spec.places:
+                text = (
+                    f"Put the {spec.label.lower()} here"
+                    if spec.single_row
+                    else f"Add to {spec.label.lower()}"
+                )
+                menu.addAction(text, partial(self._add_place, spec.name, point))
+        link = self.map.link_at(point)
+        if link is not None and self.map.backdrop is not None:
+            network = self.map.backdrop.network
+            menu.addSeparator()
+            menu.addAction(
+                "Set the traffic on this link…", partial(self._ask_traffic, network.link_id[link])
+            )
+            if street := network.name[link]:
+                menu.addAction(
+                    menu_text(f"Set the traffic on all of {street}…"),
+                    partial(self._ask_traffic, street),
+                )
+        return menu
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange and self.count():
+            self.trade_offs.refresh()
+            self._show_plan()
+        super().changeEvent(event)
+
+    def _lay_out(self) -> None:
+        lanes = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        lanes.setWidget(self.timeline)
+        self.tabs.addTab(self.input, "")
+        self.tabs.addTab(self.problems, "Problems")
+        for name, grid in self.sheet_grids.items():
+            self.tabs.addTab(grid, name.capitalize())
+        self.tabs.addTab(lanes, "Timeline")
+        self.tabs.addTab(self.front_grid, "All plans")
+        middle = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        middle.addWidget(self.map)
+        middle.addWidget(self.tabs)
+        middle.setStretchFactor(0, 1)
+        middle.setSizes([450, 220])
+        for part in (self.scenario, middle, self.trade_offs):
+            self.addWidget(part)
+        self.setChildrenCollapsible(False)
+        self.setStretchFactor(1, 1)
+        self.setSizes([250, 780, 320])
+
+    def _connect(self) -> None:
+        desk = self._desk
+        for signal in (desk.located, desk.checked):
+            signal.connect(self._show_map)
+        desk.checked.connect(self._count_problems)
+        desk.solve_refused.connect(self._show_problems)
+        desk.result_changed.connect(self._show_front)
+        desk.plan_described.connect(self._show_plan)
+        desk.selected.connect(self._show_selection)
+        self.scenario.part_chosen.connect(self.show_part)
+        self.input.import_requested.connect(self.import_requested)
+        self.input.place_button.toggled.connect(
+            lambda placing: self.map.setCursor(
+                Qt.CursorShape.CrossCursor if placing else Qt.CursorShape.ArrowCursor
+            )
+        )
+        self.problems.fault_chosen.connect(self._go_to_fault)
+        self.timeline.chosen.connect(desk.select)
+        self.front_grid.row_chosen.connect(desk.choose_plan)
+        for grid in (self.input.grid, *self.sheet_grids.values()):
+            grid.row_chosen.connect(partial(self._choose_row, grid))
+        self.map.clicked.connect(self._click_map)
+        self.map.menu_requested.connect(
+            lambda point: self.map_menu(point).popup(self.map.mapToGlobal(point))
+        )
+
+    def _shown(self) -> Shown:
+        desk = self._desk
+        return Shown(desk.positions_of, desk.positions, desk.overview, desk.sheets, current_theme())
+
+    def _show_map(self) -> None:
+        travel = self._desk.document.scenario.travel
+        roads = travel if isinstance(travel, RoadNetwork) and travel.is_map else None
+        self.map.show_content(roads, self._view.layers(self._shown()))
+
+    def _show_plan(self) -> None:
+        shown = self._shown()
+        if (
+            shown.sheets
+            and not self.timeline.timeline.lanes
+            and self.tabs.currentWidget() is self.input
+        ):
+            self.tabs.setCurrentWidget(next(iter(self.sheet_grids.values())))
+        for name, grid in self.sheet_grids.items():
+            grid.show_content(sheet_content(shown.sheets[name]) if shown.sheets else _NO_PLAN)
+        self.timeline.show_timeline(self._view.timeline(shown))
+        self.trade_offs.show_facts(self._view.facts(shown) if shown.sheets else [])
+        self._show_map()
+        self._show_selection()
+
+    def _show_front(self) -> None:
+        document = self._desk.document
+        if document.result is None or not document.result.plans:
+            self.front_grid.show_content(_NO_PLAN)
+            return
+        self.front_grid.show_content(
+            sheet_content(front_sheet(document.scenario.job.objectives, document.result))
+        )
+        self.front_grid.select_row(None if self._desk.showing_today else document.plan_index)
+
+    def _show_selection(self) -> None:
+        key = self._desk.selection
+        self.map.show_selection(key)
+        for part in (self.input.grid, self.timeline, *self.sheet_grids.values()):
+            part.select_key(key)
+
+    def _count_problems(self) -> None:
+        count = len(self._desk.faults)
+        self.tabs.setTabText(
+            self.tabs.indexOf(self.problems), f"Problems ({count})" if count else "Problems"
+        )
+
+    def _show_problems(self) -> None:
+        self.show_part(PROBLEMS)
+
+    def _choose_row(self, grid: Grid, row: int) -> None:
+        self._desk.select(key := grid.key_of(row))
+        if key is not None:
+            self.map.reveal(key)
+
+    def _go_to_fault(self, fault: Fault) -> None:
+        if fault.table in self.scenario.items:
+            self.show_part(fault.table)
+            if fault.index is not None and fault.index < self.input.grid.content.rows:
+                self.input.grid.select_row(fault.index)
+                self._choose_row(self.input.grid, fault.index)
+
+    def _click_map(self, point: QPoint) -> None:
+        if self.input.place_button.isChecked() and not self.map.is_empty:
+            self._add_place(self.input.name, point)
+            return
+        key: Key | None = self.map.key_at(point)
+        if (
+            key
+            and self.tabs.currentWidget() is self.input
+            and key.table in self._desk.document.scenario.tables
+        ):
+            self.show_part(key.table)
+        self._desk.select(key)
+
+    def _add_place(self, table: str, point: QPoint) -> None:
+        self.map.look_at(self.map.viewport)  # Or it would shift under the pointer to fit the place.
+        self._desk.edit(
+            edits.add_row(self._desk.document.scenario, table, self.map.lonlat_at(point))
+        )
+        self.show_part(table)
+        self.input.grid.select_row(self.input.grid.content.rows - 1)
+
+    def _ask_traffic(self, link: str) -> None:
+        prompt = "Multiply the driving time by (2 takes twice as long):"
+        factor, accepted = QInputDialog.getDouble(
+            self, "Traffic", prompt, 1.5, 0.01, 1000, 2, step=0.1
+        )
+        if accepted:
+            self._desk.edit(edits.set_traffic(self._desk.document.scenario, link, factor))
+            self.show_part("traffic")
