@@ -135,5 +135,5 @@ def _listen(
                 cancel.set()
             else:
                 cancel = threading.Event()
-                tasks.put((*item, cancel))
+                tasks.put((item[0], item[1], cancel))
     os._exit(0)  # The parent is gone.

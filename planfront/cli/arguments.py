@@ -66,7 +66,8 @@ def build_parser() -> ArgumentParser:
         "--time-limit",
         type=float,
         metavar="S",
-        help=f"seconds of search (default: {DEFAULT_TIME_LIMIT_S:g}; none with --iterations or an exact method)",
+        help=f"seconds of search (default: {DEFAULT_TIME_LIMIT_S:g}; "
+        "none with --iterations or an exact method)",
     )
     solve.add_argument(
         "--iterations", type=int, metavar="N", help="moves of search, for runs that repeat exactly"

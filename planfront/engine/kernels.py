@@ -35,7 +35,8 @@ def inner_kernel(function: Function) -> Function:
 
 
 def new_rng(*seed: int) -> Rng:
-    return np.random.SeedSequence([part % 2**64 for part in seed]).generate_state(1, np.uint64)
+    sequence = np.random.SeedSequence([part % 2**64 for part in seed])
+    return sequence.generate_state(1, np.uint64).astype(np.uint64)
 
 
 @inner_kernel

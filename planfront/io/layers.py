@@ -54,5 +54,5 @@ def write_layer(
 
 
 def masked(values: Sequence[Any], kind: type) -> Any:
-    filled = np.array([0 if value is None else value for value in values], dtype=kind)
+    filled: Any = np.array([0 if value is None else value for value in values], dtype=kind)
     return np.ma.array(filled, mask=[value is None for value in values])

@@ -197,9 +197,9 @@ def _read_travel(path: Path, about: Json | None) -> TravelData | None:
     if layer["geom"] is not None:
         lines = shapely.from_wkb(layer["geom"])
         counts, shape = shapely.get_num_points(lines), shapely.get_coordinates(lines)
+    layer |= {name: _texts(layer[name]) for name in _ROAD_TEXTS}
     network = RoadNetwork(
-        **{name: _texts(layer[name]) for name in _ROAD_TEXTS},
-        **{name: layer[name] for name in _ROAD_NUMBERS},
+        **{name: layer[name] for name in _ROAD_TEXTS + _ROAD_NUMBERS},
         **common,
         access=np.column_stack([layer[mode.name.lower()] for mode in Mode]).astype(np.uint8),
         shape_start=np.append(0, np.cumsum(counts)),

@@ -29,7 +29,7 @@ _TABLE_OPTIONS = ("columns", "oneway")
 
 
 def read_scenario(path: Path) -> Scenario:
-    """Raises only if the job is unknown. Whatever else cannot be read is among its `load_faults`."""
+    """Raises only if the job is unknown. What else cannot be read is in its `load_faults`."""
     text, _ = decode(read_bytes(path), path.name)
     try:
         document = tomllib.loads(text)

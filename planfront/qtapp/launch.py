@@ -41,6 +41,7 @@ def take_screenshot(path: Path, picture: Path) -> None:
 
     if not has_screen():
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    os.environ["QT_LOGGING_RULES"] = "default.warning=false"  # Of what a real window could do.
     application, window = _start()
     desk, errors = window.desk, list[PlanfrontError]()
     desk.failed.disconnect()

@@ -1,12 +1,15 @@
 """Colours that follow the system's light or dark theme, and plain-text widgets."""
 
 import html
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QFont, QGuiApplication
 from PySide6.QtWidgets import QLabel
+
+Widget = TypeVar("Widget")
 
 
 @dataclass(frozen=True)
@@ -19,7 +22,7 @@ class Theme:
     accent: str
     alert: str
     series: tuple[str, ...]
-    """From the palettes of Okabe and Ito and of Paul Tol, which colour-blind readers can tell apart."""
+    """After the palettes of Okabe and Ito and of Paul Tol, for colour-blind readers."""
 
     def colour(self, number: int) -> str:
         return self.series[number % len(self.series)]
@@ -27,16 +30,23 @@ class Theme:
 
 LIGHT = Theme(
     "#f7f6f2", "#d3d1ca", "#bab5a8", "#22252a", "#6d727a", "#0072b2", "#c24e00",
-    ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#332288", "#999933", "#882255", "#44aa99"),
+    ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00",
+     "#56b4e9", "#332288", "#999933", "#882255", "#44aa99"),
 )  # fmt: skip
 DARK = Theme(
     "#1e2126", "#383d45", "#535a65", "#eceef1", "#a0a6af", "#56b4e9", "#ff9248",
-    ("#56b4e9", "#e69f00", "#1fbf92", "#cc79a7", "#ee7733", "#f0e442", "#9c8cf0", "#bbcc33", "#ee8899", "#99ddff"),
+    ("#56b4e9", "#e69f00", "#1fbf92", "#cc79a7", "#ee7733",
+     "#f0e442", "#9c8cf0", "#bbcc33", "#ee8899", "#99ddff"),
 )  # fmt: skip
 
 
 def current_theme() -> Theme:
     return DARK if QGuiApplication.palette().window().color().lightness() < 128 else LIGHT
+
+
+def make(kind: Callable[..., Widget], *arguments: object, **properties: object) -> Widget:
+    """PySide takes any Qt property as a keyword, but its type stubs know only some."""
+    return kind(*arguments, **properties)
 
 
 def label(text: str = "", style: Literal["body", "heading", "title"] = "body") -> QLabel:

@@ -38,7 +38,7 @@ from planfront.qtapp.dialogs.exporting import ExportDialog
 from planfront.qtapp.dialogs.importing import TRAVEL_TITLES, ImportDialog
 from planfront.qtapp.document import Document
 from planfront.qtapp.panels.start_page import StartPage, recent_paths, remember_path
-from planfront.qtapp.theme import menu_text, tooltip
+from planfront.qtapp.theme import make, menu_text, tooltip
 
 if TYPE_CHECKING:
     from planfront.qtapp.workspace import Workspace
@@ -290,8 +290,8 @@ class Window(QMainWindow):
         bar.setMovable(False)
         bar.toggleViewAction().setVisible(False)
         bar.setStyleSheet("QToolBar { spacing: 6px; padding: 2px 6px }")
-        importer = QToolButton(
-            text="Import ", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup
+        importer = make(
+            QToolButton, text="Import ", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup
         )
         importer.setMenu(self._import_menu)
         self.method = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)

@@ -19,7 +19,7 @@ from planfront.qtapp.panels.problems import Problems
 from planfront.qtapp.panels.scenario import PROBLEMS, ScenarioPanel
 from planfront.qtapp.panels.timeline import TimelineWidget
 from planfront.qtapp.panels.trade_offs import TradeOffs
-from planfront.qtapp.theme import current_theme, menu_text
+from planfront.qtapp.theme import current_theme, make, menu_text
 from planfront.qtapp.views import view_of
 from planfront.qtapp.views.base import Shown
 
@@ -87,7 +87,7 @@ class Workspace(QSplitter):
         super().changeEvent(event)
 
     def _lay_out(self) -> None:
-        lanes = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        lanes = make(QScrollArea, widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
         lanes.setWidget(self.timeline)
         self.tabs.addTab(self.input, "")
         self.tabs.addTab(self.problems, "Problems")
@@ -169,8 +169,9 @@ class Workspace(QSplitter):
     def _show_selection(self) -> None:
         key = self._desk.selection
         self.map.show_selection(key)
-        for part in (self.input.grid, self.timeline, *self.sheet_grids.values()):
-            part.select_key(key)
+        self.timeline.select_key(key)
+        for grid in (self.input.grid, *self.sheet_grids.values()):
+            grid.select_key(key)
 
     def _count_problems(self) -> None:
         count = len(self._desk.faults)

@@ -51,9 +51,8 @@ def bearing_and_metres(start: Floats, end: Floats) -> tuple[Floats, Floats]:
     """Along the ellipsoid, from each position of `start` to its partner in `end`."""
     start, end = np.broadcast_arrays(start, end)
     # Lists, because pyproj takes an array of one element for a scalar.
-    bearing, _, metres = _EARTH.inv(
-        *start.reshape(-1, 2).T.tolist(), *end.reshape(-1, 2).T.tolist()
-    )
+    lon, lat, end_lon, end_lat = np.concatenate([start, end], axis=-1).reshape(-1, 4).T.tolist()
+    bearing, _, metres = _EARTH.inv(lon, lat, end_lon, end_lat)
     return np.reshape(bearing, start.shape[:-1]) % 360, np.reshape(metres, start.shape[:-1])
 
 

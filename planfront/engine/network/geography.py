@@ -13,7 +13,7 @@ from planfront.engine.model.sheets import Heading, Sheet, mapped_sheet
 from planfront.engine.model.validation import Inputs, Records
 from planfront.engine.network.declaration import DRIVING_KPH
 from planfront.engine.network.road_travel import RoadTravel
-from planfront.engine.network.roads import Mode, RoadNetwork, TravelMatrix
+from planfront.engine.network.roads import Mode, RoadNetwork, TravelMatrix, either_way
 from planfront.engine.network.snapping import Roads
 from planfront.engine.network.speeds import Speeds, links_by_name
 from planfront.engine.network.travel import MatrixTravel, Places, StraightTravel, Travel
@@ -70,7 +70,7 @@ class Geography:
         if not isinstance(travel, RoadTravel) or travel.snaps is None or not len(records):
             return
         roads, moved_m = travel.roads, travel.snaps.moved_m[first : first + len(records)]
-        cut_off = roads.usable.reshape(-1, 2).any(axis=1) & ~roads.core.reshape(-1, 2).any(axis=1)
+        cut_off = either_way(roads.usable) & ~either_way(roads.core)
         cut_off_m = np.full(len(records), np.inf)
         if cut_off.any():
             points = shapely.points(roads.plane.project(records.lonlat))
@@ -189,11 +189,13 @@ def _off_map(records: Records, network: RoadNetwork) -> Iterator[Fault]:
     swapped_xy = np.array([records["y"], records["x"]], dtype=float).T
     fits_swapped = outside_m(to_lonlat(swapped_xy, records.table.crs)) <= _OFF_MAP_M
     if len(far) > 1 and len(far) == np.isfinite(away_m).sum():
-        cause = f"Every place lies outside {network.source}, the nearest by {np.nanmin(away_m) / 1000:,.0f} km."
+        least_km = np.nanmin(away_m) / 1000
+        cause = f"Every place lies outside {network.source}, the nearest by {least_km:,.0f} km."
         remedy = SWAPPED if fits_swapped.any() else "Check the coordinate system, and the map."
         yield records.fault(None, "", cause, remedy)
         return
     for index in far:
-        cause = f"'{records['id'][index]}' lies {away_m[index] / 1000:,.0f} km outside {network.source}."
+        key, away_km = records["id"][index], away_m[index] / 1000
+        cause = f"'{key}' lies {away_km:,.0f} km outside {network.source}."
         remedy = SWAPPED if fits_swapped[index] else "Correct its position, or use a larger map."
         yield records.fault(index, "", cause, remedy)

@@ -11,7 +11,14 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from planfront.engine.model.arrays import Flags, Floats, Ints
-from planfront.engine.network.roads import ACCESS_ONLY, BACKWARD, FORWARD, Mode, RoadNetwork
+from planfront.engine.network.roads import (
+    ACCESS_ONLY,
+    BACKWARD,
+    FORWARD,
+    Mode,
+    RoadNetwork,
+    either_way,
+)
 
 U_TURN_S = 45.0
 # The rest only steer the choice of path, and are never reported as time.
@@ -112,7 +119,7 @@ def _u_turn_dislike(
     u_turn = after == before ^ 1
     goes_on = ~u_turn & (access_only[before] | ~access_only[after])
     dead_end = np.bincount(before[goes_on], minlength=len(usable)) == 0
-    street = (usable & ~access_only).reshape(-1, 2).any(axis=1)
+    street = either_way(usable & ~access_only)
     ends = np.concatenate([network.tail[street], network.head[street]])
     junction = np.bincount(ends, minlength=network.node_count)[network.arc_head] >= 3
     dislike = np.select([dead_end, junction], [0.0, _JUNCTION_U_TURN_DISLIKE_S], np.inf)

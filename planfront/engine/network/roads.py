@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planfront.engine.model.arrays import Floats, Ints
+from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.faults import Fault
 
 
@@ -27,6 +27,11 @@ BOTH_WAYS = FORWARD | BACKWARD
 ACCESS_ONLY = 4
 """For reaching a place, not for passing through."""
 NO_STOPPING = 8
+
+
+def either_way(of_arcs: Flags) -> Flags:
+    """For each link: whether it holds for one of its arcs."""
+    return of_arcs[0::2] | of_arcs[1::2]
 
 
 class BannedTurn(NamedTuple):

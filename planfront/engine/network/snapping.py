@@ -10,7 +10,7 @@ from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.coordinates import LocalPlane, metres_between
 from planfront.engine.model.faults import refuse
 from planfront.engine.network.graph import build_graph, core_arcs, usable_arcs
-from planfront.engine.network.roads import ACCESS_ONLY, NO_STOPPING, Mode, RoadNetwork
+from planfront.engine.network.roads import ACCESS_ONLY, NO_STOPPING, Mode, RoadNetwork, either_way
 from planfront.engine.network.speeds import Speeds, link_seconds
 
 # A stop belongs on the street, unless a car park aisle or driveway is this much nearer.
@@ -40,7 +40,7 @@ class Roads:
     @cached_property
     def stoppable(self) -> Flags:
         """The links that a place may be snapped to."""
-        reachable = self.core.reshape(-1, 2).any(axis=1)
+        reachable = either_way(self.core)
         allowed = reachable & (self.network.access[:, self.mode] & NO_STOPPING == 0)
         # A halt in the middle of a long ban would make the path forget that it had begun it.
         allowed[self.graph.arc_of[len(self.core) :] // 2] = False

@@ -71,7 +71,7 @@ class Augmecon(Generic[Item]):
         top, bottom = ends
         step = self._model.steps[1] or FINEST_STEP
         grid = None if grid_points is None else np.linspace(bottom, top, grid_points)
-        # Each range holds the values of the second goal, ends included, that may still be efficient.
+        # The values of the second goal that may still be efficient, ends included.
         ranges = [(bottom + step, top - step)]
         solved, skipped = 0, False
         while ranges := [(low, high) for low, high in ranges if low <= high + step / 2]:

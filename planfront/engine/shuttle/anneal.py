@@ -25,6 +25,7 @@ from planfront.engine.shuttle.routing import Routing
 _ITERATIONS_PER_REPRICING = 100
 _SHARE_WITHIN_RULES = 0.4
 _REPRICING = 1.15
+_SQUEEZE = 0.15
 # A move begins with the first shake-up whose threshold is above a random draw, if any is.
 _CHANGE_VEHICLE, _EMPTY_ROUTE, _OFFER_VEHICLE, _CROSS_ROUTES = 0.03, 0.05, 0.10, 0.18
 
@@ -34,7 +35,7 @@ class Schedule(NamedTuple):
     hot: float
     cold: float
     squeeze: bool
-    """Lower the limit whenever it is kept, to find the quick end of the front."""
+    """Hold the limit below the quickest plan met, at first far below, to find the quick end."""
 
 
 class Finds(NamedTuple):
@@ -44,7 +45,7 @@ class Finds(NamedTuple):
     longest_s: Floats
     is_new: Flags
     tour: Ints
-    count: Ints
+    size: Ints
 
 
 def new_finds(routing: Routing, known: Floats, room: int = 400) -> Finds:
@@ -57,27 +58,26 @@ def new_finds(routing: Routing, known: Floats, room: int = 400) -> Finds:
 
 @inner_kernel
 def _offer(state: State, finds: Finds, cost: float, longest_s: float) -> None:
-    slot = free = -1
-    for entry in range(finds.count[0]):
+    slot = -1
+    for entry in range(finds.size[0]):
         if (
             finds.cost[entry] <= cost + TOLERANCE
             and finds.longest_s[entry] <= longest_s + TOLERANCE
         ):
             return
         if finds.cost[entry] >= cost and finds.longest_s[entry] >= longest_s:
-            free = entry
-    if free >= 0:
-        slot = free
-        for entry in range(finds.count[0]):
+            slot = entry
+    if slot >= 0:
+        for entry in range(finds.size[0]):
             if finds.cost[entry] >= cost and finds.longest_s[entry] >= longest_s:
                 finds.cost[entry], finds.longest_s[entry], finds.is_new[entry] = (
                     np.inf,
                     np.inf,
                     False,
                 )
-    elif finds.count[0] < len(finds.cost):
-        slot = finds.count[0]
-        finds.count[0] += 1
+    elif finds.size[0] < len(finds.cost):
+        slot = finds.size[0]
+        finds.size[0] += 1
     else:
         return
     finds.cost[slot], finds.longest_s[slot], finds.is_new[slot] = cost, longest_s, True
@@ -107,7 +107,7 @@ def _review(routing: Routing, state: State, finds: Finds) -> tuple[bool, float]:
 
 @inner_kernel
 def _shake_up(routing: Routing, lookups: Lookups, state: State, centre: int) -> int:
-    """Now and then make a change that no insertion would. Returns a vehicle to offer free, or -1."""
+    """Now and then do what no insertion would. Returns a vehicle to offer free, or -1."""
     rng, size, vehicle = state.rng, state.now.size, state.vehicle_of[centre]
     draw, other = uniform(rng), below(rng, len(size))
     neighbour = lookups.near[centre, below(rng, min(len(routing.people), 12))]
@@ -182,12 +182,15 @@ def anneal(
     usual_per_seat, usual_per_second = prices[PER_SEAT], prices[PER_SECOND]
     seated, longest_s = _review(routing, state, finds)
     times_seated = times_on_time = 0
+    quickest_s = prices[LIMIT_S]
     temperature, cooling = schedule.hot, (schedule.cold / schedule.hot) ** (1 / schedule.iterations)
     for iteration in range(1, schedule.iterations + 1):
         if halt[0]:
             return
-        if schedule.squeeze and seated and longest_s <= prices[LIMIT_S]:
-            prices[LIMIT_S] = longest_s * 0.998
+        if schedule.squeeze:
+            quickest_s = min(quickest_s, longest_s) if seated else quickest_s
+            ambition = _SQUEEZE * (1 - iteration / schedule.iterations) ** 2
+            prices[LIMIT_S] = quickest_s * (0.999 - ambition)
         change = _move(routing, lookups, state)
         outcome = _review(routing, state, finds)
         if change < -temperature * np.log(1 - uniform(state.rng)):

@@ -89,7 +89,8 @@ def _junctions(roads: Roads) -> list[_Candidate]:
     order = np.lexsort((pace.round(6), node))
     arcs, node = arcs[order], node[order]
     nodes, first, degree = np.unique(node, return_index=True, return_counts=True)
-    nodes, first, degree = (values[degree >= 3] for values in (nodes, first, degree))
+    meets = degree >= 3
+    nodes, first, degree = nodes[meets], first[meets], degree[meets]
     link = arcs[first] // 2
     along = _SET_BACK_M / np.maximum(network.length_m[link], 2 * _SET_BACK_M)
     lonlat = roads.point_at(link, np.where(arcs[first] % 2, 1 - along, along))

@@ -40,7 +40,7 @@ class Trip(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """A plan with its ids looked up. What names an unknown id is left out, and told in `unknown`."""
+    """A plan with its ids looked up. Unknown ids are left out, and told in `unknown`."""
 
     stop_of: dict[int, int]
     trips: list[Trip]
@@ -101,7 +101,8 @@ def _vehicle_rules(problem: Problem, trips: list[Trip]) -> Iterator[str]:
         places = [key, *(problem.stops.ids[stop] for stop in trip.stops), *problem.destination.ids]
         for number, leg in enumerate(trip.legs):
             if leg.metres == math.inf:
-                yield f"Vehicle '{key}' has no way from '{places[number]}' to '{places[number + 1]}'."
+                start, end = places[number : number + 2]
+                yield f"Vehicle '{key}' has no way from '{start}' to '{end}'."
 
 
 def read_plan(problem: Problem, plan: Mapping[str, Any]) -> Reading:

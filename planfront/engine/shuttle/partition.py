@@ -187,7 +187,7 @@ class Proof:
         return value, _Bound(price_of_bits, value - counted), entering[entering >= 0]
 
     def _promising(self, node: _Node, bound: _Bound, floor_s: float) -> _Node:
-        """Without the routes that the bound rules out, and with only the best of the working ones."""
+        """Without the routes that the bound rules out, and with only the best working ones."""
         lifted = np.empty(len(node.working))
         _lift(self._columns, node.working, bound, lifted)
         node = node._replace(

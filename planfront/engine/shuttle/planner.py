@@ -44,7 +44,7 @@ class ShuttlePlanner:
         problem, today = self.problem, self.problem.tables["today"]
         if not len(today) or not len(problem.tables["stops"]):
             return None
-        routes = defaultdict(list)
+        routes: dict[str, list[str]] = defaultdict(list)
         for row in np.argsort(today["order"], kind="stable"):
             routes[today["vehicle"][row]] += today["stops"][row]
         served = {problem.stop_number[key] for stops in routes.values() for key in stops}

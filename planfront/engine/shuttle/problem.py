@@ -101,6 +101,10 @@ class Problem:
         both = np.intersect1d(*(breadth_first_order(way, count)[0] for way in (trips, trips.T)))
         return np.isin(np.arange(count), both)
 
+    def measure_walks(self) -> None:
+        """Now, and not when a solver first asks and the time limit is running."""
+        _ = self.options, self.too_close
+
     @cached_property
     def options(self) -> list[dict[int, float]]:
         """`walks`, without the stops that no vehicle can serve."""

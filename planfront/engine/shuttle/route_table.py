@@ -6,7 +6,7 @@ and start, one that is no shorter and no quicker is dropped. Sets are bit masks,
 
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -21,7 +21,7 @@ MOST_STATES = 32_000_000
 _MOST_LABELS = 90_000_000
 _MOST_COLUMNS = 16_000_000
 _SETS_PER_TASK = 4096
-_LONGEST_LIST = 4096
+_FIRST_ROOM_PER_MEMBER = 8
 
 
 class Columns(NamedTuple):
@@ -42,16 +42,23 @@ class Ceiling(NamedTuple):
     cost: Floats
 
 
-class _Layer(NamedTuple):
-    """The sets of one size, sorted. A set's states are its members' poses, in order."""
-
-    sets: Ints
-    first_state: Ints
-    first_label: Ints
+class _Labels(NamedTuple):
     metres: Floats
     seconds: Floats
     pose: Ints
     parent: Ints
+    """The label that it goes on with, in the layer before."""
+
+
+class _Layer(NamedTuple):
+    """The sets of one size, sorted. Set i has the labels `first[i]` to `first[i + 1]`."""
+
+    sets: Ints
+    first: Ints
+    labels: _Labels
+
+
+Arrays = TypeVar("Arrays", bound=tuple[Any, ...])
 
 
 class _Kinds(NamedTuple):
@@ -94,32 +101,29 @@ def build_table(
     """Leaves out routes that cannot beat the ceiling. None if time or room ran out."""
     fleet = _Kinds(np.array([alike[0] for alike in kinds]), _rest_cost(routing, kinds))
     # The empty set's one label stands at the destination.
-    layer = _Layer(
-        np.zeros(1, np.int64), np.arange(2), np.arange(2), np.zeros(1), np.zeros(1),
-        np.array([routing.destination], np.int16), np.zeros(1, np.int32),
-    )  # fmt: skip
-    loads, steps, columns = np.zeros(1, np.int64), [], []
+    layer = _Layer(np.zeros(1, np.int64), np.arange(2), _new_labels(1))
+    layer.labels.pose[0] = routing.destination
+    loads: Ints = np.zeros(1, np.int64)
+    steps: list[tuple[Ints, Ints]] = []
+    columns: list[Columns] = []
     while True:
         sets, loads = _larger_sets(routing, layer.sets, loads)
         if not len(sets):
-            break
-        tasks = [
-            partial(
-                _label_block, routing, fleet, ceiling, layer, sets[start : start + _SETS_PER_TASK]
-            )
-            for start in range(0, len(sets), _SETS_PER_TASK)
-        ]
-        blocks = run_together(tasks, workers, budget)
-        done = [block for block in blocks if block is not None]
-        if len(done) < len(blocks):
+            return RouteTable(_concatenated(columns), steps)
+        parts = np.array_split(sets, -(-len(sets) // _SETS_PER_TASK))
+        tasks = [partial(_label_block, routing, fleet, ceiling, layer, part) for part in parts]
+        blocks = [block for block in run_together(tasks, workers, budget) if block is not None]
+        if len(blocks) < len(parts):
             return None
-        del blocks, tasks, layer
-        layer = _joined(sets, done, columns)
-        steps.append((layer.pose, layer.parent))
-        too_many_labels = sum(len(pose) for pose, _ in steps) > _MOST_LABELS
-        if too_many_labels or sum(len(part.cost) for part in columns) > _MOST_COLUMNS:
+        del tasks, layer  # The layer before is as large as the one that is about to be copied.
+        layer = _joined(sets, blocks, columns)
+        steps.append((layer.labels.pose, layer.labels.parent))
+        labels, routes = (
+            sum(len(pose) for pose, _ in steps),
+            sum(len(part.cost) for part in columns),
+        )
+        if labels > _MOST_LABELS or routes > _MOST_COLUMNS:
             return None
-    return RouteTable(Columns(*map(np.concatenate, zip(*columns, strict=True))), steps)
 
 
 def _rest_cost(routing: Routing, kinds: list[list[int]]) -> Floats:
@@ -154,45 +158,49 @@ def _larger_sets(routing: Routing, sets: Ints, loads: Ints) -> tuple[Ints, Ints]
 def _label_block(
     routing: Routing, fleet: _Kinds, ceiling: Ceiling, smaller: _Layer, sets: Ints, halt: Flags
 ) -> tuple[_Layer, Columns] | None:
-    poses = np.diff(routing.first_pose)
-    states = int(
-        sum(count * np.count_nonzero(sets >> stop & 1) for stop, count in enumerate(poses))
-    )
-    room = 4 * states + _LONGEST_LIST
+    room = _FIRST_ROOM_PER_MEMBER * int(np.bitwise_count(sets).sum())
     while not halt[0] and room < _MOST_LABELS:
-        layer = _Layer(
-            sets, np.zeros(len(sets) + 1, np.int64), np.zeros(states + 1, np.int64),
-            np.empty(room), np.empty(room), np.empty(room, np.int16), np.empty(room, np.int32),
-        )  # fmt: skip
-        columns = Columns(
-            np.empty(room, np.int64), np.empty(room), np.empty(room),
-            np.empty(room, np.int16), np.empty(room, np.int32),
-        )  # fmt: skip
-        if _extend_labels(routing, smaller, layer, np.zeros(len(poses), np.int64)):
+        layer = _Layer(sets, np.zeros(len(sets) + 1, np.int64), _new_labels(room))
+        columns = _new_columns(room)
+        if _extend_labels(routing, smaller, layer, np.zeros(len(routing.people), np.int64)):
             count = _close_routes(routing, fleet, ceiling, layer, columns)
             if count >= 0:
-                labels = (values[: layer.first_label[-1]].copy() for values in layer[3:])
-                return _Layer(*layer[:3], *labels), Columns(
-                    *(values[:count].copy() for values in columns)
-                )
+                labels = _first(layer.labels, layer.first[-1])
+                return layer._replace(labels=labels), _first(columns, count)
         room *= 2
     return None
 
 
 def _joined(sets: Ints, blocks: list[tuple[_Layer, Columns]], columns: list[Columns]) -> _Layer:
     """One layer from its blocks, which are used up. Their routes are added to `columns`."""
-    first_state, first_label = [np.zeros(1, np.int64)], [np.zeros(1, np.int64)]
-    count = sum(len(block.metres) for block, _ in blocks)
-    labels = [np.empty(count, values.dtype) for values in blocks[0][0][3:]]
+    first: list[Ints] = [np.zeros(1, np.int64)]
+    labels = []
     while blocks:
         block, routes = blocks.pop(0)
-        offset = int(first_label[-1][-1])
+        offset = int(first[-1][-1])
         columns.append(routes._replace(label=routes.label + offset))
-        for whole, part in zip(labels, block[3:], strict=True):
-            whole[offset : offset + len(part)] = part
-        first_state.append(block.first_state[1:] + first_state[-1][-1])
-        first_label.append(block.first_label[1:] + offset)
-    return _Layer(sets, np.concatenate(first_state), np.concatenate(first_label), *labels)
+        first.append(block.first[1:] + offset)
+        labels.append(block.labels)
+    return _Layer(sets, np.concatenate(first), _concatenated(labels))
+
+
+def _new_labels(room: int) -> _Labels:
+    return _Labels(
+        np.zeros(room), np.zeros(room), np.zeros(room, np.int16), np.zeros(room, np.int32)
+    )
+
+
+def _new_columns(room: int) -> Columns:
+    stops, kind, label = np.zeros(room, np.int64), np.zeros(room, np.int16), np.zeros(room, np.int32)
+    return Columns(stops, np.zeros(room), np.zeros(room), kind, label)
+
+
+def _first(arrays: Arrays, count: int) -> Arrays:
+    return type(arrays)(*(values[:count].copy() for values in arrays))
+
+
+def _concatenated(parts: list[Arrays]) -> Arrays:
+    return type(parts[0])(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 @inner_kernel
@@ -220,22 +228,21 @@ def _put_in_front(
 
     Returns the end of the list, or -1 if it has no room.
     """
-    first = layer.first_label[layer.first_state[members]]
-    last = layer.first_label[layer.first_state[members + 1]]
+    first, last, labels = layer.first[members], layer.first[members + 1], layer.labels
     if start + last - first > len(metres):
         return -1
     # The shortest and the quickest rule out nearly all the rest, and are found without branching.
     least_m = least_s = shortest_s = quickest_m = np.inf
     for old in range(first, last):
-        new_m = layer.metres[old] + routing.metres[node, layer.pose[old]]
-        new_s = layer.seconds[old] + routing.seconds[node, layer.pose[old]]
+        new_m = labels.metres[old] + routing.metres[node, labels.pose[old]]
+        new_s = labels.seconds[old] + routing.seconds[node, labels.pose[old]]
         shortest_s = new_s if new_m < least_m else shortest_s
         quickest_m = new_m if new_s < least_s else quickest_m
         least_m, least_s = min(least_m, new_m), min(least_s, new_s)
     end = start
     for old in range(first, last):
-        new_m = layer.metres[old] + routing.metres[node, layer.pose[old]]
-        new_s = layer.seconds[old] + routing.seconds[node, layer.pose[old]]
+        new_m = labels.metres[old] + routing.metres[node, labels.pose[old]]
+        new_s = labels.seconds[old] + routing.seconds[node, labels.pose[old]]
         if (new_m <= quickest_m) & (new_s <= shortest_s) & (new_s < routing.never_s):
             end = _admit(metres, seconds, label, start, end, new_m, new_s, old)
     return end
@@ -280,7 +287,7 @@ def _find(sets: Ints, wanted: int, low: int) -> int:
 @kernel
 def _extend_labels(routing: Routing, smaller: _Layer, layer: _Layer, rest: Ints) -> bool:
     """Put each member in front of the labels of the rest. False if the layer has no room."""
-    state = end = 0
+    end, labels = 0, layer.labels
     for number, members in enumerate(layer.sets):
         for stop in range(len(routing.people)):
             if not members >> stop & 1:
@@ -293,18 +300,16 @@ def _extend_labels(routing: Routing, smaller: _Layer, layer: _Layer, rest: Ints)
                     pose,
                     smaller,
                     rest[stop],
-                    layer.metres,
-                    layer.seconds,
-                    layer.parent,
+                    labels.metres,
+                    labels.seconds,
+                    labels.parent,
                     start,
                 )
                 if end < 0:
                     return False
                 for label in range(start, end):
-                    layer.pose[label] = pose
-                state += 1
-                layer.first_label[state] = end
-        layer.first_state[number + 1] = state
+                    labels.pose[label] = pose
+        layer.first[number + 1] = end
     return True
 
 

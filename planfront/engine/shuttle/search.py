@@ -145,7 +145,7 @@ class Search:
         state.prices[:] = (
             min(run.limit_s, routing.never_s),
             per_seat,
-            4 * self._step_cost / self._step_s,
+            (100 if run.schedule.squeeze else 4) * self._step_cost / self._step_s,
         )
         finds = new_finds(routing, self._archive.points)
         anneal(routing, self._lookups, state, run.schedule, finds, halt)

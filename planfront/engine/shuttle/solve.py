@@ -30,6 +30,8 @@ from planfront.engine.shuttle.stops import StopChoice, choose_stops, people_at, 
 _MOST_PLANS = 100
 # A cautious figure for one core, to tell whether the route table can be built in time.
 _STATES_PER_SECOND = 1_200_000
+# Iterations for each stop, and for each pair of stops.
+_SEARCH_FOR_FIRST_PLAN = 200
 _SEARCH_BEFORE_PROOF = 1000
 _UNPROVEN_STOPS = (
     "The stops are the best found in the time, and are not proven to give the least walking. "
@@ -94,33 +96,40 @@ class RouteSolver:
 def solve(problem: Problem, request: Request, budget: Budget) -> Iterator[Front]:
     with budget.stopwatch.paused():
         budget.announce("Measuring walks")
-        problem.options, problem.too_close  # noqa: B018 - these are loading, not search
-    for drivable in (False, True):
-        budget.announce("Choosing stops")
-        choice = choose_stops(problem, budget, drivable)
-        if choice is None:
-            return
-        stops = people_at(problem, choice.stop_of)
-        with budget.stopwatch.paused():
-            budget.announce(f"Measuring drives between {counted(len(stops), 'stop')}")
-            solver = RouteSolver(build_routing(problem, stops, request.workers, budget), request)
-        writer = _PlanWriter(problem, choice, solver, request.only)
-        solver.search.start_from(writer.routes_from(choice.loading or {}))
-        for _ in () if solver.archive else solver.search.run(budget.share(0.2), 200 * len(stops)):
-            pass
-        # Only trips that are absent can leave a loading with no route.
-        if solver.archive:
-            break
-    if request.method == "augmecon2" and not choice.proven:
+        problem.measure_walks()
+    attempt = _attempt(problem, request, budget, drivable=False)
+    # Only absent trips can leave stops that fit the fleet without any routes.
+    if attempt is not None and not attempt.solver.archive:
+        attempt = _attempt(problem, request, budget, drivable=True)
+    if attempt is None or (request.method == "augmecon2" and not attempt.choice.proven):
         return
     if request.start is not None:
-        solver.search.start_from(writer.routes_from(_loading_of(problem, request.start)))
+        attempt.start_from(_loading_of(problem, request.start))
     pacer = Pacer()
-    for _ in solver.run(budget, problem.settings["grid_points"]):
+    for _ in attempt.solver.run(budget, problem.settings["grid_points"]):
         if pacer.due:
             with pacer.reporting():
-                yield writer.front()
-    yield writer.front()
+                yield attempt.front()
+    yield attempt.front()
+
+
+def _attempt(
+    problem: Problem, request: Request, budget: Budget, drivable: bool
+) -> "_Attempt | None":
+    """A choice of stops with a first plan for it, if one is quick to find."""
+    budget.announce("Choosing stops")
+    choice = choose_stops(problem, budget, drivable)
+    if choice is None:
+        return None
+    stops = people_at(problem, choice.stop_of)
+    with budget.stopwatch.paused():
+        budget.announce(f"Measuring drives between {counted(len(stops), 'stop')}")
+        solver = RouteSolver(build_routing(problem, stops, request.workers, budget), request)
+    attempt = _Attempt(problem, choice, solver, request.only)
+    attempt.start_from(choice.loading or {})
+    if not solver.archive:
+        list(solver.search.run(budget.share(0.2), _SEARCH_FOR_FIRST_PLAN * len(stops)))
+    return attempt
 
 
 def compile_search() -> None:
@@ -149,13 +158,13 @@ def _loading_of(problem: Problem, plan: Mapping[str, Any]) -> dict[int, list[int
     }
 
 
-class _PlanWriter:
-    """Between the solvers' numbers and the scenario's ids."""
+class _Attempt:
+    """The routes for one choice of stops, between the solvers' numbers and the scenario's ids."""
 
     def __init__(
         self, problem: Problem, choice: StopChoice, solver: RouteSolver, only: str | None
     ) -> None:
-        self._problem, self._choice, self._solver, self._only = problem, choice, solver, only
+        self._problem, self.choice, self.solver, self._only = problem, choice, solver, only
         stops = people_at(problem, choice.stop_of)
         self._stops, self._poses = list(stops), drive_poses(problem, stops)
         self._walk_m = tidy(walk_m(problem, choice.stop_of))
@@ -165,16 +174,17 @@ class _PlanWriter:
         }
         self._plans: dict[Routes, Plan] = {}
 
-    def routes_from(self, loading: Mapping[int, list[int]]) -> Routes:
-        """Without the stops that are closed or repeated."""
-        pose_of = dict(zip(self._stops, self._solver.routing.first_pose.tolist(), strict=False))
-        return tuple(
+    def start_from(self, loading: Mapping[int, list[int]]) -> None:
+        """Stops that are closed or repeated are passed over."""
+        pose_of = dict(zip(self._stops, self.solver.routing.first_pose.tolist(), strict=False))
+        routes = tuple(
             (vehicle, tuple(pose_of.pop(stop) for stop in stops if stop in pose_of))
             for vehicle, stops in loading.items()
         )
+        self.solver.search.start_from(routes)
 
     def front(self) -> Front:
-        solver, stops_proven = self._solver, self._choice.proven
+        solver, stops_proven = self.solver, self.choice.proven
         entries = list(solver.archive)
         if self._only is not None:
             entries = entries[:1] if self._only == "cost" else entries[-1:]
@@ -200,7 +210,7 @@ class _PlanWriter:
         }
 
     def _route(self, vehicle: int, poses: tuple[int, ...]) -> dict[str, Any]:
-        problem, stop_of = self._problem, self._solver.routing.stop_of
+        problem, stop_of = self._problem, self.solver.routing.stop_of
         stops = [problem.stops.ids[self._stops[stop_of[pose]]] for pose in poses]
         route: dict[str, Any] = {"vehicle": problem.vehicles.ids[vehicle], "stops": stops}
         headings = [int(problem.drive.heading_deg[self._poses[pose]]) for pose in poses]

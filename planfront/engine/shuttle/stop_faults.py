@@ -41,7 +41,7 @@ def explain_homes(
         neighbours = (other for stop in stops for other in problem.too_close[stop])
         near = listing(dict.fromkeys(f"'{problem.stops.ids[stop]}'" for stop in neighbours))
         return infeasible(
-            f"{cause} is full, or too close to another that is needed{f' ({near})' if near else ''}.",
+            f"{cause} is full, or too close to another that is needed ({near or 'none'}).",
             f"Lower min_stop_gap_m to {math.floor(gap)}, or raise max_walk_m.",
         )
     sizes = range(rules.most_people, int(problem.people[list(homes)].sum()) + 1)
@@ -58,7 +58,7 @@ def explain_max_stops(problem: Problem, rules: StopRules, budget: Budget) -> Inf
     solution = model.milp.minimise(model.open_stops, Budget(_PATIENCE_S, cancel=budget.cancel))
     enough = f" to {round(solution[model.open_stops])}" if solution.found else ""
     return infeasible(
-        f"With {counted(rules.most_stops or 0, 'stop')}, not every home has one in range with room.",
+        f"With max_stops at {rules.most_stops}, not every home has a stop in range with room.",
         f"Raise max_stops{enough}, or raise max_walk_m.",
     )
 

@@ -142,7 +142,7 @@ def _solve_group(
 def _complete_greedily(
     problem: Problem, rules: StopRules, partial: Mapping[int, int]
 ) -> dict[int, int] | None:
-    """Keep what still fits of `partial`, and give each other home the nearest stop that can open."""
+    """Keep what fits of `partial`, and give each other home the nearest stop that can open."""
     by_need = sorted(range(len(problem.homes)), key=lambda home: len(problem.options[home]))
     for kept in (partial, {}):
         stop_of: dict[int, int] = {}

@@ -61,7 +61,7 @@ def read_graphml(source: Source) -> RoadNetwork:
 
 def _position(node: str, data: dict[str, Any], file: str) -> tuple[float, float]:
     try:
-        return float(data.get("x", data.get("lon"))), float(data.get("y", data.get("lat")))
+        return float(data.get("x", data.get("lon", ""))), float(data.get("y", data.get("lat", "")))
     except (TypeError, ValueError):
         remedy = "Give every node x and y, or use a link table."
         raise refuse(f"Node '{node}' has no coordinates.", remedy, file) from None

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping
 
 _USUAL = {
-    "both": ("", "no", "n", "false", "0", "null", "none", "b", "both", "double", "double sens", "nc", "two-way"),
+    "both": ("", "no", "n", "false", "0", "null", "none",
+             "b", "both", "double", "double sens", "nc", "two-way"),
     "forward": ("yes", "y", "true", "1", "ft", "forward", "direct", "sens direct", "one-way"),
     "backward": ("-1", "tf", "reverse", "backward", "inverse", "sens inverse"),
     "closed": ("closed", "sans objet"),

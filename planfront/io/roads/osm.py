@@ -82,6 +82,7 @@ def read_osm(path: Path) -> RoadNetwork:
     file, harvest = osmium.io.File(str(path.resolve()), form), _Harvest()
     try:
         wanted = osmium.filter.KeyFilter(*_KEYS)
+        item: Any
         for item in osmium.FileProcessor(file).with_locations().with_filter(wanted):
             if item.is_way():
                 harvest.add_way(item)
@@ -101,7 +102,7 @@ def read_osm(path: Path) -> RoadNetwork:
     )
     notes = []
     if clipped := len(np.unique(way_of_point[np.isnan(lonlat[:, 0])])):
-        cause = f"The map is clipped: {counted(clipped, 'road')} run past its edge, and are used up to it."
+        cause = f"The map is clipped, which cuts {counted(clipped, 'road')} short."
         remedy = "Use a larger map if places lie near the edge."
         notes.append(Fault(cause, remedy, path.name, level="warning"))
     way_ids = np.array([int(way.id) for way in harvest.ways])

@@ -92,11 +92,12 @@ def _choose(
         raise refuse(
             f"There is no layer '{source.layer}'.", suggest(source.layer, layers), source.path.name
         )
-    filled = [
-        name for name, (address, _) in layers.items()
-        if len(layers) == 1 or pyogrio.read_info(address, name, force_feature_count=True)["features"]
-    ]  # fmt: skip
+    filled = [name for name in layers if len(layers) == 1 or _has_features(layers[name][0], name)]
     fitting = [name for name in filled if shape in layers[name][1]] or filled
     if not fitting:
         raise refuse("It has no features.", "Choose a file with data in it.", source.path.name)
     return fitting[0], len(fitting) > 1
+
+
+def _has_features(address: str, layer: str) -> bool:
+    return pyogrio.read_info(address, layer, force_feature_count=True)["features"] > 0

@@ -18,7 +18,7 @@ from planfront.engine.model.faults import PlanfrontError
 from planfront.engine.model.scenario import TravelData
 from planfront.qtapp.desk import TASKS, Desk
 from planfront.qtapp.runner import Runner, Task
-from planfront.qtapp.theme import label
+from planfront.qtapp.theme import label, make
 
 
 class DownloadDialog(QDialog):
@@ -29,8 +29,8 @@ class DownloadDialog(QDialog):
         self.runner = Runner(TASKS, self)
         self.setWindowTitle("Download roads")
         self.setMinimumWidth(460)
-        self.by_name = QRadioButton("A town or district", checked=True)
-        self.by_view = QRadioButton("The area that the map shows", enabled=extent is not None)
+        self.by_name = make(QRadioButton, "A town or district", checked=True)
+        self.by_view = make(QRadioButton, "The area that the map shows", enabled=extent is not None)
         self.place = QLineEdit(placeholderText="Aachen, Germany")
         self.status = label()
         self._bar = QProgressBar(maximum=0, textVisible=False)
@@ -38,7 +38,8 @@ class DownloadDialog(QDialog):
         self.download_button = buttons.addButton("Download", QDialogButtonBox.ButtonRole.AcceptRole)
         layout = QVBoxLayout(self)
         note = label(
-            "Roads come from OpenStreetMap, and need the internet this once. Only the name or the area is sent."
+            "Roads come from OpenStreetMap, and need the internet this once. "
+            "Only the name or the area is sent."
         )
         for widget in (
             note,

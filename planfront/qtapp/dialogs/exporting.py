@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 from planfront.engine.model.scenario import WGS84
 from planfront.io.formats import FORMATS
 from planfront.qtapp.desk import Desk
-from planfront.qtapp.theme import label
+from planfront.qtapp.theme import label, make
 
 
 class ExportDialog(QDialog):
@@ -34,7 +34,7 @@ class ExportDialog(QDialog):
         for name, form in FORMATS.items():
             if has_map or not form.needs_map:
                 self.format.addItem(form.label, name)
-        self.crs = QComboBox(editable=True, toolTip="An EPSG code, such as EPSG:25832")
+        self.crs = make(QComboBox, editable=True, toolTip="An EPSG code, such as EPSG:25832")
         systems = (
             document.solved.crs,
             *(table.crs for table in document.solved.tables.values()),

@@ -28,7 +28,7 @@ from planfront.qtapp.desk import TASKS, Desk
 from planfront.qtapp.panels.grid import Grid, GridColumn, GridContent
 from planfront.qtapp.panels.problems import FaultList
 from planfront.qtapp.runner import Task
-from planfront.qtapp.theme import label, tooltip
+from planfront.qtapp.theme import label, make, tooltip
 
 TRAVEL_TITLES = {NETWORK: "Roads", MATRIX: "Travel matrix"}
 _DECIMALS = {None: "Detect", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
@@ -56,7 +56,7 @@ class ImportDialog(QDialog):
         title = TRAVEL_TITLES.get(target) or job.table(target).label
         self.setWindowTitle(f"Import {title.lower()} from {path.name}")
         self.resize(940, 560)
-        self._form = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        self._form = make(QScrollArea, widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
         self._form.setFixedWidth(340)
         self._count, self._grid = label(style="heading"), Grid()
         self.faults = FaultList("No faults in this file.")
@@ -134,7 +134,9 @@ class ImportDialog(QDialog):
             change: Callable[[Any], Source],
             tip: str = "",
         ) -> None:
-            box = self.choices[name] = QComboBox(toolTip=tooltip(tip), minimumContentsLength=12)
+            box = self.choices[name] = make(
+                QComboBox, toolTip=tooltip(tip), minimumContentsLength=12
+            )
             box.setSizeAdjustPolicy(
                 QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
             )

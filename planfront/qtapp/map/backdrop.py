@@ -141,7 +141,7 @@ def _stretches(
     first = np.append(0, last[:-1] + 1)[: len(last)]
     start, end = viewport.to_screen(lines.xy[first]), viewport.to_screen(lines.xy[last])
     middle, length = (start + end) / 2, np.hypot(*(end - start).T)
-    inside = ((middle > 0) & (middle < (viewport.width, viewport.height))).all(axis=1)
+    inside = viewport.shows(middle)
     bend = viewport.to_screen(lines.xy[(first + last) // 2]) - start
     sag = np.abs(bend[:, 0] * (end - start)[:, 1] - bend[:, 1] * (end - start)[:, 0])
     chosen = np.flatnonzero(inside & (length >= least_pixels) & (sag <= 3 * length))

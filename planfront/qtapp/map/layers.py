@@ -78,9 +78,7 @@ def draw_layers(
     )
     for layer in layers:
         pixels = viewport.to_screen(layer.world)
-        inside = ((pixels > -20) & (pixels < (viewport.width + 20, viewport.height + 20))).all(
-            axis=1
-        )
+        inside = viewport.shows(pixels, margin=20)
         # Marks shrink where a thousand of them would hide the routes.
         size = layer.size * (
             1 if layer.is_line else float(np.clip(14 / np.sqrt(inside.sum() + 1), 0.6, 1))

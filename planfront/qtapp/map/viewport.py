@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planfront.engine.model.arrays import Floats
+from planfront.engine.model.arrays import Flags, Floats
 
 _RADIUS_M = 6_378_137.0
 _CLOSEST, _FARTHEST = 0.1, 60_000.0
@@ -53,6 +53,10 @@ class Viewport:
             self.x,
             self.y,
         )
+
+    def shows(self, pixels: Floats, margin: float = 0) -> Flags:
+        within = (pixels > -margin) & (pixels < (self.width + margin, self.height + margin))
+        return within[:, 0] & within[:, 1]
 
     def panned(self, right: float, down: float) -> Viewport:
         """With the content moved by so many pixels."""

@@ -26,7 +26,7 @@ from planfront.qtapp.map.furniture import draw_furniture
 from planfront.qtapp.map.layers import Layer, feature_at
 from planfront.qtapp.map.renderer import Ground, Renderer, Scene
 from planfront.qtapp.map.viewport import Viewport, from_world
-from planfront.qtapp.theme import current_theme, tooltip
+from planfront.qtapp.theme import current_theme, make, tooltip
 
 # Painted beyond each edge, so that a drag uncovers map and not blank.
 _SPARE = 220
@@ -77,7 +77,8 @@ class MapWidget(QWidget):
 
     def show_content(self, network: RoadNetwork | None, layers: Sequence[Layer]) -> None:
         if network is not (self.backdrop and self.backdrop.network):
-            self.backdrop, self._keeps_fitting = network and Backdrop(network), True
+            self.backdrop = None if network is None else Backdrop(network)
+            self._keeps_fitting = True
         self.layers = tuple(layers)
         self._refresh()
 
@@ -138,7 +139,7 @@ class MapWidget(QWidget):
         self.update()
 
     def _button(self, text: str, tip: str, action: Callable[[], None]) -> QToolButton:
-        button = QToolButton(self, text=text, toolTip=tip)
+        button = make(QToolButton, self, text=text, toolTip=tip)
         button.setFixedSize(32, 26)
         button.clicked.connect(action)
         return button

@@ -61,11 +61,9 @@ def sheet_content(sheet: Sheet) -> GridContent:
 def _shown(heading: Heading, cell: Cell) -> str:
     if cell is None or isinstance(cell, str):
         return cell or ""
-    return (
-        f"{cell:,.2f}"
-        if heading.kind is float and not heading.unit
-        else with_unit(cell, heading.unit)
-    )
+    if heading.kind is float and heading.unit not in ("s", "%"):
+        return f"{cell:,.2f} {heading.unit}".strip()
+    return with_unit(cell, heading.unit)
 
 
 class _Model(QAbstractTableModel):

@@ -10,7 +10,7 @@ from planfront.engine.network.roads import RoadNetwork
 from planfront.qtapp import edits
 from planfront.qtapp.desk import Desk
 from planfront.qtapp.panels.grid import Grid, GridColumn, GridContent
-from planfront.qtapp.theme import label
+from planfront.qtapp.theme import label, make
 
 
 class InputTable(QWidget):
@@ -24,7 +24,7 @@ class InputTable(QWidget):
         self._help = label()
         self.import_button = QPushButton("Import…")
         self.add_button = QPushButton("Add row")
-        self.place_button = QPushButton("Add on map", checkable=True)
+        self.place_button = make(QPushButton, "Add on map", checkable=True)
         self.place_button.setToolTip("Then click on the map, once for each place")
         self.classes_button = QPushButton("List the map's classes")
         self.delete_button = QPushButton("Delete rows")

@@ -20,7 +20,9 @@ _MOST_LISTED = 500
 
 class FaultList(QListWidget):
     def __init__(self, if_none: str) -> None:
-        super().__init__(wordWrap=True, spacing=2)
+        super().__init__()
+        self.setWordWrap(True)
+        self.setSpacing(2)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.faults: list[Fault] = []
         self._if_none = if_none

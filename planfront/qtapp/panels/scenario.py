@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
 from planfront.engine.model.fields import BadValueError, Field, as_text
 from planfront.qtapp.answers import NETWORK
 from planfront.qtapp.desk import Desk
-from planfront.qtapp.theme import current_theme, label, tooltip
+from planfront.qtapp.theme import current_theme, label, make, tooltip
 
 PROBLEMS = "problems"
 
@@ -64,7 +64,7 @@ class ScenarioPanel(QWidget):
         form.setVerticalSpacing(4)
         for setting in job.settings:
             self._add_setting(form, setting)
-        scroll = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        scroll = make(QScrollArea, widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
         scroll.setWidget(form.parentWidget() or QWidget())
         layout = QVBoxLayout(self)
         layout.setContentsMargins(8, 6, 2, 4)
@@ -92,9 +92,10 @@ class ScenarioPanel(QWidget):
         unit = QLabel(setting.unit)
         unit.setFixedWidth(self.fontMetrics().horizontalAdvance("km/h") + 2)
         row = QHBoxLayout()
+        row.setSpacing(4)
         row.addWidget(editor, 1)
         row.addWidget(unit)
-        form.addRow(QLabel(setting.label, toolTip=tooltip(setting.help)), row)
+        form.addRow(make(QLabel, setting.label, toolTip=tooltip(setting.help)), row)
         self.editors[setting.name] = editor
 
     def _text_of(self, setting: Field) -> str:

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 
 from planfront.engine.jobs import JOBS
 from planfront.engine.model.job import Job
-from planfront.qtapp.theme import label
+from planfront.qtapp.theme import label, make
 
 _MOST_RECENT = 8
 
@@ -46,7 +46,7 @@ class StartPage(QWidget):
         cards = QGridLayout()
         for number, job in enumerate(JOBS.values()):
             cards.addWidget(self._card(job), *divmod(number, 3))
-        self.recent = QListWidget(spacing=2)
+        self.recent = make(QListWidget, spacing=2)
         self.recent.setMaximumHeight(190)
         self.recent.itemClicked.connect(self._choose_recent)
         self.recent.itemActivated.connect(self._choose_recent)

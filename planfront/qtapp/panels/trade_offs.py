@@ -8,7 +8,7 @@ from planfront.engine.model.plans import change_pct
 from planfront.engine.model.wording import standing, with_unit
 from planfront.qtapp.desk import Desk
 from planfront.qtapp.panels.front_chart import FrontChart
-from planfront.qtapp.theme import current_theme, label, tooltip
+from planfront.qtapp.theme import current_theme, label, make, tooltip
 
 _ADVICE = "Press Solve. Each point here will be a plan: click one to see it on the map."
 _OUT_OF_DATE = "The scenario has changed since these plans were made. Solve again."
@@ -21,8 +21,8 @@ class TradeOffs(QWidget):
         self._facts: list[tuple[str, str]] = []
         self.chart = FrontChart(desk.document.scenario.job.objectives)
         self.title, self.notice, self.standing = label(style="heading"), label(), label()
-        self.previous = QToolButton(arrowType=Qt.ArrowType.LeftArrow, toolTip="Previous plan")
-        self.next = QToolButton(arrowType=Qt.ArrowType.RightArrow, toolTip="Next plan")
+        self.previous = make(QToolButton, arrowType=Qt.ArrowType.LeftArrow, toolTip="Previous plan")
+        self.next = make(QToolButton, arrowType=Qt.ArrowType.RightArrow, toolTip="Next plan")
         self._figures = QGridLayout()
         self._figures.setColumnStretch(0, 1)
         self._figures.setHorizontalSpacing(14)

@@ -148,17 +148,19 @@ def _colours(shown: Shown) -> dict[str, str]:
 
 
 def _route_tip(row: dict[str, Any]) -> str:
-    riders = counted(row["people"], "rider")
-    return f"{row['vehicle']}\n{riders}, {counted(row['stops'], 'stop')}, ride {with_unit(row['ride_s'], 's')}"
+    riders, stops = counted(row["people"], "rider"), counted(row["stops"], "stop")
+    return f"{row['vehicle']}\n{riders}, {stops}, ride {with_unit(row['ride_s'], 's')}"
 
 
 def _call_tip(row: dict[str, Any]) -> str:
     heading = f", heading {row['heading']}" if row["heading"] else ""
-    return f"{row['place']} {row['name']}\n{row['vehicle']} at {row['arrive']}{heading}\n{row['boarding']} boarding"
+    when = f"{row['vehicle']} at {row['arrive']}{heading}"
+    return f"{row['place']} {row['name']}\n{when}\n{row['boarding']} boarding"
 
 
 def _rider_tip(row: dict[str, Any]) -> str:
-    return f"{row['home']} {row['name']}\nWalks {row['walk_m']} m to {row['stop']}\n{row['vehicle']} at {row['pick_up']}"
+    walk = f"Walks {row['walk_m']} m to {row['stop']}"
+    return f"{row['home']} {row['name']}\n{walk}\n{row['vehicle']} at {row['pick_up']}"
 
 
 VIEW = ShuttleView()
