@@ -15,6 +15,8 @@ from planfront.engine.network.speeds import Speeds
 from planfront.engine.network.travel import Places
 from planfront.io.roads.tabular import travel_matrix
 
+AACHEN = "osm-aachen/aachen.osm.pbf"
+PORTO = "osm-porto/porto_portugal.osm.pbf"
 # Seats, fixed cost and cost per km, repeated as far as needed.
 VEHICLES = [(40, 62, 1.5), (15, 26, 0.7), (24, 40, 1.0), (15, 26, 0.7), (24, 40, 1.0)]
 

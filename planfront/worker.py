@@ -69,6 +69,10 @@ class Worker:
         for thread in self._threads:
             thread.start()
 
+    @property
+    def alive(self) -> bool:
+        return self._process.is_alive()
+
     def submit(self, task: str, *arguments: Any) -> None:
         self._outgoing.put((task, arguments))
 

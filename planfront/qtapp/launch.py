@@ -32,7 +32,7 @@ def run_app(path: Path | None = None, solve: bool = False) -> int:
     try:
         return application.exec()
     finally:
-        window.desk.shut_down()
+        window.shut_down()
 
 
 def take_screenshot(path: Path, picture: Path) -> None:
@@ -67,7 +67,7 @@ def take_screenshot(path: Path, picture: Path) -> None:
                 raise OSError("the picture could not be saved")
         raise_unless_usable(desk.faults)
     finally:
-        desk.shut_down()
+        window.shut_down()
 
 
 def _start() -> tuple[QApplication, Window]:

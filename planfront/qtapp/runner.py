@@ -95,6 +95,8 @@ class Runner(QObject):
         if self._running is None:
             self._poll.stop()
         else:
+            if self._worker is not None and not self._worker.alive:
+                self._replace_worker()
             arguments = self._running.arguments()
             self.warm_up().submit(self._running.name, *arguments)
             self._poll.start()

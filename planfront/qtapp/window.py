@@ -142,9 +142,14 @@ class Window(QMainWindow):
         self._commit_typing()
         self.desk.solve(self.method.currentData(), self.time_limit.value())
 
+    def shut_down(self) -> None:
+        """End every thread and process, without asking."""
+        self._close_document()
+        self.desk.shut_down()
+
     def closeEvent(self, event: QCloseEvent) -> None:
         if self.workspace is None:
-            self.desk.shut_down()
+            self.shut_down()
         else:
             event.ignore()
             self._if_safe(self._quit)
@@ -187,7 +192,7 @@ class Window(QMainWindow):
         if chosen:
             self.open_path(Path(chosen))
 
-    def _download(self) -> None:
+    def download_roads(self) -> None:
         extent = (
             None
             if self.workspace is None or self.workspace.map.is_empty
@@ -230,7 +235,7 @@ class Window(QMainWindow):
         self._import_menu.clear()
         for name, title in TRAVEL_TITLES.items():
             self._import_menu.addAction(f"{title}…", partial(self.import_file, name))
-        self._import_menu.addAction("Download roads…", self._download)
+        self._import_menu.addAction("Download roads…", self.download_roads)
         self._import_menu.addSeparator()
         for spec in job.tables:
             self._import_menu.addAction(f"{spec.label}…", partial(self.import_file, spec.name))

@@ -11,7 +11,7 @@ from planfront.engine.model.faults import refuse
 from planfront.engine.model.scenario import WGS84
 
 _EARTH = Geod(ellps="WGS84")
-_METRES_PER_DEGREE = 111_320.0
+_STEP_DEG = 1e-3
 
 
 @cache
@@ -65,7 +65,8 @@ class LocalPlane:
 
     def __init__(self, lonlat: Floats) -> None:
         self._origin = np.array([lonlat[0, 0], np.mean(lonlat[:, 1])])
-        self._scale = _METRES_PER_DEGREE * np.array([np.cos(np.radians(self._origin[1])), 1.0])
+        step = np.array([[_STEP_DEG, 0], [0, -np.copysign(_STEP_DEG, self._origin[1])]])
+        self._scale = metres_between(self._origin, self._origin + step) / _STEP_DEG
 
     def project(self, lonlat: Floats) -> Floats:
         return _wrapped(lonlat - self._origin) * self._scale

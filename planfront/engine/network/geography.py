@@ -47,6 +47,8 @@ class Geography:
         )
         self.network = inputs.travel if isinstance(inputs.travel, RoadNetwork) else None
         self._matrix = inputs.travel if isinstance(inputs.travel, TravelMatrix) else None
+        places = np.vstack([records.lonlat for records in inputs.tables.values()])
+        self._places = places[np.isfinite(places[:, 0])]
         self._max_snap_m = inputs.settings["max_snap_m"]
 
     @property
@@ -56,7 +58,7 @@ class Geography:
 
     def roads(self, mode: Mode) -> Roads:
         assert self.network is not None
-        return _roads(self.network, mode, self.speeds)
+        return _roads(self.network, mode, self.speeds).around(self._places)
 
     def travel(self, mode: Mode, places: Places) -> Travel:
         if self.network is not None:

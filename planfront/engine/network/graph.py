@@ -27,6 +27,8 @@ _ACCESS_ONLY_DISLIKE = 3.0
 _ACCESS_ONLY_ENTRY = {Mode.DRIVE: 1800.0, Mode.BIKE: 300.0, Mode.WALK: 400.0}
 # Of two equally quick paths, take the shorter.
 _TIE_BREAK_PER_M = 1e-9
+# Of the largest part's length. Anything less is an island that clipping or a gate has cut off.
+_SIZEABLE_PART = 0.25
 
 
 class TurnGraph(NamedTuple):
@@ -83,19 +85,20 @@ def build_graph(network: RoadNetwork, mode: Mode, link_s: Floats) -> TurnGraph:
     )
 
 
-def core_arcs(graph: TurnGraph, usable: Flags) -> Flags:
-    """The arcs of the largest part that can be both entered and left."""
+def connected_parts(graph: TurnGraph, usable: Flags) -> list[Flags]:
+    """The arcs of each sizeable part that can be both entered and left, largest first."""
     count = len(graph.arc_of)
-    edges = csr_array(
-        (np.ones(len(graph.turn_to)), graph.turn_to, graph.first_turn), (count, count)
-    )
-    _, part = connected_components(edges, connection="strong")
+    turns = (np.ones(len(graph.turn_to)), graph.turn_to, graph.first_turn)
+    _, part = connected_components(csr_array(turns, (count, count)), connection="strong")
     length = np.bincount(part, graph.arc_m[graph.arc_of]) * (np.bincount(part) > 1)
-    if not length.any():
-        return usable
-    core = np.zeros(len(usable), dtype=bool)
-    core[graph.arc_of[part == length.argmax()]] = True
-    return core
+    sizeable = np.flatnonzero(length > _SIZEABLE_PART * length.max())
+    parts = []
+    for number in sizeable[np.argsort(-length[sizeable], kind="stable")]:
+        arcs = graph.arc_of[part == number]
+        # A ring with nowhere to turn round is two parts, one for each direction.
+        opposite = (arcs ^ 1)[length[part[arcs ^ 1]] > 0]
+        parts.append(np.isin(np.arange(len(usable)), np.append(arcs, opposite)))
+    return parts or [usable]
 
 
 def _every_turn(network: RoadNetwork, usable: Flags) -> tuple[Ints, Ints]:

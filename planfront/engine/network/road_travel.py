@@ -43,6 +43,7 @@ class RoadTravel(Travel):
         self.snaps: Snaps | None = None
         off_road_m = np.zeros(len(places))
         if network.is_map:
+            self._stoppable = roads.stoppable
             self.snaps = snaps = roads.snap(places.lonlat, passing)
             self.lonlat = snaps.lonlat
             self.street = [network.name[link] for link in snaps.link]
@@ -139,7 +140,7 @@ class RoadTravel(Travel):
         else:
             entries = self._entries_at(self._head[2 * link] if fraction else self._tail[2 * link])
             halts = [entry for entry in entries if entry.fraction == 1] or entries
-            halts = [entry for entry in halts if self.roads.stoppable[entry.arc // 2]] or halts
+            halts = [entry for entry in halts if self._stoppable[entry.arc // 2]] or halts
         return [[entry] for entry in halts] if passing else [entries]
 
     def _entries_at(self, node: int) -> list[_Entry]:

@@ -1,5 +1,6 @@
 """Find where on the roads a place is served."""
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,7 +10,7 @@ import shapely
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.coordinates import LocalPlane, metres_between
 from planfront.engine.model.faults import refuse
-from planfront.engine.network.graph import build_graph, core_arcs, usable_arcs
+from planfront.engine.network.graph import build_graph, connected_parts, usable_arcs
 from planfront.engine.network.roads import ACCESS_ONLY, NO_STOPPING, Mode, RoadNetwork, either_way
 from planfront.engine.network.speeds import Speeds, link_seconds
 
@@ -35,9 +36,21 @@ class Roads:
         self.network, self.mode, self.speeds = network, mode, speeds
         self.graph = build_graph(network, mode, link_seconds(network, mode, speeds))
         self.usable = usable_arcs(network, mode)
-        self.core = core_arcs(self.graph, self.usable) if network.is_map else self.usable
+        self._parts = connected_parts(self.graph, self.usable) if network.is_map else [self.usable]
+        self.core = self._parts[0]
+        """The arcs of the part that places are snapped to."""
 
-    @cached_property
+    def around(self, lonlat: Floats) -> "Roads":
+        """Where a map falls into parts, such as two banks of a river: the one with most places."""
+        if len(self._parts) == 1 or not len(lonlat):
+            return self
+        points = shapely.points(self.plane.project(lonlat))
+        away = [self.nearest_link(points, either_way(part))[1] for part in self._parts]
+        chosen = copy(self)
+        chosen.core = self._parts[np.bincount(np.argmin(away, axis=0)).argmax()]
+        return chosen
+
+    @property
     def stoppable(self) -> Flags:
         """The links that a place may be snapped to."""
         reachable = either_way(self.core)
@@ -52,7 +65,7 @@ class Roads:
             )
         return allowed
 
-    @cached_property
+    @property
     def streets(self) -> Flags:
         """The stoppable links that carry through traffic, where there are any."""
         streets = self.stoppable & (self.network.access[:, self.mode] & ACCESS_ONLY == 0)

@@ -84,7 +84,7 @@ class Augmecon(Generic[Item]):
                     skipped = True
                     continue
                 limit = inside[len(inside) // 2]
-            limit = low + step * math.floor((limit - low) / step + 1e-3)
+            limit = low + step * max(0, math.floor((limit - low) / step + 1e-3))
             point = self._best_within(limit + step / 2, top - bottom)
             if point is None:
                 return

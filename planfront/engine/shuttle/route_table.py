@@ -191,7 +191,11 @@ def _new_labels(room: int) -> _Labels:
 
 
 def _new_columns(room: int) -> Columns:
-    stops, kind, label = np.zeros(room, np.int64), np.zeros(room, np.int16), np.zeros(room, np.int32)
+    stops, kind, label = (
+        np.zeros(room, np.int64),
+        np.zeros(room, np.int16),
+        np.zeros(room, np.int32),
+    )
     return Columns(stops, np.zeros(room), np.zeros(room), kind, label)
 
 

@@ -1,0 +1,19 @@
+import platform
+from argparse import ArgumentParser
+from pathlib import Path
+
+from benchmarks import app, roads, shuttle
+from planfront.engine.model.budget import all_cores
+
+BENCHMARKS = {**roads.BENCHMARKS, **shuttle.BENCHMARKS, **app.BENCHMARKS}
+
+if __name__ == "__main__":
+    parser = ArgumentParser(prog="python -m benchmarks", description="Run on a quiet machine.")
+    parser.add_argument("data", type=Path, help="the folder of public samples")
+    parser.add_argument("names", nargs="*", help=f"default: all of {', '.join(BENCHMARKS)}")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(BENCHMARKS):
+        parser.error(f"there is no benchmark {', '.join(unknown)}")
+    print(f"{platform.platform()}, {all_cores()} cores, Python {platform.python_version()}")
+    for name in arguments.names or BENCHMARKS:
+        BENCHMARKS[name](arguments.data)

@@ -1,0 +1,112 @@
+"""How soon the window appears, whether it ever freezes, and how smoothly the map pans.
+
+Uses the screen if there is one. Without, run it under xvfb-run, or set QT_QPA_PLATFORM=offscreen.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+import planfront
+from benchmarks.measuring import isolated, print_table, timed
+from benchmarks.shuttle_cases import PORTO, town
+from planfront.io.roads.osm import read_osm
+
+FIRST_PAINT = """
+import os
+from planfront.cli import main
+from planfront.qtapp.panels.start_page import StartPage
+StartPage.paintEvent = lambda *_: os._exit(0)
+main([])
+"""
+PAN_S = 4
+
+
+def measure(data: Path, folder: Path) -> list[tuple[str, str]]:
+    from PySide6.QtCore import QEventLoop, QTimer
+    from PySide6.QtWidgets import QApplication
+
+    from planfront.qtapp.window import Window
+
+    planfront.save(town(read_osm(data / PORTO), 1000, 60, 1), folder / "porto.gpkg")
+    os.environ["NUMBA_CACHE_DIR"] = str(folder)  # The workers must compile, as on a first run.
+    application = QApplication([])
+    application.setStyle("Fusion")
+    window = Window()
+    window.show()
+
+    def ticks_until(done, on_tick=lambda: None) -> np.ndarray:
+        """The gaps between the ticks of a timer that is always due."""
+        loop, timer, ticks = QEventLoop(), QTimer(interval=1), [time.perf_counter()]
+
+        def tick() -> None:
+            on_tick()
+            ticks.append(time.perf_counter())
+            if done():
+                loop.quit()
+
+        timer.timeout.connect(tick)
+        timer.start()
+        loop.exec()
+        timer.stop()
+        return np.array([after - before for before, after in pairwise(ticks)])
+
+    ticks_until(lambda ends=time.perf_counter() + 2: time.perf_counter() > ends)  # noqa: B008
+    window.desk.open(folder / "porto.gpkg")
+    opening = ticks_until(window.is_settled)
+    stages = []
+    window.desk.solver.changed.connect(
+        lambda: stages.append((window.desk.solver.stage, time.perf_counter()))
+    )
+    window.desk.solve("auto", 15)
+    solving = ticks_until(window.is_settled)
+    compile_s = next(
+        end - start
+        for (stage, start), (_, end) in pairwise(stages)
+        if stage.startswith("Preparing")
+    )
+    rows = [
+        ("Longest stall while Porto opens", f"{1000 * opening.max():.0f} ms"),
+        ("Longest stall while the solver compiles and runs", f"{1000 * solving.max():.0f} ms"),
+        ("Compiling the search, on the first run only", f"{compile_s:.0f} s"),
+    ]
+    view = window.workspace.map
+    for name, zoom in (("the whole city", 1), ("a district", 8), ("streets with names", 4)):
+        view.look_at(view.viewport.zoomed(zoom))
+        started = time.perf_counter()
+
+        def pan() -> None:
+            angle = 2 * np.pi * (time.perf_counter() - started) / PAN_S  # noqa: B023
+            view.look_at(view.viewport.panned(3 * np.cos(angle), 3 * np.sin(angle)))
+            view.repaint()
+
+        frames = ticks_until(lambda: time.perf_counter() > started + PAN_S, pan)  # noqa: B023
+        rows.append(
+            (
+                f"Panning {name}: frames a second, slowest frame",
+                f"{1 / frames.mean():.0f}, {1000 * frames.max():.0f} ms",
+            )
+        )
+    window.shut_down()
+    return rows
+
+
+def run(data: Path) -> None:
+    starts = [
+        timed(subprocess.run, [sys.executable, "-c", FIRST_PAINT], check=True)[1] for _ in range(5)
+    ]
+    with tempfile.TemporaryDirectory() as folder:
+        rows, _ = isolated(measure, data, Path(folder))
+    first = ("From the command to the window (median of 5)", f"{np.median(starts):.1f} s")
+    print_table(
+        "The app, with 1,000 homes and a plan on Porto", ("What", "Measured"), [first, *rows]
+    )
+
+
+BENCHMARKS = {"app": run}

@@ -1,0 +1,43 @@
+"""Run a measurement in a process of its own, and print figures as Markdown."""
+
+import multiprocessing
+import threading
+import time
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+import psutil
+
+
+def isolated(measure: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+    """The measurement's answer, and its peak memory in GB."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_with_peak_memory, measure, arguments).result()
+
+
+def _with_peak_memory(measure: Callable[..., Any], arguments: Sequence[Any]) -> tuple[Any, float]:
+    process, peak, done = psutil.Process(), 0, threading.Event()
+
+    def watch() -> None:
+        nonlocal peak
+        while not done.wait(0.05):
+            peak = max(peak, process.memory_info().rss)
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        return measure(*arguments), peak / 1e9
+    finally:
+        done.set()
+
+
+def timed(work: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, float]:
+    started = time.perf_counter()
+    return work(*arguments, **options), time.perf_counter() - started
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Rows appear as they are measured."""
+    print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)

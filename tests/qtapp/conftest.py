@@ -1,0 +1,41 @@
+import multiprocessing
+import threading
+
+import pytest
+from PySide6.QtCore import QSettings, QStandardPaths
+
+from planfront.qtapp.window import Window
+from tests.shuttles import write_small_scenario
+
+# Long enough to compile the kernels on a slow machine.
+PATIENCE_MS = 240_000
+
+
+@pytest.fixture
+def window(qtbot, qapp, tmp_path):
+    qapp.setOrganizationName("Planfront tests")
+    QStandardPaths.setTestModeEnabled(True)
+    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+    QSettings.setPath(
+        QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings")
+    )
+    threads = set(threading.enumerate())
+    window = Window()
+    window.resize(1366, 768)
+    window.show()
+    window.errors = []
+    window.desk.failed.connect(window.errors.append)
+    window.settle = lambda: qtbot.waitUntil(window.is_settled, timeout=PATIENCE_MS)
+    yield window
+    window.shut_down()
+    window.deleteLater()
+    assert not multiprocessing.active_children()
+    assert not [thread for thread in set(threading.enumerate()) - threads if not thread.daemon]
+
+
+@pytest.fixture
+def opened(window, tmp_path):
+    """The small scenario, not yet solved."""
+    window.open_path(write_small_scenario(tmp_path))
+    window.settle()
+    return window

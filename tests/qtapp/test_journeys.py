@@ -1,0 +1,223 @@
+"""The app, driven by mouse and keys as a planner would."""
+
+import multiprocessing
+
+import geopandas as gpd
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QApplication, QMessageBox
+
+import planfront
+from planfront.qtapp.document import Key
+from planfront.qtapp.map.viewport import to_world
+from tests.maps import lonlat
+from tests.shuttles import on_matrix, random_routing, write_small_scenario
+
+LEFT = Qt.MouseButton.LeftButton
+PATIENCE_MS = 240_000
+
+
+def press(qtbot, window, action):
+    qtbot.mouseClick(window.toolbar.widgetForAction(action), LEFT)
+
+
+def choose(box, text):
+    box.setCurrentText(text)
+    box.activated.emit(box.currentIndex())
+
+
+def on_map(window, x, y):
+    pixel = window.workspace.map.viewport.to_screen(to_world(np.array(lonlat(x, y))))
+    return QPoint(*map(round, pixel))
+
+
+def type_into(qtbot, editor, text):
+    editor.selectAll()
+    qtbot.keyClicks(editor, text)
+    qtbot.keyClick(editor, Qt.Key.Key_Return)
+
+
+def layer(window, title):
+    return next(each for each in window.workspace.map.layers if each.title == title)
+
+
+def test_from_an_empty_scenario_to_route_shapefiles(qtbot, window, tmp_path):
+    write_small_scenario(tmp_path)
+    staff = (
+        (tmp_path / "homes.csv").read_text("utf-8").replace("id,name,people", "Badge,name,Heads")
+    )
+    (tmp_path / "staff.csv").write_text(staff.replace(",", ";").replace(".", ","), "utf-8")
+    qtbot.mouseClick(window.start_page.new_buttons["shuttle"], LEFT)
+    window.import_file("network", tmp_path / "map.osm")
+    window.settle()
+    window.import_file("homes", tmp_path / "staff.csv")
+    window.settle()
+    assert window.dialog.choices["id"].currentText() == "(number the rows)"
+    for column, header in (("id", "Badge"), ("people", "Heads")):
+        choose(window.dialog.choices[column], header)
+        window.settle()
+    qtbot.mouseClick(window.dialog.import_button, LEFT)
+    window.import_file("vehicles", tmp_path / "vehicles.csv")
+    window.settle()
+    qtbot.mouseClick(window.dialog.import_button, LEFT)
+    workspace = window.workspace
+    workspace.show_part("destination")
+    window.settle()
+    qtbot.mouseClick(workspace.input.place_button, LEFT)
+    qtbot.mouseClick(workspace.map, LEFT, pos=on_map(window, 700, 0))
+    press(qtbot, window, window.solve_action)
+    window.settle()
+    assert window.desk.faults == []
+
+    chart, plans = workspace.trade_offs.chart, window.desk.document.result.plans
+    qtbot.mouseClick(chart.viewport(), LEFT, pos=chart.position_of(len(plans) - 1).toPoint())
+    window.settle()
+    assert workspace.trade_offs.title.text() == f"Plan {len(plans)} of {len(plans)}"
+    assert len(layer(window, "Route").features) == len(plans[-1]["routes"]) == 2
+
+    press(qtbot, window, window.export_action)
+    window.dialog.path.setText(str(tmp_path / "out"))
+    window.dialog.crs.setCurrentText("EPSG:32632")
+    qtbot.mouseClick(window.dialog.export_button, LEFT)
+    window.settle()
+    routes = gpd.read_file(tmp_path / "out" / "routes.shp")
+    assert (routes.crs.to_epsg(), routes.people.sum(), window.errors) == (32632, 8, [])
+
+
+def test_solve_compare_with_today_edit_save_and_reopen(qtbot, opened, tmp_path):
+    window, panel = opened, opened.workspace.trade_offs
+    press(qtbot, window, window.solve_action)
+    window.settle()
+    change = window.desk.document.plan["change_pct"]["longest_s"]
+    assert panel.figures()[2][2] == f"−{-change:.1f}%"
+    qtbot.mouseClick(panel.chart.viewport(), LEFT, pos=panel.chart.position_of(-1).toPoint())
+    window.settle()
+    assert (panel.title.text(), len(layer(window, "Route").features)) == ("Today's plan", 1)
+
+    type_into(qtbot, window.workspace.scenario.editors["board_s"], "30")
+    assert "Solve again" in panel.notice.text()
+    plans = window.desk.document.result.plans
+    window.save_to(tmp_path / "work.gpkg")
+    window.settle()
+    assert not window.isWindowModified()
+    window.new("shuttle")
+    window.start_page.recent.itemClicked.emit(window.start_page.recent.item(0))
+    window.settle()
+    document = window.desk.document
+    assert (document.scenario.settings["board_s"], document.result.plans) == ("30", plans)
+    assert document.out_of_date
+    assert layer(window, "Route").features
+
+
+def test_a_bad_cell_is_listed_found_and_undone(qtbot, opened):
+    window, workspace = opened, opened.workspace
+    grid = workspace.input.grid
+    grid.edit(grid.model().index(1, 2))
+    type_into(qtbot, grid.focusWidget(), "many")
+    qtbot.waitUntil(lambda: window.desk.faults != [], timeout=PATIENCE_MS)
+    workspace.show_part("vehicles")
+    press(qtbot, window, window.solve_action)
+    window.settle()
+    assert workspace.tabs.currentWidget() is workspace.problems
+    faults = workspace.problems.list
+    qtbot.mouseClick(faults.viewport(), LEFT, pos=faults.visualItemRect(faults.item(0)).center())
+    assert (workspace.input.name, grid.currentIndex().row()) == ("homes", 1)
+    assert (1, 2) in grid.content.faults
+    window.undo_action.trigger()
+    window.settle()
+    assert window.desk.faults == []
+
+
+def test_the_offered_swap_mends_swapped_coordinates(qtbot, opened):
+    good = opened.desk.document.scenario
+    opened.desk.edit(good.with_table("homes", good.tables["homes"].with_axes_swapped()))
+    opened.settle()
+    opened.workspace.show_part("problems")
+    qtbot.mouseClick(opened.workspace.problems.swap_button, LEFT)
+    assert opened.desk.document.scenario.tables["homes"] == good.tables["homes"]
+
+
+def test_the_map_pans_zooms_and_shares_its_selection(qtbot, opened):
+    window, view = opened, opened.workspace.map
+    qtbot.mouseClick(view, LEFT, pos=on_map(window, 800, 500))
+    assert window.desk.selection == Key("vehicles", "Van")
+    assert (window.workspace.input.name, window.workspace.input.grid.currentIndex().row()) == (
+        "vehicles",
+        1,
+    )
+    before, scale = on_map(window, 400, 400), view.viewport.per_pixel
+    qtbot.mousePress(view, LEFT, pos=QPoint(300, 200))
+    qtbot.mouseMove(view, QPoint(360, 230))
+    qtbot.mouseRelease(view, LEFT, pos=QPoint(360, 230))
+    assert on_map(window, 400, 400) - before == QPoint(60, 30)
+    qtbot.keyClick(view, Qt.Key.Key_Plus)
+    assert view.viewport.per_pixel == pytest.approx(scale / 2)
+
+
+def test_speeds_and_a_streets_traffic_are_edited_in_place(qtbot, opened, monkeypatch):
+    workspace = opened.workspace
+    monkeypatch.setattr("PySide6.QtWidgets.QInputDialog.getDouble", lambda *_, **__: (2.5, True))
+    workspace.map_menu(on_map(opened, 300, 400)).actions()[-1].trigger()
+    workspace.show_part("speeds")
+    qtbot.mouseClick(workspace.input.classes_button, LEFT)
+    tables = opened.desk.document.scenario.tables
+    assert tables["traffic"].cells == {"link": ["Row 400"], "factor": ["2.5"]}
+    assert tables["speeds"].cells == {"road_class": ["residential"], "speed_kph": ["20"]}
+
+
+def test_stop_and_a_crash_both_keep_the_plans_found(qtbot, window, tmp_path):
+    planfront.save(
+        on_matrix(*random_routing(0, stops=70, vehicles=9), max_walk_m=0), tmp_path / "big.gpkg"
+    )
+    window.time_limit.setValue(600)
+    window.open_path(tmp_path / "big.gpkg", then=window.solve)
+    qtbot.waitUntil(lambda: window.desk.document.plan is not None, timeout=PATIENCE_MS)
+    press(qtbot, window, window.stop_action)
+    window.settle()
+    assert window.desk.document.result.seconds < 600
+    assert window.errors == []
+
+    press(qtbot, window, window.solve_action)
+    for process in multiprocessing.active_children():
+        process.kill()
+    window.settle()
+    assert "ended unexpectedly" in window.dialog.text()
+    assert window.desk.document.plan is not None
+    window.save_to(tmp_path / "rescued.gpkg")
+    window.settle()
+    assert planfront.load_result(tmp_path / "rescued.gpkg")[1].plans
+
+
+def test_unsaved_work_is_not_closed_unasked(qtbot, opened):
+    opened.desk.edit(opened.desk.document.scenario.with_settings(board_s=5))
+    opened.close()
+    qtbot.mouseClick(opened.dialog.button(QMessageBox.StandardButton.Cancel), LEFT)
+    assert opened.isVisible()
+    opened.close()
+    qtbot.mouseClick(opened.dialog.button(QMessageBox.StandardButton.Discard), LEFT)
+    qtbot.waitUntil(lambda: not opened.isVisible())
+
+
+def test_a_file_that_cannot_be_opened_leaves_a_plain_message(window, tmp_path):
+    window.open_path(tmp_path / "<b>none.toml")
+    window.settle()
+    assert "does not exist" in window.dialog.text()
+    assert window.dialog.textFormat() == Qt.TextFormat.PlainText
+
+
+def test_a_download_can_be_cancelled_and_tried_again(qtbot, map_server, window):
+    window.new("shuttle")
+    for cancel in (True, False):
+        map_server.may_answer.clear() if cancel else map_server.may_answer.set()
+        window.download_roads()
+        dialog = window.dialog
+        qtbot.keyClicks(dialog.place, "Gridville")
+        qtbot.mouseClick(dialog.download_button, LEFT)
+        if cancel:
+            qtbot.waitUntil(lambda: bool(map_server.requests), timeout=PATIENCE_MS)
+            qtbot.keyClick(dialog, Qt.Key.Key_Escape)
+            assert not dialog.runner.busy
+    qtbot.waitUntil(lambda: window.desk.document.scenario.travel is not None, timeout=PATIENCE_MS)
+    assert QApplication.activeModalWidget() is None
+    assert len(window.desk.document.scenario.travel.link_id) == 12
