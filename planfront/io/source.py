@@ -65,7 +65,7 @@ def content_of(path: Path) -> Content:
         return Content.WORKBOOK
     if head.startswith((b"SQLite format 3", b"\x00\x00\x27\x0a", b"fgb")):
         return Content.GEODATA
-    text = head.replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    text = plain_start(head)
     if text.startswith(b"{") or path.suffix.lower() == ".dbf":
         return Content.GEODATA
     if not text.startswith(b"<"):
@@ -78,6 +78,11 @@ def content_of(path: Path) -> Content:
         return Content.GEODATA
     cause = f"This kind of XML (<{name.decode()}>) is not one that Planfront reads."
     raise refuse(cause, "Save it as CSV, Excel, GeoPackage, KML or GPX.", path.name)
+
+
+def plain_start(head: bytes) -> bytes:
+    """The ASCII that a file begins with, in whichever Unicode encoding."""
+    return head.replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
 
 
 def zip_members(path: Path) -> list[str]:

@@ -1,7 +1,7 @@
 """Colours that follow the system's light or dark theme, and plain-text widgets."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeVar
 
@@ -24,8 +24,15 @@ class Theme:
     series: tuple[str, ...]
     """After the palettes of Okabe and Ito and of Paul Tol, for colour-blind readers."""
 
-    def colour(self, number: int) -> str:
-        return self.series[number % len(self.series)]
+    def colours_for(self, keys: Sequence[str], among: Sequence[str] = ()) -> dict[str, str]:
+        """A key keeps its colour from plan to plan, unless that is taken and another is free."""
+        position = {key: number for number, key in enumerate(dict.fromkeys([*among, *keys]))}
+        colours: dict[str, str] = {}
+        for key in sorted(keys, key=position.__getitem__):
+            own = self.series[position[key] % len(self.series)]
+            free = (colour for colour in (own, *self.series) if colour not in colours.values())
+            colours[key] = next(free, own)
+        return colours
 
 
 LIGHT = Theme(

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
+from threading import Thread
 from typing import TYPE_CHECKING
 
 import shiboken6
@@ -46,6 +48,7 @@ if TYPE_CHECKING:
 Keys = QKeySequence.StandardKey
 Then = Callable[[], None] | None
 
+_AFTER_FIRST_PAINT_MS = 50
 _ABOUT = (
     "Planfront {version}\n\nThe examples' people and places are invented. Their roads are "
     "© OpenStreetMap contributors (ODbL), from the Coquimbo model of AequilibraE."
@@ -85,7 +88,14 @@ class Window(QMainWindow):
         ):
             signal.connect(self._refresh)
         self._refresh()
-        QTimer.singleShot(0, self, desk.helper.warm_up)
+        self._warming = QTimer(self, interval=_AFTER_FIRST_PAINT_MS, singleShot=True)
+        self._warming.timeout.connect(self._warm_up)
+        self._warming.start()
+
+    def _warm_up(self) -> None:
+        """Load what a document will need while the user reads the start page."""
+        self.desk.helper.warm_up()
+        Thread(target=import_module, args=("planfront.qtapp.workspace",)).start()
 
     def is_settled(self) -> bool:
         drawing = self.workspace is not None and self.workspace.map.renderer.busy
@@ -144,6 +154,7 @@ class Window(QMainWindow):
 
     def shut_down(self) -> None:
         """End every thread and process, without asking."""
+        self._warming.stop()
         self._close_document()
         self.desk.shut_down()
 
@@ -294,7 +305,9 @@ class Window(QMainWindow):
         self.toolbar = bar = self.addToolBar("Main")
         bar.setMovable(False)
         bar.toggleViewAction().setVisible(False)
-        bar.setStyleSheet("QToolBar { spacing: 6px; padding: 2px 6px }")
+        if (layout := bar.layout()) is not None:
+            layout.setSpacing(6)
+            layout.setContentsMargins(6, 3, 6, 3)
         importer = make(
             QToolButton, text="Import ", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup
         )

@@ -163,3 +163,17 @@ def test_public_samples_land_where_they_belong(data, sample, key, rows, near):
     records, _ = read(data / sample, columns={"id": key})
     assert len(records) == rows
     assert np.allclose(np.nanmedian(records.lonlat, axis=0), near, atol=1)
+
+
+def test_one_damaged_byte_does_not_garble_a_utf8_file(tmp_path):
+    records, [fault] = read_bytes(
+        tmp_path, "id,name\na,Émile Gädé-Müller\nb,".encode() + b"Zo\xeb\n"
+    )
+    assert (records["name"], fault.level) == (["Émile Gädé-Müller", "Zo\ufffd"], "warning")
+
+
+def test_a_malformed_geojson_feature_is_not_dropped_in_silence(tmp_path):
+    feature = '{"type": "Feature", "properties": {"id": "a"}, "geometry": null}'
+    collection = f'{{"type": "FeatureCollection", "features": [{feature}, {feature.lower()}]}}'
+    with pytest.raises(InputError, match="feature 2"):
+        read_bytes(tmp_path, collection.encode("utf-16"))

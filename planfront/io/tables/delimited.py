@@ -62,6 +62,10 @@ def read_delimited(source: Source, known: Collection[str]) -> RawTable:
 def decode(data: bytes, file: str, encoding: str | None = None) -> tuple[str, list[Fault]]:
     """The text, and a warning if its encoding had to be guessed."""
     notes = []
+    if encoding is None and _is_damaged_utf8(data):
+        cause = "The file is UTF-8 with a few damaged letters, which are shown as \ufffd."
+        notes.append(Fault(cause, "Retype them.", file, level="warning"))
+        data = data.decode(errors="replace").encode()
     if encoding is None:
         encoding, certain = _detect_encoding(data)
         if not certain:
@@ -79,6 +83,13 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> tuple[str, li
     if "\x00" in text:
         raise refuse("The file is not text.", "Choose a CSV, Excel or GIS file.", file)
     return text.lstrip("\ufeff"), notes
+
+
+def _is_damaged_utf8(data: bytes) -> bool:
+    if _decodes(data, "utf-8"):
+        return False
+    text = data.decode(errors="replace")
+    return 3 * text.count("\ufffd") < len(re.findall(r"[^\x00-\x7f]", text))
 
 
 def _detect_encoding(data: bytes) -> tuple[str, bool]:

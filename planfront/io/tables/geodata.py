@@ -1,5 +1,6 @@
 """Vector layers, through GDAL."""
 
+import json
 import warnings
 from pathlib import Path
 from typing import Any
@@ -11,9 +12,13 @@ from pyogrio.errors import DataLayerError, DataSourceError, FeatureError, FieldE
 from planfront.engine.model.faults import Fault, refuse, suggest
 from planfront.engine.model.fields import as_text
 from planfront.io.files import damaged, read_bytes
-from planfront.io.source import Source, zip_members
+from planfront.io.source import Source, plain_start, zip_members
+from planfront.io.tables.delimited import decode
 from planfront.io.tables.matching import header_key
 from planfront.io.tables.raw import RawTable
+
+Address = str | bytes
+"""A path for GDAL, or the content itself."""
 
 GDAL_ERRORS = (DataSourceError, DataLayerError, FeatureError, FieldError, GeometryError)
 
@@ -37,7 +42,7 @@ def read_geodata(source: Source, table: str, shape: str) -> RawTable:
                         cause, "If letters look wrong, choose its encoding.", file, level="warning"
                     )
                 )
-    except (*GDAL_ERRORS, ValueError, LookupError) as error:
+    except (*GDAL_ERRORS, ValueError, LookupError, RecursionError) as error:
         raise damaged(source.path, "geodata", error) from None
     if doubt:
         cause = f"It has several layers, and '{layer}' was read."
@@ -61,19 +66,21 @@ def read_geodata(source: Source, table: str, shape: str) -> RawTable:
     )
 
 
-def _read(address: str, layer: str, encoding: str | None) -> Any:
+def _read(address: Address, layer: str, encoding: str | None) -> Any:
+    if isinstance(address, bytes):
+        return pyogrio.raw.read(address, datetime_as_string=True)
     return pyogrio.raw.read(address, layer=layer, encoding=encoding, datetime_as_string=True)
 
 
-def _layers(path: Path) -> dict[str, tuple[str, str]]:
+def _layers(path: Path) -> dict[str, tuple[Address, str]]:
     """For each layer: what GDAL opens it by, and its kind of geometry."""
     addresses = [str(path.resolve())]
     head = read_bytes(path, 8192)
     if head.startswith(b"PK\x03\x04"):
         members = [name for name in zip_members(path) if name.lower().endswith((".shp", ".kml"))]
         addresses = [f"/vsizip/{{{path.resolve()}}}/{name}" for name in members]
-    elif head.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
-        addresses = [f"GeoJSON:{path.resolve()}"]
+    elif plain_start(head).startswith(b"{"):
+        return {path.stem: (_checked_geojson(path), "")}
     return {
         name: (address, kind or "")
         for address in addresses
@@ -81,8 +88,22 @@ def _layers(path: Path) -> dict[str, tuple[str, str]]:
     }
 
 
+def _checked_geojson(path: Path) -> bytes:
+    """GDAL would pass over a malformed feature in silence, and follow a link to a CRS."""
+    document = json.loads(decode(read_bytes(path), path.name)[0])
+    features = document.get("features", [])
+    if not isinstance(features, list) or not isinstance(document.get("type"), str):
+        raise ValueError("it is JSON, but not GeoJSON")
+    for number, feature in enumerate(features, start=1):
+        if not isinstance(feature, dict) or feature.get("type") != "Feature":
+            raise ValueError(f'feature {number} does not have "type": "Feature"')
+    if isinstance(crs := document.get("crs"), dict) and crs.get("type") not in ("name", "EPSG"):
+        del document["crs"]
+    return json.dumps(document).encode()
+
+
 def _choose(
-    source: Source, table: str, shape: str, layers: dict[str, tuple[str, str]]
+    source: Source, table: str, shape: str, layers: dict[str, tuple[Address, str]]
 ) -> tuple[str, bool]:
     """The layer, and whether another would have done as well."""
     for name in layers:
@@ -99,5 +120,5 @@ def _choose(
     return fitting[0], len(fitting) > 1
 
 
-def _has_features(address: str, layer: str) -> bool:
+def _has_features(address: Address, layer: str) -> bool:
     return pyogrio.read_info(address, layer, force_feature_count=True)["features"] > 0

@@ -1,6 +1,7 @@
 """Rewrite numbers with a decimal point and no thousands marks."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 _SPELLING = str.maketrans(
@@ -8,8 +9,6 @@ _SPELLING = str.maketrans(
         "\u2212": "-",
         "\u066b": ".",
         "\u066c": " ",
-        "\u00a0": " ",
-        "\u202f": " ",
         "\u2019": " ",
         "'": " ",
     }
@@ -24,7 +23,7 @@ _BY_DECIMAL_MARK = {
 
 def readings(text: str) -> dict[str, str]:
     """For each decimal mark under which the text is a number: that number, written plainly."""
-    text = text.translate(_SPELLING)
+    text = unicodedata.normalize("NFKC", text).translate(_SPELLING)
     return {
         mark: text.replace(" ", "").replace("," if mark == "." else ".", "").replace(",", ".")
         for mark, pattern in _BY_DECIMAL_MARK.items()

@@ -112,6 +112,8 @@ def _rewrite_numbers(
 def _coordinates(raw: RawTable) -> tuple[list[str], list[str]]:
     """A line or an area stands for a point on it."""
     present = ~(shapely.is_missing(raw.geometry) | shapely.is_empty(raw.geometry))
+    coordinates, row = shapely.get_coordinates(raw.geometry, return_index=True)
+    present[row[~np.isfinite(coordinates).all(axis=1)]] = False
     xy = np.full((len(present), 2), np.nan)
     xy[present] = shapely.get_coordinates(shapely.point_on_surface(raw.geometry[present]))
     x, y = xy.T.tolist()

@@ -140,11 +140,9 @@ class ShuttleView:
 
 
 def _colours(shown: Shown) -> dict[str, str]:
-    """A vehicle keeps its colour from plan to plan."""
     used = [str(key) for key in shown.sheets["routes"].column("vehicle")] if shown.sheets else []
     fleet = shown.scenario.tables.get("vehicles")
-    order = list(dict.fromkeys([*(fleet.column("id") if fleet else ()), *used]))
-    return {key: shown.theme.colour(order.index(key)) for key in used}
+    return shown.theme.colours_for(used, fleet.column("id") if fleet else ())
 
 
 def _route_tip(row: dict[str, Any]) -> str:
