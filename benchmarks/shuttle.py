@@ -13,7 +13,7 @@ import pyvrp
 import planfront
 from benchmarks.measuring import isolated, print_table, timed
 from benchmarks.shuttle_cases import AACHEN, PORTO, hvrp_scenario, read_hvrp, town
-from planfront.engine.pareto.archive import hypervolume
+from planfront.engine.pareto.indicators import hypervolume
 from planfront.io.roads.osm import read_osm
 
 HVRP_S = 10

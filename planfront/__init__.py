@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from planfront.api import (
+        Alternative,
         Evaluation,
         Fault,
         InfeasibleError,
@@ -16,8 +17,11 @@ if TYPE_CHECKING:
         Result,
         Scenario,
         check,
+        compare,
         evaluate,
         export,
+        export_offer,
+        improve,
         load,
         load_result,
         save,
@@ -26,6 +30,7 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "Alternative",
     "Evaluation",
     "Fault",
     "InfeasibleError",
@@ -34,8 +39,11 @@ __all__ = [
     "Result",
     "Scenario",
     "check",
+    "compare",
     "evaluate",
     "export",
+    "export_offer",
+    "improve",
     "load",
     "load_result",
     "save",

@@ -5,20 +5,21 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from planfront.engine import solving
+from planfront.engine import exploring, solving
 from planfront.engine.model.budget import Request, all_cores
 from planfront.engine.model.faults import Fault as Fault
 from planfront.engine.model.faults import InfeasibleError as InfeasibleError
 from planfront.engine.model.faults import InputError as InputError
 from planfront.engine.model.faults import PlanfrontError as PlanfrontError
 from planfront.engine.model.faults import counted, refuse
+from planfront.engine.model.plans import Alternative as Alternative
 from planfront.engine.model.plans import Evaluation as Evaluation
+from planfront.engine.model.plans import Plan
 from planfront.engine.model.plans import Result as Result
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario as Scenario
-from planfront.engine.model.sheets import front_sheet
 from planfront.io import examples
-from planfront.io.export import export_sheets
+from planfront.io.export import export_plan
 from planfront.io.project_file import save_project
 from planfront.io.store import open_path, open_solved
 
@@ -82,12 +83,36 @@ def export(
 
     Geodata is in the scenario's coordinate system unless `crs` names another.
     """
-    if not 1 <= plan <= len(result.plans):
-        cause = f"There is no plan {plan}: the result has {counted(len(result.plans), 'plan')}."
-        raise refuse(cause, f"Use 1 to {len(result.plans)}." if result.plans else "Solve again.")
-    sheets = solving.planner_for(scenario).sheets(result.plans[plan - 1])
-    sheets.append(front_sheet(scenario.job.objectives, result))
-    return export_sheets(sheets, format, Path(out), crs or scenario.crs)
+    chosen = _numbered(result, plan)
+    sheets = solving.planner_for(scenario).sheets(chosen)
+    return export_plan(scenario, result, plan, sheets, format, Path(out), crs or scenario.crs)
+
+
+def export_offer(scenario: Scenario, result: Result, *, out: AnyPath, plans: int = 5) -> list[int]:
+    """Write a PDF of so many plans that stand for the whole front, and return their numbers."""
+    from planfront.io.pdf.documents import write_offer
+
+    _numbered(result, 1)
+    planner = solving.planner_for(scenario)
+    sheets = {
+        index: planner.sheets(result.plans[index]) for index in exploring.short_list(result, plans)
+    }
+    write_offer(Path(out), scenario, result, sheets)
+    return [index + 1 for index in sheets]
+
+
+def improve(
+    scenario: Scenario, result: Result, *, plan: int, objective: str, by: float
+) -> list[Alternative]:
+    """Improve one objective of the plan of this number. Each other objective in turn gives way."""
+    return exploring.alternatives(
+        solving.planner_for(scenario), result, _numbered(result, plan), objective, by
+    )
+
+
+def compare(results: Mapping[str, Result]) -> dict[str, dict[str, float]]:
+    """The quality indicators of each result, against the best plans of all of them."""
+    return {name: found._asdict() for name, found in exploring.compare(results).items()}
 
 
 def save(scenario: Scenario, path: AnyPath, result: Result | None = None) -> None:
@@ -98,3 +123,10 @@ def save(scenario: Scenario, path: AnyPath, result: Result | None = None) -> Non
 def write_example(job: str, folder: AnyPath) -> Path:
     """Write a job's example, and return the path of its scenario file."""
     return examples.write_example(job, Path(folder))
+
+
+def _numbered(result: Result, number: int) -> Plan:
+    if not 1 <= number <= len(result.plans):
+        cause = f"There is no plan {number}: the result has {counted(len(result.plans), 'plan')}."
+        raise refuse(cause, f"Use 1 to {len(result.plans)}." if result.plans else "Solve again.")
+    return result.plans[number - 1]

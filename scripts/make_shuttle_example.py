@@ -1,20 +1,13 @@
 """Rebuild the shuttle example: real roads from the AequilibraE wheel, and invented people.
 
 pip download --no-deps aequilibrae==1.7.2
-python scripts/make_shuttle_example.py aequilibrae-1.7.2-*.whl
+python -m scripts.make_shuttle_example aequilibrae-1.7.2-*.whl
 """
 
-import csv
-import io
 import sys
-import tempfile
-import zipfile
 from pathlib import Path
 
 import numpy as np
-import osmium
-import pyogrio
-import shapely
 
 import planfront
 from planfront.engine.model.coordinates import metres_between
@@ -25,6 +18,7 @@ from planfront.engine.network.speeds import Speeds
 from planfront.engine.network.travel import Places
 from planfront.io.examples import example_scenario
 from planfront.io.roads.osm import read_osm
+from scripts.example_data import write_roads, write_table
 
 FOLDER = example_scenario("shuttle").parent
 AREA = (-71.36, -30.0, -71.19, -29.875)
@@ -32,40 +26,6 @@ WORKPLACE = (-71.3330, -29.9530)
 NEIGHBOURHOODS = 20
 HOMES, PEOPLE, CANDIDATES = 46, 100, 124
 FLEET = [("Bus", 2, 40, 62, 1.5), ("Midibus", 3, 24, 40, 1.0), ("Minibus", 5, 15, 26, 0.7)]
-
-
-def write_roads(wheel: Path) -> None:
-    with tempfile.TemporaryDirectory() as scratch, zipfile.ZipFile(wheel) as package:
-        model = zipfile.ZipFile(
-            io.BytesIO(package.read("aequilibrae/reference_files/coquimbo.zip"))
-        )
-        links = pyogrio.read_dataframe(
-            model.extract("project_database.sqlite", scratch), layer="links", bbox=AREA
-        )
-    links = links[links.link_type != "centroid_connector"].fillna({"name": ""})
-    shapes = [shapely.get_coordinates(line.simplify(1e-5)).round(6) for line in links.geometry]
-    nodes: dict[tuple[float, ...], int] = {}
-    refs = [
-        [nodes.setdefault(tuple(point), len(nodes) + 1) for point in shape.tolist()]
-        for shape in shapes
-    ]
-    with osmium.SimpleWriter(str(FOLDER / "roads.osm.pbf"), overwrite=True) as writer:
-        for location, key in nodes.items():
-            writer.add_node(osmium.osm.mutable.Node(id=key, location=location))
-        for key, (link, way) in enumerate(zip(links.itertuples(), refs, strict=True), start=1):
-            tags = {
-                "highway": link.link_type,
-                "name": link.name,
-                "oneway": "yes" if link.direction else "no",
-            }
-            writer.add_way(
-                osmium.osm.mutable.Way(id=key, nodes=way, tags={k: v for k, v in tags.items() if v})
-            )
-
-
-def write_table(name: str, header: str, rows: list[tuple[object, ...]]) -> None:
-    with (FOLDER / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows([header.split(), *rows])
 
 
 def write_people() -> None:
@@ -102,6 +62,7 @@ def write_people() -> None:
     )
     parking = iter(spread(residential, 10, 1500, []))
     write_table(
+        FOLDER,
         "homes",
         "id people lon lat",
         [
@@ -110,11 +71,13 @@ def write_people() -> None:
         ],
     )
     write_table(
+        FOLDER,
         "stops",
         "id name lon lat",
         [(f"S{n:03}", network.name[links[spot]], *spots[spot]) for n, spot in enumerate(stops, 1)],
     )
     write_table(
+        FOLDER,
         "vehicles",
         "id seats fixed_cost cost_per_km lon lat",
         [
@@ -124,6 +87,7 @@ def write_people() -> None:
         ],
     )
     write_table(
+        FOLDER,
         "destination",
         "id name lon lat",
         [("Works", "Harbour works", *roads.snap(np.array([WORKPLACE])).lonlat[0].round(6))],
@@ -132,7 +96,7 @@ def write_people() -> None:
 
 def write_today() -> None:
     """Routes as one might draw them by eye: the largest vehicles, filled from north to south."""
-    write_table("today", "vehicle stops", [])
+    write_table(FOLDER, "today", "vehicle stops", [])
     scenario = planfront.load(FOLDER)
     plan = planfront.solve(scenario, method="search", iterations=1).plans[0]
     homes, stops, vehicles = (
@@ -151,10 +115,10 @@ def write_today() -> None:
             route.append(queue.pop(0))
         if route:
             rows.append((vehicle, "|".join(route)))
-    write_table("today", "vehicle stops", rows)
+    write_table(FOLDER, "today", "vehicle stops", rows)
 
 
 if __name__ == "__main__":
-    write_roads(Path(sys.argv[1]))
+    write_roads(Path(sys.argv[1]), AREA, FOLDER)
     write_people()
     write_today()

@@ -94,6 +94,13 @@ def build_parser() -> ArgumentParser:
     )
     export.add_argument("--crs", help="of shp and gpkg (default: the scenario's)")
 
+    offer = command("offer", "write a PDF of a few plans that stand for the whole front")
+    offer.add_argument(
+        "folder", type=Path, metavar="DIR", help="a result folder or a solved project"
+    )
+    offer.add_argument("--plans", type=int, default=5, metavar="N", help="how many (default: 5)")
+    offer.add_argument("--out", type=Path, required=True, metavar="FILE")
+
     download = command("download", "fetch roads from OpenStreetMap")
     area = download.add_mutually_exclusive_group(required=True)
     area.add_argument("--place", metavar="NAME", help='such as "Aachen, Germany"')

@@ -126,6 +126,14 @@ def export(arguments: Namespace) -> int:
     return DONE
 
 
+def offer(arguments: Namespace) -> int:
+    numbers = planfront.export_offer(
+        *planfront.load_result(arguments.folder), out=arguments.out, plans=arguments.plans
+    )
+    say(f"Wrote {arguments.out}, with plans {', '.join(map(str, numbers))}.")
+    return DONE
+
+
 def download(arguments: Namespace) -> int:
     from planfront.io.roads.download import Extent, download_roads, find_place
 

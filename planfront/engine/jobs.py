@@ -2,9 +2,10 @@
 
 from planfront.engine.model.faults import refuse, suggest
 from planfront.engine.model.job import Job
+from planfront.engine.monitor.job import MONITOR
 from planfront.engine.shuttle.job import SHUTTLE
 
-JOBS = {job.name: job for job in (SHUTTLE,)}
+JOBS = {job.name: job for job in (SHUTTLE, MONITOR)}
 
 
 def job_named(name: object, file: str = "") -> Job:

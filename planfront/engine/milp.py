@@ -15,13 +15,21 @@ from planfront.engine.model.budget import Budget
 
 Expression = Any
 """A PuLP variable or affine expression."""
+WeightedSum = Sequence[tuple[Expression, float]]
 
 total = pulp.lpSum
 
 # Room for rounding when an optimum becomes a constraint.
-_SLACK = 1e-6
+_SLACK, _RELATIVE_SLACK = 1e-6, 1e-12
 # HiGHS allows 1e-6, which a coefficient of thousands of seconds makes visible.
 _INTEGER_TOLERANCE = 1e-8
+_FOR_TIGHT_MODELS = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_detect_symmetry": False,
+}
 _STATUS = highspy.HighsModelStatus
 
 
@@ -64,7 +72,9 @@ class Solution:
 class Milp:
     """A model that can be solved again and again as its limits and objective change."""
 
-    def __init__(self) -> None:
+    def __init__(self, tight: bool = False) -> None:
+        """A `tight` model's relaxation is nearly whole, so the solver's heuristics only cost time."""
+        self._vectors: dict[int, tuple[Expression, Any, Floats]] = {}
         self._problem = pulp.LpProblem()
         self._columns: dict[str, int] = {}
         self._budget = Budget()
@@ -73,6 +83,8 @@ class Milp:
         self._highs.setOptionValue("mip_abs_gap", _SLACK / 2)
         self._highs.setOptionValue("mip_feasibility_tolerance", _INTEGER_TOLERANCE)
         self._highs.cbMipInterrupt.subscribe(self._interrupt_if_cancelled)
+        for name, value in _FOR_TIGHT_MODELS.items() if tight else ():
+            self._highs.setOptionValue(name, value)
         self._integers: list[int] = []
 
     def binary(self) -> Expression:
@@ -101,30 +113,52 @@ class Milp:
         self._add_row(terms, -math.inf, math.inf)
         return Limit(self._highs, self._highs.getNumRow() - 1, terms.constant)
 
-    def start_from(self, ones: Iterable[Expression]) -> Solution:
-        """A point to hand to `minimise`, with these variables at 1 and the rest at 0."""
-        values = np.zeros(len(self._columns))
-        values[[self._columns[variable.name] for variable in ones]] = 1
-        return Solution(values, False, self._columns)
+    def minimise(self, objective: Expression, budget: Budget) -> Solution:
+        return self.minimise_in_order([[(objective, 1.0)]], budget)
 
-    def minimise(
-        self, objective: Expression, budget: Budget, start: Solution | None = None
-    ) -> Solution:
+    def minimise_in_order(self, stages: Sequence[WeightedSum], budget: Budget) -> Solution:
+        """Minimise each weighted sum without giving up anything on those before it."""
+        highs, rows = self._highs, self._highs.getNumRow()
+        costs = [self._costs(stage) for stage in stages]
+        best = self._run(costs[0], budget, None)
+        for settled, following in pairwise(costs):
+            if best.values is None or not best.proven:
+                break
+            used = np.flatnonzero(settled).astype(np.int32)
+            least = settled @ best.values
+            highs.addRow(
+                -math.inf,
+                least + _SLACK + _RELATIVE_SLACK * abs(least),
+                len(used),
+                used,
+                settled[used],
+            )
+            refined = self._run(following, budget, best.values)
+            best = refined if refined.found else Solution(best.values, False, self._columns)
+        added = np.arange(rows, highs.getNumRow(), dtype=np.int32)
+        highs.deleteRows(len(added), added)
+        return best
+
+    def _costs(self, stage: WeightedSum) -> Floats:
+        costs = np.zeros(len(self._columns))
+        for expression, weight in stage:
+            if id(expression) not in self._vectors:
+                terms = self._terms(pulp.LpAffineExpression(expression))
+                self._vectors[id(expression)] = expression, *terms
+            _, indices, factors = self._vectors[id(expression)]
+            costs[indices] += weight * factors
+        return costs
+
+    def _run(self, costs: Floats, budget: Budget, start: Floats | None) -> Solution:
         if budget.spent:
             return Solution(None, False, self._columns)
-        highs, count = self._highs, len(self._columns)
-        if self._integers:
-            kinds = np.ones(len(self._integers), dtype=np.uint8)
-            highs.changeColsIntegrality(len(kinds), np.array(self._integers, np.int32), kinds)
-            self._integers.clear()
-        costs = np.zeros(count)
-        indices, factors = self._terms(pulp.LpAffineExpression(objective))
-        costs[indices] = factors
-        every = np.arange(count, dtype=np.int32)
-        highs.changeColsCost(count, every, costs)
+        highs, every = self._highs, np.arange(len(costs), dtype=np.int32)
+        integers = np.array(self._integers, np.int32)
+        highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), np.uint8))
+        highs.changeColsCost(len(costs), every, costs)
         highs.clearSolver()
-        if start is not None and start.found:
-            highs.setSolution(count, every, start.values)
+        if start is not None:
+            highs.setSolution(len(costs), every, start)
         highs.setOptionValue("time_limit", budget.remaining_s)
         self._budget = budget
         highs.run()
@@ -132,26 +166,8 @@ class Milp:
         if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
             return Solution(None, status == _STATUS.kInfeasible, self._columns)
         values = np.array(highs.getSolution().col_value)
+        values[integers] = values[integers].round()
         return Solution(values, status == _STATUS.kOptimal, self._columns)
-
-    def minimise_in_order(
-        self, goals: Sequence["Goal"], budget: Budget, start: Solution | None = None
-    ) -> Solution:
-        """Minimise each goal without giving up anything on those before it."""
-        before = [goal.limit.most for goal in goals]
-        best = self.minimise(goals[0].expression, budget, start)
-        for settled, goal in pairwise(goals):
-            if not (best.found and best.proven):
-                break
-            settled.limit.set(best[settled.expression] + _SLACK)
-            refined = self.minimise(goal.expression, budget, best)
-            best = refined if refined.found else Solution(best.values, False, self._columns)
-        for goal, most in zip(goals, before, strict=True):
-            goal.limit.set(most)
-        return best
-
-    def goal(self, expression: Expression) -> "Goal":
-        return Goal(expression, self.limit(expression))
 
     def _terms(self, terms: Any) -> tuple[Any, Floats]:
         pairs = list(terms.items())
@@ -169,19 +185,23 @@ class Milp:
 class Limit:
     def __init__(self, highs: Any, row: int, constant: float) -> None:
         self._highs, self._row, self._constant = highs, row, constant
-        self.most = math.inf
 
     def set(self, most: float) -> None:
-        self.most = most
         self._highs.changeRowBounds(self._row, -math.inf, most - self._constant)
 
 
-@dataclass(frozen=True)
-class Goal:
-    """An expression to minimise, with the row that can hold it down."""
-
-    expression: Expression
-    limit: Limit
+def solve_linear(cost: Floats, rows: Any, least: Floats, most: Floats) -> Floats | None:
+    """The duals of a minimisation over non-negative columns, if it has an optimum."""
+    highs, nothing = _new_highs(), np.zeros(0, np.int32)
+    highs.setOptionValue("presolve", "off")
+    highs.addRows(len(least), least, most, 0, nothing, nothing, np.zeros(0))
+    highs.addCols(
+        len(cost), cost, np.zeros(len(cost)), np.full(len(cost), math.inf),
+        rows.nnz, rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32), rows.data,
+    )  # fmt: skip
+    highs.run()
+    is_optimal = highs.getModelStatus() == _STATUS.kOptimal
+    return np.array(highs.getSolution().row_dual) if is_optimal else None
 
 
 class LinearProgram:

@@ -1,11 +1,14 @@
 """The one way to check, solve and score a scenario, whatever its job."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from threading import Event
 from typing import Any
 
+import numpy as np
+
+from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import DEFAULT_TIME_LIMIT_S, Budget, Request
 from planfront.engine.model.faults import (
     Fault,
@@ -22,6 +25,7 @@ from planfront.engine.model.validation import validate
 from planfront.engine.network.geography import travel_faults
 from planfront.engine.network.travel import CancelledError
 from planfront.engine.pareto.archive import TOLERANCE
+from planfront.engine.pareto.indicators import supported
 
 
 def inspect(scenario: Scenario) -> tuple[Planner | None, list[Fault]]:
@@ -91,7 +95,7 @@ def solve(
     try:
         for front in planner.solve(request, budget):
             passed = {
-                id(plan): passed.get(id(plan)) or (plan, _verified(planner, plan, today))
+                id(plan): passed.get(id(plan)) or (plan, verified(planner, plan, today))
                 for plan in front.plans
             }
             result = replace(
@@ -100,7 +104,7 @@ def solve(
                 proven=front.proven,
                 complete=front.complete,
                 warnings=warnings + front.warnings,
-                plans=tuple(checked for _, checked in passed.values()),
+                plans=marked(job, [checked for _, checked in passed.values()]),
             )
             if result.plans:
                 yield result
@@ -128,7 +132,20 @@ def scored_today(planner: Planner) -> Plan | None:
     return {"objectives": score.objectives, "broken": list(score.broken), **plan}
 
 
-def _verified(planner: Planner, plan: Plan, today: Mapping[str, Any] | None) -> Plan:
+def minimised(job: Job, plans: Sequence[Plan]) -> Floats:
+    """A row for each plan, with the objectives that are maximised negated."""
+    signs = {each.name: -1 if each.maximise else 1 for each in job.objectives}
+    rows = [[sign * plan["objectives"][name] for name, sign in signs.items()] for plan in plans]
+    return np.array(rows, dtype=float).reshape(-1, len(signs))
+
+
+def marked(job: Job, plans: Sequence[Plan]) -> tuple[Plan, ...]:
+    """Each plan with whether some weighting of the objectives makes it the best of these."""
+    marks = supported(minimised(job, plans)).tolist()
+    return tuple({**plan, "supported": mark} for plan, mark in zip(plans, marks, strict=True))
+
+
+def verified(planner: Planner, plan: Plan, today: Mapping[str, Any] | None) -> Plan:
     """The plan with the evaluator's figures. A solver that disagrees has a defect."""
     score = planner.evaluate(plan)
     agrees = all(

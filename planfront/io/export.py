@@ -11,8 +11,9 @@ import shapely
 
 from planfront.engine.model.coordinates import reproject, require_crs
 from planfront.engine.model.faults import refuse, suggest
-from planfront.engine.model.scenario import WGS84
-from planfront.engine.model.sheets import Cell, Sheet
+from planfront.engine.model.plans import Result
+from planfront.engine.model.scenario import WGS84, Scenario
+from planfront.engine.model.sheets import Cell, Sheet, front_sheet
 from planfront.io.files import writing, writing_into
 from planfront.io.formats import FORMATS
 from planfront.io.layers import masked, write_layer
@@ -20,12 +21,22 @@ from planfront.io.layers import masked, write_layer
 _LIKE_A_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
-def export_sheets(sheets: Sequence[Sheet], form: str, path: Path, crs: str) -> list[Path]:
+def export_plan(
+    scenario: Scenario,
+    result: Result,
+    number: int,
+    sheets: Sequence[Sheet],
+    form: str,
+    path: Path,
+    crs: str,
+) -> list[Path]:
     """Returns the files written. Geodata is in `crs` where the format has a choice."""
     if form not in FORMATS:
         raise refuse(f"A plan cannot be exported as '{form}'.", suggest(form, FORMATS))
     chosen = FORMATS[form]
     require_crs(crs)
+    if form != "pdf":
+        sheets = [*sheets, front_sheet(scenario.job.objectives, result)]
     if chosen.needs_map:
         sheets = [sheet for sheet in sheets if sheet.geometry is not None]
         if not sheets:
@@ -38,7 +49,12 @@ def export_sheets(sheets: Sequence[Sheet], form: str, path: Path, crs: str) -> l
     if path.is_dir():
         path /= f"plan.{form}"
     with writing(path) as scratch:
-        _WRITERS[form](scratch, sheets, crs)
+        if form == "pdf":
+            from planfront.io.pdf.documents import write_plan  # It takes a second to load.
+
+            write_plan(scratch, scenario, result, number, sheets)
+        else:
+            _WRITERS[form](scratch, sheets, crs)
     return [path]
 
 

@@ -13,6 +13,7 @@ class Format(NamedTuple):
 FORMATS = {
     "shp": Format("Shapefiles", into_folder=True, needs_map=True, takes_crs=True),
     "csv": Format("CSV files", into_folder=True),
+    "pdf": Format("PDF, with a page for each person", into_folder=False),
     "xlsx": Format("Excel workbook", into_folder=False),
     "gpkg": Format("GeoPackage", into_folder=False, takes_crs=True),
     "geojson": Format("GeoJSON files", into_folder=True, needs_map=True),

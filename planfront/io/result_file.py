@@ -1,6 +1,8 @@
 """result.json, and plans in JSON."""
 
 import json
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,16 @@ def result_to_json(result: Result) -> dict[str, Any]:
     return {"format": FORMAT, **fields}
 
 
+def result_text(result: Result) -> str:
+    """One plan to a line."""
+    as_json = partial(json.dumps, ensure_ascii=False, allow_nan=False)
+    fields = {
+        name: as_json(value) for name, value in result_to_json(replace(result, plans=())).items()
+    }
+    fields["plans"] = "[\n  " + ",\n  ".join(map(as_json, result.plans)) + "\n ]"
+    return "{\n" + ",\n".join(f' "{name}": {text}' for name, text in fields.items()) + "\n}\n"
+
+
 def result_from_json(document: dict[str, Any], file: str) -> Result:
     require_format(document.get("format"), FORMAT, file)
     objectives = job_named(document.get("job"), file).objectives
@@ -33,8 +45,9 @@ def result_from_json(document: dict[str, Any], file: str) -> Result:
             warnings=tuple(map(str, document["warnings"])),
             plans=tuple(document["plans"]),
             today=document.get("today"),
+            steps=tuple(document.get("steps", ())),
         )
-        for plan in result.plans:
+        for plan in result.plans + result.steps:
             sum(plan["objectives"][objective.name] for objective in objectives)
     except (KeyError, TypeError, ValueError) as error:
         cause = f"It is not a whole result ({type(error).__name__}: {error})."

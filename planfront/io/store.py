@@ -1,6 +1,5 @@
 """Open any of the three things that hold a scenario, and write a result folder."""
 
-import json
 from pathlib import Path
 
 from planfront.engine.model.faults import refuse
@@ -9,7 +8,7 @@ from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario
 from planfront.io.files import read_bytes, writing_into
 from planfront.io.project_file import read_project, write_project
-from planfront.io.result_file import read_json_object, result_from_json, result_to_json
+from planfront.io.result_file import read_json_object, result_from_json, result_text
 from planfront.io.scenario_file import read_scenario
 
 RESULT = "result.json"
@@ -47,5 +46,4 @@ def write_result_folder(folder: Path, scenario: Scenario, result: Result) -> Non
     """With a copy of the scenario, so that the folder alone can be exported and opened."""
     with writing_into(folder) as scratch:
         write_project(scratch / _SOLVED_SCENARIO, Project(scenario))
-        text = json.dumps(result_to_json(result), ensure_ascii=False, indent=1, allow_nan=False)
-        (scratch / RESULT).write_text(text + "\n", encoding="utf-8")
+        (scratch / RESULT).write_text(result_text(result), encoding="utf-8")

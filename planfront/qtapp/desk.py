@@ -13,7 +13,7 @@ from planfront.engine.jobs import JOBS
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Request
 from planfront.engine.model.faults import Fault, PlanfrontError
-from planfront.engine.model.plans import Result
+from planfront.engine.model.plans import Alternative, Result
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.sheets import Sheet
@@ -31,6 +31,8 @@ class Desk(QObject):
     checked = Signal()
     solve_refused = Signal()
     result_changed = Signal()
+    filtered = Signal()
+    plan_chosen = Signal()
     plan_described = Signal()
     selected = Signal()
     activity_changed = Signal()
@@ -60,6 +62,11 @@ class Desk(QObject):
             runner.changed.connect(self.activity_changed)
 
     @property
+    def can_explore(self) -> bool:
+        """There is a plan, on a front that has stopped changing."""
+        return self.document.plan is not None and not (self.solver.busy or self.showing_today)
+
+    @property
     def progress(self) -> float | None:
         """The share of the time limit that is used, once the first plans are in."""
         if not self.solver.busy or self._search_clock is None:
@@ -78,7 +85,7 @@ class Desk(QObject):
         self.selection, self.showing_today = None, False
         self.opened.emit()
         self._after_edit()
-        self._after_choice()
+        self._after_result()
 
     def open(self, path: Path, then: Callable[[], None] | None = None) -> None:
         def done(project: Project) -> None:
@@ -113,18 +120,13 @@ class Desk(QObject):
         self.helper.submit(Task(f"{TASKS}:save", arguments, done, doing=f"Saving {path.name}"))
 
     def export(self, form: str, path: Path, crs: str) -> None:
-        solved, result, number = (
-            self.document.solved,
-            self.document.result,
-            self.document.plan_index + 1,
-        )
-        self.helper.submit(
-            Task(
-                f"{TASKS}:export",
-                lambda: (self._key(solved), result, number, form, path, crs),
-                lambda _: self.reported.emit(f"Exported plan {number} to {path}"),
-                doing=f"Exporting plan {number}",
-            )
+        number = self.document.plan_index + 1
+        report = f"Exported plan {number} to {path}"
+        self._with_result(
+            "export",
+            (number, form, path, crs),
+            lambda _: self.reported.emit(report),
+            f"Exporting plan {number}",
         )
 
     def edit(self, scenario: Scenario) -> None:
@@ -149,6 +151,65 @@ class Desk(QObject):
         self.showing_today = False
         self._after_choice()
 
+    def keep_range(self, objective: int, least: float, most: float) -> None:
+        self.document.ranges[:, objective] = least, most
+        self.filtered.emit()
+
+    def choose_among_kept(self) -> None:
+        document = self.document
+        if document.plan is not None and document.kept.any():
+            self.choose_plan(document.nearest(document.plan["objectives"], document.kept))
+
+    def find_alternatives(
+        self, objective: str, amount: float, then: Callable[[list[Alternative]], None]
+    ) -> None:
+        self._with_result(
+            "alternatives", (self.document.plan, objective, amount), then, "Looking for ways"
+        )
+
+    def take_step(self, objective: str, amount: float, chosen: Alternative) -> None:
+        document = self.document
+
+        def done(result: Result) -> None:
+            if document is self.document and chosen.plan is not None:
+                document.take_result(document.solved, result, is_new_run=False)
+                document.choose(document.nearest(chosen.plan["objectives"]))
+                self._after_result()
+
+        self._with_result(
+            "take_step", (document.plan, objective, amount, chosen), done, "Adding the plan"
+        )
+
+    def compare_runs(self, then: Callable[[dict[str, dict[str, float]]], None]) -> None:
+        job = self.document.scenario.job
+        runs = {
+            f"{number}. {job.method(run.method).label}, {run.seconds:.0f} s": run
+            for number, run in enumerate(self.document.runs, start=1)
+        }
+        self.helper.submit(Task(f"{TASKS}:compare", lambda: (runs,), then, doing="Comparing"))
+
+    def export_offer(self, count: int, path: Path) -> None:
+        self._with_result(
+            "export_offer",
+            (count, path),
+            lambda _: self.reported.emit(f"Exported the offer to {path}"),
+            "Writing the offer",
+        )
+
+    def _with_result(
+        self, task: str, arguments: tuple[Any, ...], then: Callable[[Any], None], doing: str
+    ) -> None:
+        """Run a task on the result and the scenario that it was made for."""
+        solved, result = self.document.solved, self.document.result
+        self.helper.submit(
+            Task(
+                f"{TASKS}:{task}",
+                lambda: (self._key(solved), result, *arguments),
+                then,
+                doing=doing,
+            )
+        )
+
     def show_today(self) -> None:
         self.showing_today = True
         self._after_choice()
@@ -159,10 +220,10 @@ class Desk(QObject):
         self._search_clock, self._time_limit_s = None, time_limit_s
 
         def improved(result: Result) -> None:
+            self.document.take_result(scenario, result, is_new_run=self._search_clock is None)
             self._search_clock = result.seconds, time.monotonic()
-            self.document.take_result(scenario, result)
             self.showing_today &= result.today is not None
-            self._after_choice()
+            self._after_result()
 
         def refused(error: PlanfrontError) -> None:
             if scenario is self.document.scenario:
@@ -204,6 +265,10 @@ class Desk(QObject):
         )
         self.helper.submit(task)
 
+    def _after_result(self) -> None:
+        self.result_changed.emit()
+        self._after_choice()
+
     def _after_choice(self) -> None:
         document, solved = self.document, self.document.solved
         plan = document.result.today if document.result and self.showing_today else document.plan
@@ -213,7 +278,7 @@ class Desk(QObject):
                 self.sheets = {sheet.name: sheet for sheet in sheets}
                 self.plan_described.emit()
 
-        self.result_changed.emit()
+        self.plan_chosen.emit()
         if plan is None:
             described([])
         else:

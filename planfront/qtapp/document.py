@@ -1,11 +1,12 @@
 """What is open in the window, with its undo history. Nothing here needs Qt."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from planfront.engine.jobs import JOBS
+from planfront.engine.model.arrays import Flags, Floats
 from planfront.engine.model.plans import Plan, Result
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario
@@ -24,14 +25,22 @@ class Document:
         self.path = path
         """The project file that Save writes to."""
         self.scenario = project.scenario
-        self.result = project.result
+        self.result: Result | None = None
         self.solved = project.solved or project.scenario
         """What `result` was made for."""
-        self.plan_index = _balanced(project.result)
+        self.points: Floats = np.empty((0, len(self.scenario.job.objectives)))
+        """The objectives of its plans."""
+        self.ranges = np.outer((-np.inf, np.inf), np.ones(self.points.shape[1]))
+        """The least and the most of each objective that the user wants to see."""
+        self.runs: list[Result] = []
+        """The last result of each solve of `solved`."""
+        self.plan_index = 0
         self._user_chose = False
+        if project.result is not None:
+            self.take_result(self.solved, project.result, is_new_run=True)
         self._undo: list[Scenario] = []
         self._redo: list[Scenario] = []
-        self._saved = (self.scenario, self.result)
+        self._saved: tuple[Scenario, Result | None] = (self.scenario, self.result)
 
     @property
     def plan(self) -> Plan | None:
@@ -69,35 +78,38 @@ class Document:
     def choose(self, index: int) -> None:
         self.plan_index, self._user_chose = index, True
 
-    def take_result(self, solved: Scenario, result: Result) -> None:
-        """Stay with the plan most like the one that the user chose."""
+    def take_result(self, solved: Scenario, result: Result, is_new_run: bool) -> None:
+        """Stay with the plan most like the one that the user chose, or else the most balanced."""
         before = self.plan if self._user_chose else None
+        earlier = self.runs if is_new_run else self.runs[:-1]
+        self.runs = [*earlier, result] if solved is self.solved else [result]
         self.solved, self.result = solved, result
-        self.plan_index = (
-            _balanced(result) if before is None else _nearest(result, before["objectives"])
+        objectives = solved.job.objectives
+        rows = [[plan["objectives"][each.name] for each in objectives] for plan in result.plans]
+        self.points = np.array(rows, dtype=float).reshape(-1, len(objectives))
+        if result.plans:
+            best = {
+                each.name: values.max() if each.maximise else values.min()
+                for each, values in zip(objectives, self.points.T, strict=True)
+            }
+            self.plan_index = self.nearest(best if before is None else before["objectives"])
+
+    @property
+    def kept(self) -> Flags:
+        """The plans within the ranges."""
+        return np.asarray(
+            ((self.points >= self.ranges[0]) & (self.points <= self.ranges[1])).all(axis=1)
         )
+
+    def nearest(self, objectives: Mapping[str, float], among: Flags | None = None) -> int:
+        wanted = [objectives[each.name] for each in self.scenario.job.objectives]
+        away = np.linalg.norm(
+            (self.points - wanted) / np.maximum(np.ptp(self.points, axis=0), 1e-9), axis=1
+        )
+        return int(np.argmin(away if among is None else np.where(among, away, np.inf)))
 
     def snapshot(self) -> Project:
         return Project(self.scenario, self.result, self.solved if self.out_of_date else None)
 
     def mark_saved(self, path: Path, project: Project) -> None:
         self.path, self.title, self._saved = path, path.stem, (project.scenario, project.result)
-
-
-def _balanced(result: Result | None) -> int:
-    """The plan nearest to the best of every objective."""
-    if result is None or not result.plans:
-        return 0
-    best = {
-        each.name: (max if each.maximise else min)(
-            plan["objectives"][each.name] for plan in result.plans
-        )
-        for each in JOBS[result.job].objectives
-    }
-    return _nearest(result, best)
-
-
-def _nearest(result: Result, wanted: dict[str, float]) -> int:
-    points = np.array([[plan["objectives"][name] for name in wanted] for plan in result.plans])
-    scaled = (points - list(wanted.values())) / np.maximum(np.ptp(points, axis=0), 1e-9)
-    return int(np.linalg.norm(scaled, axis=1).argmin())

@@ -6,11 +6,11 @@ from pathlib import Path
 from pyproj import CRS
 
 from planfront import api
-from planfront.engine import solving
+from planfront.engine import exploring, solving
 from planfront.engine.model.coordinates import require_crs
 from planfront.engine.model.faults import Fault, PlanfrontError
 from planfront.engine.model.job import Planner, TableSpec
-from planfront.engine.model.plans import Plan, Result
+from planfront.engine.model.plans import Alternative, Plan, Result
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.sheets import Sheet
@@ -78,6 +78,32 @@ def export(
     return api.export(
         context.memory["scenarios"][key], result, plan=plan, format=form, out=path, crs=crs
     )
+
+
+def export_offer(context: Context, key: int, result: Result, count: int, path: Path) -> None:
+    api.export_offer(context.memory["scenarios"][key], result, out=path, plans=count)
+
+
+def alternatives(
+    context: Context, key: int, result: Result, plan: Plan, objective: str, amount: float
+) -> list[Alternative]:
+    return exploring.alternatives(_planner(context, key), result, plan, objective, amount)
+
+
+def take_step(
+    context: Context,
+    key: int,
+    result: Result,
+    plan: Plan,
+    objective: str,
+    amount: float,
+    chosen: Alternative,
+) -> Result:
+    return exploring.with_step(result, plan, objective, amount, chosen)
+
+
+def compare(context: Context, runs: dict[str, Result]) -> dict[str, dict[str, float]]:
+    return api.compare(runs)
 
 
 def fetch_roads(

@@ -9,6 +9,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFont, QGuiApplication
 from PySide6.QtWidgets import QLabel
 
+from planfront.engine.model.palette import ON_DARK, ON_LIGHT
+
 Widget = TypeVar("Widget")
 
 
@@ -22,7 +24,6 @@ class Theme:
     accent: str
     alert: str
     series: tuple[str, ...]
-    """After the palettes of Okabe and Ito and of Paul Tol, for colour-blind readers."""
 
     def colours_for(self, keys: Sequence[str], among: Sequence[str] = ()) -> dict[str, str]:
         """A key keeps its colour from plan to plan, unless that is taken and another is free."""
@@ -35,16 +36,8 @@ class Theme:
         return colours
 
 
-LIGHT = Theme(
-    "#f7f6f2", "#d3d1ca", "#bab5a8", "#22252a", "#6d727a", "#0072b2", "#c24e00",
-    ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00",
-     "#56b4e9", "#332288", "#999933", "#882255", "#44aa99"),
-)  # fmt: skip
-DARK = Theme(
-    "#1e2126", "#383d45", "#535a65", "#eceef1", "#a0a6af", "#56b4e9", "#ff9248",
-    ("#56b4e9", "#e69f00", "#1fbf92", "#cc79a7", "#ee7733",
-     "#f0e442", "#9c8cf0", "#bbcc33", "#ee8899", "#99ddff"),
-)  # fmt: skip
+LIGHT = Theme("#f7f6f2", "#d3d1ca", "#bab5a8", "#22252a", "#6d727a", "#0072b2", "#c24e00", ON_LIGHT)
+DARK = Theme("#1e2126", "#383d45", "#535a65", "#eceef1", "#a0a6af", "#56b4e9", "#ff9248", ON_DARK)
 
 
 def current_theme() -> Theme:

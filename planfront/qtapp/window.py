@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
     QFileDialog,
+    QInputDialog,
     QLabel,
     QMainWindow,
     QMenu,
@@ -35,9 +36,11 @@ from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario
 from planfront.io.examples import RESOURCES, example_scenario
 from planfront.qtapp.desk import Desk
+from planfront.qtapp.dialogs.comparing import CompareDialog
 from planfront.qtapp.dialogs.downloading import DownloadDialog
 from planfront.qtapp.dialogs.exporting import ExportDialog
 from planfront.qtapp.dialogs.importing import TRAVEL_TITLES, ImportDialog
+from planfront.qtapp.dialogs.improving import ImproveDialog
 from planfront.qtapp.document import Document
 from planfront.qtapp.panels.start_page import StartPage, recent_paths, remember_path
 from planfront.qtapp.theme import make, menu_text, tooltip
@@ -83,7 +86,7 @@ class Window(QMainWindow):
             desk.edited,
             desk.saved,
             desk.checked,
-            desk.result_changed,
+            desk.plan_chosen,
             desk.activity_changed,
         ):
             signal.connect(self._refresh)
@@ -239,6 +242,7 @@ class Window(QMainWindow):
         self.workspace.import_requested.connect(self.import_file)
         self._pages.setCurrentIndex(self._pages.addWidget(self.workspace))
         job = self.desk.document.scenario.job
+        self.workspace.trade_offs.improve_requested.connect(self.improve_action.trigger)
         self.method.clear()
         for row, method in enumerate(job.methods):
             self.method.addItem(method.label, method.name)
@@ -250,6 +254,22 @@ class Window(QMainWindow):
         self._import_menu.addSeparator()
         for spec in job.tables:
             self._import_menu.addAction(f"{spec.label}…", partial(self.import_file, spec.name))
+
+    def _follow_method(self) -> None:
+        if self.workspace is not None:
+            self.workspace.scenario.show_settings_for(self.method.currentData())
+
+    def _ask_offer(self) -> None:
+        count, accepted = QInputDialog.getInt(
+            self, "Export an offer", "How many plans should stand for the front?", 5, 1, 50
+        )
+        name = self._folder / f"{self.desk.document.title} offer.pdf"
+        if accepted and (
+            chosen := QFileDialog.getSaveFileName(
+                self, "Export an offer", str(name), "PDF (*.pdf)"
+            )[0]
+        ):
+            self.desk.export_offer(count, Path(chosen))
 
     def _add_menus(self) -> None:
         def action(
@@ -275,6 +295,7 @@ class Window(QMainWindow):
             lambda: self._show_dialog(ExportDialog(self.desk, self._folder, self)),
             "Ctrl+E",
         )
+        self.offer_action = action(file, "Export an o&ffer…", self._ask_offer)
         file.addSeparator()
         self._need_document = [
             self._import_menu.menuAction(),
@@ -288,6 +309,17 @@ class Window(QMainWindow):
         self.solve_action = action(plan, "&Solve", self.solve, "F5")
         self.stop_action = action(plan, "S&top", self.desk.solver.stop, "Shift+F5")
         self.stop_action.setToolTip("Stop, and keep the plans found")
+        plan.addSeparator()
+        self.improve_action = action(
+            plan, "&Improve…", lambda: self._show_dialog(ImproveDialog(self.desk, self)), "Ctrl+I"
+        )
+        self.compare_action = action(
+            plan,
+            "&Compare methods…",
+            lambda: self.desk.compare_runs(
+                lambda runs: self._show_dialog(CompareDialog(runs, self))
+            ),
+        )
         action(
             about,
             "&About Planfront",
@@ -307,12 +339,12 @@ class Window(QMainWindow):
         bar.toggleViewAction().setVisible(False)
         if (layout := bar.layout()) is not None:
             layout.setSpacing(6)
-            layout.setContentsMargins(6, 3, 6, 3)
         importer = make(
             QToolButton, text="Import ", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup
         )
         importer.setMenu(self._import_menu)
         self.method = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.method.currentIndexChanged.connect(self._follow_method)
         self.time_limit = QSpinBox(
             minimum=1, maximum=86_400, suffix=" s", value=int(DEFAULT_TIME_LIMIT_S)
         )
@@ -359,6 +391,8 @@ class Window(QMainWindow):
         self.undo_action.setEnabled(is_open and document.can_undo)
         self.redo_action.setEnabled(is_open and document.can_redo)
         self.solve_action.setEnabled(is_open and not desk.solver.busy)
+        for each in (self.improve_action, self.compare_action, self.offer_action):
+            each.setEnabled(is_open and desk.can_explore)
         self.stop_action.setEnabled(desk.solver.busy)
         self.export_action.setEnabled(
             is_open and document.plan is not None and not desk.showing_today

@@ -13,6 +13,7 @@ from planfront.qtapp.answers import NETWORK
 from planfront.qtapp.desk import Desk
 from planfront.qtapp.document import Key
 from planfront.qtapp.map.widget import MapWidget
+from planfront.qtapp.panels.filters import Filters
 from planfront.qtapp.panels.grid import Grid, GridContent, sheet_content
 from planfront.qtapp.panels.input_table import InputTable
 from planfront.qtapp.panels.problems import Problems
@@ -33,14 +34,18 @@ class Workspace(QSplitter):
         super().__init__()
         self._desk = desk
         self._view = view_of(desk.document.scenario.job)
-        self.scenario, self.map, self.trade_offs = ScenarioPanel(desk), MapWidget(), TradeOffs(desk)
+        self.scenario, self.map, self.trade_offs = (
+            ScenarioPanel(desk),
+            MapWidget(),
+            TradeOffs(desk, self._view),
+        )
         self.input, self.problems, self.timeline = (
             InputTable(desk),
             Problems(desk),
             TimelineWidget(),
         )
         self.sheet_grids = {name: Grid() for name in self._view.sheet_tabs}
-        self.front_grid = Grid()
+        self.front_grid, self.filters = Grid(), Filters(desk)
         self.tabs = QTabWidget(documentMode=True)
         self._lay_out()
         self._connect()
@@ -67,7 +72,8 @@ class Workspace(QSplitter):
                 )
                 menu.addAction(text, partial(self._add_place, spec.name, point))
         link = self.map.link_at(point)
-        if link is not None and self.map.backdrop is not None:
+        has_traffic = any(spec.name == "traffic" for spec in desk.document.scenario.job.tables)
+        if has_traffic and link is not None and self.map.backdrop is not None:
             network = self.map.backdrop.network
             menu.addSeparator()
             menu.addAction(
@@ -95,6 +101,8 @@ class Workspace(QSplitter):
             self.tabs.addTab(grid, name.capitalize())
         self.tabs.addTab(lanes, "Timeline")
         self.tabs.addTab(self.front_grid, "All plans")
+        many_goals = len(self._desk.document.scenario.job.objectives) > 2
+        self.tabs.setTabVisible(self.tabs.addTab(self.filters, "Filters"), many_goals)
         middle = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         middle.addWidget(self.map)
         middle.addWidget(self.tabs)
@@ -113,6 +121,8 @@ class Workspace(QSplitter):
         desk.checked.connect(self._count_problems)
         desk.solve_refused.connect(self._show_problems)
         desk.result_changed.connect(self._show_front)
+        desk.plan_chosen.connect(self._show_choice)
+        desk.checked.connect(self._show_sheets)
         desk.plan_described.connect(self._show_plan)
         desk.selected.connect(self._show_selection)
         self.scenario.part_chosen.connect(self.show_part)
@@ -149,8 +159,7 @@ class Workspace(QSplitter):
             and self.tabs.currentWidget() is self.input
         ):
             self.tabs.setCurrentWidget(next(iter(self.sheet_grids.values())))
-        for name, grid in self.sheet_grids.items():
-            grid.show_content(sheet_content(shown.sheets[name]) if shown.sheets else _NO_PLAN)
+        self._show_sheets()
         self.timeline.show_timeline(self._view.timeline(shown))
         self.trade_offs.show_facts(self._view.facts(shown) if shown.sheets else [])
         self._show_map()
@@ -164,7 +173,18 @@ class Workspace(QSplitter):
         self.front_grid.show_content(
             sheet_content(front_sheet(document.scenario.job.objectives, document.result))
         )
-        self.front_grid.select_row(None if self._desk.showing_today else document.plan_index)
+
+    def _show_choice(self) -> None:
+        self.front_grid.select_row(
+            None if self._desk.showing_today else self._desk.document.plan_index
+        )
+
+    def _show_sheets(self) -> None:
+        """The first tab always shows, to say where a plan will appear."""
+        sheets = self._desk.sheets | self._desk.overview
+        for number, (name, grid) in enumerate(self.sheet_grids.items()):
+            grid.show_content(sheet_content(sheets[name]) if name in sheets else _NO_PLAN)
+            self.tabs.setTabVisible(self.tabs.indexOf(grid), name in sheets or number == 0)
 
     def _show_selection(self) -> None:
         key = self._desk.selection

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from planfront.engine.model.faults import suggest
 
-Kind = Literal["text", "integer", "number", "flag", "time", "list", "choice"]
+Kind = Literal["text", "integer", "number", "flag", "time", "list", "numbers", "choice"]
 
 YES = frozenset({"1", "1.0", "true", "t", "yes", "y", "x", "on", "ja", "oui", "si", "sí", "sim"})
 NO = frozenset({"0", "0.0", "false", "f", "no", "n", "off", "nein", "non", "não"})
@@ -40,6 +40,8 @@ class Field:
     choices: tuple[str, ...] = ()
     refers_to: str = ""
     """The table whose ids the values must be."""
+    method: str = ""
+    """For a setting: the only method that it bears on."""
 
     def parse(self, text: str) -> Any:
         """The value that `text` stands for; the default where it is blank."""
@@ -57,6 +59,8 @@ class Field:
                 return _time(text)
             case "list":
                 return tuple(part.strip() for part in text.split("|") if part.strip())
+            case "numbers":
+                return tuple(self._number(part.strip()) for part in text.split("|"))
             case "choice" if text.casefold() in self.choices:
                 return text.casefold()
             case "choice":
@@ -78,7 +82,7 @@ class Field:
             raise BadValueError(f"{text} is too large.", f"Use at most {LARGEST:,.0f}.")
         if self.minimum is not None and value < self.minimum:
             raise BadValueError(f"{text} is too small.", f"Use {self.minimum:g} or more.")
-        if self.kind == "number":
+        if self.kind != "integer":
             return value
         if not value.is_integer():
             raise BadValueError(f"{text} is not a whole number.", "Round it.")

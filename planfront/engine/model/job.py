@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any, Protocol
 from planfront.engine.model.fields import Field
 
 if TYPE_CHECKING:
+    from planfront.engine.model.arrays import Floats
     from planfront.engine.model.budget import Budget, Request
     from planfront.engine.model.faults import Fault
-    from planfront.engine.model.plans import Evaluation, Front
+    from planfront.engine.model.plans import Evaluation, Front, Plan
     from planfront.engine.model.sheets import Sheet
     from planfront.engine.model.validation import Inputs
 
@@ -70,6 +71,7 @@ class Planner(Protocol):
 
     def compile(self, request: Request) -> None:
         """Load or compile the kernels, so that the time limit does not pay for it."""
+        return
 
     def solve(self, request: Request, budget: Budget) -> Iterator[Front]:
         """Improving fronts. The last is the answer."""
@@ -79,6 +81,17 @@ class Planner(Protocol):
 
     def today(self) -> dict[str, Any] | None:
         """The plan in use, where the scenario describes one."""
+        return None
+
+    def improve(
+        self, limits: Mapping[int, Floats], budget: Budget
+    ) -> dict[int, tuple[Plan | None, bool]]:
+        """For each objective: its best plan within limits, and whether that is proven.
+
+        Objectives go by position and are all minimised here. What is left out is taken from the
+        front.
+        """
+        return {}
 
     def sheets(self, plan: Mapping[str, Any]) -> list[Sheet]:
         """A plan as output tables."""

@@ -47,6 +47,18 @@ class Result:
     plans: tuple[Plan, ...] = ()
     today: Plan | None = None
     """The plan in use, with its `objectives` and the rules it has `broken`."""
+    steps: tuple[dict[str, Any], ...] = ()
+    """The history of the interactive step."""
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """The best plan that makes an improvement if only one other objective `gives_way`."""
+
+    gives_way: str
+    plan: Plan | None
+    proven: bool
+    """With a plan: none is better. Without: there is none."""
 
 
 def tidy(value: float) -> float | None:

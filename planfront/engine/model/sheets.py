@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -23,6 +23,8 @@ class Heading:
     unit: str = ""
     refers_to: str = ""
     """The input table whose ids it holds. The first such column says what a row is about."""
+    shown: bool = True
+    """Otherwise it is for programs: exported, but not on screen or paper."""
 
 
 @dataclass(frozen=True)
@@ -34,10 +36,17 @@ class Sheet:
     shape: Literal["point", "line"] | None = None
     geometry: list[Floats] | None = None
     """For each row, its longitudes and latitudes; None where the scenario has no map."""
+    handed_to: str = ""
+    """On paper, each value of this column gets a page of its own."""
 
     def column(self, name: str) -> list[Cell]:
         position = [heading.name for heading in self.headings].index(name)
         return [row[position] for row in self.rows]
+
+    def where(self, name: str, value: Cell) -> "Sheet":
+        kept = [row for row, cell in enumerate(self.column(name)) if cell == value]
+        geometry = self.geometry and [self.geometry[row] for row in kept]
+        return replace(self, rows=[self.rows[row] for row in kept], geometry=geometry)
 
     def records(self) -> list[dict[str, Any]]:
         names = [heading.name for heading in self.headings]
@@ -79,4 +88,6 @@ def front_sheet(objectives: Sequence[Objective], result: Result) -> Sheet:
             change_pct(plan["objectives"], result.today["objectives"]) for plan in result.plans
         )
         rows = [(*row, *change.values()) for row, change in zip(rows, changes, strict=True)]
-    return Sheet("front", "All plans", tuple(headings), rows)
+    marks = ("yes" if plan.get("supported") else "no" for plan in result.plans)
+    rows = [(*row, mark) for row, mark in zip(rows, marks, strict=True)]
+    return Sheet("front", "All plans", (*headings, Heading("supported", "Supported")), rows)

@@ -1,17 +1,29 @@
 """Figures and results in a planner's words, the same in the app and on the command line."""
 
 from planfront.engine.model.plans import Result
+from planfront.engine.model.sheets import Cell, Heading
 
 
 def with_unit(value: float | None, unit: str) -> str:
     if value is None:
         return "none"
+    if unit == "s" and abs(value) >= 7200:
+        hours, minutes = divmod(round(abs(value) / 60), 60)
+        return f"{'-' * (value < 0)}{hours:,} h {minutes:02} min"
     if unit == "s":
         return f"{value:.0f} s" if abs(value) < 120 else f"{value / 60:,.1f} min"
     if unit == "%":
         return f"{value:+.1f}%".replace("-", "−")
     digits = 0 if float(value).is_integer() else 2
     return f"{value:,.{digits}f} {unit}".strip()
+
+
+def cell_text(heading: Heading, cell: Cell) -> str:
+    if cell is None or isinstance(cell, str):
+        return cell or ""
+    if isinstance(cell, float) and heading.unit not in ("s", "%"):
+        return f"{cell:,.2f} {heading.unit}".strip()
+    return with_unit(cell, heading.unit)
 
 
 def standing(result: Result) -> str:

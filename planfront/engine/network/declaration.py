@@ -79,15 +79,7 @@ ROAD_TABLES = (
     ),
 )
 
-ROAD_SETTINGS = (
-    Field(
-        "traffic_factor",
-        "number",
-        "Traffic factor",
-        "Multiplies every driving time, except those of a matrix.",
-        default=1.0,
-        minimum=0.01,
-    ),
+WALKING_SETTINGS = (
     Field(
         "walk_kph",
         "number",
@@ -106,6 +98,18 @@ ROAD_SETTINGS = (
         default=150.0,
         minimum=0,
     ),
+)
+
+ROAD_SETTINGS = (
+    Field(
+        "traffic_factor",
+        "number",
+        "Traffic factor",
+        "Multiplies every driving time, except those of a matrix.",
+        default=1.0,
+        minimum=0.01,
+    ),
+    *WALKING_SETTINGS,
 )
 
 

@@ -1,6 +1,7 @@
 """Where a scenario's places are, and how one travels between them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -9,6 +10,7 @@ import shapely
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.coordinates import metres_between, to_lonlat
 from planfront.engine.model.faults import SWAPPED, Fault, suggest
+from planfront.engine.model.scenario import TravelData
 from planfront.engine.model.sheets import Heading, Sheet, mapped_sheet
 from planfront.engine.model.validation import Inputs, Records
 from planfront.engine.network.declaration import DRIVING_KPH
@@ -38,13 +40,15 @@ class Geography:
     """The travel data of a scenario, with its speeds and traffic."""
 
     def __init__(self, inputs: Inputs) -> None:
-        speeds, traffic = inputs.tables["speeds"], inputs.tables["traffic"]
-        self.speeds = Speeds(
-            tuple(zip(speeds["road_class"], speeds["speed_kph"], strict=True)),
-            tuple(zip(traffic["link"], traffic["factor"], strict=True)),
-            inputs.settings["traffic_factor"],
-            inputs.settings["walk_kph"],
-        )
+        self.speeds = Speeds(walk_kph=inputs.settings["walk_kph"])
+        if "speeds" in inputs.tables:
+            speeds, traffic = inputs.tables["speeds"], inputs.tables["traffic"]
+            self.speeds = replace(
+                self.speeds,
+                class_kph=tuple(zip(speeds["road_class"], speeds["speed_kph"], strict=True)),
+                link_factor=tuple(zip(traffic["link"], traffic["factor"], strict=True)),
+                traffic_factor=inputs.settings["traffic_factor"],
+            )
         self.network = inputs.travel if isinstance(inputs.travel, RoadNetwork) else None
         self._matrix = inputs.travel if isinstance(inputs.travel, TravelMatrix) else None
         places = np.vstack([records.lonlat for records in inputs.tables.values()])
@@ -125,7 +129,11 @@ def travel_faults(inputs: Inputs, place_tables: list[Records]) -> Iterator[Fault
             )
             if isinstance(travel, RoadNetwork):
                 yield from _off_map(records, travel)
-    speeds, traffic = inputs.tables["speeds"], inputs.tables["traffic"]
+    if "speeds" in inputs.tables:
+        yield from _speed_faults(inputs.tables["speeds"], inputs.tables["traffic"], travel)
+
+
+def _speed_faults(speeds: Records, traffic: Records, travel: TravelData | None) -> Iterator[Fault]:
     if isinstance(travel, RoadNetwork):
         yield from _unknown_names(
             speeds, "road_class", {*DRIVING_KPH, *travel.road_class}, travel.source

@@ -67,7 +67,8 @@ class Travel(ABC):
         """Where each place is served."""
         self.street = [""] * len(places)
         self._legs: dict[tuple[int, int], Leg] = {}
-        self._kept: tuple[dict[int, int], dict[int, int], Floats, Floats] | None = None
+        self._rows: dict[int, tuple[dict[int, int], Floats, Floats]] = {}
+        """For each origin: its row of the latest matrix that it was in."""
 
     @abstractmethod
     def _measure(
@@ -93,8 +94,10 @@ class Travel(ABC):
         metres, seconds = self._measure(_ints(origins), _ints(targets), math.inf, workers, budget)
         if budget.cancel.is_set():
             raise CancelledError
-        rows = {pose: row for row, pose in enumerate(origins)}
-        self._kept = rows, {pose: column for column, pose in enumerate(targets)}, metres, seconds
+        columns = {pose: column for column, pose in enumerate(targets)}
+        self._rows |= {
+            pose: (columns, metres[row], seconds[row]) for row, pose in enumerate(origins)
+        }
         return metres, seconds
 
     def within(
@@ -112,11 +115,9 @@ class Travel(ABC):
         return found
 
     def leg(self, origin: int, target: int) -> Leg:
-        if self._kept is not None:
-            rows, columns, metres, seconds = self._kept
-            if origin in rows and target in columns:
-                cell = rows[origin], columns[target]
-                return Leg(metres.item(cell), seconds.item(cell))
+        if origin in self._rows and target in self._rows[origin][0]:
+            columns, metres, seconds = self._rows[origin]
+            return Leg(metres.item(columns[target]), seconds.item(columns[target]))
         if (origin, target) not in self._legs:
             metres, seconds = self._measure(_ints([origin]), _ints([target]), math.inf, 1, Budget())
             self._legs[origin, target] = Leg(metres.item(), seconds.item())

@@ -1,14 +1,16 @@
 """The non-dominated points found so far."""
 
+from bisect import bisect
 from collections.abc import Iterator, Sequence
 from typing import Generic, TypeVar
 
-import moocore
 import numpy as np
 
 from planfront.engine.model.arrays import Floats
 
 Item = TypeVar("Item")
+
+_REFINEMENTS = 8
 
 TOLERANCE = 1e-6
 """Objective values closer than this are the same: sums in another order differ by less."""
@@ -20,6 +22,13 @@ class Archive(Generic[Item]):
     def __init__(self, objectives: int) -> None:
         self.points: Floats = np.empty((0, objectives))
         self.items: list[Item] = []
+
+    @staticmethod
+    def of(points: Floats, items: Sequence[Item]) -> "Archive[Item]":
+        """From points that are known to be distinct and non-dominated."""
+        archive, order = Archive[Item](points.shape[1]), np.lexsort(points.T[::-1])
+        archive.points, archive.items = points[order], [items[index] for index in order]
+        return archive
 
     def __len__(self) -> int:
         return len(self.items)
@@ -33,10 +42,11 @@ class Archive(Generic[Item]):
         if (self.points <= new + TOLERANCE).all(axis=1).any():
             return False
         kept = np.flatnonzero(~(new <= self.points + TOLERANCE).all(axis=1))
-        points = np.vstack([self.points[kept], new])
-        items = [*(self.items[index] for index in kept), item]
-        order = np.lexsort(points.T[::-1])
-        self.points, self.items = points[order], [items[index] for index in order]
+        if len(kept) < len(self):
+            self.points, self.items = self.points[kept], [self.items[index] for index in kept]
+        at = bisect(self.points, new.tolist(), key=np.ndarray.tolist)
+        self.points = np.insert(self.points, at, new, axis=0)
+        self.items.insert(at, item)
         return True
 
 
@@ -45,7 +55,7 @@ def well_spread(points: Floats, count: int) -> list[int]:
     if len(points) <= count:
         return list(range(len(points)))
     scaled = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), TOLERANCE)
-    chosen = list(dict.fromkeys(scaled.argmin(axis=0).tolist()))
+    chosen = list(dict.fromkeys(scaled.argmin(axis=0).tolist()))[:count]
     gap = np.min([np.linalg.norm(scaled - scaled[index], axis=1) for index in chosen], axis=0)
     while len(chosen) < count:
         chosen.append(int(gap.argmax()))
@@ -53,6 +63,19 @@ def well_spread(points: Floats, count: int) -> list[int]:
     return sorted(chosen)
 
 
-def hypervolume(points: Floats, reference: Sequence[float]) -> float:
-    """The volume that the points dominate, up to the reference point."""
-    return float(moocore.hypervolume(points, ref=reference))
+def representatives(points: Floats, count: int) -> list[int]:
+    """At most `count` points, each in the middle of those that are nearest to it."""
+    chosen = well_spread(points, count)
+    scaled = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), TOLERANCE)
+    for _ in range(_REFINEMENTS):
+        nearest = np.argmin(
+            [np.linalg.norm(scaled - scaled[index], axis=1) for index in chosen], axis=0
+        )
+        groups = [np.flatnonzero(nearest == number) for number in range(len(chosen))]
+        offsets = [
+            np.linalg.norm(scaled[group] - scaled[group].mean(axis=0), axis=1) for group in groups
+        ]
+        chosen = [
+            int(group[offset.argmin()]) for group, offset in zip(groups, offsets, strict=True)
+        ]
+    return sorted(chosen)

@@ -10,12 +10,15 @@ The arrival window (21, 22) only shifts the timetable, and so needs no rows.
 """
 
 from collections import defaultdict
+from functools import partial
 from itertools import pairwise
+
+import numpy as np
 
 from planfront.engine.milp import Expression, Milp, Solution, total, weighted
 from planfront.engine.model.arrays import Floats
-from planfront.engine.pareto.augmecon import TwoGoalModel, common_step
-from planfront.engine.shuttle.routing import Routes, Routing, objectives, vehicle_kinds
+from planfront.engine.pareto.oracle import ExactProblem, GoalModel, common_step
+from planfront.engine.shuttle.routing import Routes, Routing, dearest, objectives, vehicle_kinds
 
 
 class ArcModel:
@@ -94,7 +97,17 @@ class ArcModel:
             self.milp.require(rank[first] - rank[second] + lifted <= count - 1)
 
 
-def route_model(routing: Routing) -> TwoGoalModel[Routes]:
+def exact_problem(routing: Routing) -> ExactProblem:
+    possible = routing.seconds < routing.never_s
+    costs = np.outer(np.unique(routing.cost_per_m), routing.metres[possible])
+    steps = (
+        common_step(np.append(costs, routing.fixed_cost)),
+        common_step(routing.seconds[possible]),
+    )
+    return ExactProblem(partial(_route_model, routing), steps, (dearest(routing), routing.never_s))
+
+
+def _route_model(routing: Routing) -> GoalModel:
     milp = Milp()
     arcs = ArcModel(milp, routing)
     vehicles, people = range(len(routing.seats)), routing.people.tolist()
@@ -120,8 +133,4 @@ def route_model(routing: Routing) -> TwoGoalModel[Routes]:
         routes = arcs.routes(solution)
         return objectives(routing, routes), routes
 
-    steps = (
-        common_step(list(cost.values())),
-        common_step(routing.seconds[routing.seconds < routing.never_s]),
-    )
-    return TwoGoalModel(milp, (milp.goal(cost), milp.goal(longest_s)), steps, decode)
+    return GoalModel(milp, (cost, longest_s), decode)

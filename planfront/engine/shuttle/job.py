@@ -12,6 +12,7 @@ from planfront.engine.network.declaration import (
     id_column,
     name_column,
 )
+from planfront.engine.pareto.declaration import EXACT_METHODS, EXACT_SETTINGS
 
 if TYPE_CHECKING:
     from planfront.engine.model.validation import Inputs
@@ -178,13 +179,6 @@ _SETTINGS = (
         default="ride",
         choices=("ride", "drive"),
     ),
-    Field(
-        "grid_points",
-        "integer",
-        "Grid points",
-        "For the method augmecon2: try only this many evenly spaced limits on the longest ride.",
-        minimum=2,
-    ),
 )
 
 
@@ -199,7 +193,7 @@ SHUTTLE = Job(
     title="Staff shuttle",
     question="Which stops and routes bring everyone to work cheaply, without long rides?",
     tables=(_HOMES, _STOPS, _VEHICLES, _DESTINATION, _TODAY, *ROAD_TABLES),
-    settings=(*_SETTINGS, *ROAD_SETTINGS),
+    settings=(*_SETTINGS, *ROAD_SETTINGS, *EXACT_SETTINGS),
     objectives=(
         Objective("cost", "Cost", "Fixed and per-kilometre cost of the vehicles used."),
         Objective("longest_s", "Longest ride", "The time of the longest route.", "s"),
@@ -207,12 +201,7 @@ SHUTTLE = Job(
     methods=(
         Method("auto", "Automatic", "Searches, then proves the whole front where size allows."),
         Method("search", "Search only", "Ruin and recreate with annealing. Proves nothing."),
-        Method(
-            "augmecon2",
-            "Exact (AUGMECON2)",
-            "The paper's model and method. For up to about ten stops.",
-            exact=True,
-        ),
+        *EXACT_METHODS,
     ),
     planner=_planner,
 )

@@ -19,7 +19,7 @@ from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.budget import Budget
 from planfront.engine.pareto.archive import TOLERANCE, Archive
 from planfront.engine.shuttle.route_table import Ceiling, Columns, RouteTable, ceiling_at
-from planfront.engine.shuttle.routing import Routes, Routing, objectives
+from planfront.engine.shuttle.routing import Routes, Routing, dearest, objectives
 
 _FRACTION = 1e-6
 _CHUNK_BITS = 11
@@ -52,9 +52,7 @@ class _GaveUpError(Exception):
 
 
 def ceiling_of(routing: Routing, archive: Archive[Routes], only: str | None) -> Ceiling:
-    longest_trip_m = np.where(routing.seconds < routing.never_s, routing.metres, 0).max(axis=1)
-    dearest = routing.fixed_cost.sum() + routing.cost_per_m.max() * longest_trip_m.sum() + 1
-    steps = [(-1.0, dearest), *(archive.points[::-1, ::-1] - TOLERANCE)]
+    steps = [(-1.0, dearest(routing)), *(archive.points[::-1, ::-1] - TOLERANCE)]
     if archive and only == "cost":
         steps = [(-1.0, archive.points[0, 0] + TOLERANCE), steps[-1]]
     elif archive and only == "longest_s":
@@ -82,7 +80,7 @@ class Proof:
         self._routing, self._kinds, self._table, self._archive = routing, kinds, table, archive
         self._only, self._columns = only, table.columns
         self._ceiling = ceiling_of(routing, archive, only)
-        self._dearest = ceiling_of(routing, archive, None).cost[0]
+        self._dearest = dearest(routing)
         self._groups = _vehicle_groups(routing, kinds)
         self._program = LinearProgram()
         self.finished = False

@@ -8,6 +8,7 @@ import numpy as np
 
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.faults import Fault
+from planfront.engine.model.job import Planner
 from planfront.engine.model.plans import Evaluation, Front, tidy
 from planfront.engine.model.sheets import Sheet
 from planfront.engine.model.validation import Inputs
@@ -18,7 +19,7 @@ from planfront.engine.shuttle.sheets import overview_sheets, plan_sheets
 from planfront.engine.shuttle.solve import compile_search, solve
 
 
-class ShuttlePlanner:
+class ShuttlePlanner(Planner):
     def __init__(self, inputs: Inputs) -> None:
         self.problem = Problem(inputs)
 

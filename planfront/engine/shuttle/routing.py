@@ -107,6 +107,12 @@ def objectives(routing: Routing, routes: Routes) -> tuple[float, float]:
     return float(cost), float(longest_s)
 
 
+def dearest(routing: Routing) -> float:
+    """More than any plan costs."""
+    longest_trip_m = np.where(routing.seconds < routing.never_s, routing.metres, 0).max(axis=1)
+    return float(routing.fixed_cost.sum() + routing.cost_per_m.max() * longest_trip_m.sum() + 1)
+
+
 def vehicle_kinds(routing: Routing) -> list[list[int]]:
     """Vehicles that no plan can tell apart."""
     kinds: dict[tuple[object, ...], list[int]] = {}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -52,8 +53,8 @@ _TIMETABLE = (
     Heading("depart", "Leaves"),
     Heading("boarding", "Boarding", int),
     Heading("on_board", "On board", int),
-    Heading("to_go_s", "To go", int, "s"),
-    Heading("halt_s", "Halt", int, "s"),
+    Heading("to_go_s", "To go", int, "s", shown=False),
+    Heading("halt_s", "Halt", int, "s", shown=False),
 )
 _RIDERS = (
     _HOME,
@@ -85,7 +86,10 @@ def plan_sheets(problem: Problem, plan: Mapping[str, Any]) -> list[Sheet]:
         mapped_sheet(
             "routes", "Routes", _ROUTES, "line", [_route(problem, trip) for trip in trips]
         ),
-        mapped_sheet("timetable", "Timetable", _TIMETABLE, "point", timetable),
+        replace(
+            mapped_sheet("timetable", "Timetable", _TIMETABLE, "point", timetable),
+            handed_to="vehicle",
+        ),
         mapped_sheet("riders", "Riders", _RIDERS, "point", riders),
         mapped_sheet("walks", "Walks", _WALKS, "line", walks),
     ]

@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from planfront.engine.model.budget import Budget, Pacer, Request
+from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.faults import counted
-from planfront.engine.model.plans import Front, Plan, tidy
+from planfront.engine.model.plans import Front, tidy
 from planfront.engine.network.travel import NO_HEADING
-from planfront.engine.pareto.archive import Archive, well_spread
-from planfront.engine.pareto.augmecon import Augmecon
-from planfront.engine.shuttle.exact import route_model
+from planfront.engine.pareto.archive import Archive
+from planfront.engine.pareto.exact import ExactRun
+from planfront.engine.pareto.fronts import PlanWriter, goal_number, paced
+from planfront.engine.shuttle.exact import exact_problem
+from planfront.engine.shuttle.job import SHUTTLE
 from planfront.engine.shuttle.partition import Proof, ceiling_of
 from planfront.engine.shuttle.problem import Problem
 from planfront.engine.shuttle.route_table import MOST_STATES, build_table, count_states
@@ -48,16 +50,18 @@ class RouteSolver:
         self.search = Search(routing, self.archive, request)
         self.proven = self.complete = False
 
-    def run(self, budget: Budget, grid_points: int | None = None) -> Iterator[None]:
+    def run(self, budget: Budget, settings: Mapping[str, Any]) -> Iterator[None]:
         """Yields whenever the archive may have changed."""
-        if self._request.method == "augmecon2":
-            yield from self._augmecon(budget, grid_points)
-            return
-        yield
-        if self._request.method == "auto" and self._proof_is_in_reach(budget):
+        method = self._request.method
+        if method in ("auto", "complete") and self._proof_is_in_reach(budget):
             yield from self._prove(budget)
-        if not self.proven:
+        if self.proven:
+            return
+        if SHUTTLE.method(method).exact:
+            yield from self._solve_arc_model(budget, settings)
+        else:
             budget.announce("Searching for better routes")
+            yield
             yield from self.search.run(budget)
 
     def _proof_is_in_reach(self, budget: Budget) -> bool:
@@ -68,6 +72,7 @@ class RouteSolver:
         """Good plans come first: they cut the table short, and stay if the proof fails."""
         routing, request = self.routing, self._request
         budget.announce("Searching for good routes")
+        yield
         yield from self.search.run(
             budget.share(0.2), _SEARCH_BEFORE_PROOF * len(routing.people) ** 2
         )
@@ -82,15 +87,15 @@ class RouteSolver:
             yield from proof.run(budget)
             self.proven, self.complete = proof.finished, proof.finished and request.only is None
 
-    def _augmecon(self, budget: Budget, grid_points: int | None) -> Iterator[None]:
+    def _solve_arc_model(self, budget: Budget, settings: Mapping[str, Any]) -> Iterator[None]:
         budget.announce("Solving the exact model")
-        method = Augmecon(route_model(self.routing), budget)
-        self.archive, self.proven = method.archive, True
-        if self._request.only is None:
-            yield from method.front(grid_points)
-        else:
-            method.end(int(self._request.only != "cost"))
-        self.complete = method.complete
+        request = self._request
+        exact = ExactRun(exact_problem(self.routing), request.workers)
+        self.archive, self.proven = exact.archive, True
+        yield from exact.run(
+            request.method, budget, settings, goal_number(SHUTTLE.objectives, request.only)
+        )
+        self.complete = exact.complete
 
 
 def solve(problem: Problem, request: Request, budget: Budget) -> Iterator[Front]:
@@ -101,16 +106,14 @@ def solve(problem: Problem, request: Request, budget: Budget) -> Iterator[Front]
     # Only absent trips can leave stops that fit the fleet without any routes.
     if attempt is not None and not attempt.solver.archive:
         attempt = _attempt(problem, request, budget, drivable=True)
-    if attempt is None or (request.method == "augmecon2" and not attempt.choice.proven):
+    is_exact = SHUTTLE.method(request.method).exact
+    if attempt is None or (is_exact and not attempt.choice.proven):
         return
     if request.start is not None:
         attempt.start_from(_loading_of(problem, request.start))
-    pacer = Pacer()
-    for _ in attempt.solver.run(budget, problem.settings["grid_points"]):
-        if pacer.due:
-            with pacer.reporting():
-                yield attempt.front()
-    yield attempt.front()
+    for front in paced(attempt.solver.run(budget, problem.settings), attempt.front):
+        if front.proven or not is_exact:
+            yield front
 
 
 def _attempt(
@@ -164,7 +167,8 @@ class _Attempt:
     def __init__(
         self, problem: Problem, choice: StopChoice, solver: RouteSolver, only: str | None
     ) -> None:
-        self._problem, self.choice, self.solver, self._only = problem, choice, solver, only
+        self._problem, self.choice, self.solver = problem, choice, solver
+        self._only = goal_number(SHUTTLE.objectives, only)
         stops = people_at(problem, choice.stop_of)
         self._stops, self._poses = list(stops), drive_poses(problem, stops)
         self._walk_m = tidy(walk_m(problem, choice.stop_of))
@@ -172,7 +176,7 @@ class _Attempt:
             problem.homes.ids[home]: problem.stops.ids[stop]
             for home, stop in choice.stop_of.items()
         }
-        self._plans: dict[Routes, Plan] = {}
+        self._writer = PlanWriter(SHUTTLE.objectives, self._fields)
 
     def start_from(self, loading: Mapping[int, list[int]]) -> None:
         """Stops that are closed or repeated are passed over."""
@@ -185,25 +189,15 @@ class _Attempt:
 
     def front(self) -> Front:
         solver, stops_proven = self.solver, self.choice.proven
-        entries = list(solver.archive)
-        if self._only is not None:
-            entries = entries[:1] if self._only == "cost" else entries[-1:]
-        elif not solver.proven:
-            entries = [entries[index] for index in well_spread(solver.archive.points, _MOST_PLANS)]
-        self._plans = {
-            routes: self._plans.get(routes) or self._plan(point, routes)
-            for point, routes in entries
-        }
         return Front(
-            tuple(self._plans.values()),
+            self._writer.plans(solver.archive, self._only, None if solver.proven else _MOST_PLANS),
             proven=solver.proven and stops_proven,
             complete=solver.complete and stops_proven,
             warnings=() if stops_proven else (_UNPROVEN_STOPS,),
         )
 
-    def _plan(self, point: tuple[float, ...], routes: Routes) -> Plan:
+    def _fields(self, routes: Routes) -> dict[str, Any]:
         return {
-            "objectives": {"cost": point[0], "longest_s": point[1]},
             "walk_m": self._walk_m,
             "assignment": self._assignment,
             "routes": [self._route(vehicle, poses) for vehicle, poses in routes],

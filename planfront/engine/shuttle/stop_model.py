@@ -76,8 +76,7 @@ class StopModel:
             return self.milp.minimise(
                 (len(self.is_open) + 1) * self.walking + self.open_stops, budget
             )
-        goals = (self.milp.goal(self.walking), self.milp.goal(self.open_stops))
-        return self.milp.minimise_in_order(goals, budget)
+        return self.milp.minimise_in_order([[(self.walking, 1)], [(self.open_stops, 1)]], budget)
 
     def stop_of(self, solution: Solution) -> dict[int, int]:
         """Homes that take the way out are missing."""

@@ -1,12 +1,10 @@
 """Times of day, worked back from the arrival."""
 
-from datetime import datetime, time
 from typing import NamedTuple
 
+from planfront.engine.model.clock import DAY_S, clock_text, since_midnight_s
 from planfront.engine.shuttle.evaluate import Trip
 from planfront.engine.shuttle.problem import Problem
-
-_DAY_S = 24 * 3600
 
 
 class Call(NamedTuple):
@@ -28,10 +26,10 @@ def calls(problem: Problem, trip: Trip) -> list[Call]:
 def arrival_window_s(problem: Problem) -> tuple[int, int] | None:
     """Seconds since midnight. The end passes 24 hours where the window runs over midnight."""
     moments = (problem.settings["arrive_from"], problem.settings["arrive_by"])
-    given = [_since_midnight_s(moment) for moment in moments if moment is not None]
+    given = [since_midnight_s(moment) for moment in moments if moment is not None]
     if not given:
         return None
-    return given[0], given[0] + (given[-1] - given[0]) % _DAY_S
+    return given[0], given[0] + (given[-1] - given[0]) % DAY_S
 
 
 def clock(problem: Problem, before_arrival_s: float) -> str | None:
@@ -45,9 +43,4 @@ def clock(problem: Problem, before_arrival_s: float) -> str | None:
     if window is None:
         hours, minutes = divmod(-int(-before_arrival_s // 60), 60)
         return f"T-{hours}:{minutes:02}"
-    hours, minutes = divmod(int((window[0] - before_arrival_s) % _DAY_S // 60), 60)
-    return f"{hours:02}:{minutes:02}"
-
-
-def _since_midnight_s(moment: time | datetime) -> int:
-    return 3600 * moment.hour + 60 * moment.minute + moment.second
+    return clock_text(window[0] - before_arrival_s)

@@ -1,6 +1,5 @@
-"""The front as a chart of two objectives."""
+"""The front as a scatter chart of any two of its axes."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,12 +7,11 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 
-from planfront.engine.model.arrays import Floats
-from planfront.engine.model.job import Objective
-from planfront.engine.model.plans import Plan, Result
+from planfront.engine.model.arrays import Flags, Floats
 from planfront.qtapp.theme import current_theme
 
 _REACH = 18
+_CROWDED = 400
 _STEPS = {Qt.Key.Key_Left: 1, Qt.Key.Key_Up: 1, Qt.Key.Key_Right: -1, Qt.Key.Key_Down: -1}
 
 
@@ -22,12 +20,18 @@ class FrontChart(pg.PlotWidget):
     today_clicked = Signal()
     stepped = Signal(int)
 
-    def __init__(self, objectives: Sequence[Objective]) -> None:
+    def __init__(self) -> None:
         super().__init__(enableMenu=False)
-        self._axes = objectives[1], objectives[0]
-        self.points: Floats = np.empty((0, 2))
+        self._points: Floats = np.empty((0, 2))
         """The plans, and then today's if there is one."""
+        self._clickable: Flags = np.empty(0, dtype=bool)
         self._plans = 0
+        self._line, self._note = pg.PlotCurveItem(antialias=True), pg.TextItem("Today")
+        self._passed_over, self._unsupported, self._supported, self._today, self._ring = marks = [
+            pg.ScatterPlotItem() for _ in range(5)
+        ]
+        for item in (self._line, *marks, self._note):
+            self.addItem(item, ignoreBounds=True)
         self.setMouseEnabled(x=False, y=False)
         self.hideButtons()
         self.setMinimumHeight(190)
@@ -35,78 +39,67 @@ class FrontChart(pg.PlotWidget):
         self.getPlotItem().layout.setContentsMargins(2, 8, 10, 2)
         self.scene().sigMouseClicked.connect(self._click)
 
-    def show_front(self, result: Result | None, chosen: int | None) -> None:
-        """With no plan chosen, it is today's that is marked."""
+    def show_front(
+        self,
+        titles: list[str],
+        plans: Floats,
+        kept: Flags,
+        supported: Flags,
+        today: Floats,
+        joined: bool,
+    ) -> None:
+        """`today` has one row or none."""
         theme = current_theme()
         self.setBackground(theme.ground)
-        self.getPlotItem().clear()
-        for side, objective in zip(("bottom", "left"), self._axes, strict=True):
+        for side, title in zip(("bottom", "left"), titles, strict=True):
             axis = self.getAxis(side)
-            unit = "min" if objective.unit == "s" else objective.unit
             axis.setPen(theme.main_road)
             axis.setTextPen(theme.faint)
-            axis.setLabel(f"{objective.label} ({unit})" if unit else objective.label)
+            axis.setLabel(title)
             axis.enableAutoSIPrefix(False)
-            axis.setStyle(showValues=result is not None, maxTickLevel=1)
-        plans = list(result.plans) if result else []
-        today = (
-            [result.today]
-            if result and result.today and None not in result.today["objectives"].values()
-            else []
+            axis.setStyle(showValues=len(plans) > 0, maxTickLevel=1)
+        self._plans, self._points = len(plans), np.vstack([plans, today])
+        self._clickable = np.append(kept, np.ones(len(today), dtype=bool))
+        low, high = (
+            (self._points.min(axis=0), self._points.max(axis=0))
+            if len(plans)
+            else np.array([[0, 0], [1, 1]])
         )
-        self._plans, self.points = (
-            len(plans),
-            np.array([self._point(plan) for plan in plans + today]).reshape(-1, 2),
+        span = np.where(high > low, high - low, np.maximum(np.abs(high), 1))
+
+        def distinct(chosen: Flags) -> Floats:
+            """Marks that fall on the same pixels are drawn once."""
+            cells = np.round((plans[chosen] - low) / span * 150) @ (1, 1000)
+            return plans[chosen][np.unique(cells, return_index=True)[1]]
+
+        size = 4 if len(plans) > _CROWDED else 7
+        self._line.setData(*(plans.T if joined else plans[:0].T), pen=pg.mkPen(theme.main_road))
+        self._passed_over.setData(pos=distinct(~kept), size=size - 1, brush=theme.road, pen=None)
+        self._unsupported.setData(
+            pos=distinct(kept & ~supported), size=size - 1, brush=theme.ground, pen=theme.accent
         )
-        if not plans:
-            return
-        front = self.points[: len(plans)]
-        self.plot(
-            front,
-            pen=pg.mkPen(theme.main_road),
-            symbol="o",
-            symbolSize=7,
-            symbolBrush=theme.accent,
-            symbolPen=theme.ground,
-            antialias=True,
+        self._supported.setData(
+            pos=distinct(kept & supported), size=size + 1, brush=theme.accent, pen=None
         )
-        low, high = self.points.min(axis=0), self.points.max(axis=0)
-        margin = np.where(high > low, high - low, np.maximum(np.abs(high), 1)) * 0.07
-        if today:
-            x, y = self.points[-1]
-            self.plot(
-                [x],
-                [y],
-                pen=None,
-                symbol="d",
-                symbolSize=14,
-                symbolBrush=theme.alert,
-                symbolPen=None,
-            )
-            note = pg.TextItem(
-                "Today", theme.alert, anchor=(1.15 if 2 * x > low[0] + high[0] else -0.15, 0.5)
-            )
-            note.setPos(x, y)
-            self.addItem(note)
-        if chosen is not None or today:
-            ring = self.points[[-1 if chosen is None else chosen]]
-            self.plot(
-                ring,
-                pen=None,
-                symbol="o",
-                symbolSize=16,
-                symbolBrush=None,
-                symbolPen=pg.mkPen(theme.ink, width=2),
-            )
-        self.setRange(
-            xRange=(low[0] - margin[0], high[0] + margin[0]),
-            yRange=(low[1] - margin[1], high[1] + margin[1]),
-            padding=0,
+        self._today.setData(pos=today, symbol="d", size=14, brush=theme.alert, pen=None)
+        self._note.setVisible(len(today) > 0)
+        for x, y in today:
+            self._note.setColor(theme.alert)
+            self._note.setAnchor((1.15 if 2 * x > low[0] + high[0] else -0.15, 0.5))
+            self._note.setPos(x, y)
+        x_range, y_range = np.column_stack([low - 0.07 * span, high + 0.07 * span])
+        self.setRange(xRange=x_range, yRange=y_range, padding=0)
+
+    def show_choice(self, index: int) -> None:
+        """Today's plan is -1."""
+        ring = self._points[[index]] if index < len(self._points) > 0 else self._points[:0]
+        self._ring.setData(
+            pos=ring, size=16, brush=None, pen=pg.mkPen(current_theme().ink, width=2)
         )
 
     def position_of(self, index: int) -> QPointF:
         """In the chart's pixels."""
-        return self.getViewBox().mapViewToScene(QPointF(*self.points[index]))
+        return self.getViewBox().mapViewToScene(QPointF(*self._points[index]))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if step := _STEPS.get(Qt.Key(event.key())):
@@ -114,14 +107,11 @@ class FrontChart(pg.PlotWidget):
         else:
             event.ignore()
 
-    def _point(self, plan: Plan) -> list[float]:
-        return [
-            plan["objectives"][each.name] / (60 if each.unit == "s" else 1) for each in self._axes
-        ]
-
     def _click(self, event: Any) -> None:
-        offsets = [self.position_of(index) - event.scenePos() for index in range(len(self.points))]
-        away = np.array([np.hypot(offset.x(), offset.y()) for offset in offsets])
+        view = self.getViewBox()
+        at = view.mapSceneToView(event.scenePos())
+        away = np.hypot(*((self._points - (at.x(), at.y())) / view.viewPixelSize()).T)
+        away[~self._clickable] = np.inf
         if away.min(initial=np.inf) > _REACH:
             return
         if away.argmin() < self._plans:

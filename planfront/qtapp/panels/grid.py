@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
 from planfront.engine.model.sheets import Cell, Heading, Sheet
-from planfront.engine.model.wording import with_unit
+from planfront.engine.model.wording import cell_text
 from planfront.qtapp.document import Key
 from planfront.qtapp.theme import current_theme, tooltip
 
@@ -43,27 +43,30 @@ class GridContent:
         return len(self.columns[0].texts) if self.columns else 0
 
 
+class _CellTexts(Sequence[str]):
+    """Written only when they come into view."""
+
+    def __init__(self, heading: Heading, cells: list[Cell]) -> None:
+        self._heading, self._cells = heading, cells
+
+    def __len__(self) -> int:
+        return len(self._cells)
+
+    def __getitem__(self, row: Any) -> Any:
+        return cell_text(self._heading, self._cells[row])
+
+
 def sheet_content(sheet: Sheet) -> GridContent:
     columns = [
-        GridColumn(
-            each.label,
-            [_shown(each, cell) for cell in sheet.column(each.name)],
-            each.kind is not str,
-        )
+        GridColumn(each.label, _CellTexts(each, sheet.column(each.name)), each.kind is not str)
         for each in sheet.headings
+        if each.shown
     ]
     about = next((each for each in sheet.headings if each.refers_to), sheet.headings[0])
+    filled = [each for each in columns if any(each.texts)]
     return GridContent(
-        [each for each in columns if any(each.texts)], about.refers_to, sheet.column(about.name)
+        filled, about.refers_to, sheet.column(about.name), if_empty="None in this plan."
     )
-
-
-def _shown(heading: Heading, cell: Cell) -> str:
-    if cell is None or isinstance(cell, str):
-        return cell or ""
-    if heading.kind is float and heading.unit not in ("s", "%"):
-        return f"{cell:,.2f} {heading.unit}".strip()
-    return with_unit(cell, heading.unit)
 
 
 class _Model(QAbstractTableModel):
@@ -134,7 +137,7 @@ class Grid(QTableView):
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
         self.horizontalHeader().setResizeContentsPrecision(40)
-        self.horizontalHeader().setMaximumSectionSize(260)
+        self.horizontalHeader().setMaximumSectionSize(520)
         self.horizontalHeader().setHighlightSections(False)
         self.selectionModel().currentRowChanged.connect(self._current_row_changed)
 

@@ -59,7 +59,7 @@ class ScenarioPanel(QWidget):
             )
 
         self.editors: dict[str, QLineEdit | QComboBox] = {}
-        form = QFormLayout(QWidget(self))
+        self._form = form = QFormLayout(QWidget(self))
         form.setContentsMargins(0, 0, 2, 0)
         form.setVerticalSpacing(4)
         for setting in job.settings:
@@ -75,6 +75,10 @@ class ScenarioPanel(QWidget):
         desk.edited.connect(self._show_settings)
         desk.edited.connect(self._show_parts)
         desk.checked.connect(self._show_parts)
+
+    def show_settings_for(self, method: str) -> None:
+        for row, setting in enumerate(self._desk.document.scenario.job.settings):
+            self._form.setRowVisible(row, setting.method in ("", method))
 
     def _add_setting(self, form: QFormLayout, setting: Field) -> None:
         editor: QLineEdit | QComboBox

@@ -99,6 +99,6 @@ class TimelineWidget(QWidget):
         return QRectF(
             left,
             _AXIS + (row + 0.5) * _LANE - height / 2,
-            max(2, self._x(span.end_s) - left),
+            max(2 * (span.weight > 0.6), self._x(span.end_s) - left),
             height,
         )

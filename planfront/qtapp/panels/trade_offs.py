@@ -1,7 +1,16 @@
 """The right-hand side: the front, and the figures of the chosen plan."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
+import numpy as np
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QComboBox,
+    QGridLayout,
+    QHBoxLayout,
+    QLabel,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from planfront.engine.model.faults import counted
 from planfront.engine.model.plans import change_pct
@@ -9,17 +18,39 @@ from planfront.engine.model.wording import standing, with_unit
 from planfront.qtapp.desk import Desk
 from planfront.qtapp.panels.front_chart import FrontChart
 from planfront.qtapp.theme import current_theme, label, make, tooltip
+from planfront.qtapp.views.base import JobView
 
 _ADVICE = "Press Solve. Each point here will be a plan: click one to see it on the map."
+_MARKS = "A filled point is the best for some weighting of the goals. A hollow one lies between."
 _OUT_OF_DATE = "The scenario has changed since these plans were made. Solve again."
 
 
 class TradeOffs(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    improve_requested = Signal()
+
+    def __init__(self, desk: Desk, view: JobView) -> None:
         super().__init__()
-        self._desk = desk
+        self._desk, self._view = desk, view
         self._facts: list[tuple[str, str]] = []
-        self.chart = FrontChart(desk.document.scenario.job.objectives)
+        self.chart = FrontChart()
+        self.chart.setToolTip(tooltip(_MARKS))
+        self.improve_button = make(
+            QToolButton, text="Improve…", toolTip="Ask for a plan that is better in one goal"
+        )
+        self.across, self.up = QComboBox(), QComboBox()
+        titles = [axis.title for axis in view.axes(desk.document.solved)]
+        pickers = QHBoxLayout()
+        for index, box in enumerate((self.across, self.up)):
+            box.addItems(titles)
+            box.setCurrentIndex(index)
+            box.setSizeAdjustPolicy(
+                QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+            )
+            box.currentIndexChanged.connect(self._show_chart)
+        for widget, stretch in (
+            ((self.up, 1), (QLabel("by"), 0), (self.across, 1)) if len(titles) > 2 else ()
+        ):
+            pickers.addWidget(widget, stretch)
         self.title, self.notice, self.standing = label(style="heading"), label(), label()
         self.previous = make(QToolButton, arrowType=Qt.ArrowType.LeftArrow, toolTip="Previous plan")
         self.next = make(QToolButton, arrowType=Qt.ArrowType.RightArrow, toolTip="Next plan")
@@ -28,11 +59,13 @@ class TradeOffs(QWidget):
         self._figures.setHorizontalSpacing(14)
         heading = QHBoxLayout()
         heading.addWidget(self.title, 1)
+        heading.addWidget(self.improve_button)
         heading.addWidget(self.previous)
         heading.addWidget(self.next)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(2, 6, 8, 8)
         layout.addWidget(label("Trade-offs", "heading"))
+        layout.addLayout(pickers)
         layout.addWidget(self.chart, 1)
         layout.addWidget(self.notice)
         layout.addLayout(heading)
@@ -45,15 +78,47 @@ class TradeOffs(QWidget):
         self.chart.stepped.connect(self._step)
         self.previous.clicked.connect(lambda: self._step(-1))
         self.next.clicked.connect(lambda: self._step(1))
-        desk.result_changed.connect(self.refresh)
+        self.improve_button.clicked.connect(self.improve_requested)
+        desk.result_changed.connect(self._show_chart)
+        desk.filtered.connect(self._show_chart)
+        desk.plan_chosen.connect(self._show_choice)
         desk.edited.connect(self._show_text)
         desk.solver.changed.connect(self._show_text)
 
     def refresh(self) -> None:
-        document = self._desk.document
-        self.chart.show_front(
-            document.result, None if self._desk.showing_today else document.plan_index
+        self._show_chart()
+        self._show_text()
+
+    def _show_chart(self) -> None:
+        document, objectives = self._desk.document, self._desk.document.scenario.job.objectives
+        every = self._view.axes(document.solved)
+        axes = [every[box.currentIndex()] for box in (self.across, self.up)]
+        result = document.result
+        today = (
+            [[result.today["objectives"][each.name] for each in objectives]]
+            if result and result.today
+            else []
         )
+        rows = np.array(today, dtype=float).reshape(-1, len(objectives))
+        plans, today_at = (
+            np.column_stack([axis.values(points) for axis in axes])
+            for points in (document.points, rows[np.isfinite(rows).all(axis=1)])
+        )
+        supported = np.array(
+            [plan.get("supported", True) for plan in result.plans] if result else [], dtype=bool
+        )
+        self.chart.show_front(
+            [axis.title for axis in axes],
+            plans,
+            document.kept,
+            supported,
+            today_at,
+            len(objectives) == 2,
+        )
+        self.chart.show_choice(-1 if self._desk.showing_today else document.plan_index)
+
+    def _show_choice(self) -> None:
+        self.chart.show_choice(-1 if self._desk.showing_today else self._desk.document.plan_index)
         self._show_text()
 
     def show_facts(self, facts: list[tuple[str, str]]) -> None:
@@ -80,9 +145,11 @@ class TradeOffs(QWidget):
         return rows + [(name, value, "") for name, value in self._facts]
 
     def _step(self, step: int) -> None:
-        document = self._desk.document
-        if document.result and 0 <= document.plan_index + step < len(document.result.plans):
-            self._desk.choose_plan(document.plan_index + step)
+        """To the next plan that the filters keep."""
+        kept = np.flatnonzero(self._desk.document.kept)[::step]
+        ahead = kept[step * kept > step * self._desk.document.plan_index]
+        if len(ahead):
+            self._desk.choose_plan(int(ahead[0]))
 
     def _show_text(self) -> None:
         desk, theme = self._desk, current_theme()
@@ -91,12 +158,13 @@ class TradeOffs(QWidget):
         self.title.setText(
             "Today's plan"
             if desk.showing_today
-            else f"Plan {index + 1} of {count}"
+            else f"Plan {index + 1} of {count:,}"
             if count
             else "No plans yet"
         )
         self.previous.setEnabled(index > 0)
         self.next.setEnabled(index < count - 1)
+        self.improve_button.setEnabled(desk.can_explore)
         broken = result.today["broken"] if result and result.today and desk.showing_today else []
         notice = (
             f"Today's plan breaks {counted(len(broken), 'rule')}. {broken[0]}" if broken else ""

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from planfront.engine.model.arrays import Floats
+from planfront.engine.model.job import Job, Objective
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.sheets import Sheet
 from planfront.qtapp.document import Key
@@ -46,9 +47,29 @@ class Timeline(NamedTuple):
     caption: str = ""
 
 
+class Axis(NamedTuple):
+    title: str
+    values: Callable[[Floats], Floats]
+    """From the plans' objectives."""
+
+
+def objective_axes(job: Job) -> list[Axis]:
+    def axis(column: int, objective: Objective) -> Axis:
+        unit, per_unit = ("min", 60) if objective.unit == "s" else (objective.unit, 1)
+        title = f"{objective.label} ({unit})" if unit else objective.label
+        return Axis(title, lambda points: points[:, column] / per_unit)
+
+    return [axis(*each) for each in enumerate(job.objectives)]
+
+
 class JobView(Protocol):
     sheet_tabs: tuple[str, ...]
-    """The plan's sheets that get a tab."""
+    """The sheets that get a tab, as long as they exist."""
+
+    def axes(self, scenario: Scenario) -> list[Axis]:
+        """What the chart can show. It opens on the first across and the second up."""
+        first, second, *rest = objective_axes(scenario.job)
+        return [second, first, *rest]
 
     def layers(self, shown: Shown) -> list[Layer]:
         """From the bottom up."""

@@ -3,11 +3,13 @@
 from itertools import groupby, pairwise
 from typing import Any
 
+from planfront.engine.model.clock import clock_text
 from planfront.engine.model.faults import counted
 from planfront.engine.model.wording import with_unit
 from planfront.qtapp.document import Key
 from planfront.qtapp.map.layers import Feature, Layer
 from planfront.qtapp.views.base import (
+    JobView,
     Lane,
     Shown,
     Span,
@@ -18,8 +20,8 @@ from planfront.qtapp.views.base import (
 )
 
 
-class ShuttleView:
-    sheet_tabs: tuple[str, ...] = ("routes", "timetable", "riders")
+class ShuttleView(JobView):
+    sheet_tabs = ("routes", "timetable", "riders")
 
     def layers(self, shown: Shown) -> list[Layer]:
         theme, colours = shown.theme, _colours(shown)
@@ -118,8 +120,7 @@ class ShuttleView:
             lanes.append(Lane(Key("vehicles", vehicle), spans))
 
         def tick_label(seconds: float) -> str:
-            hours, minutes = divmod(round(seconds / 60) % (24 * 60), 60)
-            return f"{hours:02}:{minutes:02}" if is_clock else f"{round(seconds / 60)} min"
+            return clock_text(seconds) if is_clock else f"{round(seconds / 60)} min"
 
         return Timeline(lanes, tick_label, "Thin: empty run. Thick: with riders. Marks: boarding.")
 

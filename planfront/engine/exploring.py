@@ -1,0 +1,84 @@
+"""Work with a finished front, whatever its job: improve a plan, shortlist, compare runs."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from planfront.engine.jobs import JOBS
+from planfront.engine.model.arrays import Floats
+from planfront.engine.model.budget import Budget, Request
+from planfront.engine.model.faults import refuse, suggest
+from planfront.engine.model.job import Planner
+from planfront.engine.model.plans import Alternative, Plan, Result
+from planfront.engine.pareto import indicators
+from planfront.engine.pareto.archive import Archive, representatives
+from planfront.engine.pareto.improve import best_known, step_limits
+from planfront.engine.solving import marked, minimised, verified
+
+# The user is waiting. An alternative that is not proven by then is offered as the best known.
+_STEP_S = 1.7
+
+
+def alternatives(
+    planner: Planner, result: Result, plan: Plan, objective: str, amount: float
+) -> list[Alternative]:
+    """Improve one objective by `amount`: one answer for each other objective that may give way."""
+    job = JOBS[result.job]
+    names = [each.name for each in job.objectives]
+    if objective not in names:
+        raise refuse(f"There is no objective '{objective}'.", suggest(objective, names))
+    if not amount > 0:
+        raise refuse(f"The improvement is {amount}.", "Ask for more than 0.")
+    points = _points(result)
+    limits = step_limits(minimised(job, [plan])[0], names.index(objective), amount)
+    planner.compile(Request())
+    solved = {} if result.complete else planner.improve(limits, Budget(_STEP_S))
+    found = []
+    for goal, most in limits.items():
+        best, proven = solved.get(goal, (None, result.complete))
+        options = [] if best is None else [verified(planner, best, result.today)]
+        if (known := best_known(points, goal, most)) is not None:
+            options.append(result.plans[known])
+        choice = best_known(minimised(job, options), goal, most)
+        found.append(Alternative(names[goal], None if choice is None else options[choice], proven))
+    return found
+
+
+def with_step(
+    result: Result, start: Plan, objective: str, amount: float, chosen: Alternative
+) -> Result:
+    """The result with the chosen plan on its front, and the step in its history."""
+    assert chosen.plan is not None
+    job = JOBS[result.job]
+    archive = Archive.of(_points(result), result.plans)
+    is_new = archive.offer(minimised(job, [chosen.plan])[0].tolist(), chosen.plan)
+    steps = list(result.steps)
+    if not steps or steps[-1]["objectives"] != start["objectives"]:
+        steps.append({"objectives": start["objectives"]})
+    step = {"improved": objective, "amount": amount, "gave_way": chosen.gives_way}
+    return replace(
+        result,
+        plans=marked(job, archive.items),
+        proven=result.proven and (chosen.proven or not is_new),
+        steps=(*steps, {"objectives": chosen.plan["objectives"], **step}),
+    )
+
+
+def short_list(result: Result, count: int) -> list[int]:
+    """The positions of plans that stand for the whole front."""
+    if count < 1:
+        raise refuse(f"The short list has {count} plans.", "Ask for 1 or more.")
+    return representatives(_points(result), count)
+
+
+def compare(results: Mapping[str, Result]) -> dict[str, indicators.Indicators]:
+    if len({result.job for result in results.values()}) != 1 or not all(
+        each.plans for each in results.values()
+    ):
+        raise refuse(
+            "These results cannot be compared.", "Give results of one job that have plans."
+        )
+    return indicators.compare({name: _points(result) for name, result in results.items()})
+
+
+def _points(result: Result) -> Floats:
+    return minimised(JOBS[result.job], result.plans)

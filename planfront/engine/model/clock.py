@@ -1,0 +1,67 @@
+"""Clock times and dates as seconds on one line."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+
+from planfront.engine.model.faults import InputError
+from planfront.engine.model.validation import Records
+
+DAY_S = 24 * 3600
+
+
+def since_midnight_s(moment: time | datetime) -> int:
+    return 3600 * moment.hour + 60 * moment.minute + moment.second
+
+
+def clock_text(seconds: float) -> str:
+    """To the minute before."""
+    hours, minutes = divmod(int(seconds % DAY_S // 60), 60)
+    return f"{hours:02}:{minutes:02}"
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Seconds count from the midnight before the first event."""
+
+    first_day: date | None
+    """None where there are only clock times."""
+    first_s: int
+    last_s: int
+
+    @classmethod
+    def of(cls, records: Records, column: str) -> Schedule:
+        """Clock times begin after their longest pause, so that 23:00 can come before 01:00."""
+        moments = records[column]
+        dated = [moment for moment in moments if isinstance(moment, datetime)]
+        if dated and len(dated) < len(moments):
+            cause, remedy = "This time has no date, and others have.", "Give all a date, or none."
+            rows = (row for row, moment in enumerate(moments) if isinstance(moment, time))
+            raise InputError(*(records.fault(row, column, cause, remedy) for row in rows))
+        if dated:
+            first_s = since_midnight_s(min(dated))
+            return cls(
+                min(dated).date(), first_s, first_s + int((max(dated) - min(dated)).total_seconds())
+            )
+        times = sorted(set(map(since_midnight_s, moments)))
+        first = max(range(len(times)), key=lambda index: (times[index] - times[index - 1]) % DAY_S)
+        return cls(None, times[first], times[first - 1] + DAY_S * (first > 0))
+
+    @property
+    def rolls_over(self) -> bool:
+        return self.first_day is None and self.last_s >= DAY_S
+
+    def seconds(self, moment: time | datetime, near_s: float | None = None) -> int:
+        """A time with no date is on the day that puts it nearest to `near_s`, or in the schedule."""
+        seconds = since_midnight_s(moment)
+        if self.first_day is not None and isinstance(moment, datetime):
+            return (moment.date() - self.first_day).days * DAY_S + seconds
+        near_s = (self.first_s + self.last_s) / 2 if near_s is None else near_s
+        return seconds + DAY_S * round((near_s - seconds) / DAY_S)
+
+    def text(self, seconds: float) -> str:
+        """With the date only where a clock time could mean two days."""
+        if self.first_day is None or self.last_s - self.first_s < DAY_S * 3 / 4:
+            return clock_text(seconds)
+        return f"{self.first_day + timedelta(days=seconds // DAY_S)} {clock_text(seconds)}"

@@ -1,0 +1,1 @@
+"""Monitoring tours: observers on foot watch timed events, such as camps leaving."""

@@ -1,0 +1,176 @@
+"""The declaration of the monitor job."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from planfront.engine.model.fields import Field
+from planfront.engine.model.job import Job, Method, Objective, Planner, TableSpec
+from planfront.engine.network.declaration import WALKING_SETTINGS, id_column, name_column
+from planfront.engine.pareto.declaration import EXACT_METHODS, EXACT_SETTINGS
+
+if TYPE_CHECKING:
+    from planfront.engine.model.validation import Inputs
+
+_STATIONS = TableSpec(
+    "stations",
+    "Stations",
+    "Where observers start and end.",
+    (id_column("station", "station_id", "station"), name_column("station_name")),
+    places=True,
+)
+
+_CAMPS = TableSpec(
+    "camps",
+    "Camps",
+    "What is to be watched, and when.",
+    (
+        id_column("camp", "camp_id", "camp"),
+        name_column("camp_name"),
+        Field(
+            "station",
+            "text",
+            "Station",
+            "Only its observers watch this camp.",
+            required=True,
+            aliases=("station_id",),
+            refers_to="stations",
+        ),
+        Field(
+            "people",
+            "integer",
+            "People",
+            "How many go unobserved if the camp is missed.",
+            required=True,
+            aliases=("persons", "pilgrims", "size"),
+            minimum=0,
+        ),
+        Field(
+            "departure",
+            "time",
+            "Departure",
+            "The scheduled time, and the earliest start of the watch.",
+            required=True,
+            aliases=("departure_time", "scheduled", "time"),
+        ),
+        Field(
+            "watch_s",
+            "integer",
+            "Watch",
+            "How long the observer stays.",
+            "s",
+            required=True,
+            aliases=("duration_s",),
+            minimum=0,
+        ),
+        Field(
+            "max_delay_s",
+            "integer",
+            "Latest start",
+            "How long after the departure the watch may start.",
+            "s",
+            required=True,
+            aliases=("delay_s",),
+            minimum=0,
+        ),
+    ),
+    places=True,
+)
+
+_OBSERVED = TableSpec(
+    "observed",
+    "Observed times",
+    "When camps really left, for the report on compliance.",
+    (
+        Field(
+            "camp",
+            "text",
+            "Camp",
+            "The camp's id.",
+            required=True,
+            aliases=("camp_id", "id"),
+            refers_to="camps",
+        ),
+        Field(
+            "departure",
+            "time",
+            "Departure",
+            "When it left.",
+            required=True,
+            aliases=("observed", "actual", "time"),
+        ),
+    ),
+    required=False,
+)
+
+_SETTINGS = (
+    Field(
+        "long_wait_s",
+        "integer",
+        "Long wait from",
+        "A scheduled gap between two camps counts in full from this length on.",
+        "s",
+        default=1800,
+        minimum=0,
+    ),
+    Field("max_staff", "integer", "Most observers", "Over all stations.", minimum=0),
+    Field(
+        "max_shift_s",
+        "integer",
+        "Longest shift",
+        "From leaving the station to being back.",
+        "s",
+        minimum=0,
+    ),
+    Field(
+        "tolerance_s",
+        "integer",
+        "On time within",
+        "A camp that leaves this close to its schedule is on time.",
+        "s",
+        default=900,
+        minimum=0,
+    ),
+    Field(
+        "max_plans",
+        "integer",
+        "Most plans",
+        "A larger front is thinned to this many, well spread.",
+        default=1000,
+        minimum=5,
+        method="auto",
+    ),
+    Field(
+        "subtour_cuts",
+        "flag",
+        "Subtour cuts",
+        "Add the lifted subtour rows to the exact model. They rarely pay.",
+        default=False,
+    ),
+)
+
+
+def _planner(inputs: Inputs) -> Planner:
+    from planfront.engine.monitor.planner import MonitorPlanner
+
+    return MonitorPlanner(inputs)
+
+
+MONITOR = Job(
+    name="monitor",
+    title="Monitoring tours",
+    question="How many observers on foot does it take to watch most of the timed events?",
+    tables=(_STATIONS, _CAMPS, _OBSERVED),
+    settings=(*_SETTINGS, *WALKING_SETTINGS, *EXACT_SETTINGS),
+    objectives=(
+        Objective("missed_people", "People missed", "The people of the camps that nobody watches."),
+        Objective("staff", "Observers", "The number of tours."),
+        Objective("long_wait_s", "Long waits", "The scheduled gaps that are long, summed.", "s"),
+        Objective("walk_s", "Walking", "Of all observers, to and from the stations too.", "s"),
+    ),
+    methods=(
+        Method("auto", "Automatic", "Searches, and proves the whole front of a small scenario."),
+        *EXACT_METHODS,
+    ),
+    planner=_planner,
+)

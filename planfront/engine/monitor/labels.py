@@ -1,0 +1,218 @@
+"""All of a station's efficient tours that are within a gap of a bound, by dynamic programming.
+
+Camps are taken in an order in which every walk leads forward. At its turn a camp is missed, or
+its observer says which camp comes next. A label's state is the camps so promised, each with the
+delay that it will have; of two labels in one state, one that is no better in anything is dropped.
+"""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import networkx as nx
+import numpy as np
+
+from planfront.engine.kernels import inner_kernel, kernel
+from planfront.engine.model.arrays import Flags, Floats, Ints
+from planfront.engine.model.budget import Budget
+from planfront.engine.monitor.arcs import Arcs, LocalTours
+
+MISS, BEGIN, END, WALK = range(4)
+_FREE = -1
+_FIRST_ROOM = 512
+
+
+class Moves(NamedTuple):
+    """The columns of the flow model, by camp: miss it, begin at it, end at it, and walk on."""
+
+    first: Ints
+    camp: Ints
+    to: Ints
+    gap_s: Ints
+    most_delay_s: Ints
+    harmless_delay_s: Ints
+    """At the camp walked to: the most that it may have, and the most that changes nothing."""
+    objectives: Floats
+
+
+class _Labels(NamedTuple):
+    promised: Ints
+    values: Floats
+    """The reduced cost, the objective, and what is limited."""
+    parent: Ints
+    move: Ints
+    alive: Flags
+    next_in_state: Ints
+    first_in_state: Ints
+    """A hash table."""
+
+
+@dataclass(frozen=True)
+class Labelled:
+    values: Floats
+    _moves: Moves
+    _steps: list[tuple[Ints, Ints]]
+
+    def tours(self, label: int) -> LocalTours:
+        following: dict[int, tuple[int, ...]] = {}
+        for parent, move in reversed(self._steps):
+            camp, to = int(self._moves.camp[move[label]]), int(self._moves.to[move[label]])
+            if move[label] != self._moves.first[camp] + MISS:
+                following[camp] = (camp, *following.pop(to, ()))
+            label = parent[label]
+        return tuple(following.values())
+
+
+def forward_order(arcs: Arcs) -> list[int] | None:
+    """None where labels cannot serve: two camps can be watched in either order, or shifts bind."""
+    graph = nx.from_numpy_array(arcs.follows, create_using=nx.DiGraph)
+    if np.isfinite(arcs.max_shift_s) or not nx.is_directed_acyclic_graph(graph):
+        return None
+    return list(
+        nx.lexicographical_topological_sort(graph, key=arcs.station.departure_s.__getitem__)
+    )
+
+
+def moves_of(arcs: Arcs) -> Moves:
+    station, rows = arcs.station, list[tuple[Any, ...]]()
+    harmless_s = np.where(arcs.follows, arcs.gap_s, station.max_delay_s[:, None]).min(axis=1)
+    for camp in range(len(station.camps)):
+        rows += [
+            (camp, -1, 0, 0, 0, station.people[camp], 0, 0, 0),
+            (camp, -1, 0, 0, 0, 0, 1, 0, station.out_s[camp]),
+            (camp, -1, 0, 0, 0, 0, 0, 0, station.back_s[camp]),
+        ]
+        rows += [
+            (
+                camp,
+                to,
+                arcs.gap_s[camp, to],
+                station.max_delay_s[to],
+                harmless_s[to],
+                0,
+                0,
+                arcs.wait_s[camp, to],
+                station.walk_s[camp, to],
+            )
+            for to in np.flatnonzero(arcs.follows[camp])
+        ]
+    table = np.array(rows, dtype=float)
+    camps, to, gap_s, most_s, harmless_s = table[:, :5].T.astype(np.int64, order="C")
+    first = np.searchsorted(camps, np.arange(len(station.camps) + 1))
+    return Moves(first, camps, to, gap_s, most_s, harmless_s, table[:, 5:].copy())
+
+
+def label_station(
+    moves: Moves, order: list[int], costs: Floats, limits: Floats, most: int, budget: Budget
+) -> Labelled | None:
+    """`costs` gives each move's values, which add up and must keep to `limits`. None is negative.
+
+    Returns None if a step takes over `most` labels, or time runs out.
+    """
+    promised: Ints = np.full((1, len(order)), _FREE, np.int32)
+    values: Floats = np.zeros((1, len(limits)))
+    steps, room = [], _FIRST_ROOM
+    for camp in order:
+        while True:
+            if room > most or budget.spent:
+                return None
+            labels = _Labels(
+                np.empty((room, len(order)), np.int32), np.empty((room, len(limits))),
+                np.empty(room, np.int32), np.empty(room, np.int32), np.zeros(room, np.bool_),
+                np.empty(room, np.int32), np.full(2 * room, -1, np.int32),
+            )  # fmt: skip
+            if _take_turn(moves, camp, costs, limits, promised, values, labels):
+                break
+            room *= 2
+        kept = np.flatnonzero(labels.alive)
+        kept = kept[np.argsort(labels.values[kept, 1], kind="stable")]
+        promised, values = labels.promised[kept], labels.values[kept]
+        steps.append((labels.parent[kept], labels.move[kept]))
+    return Labelled(values, moves, steps)
+
+
+def compile_labels() -> None:
+    nothing = np.zeros(3, np.int64)
+    moves = Moves(
+        np.array([0, 3]), nothing, nothing - 1, nothing, nothing, nothing, np.zeros((3, 4))
+    )
+    label_station(moves, [0], np.zeros((3, 2)), np.zeros(2), _FIRST_ROOM, Budget())
+
+
+@kernel
+def _take_turn(
+    moves: Moves,
+    camp: int,
+    costs: Floats,
+    limits: Floats,
+    promised: Ints,
+    values: Floats,
+    labels: _Labels,
+) -> bool:
+    """Extend every label by every move of one camp. False if there is no room."""
+    count, own = 0, moves.first[camp]
+    for old in range(len(values)):
+        is_free, delay_s = promised[old, camp] == _FREE, max(promised[old, camp], 0)
+        for move in range(own, moves.first[camp + 1]):
+            to, next_delay_s = moves.to[move], max(delay_s - moves.gap_s[move], 0)
+            if move == own + BEGIN or (move == own + MISS and not is_free):
+                continue
+            if to >= 0 and (promised[old, to] != _FREE or next_delay_s > moves.most_delay_s[move]):
+                continue
+            if count == len(labels.alive):
+                return False
+            within = True
+            for value in range(len(limits)):
+                added = costs[own + BEGIN, value] if is_free and move != own + MISS else 0.0
+                labels.values[count, value] = values[old, value] + costs[move, value] + added
+                within &= labels.values[count, value] <= limits[value]
+            if not within:
+                continue
+            for other in range(promised.shape[1]):
+                labels.promised[count, other] = promised[old, other]
+            labels.promised[count, camp] = _FREE
+            if to >= 0:
+                labels.promised[count, to] = next_delay_s * (
+                    next_delay_s > moves.harmless_delay_s[move]
+                )
+            labels.parent[count], labels.move[count] = old, move
+            count += _admit(labels, count)
+    return True
+
+
+@inner_kernel
+def _admit(labels: _Labels, new: int) -> bool:
+    slot = _slot_of(labels, new)
+    before, rival = -1, labels.first_in_state[slot]
+    while rival >= 0:
+        no_worse = no_better = True
+        for value in range(labels.values.shape[1]):
+            no_worse &= labels.values[rival, value] <= labels.values[new, value]
+            no_better &= labels.values[rival, value] >= labels.values[new, value]
+        if no_worse:
+            return False
+        labels.alive[rival] &= not no_better
+        if no_better and before >= 0:
+            labels.next_in_state[before] = labels.next_in_state[rival]
+        else:
+            before = rival
+        rival = labels.next_in_state[rival]
+    labels.alive[new], labels.next_in_state[new] = True, labels.first_in_state[slot]
+    labels.first_in_state[slot] = new
+    return True
+
+
+@inner_kernel
+def _slot_of(labels: _Labels, new: int) -> int:
+    """Where the hash table has this label's state, or will."""
+    mixed, mask = 0, len(labels.first_in_state) - 1
+    for camp in range(labels.promised.shape[1]):
+        mixed = (mixed + labels.promised[new, camp] + 2) * 0x2545F4914F6CDD1D
+    slot = (mixed >> 32 ^ mixed) & mask
+    while labels.first_in_state[slot] >= 0:
+        same = True
+        for camp in range(labels.promised.shape[1]):
+            same &= labels.promised[labels.first_in_state[slot], camp] == labels.promised[new, camp]
+        if same:
+            break
+        slot = (slot + 1) & mask
+    return slot

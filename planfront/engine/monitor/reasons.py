@@ -1,0 +1,71 @@
+"""Why a plan misses a camp."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from planfront.engine.model.arrays import Floats
+from planfront.engine.model.wording import with_unit
+from planfront.engine.monitor.checks import impossible_camps
+from planfront.engine.monitor.evaluate import Evaluator, Tour
+from planfront.engine.monitor.problem import Problem, Station
+
+
+def missed_camps(
+    problem: Problem, evaluator: Evaluator, tours: Mapping[str, Tour]
+) -> dict[int, str]:
+    """For each camp that none of these observers watches: the reason."""
+    reasons = {camp: cause for camp, (cause, _) in impossible_camps(problem).items()}
+    watched = {camp for tour in tours.values() for camp in tour.camps}
+    at_limit = problem.max_staff is not None and len(tours) >= problem.max_staff
+    another = "Another would exceed max_staff." if at_limit else "It takes one more."
+    for station in problem.stations:
+        own = {
+            name: tour
+            for name, tour in tours.items()
+            if tour.station == station.number and not tour.broken
+        }
+        detours = {name: _detours_s(station, tour) for name, tour in own.items()}
+        for position, camp in enumerate(station.camps.tolist()):
+            if camp in watched or camp in reasons:
+                continue
+            reasons[camp] = (
+                f"{'All observers of its station are busy then' if own else 'Its station has no observer'}. {another}"
+            )
+            openings = sorted(
+                (detour_s[gap, position], name, gap)
+                for name, detour_s in detours.items()
+                for gap in np.flatnonzero(np.isfinite(detour_s[:, position])).tolist()
+            )
+            for walk_s, name, gap in openings:
+                tour = own[name]
+                longer = evaluator.tour(tour.station, (*tour.camps[:gap], camp, *tour.camps[gap:]))
+                if longer.broken:
+                    reasons[camp] = f"It would take observer {name} over the longest shift."
+                    continue
+                wait_s = longer.long_wait_s - tour.long_wait_s
+                waiting = f" and {with_unit(wait_s, 's')} more long waits" if wait_s > 0 else ""
+                reasons[camp] = (
+                    f"A trade-off: {name} could watch it for {with_unit(max(walk_s, 0), 's')} more walking{waiting}."
+                )
+                break
+    return {camp: reason for camp, reason in sorted(reasons.items()) if camp not in watched}
+
+
+def _detours_s(station: Station, tour: Tour) -> Floats:
+    """By gap of the tour and by camp: the extra walk, or infinity where it is not there in time."""
+    camps = np.searchsorted(station.camps, tour.camps)
+    busy_s = np.append(0, np.cumsum(station.watch_s[camps[:-1]] + tour.legs_s[1:-1]))
+    latest_s = station.departure_s + station.max_delay_s
+    early_s = busy_s + np.maximum.accumulate(station.departure_s[camps] - busy_s)
+    late_s = busy_s + np.minimum.accumulate((latest_s[camps] - busy_s)[::-1])[::-1]
+    there_s = np.vstack([station.out_s, station.walk_s[camps]])
+    onward_s = np.vstack([station.walk_s[:, camps].T, station.back_s])
+    arrival_s = np.vstack(
+        [station.departure_s, (early_s + station.watch_s[camps])[:, None] + there_s[1:]]
+    )
+    start_s = np.maximum(station.departure_s, arrival_s)
+    fits = (start_s <= latest_s) & (
+        start_s + station.watch_s + onward_s <= np.append(late_s, np.inf)[:, None]
+    )
+    return np.where(fits, there_s + onward_s - np.array(tour.legs_s)[:, None], np.inf)

@@ -1,0 +1,101 @@
+"""The front by the method asked for, and the interactive step."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cache, cached_property
+from typing import Any
+
+from planfront.engine.model.arrays import Floats
+from planfront.engine.model.budget import Budget, Request, all_cores
+from planfront.engine.model.plans import Front, Plan
+from planfront.engine.monitor.arcs import Arcs
+from planfront.engine.monitor.exact import exact_problem
+from planfront.engine.monitor.job import MONITOR
+from planfront.engine.monitor.problem import Problem, Tours
+from planfront.engine.monitor.search import Search
+from planfront.engine.pareto.exact import ExactRun
+from planfront.engine.pareto.fronts import PlanWriter, goal_number, paced
+from planfront.engine.pareto.improve import solve_steps
+from planfront.engine.pareto.oracle import Oracle
+
+# Up to these sizes a proof has a fair chance: camps of one station and of all, and arcs.
+_STATION_FOR_WHOLE_FRONT, _CAMPS_FOR_WHOLE_FRONT = 15, 30
+_ARCS_FOR_ONE_PLAN = 8000
+_SEARCH_BEFORE_PROOF = 400
+
+
+class Solver:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._tour = cache(self._describe_tour)
+
+    @cached_property
+    def _stations(self) -> list[Arcs]:
+        return [Arcs(self._problem, station) for station in self._problem.stations]
+
+    @cached_property
+    def _oracle(self) -> Oracle:
+        """Its models stay live from one interactive step to the next."""
+        return Oracle(exact_problem(self._problem, self._stations), max(all_cores(), 3))
+
+    def solve(self, request: Request, budget: Budget, start: Tours = ()) -> Iterator[Front]:
+        problem, writer = self._problem, PlanWriter(MONITOR.objectives, self._fields)
+        only = goal_number(MONITOR.objectives, request.only)
+        most = problem.settings["max_plans"] if request.method == "auto" else None
+        with budget.stopwatch.paused():
+            budget.announce("Measuring walks")
+            exact = ExactRun(exact_problem(problem, self._stations), request.workers)
+
+        def proven() -> Front:
+            plans = writer.plans(exact.archive, only, most)
+            complete = exact.complete and len(plans) == len(exact.archive)
+            return Front(plans, True, complete, exact.warnings)
+
+        if request.method != "auto":
+            budget.announce("Solving the exact model")
+            yield from paced(exact.run(request.method, budget, problem.settings, only), proven)
+            return
+        search = Search(problem, self._stations, request)
+        search.offer(start)
+
+        def searched() -> Front:
+            return Front(writer.plans(search.front(), only, most))
+
+        if self._proof_is_in_reach(only):
+            yield from paced(search.run(replace(budget, iterations=_SEARCH_BEFORE_PROOF)), searched)
+            budget.announce("Proving the front")
+            list(exact.run("complete", budget.share(0.8), problem.settings, only))
+            if exact.complete or (only is not None and exact.archive):
+                yield proven()
+                return
+            for tours in exact.archive.items:
+                search.offer(tours)
+        budget.announce("Searching for better tours")
+        yield from paced(search.run(budget), searched)
+
+    def improve(
+        self, limits: Mapping[int, Floats], budget: Budget
+    ) -> dict[int, tuple[Plan | None, bool]]:
+        if not self._proof_is_in_reach(only=0):
+            return {}
+        writer = PlanWriter(MONITOR.objectives, self._fields)
+        return {
+            goal: (writer.plan(answer.point, answer.item) if answer.point else None, answer.proven)
+            for goal, answer in solve_steps(self._oracle, limits, budget)
+        }
+
+    def _proof_is_in_reach(self, only: int | None) -> bool:
+        if only is None:
+            sizes = [len(arcs.station.camps) for arcs in self._stations]
+            return max(sizes) <= _STATION_FOR_WHOLE_FRONT and sum(sizes) <= _CAMPS_FOR_WHOLE_FRONT
+        return sum(arcs.follows.sum() for arcs in self._stations) <= _ARCS_FOR_ONE_PLAN
+
+    def _fields(self, tours: Tours) -> dict[str, Any]:
+        return {"tours": [self._tour(*tour) for tour in tours]}
+
+    def _describe_tour(self, station: int, camps: tuple[int, ...]) -> dict[str, Any]:
+        ids = self._problem.camps.ids
+        return {
+            "station": self._problem.station_places.ids[station],
+            "camps": [ids[camp] for camp in camps],
+        }

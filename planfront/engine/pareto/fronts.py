@@ -1,0 +1,54 @@
+"""From a solver's archive to the fronts that a job streams."""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from planfront.engine.model.budget import Pacer
+from planfront.engine.model.job import Objective
+from planfront.engine.model.plans import Front, Plan
+from planfront.engine.pareto.archive import Archive, well_spread
+
+Item = TypeVar("Item", bound=Hashable)
+
+
+def goal_number(objectives: Sequence[Objective], name: str | None) -> int | None:
+    return None if name is None else [each.name for each in objectives].index(name)
+
+
+def paced(work: Iterable[None], front: Callable[[], Front]) -> Iterator[Front]:
+    """The front now and then while the work goes on, and once more at its end."""
+    pacer = Pacer()
+    for _ in work:
+        if pacer.due:
+            with pacer.reporting():
+                yield front()
+    yield front()
+
+
+class PlanWriter(Generic[Item]):
+    """An item keeps its plan from one front to the next, so that it is evaluated only once."""
+
+    def __init__(
+        self, objectives: Sequence[Objective], fields: Callable[[Item], dict[str, Any]]
+    ) -> None:
+        self._objectives, self._fields = objectives, fields
+        self._plans: dict[Item, Plan] = {}
+
+    def plan(self, point: Sequence[float], item: Item) -> Plan:
+        pairs = zip(self._objectives, point, strict=True)
+        values = {each.name: -value if each.maximise else value for each, value in pairs}
+        return {"objectives": values, **self._fields(item)}
+
+    def plans(self, archive: Archive[Item], only: int | None, most: int | None) -> tuple[Plan, ...]:
+        """The end of `only` one goal, or else at most so many, well spread."""
+        chosen = well_spread(archive.points, most or len(archive))
+        if only is not None and archive:
+            chosen = [int(np.argmin(archive.points[:, only]))]
+        items, points = archive.items, archive.points.tolist()
+        self._plans = {
+            items[index]: self._plans.get(items[index]) or self.plan(points[index], items[index])
+            for index in chosen
+        }
+        return tuple(self._plans.values())

@@ -1,0 +1,136 @@
+"""A plan with a page for each person who carries it out, and an offer of several plans."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from planfront.engine.model.palette import ON_LIGHT
+from planfront.engine.model.plans import Result
+from planfront.engine.model.scenario import Scenario
+from planfront.engine.model.sheets import Sheet, front_sheet
+from planfront.engine.model.wording import cell_text, standing, with_unit
+from planfront.engine.network.roads import RoadNetwork
+from planfront.io.files import writing
+from planfront.io.pdf.paper import FAINT, INK, Paper
+from planfront.io.pdf.pictures import draw_front, draw_map
+
+
+def write_plan(
+    path: Path, scenario: Scenario, result: Result, number: int, sheets: Sequence[Sheet]
+) -> None:
+    """The first sheet sums the plan up, with one row for each person."""
+    title = f"{scenario.job.title}, plan {number}"
+    paper, summary = Paper(title), sheets[0]
+    _plan_page(paper, title, scenario, result.plans[number - 1]["objectives"], sheets)
+    for sheet in sheets[1:]:
+        if not sheet.handed_to and sheet.shape != "line":
+            paper.heading(sheet.title)
+            paper.sheet(sheet)
+    for sheet in (each for each in sheets if each.handed_to):
+        for row, person in enumerate(summary.column(sheet.handed_to)):
+            own = sheet.where(sheet.handed_to, person)
+            paper.add_page()
+            paper.write_line(f"{summary.headings[0].label} {person}", 17)
+            facts = zip(summary.headings[1:], summary.rows[row][1:], strict=True)
+            paper.write_line(
+                " · ".join(
+                    f"{each.label} {cell_text(each, cell)}".replace(" ", "\u00a0")
+                    for each, cell in facts
+                    if cell not in ("", None)
+                ),
+                colour=FAINT,
+            )
+            if summary.geometry is not None and own.geometry is not None:
+                stops = zip(own.geometry, own.column("sequence"), strict=True)
+                marks = [(lonlat, ON_LIGHT[0], str(sequence)) for lonlat, sequence in stops]
+                start = (summary.geometry[row][:1], INK, "★")
+                draw_map(
+                    paper, _roads(scenario), [(summary.geometry[row], ON_LIGHT[0])], [start, *marks]
+                )
+            paper.sheet(own, without=[sheet.handed_to])
+    paper.output(path)
+
+
+def write_offer(
+    path: Path, scenario: Scenario, result: Result, sheets: Mapping[int, Sequence[Sheet]]
+) -> None:
+    """`sheets` holds those of each plan on the short list, by its position in the result."""
+    job, title = scenario.job, f"{scenario.job.title}: options"
+    paper = Paper(title)
+    paper.add_page()
+    paper.write_line(title, 17)
+    paper.write_line(job.question)
+    paper.write_line(
+        f"These {len(sheets)} stand for {len(result.plans):,} plans, of which none is better than another in everything. {standing(result)}",
+        colour=FAINT,
+    )
+    letters = {index: _letter(position) for position, index in enumerate(sheets)}
+    front = front_sheet(job.objectives, result)
+    rows = [
+        (f"{letter} (plan {index + 1})", *front.rows[index][1:])
+        for index, letter in letters.items()
+    ]
+    paper.sheet(
+        replace(
+            front,
+            headings=(replace(front.headings[0], label="Option", kind=str), *front.headings[1:]),
+            rows=list(rows),
+        ),
+        without=["supported"],
+    )
+    axes = job.objectives[1], job.objectives[0]
+    if paper.will_page_break(95):
+        paper.add_page()
+    points = np.array(
+        [[plan["objectives"][each.name] for each in axes] for plan in result.plans], dtype=float
+    )
+    draw_front(paper, axes, points, letters)
+    for index, own in sheets.items():
+        _plan_page(
+            paper, f"Option {letters[index]}", scenario, result.plans[index]["objectives"], own
+        )
+    with writing(path) as scratch:
+        paper.output(scratch)
+
+
+def _plan_page(
+    paper: Paper,
+    title: str,
+    scenario: Scenario,
+    objectives: Mapping[str, float],
+    sheets: Sequence[Sheet],
+) -> None:
+    paper.add_page()
+    paper.write_line(title, 17)
+    figures = (
+        f"{each.label} {with_unit(objectives[each.name], each.unit)}"
+        for each in scenario.job.objectives
+    )
+    paper.write_line(" · ".join(figures), 10, after_mm=4)
+    summary = sheets[0]
+    colours = {row[0]: ON_LIGHT[number % len(ON_LIGHT)] for number, row in enumerate(summary.rows)}
+    marks = [
+        (lonlat, colours.get(person, FAINT), "")
+        for sheet in sheets
+        if sheet.handed_to and sheet.geometry
+        for lonlat, person in zip(sheet.geometry, sheet.column(sheet.handed_to), strict=True)
+    ]
+    draw_map(
+        paper,
+        _roads(scenario),
+        list(zip(summary.geometry or [], colours.values(), strict=False)),
+        marks,
+    )
+    paper.heading(summary.title)
+    paper.sheet(summary)
+
+
+def _roads(scenario: Scenario) -> RoadNetwork | None:
+    travel = scenario.travel
+    return travel if isinstance(travel, RoadNetwork) and travel.is_map else None
+
+
+def _letter(position: int) -> str:
+    return (_letter(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)

@@ -1,0 +1,99 @@
+"""A4 pages with headings and tables, in any script that the font has."""
+
+import logging
+from collections.abc import Sequence
+
+from fpdf import FPDF, FontFace
+
+from planfront.engine.model.sheets import Sheet
+from planfront.engine.model.wording import cell_text
+from planfront.io.examples import RESOURCES
+
+INK, FAINT, RULE, SHADE = "#22252a", "#6d727a", "#d3d1ca", "#f1f0ec"
+_MARGIN_MM = 14
+_WIDEST_COLUMN_MM = 75
+
+# It reports each letter that the font lacks, and each table that it trims from the font.
+logging.getLogger("fpdf").setLevel(logging.ERROR)
+logging.getLogger("fontTools").setLevel(logging.ERROR)
+
+
+class Paper(FPDF):
+    def __init__(self, title: str) -> None:
+        super().__init__(format="A4")
+        self._running_title = title
+        self.set_title(title)
+        self.set_margins(_MARGIN_MM, _MARGIN_MM)
+        self.set_auto_page_break(True, 18)
+        self.add_font("body", fname=RESOURCES / "fonts" / "DejaVuSans.ttf")
+        self.set_font("body", size=9)
+
+    def footer(self) -> None:
+        self.set_y(-13)
+        self.write_line(f"{self._running_title} · page {self.page_no()}", 7.5, FAINT)
+
+    def write_line(
+        self, text: str, size: float = 9, colour: str = INK, after_mm: float = 2
+    ) -> None:
+        self.set_font_size(size)
+        self.set_text_color(colour)
+        self._shape_if_needed([text])
+        self.multi_cell(0, size * 0.5, text, align="LEFT", new_x="LMARGIN", new_y="NEXT")
+        self.set_y(self.y + after_mm)
+
+    def heading(self, text: str) -> None:
+        if self.will_page_break(30):
+            self.add_page()
+        self.set_y(self.y + 3)
+        self.write_line(text, 12)
+
+    def sheet(self, sheet: Sheet, without: Sequence[str] = ()) -> None:
+        """Columns that are empty or only for programs are left out."""
+        columns = [
+            (heading, [cell_text(heading, cell) for cell in sheet.column(heading.name)])
+            for heading in sheet.headings
+            if heading.shown and heading.name not in without
+        ]
+        columns = [(heading, texts) for heading, texts in columns if any(texts)]
+        if not columns:
+            self.write_line("None.", colour=FAINT)
+            return
+        self.set_font_size(8)
+        self.set_text_color(INK)
+        self.set_draw_color(RULE)
+        self.set_fill_color(255)
+        self.set_line_width(0.2)
+        self._shape_if_needed([text for _, texts in columns for text in texts])
+        widths = [
+            4.2
+            + min(
+                _WIDEST_COLUMN_MM, max(map(self.get_string_width, {*texts, *heading.label.split()}))
+            )
+            for heading, texts in columns
+        ]
+        with self.table(
+            col_widths=tuple(_fitted(widths, self.epw)),
+            text_align=tuple("LEFT" if heading.kind is str else "RIGHT" for heading, _ in columns),
+            borders_layout="HORIZONTAL_LINES",
+            headings_style=FontFace(fill_color=SHADE),
+            line_height=4,
+            padding=(0.8, 1.8),
+        ) as table:
+            table.row([heading.label for heading, _ in columns])
+            for row in zip(*(texts for _, texts in columns), strict=True):
+                table.row(row)
+        self.set_y(self.y + 2)
+
+    def _shape_if_needed(self, texts: Sequence[str]) -> None:
+        """Hebrew, Arabic and what follows them need shaping, which is slow."""
+        self.set_text_shaping(
+            any("\u0590" <= letter < "\u1e00" for text in texts for letter in text)
+        )
+
+
+def _fitted(widths: list[float], room: float) -> list[float]:
+    """Where the table is too wide, only its widest columns give way, and wrap."""
+    most = max(widths)
+    while sum(min(width, most) for width in widths) > room:
+        most -= 1
+    return [min(width, most) for width in widths]

@@ -1,0 +1,118 @@
+"""The map of a plan, and the chart of a front."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+import shapely
+
+from planfront.engine.model.arrays import Floats
+from planfront.engine.model.coordinates import LocalPlane
+from planfront.engine.model.job import Objective
+from planfront.engine.model.palette import ON_LIGHT
+from planfront.engine.model.wording import with_unit
+from planfront.engine.network.roads import RoadNetwork
+from planfront.io.pdf.paper import FAINT, INK, RULE, SHADE, Paper
+
+_MAP_MM, _CHART_MM = 105, 75
+_LEAST_MAP_M = 600
+_MOST_ROADS = 12_000
+
+Line = tuple[Floats, str]
+Mark = tuple[Floats, str, str]
+"""A position, a colour and a label."""
+
+
+def draw_map(
+    paper: Paper, roads: RoadNetwork | None, lines: Sequence[Line], marks: Sequence[Mark]
+) -> None:
+    everything = np.vstack([np.empty((0, 2)), *(each[0] for each in (*lines, *marks))])
+    if not len(everything):
+        return
+    plane, size = LocalPlane(everything), np.array([paper.epw, _MAP_MM])
+    xy = plane.project(everything)
+    mm_per_m = (0.9 * size / np.maximum(np.ptp(xy, axis=0), _LEAST_MAP_M)).min()
+    corner, centre = np.array([paper.l_margin, paper.y]), (xy.min(axis=0) + xy.max(axis=0)) / 2
+
+    def on_page(lonlat: Floats) -> Floats:
+        return corner + size / 2 + (plane.project(lonlat) - centre) * (mm_per_m, -mm_per_m)
+
+    with (
+        paper.rect_clip(*corner, *size),
+        paper.local_context(stroke_join_style="ROUND", stroke_cap_style="ROUND"),
+    ):
+        if roads is not None:
+            _draw_roads(paper, roads, on_page, shapely.box(*corner, *(corner + size)))
+        paper.set_line_width(0.6)
+        for lonlat, colour in lines:
+            paper.set_draw_color(colour)
+            paper.polyline(on_page(lonlat).tolist())
+    for lonlat, colour, label in marks:
+        _dot(paper, on_page(lonlat)[0], colour, label)
+    metres = max(
+        step * 10**power
+        for power in range(8)
+        for step in (1, 2, 5)
+        if step * 10**power * mm_per_m <= 35
+    )
+    left, bottom = corner[0] + 3, corner[1] + size[1] - 3
+    paper.set_draw_color(INK)
+    paper.set_line_width(0.3)
+    paper.line(left, bottom, left + metres * mm_per_m, bottom)
+    credit = f"   {roads.attribution}" if roads else ""
+    _note(paper, left + metres * mm_per_m + 2, bottom + 0.8, f"{metres:,} m{credit}")
+    paper.set_draw_color(RULE)
+    paper.rect(*corner, *size)
+    paper.set_y(bottom + 7)
+
+
+def draw_front(
+    paper: Paper, axes: Sequence[Objective], points: Floats, labels: Mapping[int, str]
+) -> None:
+    """`points` has a column for each of the two axes. Those with a label stand out."""
+    left, top, width = paper.l_margin + 22, paper.y + 5, paper.epw - 26
+    low, high = points.min(axis=0), points.max(axis=0)
+    shares = 0.04 + 0.92 * (points - low) / np.maximum(high - low, 1e-9)
+    page = (left, top + _CHART_MM) + shares * (width, -_CHART_MM)
+    paper.set_fill_color(SHADE)
+    paper.rect(left, top, width, _CHART_MM, style="F")
+    paper.set_fill_color("#b5b9bf")
+    for x, y in np.unique(page.round(1), axis=0):
+        paper.circle(x, y, 0.45, style="F")
+    for index, label in labels.items():
+        _dot(paper, page[index], ON_LIGHT[0], label)
+    across, up = axes
+    bottom = top + _CHART_MM + 4
+    for share, values in ((0.04, low), (0.96, high)):
+        _note(paper, left + share * width, bottom, with_unit(values[0], across.unit), 0.5)
+        _note(paper, left - 2, top + (1 - share) * _CHART_MM + 1, with_unit(values[1], up.unit), 1)
+    _note(paper, left + width / 2, bottom, across.label, 0.5)
+    _note(paper, left, top - 2, up.label)
+    paper.set_y(bottom + 5)
+
+
+def _draw_roads(
+    paper: Paper, roads: RoadNetwork, on_page: Callable[[Floats], Floats], frame: shapely.Geometry
+) -> None:
+    """Of too many to print, the longest."""
+    lines = shapely.linestrings(on_page(roads.shape), indices=roads.link_of_vertex)
+    lines = lines[shapely.intersects(lines, frame)]
+    paper.set_draw_color(RULE)
+    paper.set_line_width(0.2)
+    for line in shapely.simplify(lines[np.argsort(-shapely.length(lines))[:_MOST_ROADS]], 0.1):
+        paper.polyline(shapely.get_coordinates(line).tolist())
+
+
+def _dot(paper: Paper, at: Floats, colour: str, label: str) -> None:
+    x, y = at
+    paper.set_fill_color(colour)
+    paper.circle(x, y, 2.1 if label else 0.9, style="F")
+    _note(paper, x, y + 0.85, label, 0.5, "#ffffff")
+
+
+def _note(
+    paper: Paper, x: float, y: float, text: str, anchor: float = 0, colour: str = FAINT
+) -> None:
+    paper.set_text_shaping(False)
+    paper.set_font_size(7)
+    paper.set_text_color(colour)
+    paper.text(x - anchor * paper.get_string_width(text), y, text)

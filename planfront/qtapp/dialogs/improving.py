@@ -1,0 +1,173 @@
+"""Improve this by that much: the interactive step, with its history."""
+
+from typing import Any
+
+import shiboken6
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QDoubleSpinBox,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from planfront.engine.model.job import Objective
+from planfront.engine.model.plans import Alternative
+from planfront.engine.model.wording import with_unit
+from planfront.qtapp.desk import Desk
+from planfront.qtapp.panels.grid import Grid, GridColumn, GridContent
+from planfront.qtapp.theme import label
+
+
+class ImproveDialog(QDialog):
+    def __init__(self, desk: Desk, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._desk, self._objectives = desk, desk.document.scenario.job.objectives
+        self._alternatives: list[Alternative] = []
+        self._asked: tuple[str, float] | None = None
+        self.setWindowTitle("Improve the plan")
+        self.resize(860, 480)
+        self._now = label(style="heading")
+        self.objective, self.amount = (
+            QComboBox(),
+            QDoubleSpinBox(decimals=1, minimum=0.1, maximum=1e9),
+        )
+        self.objective.addItems([each.label for each in self._objectives])
+        self.find_button, self.take_button = QPushButton("Find ways"), QPushButton("Take this plan")
+        self.ways, self.history = Grid(), Grid()
+        question = QHBoxLayout()
+        for widget in (
+            QLabel("Improve"),
+            self.objective,
+            QLabel("by at least"),
+            self.amount,
+            self.find_button,
+        ):
+            question.addWidget(widget)
+        question.addStretch()
+        question.addWidget(self.take_button)
+        close = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        layout = QVBoxLayout(self)
+        layout.addWidget(self._now)
+        layout.addLayout(question)
+        layout.addWidget(self.ways, 3)
+        layout.addWidget(label("Steps so far. Click one to go back to it."))
+        layout.addWidget(self.history, 4)
+        layout.addWidget(close)
+
+        close.rejected.connect(self.reject)
+        self.objective.currentIndexChanged.connect(self._suggest_amount)
+        self.find_button.clicked.connect(self._find)
+        self.take_button.clicked.connect(self._take)
+        self.ways.row_chosen.connect(self._enable_take)
+        self.history.row_chosen.connect(self._go_back)
+        desk.plan_chosen.connect(self._show_plan)
+        self.finished.connect(self.deleteLater)
+        self._show_plan()
+        self._suggest_amount()
+
+    @property
+    def _objective(self) -> Objective:
+        return self._objectives[self.objective.currentIndex()]
+
+    @property
+    def _per_unit(self) -> int:
+        return 60 if self._objective.unit == "s" else 1
+
+    def _suggest_amount(self) -> None:
+        objective, plan = self._objective, self._desk.document.plan or {}
+        self.amount.setSuffix(f" {'min' if objective.unit == 's' else objective.unit}".rstrip())
+        self.amount.setValue(
+            max(1, float(f"{plan['objectives'][objective.name] / self._per_unit / 10:.1g}"))
+        )
+
+    def _show_plan(self) -> None:
+        document = self._desk.document
+        assert document.plan is not None and document.result is not None
+        values, steps = document.plan["objectives"], document.result.steps
+        figures = ", ".join(
+            f"{each.label.lower()} {with_unit(values[each.name], each.unit)}"
+            for each in self._objectives
+        )
+        self._now.setText(f"Plan {document.plan_index + 1}: {figures}")
+        self._asked = None
+        self._show_ways([], "Say what should get better. Each other goal in turn then gives way.")
+        columns = [GridColumn("Step", [self._step_text(step) for step in steps])]
+        columns += [
+            GridColumn(
+                each.label,
+                [with_unit(step["objectives"][each.name], each.unit) for step in steps],
+                True,
+            )
+            for each in self._objectives
+        ]
+        self.history.show_content(GridContent(columns, if_empty="None yet."))
+        here = [row for row, step in enumerate(steps) if step["objectives"] == values]
+        self.history.select_row(here[-1] if here else None)
+
+    def _step_text(self, step: dict[str, Any]) -> str:
+        if "improved" not in step:
+            return "Start"
+        improved, gave_way = (
+            next(each for each in self._objectives if each.name == step[key])
+            for key in ("improved", "gave_way")
+        )
+        return f"{improved.label} by {with_unit(step['amount'], improved.unit)}, for {gave_way.label.lower()}"
+
+    def _find(self) -> None:
+        asked = self._asked = self._objective.name, self.amount.value() * self._per_unit
+        self._show_ways([], "Looking…")
+
+        def found(alternatives: list[Alternative]) -> None:
+            if shiboken6.isValid(self) and asked is self._asked:
+                self._show_ways(alternatives)
+
+        self._desk.find_alternatives(*asked, found)
+
+    def _show_ways(self, alternatives: list[Alternative], if_empty: str = "") -> None:
+        self._alternatives, now = alternatives, (self._desk.document.plan or {})["objectives"]
+        labels = {each.name: each.label for each in self._objectives}
+
+        def figure(way: Alternative, objective: Objective) -> str:
+            if way.plan is None:
+                return ""
+            value, unit = way.plan["objectives"][objective.name], objective.unit
+            change = value - now[objective.name]
+            return with_unit(value, unit) + (
+                f" ({'+' if change > 0 else '−'}{with_unit(abs(change), unit)})" if change else ""
+            )
+
+        verdicts = [
+            [["None found", "Not possible"], ["Best found", "Proven best"]][way.plan is not None][
+                way.proven
+            ]
+            for way in alternatives
+        ]
+        columns = [
+            GridColumn("Gives way", [labels[way.gives_way] for way in alternatives]),
+            GridColumn("Outcome", verdicts),
+        ]
+        columns += [
+            GridColumn(each.label, [figure(way, each) for way in alternatives], True)
+            for each in self._objectives
+        ]
+        self.ways.show_content(GridContent(columns, if_empty=if_empty))
+        self.ways.select_row(next((row for row, way in enumerate(alternatives) if way.plan), None))
+        self._enable_take(self.ways.currentIndex().row())
+
+    def _enable_take(self, row: int) -> None:
+        self.take_button.setEnabled(row >= 0 and self._alternatives[row].plan is not None)
+
+    def _take(self) -> None:
+        if self._asked is not None:
+            self.take_button.setEnabled(False)
+            self._desk.take_step(*self._asked, self._alternatives[self.ways.currentIndex().row()])
+
+    def _go_back(self, row: int) -> None:
+        document = self._desk.document
+        if document.result is not None:
+            self._desk.choose_plan(document.nearest(document.result.steps[row]["objectives"]))

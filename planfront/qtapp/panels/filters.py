@@ -1,0 +1,125 @@
+"""Every objective at once, as parallel coordinates. A drag along an axis keeps that range."""
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap
+from PySide6.QtWidgets import QWidget
+
+from planfront.engine.model.arrays import Floats
+from planfront.engine.model.wording import with_unit
+from planfront.qtapp.desk import Desk
+from planfront.qtapp.map.strokes import pen, stroke
+from planfront.qtapp.theme import current_theme
+
+_SIDE, _TOP, _BOTTOM = 70, 42, 42
+_REACH = 30
+# More lines than this fill the picture without changing it.
+_MOST_LINES = 700
+
+
+class Filters(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        self._drag: tuple[int, float] | None = None
+        self._lines: tuple[object, QPixmap] | None = None
+        self.setMinimumHeight(150)
+        self.setAccessibleName("Filters")
+        for signal in (desk.result_changed, desk.filtered, desk.plan_chosen):
+            signal.connect(self.update)
+
+    def position_of(self, values: Floats) -> Floats:
+        """The pixels of plans' objectives: by plan, by objective, x and y."""
+        points = self._desk.document.points
+        shares = (values - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-9)
+        y = self.height() - _BOTTOM - shares * (self.height() - _TOP - _BOTTOM)
+        return np.stack([np.broadcast_to(self._axes_x(), y.shape), y], axis=-1)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        document, theme, centred = (
+            self._desk.document,
+            current_theme(),
+            Qt.AlignmentFlag.AlignCenter,
+        )
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), self.palette().base())
+            painter.setPen(QColor(theme.faint))
+            if not len(document.points):
+                painter.drawText(
+                    self.rect(), centred, "Solve, and then narrow the plans down here."
+                )
+                return
+            painter.drawPixmap(0, 0, self._all_lines())
+            advice = "Drag along an axis to keep a range, and click it to undo that."
+            kept = f"{document.kept.sum():,} of {len(document.points):,} plans. {advice}"
+            painter.drawText(QRectF(0, self.height() - 22, self.width(), 20), centred, kept)
+            ends = np.array([document.points.min(axis=0), document.points.max(axis=0)])
+            shown = np.clip(document.ranges, *ends)
+            for axis, (objective, x) in enumerate(
+                zip(document.scenario.job.objectives, self._axes_x(), strict=True)
+            ):
+                painter.setPen(QColor(theme.ink))
+                painter.drawText(QRectF(x - _SIDE, 2, 2 * _SIDE, 20), centred, objective.label)
+                painter.setPen(QColor(theme.faint))
+                painter.drawLine(QPointF(x, _TOP), QPointF(x, self.height() - _BOTTOM))
+                for y, value in zip(
+                    (self.height() - _BOTTOM, _TOP - 20), shown[:, axis], strict=True
+                ):
+                    painter.drawText(
+                        QRectF(x - _SIDE, y, 2 * _SIDE, 20),
+                        centred,
+                        with_unit(round(value), objective.unit),
+                    )
+                if np.isfinite(document.ranges[:, axis]).any():
+                    bottom, top = self.position_of(shown)[:, axis, 1]
+                    painter.fillRect(
+                        QRectF(x - 4, top - 1, 8, bottom - top + 2), QColor(theme.alert)
+                    )
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(pen(theme.ink, 2.2))
+            painter.drawPolyline(
+                [QPointF(*xy) for xy in self.position_of(document.points[document.plan_index])]
+            )
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        away = np.abs(self._axes_x() - event.position().x())
+        if len(self._desk.document.points) and away.min() < _REACH:
+            self._drag = int(away.argmin()), event.position().y()
+            self._desk.keep_range(self._drag[0], -np.inf, np.inf)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._drag is not None and abs(event.position().y() - self._drag[1]) > 2:
+            axis, start = self._drag
+            values = self._desk.document.points[:, axis]
+            shares = (self.height() - _BOTTOM - np.array([start, event.position().y()])) / (
+                self.height() - _TOP - _BOTTOM
+            )
+            self._desk.keep_range(axis, *sorted(values.min() + shares * np.ptp(values)))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self._drag is not None:
+            self._drag = None
+            self._desk.choose_among_kept()
+
+    def _axes_x(self) -> Floats:
+        return np.linspace(
+            _SIDE, self.width() - _SIDE, len(self._desk.document.scenario.job.objectives)
+        )
+
+    def _all_lines(self) -> QPixmap:
+        document, theme = self._desk.document, current_theme()
+        key = (document.points.tobytes(), document.ranges.tobytes(), self.size(), theme)
+        if self._lines is None or self._lines[0] != key:
+            picture = QPixmap(self.size() * self.devicePixelRatioF())
+            picture.setDevicePixelRatio(self.devicePixelRatioF())
+            picture.fill(Qt.GlobalColor.transparent)
+            with QPainter(picture) as painter:
+                for chosen, name in ((~document.kept, theme.road), (document.kept, theme.accent)):
+                    points = document.points[chosen]
+                    pixels = self.position_of(points[:: len(points) // _MOST_LINES + 1])
+                    joined = np.arange(pixels.size // 2) % points.shape[1] < points.shape[1] - 1
+                    colour = QColor(name)
+                    colour.setAlphaF(min(0.8, 0.12 + 15 / max(len(pixels), 1)))
+                    stroke(painter, pixels.reshape(-1, 2), joined, pen(colour, 1))
+            self._lines = key, picture
+        return self._lines[1]

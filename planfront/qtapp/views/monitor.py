@@ -1,0 +1,167 @@
+"""The monitor job on the map and the timeline."""
+
+from itertools import groupby
+from typing import Any
+
+from planfront.engine.model.clock import clock_text
+from planfront.engine.model.faults import counted
+from planfront.engine.model.scenario import Scenario
+from planfront.engine.model.wording import with_unit
+from planfront.qtapp.document import Key
+from planfront.qtapp.map.layers import Feature, Layer
+from planfront.qtapp.views.base import (
+    Axis,
+    JobView,
+    Lane,
+    Shown,
+    Span,
+    Timeline,
+    located_records,
+    objective_axes,
+    place_features,
+    snap_layer,
+)
+
+
+class MonitorView(JobView):
+    sheet_tabs = ("tours", "visits", "missed", "compliance", "observed")
+
+    def axes(self, scenario: Scenario) -> list[Axis]:
+        """Opens on people covered against observers."""
+        missed, staff, *rest = objective_axes(scenario.job)
+        camps = scenario.tables.get("camps")
+        people = (
+            sum(
+                float(text)
+                for text in camps.column("people")
+                if text.replace(".", "", 1).isdecimal()
+            )
+            if camps
+            else 0
+        )
+        return [staff, Axis("People covered", lambda points: people - points[:, 0]), missed, *rest]
+
+    def layers(self, shown: Shown) -> list[Layer]:
+        theme, colours = shown.theme, _colours(shown)
+
+        def of_observer(
+            row: dict[str, Any], lonlat: Any, tip: str, key: Key | None = None
+        ) -> Feature:
+            observer = Key("observers", row["observer"])
+            return Feature(lonlat, colours[row["observer"]], tip, key or observer, observer)
+
+        tours, visits, missed = (
+            located_records(shown.sheets.get(name)) for name in self.sheet_tabs[:3]
+        )
+        planned = {Key("camps", row["camp"]) for row, _ in visits + missed}
+        return [
+            snap_layer(shown),
+            Layer(
+                "Tour",
+                "route",
+                2.5,
+                [of_observer(row, line, _tour_tip(row)) for row, line in tours],
+                theme.faint,
+            ),
+            Layer(
+                "Camp",
+                "dot",
+                4,
+                [
+                    camp
+                    for camp in place_features(shown, "camps", theme.accent)
+                    if camp.key not in planned
+                ],
+            ),
+            Layer(
+                "Missed camp",
+                "ring",
+                4,
+                [
+                    Feature(
+                        lonlat,
+                        theme.ink,
+                        f"{row['camp']}: {row['people']:,} people\n{row['reason']}",
+                        Key("camps", row["camp"]),
+                    )
+                    for row, lonlat in missed
+                ],
+            ),
+            Layer(
+                "Watched camp",
+                "dot",
+                5,
+                [
+                    of_observer(row, lonlat, _visit_tip(row), Key("camps", row["camp"]))
+                    for row, lonlat in visits
+                ],
+                theme.faint,
+            ),
+            Layer("Station", "star", 10, place_features(shown, "stations", theme.ink)),
+        ]
+
+    def timeline(self, shown: Shown) -> Timeline:
+        if not shown.sheets:
+            return Timeline([])
+        lanes, colours, faint = [], _colours(shown), shown.theme.faint
+        shift_s = {tour["observer"]: tour["shift_s"] for tour in shown.sheets["tours"].records()}
+        for observer, rows in groupby(
+            shown.sheets["visits"].records(), key=lambda row: row["observer"]
+        ):
+            spans = []
+            for row in rows:
+                start_s = row["start_s"]
+                there_s = start_s - row["wait_s"]
+                spans += [
+                    Span(
+                        there_s - row["walk_s"],
+                        there_s,
+                        faint,
+                        0.3,
+                        f"Walks {with_unit(row['walk_s'], 's')} to {row['camp']}",
+                    ),
+                    Span(there_s, start_s, faint, 0.05, f"Waits {with_unit(row['wait_s'], 's')}"),
+                    Span(
+                        start_s, start_s + row["watch_s"], colours[observer], 0.75, _visit_tip(row)
+                    ),
+                ]
+            spans.append(
+                Span(
+                    spans[-1].end_s, spans[0].start_s + shift_s[observer], faint, 0.3, "Walks back"
+                )
+            )
+            lanes.append(Lane(Key("observers", observer), spans))
+        return Timeline(lanes, clock_text, "Grey: walking. Thin: waiting. Coloured: watching.")
+
+    def facts(self, shown: Shown) -> list[tuple[str, str]]:
+        tours, missed = shown.sheets["tours"].records(), shown.sheets["missed"].rows
+        watched = sum(tour["camps"] for tour in tours)
+        facts = [("Camps watched", f"{watched} of {watched + len(missed)}")]
+        for name, column, per_unit, unit in (
+            ("Camps each", "camps", 1, ""),
+            ("Shifts", "shift_s", 3600, " h"),
+            ("Walking each", "walk_s", 60, " min"),
+        ):
+            if values := sorted(tour[column] / per_unit for tour in tours):
+                ends = dict.fromkeys(
+                    f"{value:.{int(unit == ' h')}f}" for value in (values[0], values[-1])
+                )
+                facts.append((name, " to ".join(ends) + unit))
+        return facts
+
+
+def _colours(shown: Shown) -> dict[str, str]:
+    observers = shown.sheets["tours"].column("observer") if shown.sheets else []
+    return shown.theme.colours_for(list(map(str, observers)))
+
+
+def _tour_tip(row: dict[str, Any]) -> str:
+    return f"{row['observer']}\n{counted(row['camps'], 'camp')}, {row['leave']} to {row['back']}"
+
+
+def _visit_tip(row: dict[str, Any]) -> str:
+    watch = f"{row['observer']} watches from {row['start']} to {row['end']}"
+    return f"{row['camp']}: {row['people']:,} people\n{watch}"
+
+
+VIEW = MonitorView()
