@@ -84,7 +84,10 @@ def export(
     Geodata is in the scenario's coordinate system unless `crs` names another.
     """
     chosen = _numbered(result, plan)
-    sheets = solving.planner_for(scenario).sheets(chosen)
+    planner = solving.planner_for(scenario)
+    if not solving.holds(planner, chosen):
+        raise refuse(f"Plan {plan} does not fit the scenario as it now is.", "Solve again.")
+    sheets = planner.sheets(chosen)
     return export_plan(scenario, result, plan, sheets, format, Path(out), crs or scenario.crs)
 
 

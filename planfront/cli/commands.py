@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import planfront
 from planfront.cli.console import BAD_INPUT, DONE, NO_PLAN, say, say_faults
 from planfront.engine.model.budget import Request
-from planfront.engine.model.faults import InputError, counted
+from planfront.engine.model.faults import InputError, counted, refuse
 
 if TYPE_CHECKING:
     from planfront.engine.model.scenario import Scenario
@@ -94,6 +94,12 @@ def evaluate(arguments: Namespace) -> int:
     from planfront.io.result_file import read_json_object
 
     plan = read_json_object(arguments.plan)
+    if "plans" in plan:
+        raise refuse(
+            "This is a whole result.",
+            "Save one of its plans as a file of its own.",
+            arguments.plan.name,
+        )
     planner = planner_for(_scenario(arguments))
     try:
         score = planner.evaluate(plan)

@@ -10,6 +10,7 @@ DONE, DEFECT, BAD_INPUT, NO_PLAN, INTERRUPTED = 0, 1, 2, 3, 130
 
 # One mistake can repeat in a million rows, and would push the others off the screen.
 _MOST_PER_COLUMN = 200
+_PREFIXES = {"error": "error", "infeasible": "no plan", "warning": "warning"}
 
 
 def say(message: str) -> None:
@@ -21,8 +22,8 @@ def say_faults(faults: Iterable[Fault]) -> None:
     for fault in faults:
         seen[fault.level, fault.file, fault.column] += 1
         if seen[fault.level, fault.file, fault.column] <= _MOST_PER_COLUMN:
-            say(f"{fault.level}: {fault}")
+            say(f"{_PREFIXES[fault.level]}: {fault}")
     for (level, file, column), count in seen.items():
         if count > _MOST_PER_COLUMN:
             more = Fault(f"And {count - _MOST_PER_COLUMN:,} more.", file=file, column=column)
-            say(f"{level}: {more}")
+            say(f"{_PREFIXES[level]}: {more}")

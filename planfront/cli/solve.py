@@ -30,7 +30,7 @@ def solve_into(folder: Path, load: Callable[[], Scenario], request: Request) -> 
     worker = Worker("planfront.engine.solving")  # It starts up while the scenario loads.
     try:
         from planfront.io.files import require_writable
-        from planfront.io.store import write_result_folder
+        from planfront.io.store import RESULT, write_result_folder
 
         scenario = load()
         require_writable(folder)
@@ -38,7 +38,7 @@ def solve_into(folder: Path, load: Callable[[], Scenario], request: Request) -> 
             worker.submit("planfront.worker:solve_task", scenario, request)
             result, last = _follow(worker, scenario, interrupted)
             worker.kill()
-            if result is None and interrupted.is_set():
+            if result is None and interrupted.is_set() and not (folder / RESULT).exists():
                 result = Result(scenario.job.name, request.method, request.seed)
             if result is not None:
                 write_result_folder(folder, scenario, result)
@@ -46,7 +46,7 @@ def solve_into(folder: Path, load: Callable[[], Scenario], request: Request) -> 
     finally:
         worker.kill()
     if interrupted.is_set():
-        say("Interrupted.")
+        say("Interrupted." if result and result.plans else "Interrupted before any plan was found.")
         return INTERRUPTED
     if last.kind == "refused":
         raise last.value
@@ -101,5 +101,6 @@ def _ranges(scenario: Scenario, result: Result) -> str:
 def _summarise(scenario: Scenario, result: Result, folder: Path) -> None:
     for warning in result.warnings:
         say(f"warning: {warning}")
-    say(f"{_ranges(scenario, result)}. {standing(result)}")
+    if result.plans:
+        say(f"{_ranges(scenario, result)}. {standing(result)}")
     say(f"The result is in {folder}.")

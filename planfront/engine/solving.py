@@ -12,14 +12,16 @@ from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import DEFAULT_TIME_LIMIT_S, Budget, Request
 from planfront.engine.model.faults import (
     Fault,
+    InfeasibleError,
     InputError,
     PlanfrontError,
+    counted,
     infeasible,
     raise_unless_usable,
     suggest,
 )
 from planfront.engine.model.job import Job, Planner
-from planfront.engine.model.plans import Plan, Result, change_pct
+from planfront.engine.model.plans import Evaluation, Plan, Result, change_pct
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.validation import validate
 from planfront.engine.network.geography import travel_faults
@@ -38,9 +40,19 @@ def inspect(scenario: Scenario) -> tuple[Planner | None, list[Fault]]:
         return None, faults
     try:
         planner = scenario.job.planner(inputs)
-        return planner, faults + planner.faults()
+        return planner, [*faults, *planner.faults(), *_todays_faults(planner)]
     except PlanfrontError as error:
         return None, [*faults, *error.faults]
+
+
+def _todays_faults(planner: Planner) -> list[Fault]:
+    broken = (scored_today(planner) or {}).get("broken")
+    if not broken:
+        return []
+    cause = f"Today's plan breaks {counted(len(broken), 'rule')}. {' '.join(broken[:3])}"
+    return [
+        Fault(cause, "It is compared with as far as it can be.", table="today", level="warning")
+    ]
 
 
 def planner_for(scenario: Scenario) -> Planner:
@@ -110,6 +122,9 @@ def solve(
                 yield result
     except CancelledError:
         return
+    except InfeasibleError as error:
+        # A warning often holds the real cause.
+        raise InfeasibleError(*error.faults, *faults) from None
     if not result.plans and not cancel.is_set():
         other = "" if request.method == "auto" else ", or use the method auto"
         raise infeasible(
@@ -145,15 +160,23 @@ def marked(job: Job, plans: Sequence[Plan]) -> tuple[Plan, ...]:
     return tuple({**plan, "supported": mark} for plan, mark in zip(plans, marks, strict=True))
 
 
-def verified(planner: Planner, plan: Plan, today: Mapping[str, Any] | None) -> Plan:
-    """The plan with the evaluator's figures. A solver that disagrees has a defect."""
-    score = planner.evaluate(plan)
-    agrees = all(
+def holds(planner: Planner, plan: Plan) -> bool:
+    """The plan keeps the rules, and has the objectives that it claims."""
+    return _agrees(planner.evaluate(plan), plan)
+
+
+def _agrees(score: Evaluation, plan: Plan) -> bool:
+    return score.feasible and all(
         value is not None
         and math.isclose(value, plan["objectives"][name], rel_tol=1e-9, abs_tol=TOLERANCE)
         for name, value in score.objectives.items()
     )
-    if score.broken or not agrees:
+
+
+def verified(planner: Planner, plan: Plan, today: Mapping[str, Any] | None) -> Plan:
+    """The plan with the evaluator's figures. A solver that disagrees has a defect."""
+    score = planner.evaluate(plan)
+    if not _agrees(score, plan):
         raise RuntimeError(f"The solver's plan {plan['objectives']} failed the evaluator: {score}")
     checked = {**plan, "objectives": score.objectives}
     if today is not None:

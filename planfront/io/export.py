@@ -17,6 +17,7 @@ from planfront.engine.model.sheets import Cell, Sheet, front_sheet
 from planfront.io.files import writing, writing_into
 from planfront.io.formats import FORMATS
 from planfront.io.layers import masked, write_layer
+from planfront.io.project_file import is_project
 
 _LIKE_A_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
@@ -48,6 +49,10 @@ def export_plan(
             return sorted(path / file.name for file in scratch.iterdir())
     if path.is_dir():
         path /= f"plan.{form}"
+    if is_project(path):
+        raise refuse(
+            "This is a project, and the export would replace it.", "Choose another name.", str(path)
+        )
     with writing(path) as scratch:
         if form == "pdf":
             from planfront.io.pdf.documents import write_plan  # It takes a second to load.
@@ -115,7 +120,9 @@ def _write_geodata(path: Path, sheet: Sheet, crs: str, driver: str) -> None:
     if sheet.shape == "point":
         geometry = [shapely.Point(xy[0]) for xy in shapes]
     else:
-        geometry = [shapely.remove_repeated_points(shapely.LineString(xy)) for xy in shapes]
+        # A trip of no length has no valid line.
+        lines = map(shapely.LineString, shapes)
+        geometry = [shapely.remove_repeated_points(line) if line.length else None for line in lines]
     kind = "Point" if sheet.shape == "point" else "LineString"
     write_layer(path, sheet.name, columns, np.array(geometry, dtype=object), kind, crs, driver)
 

@@ -4,10 +4,11 @@ Each table is a layer of text, with points where it has places. What is not a la
 JSON in the one row of the table `planfront`.
 """
 
+import hashlib
 import json
 import re
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,7 @@ from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario, Table, TravelData
 from planfront.engine.model.validation import read_records
 from planfront.engine.network.roads import BannedTurn, Landmark, Mode, RoadNetwork, TravelMatrix
-from planfront.io.files import damaged, writing
+from planfront.io.files import damaged, read_bytes, writing
 from planfront.io.layers import write_layer
 from planfront.io.result_file import result_from_json, result_to_json
 from planfront.io.tables.geodata import GDAL_ERRORS
@@ -32,6 +33,9 @@ Json = dict[str, Any]
 
 FORMAT = 1
 _MANIFEST = "planfront"
+_EDITED_ELSEWHERE = (
+    "Another program has changed the tables since these plans were made. Solve again."
+)
 _ROAD_TEXTS = ("link_id", "name", "road_class")
 _ROAD_NUMBERS = ("tail", "head", "length_m", "limit_kph", "time_s", "traffic_factor")
 _MATRIX_NUMBERS = ("origin", "target", "distance_m", "time_s")
@@ -52,6 +56,8 @@ def write_project(path: Path, project: Project) -> None:
         "job": scenario.job.name,
         "scenario": _write_scenario(path, "", scenario, travel),
         "result": result and result_to_json(result),
+        "chosen": project.chosen,
+        "digest": _digest(solved or scenario),
         "solved": None,
     }
     if solved is not None:
@@ -59,6 +65,15 @@ def write_project(path: Path, project: Project) -> None:
             travel = _write_travel(path, "solved_", solved.travel)
         manifest["solved"] = _write_scenario(path, "solved_", solved, travel)
     write_layer(path, _MANIFEST, {"manifest": [json.dumps(manifest)]})
+
+
+def is_project(path: Path) -> bool:
+    if not (path.is_file() and read_bytes(path, 16).startswith(b"SQLite format 3")):
+        return False
+    try:
+        return _MANIFEST in pyogrio.list_layers(path.resolve())[:, 0]
+    except GDAL_ERRORS:
+        return False
 
 
 def read_project(path: Path) -> Project:
@@ -77,13 +92,20 @@ def read_project(path: Path) -> Project:
         scenario = _read_scenario(path, job, now, travel)
         if solved and solved["travel"] != now["travel"]:
             travel = _read_travel(path, solved["travel"])
-        return Project(
-            scenario,
-            manifest["result"] and result_from_json(manifest["result"], path.name),
-            solved and _read_scenario(path, job, solved, travel),
-        )
+        solved = solved and _read_scenario(path, job, solved, travel)
+        result = manifest["result"] and result_from_json(manifest["result"], path.name)
+        if result and manifest["digest"] != _digest(solved or scenario):
+            result = replace(
+                result, proven=False, complete=False, warnings=(*result.warnings, _EDITED_ELSEWHERE)
+            )
+        return Project(scenario, result, solved, manifest["chosen"])
     except (*GDAL_ERRORS, LookupError, TypeError, ValueError, AttributeError) as error:
         raise damaged(path, "a Planfront project", error) from None
+
+
+def _digest(scenario: Scenario) -> str:
+    cells = {name: table.cells for name, table in scenario.tables.items()}
+    return hashlib.sha256(json.dumps(cells, sort_keys=True).encode()).hexdigest()
 
 
 def _write_scenario(path: Path, prefix: str, scenario: Scenario, travel: Json | None) -> Json:

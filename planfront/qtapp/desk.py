@@ -108,7 +108,13 @@ class Desk(QObject):
 
         def arguments() -> tuple[Any, ...]:
             solved = project.solved and self._key(project.solved, project.scenario)
-            return path, self._key(project.scenario, project.solved), project.result, solved
+            return (
+                path,
+                self._key(project.scenario, project.solved),
+                project.result,
+                solved,
+                project.chosen,
+            )
 
         def done(_: None) -> None:
             document.mark_saved(path, project)

@@ -38,6 +38,8 @@ class Document:
         self._user_chose = False
         if project.result is not None:
             self.take_result(self.solved, project.result, is_new_run=True)
+        if project.chosen in range(len(self.points)):
+            self.choose(project.chosen or 0)
         self._undo: list[Scenario] = []
         self._redo: list[Scenario] = []
         self._saved: tuple[Scenario, Result | None] = (self.scenario, self.result)
@@ -109,7 +111,11 @@ class Document:
         return int(np.argmin(away if among is None else np.where(among, away, np.inf)))
 
     def snapshot(self) -> Project:
-        return Project(self.scenario, self.result, self.solved if self.out_of_date else None)
+        solved, chosen = (
+            self.solved if self.out_of_date else None,
+            self.plan_index if self._user_chose else None,
+        )
+        return Project(self.scenario, self.result, solved, chosen)
 
     def mark_saved(self, path: Path, project: Project) -> None:
         self.path, self.title, self._saved = path, path.stem, (project.scenario, project.result)

@@ -67,9 +67,16 @@ def plan_sheets(context: Context, key: int, plan: Plan) -> list[Sheet]:
     return _planner(context, key).sheets(plan)
 
 
-def save(context: Context, path: Path, key: int, result: Result | None, solved: int | None) -> None:
+def save(
+    context: Context,
+    path: Path,
+    key: int,
+    result: Result | None,
+    solved: int | None,
+    chosen: int | None,
+) -> None:
     scenarios = context.memory["scenarios"]
-    save_project(path, Project(scenarios[key], result, scenarios.get(solved)))
+    save_project(path, Project(scenarios[key], result, scenarios.get(solved), chosen))
 
 
 def export(

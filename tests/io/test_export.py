@@ -69,3 +69,9 @@ def test_a_plan_with_no_map_exports_as_csv_and_says_why_not_as_shapefiles(tmp_pa
 def test_a_plan_number_out_of_range_is_refused(tmp_path, solved, number):
     with pytest.raises(planfront.InputError, match="Use 1 to"):
         planfront.export(*solved, plan=number, format="csv", out=tmp_path)
+
+
+def test_an_export_never_replaces_a_project(tmp_path, solved):
+    planfront.save(solved[0], tmp_path / "work.gpkg")
+    with pytest.raises(planfront.InputError, match="is a project"):
+        planfront.export(*solved, plan=1, format="gpkg", out=tmp_path / "work.gpkg")

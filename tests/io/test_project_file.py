@@ -118,3 +118,15 @@ def test_the_stored_project_of_format_1_still_opens():
     scenario, result = planfront.load_result(Path(__file__).parent / "samples" / "format-1.gpkg")
     assert scenario.tables["homes"].column("name") == ["Zoë", "=1+1", "<b>x", "سارا"]
     assert planfront.evaluate(scenario, result.plans[0]).objectives == result.plans[0]["objectives"]
+
+
+def test_an_edit_by_another_program_voids_the_proof_and_stops_the_export(tmp_path, scenario):
+    planfront.save(scenario, tmp_path / "project.gpkg", planfront.solve(scenario))
+    with closing(sqlite3.connect(tmp_path / "project.gpkg")) as database, database:
+        database.execute("update today set stops = 'A'")
+    edited, result = planfront.load_result(tmp_path / "project.gpkg")
+    assert not result.proven
+    with pytest.raises(planfront.InputError, match="Solve again"):
+        planfront.export(
+            edited.with_settings(board_s=99), result, plan=1, format="csv", out=tmp_path
+        )

@@ -85,9 +85,10 @@ def test_a_link_table_scenario_solves_without_coordinates(tmp_path):
     assert (plan["objectives"], plan["walk_m"]) == ({"cost": 6, "longest_s": 210}, 50)
 
 
-def test_the_example_has_no_fault_and_does_not_overwrite_edits(tmp_path):
-    path = planfront.write_example("shuttle", tmp_path)
+@pytest.mark.parametrize("job", ["shuttle", "monitor"])
+def test_an_example_has_no_fault_and_does_not_overwrite_edits(tmp_path, job):
+    path = planfront.write_example(job, tmp_path)
     assert planfront.check(planfront.load(path)) == []
-    (tmp_path / "homes.csv").write_text("mine")
+    path.write_text("mine")
     with pytest.raises(planfront.InputError, match="overwrite"):
-        planfront.write_example("shuttle", tmp_path)
+        planfront.write_example(job, tmp_path)

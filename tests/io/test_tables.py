@@ -177,3 +177,22 @@ def test_a_malformed_geojson_feature_is_not_dropped_in_silence(tmp_path):
     collection = f'{{"type": "FeatureCollection", "features": [{feature}, {feature.lower()}]}}'
     with pytest.raises(InputError, match="feature 2"):
         read_bytes(tmp_path, collection.encode("utf-16"))
+
+
+def test_a_table_of_one_column_may_hold_separators(tmp_path):
+    assert read_bytes(tmp_path, "id\na\nb\nNorth; gate\n")[0]["id"] == ["a", "b", "North; gate"]
+
+
+@pytest.mark.parametrize("header", ["peple", "No. of people"])
+def test_a_default_is_not_taken_in_silence_beside_a_header_that_looks_right(tmp_path, header):
+    _, [fault] = read_bytes(tmp_path, f"id,{header}\na,4\n")
+    assert (fault.level, fault.column) == ("warning", header)
+
+
+@pytest.mark.parametrize("cell", ["=2*2", "#DIV/0!"])
+def test_a_workbook_cell_with_no_value_is_not_taken_for_an_empty_one(tmp_path, cell):
+    book = openpyxl.Workbook()
+    for row in (["id", "people"], ["a", cell]):
+        book.active.append(row)
+    book.save(tmp_path / "homes.xlsx")
+    assert read(tmp_path / "homes.xlsx")[1][0].cause == f"'{cell}' is not a number."

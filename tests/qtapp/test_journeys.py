@@ -98,6 +98,7 @@ def test_solve_compare_with_today_edit_save_and_reopen(qtbot, opened, tmp_path):
     type_into(qtbot, window.workspace.scenario.editors["board_s"], "30")
     assert "Solve again" in panel.notice.text()
     plans = window.desk.document.result.plans
+    window.desk.choose_plan(len(plans) - 1)
     window.save_to(tmp_path / "work.gpkg")
     window.settle()
     assert not window.isWindowModified()
@@ -106,7 +107,7 @@ def test_solve_compare_with_today_edit_save_and_reopen(qtbot, opened, tmp_path):
     window.settle()
     document = window.desk.document
     assert (document.scenario.settings["board_s"], document.result.plans) == ("30", plans)
-    assert document.out_of_date
+    assert (document.out_of_date, document.plan_index) == (True, len(plans) - 1)
     assert layer(window, "Route").features
 
 

@@ -1,5 +1,6 @@
 """Coordinates. Inside the engine a position is always longitude, latitude on WGS 84."""
 
+from contextlib import suppress
 from functools import cache
 
 import numpy as np
@@ -16,14 +17,15 @@ _STEP_DEG = 1e-3
 
 @cache
 def _transformer(source: str, target: str) -> Transformer:
-    try:
-        return Transformer.from_crs(CRS(source), CRS(target), always_xy=True)
-    except ProjError:
-        name = source if target == WGS84 else target
-        raise refuse(
-            f"'{name[:60]}' is not a coordinate system that can be placed on the Earth.",
-            "Give its EPSG code, such as EPSG:4326 for longitude and latitude.",
-        ) from None
+    with suppress(ProjError):
+        systems = CRS(source), CRS(target)
+        if all(each.is_geographic or each.is_projected for each in systems):
+            return Transformer.from_crs(*systems, always_xy=True)
+    name = source if target == WGS84 else target
+    raise refuse(
+        f"'{name[:60]}' is not a coordinate system that can be placed on a map.",
+        "Give its EPSG code, such as EPSG:4326 for longitude and latitude.",
+    )
 
 
 def require_crs(crs: str) -> None:

@@ -68,12 +68,13 @@ def infeasible(cause: str, remedy: str) -> InfeasibleError:
 
 
 def raise_unless_usable(faults: Iterable[Fault]) -> None:
-    """Raise everything but the warnings, if there is any."""
-    grave = [fault for fault in faults if fault.level != "warning"]
-    if any(fault.level == "error" for fault in grave):
-        raise InputError(*grave)
-    if grave:
-        raise InfeasibleError(*grave)
+    """Raise unless all are warnings. Those come last, since they often explain the rest."""
+    faults = sorted(faults, key=lambda fault: fault.level == "warning")
+    levels = {fault.level for fault in faults}
+    if "error" in levels:
+        raise InputError(*faults)
+    if "infeasible" in levels:
+        raise InfeasibleError(*faults)
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

@@ -12,3 +12,5 @@ class Project:
     result: Result | None = None
     solved: Scenario | None = None
     """What the result was made for, if the scenario has been edited since."""
+    chosen: int | None = None
+    """The position of the plan that the user picked."""

@@ -10,7 +10,7 @@ import shapely
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.coordinates import metres_between, to_lonlat
 from planfront.engine.model.faults import SWAPPED, Fault, suggest
-from planfront.engine.model.scenario import TravelData
+from planfront.engine.model.scenario import WGS84, TravelData
 from planfront.engine.model.sheets import Heading, Sheet, mapped_sheet
 from planfront.engine.model.validation import Inputs, Records
 from planfront.engine.network.declaration import DRIVING_KPH
@@ -22,6 +22,7 @@ from planfront.engine.network.travel import MatrixTravel, Places, StraightTravel
 
 # Farther than this from the map's extent, a place is a mistake rather than a long driveway.
 _OFF_MAP_M = 3000.0
+_STRAY_M = 500_000.0
 _NOTABLE_MOVE_M = 25.0
 _STRAIGHT_LINES = Fault(
     "There are no roads and no matrix, so trips are measured as straight lines.",
@@ -55,10 +56,9 @@ class Geography:
         self._places = places[np.isfinite(places[:, 0])]
         self._max_snap_m = inputs.settings["max_snap_m"]
 
-    @property
-    def every_trip_possible(self) -> bool:
-        """On a map, places snap to the part that can be entered and left."""
-        return self._matrix is None and (self.network is None or self.network.is_map)
+    def every_trip_possible(self, mode: Mode) -> bool:
+        """On a map, places snap to the part that can be entered and left, if it has one."""
+        return self._matrix is None and (self.network is None or self.roads(mode).is_connected)
 
     def roads(self, mode: Mode) -> Roads:
         assert self.network is not None
@@ -117,6 +117,7 @@ def travel_faults(inputs: Inputs, place_tables: list[Records]) -> Iterator[Fault
     travel = inputs.travel
     if travel is None:
         yield _STRAIGHT_LINES
+        yield from _strays(place_tables)
     for records in place_tables:
         if isinstance(travel, TravelMatrix):
             yield from _not_in_matrix(records, travel)
@@ -184,6 +185,21 @@ def _not_in_matrix(records: Records, matrix: TravelMatrix) -> Iterator[Fault]:
             remedy = f"Did you mean '{alike}'?" if alike else "Add its trips to the matrix."
             cause = f"'{key}' has no trip in {matrix.source}."
             yield records.fault(index, "id", cause, remedy, "warning")
+
+
+def _strays(place_tables: list[Records]) -> Iterator[Fault]:
+    """With no map to hold them against, places are held against each other."""
+    everywhere = np.vstack([records.lonlat for records in place_tables])
+    if np.isnan(everywhere).all():
+        return
+    middle = np.nanmedian(everywhere, axis=0)
+    for records in place_tables:
+        away_m = metres_between(records.lonlat, middle)
+        swapped_m = metres_between(to_lonlat(records.lonlat[:, ::-1], WGS84), middle)
+        for index in np.flatnonzero(away_m > _STRAY_M).tolist():
+            cause = f"'{records['id'][index]}' lies {away_m[index] / 1000:,.0f} km from the others."
+            remedy = SWAPPED if swapped_m[index] < _STRAY_M else "Check its position."
+            yield records.fault(index, "", cause, remedy, "warning")
 
 
 def _off_map(records: Records, network: RoadNetwork) -> Iterator[Fault]:

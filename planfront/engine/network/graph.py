@@ -98,7 +98,7 @@ def connected_parts(graph: TurnGraph, usable: Flags) -> list[Flags]:
         # A ring with nowhere to turn round is two parts, one for each direction.
         opposite = (arcs ^ 1)[length[part[arcs ^ 1]] > 0]
         parts.append(np.isin(np.arange(len(usable)), np.append(arcs, opposite)))
-    return parts or [usable]
+    return parts
 
 
 def _every_turn(network: RoadNetwork, usable: Flags) -> tuple[Ints, Ints]:

@@ -36,13 +36,14 @@ class Roads:
         self.network, self.mode, self.speeds = network, mode, speeds
         self.graph = build_graph(network, mode, link_seconds(network, mode, speeds))
         self.usable = usable_arcs(network, mode)
-        self._parts = connected_parts(self.graph, self.usable) if network.is_map else [self.usable]
-        self.core = self._parts[0]
+        self._parts = connected_parts(self.graph, self.usable) if network.is_map else []
+        self.is_connected = bool(self._parts)
+        self.core = self._parts[0] if self._parts else self.usable
         """The arcs of the part that places are snapped to."""
 
     def around(self, lonlat: Floats) -> "Roads":
         """Where a map falls into parts, such as two banks of a river: the one with most places."""
-        if len(self._parts) == 1 or not len(lonlat):
+        if len(self._parts) < 2 or not len(lonlat):
             return self
         points = shapely.points(self.plane.project(lonlat))
         away = [self.nearest_link(points, either_way(part))[1] for part in self._parts]

@@ -14,7 +14,8 @@ from planfront.engine.pareto.goal import weight_grid
 # In units of each goal's range.
 _REFERENCE = 1.1
 _FAR = 1e7
-_ON_FACET = 1e-9
+_ON_FACET = 3 / _FAR
+_SAME_POINT = 1e-9
 _BLOCK = 2000
 
 
@@ -56,7 +57,7 @@ def compare(sets: Mapping[str, Floats]) -> dict[str, Indicators]:
         shares = np.ptp(np.clip(points, 0, 1), axis=0)[varies] if varies.any() else np.ones(1)
         return Indicators(
             plans=len(points),
-            coverage=float(np.mean(tree.query(best)[0] < _ON_FACET)),
+            coverage=float(np.mean(tree.query(best)[0] < _SAME_POINT)),
             distribution=float(tree.query(points, k=2, p=1)[0][:, 1].mean())
             if len(points) > 1
             else 0.0,

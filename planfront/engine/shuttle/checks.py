@@ -54,14 +54,14 @@ def _homes_out_of_reach(problem: Problem) -> Iterator[Fault]:
     for home, row in zip(stranded, metres, strict=True):
         cause = f"Home '{problem.homes.ids[home]}' has no stop within {problem.max_walk_m:g} m"
         if unserved := [problem.stops.ids[stop] for stop in problem.walks[home]]:
-            cause += f" but {listing(unserved)}, which no vehicle can serve"
+            cause += f" that a vehicle can serve (it could walk to {listing(unserved)})"
         if np.isfinite(row).any():
             nearest, away = problem.stops.ids[servable[row.argmin()]], math.ceil(row.min())
             cause += f". The nearest, '{nearest}', is {away} m away."
             remedy = f"Raise max_walk_m to {away}, or add a stop nearer."
         else:
-            cause += ", nor at any distance."
-            remedy = "Add a stop that it can walk to, with trips on to the destination."
+            cause += "."
+            remedy = f"It needs one from which there is a way to '{problem.destination.ids[0]}'."
         yield problem.tables["homes"].fault(home, "", cause, remedy, "infeasible")
 
 
@@ -72,4 +72,4 @@ def _unservable_stops(problem: Problem) -> Iterator[Fault]:
             f"Stop '{problem.stops.ids[stop]}' is left out: no vehicle can drive to it and on to "
             f"'{problem.destination.ids[0]}'."
         )
-        yield stops.fault(stop, "", cause, "Add the missing trips or links.", "warning")
+        yield stops.fault(stop, "", cause, "Add the missing trips or roads.", "warning")

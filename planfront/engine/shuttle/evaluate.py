@@ -139,17 +139,25 @@ def read_plan(problem: Problem, plan: Mapping[str, Any]) -> Reading:
 def _quickest_drive(
     problem: Problem, vehicle: int, stops: list[int], headings: list[float | None]
 ) -> tuple[list[int], list[Leg]]:
-    """Where the plan does not say which way the vehicle faces at a stop, take the quickest."""
+    """Where the plan does not say which way the vehicle faces at a stop, take the quickest.
+
+    That is for the time that counts as the route's, and then for its length.
+    """
     drive = problem.drive
     choices = [
-        _facing(problem, stop, heading) for stop, heading in zip(stops, headings, strict=True)
+        problem.poses_facing(stop, heading) for stop, heading in zip(stops, headings, strict=True)
     ]
     best = {problem.parking_pose(vehicle): (0.0, 0.0, problem.parking_pose(vehicle))}
     stages = []
+
+    def counted_s(leg: Leg, start: int) -> float:
+        is_empty_run = problem.measures_ride and start == problem.parking_pose(vehicle)
+        return 0 if is_empty_run and leg.seconds < math.inf else leg.seconds
+
     for poses in [*choices, [problem.destination_pose]]:
         best = {
             pose: min(
-                (seconds + (leg := drive.leg(last, pose)).seconds, metres + leg.metres, last)
+                (seconds + counted_s(leg := drive.leg(last, pose), last), metres + leg.metres, last)
                 for last, (seconds, metres, _) in best.items()
             )
             for pose in poses
@@ -159,14 +167,6 @@ def _quickest_drive(
     for stage in reversed(stages):
         path.insert(0, stage[path[0]][2])
     return path, [drive.leg(*ends) for ends in pairwise(path)]
-
-
-def _facing(problem: Problem, stop: int, heading: float | None) -> list[int]:
-    poses = list(problem.drive.poses(stop))
-    if heading is None:
-        return poses
-    degrees = problem.drive.heading_deg
-    return [min(poses, key=lambda pose: abs((degrees[pose] - heading + 180) % 360 - 180))]
 
 
 def _require_form(plan: Mapping[str, Any]) -> None:

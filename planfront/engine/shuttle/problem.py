@@ -56,6 +56,13 @@ class Problem:
     def destination_pose(self) -> int:
         return self.drive.poses(len(self.stops) + len(self.vehicles))[0]
 
+    def poses_facing(self, stop: int, heading_deg: float | None) -> list[int]:
+        """The nearest to this heading, or with none, all."""
+        poses, degrees = list(self.drive.poses(stop)), self.drive.heading_deg
+        if heading_deg is None:
+            return poses
+        return [min(poses, key=lambda pose: abs((degrees[pose] - heading_deg + 180) % 360 - 180))]
+
     def walking_poses(self, stops: Sequence[int]) -> list[int]:
         return [self.walk.poses(len(self.homes) + stop)[0] for stop in stops]
 
@@ -86,13 +93,14 @@ class Problem:
     def servable(self) -> Flags:
         """The stops that a vehicle can reach and then get to the destination from."""
         count = len(self.stops)
-        if self.geography.every_trip_possible:
+        if self.geography.every_trip_possible(Mode.DRIVE):
             return np.ones(count, dtype=bool)
+        poses = range(self.drive.first_pose[count])
         parking = [self.parking_pose(vehicle) for vehicle in range(len(self.vehicles))]
-        entered = np.isfinite(self.drive.matrix(parking, range(count))[0]).any(axis=0)
-        left = np.isfinite(self.drive.matrix(range(count), [self.destination_pose])[0][:, 0])
+        entered = np.isfinite(self.drive.matrix(parking, poses)[0]).any(axis=0)
+        left = np.isfinite(self.drive.matrix(poses, [self.destination_pose])[0][:, 0])
         if self.geography.network is not None or (entered & left).all():
-            return entered & left
+            return np.logical_or.reduceat(entered & left, self.drive.first_pose[:count])
         # In a matrix, a stop may be reached by way of others only. The last vertex stands for
         # both ends of a route.
         trips = np.zeros((count + 1, count + 1), dtype=bool)

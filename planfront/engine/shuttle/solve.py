@@ -1,5 +1,6 @@
 """Stops first, then routes, by the method asked for."""
 
+from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -110,7 +111,8 @@ def solve(problem: Problem, request: Request, budget: Budget) -> Iterator[Front]
     if attempt is None or (is_exact and not attempt.choice.proven):
         return
     if request.start is not None:
-        attempt.start_from(_loading_of(problem, request.start))
+        headings = (route.get("heading_deg", {}) for route in request.start["routes"])
+        attempt.start_from(_loading_of(problem, request.start), ChainMap(*headings))
     for front in paced(attempt.solver.run(budget, problem.settings), attempt.front):
         if front.proven or not is_exact:
             yield front
@@ -129,7 +131,7 @@ def _attempt(
         budget.announce(f"Measuring drives between {counted(len(stops), 'stop')}")
         solver = RouteSolver(build_routing(problem, stops, request.workers, budget), request)
     attempt = _Attempt(problem, choice, solver, request.only)
-    attempt.start_from(choice.loading or {})
+    attempt.start_from(choice.loading or {}, {})
     if not solver.archive:
         list(solver.search.run(budget.share(0.2), _SEARCH_FOR_FIRST_PLAN * len(stops)))
     return attempt
@@ -178,9 +180,15 @@ class _Attempt:
         }
         self._writer = PlanWriter(SHUTTLE.objectives, self._fields)
 
-    def start_from(self, loading: Mapping[int, list[int]]) -> None:
+    def start_from(
+        self, loading: Mapping[int, list[int]], heading_deg: Mapping[str, float]
+    ) -> None:
         """Stops that are closed or repeated are passed over."""
-        pose_of = dict(zip(self._stops, self.solver.routing.first_pose.tolist(), strict=False))
+        problem, number = self._problem, {pose: index for index, pose in enumerate(self._poses)}
+        pose_of = {
+            stop: number[problem.poses_facing(stop, heading_deg.get(problem.stops.ids[stop]))[0]]
+            for stop in self._stops
+        }
         routes = tuple(
             (vehicle, tuple(pose_of.pop(stop) for stop in stops if stop in pose_of))
             for vehicle, stops in loading.items()

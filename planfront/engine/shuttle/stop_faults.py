@@ -71,8 +71,8 @@ def explain_fleet(
     solution = model.milp.minimise(total(fleet.extra), Budget(_PATIENCE_S, cancel=budget.cancel))
     if drivable and not solution.found:
         return infeasible(
-            "No choice of stops can be joined into routes with the trips that exist.",
-            "Add the missing trips between stops, or add a vehicle.",
+            "Each stop can be served alone, but the vehicles cannot drive between enough of them.",
+            "Add a vehicle, or the missing trips or roads.",
         )
     more = [round(solution[extra]) if solution.found else 0 for extra in fleet.extra]
     growth = listing(

@@ -15,6 +15,7 @@ from planfront.io.source import Source, compression_of
 from planfront.io.tables.raw import RawTable, from_grid, header_score
 
 _SEPARATORS = ",;\t|"
+_NO_SEPARATOR = "\x1f"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -44,7 +45,7 @@ def read_delimited(source: Source, known: Collection[str]) -> RawTable:
     if declared := _SEPARATOR_LINE.match(text):
         separator, text = declared[1], text[declared.end() :]
     else:
-        separator = max(_SEPARATORS, key=lambda separator: _fit(text, separator, known))
+        separator = max(_NO_SEPARATOR + _SEPARATORS, key=lambda each: _fit(text, each, known))
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
     grid = []
     try:
@@ -137,7 +138,9 @@ def _fit(text: str, separator: str, known: Collection[str]) -> tuple[int, int]:
     rows = list(islice(reader, 50))
     widths = Counter(len(cells) for cells in rows if len(cells) > 1)
     headers = max((header_score(cells, known)[0] for cells in rows), default=0)
-    return headers, max(widths.values(), default=0)
+    agreeing = max(widths.values(), default=0)
+    # In a table of one column, a few values may hold what looks like a separator.
+    return headers, agreeing if 2 * agreeing > sum(map(any, rows)) else 0
 
 
 def _plain(cell: str) -> str:

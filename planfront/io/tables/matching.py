@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from difflib import get_close_matches
 
 from planfront.engine.model.faults import Fault, InputError, suggest
 from planfront.engine.model.fields import Field
@@ -55,11 +56,29 @@ def match_columns(
         guesses = []
     guesses += [(name, name) for name in names]
     guesses += [(column.name, alias) for column in columns for alias in column.aliases]
+    # A currency in brackets changes nothing, but a unit might.
+    unbracketed = {header_key(re.sub(r"[(\[].*[)\]]", "", header)): header for header in headers}
+    has_unit = {column.name for column in columns if column.unit}
     for name, guess in guesses:
         found = by_key.get(header_key(guess))
+        found = found or (None if name in has_unit else unbracketed.get(header_key(guess)))
         if found and name in names and name not in chosen and found not in matched.values():
             matched.setdefault(name, found)
     return matched
+
+
+def near_misses(columns: Sequence[Field], unused: Sequence[str], file: str) -> Iterator[Fault]:
+    """Where a column would take its default though a header that is not used looks like it."""
+    for column in columns:
+        keys = [header_key(name) for name in (column.name, *column.aliases)]
+        for header in unused if column.kind != "text" and not column.required else ():
+            key = header_key(header)
+            if len(column.name) > 1 and (
+                keys[0] in key or get_close_matches(key, keys, cutoff=0.8)
+            ):
+                cause = f"This column is not used, and there is none for {column.name}."
+                remedy = f"If it is the same thing, rename it to {column.name}, or match it."
+                yield Fault(cause, remedy, file, column=header, level="warning")
 
 
 def _with_lonlat_as_xy(chosen: Mapping[str, str]) -> dict[str, str]:

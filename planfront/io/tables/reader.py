@@ -15,7 +15,13 @@ from planfront.engine.model.scenario import WGS84, Table
 from planfront.io.source import ROW_NUMBER, Content, Source, content_of
 from planfront.io.tables.delimited import read_delimited
 from planfront.io.tables.geodata import read_geodata
-from planfront.io.tables.matching import header_key, is_lonlat, known_headers, match_columns
+from planfront.io.tables.matching import (
+    header_key,
+    is_lonlat,
+    known_headers,
+    match_columns,
+    near_misses,
+)
 from planfront.io.tables.numbers import decimal_mark, is_ambiguous, plain_number
 from planfront.io.tables.raw import RawTable, unused_name
 from planfront.io.tables.workbook import read_workbook
@@ -70,6 +76,10 @@ def to_table(spec: TableSpec, raw: RawTable, source: Source, default_crs: str) -
         if not (source.crs or raw.crs):
             cause = f"The layer does not say its coordinate system, and was read as {crs[:40]}."
             notes.append(Fault(cause, "If it is another, set crs.", raw.file, level="warning"))
+    missing = [each for each in declared if each.name not in {*headers, *source.columns}]
+    notes += near_misses(
+        missing, [each for each in raw.columns if each not in headers.values()], raw.file
+    )
     reserved = {column.name for column in spec.columns}
     for header, values in raw.columns.items():
         if header not in headers.values():

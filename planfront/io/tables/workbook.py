@@ -1,6 +1,8 @@
 """Excel and OpenDocument workbooks."""
 
 import io
+import re
+import zipfile
 from collections.abc import Collection
 from datetime import timedelta
 
@@ -12,6 +14,8 @@ from planfront.io.files import damaged, read_bytes
 from planfront.io.source import Source
 from planfront.io.tables.matching import header_key
 from planfront.io.tables.raw import RawTable, from_grid, header_score
+
+_NO_VALUE = re.compile(rb't="e"|</f>(<v\s*/>|<v></v>)?</c>')
 
 
 def read_workbook(source: Source, table: str, known: Collection[str]) -> RawTable:
@@ -38,8 +42,33 @@ def read_workbook(source: Source, table: str, known: Collection[str]) -> RawTabl
     if list(fit.values()).count(fit[layer]) > 1:
         cause = f"Several sheets could hold the {table}, and '{layer}' was read."
         notes.append(Fault(cause, "Choose the layer if it is another.", file, level="warning"))
+    _show_cells_without_value(data, layer, sheets[layer])
     grid = list(enumerate(sheets[layer], start=1))
     return from_grid(file, grid, known, typed=True, layer=layer, layers=tuple(names), notes=notes)
+
+
+def _show_cells_without_value(data: bytes, layer: str, rows: list[list[str]]) -> None:
+    """An error or a formula that was never worked out would pass for an empty cell."""
+    if not zipfile.is_zipfile(io.BytesIO(data)):
+        return
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
+        if not any(_NO_VALUE.search(archive.read(name)) for name in parts):
+            return
+    from openpyxl import load_workbook
+
+    values, formulas = (
+        load_workbook(io.BytesIO(data), data_only=only)[layer] for only in (True, False)
+    )
+    for row in values.iter_rows():
+        for cell in row:
+            formula = formulas[cell.coordinate]
+            if cell.data_type == "e" or (
+                formula.data_type == "f" and cell.value is None and cell.data_type == "n"
+            ):
+                rows += [[] for _ in range(cell.row - len(rows))]
+                rows[cell.row - 1] += [""] * (cell.column - len(rows[cell.row - 1]))
+                rows[cell.row - 1][cell.column - 1] = str(cell.value or formula.value)
 
 
 def _text(cell: object) -> str:

@@ -1,6 +1,8 @@
 """The scenario's faults. A click goes to the row."""
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
@@ -61,7 +63,21 @@ class Problems(QWidget):
         desk.edited.connect(self.swap_button.hide)
 
     def _refresh(self) -> None:
-        self.list.show_faults(self._desk.faults)
+        labels = {
+            each.name: f"“{each.label}”" for each in self._desk.document.scenario.job.settings
+        }
+
+        def as_in_the_form(text: str) -> str:
+            return re.sub(
+                r"(?<!')\b[a-z]+(_[a-z]+)+\b", lambda name: labels.get(name[0], name[0]), text
+            )
+
+        self.list.show_faults(
+            [
+                replace(each, cause=as_in_the_form(each.cause), remedy=as_in_the_form(each.remedy))
+                for each in self._desk.faults
+            ]
+        )
         self._swapped = [fault for fault in self._desk.faults if fault.remedy == SWAPPED]
         self.swap_button.setVisible(bool(self._swapped))
 

@@ -67,6 +67,18 @@ def test_the_papers_model_gives_the_front_of_brute_force(longest, kind):
     assert result.complete == ("decimals" not in kind)
 
 
+@pytest.mark.parametrize(
+    ("method", "whole"), [("complete", True), ("enumerate", True), ("goal", False)]
+)
+def test_the_shared_exact_methods_serve_the_shuttle_too(method, whole):
+    scenario, front = case(7, stops=4)
+    result = planfront.solve(scenario, method=method)
+    assert result.proven
+    assert [point in front for point in front_of(result)] == [True] * (
+        len(front) if whole else len(result.plans)
+    )
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_the_search_finds_a_small_front_but_claims_no_proof(seed):
     scenario, front = case(seed, stops=6)
@@ -149,3 +161,11 @@ def test_the_cheap_end_of_a_published_instance_is_near_its_proven_optimum(data):
     scenario = hvrp_scenario(*read_hvrp(data / "hfvrp/taillard/c50_15hvrp.txt"))
     [plan] = planfront.solve(scenario, only="cost", iterations=300_000, workers=2).plans
     assert 3065.28 <= plan["objectives"]["cost"] <= 3065.29 * 1.01
+
+
+def test_a_starting_plan_keeps_its_sides_of_the_street(tmp_path):
+    stops = [(100 + 200 * (n % 4), 200 * (n // 4)) for n in range(16)]
+    scenario = on_map(grid(5, 5).read(tmp_path), stops, stops, [(0, 100), (800, 700)], (700, 800))
+    good = planfront.solve(scenario, method="search", iterations=20_000).plans[0]
+    again = planfront.solve(scenario, method="search", iterations=1, start=good).plans[0]
+    assert again["objectives"]["cost"] <= good["objectives"]["cost"]

@@ -156,3 +156,10 @@ def test_a_home_with_no_junction_in_range_is_offered_its_own_kerb(tmp_path):
     scenario = on_map(town.read(tmp_path), [(2500, 30)], None, [(100, 0)], (4900, 0))
     [plan] = planfront.solve(scenario).plans
     assert (plan["assignment"], plan["walk_m"]) == ({"H1": "kerb-H1"}, 30)
+
+
+def test_a_stop_with_no_way_to_the_destination_is_named_without_solving(tmp_path):
+    town = Map()
+    town.way((0, 0), (1000, 0), oneway="yes")
+    scenario = on_map(town.read(tmp_path), [(500, 0)], [(500, 0)], [(100, 0)], (300, 0))
+    assert "Stop 'S1' is left out: no vehicle can drive to it and on to 'W1'" in refusal(scenario)

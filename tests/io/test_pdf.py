@@ -1,0 +1,45 @@
+import pypdf
+import pytest
+
+import planfront
+from tests.monitors import on_matrix, random_camps
+from tests.shuttles import write_small_scenario
+
+
+def pages(path):
+    return [page.extract_text() for page in pypdf.PdfReader(path).pages]
+
+
+@pytest.fixture(scope="module")
+def solved():
+    scenario = on_matrix(*random_camps(0, stations=2))
+    return scenario, planfront.solve(scenario, method="complete")
+
+
+def test_each_observer_gets_a_page_with_their_own_camps(tmp_path, solved):
+    tours = solved[1].plans[0]["tours"]
+    own_pages = pages(*planfront.export(*solved, plan=1, format="pdf", out=tmp_path))[1:]
+    assert [[f"c{n}" in page for n in range(6)] for page in own_pages] == [
+        [f"c{n}" in tour["camps"] for n in range(6)] for tour in tours
+    ]
+
+
+@pytest.mark.parametrize(("form", "files"), [("pdf", 1), ("csv", 4), ("xlsx", 1), ("gpkg", 1)])
+def test_the_empty_plan_exports_too(tmp_path, solved, form, files):
+    written = planfront.export(*solved, plan=len(solved[1].plans), format=form, out=tmp_path)
+    assert len(written) == files
+
+
+def test_an_offer_has_a_page_for_each_plan_on_the_short_list(tmp_path, solved):
+    numbers = planfront.export_offer(*solved, out=tmp_path / "offer.pdf", plans=3)
+    cover, *options = pages(tmp_path / "offer.pdf")
+    assert [f"(plan {number})" in cover for number in numbers] == [True] * 3
+    assert [page.splitlines()[0] for page in options] == ["Option A", "Option B", "Option C"]
+
+
+def test_a_shuttle_plan_prints_its_riders_names_as_they_are(tmp_path):
+    scenario = planfront.load(write_small_scenario(tmp_path))
+    [path] = planfront.export(
+        scenario, planfront.solve(scenario), plan=1, format="pdf", out=tmp_path
+    )
+    assert [name in pages(path)[0] for name in ("Zoë", "=1+1", "<b>x")] == [True] * 3
