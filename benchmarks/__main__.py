@@ -2,10 +2,16 @@ import platform
 from argparse import ArgumentParser
 from pathlib import Path
 
-from benchmarks import app, roads, shuttle
+from benchmarks import app, exact, monitor, roads, shuttle
 from planfront.engine.model.budget import all_cores
 
-BENCHMARKS = {**roads.BENCHMARKS, **shuttle.BENCHMARKS, **app.BENCHMARKS}
+BENCHMARKS = {
+    **roads.BENCHMARKS,
+    **shuttle.BENCHMARKS,
+    **exact.BENCHMARKS,
+    **monitor.BENCHMARKS,
+    **app.BENCHMARKS,
+}
 
 if __name__ == "__main__":
     parser = ArgumentParser(prog="python -m benchmarks", description="Run on a quiet machine.")

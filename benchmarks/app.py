@@ -15,6 +15,7 @@ import numpy as np
 
 import planfront
 from benchmarks.measuring import isolated, print_table, timed
+from benchmarks.monitor_cases import tent_city
 from benchmarks.shuttle_cases import PORTO, town
 from planfront.io.roads.osm import read_osm
 
@@ -28,8 +29,26 @@ main([])
 PAN_S = 4
 
 
-def measure(data: Path, folder: Path) -> list[tuple[str, str]]:
+def ticks_until(done, on_tick=lambda: None) -> np.ndarray:
+    """The gaps between the ticks of a timer that is always due."""
     from PySide6.QtCore import QEventLoop, QTimer
+
+    loop, timer, ticks = QEventLoop(), QTimer(interval=1), [time.perf_counter()]
+
+    def tick() -> None:
+        on_tick()
+        ticks.append(time.perf_counter())
+        if done():
+            loop.quit()
+
+    timer.timeout.connect(tick)
+    timer.start()
+    loop.exec()
+    timer.stop()
+    return np.array([after - before for before, after in pairwise(ticks)])
+
+
+def measure(data: Path, folder: Path) -> list[tuple[str, str]]:
     from PySide6.QtWidgets import QApplication
 
     from planfront.qtapp.window import Window
@@ -40,22 +59,6 @@ def measure(data: Path, folder: Path) -> list[tuple[str, str]]:
     application.setStyle("Fusion")
     window = Window()
     window.show()
-
-    def ticks_until(done, on_tick=lambda: None) -> np.ndarray:
-        """The gaps between the ticks of a timer that is always due."""
-        loop, timer, ticks = QEventLoop(), QTimer(interval=1), [time.perf_counter()]
-
-        def tick() -> None:
-            on_tick()
-            ticks.append(time.perf_counter())
-            if done():
-                loop.quit()
-
-        timer.timeout.connect(tick)
-        timer.start()
-        loop.exec()
-        timer.stop()
-        return np.array([after - before for before, after in pairwise(ticks)])
 
     ticks_until(lambda ends=time.perf_counter() + 2: time.perf_counter() > ends)  # noqa: B008
     window.desk.open(folder / "porto.gpkg")
@@ -90,11 +93,45 @@ def measure(data: Path, folder: Path) -> list[tuple[str, str]]:
         rows.append(
             (
                 f"Panning {name}: frames a second, slowest frame",
-                f"{1 / frames.mean():.0f}, {1000 * frames.max():.0f} ms",
+                pace(frames),
             )
         )
     window.shut_down()
     return rows
+
+
+def measure_large_front(folder: Path) -> list[tuple[str, str]]:
+    from PySide6.QtWidgets import QApplication
+
+    from planfront.qtapp.window import Window
+
+    scenario = tent_city(30, 3, 1).with_settings(max_plans=10_000)
+    planfront.save(scenario, folder / "camps.gpkg", planfront.solve(scenario, time_limit_s=60))
+    application = QApplication([])
+    application.setStyle("Fusion")
+    window = Window()
+    window.show()
+    window.desk.open(folder / "camps.gpkg")
+    ticks_until(window.is_settled)
+    window.workspace.tabs.setCurrentWidget(window.workspace.filters)
+    points, started = window.desk.document.points, time.perf_counter()
+
+    def drag() -> None:
+        window.desk.keep_range(3, 0, points[:, 3].max() * (time.perf_counter() - started) / PAN_S)
+        application.processEvents()
+
+    frames = ticks_until(lambda: time.perf_counter() > started + PAN_S, drag)
+    window.shut_down()
+    return [
+        (
+            f"Dragging a filter over {len(points):,} plans: frames a second, slowest frame",
+            pace(frames),
+        )
+    ]
+
+
+def pace(frames: np.ndarray) -> str:
+    return f"{1 / frames.mean():.0f}, {1000 * frames.max():.0f} ms"
 
 
 def run(data: Path) -> None:
@@ -102,11 +139,10 @@ def run(data: Path) -> None:
         timed(subprocess.run, [sys.executable, "-c", FIRST_PAINT], check=True)[1] for _ in range(5)
     ]
     with tempfile.TemporaryDirectory() as folder:
-        rows, _ = isolated(measure, data, Path(folder))
+        rows = isolated(measure, data, Path(folder))[0]
+        rows += isolated(measure_large_front, Path(folder))[0]
     first = ("From the command to the window (median of 5)", f"{np.median(starts):.1f} s")
-    print_table(
-        "The app, with 1,000 homes and a plan on Porto", ("What", "Measured"), [first, *rows]
-    )
+    print_table("The app", ("What", "Measured"), [first, *rows])
 
 
 BENCHMARKS = {"app": run}

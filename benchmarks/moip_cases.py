@@ -12,7 +12,7 @@ from planfront.engine.pareto.oracle import ExactProblem, GoalModel, common_step
 def binary_program(
     costs: np.ndarray, rows: np.ndarray, most: np.ndarray, exact: bool = False
 ) -> ExactProblem:
-    """Minimise each row of `costs` over binary vectors with `rows @ x` at most, or `exact`ly, `most`."""
+    """Minimise each row of `costs` over binary x with `rows @ x` at most, or exactly, `most`."""
 
     def build() -> GoalModel:
         milp = Milp(tight=True)

@@ -11,7 +11,7 @@ from planfront.io.roads.tabular import travel_matrix
 
 
 def on_matrix(camps, walks, **settings):
-    """Camps are {id: (station, people, departure in s, watch_s, max_delay_s)}, walks {(a, b): s}."""
+    """Camps are {id: (station, people, departure_s, watch_s, max_delay_s)}, walks {(a, b): s}."""
     station, people, departure, watch_s, max_delay_s = zip(*camps.values(), strict=True)
     clock = [f"{s // 3600 % 24}:{s // 60 % 60:02}:{s % 60:02}" for s in departure]
     columns = {"station": station, "people": people, "departure": clock, "watch_s": watch_s}

@@ -15,7 +15,7 @@ from planfront.engine.pareto.improve import best_known, step_limits
 from planfront.engine.solving import marked, minimised, verified
 
 # The user is waiting. An alternative that is not proven by then is offered as the best known.
-_STEP_S = 1.7
+_STEP_S = 1.5
 
 
 def alternatives(

@@ -29,6 +29,8 @@ _FOR_TIGHT_MODELS = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_detect_symmetry": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
 }
 _STATUS = highspy.HighsModelStatus
 
@@ -73,7 +75,7 @@ class Milp:
     """A model that can be solved again and again as its limits and objective change."""
 
     def __init__(self, tight: bool = False) -> None:
-        """A `tight` model's relaxation is nearly whole, so the solver's heuristics only cost time."""
+        """A `tight` model's relaxation is nearly whole, so heuristics only cost it time."""
         self._vectors: dict[int, tuple[Expression, Any, Floats]] = {}
         self._problem = pulp.LpProblem()
         self._columns: dict[str, int] = {}

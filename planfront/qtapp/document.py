@@ -29,13 +29,16 @@ class Document:
         self.solved = project.solved or project.scenario
         """What `result` was made for."""
         self.points: Floats = np.empty((0, len(self.scenario.job.objectives)))
-        """The objectives of its plans."""
+        self.extremes: Floats = self.points
+        self.supported: Flags = np.empty(0, dtype=bool)
+        """Its plans' objectives, the least and the most of each, and the plans' marks."""
         self.ranges = np.outer((-np.inf, np.inf), np.ones(self.points.shape[1]))
         """The least and the most of each objective that the user wants to see."""
         self.runs: list[Result] = []
         """The last result of each solve of `solved`."""
         self.plan_index = 0
-        self._user_chose = False
+        self._wanted: Mapping[str, float] | None = None
+        """The objectives of the plan that the user last chose."""
         if project.result is not None:
             self.take_result(self.solved, project.result, is_new_run=True)
         if project.chosen in range(len(self.points)):
@@ -78,29 +81,34 @@ class Document:
         self.scenario = self._redo.pop()
 
     def choose(self, index: int) -> None:
-        self.plan_index, self._user_chose = index, True
+        self.plan_index = index
+        self._wanted = self.plan and self.plan["objectives"]
 
     def take_result(self, solved: Scenario, result: Result, is_new_run: bool) -> None:
         """Stay with the plan most like the one that the user chose, or else the most balanced."""
-        before = self.plan if self._user_chose else None
         earlier = self.runs if is_new_run else self.runs[:-1]
         self.runs = [*earlier, result] if solved is self.solved else [result]
         self.solved, self.result = solved, result
         objectives = solved.job.objectives
         rows = [[plan["objectives"][each.name] for each in objectives] for plan in result.plans]
         self.points = np.array(rows, dtype=float).reshape(-1, len(objectives))
+        self.supported = np.array(
+            [plan.get("supported", True) for plan in result.plans], dtype=bool
+        )
         if result.plans:
+            self.extremes = np.array([self.points.min(axis=0), self.points.max(axis=0)])
             best = {
                 each.name: values.max() if each.maximise else values.min()
                 for each, values in zip(objectives, self.points.T, strict=True)
             }
-            self.plan_index = self.nearest(best if before is None else before["objectives"])
+            self.plan_index = self.nearest(self._wanted or best)
 
     @property
     def kept(self) -> Flags:
         """The plans within the ranges."""
-        return np.asarray(
-            ((self.points >= self.ranges[0]) & (self.points <= self.ranges[1])).all(axis=1)
+        ranges = zip(self.points.T, *self.ranges, strict=True)
+        return np.logical_and.reduce(
+            [(least <= values) & (values <= most) for values, least, most in ranges]
         )
 
     def nearest(self, objectives: Mapping[str, float], among: Flags | None = None) -> int:
@@ -113,7 +121,7 @@ class Document:
     def snapshot(self) -> Project:
         solved, chosen = (
             self.solved if self.out_of_date else None,
-            self.plan_index if self._user_chose else None,
+            self.plan_index if self._wanted else None,
         )
         return Project(self.scenario, self.result, solved, chosen)
 

@@ -15,22 +15,16 @@ from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QAction, QCloseEvent, QIcon, QKeySequence
 from PySide6.QtWidgets import (
     QApplication,
-    QComboBox,
     QDialog,
     QFileDialog,
     QInputDialog,
-    QLabel,
     QMainWindow,
     QMenu,
     QMessageBox,
-    QProgressBar,
-    QSpinBox,
     QStackedWidget,
-    QToolButton,
 )
 
 from planfront.engine.jobs import JOBS
-from planfront.engine.model.budget import DEFAULT_TIME_LIMIT_S
 from planfront.engine.model.faults import PlanfrontError
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario
@@ -42,8 +36,9 @@ from planfront.qtapp.dialogs.exporting import ExportDialog
 from planfront.qtapp.dialogs.importing import TRAVEL_TITLES, ImportDialog
 from planfront.qtapp.dialogs.improving import ImproveDialog
 from planfront.qtapp.document import Document
+from planfront.qtapp.panels.bars import Activity, SolveBar
 from planfront.qtapp.panels.start_page import StartPage, recent_paths, remember_path
-from planfront.qtapp.theme import make, menu_text, tooltip
+from planfront.qtapp.theme import menu_text
 
 if TYPE_CHECKING:
     from planfront.qtapp.workspace import Workspace
@@ -72,8 +67,11 @@ class Window(QMainWindow):
         self.setWindowIcon(QIcon(str(RESOURCES / "planfront.svg")))
         self.resize(self.screen().availableSize().boundedTo(QSize(1366, 768)))
         self._add_menus()
-        self._add_toolbar()
-        self._add_status_bar()
+        buttons = [self.solve_action, self.stop_action, self.export_action]
+        self.toolbar = SolveBar(self._import_menu, buttons)
+        self.addToolBar(self.toolbar)
+        self.toolbar.method.currentIndexChanged.connect(self._follow_method)
+        self.statusBar().addPermanentWidget(Activity(desk))
 
         self.start_page.example_chosen.connect(lambda job: self.open_path(example_scenario(job)))
         self.start_page.new_chosen.connect(self.new)
@@ -153,7 +151,7 @@ class Window(QMainWindow):
 
     def solve(self) -> None:
         self._commit_typing()
-        self.desk.solve(self.method.currentData(), self.time_limit.value())
+        self.desk.solve(self.toolbar.method.currentData(), self.toolbar.time_limit.value())
 
     def shut_down(self) -> None:
         """End every thread and process, without asking."""
@@ -243,10 +241,7 @@ class Window(QMainWindow):
         self._pages.setCurrentIndex(self._pages.addWidget(self.workspace))
         job = self.desk.document.scenario.job
         self.workspace.trade_offs.improve_requested.connect(self.improve_action.trigger)
-        self.method.clear()
-        for row, method in enumerate(job.methods):
-            self.method.addItem(method.label, method.name)
-            self.method.setItemData(row, tooltip(method.help), Qt.ItemDataRole.ToolTipRole)
+        self.toolbar.show_methods(job)
         self._import_menu.clear()
         for name, title in TRAVEL_TITLES.items():
             self._import_menu.addAction(f"{title}…", partial(self.import_file, name))
@@ -257,7 +252,7 @@ class Window(QMainWindow):
 
     def _follow_method(self) -> None:
         if self.workspace is not None:
-            self.workspace.scenario.show_settings_for(self.method.currentData())
+            self.workspace.scenario.show_settings_for(self.toolbar.method.currentData())
 
     def _ask_offer(self) -> None:
         count, accepted = QInputDialog.getInt(
@@ -333,54 +328,6 @@ class Window(QMainWindow):
         for path in recent_paths():
             menu.addAction(menu_text(str(path)), partial(self.open_path, path))
 
-    def _add_toolbar(self) -> None:
-        self.toolbar = bar = self.addToolBar("Main")
-        bar.setMovable(False)
-        bar.toggleViewAction().setVisible(False)
-        if (layout := bar.layout()) is not None:
-            layout.setSpacing(6)
-        importer = make(
-            QToolButton, text="Import ", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup
-        )
-        importer.setMenu(self._import_menu)
-        self.method = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
-        self.method.currentIndexChanged.connect(self._follow_method)
-        self.time_limit = QSpinBox(
-            minimum=1, maximum=86_400, suffix=" s", value=int(DEFAULT_TIME_LIMIT_S)
-        )
-        bar.addWidget(importer)
-        bar.addSeparator()
-        for widget in (QLabel("Method"), self.method, QLabel("Time limit"), self.time_limit):
-            bar.addWidget(widget)
-        bar.addSeparator()
-        bar.addActions([self.solve_action, self.stop_action])
-        bar.addSeparator()
-        bar.addAction(self.export_action)
-        for each in (self.solve_action, self.stop_action, self.export_action):
-            if isinstance(button := bar.widgetForAction(each), QToolButton):
-                button.setAutoRaise(False)
-                button.setMinimumWidth(72)
-        importer.setAutoRaise(False)
-
-    def _add_status_bar(self) -> None:
-        self.stage = QLabel(textFormat=Qt.TextFormat.PlainText)
-        self.progress = QProgressBar(textVisible=False)
-        self.progress.setFixedSize(180, 12)
-        self.statusBar().addPermanentWidget(self.stage)
-        self.statusBar().addPermanentWidget(self.progress)
-        # Also lets Python see a Ctrl-C while Qt waits for events.
-        timer = QTimer(self, interval=200)
-        timer.timeout.connect(self._show_progress)
-        timer.start()
-
-    def _show_progress(self) -> None:
-        desk = self.desk
-        stage, share = desk.solver.stage or desk.helper.stage, desk.progress
-        self.stage.setText(f"{stage}…" if stage else "")
-        self.progress.setVisible(bool(stage))
-        self.progress.setMaximum(0 if share is None else 1000)
-        self.progress.setValue(round(1000 * (share or 0)))
-
     def _refresh(self) -> None:
         desk, document, is_open = self.desk, self.desk.document, self.workspace is not None
         self.setWindowTitle(f"{document.title}[*] – Planfront" if is_open else "Planfront[*]")
@@ -397,4 +344,3 @@ class Window(QMainWindow):
         self.export_action.setEnabled(
             is_open and document.plan is not None and not desk.showing_today
         )
-        self._show_progress()

@@ -58,7 +58,7 @@ def test_a_step_is_taken_gone_back_on_and_saved(qtbot, solved, tmp_path):
 
 
 def test_each_method_that_was_run_gets_a_row_of_indicators(solved):
-    solved.method.setCurrentIndex(solved.method.findData("complete"))
+    solved.toolbar.method.setCurrentIndex(solved.toolbar.method.findData("complete"))
     solved.solve()
     solved.settle()
     solved.compare_action.trigger()

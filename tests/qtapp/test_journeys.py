@@ -171,7 +171,7 @@ def test_stop_and_a_crash_both_keep_the_plans_found(qtbot, window, tmp_path):
     planfront.save(
         on_matrix(*random_routing(0, stops=70, vehicles=9), max_walk_m=0), tmp_path / "big.gpkg"
     )
-    window.time_limit.setValue(600)
+    window.toolbar.time_limit.setValue(600)
     window.open_path(tmp_path / "big.gpkg", then=window.solve)
     qtbot.waitUntil(lambda: window.desk.document.plan is not None, timeout=PATIENCE_MS)
     press(qtbot, window, window.stop_action)

@@ -53,7 +53,7 @@ class Schedule:
         return self.first_day is None and self.last_s >= DAY_S
 
     def seconds(self, moment: time | datetime, near_s: float | None = None) -> int:
-        """A time with no date is on the day that puts it nearest to `near_s`, or in the schedule."""
+        """A time with no date falls nearest to `near_s`, or else within the schedule."""
         seconds = since_midnight_s(moment)
         if self.first_day is not None and isinstance(moment, datetime):
             return (moment.date() - self.first_day).days * DAY_S + seconds

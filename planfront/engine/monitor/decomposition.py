@@ -33,6 +33,7 @@ from planfront.engine.pareto.oracle import Answer, Item
 
 _MOST_LABELS_FOR_ONE_PLAN = 1 << 17
 _MOST_LABELS_FOR_FRONT = 1 << 22
+_MOST_ARCS = 20_000
 _MOST_SUMS = 3_000_000
 _GAP_GROWTH = 1.5
 # Whole numbers up to this add up exactly.
@@ -62,6 +63,8 @@ class Decomposition:
 
     @classmethod
     def of(cls, stations: Sequence[Arcs], worst: Sequence[float]) -> "Decomposition | None":
+        if sum(arcs.follows.sum() for arcs in stations) > _MOST_ARCS:
+            return None
         parts = [
             _Part(arcs, moves_of(arcs), order)
             for arcs in stations

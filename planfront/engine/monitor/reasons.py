@@ -10,6 +10,9 @@ from planfront.engine.monitor.checks import impossible_camps
 from planfront.engine.monitor.evaluate import Evaluator, Tour
 from planfront.engine.monitor.problem import Problem, Station
 
+_BUSY = "All observers of its station are busy then."
+_NOBODY = "Its station has no observer."
+
 
 def missed_camps(
     problem: Problem, evaluator: Evaluator, tours: Mapping[str, Tour]
@@ -29,9 +32,7 @@ def missed_camps(
         for position, camp in enumerate(station.camps.tolist()):
             if camp in watched or camp in reasons:
                 continue
-            reasons[camp] = (
-                f"{'All observers of its station are busy then' if own else 'Its station has no observer'}. {another}"
-            )
+            reasons[camp] = f"{_BUSY if own else _NOBODY} {another}"
             openings = sorted(
                 (detour_s[gap, position], name, gap)
                 for name, detour_s in detours.items()
@@ -45,9 +46,8 @@ def missed_camps(
                     continue
                 wait_s = longer.long_wait_s - tour.long_wait_s
                 waiting = f" and {with_unit(wait_s, 's')} more long waits" if wait_s > 0 else ""
-                reasons[camp] = (
-                    f"A trade-off: {name} could watch it for {with_unit(max(walk_s, 0), 's')} more walking{waiting}."
-                )
+                walking = f"{with_unit(max(walk_s, 0), 's')} more walking"
+                reasons[camp] = f"A trade-off: {name} could watch it for {walking}{waiting}."
                 break
     return {camp: reason for camp, reason in sorted(reasons.items()) if camp not in watched}
 

@@ -93,7 +93,7 @@ class ExactRun:
         yield from goal_programming(self.oracle, vectors, np.array(ranges), self.archive, budget)
 
     def _part_by_part(self, budget: Budget) -> Iterator[None]:
-        """A sum is proven only once all parts are complete, so a few supported points come first."""
+        """Sums are proven only once all parts are complete, so supported points come first."""
         yield from self._goal(budget.share(0.2), None, _WEIGHT_STEP_BEFORE_PARTS)
         fronts = []
         for number, part in enumerate(self._problem.parts, start=1):
@@ -110,5 +110,5 @@ class ExactRun:
             self.archive, self.complete = whole, True
         elif not budget.spent:
             self.warnings = (
-                f"The whole front has over {MOST_PLANS:,} plans. Use augmecon2 for a spread of them.",
+                f"The whole front has over {MOST_PLANS:,} plans. Use augmecon2 for a spread.",
             )

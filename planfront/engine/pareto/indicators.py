@@ -34,9 +34,9 @@ class Indicators(NamedTuple):
     hypervolume: float
     """As a share of the joint front's."""
     epsilon: float
-    """The least factor by which the set must shrink to match the joint front, scaled from 1 to 2."""
+    """The factor by which the set must shrink to match the joint front, both from 1 to 2."""
     r3: float
-    """The mean relative loss of Chebyshev utility against the joint front, over a grid of weights."""
+    """The relative loss of Chebyshev utility against the joint front, over a grid of weights."""
 
 
 def compare(sets: Mapping[str, Floats]) -> dict[str, Indicators]:

@@ -63,7 +63,8 @@ def write_offer(
     paper.write_line(title, 17)
     paper.write_line(job.question)
     paper.write_line(
-        f"These {len(sheets)} stand for {len(result.plans):,} plans, of which none is better than another in everything. {standing(result)}",
+        f"These {len(sheets)} stand for {len(result.plans):,} plans, of which none is better than "
+        f"another in everything. {standing(result)}",
         colour=FAINT,
     )
     letters = {index: _letter(position) for position, index in enumerate(sheets)}

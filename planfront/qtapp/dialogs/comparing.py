@@ -42,7 +42,8 @@ class CompareDialog(QDialog):
         layout = QVBoxLayout(self)
         layout.addWidget(
             label(
-                "Each run of this scenario, against the best plans of all of them. Solve with another method to add a row."
+                "Each run of this scenario, against the best plans of all of them. "
+                "Solve with another method to add a row."
             )
         )
         layout.addWidget(self.grid, 1)

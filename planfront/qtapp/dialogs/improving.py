@@ -116,7 +116,8 @@ class ImproveDialog(QDialog):
             next(each for each in self._objectives if each.name == step[key])
             for key in ("improved", "gave_way")
         )
-        return f"{improved.label} by {with_unit(step['amount'], improved.unit)}, for {gave_way.label.lower()}"
+        amount = with_unit(step["amount"], improved.unit)
+        return f"{improved.label} better by {amount}; {gave_way.label.lower()} gave way"
 
     def _find(self) -> None:
         asked = self._asked = self._objective.name, self.amount.value() * self._per_unit

@@ -14,7 +14,7 @@ from planfront.qtapp.theme import current_theme
 _SIDE, _TOP, _BOTTOM = 70, 42, 42
 _REACH = 30
 # More lines than this fill the picture without changing it.
-_MOST_LINES = 700
+_MOST_LINES = 400
 
 
 class Filters(QWidget):
@@ -30,8 +30,8 @@ class Filters(QWidget):
 
     def position_of(self, values: Floats) -> Floats:
         """The pixels of plans' objectives: by plan, by objective, x and y."""
-        points = self._desk.document.points
-        shares = (values - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-9)
+        least, most = self._desk.document.extremes
+        shares = (values - least) / np.maximum(most - least, 1e-9)
         y = self.height() - _BOTTOM - shares * (self.height() - _TOP - _BOTTOM)
         return np.stack([np.broadcast_to(self._axes_x(), y.shape), y], axis=-1)
 
@@ -53,8 +53,7 @@ class Filters(QWidget):
             advice = "Drag along an axis to keep a range, and click it to undo that."
             kept = f"{document.kept.sum():,} of {len(document.points):,} plans. {advice}"
             painter.drawText(QRectF(0, self.height() - 22, self.width(), 20), centred, kept)
-            ends = np.array([document.points.min(axis=0), document.points.max(axis=0)])
-            shown = np.clip(document.ranges, *ends)
+            shown = np.clip(document.ranges, *document.extremes)
             for axis, (objective, x) in enumerate(
                 zip(document.scenario.job.objectives, self._axes_x(), strict=True)
             ):
@@ -63,7 +62,7 @@ class Filters(QWidget):
                 painter.setPen(QColor(theme.faint))
                 painter.drawLine(QPointF(x, _TOP), QPointF(x, self.height() - _BOTTOM))
                 for y, value in zip(
-                    (self.height() - _BOTTOM, _TOP - 20), shown[:, axis], strict=True
+                    (self.height() - _BOTTOM, _TOP - 20), document.extremes[:, axis], strict=True
                 ):
                     painter.drawText(
                         QRectF(x - _SIDE, y, 2 * _SIDE, 20),
@@ -74,6 +73,9 @@ class Filters(QWidget):
                     bottom, top = self.position_of(shown)[:, axis, 1]
                     painter.fillRect(
                         QRectF(x - 4, top - 1, 8, bottom - top + 2), QColor(theme.alert)
+                    )
+                    self._write_range(
+                        painter, x, (top + bottom) / 2, shown[:, axis], objective.unit
                     )
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(pen(theme.ink, 2.2))
@@ -101,6 +103,14 @@ class Filters(QWidget):
             self._drag = None
             self._desk.choose_among_kept()
 
+    def _write_range(self, painter: QPainter, x: float, y: float, ends: Floats, unit: str) -> None:
+        text = " to ".join(with_unit(end, unit) for end in (np.ceil(ends[0]), np.floor(ends[1])))
+        width = self.fontMetrics().horizontalAdvance(text) + 8
+        box = QRectF(x + 8 if 2 * x < self.width() else x - 8 - width, y - 24, width, 18)
+        painter.fillRect(box, self.palette().base())
+        painter.setPen(QColor(current_theme().alert))
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+
     def _axes_x(self) -> Floats:
         return np.linspace(
             _SIDE, self.width() - _SIDE, len(self._desk.document.scenario.job.objectives)
@@ -108,7 +118,7 @@ class Filters(QWidget):
 
     def _all_lines(self) -> QPixmap:
         document, theme = self._desk.document, current_theme()
-        key = (document.points.tobytes(), document.ranges.tobytes(), self.size(), theme)
+        key = (id(document.result), document.ranges.tobytes(), self.size(), theme)
         if self._lines is None or self._lines[0] != key:
             picture = QPixmap(self.size() * self.devicePixelRatioF())
             picture.setDevicePixelRatio(self.devicePixelRatioF())

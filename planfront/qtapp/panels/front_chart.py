@@ -61,7 +61,7 @@ class FrontChart(pg.PlotWidget):
         self._plans, self._points = len(plans), np.vstack([plans, today])
         self._clickable = np.append(kept, np.ones(len(today), dtype=bool))
         low, high = (
-            (self._points.min(axis=0), self._points.max(axis=0))
+            np.array([(each.min(), each.max()) for each in self._points.T]).T
             if len(plans)
             else np.array([[0, 0], [1, 1]])
         )
@@ -69,7 +69,7 @@ class FrontChart(pg.PlotWidget):
 
         def distinct(chosen: Flags) -> Floats:
             """Marks that fall on the same pixels are drawn once."""
-            cells = np.round((plans[chosen] - low) / span * 150) @ (1, 1000)
+            cells = np.round((plans[chosen] - low) / span * 100) @ (1, 1000)
             return plans[chosen][np.unique(cells, return_index=True)[1]]
 
         size = 4 if len(plans) > _CROWDED else 7

@@ -39,7 +39,9 @@ class TimelineWidget(QWidget):
             painter.fillRect(self.rect(), self.palette().base())
             painter.setPen(QColor(theme.faint))
             if not lanes:
-                painter.drawText(self.rect(), centred, "Solve to see the timeline of a plan.")
+                painter.drawText(
+                    self.rect(), centred, self.timeline.caption or "Solve to see a plan here."
+                )
                 return
             bottom, (start, end) = _AXIS + _LANE * len(lanes), self._range
             painter.drawText(QRectF(0, bottom, self.width(), _LANE), centred, self.timeline.caption)

@@ -104,14 +104,11 @@ class TradeOffs(QWidget):
             np.column_stack([axis.values(points) for axis in axes])
             for points in (document.points, rows[np.isfinite(rows).all(axis=1)])
         )
-        supported = np.array(
-            [plan.get("supported", True) for plan in result.plans] if result else [], dtype=bool
-        )
         self.chart.show_front(
             [axis.title for axis in axes],
             plans,
             document.kept,
-            supported,
+            document.supported,
             today_at,
             len(objectives) == 2,
         )

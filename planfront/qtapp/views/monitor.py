@@ -103,6 +103,8 @@ class MonitorView(JobView):
     def timeline(self, shown: Shown) -> Timeline:
         if not shown.sheets:
             return Timeline([])
+        if not shown.sheets["tours"].rows:
+            return Timeline([], caption="This plan sends nobody out.")
         lanes, colours, faint = [], _colours(shown), shown.theme.faint
         shift_s = {tour["observer"]: tour["shift_s"] for tour in shown.sheets["tours"].records()}
         for observer, rows in groupby(

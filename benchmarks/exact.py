@@ -1,0 +1,61 @@
+"""The shared exact methods on published fronts, beside pyaugmecon."""
+
+import json
+import os
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.measuring import print_table, timed
+from benchmarks.moip_cases import augmecon_case, kirlik_case, same_points
+from planfront.engine.model.budget import Budget
+from planfront.engine.pareto.exact import ExactRun
+
+KNAPSACKS = ("2kp50", "2kp100", "3kp40")
+KIRLIK = (
+    "KP_p-3_n-20_ins-1",
+    "KP_p-3_n-30_ins-1",
+    "KP_p-4_n-20_ins-1",
+    "KP_p-5_n-10_ins-1",
+    "AP_p-3_n-10_ins-1",
+)
+LIMIT_S = 600
+
+
+def ours(problem, front, method: str) -> str:
+    run = ExactRun(problem, workers=2)
+    _, seconds = timed(list, run.run(method, Budget(LIMIT_S), {"grid_points": None}))
+    found = "all" if run.complete and same_points(run.archive.points, front) else len(run.archive)
+    return f"{found} in {seconds:.0f} s, {run.oracle.solves:,} models"
+
+
+def peer(name: str) -> str:
+    if not (python := os.environ.get("PYAUGMECON_PYTHON")):
+        return "set PYAUGMECON_PYTHON"
+    with tempfile.TemporaryDirectory() as folder:
+        printed = subprocess.check_output(
+            [python, Path(__file__).resolve().with_name("pyaugmecon_peer.py"), name], cwd=folder
+        )
+    return "{points} in {seconds:.0f} s, {solves:,} models".format(
+        **json.loads(printed.splitlines()[-1])
+    )
+
+
+def run(data: Path) -> None:
+    def rows() -> Iterator[list[object]]:
+        for name in KNAPSACKS + KIRLIK:
+            problem, front = (augmecon_case if name in KNAPSACKS else kirlik_case)(data, name)
+            more = (
+                [ours(problem, front, "augmecon2"), peer(name)] if name in KNAPSACKS else ["", ""]
+            )
+            yield [name, len(front), ours(problem, front, "complete"), *more]
+
+    print_table(
+        "Published fronts",
+        ("Instance", "Points", "`complete`", "`augmecon2`", "pyaugmecon"),
+        rows(),
+    )
+
+
+BENCHMARKS = {"exact": run}

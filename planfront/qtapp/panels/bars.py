@@ -1,0 +1,81 @@
+"""The toolbar, and the status bar's account of what is going on."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import (
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QMenu,
+    QProgressBar,
+    QSpinBox,
+    QToolBar,
+    QToolButton,
+    QWidget,
+)
+
+from planfront.engine.model.budget import DEFAULT_TIME_LIMIT_S
+from planfront.engine.model.job import Job
+from planfront.qtapp.desk import Desk
+from planfront.qtapp.theme import make, tooltip
+
+
+class SolveBar(QToolBar):
+    def __init__(self, import_menu: QMenu, actions: Sequence[QAction]) -> None:
+        super().__init__("Main", movable=False)
+        self.toggleViewAction().setVisible(False)
+        if (layout := self.layout()) is not None:
+            layout.setSpacing(6)
+        importer = make(
+            QToolButton, text="Import ", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup
+        )
+        importer.setMenu(import_menu)
+        self.method = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.time_limit = QSpinBox(
+            minimum=1, maximum=86_400, suffix=" s", value=int(DEFAULT_TIME_LIMIT_S)
+        )
+        self.addWidget(importer)
+        self.addSeparator()
+        for widget in (QLabel("Method"), self.method, QLabel("Time limit"), self.time_limit):
+            self.addWidget(widget)
+        self.addSeparator()
+        self.addActions(actions)
+        for button in (importer, *map(self.widgetForAction, actions)):
+            if isinstance(button, QToolButton):
+                button.setAutoRaise(False)
+                button.setMinimumWidth(72)
+
+    def show_methods(self, job: Job) -> None:
+        self.method.clear()
+        for row, method in enumerate(job.methods):
+            self.method.addItem(method.label, method.name)
+            self.method.setItemData(row, tooltip(method.help), Qt.ItemDataRole.ToolTipRole)
+
+
+class Activity(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        self._stage = QLabel(textFormat=Qt.TextFormat.PlainText)
+        self._progress = QProgressBar(textVisible=False)
+        self._progress.setFixedSize(180, 12)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self._stage)
+        layout.addWidget(self._progress)
+        # Also lets Python see a Ctrl-C while Qt waits for events.
+        timer = QTimer(self, interval=200)
+        timer.timeout.connect(self._refresh)
+        timer.start()
+        desk.activity_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        desk = self._desk
+        stage, share = desk.solver.stage or desk.helper.stage, desk.progress
+        self._stage.setText(f"{stage}…" if stage else "")
+        self._progress.setVisible(bool(stage))
+        self._progress.setMaximum(0 if share is None else 1000)
+        self._progress.setValue(round(1000 * (share or 0)))
