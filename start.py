@@ -38,9 +38,10 @@ def install(extras: str) -> None:
     if not has_pip() and subprocess.call([sys.executable, "-m", "venv", "--clear", str(VENV)]):
         sys.exit("Python cannot make an environment. On Debian: sudo apt install python3-venv")
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    if subprocess.call(
-        [*pip, "--constraint", "constraints.txt", "--editable", f".{extras}"], cwd=ROOT
-    ):
+    pip += ["--editable", f".{extras}"]
+    # A Python that is newer than the pinned versions may have no builds of them.
+    pinned = [*pip, "--constraint", "constraints.txt", "--only-binary", ":all:"]
+    if subprocess.call(pinned, cwd=ROOT) and subprocess.call(pip, cwd=ROOT):
         sys.exit("The installation failed. Check the network connection, and run this again.")
     stamp.touch()
 

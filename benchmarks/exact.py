@@ -7,6 +7,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import psutil
+
 from benchmarks.measuring import print_table, timed
 from benchmarks.moip_cases import augmecon_case, kirlik_case, same_points
 from planfront.engine.model.budget import Budget
@@ -20,7 +22,7 @@ KIRLIK = (
     "KP_p-5_n-10_ins-1",
     "AP_p-3_n-10_ins-1",
 )
-LIMIT_S = 600
+LIMIT_S = 240
 
 
 def ours(problem, front, method: str) -> str:
@@ -33,13 +35,17 @@ def ours(problem, front, method: str) -> str:
 def peer(name: str) -> str:
     if not (python := os.environ.get("PYAUGMECON_PYTHON")):
         return "set PYAUGMECON_PYTHON"
+    script = Path(__file__).resolve().with_name("pyaugmecon_peer.py")
     with tempfile.TemporaryDirectory() as folder:
-        printed = subprocess.check_output(
-            [python, Path(__file__).resolve().with_name("pyaugmecon_peer.py"), name], cwd=folder
-        )
-    return "{points} in {seconds:.0f} s, {solves:,} models".format(
-        **json.loads(printed.splitlines()[-1])
-    )
+        process = psutil.Popen([python, script, name], cwd=folder, stdout=subprocess.PIPE)
+        try:
+            printed = process.communicate(timeout=LIMIT_S)[0]
+        except subprocess.TimeoutExpired:
+            for each in (*process.children(recursive=True), process):
+                each.kill()
+            return f"unfinished in {LIMIT_S} s"
+    figures = json.loads(printed.splitlines()[-1])
+    return "{points} in {seconds:.0f} s, {solves:,} models".format(**figures)
 
 
 def run(data: Path) -> None:

@@ -99,7 +99,7 @@ def large(data: Path) -> None:
 
 def whole_front(data: Path) -> None:
     def rows() -> Iterator[list[object]]:
-        for camps in range(24, 105, 6):
+        for camps in range(30, 105, 6):
             (result, seconds), peak_gb = isolated(solve, camps, 3, "complete", WHOLE_FRONT_S)
             yield [
                 camps,

@@ -12,7 +12,8 @@ from pyaugmecon import PyAugmecon, PyAugmeconConfig
 from pyaugmecon.example_models import kp_model
 
 if __name__ == "__main__":
-    multiprocessing.set_start_method("spawn")  # It mixes the two kinds otherwise, and fails.
+    # It mixes two kinds of process otherwise, and fails.
+    multiprocessing.set_start_method("spawn", force=True)
     name = sys.argv[1]
     quiet = {"write_csv": False, "progress_bar": False, "log_to_console": False}
     config = PyAugmeconConfig(name=name, mode="exact", solver_name="highs", workers=2, **quiet)

@@ -190,16 +190,22 @@ def _flow_rows(moves: Moves) -> csc_array:
 
 
 def _clash_rows(moves: Moves) -> csc_array:
-    """Of the walks that bring a camp some delay, and those on from it that cannot bear it: one."""
+    """Moves of which a plan has at most one, counting a miss of the camp that they meet at.
+
+    They are walks that bring a camp some delay with those on from it that cannot bear it, and a
+    walk with its way back.
+    """
     rows = []
     for camp in range(len(moves.first) - 1):
-        forced_s = np.where(moves.to == camp, -moves.gap_s, 0)
-        borne_s = np.where(
-            (moves.camp == camp) & (moves.to >= 0), moves.most_delay_s + moves.gap_s, np.inf
-        )
-        for delay_s in np.unique(forced_s[forced_s > borne_s.min()]):
-            rows.append((forced_s >= delay_s) | (borne_s < delay_s))
-            rows[-1][moves.first[camp] + MISS] = True
+        into, out_of = moves.to == camp, (moves.camp == camp) & (moves.to >= 0)
+        forced_s = np.where(into, -moves.gap_s, 0)
+        borne_s = np.where(out_of, moves.most_delay_s + moves.gap_s, np.inf)
+        clashes = [
+            (forced_s >= s) | (borne_s < s) for s in np.unique(forced_s[forced_s > borne_s.min()])
+        ]
+        for other in np.intersect1d(moves.camp[into], moves.to[out_of]):
+            clashes.append((into & (moves.camp == other)) | (out_of & (moves.to == other)))
+        rows += [row | (np.arange(len(row)) == moves.first[camp] + MISS) for row in clashes]
     return csc_array(np.array(rows, dtype=float).reshape(-1, len(moves.camp)))
 
 

@@ -3,6 +3,8 @@
 Camps are taken in an order in which every walk leads forward. At its turn a camp is missed, or
 its observer says which camp comes next. A label's state is the camps so promised, each with the
 delay that it will have; of two labels in one state, one that is no better in anything is dropped.
+
+Camps that can be watched in more than one order get several turns, and may pass all but the last.
 """
 
 from dataclasses import dataclass
@@ -17,7 +19,9 @@ from planfront.engine.model.budget import Budget
 from planfront.engine.monitor.arcs import Arcs, LocalTours
 
 MISS, BEGIN, END, WALK = range(4)
-_FREE = -1
+_PASS = -1
+_FREE, _DONE = -1, -2
+_MOST_IN_ANY_ORDER = 5
 _FIRST_ROOM = 512
 
 
@@ -55,21 +59,22 @@ class Labelled:
     def tours(self, label: int) -> LocalTours:
         following: dict[int, tuple[int, ...]] = {}
         for parent, move in reversed(self._steps):
-            camp, to = int(self._moves.camp[move[label]]), int(self._moves.to[move[label]])
-            if move[label] != self._moves.first[camp] + MISS:
+            taken, label = move[label], parent[label]
+            camp, to = int(self._moves.camp[taken]), int(self._moves.to[taken])
+            if taken not in (_PASS, self._moves.first[camp] + MISS):
                 following[camp] = (camp, *following.pop(to, ()))
-            label = parent[label]
         return tuple(following.values())
 
 
 def forward_order(arcs: Arcs) -> list[int] | None:
-    """None where labels cannot serve: two camps can be watched in either order, or shifts bind."""
-    graph = nx.from_numpy_array(arcs.follows, create_using=nx.DiGraph)
-    if np.isfinite(arcs.max_shift_s) or not nx.is_directed_acyclic_graph(graph):
+    """Turns of which every tour is a subsequence. None where labels cannot serve."""
+    knots = nx.condensation(nx.from_numpy_array(arcs.follows, create_using=nx.DiGraph))
+    camps = {knot: sorted(members) for knot, members in knots.nodes(data="members")}
+    if np.isfinite(arcs.max_shift_s) or max(map(len, camps.values())) > _MOST_IN_ANY_ORDER:
         return None
-    return list(
-        nx.lexicographical_topological_sort(graph, key=arcs.station.departure_s.__getitem__)
-    )
+    earliest_s = {knot: arcs.station.departure_s[camps[knot]].min() for knot in camps}
+    ordered = (camps[knot] for knot in nx.lexicographical_topological_sort(knots, earliest_s.get))
+    return [camp for knot in ordered for camp in (*knot * (len(knot) - 1), knot[0])]
 
 
 def moves_of(arcs: Arcs) -> Moves:
@@ -108,19 +113,21 @@ def label_station(
 
     Returns None if a step takes over `most` labels, or time runs out.
     """
-    promised: Ints = np.full((1, len(order)), _FREE, np.int32)
+    turns_left = np.bincount(order)
+    promised: Ints = np.full((1, len(turns_left)), _FREE, np.int32)
     values: Floats = np.zeros((1, len(limits)))
     steps, room = [], _FIRST_ROOM
     for camp in order:
+        turns_left[camp] -= 1
         while True:
             if room > most or budget.spent:
                 return None
             labels = _Labels(
-                np.empty((room, len(order)), np.int32), np.empty((room, len(limits))),
+                np.empty((room, len(turns_left)), np.int32), np.empty((room, len(limits))),
                 np.empty(room, np.int32), np.empty(room, np.int32), np.zeros(room, np.bool_),
                 np.empty(room, np.int32), np.full(2 * room, -1, np.int32),
             )  # fmt: skip
-            if _take_turn(moves, camp, costs, limits, promised, values, labels):
+            if _take_turn(moves, camp, turns_left, costs, limits, promised, values, labels):
                 break
             room *= 2
         kept = np.flatnonzero(labels.alive)
@@ -142,6 +149,7 @@ def compile_labels() -> None:
 def _take_turn(
     moves: Moves,
     camp: int,
+    turns_left: Ints,
     costs: Floats,
     limits: Floats,
     promised: Ints,
@@ -149,34 +157,50 @@ def _take_turn(
     labels: _Labels,
 ) -> bool:
     """Extend every label by every move of one camp. False if there is no room."""
-    count, own = 0, moves.first[camp]
+    count, own, is_last = 0, moves.first[camp], turns_left[camp] == 0
     for old in range(len(values)):
-        is_free, delay_s = promised[old, camp] == _FREE, max(promised[old, camp], 0)
-        for move in range(own, moves.first[camp + 1]):
-            to, next_delay_s = moves.to[move], max(delay_s - moves.gap_s[move], 0)
-            if move == own + BEGIN or (move == own + MISS and not is_free):
-                continue
-            if to >= 0 and (promised[old, to] != _FREE or next_delay_s > moves.most_delay_s[move]):
-                continue
-            if count == len(labels.alive):
-                return False
-            within = True
-            for value in range(len(limits)):
-                added = costs[own + BEGIN, value] if is_free and move != own + MISS else 0.0
-                labels.values[count, value] = values[old, value] + costs[move, value] + added
-                within &= labels.values[count, value] <= limits[value]
-            if not within:
-                continue
-            for other in range(promised.shape[1]):
-                labels.promised[count, other] = promised[old, other]
-            labels.promised[count, camp] = _FREE
-            if to >= 0:
-                labels.promised[count, to] = next_delay_s * (
-                    next_delay_s > moves.harmless_delay_s[move]
-                )
-            labels.parent[count], labels.move[count] = old, move
+        if count + moves.first[camp + 1] - own > len(labels.alive):
+            return False
+        state = promised[old, camp]
+        if state == _DONE or not is_last:
+            _copy(promised, values, old, labels, count, _PASS)
+            labels.promised[count, camp] = _FREE if is_last else state
             count += _admit(labels, count)
+        for move in range(own, own if state == _DONE else moves.first[camp + 1]):
+            to, delay_s = moves.to[move], max(max(state, 0) - moves.gap_s[move], 0)
+            if move == own + BEGIN or (move == own + MISS and not (is_last and state == _FREE)):
+                continue
+            if to >= 0 and not (
+                promised[old, to] == _FREE
+                and turns_left[to] > 0
+                and delay_s <= moves.most_delay_s[move]
+            ):
+                continue
+            begins, within = state == _FREE and move != own + MISS, True
+            for value in range(len(limits)):
+                labels.values[count, value] = costs[move, value] + (
+                    costs[own + BEGIN, value] if begins else 0.0
+                )
+                within &= values[old, value] + labels.values[count, value] <= limits[value]
+            if within:
+                _copy(promised, values, old, labels, count, move)
+                labels.promised[count, camp] = _FREE if is_last else _DONE
+                if to >= 0:
+                    labels.promised[count, to] = delay_s * (delay_s > moves.harmless_delay_s[move])
+                count += _admit(labels, count)
     return True
+
+
+@inner_kernel
+def _copy(promised: Ints, values: Floats, old: int, labels: _Labels, new: int, move: int) -> None:
+    """Unless it is a pass, the new label already holds the values of its move."""
+    for camp in range(promised.shape[1]):
+        labels.promised[new, camp] = promised[old, camp]
+    for value in range(values.shape[1]):
+        labels.values[new, value] = values[old, value] + (
+            0.0 if move == _PASS else labels.values[new, value]
+        )
+    labels.parent[new], labels.move[new] = old, move
 
 
 @inner_kernel
@@ -206,7 +230,7 @@ def _slot_of(labels: _Labels, new: int) -> int:
     """Where the hash table has this label's state, or will."""
     mixed, mask = 0, len(labels.first_in_state) - 1
     for camp in range(labels.promised.shape[1]):
-        mixed = (mixed + labels.promised[new, camp] + 2) * 0x2545F4914F6CDD1D
+        mixed = (mixed + labels.promised[new, camp] + 3) * 0x2545F4914F6CDD1D
     slot = (mixed >> 32 ^ mixed) & mask
     while labels.first_in_state[slot] >= 0:
         same = True

@@ -23,7 +23,7 @@ from planfront.engine.pareto.archive import Archive
 _ASSIGNMENTS_PER_RUN = 4
 _PRICES_FOR_FRONT = 3000
 # Runs for each camp without a new point, after which more time is wasted.
-_PATIENCE = 4
+_PATIENCE, _LEAST_PATIENCE = 4, 300
 _TIE_BREAK = 1e-7
 
 
@@ -52,7 +52,9 @@ class Search:
     def run(self, budget: Budget) -> Iterator[None]:
         """Yields after each round. An iteration is one assignment."""
         workers, camps = self._request.workers, len(self._problem.camps)
-        while not budget.spent and self._runs - self._last_gain < _PATIENCE * camps:
+        while not budget.spent and self._runs - self._last_gain < max(
+            _PATIENCE * camps, _LEAST_PATIENCE
+        ):
             batch = self._within_staff(self._draw_prices(max(2, workers)))
             work = [(number, prices) for prices in batch for number in range(len(self._pools))]
             tasks = [

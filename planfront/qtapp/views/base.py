@@ -94,6 +94,19 @@ def place_features(shown: Shown, table: str, colour: str) -> list[Feature]:
     ]
 
 
+def owned_feature(
+    owner: str,
+    colours: Mapping[str, str],
+    row: dict[str, Any],
+    lonlat: Floats,
+    tip: str,
+    key: Key | None = None,
+) -> Feature:
+    """Part of the route of the vehicle or person whom the row names in its column `owner`."""
+    whole = Key(f"{owner}s", row[owner])
+    return Feature(lonlat, colours.get(row[owner], "gray"), tip, key or whole, whole)
+
+
 def snap_layer(shown: Shown) -> Layer:
     features = [
         Feature(

@@ -1,5 +1,6 @@
 """The monitor job on the map and the timeline."""
 
+from functools import partial
 from itertools import groupby
 from typing import Any
 
@@ -18,6 +19,7 @@ from planfront.qtapp.views.base import (
     Timeline,
     located_records,
     objective_axes,
+    owned_feature,
     place_features,
     snap_layer,
 )
@@ -42,14 +44,7 @@ class MonitorView(JobView):
         return [staff, Axis("People covered", lambda points: people - points[:, 0]), missed, *rest]
 
     def layers(self, shown: Shown) -> list[Layer]:
-        theme, colours = shown.theme, _colours(shown)
-
-        def of_observer(
-            row: dict[str, Any], lonlat: Any, tip: str, key: Key | None = None
-        ) -> Feature:
-            observer = Key("observers", row["observer"])
-            return Feature(lonlat, colours[row["observer"]], tip, key or observer, observer)
-
+        theme, of_observer = shown.theme, partial(owned_feature, "observer", _colours(shown))
         tours, visits, missed = (
             located_records(shown.sheets.get(name)) for name in self.sheet_tabs[:3]
         )

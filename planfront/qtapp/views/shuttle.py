@@ -1,5 +1,6 @@
 """The shuttle job on the map and the timeline."""
 
+from functools import partial
 from itertools import groupby, pairwise
 from typing import Any
 
@@ -15,6 +16,7 @@ from planfront.qtapp.views.base import (
     Span,
     Timeline,
     located_records,
+    owned_feature,
     place_features,
     snap_layer,
 )
@@ -26,14 +28,7 @@ class ShuttleView(JobView):
     def layers(self, shown: Shown) -> list[Layer]:
         theme, colours = shown.theme, _colours(shown)
 
-        def of_vehicle(
-            row: dict[str, Any], lonlat: Any, tip: str, key: Key | None = None
-        ) -> Feature:
-            vehicle = Key("vehicles", row["vehicle"])
-            return Feature(
-                lonlat, colours.get(row["vehicle"], theme.faint), tip, key or vehicle, vehicle
-            )
-
+        of_vehicle = partial(owned_feature, "vehicle", colours)
         routes, calls, riders, walks = (
             located_records(shown.sheets.get(name))
             for name in ("routes", "timetable", "riders", "walks")

@@ -19,7 +19,8 @@ CASES = {
     "absent trips": ({"absent": 0.3}, {}),
     "delays that add up": ({"delay_s": 700, "span_s": 2500}, {}),
     "either order": ({"count": 5, "delay_s": 3000, "span_s": 900}, {}),
-    "subtour cuts": ({"count": 5, "delay_s": 3000, "span_s": 900}, {"subtour_cuts": True}),
+    "some in either order": ({"count": 7, "delay_s": 1300, "span_s": 3500}, {}),
+    "subtour cuts": ({"count": 6, "delay_s": 3000, "span_s": 900}, {"subtour_cuts": True}),
     "shifts": ({"count": 5, "span_s": 4000}, {"max_shift_s": 2600}),
 }
 
@@ -75,7 +76,11 @@ def test_a_loop_that_takes_no_time_watches_nobody():
 @pytest.mark.parametrize("seed", range(12))
 def test_labelling_within_a_gap_answers_as_the_milp_does(seed):
     random = np.random.default_rng(seed)
-    planner = solving.planner_for(tent_city(30, 1 + seed % 3, seed))
+    scenario = tent_city(30, 1 + seed % 3, seed)
+    camps = scenario.tables["camps"]
+    if seed % 2:
+        camps = replace(camps, cells={**camps.cells, "max_delay_s": ["1100"] * 30})
+    planner = solving.planner_for(scenario.with_table("camps", camps))
     problem = exact_problem(planner.problem, planner._solver._stations)
     limits = np.where(
         random.random(4) < 0.3, np.inf, random.uniform((0, 1, 0, 1000), (1, 5, 9000, 12_000))
