@@ -25,11 +25,10 @@ _SLACK, _RELATIVE_SLACK = 1e-6, 1e-12
 _INTEGER_TOLERANCE = 1e-8
 _FOR_TIGHT_MODELS = {
     "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rens": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_detect_symmetry": False,
-    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
     "mip_pscost_minreliable": 0,
 }
 _STATUS = highspy.HighsModelStatus
@@ -75,7 +74,7 @@ class Milp:
     """A model that can be solved again and again as its limits and objective change."""
 
     def __init__(self, tight: bool = False) -> None:
-        """A `tight` model's relaxation is nearly whole, so heuristics only cost it time."""
+        """A `tight` model's relaxation is nearly whole, so most heuristics only cost it time."""
         self._vectors: dict[int, tuple[Expression, Any, Floats]] = {}
         self._problem = pulp.LpProblem()
         self._columns: dict[str, int] = {}
