@@ -22,7 +22,7 @@ KIRLIK = (
     "KP_p-5_n-10_ins-1",
     "AP_p-3_n-10_ins-1",
 )
-LIMIT_S = 200
+LIMIT_S = 600
 
 
 def ours(problem, front, method: str) -> str:
