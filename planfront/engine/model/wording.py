@@ -9,7 +9,7 @@ def with_unit(value: float | None, unit: str) -> str:
         return "none"
     if unit == "s" and abs(value) >= 7200:
         hours, minutes = divmod(round(abs(value) / 60), 60)
-        return f"{'-' * (value < 0)}{hours:,} h {minutes:02} min"
+        return f"{'-' if value < 0 else ''}{hours:,} h {minutes:02} min"
     if unit == "s":
         return f"{value:.0f} s" if abs(value) < 120 else f"{value / 60:,.1f} min"
     if unit == "%":
