@@ -2,7 +2,7 @@ import platform
 from argparse import ArgumentParser
 from pathlib import Path
 
-from benchmarks import app, exact, monitor, roads, shuttle
+from benchmarks import agenda, app, exact, monitor, patrol, roads, shuttle
 from planfront.engine.model.budget import all_cores
 
 BENCHMARKS = {
@@ -10,6 +10,8 @@ BENCHMARKS = {
     **shuttle.BENCHMARKS,
     **exact.BENCHMARKS,
     **monitor.BENCHMARKS,
+    **patrol.BENCHMARKS,
+    **agenda.BENCHMARKS,
     **app.BENCHMARKS,
 }
 

@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from typing import Any
 
 import psutil
@@ -14,6 +15,18 @@ def isolated(measure: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
     """The measurement's answer, and its peak memory in GB."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_with_peak_memory, measure, arguments).result()
+
+
+def side_by_side(calls: Sequence[Sequence[Any]]) -> list[Any]:
+    """The answers of functions with their arguments, run two at a time: one on each core."""
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        return [future.result() for future in [pool.submit(*call) for call in calls]]
+
+
+def points_only(result: Any) -> Any:
+    """A result that is quick to send back from a process."""
+    plans = tuple({"objectives": each["objectives"]} for each in result.plans)
+    return replace(result, plans=plans)
 
 
 def _with_peak_memory(measure: Callable[..., Any], arguments: Sequence[Any]) -> tuple[Any, float]:

@@ -1,13 +1,12 @@
 """The monitor job at the paper's size, at ten times that, and its whole front."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 import planfront
-from benchmarks.measuring import isolated, print_table, timed
+from benchmarks.measuring import isolated, points_only, print_table, timed
 from benchmarks.monitor_cases import tent_city
 from planfront.engine import exploring, solving
 from planfront.engine.monitor.decomposition import Decomposition
@@ -22,9 +21,7 @@ def solve(camps: int, stations: int, method: str, limit_s: float, labels: bool =
     result, seconds = timed(
         planfront.solve, tent_city(camps, stations, 1), method=method, time_limit_s=limit_s
     )
-    return replace(
-        result, plans=tuple({"objectives": each["objectives"]} for each in result.plans)
-    ), seconds
+    return points_only(result), seconds
 
 
 def methods(data: Path) -> None:

@@ -106,6 +106,12 @@ def solve_task(context: Context, scenario: Any, request: Any) -> None:
         context.send(Message("partial", result))
 
 
+def study_task(context: Context, scenario: Any, name: str, request: Any) -> Any:
+    from planfront.engine.solving import study
+
+    return study(scenario, name, request, context.cancel, context.announce)
+
+
 def _serve(inbox: Connection, outbox: Connection, preload: tuple[str, ...]) -> None:
     # Ctrl-C reaches the whole process group, and it is the parent that decides what follows.
     signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -62,22 +62,16 @@ def build_parser() -> ArgumentParser:
     solve.add_argument("--out", type=Path, required=True, metavar="DIR", help="the result folder")
     solve.add_argument("--method", default="auto", metavar="M", help="see below (default: auto)")
     solve.add_argument("--only", metavar="OBJECTIVE", help="find only this end of the front")
-    solve.add_argument(
-        "--time-limit",
-        type=float,
-        metavar="S",
-        help=f"seconds of search (default: {DEFAULT_TIME_LIMIT_S:g}; "
-        "none with --iterations or an exact method)",
+    _add_budget(solve)
+
+    studies = (
+        f"{job.name} {each.name}: {each.help}" for job in JOBS.values() for each in job.studies
     )
-    solve.add_argument(
-        "--iterations", type=int, metavar="N", help="moves of search, for runs that repeat exactly"
-    )
-    solve.add_argument(
-        "--seed", type=int, default=0, metavar="N", help="for the random choices (default: 0)"
-    )
-    solve.add_argument(
-        "--workers", type=int, default=all_cores(), metavar="N", help="default: all cores"
-    )
+    study = command("study", "answer a question that takes several solves", "\n".join(studies))
+    add_scenario(study)
+    study.add_argument("name", metavar="STUDY", help="see below")
+    study.add_argument("--out", type=Path, required=True, metavar="FILE", help="a .csv or .xlsx")
+    _add_budget(study)
 
     evaluate = command("evaluate", "print the objectives and broken rules of any plan, as JSON")
     add_scenario(evaluate)
@@ -109,6 +103,25 @@ def build_parser() -> ArgumentParser:
         "--out", type=Path, required=True, metavar="FILE", help="the .osm.pbf file to write"
     )
     return parser
+
+
+def _add_budget(to: ArgumentParser) -> None:
+    to.add_argument(
+        "--time-limit",
+        type=float,
+        metavar="S",
+        help=f"seconds of search (default: {DEFAULT_TIME_LIMIT_S:g}; "
+        "none with --iterations or an exact method)",
+    )
+    to.add_argument(
+        "--iterations", type=int, metavar="N", help="moves of search, for runs that repeat exactly"
+    )
+    to.add_argument(
+        "--seed", type=int, default=0, metavar="N", help="for the random choices (default: 0)"
+    )
+    to.add_argument(
+        "--workers", type=int, default=all_cores(), metavar="N", help="default: all cores"
+    )
 
 
 def _setting(text: str) -> tuple[str, str]:

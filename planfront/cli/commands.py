@@ -89,6 +89,22 @@ def solve(arguments: Namespace) -> int:
     return solve_into(arguments.out, lambda: _scenario(arguments), request)
 
 
+def study(arguments: Namespace) -> int:
+    from planfront.engine import solving
+    from planfront.io.export import export_table
+
+    request = Request(
+        time_limit_s=arguments.time_limit,
+        iterations=arguments.iterations,
+        seed=arguments.seed,
+        workers=arguments.workers,
+    )
+    sheet = solving.study(_scenario(arguments), arguments.name, request, announce=say)
+    export_table(sheet, arguments.out)
+    say(f"{sheet.note}\nWrote {arguments.out}.".strip())
+    return DONE
+
+
 def evaluate(arguments: Namespace) -> int:
     from planfront.engine.solving import planner_for
     from planfront.io.result_file import read_json_object
@@ -109,7 +125,12 @@ def evaluate(arguments: Namespace) -> int:
         ) from None
     print(
         json.dumps(
-            {"objectives": score.objectives, "feasible": score.feasible, "broken": score.broken},
+            {
+                "objectives": score.objectives,
+                **score.details,
+                "feasible": score.feasible,
+                "broken": score.broken,
+            },
             indent=1,
         )
     )

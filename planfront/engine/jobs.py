@@ -1,11 +1,13 @@
 """Every job, by name."""
 
+from planfront.engine.agenda.job import AGENDA
 from planfront.engine.model.faults import refuse, suggest
 from planfront.engine.model.job import Job
 from planfront.engine.monitor.job import MONITOR
+from planfront.engine.patrol.job import PATROL
 from planfront.engine.shuttle.job import SHUTTLE
 
-JOBS = {job.name: job for job in (SHUTTLE, MONITOR)}
+JOBS = {job.name: job for job in (SHUTTLE, MONITOR, PATROL, AGENDA)}
 
 
 def job_named(name: object, file: str = "") -> Job:

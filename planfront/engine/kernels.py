@@ -16,7 +16,7 @@ Value = TypeVar("Value")
 Rng = NDArray[np.uint64]
 
 _OPTIONS = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
-_INNER = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _POLL_S = 0.02
 
 
@@ -31,7 +31,28 @@ def kernel(function: Function) -> Function:
 
 def inner_kernel(function: Function) -> Function:
     """A kernel for other kernels only. With no way in from Python, it compiles far sooner."""
-    return cast(Function, numba.njit(**_OPTIONS, **_INNER)(function))
+    return cast(Function, _widening(numba.njit(**_OPTIONS, **_INNER, forceinline=True)(function)))
+
+
+def called_kernel(function: Function) -> Function:
+    """An inner kernel that is too long to be copied into each of its callers."""
+    return cast(Function, _widening(numba.njit(**_OPTIONS, **_INNER)(function)))
+
+
+def _widening(compiled: Any) -> Any:
+    """numba would compile a function again for each constant and each width of integer it gets."""
+    if numba.config.DISABLE_JIT:
+        return compiled
+    template_for = compiled.get_call_template
+
+    def widened(kind: Any) -> Any:
+        kind = numba.types.unliteral(kind)
+        return numba.int64 if kind in numba.types.signed_domain else kind
+
+    compiled.get_call_template = lambda kinds, named: template_for(
+        tuple(map(widened, kinds)), named
+    )
+    return compiled
 
 
 def new_rng(*seed: int) -> Rng:

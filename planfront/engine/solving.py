@@ -18,11 +18,13 @@ from planfront.engine.model.faults import (
     counted,
     infeasible,
     raise_unless_usable,
+    refuse,
     suggest,
 )
 from planfront.engine.model.job import Job, Planner
 from planfront.engine.model.plans import Evaluation, Plan, Result, change_pct
 from planfront.engine.model.scenario import Scenario
+from planfront.engine.model.sheets import Sheet
 from planfront.engine.model.validation import validate
 from planfront.engine.network.geography import travel_faults
 from planfront.engine.network.travel import CancelledError
@@ -83,6 +85,37 @@ def request_faults(job: Job, request: Request) -> Iterator[Fault]:
             yield Fault(f"The {name} is {amount}.", "Use more than 0.")
 
 
+def _ready(
+    scenario: Scenario, request: Request, announce: Callable[[str], None]
+) -> tuple[Planner, list[Fault]]:
+    if wrong := list(request_faults(scenario.job, request)):
+        raise InputError(*wrong)
+    announce("Checking the scenario")
+    planner, faults = inspect(scenario)
+    raise_unless_usable(faults)
+    assert planner is not None
+    announce("Preparing the solver (up to a minute the first time)")
+    planner.compile(request)
+    return planner, faults
+
+
+def study(
+    scenario: Scenario,
+    name: str,
+    request: Request,
+    cancel: Event | None = None,
+    announce: Callable[[str], None] = lambda stage: None,
+) -> Sheet:
+    """The time limit is shared among all its solves."""
+    job, names = scenario.job, [each.name for each in scenario.job.studies]
+    if name not in names:
+        remedy = suggest(name, names) if names else "It has none."
+        raise refuse(f"The {job.name} job has no study '{name}'.", remedy)
+    planner = _ready(scenario, request, announce)[0]
+    budget = Budget(time_limit_s(job, request), request.iterations, cancel or Event(), announce)
+    return planner.study(name, request, budget)
+
+
 def solve(
     scenario: Scenario,
     request: Request,
@@ -91,15 +124,8 @@ def solve(
 ) -> Iterator[Result]:
     """Improving results. The last is the answer; there is none if cancelled before any plan."""
     job, cancel = scenario.job, cancel or Event()
-    if wrong := list(request_faults(job, request)):
-        raise InputError(*wrong)
-    announce("Checking the scenario")
-    planner, faults = inspect(scenario)
-    raise_unless_usable(faults)
-    assert planner is not None
+    planner, faults = _ready(scenario, request, announce)
     today = scored_today(planner)
-    announce("Preparing the solver (up to a minute the first time)")
-    planner.compile(request)
     budget = Budget(time_limit_s(job, request), request.iterations, cancel, announce)
     warnings = tuple(map(str, faults))
     result = Result(job.name, request.method, request.seed, today=today)
@@ -116,6 +142,7 @@ def solve(
                 proven=front.proven,
                 complete=front.complete,
                 warnings=warnings + front.warnings,
+                figures=front.figures,
                 plans=marked(job, [checked for _, checked in passed.values()]),
             )
             if result.plans:
@@ -141,10 +168,13 @@ def time_limit_s(job: Job, request: Request) -> float:
 
 def scored_today(planner: Planner) -> Plan | None:
     plan = planner.today()
-    if plan is None:
-        return None
+    return None if plan is None else scored(planner, plan)
+
+
+def scored(planner: Planner, plan: Mapping[str, Any]) -> Plan:
+    """A plan that no solver made, with its objectives and the rules that it breaks."""
     score = planner.evaluate(plan)
-    return {"objectives": score.objectives, "broken": list(score.broken), **plan}
+    return {**plan, **score.details, "objectives": score.objectives, "broken": list(score.broken)}
 
 
 def minimised(job: Job, plans: Sequence[Plan]) -> Floats:
@@ -178,7 +208,7 @@ def verified(planner: Planner, plan: Plan, today: Mapping[str, Any] | None) -> P
     score = planner.evaluate(plan)
     if not _agrees(score, plan):
         raise RuntimeError(f"The solver's plan {plan['objectives']} failed the evaluator: {score}")
-    checked = {**plan, "objectives": score.objectives}
+    checked = {**plan, **score.details, "objectives": score.objectives}
     if today is not None:
         checked["change_pct"] = change_pct(plan["objectives"], today["objectives"])
     return checked

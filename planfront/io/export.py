@@ -13,9 +13,11 @@ from planfront.engine.model.coordinates import reproject, require_crs
 from planfront.engine.model.faults import refuse, suggest
 from planfront.engine.model.plans import Result
 from planfront.engine.model.scenario import WGS84, Scenario
-from planfront.engine.model.sheets import Cell, Sheet, front_sheet
+from planfront.engine.model.sheets import Cell, Sheet, front_sheets
 from planfront.io.files import writing, writing_into
 from planfront.io.formats import FORMATS
+from planfront.io.gpx import write_gpx
+from planfront.io.ics import write_calendar
 from planfront.io.layers import masked, write_layer
 from planfront.io.project_file import is_project
 
@@ -37,12 +39,14 @@ def export_plan(
     chosen = FORMATS[form]
     require_crs(crs)
     if form != "pdf":
-        sheets = [*sheets, front_sheet(scenario.job.objectives, result)]
+        sheets = [*sheets, *front_sheets(scenario.job, result)]
     if chosen.needs_map:
         sheets = [sheet for sheet in sheets if sheet.geometry is not None]
         if not sheets:
             cause = f"The places have no coordinates, so there is nothing to export as {form}."
             raise refuse(cause, "Export as csv or xlsx, or add coordinates.")
+    if chosen.needs_dates and all(sheet.events is None for sheet in sheets):
+        raise refuse("This plan has no dates for a calendar.", "Export as pdf or csv.")
     if chosen.into_folder:
         with writing_into(path) as scratch:
             _WRITERS[form](scratch, sheets, crs)
@@ -63,6 +67,15 @@ def export_plan(
     return [path]
 
 
+def export_table(sheet: Sheet, path: Path) -> None:
+    """As a workbook if the name says so, and otherwise as CSV."""
+    with writing(path) as scratch:
+        if path.suffix.lower() == ".xlsx":
+            _write_xlsx(scratch, [sheet], WGS84)
+        else:
+            _write_csv_file(scratch, sheet)
+
+
 def _grid(sheet: Sheet) -> list[Sequence[Cell]]:
     """The header and the rows, with the longitude and latitude of points."""
     header = [heading.name for heading in sheet.headings]
@@ -74,13 +87,17 @@ def _grid(sheet: Sheet) -> list[Sequence[Cell]]:
 
 
 def _write_csv(folder: Path, sheets: Sequence[Sheet], crs: str) -> None:
+    for sheet in sheets:
+        _write_csv_file(folder / f"{sheet.name}.csv", sheet)
+
+
+def _write_csv_file(path: Path, sheet: Sheet) -> None:
     def as_text(cell: Cell) -> Cell:
         return f"'{cell}" if isinstance(cell, str) and _LIKE_A_FORMULA.match(cell) else cell
 
-    for sheet in sheets:
-        # Excel reads UTF-8 only behind a byte-order mark.
-        with (folder / f"{sheet.name}.csv").open("w", encoding="utf-8-sig", newline="") as file:
-            csv.writer(file).writerows(map(as_text, row) for row in _grid(sheet))
+    # Excel reads UTF-8 only behind a byte-order mark.
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        csv.writer(file).writerows(map(as_text, row) for row in _grid(sheet))
 
 
 def _write_xlsx(path: Path, sheets: Sequence[Sheet], crs: str) -> None:
@@ -148,4 +165,6 @@ _WRITERS = {
     "xlsx": _write_xlsx,
     "gpkg": _write_geopackage,
     "geojson": _write_geojson,
+    "gpx": write_gpx,
+    "ics": write_calendar,
 }

@@ -8,6 +8,7 @@ class Format(NamedTuple):
     into_folder: bool
     needs_map: bool = False
     takes_crs: bool = False
+    needs_dates: bool = False
 
 
 FORMATS = {
@@ -17,4 +18,6 @@ FORMATS = {
     "xlsx": Format("Excel workbook", into_folder=False),
     "gpkg": Format("GeoPackage", into_folder=False, takes_crs=True),
     "geojson": Format("GeoJSON files", into_folder=True, needs_map=True),
+    "gpx": Format("GPX tracks", into_folder=False, needs_map=True),
+    "ics": Format("Calendar (iCalendar)", into_folder=False, needs_dates=True),
 }

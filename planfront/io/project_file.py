@@ -23,9 +23,10 @@ from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario, Table, TravelData
 from planfront.engine.model.validation import read_records
 from planfront.engine.network.roads import BannedTurn, Landmark, Mode, RoadNetwork, TravelMatrix
-from planfront.io.files import damaged, read_bytes, writing
+from planfront.io.files import damaged, writing
 from planfront.io.layers import write_layer
 from planfront.io.result_file import result_from_json, result_to_json
+from planfront.io.source import is_sqlite
 from planfront.io.tables.geodata import GDAL_ERRORS
 from planfront.io.versions import require_format
 
@@ -68,7 +69,7 @@ def write_project(path: Path, project: Project) -> None:
 
 
 def is_project(path: Path) -> bool:
-    if not (path.is_file() and read_bytes(path, 16).startswith(b"SQLite format 3")):
+    if not (path.is_file() and is_sqlite(path)):
         return False
     try:
         return _MANIFEST in pyogrio.list_layers(path.resolve())[:, 0]

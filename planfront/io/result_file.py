@@ -46,6 +46,8 @@ def result_from_json(document: dict[str, Any], file: str) -> Result:
             plans=tuple(document["plans"]),
             today=document.get("today"),
             steps=tuple(document.get("steps", ())),
+            figures=document.get("figures"),
+            adjusted=document.get("adjusted"),
         )
         for plan in result.plans + result.steps:
             sum(plan["objectives"][objective.name] for objective in objectives)

@@ -24,7 +24,7 @@ Part = TypeVar("Part")
 
 FORMAT = 1
 _KEYS = ("format", "job", "crs", "travel", "tables", "settings")
-_TEXT_OPTIONS = ("file", "layer", "crs", "encoding", "decimal")
+_TEXT_OPTIONS = ("file", "layer", "crs", "encoding", "decimal", "dates")
 _TABLE_OPTIONS = ("columns", "oneway")
 
 
@@ -105,6 +105,10 @@ class _Reader:
         if options.get("decimal", ".") not in (".", ","):
             self._fault(
                 f"The decimal of {part} is '{options['decimal']}'.", 'Use "." or ",".', part
+            )
+        if options.get("dates", "dmy") not in ("dmy", "mdy"):
+            self._fault(
+                f"The dates of {part} is '{options['dates']}'.", 'Use "dmy" or "mdy".', part
             )
         self._known_keys(options.get("oneway", {}).values(), DIRECTIONS, "one-way meaning", part)
         if len(self._faults) > before:

@@ -31,8 +31,12 @@ class Source:
     crs: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    dates: str | None = None
+    """Which comes first, the day (dmy) or the month (mdy)."""
     oneway: Mapping[str, str] = field(default_factory=dict)
     """For roads: what a value of the one-way field means."""
+    more: tuple[Path, ...] = ()
+    """For a table: further files that go on where the first ends."""
 
 
 class Content(Enum):
@@ -46,6 +50,10 @@ class Content(Enum):
 def compression_of(path: Path) -> str:
     magic = read_bytes(path, 4)
     return "gz" if magic[:2] == b"\x1f\x8b" else "bz2" if re.match(rb"BZh\d", magic) else ""
+
+
+def is_sqlite(path: Path) -> bool:
+    return read_bytes(path, 16).startswith(b"SQLite format 3")
 
 
 def is_pbf(path: Path) -> bool:
@@ -63,7 +71,7 @@ def content_of(path: Path) -> Content:
         return _zip_content(path)
     if head.startswith(b"\xd0\xcf\x11\xe0"):
         return Content.WORKBOOK
-    if head.startswith((b"SQLite format 3", b"\x00\x00\x27\x0a", b"fgb")):
+    if is_sqlite(path) or head.startswith((b"\x00\x00\x27\x0a", b"fgb")):
         return Content.GEODATA
     text = plain_start(head)
     if text.startswith(b"{") or path.suffix.lower() == ".dbf":

@@ -6,10 +6,12 @@ from planfront.engine.model.faults import refuse
 from planfront.engine.model.plans import Result
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario
-from planfront.io.files import read_bytes, writing_into
+from planfront.io.files import writing_into
+from planfront.io.nearp import is_nearp, read_nearp
 from planfront.io.project_file import read_project, write_project
 from planfront.io.result_file import read_json_object, result_from_json, result_text
 from planfront.io.scenario_file import read_scenario
+from planfront.io.source import is_sqlite
 
 RESULT = "result.json"
 _SOLVED_SCENARIO = "result-scenario.gpkg"
@@ -20,8 +22,9 @@ def open_path(path: Path) -> Project:
     if path.name == RESULT and path.is_file():
         path = path.parent
     if not path.is_dir():
-        is_project = read_bytes(path, 16).startswith(b"SQLite format 3")
-        return read_project(path) if is_project else Project(read_scenario(path))
+        if is_sqlite(path):
+            return read_project(path)
+        return Project(read_nearp(path) if is_nearp(path) else read_scenario(path))
     if (path / RESULT).exists():
         result = result_from_json(read_json_object(path / RESULT), RESULT)
         if not (path / _SOLVED_SCENARIO).exists():

@@ -1,11 +1,12 @@
 """The open document and the work on it. Widgets call this and listen to it, never each other."""
 
+import secrets
 import time
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from PySide6.QtCore import QObject, Signal
 
@@ -13,7 +14,7 @@ from planfront.engine.jobs import JOBS
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Request
 from planfront.engine.model.faults import Fault, PlanfrontError
-from planfront.engine.model.plans import Alternative, Result
+from planfront.engine.model.plans import Alternative, Plan, Result
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.sheets import Sheet
@@ -35,6 +36,7 @@ class Desk(QObject):
     plan_chosen = Signal()
     plan_described = Signal()
     selected = Signal()
+    view_changed = Signal()
     activity_changed = Signal()
     reported = Signal(str)
     failed = Signal(object)
@@ -48,7 +50,7 @@ class Desk(QObject):
         self.faults: list[Fault] = []
         self.overview: dict[str, Sheet] = {}
         self.sheets: dict[str, Sheet] = {}
-        self.showing_today = False
+        self.showing: Literal["front", "today", "adjusted"] = "front"
         self.selection: Key | None = None
         self.helper = Runner(TASKS, self)
         self.solver = Runner("planfront.engine.solving", self)
@@ -64,7 +66,15 @@ class Desk(QObject):
     @property
     def can_explore(self) -> bool:
         """There is a plan, on a front that has stopped changing."""
-        return self.document.plan is not None and not (self.solver.busy or self.showing_today)
+        return self.document.plan is not None and not self.solver.busy and self.showing == "front"
+
+    @property
+    def plan(self) -> Plan | None:
+        """The one that is shown."""
+        result = self.document.result
+        if result is None or self.showing == "front":
+            return self.document.plan
+        return result.today if self.showing == "today" else result.adjusted
 
     @property
     def progress(self) -> float | None:
@@ -82,7 +92,8 @@ class Desk(QObject):
         self.solver.kill()
         self.document, self.positions_of = document, document.scenario
         self.positions, self.faults, self.overview, self.sheets = {}, [], {}, {}
-        self.selection, self.showing_today = None, False
+        self.selection = None
+        self.showing = "adjusted" if document.result and document.result.adjusted else "front"
         self.opened.emit()
         self._after_edit()
         self._after_result()
@@ -126,13 +137,14 @@ class Desk(QObject):
         self.helper.submit(Task(f"{TASKS}:save", arguments, done, doing=f"Saving {path.name}"))
 
     def export(self, form: str, path: Path, crs: str) -> None:
-        number = self.document.plan_index + 1
-        report = f"Exported plan {number} to {path}"
+        number = self.document.plan_index + 1 if self.showing == "front" else None
+        name = f"plan {number}" if number else "your plan"
+        report = f"Exported {name} to {path}"
         self._with_result(
             "export",
             (number, form, path, crs),
             lambda _: self.reported.emit(report),
-            f"Exporting plan {number}",
+            f"Exporting {name}",
         )
 
     def edit(self, scenario: Scenario) -> None:
@@ -154,7 +166,7 @@ class Desk(QObject):
 
     def choose_plan(self, index: int) -> None:
         self.document.choose(index)
-        self.showing_today = False
+        self.showing = "front"
         self._after_choice()
 
     def keep_range(self, objective: int, least: float, most: float) -> None:
@@ -216,19 +228,47 @@ class Desk(QObject):
             )
         )
 
-    def show_today(self) -> None:
-        self.showing_today = True
+    def show_aside(self, which: Literal["today", "adjusted"]) -> None:
+        self.showing = which
         self._after_choice()
+
+    def adjust(self, change: Callable[[Plan], Plan]) -> None:
+        """Change the plan that is shown by hand. The front stays as it is."""
+        document, solved = self.document, self.document.solved
+
+        def done(plan: Plan) -> None:
+            if document is self.document and document.result and solved is document.solved:
+                document.result, self.showing = replace(document.result, adjusted=plan), "adjusted"
+                self._after_result()
+
+        if (plan := self.plan) is not None:
+            task = Task(f"{TASKS}:score", lambda: (self._key(solved), change(plan)), done)
+            self.helper.submit(task)
+
+    def study(self, name: str, time_limit_s: float, then: Callable[[Sheet], None]) -> None:
+        arguments = self.document.scenario, name, Request(time_limit_s=time_limit_s)
+        self._search_clock = None
+        task = Task("planfront.worker:study_task", lambda: arguments, then, doing="Starting")
+        self.solver.submit(task)
+
+    def export_table(self, sheet: Sheet, path: Path) -> None:
+        def done(_: None) -> None:
+            self.reported.emit(f"Saved {path}")
+
+        self.helper.submit(Task(f"{TASKS}:save_table", lambda: (sheet, path), done))
 
     def solve(self, method: str, time_limit_s: float) -> None:
         scenario = self.document.scenario
-        request = Request(method, time_limit_s=time_limit_s, start=self.document.plan)
+        seed = secrets.randbits(48) if scenario.job.secret_seed else 0
+        start = self.plan if self.showing == "adjusted" else self.document.plan
+        request = Request(method, time_limit_s=time_limit_s, seed=seed, start=start)
         self._search_clock, self._time_limit_s = None, time_limit_s
 
         def improved(result: Result) -> None:
             self.document.take_result(scenario, result, is_new_run=self._search_clock is None)
             self._search_clock = result.seconds, time.monotonic()
-            self.showing_today &= result.today is not None
+            if self.plan is None:
+                self.showing = "front"
             self._after_result()
 
         def refused(error: PlanfrontError) -> None:
@@ -277,7 +317,7 @@ class Desk(QObject):
 
     def _after_choice(self) -> None:
         document, solved = self.document, self.document.solved
-        plan = document.result.today if document.result and self.showing_today else document.plan
+        plan = self.plan
 
         def described(sheets: list[Sheet]) -> None:
             if document is self.document:

@@ -1,5 +1,6 @@
 """The changes that the app can make to a scenario. Each returns a new one, and needs no Qt."""
 
+from collections.abc import Collection
 from itertools import count
 
 import numpy as np
@@ -8,7 +9,7 @@ from planfront.engine.model.arrays import Floats
 from planfront.engine.model.fields import as_text
 from planfront.engine.model.scenario import WGS84, Scenario, Table
 from planfront.engine.network.declaration import DRIVING_KPH, UNKNOWN_CLASS_KPH
-from planfront.engine.network.roads import Mode, RoadNetwork
+from planfront.engine.network.roads import Mode, RoadNetwork, landmark_columns
 
 
 def table_of(scenario: Scenario, name: str) -> Table:
@@ -34,6 +35,34 @@ def add_row(scenario: Scenario, name: str, lonlat: Floats | None = None) -> Scen
         ids = (f"{name[0].upper()}{number}" for number in count(len(table) + 1))
         values["id"] = next(key for key in ids if key not in taken)
     return scenario.with_table(name, table.with_row(values))
+
+
+def add_landmarks(scenario: Scenario, name: str, categories: Collection[str]) -> Scenario:
+    """Those that the table has already are left as they are."""
+    from planfront.engine.model.coordinates import reproject
+
+    table, network = table_of(scenario, name), scenario.travel
+    assert isinstance(network, RoadNetwork)
+    columns = landmark_columns(network, categories)
+    lonlat = np.array([columns["x"], columns["y"]], dtype=float).T
+    columns["x"], columns["y"] = reproject(lonlat, WGS84, table.crs).round(7).T.tolist()
+    declared, taken = (
+        {each.name for each in scenario.job.table(name).columns},
+        set(table.column("id")),
+    )
+    added = Table.of({key: values for key, values in columns.items() if key in declared})
+    known = (row for row, key in enumerate(added.column("id")) if key in taken)
+    return scenario.with_table(name, table.with_rows(added.without_rows(known).cells))
+
+
+def with_values(scenario: Scenario, name: str, key: str, **values: object) -> Scenario:
+    """Set cells in the row of this id, which is added if there is none."""
+    table, texts = table_of(scenario, name), {each: as_text(values[each]) for each in values}
+    if key not in table.column("id"):
+        return scenario.with_table(name, table.with_row({"id": key, **texts}))
+    for column, text in texts.items():
+        table = table.with_cell(table.column("id").index(key), column, text)
+    return scenario.with_table(name, table)
 
 
 def set_traffic(scenario: Scenario, link: str, factor: float) -> Scenario:

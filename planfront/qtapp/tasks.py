@@ -8,13 +8,14 @@ from pyproj import CRS
 from planfront import api
 from planfront.engine import exploring, solving
 from planfront.engine.model.coordinates import require_crs
-from planfront.engine.model.faults import Fault, PlanfrontError
+from planfront.engine.model.faults import Fault, PlanfrontError, refuse
 from planfront.engine.model.job import Planner, TableSpec
 from planfront.engine.model.plans import Alternative, Plan, Result
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.sheets import Sheet
 from planfront.engine.model.validation import read_records, validate
+from planfront.io.export import export_table
 from planfront.io.project_file import save_project
 from planfront.io.roads import declaration, download
 from planfront.io.roads.line_layer import line_network
@@ -24,7 +25,7 @@ from planfront.io.roads.tabular import link_network, travel_matrix
 from planfront.io.source import ROW_NUMBER, Content, Source, content_of
 from planfront.io.store import open_path
 from planfront.io.tables.matching import match_columns
-from planfront.io.tables.reader import read_raw, to_table
+from planfront.io.tables.reader import read_raw, read_table, to_table
 from planfront.qtapp.answers import MATRIX, NETWORK, Preview
 from planfront.worker import Context, Message
 
@@ -80,11 +81,25 @@ def save(
 
 
 def export(
-    context: Context, key: int, result: Result, plan: int, form: str, path: Path, crs: str
+    context: Context, key: int, result: Result, plan: int | None, form: str, path: Path, crs: str
 ) -> list[Path]:
+    """With no number, the plan that was changed by hand."""
+    if plan is None:
+        assert result.adjusted is not None
+        if broken := result.adjusted["broken"]:
+            raise refuse(f"Your plan breaks a rule. {broken[0]}", "Mend it, and export again.")
+        result, plan = replace(result, plans=(result.adjusted,), proven=False, complete=False), 1
     return api.export(
         context.memory["scenarios"][key], result, plan=plan, format=form, out=path, crs=crs
     )
+
+
+def score(context: Context, key: int, plan: Plan) -> Plan:
+    return solving.scored(_planner(context, key), plan)
+
+
+def save_table(context: Context, sheet: Sheet, path: Path) -> None:
+    export_table(sheet, path)
 
 
 def export_offer(context: Context, key: int, result: Result, count: int, path: Path) -> None:
@@ -131,6 +146,8 @@ def fetch_roads(
 def preview(context: Context, target: TableSpec | str, source: Source, default_crs: str) -> Preview:
     answer = Preview()
     try:
+        if source.more and not isinstance(target, TableSpec):
+            raise refuse("Roads and matrices are read from one file.", "Choose only one.")
         if target == NETWORK and content_of(source.path) in (Content.OSM, Content.GRAPHML):
             answer.value = read_network(source, default_crs)
         else:
@@ -150,7 +167,7 @@ def _preview_table(
         else {NETWORK: declaration.LINK_TABLE, MATRIX: declaration.MATRIX}[target]
     )
     answer.spec = spec
-    raw = read_raw(spec, source, "LineString" if target == NETWORK else "Point")
+    raw = read_raw(spec, source, "LineString" if target == NETWORK else "")
     if target == NETWORK and raw.geometry is not None:
         answer.spec = spec = declaration.LINE_LAYER
     answer.sample = {header: values[:_SAMPLE_ROWS] for header, values in raw.columns.items()}
@@ -160,7 +177,11 @@ def _preview_table(
     if spec.places and "id" not in answer.matched and "id" not in source.columns:
         answer.matched["id"] = ROW_NUMBER
         source = replace(source, columns={**source.columns, "id": ROW_NUMBER})
-    table = to_table(spec, raw, source, default_crs)
+    if source.more and isinstance(target, TableSpec):
+        table = read_table(spec, source, default_crs)
+        answer.count = len(table)
+    else:
+        table = to_table(spec, raw, source, default_crs)
     if spec is declaration.LINE_LAYER:
         found = meanings(table.column("oneway"), source.oneway)
         answer.oneway = (

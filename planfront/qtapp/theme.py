@@ -7,9 +7,9 @@ from typing import Literal, TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QFont, QGuiApplication
-from PySide6.QtWidgets import QLabel
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
-from planfront.engine.model.palette import ON_DARK, ON_LIGHT
+from planfront.engine.model.palette import HEAT_ON_DARK, HEAT_ON_LIGHT, ON_DARK, ON_LIGHT
 
 Widget = TypeVar("Widget")
 
@@ -24,6 +24,8 @@ class Theme:
     accent: str
     alert: str
     series: tuple[str, ...]
+    heat: tuple[str, ...]
+    """From little to much."""
 
     def colours_for(self, keys: Sequence[str], among: Sequence[str] = ()) -> dict[str, str]:
         """A key keeps its colour from plan to plan, unless that is taken and another is free."""
@@ -36,8 +38,28 @@ class Theme:
         return colours
 
 
-LIGHT = Theme("#f7f6f2", "#d3d1ca", "#bab5a8", "#22252a", "#6d727a", "#0072b2", "#c24e00", ON_LIGHT)
-DARK = Theme("#1e2126", "#383d45", "#535a65", "#eceef1", "#a0a6af", "#56b4e9", "#ff9248", ON_DARK)
+LIGHT = Theme(
+    "#f7f6f2",
+    "#d3d1ca",
+    "#bab5a8",
+    "#22252a",
+    "#6d727a",
+    "#0072b2",
+    "#c24e00",
+    ON_LIGHT,
+    HEAT_ON_LIGHT,
+)
+DARK = Theme(
+    "#1e2126",
+    "#383d45",
+    "#535a65",
+    "#eceef1",
+    "#a0a6af",
+    "#56b4e9",
+    "#ff9248",
+    ON_DARK,
+    HEAT_ON_DARK,
+)
 
 
 def current_theme() -> Theme:
@@ -47,6 +69,23 @@ def current_theme() -> Theme:
 def make(kind: Callable[..., Widget], *arguments: object, **properties: object) -> Widget:
     """PySide takes any Qt property as a keyword, but its type stubs know only some."""
     return kind(*arguments, **properties)
+
+
+def above(content: QWidget, *controls: QWidget | None) -> QWidget:
+    """A row of controls over the content. None stands for the room that is left."""
+    page, bar = QWidget(), QHBoxLayout()
+    bar.setContentsMargins(4, 4, 4, 0)
+    for control in controls:
+        if control is None:
+            bar.addStretch()
+        else:
+            bar.addWidget(control)
+    layout = QVBoxLayout(page)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(4)
+    layout.addLayout(bar)
+    layout.addWidget(content, 1)
+    return page
 
 
 def label(text: str = "", style: Literal["body", "heading", "title"] = "body") -> QLabel:

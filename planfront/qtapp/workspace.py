@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFrame, QInputDialog, QMenu, QScrollArea, QSplitte
 
 from planfront.engine.model.faults import Fault
 from planfront.engine.model.sheets import front_sheet
-from planfront.engine.network.roads import RoadNetwork
+from planfront.engine.network.roads import map_of
 from planfront.qtapp import edits
 from planfront.qtapp.answers import NETWORK
 from planfront.qtapp.desk import Desk
@@ -20,9 +20,9 @@ from planfront.qtapp.panels.problems import Problems
 from planfront.qtapp.panels.scenario import PROBLEMS, ScenarioPanel
 from planfront.qtapp.panels.timeline import TimelineWidget
 from planfront.qtapp.panels.trade_offs import TradeOffs
-from planfront.qtapp.theme import current_theme, make, menu_text
-from planfront.qtapp.views import view_of
-from planfront.qtapp.views.base import Shown
+from planfront.qtapp.theme import make, menu_text
+from planfront.qtapp.views import view_for
+from planfront.qtapp.views.base import shown_on
 
 _NO_PLAN = GridContent(if_empty="Solve to see a plan here.")
 
@@ -32,19 +32,20 @@ class Workspace(QSplitter):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self._desk = desk
-        self._view = view_of(desk.document.scenario.job)
+        self._desk, self._had_plan = desk, False
+        self.view = view_for(desk)
         self.scenario, self.map, self.trade_offs = (
             ScenarioPanel(desk),
             MapWidget(),
-            TradeOffs(desk, self._view),
+            TradeOffs(desk, self.view),
         )
         self.input, self.problems, self.timeline = (
             InputTable(desk),
             Problems(desk),
             TimelineWidget(),
         )
-        self.sheet_grids = {name: Grid() for name in self._view.sheet_tabs}
+        self.sheet_grids = {name: Grid() for name in self.view.sheet_tabs}
+        self.centre = self.view.centre(self.map)
         self.front_grid, self.filters = Grid(), Filters(desk)
         self.tabs = QTabWidget(documentMode=True)
         self._lay_out()
@@ -76,6 +77,8 @@ class Workspace(QSplitter):
         if has_traffic and link is not None and self.map.backdrop is not None:
             network = self.map.backdrop.network
             menu.addSeparator()
+            for text, run in self.view.link_commands(network.link_id[link], network.name[link]):
+                menu.addAction(menu_text(text), run)
             menu.addAction(
                 "Set the traffic on this link…", partial(self._ask_traffic, network.link_id[link])
             )
@@ -99,12 +102,12 @@ class Workspace(QSplitter):
         self.tabs.addTab(self.problems, "Problems")
         for name, grid in self.sheet_grids.items():
             self.tabs.addTab(grid, name.capitalize())
-        self.tabs.addTab(lanes, "Timeline")
+        self.tabs.setTabVisible(self.tabs.addTab(lanes, "Timeline"), self.view.has_timeline)
         self.tabs.addTab(self.front_grid, "All plans")
         many_goals = len(self._desk.document.scenario.job.objectives) > 2
         self.tabs.setTabVisible(self.tabs.addTab(self.filters, "Filters"), many_goals)
         middle = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        middle.addWidget(self.map)
+        middle.addWidget(self.centre)
         middle.addWidget(self.tabs)
         middle.setStretchFactor(0, 1)
         middle.setSizes([450, 220])
@@ -116,7 +119,7 @@ class Workspace(QSplitter):
 
     def _connect(self) -> None:
         desk = self._desk
-        for signal in (desk.located, desk.checked):
+        for signal in (desk.located, desk.checked, desk.view_changed):
             signal.connect(self._show_map)
         desk.checked.connect(self._count_problems)
         desk.solve_refused.connect(self._show_problems)
@@ -142,26 +145,19 @@ class Workspace(QSplitter):
             lambda point: self.map_menu(point).popup(self.map.mapToGlobal(point))
         )
 
-    def _shown(self) -> Shown:
-        desk = self._desk
-        return Shown(desk.positions_of, desk.positions, desk.overview, desk.sheets, current_theme())
-
     def _show_map(self) -> None:
-        travel = self._desk.document.scenario.travel
-        roads = travel if isinstance(travel, RoadNetwork) and travel.is_map else None
-        self.map.show_content(roads, self._view.layers(self._shown()))
+        shown = shown_on(self._desk)
+        self.view.show_centre(shown)
+        self.map.show_content(map_of(self._desk.document.scenario.travel), self.view.layers(shown))
 
     def _show_plan(self) -> None:
-        shown = self._shown()
-        if (
-            shown.sheets
-            and not self.timeline.timeline.lanes
-            and self.tabs.currentWidget() is self.input
-        ):
+        shown = shown_on(self._desk)
+        if shown.sheets and not self._had_plan and self.tabs.currentWidget() is self.input:
             self.tabs.setCurrentWidget(next(iter(self.sheet_grids.values())))
+        self._had_plan = bool(shown.sheets)
         self._show_sheets()
-        self.timeline.show_timeline(self._view.timeline(shown))
-        self.trade_offs.show_facts(self._view.facts(shown) if shown.sheets else [])
+        self.timeline.show_timeline(self.view.timeline(shown))
+        self.trade_offs.show_facts(self.view.facts(shown) if shown.sheets else [])
         self._show_map()
         self._show_selection()
 
@@ -176,12 +172,14 @@ class Workspace(QSplitter):
 
     def _show_choice(self) -> None:
         self.front_grid.select_row(
-            None if self._desk.showing_today else self._desk.document.plan_index
+            self._desk.document.plan_index if self._desk.showing == "front" else None
         )
 
     def _show_sheets(self) -> None:
         """The first tab always shows, to say where a plan will appear."""
-        sheets = self._desk.sheets | self._desk.overview
+        sheets, document = self._desk.overview | self._desk.sheets, self._desk.document
+        if (of_front := document.scenario.job.front_sheets) and document.result and document.plan:
+            sheets |= {sheet.name: sheet for sheet in of_front(document.result)}
         for number, (name, grid) in enumerate(self.sheet_grids.items()):
             grid.show_content(sheet_content(sheets[name]) if name in sheets else _NO_PLAN)
             self.tabs.setTabVisible(self.tabs.indexOf(grid), name in sheets or number == 0)

@@ -3,12 +3,14 @@
 import math
 import re
 from dataclasses import dataclass
-from datetime import datetime, time
+from datetime import date, datetime, time
 from typing import Any, Literal
 
 from planfront.engine.model.faults import suggest
 
-Kind = Literal["text", "integer", "number", "flag", "time", "list", "numbers", "choice"]
+Kind = Literal[
+    "text", "integer", "number", "flag", "time", "date", "list", "numbers", "choice", "shape"
+]
 
 YES = frozenset({"1", "1.0", "true", "t", "yes", "y", "x", "on", "ja", "oui", "si", "sí", "sim"})
 NO = frozenset({"0", "0.0", "false", "f", "no", "n", "off", "nein", "non", "não"})
@@ -17,6 +19,8 @@ LARGEST = 1e9
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?\d{1,3},\d{3}")
+DAY_AND_MONTH = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d\d)(?:,?\s+(.+))?")
+"""A date that begins with its day or with its month, and perhaps a clock time."""
 _CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d))?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 
 
@@ -37,6 +41,7 @@ class Field:
     default: Any = None
     aliases: tuple[str, ...] = ()
     minimum: float | None = None
+    maximum: float | None = None
     choices: tuple[str, ...] = ()
     refers_to: str = ""
     """The table whose ids the values must be."""
@@ -57,6 +62,10 @@ class Field:
                 return _flag(text)
             case "time":
                 return _time(text)
+            case "date":
+                return _date(text)
+            case "shape":
+                return _shape(text)
             case "list":
                 return tuple(part.strip() for part in text.split("|") if part.strip())
             case "numbers":
@@ -82,6 +91,8 @@ class Field:
             raise BadValueError(f"{text} is too large.", f"Use at most {LARGEST:,.0f}.")
         if self.minimum is not None and value < self.minimum:
             raise BadValueError(f"{text} is too small.", f"Use {self.minimum:g} or more.")
+        if self.maximum is not None and value > self.maximum:
+            raise BadValueError(f"{text} is too large.", f"Use at most {self.maximum:g}.")
         if self.kind != "integer":
             return value
         if not value.is_integer():
@@ -113,6 +124,32 @@ def _flag(text: str) -> bool:
     return text.casefold() in YES
 
 
+def _refuse_if_ambiguous(text: str) -> None:
+    if (parts := DAY_AND_MONTH.fullmatch(text)) and max(int(parts[1]), int(parts[3])) <= 12:
+        raise BadValueError(
+            f"'{text}' could begin with its day or with its month.",
+            'Write it as 2027-03-01, or set dates = "dmy" or "mdy" for the file.',
+        )
+
+
+def _date(text: str) -> date:
+    try:
+        return datetime.fromisoformat(text).date()
+    except ValueError:
+        _refuse_if_ambiguous(text)
+    raise BadValueError(f"'{text}' is not a date.", "Write it as 2027-03-01.")
+
+
+def _shape(text: str) -> Any:
+    import shapely  # It would delay the window.
+
+    shape = shapely.from_wkt(text, on_invalid="ignore")
+    if shape is None or shape.is_empty:
+        remedy = "Import it from a GIS layer, or write it as LINESTRING (6.1 50.7, 6.2 50.8)."
+        raise BadValueError(f"'{text[:40]}' is not a shape.", remedy)
+    return shape
+
+
 def _time(text: str) -> time | datetime:
     try:
         if clock := _CLOCK.fullmatch(text):
@@ -124,7 +161,7 @@ def _time(text: str) -> time | datetime:
         if moment.tzinfo is None and ":" in text:
             return moment
     except ValueError:
-        pass
+        _refuse_if_ambiguous(text)
     raise BadValueError(
         f"'{text}' is not a time.", "Write it as 07:25 or 2027-03-01T07:25:00, in local time."
     )

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from planfront.engine.model.arrays import Floats
     from planfront.engine.model.budget import Budget, Request
     from planfront.engine.model.faults import Fault
-    from planfront.engine.model.plans import Evaluation, Front, Plan
+    from planfront.engine.model.plans import Evaluation, Front, Plan, Result
     from planfront.engine.model.sheets import Sheet
     from planfront.engine.model.validation import Inputs
 
@@ -36,6 +36,8 @@ class TableSpec:
     places: bool = False
     required: bool = True
     single_row: bool = False
+    from_map: tuple[str, ...] | None = None
+    """Rows can be taken from the map's landmarks, of these categories unless others are chosen."""
 
     @property
     def columns(self) -> tuple[Field, ...]:
@@ -58,6 +60,15 @@ class Method:
     help: str
     exact: bool = False
     """An exact method needs no time limit: it ends when its proofs do."""
+
+
+@dataclass(frozen=True)
+class Study:
+    """A question that takes several solves to answer."""
+
+    name: str
+    label: str
+    help: str
 
 
 class Planner(Protocol):
@@ -96,6 +107,10 @@ class Planner(Protocol):
     def sheets(self, plan: Mapping[str, Any]) -> list[Sheet]:
         """A plan as output tables."""
 
+    def study(self, name: str, request: Request, budget: Budget) -> Sheet:
+        """One of the job's studies."""
+        raise KeyError(name)
+
 
 @dataclass(frozen=True)
 class Job:
@@ -108,6 +123,15 @@ class Job:
     methods: tuple[Method, ...]
     planner: Callable[[Inputs], Planner]
     """Imports the solvers when called, so that the declaration stays quick to load."""
+    studies: tuple[Study, ...] = ()
+    front_sheets: Callable[[Result], list[Sheet]] | None = None
+    """Tables about the front as a whole."""
+    secret_seed: bool = False
+    """The app draws a new seed for every solve, so that nobody can work the plans out again."""
+
+    @property
+    def travels(self) -> bool:
+        return any(spec.places for spec in self.tables)
 
     def table(self, name: str) -> TableSpec:
         return next(spec for spec in self.tables if spec.name == name)

@@ -24,3 +24,5 @@ ON_DARK = (
     "#ee8899",
     "#99ddff",
 )
+HEAT_ON_LIGHT = ("#f6d98b", "#f2a541", "#dd5f2b", "#a8223b", "#4f0f4b")
+HEAT_ON_DARK = ("#5b3a7a", "#a8407a", "#e2624c", "#f8a63c", "#fcec8f")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 Plan = dict[str, Any]
@@ -15,6 +15,8 @@ class Evaluation:
 
     objectives: dict[str, float | None]
     broken: tuple[str, ...] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)
+    """The job's further figures, which a plan carries beside its objectives."""
 
     @property
     def feasible(self) -> bool:
@@ -31,6 +33,8 @@ class Front:
     complete: bool = False
     """It is proven that no efficient point is missing."""
     warnings: tuple[str, ...] = ()
+    figures: Mapping[str, Any] | None = None
+    """What else the job knows about the front as a whole, such as a bound."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,9 @@ class Result:
     """The plan in use, with its `objectives` and the rules it has `broken`."""
     steps: tuple[dict[str, Any], ...] = ()
     """The history of the interactive step."""
+    figures: Mapping[str, Any] | None = None
+    adjusted: Plan | None = None
+    """A plan that the user changed by hand, with the rules it has `broken`."""
 
 
 @dataclass(frozen=True)

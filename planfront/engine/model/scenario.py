@@ -50,12 +50,16 @@ class Table:
         return replace(self, cells={**self.cells, column: values})
 
     def with_row(self, values: Mapping[str, str]) -> Table:
-        names = dict.fromkeys([*self.cells, *values])
+        return self.with_rows({name: [text] for name, text in values.items()})
+
+    def with_rows(self, columns: Mapping[str, list[str]]) -> Table:
+        added = Table.of(columns)
+        names = dict.fromkeys([*self.cells, *columns])
         return replace(
             self,
-            cells={name: [*self.column(name), values.get(name, "")] for name in names},
-            files=[*self.files, ""],
-            rows=[*self.rows, len(self) + 1],
+            cells={name: self.column(name) + added.column(name) for name in names},
+            files=self.files + added.files,
+            rows=[*self.rows, *(len(self) + row for row in added.rows)],
         )
 
     def without_rows(self, indices: Iterable[int]) -> Table:

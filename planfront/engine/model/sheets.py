@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from datetime import datetime
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.job import Objective
+from planfront.engine.model.job import Job, Objective
 from planfront.engine.model.plans import Result, change_pct
 
 Cell = str | int | float | None
@@ -27,6 +28,19 @@ class Heading:
     """Otherwise it is for programs: exported, but not on screen or paper."""
 
 
+class Event(NamedTuple):
+    """An entry for a calendar. The times know their zone, where there is one."""
+
+    key: str
+    """The same from one plan to the next, so that a new export replaces the entry."""
+    title: str
+    start: datetime
+    end: datetime
+    place: str
+    lonlat: Floats
+    note: str
+
+
 @dataclass(frozen=True)
 class Sheet:
     name: str
@@ -38,6 +52,12 @@ class Sheet:
     """For each row, its longitudes and latitudes; None where the scenario has no map."""
     handed_to: str = ""
     """On paper, each value of this column gets a page of its own."""
+    printed: bool = True
+    plotted: tuple[str, ...] = ()
+    """On each person's page it is a chart: of the columns after the first, against the first."""
+    note: str = ""
+    """What a reader must know to use it."""
+    events: tuple[Event, ...] | None = None
 
     def column(self, name: str) -> list[Cell]:
         position = [heading.name for heading in self.headings].index(name)
@@ -69,6 +89,11 @@ def mapped_sheet(
 
 def rounded(value: float, digits: int | None = None) -> int | float | None:
     return round(float(value), digits) if math.isfinite(value) else None
+
+
+def front_sheets(job: Job, result: Result) -> list[Sheet]:
+    own = job.front_sheets(result) if job.front_sheets and result.plans else []
+    return [*own, front_sheet(job.objectives, result)]
 
 
 def front_sheet(objectives: Sequence[Objective], result: Result) -> Sheet:

@@ -79,38 +79,35 @@ ROAD_TABLES = (
     ),
 )
 
-WALKING_SETTINGS = (
-    Field(
-        "walk_kph",
-        "number",
-        "Walking speed",
-        "How fast people walk.",
-        "km/h",
-        default=WALKING_KPH,
-        minimum=0.1,
-    ),
-    Field(
-        "max_snap_m",
-        "number",
-        "Warn if off road",
-        "A place farther than this from a usable road is named in a warning.",
-        "m",
-        default=150.0,
-        minimum=0,
-    ),
+_WALK_KPH = Field(
+    "walk_kph",
+    "number",
+    "Walking speed",
+    "How fast people walk.",
+    "km/h",
+    default=WALKING_KPH,
+    minimum=0.1,
 )
-
-ROAD_SETTINGS = (
-    Field(
-        "traffic_factor",
-        "number",
-        "Traffic factor",
-        "Multiplies every driving time, except those of a matrix.",
-        default=1.0,
-        minimum=0.01,
-    ),
-    *WALKING_SETTINGS,
+_MAX_SNAP = Field(
+    "max_snap_m",
+    "number",
+    "Warn if off road",
+    "A place farther than this from a usable road is named in a warning.",
+    "m",
+    default=150.0,
+    minimum=0,
 )
+_TRAFFIC_FACTOR = Field(
+    "traffic_factor",
+    "number",
+    "Traffic factor",
+    "Multiplies every driving time, except those of a matrix.",
+    default=1.0,
+    minimum=0.01,
+)
+WALKING_SETTINGS = (_WALK_KPH, _MAX_SNAP)
+DRIVING_SETTINGS = (_TRAFFIC_FACTOR, _MAX_SNAP)
+ROAD_SETTINGS = (_TRAFFIC_FACTOR, *WALKING_SETTINGS)
 
 
 def id_column(what: str, *aliases: str) -> Field:

@@ -13,7 +13,7 @@ from planfront.engine.model.faults import SWAPPED, Fault, suggest
 from planfront.engine.model.scenario import WGS84, TravelData
 from planfront.engine.model.sheets import Heading, Sheet, mapped_sheet
 from planfront.engine.model.validation import Inputs, Records
-from planfront.engine.network.declaration import DRIVING_KPH
+from planfront.engine.network.declaration import DRIVING_KPH, WALKING_KPH
 from planfront.engine.network.road_travel import RoadTravel
 from planfront.engine.network.roads import Mode, RoadNetwork, TravelMatrix, either_way
 from planfront.engine.network.snapping import Roads
@@ -41,7 +41,7 @@ class Geography:
     """The travel data of a scenario, with its speeds and traffic."""
 
     def __init__(self, inputs: Inputs) -> None:
-        self.speeds = Speeds(walk_kph=inputs.settings["walk_kph"])
+        self.speeds = Speeds(walk_kph=inputs.settings.get("walk_kph", WALKING_KPH))
         if "speeds" in inputs.tables:
             speeds, traffic = inputs.tables["speeds"], inputs.tables["traffic"]
             self.speeds = replace(

@@ -4,6 +4,7 @@ A link can be travelled in two directions, its arcs: `2 * link` runs from tail t
 `2 * link + 1` back.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
@@ -49,6 +50,7 @@ class Landmark(NamedTuple):
     category: str
     lon: float
     lat: float
+    opening_hours: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +102,18 @@ class RoadNetwork:
     def arc_shape(self, arc: int) -> Floats:
         points = self.shape[self.shape_start[arc // 2] : self.shape_start[arc // 2 + 1]]
         return points[::-1] if arc % 2 else points
+
+
+def map_of(travel: object) -> RoadNetwork | None:
+    """The travel data, if they can be drawn."""
+    return travel if isinstance(travel, RoadNetwork) and travel.is_map else None
+
+
+def landmark_columns(network: RoadNetwork, categories: Collection[str]) -> dict[str, list[object]]:
+    """The landmarks of some categories, as the columns of a table of places."""
+    marks = [mark for mark in network.landmarks if mark.category in categories]
+    names = ("id", "name", "category", "x", "y", "opening_hours")
+    return {name: [mark[at] for mark in marks] for at, name in enumerate(names)}
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,10 +11,10 @@ from planfront.engine.model.plans import Result
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.sheets import Sheet, front_sheet
 from planfront.engine.model.wording import cell_text, standing, with_unit
-from planfront.engine.network.roads import RoadNetwork
+from planfront.engine.network.roads import map_of
 from planfront.io.files import writing
 from planfront.io.pdf.paper import FAINT, INK, Paper
-from planfront.io.pdf.pictures import draw_front, draw_map
+from planfront.io.pdf.pictures import draw_front, draw_lines, draw_map
 
 
 def write_plan(
@@ -24,33 +24,43 @@ def write_plan(
     title = f"{scenario.job.title}, plan {number}"
     paper, summary = Paper(title), sheets[0]
     _plan_page(paper, title, scenario, result.plans[number - 1]["objectives"], sheets)
-    for sheet in sheets[1:]:
+    printed = [sheet for sheet in sheets[1:] if sheet.printed]
+    for sheet in printed:
         if not sheet.handed_to and sheet.shape != "line":
             paper.heading(sheet.title)
             paper.sheet(sheet)
-    for sheet in (each for each in sheets if each.handed_to):
-        for row, person in enumerate(summary.column(sheet.handed_to)):
-            own = sheet.where(sheet.handed_to, person)
-            paper.add_page()
-            paper.write_line(f"{summary.headings[0].label} {person}", 17)
-            facts = zip(summary.headings[1:], summary.rows[row][1:], strict=True)
-            paper.write_line(
-                " · ".join(
-                    f"{each.label} {cell_text(each, cell)}".replace(" ", "\u00a0")
-                    for each, cell in facts
-                    if cell not in ("", None)
-                ),
-                colour=FAINT,
-            )
-            if summary.geometry is not None and own.geometry is not None:
-                stops = zip(own.geometry, own.column("sequence"), strict=True)
-                marks = [(lonlat, ON_LIGHT[0], str(sequence)) for lonlat, sequence in stops]
-                start = (summary.geometry[row][:1], INK, "★")
-                draw_map(
-                    paper, _roads(scenario), [(summary.geometry[row], ON_LIGHT[0])], [start, *marks]
-                )
-            paper.sheet(own, without=[sheet.handed_to])
+    if handed := [sheet for sheet in printed if sheet.handed_to]:
+        for row, person in enumerate(summary.column(handed[0].handed_to)):
+            own = [sheet.where(sheet.handed_to, person) for sheet in handed]
+            _own_page(paper, scenario, summary, row, own)
     paper.output(path)
+
+
+def _own_page(
+    paper: Paper, scenario: Scenario, summary: Sheet, row: int, sheets: Sequence[Sheet]
+) -> None:
+    paper.add_page()
+    role, (person, *cells) = summary.headings[0].label, summary.rows[row]
+    paper.write_line(str(person) if role.lower() in str(person).lower() else f"{role} {person}", 17)
+    paper.write_line(
+        " · ".join(
+            f"{each.label} {cell_text(each, cell)}".replace(" ", "\u00a0")
+            for each, cell in zip(summary.headings[1:], cells, strict=True)
+            if each.shown and cell not in ("", None)
+        ),
+        colour=FAINT,
+    )
+    for sheet in sheets:
+        if sheet.plotted:
+            draw_lines(paper, sheet)
+            continue
+        if summary.geometry is not None and sheet.geometry is not None:
+            line = summary.geometry[row]
+            stops = zip(sheet.geometry, sheet.column("sequence"), strict=True)
+            marks = [(lonlat, ON_LIGHT[0], str(sequence)) for lonlat, sequence in stops]
+            roads = map_of(scenario.travel)
+            draw_map(paper, roads, [(line, ON_LIGHT[0])], [*marks, (line[:1], INK, "★")])
+        paper.sheet(sheet, without=[sheet.handed_to])
 
 
 def write_offer(
@@ -115,22 +125,17 @@ def _plan_page(
     marks = [
         (lonlat, colours.get(person, FAINT), "")
         for sheet in sheets
-        if sheet.handed_to and sheet.geometry
+        if sheet.handed_to and sheet.geometry and sheet.printed and not sheet.plotted
         for lonlat, person in zip(sheet.geometry, sheet.column(sheet.handed_to), strict=True)
     ]
     draw_map(
         paper,
-        _roads(scenario),
+        map_of(scenario.travel),
         list(zip(summary.geometry or [], colours.values(), strict=False)),
         marks,
     )
     paper.heading(summary.title)
     paper.sheet(summary)
-
-
-def _roads(scenario: Scenario) -> RoadNetwork | None:
-    travel = scenario.travel
-    return travel if isinstance(travel, RoadNetwork) and travel.is_map else None
 
 
 def _letter(position: int) -> str:

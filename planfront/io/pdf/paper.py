@@ -49,6 +49,8 @@ class Paper(FPDF):
 
     def sheet(self, sheet: Sheet, without: Sequence[str] = ()) -> None:
         """Columns that are empty or only for programs are left out."""
+        if sheet.note:
+            self.write_line(sheet.note)
         columns = [
             (heading, [cell_text(heading, cell) for cell in sheet.column(heading.name)])
             for heading in sheet.headings

@@ -9,12 +9,14 @@ from planfront.engine.model.arrays import Floats
 from planfront.engine.model.coordinates import LocalPlane
 from planfront.engine.model.job import Objective
 from planfront.engine.model.palette import ON_LIGHT
+from planfront.engine.model.sheets import Sheet
 from planfront.engine.model.wording import with_unit
 from planfront.engine.network.roads import RoadNetwork
 from planfront.io.pdf.paper import FAINT, INK, RULE, SHADE, Paper
 
-_MAP_MM, _CHART_MM = 105, 75
+_MAP_MM, _CHART_MM, _LINES_MM = 105, 75, 50
 _LEAST_MAP_M = 600
+_MAP_MARGINS_MM = 18
 _MOST_ROADS = 12_000
 
 Line = tuple[Floats, str]
@@ -30,7 +32,7 @@ def draw_map(
         return
     plane, size = LocalPlane(everything), np.array([paper.epw, _MAP_MM])
     xy = plane.project(everything)
-    mm_per_m = (0.9 * size / np.maximum(np.ptp(xy, axis=0), _LEAST_MAP_M)).min()
+    mm_per_m = ((size - _MAP_MARGINS_MM) / np.maximum(np.ptp(xy, axis=0), _LEAST_MAP_M)).min()
     corner, centre = np.array([paper.l_margin, paper.y]), (xy.min(axis=0) + xy.max(axis=0)) / 2
 
     def on_page(lonlat: Floats) -> Floats:
@@ -48,12 +50,7 @@ def draw_map(
             paper.polyline(on_page(lonlat).tolist())
     for lonlat, colour, label in marks:
         _dot(paper, on_page(lonlat)[0], colour, label)
-    metres = max(
-        step * 10**power
-        for power in range(8)
-        for step in (1, 2, 5)
-        if step * 10**power * mm_per_m <= 35
-    )
+    metres = round(_round_step(35 / mm_per_m))
     left, bottom = corner[0] + 3, corner[1] + size[1] - 3
     paper.set_draw_color(INK)
     paper.set_line_width(0.3)
@@ -88,6 +85,39 @@ def draw_front(
     _note(paper, left + width / 2, bottom, across.label, 0.5)
     _note(paper, left, top - 2, up.label)
     paper.set_y(bottom + 5)
+
+
+def draw_lines(paper: Paper, sheet: Sheet) -> None:
+    """The columns that a sheet says are plotted, from 0 up. The first line stands out."""
+    across, *others = (next(h for h in sheet.headings if h.name == name) for name in sheet.plotted)
+    values = np.array([sheet.column(name) for name in sheet.plotted], dtype=float)
+    if not values.size:
+        return
+    left, top, width = paper.l_margin + 10, paper.y + 5, paper.epw - 12
+    most = np.maximum([values[0].max(), 1.05 * values[1:].max()], 1e-9)
+    scale, origin = (width, -_LINES_MM) / most, np.array([left, top + _LINES_MM])
+    paper.set_line_width(0.15)
+    paper.set_draw_color(RULE)
+    for x in np.arange(0, most[0], _round_step(most[0] / 6)):
+        paper.line(left + x * scale[0], top, left + x * scale[0], origin[1])
+        _note(paper, left + x * scale[0], origin[1] + 4, f"{x:g}", 0.5)
+    for y in np.arange(0, most[1], _round_step(most[1] / 4)):
+        paper.line(left, origin[1] + y * scale[1], left + width, origin[1] + y * scale[1])
+        _note(paper, left - 2, origin[1] + y * scale[1] + 1, f"{y:g}", 1)
+    for number, heading in reversed(list(enumerate(others))):
+        colour = FAINT if number else ON_LIGHT[0]
+        paper.set_line_width(0.25 if number else 0.5)
+        paper.set_draw_color(colour)
+        paper.polyline((origin + values[[0, number + 1]].T * scale).tolist())
+        _note(paper, left + 32 * number, top - 2, f"— {heading.label} ({heading.unit})", 0, colour)
+    _note(paper, left + width, origin[1] + 8, f"{across.label} ({across.unit})", 1)
+    paper.set_y(origin[1] + 12)
+
+
+def _round_step(most: float) -> float:
+    """The largest of 1, 2 or 5 times a power of ten that is no more than this."""
+    power = 10.0 ** np.floor(np.log10(most))
+    return float(max(step * power for step in (1, 2, 5) if step == 1 or step * power <= most))
 
 
 def _draw_roads(

@@ -27,7 +27,8 @@ _ROUND_A_POINT_M = 3000
 _EXTRACT_INSTEAD = "Or load an .osm.pbf extract as the roads."
 _QUERY = (
     "[out:json][timeout:{timeout}];way[highway]({box})->.roads;"
-    "(.roads;node(w.roads);rel(bw.roads)[type~'^restriction'];node[highway=bus_stop]({box}););out;"
+    "(.roads;node(w.roads);rel(bw.roads)[type~'^restriction'];node[highway=bus_stop]({box});"
+    "node[amenity]({box});node[shop]({box}););out;"
 )
 
 
@@ -65,7 +66,7 @@ def find_place(name: str) -> tuple[str, Extent]:
 
 
 def download_roads(extent: Extent, path: Path) -> None:
-    """Write the roads, turn restrictions and bus stops of an extent as an OSM PBF file."""
+    """Write the roads, turn restrictions and landmarks of an extent as an OSM PBF file."""
     if not (-180 <= extent.west < extent.east <= 180 and -90 <= extent.south < extent.north <= 90):
         raise refuse("That is not an extent.", "Give west, south, east and north, in degrees.")
     if extent.km2 > LARGEST_KM2 or extent.east - extent.west > 90:

@@ -27,7 +27,8 @@ from planfront.io.source import compression_of, is_pbf
 
 # osmium keeps coordinates as whole ten-millionths of a degree.
 _UNITS_PER_DEGREE = 10_000_000
-_KEYS = ("highway", "barrier", "type", "public_transport")
+_CATEGORY_KEYS = ("amenity", "shop", "leisure", "tourism", "office", "craft", "healthcare")
+_KEYS = ("highway", "barrier", "type", "public_transport", *_CATEGORY_KEYS)
 
 
 @dataclass
@@ -42,6 +43,7 @@ class _Harvest:
 
     def add_way(self, way: Any) -> None:
         if "highway" not in way.tags:
+            self._add_building(way)
             return
         tags = {tag.k: tag.v for tag in way.tags}
         road_class = road_class_of(tags)
@@ -59,9 +61,23 @@ class _Harvest:
         if "barrier" in tags and blocks_cars(tags):
             self.barriers.append(node.id)
         platform = tags.get("public_transport") == "platform" and tags.get("bus") == "yes"
-        if (platform or tags.get("highway") == "bus_stop") and node.location.valid():
-            name = tags.get("name", "")
-            self.landmarks.append(Landmark(str(node.id), name, "bus_stop", node.lon, node.lat))
+        category = "bus_stop" if platform or tags.get("highway") == "bus_stop" else _category(tags)
+        if category and node.location.valid():
+            self._add_landmark(str(node.id), category, tags, node.lon, node.lat)
+
+    def _add_building(self, way: Any) -> None:
+        """Nameless areas are mostly lawns and parking bays."""
+        if "name" in way.tags and (category := _category(way.tags)):
+            corners = {(node.lon, node.lat) for node in way.nodes if node.location.valid()}
+            if corners:
+                lon, lat = np.mean(sorted(corners), axis=0).round(7).tolist()
+                self._add_landmark(f"w{way.id}", category, way.tags, lon, lat)
+
+    def _add_landmark(self, key: str, category: str, tags: Any, lon: float, lat: float) -> None:
+        name = tags.get("name") or (tags.get("operator", "") if category != "bus_stop" else "")
+        self.landmarks.append(
+            Landmark(key, name, category, lon, lat, tags.get("opening_hours", ""))
+        )
 
     def add_relation(self, relation: Any) -> None:
         if not relation.tags.get("type", "").startswith("restriction"):
@@ -75,6 +91,11 @@ class _Harvest:
         for mode in Mode:
             if kind := restriction_for(tags, mode):
                 self.restrictions.append(Restriction(mode, kind, *parts))
+
+
+def _category(tags: Any) -> str:
+    key = next((key for key in _CATEGORY_KEYS if key in tags), "")
+    return key and (key if tags[key] == "yes" else tags[key].partition(";")[0])
 
 
 def read_osm(path: Path) -> RoadNetwork:

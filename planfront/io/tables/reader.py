@@ -13,8 +13,10 @@ from planfront.engine.model.fields import Field, as_text
 from planfront.engine.model.job import TableSpec
 from planfront.engine.model.scenario import WGS84, Table
 from planfront.io.source import ROW_NUMBER, Content, Source, content_of
+from planfront.io.tables.dates import plain_dates
 from planfront.io.tables.delimited import read_delimited
 from planfront.io.tables.geodata import read_geodata
+from planfront.io.tables.landmarks import read_landmarks
 from planfront.io.tables.matching import (
     header_key,
     is_lonlat,
@@ -26,21 +28,32 @@ from planfront.io.tables.numbers import decimal_mark, is_ambiguous, plain_number
 from planfront.io.tables.raw import RawTable, unused_name
 from planfront.io.tables.workbook import read_workbook
 
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 _WKT_HEADERS = ("wkt", "geometry", "geom")
 
 
 def read_table(spec: TableSpec, source: Source, default_crs: str = WGS84) -> Table:
-    """One file, or all that match a pattern, one after the other."""
-    paths = [source.path]
+    """One file, or all that match a pattern or lie in a folder, one after the other."""
+    paths = [source.path, *source.more]
+    if source.path.is_dir():
+        paths = sorted(
+            each for each in source.path.glob("[!.~]*") if each.suffix.lower() in _TABLES
+        )
+        if not paths:
+            raise refuse(
+                "The folder has no CSV or Excel file.", "Check the path.", str(source.path)
+            )
     if has_magic(source.path.name) and not source.path.exists():
         paths = sorted(source.path.parent.glob(source.path.name), key=Path.as_posix)
         if not paths:
             raise refuse("No file matches this pattern.", "Check the path.", str(source.path))
     sources = [replace(source, path=path) for path in paths]
-    return _stacked([to_table(spec, read_raw(spec, each), each, default_crs) for each in sources])
+    tables = [_named_columns(spec, read_raw(spec, each), each, default_crs) for each in sources]
+    return _with_plain_dates(spec, _stacked(tables), source)
 
 
-def read_raw(spec: TableSpec, source: Source, shape: str = "Point") -> RawTable:
+def read_raw(spec: TableSpec, source: Source, shape: str = "") -> RawTable:
+    shape = shape or ("LineString" if _shape_column(spec) else "Point")
     known = known_headers(spec.columns, source.columns)
     match content := content_of(source.path):
         case Content.TEXT:
@@ -49,11 +62,24 @@ def read_raw(spec: TableSpec, source: Source, shape: str = "Point") -> RawTable:
             return _with_wkt(read_workbook(source, spec.name, known))
         case Content.GEODATA:
             return read_geodata(source, spec.name, shape)
+        case Content.OSM if spec.from_map is not None:
+            return read_landmarks(source, spec.from_map)
     cause = f"It holds {content.value}, and not a table of {spec.name}."
     raise refuse(cause, "Use it as the roads, or choose another file.", source.path.name)
 
 
 def to_table(spec: TableSpec, raw: RawTable, source: Source, default_crs: str) -> Table:
+    return _with_plain_dates(spec, _named_columns(spec, raw, source, default_crs), source)
+
+
+def _with_plain_dates(spec: TableSpec, table: Table, source: Source) -> Table:
+    """Over all files together, since one day's file cannot show which number is the day."""
+    dated = {each.name for each in spec.columns if each.kind in ("date", "time")} & {*table.cells}
+    plain = {name: plain_dates(table.cells[name], source.dates) for name in dated}
+    return replace(table, cells={**table.cells, **plain})
+
+
+def _named_columns(spec: TableSpec, raw: RawTable, source: Source, default_crs: str) -> Table:
     """Give the columns their declared names, and write numbers plainly. Other columns are kept."""
     from_geometry = spec.places and raw.geometry is not None
     declared = [
@@ -76,6 +102,8 @@ def to_table(spec: TableSpec, raw: RawTable, source: Source, default_crs: str) -
         if not (source.crs or raw.crs):
             cause = f"The layer does not say its coordinate system, and was read as {crs[:40]}."
             notes.append(Fault(cause, "If it is another, set crs.", raw.file, level="warning"))
+    if raw.geometry is not None and (name := _shape_column(spec)):
+        cells[name], headers[name] = [text or "" for text in shapely.to_wkt(raw.geometry, 7)], name
     missing = [each for each in declared if each.name not in {*headers, *source.columns}]
     notes += near_misses(
         missing, [each for each in raw.columns if each not in headers.values()], raw.file
@@ -86,6 +114,10 @@ def to_table(spec: TableSpec, raw: RawTable, source: Source, default_crs: str) -
             cells[unused_name(header, {*reserved, *cells})] = values
     renamed = {name: header for name, header in headers.items() if header != name}
     return Table(cells, [raw.file] * len(raw.rows), raw.rows, renamed, crs, tuple(notes))
+
+
+def _shape_column(spec: TableSpec) -> str:
+    return next((column.name for column in spec.columns if column.kind == "shape"), "")
 
 
 def _rewrite_numbers(
@@ -141,6 +173,8 @@ def _with_wkt(raw: RawTable) -> RawTable:
 
 
 def _stacked(tables: list[Table]) -> Table:
+    if len(tables) == 1:
+        return tables[0]
     for table in tables[1:]:
         if table.crs != tables[0].crs and len(table):
             cause = "Its coordinate system differs from that of the other files."

@@ -26,13 +26,14 @@ class ExportDialog(QDialog):
         super().__init__(parent)
         self._desk = desk
         document = desk.document
-        number = document.plan_index + 1
-        self.setWindowTitle(f"Export plan {number}")
+        plan = f"plan {document.plan_index + 1}" if desk.showing == "front" else "your plan"
+        self.setWindowTitle(f"Export {plan}")
         self.setMinimumWidth(560)
         has_map = any(sheet.geometry is not None for sheet in desk.sheets.values())
+        has_dates = any(sheet.events is not None for sheet in desk.sheets.values())
         self.format = QComboBox()
         for name, form in FORMATS.items():
-            if has_map or not form.needs_map:
+            if (has_map or not form.needs_map) and (has_dates or not form.needs_dates):
                 self.format.addItem(form.label, name)
         self.crs = make(QComboBox, editable=True, toolTip="An EPSG code, such as EPSG:25832")
         systems = (
@@ -41,7 +42,7 @@ class ExportDialog(QDialog):
             WGS84,
         )
         self.crs.addItems([crs for crs in dict.fromkeys(systems) if len(crs) < 40])
-        self.path = QLineEdit(str(folder / f"{document.title} plan {number}"))
+        self.path = QLineEdit(str(folder / f"{document.title} {plan}"))
         self._where = label()
         browse = QPushButton("Choose…", autoDefault=False)
         browse.clicked.connect(self._browse)

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from PySide6.QtWidgets import (
@@ -32,6 +31,7 @@ from planfront.qtapp.theme import label, make, tooltip
 
 TRAVEL_TITLES = {NETWORK: "Roads", MATRIX: "Travel matrix"}
 _DECIMALS = {None: "Detect", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
+_DATES = {None: "Detect", "dmy": "Day first: 31/12", "mdy": "Month first: 12/31"}
 _ENCODINGS = {
     None: "Detect",
     "utf-8": "UTF-8",
@@ -46,15 +46,16 @@ _ENCODINGS = {
 
 
 class ImportDialog(QDialog):
-    def __init__(self, desk: Desk, target: str, path: Path, parent: QWidget) -> None:
+    def __init__(self, desk: Desk, target: str, source: Source, parent: QWidget) -> None:
         super().__init__(parent)
-        self._desk, self._target, self._source = desk, target, Source(path)
+        self._desk, self._target, self._source = desk, target, source
         self._closed = False
         self.preview: Preview | None = None
         self.choices: dict[str, QComboBox] = {}
         job = desk.document.scenario.job
         title = TRAVEL_TITLES.get(target) or job.table(target).label
-        self.setWindowTitle(f"Import {title.lower()} from {path.name}")
+        files = counted(1 + len(source.more), "file") if source.more else source.path.name
+        self.setWindowTitle(f"Import {title.lower()} from {files}")
         self.resize(940, 560)
         self._form = make(QScrollArea, widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
         self._form.setFixedWidth(340)
@@ -160,13 +161,14 @@ class ImportDialog(QDialog):
                 "Sheet or layer",
                 layers,
                 preview.layer,
-                lambda name: Source(source.path, name),
+                lambda name: Source(source.path, name, more=source.more),
             )
         if preview.spec is not None:
             form.addRow(label("Which column is which?", "heading"))
             headers = {"": "(none)", **{header: header for header in preview.sample}}
             for column in preview.spec.columns:
-                if preview.has_geometry and column.name in ("x", "y", "node"):
+                is_position = column.name in ("x", "y", "node") or column.kind == "shape"
+                if preview.has_geometry and is_position:
                     continue
                 options = (
                     headers | {ROW_NUMBER: "(number the rows)"} if column.name == "id" else headers
@@ -208,6 +210,10 @@ class ImportDialog(QDialog):
             source.decimal,
             lambda mark: replace(source, decimal=mark),
         )
+        if preview.spec and any(each.kind in ("date", "time") for each in preview.spec.columns):
+            choice(
+                "dates", "Dates", _DATES, source.dates, lambda order: replace(source, dates=order)
+            )
         choice(
             "encoding",
             "Encoding",

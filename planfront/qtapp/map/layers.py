@@ -15,8 +15,10 @@ from planfront.qtapp.map.strokes import arrow, nearest_segment, pen, stroke, vis
 from planfront.qtapp.map.viewport import Viewport, to_world
 from planfront.qtapp.theme import Theme
 
-Symbol = Literal["dot", "ring", "square", "triangle", "star", "route", "dashes"]
+Symbol = Literal["dot", "ring", "square", "triangle", "star", "route", "line", "dashes"]
+"""All features of a layer of plain lines have the colour of the first, and are drawn at once."""
 
+_LINES = ("route", "line", "dashes")
 _REACH = 7.0
 _DIMMED = 0.22
 _ARROW_EVERY = 110.0
@@ -49,7 +51,7 @@ class Layer:
 
     @property
     def is_line(self) -> bool:
-        return self.symbol in ("route", "dashes")
+        return self.symbol in _LINES
 
     @cached_property
     def world(self) -> Floats:
@@ -77,6 +79,11 @@ def draw_layers(
         each.part_of == selection for layer in layers for each in layer.features
     )
     for layer in layers:
+        if layer.symbol == "line" and layer.features:
+            painter.setOpacity(1)
+            parts = visible_parts(viewport, layer.world, layer.joined)
+            stroke(painter, *parts, pen(layer.features[0].colour, layer.size))
+            continue
         pixels = viewport.to_screen(layer.world)
         inside = viewport.shows(pixels, margin=20)
         # Marks shrink where a thousand of them would hide the routes.
@@ -106,7 +113,7 @@ def draw_layers(
 def draw_symbol(
     painter: QPainter, symbol: Symbol, at: QPointF, size: float, colour: str, theme: Theme
 ) -> None:
-    if symbol in ("route", "dashes"):
+    if symbol in _LINES:
         painter.setPen(pen(colour, size, dashed=symbol == "dashes"))
         painter.drawLine(at - QPointF(7, 0), at + QPointF(7, 0))
         return

@@ -127,6 +127,8 @@ class MapWidget(QWidget):
             places = np.vstack(
                 [np.empty((0, 2)), *(layer.world for layer in self.layers if not layer.is_line)]
             )
+            if len(places) < 3:
+                places = np.vstack([places, *(layer.world for layer in self.layers)])
             few = self.backdrop is not None and len(places) < 3
             self.viewport = self.viewport.fitted(
                 self.backdrop.world if self.backdrop and few else places

@@ -17,20 +17,21 @@ _STEPS = {Qt.Key.Key_Left: 1, Qt.Key.Key_Up: 1, Qt.Key.Key_Right: -1, Qt.Key.Key
 
 class FrontChart(pg.PlotWidget):
     plan_clicked = Signal(int)
-    today_clicked = Signal()
+    aside_clicked = Signal(str)
     stepped = Signal(int)
 
     def __init__(self) -> None:
         super().__init__(enableMenu=False)
         self._points: Floats = np.empty((0, 2))
-        """The plans, and then today's if there is one."""
+        """The plans, and then those beside the front."""
         self._clickable: Flags = np.empty(0, dtype=bool)
         self._plans = 0
-        self._line, self._note = pg.PlotCurveItem(antialias=True), pg.TextItem("Today")
-        self._passed_over, self._unsupported, self._supported, self._today, self._ring = marks = [
+        self._asides: list[str] = []
+        self._line, self._notes = pg.PlotCurveItem(antialias=True), [pg.TextItem(), pg.TextItem()]
+        self._passed_over, self._unsupported, self._supported, self._beside, self._ring = marks = [
             pg.ScatterPlotItem() for _ in range(5)
         ]
-        for item in (self._line, *marks, self._note):
+        for item in (self._line, *marks, *self._notes):
             self.addItem(item, ignoreBounds=True)
         self.setMouseEnabled(x=False, y=False)
         self.hideButtons()
@@ -45,10 +46,12 @@ class FrontChart(pg.PlotWidget):
         plans: Floats,
         kept: Flags,
         supported: Flags,
-        today: Floats,
+        asides: dict[str, tuple[str, Floats]],
         joined: bool,
     ) -> None:
-        """`today` has one row or none."""
+        """`asides` are plans beside the front, such as today's, each with its label and point."""
+        self._asides = list(asides)
+        beside = np.reshape([point for _, point in asides.values()], (-1, 2))
         theme = current_theme()
         self.setBackground(theme.ground)
         for side, title in zip(("bottom", "left"), titles, strict=True):
@@ -58,8 +61,8 @@ class FrontChart(pg.PlotWidget):
             axis.setLabel(title)
             axis.enableAutoSIPrefix(False)
             axis.setStyle(showValues=len(plans) > 0, maxTickLevel=1)
-        self._plans, self._points = len(plans), np.vstack([plans, today])
-        self._clickable = np.append(kept, np.ones(len(today), dtype=bool))
+        self._plans, self._points = len(plans), np.vstack([plans, beside])
+        self._clickable = np.append(kept, np.ones(len(beside), dtype=bool))
         low, high = (
             np.array([(each.min(), each.max()) for each in self._points.T]).T
             if len(plans)
@@ -81,18 +84,20 @@ class FrontChart(pg.PlotWidget):
         self._supported.setData(
             pos=distinct(kept & supported), size=size + 1, brush=theme.accent, pen=None
         )
-        self._today.setData(pos=today, symbol="d", size=14, brush=theme.alert, pen=None)
-        self._note.setVisible(len(today) > 0)
-        for x, y in today:
-            self._note.setColor(theme.alert)
-            self._note.setAnchor((1.15 if 2 * x > low[0] + high[0] else -0.15, 0.5))
-            self._note.setPos(x, y)
+        self._beside.setData(pos=beside, symbol="d", size=14, brush=theme.alert, pen=None)
+        for note in self._notes:
+            note.setText("")
+        for note, (title, (x, y)) in zip(self._notes, asides.values(), strict=False):
+            note.setText(title, theme.alert)
+            note.setAnchor((1.15 if 2 * x > low[0] + high[0] else -0.15, 0.5))
+            note.setPos(x, y)
         x_range, y_range = np.column_stack([low - 0.07 * span, high + 0.07 * span])
         self.setRange(xRange=x_range, yRange=y_range, padding=0)
 
-    def show_choice(self, index: int) -> None:
-        """Today's plan is -1."""
-        ring = self._points[[index]] if index < len(self._points) > 0 else self._points[:0]
+    def show_choice(self, plan: int | str) -> None:
+        """By its position on the front, or by its name among those beside it."""
+        index = plan if isinstance(plan, int) else self._plans + [*self._asides, plan].index(plan)
+        ring = self._points[index : index + 1]
         self._ring.setData(
             pos=ring, size=16, brush=None, pen=pg.mkPen(current_theme().ink, width=2)
         )
@@ -117,4 +122,4 @@ class FrontChart(pg.PlotWidget):
         if away.argmin() < self._plans:
             self.plan_clicked.emit(int(away.argmin()))
         else:
-            self.today_clicked.emit()
+            self.aside_clicked.emit(self._asides[away.argmin() - self._plans])

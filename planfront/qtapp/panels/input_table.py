@@ -9,6 +9,7 @@ from planfront.engine.model.scenario import WGS84, Table
 from planfront.engine.network.roads import RoadNetwork
 from planfront.qtapp import edits
 from planfront.qtapp.desk import Desk
+from planfront.qtapp.dialogs.landmarks import LandmarksDialog
 from planfront.qtapp.panels.grid import Grid, GridColumn, GridContent
 from planfront.qtapp.theme import label, make
 
@@ -27,12 +28,14 @@ class InputTable(QWidget):
         self.place_button = make(QPushButton, "Add on map", checkable=True)
         self.place_button.setToolTip("Then click on the map, once for each place")
         self.classes_button = QPushButton("List the map's classes")
+        self.landmarks_button = QPushButton("Take from map…")
         self.delete_button = QPushButton("Delete rows")
         bar = QHBoxLayout()
         bar.addWidget(self._help, 1)
         for button in (
             self.import_button,
             self.classes_button,
+            self.landmarks_button,
             self.place_button,
             self.add_button,
             self.delete_button,
@@ -48,6 +51,7 @@ class InputTable(QWidget):
         self.classes_button.clicked.connect(
             lambda: desk.edit(edits.list_road_classes(desk.document.scenario))
         )
+        self.landmarks_button.clicked.connect(lambda: LandmarksDialog(desk, self.name, self).open())
         self.delete_button.clicked.connect(self._delete_rows)
         self.grid.selectionModel().selectionChanged.connect(self._enable_delete)
         desk.edited.connect(self._refresh)
@@ -92,6 +96,9 @@ class InputTable(QWidget):
         self._help.setText(spec.help)
         self.place_button.setVisible(spec.places and not by_node)
         self.add_button.setEnabled(not (spec.single_row and len(table)))
+        self.landmarks_button.setVisible(
+            spec.from_map is not None and bool(roads and roads.landmarks)
+        )
         self.classes_button.setVisible(spec.name == "speeds" and roads is not None)
         self._enable_delete()
 

@@ -44,6 +44,8 @@ class ScenarioPanel(QWidget):
             **{spec.name: spec.label for spec in job.tables},
             PROBLEMS: "Problems",
         }
+        if not job.travels:
+            del titles[NETWORK]
         self.items = {
             name: QTreeWidgetItem(self.parts, [title, ""]) for name, title in titles.items()
         }

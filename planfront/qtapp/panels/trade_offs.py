@@ -12,14 +12,16 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from planfront.engine.model.arrays import Floats
 from planfront.engine.model.faults import counted
 from planfront.engine.model.plans import change_pct
-from planfront.engine.model.wording import standing, with_unit
+from planfront.engine.model.wording import with_unit
 from planfront.qtapp.desk import Desk
 from planfront.qtapp.panels.front_chart import FrontChart
 from planfront.qtapp.theme import current_theme, label, make, tooltip
 from planfront.qtapp.views.base import JobView
 
+_ASIDES = {"today": ("Today", "Today's plan"), "adjusted": ("Yours", "Your plan")}
 _ADVICE = "Press Solve. Each point here will be a plan: click one to see it on the map."
 _MARKS = "A filled point is the best for some weighting of the goals. A hollow one lies between."
 _OUT_OF_DATE = "The scenario has changed since these plans were made. Solve again."
@@ -74,7 +76,7 @@ class TradeOffs(QWidget):
         layout.addWidget(self.standing)
 
         self.chart.plan_clicked.connect(desk.choose_plan)
-        self.chart.today_clicked.connect(desk.show_today)
+        self.chart.aside_clicked.connect(desk.show_aside)
         self.chart.stepped.connect(self._step)
         self.previous.clicked.connect(lambda: self._step(-1))
         self.next.clicked.connect(lambda: self._step(1))
@@ -93,29 +95,32 @@ class TradeOffs(QWidget):
         document, objectives = self._desk.document, self._desk.document.scenario.job.objectives
         every = self._view.axes(document.solved)
         axes = [every[box.currentIndex()] for box in (self.across, self.up)]
-        result = document.result
-        today = (
-            [[result.today["objectives"][each.name] for each in objectives]]
-            if result and result.today
-            else []
-        )
-        rows = np.array(today, dtype=float).reshape(-1, len(objectives))
-        plans, today_at = (
-            np.column_stack([axis.values(points) for axis in axes])
-            for points in (document.points, rows[np.isfinite(rows).all(axis=1)])
-        )
+
+        def placed(points: Floats) -> Floats:
+            return np.column_stack([axis.values(points) for axis in axes])
+
+        asides = {}
+        for name, (title, _) in _ASIDES.items():
+            if (plan := getattr(document.result, name, None)) is not None:
+                row = np.array(
+                    [[plan["objectives"][each.name] for each in objectives]], dtype=float
+                )
+                asides |= {name: (title, placed(row)[0])} if np.isfinite(row).all() else {}
         self.chart.show_front(
             [axis.title for axis in axes],
-            plans,
+            placed(document.points),
             document.kept,
             document.supported,
-            today_at,
+            asides,
             len(objectives) == 2,
         )
-        self.chart.show_choice(-1 if self._desk.showing_today else document.plan_index)
+        self._show_choice()
 
     def _show_choice(self) -> None:
-        self.chart.show_choice(-1 if self._desk.showing_today else self._desk.document.plan_index)
+        desk = self._desk
+        self.chart.show_choice(
+            desk.document.plan_index if desk.showing == "front" else desk.showing
+        )
         self._show_text()
 
     def show_facts(self, facts: list[tuple[str, str]]) -> None:
@@ -125,7 +130,7 @@ class TradeOffs(QWidget):
     def figures(self) -> list[tuple[str, str, str]]:
         """Each row's name, value, and change against today."""
         document, result = self._desk.document, self._desk.document.result
-        plan = result.today if result and self._desk.showing_today else document.plan
+        plan = self._desk.plan
         if result is None or plan is None:
             return []
         values, compared = plan["objectives"], result.today is not None and plan is not result.today
@@ -153,8 +158,8 @@ class TradeOffs(QWidget):
         result, index = desk.document.result, desk.document.plan_index
         count = len(result.plans) if result else 0
         self.title.setText(
-            "Today's plan"
-            if desk.showing_today
+            _ASIDES[desk.showing][1]
+            if desk.showing != "front"
             else f"Plan {index + 1} of {count:,}"
             if count
             else "No plans yet"
@@ -162,10 +167,8 @@ class TradeOffs(QWidget):
         self.previous.setEnabled(index > 0)
         self.next.setEnabled(index < count - 1)
         self.improve_button.setEnabled(desk.can_explore)
-        broken = result.today["broken"] if result and result.today and desk.showing_today else []
-        notice = (
-            f"Today's plan breaks {counted(len(broken), 'rule')}. {broken[0]}" if broken else ""
-        )
+        broken = (desk.plan or {}).get("broken", [])
+        notice = f"This plan breaks {counted(len(broken), 'rule')}. {broken[0]}" if broken else ""
         self.notice.setText(_OUT_OF_DATE if desk.document.out_of_date else notice)
         self.notice.setToolTip(tooltip("\n".join(broken[:20])))
         self.notice.setStyleSheet(f"QLabel {{ color: {theme.alert} }}")
@@ -173,7 +176,7 @@ class TradeOffs(QWidget):
         self.standing.setText(
             "Still working. You can already look at these plans."
             if desk.solver.busy and count
-            else standing(result)
+            else self._view.remark(result)
             if result
             else _ADVICE
         )

@@ -1,10 +1,10 @@
-"""How each job looks in the app. The module named after a job holds its `VIEW`."""
+"""How each job looks in the app. The module named after a job names its class as `VIEW`."""
 
 from importlib import import_module
 
-from planfront.engine.model.job import Job
+from planfront.qtapp.desk import Desk
 from planfront.qtapp.views.base import JobView
 
 
-def view_of(job: Job) -> JobView:
-    return import_module(f"{__name__}.{job.name}").VIEW
+def view_for(desk: Desk) -> JobView:
+    return import_module(f"{__name__}.{desk.document.scenario.job.name}").VIEW(desk)

@@ -2,17 +2,22 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
+from PySide6.QtWidgets import QWidget
 
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.job import Job, Objective
+from planfront.engine.model.plans import Result
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.sheets import Sheet
+from planfront.engine.model.wording import standing
+from planfront.qtapp.desk import Desk
 from planfront.qtapp.document import Key
 from planfront.qtapp.map.layers import Feature, Layer
-from planfront.qtapp.theme import Theme
+from planfront.qtapp.map.widget import MapWidget
+from planfront.qtapp.theme import Theme, current_theme
 
 
 @dataclass(frozen=True)
@@ -62,22 +67,57 @@ def objective_axes(job: Job) -> list[Axis]:
     return [axis(*each) for each in enumerate(job.objectives)]
 
 
-class JobView(Protocol):
-    sheet_tabs: tuple[str, ...]
+class Command(NamedTuple):
+    text: str
+    run: Callable[[], object]
+
+
+def shown_on(desk: Desk) -> Shown:
+    return Shown(desk.positions_of, desk.positions, desk.overview, desk.sheets, current_theme())
+
+
+class JobView:
+    sheet_tabs: tuple[str, ...] = ()
     """The sheets that get a tab, as long as they exist."""
+    has_timeline = True
+
+    def __init__(self, desk: Desk) -> None:
+        self.desk = desk
 
     def axes(self, scenario: Scenario) -> list[Axis]:
         """What the chart can show. It opens on the first across and the second up."""
         first, second, *rest = objective_axes(scenario.job)
         return [second, first, *rest]
 
+    def centre(self, map_widget: MapWidget) -> QWidget:
+        """The middle of the window, with or without the map in it."""
+        return map_widget
+
+    def show_centre(self, shown: Shown) -> None:
+        """Bring the centre up to date, after anything that may have changed it."""
+
     def layers(self, shown: Shown) -> list[Layer]:
         """From the bottom up."""
+        return []
 
-    def timeline(self, shown: Shown) -> Timeline: ...
+    def timeline(self, shown: Shown) -> Timeline:
+        return Timeline([])
 
     def facts(self, shown: Shown) -> list[tuple[str, str]]:
         """A few figures about the plan besides its objectives, such as its balance."""
+        return []
+
+    def remark(self, result: Result) -> str:
+        """What is known about the front as a whole."""
+        return standing(result)
+
+    def commands(self) -> list[Command]:
+        """For the Plan menu. They need a plan."""
+        return []
+
+    def link_commands(self, link_id: str, street: str) -> list[Command]:
+        """For a right click on a road."""
+        return []
 
 
 def place_features(shown: Shown, table: str, colour: str) -> list[Feature]:

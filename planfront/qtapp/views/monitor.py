@@ -161,4 +161,4 @@ def _visit_tip(row: dict[str, Any]) -> str:
     return f"{row['camp']}: {row['people']:,} people\n{watch}"
 
 
-VIEW = MonitorView()
+VIEW = MonitorView

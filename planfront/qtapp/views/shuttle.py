@@ -157,4 +157,4 @@ def _rider_tip(row: dict[str, Any]) -> str:
     return f"{row['home']} {row['name']}\n{walk}\n{row['vehicle']} at {row['pick_up']}"
 
 
-VIEW = ShuttleView()
+VIEW = ShuttleView

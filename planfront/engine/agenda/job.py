@@ -1,0 +1,219 @@
+"""The declaration of the agenda job."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from planfront.engine.model.fields import Field
+from planfront.engine.model.job import Job, Method, Objective, Planner, TableSpec
+from planfront.engine.network.declaration import ROAD_SETTINGS, ROAD_TABLES, id_column, name_column
+from planfront.engine.pareto.declaration import EXACT_METHODS, EXACT_SETTINGS
+
+if TYPE_CHECKING:
+    from planfront.engine.model.validation import Inputs
+
+
+def _task(name: str, label: str, help: str, *aliases: str) -> Field:
+    return Field(name, "text", label, help, required=True, aliases=aliases, refers_to="tasks")
+
+
+_PLACES = TableSpec(
+    "places",
+    "Places",
+    "Home, and everywhere that a task can be done.",
+    (
+        id_column("place", "place_id", "place"),
+        name_column("place_name"),
+        Field(
+            "category",
+            "text",
+            "Category",
+            "Such as supermarket.",
+            aliases=("type", "kind", "amenity"),
+        ),
+        Field(
+            "opening_hours",
+            "text",
+            "Opening hours",
+            "As in OpenStreetMap: Mo-Fr 08:00-18:00; Sa 09:00-13:00. Blank is always open.",
+            default="",
+            aliases=("hours", "open"),
+        ),
+    ),
+    places=True,
+    from_map=(),
+)
+
+_TASKS = TableSpec(
+    "tasks",
+    "Tasks",
+    "What could be done, and how much it matters.",
+    (
+        id_column("task", "task_id", "task"),
+        name_column("task_name", "title"),
+        Field("duration_s", "number", "Duration", "Without travel.", "s", required=True, minimum=0),
+        Field(
+            "value",
+            "number",
+            "Value",
+            "What doing it once is worth, on a scale of your own.",
+            required=True,
+            aliases=("profit", "priority", "score"),
+            minimum=0,
+        ),
+        Field(
+            "mandatory",
+            "flag",
+            "Must",
+            "Every plan does it.",
+            default=False,
+            aliases=("must", "required"),
+        ),
+        Field(
+            "places",
+            "list",
+            "Places",
+            "The ids of the places where it can be done, separated by |.",
+            default=(),
+            aliases=("place",),
+            refers_to="places",
+        ),
+        Field("category", "text", "Category", "It can be done at any place of this category."),
+        Field("at", "time", "Appointment", "A fixed start.", aliases=("appointment", "fixed")),
+        Field(
+            "times",
+            "integer",
+            "Times",
+            "How often it may be done. The second time is named id#2, and so on.",
+            default=1,
+            aliases=("repeat",),
+            minimum=1,
+            maximum=366,
+        ),
+        Field(
+            "apart_s",
+            "number",
+            "Apart",
+            "The least time from the end of one time to the start of the next.",
+            "s",
+            default=0.0,
+            minimum=0,
+        ),
+    ),
+)
+
+_WINDOWS = TableSpec(
+    "windows",
+    "Windows",
+    "When a task may be done. Clock times hold on every day.",
+    (
+        _task("task", "Task", "The task's id.", "task_id", "id"),
+        Field(
+            "opens",
+            "time",
+            "Opens",
+            "The earliest start.",
+            required=True,
+            aliases=("from", "start"),
+        ),
+        Field(
+            "closes",
+            "time",
+            "Closes",
+            "The latest end.",
+            required=True,
+            aliases=("to", "until", "end"),
+        ),
+        Field("days", "text", "Days", "With clock times: only on these, such as Mo-Fr or Tu,Sa."),
+    ),
+    required=False,
+)
+
+_PRECEDENCES = TableSpec(
+    "precedences",
+    "Order",
+    "Tasks that need another to be done first.",
+    (
+        _task("before", "Before", "The task that comes first.", "first"),
+        _task("after", "After", "The task that needs it.", "then"),
+        Field(
+            "min_gap_s",
+            "number",
+            "Least gap",
+            "From the end of the one to the start of the other.",
+            "s",
+            default=0.0,
+            minimum=0,
+        ),
+        Field("max_gap_s", "number", "Greatest gap", "Measured in the same way.", "s", minimum=0),
+    ),
+    required=False,
+)
+
+_PINS = TableSpec(
+    "pins",
+    "Pins",
+    "Visits that every plan keeps as they are.",
+    (
+        Field("task", "text", "Task", "Its id, with #2 for the second time.", required=True),
+        Field("place", "text", "Place", "The place's id.", required=True, refers_to="places"),
+        Field("start", "time", "Start", "When it starts.", required=True),
+    ),
+    required=False,
+)
+
+_SETTINGS = (
+    Field(
+        "home", "text", "Home", "The id of the place where the plan starts and ends.", required=True
+    ),
+    Field("start", "time", "Start", "Such as 2027-03-01T08:00.", required=True),
+    Field("end", "time", "End", "When to be back home.", required=True),
+    Field(
+        "mode",
+        "choice",
+        "Travel by",
+        "How to get about.",
+        default="walk",
+        choices=("walk", "bike", "drive"),
+    ),
+    Field(
+        "working_hours",
+        "text",
+        "Working hours",
+        "The windows of every task that has none, such as Mo-Fr 08:00-18:00.",
+    ),
+    Field("nights", "text", "Nights at home", "When to be at home, such as 22:00-07:00."),
+    Field("now", "time", "Re-plan from", "Before this time, only pinned visits take place."),
+    Field(
+        "now_at", "text", "Then at", "The place at that time. The default is that of the last pin."
+    ),
+    Field(
+        "time_zone", "text", "Time zone", "Such as Europe/Helsinki. The default is that of home."
+    ),
+)
+
+
+def _planner(inputs: Inputs) -> Planner:
+    from planfront.engine.agenda.planner import AgendaPlanner
+
+    return AgendaPlanner(inputs)
+
+
+AGENDA = Job(
+    name="agenda",
+    title="Personal agenda",
+    question="What can be done this week, where and when, and how much free time does it cost?",
+    tables=(_TASKS, _PLACES, _WINDOWS, _PRECEDENCES, _PINS, *ROAD_TABLES),
+    settings=(*_SETTINGS, *ROAD_SETTINGS, *EXACT_SETTINGS),
+    objectives=(
+        Objective("value", "Value", "Of the tasks that are done.", maximise=True),
+        Objective("free_s", "Free time", "From start to end, less tasks and travel.", "s", True),
+    ),
+    methods=(
+        Method("auto", "Automatic", "Searches, and proves the whole front of a small scenario."),
+        Method("lns", "Search (BO-LNS)", "The paper's search, over every place and window."),
+        Method("exact", "Exact", "The whole front. If stopped, it keeps the best found.", True),
+        *EXACT_METHODS,
+    ),
+    planner=_planner,
+)

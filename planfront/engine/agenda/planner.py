@@ -1,0 +1,50 @@
+"""The agenda job behind the interface that every job shares."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from planfront.engine.agenda.checks import problem_faults
+from planfront.engine.agenda.evaluate import evaluate, read
+from planfront.engine.agenda.job import AGENDA
+from planfront.engine.agenda.problem import Problem
+from planfront.engine.agenda.reasons import Reasons
+from planfront.engine.agenda.sheets import plan_sheets
+from planfront.engine.agenda.solve import Solver
+from planfront.engine.model.budget import Budget, Request
+from planfront.engine.model.faults import Fault
+from planfront.engine.model.job import Planner
+from planfront.engine.model.plans import Evaluation, Front
+from planfront.engine.model.scenario import Scenario, Table
+from planfront.engine.model.sheets import Sheet
+from planfront.engine.model.validation import Inputs, validate
+
+
+class AgendaPlanner(Planner):
+    def __init__(self, inputs: Inputs) -> None:
+        self.problem = Problem(inputs)
+        self._reasons = Reasons(self.problem)
+
+    def faults(self) -> list[Fault]:
+        return list(problem_faults(self.problem))
+
+    def overview(self) -> list[Sheet]:
+        return []
+
+    def compile(self, request: Request) -> None:
+        """By solving the smallest of scenarios."""
+        task = {"id": ["t"], "duration_s": [1], "value": [1], "places": ["a"], "mandatory": [True]}
+        tables = {"places": Table.of({"id": ["a"], "x": [0], "y": [0]}), "tasks": Table.of(task)}
+        tiny = Scenario(AGENDA, tables).with_settings(home="a", start="8:00", end="9:00")
+        request = replace(request, only=None, workers=2, start=None)
+        list(AgendaPlanner(validate(tiny)[0]).solve(request, Budget(iterations=400)))
+
+    def solve(self, request: Request, budget: Budget) -> Iterator[Front]:
+        start = read(self.problem, request.start)[0] if request.start else []
+        return Solver(self.problem, request, budget).solve([visit[:3] for visit in start])
+
+    def evaluate(self, plan: Mapping[str, Any]) -> Evaluation:
+        return evaluate(self.problem, plan)
+
+    def sheets(self, plan: Mapping[str, Any]) -> list[Sheet]:
+        return plan_sheets(self.problem, self._reasons, plan)

@@ -1,0 +1,157 @@
+"""An agenda as output tables."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from planfront.engine.agenda.evaluate import Visit, read
+from planfront.engine.agenda.problem import Problem
+from planfront.engine.agenda.reasons import Reasons
+from planfront.engine.agenda.tasks import NOW
+from planfront.engine.model.arrays import Floats
+from planfront.engine.model.sheets import Cell, Event, Heading, Sheet, mapped_sheet, rounded
+from planfront.engine.model.wording import with_unit
+
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_TASK = Heading("task_id", "Task id", refers_to="tasks", shown=False)
+
+
+class _Entry(NamedTuple):
+    """A visit, or the last way home, with the trip that leads to it."""
+
+    day: str
+    origin: int
+    trip_s: float
+    visit: Visit
+
+
+def plan_sheets(problem: Problem, reasons: Reasons, plan: Mapping[str, Any]) -> list[Sheet]:
+    visits = read(problem, plan)[0]
+    days = [list(own) for _, own in groupby(_entries(problem, visits), lambda entry: entry.day)]
+    left_out: list[tuple[Cell, ...]] = [
+        (task.id, task.name, task.value, rounded(task.duration_s), reason)
+        for task, reason in ((problem.tasks[at], text) for at, text in reasons.of(visits).items())
+    ]
+    headings = (
+        _TASK,
+        Heading("task", "Task"),
+        Heading("value", "Value", float),
+        Heading("duration_s", "Takes", int, "s"),
+        Heading("reason", "Why it is left out"),
+    )
+    return [
+        _day_sheet(problem, days),
+        _visit_sheet(problem, days),
+        Sheet("omitted", "Left out", headings, left_out),
+    ]
+
+
+def _entries(problem: Problem, visits: list[Visit]) -> Iterator[_Entry]:
+    here, end_s = problem.home, 0.0
+    for visit in visits:
+        trip_s = problem.travel_s(here, visit.place)
+        if problem.tasks[visit.task].id != NOW:
+            yield _Entry(_day(problem, visit.start_s), here, trip_s, visit)
+        here, end_s = visit.place, visit.end_s
+    if here != problem.home and (trip_s := problem.travel_s(here, problem.home)) < math.inf:
+        home = Visit(-1, problem.home, end_s + trip_s, end_s + trip_s)
+        yield _Entry(_day(problem, home.start_s), here, trip_s, home)
+
+
+def _day(problem: Problem, seconds: float) -> str:
+    horizon, day = problem.horizon, problem.horizon.moment(seconds).date()
+    if horizon.is_dated:
+        return f"{_WEEKDAYS[day.weekday()]} {day}"
+    return f"Day {(day - horizon.moment(0).date()).days + 1}"
+
+
+def _is_own(problem: Problem, visit: Visit) -> bool:
+    return visit.task >= 0 and problem.tasks[visit.task].row is not None
+
+
+def _day_sheet(problem: Problem, days: list[list[_Entry]]) -> Sheet:
+    features: list[tuple[tuple[Cell, ...], Floats]] = []
+    for day in days:
+        own = [entry.visit for entry in day if _is_own(problem, entry.visit)]
+        trips = [(each.origin, each.visit.place) for each in day if each.origin != each.visit.place]
+        lines = [problem.travel.line(*trip) for trip in trips]
+        row = (
+            day[0].day,
+            len(own),
+            round(sum(problem.tasks[visit.task].value for visit in own), 6),
+            rounded(sum(visit.end_s - visit.start_s for visit in own)),
+            rounded(sum(entry.trip_s for entry in day)),
+        )
+        features.append((row, np.vstack(lines or [problem.places.lonlat[[day[0].origin] * 2]])))
+    headings = (
+        Heading("day", "Day", refers_to="days"),
+        Heading("visits", "Visits", int),
+        Heading("value", "Value", float),
+        Heading("tasks_s", "Tasks", int, "s"),
+        Heading("travel_s", "Travel", int, "s"),
+    )
+    return mapped_sheet("days", "Days", headings, "line", features)
+
+
+def _visit_sheet(problem: Problem, days: list[list[_Entry]]) -> Sheet:
+    horizon, features, events = problem.horizon, list[tuple[tuple[Cell, ...], Floats]](), []
+    for day in days:
+        for sequence, (name, _, trip_s, visit) in enumerate(day, start=1):
+            task = problem.tasks[visit.task] if visit.task >= 0 else None
+            key, lonlat = problem.places.ids[visit.place], problem.places.lonlat[[visit.place]]
+            place = problem.tables["places"]["name"][visit.place] or key
+            trip_s = trip_s if trip_s < math.inf else 0.0
+            leave, start, end = map(
+                horizon.moment, (visit.start_s - trip_s, visit.start_s, visit.end_s)
+            )
+            kind = (
+                "home"
+                if not _is_own(problem, visit)
+                else "pinned"
+                if task and task.pinned
+                else "task"
+            )
+            row = (
+                name,
+                sequence,
+                f"{leave:%H:%M}" if trip_s else "",
+                f"{start:%H:%M}",
+                f"{end:%H:%M}" if task else "",
+                task.id if task else "",
+                task.name if task else "Back home",
+                key,
+                place,
+                rounded(trip_s) or None,
+                kind,
+                *(each.replace(tzinfo=None).isoformat() for each in (start, end)),
+            )
+            features.append((row, lonlat))
+            if task and kind != "home":
+                note = (
+                    f"Leave at {leave:%H:%M}: the way takes {with_unit(trip_s, 's')}."
+                    if trip_s
+                    else ""
+                )
+                event_key = f"{horizon.moment(0)} {problem.settings['home']} {task.id}"
+                events.append(Event(event_key, task.name, start, end, place, lonlat[0], note))
+    headings = (
+        Heading("day", "Day"),
+        Heading("sequence", "No.", int),
+        Heading("leave", "Leave"),
+        Heading("start", "Start"),
+        Heading("end", "End"),
+        _TASK,
+        Heading("task", "Task"),
+        Heading("place_id", "Place id", shown=False),
+        Heading("place", "Place"),
+        Heading("travel_s", "Travel", int, "s"),
+        Heading("kind", "Kind", shown=False),
+        Heading("starts_at", "Starts at", shown=False),
+        Heading("ends_at", "Ends at", shown=False),
+    )
+    sheet = mapped_sheet("visits", "Visits", headings, "point", features)
+    return replace(sheet, handed_to="day", events=tuple(events) if horizon.is_dated else None)

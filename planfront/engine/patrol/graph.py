@@ -1,0 +1,182 @@
+"""The graph that a patrol's paths run on, and the poses in which each item can be served.
+
+Without turn rules a vertex is a node. On a map it is the end of an arc just driven, so a banned turn
+holds across a stop as anywhere else.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from planfront.engine.model.arrays import Floats, Ints
+from planfront.engine.patrol.problem import Problem
+
+DEPOT = 0
+"""The depot's pose. Its item is the one after the last."""
+# Where cost is distance, the dislike of U-turns and driveways counts at town speed.
+_METRES_PER_DISLIKE_S = 8.0
+
+
+class Graph(NamedTuple):
+    """Edges in the order of their tails. One that drives no link has the link after the last."""
+
+    first: Ints
+    tail: Ints
+    head: Ints
+    link: Ints
+    weight: Floats
+    """Cost, plus the dislikes that only steer a path."""
+    cost: Floats
+    seconds: Floats
+    node: Ints
+    """Of each vertex."""
+
+
+class Stops(NamedTuple):
+    """Item i has the poses `first_pose[i]` to `first_pose[i + 1]`."""
+
+    first_pose: Ints
+    item: Ints
+    enter: Ints
+    leave: Ints
+    opposite: Ints
+    """The pose that faces the other way, or else the same."""
+    cost: Floats
+    seconds: Floats
+    """With `cost`: of serving in this pose."""
+    demand: Floats
+    capacity: float
+    max_route_s: float
+
+
+class _Edges(NamedTuple):
+    tail: Ints
+    head: Ints
+    arc: Ints
+    turn_s: Floats
+    dislike_s: Floats
+
+
+class Layout:
+    """Poses that cannot be both reached and left are dropped, so an item may have none."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, links = problem, problem.links
+        edges, node, poses = (
+            _without_turns(problem) if links.turns is None else _with_turns(problem)
+        )
+        edges = _Edges(*(values[np.argsort(edges.tail, kind="stable")] for values in edges))
+        self.arc_of_edge = edges.arc
+        # Arc -1 is no arc, and takes nothing.
+        arc_s, arc_m = np.append(links.arc_s, 0), np.append(links.arc_m, 0)
+        seconds = arc_s[edges.arc] + edges.turn_s
+        cost = seconds if problem.by_time else arc_m[edges.arc]
+        self.graph = Graph(
+            np.searchsorted(edges.tail, np.arange(len(node) + 1)).astype(np.int32),
+            edges.tail.astype(np.int32),
+            edges.head.astype(np.int32),
+            np.where(edges.arc < 0, len(links.ids), edges.arc // 2).astype(np.int32),
+            cost + edges.dislike_s * (1 if problem.by_time else _METRES_PER_DISLIKE_S),
+            cost,
+            seconds,
+            node.astype(np.int32),
+        )
+        item, enter, leave, arc, facing = np.array(poses).T
+        service_s = np.array([*(each.service_s for each in problem.items), 0])[item] + arc_s[arc]
+        round_trip_s = self._round_trips_s(enter, leave) + service_s
+        self.least_route_s = np.full(len(problem.items) + 1, np.inf)
+        """For each item: the quickest route that serves it alone."""
+        np.minimum.at(self.least_route_s, item, round_trip_s)
+        kept = np.isfinite(round_trip_s) | (np.arange(len(item)) == DEPOT)
+        item, enter, leave, arc, facing = np.array(poses)[kept].T
+        self.arc_of_pose = arc
+        keys = list(zip(item.tolist(), facing.tolist(), strict=True))
+        pose_of = {key: pose for pose, key in enumerate(keys)}
+        self.stops = Stops(
+            1 + np.searchsorted(item[1:], np.arange(len(problem.items) + 1)),
+            item.copy(),
+            enter.copy(),
+            leave.copy(),
+            np.array([pose_of.get((own, way ^ 1), pose) for pose, (own, way) in enumerate(keys)]),
+            (arc_s if problem.by_time else arc_m)[arc],
+            service_s[kept],
+            np.array([*(each.demand for each in problem.items), 0], dtype=float),
+            problem.capacity,
+            problem.max_route_s,
+        )
+
+    def reversed_graph(self) -> Graph:
+        graph, order = self.graph, np.argsort(self.graph.head, kind="stable")
+        first = np.searchsorted(graph.head[order], np.arange(len(graph.first))).astype(np.int32)
+        per_edge = (graph.head, graph.tail, graph.link, graph.weight, graph.cost, graph.seconds)
+        return Graph(first, *(values[order] for values in per_edge), graph.node)  # type: ignore[call-arg]
+
+    def _round_trips_s(self, enter: Ints, leave: Ints) -> Floats:
+        def from_vertex(graph: Graph, vertex: int) -> Floats:
+            shape = (len(graph.node),) * 2
+            return dijkstra(
+                csr_array((graph.seconds, graph.head, graph.first), shape), indices=vertex
+            )
+
+        out_s = from_vertex(self.graph, leave[DEPOT])
+        return out_s[enter] + from_vertex(self.reversed_graph(), enter[DEPOT])[leave]
+
+
+_Pose = tuple[int, int, int, int, int]
+"""Item, the vertices entered and left by, the arc served, and the arc faced along."""
+
+
+def _without_turns(problem: Problem) -> tuple[_Edges, Ints, list[_Pose]]:
+    links = problem.links
+    arcs = np.flatnonzero(np.isfinite(links.arc_m))
+    edges = _Edges(links.arc_tail[arcs], links.arc_head[arcs], arcs, *np.zeros((2, len(arcs))))
+    poses = [(len(problem.items), problem.depot, problem.depot, -1, -1)]
+    for number, item in enumerate(problem.items):
+        if item.link < 0:
+            poses.append((number, item.node, item.node, -1, -1))
+        else:
+            both = (2 * item.link, 2 * item.link + 1)
+            poses += [(number, links.arc_tail[arc], links.arc_head[arc], arc, arc) for arc in both]
+    return edges, np.arange(len(links.node_ids)), poses
+
+
+def _with_turns(problem: Problem) -> tuple[_Edges, Ints, list[_Pose]]:
+    """Beside the states of the turn graph: a start, an end, and a gate before each street's arc."""
+    links, turns = problem.links, problem.links.turns
+    assert turns is not None
+    arc_of = turns.arc_of.astype(np.int64)
+    usable, node = np.isfinite(links.arc_m)[arc_of], links.arc_head[arc_of]
+    start, end = len(arc_of), len(arc_of) + 1
+    leaving = np.flatnonzero((links.arc_tail == problem.depot) & np.isfinite(links.arc_m))
+    tail = np.append(np.repeat(np.arange(start), np.diff(turns.first_turn)), [start] * len(leaving))
+    head = np.append(turns.turn_to, leaving).astype(np.int64)
+    turn_s, dislike_s = (
+        np.append(each, np.zeros(len(leaving))) for each in (turns.turn_s, turns.turn_weight)
+    )
+    served = np.flatnonzero(np.isin(arc_of // 2, list(problem.item_of_link)) & usable)
+    gate = np.full(start, -1)
+    gate[served] = end + 1 + np.arange(len(served))
+    gated = np.flatnonzero(gate[head] >= 0)
+    home = np.append(np.flatnonzero((node == problem.depot) & usable), start)
+    edges = _Edges(
+        np.concatenate([tail, tail[gated], home]).astype(np.int64),
+        np.concatenate([head, gate[head[gated]], np.full(len(home), end)]),
+        np.concatenate([arc_of[head], np.full(len(gated) + len(home), -1)]),
+        np.concatenate([turn_s, turn_s[gated], np.zeros(len(home))]),
+        np.concatenate([dislike_s, dislike_s[gated], np.zeros(len(home))]),
+    )
+    poses = [(len(problem.items), end, start, -1, -1)]
+    for number, item in enumerate(problem.items):
+        if item.link >= 0:
+            states = served[arc_of[served] // 2 == item.link]
+            poses += [(number, gate[each], each, arc_of[each], arc_of[each]) for each in states]
+            continue
+        states = np.flatnonzero((node == item.node) & usable)
+        # Two ways into one node face each other, though they are arcs of two links.
+        poses += [(number, each, each, -1, way) for way, each in enumerate(states)]
+        if item.node == problem.depot:
+            poses.append((number, start, start, -1, -1))
+    nodes = np.concatenate([node, [problem.depot] * 2, links.arc_tail[arc_of[served]]])
+    return edges, nodes, poses

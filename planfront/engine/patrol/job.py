@@ -1,0 +1,190 @@
+"""The declaration of the patrol job."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from planfront.engine.model.fields import Field
+from planfront.engine.model.job import Job, Method, Objective, Planner, TableSpec
+from planfront.engine.model.plans import Result
+from planfront.engine.model.sheets import Cell, Heading, Sheet
+from planfront.engine.network.declaration import (
+    DRIVING_SETTINGS,
+    ROAD_TABLES,
+    id_column,
+    name_column,
+)
+from planfront.engine.pareto.declaration import EXACT_METHODS, EXACT_SETTINGS
+
+if TYPE_CHECKING:
+    from planfront.engine.model.validation import Inputs
+
+_EXTRA_COSTS_PCT = (0, 1, 2, 5, 10)
+
+_DEMAND = Field(
+    "demand",
+    "number",
+    "Demand",
+    "What it takes of a vehicle's capacity.",
+    default=0.0,
+    aliases=("load", "amount", "quantity"),
+    minimum=0,
+)
+
+_DEPOT = TableSpec(
+    "depot",
+    "Depot",
+    "Where every route starts and ends.",
+    (id_column("depot", "depot_id", "depot"), name_column()),
+    places=True,
+    single_row=True,
+)
+
+_SITES = TableSpec(
+    "sites",
+    "Sites",
+    "Cash machines and buildings to serve in every period.",
+    (
+        id_column("site", "site_id", "site"),
+        name_column("site_name"),
+        _DEMAND,
+        Field(
+            "service_s",
+            "number",
+            "Service",
+            "How long the vehicle stays.",
+            "s",
+            default=0.0,
+            aliases=("duration_s",),
+            minimum=0,
+        ),
+    ),
+    places=True,
+    required=False,
+    from_map=("atm", "bank"),
+)
+
+_STREETS = TableSpec(
+    "streets",
+    "Streets",
+    "Streets to drive along in every period.",
+    (
+        Field(
+            "link",
+            "text",
+            "Link",
+            "A link's id. On a map, also the id of a way or a street's name.",
+            aliases=("link_id", "way", "street", "road"),
+        ),
+        _DEMAND,
+        Field("line", "shape", "Line", "In place of a link: a line along the streets of a map."),
+    ),
+    required=False,
+)
+
+_HISTORY = TableSpec(
+    "history",
+    "History",
+    "Earlier routes to differ from: the steps table of an exported plan.",
+    (
+        Field("route", "text", "Route", "The same for all steps of one route.", required=True),
+        Field("link", "text", "Link", "The link that was driven."),
+        Field("serve", "flag", "Serves", "Whether it was served on the way.", default=False),
+        Field("site", "text", "Site", "In place of a link: the site that was served."),
+    ),
+    required=False,
+)
+
+_SETTINGS = (
+    Field("periods", "integer", "Periods", "Days or shifts to plan.", default=3, minimum=1),
+    Field("vehicles", "integer", "Vehicles", "The most routes in one period.", minimum=1),
+    Field("capacity", "number", "Capacity", "The most demand on one route.", minimum=0),
+    Field(
+        "max_route_s",
+        "number",
+        "Longest route",
+        "Driving and service, from the depot to the depot.",
+        "s",
+        minimum=0,
+    ),
+    Field(
+        "cost",
+        "choice",
+        "Cost is",
+        "Metres or seconds of driving.",
+        default="distance",
+        choices=("distance", "time"),
+    ),
+    Field(
+        "paths",
+        "integer",
+        "Paths per trip",
+        "How many different ways between two stops to choose from. The method auto has no limit.",
+        default=3,
+        minimum=1,
+    ),
+)
+
+
+def _planner(inputs: Inputs) -> Planner:
+    from planfront.engine.patrol.planner import PatrolPlanner
+
+    return PatrolPlanner(inputs)
+
+
+def _savings(result: Result) -> list[Sheet]:
+    """What a little more cost buys, against the cheapest plan."""
+    points = [(plan["objectives"]["cost"], plan["objectives"]["repeats"]) for plan in result.plans]
+    least_cost, most_repeats = min(points)
+    rows: list[tuple[Cell, ...]] = []
+    for extra in (*_EXTRA_COSTS_PCT, None):
+        within = [
+            each for each in points if extra is None or 100 * each[0] <= (100 + extra) * least_cost
+        ]
+        cost, repeats = best = max(within, default=min(points))
+        rows.append(
+            (
+                "Any" if extra is None else f"Up to {extra}%" if extra else "None",
+                points.index(best) + 1,
+                round(100 * (cost / least_cost - 1), 2) if least_cost else None,
+                repeats,
+                round(100 * (repeats / most_repeats - 1), 2) if most_repeats else None,
+            )
+        )
+    headings = (
+        Heading("allowed", "Extra cost"),
+        Heading("plan", "Plan", int),
+        Heading("cost_pct", "Cost", float, "%"),
+        Heading("repeats", "Repeats", int),
+        Heading("change_pct", "Change in repeats", float, "%"),
+    )
+    return [Sheet("savings", "What more cost buys", headings, rows)]
+
+
+PATROL = Job(
+    name="patrol",
+    title="Unpredictable patrols",
+    question="Which daily rounds of sites and streets are cheap, yet hard to predict?",
+    tables=(_DEPOT, _SITES, _STREETS, _HISTORY, *ROAD_TABLES),
+    settings=(*_SETTINGS, *DRIVING_SETTINGS, *EXACT_SETTINGS),
+    objectives=(
+        Objective("cost", "Cost", "The metres or seconds driven in all periods."),
+        Objective(
+            "repeats",
+            "Repeats",
+            "Passes of a link that was driven before, and stops that follow each other again.",
+        ),
+    ),
+    methods=(
+        Method("auto", "Automatic", "Searches the order of stops and the ways between them."),
+        Method("mdls", "Both directions (MDLS)", "Improves random plans in each goal in turn."),
+        Method("ech", "Step by step (ECH)", "From the cheapest plan, ever fewer repeats."),
+        Method("ebsh", "Widest gap first (EBSH)", "Splits the largest gap in the front."),
+        Method("ebsh-star", "Widest gap, then far end (EBSH*)", "EBSH, then the fewest repeats."),
+        Method("exact", "Exact", "The whole front over the fixed paths. For a few stops.", True),
+        *EXACT_METHODS,
+    ),
+    planner=_planner,
+    front_sheets=_savings,
+    secret_seed=True,
+)

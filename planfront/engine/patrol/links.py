@@ -1,0 +1,126 @@
+"""The links that routes are made of: those of a table, of a map, or the trips between places."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from planfront.engine.model.arrays import Floats, Ints
+from planfront.engine.network.graph import TurnGraph, build_graph, usable_arcs
+from planfront.engine.network.junctions import redraw, streets_and_approaches
+from planfront.engine.network.road_travel import RoadTravel
+from planfront.engine.network.roads import Mode, RoadNetwork
+from planfront.engine.network.travel import Places, Travel
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    """Arc `2 * link` runs from tail to head, and `2 * link + 1` back."""
+
+    ids: list[str]
+    names: list[str]
+    node_ids: list[str]
+    arc_head: Ints
+    arc_m: Floats
+    arc_s: Floats
+    """With `arc_m`: infinite where the arc may not be driven."""
+    node_of_place: Ints
+    shape: Callable[[int], Floats]
+    """Of an arc. NaN where there is no map."""
+    links_of: dict[int, list[int]] | None = None
+    """On a map: what each link of the source became part of."""
+    turns: TurnGraph | None = None
+    banned: frozenset[tuple[int, ...]] = field(default_factory=frozenset)
+
+    @cached_property
+    def number(self) -> dict[str, int]:
+        return {key: link for link, key in enumerate(self.ids)}
+
+    @cached_property
+    def arc_tail(self) -> Ints:
+        return self.arc_head[np.arange(len(self.arc_head)) ^ 1]
+
+    @cached_property
+    def u_turn_s(self) -> Floats:
+        """The time to turn round at each arc's end; infinite where that is not allowed."""
+        if self.turns is None:
+            return np.zeros(len(self.arc_head))
+        turns, seconds = self.turns, np.full(len(self.arc_head), np.inf)
+        before = np.repeat(turns.arc_of, np.diff(turns.first_turn))
+        turns_round = turns.arc_of[turns.turn_to] == before ^ 1
+        seconds[before[turns_round]] = turns.turn_s[turns_round]
+        return seconds
+
+    def length_m(self, link: int) -> float:
+        return float(self.arc_m[2 * link : 2 * link + 2].min())
+
+
+def table_links(travel: RoadTravel, places: Places) -> Links:
+    roads, network = travel.roads, travel.roads.network
+    number = {node: index for index, node in enumerate(network.node_id)}
+    return Links(
+        network.link_id,
+        network.name,
+        list(network.node_id),
+        network.arc_head,
+        *np.where(roads.usable, [roads.graph.arc_m, roads.graph.arc_s], np.inf),
+        node_of_place=np.array([number[node or ""] for node in places.nodes]),
+        shape=lambda arc: np.full((2, 2), np.nan),
+    )
+
+
+def map_links(travel: RoadTravel, required: list[int]) -> Links:
+    """Driveways are left out unless they lead to a place, or they would pass for fresh streets."""
+    roads, snaps = travel.roads, travel.snaps
+    assert snaps is not None
+    wanted = np.append(snaps.link, required).astype(np.int64)
+    network, node_of_place, links_of = redraw(
+        roads, streets_and_approaches(roads, snaps.link[0], wanted), snaps
+    )
+    # Whole metres and tenths of a second add up the same in any order.
+    network.length_m[:], network.time_s[:] = network.length_m.round(), network.time_s.round(1)
+    turns = build_graph(network, Mode.DRIVE, network.time_s)
+    return Links(
+        network.link_id,
+        network.name,
+        _node_ids(network),
+        network.arc_head,
+        *np.where(usable_arcs(network, Mode.DRIVE), [turns.arc_m, turns.arc_s], np.inf),
+        node_of_place=node_of_place,
+        shape=network.arc_shape,
+        links_of=links_of,
+        turns=turns,
+        banned=frozenset(ban.arcs for ban in network.banned),
+    )
+
+
+def direct_links(travel: Travel, places: Places) -> Links:
+    """With a matrix or straight lines, each pair of places is joined by a link of its own."""
+    every, node_ids = range(len(places)), list(places.ids)
+    while node_ids[0] in node_ids[1:]:
+        node_ids[0] = f"depot {node_ids[0]}"
+    metres, seconds = travel.matrix(every, every)
+    tail, head = np.nonzero(np.triu(np.isfinite(metres) | np.isfinite(metres.T), 1))
+    arc_head, arc_tail = (
+        np.column_stack([head, tail]).ravel(),
+        np.column_stack([tail, head]).ravel(),
+    )
+    return Links(
+        [f"{node_ids[one]}~{node_ids[other]}" for one, other in zip(tail, head, strict=True)],
+        [""] * len(tail),
+        node_ids,
+        arc_head,
+        metres[arc_tail, arc_head],
+        seconds[arc_tail, arc_head],
+        node_of_place=np.arange(len(places)),
+        shape=lambda arc: places.lonlat[[arc_tail[arc], arc_head[arc]]],
+    )
+
+
+def _node_ids(network: RoadNetwork) -> list[str]:
+    """A map's nodes go by their position."""
+    lonlat = np.empty((network.node_count, 2))
+    lonlat[network.tail] = network.shape[network.shape_start[:-1]]
+    lonlat[network.head] = network.shape[network.shape_start[1:] - 1]
+    return [f"{lon:.6f} {lat:.6f}" for lon, lat in lonlat.tolist()]

@@ -1,0 +1,148 @@
+"""A patrol plan as output tables."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from planfront.engine.model.arrays import Floats
+from planfront.engine.model.sheets import Cell, Heading, Sheet, mapped_sheet, rounded
+from planfront.engine.network.geography import snap_sheet
+from planfront.engine.patrol.evaluate import Evaluator, Route
+from planfront.engine.patrol.problem import Problem
+
+_ROUTE = Heading("route", "Route", refers_to="routes")
+_PERIOD = Heading("period", "Period", int, shown=False)
+_LINK, _STREET = Heading("link", "Link"), Heading("street", "Street")
+
+Feature = tuple[tuple[Cell, ...], Floats]
+
+
+def overview_sheets(problem: Problem) -> list[Sheet]:
+    served, links = problem.travel.lonlat, problem.links
+    required = [
+        ((links.ids[link], links.names[link], row), links.shape(2 * link))
+        for row, own in enumerate(problem.links_of_street)
+        for link in own
+    ]
+    headings = (_LINK, _STREET, Heading("row", "Row", int, shown=False))
+    return [
+        snap_sheet(
+            ("depot", problem.depot_place, served[:1]), ("sites", problem.sites, served[1:])
+        ),
+        mapped_sheet("required", "Streets to serve", headings, "line", required),
+    ]
+
+
+def plan_sheets(problem: Problem, evaluator: Evaluator, plan: Mapping[str, Any]) -> list[Sheet]:
+    routes = evaluator.read(plan)
+    visits = mapped_sheet(
+        "visits",
+        "Visits",
+        (
+            replace(_ROUTE, refers_to=""),
+            _PERIOD,
+            Heading("sequence", "No.", int),
+            Heading("via", "Drive along"),
+            Heading("site", "Site", refers_to="sites"),
+            Heading("link", "Link served", shown=False),
+            Heading("name", "Serve"),
+            Heading("demand", "Demand", float),
+            Heading("done_s", "Done after", int, "s"),
+        ),
+        "point",
+        [visit for route in routes for visit in _visits(problem, route)],
+    )
+    return [
+        _route_sheet(problem, routes),
+        replace(visits, handed_to="route"),
+        _use_sheet(problem, routes),
+        _step_sheet(problem, routes),
+    ]
+
+
+def _route_sheet(problem: Problem, routes: list[Route]) -> Sheet:
+    headings = (
+        _ROUTE,
+        _PERIOD,
+        Heading("stops", "Stops", int),
+        Heading("load", "Load", float),
+        Heading("length_km", "Length", float, "km"),
+        Heading("duration_s", "Duration", int, "s"),
+    )
+    features: list[Feature] = []
+    for route in routes:
+        shapes = [problem.links.shape(step.arc)[1:] for step in route.steps if step.arc >= 0]
+        row = (
+            route.name,
+            route.period,
+            len(route.served),
+            round(route.load, 6) or None,
+            rounded(route.metres / 1000, 3),
+            rounded(route.driving_s + route.service_s),
+        )
+        depot = problem.travel.lonlat[:1]
+        features.append((row, np.vstack([depot, *(shapes or [depot])])))
+    return mapped_sheet("routes", "Routes", headings, "line", features)
+
+
+def _visits(problem: Problem, route: Route) -> Iterator[Feature]:
+    """The way matters as much as the stops, so each names the streets that lead to it."""
+    links, via, sequence = problem.links, list[str](), 0
+
+    def visit(what: tuple[Cell, ...], done_s: float, lonlat: Floats) -> Feature:
+        streets = " › ".join(name for name, _ in groupby(filter(None, via)))
+        via.clear()
+        return (route.name, route.period, sequence, streets, *what, rounded(done_s)), lonlat
+
+    for arc, number, done_s in route.steps:
+        if number < 0:
+            via.append(links.names[arc // 2] or ("" if links.turns else links.ids[arc // 2]))
+            continue
+        item, sequence = problem.items[number], sequence + 1
+        demand = round(item.demand, 6) or None
+        if item.link < 0:
+            name, lonlat = problem.tables["sites"]["name"][item.row], problem.travel.lonlat
+            yield visit((item.id, "", name, demand), done_s, lonlat[[1 + item.row]])
+        else:
+            shape, name = links.shape(arc), f"Along {links.names[item.link] or item.id}"
+            middle = shape[[(len(shape) - 1) // 2, len(shape) // 2]].mean(axis=0, keepdims=True)
+            yield visit(("", item.id, name, demand), done_s, middle)
+    sequence += 1
+    back = ("", "", "Back at the depot", None)
+    yield visit(back, route.driving_s + route.service_s, problem.travel.lonlat[:1])
+
+
+def _use_sheet(problem: Problem, routes: list[Route]) -> Sheet:
+    links = problem.links
+    passes = Counter(step.arc // 2 for route in routes for step in route.steps if step.item < 0)
+    headings = (
+        _STREET,
+        _LINK,
+        Heading("passes", "Passes", int),
+        Heading("repeats", "Repeats", int),
+    )
+    features = [
+        (
+            (links.names[link], links.ids[link], times, times - (link not in problem.past_links)),
+            links.shape(2 * link),
+        )
+        for link, times in passes.most_common()
+    ]
+    return mapped_sheet("use", "Use of streets", headings, "line", features)
+
+
+def _step_sheet(problem: Problem, routes: list[Route]) -> Sheet:
+    """In the form that the history table reads."""
+    rows: list[tuple[Cell, ...]] = [
+        (route.name, "", "", problem.items[item].id)
+        if arc < 0
+        else (route.name, problem.links.ids[arc // 2], "yes" if item >= 0 else "no", "")
+        for route in routes
+        for arc, item, _ in route.steps
+    ]
+    headings = (_ROUTE, _LINK, Heading("serve", "Serves"), Heading("site", "Site"))
+    return Sheet("steps", "Steps", headings, rows, printed=False)

@@ -1,0 +1,115 @@
+"""The front by the method asked for."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from planfront.engine.model.budget import Budget, Request
+from planfront.engine.model.plans import Front
+from planfront.engine.pareto.archive import Archive
+from planfront.engine.pareto.directed import FRAMEWORKS, one_end
+from planfront.engine.pareto.exact import ExactRun
+from planfront.engine.pareto.fronts import PlanWriter, goal_number, paced
+from planfront.engine.patrol.exact import exact_problem
+from planfront.engine.patrol.fixed_paths import FixedPaths
+from planfront.engine.patrol.graph import DEPOT, Layout
+from planfront.engine.patrol.job import PATROL
+from planfront.engine.patrol.problem import Problem
+from planfront.engine.patrol.rota import END_OF_PERIOD
+from planfront.engine.patrol.search import Search
+from planfront.engine.patrol.walker import Ground
+
+# A plan lists every link driven, so large ones are kept in smaller numbers.
+_MOST_STEPS, _LEAST_PLANS, _MOST_PLANS = 1_500_000, 30, 300
+_MOVES_BEFORE_PROOF = 3000
+_FIXED_PATHS_ONLY = (
+    "These plans are the best on the few paths between two stops that the setting paths allows. "
+    "Other paths may give better ones."
+)
+
+
+class Solver:
+    def __init__(self, problem: Problem, layout: Layout) -> None:
+        self._problem, self._layout = problem, layout
+        self._step = cache(self._describe_step)
+
+    def solve(self, request: Request, budget: Budget) -> Iterator[Front]:
+        with budget.stopwatch.paused():
+            budget.announce("Measuring trips")
+            ground = Ground(self._problem, self._layout, request.workers, budget)
+        only, archive = goal_number(PATROL.objectives, request.only), Archive[bytes](2)
+        writer = PlanWriter(PATROL.objectives, self._fields)
+
+        def searched() -> Front:
+            steps = len(archive.items[0]) // 4 if archive else 1
+            most = int(np.clip(_MOST_STEPS // steps, _LEAST_PLANS, _MOST_PLANS))
+            return Front(writer.plans(archive, only, most))
+
+        def with_fixed_paths(method: str, own: Budget) -> Iterator[Front]:
+            budget.announce("Searching for better routes")
+            search = FixedPaths(ground, request, own, archive)
+            random = np.random.default_rng(request.seed % 2**64)
+            work = FRAMEWORKS[method](search, random) if only is None else one_end(search, only)
+            return paced(work, searched)
+
+        if request.method == "auto":
+            yield from paced(Search(ground, request, archive).run(budget, only), searched)
+            return
+        if request.method in FRAMEWORKS:
+            yield from with_fixed_paths(request.method, budget)
+            return
+        model, has_all_paths = exact_problem(ground)
+        exact, keeps_unproven = ExactRun(model, request.workers), request.method == "exact"
+        if keeps_unproven:
+            brief = replace(budget.share(0.3), iterations=_MOVES_BEFORE_PROOF)
+            yield from with_fixed_paths("ebsh-star", brief)
+
+        def proven() -> Front:
+            for point, (snapshot,) in exact.archive:
+                archive.offer(point, snapshot)
+            is_done = exact.complete or (only is not None and len(exact.archive) > 0)
+            if keeps_unproven and not is_done:
+                return searched()
+            plans, warnings = (
+                writer.plans(archive, only, None),
+                () if has_all_paths else (_FIXED_PATHS_ONLY,),
+            )
+            return Front(plans, has_all_paths, has_all_paths and exact.complete, warnings)
+
+        budget.announce("Solving the exact model")
+        method = "complete" if keeps_unproven else request.method
+        yield from paced(exact.run(method, budget, self._problem.settings, only), proven)
+
+    def _fields(self, snapshot: bytes) -> dict[str, Any]:
+        periods: list[list[list[dict[str, Any]]]] = [[]]
+        route = []
+        for number in np.frombuffer(snapshot, dtype=np.int32).tolist():
+            if number == END_OF_PERIOD:
+                periods.append([])
+            elif number == -2 - DEPOT:
+                periods[-1].append(route)
+                route = []
+            elif step := self._step(number):
+                route.append(step)
+        return {"periods": periods[:-1]}
+
+    def _describe_step(self, number: int) -> dict[str, Any] | None:
+        layout, links = self._layout, self._problem.links
+        arc = layout.arc_of_edge[number] if number >= 0 else layout.arc_of_pose[-2 - number]
+        if arc < 0:
+            is_site = number < 0
+            return (
+                {"site": self._problem.items[layout.stops.item[-2 - number]].id}
+                if is_site
+                else None
+            )
+        to = links.node_ids[links.arc_head[arc]]
+        step: dict[str, Any] = {"link": links.ids[arc // 2], "to": to}
+        if number < 0:
+            step["serve"] = True
+        if arc % 2 and to == links.node_ids[links.arc_tail[arc]]:
+            step["reversed"] = True
+        return step

@@ -1,0 +1,77 @@
+"""Run one of a job's studies, and show its table."""
+
+from pathlib import Path
+
+import shiboken6
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QSpinBox,
+    QVBoxLayout,
+    QWidget,
+)
+
+from planfront.engine.model.budget import DEFAULT_TIME_LIMIT_S
+from planfront.engine.model.job import Study
+from planfront.engine.model.sheets import Sheet
+from planfront.qtapp.desk import Desk
+from planfront.qtapp.panels.grid import Grid, GridContent, sheet_content
+from planfront.qtapp.theme import label
+
+
+class StudyDialog(QDialog):
+    def __init__(self, desk: Desk, study: Study, folder: Path, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._desk, self._study, self._folder = desk, study, folder
+        self.sheet: Sheet | None = None
+        self.setWindowTitle(study.label)
+        self.resize(820, 420)
+        self.time_limit = QSpinBox(
+            minimum=1, maximum=86_400, suffix=" s", value=int(DEFAULT_TIME_LIMIT_S)
+        )
+        self.run_button, self.grid, self._note = QPushButton("Run"), Grid(), label()
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        self._save_button = buttons.addButton("Save…", QDialogButtonBox.ButtonRole.ActionRole)
+        top = QHBoxLayout()
+        top.addWidget(label(study.help), 1)
+        for widget in (QLabel("Time limit"), self.time_limit, self.run_button):
+            top.addWidget(widget)
+        layout = QVBoxLayout(self)
+        layout.addLayout(top)
+        layout.addWidget(self.grid, 1)
+        layout.addWidget(self._note)
+        layout.addWidget(buttons)
+        self.run_button.clicked.connect(self._run)
+        self._save_button.clicked.connect(self._save)
+        buttons.rejected.connect(self.reject)
+        self.rejected.connect(desk.solver.stop)
+        self.finished.connect(self.deleteLater)
+        desk.solver.changed.connect(self._refresh)
+        self._refresh()
+
+    def _run(self) -> None:
+        def done(sheet: Sheet) -> None:
+            if shiboken6.isValid(self):
+                self.sheet = sheet
+                self._refresh()
+
+        self.sheet = None
+        self._desk.study(self._study.name, self.time_limit.value(), done)
+
+    def _refresh(self) -> None:
+        solver, sheet = self._desk.solver, self.sheet
+        waiting = GridContent(if_empty=f"{solver.stage}…" if solver.busy else "Press Run.")
+        self.grid.show_content(sheet_content(sheet) if sheet else waiting)
+        self._note.setText(sheet.note if sheet else "")
+        self.run_button.setEnabled(not solver.busy)
+        self._save_button.setEnabled(sheet is not None)
+
+    def _save(self) -> None:
+        name = self._folder / f"{self._desk.document.title} {self._study.name}.xlsx"
+        chosen = QFileDialog.getSaveFileName(self, "Save", str(name), "Tables (*.xlsx *.csv)")[0]
+        if chosen and self.sheet is not None:
+            self._desk.export_table(self.sheet, Path(chosen))
