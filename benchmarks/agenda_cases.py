@@ -32,13 +32,13 @@ def _table(header: str, rows: list[tuple]) -> Table:
 def generated(tasks: int, places: int, days: int, seed: int, data: Path | None = None) -> Scenario:
     """A quarter are appointments, and half are in chains. With `data`, one cycles in Aachen."""
     random, network = np.random.default_rng(seed), None
-    lonlat = (6.08, 50.775) + random.normal(0, (0.03, 0.02), (places, 2))
+    lonlat = random.normal((6.08, 50.775), (0.03, 0.02), (places, 2))
     if data is not None:
         network = read_osm(data / "osm-aachen/aachen.osm.pbf")
         roads = Roads(network, Mode.BIKE, Speeds())
         links = random.choice(np.flatnonzero(roads.streets), places, replace=False)
         lonlat = roads.point_at(links, np.full(places, 0.5))
-    kinds = min(places * 2 // 3, 15)
+    kinds = min(places * 2 // 3, 11)
     spots = [("home", "", "", *lonlat[0].tolist())]
     spots += [
         (f"p{n}", f"k{n % kinds}", random.choice(HOURS), *lonlat[n].tolist())

@@ -49,8 +49,8 @@ def nearp(data: Path) -> None:
     families = (
         ("BHW", 10, True),
         ("CBMix", 10, True),
-        ("mggdb", 2, False),
-        ("DI-NEARP", 20, False),
+        ("mggdb", 1, False),
+        ("DI-NEARP", 15, False),
     )
     header = ("Set", "Instances", "Proven", "Time", "Mean", "Worst", "PyVRP, mean")
     print_table("One period", header, (measured(*family) for family in families))

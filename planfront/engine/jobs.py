@@ -5,9 +5,10 @@ from planfront.engine.model.faults import refuse, suggest
 from planfront.engine.model.job import Job
 from planfront.engine.monitor.job import MONITOR
 from planfront.engine.patrol.job import PATROL
+from planfront.engine.rail.job import RAIL
 from planfront.engine.shuttle.job import SHUTTLE
 
-JOBS = {job.name: job for job in (SHUTTLE, MONITOR, PATROL, AGENDA)}
+JOBS = {job.name: job for job in (SHUTTLE, MONITOR, PATROL, RAIL, AGENDA)}
 
 
 def job_named(name: object, file: str = "") -> Job:

@@ -85,7 +85,7 @@ class Document:
         self._wanted = self.plan and self.plan["objectives"]
 
     def take_result(self, solved: Scenario, result: Result, is_new_run: bool) -> None:
-        """Stay with the plan most like the one that the user chose, else the advised or most balanced."""
+        """Stay near the plan that the user chose, or else take the cheapest or most balanced."""
         earlier = self.runs if is_new_run else self.runs[:-1]
         self.runs = [*earlier, result] if solved is self.solved else [result]
         self.solved, self.result = solved, result
@@ -101,8 +101,8 @@ class Document:
                 each.name: values.max() if each.maximise else values.min()
                 for each, values in zip(objectives, self.points.T, strict=True)
             }
-            advised = (plan["objectives"] for plan in result.plans if plan.get("advised"))
-            self.plan_index = self.nearest(self._wanted or next(advised, best))
+            marked = (plan["objectives"] for plan in result.plans if plan.get("cheapest"))
+            self.plan_index = self.nearest(self._wanted or next(marked, best))
 
     @property
     def kept(self) -> Flags:

@@ -25,9 +25,11 @@ Sequenced = tuple[int, ...]
 
 # Temperatures, as shares of the mean value of a task.
 _HOT, _WARM, _COLD, _ROAMING = 1.5, 0.6, 0.1, 0.3
-_POPULATION, _FIRST_WALK, _CHILD_WALK = 16, 1000, 300
+_POPULATION, _FIRST_WALK, _CHILD_WALK = 48, 200, 40
+# The paper's passes look at every visit, which pays only while there are few.
+_VISITS_FOR_PASSES = 1000
 _ALIKE = 0.75
-_IDLE_CHILDREN = 150
+_IDLE_CHILDREN = 1500
 _TIME_PRICE = 0.15
 _FIRST_MOVES, _MOST_MOVES = 60, 2000
 _SHARE_FOR_MOST_VALUE = 0.25
@@ -81,7 +83,9 @@ class _Worker:
             pass_over(*state, moves, halt)
         else:
             for_value = moves if only == VALUE else int(_SHARE_FOR_MOST_VALUE * moves)
-            roam(*state, moves - for_value, _ROAMING * value, halt)
+            in_passes = (moves - for_value) // 2 * (len(self._case.task) <= _VISITS_FOR_PASSES)
+            pass_over(*state, in_passes, halt)
+            roam(*state, moves - for_value - in_passes, _ROAMING * value, halt)
             self._owed_moves += for_value
             while self._owed_moves > 0 and not halt[0]:
                 self._owed_moves -= self._breed(min(_FIRST_WALK, 2 * moves), halt)

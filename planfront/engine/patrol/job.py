@@ -19,7 +19,7 @@ from planfront.engine.pareto.declaration import EXACT_METHODS, EXACT_SETTINGS
 if TYPE_CHECKING:
     from planfront.engine.model.validation import Inputs
 
-_EXTRA_COSTS_PCT = (0, 1, 2, 5, 10)
+EXTRA_COSTS_PCT = (0, 1, 2, 5, 10)
 
 _DEMAND = Field(
     "demand",
@@ -137,7 +137,7 @@ def _savings(result: Result) -> list[Sheet]:
     points = [(plan["objectives"]["cost"], plan["objectives"]["repeats"]) for plan in result.plans]
     least_cost, most_repeats = min(points)
     rows: list[tuple[Cell, ...]] = []
-    for extra in (*_EXTRA_COSTS_PCT, None):
+    for extra in (*EXTRA_COSTS_PCT, None):
         within = [
             each for each in points if extra is None or 100 * each[0] <= (100 + extra) * least_cost
         ]

@@ -46,16 +46,22 @@ class Search:
         budget.announce("Searching for routes that repeat less")
         prices = {None: _SWEEP, COST: _SWEEP[:1], REPEATS: _SWEEP[-3:]}[only]
         legs = self._ground.items * self._ground.problem.periods
-        most, spent, idle = budget.iterations or math.inf, 0, 0
+        most, spent, idle, per_second = budget.iterations or math.inf, 0, 0, 10.0
         for rounds in count():
             first = rounds * len(self._walkers)
             effort = min(_MOST_EFFORT, 2.0 ** (min(first // len(prices), 10) - 1))
             moves = int(max(1, min(max(effort * legs, 60), most / len(prices))))
+            if budget.iterations is None and first < len(prices):
+                # However short the time, every price gets its turn.
+                per_round_s = 0.7 * budget.remaining_s * len(self._walkers) / (len(prices) - first)
+                moves = int(min(moves, max(20, per_second * per_round_s)))
+            started_s = budget.stopwatch.elapsed_s
             tasks = [
                 partial(self._explore, number, prices, first + number, moves)
                 for number in range(len(self._walkers))
             ]
             is_new, spent = self._together(tasks, budget), spent + moves * len(tasks)
+            per_second = moves / (budget.stopwatch.elapsed_s - started_s + 1e-9)
             idle = 0 if is_new else idle + 1
             yield
             if budget.spent or spent >= most or idle > max(_IDLE_ROUNDS, rounds / 2):
@@ -168,7 +174,7 @@ class Search:
                 halt,
             )
             if (is_first_sweep and turn > 0) or (stage == 0 and random.random() < 0.4):
-                self._plan_afresh(walker, priced, period, per_repeat, 12 * moves // periods, halt)
+                self._plan_afresh(walker, priced, period, per_repeat, max(12 * moves // periods, 6 * ground.items), halt)
             own = -(-moves // periods)
             self._reroute(walker, priced, period, per_repeat, free, own, heat[stage:], halt)
 

@@ -9,14 +9,14 @@ import numpy as np
 
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.plans import Front
-from planfront.engine.pareto.archive import Archive
+from planfront.engine.pareto.archive import Archive, well_spread
 from planfront.engine.pareto.directed import FRAMEWORKS, one_end
 from planfront.engine.pareto.exact import ExactRun
 from planfront.engine.pareto.fronts import PlanWriter, goal_number, paced
 from planfront.engine.patrol.exact import exact_problem
 from planfront.engine.patrol.fixed_paths import FixedPaths
 from planfront.engine.patrol.graph import DEPOT, Layout
-from planfront.engine.patrol.job import PATROL
+from planfront.engine.patrol.job import EXTRA_COSTS_PCT, PATROL
 from planfront.engine.patrol.problem import Problem
 from planfront.engine.patrol.rota import END_OF_PERIOD
 from planfront.engine.patrol.search import Search
@@ -29,6 +29,14 @@ _FIXED_PATHS_ONLY = (
     "These plans are the best on the few paths between two stops that the setting paths allows. "
     "Other paths may give better ones."
 )
+
+
+def _thinned(archive: Archive[bytes], most: int) -> Archive[bytes]:
+    """Well spread, and with the plans that the table of savings names."""
+    costs = archive.points[:, 0]
+    limits = np.outer(costs[:1], 1 + np.array(EXTRA_COSTS_PCT) / 100).ravel()
+    kept = sorted({*well_spread(archive.points, most), *np.searchsorted(costs, limits, "right") - 1})
+    return Archive.of(archive.points[kept], [archive.items[at] for at in kept])
 
 
 class Solver:
@@ -46,7 +54,7 @@ class Solver:
         def searched() -> Front:
             steps = len(archive.items[0]) // 4 if archive else 1
             most = int(np.clip(_MOST_STEPS // steps, _LEAST_PLANS, _MOST_PLANS))
-            return Front(writer.plans(archive, only, most))
+            return Front(writer.plans(_thinned(archive, most), only, None))
 
         def with_fixed_paths(method: str, own: Budget) -> Iterator[Front]:
             budget.announce("Searching for better routes")

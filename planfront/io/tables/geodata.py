@@ -23,7 +23,7 @@ Address = str | bytes
 GDAL_ERRORS = (DataSourceError, DataLayerError, FeatureError, FieldError, GeometryError)
 
 
-def read_geodata(source: Source, table: str, shape: str) -> RawTable:
+def read_geodata(source: Source, table: str, shape: str, with_heights: bool = False) -> RawTable:
     """The layer asked for, else the one named like the table, else the first of this shape."""
     file, notes = source.path.name, []
     try:
@@ -51,7 +51,9 @@ def read_geodata(source: Source, table: str, shape: str) -> RawTable:
         name: [as_text(value).strip() for value in values.tolist()]
         for name, values in zip(meta["fields"], fields, strict=True)
     }
-    geometry = None if wkb is None else shapely.force_2d(shapely.from_wkb(wkb, on_invalid="ignore"))
+    geometry = None if wkb is None else shapely.from_wkb(wkb, on_invalid="ignore")
+    if geometry is not None and not with_heights:
+        geometry = shapely.force_2d(geometry)
     count = len(geometry) if geometry is not None else len(next(iter(columns.values()), ()))
     return RawTable(
         file,

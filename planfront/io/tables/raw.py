@@ -24,6 +24,8 @@ class RawTable:
     geometry: Any = None
     """An array of shapely geometries."""
     crs: str | None = None
+    converted_to: str | None = None
+    """Set by a reader that has dealt with the coordinate system itself."""
     layer: str = ""
     layers: tuple[str, ...] = ()
     notes: list[Fault] = field(default_factory=list)

@@ -12,6 +12,7 @@ from planfront.engine.model.faults import Fault, refuse
 from planfront.engine.model.fields import Field, as_text
 from planfront.engine.model.job import TableSpec
 from planfront.engine.model.scenario import WGS84, Table
+from planfront.io.rail.reader import read_railway
 from planfront.io.source import ROW_NUMBER, Content, Source, content_of
 from planfront.io.tables.dates import plain_dates
 from planfront.io.tables.delimited import read_delimited
@@ -54,6 +55,8 @@ def read_table(spec: TableSpec, source: Source, default_crs: str = WGS84) -> Tab
 
 def read_raw(spec: TableSpec, source: Source, shape: str = "") -> RawTable:
     shape = shape or ("LineString" if _shape_column(spec) else "Point")
+    if (railway := read_railway(spec, source)) is not None:
+        return railway
     known = known_headers(spec.columns, source.columns)
     match content := content_of(source.path):
         case Content.TEXT:
@@ -95,7 +98,7 @@ def _named_columns(spec: TableSpec, raw: RawTable, source: Source, default_crs: 
         if (header := headers.get(column.name))
     }
     named_lonlat = is_lonlat(headers.get("x", ""), headers.get("y", "")) or "lon" in source.columns
-    crs = source.crs or (WGS84 if named_lonlat else raw.crs or default_crs)
+    crs = raw.converted_to or source.crs or (WGS84 if named_lonlat else raw.crs or default_crs)
     notes = [*raw.notes, *_rewrite_numbers(declared, cells, raw, source, headers)]
     if from_geometry:
         cells["x"], cells["y"] = _coordinates(raw)

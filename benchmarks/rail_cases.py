@@ -1,0 +1,69 @@
+"""Generated fleets with the paper's ranges, and the published single train."""
+
+from pathlib import Path
+
+import numpy as np
+
+from planfront.engine.jobs import JOBS
+from planfront.engine.model.clock import clock_text
+from planfront.engine.model.scenario import Scenario, Table
+from planfront.engine.rail.job import TRACKS
+from planfront.engine.solving import planner_for
+from planfront.io.source import Source
+from planfront.io.tables.reader import read_table
+
+
+def fleet(trains: int, seed: int, hours: float = 1.5) -> Scenario:
+    """Departures spread over so many hours, and each train has 15 to 50% more time than it needs."""
+    random, tracks = np.random.default_rng(seed), []
+    for train in range(trains):
+        sections = int(random.integers(3, 16))
+        lengths = random.dirichlet(np.full(sections, 2)) * random.uniform(80e3, 160e3)
+        slopes = np.clip(2.5 + random.exponential(4.1, sections), 0, 17.5) * random.choice([1, 1, -1], sections)
+        limits = random.choice([60, 80, 100, 120, 160], sections, p=[0.05, 0.1, 0.25, 0.3, 0.3])
+        tracks += zip([train] * sections, lengths.round().tolist(), slopes.round(1).tolist(), limits.tolist(), strict=True)
+    names = ("track", "length_m", "gradient_permille", "limit_kmh")
+    departures_s = 1800 + 60 * random.integers(0, 60 * hours, trains)
+    columns = {
+        "id": range(trains),
+        "track": range(trains),
+        "departure": [f"2027-03-01T{clock_text(each)}" for each in departures_s],
+        "arrival": ["2027-03-03T00:00"] * trains,
+        "locomotive_t": [85] * trains,
+        "cargo_t": random.integers(400, 1600, trains).tolist(),
+        "max_kmh": random.choice([100, 120], trains).tolist(),
+        "accel_mps2": [0.2] * trains,
+        "brake_mps2": [0.4] * trains,
+    }
+    tables = {"tracks": Table.of(dict(zip(names, zip(*tracks, strict=True), strict=True))), "trains": Table.of(columns)}
+    fastest = planner_for(Scenario(JOBS["rail"], tables)).today()["profiles"]
+    arrivals_s = departures_s + [each[-1][0] for each in fastest.values()] * random.uniform(1.15, 1.5, trains)
+    columns["arrival"] = [f"2027-03-0{1 + each // 86_400:.0f}T{clock_text(each)}" for each in arrivals_s]
+    return Scenario(JOBS["rail"], {**tables, "trains": Table.of(columns)})
+
+
+def published_train(data: Path) -> Scenario:
+    """The reference starts and ends at 1 m/s, which saves it about two seconds."""
+    mass_t, force_kn = 391, 213.9
+    train = {
+        "id": "VIRM6",
+        "track": "00_var_speed_limit_100",
+        "departure": "08:00",
+        "arrival": "08:25:41",
+        "locomotive_t": mass_t,
+        "cargo_t": 0,
+        "max_kmh": 140,
+        "accel_mps2": 1,
+        "brake_mps2": (force_kn + 5.854) / mass_t / 1.06,
+        "max_power_kw": 3129.277,
+        "max_force_kn": force_kn,
+        "max_regen_kw": 3129.277,
+        "rolling": 5.854 / mass_t / 9.81,
+        "drag_n_per_mps": 74.16,
+        "drag_n_per_mps2": 12.96,
+        "efficiency": 0.73,
+        "regeneration": 0.73,
+    }
+    tracks = read_table(TRACKS, Source(data / "rail-ttobench/tracks/00_var_speed_limit_100.json"))
+    trains = Table.of({name: [value] for name, value in train.items()})
+    return Scenario(JOBS["rail"], {"tracks": tracks, "trains": trains})

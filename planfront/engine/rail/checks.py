@@ -1,0 +1,44 @@
+"""What makes a timetable impossible, or is worth a warning."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from planfront.engine.model.clock import clock_text
+from planfront.engine.model.faults import Fault
+from planfront.engine.rail.drive import STALLED
+from planfront.engine.rail.problem import KMH, Problem
+from planfront.engine.rail.runs import ON_TIME_S, Driver
+
+
+def problem_faults(problem: Problem, drivers: Sequence[Driver]) -> Iterator[Fault]:
+    for driver in drivers:
+        if found := _why_not(driver):
+            column, cause, remedy = found
+            cause = f"Train '{driver.train.id}' {cause}."
+            yield problem.tables["trains"].fault(driver.train.row, column, cause, remedy, "infeasible")
+
+
+def _why_not(driver: Driver) -> tuple[str, str, str] | None:
+    train, mesh = driver.train, driver.fine_mesh
+    if train.start_speed and train.start_speed > (most := math.sqrt(2 * mesh.top[0, 0])) + 1e-9:
+        cause = f"is too fast for the limits and stops ahead, which allow {most * KMH:.1f} km/h there"
+        return "now_kmh", cause, "Check its speed and position."
+    late_s, trace = driver.fastest_trace
+    if late_s >= STALLED:
+        at_m = late_s - STALLED
+        gradient = train.track.gradient[np.searchsorted(train.track.bounds[1:-1], at_m + 1e-3)]
+        what = "fall below its lowest speed" if train.physics.lowest_speed else "stall"
+        cause = f"would {what} on the gradient of {gradient:g}‰ at km {at_m / 1000:.1f}"
+        return "", cause, "Give it less cargo or more force."
+    if late_s <= ON_TIME_S:
+        return None
+    arrivals_s = [trace[np.searchsorted(trace[:, 2], halt.at_m), 0] for halt in train.halts]
+    halt, arrival_s = next(
+        (halt, seconds) for halt, seconds in zip(train.halts, arrivals_s, strict=True) if seconds > halt.arrive_by_s
+    )
+    where = "" if halt is train.halts[-1] else f" at {halt.name or f'km {halt.at_m / 1000:g}'}"
+    earliest = f"{clock_text(math.ceil(arrival_s))}:{math.ceil(arrival_s) % 60:02}"
+    cause = f"cannot keep its timetable: its earliest arrival{where} is {earliest}"
+    return "arrival", cause, "Let it arrive later or leave sooner."

@@ -1,0 +1,172 @@
+"""The declaration of the rail job."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from planfront.engine.model.fields import Field
+from planfront.engine.model.job import LAT_NAMES, LON_NAMES, Job, Method, Objective, Planner, Study, TableSpec
+from planfront.engine.network.declaration import id_column, name_column
+
+if TYPE_CHECKING:
+    from planfront.engine.model.validation import Inputs
+
+
+def _number(name: str, label: str, help: str, unit: str = "", **more: Any) -> Field:
+    return Field(name, "number", label, help, unit, **{"minimum": 0, **more})
+
+
+TRACKS = TableSpec(
+    "tracks",
+    "Tracks",
+    "The sections of each track, in driving order.",
+    (
+        Field("track", "text", "Track", "The same for all its sections.", required=True, aliases=("track_id",)),
+        _number("length_m", "Length", "Of the section.", "m", required=True, minimum=0.001),
+        _number(
+            "gradient_permille",
+            "Gradient",
+            "Uphill is positive.",
+            "‰",
+            required=True,
+            aliases=("slope_permille", "gradient_permil"),
+            minimum=-500,
+            maximum=500,
+        ),
+        _number(
+            "limit_kmh",
+            "Limit",
+            "The highest speed allowed.",
+            "km/h",
+            required=True,
+            aliases=("limit_kph", "speed_limit_kmh", "maxspeed"),
+            minimum=1,
+        ),
+        Field("line", "shape", "Line", "Where the section runs, for the map."),
+    ),
+)
+
+NEEDED = (
+    _number("locomotive_t", "Locomotive", "Its mass.", "t", minimum=0.001),
+    _number("cargo_t", "Cargo", "The mass of wagons and load.", "t"),
+    _number("max_kmh", "Top speed", "The highest speed of the train.", "km/h", minimum=1),
+    _number("accel_mps2", "Acceleration", "The most.", "m/s²", minimum=0.001),
+    _number("brake_mps2", "Braking", "The most, as a positive number.", "m/s²", minimum=0.001),
+)
+"""Every train needs these, in its own row or in that of its stock."""
+OPTIONAL = (
+    _number("max_power_kw", "Power", "The most at the wheels.", "kW", minimum=0.001),
+    _number("max_force_kn", "Force", "The most tractive force.", "kN", minimum=0.001),
+    _number("min_kmh", "Lowest speed", "Except near a stop.", "km/h"),
+    _number("drag_n_per_mps", "Linear drag", "Times the speed in m/s, in newtons."),
+    _number("drag_n_per_mps2", "Air drag", "Times the square of the speed in m/s, in newtons."),
+    _number("efficiency", "Efficiency", "The share of the power drawn that reaches the wheels.", minimum=0.01, maximum=1),
+    _number("regeneration", "Regeneration", "The share of braking power that is fed back.", maximum=1),
+    _number("max_regen_kw", "Electric brake", "The most braking power that regenerates.", "kW"),
+    _number("mass_factor", "Mass factor", "In place of the setting.", minimum=1),
+    _number("rolling", "Rolling", "In place of the setting.", maximum=1),
+)
+
+_TRAINS = TableSpec(
+    "trains",
+    "Trains",
+    "The timetable. What a row leaves blank comes from its stock.",
+    (
+        id_column("train", "train_id", "train"),
+        Field("track", "text", "Track", "It runs the whole of this track.", required=True, aliases=("track_id",)),
+        Field("departure", "time", "Departure", "The earliest.", required=True, aliases=("departure_time",)),
+        Field("arrival", "time", "Arrival", "The latest.", required=True, aliases=("arrival_time",)),
+        *NEEDED,
+        *OPTIONAL,
+        Field("stock", "text", "Stock", "The id of its rolling stock.", refers_to="stock"),
+        _number("now_m", "Now at", "For re-planning: how far along it is at the setting now.", "m"),
+        _number("now_kmh", "Speed now", "With now_m.", "km/h", default=0.0),
+    ),
+)
+
+STOCK = TableSpec(
+    "stock",
+    "Rolling stock",
+    "Kinds of train that several rows of the timetable share.",
+    (id_column("kind of train", "stock"), name_column(), *NEEDED, *OPTIONAL),
+    required=False,
+)
+
+STOPS = TableSpec(
+    "stops",
+    "Stops",
+    "Halts on the way, of one train or of all on a track.",
+    (
+        Field("train", "text", "Train", "The train that stops.", refers_to="trains"),
+        Field("track", "text", "Track", "In place of a train: all on this track stop."),
+        _number("at_m", "At", "From the start of the track.", "m", required=True),
+        name_column("station"),
+        _number("dwell_s", "Dwell", "The least time at rest.", "s", default=0.0),
+        Field("arrival", "time", "Arrival", "The latest."),
+        Field("departure", "time", "Departure", "The earliest."),
+    ),
+    required=False,
+)
+
+RECORDING = TableSpec(
+    "recording",
+    "Recorded run",
+    "The GPS fixes of one run, to estimate its energy.",
+    (
+        Field("time", "text", "Time", "Such as 2027-03-01T07:25:00Z.", required=True, aliases=("timestamp",)),
+        _number("lon", "Longitude", "On WGS 84.", required=True, aliases=LON_NAMES[1:], minimum=-180, maximum=180),
+        _number("lat", "Latitude", "On WGS 84.", required=True, aliases=LAT_NAMES[1:], minimum=-90, maximum=90),
+        _number("elevation_m", "Elevation", "Above the sea.", "m", aliases=("ele", "altitude"), minimum=None),
+    ),
+    required=False,
+)
+
+_SETTINGS = (
+    _number("peak_price", "Peak price", "For each kW above the historic peak.", "/kW", default=96.18),
+    _number("energy_price", "Energy price", "For each kWh.", "/kWh", default=0.0184),
+    _number("historic_peak_kw", "Peak so far", "The year's peak, which is paid for already.", "kW", default=0.0),
+    Field("interval_s", "integer", "Interval", "Of the bill, from midnight.", "s", default=900, minimum=1),
+    _number("mass_factor", "Mass factor", "For the locomotive's turning parts.", default=1.06, minimum=1),
+    _number("rolling", "Rolling", "Rolling resistance, as a share of the weight.", default=0.001, maximum=1),
+    Field("now", "time", "Re-plan from", "Trains with now_m go on from there. Others have not left."),
+    _number("drawn_kwh", "Drawn so far", "In the interval that holds now.", "kWh", default=0.0, minimum=None),
+    _number("year_kwh", "Year's energy", "Without these trains. With it, the annual bill is shown.", "kWh"),
+    _number("flat_price", "Flat price", "Of the annual tariff for few hours of use.", "/kWh", default=0.0569),
+    _number("flat_up_to_h", "Flat up to", "The year's energy divided by its peak.", "h", default=2500.0),
+    Field("recorded_train", "text", "Recorded train", "Whose run was recorded. The default is the first."),
+    _number("metered_kwh", "Metered", "What the meter showed for the recorded run.", "kWh"),
+    Field("seeded", "flag", "Seeded", "Begin with the plan of tailored.", default=True, method="genetic"),
+    _number("step_s", "Time step", "How often the acceleration may change.", "s", default=60.0, minimum=1, method="nlp"),
+)
+
+
+def _planner(inputs: Inputs) -> Planner:
+    from planfront.engine.rail.planner import RailPlanner
+
+    return RailPlanner(inputs)
+
+
+RAIL = Job(
+    name="rail",
+    title="Train peak energy",
+    question="How should a fleet of trains drive to keep its timetable at the lowest power bill?",
+    tables=(_TRAINS, TRACKS, STOCK, STOPS, RECORDING),
+    settings=_SETTINGS,
+    objectives=(
+        Objective("peak_kw", "Peak", "The fleet's highest mean power in a billing interval.", "kW"),
+        Objective("energy_kwh", "Energy", "Of all trains.", "kWh"),
+    ),
+    methods=(
+        Method("auto", "Automatic", "The front of peak against energy, with a lower bound."),
+        Method("fastest", "Fastest", "Every train as fast as it may."),
+        Method("tailored", "Speed caps (tailored)", "Slows the train with most slack at the peak."),
+        Method("genetic", "Speed caps (genetic)", "Breeds speed caps for every interval."),
+        Method("nlp", "Non-linear model (Ipopt)", "A local optimum near the best speed caps."),
+    ),
+    planner=_planner,
+    studies=(
+        Study("coordination", "Fleet against separate", "What planning all trains together saves."),
+        Study("slack", "Bill against slack", "What longer or shorter running times would do to the bill."),
+        Study("recorded", "Energy of the recorded run", "Estimate it from GPS, and compare it with the meter."),
+    ),
+)

@@ -1,0 +1,1 @@
+"""Tracks, rolling stock and recorded runs, from the formats of the railway world."""
