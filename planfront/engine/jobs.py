@@ -7,8 +7,9 @@ from planfront.engine.monitor.job import MONITOR
 from planfront.engine.patrol.job import PATROL
 from planfront.engine.rail.job import RAIL
 from planfront.engine.shuttle.job import SHUTTLE
+from planfront.engine.slotting.job import SLOTTING
 
-JOBS = {job.name: job for job in (SHUTTLE, MONITOR, PATROL, RAIL, AGENDA)}
+JOBS = {job.name: job for job in (SHUTTLE, MONITOR, SLOTTING, PATROL, RAIL, AGENDA)}
 
 
 def job_named(name: object, file: str = "") -> Job:

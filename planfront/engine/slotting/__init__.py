@@ -1,0 +1,1 @@
+"""Which SKUs to move to which aisles, so that pickers visit fewer."""

@@ -1,0 +1,62 @@
+"""What makes a slotting scenario infeasible, or is worth a warning."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from planfront.engine.model.arrays import Ints
+from planfront.engine.model.faults import Fault, counted, listing
+from planfront.engine.slotting.problem import NOWHERE, Problem
+
+
+def problem_faults(problem: Problem, nearest: Ints) -> Iterator[Fault]:
+    """`nearest` is the assignment with the fewest moves."""
+    yield from problem.lines.notes()
+    homeless = np.flatnonzero(~problem.allowed.any(axis=1)).tolist()
+    for sku in homeless:
+        is_too_large = problem.listed_as_allowed[sku].any()
+        why = (
+            "it is larger than a slot of any allowed aisle"
+            if is_too_large
+            else "it is locked to an aisle that is not allowed"
+        )
+        cause, column = (
+            f"SKU '{problem.skus[sku]}' fits nowhere: {why}.",
+            "volume" if is_too_large else "locked_to",
+        )
+        yield problem.tables["skus"].fault(
+            problem.row_of[sku], column, cause, "Allow it another aisle.", "infeasible"
+        )
+    if len(problem.skus) > problem.slots.sum():
+        cause = f"There are {len(problem.skus):,} SKUs, and too few slots: {problem.slots.sum():,}."
+        missing = counted(len(problem.skus) - problem.slots.sum(), "slot")
+        remedy = f"Add {missing}, or leave out some SKUs."
+        yield problem.tables["aisles"].fault(None, "", cause, remedy, "infeasible")
+    elif (nearest == NOWHERE).any() and not homeless:
+        yield _crowded(problem, nearest)
+    elif not homeless:
+        moves = int(((problem.today != NOWHERE) & (nearest != problem.today)).sum())
+        if moves > problem.max_moves:
+            cause = (
+                f"Today's layout breaks rules, and it takes {counted(moves, 'move')} to keep them."
+            )
+            yield Fault(cause, f"Raise max_moves to {moves}.", level="infeasible")
+
+
+def _crowded(problem: Problem, nearest: Ints) -> Fault:
+    """The SKUs that compete, through any chain of moves, for the slots that one of them lacks."""
+    skus = np.arange(len(nearest)) == np.argmax(nearest == NOWHERE)
+    for _ in range(len(problem.aisles) + 1):
+        aisles = np.flatnonzero(problem.allowed[skus].any(axis=0))
+        skus |= np.isin(nearest, aisles)
+    names, places = (
+        (problem.skus[at] for at in np.flatnonzero(skus)),
+        (problem.aisles[at] for at in aisles),
+    )
+    cause = (
+        f"{counted(skus.sum(), 'SKU')} ({listing(names)}) may only go into {listing(places)}, "
+        f"with too few slots: {problem.slots[aisles].sum():,}."
+    )
+    return problem.tables["skus"].fault(
+        None, "allowed", cause, "Allow more aisles, or add slots.", "infeasible"
+    )

@@ -1,0 +1,94 @@
+"""An order export as numbers, cleaned as the settings ask, with a note on each kind of oddity."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from fnmatch import fnmatchcase
+from typing import Any
+
+import numpy as np
+
+from planfront.engine.model.arrays import Flags, Ints
+from planfront.engine.model.faults import Fault, counted, listing
+from planfront.engine.model.validation import Records
+
+# Where so many codes hold a run of digits, one without is hardly an article.
+_NUMBERED, _MOSTLY = re.compile(r"^\D?\D?\d{3}"), 0.95
+
+
+def numbered(texts: Sequence[Any]) -> tuple[list[Any], Ints]:
+    """The distinct values in order of their first use, and the number of each."""
+    number = {text: at for at, text in enumerate(dict.fromkeys(texts))}
+    return list(number), np.fromiter(map(number.__getitem__, texts), np.int32, len(texts))
+
+
+class Lines:
+    """`sku` numbers the codes as they are spelt. `canonical` gives the SKU for a spelling."""
+
+    def __init__(self, orders: Records, listed: Sequence[str], settings: Mapping[str, Any]) -> None:
+        self._orders, self._settings, self._listed = orders, settings, listed
+        self.order = numbered(orders["order"])[1]
+        self.codes, self.sku = numbered(orders["sku"])
+        self.quantity = np.array(orders["quantity"], dtype=float)
+        self._spellings = defaultdict[str, list[str]](list)
+        for code in dict.fromkeys([*listed, *self.codes]):
+            self._spellings[code.casefold()].append(code)
+        unnumbered = [code for code in self.codes if not _NUMBERED.match(code)]
+        is_numbered = len(unnumbered) <= (1 - _MOSTLY) * len(self.codes)
+        self._no_goods = sorted(set(unnumbered) - set(listed)) if is_numbered else []
+        self._repeated = self._repeated_rows()
+        self.excluded = {
+            code
+            for code in (*listed, *self.codes)
+            if any(fnmatchcase(code.casefold(), each.casefold()) for each in settings["exclude"])
+        }.union(self._no_goods if settings["goods_only"] else ())
+        is_excluded = np.array([code in self.excluded for code in self.codes], dtype=bool)
+        self.kept: Flags = (self.quantity > 0) & ~is_excluded[self.sku]
+        if settings["drop_repeats"]:
+            self.kept[self._repeated] = False
+
+    def canonical(self, code: str) -> str:
+        return self._spellings[code.casefold()][0] if self._settings["merge_case"] else code
+
+    def notes(self) -> Iterator[Fault]:
+        orders, settings = self._orders, self._settings
+        if len(returns := np.flatnonzero(self.quantity <= 0)):
+            cause = f"Left out, with a quantity of 0 or less: {counted(len(returns), 'line')}."
+            yield orders.fault(
+                int(returns[0]), "quantity", cause, "Returns need no picking.", "warning"
+            )
+        if suspects := [code for code in self._no_goods if code not in self.excluded]:
+            cause = f"Postage or fees rather than goods, it seems: {listing(suspects, 12)}."
+            yield self._at(suspects[0], cause, "Set goods_only, or name some under exclude.")
+        if len(self._repeated) and not settings["drop_repeats"]:
+            cause = f"Duplicates of an earlier line: {counted(len(self._repeated), 'line')}."
+            remedy = "They add to refills only. Set drop_repeats to count each once."
+            yield orders.fault(int(self._repeated[0]), "", cause, remedy, "warning")
+        alike = [each for each in self._spellings.values() if len(each) > 1]
+        if alike and not settings["merge_case"]:
+            examples = listing(("/".join(each) for each in alike), 3)
+            cause = (
+                f"Codes that differ only in case, in {counted(len(alike), 'group')}: {examples}."
+            )
+            yield self._at(alike[0][-1], cause, "Set merge_case if they are the same article.")
+        unpadded = {code.lstrip("0"): code for code in self._listed}
+        strangers = set(self.codes) - set(self._listed)
+        if near := sorted(code for code in strangers if code.lstrip("0") in unpadded):
+            cause = f"'{near[0]}' is not listed, but '{unpadded[near[0].lstrip('0')]}' is"
+            more = f", and so with {counted(len(near) - 1, 'other code')}." if near[1:] else "."
+            yield self._at(near[0], cause + more, "A spreadsheet may have dropped leading zeros.")
+
+    def _at(self, code: str, cause: str, remedy: str) -> Fault:
+        row = self._orders["sku"].index(code) if code in self.codes else None
+        return self._orders.fault(row, "sku", cause, remedy, "warning")
+
+    def _repeated_rows(self) -> Ints:
+        """Only lines of one order and SKU are compared in all their columns."""
+        keys = self.order.astype(np.int64) * len(self.codes) + self.sku
+        ordered = np.sort(keys)
+        rows = np.flatnonzero(np.isin(keys, ordered[1:][ordered[1:] == ordered[:-1]])).tolist()
+        columns, seen, repeated = self._orders.table.cells.values(), Counter[tuple[str, ...]](), []
+        for row in rows:
+            seen[cells := tuple(column[row] for column in columns)] += 1
+            repeated += [row] * (seen[cells] > 1)
+        return np.array(repeated, dtype=np.int64)

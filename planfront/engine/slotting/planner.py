@@ -1,0 +1,69 @@
+"""The slotting job behind the interface that every job shares."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from planfront.engine.model.budget import Budget, Request
+from planfront.engine.model.faults import Fault
+from planfront.engine.model.job import Planner
+from planfront.engine.model.plans import Evaluation, Front
+from planfront.engine.model.scenario import Scenario, Table
+from planfront.engine.model.sheets import Sheet
+from planfront.engine.model.validation import Inputs, validate
+from planfront.engine.slotting import studies
+from planfront.engine.slotting.checks import problem_faults
+from planfront.engine.slotting.evaluate import evaluate, read
+from planfront.engine.slotting.job import SLOTTING
+from planfront.engine.slotting.placing import nearest_to
+from planfront.engine.slotting.problem import NOWHERE, Problem
+from planfront.engine.slotting.sheets import Describer
+from planfront.engine.slotting.solve import solve
+
+
+class SlottingPlanner(Planner):
+    def __init__(self, inputs: Inputs) -> None:
+        self.problem = problem = Problem(inputs)
+        self._nearest = nearest_to(problem, problem.today)
+        today = np.where(problem.today == NOWHERE, self._nearest, problem.today)
+        self._today = (
+            today if (problem.today != NOWHERE).any() and (today != NOWHERE).all() else None
+        )
+        self._describer = Describer(problem, self._today)
+
+    def faults(self) -> list[Fault]:
+        return list(problem_faults(self.problem, self._nearest))
+
+    def overview(self) -> list[Sheet]:
+        return self._describer.overview()
+
+    def compile(self, request: Request) -> None:
+        """By solving the smallest of scenarios."""
+        orders = Table.of({"order": "1122", "sku": "abac", "aisle": "xyxy"})
+        tiny = Scenario(SLOTTING, {"orders": orders}).with_settings(sample_orders=1)
+        request = replace(request, only=None, workers=1, start=None)
+        list(SlottingPlanner(validate(tiny)[0]).solve(request, Budget(iterations=5)))
+
+    def solve(self, request: Request, budget: Budget) -> Iterator[Front]:
+        problem = self.problem
+        start = nearest_to(problem, read(problem, request.start)[0]) if request.start else None
+        return solve(problem, self._nearest, start, request, budget)
+
+    def evaluate(self, plan: Mapping[str, Any]) -> Evaluation:
+        return evaluate(self.problem, plan)
+
+    def today(self) -> dict[str, Any] | None:
+        """New SKUs stand in free slots."""
+        if self._today is None:
+            return None
+        aisles = (self.problem.aisles[aisle] for aisle in self._today)
+        return {"assignment": dict(zip(self.problem.skus, aisles, strict=True))}
+
+    def sheets(self, plan: Mapping[str, Any]) -> list[Sheet]:
+        return self._describer.sheets(plan)
+
+    def study(self, name: str, request: Request, budget: Budget) -> Sheet:
+        run = studies.holdout if name == "holdout" else studies.rolling
+        return run(self.problem, self._nearest, request, budget)

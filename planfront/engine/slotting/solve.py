@@ -1,0 +1,83 @@
+"""The curve by the method asked for."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from planfront.engine.model.arrays import Ints
+from planfront.engine.model.budget import Budget, Request
+from planfront.engine.model.plans import Front
+from planfront.engine.pareto.archive import Archive
+from planfront.engine.pareto.exact import ExactRun
+from planfront.engine.pareto.fronts import PlanWriter, goal_number, paced
+from planfront.engine.slotting.exact import exact_problem, model_rows
+from planfront.engine.slotting.hypergraph import new_depot
+from planfront.engine.slotting.job import SLOTTING
+from planfront.engine.slotting.paper_methods import PaperMethod
+from planfront.engine.slotting.problem import Problem
+from planfront.engine.slotting.search import Search
+
+_MOST_PLANS, _PLANS_ON_THE_WAY = 200, 25
+# Up to this size a proof takes seconds.
+_ROWS_FOR_PROOF = 400
+_ITERATIONS_BEFORE_PROOF = 3000
+
+
+def solve(
+    problem: Problem, nearest: Ints, start: Ints | None, request: Request, budget: Budget
+) -> Iterator[Front]:
+    """`nearest` has the fewest moves. `start` is any assignment that keeps the aisles' rules."""
+
+    def fields(snapshot: bytes) -> dict[str, Any]:
+        aisles = map(problem.aisles.__getitem__, np.frombuffer(snapshot, dtype=np.int16).tolist())
+        return {"assignment": dict(zip(problem.skus, aisles, strict=True))}
+
+    def proven() -> Front:
+        archive = Archive.of(
+            exact.archive.points, [snapshot for (snapshot,) in exact.archive.items]
+        )
+        plans = writer.plans(archive, only, _MOST_PLANS)
+        return Front(plans, True, exact.complete and len(plans) == len(archive))
+
+    def streamed(work: Iterator[None], archive: Archive[bytes]) -> Iterator[Front]:
+        """Checking a plan takes a pass over all orders, so few are shown until the end."""
+        yield from paced(work, lambda: Front(writer.plans(archive, only, _PLANS_ON_THE_WAY)))
+        yield Front(writer.plans(archive, only, _MOST_PLANS))
+
+    writer, only = (
+        PlanWriter(SLOTTING.objectives, fields),
+        goal_number(SLOTTING.objectives, request.only),
+    )
+    with budget.stopwatch.paused():
+        budget.announce("Merging identical orders")
+        depot, method = new_depot(problem, problem.demand, problem.today), request.method
+    if method in ("knapsack", "reduce"):
+        paper = PaperMethod(problem, depot, nearest, request)
+        yield from streamed(paper.run(budget, only), paper.archive)
+        return
+    if method not in ("auto", "exact"):
+        budget.announce("Solving the exact model")
+        exact = ExactRun(exact_problem(depot, problem.max_moves), request.workers)
+        yield from paced(exact.run(method, budget, problem.settings, only), proven)
+        return
+    search = Search(depot, nearest, problem.max_moves, request)
+    if start is not None:
+        search.offer(start)
+    if method == "exact" or model_rows(depot) <= _ROWS_FOR_PROOF:
+        exact = ExactRun(exact_problem(depot, problem.max_moves), request.workers)
+        brief = replace(budget.share(0.3), iterations=_ITERATIONS_BEFORE_PROOF)
+        yield from streamed(search.run(brief, only), search.archive)
+        budget.announce("Solving the exact model")
+        list(
+            exact.run(
+                "complete", budget.share(1.0 if method == "exact" else 0.6), problem.settings, only
+            )
+        )
+        if exact.complete or (only is not None and exact.archive):
+            yield proven()
+            return
+        for (snapshot,) in exact.archive.items:
+            search.offer(np.frombuffer(snapshot, dtype=np.int16))
+    yield from streamed(search.run(budget, only), search.archive)
