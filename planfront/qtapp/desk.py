@@ -37,6 +37,7 @@ class Desk(QObject):
     plan_described = Signal()
     selected = Signal()
     view_changed = Signal()
+    solve_requested = Signal()
     activity_changed = Signal()
     reported = Signal(str)
     failed = Signal(object)

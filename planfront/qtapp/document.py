@@ -39,6 +39,7 @@ class Document:
         self.plan_index = 0
         self._wanted: Mapping[str, float] | None = None
         """The objectives of the plan that the user last chose."""
+        self._wanted_end: str | None = None
         if project.result is not None:
             self.take_result(self.solved, project.result, is_new_run=True)
         if project.chosen in range(len(self.points)):
@@ -81,8 +82,13 @@ class Document:
         self.scenario = self._redo.pop()
 
     def choose(self, index: int) -> None:
-        self.plan_index = index
+        self.plan_index, self._wanted_end = index, None
         self._wanted = self.plan and self.plan["objectives"]
+
+    def choose_end(self, objective: str) -> None:
+        """The plan that is best in this, of the results to come too."""
+        self._wanted = None
+        self._wanted_end = objective
 
     def take_result(self, solved: Scenario, result: Result, is_new_run: bool) -> None:
         """Stay near the plan that the user chose, or else take the cheapest or most balanced."""
@@ -101,7 +107,12 @@ class Document:
                 each.name: values.max() if each.maximise else values.min()
                 for each, values in zip(objectives, self.points.T, strict=True)
             }
-            marked = (plan["objectives"] for plan in result.plans if plan.get("cheapest"))
+            end = self._wanted_end
+            marked = (
+                plan["objectives"]
+                for plan in result.plans
+                if (plan["objectives"][end] == best[end] if end else plan.get("cheapest"))
+            )
             self.plan_index = self.nearest(self._wanted or next(marked, best))
 
     @property

@@ -14,7 +14,7 @@ from planfront.engine.model.plans import Alternative, Plan, Result
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.sheets import Sheet
-from planfront.engine.model.validation import read_records, validate
+from planfront.engine.model.validation import read_records
 from planfront.io.export import export_table
 from planfront.io.project_file import save_project
 from planfront.io.roads import declaration, download
@@ -55,8 +55,11 @@ def open_project(context: Context, path: Path) -> Project:
 def inspect(context: Context, key: int) -> tuple[list[Fault], list[Sheet]]:
     """Sends each table's positions first, since the map need not wait for the checks."""
     scenario = context.memory["scenarios"][key]
-    tables = validate(scenario)[0].tables
-    context.send(Message("partial", {name: records.lonlat for name, records in tables.items()}))
+    specs = [spec for spec in scenario.job.tables if spec.places and spec.name in scenario.tables]
+    positions = {
+        spec.name: read_records(spec, scenario.tables[spec.name])[0].lonlat for spec in specs
+    }
+    context.send(Message("partial", positions))
     planner, faults = solving.inspect(scenario)
     if planner is None:
         return faults, []

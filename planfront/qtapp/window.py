@@ -83,6 +83,7 @@ class Window(QMainWindow):
         self.start_page.recent_chosen.connect(self.open_path)
         desk.opened.connect(self._show_document)
         desk.failed.connect(self._show_error)
+        desk.solve_requested.connect(self.solve_action.trigger)
         desk.reported.connect(lambda text: self.statusBar().showMessage(text, 15_000))
         for signal in (
             desk.edited,

@@ -20,7 +20,7 @@ from planfront.qtapp.panels.problems import Problems
 from planfront.qtapp.panels.scenario import PROBLEMS, ScenarioPanel
 from planfront.qtapp.panels.timeline import TimelineWidget
 from planfront.qtapp.panels.trade_offs import TradeOffs
-from planfront.qtapp.theme import make, menu_text
+from planfront.qtapp.theme import make, menu_text, tooltip
 from planfront.qtapp.views import view_for
 from planfront.qtapp.views.base import shown_on
 
@@ -46,6 +46,10 @@ class Workspace(QSplitter):
         )
         self.sheet_grids = {name: Grid() for name in self.view.sheet_tabs}
         self.centre = self.view.centre(self.map)
+        if self.centre is not self.map and self.map.parent() is None:
+            # A job with no map still owns it, so that it ends with the workspace.
+            self.map.setParent(self.centre)
+            self.map.hide()
         self.front_grid, self.filters = Grid(), Filters(desk)
         self.tabs = QTabWidget(documentMode=True)
         self._lay_out()
@@ -156,9 +160,9 @@ class Workspace(QSplitter):
             self.tabs.setCurrentWidget(next(iter(self.sheet_grids.values())))
         self._had_plan = bool(shown.sheets)
         self._show_sheets()
+        self._show_map()
         self.timeline.show_timeline(self.view.timeline(shown))
         self.trade_offs.show_facts(self.view.facts(shown) if shown.sheets else [])
-        self._show_map()
         self._show_selection()
 
     def _show_front(self) -> None:
@@ -183,11 +187,15 @@ class Workspace(QSplitter):
         for number, (name, grid) in enumerate(self.sheet_grids.items()):
             grid.show_content(sheet_content(sheets[name]) if name in sheets else _NO_PLAN)
             self.tabs.setTabVisible(self.tabs.indexOf(grid), name in sheets or number == 0)
+            self.tabs.setTabToolTip(
+                self.tabs.indexOf(grid), tooltip(sheets[name].note if name in sheets else "")
+            )
 
     def _show_selection(self) -> None:
         key = self._desk.selection
         self.map.show_selection(key)
         self.timeline.select_key(key)
+        self.view.show_selection(key)
         for grid in (self.input.grid, *self.sheet_grids.values()):
             grid.select_key(key)
 

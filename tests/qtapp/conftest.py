@@ -4,6 +4,7 @@ import threading
 import pytest
 from PySide6.QtCore import QSettings, QStandardPaths
 
+from planfront.io.examples import example_scenario
 from planfront.qtapp.window import Window
 from tests.shuttles import write_small_scenario
 
@@ -31,6 +32,22 @@ def window(qtbot, qapp, tmp_path):
     window.deleteLater()
     assert not multiprocessing.active_children()
     assert not [thread for thread in set(threading.enumerate()) - threads if not thread.daemon]
+
+
+@pytest.fixture
+def example(window):
+    """Opens a job's example, and solves it for a second."""
+
+    def solved(job):
+        window.open_path(example_scenario(job))
+        window.settle()
+        window.toolbar.time_limit.setValue(1)
+        window.solve()
+        window.settle()
+        assert window.errors == []
+        return window.workspace.view
+
+    return solved
 
 
 @pytest.fixture

@@ -27,7 +27,10 @@ class FrontChart(pg.PlotWidget):
         self._clickable: Flags = np.empty(0, dtype=bool)
         self._plans = 0
         self._asides: list[str] = []
-        self._line, self._notes = pg.PlotCurveItem(antialias=True), [pg.TextItem(), pg.TextItem()]
+        self._line, self._notes = (
+            pg.PlotCurveItem(antialias=True),
+            [pg.TextItem() for _ in range(3)],
+        )
         self._passed_over, self._unsupported, self._supported, self._beside, self._ring = marks = [
             pg.ScatterPlotItem() for _ in range(5)
         ]
@@ -47,6 +50,7 @@ class FrontChart(pg.PlotWidget):
         kept: Flags,
         supported: Flags,
         asides: dict[str, tuple[str, Floats]],
+        cheapest: list[int],
         joined: bool,
     ) -> None:
         """`asides` are plans beside the front, such as today's, each with its label and point."""
@@ -87,8 +91,9 @@ class FrontChart(pg.PlotWidget):
         self._beside.setData(pos=beside, symbol="d", size=14, brush=theme.alert, pen=None)
         for note in self._notes:
             note.setText("")
-        for note, (title, (x, y)) in zip(self._notes, asides.values(), strict=False):
-            note.setText(title, theme.alert)
+        labels = [*asides.values(), *(("Cheapest", plans[index]) for index in cheapest)]
+        for note, (title, (x, y)) in zip(self._notes, labels, strict=False):
+            note.setText(title, theme.ink if title == "Cheapest" else theme.alert)
             note.setAnchor((1.15 if 2 * x > low[0] + high[0] else -0.15, 0.5))
             note.setPos(x, y)
         x_range, y_range = np.column_stack([low - 0.07 * span, high + 0.07 * span])

@@ -99,7 +99,7 @@ class TradeOffs(QWidget):
         def placed(points: Floats) -> Floats:
             return np.column_stack([axis.values(points) for axis in axes])
 
-        asides = {}
+        asides, plans = {}, document.result.plans if document.result else ()
         for name, (title, _) in _ASIDES.items():
             if (plan := getattr(document.result, name, None)) is not None:
                 row = np.array(
@@ -112,6 +112,7 @@ class TradeOffs(QWidget):
             document.kept,
             document.supported,
             asides,
+            [at for at, plan in enumerate(plans) if plan.get("cheapest")],
             len(objectives) == 2,
         )
         self._show_choice()

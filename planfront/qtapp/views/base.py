@@ -96,6 +96,9 @@ class JobView:
     def show_centre(self, shown: Shown) -> None:
         """Bring the centre up to date, after anything that may have changed it."""
 
+    def show_selection(self, key: Key | None) -> None:
+        """In the centre. The map and the tables follow it by themselves."""
+
     def layers(self, shown: Shown) -> list[Layer]:
         """From the bottom up."""
         return []

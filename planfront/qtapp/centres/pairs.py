@@ -1,0 +1,86 @@
+"""A heatmap of the aisles that are picked together."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtCore import QEvent, QRectF, Qt
+from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QToolTip, QWidget
+
+from planfront.engine.model.arrays import Floats
+from planfront.qtapp.centres.heat import heat_colour
+from planfront.qtapp.theme import current_theme, tooltip
+
+_MARGIN, _TITLE, _NAMES = 8, 24, 30
+
+
+class PairMap(QWidget):
+    """Above the diagonal is today, and below it the plan."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._ids: Sequence[str] = ()
+        self._orders: Floats = np.zeros((0, 0))
+        self.setMinimumWidth(200)
+        self.setAccessibleName("Aisles picked together")
+
+    def show_pairs(self, ids: Sequence[str], orders: Floats) -> None:
+        """NaN is not known."""
+        self._ids, self._orders = ids, orders
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, (left, top, cell) = current_theme(), self._grid()
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme.ground))
+            painter.setPen(QColor(theme.ink))
+            painter.drawText(
+                QRectF(_MARGIN, 0, self.width(), _TITLE),
+                Qt.AlignmentFlag.AlignVCenter,
+                "Aisles picked together",
+            )
+            known = np.argwhere(np.isfinite(self._orders))
+            most, gap = np.nanmax(self._orders, initial=1), float(cell > 6)
+            for row, column in known:
+                box = QRectF(left + column * cell, top + row * cell, cell - gap, cell - gap)
+                painter.fillRect(box, heat_colour(self._orders[row, column] / most, theme))
+            painter.setPen(QColor(theme.faint))
+            metrics = painter.fontMetrics()
+            for row in range(
+                0, len(self._ids) if len(known) else 0, int(metrics.height() / cell) + 1
+            ):
+                name = metrics.elidedText(self._ids[row], Qt.TextElideMode.ElideLeft, _NAMES)
+                box = QRectF(0, top + (row + 0.5) * cell - 10, left - 4, 20)
+                painter.drawText(
+                    box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, name
+                )
+            text = (
+                f"Upper right: today. Lower left: this plan. At most {most:,.0f} orders visit both."
+                if len(known)
+                else "Solve to see them."
+            )
+            below = QRectF(
+                _MARGIN,
+                top + cell * len(self._ids) * bool(len(known)) + 6,
+                self.width() - 2 * _MARGIN,
+                60,
+            )
+            painter.drawText(below, Qt.TextFlag.TextWordWrap, text)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            left, top, cell = self._grid()
+            row, column, tip = int((event.y() - top) // cell), int((event.x() - left) // cell), ""
+            if 0 <= min(row, column) <= max(row, column) < len(self._ids) and np.isfinite(
+                self._orders[row, column]
+            ):
+                when = "today" if column > row else "in this plan"
+                aisles = f"{self._ids[row]} and {self._ids[column]}"
+                tip = f"{self._orders[row, column]:,.0f} orders visit {aisles} {when}"
+            QToolTip.showText(event.globalPos(), tooltip(tip), self)
+            return True
+        return super().event(event)
+
+    def _grid(self) -> tuple[float, float, float]:
+        side = min(self.width() - _NAMES - 2 * _MARGIN, self.height() - _TITLE - 60)
+        return _NAMES + _MARGIN, _TITLE, max(side, 10) / max(len(self._ids), 1)
