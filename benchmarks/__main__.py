@@ -2,7 +2,7 @@ import platform
 from argparse import ArgumentParser
 from pathlib import Path
 
-from benchmarks import agenda, app, exact, monitor, patrol, roads, shuttle
+from benchmarks import agenda, app, exact, monitor, patrol, rail, roads, shuttle, slotting
 from planfront.engine.model.budget import all_cores
 
 BENCHMARKS = {
@@ -10,7 +10,9 @@ BENCHMARKS = {
     **shuttle.BENCHMARKS,
     **exact.BENCHMARKS,
     **monitor.BENCHMARKS,
+    **slotting.BENCHMARKS,
     **patrol.BENCHMARKS,
+    **rail.BENCHMARKS,
     **agenda.BENCHMARKS,
     **app.BENCHMARKS,
 }

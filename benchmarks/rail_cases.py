@@ -14,14 +14,22 @@ from planfront.io.tables.reader import read_table
 
 
 def fleet(trains: int, seed: int, hours: float = 1.5) -> Scenario:
-    """Departures spread over so many hours, and each train has 15 to 50% more time than it needs."""
+    """Departures spread over so many hours. Each train has 15 to 50% more time than it needs."""
     random, tracks = np.random.default_rng(seed), []
     for train in range(trains):
         sections = int(random.integers(3, 16))
         lengths = random.dirichlet(np.full(sections, 2)) * random.uniform(80e3, 160e3)
-        slopes = np.clip(2.5 + random.exponential(4.1, sections), 0, 17.5) * random.choice([1, 1, -1], sections)
+        slopes = np.clip(2.5 + random.exponential(4.1, sections), 0, 17.5) * random.choice(
+            [1, 1, -1], sections
+        )
         limits = random.choice([60, 80, 100, 120, 160], sections, p=[0.05, 0.1, 0.25, 0.3, 0.3])
-        tracks += zip([train] * sections, lengths.round().tolist(), slopes.round(1).tolist(), limits.tolist(), strict=True)
+        tracks += zip(
+            [train] * sections,
+            lengths.round().tolist(),
+            slopes.round(1).tolist(),
+            limits.tolist(),
+            strict=True,
+        )
     names = ("track", "length_m", "gradient_permille", "limit_kmh")
     departures_s = 1800 + 60 * random.integers(0, 60 * hours, trains)
     columns = {
@@ -35,10 +43,17 @@ def fleet(trains: int, seed: int, hours: float = 1.5) -> Scenario:
         "accel_mps2": [0.2] * trains,
         "brake_mps2": [0.4] * trains,
     }
-    tables = {"tracks": Table.of(dict(zip(names, zip(*tracks, strict=True), strict=True))), "trains": Table.of(columns)}
+    tables = {
+        "tracks": Table.of(dict(zip(names, zip(*tracks, strict=True), strict=True))),
+        "trains": Table.of(columns),
+    }
     fastest = planner_for(Scenario(JOBS["rail"], tables)).today()["profiles"]
-    arrivals_s = departures_s + [each[-1][0] for each in fastest.values()] * random.uniform(1.15, 1.5, trains)
-    columns["arrival"] = [f"2027-03-0{1 + each // 86_400:.0f}T{clock_text(each)}" for each in arrivals_s]
+    arrivals_s = departures_s + [each[-1][0] for each in fastest.values()] * random.uniform(
+        1.15, 1.5, trains
+    )
+    columns["arrival"] = [
+        f"2027-03-0{1 + each // 86_400:.0f}T{clock_text(each)}" for each in arrivals_s
+    ]
     return Scenario(JOBS["rail"], {**tables, "trains": Table.of(columns)})
 
 

@@ -53,6 +53,8 @@ def sections() -> Iterator[str]:
             ("Objective", "Meaning"), ((f"`{each.name}`", each.help) for each in job.objectives)
         )
         yield table(("Method", "Use"), ((f"`{each.name}`", each.help) for each in job.methods))
+        if job.studies:
+            yield table(("Study", "Use"), ((f"`{each.name}`", each.help) for each in job.studies))
         yield fields("Setting", [each for each in job.settings if each not in ROAD_SETTINGS])
         for spec in job.tables:
             if spec not in ROAD_TABLES:

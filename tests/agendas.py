@@ -10,13 +10,10 @@ from scipy.sparse.csgraph import NegativeCycleError, csgraph_from_dense, floyd_w
 from planfront.engine.jobs import JOBS
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.io.roads.tabular import travel_matrix
+from tests.tables import table
 
 MONDAY = datetime(2027, 3, 1, 8)
 HORIZON_S = 9000
-
-
-def table(header, rows):
-    return Table.of({name: [row[at] for row in rows] for at, name in enumerate(header.split())})
 
 
 def on_matrix(tasks, trips, windows=(), precedences=(), **settings):

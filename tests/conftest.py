@@ -4,12 +4,21 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from planfront.engine.jobs import JOBS
 from tests.map_server import serving
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Under xdist, the tests of one job share a process, so that its kernels are compiled once."""
+    for item in items:
+        job = next((name for name in JOBS if name in item.nodeid), next(iter(JOBS)))
+        item.add_marker(pytest.mark.xdist_group(job))
 
 
 @pytest.fixture(scope="session")

@@ -13,7 +13,7 @@ from tests.maps import lonlat
 
 
 def on_links(links, sites, streets=(), **settings):
-    """Links are {id: (from, to, metres, one-way, seconds)}, sites {node: demand}; the depot is 0."""
+    """Links are {id: (from, to, metres, one-way, seconds)}, sites {node: demand}. Depot: 0."""
     names = ("from", "to", "length_m", "oneway", "time_s")
     columns = dict(zip(names, zip(*links.values(), strict=True), strict=False))
     tables = {

@@ -10,7 +10,7 @@ from planfront.engine.kernels import called_kernel, inner_kernel, kernel
 from planfront.engine.model.arrays import Flags, Floats, Ints
 
 START, END = 0, 1
-"""The visits to home that every sequence begins and ends with. Their task is the one after the last."""
+"""The visits to home that begin and end every sequence. Their task is the one after the last."""
 SIZE, MISSING = 0, 1
 VALUE, BUSY = 0, 1
 

@@ -86,7 +86,7 @@ def _broken_precedences(problem: Problem, visits: list[Visit]) -> Iterator[str]:
             gap_s = done[rule.after].start_s - done[rule.before].end_s
             if not rule.min_gap_s - _SLACK_S <= gap_s <= rule.max_gap_s + _SLACK_S:
                 too = "soon" if gap_s < rule.min_gap_s else "long"
-                yield f"Task '{after}' starts {gap_s:,.0f} s after '{before}' ends, which is too {too}."
+                yield f"Task '{after}' starts {gap_s:,.0f} s after '{before}' ends: too {too}."
 
 
 def _is_inside(visit: Visit, spans: Spans) -> bool:

@@ -26,7 +26,7 @@ def overlap(one: Spans, other: Spans) -> Spans:
 
 
 class Horizon:
-    """Seconds are those that really pass, so a day on which the clocks change has an hour more or less."""
+    """Seconds are those that really pass, so a day when the clocks change has 23 or 25 hours."""
 
     def __init__(
         self, start: time | datetime, end: time | datetime, zone: str | None, home: Floats

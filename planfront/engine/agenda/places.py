@@ -37,7 +37,7 @@ def _list_choices(case: Case, diary: Diary, tools: Tools, at: int) -> None:
 
 @called_kernel
 def choose_places(case: Case, diary: Diary, tools: Tools) -> None:
-    """Each choice keeps the way with the least travel that is in time. Gaps are checked afterwards."""
+    """Each choice keeps the timely way with the least travel. Gaps are checked afterwards."""
     size, choices, labels = diary.counts[SIZE], tools.choices, tools.labels
     for at in range(size):
         _list_choices(case, diary, tools, at)

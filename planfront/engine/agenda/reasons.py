@@ -95,7 +95,10 @@ class Reasons:
         columns = np.searchsorted(problem.used_places, places)
         rules = [rule for rule in problem.precedences if rule.after == task]
         bounds = [
-            (times.early[at] + self._duration_s(stop[0]) + rule.min_gap_s, times.late[at] + self._duration_s(stop[0]) + rule.max_gap_s)
+            (
+            times.early[at] + self._duration_s(stop[0]) + rule.min_gap_s,
+            times.late[at] + self._duration_s(stop[0]) + rule.max_gap_s,
+            )
             for at, stop in enumerate(stops)
             for rule in rules
             if rule.before == stop[0]

@@ -91,7 +91,7 @@ class _Worker:
                 self._owed_moves -= self._breed(min(_FIRST_WALK, 2 * moves), halt)
 
     def _breed(self, first_walk: int, halt: Flags) -> int:
-        """The fullest plans differ in whole districts and days, so they are crossed with each other."""
+        """The fullest plans differ in whole districts and days, so they are crossed."""
         case, tools, population = self._case, self.tools, self._population
         if len(population) < _POPULATION:
             tools.kept[:], moves, hot = self._empty, first_walk, _HOT

@@ -1,6 +1,6 @@
 """The earliest and latest starts of visits in a fixed order.
 
-A greatest gap can make an earlier visit wait, which may delay others in turn. So passes are repeated
+A greatest gap can make an earlier visit wait, which may delay others. So passes are repeated
 until nothing moves, as in the Bellman-Ford algorithm.
 """
 

@@ -219,7 +219,7 @@ def splice(case: Case, diary: Diary, tools: Tools, host: Ints, donor: Ints) -> N
 def roam(
     case: Case, diary: Diary, tools: Tools, shelf: Shelf, moves: int, heat: float, halt: Flags
 ) -> None:
-    """Short walks from plans all along the front, each within about the time that its start takes."""
+    """Short walks from plans all along the front, each within about the time its start takes."""
     rng, points = tools.rng, shelf.points
     while moves > 0 and not halt[0]:
         count = shelf.counts[COUNT]

@@ -71,7 +71,8 @@ def validate(scenario: Scenario) -> tuple[Inputs, list[Fault]]:
 def read_records(spec: TableSpec, table: Table) -> tuple[Records, list[Fault]]:
     faults = [replace(note, table=spec.name) for note in table.notes]
     values = {column.name: _read_column(spec, table, column, faults) for column in spec.columns}
-    records = Records(spec.name, table, values, np.full((len(table), 2), np.nan))
+    lonlat = np.broadcast_to(np.nan, (len(table), 2))
+    records = Records(spec.name, table, values, lonlat.copy() if spec.places else lonlat)
     if spec.required and not len(table):
         remedy = f"Import or add it: {spec.help[0].lower()}{spec.help[1:]}"
         faults.append(records.fault(None, "", f"The {spec.name} table is empty.", remedy))
@@ -107,7 +108,8 @@ def _read_column(spec: TableSpec, table: Table, column: Field, faults: list[Faul
             for index, text in enumerate(cells)
             if text in bad
         )
-    return list(map(parsed.get, cells))
+    is_unchanged = not bad and all(value is text for text, value in parsed.items())
+    return cells if is_unchanged else list(map(parsed.get, cells))
 
 
 def _repeated_ids(records: Records) -> Iterator[Fault]:

@@ -14,7 +14,7 @@ def with_unit(value: float | None, unit: str) -> str:
         return f"{value:.0f} s" if abs(value) < 120 else f"{value / 60:,.1f} min"
     if unit == "%":
         return f"{value:+.1f}%".replace("-", "−")
-    digits = 0 if float(value).is_integer() else 2
+    digits = 0 if float(value).is_integer() or abs(value) >= 1000 else 2
     return f"{value:,.{digits}f} {unit}".strip()
 
 

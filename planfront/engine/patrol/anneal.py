@@ -249,7 +249,7 @@ def _before_long_leg(trips: Trips, routes: Ints, draws: int, rng: Rng) -> int:
 
 @called_kernel
 def _reconnect(stops: Stops, trips: Trips, routes: Ints, bench: Bench, seed: int, rng: Rng) -> int:
-    """Cut and rejoin routes, which moves whole districts as no string can. Returns an item at a cut."""
+    """Cut and rejoin routes, to move whole districts as no string can. Returns an item at a cut."""
     items, at_long_legs = len(trips.near), below(rng, 2)
     for _ in range(1 + below(rng, 2)):
         other = trips.near[seed, below(rng, trips.near.shape[1])]

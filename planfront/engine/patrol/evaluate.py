@@ -70,7 +70,7 @@ class Evaluator:
         return Evaluation(objectives, tuple(broken))
 
     def repeats(self, routes: list[Route]) -> tuple[int, int]:
-        """Of links and of pairs. Every use after the first counts, and history has had its first."""
+        """Of links and of pairs. Every use after the first counts, and history had its first."""
         passes = [step.arc // 2 for route in routes for step in route.steps if step.item < 0]
         pairs = [pair for route in routes for pair in pairwise(route.served)]
         return (

@@ -1,6 +1,6 @@
 """The graph that a patrol's paths run on, and the poses in which each item can be served.
 
-Without turn rules a vertex is a node. On a map it is the end of an arc just driven, so a banned turn
+Without turn rules a vertex is a node. On a map it is the end of the last arc, so a banned turn
 holds across a stop as anywhere else.
 """
 

@@ -1,4 +1,4 @@
-"""The paper's multigraph: a few diverse short paths between two poses, made when first asked for."""
+"""The paper's multigraph: a few diverse short paths between two poses, made on demand."""
 
 import heapq
 from functools import cache

@@ -172,7 +172,7 @@ def insert(atlas: Atlas, rota: Rota, tools: Tools, period: int, kind: int, count
             least, second, own_slot, own_pose = _best_place(atlas, rota, tools, period, item)
             if second - least > most:
                 most, chosen, slot, pose = second - least, item, own_slot, own_pose
-            # Regret looks at every item for each that it inserts, which a whole route is too many for.
+            # Regret looks at every item for each that it inserts: too slow for a whole route.
             if kind == GREEDY or left > 12:
                 break
         link_after(routes, slot, chosen)

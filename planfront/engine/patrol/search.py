@@ -98,7 +98,8 @@ class Search:
         def advance(size: float, hot: float, cold: float) -> Annealing:
             tasks = [
                 partial(
-                    anneal, ground.atlas.stops, ground.trips, run, each.bench, int(size), hot, cold, each.rng
+                    anneal, ground.atlas.stops, ground.trips, run, each.bench,
+                    int(size), hot, cold, each.rng
                 )
                 for run, each in zip(runs, self._walkers, strict=True)
             ]  # fmt: skip
@@ -174,7 +175,14 @@ class Search:
                 halt,
             )
             if (is_first_sweep and turn > 0) or (stage == 0 and random.random() < 0.4):
-                self._plan_afresh(walker, priced, period, per_repeat, max(12 * moves // periods, 6 * ground.items), halt)
+                self._plan_afresh(
+                    walker,
+                    priced,
+                    period,
+                    per_repeat,
+                    max(12 * moves // periods, 6 * ground.items),
+                    halt,
+                )
             own = -(-moves // periods)
             self._reroute(walker, priced, period, per_repeat, free, own, heat[stage:], halt)
 
@@ -186,7 +194,8 @@ class Search:
         run = new_annealing(routes.copy(), walker.bench, ground.prices(per_repeat))
         scale = min(self._leg_cost, 30 * per_repeat) + 4 * per_repeat
         anneal(
-            ground.atlas.stops, priced, run, walker.bench, moves, _HOT * scale / 4, _COLD * scale, walker.rng, halt
+            ground.atlas.stops, priced, run, walker.bench,
+            moves, _HOT * scale / 4, _COLD * scale, walker.rng, halt
         )  # fmt: skip
         if run.best[1] == 0:
             routes[:] = run.routes if walker.random.random() < 0.3 else run.best_routes

@@ -35,7 +35,9 @@ def _thinned(archive: Archive[bytes], most: int) -> Archive[bytes]:
     """Well spread, and with the plans that the table of savings names."""
     costs = archive.points[:, 0]
     limits = np.outer(costs[:1], 1 + np.array(EXTRA_COSTS_PCT) / 100).ravel()
-    kept = sorted({*well_spread(archive.points, most), *np.searchsorted(costs, limits, "right") - 1})
+    kept = sorted(
+        {*well_spread(archive.points, most), *np.searchsorted(costs, limits, "right") - 1}
+    )
     return Archive.of(archive.points[kept], [archive.items[at] for at in kept])
 
 

@@ -1,4 +1,4 @@
-"""Advice that a driver can follow: a few speeds to hold and places to coast from, and what it costs."""
+"""Advice that a driver can follow: a few speeds to hold and places to coast from."""
 
 from collections.abc import Callable
 from functools import partial
@@ -40,7 +40,9 @@ def advise(driver: Driver, run: Run) -> Run:
     kmh = np.where(powered, np.maximum(speed[:-1], speed[1:]) * KMH, 0)
     aims_kmh, ends = _stretches(kmh, seconds, np.diff(speed) / seconds)
     ends_m = mesh.at_m[ends]
-    follower = driver.on(refined(mesh, np.add.outer(ends_m, np.append(_SHIFTS_M, -_SHIFTS_M)).ravel()))
+    follower = driver.on(
+        refined(mesh, np.add.outer(ends_m, np.append(_SHIFTS_M, -_SHIFTS_M)).ravel())
+    )
     middle_m, dials = follower.mesh.at_m[:-1] + np.diff(follower.mesh.at_m) / 2, flat_out(mesh)[1]
     wanted_kwh = run.kwh[driver.first : driver.first + mesh.intervals]
 
@@ -51,7 +53,9 @@ def advise(driver: Driver, run: Run) -> Run:
 
     def error(advice: Floats) -> float:
         late_s, kwh = follower.try_out(*orders(advice))
-        return float(((kwh - wanted_kwh) ** 2).sum() + max(0.0, late_s) * wanted_kwh.max() ** 2 / 20)
+        return float(
+            ((kwh - wanted_kwh) ** 2).sum() + max(0.0, late_s) * wanted_kwh.max() ** 2 / 20
+        )
 
     advice = _closest(np.array([aims_kmh, ends_m]), error)
     return follower.run(*follower.slowest_in_time(partial(orders, advice)))
@@ -73,10 +77,12 @@ def _mesh_along(driver: Driver, profile: Floats) -> tuple[Mesh, Floats]:
 
 
 def _closest(advice: Floats, error: Callable[[Floats], float]) -> Floats:
-    """Change a speed by 1 km/h, or move where a stretch ends, for as long as that lowers the error."""
+    """Change a speed by 1 km/h, or move where a stretch ends, while that lowers the error."""
     least = error(advice)
     for shift_m in _SHIFTS_M:
-        for stretch, (row, step), sign in product(range(advice.shape[1]), ((1, shift_m), (0, 1)), (1, -1)):
+        for stretch, (row, step), sign in product(
+            range(advice.shape[1]), ((1, shift_m), (0, 1)), (1, -1)
+        ):
             while advice[0, stretch] > 1 or row == 1:
                 changed = advice.copy()
                 changed[row, stretch] += sign * step
@@ -91,7 +97,13 @@ def phases(driver: Driver, profile: Floats) -> list[Phase]:
     at_m, (time_s, speed) = _positions(driver, profile), profile.T
     accel, net = np.diff(speed) / np.diff(time_s), _net_accel(driver, at_m, speed)
     actions = np.select(
-        [speed[:-1] + speed[1:] == 0, np.abs(net) <= _IDLE, np.abs(accel) <= _STEADY, net < 0, accel > 0],
+        [
+            speed[:-1] + speed[1:] == 0,
+            np.abs(net) <= _IDLE,
+            np.abs(accel) <= _STEADY,
+            net < 0,
+            accel > 0,
+        ],
         ["stop", "coast", "hold", "brake", "accelerate"],
         "hold",
     ).tolist()
@@ -99,12 +111,25 @@ def phases(driver: Driver, profile: Floats) -> list[Phase]:
     for action, pieces in groupby(range(len(actions)), actions.__getitem__):
         first, *_, last = [*pieces] * 2
         kmh, is_brief = speed[last + 1] * KMH, time_s[last + 1] - time_s[first] < _LEAST_PHASE_S
-        is_minor = is_brief and action != "stop" and abs(speed[last + 1] - speed[first]) * KMH < 2 * _SAME_SPEED_KMH
-        if found and (found[-1].action == action or (is_minor and kmh > 0 and found[-1].action != "stop")):
+        is_minor = (
+            is_brief
+            and action != "stop"
+            and abs(speed[last + 1] - speed[first]) * KMH < 2 * _SAME_SPEED_KMH
+        )
+        if found and (
+            found[-1].action == action or (is_minor and kmh > 0 and found[-1].action != "stop")
+        ):
             keeps_speed = found[-1].action == "hold" and (action != "hold" or kmh < found[-1].kmh)
             found[-1] = found[-1] if keeps_speed else found[-1]._replace(kmh=kmh)
         else:
-            found.append(Phase(action, at_m[first], time_s[first], max(kmh, speed[first] * KMH * (action == "hold"))))
+            found.append(
+                Phase(
+                    action,
+                    at_m[first],
+                    time_s[first],
+                    max(kmh, speed[first] * KMH * (action == "hold")),
+                )
+            )
     return [*found, Phase("stop", at_m[-1], time_s[-1], 0.0)]
 
 
@@ -117,7 +142,10 @@ def _net_accel(driver: Driver, at_m: Floats, speed: Floats) -> Floats:
     """What the engine or the brakes add between these points."""
     train, mean = driver.train, (speed[:-1] + speed[1:]) / 2
     physics = train.physics
-    resisted = train.resistance[sections(train, at_m)] + (physics.linear_drag + physics.air_drag * mean) * mean
+    resisted = (
+        train.resistance[sections(train, at_m)]
+        + (physics.linear_drag + physics.air_drag * mean) * mean
+    )
     return np.diff(speed**2 / 2) / np.maximum(np.diff(at_m), 1e-9) + resisted / physics.inertia
 
 
@@ -144,7 +172,10 @@ def _least_distinct(stretches: list[list[float]]) -> int | None:
     found, least = None, 1.0
     for at, ((one, one_s, _), (other, other_s, _)) in enumerate(pairwise(stretches)):
         if one and other:
-            distinct = min(abs(one - other) / _SAME_SPEED_KMH, min(one_s, other_s) / _LEAST_HOLD_S * abs(one - other) / 10)
+            distinct = min(
+                abs(one - other) / _SAME_SPEED_KMH,
+                min(one_s, other_s) / _LEAST_HOLD_S * abs(one - other) / 10,
+            )
         else:
             distinct = other_s / _LEAST_COAST_S if one and at + 2 < len(stretches) else 1.0
         if distinct < least:

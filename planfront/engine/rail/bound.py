@@ -36,7 +36,9 @@ class _Envelope(NamedTuple):
     resistance: Floats
 
 
-def lower_bounds(problem: Problem, drivers: Sequence[Driver], budget: Budget) -> tuple[float, float]:
+def lower_bounds(
+    problem: Problem, drivers: Sequence[Driver], budget: Budget
+) -> tuple[float, float]:
     """Of the peak in kW, and of the energy in kWh."""
     running = [each for each in drivers if len(each.train.halts) > 1]
     # On vectors this short, threads only wait for each other, and on a busy machine for long.
@@ -83,7 +85,9 @@ def _least_energy_kwh(driver: Driver, budget: Budget) -> float:
         for end in (slice(0, -2), slice(1, -1)):
             square = values[end] * drag * metres - np.diff(worth) * physics.inertia / 2
             speed = np.minimum(fastest, np.cbrt(watts * metres / np.maximum(2 * square, 1e-12)))
-            total += (square * speed**2 + watts * metres / speed + values[end] * resistance * metres).sum() / 2
+            total += (
+                square * speed**2 + watts * metres / speed + values[end] * resistance * metres
+            ).sum() / 2
             slope[end] += (drag * speed**2 + resistance) * metres / 2
             slope[:-2] += physics.inertia * speed**2 / 4
             slope[1:-1] -= physics.inertia * speed**2 / 4
@@ -92,13 +96,20 @@ def _least_energy_kwh(driver: Driver, budget: Budget) -> float:
 
     ranges = [(physics.regeneration, 1 / physics.efficiency)] * len(at_m) + [(1e-9, None)]
     start = np.append(np.full(len(at_m), 1 / physics.efficiency), 1.0)
-    found = minimize(negated, start, jac=True, bounds=ranges, method="L-BFGS-B", options={"maxiter": 20 if budget.spent else 250})
+    found = minimize(
+        negated,
+        start,
+        jac=True,
+        bounds=ranges,
+        method="L-BFGS-B",
+        options={"maxiter": 20 if budget.spent else 250},
+    )
     return float(-negated(found.x)[0] * unit_j / JOULES_PER_KWH)
 
 
 @kernel
 def _still_needed(work: Floats, room: Floats, needed: Floats, useful: Floats) -> None:
-    """From each node on: what must be drawn however fast one comes, and how much speed would help."""
+    """From each node on: what must be drawn however fast one comes, and what speed would help."""
     for cell in range(len(work) - 1, -1, -1):
         wanted = max(0.0, useful[cell + 1] + work[cell])
         useful[cell] = min(wanted, room[cell])
@@ -107,7 +118,7 @@ def _still_needed(work: Floats, room: Floats, needed: Floats, useful: Floats) ->
 
 @kernel
 def _cheapest_way(costs: Floats, reach: Ints, came_from: Ints, queue: Ints) -> None:
-    """Add to each row of costs the least in the row before, over the cells from which it is in reach."""
+    """Add to each row of costs the least in the row before, over the cells that reach it."""
     for row in range(1, len(costs)):
         head = tail = 0
         for cell in range(costs.shape[1]):
@@ -127,7 +138,9 @@ class _Relaxed:
     def __init__(self, driver: Driver, least_kwh: float) -> None:
         mesh, physics = driver.fine_mesh, driver.train.physics
         self.first, self.intervals = driver.first, mesh.intervals
-        at_m, top, resistance = _envelope(driver, refined(mesh, np.linspace(mesh.at_m[0], mesh.at_m[-1], _CELLS)))
+        at_m, top, resistance = _envelope(
+            driver, refined(mesh, np.linspace(mesh.at_m[0], mesh.at_m[-1], _CELLS))
+        )
         per_kwh = physics.efficiency * JOULES_PER_KWH
         work, room = resistance * np.diff(at_m) / per_kwh, physics.inertia * top / per_kwh
         needed, useful = np.zeros((2, len(at_m)))
@@ -176,7 +189,11 @@ def _least_peak_kwh(problem: Problem, trains: list[_Relaxed], budget: Budget) ->
         peak = csc_array(np.append(-np.ones(count), np.zeros(len(trains)))[:, None])
         rows = hstack([peak, csc_array(np.array(ways).T)], format="csr")
         mixed = linprog(
-            np.eye(1, rows.shape[1])[0], rows[:count], -problem.drawn_kwh, rows[count:], np.ones(len(trains))
+            np.eye(1, rows.shape[1])[0],
+            rows[:count],
+            -problem.drawn_kwh,
+            rows[count:],
+            np.ones(len(trains)),
         )
         if not mixed.success or mixed.fun <= best * (1 + _CLOSE_ENOUGH) or budget.spent:
             break

@@ -1,4 +1,4 @@
-"""The paper's heuristics: each train drives flat out under a speed cap for each billing interval."""
+"""The paper's heuristics: trains drive flat out under a speed cap for each billing interval."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -26,7 +26,13 @@ _IDLE_GENERATIONS = 300
 
 @kernel
 def _drive_all(
-    mesh: Mesh, orders: Orders, dials: Floats, caps: Floats, kwh: Floats, late_s: Floats, trace: Floats
+    mesh: Mesh,
+    orders: Orders,
+    dials: Floats,
+    caps: Floats,
+    kwh: Floats,
+    late_s: Floats,
+    trace: Floats,
 ) -> None:
     for row in range(len(caps)):
         for interval in range(mesh.intervals):
@@ -38,12 +44,16 @@ class Capped:
     def __init__(self, problem: Problem, drivers: Sequence[Driver]) -> None:
         self._problem, self._drivers = problem, drivers
         self._orders = [flat_out(driver.mesh, BRAKING_TO_CAPS) for driver in drivers]
-        self.best: Caps = [np.full(each.mesh.intervals, each.train.physics.top_speed) for each in drivers]
+        self.best: Caps = [
+            np.full(each.mesh.intervals, each.train.physics.top_speed) for each in drivers
+        ]
 
     def runs(self) -> Runs:
         for train, caps in enumerate(self.best):
             self._drive(train, caps[None])
-        return tuple(each.run(*orders) for each, orders in zip(self._drivers, self._orders, strict=True))
+        return tuple(
+            each.run(*orders) for each, orders in zip(self._drivers, self._orders, strict=True)
+        )
 
     def tailor(self, budget: Budget) -> None:
         """At the peak, slow the train with most slack, until none can be. The cheapest is kept."""
@@ -81,7 +91,9 @@ class Capped:
         for own, seed in zip(population, self.best, strict=True):
             own[0] = seed
         least, idle, bred = math.inf, 0, 0
-        while idle < _IDLE_GENERATIONS and bred < (budget.iterations or math.inf) and not budget.spent:
+        while (
+            idle < _IDLE_GENERATIONS and bred < (budget.iterations or math.inf) and not budget.spent
+        ):
             costs = self._costs(population, request.workers)
             best, idle, bred = int(costs.argmin()), idle + 1, bred + _INDIVIDUALS
             if costs[best] < least:
@@ -89,7 +101,9 @@ class Capped:
             yield
             in_time = np.isfinite(costs)
             fitness = np.where(in_time, costs[in_time].max(initial=0) - costs, 0) + 1e-9
-            mothers, fathers = random.choice(_INDIVIDUALS, (2, _INDIVIDUALS), p=fitness / fitness.sum())
+            mothers, fathers = random.choice(
+                _INDIVIDUALS, (2, _INDIVIDUALS), p=fitness / fitness.sum()
+            )
             mutants = 1 + random.choice(_INDIVIDUALS - 1, _MUTATIONS, replace=False)
             for own, kept, top in zip(population, self.best, tops, strict=True):
                 own[:] = np.where(np.arange(own.shape[1]) % 2, own[fathers], own[mothers])
@@ -117,7 +131,10 @@ class Capped:
 
         tasks = [partial(drive_some, first) for first in range(workers)]
         fleet_kwh = np.sum(run_together(tasks, workers, Budget()), axis=0)
-        costs = [self._problem.cost(*self._problem.objectives(row)) for row in np.nan_to_num(fleet_kwh, posinf=0)]
+        costs = [
+            self._problem.cost(*self._problem.objectives(row))
+            for row in np.nan_to_num(fleet_kwh, posinf=0)
+        ]
         return np.where(np.isfinite(fleet_kwh[:, 0]), costs, np.inf)
 
     def _drive(self, train: int, caps: Floats) -> tuple[Floats, Floats]:

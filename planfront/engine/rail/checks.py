@@ -17,13 +17,17 @@ def problem_faults(problem: Problem, drivers: Sequence[Driver]) -> Iterator[Faul
         if found := _why_not(driver):
             column, cause, remedy = found
             cause = f"Train '{driver.train.id}' {cause}."
-            yield problem.tables["trains"].fault(driver.train.row, column, cause, remedy, "infeasible")
+            yield problem.tables["trains"].fault(
+                driver.train.row, column, cause, remedy, "infeasible"
+            )
 
 
 def _why_not(driver: Driver) -> tuple[str, str, str] | None:
     train, mesh = driver.train, driver.fine_mesh
     if train.start_speed and train.start_speed > (most := math.sqrt(2 * mesh.top[0, 0])) + 1e-9:
-        cause = f"is too fast for the limits and stops ahead, which allow {most * KMH:.1f} km/h there"
+        cause = (
+            f"is too fast for the limits and stops ahead, which allow {most * KMH:.1f} km/h there"
+        )
         return "now_kmh", cause, "Check its speed and position."
     late_s, trace = driver.fastest_trace
     if late_s >= STALLED:
@@ -36,7 +40,9 @@ def _why_not(driver: Driver) -> tuple[str, str, str] | None:
         return None
     arrivals_s = [trace[np.searchsorted(trace[:, 2], halt.at_m), 0] for halt in train.halts]
     halt, arrival_s = next(
-        (halt, seconds) for halt, seconds in zip(train.halts, arrivals_s, strict=True) if seconds > halt.arrive_by_s
+        (halt, seconds)
+        for halt, seconds in zip(train.halts, arrivals_s, strict=True)
+        if seconds > halt.arrive_by_s
     )
     where = "" if halt is train.halts[-1] else f" at {halt.name or f'km {halt.at_m / 1000:g}'}"
     earliest = f"{clock_text(math.ceil(arrival_s))}:{math.ceil(arrival_s) % 60:02}"

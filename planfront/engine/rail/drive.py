@@ -1,4 +1,4 @@
-"""Drive one train by its orders: power below a target speed, coast above it, and brake when it must.
+"""Drive one train by its orders: power below a target speed, coast above it, brake if it must.
 
 Each piece has a constant acceleration, and ends exactly where that has to change.
 """
@@ -15,7 +15,7 @@ from planfront.engine.rail.meter import drag_n, piece_kwh
 from planfront.engine.rail.problem import Physics
 
 CAP, LEVEL, EDGE = range(3)
-"""Each interval has three dials, and after them each halt has one. All run from 0 to 1, the fastest.
+"""Each interval has three dials, and after them each halt has one. All run from 0 to 1 (fastest).
 
 `CAP` is a share of the top speed, and `LEVEL` picks among the target curves. Below one half, `EDGE`
 coasts through the interval's last part. Above, it takes a higher cap of the next interval early.
@@ -44,13 +44,17 @@ def flat_out(mesh: Mesh, manner: int = COASTING) -> tuple[Orders, Floats]:
 
 
 @inner_kernel
-def _most_accel(physics: Physics, resistance: float, speed: float, fineness: float) -> tuple[float, float]:
+def _most_accel(
+    physics: Physics, resistance: float, speed: float, fineness: float
+) -> tuple[float, float]:
     """And the speed up to which that holds."""
     if physics.power == np.inf and physics.force == np.inf:
         return physics.accel, np.inf
     until = speed * (1 + fineness) + fineness
     for at_speed in (physics.top_speed, 1.5 * speed + 1, until):
-        pull_n = min(physics.force, physics.power / at_speed) - drag_n(physics, at_speed) - resistance
+        pull_n = (
+            min(physics.force, physics.power / at_speed) - drag_n(physics, at_speed) - resistance
+        )
         if pull_n >= physics.inertia * physics.accel:
             return physics.accel, max(at_speed, until)
     if pull_n > 0:
@@ -82,7 +86,9 @@ def _braking_line(mesh: Mesh, dials: Floats, interval: int) -> float:
         braked = mesh.physics.brake * (mesh.first_interval + later) * mesh.interval_s
         if braked >= least:
             break
-        least = min(least, max(dials[DIALS * later + CAP] * mesh.physics.top_speed, _SLOWEST_CAP) + braked)
+        least = min(
+            least, max(dials[DIALS * later + CAP] * mesh.physics.top_speed, _SLOWEST_CAP) + braked
+        )
     return least
 
 
@@ -96,8 +102,12 @@ def _target(targets: Floats, level: float, segment: int, share: float) -> tuple[
     """Here, and at the segment's end."""
     lower = int(level)
     upper, weight = min(lower + 1, len(targets) - 1), level - lower
-    start = targets[lower, segment, 0] + weight * (targets[upper, segment, 0] - targets[lower, segment, 0])
-    end = targets[lower, segment, 1] + weight * (targets[upper, segment, 1] - targets[lower, segment, 1])
+    start = targets[lower, segment, 0] + weight * (
+        targets[upper, segment, 0] - targets[lower, segment, 0]
+    )
+    end = targets[lower, segment, 1] + weight * (
+        targets[upper, segment, 1] - targets[lower, segment, 1]
+    )
     return start + share * (end - start), end
 
 
@@ -105,11 +115,15 @@ def _target(targets: Floats, level: float, segment: int, share: float) -> tuple[
 def _metres_until(energy: float, accel: float, here: float, end: float, ahead_m: float) -> float:
     """Until the train meets a line over the rest of the segment, which it is not on now."""
     gap, gap_at_end = here - energy, end - energy - accel * ahead_m
-    return ahead_m * gap / (gap - gap_at_end) if abs(gap) > _SAME and gap * gap_at_end < 0 else ahead_m
+    return (
+        ahead_m * gap / (gap - gap_at_end) if abs(gap) > _SAME and gap * gap_at_end < 0 else ahead_m
+    )
 
 
 @kernel
-def drive(mesh: Mesh, orders: Orders, dials: Floats, kwh: Floats, trace: Floats) -> tuple[float, int]:
+def drive(
+    mesh: Mesh, orders: Orders, dials: Floats, kwh: Floats, trace: Floats
+) -> tuple[float, int]:
     """Returns the seconds by which it is latest at any halt, and the points put into `trace`.
 
     `kwh` gets the energy of each of the train's intervals. A point is a time, speed and position.
@@ -144,7 +158,10 @@ def drive(mesh: Mesh, orders: Orders, dials: Floats, kwh: Floats, trace: Floats)
             top, top_end = _between(mesh.top[segment], share), mesh.top[segment, 1]
             floor, floor_end = _between(mesh.floor[segment], share), mesh.floor[segment, 1]
             goal, goal_end = _target(orders.targets, level, segment, share)
-            goal, goal_end = max(floor, min(goal, cap, top)), max(floor_end, min(goal_end, cap, top_end))
+            goal, goal_end = (
+                max(floor, min(goal, cap, top)),
+                max(floor_end, min(goal_end, cap, top_end)),
+            )
             if orders.manner != COASTING:
                 top, top_end = goal, goal_end
             resistance = mesh.resistance[segment]
@@ -155,10 +172,15 @@ def drive(mesh: Mesh, orders: Orders, dials: Floats, kwh: Floats, trace: Floats)
             elif energy <= goal + _SAME:
                 accel = min(most, max(accel, (goal_end - energy) / ahead_m))
             if energy >= top - _SAME:
-                accel = min(accel, -brake if energy > top + _SAME else max(-brake, (top_end - energy) / ahead_m))
+                accel = min(
+                    accel,
+                    -brake if energy > top + _SAME else max(-brake, (top_end - energy) / ahead_m),
+                )
             stop_s = switch_s
             if speed + brake * now_s < line - 1e-6:
-                stop_s = min(stop_s, now_s + (line - speed - brake * now_s) / max(accel + brake, 1e-12))
+                stop_s = min(
+                    stop_s, now_s + (line - speed - brake * now_s) / max(accel + brake, 1e-12)
+                )
             elif energy > floor + _SAME:
                 accel = -brake
 
@@ -182,12 +204,17 @@ def drive(mesh: Mesh, orders: Orders, dials: Floats, kwh: Floats, trace: Floats)
                 metres, now_s = seconds * (speed + reached) / 2, stop_s
             else:
                 now_s += seconds
-            kwh[interval] += piece_kwh(physics, physics.inertia * accel + resistance, speed, reached, seconds)
+            kwh[interval] += piece_kwh(
+                physics, physics.inertia * accel + resistance, speed, reached, seconds
+            )
             at_m, speed = at_m + metres, reached
             if metres >= ahead_m:
                 segment += 1
                 at_m = mesh.at_m[segment]
-            if speed * speed / 2 < min(floor, floor_end) - _SAME and accel == most <= 0 < physics.lowest_speed:
+            if (
+                speed * speed / 2 < min(floor, floor_end) - _SAME
+                and accel == most <= 0 < physics.lowest_speed
+            ):
                 return STALLED + at_m, points
         late_s = max(late_s, now_s - halt_s[halt + 1, 1])
     return late_s, points

@@ -39,7 +39,9 @@ def evaluate(problem: Problem, plan: Mapping[str, Any]) -> Evaluation:
     details = {"cost": tidy(problem.cost(peak_kw, energy_kwh))}
     if problem.settings["year_kwh"] is not None:
         details["annual_cost"] = tidy(problem.annual_cost(peak_kw, energy_kwh))
-    return Evaluation({"peak_kw": tidy(peak_kw), "energy_kwh": tidy(energy_kwh)}, tuple(broken), details)
+    return Evaluation(
+        {"peak_kw": tidy(peak_kw), "energy_kwh": tidy(energy_kwh)}, tuple(broken), details
+    )
 
 
 def read(problem: Problem, plan: Mapping[str, Any]) -> tuple[dict[Train, Floats], list[str]]:
@@ -54,13 +56,21 @@ def read(problem: Problem, plan: Mapping[str, Any]) -> tuple[dict[Train, Floats]
             points = profiles[train] = np.array(given[train.id], dtype=float)
         except (TypeError, ValueError):
             points = np.zeros(0)
-        if points.shape[1:] != (2,) or not (np.abs(points) < 1e7).all() or (np.diff(points[:, 0]) < 0).any():
+        if (
+            points.shape[1:] != (2,)
+            or not (np.abs(points) < 1e7).all()
+            or (np.diff(points[:, 0]) < 0).any()
+        ):
             raise refuse(f"The profile of train '{train.id}' is malformed.", remedy)
     unknown = [f"There is no train '{key}'." for key in given if key not in ids]
-    return profiles, unknown + [f"Train '{key}' has no profile." for key in sorted(ids - given.keys())]
+    return profiles, unknown + [
+        f"Train '{key}' has no profile." for key in sorted(ids - given.keys())
+    ]
 
 
-def motion_of(problem: Problem, train: Train, profile: Floats, also_at_s: Floats | None = None) -> Motion:
+def motion_of(
+    problem: Problem, train: Train, profile: Floats, also_at_s: Floats | None = None
+) -> Motion:
     time_s, speed = profile[:, 0] + train.departure_s, profile[:, 1]
     step_s = np.diff(time_s)
     at_m = train.halts[0].at_m + np.append(0, np.cumsum(step_s * (speed[:-1] + speed[1:]) / 2))
@@ -68,13 +78,17 @@ def motion_of(problem: Problem, train: Train, profile: Floats, also_at_s: Floats
     bounds = train.track.bounds[(train.track.bounds > at_m[0]) & (train.track.bounds < at_m[-1])]
     piece = np.searchsorted(np.maximum.accumulate(at_m), bounds) - 1
     there = np.sqrt(np.maximum(speed[piece] ** 2 + 2 * accel[piece] * (bounds - at_m[piece]), 0))
-    crossings_s = time_s[piece] + 2 * (bounds - at_m[piece]) / np.maximum(speed[piece] + there, 1e-12)
+    crossings_s = time_s[piece] + 2 * (bounds - at_m[piece]) / np.maximum(
+        speed[piece] + there, 1e-12
+    )
     clock_s = problem.interval_s * np.arange(*np.ceil(time_s[[0, -1]] / problem.interval_s))
     cuts_s = np.concatenate([crossings_s, clock_s, () if also_at_s is None else also_at_s])
     cuts_s = np.setdiff1d(cuts_s[(cuts_s > time_s[0]) & (cuts_s < time_s[-1])], time_s)
     piece = np.searchsorted(time_s, cuts_s) - 1
     since_s = cuts_s - time_s[piece]
-    at_m = np.insert(at_m, piece + 1, at_m[piece] + since_s * (speed[piece] + accel[piece] * since_s / 2))
+    at_m = np.insert(
+        at_m, piece + 1, at_m[piece] + since_s * (speed[piece] + accel[piece] * since_s / 2)
+    )
     speed = np.insert(speed, piece + 1, speed[piece] + accel[piece] * since_s)
     section = np.searchsorted(train.track.bounds[1:-1], (at_m[:-1] + at_m[1:]) / 2)
     time_s, accel = np.insert(time_s, piece + 1, cuts_s), np.insert(accel, piece + 1, accel[piece])
@@ -103,8 +117,12 @@ def interval_kwh(problem: Problem, train: Train, motion: Motion) -> Floats:
     first, last = start + shares[:-1] * (end - start), start + shares[1:] * (end - start)
     mean_w = (drawn_w(first) + 4 * drawn_w((first + last) / 2) + drawn_w(last)) / 6
     joules = (mean_w * np.diff(shares, axis=0)).sum(axis=0) * np.diff(motion.time_s)
-    interval = (motion.time_s[:-1] + motion.time_s[1:]) / 2 // problem.interval_s - problem.first_interval
-    return np.bincount(np.maximum(interval, 0).astype(int), joules / JOULES_PER_KWH, problem.intervals)
+    interval = (
+        motion.time_s[:-1] + motion.time_s[1:]
+    ) / 2 // problem.interval_s - problem.first_interval
+    return np.bincount(
+        np.maximum(interval, 0).astype(int), joules / JOULES_PER_KWH, problem.intervals
+    )
 
 
 def _kink_speeds(train: Train, motion: Motion) -> Floats:
@@ -116,7 +134,9 @@ def _kink_speeds(train: Train, motion: Motion) -> Floats:
         pull = np.maximum(-steady, 1e-30)
         kinks[0] = 2 * pull / (drags[1] + np.sqrt(drags[1] ** 2 + 4 * drags[0] * pull))
     fastest = np.maximum(motion.speed[:-1], motion.speed[1:])
-    for piece in np.flatnonzero((-steady * fastest > physics.regen_power) & (physics.regeneration > 0)):
+    for piece in np.flatnonzero(
+        (-steady * fastest > physics.regen_power) & (physics.regeneration > 0)
+    ):
         roots = np.roots([*drags, steady[piece], physics.regen_power]).real
         kinks[1 : 1 + len(roots), piece] = roots
     return kinks
@@ -128,16 +148,22 @@ def _broken_rules(train: Train, motion: Motion) -> Iterator[str]:
     force = force_n(train, motion, ends)
     halts_m = np.array([halt.at_m for halt in train.halts])
     from_halt_m = np.maximum(np.abs(at_m[:, None] - halts_m).min(axis=1) - _STOP_SLACK_M, 0)
-    lowest = np.minimum(min(physics.lowest_speed, train.track.limit.min()), np.sqrt(2 * RAMP_MPS2 * from_halt_m))
+    lowest = np.minimum(
+        min(physics.lowest_speed, train.track.limit.min()), np.sqrt(2 * RAMP_MPS2 * from_halt_m)
+    )
     # Rounding may leave a sliver of one piece in the next section.
     is_real = step_s > _TIME_SLACK_S
     rules = {
-        "is over its speed limit": ends.max(axis=0) > np.minimum(train.track.limit[section], physics.top_speed) + _SPEED_SLACK,
+        "is over its speed limit": ends.max(axis=0)
+        > np.minimum(train.track.limit[section], physics.top_speed) + _SPEED_SLACK,
         "is below its lowest speed": speed < lowest - _SPEED_SLACK,
         "accelerates too hard": np.diff(speed) > physics.accel * _LIMIT_SLACK * step_s + 1e-7,
         "brakes too hard": -np.diff(speed) > physics.brake * _LIMIT_SLACK * step_s + 1e-7,
-        "needs more power than it has": is_real & ((force * ends).max(axis=0) > physics.power * _LIMIT_SLACK),
-        "needs more force than it has": is_real & ends.any(axis=0) & (force.max(axis=0) > physics.force * _LIMIT_SLACK),
+        "needs more power than it has": is_real
+        & ((force * ends).max(axis=0) > physics.power * _LIMIT_SLACK),
+        "needs more force than it has": is_real
+        & ends.any(axis=0)
+        & (force.max(axis=0) > physics.force * _LIMIT_SLACK),
     }  # fmt: skip
     for rule, is_broken in rules.items():
         if is_broken.any():
@@ -155,10 +181,14 @@ def _broken_timetable(train: Train, motion: Motion) -> Iterator[str]:
     if train.start_speed and time_s[0] > start.leave_from_s + _TIME_SLACK_S:
         yield "is moving now, and its profile begins later"
     if speed[-1] > _SPEED_SLACK or abs(at_m[-1] - train.halts[-1].at_m) > _STOP_SLACK_M:
-        yield f"ends at km {at_m[-1] / 1000:.3f} and {speed[-1] * KMH:.1f} km/h, not at rest at the track's end"
+        end = f"km {at_m[-1] / 1000:.3f} and {speed[-1] * KMH:.1f} km/h"
+        yield f"ends at {end}, not at rest at the track's end"
         return
     for halt in ahead:
-        where, resting_s = f"km {halt.at_m / 1000:.2f}", time_s[(np.abs(at_m - halt.at_m) <= _STOP_SLACK_M) & (speed <= _SPEED_SLACK)]
+        where, resting_s = (
+            f"km {halt.at_m / 1000:.2f}",
+            time_s[(np.abs(at_m - halt.at_m) <= _STOP_SLACK_M) & (speed <= _SPEED_SLACK)],
+        )
         if not len(resting_s):
             yield f"does not stop at {where}"
         elif (late_s := resting_s[0] - halt.arrive_by_s) > _TIME_SLACK_S:

@@ -5,7 +5,16 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from planfront.engine.model.fields import Field
-from planfront.engine.model.job import LAT_NAMES, LON_NAMES, Job, Method, Objective, Planner, Study, TableSpec
+from planfront.engine.model.job import (
+    LAT_NAMES,
+    LON_NAMES,
+    Job,
+    Method,
+    Objective,
+    Planner,
+    Study,
+    TableSpec,
+)
 from planfront.engine.network.declaration import id_column, name_column
 
 if TYPE_CHECKING:
@@ -21,7 +30,14 @@ TRACKS = TableSpec(
     "Tracks",
     "The sections of each track, in driving order.",
     (
-        Field("track", "text", "Track", "The same for all its sections.", required=True, aliases=("track_id",)),
+        Field(
+            "track",
+            "text",
+            "Track",
+            "The same for all its sections.",
+            required=True,
+            aliases=("track_id",),
+        ),
         _number("length_m", "Length", "Of the section.", "m", required=True, minimum=0.001),
         _number(
             "gradient_permille",
@@ -60,8 +76,16 @@ OPTIONAL = (
     _number("min_kmh", "Lowest speed", "Except near a stop.", "km/h"),
     _number("drag_n_per_mps", "Linear drag", "Times the speed in m/s, in newtons."),
     _number("drag_n_per_mps2", "Air drag", "Times the square of the speed in m/s, in newtons."),
-    _number("efficiency", "Efficiency", "The share of the power drawn that reaches the wheels.", minimum=0.01, maximum=1),
-    _number("regeneration", "Regeneration", "The share of braking power that is fed back.", maximum=1),
+    _number(
+        "efficiency",
+        "Efficiency",
+        "The share of the power drawn that reaches the wheels.",
+        minimum=0.01,
+        maximum=1,
+    ),
+    _number(
+        "regeneration", "Regeneration", "The share of braking power that is fed back.", maximum=1
+    ),
     _number("max_regen_kw", "Electric brake", "The most braking power that regenerates.", "kW"),
     _number("mass_factor", "Mass factor", "In place of the setting.", minimum=1),
     _number("rolling", "Rolling", "In place of the setting.", maximum=1),
@@ -73,9 +97,25 @@ _TRAINS = TableSpec(
     "The timetable. What a row leaves blank comes from its stock.",
     (
         id_column("train", "train_id", "train"),
-        Field("track", "text", "Track", "It runs the whole of this track.", required=True, aliases=("track_id",)),
-        Field("departure", "time", "Departure", "The earliest.", required=True, aliases=("departure_time",)),
-        Field("arrival", "time", "Arrival", "The latest.", required=True, aliases=("arrival_time",)),
+        Field(
+            "track",
+            "text",
+            "Track",
+            "It runs the whole of this track.",
+            required=True,
+            aliases=("track_id",),
+        ),
+        Field(
+            "departure",
+            "time",
+            "Departure",
+            "The earliest.",
+            required=True,
+            aliases=("departure_time",),
+        ),
+        Field(
+            "arrival", "time", "Arrival", "The latest.", required=True, aliases=("arrival_time",)
+        ),
         *NEEDED,
         *OPTIONAL,
         Field("stock", "text", "Stock", "The id of its rolling stock.", refers_to="stock"),
@@ -113,30 +153,126 @@ RECORDING = TableSpec(
     "Recorded run",
     "The GPS fixes of one run, to estimate its energy.",
     (
-        Field("time", "text", "Time", "Such as 2027-03-01T07:25:00Z.", required=True, aliases=("timestamp",)),
-        _number("lon", "Longitude", "On WGS 84.", required=True, aliases=LON_NAMES[1:], minimum=-180, maximum=180),
-        _number("lat", "Latitude", "On WGS 84.", required=True, aliases=LAT_NAMES[1:], minimum=-90, maximum=90),
-        _number("elevation_m", "Elevation", "Above the sea.", "m", aliases=("ele", "altitude"), minimum=None),
+        Field(
+            "time",
+            "text",
+            "Time",
+            "Such as 2027-03-01T07:25:00Z.",
+            required=True,
+            aliases=("timestamp",),
+        ),
+        _number(
+            "lon",
+            "Longitude",
+            "On WGS 84.",
+            required=True,
+            aliases=LON_NAMES[1:],
+            minimum=-180,
+            maximum=180,
+        ),
+        _number(
+            "lat",
+            "Latitude",
+            "On WGS 84.",
+            required=True,
+            aliases=LAT_NAMES[1:],
+            minimum=-90,
+            maximum=90,
+        ),
+        _number(
+            "elevation_m",
+            "Elevation",
+            "Above the sea.",
+            "m",
+            aliases=("ele", "altitude"),
+            minimum=None,
+        ),
     ),
     required=False,
 )
 
 _SETTINGS = (
-    _number("peak_price", "Peak price", "For each kW above the historic peak.", "/kW", default=96.18),
+    _number(
+        "peak_price", "Peak price", "For each kW above the historic peak.", "/kW", default=96.18
+    ),
     _number("energy_price", "Energy price", "For each kWh.", "/kWh", default=0.0184),
-    _number("historic_peak_kw", "Peak so far", "The year's peak, which is paid for already.", "kW", default=0.0),
-    Field("interval_s", "integer", "Interval", "Of the bill, from midnight.", "s", default=900, minimum=1),
-    _number("mass_factor", "Mass factor", "For the locomotive's turning parts.", default=1.06, minimum=1),
-    _number("rolling", "Rolling", "Rolling resistance, as a share of the weight.", default=0.001, maximum=1),
-    Field("now", "time", "Re-plan from", "Trains with now_m go on from there. Others have not left."),
-    _number("drawn_kwh", "Drawn so far", "In the interval that holds now.", "kWh", default=0.0, minimum=None),
-    _number("year_kwh", "Year's energy", "Without these trains. With it, the annual bill is shown.", "kWh"),
-    _number("flat_price", "Flat price", "Of the annual tariff for few hours of use.", "/kWh", default=0.0569),
-    _number("flat_up_to_h", "Flat up to", "The year's energy divided by its peak.", "h", default=2500.0),
-    Field("recorded_train", "text", "Recorded train", "Whose run was recorded. The default is the first."),
+    _number(
+        "historic_peak_kw",
+        "Peak so far",
+        "The year's peak, which is paid for already.",
+        "kW",
+        default=0.0,
+    ),
+    Field(
+        "interval_s",
+        "integer",
+        "Interval",
+        "Of the bill, from midnight.",
+        "s",
+        default=900,
+        minimum=1,
+    ),
+    _number(
+        "mass_factor", "Mass factor", "For the locomotive's turning parts.", default=1.06, minimum=1
+    ),
+    _number(
+        "rolling",
+        "Rolling",
+        "Rolling resistance, as a share of the weight.",
+        default=0.001,
+        maximum=1,
+    ),
+    Field(
+        "now", "time", "Re-plan from", "Trains with now_m go on from there. Others have not left."
+    ),
+    _number(
+        "drawn_kwh",
+        "Drawn so far",
+        "In the interval that holds now.",
+        "kWh",
+        default=0.0,
+        minimum=None,
+    ),
+    _number(
+        "year_kwh",
+        "Year's energy",
+        "Without these trains. With it, the annual bill is shown.",
+        "kWh",
+    ),
+    _number(
+        "flat_price",
+        "Flat price",
+        "Of the annual tariff for few hours of use.",
+        "/kWh",
+        default=0.0569,
+    ),
+    _number(
+        "flat_up_to_h", "Flat up to", "The year's energy divided by its peak.", "h", default=2500.0
+    ),
+    Field(
+        "recorded_train",
+        "text",
+        "Recorded train",
+        "Whose run was recorded. The default is the first.",
+    ),
     _number("metered_kwh", "Metered", "What the meter showed for the recorded run.", "kWh"),
-    Field("seeded", "flag", "Seeded", "Begin with the plan of tailored.", default=True, method="genetic"),
-    _number("step_s", "Time step", "How often the acceleration may change.", "s", default=60.0, minimum=1, method="nlp"),
+    Field(
+        "seeded",
+        "flag",
+        "Seeded",
+        "Begin with the plan of tailored.",
+        default=True,
+        method="genetic",
+    ),
+    _number(
+        "step_s",
+        "Time step",
+        "How often the acceleration may change.",
+        "s",
+        default=60.0,
+        minimum=1,
+        method="nlp",
+    ),
 )
 
 
@@ -166,7 +302,15 @@ RAIL = Job(
     planner=_planner,
     studies=(
         Study("coordination", "Fleet against separate", "What planning all trains together saves."),
-        Study("slack", "Bill against slack", "What longer or shorter running times would do to the bill."),
-        Study("recorded", "Energy of the recorded run", "Estimate it from GPS, and compare it with the meter."),
+        Study(
+            "slack",
+            "Bill against slack",
+            "What longer or shorter running times would do to the bill.",
+        ),
+        Study(
+            "recorded",
+            "Energy of the recorded run",
+            "Estimate it from GPS, and compare it with the meter.",
+        ),
     ),
 )

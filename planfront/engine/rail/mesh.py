@@ -44,9 +44,13 @@ def new_mesh(problem: Problem, train: Train) -> Mesh:
     near = np.append(_NEAR_A_HALT_M, np.array([-1, 1]) * lowest / RAMP_MPS2)
     at_m = _with_nodes(halts_m, train.track.bounds)
     at_m = _with_nodes(at_m, np.append((halts_m[:-1] + halts_m[1:]) / 2, halts_m[:, None] + near))
-    at_m = _with_nodes(at_m, np.linspace(halts_m[0], halts_m[-1], count), np.ptp(halts_m) / count / 10)
+    at_m = _with_nodes(
+        at_m, np.linspace(halts_m[0], halts_m[-1], count), np.ptp(halts_m) / count / 10
+    )
     limit, top = _ceiling(train, at_m, halts_m)
-    at_m = _with_nodes(at_m, at_m[1:] - np.minimum((limit - top[:, 1]) / physics.brake, np.diff(at_m)))
+    at_m = _with_nodes(
+        at_m, at_m[1:] - np.minimum((limit - top[:, 1]) / physics.brake, np.diff(at_m))
+    )
     top = _ceiling(train, at_m, halts_m)[1]
     ramp = RAMP_MPS2 * np.abs(at_m[:, None] - halts_m).min(axis=1)
     floor = np.maximum(np.minimum(lowest, ramp), crawl_speed(train) ** 2 / 2)
@@ -68,7 +72,7 @@ def new_mesh(problem: Problem, train: Train) -> Mesh:
 
 
 def crawl_speed(train: Train) -> float:
-    """No train is planned to roll more slowly. Over a summit, the least error would then cost minutes."""
+    """No train is planned to roll more slowly: over a summit, the least error would cost dear."""
     start, end = train.halts[0], train.halts[-1]
     mean = (end.at_m - start.at_m) / max(end.arrive_by_s - start.leave_from_s, 1)
     return float(np.clip(_CRAWL_SHARE * mean, 0.1, _CRAWL))
@@ -100,7 +104,9 @@ def braking_electrically(mesh: Mesh) -> Mesh:
         end = top[segment, 1] = min(top[segment, 1], ahead)
         speed = np.sqrt(2 * end + physics.brake * metres)
         held_n = physics.regen_power / speed + mesh.resistance[segment]
-        slowing = (held_n + (physics.linear_drag + physics.air_drag * speed) * speed) / physics.inertia
+        slowing = (
+            held_n + (physics.linear_drag + physics.air_drag * speed) * speed
+        ) / physics.inertia
         ahead = top[segment, 0] = min(top[segment, 0], end + max(slowing, RAMP_MPS2) * metres)
     fits = not len(top) or top[0, 0] >= mesh.start_speed**2 / 2
     return mesh._replace(top=top, floor=np.minimum(mesh.floor, top)) if fits else mesh
@@ -118,13 +124,15 @@ def _with_nodes(at_m: Floats, more: Floats, apart_m: float = _SHORTEST_M) -> Flo
 
 
 def _ceiling(train: Train, at_m: Floats, halts_m: Floats) -> tuple[Floats, Floats]:
-    """Each segment's limit, and the most at its ends from which all that follows can be braked for."""
+    """Each segment's limit, and the most at its ends from which one can brake for what follows."""
     track, brake = train.track, train.physics.brake
     # A section too short to get a node of its own still binds the segment that it lies in.
     limit = np.minimum(track.limit[sections(train, at_m)], train.physics.top_speed) ** 2 / 2
     inner = track.bounds[:-1] >= at_m[0]
     if len(limit):
-        holder = np.minimum(np.searchsorted(at_m, track.bounds[:-1][inner] + 1e-9) - 1, len(limit) - 1)
+        holder = np.minimum(
+            np.searchsorted(at_m, track.bounds[:-1][inner] + 1e-9) - 1, len(limit) - 1
+        )
         np.minimum.at(limit, holder, track.limit[inner] ** 2 / 2)
     at_node = np.minimum(np.append(limit, 0), np.append(np.inf, limit))
     at_node[np.isin(at_m, halts_m[1:])] = 0

@@ -21,7 +21,9 @@ def _mean_wheel_w(physics: Physics, steady_n: float, low: float, high: float) ->
 
 
 @inner_kernel
-def _speed_where(physics: Physics, steady_n: float, watts: float, below: float, above: float) -> float:
+def _speed_where(
+    physics: Physics, steady_n: float, watts: float, below: float, above: float
+) -> float:
     """Between a speed at which the wheel power is below `watts` and one at which it is above."""
     for _ in range(_HALVINGS):
         middle = (below + above) / 2
@@ -33,7 +35,9 @@ def _speed_where(physics: Physics, steady_n: float, watts: float, below: float, 
 
 
 @called_kernel
-def _mean_shortfall_w(physics: Physics, steady_n: float, watts: float, low: float, high: float) -> float:
+def _mean_shortfall_w(
+    physics: Physics, steady_n: float, watts: float, low: float, high: float
+) -> float:
     """How far the wheel power is below `watts`, which is at most 0. It is convex in the speed."""
     root = math.sqrt(physics.linear_drag**2 - 3 * physics.air_drag * steady_n) + physics.linear_drag
     least_at = min(max(-steady_n / root, low), high)
@@ -65,7 +69,13 @@ def piece_kwh(physics: Physics, steady_n: float, start: float, end: float, secon
 
 @kernel
 def meter(
-    physics: Physics, bounds: Floats, resistance: Floats, at_m: float, points: Floats, interval_s: float, kwh: Floats
+    physics: Physics,
+    bounds: Floats,
+    resistance: Floats,
+    at_m: float,
+    points: Floats,
+    interval_s: float,
+    kwh: Floats,
 ) -> None:
     """Add a profile to `kwh`. Its times count from the start of the first interval there."""
     section = 0
@@ -80,10 +90,17 @@ def meter(
             seconds = until_s - now_s
             metres = seconds * (speed + accel * seconds / 2)
             if section < len(resistance) - 1 and metres > ahead_m:
-                seconds = 2 * ahead_m / (speed + math.sqrt(max(0.0, speed**2 + 2 * accel * ahead_m)))
+                seconds = (
+                    2 * ahead_m / (speed + math.sqrt(max(0.0, speed**2 + 2 * accel * ahead_m)))
+                )
                 at_m, now_s = bounds[section + 1], now_s + seconds
             else:
                 at_m, now_s = at_m + metres, until_s
-            steady_n, reached = physics.inertia * accel + resistance[section], speed + accel * seconds
-            kwh[min(interval, len(kwh) - 1)] += piece_kwh(physics, steady_n, speed, reached, seconds)
+            steady_n, reached = (
+                physics.inertia * accel + resistance[section],
+                speed + accel * seconds,
+            )
+            kwh[min(interval, len(kwh) - 1)] += piece_kwh(
+                physics, steady_n, speed, reached, seconds
+            )
             speed = reached

@@ -41,7 +41,12 @@ def refine(problem: Problem, drivers: Sequence[Driver], start: Runs, budget: Bud
         for halt, time_s in enumerate(_steps(problem, driver, run)):
             leg, kwh = _add_leg(model, driver, curves, halt, time_s, run)
             interval = (time_s[:-1] + time_s[1:]) / 2 // problem.interval_s - problem.first_interval
-            loads += casadi.sparsify(casadi.DM(1.0 * (np.arange(problem.intervals)[:, None] == interval))) @ kwh
+            loads += (
+                casadi.sparsify(
+                    casadi.DM(1.0 * (np.arange(problem.intervals)[:, None] == interval))
+                )
+                @ kwh
+            )
             legs[-1].append(leg)
     if not any(legs):
         return start
@@ -66,7 +71,11 @@ def refine(problem: Problem, drivers: Sequence[Driver], start: Runs, budget: Bud
     with suppress(RuntimeError):  # Its last point is still worth driving.
         model.solve_limited()
     return tuple(
-        _follow(driver, [(leg.time_s, *(model.debug.value(each) for each in leg[1:])) for leg in own]) if own else run
+        _follow(
+            driver, [(leg.time_s, *(model.debug.value(each) for each in leg[1:])) for leg in own]
+        )
+        if own
+        else run
         for driver, own, run in zip(drivers, legs, start, strict=True)
     )
 
@@ -77,10 +86,14 @@ def _steps(problem: Problem, driver: Driver, run: Run) -> list[Floats]:
     leaves_s = train.departure_s + since_s[:-1][(speed[:-1] == 0) & (speed[1:] > 0)]
     leaves_s = np.append([train.halts[0].leave_from_s] * bool(train.start_speed), leaves_s)
     found = []
-    for (start_s, next_s), halt in zip(pairwise([*leaves_s, np.inf]), train.halts[1:], strict=False):
+    for (start_s, next_s), halt in zip(
+        pairwise([*leaves_s, np.inf]), train.halts[1:], strict=False
+    ):
         end_s = min(halt.arrive_by_s, next_s - halt.dwell_s)
         end_s -= min(_TIME_IN_HAND * (end_s - start_s), driver.slack_s / 2)
-        per_interval = np.ceil(problem.interval_s / min(problem.settings["step_s"], (end_s - start_s) / 20))
+        per_interval = np.ceil(
+            problem.interval_s / min(problem.settings["step_s"], (end_s - start_s) / 20)
+        )
         step_s = problem.interval_s / per_interval
         inner_s = step_s * np.arange(np.ceil(start_s / step_s + 0.1), end_s / step_s - 0.1)
         found.append(np.concatenate([[start_s], inner_s, [end_s]]))
@@ -100,7 +113,9 @@ def _curves(driver: Driver) -> tuple[Any, Any]:
         gaussian_filter1d(work / JOULES_PER_KWH, 1, mode="nearest"),
         gaussian_filter1d(minimum_filter1d(limit, 5), 1.5, mode="nearest"),
     )
-    work_at, limit_at = (casadi.interpolant("curve", "bspline", [grid_m / 1000], each) for each in smooth)
+    work_at, limit_at = (
+        casadi.interpolant("curve", "bspline", [grid_m / 1000], each) for each in smooth
+    )
     return work_at, limit_at
 
 
@@ -113,18 +128,29 @@ def _add_leg(
     first_km, last_km = (train.halts[at].at_m / 1000 for at in (halt, halt + 1))
     start_speed = train.start_speed if halt == 0 else 0.0
     from_end_s = np.minimum(time_s - time_s[0], time_s[-1] - time_s)
-    lowest = np.minimum(max(crawl_speed(train), min(physics.lowest_speed, 0.9 * train.track.limit.min())), 0.02 * from_end_s)
+    lowest = np.minimum(
+        max(crawl_speed(train), min(physics.lowest_speed, 0.9 * train.track.limit.min())),
+        0.02 * from_end_s,
+    )
     highest = np.concatenate([[start_speed], np.full(count - 2, physics.top_speed), [0]])
-    model.subject_to(model.bounded(np.minimum(np.append(start_speed, lowest[1:]), highest), speed, highest))
+    model.subject_to(
+        model.bounded(np.minimum(np.append(start_speed, lowest[1:]), highest), speed, highest)
+    )
     is_last, is_first = np.arange(count) == count - 1, np.arange(count) == 0
-    model.subject_to(model.bounded(np.where(is_last, last_km, first_km), at_km, np.where(is_first, first_km, last_km)))
+    model.subject_to(
+        model.bounded(
+            np.where(is_last, last_km, first_km), at_km, np.where(is_first, first_km, last_km)
+        )
+    )
     mean, gained = (speed[:-1] + speed[1:]) / 2, casadi.diff(speed)
     model.subject_to(casadi.diff(at_km) == mean * step_s / 1000)
     model.subject_to(model.bounded(-physics.brake * step_s, gained, physics.accel * step_s))
     work_at, limit_at = (each.map(count)(at_km.T).T for each in curves)
     model.subject_to(speed[1:-1] <= limit_at[1:-1])
     drag_n = (physics.linear_drag + physics.air_drag * mean) * mean
-    wheel = casadi.diff(work_at) + (physics.inertia * gained + drag_n * step_s) * mean / JOULES_PER_KWH
+    wheel = (
+        casadi.diff(work_at) + (physics.inertia * gained + drag_n * step_s) * mean / JOULES_PER_KWH
+    )
     model.subject_to(drawn >= wheel / physics.efficiency)
     model.subject_to(drawn >= physics.regeneration * wheel)
     if physics.power < np.inf:
@@ -135,7 +161,9 @@ def _add_leg(
     so_far = np.append(0, np.cumsum((guess[:-1] + guess[1:]) * step_s))
     model.set_initial(speed, guess)
     model.set_initial(at_km, first_km + (last_km - first_km) * so_far / so_far[-1])
-    model.set_initial(drawn, np.maximum(model.debug.value(wheel, model.initial()), 0) / physics.efficiency)
+    model.set_initial(
+        drawn, np.maximum(model.debug.value(wheel, model.initial()), 0) / physics.efficiency
+    )
     return _Leg(time_s, speed, at_km), drawn
 
 

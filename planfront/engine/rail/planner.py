@@ -37,7 +37,10 @@ class RailPlanner(Planner):
         """By solving the smallest of scenarios."""
         track = {"track": ["a"], "length_m": [100], "gradient_permille": [0], "limit_kmh": [10]}
         train = {"id": ["a"], "track": ["a"], "departure": ["0:14"], "arrival": ["0:18"]}
-        tables = {"tracks": Table.of(track), "trains": Table.of(train | {each.name: [5] for each in NEEDED})}
+        tables = {
+            "tracks": Table.of(track),
+            "trains": Table.of(train | {each.name: [5] for each in NEEDED}),
+        }
         tiny = RailPlanner(validate(Scenario(RAIL, tables))[0])
         list(tiny.solve(replace(request, only=None, workers=1), Budget(iterations=1)))
 
@@ -51,7 +54,9 @@ class RailPlanner(Planner):
         """Without advice, every train is taken to run as fast as it may."""
         if self.faults():
             return None
-        return {"profiles": {each.train.id: each.fastest.profile.tolist() for each in self._drivers}}
+        return {
+            "profiles": {each.train.id: each.fastest.profile.tolist() for each in self._drivers}
+        }
 
     def sheets(self, plan: Mapping[str, Any]) -> list[Sheet]:
         return self._describer.sheets(plan)
@@ -59,4 +64,8 @@ class RailPlanner(Planner):
     def study(self, name: str, request: Request, budget: Budget) -> Sheet:
         if name == "coordination":
             return studies.coordination(self.problem, self._drivers, request, budget)
-        return studies.slack(self.problem, request, budget) if name == "slack" else studies.recorded(self.problem)
+        return (
+            studies.slack(self.problem, request, budget)
+            if name == "slack"
+            else studies.recorded(self.problem)
+        )

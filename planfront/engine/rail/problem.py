@@ -92,7 +92,9 @@ class Problem:
         raise_unless_usable(self._faults)
         self.trains = [train for train in trains if train is not None]
         starts = [train.halts[0].leave_from_s for train in self.trains]
-        self.first_interval = int(min(starts if self.now_s is None else [self.now_s]) // self.interval_s)
+        self.first_interval = int(
+            min(starts if self.now_s is None else [self.now_s]) // self.interval_s
+        )
         last_s = max(max(starts), *(train.halts[-1].arrive_by_s for train in self.trains))
         self.intervals = int(last_s // self.interval_s) + 1 - self.first_interval
         if self.intervals * len(self.trains) > _MOST_INTERVALS:
@@ -113,7 +115,10 @@ class Problem:
     def annual_cost(self, peak_kw: float, energy_kwh: float) -> float:
         """The paper's equation 1."""
         settings = self.settings
-        peak_kw, year_kwh = max(peak_kw, settings["historic_peak_kw"]), settings["year_kwh"] + energy_kwh
+        peak_kw, year_kwh = (
+            max(peak_kw, settings["historic_peak_kw"]),
+            settings["year_kwh"] + energy_kwh,
+        )
         if year_kwh > settings["flat_up_to_h"] * peak_kw:
             return settings["peak_price"] * peak_kw + settings["energy_price"] * year_kwh
         return settings["flat_price"] * year_kwh
@@ -123,10 +128,13 @@ class Problem:
         for row, name in enumerate(table["track"]):
             rows_of[name].append(row)
         length, gradient, limit = (
-            np.array(table[name], dtype=float) for name in ("length_m", "gradient_permille", "limit_kmh")
+            np.array(table[name], dtype=float)
+            for name in ("length_m", "gradient_permille", "limit_kmh")
         )
         return {
-            name: Track(rows, np.append(0, np.cumsum(length[rows])), gradient[rows], limit[rows] / KMH)
+            name: Track(
+                rows, np.append(0, np.cumsum(length[rows])), gradient[rows], limit[rows] / KMH
+            )
             for name, rows in rows_of.items()
         }
 
@@ -134,13 +142,19 @@ class Problem:
         trains, before = self.tables["trains"], len(self._faults)
         key, name, values = trains["id"][row], trains["track"][row], self._values(row)
         if name not in self.tracks:
-            self._fault("trains", row, "track", f"There is no track '{name}'.", suggest(name, self.tracks))
+            self._fault(
+                "trains", row, "track", f"There is no track '{name}'.", suggest(name, self.tracks)
+            )
         departure_s = float(self.schedule.seconds(trains["departure"][row]))
         arrival_s = self._after(departure_s, trains["arrival"][row])
         if arrival_s < departure_s:
-            self._fault("trains", row, "arrival", f"Train '{key}' arrives before it departs.", "Correct it.")
+            self._fault(
+                "trains", row, "arrival", f"Train '{key}' arrives before it departs.", "Correct it."
+            )
         if (now_m := trains["now_m"][row]) is not None and self.now_s is None:
-            self._fault("trains", row, "now_m", "A position needs its time.", "Set now, or clear this.")
+            self._fault(
+                "trains", row, "now_m", "A position needs its time.", "Set now, or clear this."
+            )
         if len(self._faults) > before:
             return None
         track, leave_s = self.tracks[name], max(departure_s, self.now_s or -math.inf)
@@ -150,7 +164,11 @@ class Problem:
         end = Halt(float(track.bounds[-1]), "", 0.0, arrival_s, leave_s)
         stops = self._stops(key, name, departure_s, end.at_m)
         for stop in stops:
-            leave_s = max(leave_s, stop.leave_from_s) if abs(stop.at_m - (now_m or 0)) <= 1 and not speed else leave_s
+            leave_s = (
+                max(leave_s, stop.leave_from_s)
+                if abs(stop.at_m - (now_m or 0)) <= 1 and not speed
+                else leave_s
+            )
         start = Halt(now_m or 0.0, "", 0.0, math.inf, leave_s)
         halts = (start, *(stop for stop in stops if stop.at_m > start.at_m + 1), end)
         if now_m is not None and now_m >= end.at_m - 1:
@@ -159,11 +177,15 @@ class Problem:
 
     def _values(self, row: int) -> dict[str, Any]:
         trains, stock = self.tables["trains"], self.tables["stock"]
-        kind = stock["id"].index(trains["stock"][row]) if trains["stock"][row] in stock["id"] else None
+        kind = (
+            stock["id"].index(trains["stock"][row]) if trains["stock"][row] in stock["id"] else None
+        )
         values = {}
         for column in (*NEEDED, *OPTIONAL):
             own = trains[column.name][row]
-            values[column.name] = stock[column.name][kind] if own is None and kind is not None else own
+            values[column.name] = (
+                stock[column.name][kind] if own is None and kind is not None else own
+            )
             if values[column.name] is None and column in NEEDED:
                 cause = f"Train '{trains['id'][row]}' has no {column.name}."
                 self._fault("trains", row, column.name, cause, "Fill it in, or name its stock.")
@@ -194,9 +216,15 @@ class Problem:
     def _stops(self, train: str, track: str, departure_s: float, length_m: float) -> list[Halt]:
         """A train's own row takes the place of the track's."""
         stops, found = self.tables["stops"], {}
-        rows = [row for row, key in enumerate(stops["train"]) if key is None and stops["track"][row] == track]
+        rows = [
+            row
+            for row, key in enumerate(stops["train"])
+            if key is None and stops["track"][row] == track
+        ]
         for row in rows + [row for row, key in enumerate(stops["train"]) if key == train]:
-            at_m, arrival, departure = (stops[name][row] for name in ("at_m", "arrival", "departure"))
+            at_m, arrival, departure = (
+                stops[name][row] for name in ("at_m", "arrival", "departure")
+            )
             if at_m > length_m + 1:
                 cause = f"The stop lies beyond the end of track '{track}', at {length_m:,.0f} m."
                 self._fault("stops", row, "at_m", cause, "Correct its position.")
@@ -215,7 +243,9 @@ class Problem:
         for row, (train, track) in enumerate(zip(stops["train"], stops["track"], strict=True)):
             if train is None and track not in self.tracks:
                 remedy = suggest(track, self.tracks) if track else "Fill in one of them."
-                self._fault("stops", row, "track", "The stop names no train and no known track.", remedy)
+                self._fault(
+                    "stops", row, "track", "The stop names no train and no known track.", remedy
+                )
 
     def _after(self, departure_s: float, moment: time | datetime) -> float:
         """A clock time is the first such from the departure on."""

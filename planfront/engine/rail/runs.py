@@ -78,7 +78,9 @@ class Driver:
         late_s, trace = self._trace(self.mesh, orders, dials)
         return self.metered(trace) if late_s <= ON_TIME_S else self.fastest
 
-    def slowest_in_time(self, at: Callable[[float], tuple[Orders, Floats]]) -> tuple[Orders, Floats]:
+    def slowest_in_time(
+        self, at: Callable[[float], tuple[Orders, Floats]]
+    ) -> tuple[Orders, Floats]:
         """Of orders that grow faster from 0 to 1."""
         low, high = 0.0, 1.0
         if self.try_out(*at(0.0))[0] <= 0:
@@ -92,7 +94,15 @@ class Driver:
         problem, train, points = self._problem, self.train, _corners(trace[:, :2])
         kwh, first_s = np.zeros(problem.intervals), problem.first_interval * problem.interval_s
         bounds, start_m = train.track.bounds, train.halts[0].at_m
-        meter(train.physics, bounds, train.resistance, start_m, points - (first_s, 0), problem.interval_s, kwh)
+        meter(
+            train.physics,
+            bounds,
+            train.resistance,
+            start_m,
+            points - (first_s, 0),
+            problem.interval_s,
+            kwh,
+        )
         return Run(points - (train.departure_s, 0), kwh)
 
     def _trace(self, mesh: Mesh, orders: Orders, dials: Floats) -> tuple[float, Floats]:

@@ -60,7 +60,9 @@ class Search:
             return
         budget.announce("Flattening the peak")
         starts = [self._start(CAP, level) for level in np.linspace(0.7, 0.5, len(self._rngs))]
-        best = yield from self._descend(starts, [0.0] * len(starts), budget, 1.0 if only == PEAK else _SHARE_FOR_PEAK, _SOFT)
+        best = yield from self._descend(
+            starts, [0.0] * len(starts), budget, 1.0 if only == PEAK else _SHARE_FOR_PEAK, _SOFT
+        )
         if only == PEAK:
             return
         budget.announce("Trading peak for energy")
@@ -74,7 +76,11 @@ class Search:
         for number, first in enumerate(rounds):
             own = caps[first : first + len(self._rngs)]
             starts = [thrifty if cap >= high else state for cap in own]
-            share = (1 - _SHARE_FOR_PEAK) / len(rounds) if budget.iterations else 1 / (len(rounds) - number)
+            share = (
+                (1 - _SHARE_FOR_PEAK) / len(rounds)
+                if budget.iterations
+                else 1 / (len(rounds) - number)
+            )
             state = (yield from self._descend(starts, own, budget, share, 8 * _SHARP))[-1]
 
     def _start(self, dial: int, level: float) -> _State:
@@ -82,7 +88,9 @@ class Search:
         state = _State([], [])
         for driver, orders in zip(self._drivers, self._orders, strict=True):
 
-            def at(share: float, driver: Driver = driver, orders: Orders = orders) -> tuple[Orders, Floats]:
+            def at(
+                share: float, driver: Driver = driver, orders: Orders = orders
+            ) -> tuple[Orders, Floats]:
                 dials, end = flat_out(driver.mesh)[1], DIALS * driver.mesh.intervals
                 dials[LEVEL:end:DIALS] = level + (1 - level) * share**4
                 dials[dial:end:DIALS] = share
@@ -122,7 +130,9 @@ class Search:
                 self._offer(state)
         return states
 
-    def _tune_all(self, state: _State, cap: float, soft: float, moves: int, rng: Rng, halt: Flags) -> None:
+    def _tune_all(
+        self, state: _State, cap: float, soft: float, moves: int, rng: Rng, halt: Flags
+    ) -> None:
         scratch, fleet_kwh = new_scratch(max(map(len, state.dials))), self._fleet_kwh(state)
         scale, total = np.abs(fleet_kwh).max() + 1e-9, np.abs(fleet_kwh).sum() + 1e-9
         per_kwh = (_UNDER_A_CAP if cap else _TIE_BREAK) * scale / total
@@ -132,7 +142,18 @@ class Search:
             at_a_time = min(_MOVES_AT_A_TIME, math.ceil(moves / len(self._free)))
             for train in self._free:
                 driver, dials, kwh = self._drivers[train], state.dials[train], state.kwh[train]
-                tune(driver.mesh, self._orders[train], dials, kwh, fleet_kwh, driver.first, aim, at_a_time, scratch, rng)
+                tune(
+                    driver.mesh,
+                    self._orders[train],
+                    dials,
+                    kwh,
+                    fleet_kwh,
+                    driver.first,
+                    aim,
+                    at_a_time,
+                    scratch,
+                    rng,
+                )
                 moves -= at_a_time
 
     def _fleet_kwh(self, state: _State) -> Floats:

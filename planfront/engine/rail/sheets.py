@@ -42,15 +42,25 @@ class Describer:
     def sheets(self, plan: Mapping[str, Any]) -> list[Sheet]:
         problem, profiles = self._problem, read(self._problem, plan)[0]
         motions = {
-            train: motion_of(problem, train, points, train.departure_s + np.linspace(*points[[0, -1], 0], _CHART_POINTS))
+            train: motion_of(
+                problem,
+                train,
+                points,
+                train.departure_s + np.linspace(*points[[0, -1], 0], _CHART_POINTS),
+            )
             for train, points in profiles.items()
         }
-        kwh = {train: interval_kwh(problem, train, motion)[: problem.intervals] for train, motion in motions.items()}
+        kwh = {
+            train: interval_kwh(problem, train, motion)[: problem.intervals]
+            for train, motion in motions.items()
+        }
         given = plan.get("advice", {}).get("phases", {})
         advice = {
             train: [Phase(**each) for each in given[train.id]]
             if train.id in given
-            else phases(self._drivers[train], advise(self._drivers[train], Run(points, kwh[train])).profile)
+            else phases(
+                self._drivers[train], advise(self._drivers[train], Run(points, kwh[train])).profile
+            )
             for train, points in profiles.items()
         }
         return [
@@ -61,14 +71,20 @@ class Describer:
         ]
 
     def _train_sheet(
-        self, motions: dict[Train, Motion], kwh: dict[Train, Floats], advice: dict[Train, list[Phase]]
+        self,
+        motions: dict[Train, Motion],
+        kwh: dict[Train, Floats],
+        advice: dict[Train, list[Phase]],
     ) -> Sheet:
         features: list[tuple[tuple[Cell, ...], Floats]] = [
             (
                 (
                     train.id,
                     self._problem.tables["trains"]["track"][train.row],
-                    *map(self._clock, (motion.time_s[0], motion.time_s[-1], train.halts[-1].arrive_by_s)),
+                    *map(
+                        self._clock,
+                        (motion.time_s[0], motion.time_s[-1], train.halts[-1].arrive_by_s),
+                    ),
                     round(motion.speed.max() * KMH),
                     round(kwh[train].sum()),
                     len(advice[train]) - 1,
@@ -92,22 +108,48 @@ class Describer:
     def _load_sheets(self, kwh: dict[Train, Floats]) -> list[Sheet]:
         problem, per_hour = self._problem, 3600 / self._problem.interval_s
         before = {train: driver.fastest.kwh for train, driver in self._drivers.items()}
-        starts_s = ((problem.first_interval + np.arange(problem.intervals)) * problem.interval_s).tolist()
-        totals = [(sum(each.values(), problem.drawn_kwh) * per_hour).round().tolist() for each in (before, kwh)]
+        starts_s = (
+            (problem.first_interval + np.arange(problem.intervals)) * problem.interval_s
+        ).tolist()
+        totals = [
+            (sum(each.values(), problem.drawn_kwh) * per_hour).round().tolist()
+            for each in (before, kwh)
+        ]
         rows: list[tuple[Cell, ...]] = [
-            (problem.schedule.text(start_s), int(start_s), int(start_s + problem.interval_s), int(old), int(new))
+            (
+                problem.schedule.text(start_s),
+                int(start_s),
+                int(start_s + problem.interval_s),
+                int(old),
+                int(new),
+            )
             for start_s, old, new in zip(starts_s, *totals, strict=True)
         ]
         shares: list[tuple[Cell, ...]] = [
-            (train.id, at + 1, *(round(float(each[at] * per_hour), 1) for each in (before[train], own)))
+            (
+                train.id,
+                at + 1,
+                *(round(float(each[at] * per_hour), 1) for each in (before[train], own)),
+            )
             for train, own in kwh.items()
             for at in np.flatnonzero((own != 0) | (before[train] != 0)).tolist()
         ]
         seconds = (Heading(name, name, int, shown=False) for name in ("from_s", "until_s"))
-        powers = (Heading("before_kw", "Without advice", float, "kW"), Heading("after_kw", "With this plan", float, "kW"))
+        powers = (
+            Heading("before_kw", "Without advice", float, "kW"),
+            Heading("after_kw", "With this plan", float, "kW"),
+        )
         return [
-            Sheet("load", "Load in each interval", (Heading("from", "From"), *seconds, *powers), rows),
-            Sheet("shares", "Load by train", (_TRAIN, Heading("interval", "Interval", int), *powers), shares, printed=False),
+            Sheet(
+                "load", "Load in each interval", (Heading("from", "From"), *seconds, *powers), rows
+            ),
+            Sheet(
+                "shares",
+                "Load by train",
+                (_TRAIN, Heading("interval", "Interval", int), *powers),
+                shares,
+                printed=False,
+            ),
         ]
 
     def _profile_sheet(self, motions: dict[Train, Motion]) -> Sheet:
@@ -115,8 +157,24 @@ class Describer:
         for train, motion in motions.items():
             section = np.append(motion.section, motion.section[-1:] if len(motion.section) else 0)
             limit = np.minimum(train.track.limit[section], train.physics.top_speed)
-            columns = (motion.time_s, motion.at_m / 1000, motion.speed * KMH, limit * KMH, train.track.gradient[section])
-            rows += ((train.id, *values) for values in np.column_stack(columns).round(3).tolist())
+            columns = (
+                motion.time_s,
+                motion.at_m / 1000,
+                motion.speed * KMH,
+                limit * KMH,
+                train.track.gradient[section],
+            )
+            course = self._course(train.track)
+            lonlat = np.column_stack(
+                [np.interp(motion.at_m, course[:, 0], axis) for axis in course.T[1:]]
+            )
+            places = (
+                lonlat.round(6).tolist()
+                if np.isfinite(course).all()
+                else [(None, None)] * len(lonlat)
+            )
+            values = np.column_stack(columns).round(3).tolist()
+            rows += ((train.id, *own, *place) for own, place in zip(values, places, strict=True))
         headings = (
             _TRAIN,
             Heading("time_s", "Seconds since midnight", float),
@@ -124,8 +182,17 @@ class Describer:
             Heading("speed_kmh", "Speed", float, "km/h"),
             Heading("limit_kmh", "Limit", float, "km/h"),
             Heading("gradient", "Gradient", float, "‰"),
+            Heading("lon", "Longitude", float),
+            Heading("lat", "Latitude", float),
         )
-        return Sheet("profile", "Speeds", headings, rows, handed_to="train", plotted=("km", "speed_kmh", "limit_kmh"))
+        return Sheet(
+            "profile",
+            "Speeds",
+            headings,
+            rows,
+            handed_to="train",
+            plotted=("km", "speed_kmh", "limit_kmh"),
+        )
 
     def _advice_sheet(self, advice: dict[Train, list[Phase]]) -> Sheet:
         features: list[tuple[tuple[Cell, ...], Floats]] = []
@@ -133,17 +200,39 @@ class Describer:
             course = self._course(train.track)
             for sequence, (action, at_m, since_s, kmh) in enumerate(own, start=1):
                 name = next((halt.name for halt in train.halts if abs(halt.at_m - at_m) < 2), "")
-                words = f"Stop {name}".strip() if action == "stop" else f"{_WORDS[action]} {kmh:.0f} km/h"
-                row = (train.id, sequence, round(at_m / 1000, 2), self._clock(train.departure_s + since_s), words)
-                features.append((row, np.array([[np.interp(at_m, course[:, 0], axis) for axis in course.T[1:]]])))
+                words = (
+                    f"Stop {name}".strip()
+                    if action == "stop"
+                    else f"{_WORDS[action]} {kmh:.0f} km/h"
+                )
+                time_s = train.departure_s + since_s
+                row = (
+                    train.id,
+                    sequence,
+                    round(at_m / 1000, 2),
+                    self._clock(time_s),
+                    words,
+                    round(time_s),
+                )
+                features.append(
+                    (
+                        row,
+                        np.array([[np.interp(at_m, course[:, 0], axis) for axis in course.T[1:]]]),
+                    )
+                )
         headings = (
             _TRAIN,
             Heading("sequence", "No.", int),
             Heading("km", "From km", float),
             Heading("time", "At"),
             Heading("advice", "Advice"),
+            Heading("time_s", "Seconds since midnight", int, shown=False),
         )
-        return replace(mapped_sheet("advice", "Advice", headings, "point", features), handed_to="train", note=SAFETY)
+        return replace(
+            mapped_sheet("advice", "Advice", headings, "point", features),
+            handed_to="train",
+            note=SAFETY,
+        )
 
     def _clock(self, seconds: float) -> str:
         return f"{self._problem.schedule.text(round(seconds))}:{round(seconds) % 60:02}"
@@ -156,5 +245,9 @@ class Describer:
                 return _NOWHERE
             lonlat = to_lonlat(shapely.get_coordinates(table["line"][row]), table.table.crs)
             along_m = distances_m(lonlat)
-            parts.append(np.column_stack([start_m + (end_m - start_m) * along_m / (along_m[-1] or 1), lonlat]))
+            parts.append(
+                np.column_stack(
+                    [start_m + (end_m - start_m) * along_m / (along_m[-1] or 1), lonlat]
+                )
+            )
         return np.vstack(parts)

@@ -39,12 +39,16 @@ class Solver:
         self._figures["advice_needed"] = self._forecast_kw > problem.settings["historic_peak_kw"]
         if not self._figures["advice_needed"]:
             warnings = (
-                f"No advice needed: without it, the fleet's peak of {self._forecast_kw:,.0f} kW stays "
+                f"No advice needed: the fleet's forecast of {self._forecast_kw:,.0f} kW stays "
                 "under the historic peak. These plans only save energy.",
             )
 
         def front() -> Front:
-            plans = list(writer.plans(self._offered(request.method == "auto" or only is not None), only, None))
+            plans = list(
+                writer.plans(
+                    self._offered(request.method == "auto" or only is not None), only, None
+                )
+            )
             costs = [problem.cost(*plan["objectives"].values()) for plan in plans]
             cheapest = int(np.argmin(costs))
             plans[cheapest] = {**plans[cheapest], "cheapest": True}
@@ -66,13 +70,21 @@ class Solver:
             if with_bound:
                 budget.announce("Working out a lower bound")
                 peak_kw, energy_kwh = lower_bounds(problem, self._drivers, budget.share(0.15))
-                bounds = {"peak_kw": peak_kw, "energy_kwh": energy_kwh, "cost": problem.cost(peak_kw, energy_kwh)}
+                bounds = {
+                    "peak_kw": peak_kw,
+                    "energy_kwh": energy_kwh,
+                    "cost": problem.cost(peak_kw, energy_kwh),
+                }
                 self._figures["lower_bound"] = {name: tidy(value) for name, value in bounds.items()}
             search = Search(problem, self._drivers, request, self.archive)
             yield from search.run(budget, goal_number(RAIL.objectives, request.only))
         elif method != "tailored":
             budget.announce("Breeding speed caps")
-            own = budget if method == "genetic" else replace(budget.share(0.1), iterations=300 * _GENERATIONS_BEFORE_NLP)
+            own = (
+                budget
+                if method == "genetic"
+                else replace(budget.share(0.1), iterations=300 * _GENERATIONS_BEFORE_NLP)
+            )
             for generation, _ in enumerate(capped.breed(request, own)):
                 if generation % 20 == 0:
                     self._offer(capped.runs())
@@ -114,7 +126,12 @@ class Solver:
                 "cost": tidy(self._problem.cost(peak_kw, energy_kwh)),
                 "phases": {
                     driver.train.id: [
-                        {"action": action, "from_m": round(at_m), "from_s": round(at_s), "kmh": round(kmh)}
+                        {
+                            "action": action,
+                            "from_m": round(at_m),
+                            "from_s": round(at_s),
+                            "kmh": round(kmh),
+                        }
                         for action, at_m, at_s, kmh in phases(driver, run.profile)
                     ]
                     for driver, run in zip(self._drivers, advised, strict=True)

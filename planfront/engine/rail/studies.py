@@ -24,10 +24,15 @@ _FIGURES = (
 )
 
 
-def coordination(problem: Problem, drivers: Sequence[Driver], request: Request, budget: Budget) -> Sheet:
+def coordination(
+    problem: Problem, drivers: Sequence[Driver], request: Request, budget: Budget
+) -> Sheet:
     """Alone, each train flattens its own load as if nothing were paid for yet."""
     alone, separate = _variant(problem, problem.trains), list[Run]()
-    alone.settings, alone.drawn_kwh = {**problem.settings, "historic_peak_kw": 0.0}, 0 * problem.drawn_kwh
+    alone.settings, alone.drawn_kwh = (
+        {**problem.settings, "historic_peak_kw": 0.0},
+        0 * problem.drawn_kwh,
+    )
     half = budget.share(0.5)
     for number, driver in enumerate(drivers):
         budget.announce(f"Planning train {driver.train.id} alone")
@@ -40,7 +45,11 @@ def coordination(problem: Problem, drivers: Sequence[Driver], request: Request, 
     }
     base = problem.cost(*point_of(problem, separate))
     rows = [(name, *_figures(problem, runs, base)) for name, runs in ways.items()]
-    headings = (Heading("way", "Way"), *_FIGURES, Heading("change_pct", "Against alone", float, "%"))
+    headings = (
+        Heading("way", "Way"),
+        *_FIGURES,
+        Heading("change_pct", "Against alone", float, "%"),
+    )
     return Sheet("coordination", "Fleet against separate", headings, rows)
 
 
@@ -52,10 +61,15 @@ def slack(problem: Problem, request: Request, budget: Budget) -> Sheet:
         stretched = [_stretched(problem, train, percent / 100) for train in problem.trains]
         variant = _variant(problem, [train for train, _ in stretched])
         drivers = [Driver(variant, train) for train in variant.trains]
-        runs = _cheapest(variant, drivers, request, budget.share(1 / (len(_RUNNING_TIMES_PCT) - number)))
+        runs = _cheapest(
+            variant, drivers, request, budget.share(1 / (len(_RUNNING_TIMES_PCT) - number))
+        )
         found[percent] = variant, runs, sum(is_held for _, is_held in stretched)
     base = problem.cost(*point_of(*found[100][:2]))
-    rows = [(f"{percent}%", *_figures(variant, runs, base), held) for percent, (variant, runs, held) in found.items()]
+    rows = [
+        (f"{percent}%", *_figures(variant, runs, base), held)
+        for percent, (variant, runs, held) in found.items()
+    ]
     headings = (
         Heading("running", "Running time"),
         *_FIGURES,
@@ -67,16 +81,24 @@ def slack(problem: Problem, request: Request, budget: Budget) -> Sheet:
 
 
 def recorded(problem: Problem) -> Sheet:
-    fixes, settings, trains = problem.tables["recording"], problem.settings, {each.id: each for each in problem.trains}
+    fixes, settings, trains = (
+        problem.tables["recording"],
+        problem.settings,
+        {each.id: each for each in problem.trains},
+    )
     if len(fixes) < 10:
         raise refuse("There is no recorded run.", "Import a GPX file as the table recording.")
     if (key := settings["recorded_train"] or problem.trains[0].id) not in trains:
         raise refuse(f"Setting recorded_train: there is no train '{key}'.", suggest(key, trains))
     time_s = np.array([_seconds(problem, row) for row in range(len(fixes))])
     if not 10 <= np.ptp(time_s) <= _LONGEST_RECORDING_S:
-        raise InputError(fixes.fault(None, "time", "The times do not span one run.", "Keep the fixes of one."))
+        raise InputError(
+            fixes.fault(None, "time", "The times do not span one run.", "Keep the fixes of one.")
+        )
     order = np.argsort(time_s, kind="stable")
-    lon, lat, height_m = (np.array(fixes[name], dtype=float)[order] for name in ("lon", "lat", "elevation_m"))
+    lon, lat, height_m = (
+        np.array(fixes[name], dtype=float)[order] for name in ("lon", "lat", "elevation_m")
+    )
     found = estimate(trains[key].physics, time_s[order], np.column_stack([lon, lat]), height_m)
     rows: list[tuple[Cell, ...]] = [
         ("Fixes", len(fixes), ""),
@@ -87,10 +109,21 @@ def recorded(problem: Problem) -> Sheet:
         ("Estimated energy", round(found.kwh), "kWh"),
     ]
     if metered := settings["metered_kwh"]:
-        rows += [("Metered", metered, "kWh"), ("Estimate against meter", round(100 * (found.kwh / metered - 1), 1), "%")]
+        rows += [
+            ("Metered", metered, "kWh"),
+            ("Estimate against meter", round(100 * (found.kwh / metered - 1), 1), "%"),
+        ]
     note = f"With the masses and resistances of train '{key}'."
-    note += "" if np.isfinite(height_m).any() else " The fixes have no elevation, so the line counts as level."
-    headings = (Heading("figure", "Figure"), Heading("value", "Value", float), Heading("unit", "Unit"))
+    note += (
+        ""
+        if np.isfinite(height_m).any()
+        else " The fixes have no elevation, so the line counts as level."
+    )
+    headings = (
+        Heading("figure", "Figure"),
+        Heading("value", "Value", float),
+        Heading("unit", "Unit"),
+    )
     return Sheet("recorded", "Energy of the recorded run", headings, rows, note=note)
 
 
@@ -100,26 +133,45 @@ def _seconds(problem: Problem, row: int) -> float:
         moment = datetime.fromisoformat(fixes["time"][row])
     except ValueError:
         cause = f"'{fixes['time'][row]}' is not a date and time."
-        raise InputError(fixes.fault(row, "time", cause, "Write it as 2027-03-01T07:25:00.")) from None
+        raise InputError(
+            fixes.fault(row, "time", cause, "Write it as 2027-03-01T07:25:00.")
+        ) from None
     return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
 
 
-def _cheapest(problem: Problem, drivers: Sequence[Driver], request: Request, budget: Budget) -> Runs:
-    solver, only = Solver(problem, drivers), None if problem.settings["historic_peak_kw"] else "peak_kw"
-    list(solver.work(replace(request, method="auto", only=only), replace(budget, announce=lambda stage: None)))
+def _cheapest(
+    problem: Problem, drivers: Sequence[Driver], request: Request, budget: Budget
+) -> Runs:
+    solver, only = (
+        Solver(problem, drivers),
+        None if problem.settings["historic_peak_kw"] else "peak_kw",
+    )
+    list(
+        solver.work(
+            replace(request, method="auto", only=only), replace(budget, announce=lambda stage: None)
+        )
+    )
     return solver.cheapest
 
 
 def _figures(problem: Problem, runs: Sequence[Run], base: float) -> tuple[Cell, ...]:
     peak_kw, energy_kwh = point_of(problem, runs)
     cost = problem.cost(peak_kw, energy_kwh)
-    return round(peak_kw), round(energy_kwh), round(cost), round(100 * (cost / base - 1), 1) if base else None
+    return (
+        round(peak_kw),
+        round(energy_kwh),
+        round(cost),
+        round(100 * (cost / base - 1), 1) if base else None,
+    )
 
 
 def _variant(problem: Problem, trains: list[Train]) -> Problem:
     variant = copy.copy(problem)
     last = int(max(train.halts[-1].arrive_by_s for train in trains) // problem.interval_s)
-    variant.trains, variant.intervals = trains, max(problem.intervals, last + 1 - problem.first_interval)
+    variant.trains, variant.intervals = (
+        trains,
+        max(problem.intervals, last + 1 - problem.first_interval),
+    )
     variant.drawn_kwh = np.pad(problem.drawn_kwh, (0, variant.intervals - problem.intervals))
     return variant
 

@@ -36,7 +36,10 @@ def moved_on(lonlat: Floats) -> Flags:
     kept, last = np.zeros(len(lonlat), dtype=bool), 0
     scale = np.array([np.cos(np.radians(lonlat[0, 1])), 1]) * 111_200
     for at in range(len(lonlat)):
-        if at in (0, len(lonlat) - 1) or np.hypot(*((lonlat[at] - lonlat[last]) * scale)) >= _LEAST_MOVE_M:
+        if (
+            at in (0, len(lonlat) - 1)
+            or np.hypot(*((lonlat[at] - lonlat[last]) * scale)) >= _LEAST_MOVE_M
+        ):
             kept[at], last = True, at
     return kept
 
@@ -46,7 +49,9 @@ def smooth_heights(at_m: Floats, height_m: Floats) -> tuple[Floats, Floats]:
     known, grid_m = np.isfinite(height_m), np.linspace(0, at_m[-1], max(2, int(at_m[-1] / _GRID_M)))
     if not known.any():
         return grid_m, 0 * grid_m
-    even = median_filter(np.interp(grid_m, at_m[known], height_m[known]), _MEDIAN_POINTS, mode="nearest")
+    even = median_filter(
+        np.interp(grid_m, at_m[known], height_m[known]), _MEDIAN_POINTS, mode="nearest"
+    )
     # Mirrored through its ends, a steady climb stays one.
     padded = np.pad(even, pad := int(4 * _SMOOTH_M / _GRID_M), mode="reflect", reflect_type="odd")
     return grid_m, gaussian_filter1d(padded, _SMOOTH_M / _GRID_M)[pad:-pad]
@@ -68,7 +73,9 @@ def estimate(physics: Physics, time_s: Floats, lonlat: Floats, height_m: Floats)
     clock_s = np.arange(time_s[0], time_s[-1] + 1)
     speed = np.diff(np.interp(clock_s, time_s[moved], at_m), prepend=0)
     speed = gaussian_filter1d(median_filter(speed, _SPEED_MEDIAN_S), _SPEED_SMOOTH_S)
-    heights = np.interp(np.cumsum(speed) * at_m[-1] / max(speed.sum(), 1e-9), *smooth_heights(at_m, height_m[moved]))
+    heights = np.interp(
+        np.cumsum(speed) * at_m[-1] / max(speed.sum(), 1e-9), *smooth_heights(at_m, height_m[moved])
+    )
     mean, climbs = (speed[:-1] + speed[1:]) / 2, np.diff(heights)
     force_n = physics.inertia * np.diff(speed) + physics.mass * GRAVITY * physics.rolling
     force_n += (physics.linear_drag + physics.air_drag * mean) * mean
@@ -76,12 +83,18 @@ def estimate(physics: Physics, time_s: Floats, lonlat: Floats, height_m: Floats)
     joules = np.maximum(wheel_w, 0).sum() / physics.efficiency
     joules -= physics.regeneration * np.clip(-wheel_w, 0, physics.regen_power).sum()
     return Estimate(
-        int((~kept).sum()), at_m[-1], float((speed > _STANDING).sum()), climbs[climbs > 0].sum(), joules / JOULES_PER_KWH
+        int((~kept).sum()),
+        at_m[-1],
+        float((speed > _STANDING).sum()),
+        climbs[climbs > 0].sum(),
+        joules / JOULES_PER_KWH,
     )
 
 
 def _plausible(time_s: Floats, lonlat: Floats) -> Flags:
-    """Without fixes that repeat a time, or that no train could reach from the middle of their neighbours."""
+    """Without fixes that repeat a time, or that lie out of reach of their neighbours' middle."""
     middle = median_filter(lonlat, (5, 1), mode="nearest")
     gap_s = np.maximum(np.gradient(time_s), 1)
-    return (np.diff(time_s, prepend=-np.inf) > 0) & (metres_between(lonlat, middle) <= _FASTEST * gap_s)
+    return (np.diff(time_s, prepend=-np.inf) > 0) & (
+        metres_between(lonlat, middle) <= _FASTEST * gap_s
+    )

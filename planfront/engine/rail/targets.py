@@ -1,6 +1,6 @@
 """The speeds up to which it pays to power, for a range of prices of time.
 
-For one train and one price, the problem is convex, and its best control has a threshold: power while
+For one train and one price the problem is convex, and its best control has a threshold: power while
 a joule of kinetic energy is worth more than it costs, and coast otherwise. The worth is carried
 backwards along the track by Pontryagin's costate equation, as a curve of speed against worth.
 """
@@ -39,13 +39,21 @@ def target_curves(mesh: Mesh) -> Floats:
 
 @inner_kernel
 def _step_back(
-    physics: Physics, resistance: float, metres: float, watts: float, energy: float, worth: float, powers: bool
+    physics: Physics,
+    resistance: float,
+    metres: float,
+    watts: float,
+    energy: float,
+    worth: float,
+    powers: bool,
 ) -> tuple[float, float]:
     """The energy and its worth at a segment's start, from those at its end."""
     speed = math.sqrt(2 * max(energy, _LEAST_ENERGY))
     accel = -(resistance + drag_n(physics, speed)) / physics.inertia
     if powers:
-        accel = min(physics.accel, accel + min(physics.force, physics.power / speed) / physics.inertia)
+        accel = min(
+            physics.accel, accel + min(physics.force, physics.power / speed) / physics.inertia
+        )
     before = max(energy - accel * metres, _LEAST_ENERGY)
     speed = (speed + math.sqrt(2 * before)) / 2
     lost = worth * (physics.linear_drag / speed + 2 * physics.air_drag)
@@ -61,10 +69,16 @@ def _carry_back(mesh: Mesh, watts: float, worth: Floats, scratch: Floats, curve:
         for point in range(count):
             energy[point] = min(max(energy[point], mesh.floor[segment, 1]), mesh.top[segment, 1])
             moved_energy[point + 1], moved_worth[point + 1] = _step_back(
-                physics, resistance, metres, watts, energy[point], worth[point], point >= _COASTING_POINTS
+                physics,
+                resistance,
+                metres,
+                watts,
+                energy[point],
+                worth[point],
+                point >= _COASTING_POINTS,
             )
         curve[segment, 1] = energy[_COASTING_POINTS - 1]
-        # Speed beyond what coasting uses up is braked away, and is worth only the time that it saves.
+        # Speed beyond what coasting uses up is braked away, and is worth only the time it saves.
         moved_energy[0] = max(mesh.top[segment, 0], moved_energy[1])
         saved = watts * metres / physics.inertia / (2 * moved_energy[0]) ** 1.5
         moved_worth[0] = min(moved_worth[1], worth[0] + saved)

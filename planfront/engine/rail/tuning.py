@@ -1,4 +1,4 @@
-"""The moves of `auto`: turn one dial of a train, and turn another until it is just in time again."""
+"""The moves of `auto`: turn one dial of a train, then another until it is just in time again."""
 
 import math
 from typing import NamedTuple
@@ -29,7 +29,9 @@ def _score(aim: Aim, rest: float, highest: float, others: Floats, kwh: Floats) -
     """`rest` sums up the intervals in which the train does not run."""
     total = 0.0
     for interval in range(len(kwh)):
-        rest += math.exp(min(600.0, (others[interval] + kwh[interval] - highest) / aim.softness_kwh))
+        rest += math.exp(
+            min(600.0, (others[interval] + kwh[interval] - highest) / aim.softness_kwh)
+        )
         total += kwh[interval]
     return aim.softness_kwh * math.log(rest + 1e-300) + aim.per_kwh * total
 
@@ -99,7 +101,11 @@ def tune(
                 _copy(tried, dials)
                 _copy(kwh, own_kwh)
             late_s += _JUST_IN_TIME_S
-            if abs(late_s) < _JUST_IN_TIME_S or late_s >= STALLED or (attempt and late_s == last_late_s):
+            if (
+                abs(late_s) < _JUST_IN_TIME_S
+                or late_s >= STALLED
+                or (attempt and late_s == last_late_s)
+            ):
                 break
             step = math.copysign(abs(amount) / 2, late_s)
             if attempt:

@@ -25,7 +25,9 @@ _STEEP_PERMILLE = 45
 def fixes(source: Source) -> RawTable:
     raw = read_geodata(source, "track_points", "Point", with_heights=True)
     if raw.geometry is None or (shapely.get_type_id(raw.geometry) != 0).any():
-        raise refuse("It holds no GPS fixes.", "Choose a GPX track, or a layer of points.", raw.file)
+        raise refuse(
+            "It holds no GPS fixes.", "Choose a GPX track, or a layer of points.", raw.file
+        )
     xyz = shapely.get_coordinates(raw.geometry, include_z=True)
     lon, lat = to_lonlat(xyz[:, :2], source.crs or raw.crs or WGS84).T.tolist()
     given = match_columns(RECORDING.columns, raw.columns, source.columns, raw.file)
@@ -44,8 +46,12 @@ def sections(source: Source) -> RawTable:
     lines = _gpx_lines(source) if "track_points" in raw.layers else list(raw.geometry)
     rows: list[tuple[int, dict[str, object], shapely.Geometry]] = []
     for at, (number, line) in enumerate(zip(raw.rows, lines, strict=False)):
-        values: dict[str, object] = {name: raw.columns[header][at] for name, header in given.items() if header in raw.columns}
-        values.setdefault("track", raw.columns.get("name", [""] * len(lines))[at] or source.path.stem)
+        values: dict[str, object] = {
+            name: raw.columns[header][at] for name, header in given.items() if header in raw.columns
+        }
+        values.setdefault(
+            "track", raw.columns.get("name", [""] * len(lines))[at] or source.path.stem
+        )
         values.setdefault("limit_kmh", _ASSUMED_LIMIT_KMH)
         xyz = shapely.get_coordinates(line, include_z=True)
         lonlat = to_lonlat(xyz[:, :2], source.crs or raw.crs or WGS84)
@@ -63,7 +69,10 @@ def sections(source: Source) -> RawTable:
     headers = {name: given.get(name, name) for name in (rows[0][1] if rows else ())}
     return replace(
         raw,
-        columns={header: [as_text(values[name]) for _, values, _ in rows] for name, header in headers.items()},
+        columns={
+            header: [as_text(values[name]) for _, values, _ in rows]
+            for name, header in headers.items()
+        },
         rows=[number for number, _, _ in rows],
         geometry=np.array([line for _, _, line in rows], dtype=object),
         converted_to=WGS84,
@@ -87,8 +96,13 @@ def _cut(lonlat: Floats, height_m: Floats) -> list[tuple[dict[str, object], shap
     found: list[tuple[dict[str, object], shapely.Geometry]] = []
     for (start_m, end_m), gradient in zip(pairwise(bounds_m), gradients, strict=True):
         marks_m = [start_m, *at_m[(at_m > start_m) & (at_m < end_m)], end_m]
-        line = shapely.LineString(np.column_stack([np.interp(marks_m, at_m, axis) for axis in lonlat.T]))
-        values: dict[str, object] = {"length_m": round(float(end_m - start_m), 1), "gradient_permille": round(float(gradient), 2)}
+        line = shapely.LineString(
+            np.column_stack([np.interp(marks_m, at_m, axis) for axis in lonlat.T])
+        )
+        values: dict[str, object] = {
+            "length_m": round(float(end_m - start_m), 1),
+            "gradient_permille": round(float(gradient), 2),
+        }
         found.append((values, line.simplify(5e-5)))
     return found
 
@@ -96,9 +110,21 @@ def _cut(lonlat: Floats, height_m: Floats) -> list[tuple[dict[str, object], shap
 def _notes(file: str, given: dict[str, str], rows: list[dict[str, object]]) -> list[Fault]:
     notes = []
     if "limit_kmh" not in given:
-        notes.append((f"It has no speed limits, and {_ASSUMED_LIMIT_KMH} km/h is assumed.", "Fill in the real ones."))
+        notes.append(
+            (
+                f"It has no speed limits, and {_ASSUMED_LIMIT_KMH} km/h is assumed.",
+                "Fill in the real ones.",
+            )
+        )
     gradients = [row["gradient_permille"] for row in rows]
-    if steepest := max((abs(each) for each in gradients if isinstance(each, float) and abs(each) > _STEEP_PERMILLE), default=0):
+    if steepest := max(
+        (
+            abs(each)
+            for each in gradients
+            if isinstance(each, float) and abs(each) > _STEEP_PERMILLE
+        ),
+        default=0,
+    ):
         cause = f"Its heights give gradients of up to {steepest:.0f}‰, which few railways have."
         notes.append((cause, "Check the sections: heights from GPS fail in tunnels."))
     return [Fault(cause, remedy, file, level="warning") for cause, remedy in notes]

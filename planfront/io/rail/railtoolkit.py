@@ -17,7 +17,12 @@ _REFERENCE, _HEADWIND = 100 / KMH, 15 / KMH
 
 def sections(text: str) -> Reading:
     return [
-        {"track": path["id"], "length_m": round(end[0] - at_m, 6), "gradient_permille": slope, "limit_kmh": limit}
+        {
+            "track": path["id"],
+            "length_m": round(end[0] - at_m, 6),
+            "gradient_permille": slope,
+            "limit_kmh": limit,
+        }
         for path in _parse(text)["paths"]
         for (at_m, limit, slope), end in pairwise(map(_numbers, path["characteristic_sections"]))
     ], []
@@ -26,8 +31,12 @@ def sections(text: str) -> Reading:
 def stock(text: str) -> Reading:
     document = _parse(text)
     vehicles = {each["id"]: each for each in document["vehicles"]}
-    rows = [_train(each, [vehicles[key] for key in each["formation"]]) for each in document["trains"]]
-    return rows, ["Wagons are taken to be full, and the curve of tractive effort as one force and one power."]
+    rows = [
+        _train(each, [vehicles[key] for key in each["formation"]]) for each in document["trains"]
+    ]
+    return rows, [
+        "Wagons are taken to be full, and the curve of tractive effort as one force and one power."
+    ]
 
 
 def _parse(text: str) -> Any:
@@ -51,7 +60,9 @@ def _train(train: dict[str, Any], formation: list[dict[str, Any]]) -> dict[str, 
     steady = linear = square = 0.0
     for each, mass_t in zip(formation, masses_t, strict=True):
         # A resistance in permille of a weight in kilonewtons is in newtons.
-        base, rolling, air = (each.get(f"{kind}_resistance", 0) for kind in ("base", "rolling", "air"))
+        base, rolling, air = (
+            each.get(f"{kind}_resistance", 0) for kind in ("base", "rolling", "air")
+        )
         weight = GRAVITY * (each["mass"] if each in engines else mass_t)
         wind = 0 if each["vehicle_type"] == "freight" else _HEADWIND
         if each in engines:
@@ -69,7 +80,10 @@ def _train(train: dict[str, Any], formation: list[dict[str, Any]]) -> dict[str, 
         "max_kmh": min(each["speed_limit"] for each in formation if "speed_limit" in each),
         "accel_mps2": 2 * UNLIMITED_MPS2,
         "brake_mps2": abs(engines[0].get("a_braking", usual_brake)),
-        "max_power_kw": sum(median(kmh / KMH * n for kmh, n in each[len(each) // 4 :]) for each in efforts) / 1000,
+        "max_power_kw": sum(
+            median(kmh / KMH * n for kmh, n in each[len(each) // 4 :]) for each in efforts
+        )
+        / 1000,
         "max_force_kn": sum(max(n for _, n in each) for each in efforts) / 1000,
         "mass_factor": 1 + turning_t / engines_t,
         "rolling": steady / 1000 / GRAVITY / sum(masses_t),

@@ -22,7 +22,9 @@ def read_railway(spec: TableSpec, source: Source) -> RawTable | None:
     if spec not in (TRACKS, STOPS, STOCK, RECORDING):
         return None
     head, file = plain_start(read_bytes(source.path, 8192)), source.path.name
-    is_ttobench = head.startswith(b"{") and any(key in head for key in (b"TTOBench", b'"speed limits"', b'"rho"'))
+    is_ttobench = head.startswith(b"{") and any(
+        key in head for key in (b"TTOBench", b'"speed limits"', b'"rho"')
+    )
     if not is_ttobench and b"railtoolkit.org/schema" not in head:
         if spec not in (TRACKS, RECORDING) or content_of(source.path) is not Content.GEODATA:
             return None
@@ -38,5 +40,8 @@ def read_railway(spec: TableSpec, source: Source) -> RawTable | None:
     except _MALFORMED as error:
         raise damaged(source.path, f"a {form} file", error) from None
     columns = {name: [as_text(row[name]) for row in rows] for name in (rows[0] if rows else ())}
-    notes = [Fault(remark, "Change the table if you know better.", file, level="warning") for remark in remarks]
+    notes = [
+        Fault(remark, "Change the table if you know better.", file, level="warning")
+        for remark in remarks
+    ]
     return RawTable(file, columns, list(range(1, len(rows) + 1)), typed=True, notes=notes)

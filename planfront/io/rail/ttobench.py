@@ -43,7 +43,7 @@ def stops(text: str) -> Reading:
 
 
 def stock(text: str) -> Reading:
-    """The whole mass counts as the locomotive's, since the surcharge for rotation is on all of it."""
+    """The whole mass counts as the locomotive's, since all of it has the surcharge for rotation."""
     train, remarks = json.loads(text), []
 
     def value(name: str, otherwise: float | None = None) -> Any:
@@ -51,7 +51,9 @@ def stock(text: str) -> Reading:
 
     def share(name: str, power_kw: float | None) -> float | None:
         if name in train and "values" in train[name] and power_kw:
-            full_kw = median(loss for load, speed, loss in train[name]["values"] if load == 100 and speed)
+            full_kw = median(
+                loss for load, speed, loss in train[name]["values"] if load == 100 and speed
+            )
             remarks.append(f"Its table of '{name}' is reduced to one figure, at full load.")
             return power_kw / (power_kw + full_kw)
         if name in train and train[name]["unit"] == "%" and 0 < train[name]["value"] <= 1:
@@ -59,7 +61,10 @@ def stock(text: str) -> Reading:
             return train[name]["value"]
         return value(name)
 
-    mass_t, regen_kw = train["mass"]["value"] * _unit(train["mass"]["unit"]), value("max reg braking power")
+    mass_t, regen_kw = (
+        train["mass"]["value"] * _unit(train["mass"]["unit"]),
+        value("max reg braking power"),
+    )
     remarks += [
         f"It gives no '{name}', and {UNLIMITED_MPS2} m/s² is assumed."
         for name in ("max acceleration", "max deceleration")

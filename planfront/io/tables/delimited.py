@@ -6,13 +6,13 @@ import io
 import re
 import zipfile
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from itertools import islice
 
 from planfront.engine.model.faults import Fault, InputError, refuse
 from planfront.io.files import damaged, read_bytes
 from planfront.io.source import Source, compression_of
-from planfront.io.tables.raw import RawTable, from_grid, header_score
+from planfront.io.tables.raw import RawTable, from_rows, header_score
 
 _SEPARATORS = ",;\t|"
 _NO_SEPARATOR = "\x1f"
@@ -46,18 +46,35 @@ def read_delimited(source: Source, known: Collection[str]) -> RawTable:
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = max(_NO_SEPARATOR + _SEPARATORS, key=lambda each: _fit(text, each, known))
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-    grid = []
-    try:
-        for number, cells in enumerate(reader, start=1):
-            grid.append((number, [_plain(cell) for cell in cells]))
-    except csv.Error:
-        raise _unclosed_quote(file, len(grid) + 1) from None
-    for number, cells in grid:
-        # A stray quote swallows the rows after it.
-        if any("\n" in cell and cell.count(separator) >= len(grid[0][1]) > 1 for cell in cells):
-            raise _unclosed_quote(file, number)
-    return from_grid(file, grid, known, decimal_comma_likely=separator == ";", notes=notes)
+
+    def rows() -> Iterator[list[str]]:
+        # StringIO would take four bytes for each letter.
+        lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="")
+        reader, number, width, last_line = (
+            csv.reader(lines, delimiter=separator, skipinitialspace=True),
+            0,
+            0,
+            0,
+        )
+        try:
+            for number, cells in enumerate(reader, start=1):
+                width, last_line, has_breaks = (
+                    width or len(cells),
+                    reader.line_num,
+                    reader.line_num > last_line + 1,
+                )
+                # A stray quote swallows the rows after it.
+                if has_breaks and any(
+                    "\n" in cell and cell.count(separator) >= width > 1 for cell in cells
+                ):
+                    raise _unclosed_quote(file, number)
+                yield cells
+        except csv.Error:
+            raise _unclosed_quote(file, number + 1) from None
+
+    return from_rows(
+        file, rows(), known, _plain, decimal_comma_likely=separator == ";", notes=notes
+    )
 
 
 def decode(data: bytes, file: str, encoding: str | None = None) -> tuple[str, list[Fault]]:

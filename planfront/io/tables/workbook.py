@@ -13,7 +13,7 @@ from planfront.engine.model.fields import as_text
 from planfront.io.files import damaged, read_bytes
 from planfront.io.source import Source
 from planfront.io.tables.matching import header_key
-from planfront.io.tables.raw import RawTable, from_grid, header_score
+from planfront.io.tables.raw import RawTable, from_rows, header_score
 
 _NO_VALUE = re.compile(rb't="e"|</f>(<v\s*/>|<v></v>)?</c>')
 
@@ -43,8 +43,9 @@ def read_workbook(source: Source, table: str, known: Collection[str]) -> RawTabl
         cause = f"Several sheets could hold the {table}, and '{layer}' was read."
         notes.append(Fault(cause, "Choose the layer if it is another.", file, level="warning"))
     _show_cells_without_value(data, layer, sheets[layer])
-    grid = list(enumerate(sheets[layer], start=1))
-    return from_grid(file, grid, known, typed=True, layer=layer, layers=tuple(names), notes=notes)
+    return from_rows(
+        file, sheets[layer], known, typed=True, layer=layer, layers=tuple(names), notes=notes
+    )
 
 
 def _show_cells_without_value(data: bytes, layer: str, rows: list[list[str]]) -> None:

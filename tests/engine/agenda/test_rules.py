@@ -7,7 +7,8 @@ import pytest
 import planfront
 from planfront.engine.model.scenario import Table
 from planfront.engine.solving import planner_for
-from tests.agendas import on_matrix, table
+from tests.agendas import on_matrix
+from tests.tables import table
 
 TRIPS = {("home", "p"): 100, ("p", "home"): 200, ("home", "q"): 100}
 TASKS = {"a": (600, 2, False, ["p"]), "b": (600, 3, False, ["home"])}
@@ -73,7 +74,7 @@ def test_what_cannot_work_is_named():
     assert "'a' and 'b' clash" in faults(on_matrix(musts, TRIPS, [("a", 0, 900), ("b", 0, 900)]))
     assert "'hom' is not in" in faults(on_matrix(TASKS, TRIPS, home="hom"))
     assert "Europe/Vienna" in faults(on_matrix(TASKS, TRIPS, time_zone="Europe/Viena"))
-    with pytest.raises(planfront.InfeasibleError, match="The best try lacks '[abc]'"):
+    with pytest.raises(planfront.InfeasibleError, match=r"The best try lacks '[abc]'"):
         fullest(on_matrix(musts, TRIPS, [(key, 0, 1500) for key in "abc"]))
 
 

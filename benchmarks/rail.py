@@ -1,0 +1,131 @@
+"""Train fleets: the methods side by side, the time step, a published train, and a whole day."""
+
+from pathlib import Path
+from statistics import mean
+
+import planfront
+from benchmarks.measuring import isolated, print_table, side_by_side, timed
+from benchmarks.rail_cases import fleet, published_train
+
+LIMIT_S, DAY_S = 30, 180
+TRAINS = (2, 4, 6, 9, 12, 15)
+METHODS = {
+    "`fastest`": ("fastest", {}),
+    "`genetic`, unseeded": ("genetic", {"seeded": False}),
+    "`genetic`": ("genetic", {}),
+    "`nlp`": ("nlp", {}),
+    "`auto`": ("auto", {}),
+}
+PUBLISHED_KWH = 440.14
+
+
+def solve(
+    case: tuple, method: str, settings: dict, limit_s: float = LIMIT_S, workers: int = 1
+) -> dict:
+    scenario = fleet(*case).with_settings(**settings)
+    planfront.solve(fleet(1, 0), method=method, iterations=1)
+    result, seconds = timed(
+        planfront.solve, scenario, method=method, time_limit_s=limit_s, workers=workers
+    )
+    plan = min(result.plans, key=lambda each: each["cost"])
+    return {
+        "cost": plan["cost"],
+        "advice": plan["advice"]["cost"],
+        "bound": result.figures.get("lower_bound", {}).get("cost"),
+        "plans": len(result.plans),
+        "seconds": seconds,
+    }
+
+
+def _against(costs: list[float], bases: list[float]) -> list[str]:
+    changes = [cost / base - 1 for cost, base in zip(costs, bases, strict=True)]
+    return [f"{each:+.1%}" for each in (*changes, mean(changes))]
+
+
+def methods(data: Path) -> None:
+    cases = [(trains, trains) for trains in TRAINS]
+    tailored = [solve(case, "tailored", {}) for case in cases]
+    answers = side_by_side([(solve, case, *run) for run in METHODS.values() for case in cases])
+    runs = {name: answers[at * len(cases) :][: len(cases)] for at, name in enumerate(METHODS)}
+    bases, auto = [each["cost"] for each in tailored], runs["`auto`"]
+    costs = [each["cost"] for each in auto]
+    rows = [[name, *_against([each["cost"] for each in own], bases)] for name, own in runs.items()]
+    rows += [
+        ["`auto` against its lower bound", *_against(costs, [each["bound"] for each in auto])],
+        ["Its simple advice against `auto`", *_against([each["advice"] for each in auto], costs)],
+        ["Time of `tailored`", *(f"{each['seconds']:.2f} s" for each in tailored), ""],
+    ]
+    print_table("The bill against `tailored`", ("Trains", *map(str, TRAINS), "Mean"), rows)
+
+
+def steps(data: Path) -> None:
+    steps_s, cases = (15, 30, 60, 180), [(2, 2), (6, 6)]
+    answers = side_by_side(
+        [(solve, case, "nlp", {"step_s": each}) for case in cases for each in steps_s]
+    )
+    rows = []
+    for number, case in enumerate(cases):
+        base, own = (
+            solve(case, "tailored", {})["cost"],
+            answers[number * len(steps_s) :][: len(steps_s)],
+        )
+        rows.append(
+            [
+                case[0],
+                *(f"{each['cost'] / base - 1:+.1%} in {each['seconds']:.0f} s" for each in own),
+            ]
+        )
+    print_table(
+        "`nlp` against `tailored`", ("Trains", *(f"Step {each} s" for each in steps_s)), rows
+    )
+
+
+def published(data: Path) -> None:
+    result = planfront.solve(published_train(data), only="energy_kwh", time_limit_s=2)
+    kwh, bound = (
+        result.plans[0]["objectives"]["energy_kwh"],
+        result.figures["lower_bound"]["energy_kwh"],
+    )
+    row = [PUBLISHED_KWH, f"{kwh:.2f}", f"{kwh / PUBLISHED_KWH - 1:+.2%}", f"{bound:.2f}"]
+    print_table("One train, in kWh", ("Published", "Planfront", "Difference", "Lower bound"), [row])
+
+
+def day(data: Path) -> None:
+    def measured(case: tuple, limit_s: float) -> list[object]:
+        base = solve(case, "tailored", {}, limit_s)
+        found, peak_gb = isolated(solve, case, "auto", {}, limit_s, 2)
+        changes = (
+            found["cost"] / base["cost"],
+            found["cost"] / found["bound"],
+            found["advice"] / found["cost"],
+        )
+        times = f"{base['seconds']:.1f} s", f"{found['seconds']:.0f} s"
+        return [
+            case[0],
+            *times,
+            found["plans"],
+            *(f"{each - 1:+.1%}" for each in changes),
+            f"{peak_gb:.2f} GB",
+        ]
+
+    header = (
+        "Trains",
+        "`tailored`",
+        "`auto`",
+        "Plans",
+        "Against `tailored`",
+        "Against the bound",
+        "Advice",
+        "Memory",
+    )
+    print_table(
+        "Two workers", header, (measured(*each) for each in (((15, 15), 25), ((150, 1, 22), DAY_S)))
+    )
+
+
+BENCHMARKS = {
+    "rail-methods": methods,
+    "rail-steps": steps,
+    "rail-published": published,
+    "rail-day": day,
+}

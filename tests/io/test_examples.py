@@ -1,0 +1,54 @@
+"""Every job's example, from its files to every export."""
+
+import pyogrio
+import pypdf
+import pytest
+
+import planfront
+from planfront.cli import main
+from planfront.io.formats import FORMATS
+from planfront.io.store import write_result_folder
+
+REFUSED = {
+    "slotting": {"shp", "geojson", "gpx", "ics"},
+    "patrol": {"ics"},
+    "rail": {"ics"},
+    "agenda": set(),
+}
+ON_PAPER = {
+    "slotting": "staging spot",
+    "patrol": "Period 3, route 1",
+    "rail": "always take precedence",
+    "agenda": "Mon 2027-03-01",
+}
+
+
+@pytest.mark.parametrize("job", REFUSED)
+def test_an_example_is_solved_stored_and_exported(tmp_path, job):
+    scenario = planfront.load(planfront.write_example(job, tmp_path))
+    assert planfront.check(scenario) == []
+    write_result_folder(tmp_path / "result", scenario, planfront.solve(scenario, iterations=300))
+    scenario, result = planfront.load_result(tmp_path / "result")
+    refused = set()
+    for form in FORMATS:
+        try:
+            planfront.export(scenario, result, plan=1, format=form, out=tmp_path / f"plan.{form}")
+        except planfront.InputError:
+            refused.add(form)
+    assert refused == REFUSED[job]
+    assert ON_PAPER[job] in " ".join(
+        page.extract_text() for page in pypdf.PdfReader(tmp_path / "plan.pdf").pages
+    )
+    if "gpx" not in refused:
+        summary = pyogrio.list_layers(tmp_path / "plan.gpkg")[0, 0]
+        tracks = pyogrio.read_info(tmp_path / "plan.gpx", "tracks", force_feature_count=True)
+        assert tracks["features"] == pyogrio.read_info(tmp_path / "plan.gpkg", summary)["features"]
+    assert planfront.export_offer(scenario, result, out=tmp_path / "offer.pdf", plans=1)
+
+
+def test_a_study_of_the_rail_example_is_written_as_a_table(tmp_path, capsys):
+    scenario, out = str(planfront.write_example("rail", tmp_path)), tmp_path / "meter.csv"
+    assert main(["study", scenario, "recorded", "--out", str(out)]) == 0
+    assert abs(float(out.read_text("utf-8-sig").splitlines()[-1].split(",")[1])) < 10
+    assert main(["study", scenario, "slak", "--out", str(out)]) == 2
+    assert "Did you mean 'slack'?" in capsys.readouterr().err

@@ -1,0 +1,119 @@
+import json
+
+import numpy as np
+import pytest
+
+import planfront
+from benchmarks.rail_cases import published_train
+from planfront.engine.model.budget import Request
+from planfront.engine.model.scenario import Scenario, Table
+from planfront.engine.rail.job import RAIL, RECORDING, STOCK, STOPS, TRACKS
+from planfront.engine.solving import study
+from planfront.io.source import Source
+from planfront.io.tables.reader import read_table
+from tests.fleets import fleet
+from tests.maps import lonlat
+
+TRACK = {
+    "metadata": {"id": "branch"},
+    "stops": {"unit": "km", "values": [0, 2, 5]},
+    "speed limits": {
+        "units": {"position": "m", "velocity": "m/s"},
+        "values": [[0, 20], [3000, 10]],
+    },
+    "gradients": {"units": {"position": "m", "slope": "permil"}, "values": [[0, 4], [1000, -2]]},
+}
+
+
+def read(spec, folder, name, text):
+    (folder / name).write_text(text)
+    return read_table(spec, Source(folder / name))
+
+
+def gpx():
+    """10 km at 20 m/s, of which the second half climbs by 10‰. One fix and one height are wild."""
+    random, points = np.random.default_rng(0), []
+    for second in range(501):
+        lon, lat = lonlat(20 * second + random.normal(0, 2), 3000 * (second == 100))
+        height = max(0, second - 250) * 0.2 + random.normal(0, 2) + 300 * (second == 300)
+        time = f"2027-03-01T08:{second // 60:02}:{second % 60:02}Z"
+        points.append(
+            f'<trkpt lon="{lon}" lat="{lat}"><ele>{height}</ele><time>{time}</time></trkpt>'
+        )
+    track = f"<trk><name>Ride</name><trkseg>{''.join(points)}</trkseg></trk>"
+    return f'<gpx version="1.1" creator="t" xmlns="http://www.topografix.com/GPX/1/1">{track}</gpx>'
+
+
+def test_ttobench_lists_with_other_breakpoints_and_units_become_sections(tmp_path):
+    cells = read(TRACKS, tmp_path, "track.json", json.dumps(TRACK)).cells
+    assert cells["length_m"] == ["1000", "2000", "2000"]
+    assert (cells["gradient_permille"], cells["limit_kmh"]) == (
+        ["4", "-2", "-2"],
+        ["72", "72", "36"],
+    )
+    assert read(STOPS, tmp_path, "track.json", json.dumps(TRACK)).cells["at_m"] == ["2000"]
+
+
+@pytest.mark.parametrize(
+    ("spec", "text", "cause"),
+    [
+        (STOCK, json.dumps(TRACK), "It has no 'mass'"),
+        (TRACKS, json.dumps(TRACK).replace("m/s", "mph"), "'mph' is not known"),
+        (TRACKS, json.dumps(TRACK)[:-9], "cannot be read as a TTOBench file"),
+        (TRACKS, "schema: https://railtoolkit.org/schema/x\npaths: [", "as a railtoolkit file"),
+        (TRACKS, '{"type": "LineString", "coordinates": [[6, 50], [6.1, 50]]}', "has no heights"),
+    ],
+)
+def test_a_file_that_does_not_serve_says_why(tmp_path, spec, text, cause):
+    with pytest.raises(planfront.InputError, match=cause):
+        read(spec, tmp_path, "file", text)
+
+
+def test_a_noisy_gpx_track_is_smoothed_into_sections(tmp_path):
+    tracks = read(TRACKS, tmp_path, "ride.gpx", gpx())
+    lengths, gradients = (
+        np.array(tracks.column(name), float) for name in ("length_m", "gradient_permille")
+    )
+    assert (lengths.sum(), len(lengths) <= 4) == (pytest.approx(10_000, rel=0.01), True)
+    assert gradients[[0, -1]] == pytest.approx([0, 10], abs=1)
+    assert "160 km/h is assumed" in tracks.notes[-1].cause
+
+
+def test_the_energy_of_a_recorded_run_is_estimated_after_cleaning(tmp_path):
+    true_kwh = 1e6 * 9.81 * (0.001 * 10_000 + 50) / 3.6e6
+    scenario = fleet(metered_kwh=true_kwh).with_table(
+        "recording", read(RECORDING, tmp_path, "ride.gpx", gpx())
+    )
+    figures = {row[0]: row[1] for row in study(scenario, "recorded", Request()).rows}
+    assert figures["Left out as implausible"] == 1
+    assert abs(figures["Estimate against meter"]) < 10
+
+
+def test_the_published_optimum_of_one_train(data):
+    result = planfront.solve(published_train(data), only="energy_kwh", iterations=3000)
+    assert result.plans[0]["objectives"]["energy_kwh"] == pytest.approx(440.14, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("stock", "seconds"), [("freight", 8795.0), ("local", 3437.5), ("longdistance", 2913.1)]
+)
+def test_running_times_are_near_those_of_trainruns(data, stock, seconds):
+    folder = data / "rail-railtoolkit"
+    tracks = read_table(TRACKS, Source(folder / "paths/realworld.yaml"))
+    kind = read_table(STOCK, Source(folder / f"trains/{stock}.yaml"))
+    train = {"track": tracks.column("track")[:1], "stock": kind.column("id")}
+    trains = Table.of({"id": ["T"], "departure": ["08:00"], "arrival": ["12:00"], **train})
+    result = planfront.solve(
+        Scenario(RAIL, {"tracks": tracks, "stock": kind, "trains": trains}), method="fastest"
+    )
+    assert result.plans[0]["profiles"]["T"][-1][0] == pytest.approx(seconds, rel=0.05)
+
+
+def test_every_ttobench_file_and_a_real_gps_track_are_read(data):
+    assert (
+        len(set(read_table(TRACKS, Source(data / "rail-ttobench/tracks/*.json")).column("track")))
+        == 15
+    )
+    assert len(read_table(STOCK, Source(data / "rail-ttobench/trains/*.json"))) == 5
+    ride = read_table(TRACKS, Source(data / "gpx-train-italy/20250705-113659.gpx"))
+    assert sum(map(float, ride.column("length_m"))) == pytest.approx(177_000, rel=0.03)
