@@ -10,6 +10,7 @@ from benchmarks.slotting_cases import (
     groceries,
     mtkahypar_visits,
     online_retail,
+    without_spare_slots,
     write_depot,
 )
 
@@ -31,6 +32,7 @@ def partition(data: Path) -> None:
         return [name, *cells, f"{visits:,}", f"{visits / min(peers)[0] - 1:+.1%}"]
 
     cases = {"Online Retail": online_retail(data), "Groceries": groceries(data)}
+    cases["Groceries, no spare slot"] = without_spare_slots(cases["Groceries"])
     header = ("Orders", *(f"`{each}`" for each in PRESETS), "Planfront", "Against the best")
     print_table("Aisle visits", header, (measured(*each) for each in cases.items()))
 

@@ -39,7 +39,7 @@ def weighted(terms: Iterable[tuple[Expression, float]]) -> Expression:
     return pulp.LpAffineExpression((variable, float(factor)) for variable, factor in terms)
 
 
-def _new_highs() -> Any:
+def new_highs() -> Any:
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
@@ -79,7 +79,7 @@ class Milp:
         self._problem = pulp.LpProblem()
         self._columns: dict[str, int] = {}
         self._budget = Budget()
-        self._highs = _new_highs()
+        self._highs = new_highs()
         self._highs.setOptionValue("mip_rel_gap", 0.0)
         self._highs.setOptionValue("mip_abs_gap", _SLACK / 2)
         self._highs.setOptionValue("mip_feasibility_tolerance", _INTEGER_TOLERANCE)
@@ -193,7 +193,7 @@ class Limit:
 
 def solve_linear(cost: Floats, rows: Any, least: Floats, most: Floats) -> Floats | None:
     """The duals of a minimisation over non-negative columns, if it has an optimum."""
-    highs, nothing = _new_highs(), np.zeros(0, np.int32)
+    highs, nothing = new_highs(), np.zeros(0, np.int32)
     highs.setOptionValue("presolve", "off")
     highs.addRows(len(least), least, most, 0, nothing, nothing, np.zeros(0))
     highs.addCols(
@@ -209,7 +209,7 @@ class LinearProgram:
     """A small minimisation that grows by columns, as column generation needs."""
 
     def __init__(self) -> None:
-        self._highs = _new_highs()
+        self._highs = new_highs()
         self._highs.setOptionValue("presolve", "off")
 
     def reset(self, least: Floats, most: Floats) -> None:

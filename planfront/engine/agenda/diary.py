@@ -56,10 +56,10 @@ def new_case(problem: Problem, trip_s: Floats) -> Case:
     tasks, rules, length_s = problem.tasks, problem.precedences, problem.horizon.length_s
     column = {place: number for number, place in enumerate(problem.used_places)}
     options = [
-        (number, column[place], starts)
+        (number, column[place], spans)
         for number, task in enumerate(tasks)
         for place in task.places
-        if (starts := problem.starts(number, place))
+        if (spans := problem.starts(number, place))
     ]
     option_task, option_place = np.array([each[:2] for each in options], np.int64).reshape(-1, 2).T
     sizes, kinds = np.array([len(each[2]) for each in options], np.int64), dict[int, int]()

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterable
-from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from datetime import UTC, date, datetime, time, timedelta
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
-from opening_hours import OpeningHours, ParserError, State
+from opening_hours import OpeningHours, ParserError, State  # type: ignore[attr-defined]
 
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.faults import refuse, suggest
@@ -140,7 +140,7 @@ class Horizon:
             joined.append((joined.pop()[0] if joined and joined[-1][1] == start else start, end))
         return overlap(tuple(joined), self.whole)
 
-    def _zone(self, name: str | None) -> tzinfo | None:
+    def _zone(self, name: str | None) -> ZoneInfo | None:
         if name is not None:
             if name not in (known := available_timezones()):
                 raise refuse(f"There is no time zone '{name}'.", suggest(name, sorted(known)))
@@ -148,4 +148,5 @@ class Horizon:
         if self._coordinates is None:
             return None
         always = OpeningHours("24/7", coords=self._coordinates)
-        return next(always.intervals(datetime.combine(_ANY_MONDAY, time())))[0].tzinfo
+        zone = next(always.intervals(datetime.combine(_ANY_MONDAY, time())))[0].tzinfo
+        return ZoneInfo(str(zone)) if zone else None

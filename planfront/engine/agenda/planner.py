@@ -33,7 +33,13 @@ class AgendaPlanner(Planner):
 
     def compile(self, request: Request) -> None:
         """By solving the smallest of scenarios."""
-        task = {"id": ["t"], "duration_s": [1], "value": [1], "places": ["a"], "mandatory": [True]}
+        task: dict[str, list[Any]] = {
+            "id": ["t"],
+            "duration_s": [1],
+            "value": [1],
+            "places": ["a"],
+            "mandatory": [True],
+        }
         tables = {"places": Table.of({"id": ["a"], "x": [0], "y": [0]}), "tasks": Table.of(task)}
         tiny = Scenario(AGENDA, tables).with_settings(home="a", start="8:00", end="9:00")
         request = replace(request, only=None, workers=2, start=None)

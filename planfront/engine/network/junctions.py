@@ -173,7 +173,7 @@ def _joined(
     )
 
     def shape(chain: list[int]) -> Floats:
-        parts = []
+        parts: list[Floats] = []
         for arc in chain:
             piece = pieces[arc // 2]
             points = roads.part_of_arc(2 * piece.link, piece.start, piece.end)

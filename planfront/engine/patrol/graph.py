@@ -67,7 +67,7 @@ class Layout:
         edges, node, poses = (
             _without_turns(problem) if links.turns is None else _with_turns(problem)
         )
-        edges = _Edges(*(values[np.argsort(edges.tail, kind="stable")] for values in edges))
+        edges = _Edges._make(values[np.argsort(edges.tail, kind="stable")] for values in edges)
         self.arc_of_edge = edges.arc
         # Arc -1 is no arc, and takes nothing.
         arc_s, arc_m = np.append(links.arc_s, 0), np.append(links.arc_m, 0)
@@ -111,7 +111,7 @@ class Layout:
         graph, order = self.graph, np.argsort(self.graph.head, kind="stable")
         first = np.searchsorted(graph.head[order], np.arange(len(graph.first))).astype(np.int32)
         per_edge = (graph.head, graph.tail, graph.link, graph.weight, graph.cost, graph.seconds)
-        return Graph(first, *(values[order] for values in per_edge), graph.node)  # type: ignore[call-arg]
+        return Graph._make([first, *(values[order] for values in per_edge), graph.node])
 
     def _round_trips_s(self, enter: Ints, leave: Ints) -> Floats:
         def from_vertex(graph: Graph, vertex: int) -> Floats:
@@ -175,7 +175,7 @@ def _with_turns(problem: Problem) -> tuple[_Edges, Ints, list[_Pose]]:
             continue
         states = np.flatnonzero((node == item.node) & usable)
         # Two ways into one node face each other, though they are arcs of two links.
-        poses += [(number, each, each, -1, way) for way, each in enumerate(states)]
+        poses += [(number, each, each, -1, way) for way, each in enumerate(states.tolist())]
         if item.node == problem.depot:
             poses.append((number, start, start, -1, -1))
     nodes = np.concatenate([node, [problem.depot] * 2, links.arc_tail[arc_of[served]]])

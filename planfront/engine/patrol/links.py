@@ -64,7 +64,8 @@ def table_links(travel: RoadTravel, places: Places) -> Links:
         network.name,
         list(network.node_id),
         network.arc_head,
-        *np.where(roads.usable, [roads.graph.arc_m, roads.graph.arc_s], np.inf),
+        np.where(roads.usable, roads.graph.arc_m, np.inf),
+        np.where(roads.usable, roads.graph.arc_s, np.inf),
         node_of_place=np.array([number[node or ""] for node in places.nodes]),
         shape=lambda arc: np.full((2, 2), np.nan),
     )
@@ -80,13 +81,17 @@ def map_links(travel: RoadTravel, required: list[int]) -> Links:
     )
     # Whole metres and tenths of a second add up the same in any order.
     network.length_m[:], network.time_s[:] = network.length_m.round(), network.time_s.round(1)
-    turns = build_graph(network, Mode.DRIVE, network.time_s)
+    turns, usable = (
+        build_graph(network, Mode.DRIVE, network.time_s),
+        usable_arcs(network, Mode.DRIVE),
+    )
     return Links(
         network.link_id,
         network.name,
         _node_ids(network),
         network.arc_head,
-        *np.where(usable_arcs(network, Mode.DRIVE), [turns.arc_m, turns.arc_s], np.inf),
+        np.where(usable, turns.arc_m, np.inf),
+        np.where(usable, turns.arc_s, np.inf),
         node_of_place=node_of_place,
         shape=network.arc_shape,
         links_of=links_of,

@@ -95,7 +95,7 @@ class Solver:
 
     def _fields(self, snapshot: bytes) -> dict[str, Any]:
         periods: list[list[list[dict[str, Any]]]] = [[]]
-        route = []
+        route: list[dict[str, Any]] = []
         for number in np.frombuffer(snapshot, dtype=np.int32).tolist():
             if number == END_OF_PERIOD:
                 periods.append([])

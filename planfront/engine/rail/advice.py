@@ -156,13 +156,13 @@ def _stretches(kmh: Floats, seconds: Floats, accel: Floats) -> tuple[Floats, Int
         if aims[at] > 0 and accel[at] > _STEADY:
             aims[at] = max(aims[at], aims[at + 1])
     stretches: list[list[float]] = []
-    for aim, own in groupby(range(len(aims)), lambda at: round(aims[at], 2)):
+    for aim, own in groupby(range(len(aims)), aims.round(2).tolist().__getitem__):
         segments = list(own)
         stretches.append([aim, seconds[segments].sum(), len(segments)])
-    while (at := _least_distinct(stretches)) is not None:
-        (one, one_s, count), (other, other_s, more) = stretches[at : at + 2]
+    while (first := _least_distinct(stretches)) is not None:
+        (one, one_s, count), (other, other_s, more) = stretches[first : first + 2]
         aim = (one * one_s + other * other_s) / (one_s + other_s) if one and other else one or other
-        stretches[at : at + 2] = [[aim, one_s + other_s, count + more]]
+        stretches[first : first + 2] = [[aim, one_s + other_s, count + more]]
     aims, _, counts = np.array(stretches).T
     return aims.round(), np.cumsum(counts).astype(int)
 

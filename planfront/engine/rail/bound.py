@@ -1,26 +1,21 @@
-"""Lower bounds on energy and on the peak that hold for every profile, by Lagrangian duality.
+"""Lower bounds on the fleet's energy and peak that hold for every profile.
 
-Energy. Give kinetic energy any worth along the track, between what regeneration returns and what
-power costs, and give time any price. Integrating by parts leaves a sum that can be minimised over
-the speed at each point alone.
-
-Peak. Give the intervals any prices that add up to 1. The peak is at least what the trains then pay,
-each alone. A train is relaxed to its positions at the intervals' ends: what it still needs from a
+Give the intervals any prices that add up to 1. The peak is at least what the trains then pay, each
+alone. A train is relaxed to its positions at the intervals' ends: what it still needs from a
 position falls by no more than it draws. Column generation looks for the best prices.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linprog, minimize
+from scipy.optimize import linprog
 from scipy.sparse import csc_array, hstack
-from threadpoolctl import threadpool_limits
 
 from planfront.engine.kernels import kernel
 from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.model.budget import Budget
-from planfront.engine.rail.mesh import Mesh, refined
+from planfront.engine.rail.least_energy import envelope, least_energy_kwh
+from planfront.engine.rail.mesh import refined
 from planfront.engine.rail.problem import JOULES_PER_KWH, Problem
 from planfront.engine.rail.runs import Driver
 
@@ -28,83 +23,18 @@ _CELLS = 1500
 _ROUNDS, _CLOSE_ENOUGH = 60, 5e-4
 
 
-class _Envelope(NamedTuple):
-    """No profile is faster anywhere."""
-
-    at_m: Floats
-    energy: Floats
-    resistance: Floats
-
-
 def lower_bounds(
     problem: Problem, drivers: Sequence[Driver], budget: Budget
 ) -> tuple[float, float]:
     """Of the peak in kW, and of the energy in kWh."""
     running = [each for each in drivers if len(each.train.halts) > 1]
-    # On vectors this short, threads only wait for each other, and on a busy machine for long.
-    with threadpool_limits(1):
-        least_kwh = [_least_energy_kwh(driver, budget) for driver in running]
+    least_kwh = [least_energy_kwh(driver, budget) for driver in running]
     peak_kwh = (sum(least_kwh) + problem.drawn_kwh.sum()) / problem.intervals
     # A train that feeds back can make up for another, which the relaxation leaves out.
     if running and not any(each.train.physics.regeneration for each in running):
         trains = [_Relaxed(each, least) for each, least in zip(running, least_kwh, strict=True)]
         peak_kwh = max(peak_kwh, _least_peak_kwh(problem, trains, budget))
     return max(0.0, peak_kwh * 3600 / problem.interval_s), sum(least_kwh)
-
-
-def _envelope(driver: Driver, mesh: Mesh) -> _Envelope:
-    """The true fastest run is no slower than ours, and so has no more force than that."""
-    at_m, physics, trace = mesh.at_m, mesh.physics, driver.fastest_trace[1]
-    speed = np.sqrt(np.interp(at_m, trace[:, 2], trace[:, 1] ** 2))
-    slowest = np.maximum(np.minimum(speed[:-1], speed[1:]), 1e-9)
-    pull_n = np.minimum(physics.force, physics.power / slowest) - mesh.resistance
-    pull_n -= (physics.linear_drag + physics.air_drag * slowest) * slowest
-    gains = np.minimum(physics.accel, pull_n / physics.inertia) * np.diff(at_m)
-    gained = np.append(0, np.cumsum(gains))
-    tops = np.append(mesh.start_speed**2 / 2, mesh.top[:, 1])
-    energy = gained + np.minimum.accumulate(tops - gained)
-    # Between two nodes it may gain speed, and then brake.
-    inside = np.minimum(mesh.top.max(axis=1), energy[:-1] + np.maximum(gains, 0))
-    return _Envelope(at_m, np.maximum(np.maximum(inside, energy[1:]), 1e-6), mesh.resistance)
-
-
-def _least_energy_kwh(driver: Driver, budget: Budget) -> float:
-    mesh, physics = driver.fine_mesh, driver.train.physics
-    at_m, top, resistance = _envelope(driver, mesh)
-    metres, fastest = np.diff(at_m), np.sqrt(2 * top)
-    seconds = mesh.halt_s[-1, 1] - mesh.halt_s[0, 2] - mesh.halt_s[:, 0].sum()
-    drag = physics.air_drag + physics.linear_drag / fastest
-    unit_j = physics.inertia * top.max()
-    unit_w, start_j = unit_j / seconds, physics.inertia * mesh.start_speed**2 / 2
-
-    def negated(values: Floats) -> tuple[float, Floats]:
-        worth, watts = values[:-1], values[-1] * unit_w
-        total, slope = -watts * seconds - worth[0] * start_j, np.zeros(len(values))
-        slope[0], slope[-1] = -start_j, -seconds * unit_w
-        # The least over all speeds is concave in the worth, so the mean of both ends is below it.
-        for end in (slice(0, -2), slice(1, -1)):
-            square = values[end] * drag * metres - np.diff(worth) * physics.inertia / 2
-            speed = np.minimum(fastest, np.cbrt(watts * metres / np.maximum(2 * square, 1e-12)))
-            total += (
-                square * speed**2 + watts * metres / speed + values[end] * resistance * metres
-            ).sum() / 2
-            slope[end] += (drag * speed**2 + resistance) * metres / 2
-            slope[:-2] += physics.inertia * speed**2 / 4
-            slope[1:-1] -= physics.inertia * speed**2 / 4
-            slope[-1] += (metres / speed).sum() * unit_w / 2
-        return -total / unit_j, -slope / unit_j
-
-    ranges = [(physics.regeneration, 1 / physics.efficiency)] * len(at_m) + [(1e-9, None)]
-    start = np.append(np.full(len(at_m), 1 / physics.efficiency), 1.0)
-    found = minimize(
-        negated,
-        start,
-        jac=True,
-        bounds=ranges,
-        method="L-BFGS-B",
-        options={"maxiter": 20 if budget.spent else 250},
-    )
-    return float(-negated(found.x)[0] * unit_j / JOULES_PER_KWH)
 
 
 @kernel
@@ -138,7 +68,7 @@ class _Relaxed:
     def __init__(self, driver: Driver, least_kwh: float) -> None:
         mesh, physics = driver.fine_mesh, driver.train.physics
         self.first, self.intervals = driver.first, mesh.intervals
-        at_m, top, resistance = _envelope(
+        at_m, top, resistance = envelope(
             driver, refined(mesh, np.linspace(mesh.at_m[0], mesh.at_m[-1], _CELLS))
         )
         per_kwh = physics.efficiency * JOULES_PER_KWH

@@ -122,7 +122,7 @@ def interval_kwh(problem: Problem, train: Train, motion: Motion) -> Floats:
     ) / 2 // problem.interval_s - problem.first_interval
     return np.bincount(
         np.maximum(interval, 0).astype(int), joules / JOULES_PER_KWH, problem.intervals
-    )
+    ).astype(float)
 
 
 def _kink_speeds(train: Train, motion: Motion) -> Floats:

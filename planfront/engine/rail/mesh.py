@@ -11,7 +11,7 @@ import numpy as np
 from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.rail.problem import RAMP_MPS2, Physics, Problem, Train
 
-FINE, COARSE = 0.002, 0.04
+FINE, COARSE = 0.0015, 0.04
 """Under a power limit, the share by which speed may change before the force is looked at again."""
 
 _SEGMENTS, _LONGEST_M = 240, 500.0

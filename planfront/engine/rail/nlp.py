@@ -59,7 +59,7 @@ def refine(problem: Problem, drivers: Sequence[Driver], start: Runs, budget: Bud
     prices = np.array([settings["peak_price"] * per_hour, settings["energy_price"]]) + 1e-9
     prices /= prices.max()
     model.minimize(prices[0] * peak_kwh + max(prices[1], 1e-3) * casadi.sum1(loads))
-    options = {
+    options: dict[str, Any] = {
         "print_level": 0,
         "sb": "yes",
         "tol": 1e-4,
@@ -70,10 +70,9 @@ def refine(problem: Problem, drivers: Sequence[Driver], start: Runs, budget: Bud
     model.solver("ipopt", {"print_time": False, "detect_simple_bounds": True}, options)
     with suppress(RuntimeError):  # Its last point is still worth driving.
         model.solve_limited()
+    value: Any = model.debug.value
     return tuple(
-        _follow(
-            driver, [(leg.time_s, *(model.debug.value(each) for each in leg[1:])) for leg in own]
-        )
+        _follow(driver, [(leg.time_s, value(leg.speed), value(leg.at_km)) for leg in own])
         if own
         else run
         for driver, own, run in zip(drivers, legs, start, strict=True)

@@ -35,8 +35,18 @@ class RailPlanner(Planner):
 
     def compile(self, request: Request) -> None:
         """By solving the smallest of scenarios."""
-        track = {"track": ["a"], "length_m": [100], "gradient_permille": [0], "limit_kmh": [10]}
-        train = {"id": ["a"], "track": ["a"], "departure": ["0:14"], "arrival": ["0:18"]}
+        track: dict[str, list[Any]] = {
+            "track": ["a"],
+            "length_m": [100],
+            "gradient_permille": [0],
+            "limit_kmh": [10],
+        }
+        train: dict[str, list[Any]] = {
+            "id": ["a"],
+            "track": ["a"],
+            "departure": ["0:14"],
+            "arrival": ["0:18"],
+        }
         tables = {
             "tracks": Table.of(track),
             "trains": Table.of(train | {each.name: [5] for each in NEEDED}),

@@ -46,7 +46,7 @@ class Describer:
                 problem,
                 train,
                 points,
-                train.departure_s + np.linspace(*points[[0, -1], 0], _CHART_POINTS),
+                train.departure_s + np.linspace(points[0, 0], points[-1, 0], _CHART_POINTS),
             )
             for train, points in profiles.items()
         }

@@ -14,7 +14,7 @@ _GRID_M = 50.0
 _MEDIAN_POINTS, _SMOOTH_M = 11, 400.0
 # A section's straight line stays this near the smoothed heights.
 _HEIGHT_TOLERANCE_M = 2.0
-_FASTEST, _STANDING = 110.0, 0.7
+_FASTEST, _LEAP, _STANDING = 110.0, 10.0, 0.7
 _LEAST_MOVE_M = 15.0
 _SPEED_MEDIAN_S, _SPEED_SMOOTH_S = 9, 6.0
 
@@ -34,8 +34,11 @@ def distances_m(lonlat: Floats) -> Floats:
 def moved_on(lonlat: Floats) -> Flags:
     """The points that lie some way from the last one kept. GPS wanders while a train stands."""
     kept, last = np.zeros(len(lonlat), dtype=bool), 0
+    steps_m, across_m = np.diff(distances_m(lonlat)), metres_between(lonlat[:-2], lonlat[2:])
+    # No railway leaps out and straight back, but a wild fix does.
+    is_wild = np.minimum(steps_m[:-1], steps_m[1:]) > 2 * across_m + _LEAST_MOVE_M
     scale = np.array([np.cos(np.radians(lonlat[0, 1])), 1]) * 111_200
-    for at in range(len(lonlat)):
+    for at in np.delete(np.arange(len(lonlat)), 1 + np.flatnonzero(is_wild)).tolist():
         if (
             at in (0, len(lonlat) - 1)
             or np.hypot(*((lonlat[at] - lonlat[last]) * scale)) >= _LEAST_MOVE_M
@@ -72,7 +75,10 @@ def estimate(physics: Physics, time_s: Floats, lonlat: Floats, height_m: Floats)
     at_m = distances_m(lonlat[moved])
     clock_s = np.arange(time_s[0], time_s[-1] + 1)
     speed = np.diff(np.interp(clock_s, time_s[moved], at_m), prepend=0)
-    speed = gaussian_filter1d(median_filter(speed, _SPEED_MEDIAN_S), _SPEED_SMOOTH_S)
+    # Neighbours' errors cancel in a mean but not in a median, which therefore only mends leaps.
+    usual = median_filter(speed, _SPEED_MEDIAN_S)
+    speed = np.where(np.abs(speed - usual) > _LEAP, usual, speed)
+    speed = gaussian_filter1d(speed, _SPEED_SMOOTH_S)
     heights = np.interp(
         np.cumsum(speed) * at_m[-1] / max(speed.sum(), 1e-9), *smooth_heights(at_m, height_m[moved])
     )

@@ -1,9 +1,9 @@
 """`auto`: the curve by greedy cycles, its far end by annealing, then all of it again and again."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import count
+from itertools import count, pairwise
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -26,11 +26,12 @@ from planfront.engine.slotting.problem import NOWHERE
 
 _BANDS = 300
 # Temperatures: a share of what a popular SKU's place is worth, and of that temperature.
-_HOT, _COLD, _WARM = 0.25, 0.01, 0.5
+_HOT, _COLD, _WARM = 0.3, 0.015, 0.4
 _SHARE_FOR_FAR_END = 0.35
 _WORK_PER_ITERATION_AND_SKU = 40
 _ENOUGH_WORK_PER_SQUARE = 4000
-_FIRST_SWEEP, _IDLE_ROUNDS = 6, 60
+_STAGES, _IDLE_COOLINGS = 12, 6
+_ROUNDS, _IDLE_ROUNDS = 18, 60
 _FIRST_PRICES = 60
 
 
@@ -105,48 +106,51 @@ class Search:
         if only != MOVES and not self._is_limited:
             budget.announce("Searching for the best layout")
             share = _SHARE_FOR_FAR_END if has_curve and only is None else 0.97
-            yield from self._repeat(self._anneal_freely, budget, share, 1, 6)
+            yield from self._search_far_end(budget, share)
         if has_curve or self._is_limited:
             budget.announce("Improving the curve")
-            yield from self._repeat(
-                partial(self._improve, only),
-                budget,
-                1 - _SHARE_FOR_FAR_END,
-                3 * _FIRST_SWEEP,
-                _IDLE_ROUNDS,
-            )
+            yield from self._improve_curve(budget, only)
 
-    def _repeat(
-        self, step: Callable[..., None], budget: Budget, share: float, rounds: int, patience: int
-    ) -> Iterator[None]:
-        """So many rounds fill the share of the budget, or more if each has enough with less."""
-        is_last, workers = rounds > 1, len(self._workers)
-        own, idle = budget if is_last else budget.share(share), 0
-        left = (
-            share
-            * (budget.iterations or math.inf)
-            * _WORK_PER_ITERATION_AND_SKU
-            * len(self._nearest)
-            / workers
-        )
-        for done in count():
-            to_go = max(1, rounds - done)
-            in_time = math.inf if budget.iterations else 0.9 * self._per_second * own.remaining_s
-            work = min(self._enough / rounds, min(left, in_time) / to_go)
-            is_new = self._together(
-                [partial(step, done * workers + each, work) for each in range(workers)], budget
-            )
-            left, idle = left - work, 0 if is_new else idle + 1
+    def _search_far_end(self, budget: Budget, share: float) -> Iterator[None]:
+        """Cooling goes in stages, so that it ends with the time however fast the machine is."""
+        own, left, idle = budget.share(share), self._work_in(budget, share), 0
+        heats = np.geomspace(self._hot, self._cold, _STAGES + 1)
+        while not own.spent and left >= 1 and idle < _IDLE_COOLINGS:
+            is_new = False
+            for stage, (hot, cold) in enumerate(pairwise(heats)):
+                work = min(self._enough / _STAGES, self._within(own, left) / (_STAGES - stage))
+                step = partial(self._cool, work, hot, cold)
+                is_new |= self._together([step] * len(self._workers), budget)
+                left -= work
+            is_new |= self._together([self._settle] * len(self._workers), budget)
+            idle = 0 if is_new else idle + 1
             yield
-            if (
-                own.spent
-                or left < 1
-                or idle >= patience
-                or (done >= rounds - 1 and work < self._enough / rounds)
-            ):
+            if work < self._enough / _STAGES:
                 return
 
-    def _together(self, steps: list[Callable[[_Worker, Flags], None]], budget: Budget) -> bool:
+    def _improve_curve(self, budget: Budget, only: int | None) -> Iterator[None]:
+        """So many rounds fill the budget, or more if each has enough with less."""
+        left, idle, workers = self._work_in(budget, 1 - _SHARE_FOR_FAR_END), 0, len(self._workers)
+        for done in count():
+            work = min(self._enough / _ROUNDS, self._within(budget, left) / max(1, _ROUNDS - done))
+            steps = [
+                partial(self._improve, only, done * workers + each, work) for each in range(workers)
+            ]
+            left, idle = left - work, 0 if self._together(steps, budget) else idle + 1
+            yield
+            is_last = done >= _ROUNDS - 1 and work < self._enough / _ROUNDS
+            if budget.spent or left < 1 or idle >= _IDLE_ROUNDS or is_last:
+                return
+
+    def _work_in(self, budget: Budget, share: float) -> float:
+        """For each worker, where the budget counts iterations."""
+        per_iteration = _WORK_PER_ITERATION_AND_SKU * len(self._nearest) / len(self._workers)
+        return share * (budget.iterations or math.inf) * per_iteration
+
+    def _within(self, budget: Budget, left: float) -> float:
+        return left if budget.iterations else 0.95 * self._per_second * budget.remaining_s
+
+    def _together(self, steps: Sequence[Callable[[_Worker, Flags], None]], budget: Budget) -> bool:
         started_s, before = budget.stopwatch.elapsed_s, self._workers[0].work
         tasks = [partial(step, worker) for step, worker in zip(steps, self._workers, strict=False)]
         run_together(tasks, len(tasks), budget)
@@ -178,8 +182,10 @@ class Search:
         terms = Terms(0.0, float(self._most_moves))
         worker.anneal(terms, min(self._enough / 10, 5e7), self._hot, self._cold, halt)
 
-    def _anneal_freely(self, turn: int, work: float, worker: _Worker, halt: Flags) -> None:
-        worker.anneal(Terms(0.0, math.inf), work, self._hot, self._cold, halt)
+    def _cool(self, work: float, hot: float, cold: float, worker: _Worker, halt: Flags) -> None:
+        worker.anneal(Terms(0.0, math.inf), work, hot, cold, halt)
+
+    def _settle(self, worker: _Worker, halt: Flags) -> None:
         worker.begin_at(relabelled(self._depot, worker.layout.aisle))
         worker.descend(np.array([0.0, 1e-4]), halt)
 

@@ -86,7 +86,6 @@ def rolling(problem: Problem, nearest: Ints, request: Request, budget: Budget) -
         return problem.demand_of(lines)
 
     def rearranged(now: Ints, month: int) -> Ints:
-        nonlocal solves_left
         budget.announce(f"Rearranging for month {month + 1} of {count}")
         search = Search(
             new_depot(problem, between(month - window, month), now),
@@ -95,13 +94,15 @@ def rolling(problem: Problem, nearest: Ints, request: Request, budget: Budget) -
             request,
         )
         list(
-            search.run(replace(budget.share(1 / solves_left), announce=lambda stage: None), EFFORT)
+            search.run(
+                replace(budget.share(1 / next(solves_left)), announce=lambda stage: None), EFFORT
+            )
         )
-        solves_left -= 1
         return np.frombuffer(search.archive.items[0], np.int16)
 
     tested = {month: between(month, month + 1) for month in range(window, count)}
-    solves_left = 1 + sum((len(tested) - 1) // every for every in _RHYTHMS.values())
+    solves = 1 + sum((len(tested) - 1) // every for every in _RHYTHMS.values())
+    solves_left = iter(range(solves, 0, -1))
     layouts = _baselines(problem, nearest, between(0, window)) | {
         "Rearranged once": rearranged(problem.today, window)
     }

@@ -31,8 +31,9 @@ def fixes(source: Source) -> RawTable:
     xyz = shapely.get_coordinates(raw.geometry, include_z=True)
     lon, lat = to_lonlat(xyz[:, :2], source.crs or raw.crs or WGS84).T.tolist()
     given = match_columns(RECORDING.columns, raw.columns, source.columns, raw.file)
-    columns = {"elevation_m": list(map(as_text, xyz[:, 2].tolist()))}
-    columns |= {header: raw.columns[header] for header in given.values() if header in raw.columns}
+    columns = {header: raw.columns[header] for header in given.values() if header in raw.columns}
+    if "elevation_m" not in given:
+        columns["elevation_m"] = list(map(as_text, xyz[:, 2].tolist()))
     columns |= {"lon": list(map(as_text, lon)), "lat": list(map(as_text, lat))}
     return replace(raw, columns=columns, geometry=None)
 

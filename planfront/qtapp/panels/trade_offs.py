@@ -1,5 +1,7 @@
 """The right-hand side: the front, and the figures of the chosen plan."""
 
+from typing import Any
+
 import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
@@ -99,7 +101,8 @@ class TradeOffs(QWidget):
         def placed(points: Floats) -> Floats:
             return np.column_stack([axis.values(points) for axis in axes])
 
-        asides, plans = {}, document.result.plans if document.result else ()
+        asides: dict[str, Any] = {}
+        plans = document.result.plans if document.result else ()
         for name, (title, _) in _ASIDES.items():
             if (plan := getattr(document.result, name, None)) is not None:
                 row = np.array(

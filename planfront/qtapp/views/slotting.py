@@ -49,7 +49,7 @@ class SlottingView(JobView):
         self.slider = make(
             QSlider, Qt.Orientation.Horizontal, accessibleName="Moves", minimumWidth=150
         )
-        self.limit = QSpinBox(maximum=1_000_000, keyboardTracking=False)
+        self.limit = make(QSpinBox, maximum=1_000_000, keyboardTracking=False)
         self.limit_button = make(
             QPushButton, "Solve for this", toolTip="Search with exactly this limit on moves"
         )

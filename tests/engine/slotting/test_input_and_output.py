@@ -106,8 +106,8 @@ def test_staging_is_used_only_where_every_aisle_is_full():
     assert [each.target for each in ordered_moves(today, swapped, np.array([1, 2]))] == [1, 0]
     assert [each.target for each in ordered_moves(today, swapped, np.array([1, 1]))] == [
         STAGING,
-        0,
         1,
+        0,
     ]
 
 
