@@ -10,9 +10,9 @@ from benchmarks.slotting_cases import (
     groceries,
     mtkahypar_visits,
     online_retail,
-    without_spare_slots,
     write_depot,
 )
+from planfront.engine.solving import planner_for
 
 LIMIT_S, EXACT_S, SMALL_ORDERS = 20, 120, 60
 PRESETS = ("DEFAULT", "QUALITY", "HIGHEST_QUALITY")
@@ -29,11 +29,12 @@ def partition(data: Path) -> None:
         peers = [timed(mtkahypar_visits, scenario, preset) for preset in PRESETS]
         visits = planfront.solve(scenario, time_limit_s=LIMIT_S).plans[0]["visits"]
         cells = (f"{count:,} in {seconds:.0f} s" for count, seconds in peers)
-        return [name, *cells, f"{visits:,}", f"{visits / min(peers)[0] - 1:+.1%}"]
+        best, orders = min(peers)[0], len(planner_for(scenario).problem.demand.first) - 1
+        changes = (f"{(visits - best) / base:+.1%}" for base in (best, best - orders))
+        return [name, *cells, f"{visits:,}", *changes]
 
     cases = {"Online Retail": online_retail(data), "Groceries": groceries(data)}
-    cases["Groceries, no spare slot"] = without_spare_slots(cases["Groceries"])
-    header = ("Orders", *(f"`{each}`" for each in PRESETS), "Planfront", "Against the best")
+    header = ("Orders", *(f"`{each}`" for each in PRESETS), "Planfront", "Visits", "km1")
     print_table("Aisle visits", header, (measured(*each) for each in cases.items()))
 
 

@@ -33,13 +33,6 @@ def groceries(data: Path) -> Scenario:
     return _in_full_aisles(Table.of({"order": order, "sku": sku}))
 
 
-def without_spare_slots(scenario: Scenario) -> Scenario:
-    """Equal aisles leave a few slots free. Here some aisles have one slot less instead."""
-    skus = len(planner_for(scenario).problem.skus)
-    slots = [len(each) for each in np.array_split(np.arange(skus), AISLES)]
-    return scenario.with_table("aisles", Table.of({"id": range(AISLES), "slots": slots}))
-
-
 def mtkahypar_visits(scenario: Scenario, preset: str) -> int:
     """With the aisles' sizes as the most that a block may hold."""
     import mtkahypar
@@ -50,8 +43,6 @@ def mtkahypar_visits(scenario: Scenario, preset: str) -> int:
         problem.demand,
     )
     context.set_partitioning_parameters(len(problem.slots), 0.0, mtkahypar.Objective.KM1)
-    if np.ptp(problem.slots):
-        context.set_individual_target_block_weights(problem.slots.tolist())
     context.logging = False
     mtkahypar.set_seed(1)
     orders = [each.tolist() for each in np.split(demand.sku, demand.first[1:-1]) if len(each) > 1]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import count, pairwise
+from itertools import count, cycle, pairwise
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -26,11 +26,13 @@ from planfront.engine.slotting.problem import NOWHERE
 
 _BANDS = 300
 # Temperatures: a share of what a popular SKU's place is worth, and of that temperature.
-_HOT, _COLD, _WARM = 0.3, 0.015, 0.4
+_HOT, _COLD, _WARM = 0.3, 0.006, 0.4
 _SHARE_FOR_FAR_END = 0.35
 _WORK_PER_ITERATION_AND_SKU = 40
 _ENOUGH_WORK_PER_SQUARE = 4000
-_STAGES, _IDLE_COOLINGS = 12, 6
+_STAGES, _IDLE_COOLINGS = 12, 16
+_REHEATS = (1, 0.2, 0.05, 0.03)
+"""Where there is time for several coolings, most only loosen the best layout so far."""
 _ROUNDS, _IDLE_ROUNDS = 18, 60
 _FIRST_PRICES = 60
 
@@ -114,8 +116,9 @@ class Search:
     def _search_far_end(self, budget: Budget, share: float) -> Iterator[None]:
         """Cooling goes in stages, so that it ends with the time however fast the machine is."""
         own, left, idle = budget.share(share), self._work_in(budget, share), 0
-        heats = np.geomspace(self._hot, self._cold, _STAGES + 1)
-        while not own.spent and left >= 1 and idle < _IDLE_COOLINGS:
+        for reheat in cycle(_REHEATS):
+            heats = np.geomspace(max(reheat * self._hot, self._cold), self._cold, _STAGES + 1)
+            self._workers[0].begin_at(np.frombuffer(self.archive.items[0], dtype=np.int16))
             is_new = False
             for stage, (hot, cold) in enumerate(pairwise(heats)):
                 work = min(self._enough / _STAGES, self._within(own, left) / (_STAGES - stage))
@@ -125,7 +128,7 @@ class Search:
             is_new |= self._together([self._settle] * len(self._workers), budget)
             idle = 0 if is_new else idle + 1
             yield
-            if work < self._enough / _STAGES:
+            if own.spent or left < 1 or idle >= _IDLE_COOLINGS or work < self._enough / _STAGES:
                 return
 
     def _improve_curve(self, budget: Budget, only: int | None) -> Iterator[None]:

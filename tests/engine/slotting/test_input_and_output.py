@@ -59,7 +59,7 @@ def test_what_does_not_fit_is_named():
     assert "2 SKUs (A, B) may only go into y" in faults(depot(["AB"], AISLES, crowded))
     overfull = [(key, "y", None, "") for key in "AB"]
     assert "Raise max_moves to 1" in faults(depot(["AB"], AISLES, overfull, max_moves=0))
-    assert "how many there are with aisle_count" in faults(depot(["AB"]))
+    assert "their number (aisle_count)" in faults(depot(["AB"]))
 
 
 def test_each_kind_of_oddity_is_reported_and_can_be_cleaned():
