@@ -18,5 +18,5 @@ if __name__ == "__main__":
     for job in sys.argv[1:] or JOBS:
         with tempfile.TemporaryDirectory() as folder:
             planfront("example", job, folder)
-            planfront("solve", Path(folder, "scenario.toml"), "--out", folder, "--time-limit", 30)
+            planfront("solve", Path(folder, "scenario.toml"), "--out", folder, "--time-limit", 15)
             planfront("open", folder, "--screenshot", IMAGES / f"{job}.png")

@@ -26,7 +26,8 @@ KINDS = (
     "Tea",
 )
 SIZES = {"0.2 l": 0.3, "0.33 l": 0.5, "0.5 l": 0.7, "1 l": 1.3, "six-pack": 3.0}
-AISLES, ORDERS, DAYS, CUSTOMER_TYPES = 8, 1500, 181, 10
+AISLES, ORDERS, DAYS, CUSTOMER_TYPES = 8, 2000, 790, 10
+DAYS_PER_CHANGE_OF_TASTE = 6
 
 
 def write_depot() -> None:
@@ -44,14 +45,16 @@ def write_depot() -> None:
         random.integers(CUSTOMER_TYPES, size=count),
         random.lognormal(0, 0.7, count),
     )
-    lines = []
+    lines, changes = [], 0
     for order, day in enumerate(np.sort(random.integers(DAYS, size=ORDERS)).tolist(), start=1):
+        while changes < day // DAYS_PER_CHANGE_OF_TASTE:
+            liked_by[random.integers(count)], changes = random.integers(CUSTOMER_TYPES), changes + 1
         chances = popularity * np.where(liked_by == random.integers(CUSTOMER_TYPES), 30, 1)
         chosen = random.choice(
             count, random.integers(2, 8), replace=False, p=chances / chances.sum()
         )
         lines += [
-            (order, codes[sku], random.integers(1, 7), date(2026, 1, 1) + timedelta(day))
+            (order, codes[sku], random.integers(1, 7), date(2024, 9, 1) + timedelta(day))
             for sku in chosen
         ]
     skus = [

@@ -47,7 +47,7 @@ class Reasons:
             if task in self._impossible:
                 reasons[task] = f"Impossible. {self._impossible[task][0]}"
             elif needs:
-                names = listing(f"'{problem.tasks[other].id}'" for other in sorted(needs))
+                names = listing(f"'{problem.tasks[other].title}'" for other in sorted(needs))
                 reasons[task] = f"It needs {names} first."
             elif (
                 times is not None and (cost_s := self._least_cost_s(stops, times, task)) < math.inf
@@ -96,13 +96,13 @@ class Reasons:
         rules = [rule for rule in problem.precedences if rule.after == task]
         bounds = [
             (
-            times.early[at] + self._duration_s(stop[0]) + rule.min_gap_s,
-            times.late[at] + self._duration_s(stop[0]) + rule.max_gap_s,
+                times.early[at] + self._duration_s(stop[0]) + rule.min_gap_s,
+                times.late[at] + self._duration_s(stop[0]) + rule.max_gap_s,
             )
             for at, stop in enumerate(stops)
             for rule in rules
             if rule.before == stop[0]
-        ]  # fmt: skip
+        ]
         soonest, latest = (
             max((a for a, _ in bounds), default=0),
             min((b for _, b in bounds), default=math.inf),

@@ -33,7 +33,7 @@ def plan_sheets(problem: Problem, reasons: Reasons, plan: Mapping[str, Any]) -> 
     visits = read(problem, plan)[0]
     days = [list(own) for _, own in groupby(_entries(problem, visits), lambda entry: entry.day)]
     left_out: list[tuple[Cell, ...]] = [
-        (task.id, task.name, task.value, rounded(task.duration_s), reason)
+        (task.id, task.title, task.value, rounded(task.duration_s), reason)
         for task, reason in ((problem.tasks[at], text) for at, text in reasons.of(visits).items())
     ]
     headings = (

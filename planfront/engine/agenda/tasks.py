@@ -28,6 +28,12 @@ class Task:
     row: int | None = None
     """None for a night, and for being somewhere now. These need no opening hours."""
     pinned: bool = False
+    repeat: int = 1
+
+    @property
+    def title(self) -> str:
+        """Its name, told apart from its other repeats."""
+        return self.name if self.repeat == 1 else f"{self.name} ({self.repeat})"
 
 
 class Precedence(NamedTuple):
@@ -78,7 +84,10 @@ class TaskReader:
             value, must = tasks["value"][row], tasks["mandatory"][row]
             task = Task(key, tasks["name"][row] or key, duration_s, value, must, places, own, row)
             repeats = range(2, tasks["times"][row] + 1)
-            self._tasks += [task, *(replace(task, id=f"{key}#{count}") for count in repeats)]
+            self._tasks += [
+                task,
+                *(replace(task, id=f"{key}#{count}", repeat=count) for count in repeats),
+            ]
             copies[key] = range(first, len(self._tasks))
             self._rules += (
                 Precedence(*pair, tasks["apart_s"][row], math.inf) for pair in pairwise(copies[key])

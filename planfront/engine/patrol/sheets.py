@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, zip_longest
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.sheets import Cell, Heading, Sheet, mapped_sheet, rounded
 from planfront.engine.network.geography import snap_sheet
-from planfront.engine.patrol.evaluate import Evaluator, Route
+from planfront.engine.patrol.evaluate import Evaluator, Route, Step
 from planfront.engine.patrol.problem import Problem
 
 _ROUTE = Heading("route", "Route", refers_to="routes")
@@ -48,7 +48,7 @@ def plan_sheets(problem: Problem, evaluator: Evaluator, plan: Mapping[str, Any])
             Heading("sequence", "No.", int),
             Heading("via", "Drive along"),
             Heading("site", "Site", refers_to="sites"),
-            Heading("link", "Link served", shown=False),
+            Heading("link", "Links served", shown=False),
             Heading("name", "Serve"),
             Heading("demand", "Demand", float),
             Heading("done_s", "Done after", int, "s"),
@@ -79,7 +79,7 @@ def _route_sheet(problem: Problem, routes: list[Route]) -> Sheet:
         row = (
             route.name,
             route.period,
-            len(route.served),
+            sum(1 for _ in _visits(problem, route)) - 1,
             round(route.load, 6) or None,
             rounded(route.metres / 1000, 3),
             rounded(route.driving_s + route.service_s),
@@ -98,19 +98,29 @@ def _visits(problem: Problem, route: Route) -> Iterator[Feature]:
         via.clear()
         return (route.name, route.period, sequence, streets, *what, rounded(done_s)), lonlat
 
-    for arc, number, done_s in route.steps:
+    def street(step: Step) -> str:
+        return links.names[step.arc // 2] if step.item >= 0 and step.arc >= 0 else ""
+
+    demand, served = 0.0, list[str]()
+    for step, following in zip_longest(route.steps, route.steps[1:]):
+        arc, number, done_s = step
         if number < 0:
             via.append(links.names[arc // 2] or ("" if links.turns else links.ids[arc // 2]))
             continue
-        item, sequence = problem.items[number], sequence + 1
-        demand = round(item.demand, 6) or None
+        item = problem.items[number]
+        demand, served = demand + item.demand, [*served, item.id]
+        # To a driver, the links of one street are one stop.
+        if following and street(step) and street(step) == street(following):
+            continue
+        load, keys, sequence = round(demand, 6) or None, "|".join(served), sequence + 1
+        demand, served = 0.0, []
         if item.link < 0:
             name, lonlat = problem.tables["sites"]["name"][item.row], problem.travel.lonlat
-            yield visit((item.id, "", name, demand), done_s, lonlat[[1 + item.row]])
+            yield visit((item.id, "", name, load), done_s, lonlat[[1 + item.row]])
         else:
             shape, name = links.shape(arc), f"Along {links.names[item.link] or item.id}"
             middle = shape[[(len(shape) - 1) // 2, len(shape) // 2]].mean(axis=0, keepdims=True)
-            yield visit(("", item.id, name, demand), done_s, middle)
+            yield visit(("", keys, name, load), done_s, middle)
     sequence += 1
     back = ("", "", "Back at the depot", None)
     yield visit(back, route.driving_s + route.service_s, problem.travel.lonlat[:1])

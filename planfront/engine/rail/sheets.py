@@ -103,7 +103,7 @@ class Describer:
             Heading("energy_kwh", "Energy", int, "kWh"),
             Heading("phases", "Phases", int),
         )
-        return mapped_sheet("trains", "Trains", headings, "line", features)
+        return mapped_sheet("trains", "Runs", headings, "line", features)
 
     def _load_sheets(self, kwh: dict[Train, Floats]) -> list[Sheet]:
         problem, per_hour = self._problem, 3600 / self._problem.interval_s

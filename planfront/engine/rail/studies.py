@@ -43,12 +43,12 @@ def coordination(
         "Each train planned alone": separate,
         "The fleet planned together": _cheapest(problem, drivers, request, budget),
     }
-    base = problem.cost(*point_of(problem, separate))
-    rows = [(name, *_figures(problem, runs, base)) for name, runs in ways.items()]
+    base_kw = point_of(problem, separate)[0]
+    rows = [(name, *_figures(problem, runs, base_kw)) for name, runs in ways.items()]
     headings = (
         Heading("way", "Way"),
         *_FIGURES,
-        Heading("change_pct", "Against alone", float, "%"),
+        Heading("peak_change_pct", "Peak against alone", float, "%"),
     )
     return Sheet("coordination", "Fleet against separate", headings, rows)
 
@@ -65,15 +65,15 @@ def slack(problem: Problem, request: Request, budget: Budget) -> Sheet:
             variant, drivers, request, budget.share(1 / (len(_RUNNING_TIMES_PCT) - number))
         )
         found[percent] = variant, runs, sum(is_held for _, is_held in stretched)
-    base = problem.cost(*point_of(*found[100][:2]))
+    base_kw = point_of(*found[100][:2])[0]
     rows = [
-        (f"{percent}%", *_figures(variant, runs, base), held)
+        (f"{percent}%", *_figures(variant, runs, base_kw), held)
         for percent, (variant, runs, held) in found.items()
     ]
     headings = (
         Heading("running", "Running time"),
         *_FIGURES,
-        Heading("change_pct", "Against the timetable", float, "%"),
+        Heading("peak_change_pct", "Change in peak", float, "%"),
         Heading("flat_out", "Trains flat out", int),
     )
     note = "Departures stay as they are. No train gets less time than its fastest run takes."
@@ -154,14 +154,13 @@ def _cheapest(
     return solver.cheapest
 
 
-def _figures(problem: Problem, runs: Sequence[Run], base: float) -> tuple[Cell, ...]:
+def _figures(problem: Problem, runs: Sequence[Run], base_kw: float) -> tuple[Cell, ...]:
     peak_kw, energy_kwh = point_of(problem, runs)
-    cost = problem.cost(peak_kw, energy_kwh)
     return (
         round(peak_kw),
         round(energy_kwh),
-        round(cost),
-        round(100 * (cost / base - 1), 1) if base else None,
+        round(problem.cost(peak_kw, energy_kwh)),
+        round(100 * (peak_kw / base_kw - 1), 1) if base_kw else None,
     )
 
 

@@ -8,6 +8,7 @@ backwards along the track by Pontryagin's costate equation, as a curve of speed 
 import math
 
 import numpy as np
+from scipy.ndimage import convolve1d
 
 from planfront.engine.kernels import inner_kernel, kernel
 from planfront.engine.model.arrays import Floats
@@ -18,6 +19,7 @@ from planfront.engine.rail.problem import Physics
 _LEVELS = 28
 _COASTING_POINTS, _POWERING_POINTS = 48, 10
 _LEAST_ENERGY = 0.05
+_SMOOTHING = np.array([1, 2, 2, 2, 1]) / 8
 
 
 def target_curves(mesh: Mesh) -> Floats:
@@ -34,7 +36,21 @@ def target_curves(mesh: Mesh) -> Floats:
     for level, watts in enumerate(highest_w * np.geomspace(1e-5, 1, _LEVELS)):
         _carry_back(mesh, watts, worth, np.zeros((3, len(worth) + 1)), curves[level])
     curves[-1] = mesh.top
+    curves[:-1] = np.minimum(_calmed(curves[:-1]), mesh.top)
     return curves
+
+
+def _calmed(curves: Floats) -> Floats:
+    """On a long climb the steps overshoot to and fro round the speed to hold. Take their mean."""
+    rises = np.diff(curves)[..., 0]
+    turns = np.zeros(rises.shape)
+    turns[:, 1:] = rises[:, :-1] * rises[:, 1:] < 0
+    chatters = convolve1d(turns, np.ones(5), mode="constant") >= 2
+    starts = convolve1d(curves[..., 0], _SMOOTHING, mode="nearest")
+    calm = curves.copy()
+    calm[chatters, 0] = starts[chatters]
+    calm[:, :-1, 1] = np.where(chatters[:, 1:], starts[:, 1:], curves[:, :-1, 1])
+    return calm
 
 
 @inner_kernel

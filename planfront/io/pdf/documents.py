@@ -41,7 +41,9 @@ def _own_page(
 ) -> None:
     paper.add_page()
     role, (person, *cells) = summary.headings[0].label, summary.rows[row]
-    paper.write_line(str(person) if role.lower() in str(person).lower() else f"{role} {person}", 17)
+    # An id such as 7 says little without its role, but a date or "Period 1, route 2" does.
+    speaks = summary.headings[0].name == "day" or role.lower() in str(person).lower()
+    paper.write_line(str(person) if speaks else f"{role} {person}", 17)
     paper.write_line(
         " · ".join(
             f"{each.label} {cell_text(each, cell)}".replace(" ", "\u00a0")
@@ -54,7 +56,9 @@ def _own_page(
         if sheet.plotted:
             draw_lines(paper, sheet)
             continue
-        if summary.geometry is not None and sheet.geometry is not None:
+        # With a chart and a map, the table would not fit on the page.
+        has_room = not any(each.plotted for each in sheets)
+        if has_room and summary.geometry is not None and sheet.geometry is not None:
             line = summary.geometry[row]
             stops = zip(sheet.geometry, sheet.column("sequence"), strict=True)
             marks = [(lonlat, ON_LIGHT[0], str(sequence)) for lonlat, sequence in stops]

@@ -56,7 +56,8 @@ def draw_map(
     paper.set_line_width(0.3)
     paper.line(left, bottom, left + metres * mm_per_m, bottom)
     credit = f"   {roads.attribution}" if roads else ""
-    _note(paper, left + metres * mm_per_m + 2, bottom + 0.8, f"{metres:,} m{credit}")
+    distance = f"{metres / 1000:g} km" if metres >= 1000 else f"{metres} m"
+    _note(paper, left + metres * mm_per_m + 2, bottom + 0.8, distance + credit)
     paper.set_draw_color(RULE)
     paper.rect(*corner, *size)
     paper.set_y(bottom + 7)

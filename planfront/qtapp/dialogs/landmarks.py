@@ -33,7 +33,8 @@ class LandmarksDialog(QDialog):
         counts = Counter(mark.category for mark in (network.landmarks if network else ()))
         categories, self.items = QListWidget(), dict[str, QListWidgetItem]()
         for name in sorted(counts, key=lambda name: (name not in wanted, name)):
-            item = self.items[name] = QListWidgetItem(f"{name} ({counts[name]:,})", categories)
+            text = f"{name.replace('_', ' ')} ({counts[name]:,})"
+            item = self.items[name] = QListWidgetItem(text, categories)
             item.setCheckState(Qt.CheckState.Checked if name in wanted else Qt.CheckState.Unchecked)
         search = QLineEdit(placeholderText="Find a category", clearButtonEnabled=True)
         search.textChanged.connect(self._narrow)

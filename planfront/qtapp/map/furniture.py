@@ -62,5 +62,7 @@ def draw_furniture(
 
     if attribution:
         width = metrics.horizontalAdvance(attribution) + 12
+        bar_end = left + length + metrics.horizontalAdvance(distance) + 14
+        middle -= line * (viewport.width - width - _MARGIN < bar_end)
         panel(QRectF(viewport.width - width - _MARGIN, middle - line / 2, width, line))
         write(viewport.width - width - _MARGIN + 6, middle, attribution, theme.faint)

@@ -53,7 +53,7 @@ class MapWidget(QWidget):
         self.renderer = Renderer(self)
         self.renderer.painted.connect(self.update)
         self._selection: Key | None = None
-        self._keeps_fitting = True
+        self._keeps_fitting, self._reach = True, np.empty((0, 2))
         self._pressed: QPointF | None = None
         self._dragged: QPointF | None = None
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -78,7 +78,7 @@ class MapWidget(QWidget):
     def show_content(self, network: RoadNetwork | None, layers: Sequence[Layer]) -> None:
         if network is not (self.backdrop and self.backdrop.network):
             self.backdrop = None if network is None else Backdrop(network)
-            self._keeps_fitting = True
+            self._keeps_fitting, self._reach = True, np.empty((0, 2))
         self.layers = tuple(layers)
         self._refresh()
 
@@ -87,8 +87,8 @@ class MapWidget(QWidget):
         self._refresh()
 
     def fit(self) -> None:
-        """Show all places, and go on doing so until the user moves the map."""
-        self._keeps_fitting = True
+        """Show all places and routes, and go on doing so until the user moves the map."""
+        self._keeps_fitting, self._reach = True, np.empty((0, 2))
         self._refresh()
 
     def look_at(self, viewport: Viewport) -> None:
@@ -124,11 +124,12 @@ class MapWidget(QWidget):
             button.setVisible(not self.is_empty)
         self.viewport = replace(self.viewport, width=self.width(), height=self.height())
         if self._keeps_fitting and not self.is_empty:
+            lines = np.vstack([self._reach, *(each.world for each in self.layers if each.is_line)])
+            # It only grows, so that the map holds still from one plan to the next.
+            self._reach = np.array([lines.min(axis=0), lines.max(axis=0)]) if len(lines) else lines
             places = np.vstack(
-                [np.empty((0, 2)), *(layer.world for layer in self.layers if not layer.is_line)]
+                [self._reach, *(each.world for each in self.layers if not each.is_line)]
             )
-            if len(places) < 3:
-                places = np.vstack([places, *(layer.world for layer in self.layers)])
             few = self.backdrop is not None and len(places) < 3
             self.viewport = self.viewport.fitted(
                 self.backdrop.world if self.backdrop and few else places

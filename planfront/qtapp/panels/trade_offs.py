@@ -144,7 +144,7 @@ class TradeOffs(QWidget):
             (
                 each.label,
                 with_unit(values[each.name], each.unit),
-                with_unit(change[each.name], "%") if change else "",
+                "" if change.get(each.name) is None else with_unit(change[each.name], "%"),
             )
             for each in document.scenario.job.objectives
         ]

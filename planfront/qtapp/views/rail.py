@@ -173,7 +173,9 @@ class RailView(JobView):
                 f"No advice needed: the forecast of {peak} stays under the peak so far. "
                 "These plans only save energy."
             )
-        return f"{super().remark(result)} Today stands for every train running as fast as it may."
+        told = [plan["advice"]["cost"] for plan in result.plans if "advice" in plan]
+        best = f" As drivers are told, plan {np.argmin(told) + 1} is cheapest." if told[1:] else ""
+        return f"{super().remark(result)} Today is every train as fast as it may go.{best}"
 
     def commands(self) -> list[Command]:
         return [Command("Re-plan from the time on the map", self._start_from_slider)]
