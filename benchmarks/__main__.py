@@ -2,7 +2,20 @@ import platform
 from argparse import ArgumentParser
 from pathlib import Path
 
-from benchmarks import agenda, app, exact, monitor, patrol, rail, roads, shuttle, slotting
+from benchmarks import (
+    agenda,
+    app,
+    compiling,
+    editing,
+    exact,
+    monitor,
+    patrol,
+    rail,
+    reading,
+    roads,
+    shuttle,
+    slotting,
+)
 from planfront.engine.model.budget import all_cores
 
 BENCHMARKS = {
@@ -15,6 +28,9 @@ BENCHMARKS = {
     **rail.BENCHMARKS,
     **agenda.BENCHMARKS,
     **app.BENCHMARKS,
+    **editing.BENCHMARKS,
+    **reading.BENCHMARKS,
+    **compiling.BENCHMARKS,
 }
 
 if __name__ == "__main__":

@@ -61,7 +61,7 @@ def measure(data: Path, folder: Path) -> list[tuple[str, str]]:
     window.show()
 
     ticks_until(lambda ends=time.perf_counter() + 2: time.perf_counter() > ends)  # noqa: B008
-    window.desk.open(folder / "porto.gpkg")
+    window.desk.storage.open(folder / "porto.gpkg")
     opening = ticks_until(window.is_settled)
     stages = []
     window.desk.solver.changed.connect(
@@ -111,7 +111,7 @@ def measure_large_front(folder: Path) -> list[tuple[str, str]]:
     application.setStyle("Fusion")
     window = Window()
     window.show()
-    window.desk.open(folder / "camps.gpkg")
+    window.desk.storage.open(folder / "camps.gpkg")
     ticks_until(window.is_settled)
     window.workspace.tabs.setCurrentWidget(window.workspace.filters)
     points, started = window.desk.document.points, time.perf_counter()

@@ -11,7 +11,7 @@ import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from multiprocessing.connection import Connection
 from queue import SimpleQueue
@@ -99,9 +99,13 @@ class Worker:
         self.messages.put(Message("crashed", None))
 
 
-def solve_task(context: Context, scenario: Any, request: Any) -> None:
+def solve_task(context: Context, scenario: Any, request: Any, same_travel: bool = False) -> None:
+    """Roads that stay here keep their graphs and measured trips."""
     from planfront.engine.solving import solve
 
+    if same_travel:
+        scenario = replace(scenario, travel=context.memory["travel"])
+    context.memory["travel"] = scenario.travel
     for result in solve(scenario, request, context.cancel, context.announce):
         context.send(Message("partial", result))
 
@@ -115,6 +119,8 @@ def study_task(context: Context, scenario: Any, name: str, request: Any) -> Any:
 def _serve(inbox: Connection, outbox: Connection, preload: tuple[str, ...]) -> None:
     # Ctrl-C reaches the whole process group, and it is the parent that decides what follows.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # A sweep starts workers of its own, and like this one they end with their parent.
+    multiprocessing.current_process().daemon = False
     tasks: SimpleQueue[tuple[str, tuple[Any, ...], threading.Event]] = SimpleQueue()
     for module in preload:
         import_module(module)

@@ -1,10 +1,13 @@
-"""Stands in for Nominatim and Overpass, on this machine only."""
+"""Stands in for Nominatim, Overpass and a tile server, on this machine only."""
 
+import io
 import json
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from threading import Event, Thread
 from urllib.parse import unquote_plus
+
+from PIL import Image
 
 from tests.maps import grid, lonlat
 
@@ -23,8 +26,16 @@ def _elements():
         yield {"type": "relation", "id": key, "members": members, "tags": tags}
 
 
+def _red_tile():
+    Image.new("RGB", (256, 256), "red").save(file := io.BytesIO(), "PNG")
+    return file.getvalue()
+
+
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
+        if self.path.endswith(".png"):
+            self._send(self.path, _red_tile())
+            return
         place = {
             "boundingbox": ["0", "0.02", "10", "10.02"],
             "geojson": {"type": "Point", "coordinates": [10.01, 0.01]},
@@ -40,11 +51,14 @@ class _Handler(BaseHTTPRequestHandler):
         self._answer(query, {"elements": list(_elements()), "remark": self.server.remark})
 
     def _answer(self, request, document):
+        self._send(request, json.dumps(document).encode())
+
+    def _send(self, request, content):
         self.server.requests.append((request, self.headers["User-Agent"]))
         self.server.may_answer.wait(30)
         self.send_response(self.server.status)
         self.end_headers()
-        self.wfile.write(json.dumps(document).encode())
+        self.wfile.write(content)
 
     def log_message(self, *_):
         pass

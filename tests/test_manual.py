@@ -1,7 +1,13 @@
 import re
+import shlex
 from pathlib import Path
 
+import pytest
+
 import planfront
+from planfront.cli import main
+from planfront.cli.arguments import build_parser
+from planfront.engine.jobs import JOBS
 from scripts.make_reference import PATH, reference
 
 ROOT = Path(__file__).parents[1]
@@ -24,6 +30,26 @@ def test_the_python_example_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(re.search(r"```python\n(.*?)```", COMMANDS, re.DOTALL)[1], {})
     assert (tmp_path / "coquimbo/cheapest/riders.csv").exists()
+
+
+@pytest.mark.parametrize("page", [*JOBS, "commands"])
+def test_the_documented_commands_run(page, tmp_path, monkeypatch):
+    """In a tenth of the time that they ask for."""
+    monkeypatch.chdir(tmp_path)
+    text = (
+        (ROOT / f"docs/{page}.md").read_text("utf-8").replace("--time-limit 5", "--time-limit 0.5")
+    )
+    lines = re.findall(
+        r"^planfront (.*)", "".join(re.findall(r"```sh(.*?)```", text, re.DOTALL)), re.MULTILINE
+    )
+    assert len(lines) >= 3
+    assert [line for line in lines if main(shlex.split(line))] == []
+
+
+def test_the_manual_names_every_command():
+    commands = re.findall(r"^ {4}([a-z-]+)", build_parser().format_help(), re.MULTILINE)
+    assert "sweep" in commands
+    assert [name for name in commands if f"| `planfront {name}" not in COMMANDS] == []
 
 
 def test_every_link_leads_to_a_file():

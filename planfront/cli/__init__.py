@@ -14,7 +14,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         from planfront.cli import commands
 
-        return getattr(commands, arguments.command or "app")(arguments)
+        return getattr(commands, (arguments.command or "app").replace("-", "_"))(arguments)
     except PlanfrontError as error:
         say_faults(error.faults)
         return NO_PLAN if isinstance(error, InfeasibleError) else BAD_INPUT

@@ -55,14 +55,28 @@ def build_parser() -> ArgumentParser:
     example.add_argument("job", metavar="JOB", help=", ".join(JOBS))
     example.add_argument("folder", type=Path, metavar="DIR")
 
+    template = command("template", "write a blank workbook with a sheet for each table")
+    template.add_argument("job", metavar="JOB", help=", ".join(JOBS))
+    template.add_argument("file", type=Path, metavar="FILE", help="the .xlsx to write")
+
     add_scenario(command("check", "list every input fault without solving"))
 
     solve = command("solve", "find the front of best plans", _jobs_help())
     add_scenario(solve)
-    solve.add_argument("--out", type=Path, required=True, metavar="DIR", help="the result folder")
-    solve.add_argument("--method", default="auto", metavar="M", help="see below (default: auto)")
-    solve.add_argument("--only", metavar="OBJECTIVE", help="find only this end of the front")
-    _add_budget(solve)
+    _add_solving(solve, "the result folder")
+
+    sweep = command("sweep", "solve across values of settings, or across seeds", _jobs_help())
+    add_scenario(sweep)
+    sweep.add_argument(
+        "--vary",
+        type=_setting,
+        action="append",
+        required=True,
+        metavar="KEY=A,B,C",
+        help="a setting or seed; several give every combination",
+    )
+    sweep.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster to solve on")
+    _add_solving(sweep, "for summary.csv and a result folder for each case")
 
     studies = (
         f"{job.name} {each.name}: {each.help}" for job in JOBS.values() for each in job.studies
@@ -102,7 +116,15 @@ def build_parser() -> ArgumentParser:
     download.add_argument(
         "--out", type=Path, required=True, metavar="FILE", help="the .osm.pbf file to write"
     )
+    command("self-test", "check that this installation can open, solve and export every job")
     return parser
+
+
+def _add_solving(to: ArgumentParser, out_help: str) -> None:
+    to.add_argument("--out", type=Path, required=True, metavar="DIR", help=out_help)
+    to.add_argument("--method", default="auto", metavar="M", help="see below (default: auto)")
+    to.add_argument("--only", metavar="OBJECTIVE", help="find only this end of the front")
+    _add_budget(to)
 
 
 def _add_budget(to: ArgumentParser) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import planfront
-from planfront.cli.console import BAD_INPUT, DONE, NO_PLAN, say, say_faults
+from planfront.cli.console import BAD_INPUT, DONE, INTERRUPTED, NO_PLAN, say, say_faults
 from planfront.engine.model.budget import Request
 from planfront.engine.model.faults import InputError, counted, refuse
 
@@ -66,6 +66,17 @@ def example(arguments: Namespace) -> int:
     return DONE
 
 
+def template(arguments: Namespace) -> int:
+    from planfront.engine.jobs import job_named
+    from planfront.io.templates import write_template
+
+    if arguments.file.exists():
+        raise refuse("The template would overwrite it.", "Choose a new name.", str(arguments.file))
+    write_template(job_named(arguments.job), arguments.file)
+    say(f"Wrote {arguments.file}.")
+    return DONE
+
+
 def check(arguments: Namespace) -> int:
     faults = planfront.check(_scenario(arguments))
     say_faults(faults)
@@ -78,15 +89,26 @@ def check(arguments: Namespace) -> int:
 def solve(arguments: Namespace) -> int:
     from planfront.cli.solve import solve_into
 
-    request = Request(
-        arguments.method,
-        arguments.only,
-        arguments.time_limit,
-        arguments.iterations,
-        arguments.seed,
-        arguments.workers,
-    )
-    return solve_into(arguments.out, lambda: _scenario(arguments), request)
+    return solve_into(arguments.out, lambda: _scenario(arguments), _request(arguments))
+
+
+def sweep(arguments: Namespace) -> int:
+    from planfront import sweeping
+    from planfront.cli.solve import noting_interrupts
+
+    scenario, statuses = _scenario(arguments), []
+    options = arguments.vary, arguments.out, _request(arguments), arguments.scheduler
+    with noting_interrupts() as interrupted:
+        for outcome in sweeping.sweep(scenario, *options, interrupted):
+            statuses.append(outcome.status)
+            say(f"{outcome.case.folder}: {outcome.message or counted(len(outcome.points), 'plan')}")
+    if statuses:
+        solved = f"{statuses.count('solved')} of {counted(len(statuses), 'case')} solved."
+        say(f"{solved} The summary is {arguments.out / sweeping.SUMMARY}.")
+    if interrupted.is_set():
+        say("Interrupted. The same command goes on from here.")
+        return INTERRUPTED
+    return DONE if "solved" in statuses else NO_PLAN if "infeasible" in statuses else BAD_INPUT
 
 
 def study(arguments: Namespace) -> int:
@@ -173,6 +195,17 @@ def download(arguments: Namespace) -> int:
     download_roads(extent, arguments.out)
     say(f"Wrote {arguments.out}. The data is © OpenStreetMap contributors, under the ODbL.")
     return DONE
+
+
+def self_test(arguments: Namespace) -> int:
+    from planfront.cli.self_test import self_test
+
+    return self_test()
+
+
+def _request(arguments: Namespace) -> Request:
+    limits = arguments.time_limit, arguments.iterations
+    return Request(arguments.method, arguments.only, *limits, arguments.seed, arguments.workers)
 
 
 def _scenario(arguments: Namespace) -> Scenario:

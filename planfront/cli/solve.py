@@ -34,7 +34,7 @@ def solve_into(folder: Path, load: Callable[[], Scenario], request: Request) -> 
 
         scenario = load()
         require_writable(folder)
-        with _noting_interrupts() as interrupted:
+        with noting_interrupts() as interrupted:
             worker.submit("planfront.worker:solve_task", scenario, request)
             result, last = _follow(worker, scenario, interrupted)
             worker.kill()
@@ -57,7 +57,7 @@ def solve_into(folder: Path, load: Callable[[], Scenario], request: Request) -> 
 
 
 @contextmanager
-def _noting_interrupts() -> Iterator[Event]:
+def noting_interrupts() -> Iterator[Event]:
     interrupted = Event()
     before = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
     try:

@@ -28,7 +28,7 @@ from planfront.engine.model.sheets import Sheet
 from planfront.engine.model.validation import validate
 from planfront.engine.network.geography import travel_faults
 from planfront.engine.network.travel import CancelledError
-from planfront.engine.pareto.archive import TOLERANCE
+from planfront.engine.pareto.archive import TOLERANCE, Archive
 from planfront.engine.pareto.indicators import supported
 
 
@@ -130,12 +130,21 @@ def solve(
     warnings = tuple(map(str, faults))
     result = Result(job.name, request.method, request.seed, today=today)
     passed: dict[int, tuple[Plan, Plan]] = {}
+    kept: list[Plan] | None = None
     try:
         for front in planner.solve(request, budget):
             passed = {
                 id(plan): passed.get(id(plan)) or (plan, verified(planner, plan, today))
                 for plan in front.plans
             }
+            plans = [checked for _, checked in passed.values()]
+            if request.earlier and plans and not front.proven:
+                kept = (
+                    _still_holding(planner, request, plans[0], today, budget)
+                    if kept is None
+                    else kept
+                )
+                plans = _best_of(job, plans, kept)
             result = replace(
                 result,
                 seconds=round(budget.stopwatch.elapsed_s, 3),
@@ -143,7 +152,7 @@ def solve(
                 complete=front.complete,
                 warnings=warnings + front.warnings,
                 figures=front.figures,
-                plans=marked(job, [checked for _, checked in passed.values()]),
+                plans=marked(job, plans),
             )
             if result.plans:
                 yield result
@@ -157,6 +166,26 @@ def solve(
         raise infeasible(
             "No plan was found within the limit, though one may exist.", f"Allow more time{other}."
         )
+
+
+def _still_holding(
+    planner: Planner, request: Request, fresh: Plan, today: Plan | None, budget: Budget
+) -> list[Plan]:
+    kept = []
+    with budget.stopwatch.paused():
+        for earlier in map(dict, request.earlier):
+            earlier.pop("change_pct", None)
+            if planner.rivals(earlier, fresh) and not budget.cancel.is_set():
+                score = planner.evaluate(earlier)
+                kept += [_with_score(earlier, score, today)] if score.feasible else []
+    return kept
+
+
+def _best_of(job: Job, fresh: list[Plan], others: list[Plan]) -> list[Plan]:
+    archive = Archive.of(minimised(job, fresh), fresh)
+    for point, plan in zip(minimised(job, others).tolist(), others, strict=True):
+        archive.offer(point, plan)
+    return archive.items
 
 
 def time_limit_s(job: Job, request: Request) -> float:
@@ -208,7 +237,11 @@ def verified(planner: Planner, plan: Plan, today: Mapping[str, Any] | None) -> P
     score = planner.evaluate(plan)
     if not _agrees(score, plan):
         raise RuntimeError(f"The solver's plan {plan['objectives']} failed the evaluator: {score}")
+    return _with_score(plan, score, today)
+
+
+def _with_score(plan: Plan, score: Evaluation, today: Mapping[str, Any] | None) -> Plan:
     checked = {**plan, **score.details, "objectives": score.objectives}
     if today is not None:
-        checked["change_pct"] = change_pct(plan["objectives"], today["objectives"])
+        checked["change_pct"] = change_pct(checked["objectives"], today["objectives"])
     return checked

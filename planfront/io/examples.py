@@ -1,4 +1,4 @@
-"""The built-in example of each job."""
+"""What comes with the package: an example of each job, and the manual."""
 
 from pathlib import Path
 
@@ -7,6 +7,8 @@ from planfront.engine.model.faults import refuse
 from planfront.io.files import read_bytes, writing_into
 
 RESOURCES = Path(__file__).parents[1] / "resources"
+# An installed package has a copy of the folder docs, and a checkout has the folder itself.
+MANUAL = next(filter(Path.is_dir, [RESOURCES / "manual"]), Path(__file__).parents[2] / "docs")
 
 
 def example_scenario(job: str) -> Path:

@@ -14,14 +14,18 @@ from planfront.engine.model.faults import refuse, suggest
 from planfront.engine.model.plans import Result
 from planfront.engine.model.scenario import WGS84, Scenario
 from planfront.engine.model.sheets import Cell, Sheet, front_sheets
-from planfront.io.files import writing, writing_into
-from planfront.io.formats import FORMATS
+from planfront.engine.network.directions import directions_sheet
+from planfront.engine.network.roads import map_of
+from planfront.io.files import read_bytes, writing, writing_into
+from planfront.io.formats import FORMATS, spreadsheet_text, suffix_of
 from planfront.io.gpx import write_gpx
 from planfront.io.ics import write_calendar
 from planfront.io.layers import masked, write_layer
 from planfront.io.project_file import is_project
+from planfront.io.shapefile import fitted_columns
 
-_LIKE_A_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+# In a workbook, _x000D_ would stand for a line break.
+_LIKE_AN_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 
 
 def export_plan(
@@ -38,33 +42,50 @@ def export_plan(
         raise refuse(f"A plan cannot be exported as '{form}'.", suggest(form, FORMATS))
     chosen = FORMATS[form]
     require_crs(crs)
-    if form != "pdf":
+    if form not in ("gpx", "ics", "report"):
+        sheets = [*sheets, *filter(None, [directions_sheet(map_of(scenario.travel), sheets)])]
+    if form not in ("pdf", "report"):
         sheets = [*sheets, *front_sheets(scenario.job, result)]
-    if chosen.needs_map:
-        sheets = [sheet for sheet in sheets if sheet.geometry is not None]
-        if not sheets:
-            cause = f"The places have no coordinates, so there is nothing to export as {form}."
-            raise refuse(cause, "Export as csv or xlsx, or add coordinates.")
+    if chosen.needs_map and all(sheet.geometry is None for sheet in sheets):
+        cause = f"The places have no coordinates, so there is nothing to export as {form}."
+        raise refuse(cause, "Export as csv or xlsx, or add coordinates.")
     if chosen.needs_dates and all(sheet.events is None for sheet in sheets):
         raise refuse("This plan has no dates for a calendar.", "Export as pdf or csv.")
     if chosen.into_folder:
         with writing_into(path) as scratch:
             _WRITERS[form](scratch, sheets, crs)
+            for file in scratch.iterdir():
+                _spare_sources(scenario, file, path / file.name)
             return sorted(path / file.name for file in scratch.iterdir())
     if path.is_dir():
-        path /= f"plan.{form}"
+        path /= f"plan.{suffix_of(form)}"
     if is_project(path):
         raise refuse(
             "This is a project, and the export would replace it.", "Choose another name.", str(path)
         )
     with writing(path) as scratch:
-        if form == "pdf":
-            from planfront.io.pdf.documents import write_plan  # It takes a second to load.
-
-            write_plan(scratch, scenario, result, number, sheets)
-        else:
+        if form in _WRITERS:
             _WRITERS[form](scratch, sheets, crs)
+        else:
+            from planfront.io.pdf import documents  # It takes a second to load.
+
+            write = documents.write_plan if form == "pdf" else documents.write_report
+            write(scratch, scenario, result, number, sheets)
+        _spare_sources(scenario, scratch, path)
     return [path]
+
+
+def _spare_sources(scenario: Scenario, written: Path, target: Path) -> None:
+    """A file of a source's name is replaced only if its header shows it to be an earlier export."""
+    names = {file.casefold() for table in scenario.tables.values() for file in set(table.files)}
+    names.add(scenario.travel.source.casefold() if scenario.travel else "")
+    if target.name.casefold() in names and target.is_file():
+        header = read_bytes(written, 4096).partition(b"\n")[0]
+        if target.suffix != ".csv" or read_bytes(target, len(header)) != header:
+            cause = (
+                "The scenario was read from a file of this name, and the export would replace it."
+            )
+            raise refuse(cause, "Export into another folder.", str(target))
 
 
 def export_table(sheet: Sheet, path: Path) -> None:
@@ -93,7 +114,7 @@ def _write_csv(folder: Path, sheets: Sequence[Sheet], crs: str) -> None:
 
 def _write_csv_file(path: Path, sheet: Sheet) -> None:
     def as_text(cell: Cell) -> Cell:
-        return f"'{cell}" if isinstance(cell, str) and _LIKE_A_FORMULA.match(cell) else cell
+        return spreadsheet_text(cell) if isinstance(cell, str) else cell
 
     # Excel reads UTF-8 only behind a byte-order mark.
     with path.open("w", encoding="utf-8-sig", newline="") as file:
@@ -112,7 +133,8 @@ def _write_xlsx(path: Path, sheets: Sequence[Sheet], crs: str) -> None:
         for row, values in enumerate(_grid(sheet), start=1):
             for column, value in enumerate(values, start=1):
                 if isinstance(value, str):
-                    page.cell(row, column, ILLEGAL_CHARACTERS_RE.sub(" ", value)).data_type = "s"
+                    text = _LIKE_AN_ESCAPE.sub("_x005F_", ILLEGAL_CHARACTERS_RE.sub(" ", value))
+                    page.cell(row, column, text).data_type = "s"
                 else:
                     page.cell(row, column, value)
         page.freeze_panes = "A2"
@@ -130,6 +152,7 @@ def _write_geodata(path: Path, sheet: Sheet, crs: str, driver: str) -> None:
         else masked(sheet.column(heading.name), np.int32 if heading.kind is int else float)
         for heading in sheet.headings
     }
+    columns = fitted_columns(columns) if driver == "ESRI Shapefile" else columns
     if sheet.geometry is None:
         write_layer(path, sheet.name, columns, driver=driver)
         return
@@ -146,7 +169,8 @@ def _write_geodata(path: Path, sheet: Sheet, crs: str, driver: str) -> None:
 
 def _write_shapefiles(folder: Path, sheets: Sequence[Sheet], crs: str) -> None:
     for sheet in sheets:
-        _write_geodata(folder / f"{sheet.name}.shp", sheet, crs, "ESRI Shapefile")
+        suffix = "dbf" if sheet.geometry is None else "shp"
+        _write_geodata(folder / f"{sheet.name}.{suffix}", sheet, crs, "ESRI Shapefile")
 
 
 def _write_geojson(folder: Path, sheets: Sequence[Sheet], crs: str) -> None:

@@ -2,13 +2,18 @@
 
 import errno
 import os
+import shutil
 import tempfile
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from planfront.engine.model.faults import InputError, refuse, suggest
 
+MOST_BYTES = 2_000_000_000
+_SCRATCH, _ABANDONED_AFTER_S = ".planfront-", 86_400
 _REMEDIES = {
     errno.ENOSPC: "Free some space, or choose another disk.",
     errno.EACCES: "Close it in other programs, or choose another folder.",
@@ -30,12 +35,37 @@ def reading(path: Path) -> Iterator[None]:
         raise refuse(cause, "Choose a file that you may open.", str(path)) from None
 
 
-def read_bytes(path: Path, most: int = -1) -> bytes:
-    with reading(path), path.open("rb") as file:
-        return file.read(most)
+class ChangedMeanwhileError(InputError):
+    """A file that is about to be replaced is not the one that was opened."""
 
 
-def damaged(path: Path, kind: str, error: Exception) -> InputError:
+class Stamp(NamedTuple):
+    """Changes whenever a file does."""
+
+    node: int
+    changed_ns: int
+    size: int
+
+
+def stamp_of(path: Path) -> Stamp:
+    with reading(path):
+        status = path.stat()
+    return Stamp(status.st_ino, status.st_mtime_ns, status.st_size)
+
+
+def read_bytes(path: Path, most: int = MOST_BYTES) -> bytes:
+    """Even the start of a file that is too large is refused, since every reader begins there."""
+    if (size := stamp_of(path).size) > MOST_BYTES:
+        cause = f"It has {size / 1e9:,.1f} GB, and Planfront reads up to {MOST_BYTES / 1e9:g} GB."
+        raise refuse(cause, "Split it, or cut out the part that you need.", path.name)
+    with reading(path):
+        if not path.is_file():  # A device or a pipe need never end.
+            raise OSError("it is not an ordinary file")
+        with path.open("rb") as file:
+            return file.read(min(most, size))
+
+
+def damaged(path: Path, kind: str, error: BaseException) -> InputError:
     """For whatever a library raised on a file that it could not parse."""
     detail = (str(error).splitlines() or [type(error).__name__])[0].replace(str(path), path.name)
     cause = f"It cannot be read as {kind}: {detail[:200].rstrip('.')}."
@@ -47,7 +77,8 @@ def writing_into(folder: Path) -> Iterator[Path]:
     """A scratch folder whose files replace those in `folder` once all are whole."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".planfront-", dir=folder) as scratch:
+        _remove_abandoned(folder)
+        with tempfile.TemporaryDirectory(prefix=_SCRATCH, dir=folder) as scratch:
             yield Path(scratch)
             written = sorted(Path(scratch).iterdir())
             for path in written:
@@ -66,6 +97,14 @@ def writing(path: Path) -> Iterator[Path]:
     """A scratch path that replaces `path` once it is whole."""
     with writing_into(path.parent) as scratch:
         yield scratch / path.name
+
+
+def _remove_abandoned(folder: Path) -> None:
+    """A process that is killed while it writes leaves its scratch folder behind."""
+    for scratch in folder.glob(f"{_SCRATCH}????????"):
+        with suppress(OSError):
+            if time.time() - scratch.stat().st_mtime > _ABANDONED_AFTER_S:
+                shutil.rmtree(scratch)
 
 
 def require_writable(folder: Path) -> None:

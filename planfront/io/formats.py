@@ -1,6 +1,12 @@
-"""The formats that a plan can be exported in. `export` has a writer for each."""
+"""The formats that a plan can be exported in. Text stays text in them."""
 
+import re
 from typing import NamedTuple
+
+_LIKE_A_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_NUMBER = re.compile(r"-\d+(\.\d+)?")
+# The two ways to keep a spreadsheet from taking text for a number or a formula.
+_GUARDED = re.compile(r"""'('*[=+\-@].*)|="(.*)\"""", re.DOTALL)
 
 
 class Format(NamedTuple):
@@ -15,9 +21,23 @@ FORMATS = {
     "shp": Format("Shapefiles", into_folder=True, needs_map=True, takes_crs=True),
     "csv": Format("CSV files", into_folder=True),
     "pdf": Format("PDF, with a page for each person", into_folder=False),
+    "report": Format("PDF report for a manager", into_folder=False),
     "xlsx": Format("Excel workbook", into_folder=False),
     "gpkg": Format("GeoPackage", into_folder=False, takes_crs=True),
     "geojson": Format("GeoJSON files", into_folder=True, needs_map=True),
     "gpx": Format("GPX tracks", into_folder=False, needs_map=True),
     "ics": Format("Calendar (iCalendar)", into_folder=False, needs_dates=True),
 }
+
+
+def suffix_of(form: str) -> str:
+    return "pdf" if form == "report" else form
+
+
+def spreadsheet_text(text: str) -> str:
+    return f"'{text}" if _LIKE_A_FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+
+
+def unguarded(cell: str) -> str:
+    guarded = _GUARDED.fullmatch(cell) if cell[:1] in ("'", "=") else None
+    return guarded[1] or guarded[2] if guarded else cell

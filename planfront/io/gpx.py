@@ -6,24 +6,21 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.sheets import Sheet
+from planfront.engine.model.sheets import Sheet, stop_name, stops_sheet
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_NAMES = ("name", "task", "stop", "camp", "site", "advice")
 
 
 def write_gpx(path: Path, sheets: Sequence[Sheet], crs: str) -> None:
     root = Element(
         "gpx", version="1.1", creator="Planfront", xmlns="http://www.topografix.com/GPX/1/1"
     )
-    for sheet in sheets:
-        if sheet.handed_to and sheet.shape == "point" and not sheet.plotted:
-            for row, lonlat in zip(sheet.records(), sheet.geometry or (), strict=True):
-                what = next(filter(None, map(row.get, _NAMES)), "")
-                name = f"{row[sheet.handed_to]}: {row['sequence']}. {what}"
-                _name(_point(root, "wpt", lonlat[0]), name)
+    if (stops := stops_sheet(sheets)) is not None:
+        for row, lonlat in zip(stops.records(), stops.geometry or (), strict=True):
+            name = f"{row[stops.handed_to]}: {row['sequence']}. {stop_name(row)}"
+            _name(_point(root, "wpt", lonlat[0]), name)
     summary = sheets[0]
-    for cells, line in zip(summary.rows, summary.geometry or (), strict=True):
+    for cells, line in zip(summary.rows, summary.geometry or (), strict=False):
         track = SubElement(root, "trk")
         _name(track, str(cells[0]))
         segment = SubElement(track, "trkseg")

@@ -1,4 +1,4 @@
-"""Write one vector layer through GDAL."""
+"""Write and read back one vector layer through GDAL."""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -9,6 +9,7 @@ import numpy as np
 import pyogrio
 import shapely
 
+from planfront.engine.model.fields import as_text
 from planfront.engine.model.scenario import WGS84
 from planfront.io.tables.geodata import GDAL_ERRORS
 
@@ -56,3 +57,24 @@ def write_layer(
 def masked(values: Sequence[Any], kind: type) -> Any:
     filled: Any = np.array([0 if value is None else value for value in values], dtype=kind)
     return np.ma.array(filled, mask=[value is None for value in values])
+
+
+def read_layer(path: Path, name: str) -> dict[str, Any]:
+    """Of a GeoPackage of our own. The geometry is the field `geom`."""
+    meta, _, geometry, fields = pyogrio.raw.read(
+        path.resolve(), layer=name, datetime_as_string=True
+    )
+    return {**dict(zip(meta["fields"], fields, strict=True)), "geom": geometry}
+
+
+def texts_of(values: Any) -> list[str]:
+    return [each if type(each) is str else as_text(each) for each in values.tolist()]
+
+
+def copy_layer(source: Path, name: str, target: Path, new_name: str) -> None:
+    try:
+        meta, _, geometry, fields = pyogrio.raw.read(source.resolve(), layer=name)
+        about = {"crs": meta["crs"], "geometry_type": meta["geometry_type"]}
+        pyogrio.raw.write(str(target), geometry, fields, meta["fields"], layer=new_name, **about)
+    except GDAL_ERRORS as error:
+        raise OSError(f"its layer {name} could not be kept ({error})") from None

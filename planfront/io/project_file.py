@@ -8,7 +8,8 @@ import hashlib
 import json
 import re
 from collections.abc import Iterable
-from dataclasses import asdict, replace
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,12 +23,19 @@ from planfront.engine.model.job import Job, TableSpec
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario, Table, TravelData
 from planfront.engine.model.validation import read_records
-from planfront.engine.network.roads import BannedTurn, Landmark, Mode, RoadNetwork, TravelMatrix
-from planfront.io.files import damaged, writing
-from planfront.io.layers import write_layer
-from planfront.io.result_file import result_from_json, result_to_json
+from planfront.io.files import ChangedMeanwhileError, Stamp, damaged, stamp_of, writing
+from planfront.io.layers import copy_layer, read_layer, texts_of, write_layer
+from planfront.io.limits import require_shallow_json
+from planfront.io.result_file import (
+    faults_from_json,
+    faults_to_json,
+    result_from_json,
+    result_to_json,
+)
 from planfront.io.source import is_sqlite
-from planfront.io.tables.geodata import GDAL_ERRORS
+from planfront.io.stored_travel import read_travel, write_travel
+from planfront.io.tables.geodata import GDAL_ERRORS, offline_gdal
+from planfront.io.tables.raw import unused_name
 from planfront.io.versions import require_format
 
 Json = dict[str, Any]
@@ -37,34 +45,52 @@ _MANIFEST = "planfront"
 _EDITED_ELSEWHERE = (
     "Another program has changed the tables since these plans were made. Solve again."
 )
-_ROAD_TEXTS = ("link_id", "name", "road_class")
-_ROAD_NUMBERS = ("tail", "head", "length_m", "limit_kph", "time_s", "traffic_factor")
-_MATRIX_NUMBERS = ("origin", "target", "distance_m", "time_s")
+_MALFORMED = (
+    AttributeError,
+    LookupError,
+    StopIteration,
+    TypeError,
+    ValueError,
+    shapely.GEOSException,
+)
 _OWN_FIELDS = ("fid", "geom", "source_file", "source_row")
 
 
-def save_project(path: Path, project: Project) -> None:
+def save_project(path: Path, project: Project, opened_as: Stamp | None = None) -> Stamp:
+    """With `opened_as`, a file that has changed since is left alone."""
     with writing(path) as scratch:
         write_project(scratch, project)
+        if path.is_file() and is_sqlite(path):
+            _keep_other_layers(path, scratch)
+        if opened_as is not None and path.exists() and stamp_of(path) != opened_as:
+            cause = "Another window or program has changed it since you opened it."
+            raise ChangedMeanwhileError(Fault(cause, "Save under another name.", path.name))
+        return stamp_of(scratch)
 
 
 def write_project(path: Path, project: Project) -> None:
     """Straight into a new file."""
-    scenario, result, solved = project.scenario, project.result, project.solved
-    travel = _write_travel(path, "", scenario.travel)
-    manifest = {
-        "format": FORMAT,
-        "job": scenario.job.name,
-        "scenario": _write_scenario(path, "", scenario, travel),
-        "result": result and result_to_json(result),
-        "chosen": project.chosen,
-        "digest": _digest(solved or scenario),
-        "solved": None,
-    }
-    if solved is not None:
-        if solved.travel is not scenario.travel:
-            travel = _write_travel(path, "solved_", solved.travel)
-        manifest["solved"] = _write_scenario(path, "solved_", solved, travel)
+    travels: dict[int, Json | None] = {}
+
+    def write(prefix: str, scenario: Scenario) -> Json:
+        if id(scenario.travel) not in travels:
+            travels[id(scenario.travel)] = write_travel(path, prefix, scenario.travel)
+        return _write_scenario(path, prefix, scenario, travels[id(scenario.travel)])
+
+    def variant(prefix: str, own: Project) -> Json:
+        return {
+            "name": own.name,
+            "scenario": write(prefix, own.scenario),
+            "result": own.result and result_to_json(own.result),
+            "chosen": own.chosen,
+            "digest": _digest(own.solved or own.scenario),
+            "solved": own.solved and write(f"{prefix}solved_", own.solved),
+        }
+
+    manifest = {"format": FORMAT, "job": project.scenario.job.name, **variant("", project)}
+    manifest["what_ifs"] = [
+        variant(f"whatif{number}_", each) for number, each in enumerate(project.what_ifs, start=1)
+    ]
     write_layer(path, _MANIFEST, {"manifest": [json.dumps(manifest)]})
 
 
@@ -72,36 +98,72 @@ def is_project(path: Path) -> bool:
     if not (path.is_file() and is_sqlite(path)):
         return False
     try:
-        return _MANIFEST in pyogrio.list_layers(path.resolve())[:, 0]
-    except GDAL_ERRORS:
+        with offline_gdal():
+            return _MANIFEST in _layer_names(path)
+    except (*GDAL_ERRORS, ValueError):
         return False
 
 
 def read_project(path: Path) -> Project:
     try:
-        if _MANIFEST not in pyogrio.list_layers(path.resolve())[:, 0]:
-            cause = "This GeoPackage is not a Planfront project."
-            raise refuse(cause, "Import it into a scenario as a table or as roads.", path.name)
-        manifest = json.loads(_read_layer(path, _MANIFEST)["manifest"][0])
-        require_format(manifest["format"], FORMAT, path.name)
-        job, now, solved = (
-            job_named(manifest["job"], path.name),
-            manifest["scenario"],
-            manifest["solved"],
-        )
-        travel = _read_travel(path, now["travel"])
-        scenario = _read_scenario(path, job, now, travel)
-        if solved and solved["travel"] != now["travel"]:
-            travel = _read_travel(path, solved["travel"])
-        solved = solved and _read_scenario(path, job, solved, travel)
-        result = manifest["result"] and result_from_json(manifest["result"], path.name)
-        if result and manifest["digest"] != _digest(solved or scenario):
-            result = replace(
-                result, proven=False, complete=False, warnings=(*result.warnings, _EDITED_ELSEWHERE)
-            )
-        return Project(scenario, result, solved, manifest["chosen"])
-    except (*GDAL_ERRORS, LookupError, TypeError, ValueError, AttributeError) as error:
+        with offline_gdal():
+            if _MANIFEST not in _layer_names(path):
+                cause = "This GeoPackage is not a Planfront project."
+                raise refuse(cause, "Import it into a scenario as a table or as roads.", path.name)
+            manifest = _manifest(path)
+            require_format(manifest["format"], FORMAT, path.name)
+            read = partial(_read_variant, path, job_named(manifest["job"], path.name), {})
+            return replace(read(manifest), what_ifs=tuple(map(read, manifest.get("what_ifs", ()))))
+    except (*GDAL_ERRORS, *_MALFORMED) as error:
         raise damaged(path, "a Planfront project", error) from None
+
+
+def _layer_names(path: Path) -> list[str]:
+    return pyogrio.list_layers(path.resolve())[:, 0].tolist()
+
+
+def _manifest(path: Path) -> Json:
+    text = read_layer(path, _MANIFEST)["manifest"][0]
+    require_shallow_json(text, path.name)
+    return json.loads(text)
+
+
+def _keep_other_layers(old: Path, new: Path) -> None:
+    """Those that a GIS has added, such as its styles."""
+    try:
+        names = _layer_names(old)
+        if _MANIFEST not in names:
+            cause = "This GeoPackage is not a project, and saving would replace its layers."
+            raise refuse(cause, "Choose another name.", old.name)
+        manifest = _manifest(old)
+        require_format(manifest["format"], FORMAT, old.name)
+        variants = (manifest, *manifest.get("what_ifs", ()))
+        scenarios = (each[key] for each in variants for key in ("scenario", "solved") if each[key])
+        parts = (part for each in scenarios for part in (each["travel"], *each["tables"].values()))
+        own = {_MANIFEST, *(part["layer"] for part in parts if part)}
+    except (*GDAL_ERRORS, *_MALFORMED):
+        return  # Nothing can be had from a damaged file.
+    taken = {name.casefold() for name in _layer_names(new)}
+    for name in names:
+        if name not in own:
+            copy_layer(old, name, new, f"{name}_kept" if name.casefold() in taken else name)
+
+
+def _read_variant(
+    path: Path, job: Job, travels: dict[str, TravelData | None], about: Json
+) -> Project:
+    def read(scenario: Json) -> Scenario:
+        layer = (scenario["travel"] or {}).get("layer", "")
+        if layer not in travels:
+            travels[layer] = read_travel(path, scenario["travel"])
+        return _read_scenario(path, job, scenario, travels[layer])
+
+    scenario, solved = read(about["scenario"]), read(about["solved"]) if about["solved"] else None
+    result = result_from_json(about["result"], path.name) if about["result"] else None
+    if result and about["digest"] != _digest(solved or scenario):
+        warnings = (*result.warnings, _EDITED_ELSEWHERE)
+        result = replace(result, proven=False, complete=False, warnings=warnings)
+    return Project(scenario, result, solved, about["chosen"], str(about.get("name", "")))
 
 
 def _digest(scenario: Scenario) -> str:
@@ -113,7 +175,7 @@ def _write_scenario(path: Path, prefix: str, scenario: Scenario, travel: Json | 
     return {
         "crs": scenario.crs,
         "settings": dict(scenario.settings),
-        "load_faults": _faults_to_json(scenario.load_faults),
+        "load_faults": faults_to_json(scenario.load_faults),
         "travel": travel,
         "tables": {
             name: _write_table(path, prefix + name, scenario.job.table(name), table)
@@ -125,12 +187,12 @@ def _write_scenario(path: Path, prefix: str, scenario: Scenario, travel: Json | 
 def _read_scenario(path: Path, job: Job, about: Json, travel: TravelData | None) -> Scenario:
     return Scenario(
         job,
-        {name: _read_table(path, table) for name, table in about["tables"].items()},
+        {job.table(name).name: _read_table(path, table) for name, table in about["tables"].items()},
         {name: str(text) for name, text in about["settings"].items()},
         travel,
         about["crs"],
         path.name,
-        _faults_from_json(about["load_faults"]),
+        faults_from_json(about["load_faults"]),
     )
 
 
@@ -149,7 +211,7 @@ def _write_table(path: Path, layer: str, spec: TableSpec, table: Table) -> Json:
         "fields": fields,
         "headers": dict(table.headers),
         "crs": table.crs,
-        "notes": _faults_to_json(table.notes),
+        "notes": faults_to_json(table.notes),
     }
 
 
@@ -166,94 +228,16 @@ def _field_names(columns: Iterable[str]) -> dict[str, str]:
 
 
 def _read_table(path: Path, about: Json) -> Table:
-    layer = _read_layer(path, about["layer"])
+    """A field that a GIS has added becomes a further column."""
+    layer = read_layer(path, about["layer"])
+    fields = dict(about["fields"])
+    for added in [name for name in layer if name not in (*fields.values(), *_OWN_FIELDS)]:
+        fields[unused_name(added, fields)] = added
     return Table(
-        {column: _texts(layer[field]) for column, field in about["fields"].items()},
-        _texts(layer["source_file"]),
+        {column: texts_of(layer[field]) for column, field in fields.items()},
+        texts_of(layer["source_file"]),
         np.nan_to_num(layer["source_row"]).astype(int).tolist(),
         about["headers"],
         about["crs"],
-        _faults_from_json(about["notes"]),
+        faults_from_json(about["notes"]),
     )
-
-
-def _write_travel(path: Path, prefix: str, travel: TravelData | None) -> Json | None:
-    if travel is None:
-        return None
-    kind = "matrix" if isinstance(travel, TravelMatrix) else "roads"
-    layer = prefix + kind
-    about = {
-        "kind": kind,
-        "layer": layer,
-        "source": travel.source,
-        "notes": _faults_to_json(travel.notes),
-    }
-    if isinstance(travel, TravelMatrix):
-        write_layer(path, layer, {name: getattr(travel, name) for name in _MATRIX_NUMBERS})
-        return {**about, "place_id": travel.place_id}
-    assert isinstance(travel, RoadNetwork)
-    columns = {name: getattr(travel, name) for name in _ROAD_TEXTS + _ROAD_NUMBERS}
-    columns |= {mode.name.lower(): travel.access[:, mode].astype(np.int32) for mode in Mode}
-    if travel.is_map:
-        lines = shapely.linestrings(travel.shape, indices=travel.link_of_vertex)
-        write_layer(path, layer, columns, lines, "LineString")
-    else:
-        write_layer(path, layer, columns)
-    return {
-        **about,
-        "attribution": travel.attribution,
-        "node_id": travel.node_id,
-        "banned": travel.banned,
-        "landmarks": travel.landmarks,
-    }
-
-
-def _read_travel(path: Path, about: Json | None) -> TravelData | None:
-    if about is None:
-        return None
-    common = {"source": about["source"], "notes": _faults_from_json(about["notes"])}
-    layer = _read_layer(path, about["layer"])
-    if about["kind"] == "matrix":
-        arrays = {name: layer[name] for name in _MATRIX_NUMBERS}
-        return TravelMatrix(place_id=tuple(about["place_id"]), **arrays, **common)
-    counts, shape = np.zeros(len(layer["tail"]), dtype=np.int64), np.zeros((0, 2))
-    if layer["geom"] is not None:
-        lines = shapely.from_wkb(layer["geom"])
-        counts, shape = shapely.get_num_points(lines), shapely.get_coordinates(lines)
-    layer |= {name: _texts(layer[name]) for name in _ROAD_TEXTS}
-    network = RoadNetwork(
-        **{name: layer[name] for name in _ROAD_TEXTS + _ROAD_NUMBERS},
-        **common,
-        access=np.column_stack([layer[mode.name.lower()] for mode in Mode]).astype(np.uint8),
-        shape_start=np.append(0, np.cumsum(counts)),
-        shape=shape,
-        node_id=tuple(about["node_id"]),
-        banned=tuple(BannedTurn(Mode(mode), tuple(arcs)) for mode, arcs in about["banned"]),
-        landmarks=tuple(Landmark(*mark) for mark in about["landmarks"]),
-        attribution=about["attribution"],
-    )
-    # The path kernels do not check their indices.
-    arcs = [arc for turn in network.banned for arc in turn.arcs]
-    ends = np.append(network.tail, network.head)
-    if ends.dtype.kind != "i" or ends.min() < 0 or not all(0 <= arc < len(ends) for arc in arcs):
-        raise ValueError("the roads layer was edited")
-    if not (network.length_m >= 0).all() or (network.is_map and counts.min() < 2):
-        raise ValueError("a road has lost its length or shape")
-    return network
-
-
-def _read_layer(path: Path, name: str) -> Json:
-    meta, _, geometry, fields = pyogrio.raw.read(path.resolve(), layer=name)
-    return {**dict(zip(meta["fields"], fields, strict=True)), "geom": geometry}
-
-
-def _texts(values: Any) -> list[str]:
-    return [text or "" for text in values.tolist()]
-
-
-def _faults_to_json(faults: Iterable[Fault]) -> list[Json]:
-    return list(map(asdict, faults))
-
-
-def _faults_from_json(faults: list[Json]) -> tuple[Fault, ...]:
-    return tuple(Fault(**fault) for fault in faults)

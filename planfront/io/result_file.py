@@ -1,15 +1,18 @@
 """result.json, and plans in JSON."""
 
 import json
-from dataclasses import replace
+from collections.abc import Iterable
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
+from types import NoneType
 from typing import Any
 
 from planfront.engine.jobs import job_named
-from planfront.engine.model.faults import refuse
+from planfront.engine.model.faults import Fault, refuse
 from planfront.engine.model.plans import Result
 from planfront.io.files import read_bytes
+from planfront.io.limits import require_shallow_json
 from planfront.io.tables.delimited import decode
 from planfront.io.versions import require_format
 
@@ -33,7 +36,7 @@ def result_text(result: Result) -> str:
 
 def result_from_json(document: dict[str, Any], file: str) -> Result:
     require_format(document.get("format"), FORMAT, file)
-    objectives = job_named(document.get("job"), file).objectives
+    names = [each.name for each in job_named(document.get("job"), file).objectives]
     try:
         result = Result(
             job=document["job"],
@@ -48,21 +51,46 @@ def result_from_json(document: dict[str, Any], file: str) -> Result:
             steps=tuple(document.get("steps", ())),
             figures=document.get("figures"),
             adjusted=document.get("adjusted"),
+            pinned=tuple(document.get("pinned", ())),
         )
         for plan in result.plans + result.steps:
-            sum(plan["objectives"][objective.name] for objective in objectives)
-    except (KeyError, TypeError, ValueError) as error:
+            _require_objectives(plan, names, (int, float))
+        for plan in (
+            *result.pinned,
+            *(each for each in (result.today, result.adjusted) if each is not None),
+        ):
+            _require_objectives(plan, names, (int, float, NoneType))
+        if not isinstance(result.figures, dict | None):
+            raise ValueError("its figures are malformed")
+    except (KeyError, OverflowError, TypeError, ValueError) as error:
         cause = f"It is not a whole result ({type(error).__name__}: {error})."
         raise refuse(cause, "Solve the scenario again.", file) from None
     return result
 
 
+def _require_objectives(plan: Any, names: list[str], kinds: tuple[type, ...]) -> None:
+    if not all(isinstance(plan["objectives"][name], kinds) for name in names):
+        raise ValueError("an objective is not a number")
+    if not all(isinstance(rule, str) for rule in plan.get("broken", ())):
+        raise ValueError("a broken rule is not text")
+    plan["objectives"] = {name: plan["objectives"][name] for name in names}
+
+
 def read_json_object(path: Path) -> dict[str, Any]:
     text, _ = decode(read_bytes(path), path.name)
+    require_shallow_json(text, path.name)
     try:
         document = json.loads(text)
-    except (ValueError, RecursionError) as error:
+    except ValueError as error:
         raise refuse(f"It is not JSON: {error}.", "Correct it there.", path.name) from None
     if not isinstance(document, dict):
         raise refuse("It does not hold one JSON object.", "Enclose it in { and }.", path.name)
     return document
+
+
+def faults_to_json(faults: Iterable[Fault]) -> list[dict[str, Any]]:
+    return list(map(asdict, faults))
+
+
+def faults_from_json(faults: list[dict[str, Any]]) -> tuple[Fault, ...]:
+    return tuple(Fault(**fault) for fault in faults)

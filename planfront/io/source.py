@@ -1,24 +1,21 @@
 """A file to read, what it really holds, and the choices for where it is ambiguous."""
 
-import bz2
-import gzip
 import re
-import zipfile
-import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum
 from pathlib import Path
 
 from planfront.engine.model.faults import refuse
-from planfront.io.files import damaged, read_bytes
+from planfront.io.files import read_bytes, reading, stamp_of
+from planfront.io.limits import checked_head, checked_members, require_plain_xml
 
 ROW_NUMBER = "#"
 """As a header in `Source.columns`: number the rows."""
 
 _HEAD_BYTES = 8192
 _XML_ROOT = re.compile(rb"<(?:\w+:)?([A-Za-z]\w*)")
-_GEO_ROOTS = {b"kml", b"gpx", b"FeatureCollection"}
+_GEO_ROOTS = {b"kml", b"gpx"}
 
 
 @dataclass(frozen=True)
@@ -67,6 +64,8 @@ def content_of(path: Path) -> Content:
         raise refuse("The file is empty.", "Choose a file with data in it.", path.name)
     if is_pbf(path):
         return Content.OSM
+    if compression_of(path) and b"<osm" not in head:
+        raise refuse("The file is compressed.", "Unpack it first.", path.name)
     if head.startswith(b"PK\x03\x04"):
         return _zip_content(path)
     if head.startswith(b"\xd0\xcf\x11\xe0"):
@@ -80,6 +79,9 @@ def content_of(path: Path) -> Content:
         return Content.TEXT
     root = _XML_ROOT.search(re.sub(rb"<!--.*?-->", b"", text, flags=re.DOTALL))
     name = root[1] if root else b""
+    if name in (b"graphml", *_GEO_ROOTS):
+        with reading(path), path.open("rb") as file:
+            require_plain_xml(file, path.name)
     if name in (b"osm", b"graphml"):
         return Content.OSM if name == b"osm" else Content.GRAPHML
     if name in _GEO_ROOTS:
@@ -94,22 +96,13 @@ def plain_start(head: bytes) -> bytes:
 
 
 def zip_members(path: Path) -> list[str]:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            return [name for name in archive.namelist() if not name.startswith("__MACOSX")]
-    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError) as error:
-        raise damaged(path, "a zip archive", error) from None
+    return checked_members(path, stamp_of(path))
 
 
 def _head(path: Path) -> bytes:
-    compression = compression_of(path)
-    if not compression:
-        return read_bytes(path, _HEAD_BYTES)
-    try:
-        with gzip.open(path) if compression == "gz" else bz2.open(path) as file:
-            return file.read(_HEAD_BYTES)
-    except (OSError, EOFError, zlib.error) as error:
-        raise damaged(path, "a compressed file", error) from None
+    if compression := compression_of(path):
+        return checked_head(path, stamp_of(path), compression, _HEAD_BYTES)
+    return read_bytes(path, _HEAD_BYTES)
 
 
 def _zip_content(path: Path) -> Content:

@@ -6,7 +6,7 @@ from planfront.engine.model.faults import refuse
 from planfront.engine.model.plans import Result
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario
-from planfront.io.files import writing_into
+from planfront.io.files import reading, writing_into
 from planfront.io.nearp import is_nearp, read_nearp
 from planfront.io.project_file import read_project, write_project
 from planfront.io.result_file import read_json_object, result_from_json, result_text
@@ -19,9 +19,10 @@ _SOLVED_SCENARIO = "result-scenario.gpkg"
 
 def open_path(path: Path) -> Project:
     """A scenario file, a project, or a result folder."""
-    if path.name == RESULT and path.is_file():
-        path = path.parent
-    if not path.is_dir():
+    with reading(path):
+        path = path.parent if path.name == RESULT and path.is_file() else path
+        is_folder = path.is_dir()
+    if not is_folder:
         if is_sqlite(path):
             return read_project(path)
         return Project(read_nearp(path) if is_nearp(path) else read_scenario(path))

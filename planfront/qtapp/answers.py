@@ -8,6 +8,8 @@ from planfront.engine.model.scenario import Table, TravelData
 
 NETWORK, MATRIX = "network", "matrix"
 """What a file can be imported as, besides one of the job's tables."""
+DOCUMENT, WORKBOOK, BACKGROUND = "document", "workbook", "background"
+"""What else it may be for."""
 
 
 @dataclass

@@ -1,34 +1,37 @@
-"""The open document and the work on it. Widgets call this and listen to it, never each other."""
+"""The open project and the work on it. Widgets call this and listen to it, never each other."""
 
 import secrets
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from planfront.engine.jobs import JOBS
-from planfront.engine.model.arrays import Floats
+from planfront.engine.model.adjusting import Transfer
 from planfront.engine.model.budget import Request
 from planfront.engine.model.faults import Fault, PlanfrontError
 from planfront.engine.model.plans import Alternative, Plan, Result
 from planfront.engine.model.project import Project
-from planfront.engine.model.scenario import Scenario
+from planfront.engine.model.scenario import Scenario, TravelData
 from planfront.engine.model.sheets import Sheet
 from planfront.qtapp.document import Document, Key
+from planfront.qtapp.helper import Helper, Sheets
 from planfront.qtapp.runner import Runner, Task
+from planfront.qtapp.storage import Storage
 
-TASKS = "planfront.qtapp.tasks"
+_NEIGHBOURS = (1, -1, 2, -2)
 
 
 class Desk(QObject):
+    started = Signal()
+    """Another project. `opened` follows, as it does for another what-if of the same."""
     opened = Signal()
     edited = Signal()
     saved = Signal()
-    located = Signal()
     checked = Signal()
     solve_refused = Signal()
     result_changed = Signal()
@@ -45,21 +48,23 @@ class Desk(QObject):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.document = Document(Project(Scenario(next(iter(JOBS.values())))), "")
-        self.positions: dict[str, Floats] = {}
-        """By table, for the scenario `positions_of`, which may lag an edit behind."""
-        self.positions_of = self.document.scenario
+        self.documents = [self.document]
+        """It and its what-ifs."""
         self.faults: list[Fault] = []
-        self.overview: dict[str, Sheet] = {}
-        self.sheets: dict[str, Sheet] = {}
+        self.overview: Sheets = {}
+        self.sheets: Sheets = {}
         self.showing: Literal["front", "today", "adjusted"] = "front"
         self.selection: Key | None = None
-        self.helper = Runner(TASKS, self)
+        self.marked: frozenset[Key] = frozenset()
+        """The selection, or several places at once."""
+        self.helper = Helper(self._scenarios, self)
         self.solver = Runner("planfront.engine.solving", self)
         self._search_clock: tuple[float, float] | None = None
         self._time_limit_s = 0.0
-        self._known: dict[int, Scenario] = {}
-        self._keys = count()
-        self.helper.restarted.connect(lambda: self._known.clear())
+        self.storage = Storage(self)
+        self.saved_documents = [self.document]
+        self._solvers_travel: TravelData | None = None
+        self.solver.restarted.connect(lambda: setattr(self, "_solvers_travel", None))
         for runner in (self.helper, self.solver):
             runner.failed.connect(self.failed)
             runner.changed.connect(self.activity_changed)
@@ -85,90 +90,101 @@ class Desk(QObject):
         searched_s, at = self._search_clock
         return min(1.0, (searched_s + time.monotonic() - at) / self._time_limit_s)
 
+    @property
+    def modified(self) -> bool:
+        return set(self.documents) != set(self.saved_documents) or any(
+            each.modified for each in self.documents
+        )
+
     def shut_down(self) -> None:
         self.helper.kill()
         self.solver.kill()
 
-    def start(self, document: Document) -> None:
-        self.solver.kill()
-        self.document, self.positions_of = document, document.scenario
-        self.positions, self.faults, self.overview, self.sheets = {}, [], {}, {}
-        self.selection = None
+    def start(
+        self, project: Project, title: str, path: Path | None = None, is_saved: bool = True
+    ) -> None:
+        self.documents = [Document(each, title, path) for each in (project, *project.what_ifs)]
+        self.document, self.saved_documents = self.documents[0], self.documents * is_saved
+        self.started.emit()
+        self.switch_to(self.document)
+
+    def switch_to(self, document: Document) -> None:
+        self.drop_solve()
+        self.document, self.faults, self.overview, self.sheets = document, [], {}, {}
+        self.selection, self.marked = None, frozenset()
         self.showing = "adjusted" if document.result and document.result.adjusted else "front"
         self.opened.emit()
         self._after_edit()
         self._after_result()
 
-    def open(self, path: Path, then: Callable[[], None] | None = None) -> None:
-        def done(project: Project) -> None:
-            is_project = project.scenario.source == path.name and path.suffix.lower() == ".gpkg"
-            named = (
-                path.resolve().parent
-                if path.stem in ("scenario", "result") and path.is_file()
-                else path
-            )
-            self.start(Document(project, named.stem, path if is_project else None))
-            if then is not None:
-                then()
-
-        self.helper.submit(
-            Task(f"{TASKS}:open_project", lambda: (path,), done, doing=f"Opening {path.name}")
+    def duplicate(self, name: str) -> None:
+        old, name = self.document, name.strip() or "What-if"
+        while name in (each.name for each in self.documents):
+            name += " (copy)"
+        result = old.result and replace(old.result, pinned=())
+        self.documents.append(
+            Document(replace(old.snapshot(), name=name, result=result), old.title, old.path)
         )
+        self.switch_to(self.documents[-1])
 
-    def save(self, path: Path, then: Callable[[], None] | None = None) -> None:
-        document, project = self.document, self.document.snapshot()
+    def remove_what_if(self) -> None:
+        self.documents.remove(self.document)
+        self.switch_to(self.documents[0])
 
-        def arguments() -> tuple[Any, ...]:
-            solved = project.solved and self._key(project.solved, project.scenario)
-            return (
-                path,
-                self._key(project.scenario, project.solved),
-                project.result,
-                solved,
-                project.chosen,
-            )
-
-        def done(_: None) -> None:
-            document.mark_saved(path, project)
-            self.saved.emit()
-            self.reported.emit(f"Saved {path}")
-            if then is not None:
-                then()
-
-        self.helper.submit(Task(f"{TASKS}:save", arguments, done, doing=f"Saving {path.name}"))
-
-    def export(self, form: str, path: Path, crs: str) -> None:
-        number = self.document.plan_index + 1 if self.showing == "front" else None
-        name = f"plan {number}" if number else "your plan"
-        report = f"Exported {name} to {path}"
-        self._with_result(
-            "export",
-            (number, form, path, crs),
-            lambda _: self.reported.emit(report),
-            f"Exporting {name}",
-        )
+    def snapshot(self) -> Project:
+        """The what-if in hand comes first, so that it is the one that opens."""
+        others = (each.snapshot() for each in self.documents if each is not self.document)
+        return replace(self.document.snapshot(), what_ifs=tuple(others))
 
     def edit(self, scenario: Scenario) -> None:
-        self.document.edit(scenario)
-        self._after_edit()
+        if scenario is not self.document.scenario:
+            self.document.edit(scenario)
+            self._after_edit()
 
     def undo(self) -> None:
-        self.document.undo()
-        self._after_edit()
+        self._go_through_history(self.document.undo)
 
     def redo(self) -> None:
-        self.document.redo()
-        self._after_edit()
+        self._go_through_history(self.document.redo)
 
     def select(self, key: Key | None) -> None:
-        if key != self.selection:
-            self.selection = key
+        self.mark([key] if key else [])
+
+    def mark(self, keys: Iterable[Key]) -> None:
+        if (marked := frozenset(keys)) != self.marked:
+            self.marked, self.selection = marked, next(iter(marked)) if len(marked) == 1 else None
             self.selected.emit()
 
     def choose_plan(self, index: int) -> None:
         self.document.choose(index)
         self.showing = "front"
         self._after_choice()
+
+    def step(self, step: int) -> None:
+        """To the next plan that the filters keep."""
+        kept = np.flatnonzero(self.document.kept)[::step]
+        if len(ahead := kept[step * kept > step * self.document.plan_index]):
+            self.choose_plan(int(ahead[0]))
+
+    def suggest_balanced(self) -> None:
+        document = self.document
+        self.choose_plan(
+            document.nearest(document.ideal, document.kept if document.kept.any() else None)
+        )
+        self.reported.emit(
+            f"Plan {document.plan_index + 1} lies nearest to the best in every goal."
+        )
+
+    def show_aside(self, which: Literal["today", "adjusted"]) -> None:
+        self.showing = which
+        self._after_choice()
+
+    def toggle_pin(self) -> None:
+        if (plan := self.plan) is not None:
+            pins = self.document.pinned
+            kept = tuple(each for each in pins if each != plan)
+            self.document.amend("pin", pinned=(*pins, plan) if kept == pins else kept)
+            self._after_result()
 
     def keep_range(self, objective: int, least: float, most: float) -> None:
         self.document.ranges[:, objective] = least, most
@@ -182,7 +198,7 @@ class Desk(QObject):
     def find_alternatives(
         self, objective: str, amount: float, then: Callable[[list[Alternative]], None]
     ) -> None:
-        self._with_result(
+        self.ask_about_result(
             "alternatives", (self.document.plan, objective, amount), then, "Looking for ways"
         )
 
@@ -191,11 +207,12 @@ class Desk(QObject):
 
         def done(result: Result) -> None:
             if document is self.document and chosen.plan is not None:
+                document.keep_plans("improving")
                 document.take_result(document.solved, result, is_new_run=False)
                 document.choose(document.nearest(chosen.plan["objectives"]))
                 self._after_result()
 
-        self._with_result(
+        self.ask_about_result(
             "take_step", (document.plan, objective, amount, chosen), done, "Adding the plan"
         )
 
@@ -205,71 +222,65 @@ class Desk(QObject):
             f"{number}. {job.method(run.method).label}, {run.seconds:.0f} s": run
             for number, run in enumerate(self.document.runs, start=1)
         }
-        self.helper.submit(Task(f"{TASKS}:compare", lambda: (runs,), then, doing="Comparing"))
+        self.helper.ask("compare", runs, then=then, doing="Comparing")
 
-    def export_offer(self, count: int, path: Path) -> None:
-        self._with_result(
-            "export_offer",
-            (count, path),
-            lambda _: self.reported.emit(f"Exported the offer to {path}"),
-            "Writing the offer",
-        )
+    def transfer(self, transfer: Transfer) -> None:
+        self.adjust(self.plan, transfer)
 
-    def _with_result(
-        self, task: str, arguments: tuple[Any, ...], then: Callable[[Any], None], doing: str
-    ) -> None:
-        """Run a task on the result and the scenario that it was made for."""
-        solved, result = self.document.solved, self.document.result
-        self.helper.submit(
-            Task(
-                f"{TASKS}:{task}",
-                lambda: (self._key(solved), result, *arguments),
-                then,
-                doing=doing,
-            )
-        )
-
-    def show_aside(self, which: Literal["today", "adjusted"]) -> None:
-        self.showing = which
-        self._after_choice()
-
-    def adjust(self, change: Callable[[Plan], Plan]) -> None:
-        """Change the plan that is shown by hand. The front stays as it is."""
+    def adjust(self, plan: Plan | None, transfer: Transfer | None = None) -> None:
+        """Score a plan that was changed by hand, and show it. The front stays as it is."""
         document, solved = self.document, self.document.solved
 
-        def done(plan: Plan) -> None:
-            if document is self.document and document.result and solved is document.solved:
-                document.result, self.showing = replace(document.result, adjusted=plan), "adjusted"
+        def done(scored: Plan) -> None:
+            if document is self.document and solved is document.solved:
+                document.amend("change of the plan", adjusted=scored)
+                self.showing = "adjusted"
                 self._after_result()
 
-        if (plan := self.plan) is not None:
-            task = Task(f"{TASKS}:score", lambda: (self._key(solved), change(plan)), done)
-            self.helper.submit(task)
+        if plan is not None:
+            self.helper.ask("score", solved, plan, transfer, then=done, doing="Scoring your plan")
 
     def study(self, name: str, time_limit_s: float, then: Callable[[Sheet], None]) -> None:
         arguments = self.document.scenario, name, Request(time_limit_s=time_limit_s)
+        self.start_aside(
+            Task("planfront.worker:study_task", lambda: arguments, then, doing="Starting")
+        )
+
+    def start_aside(self, task: Task) -> None:
+        """Work for the solver that leaves the plans as they are."""
         self._search_clock = None
-        task = Task("planfront.worker:study_task", lambda: arguments, then, doing="Starting")
         self.solver.submit(task)
 
-    def export_table(self, sheet: Sheet, path: Path) -> None:
-        def done(_: None) -> None:
-            self.reported.emit(f"Saved {path}")
-
-        self.helper.submit(Task(f"{TASKS}:save_table", lambda: (sheet, path), done))
+    def drop_solve(self) -> None:
+        if self.solver.busy:
+            self.solver.kill()
 
     def solve(self, method: str, time_limit_s: float) -> None:
-        scenario = self.document.scenario
-        seed = secrets.randbits(48) if scenario.job.secret_seed else 0
-        start = self.plan if self.showing == "adjusted" else self.document.plan
-        request = Request(method, time_limit_s=time_limit_s, seed=seed, start=start)
+        document, scenario = self.document, self.document.scenario
+        request = Request(
+            method,
+            time_limit_s=time_limit_s,
+            seed=secrets.randbits(48) if scenario.job.secret_seed else 0,
+            start=self.plan if self.showing == "adjusted" else document.plan,
+            earlier=document.result.plans
+            if document.result and document.out_of_date and method == "auto"
+            else (),
+        )
         self._search_clock, self._time_limit_s = None, time_limit_s
 
+        def arguments() -> tuple[Any, ...]:
+            is_there = scenario.travel is not None and scenario.travel is self._solvers_travel
+            self._solvers_travel = scenario.travel
+            return replace(scenario, travel=None) if is_there else scenario, request, is_there
+
         def improved(result: Result) -> None:
-            self.document.take_result(scenario, result, is_new_run=self._search_clock is None)
+            if is_first := self._search_clock is None:
+                document.keep_plans("solving")
+            if document.pinned and scenario is not document.solved:
+                self.reported.emit("The pins belonged to the earlier plans. Undo brings both back.")
+            result = replace(result, pinned=document.pinned if scenario is document.solved else ())
+            document.take_result(scenario, result, is_new_run=is_first)
             self._search_clock = result.seconds, time.monotonic()
-            if self.plan is None:
-                self.showing = "front"
             self._after_result()
 
         def refused(error: PlanfrontError) -> None:
@@ -278,22 +289,35 @@ class Desk(QObject):
                 self.checked.emit()
             self.solve_refused.emit()
 
-        task = Task(
-            "planfront.worker:solve_task",
-            lambda: (scenario, request),
-            on_partial=improved,
-            on_refused=refused,
-            doing="Starting the solver",
+        name, doing = "planfront.worker:solve_task", "Starting the solver"
+        self.solver.submit(
+            Task(name, arguments, on_partial=improved, on_refused=refused, doing=doing)
         )
-        self.solver.submit(task)
+
+    def _scenarios(self) -> list[Scenario]:
+        return [own for each in self.documents for own in (each.scenario, each.solved)]
+
+    def ask_about_result(
+        self, task: str, arguments: tuple[Any, ...], then: Callable[[Any], None], doing: str
+    ) -> None:
+        """Run a task on the result and the scenario that it was made for."""
+        document = self.document
+        self.helper.ask(task, document.solved, document.result, *arguments, then=then, doing=doing)
+
+    def _go_through_history(self, step: Callable[[], None]) -> None:
+        scenario = self.document.scenario
+        step()
+        if scenario is not self.document.scenario:
+            self._after_edit()
+        else:
+            self.drop_solve()
+            self.showing = (
+                "adjusted" if self.document.result and self.document.result.adjusted else "front"
+            )
+            self._after_result()
 
     def _after_edit(self) -> None:
         scenario = self.document.scenario
-
-        def located(positions: dict[str, Floats]) -> None:
-            if scenario is self.document.scenario:
-                self.positions, self.positions_of = positions, scenario
-                self.located.emit()
 
         def checked(answer: tuple[list[Fault], list[Sheet]]) -> None:
             if scenario is self.document.scenario:
@@ -302,54 +326,32 @@ class Desk(QObject):
                 self.solver.warm_up()
 
         self.edited.emit()
-        task = Task(
-            f"{TASKS}:inspect",
-            lambda: (self._key(scenario),),
-            checked,
-            located,
-            doing="Checking",
-            replaces_waiting=True,
-        )
-        self.helper.submit(task)
+        self.helper.ask("inspect", scenario, then=checked, doing="Checking", replaces_waiting=True)
 
     def _after_result(self) -> None:
+        if self.plan is None:
+            self.showing = "front"
         self.result_changed.emit()
         self._after_choice()
 
     def _after_choice(self) -> None:
-        document, solved = self.document, self.document.solved
-        plan = self.plan
+        document, solved, plan = self.document, self.document.solved, self.plan
 
-        def described(sheets: list[Sheet]) -> None:
-            if document is self.document:
-                self.sheets = {sheet.name: sheet for sheet in sheets}
+        def described(sheets: Sheets) -> None:
+            # While the solver runs, an older plan is better than none.
+            if document is self.document and (plan is self.plan or self.solver.busy):
+                self.sheets = sheets
                 self.plan_described.emit()
+                plans = document.result.plans if document.result and self.can_explore else ()
+                nearby = (document.plan_index + step for step in _NEIGHBOURS)
+                self.helper.describe_ahead(
+                    solved, [plans[at] for at in nearby if 0 <= at < len(plans)]
+                )
 
         self.plan_chosen.emit()
         if plan is None:
-            described([])
+            described({})
         else:
-            task = Task(
-                f"{TASKS}:plan_sheets",
-                lambda: (self._key(solved), plan),
-                described,
-                doing="Drawing the plan",
-                replaces_waiting=True,
+            self.helper.describe(
+                solved, plan, described, doing="Drawing the plan", replaces_waiting=True
             )
-            self.helper.submit(task)
-
-    def _key(self, scenario: Scenario, also_keep: Scenario | None = None) -> int:
-        """What the helper calls this scenario, after sending it there if need be."""
-        for key, known in self._known.items():
-            if known is scenario:
-                return key
-        donor = next(
-            (key for key, known in self._known.items() if known.travel is scenario.travel), None
-        )
-        needed = {id(each) for each in (self.document.scenario, self.document.solved, also_keep)}
-        key = next(self._keys)
-        self._known = {old: known for old, known in self._known.items() if id(known) in needed}
-        self._known[key] = scenario
-        sent = scenario if donor is None else replace(scenario, travel=None)
-        self.helper.prepare(f"{TASKS}:remember", key, sent, donor, list(self._known))
-        return key

@@ -1,8 +1,9 @@
 """What is open in the window, with its undo history. Nothing here needs Qt."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from planfront.engine.model.arrays import Flags, Floats
 from planfront.engine.model.plans import Plan, Result
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario
+
+_MOST_STEPS = 500
 
 
 class Key(NamedTuple):
@@ -19,9 +22,19 @@ class Key(NamedTuple):
     id: str
 
 
+class _Step(NamedTuple):
+    """What to go back to: a scenario, or else a result with what it was made for."""
+
+    title: str
+    scenario: Scenario
+    result: Result | None = None
+
+
 class Document:
     def __init__(self, project: Project, title: str, path: Path | None = None) -> None:
         self.title = title
+        self.name = project.name or "Base"
+        """Among the what-ifs of one project."""
         self.path = path
         """The project file that Save writes to."""
         self.scenario = project.scenario
@@ -36,6 +49,8 @@ class Document:
         """The least and the most of each objective that the user wants to see."""
         self.runs: list[Result] = []
         """The last result of each solve of `solved`."""
+        self.ideal: Mapping[str, float] = {}
+        """The best of each objective."""
         self.plan_index = 0
         self._wanted: Mapping[str, float] | None = None
         """The objectives of the plan that the user last chose."""
@@ -44,8 +59,8 @@ class Document:
             self.take_result(self.solved, project.result, is_new_run=True)
         if project.chosen in range(len(self.points)):
             self.choose(project.chosen or 0)
-        self._undo: list[Scenario] = []
-        self._redo: list[Scenario] = []
+        self._undo: list[_Step] = []
+        self._redo: list[_Step] = []
         self._saved: tuple[Scenario, Result | None] = (self.scenario, self.result)
 
     @property
@@ -61,25 +76,56 @@ class Document:
         return self._saved[0] is not self.scenario or self._saved[1] is not self.result
 
     @property
-    def can_undo(self) -> bool:
-        return bool(self._undo)
+    def pinned(self) -> tuple[Plan, ...]:
+        return self.result.pinned if self.result else ()
 
     @property
-    def can_redo(self) -> bool:
-        return bool(self._redo)
+    def to_undo(self) -> str:
+        return self._undo[-1].title if self._undo else ""
+
+    @property
+    def to_redo(self) -> str:
+        return self._redo[-1].title if self._redo else ""
+
+    def title_of(self, plan: Plan) -> str:
+        if self.result is not None and plan in self.result.plans:
+            return f"Plan {self.result.plans.index(plan) + 1}"
+        if self.result is not None and plan == self.result.today:
+            return "Today"
+        return f"{'Your' if 'broken' in plan else 'Earlier'} plan {self.pinned.index(plan) + 1}"
 
     def edit(self, scenario: Scenario) -> None:
-        self._undo.append(self.scenario)
-        self._redo.clear()
+        self._push(_Step("edit", self.scenario))
         self.scenario = scenario
 
+    def keep_plans(self, title: str) -> None:
+        """Before they change, so that undo brings them back."""
+        if self.result is not None:
+            self._push(_Step(title, self.solved, self.result))
+
+    def amend(self, title: str, **fields: Any) -> None:
+        """Change what the result holds beside its front."""
+        if self.result is not None:
+            self.keep_plans(title)
+            self.result = replace(self.result, **fields)
+
     def undo(self) -> None:
-        self._redo.append(self.scenario)
-        self.scenario = self._undo.pop()
+        self._redo.append(self._go_to(self._undo.pop()))
 
     def redo(self) -> None:
-        self._undo.append(self.scenario)
-        self.scenario = self._redo.pop()
+        self._undo.append(self._go_to(self._redo.pop()))
+
+    def _push(self, step: _Step) -> None:
+        self._undo, self._redo = [*self._undo[-_MOST_STEPS:], step], []
+
+    def _go_to(self, step: _Step) -> _Step:
+        """Returns the way back."""
+        if step.result is None:
+            back, self.scenario = _Step(step.title, self.scenario), step.scenario
+        else:
+            back = _Step(step.title, self.solved, self.result)
+            self.take_result(step.scenario, step.result, is_new_run=False)
+        return back
 
     def choose(self, index: int) -> None:
         self.plan_index, self._wanted_end = index, None
@@ -103,7 +149,7 @@ class Document:
         )
         if result.plans:
             self.extremes = np.array([self.points.min(axis=0), self.points.max(axis=0)])
-            best = {
+            self.ideal = best = {
                 each.name: values.max() if each.maximise else values.min()
                 for each, values in zip(objectives, self.points.T, strict=True)
             }
@@ -135,7 +181,10 @@ class Document:
             self.solved if self.out_of_date else None,
             self.plan_index if self._wanted else None,
         )
-        return Project(self.scenario, self.result, solved, chosen)
+        return Project(self.scenario, self.result, solved, chosen, self.name)
 
-    def mark_saved(self, path: Path, project: Project) -> None:
-        self.path, self.title, self._saved = path, path.stem, (project.scenario, project.result)
+    def mark_saved(self, path: Path, project: Project | None) -> None:
+        """With what was written of it, if anything."""
+        self.path, self.title = path, path.stem
+        if project is not None:
+            self._saved = project.scenario, project.result

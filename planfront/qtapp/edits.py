@@ -1,15 +1,19 @@
 """The changes that the app can make to a scenario. Each returns a new one, and needs no Qt."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping
 from itertools import count
 
 import numpy as np
+import shapely
 
 from planfront.engine.model.arrays import Floats
+from planfront.engine.model.coordinates import reproject
 from planfront.engine.model.fields import as_text
 from planfront.engine.model.scenario import WGS84, Scenario, Table
 from planfront.engine.network.declaration import DRIVING_KPH, UNKNOWN_CLASS_KPH
 from planfront.engine.network.roads import Mode, RoadNetwork, landmark_columns
+from planfront.qtapp.document import Key
+from planfront.qtapp.positions import positions_of
 
 
 def table_of(scenario: Scenario, name: str) -> Table:
@@ -22,8 +26,6 @@ def add_row(scenario: Scenario, name: str, lonlat: Floats | None = None) -> Scen
     spec, table = scenario.job.table(name), table_of(scenario, name)
     values = {spec.columns[0].name: ""}
     if lonlat is not None:
-        from planfront.engine.model.coordinates import reproject  # pyproj would delay the window.
-
         x, y = np.round(reproject(lonlat[None], WGS84, table.crs)[0], 6).tolist()
         values |= {"x": as_text(x), "y": as_text(y)}
     if spec.single_row and len(table):
@@ -37,10 +39,60 @@ def add_row(scenario: Scenario, name: str, lonlat: Floats | None = None) -> Scen
     return scenario.with_table(name, table.with_row(values))
 
 
+def move_places(scenario: Scenario, keys: Collection[Key], by_lonlat: Floats) -> Scenario:
+    for name, rows in _rows_of(scenario, keys).items():
+        table = scenario.tables[name]
+        moved = reproject(positions_of(table)[rows] + by_lonlat, WGS84, table.crs).round(7)
+        for axis, values in zip("xy", moved.T.tolist(), strict=True):
+            table = table.with_cells(axis, dict(zip(rows, map(as_text, values), strict=True)))
+        scenario = scenario.with_table(name, table)
+    return scenario
+
+
+def without_places(scenario: Scenario, keys: Collection[Key]) -> Scenario:
+    for name, rows in _rows_of(scenario, keys).items():
+        scenario = scenario.with_table(name, scenario.tables[name].without_rows(rows))
+    return scenario
+
+
+def _rows_of(scenario: Scenario, keys: Collection[Key]) -> dict[str, list[int]]:
+    found = {}
+    for name in {key.table for key in keys} & scenario.tables.keys():
+        ids = {key.id for key in keys if key.table == name}
+        found[name] = [
+            row for row, key in enumerate(scenario.tables[name].column("id")) if key in ids
+        ]
+    return {name: rows for name, rows in found.items() if rows}
+
+
+def replace_rows(
+    scenario: Scenario,
+    name: str,
+    column: str,
+    old: Collection[str],
+    new: Iterable[Mapping[str, object]] = (),
+) -> Scenario:
+    """Take out the rows that have one of the `old` values in this column, and add others."""
+    table, rows = table_of(scenario, name), list(new)
+    table = table.without_rows(row for row, text in enumerate(table.column(column)) if text in old)
+    names = dict.fromkeys(each for row in rows for each in row)
+    added = {each: [as_text(row.get(each)) for row in rows] for each in names}
+    return scenario.with_table(name, table.with_rows(added))
+
+
+def toggle_link(scenario: Scenario, name: str, link: str) -> Scenario:
+    is_listed = link in table_of(scenario, name).column("link")
+    return replace_rows(scenario, name, "link", [link], [] if is_listed else [{"link": link}])
+
+
+def avoid_area(scenario: Scenario, corners: Floats) -> Scenario:
+    table = table_of(scenario, "closures")
+    area = shapely.make_valid(shapely.Polygon(reproject(corners, WGS84, table.crs)))
+    return scenario.with_table("closures", table.with_row({"area": shapely.to_wkt(area, 6)}))
+
+
 def add_landmarks(scenario: Scenario, name: str, categories: Collection[str]) -> Scenario:
     """Those that the table has already are left as they are."""
-    from planfront.engine.model.coordinates import reproject
-
     table, network = table_of(scenario, name), scenario.travel
     assert isinstance(network, RoadNetwork)
     columns = landmark_columns(network, categories)
@@ -66,9 +118,7 @@ def with_values(scenario: Scenario, name: str, key: str, **values: object) -> Sc
 
 
 def set_traffic(scenario: Scenario, link: str, factor: float) -> Scenario:
-    table = table_of(scenario, "traffic")
-    table = table.without_rows(row for row, name in enumerate(table.column("link")) if name == link)
-    return scenario.with_table("traffic", table.with_row({"link": link, "factor": as_text(factor)}))
+    return replace_rows(scenario, "traffic", "link", [link], [{"link": link, "factor": factor}])
 
 
 def list_road_classes(scenario: Scenario) -> Scenario:

@@ -28,7 +28,7 @@ def run_app(path: Path | None = None, solve: bool = False) -> int:
     application, window = _start()
     signal.signal(signal.SIGINT, lambda *_: application.exit(128 + signal.SIGINT))
     if path is not None:
-        window.open_path(path, then=window.solve if solve else None)
+        window.files.open(path, then=window.solve if solve else None)
     try:
         return application.exec()
     finally:
@@ -55,7 +55,7 @@ def take_screenshot(path: Path, picture: Path) -> None:
 
     try:
         window.resize(1366, 768)
-        desk.open(path)
+        desk.storage.open(path)
         settle()
         if errors:
             raise errors[0]
@@ -67,6 +67,7 @@ def take_screenshot(path: Path, picture: Path) -> None:
                 raise OSError("the picture could not be saved")
         raise_unless_usable(desk.faults)
     finally:
+        window.close_document()
         window.shut_down()
 
 
@@ -76,9 +77,11 @@ def _start() -> tuple[QApplication, Window]:
 
     from planfront.qtapp.window import Window
 
-    application = QApplication(["planfront"])
+    running = QApplication.instance()
+    application = running if isinstance(running, QApplication) else QApplication(["planfront"])
     application.setOrganizationName("Planfront")
     application.setApplicationName("Planfront")
+    application.setDesktopFileName("planfront")
     application.setStyle("Fusion")
     window = Window()
     window.show()

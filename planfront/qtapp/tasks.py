@@ -3,64 +3,89 @@
 from dataclasses import replace
 from pathlib import Path
 
-from pyproj import CRS
-
 from planfront import api
 from planfront.engine import exploring, solving
-from planfront.engine.model.coordinates import require_crs
-from planfront.engine.model.faults import Fault, PlanfrontError, refuse
-from planfront.engine.model.job import Planner, TableSpec
+from planfront.engine.model.adjusting import Transfer
+from planfront.engine.model.faults import Fault, refuse
+from planfront.engine.model.job import Job, Planner, TableSpec
 from planfront.engine.model.plans import Alternative, Plan, Result
 from planfront.engine.model.project import Project
-from planfront.engine.model.scenario import Scenario
+from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.model.sheets import Sheet
-from planfront.engine.model.validation import read_records
+from planfront.io import templates
+from planfront.io.backgrounds import Drawing, Picture, read_background
 from planfront.io.export import export_table
-from planfront.io.project_file import save_project
-from planfront.io.roads import declaration, download
-from planfront.io.roads.line_layer import line_network
-from planfront.io.roads.oneway import meanings
+from planfront.io.files import Stamp, stamp_of
+from planfront.io.nearp import is_nearp
+from planfront.io.project_file import is_project, save_project
+from planfront.io.roads import download
 from planfront.io.roads.reader import read_network
-from planfront.io.roads.tabular import link_network, travel_matrix
-from planfront.io.source import ROW_NUMBER, Content, Source, content_of
-from planfront.io.store import open_path
-from planfront.io.tables.matching import match_columns
-from planfront.io.tables.reader import read_raw, read_table, to_table
-from planfront.qtapp.answers import MATRIX, NETWORK, Preview
-from planfront.worker import Context, Message
-
-_SAMPLE_ROWS = 100
-_MOST_ONEWAY_VALUES = 12
+from planfront.io.source import Content, Source, content_of
+from planfront.io.store import RESULT, open_path
+from planfront.io.tables.matching import header_key
+from planfront.io.tables.workbook import sheet_names
+from planfront.qtapp.answers import BACKGROUND, DOCUMENT, NETWORK, WORKBOOK, Preview
+from planfront.qtapp.previews import preview_of
+from planfront.worker import Context
 
 
 def remember(
-    context: Context, key: int, scenario: Scenario, travel_of: int | None, kept: list[int]
+    context: Context,
+    key: int,
+    rest: Scenario,
+    travel_of: int | None,
+    tables_of: dict[str, int],
+    kept: list[int],
 ) -> None:
-    """Later tasks name the scenario by its key. Roads that are here already are not sent again."""
+    """Later tasks name the scenario by its key. What it shares with others is taken from them."""
     scenarios, planners = (
         context.memory.setdefault(name, {}) for name in ("scenarios", "planners")
     )
-    scenarios[key] = (
-        scenario if travel_of is None else replace(scenario, travel=scenarios[travel_of].travel)
-    )
+    tables = {name: scenarios[donor].tables[name] for name, donor in tables_of.items()}
+    travel = rest.travel if travel_of is None else scenarios[travel_of].travel
+    scenarios[key] = replace(rest, tables={**tables, **rest.tables}, travel=travel)
     for old in set(scenarios) - set(kept):
         del scenarios[old]
         planners.pop(old, None)
 
 
-def open_project(context: Context, path: Path) -> Project:
-    return open_path(path)
+def open_project(context: Context, path: Path) -> tuple[Project, Stamp | None]:
+    """Only a project has a stamp, since only that is saved where it came from."""
+    stamp = stamp_of(path) if is_project(path) else None
+    return open_path(path), stamp
+
+
+def purpose_of(context: Context, path: Path, job: Job) -> str | None:
+    """What a dropped file is for, where that shows."""
+    names = {header_key(name): spec.name for spec in job.tables for name in (spec.name, spec.label)}
+    if path.is_dir():
+        return names.get(header_key(path.name), DOCUMENT)
+    if path.suffix.lower() == ".toml" or path.name == RESULT or is_project(path) or is_nearp(path):
+        return DOCUMENT
+    if path.suffix.lower() in (".tif", ".tiff"):
+        return BACKGROUND
+    content = content_of(path)
+    if content in (Content.OSM, Content.GRAPHML) and job.travels:
+        return NETWORK
+    if content is Content.WORKBOOK and len(names.keys() & map(header_key, sheet_names(path))) > 1:
+        return WORKBOOK
+    return names.get(header_key(path.stem))
+
+
+def template(context: Context, job: Job, path: Path) -> None:
+    templates.write_template(job, path)
+
+
+def filled_template(context: Context, job: Job, path: Path, crs: str) -> dict[str, Table]:
+    return templates.read_filled(job, path, crs)
+
+
+def background(context: Context, path: Path) -> Drawing | Picture:
+    return read_background(path)
 
 
 def inspect(context: Context, key: int) -> tuple[list[Fault], list[Sheet]]:
-    """Sends each table's positions first, since the map need not wait for the checks."""
-    scenario = context.memory["scenarios"][key]
-    specs = [spec for spec in scenario.job.tables if spec.places and spec.name in scenario.tables]
-    positions = {
-        spec.name: read_records(spec, scenario.tables[spec.name])[0].lonlat for spec in specs
-    }
-    context.send(Message("partial", positions))
-    planner, faults = solving.inspect(scenario)
+    planner, faults = solving.inspect(context.memory["scenarios"][key])
     if planner is None:
         return faults, []
     context.memory["planners"][key] = planner
@@ -71,16 +96,15 @@ def plan_sheets(context: Context, key: int, plan: Plan) -> list[Sheet]:
     return _planner(context, key).sheets(plan)
 
 
-def save(
-    context: Context,
-    path: Path,
-    key: int,
-    result: Result | None,
-    solved: int | None,
-    chosen: int | None,
-) -> None:
+def save(context: Context, path: Path, keyed: Project, opened_as: Stamp | None) -> Stamp:
+    """The project has keys in place of its scenarios."""
     scenarios = context.memory["scenarios"]
-    save_project(path, Project(scenarios[key], result, scenarios.get(solved), chosen))
+
+    def resolved(each: Project) -> Project:
+        own = {"scenario": scenarios[each.scenario], "solved": scenarios.get(each.solved)}
+        return replace(each, **own, what_ifs=tuple(map(resolved, each.what_ifs)))
+
+    return save_project(path, resolved(keyed), opened_as)
 
 
 def export(
@@ -97,8 +121,9 @@ def export(
     )
 
 
-def score(context: Context, key: int, plan: Plan) -> Plan:
-    return solving.scored(_planner(context, key), plan)
+def score(context: Context, key: int, plan: Plan, transfer: Transfer | None) -> Plan:
+    planner = _planner(context, key)
+    return solving.scored(planner, planner.transferred(plan, transfer) if transfer else plan)
 
 
 def save_table(context: Context, sheet: Sheet, path: Path) -> None:
@@ -147,58 +172,7 @@ def fetch_roads(
 
 
 def preview(context: Context, target: TableSpec | str, source: Source, default_crs: str) -> Preview:
-    answer = Preview()
-    try:
-        if source.more and not isinstance(target, TableSpec):
-            raise refuse("Roads and matrices are read from one file.", "Choose only one.")
-        if target == NETWORK and content_of(source.path) in (Content.OSM, Content.GRAPHML):
-            answer.value = read_network(source, default_crs)
-        else:
-            _preview_table(answer, target, source, default_crs)
-    except PlanfrontError as error:
-        answer.faults = list(error.faults)
-    return answer
-
-
-def _preview_table(
-    answer: Preview, target: TableSpec | str, source: Source, default_crs: str
-) -> None:
-    """Fills in `answer` as far as the file can be read."""
-    spec = (
-        target
-        if isinstance(target, TableSpec)
-        else {NETWORK: declaration.LINK_TABLE, MATRIX: declaration.MATRIX}[target]
-    )
-    answer.spec = spec
-    raw = read_raw(spec, source, "LineString" if target == NETWORK else "")
-    if target == NETWORK and raw.geometry is not None:
-        answer.spec = spec = declaration.LINE_LAYER
-    answer.sample = {header: values[:_SAMPLE_ROWS] for header, values in raw.columns.items()}
-    answer.count, answer.layers, answer.layer = len(raw.rows), raw.layers, raw.layer
-    answer.has_geometry = raw.geometry is not None
-    answer.matched = match_columns(spec.columns, raw.columns, source.columns, raw.file)
-    if spec.places and "id" not in answer.matched and "id" not in source.columns:
-        answer.matched["id"] = ROW_NUMBER
-        source = replace(source, columns={**source.columns, "id": ROW_NUMBER})
-    if source.more and isinstance(target, TableSpec):
-        table = read_table(spec, source, default_crs)
-        answer.count = len(table)
-    else:
-        table = to_table(spec, raw, source, default_crs)
-    if spec is declaration.LINE_LAYER:
-        found = meanings(table.column("oneway"), source.oneway)
-        answer.oneway = (
-            found if len(found) <= _MOST_ONEWAY_VALUES and "oneway" in table.cells else {}
-        )
-    if isinstance(target, TableSpec):
-        answer.faults, answer.value = read_records(spec, table)[1], table
-    elif spec is declaration.LINE_LAYER:
-        answer.value = line_network(raw, source, default_crs)
-    else:
-        answer.value = link_network(table) if target == NETWORK else travel_matrix(table)
-    answer.faults = answer.faults or list(answer.value.notes)
-    require_crs(table.crs)
-    answer.crs_name = CRS(table.crs).name
+    return preview_of(target, source, default_crs)
 
 
 def _planner(context: Context, key: int) -> Planner:

@@ -2,28 +2,48 @@
 
 from functools import partial
 
-from PySide6.QtCore import QEvent, QPoint, Qt, Signal
-from PySide6.QtWidgets import QFrame, QInputDialog, QMenu, QScrollArea, QSplitter, QTabWidget
+import numpy as np
+from pyqtgraph import GraphicsView
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtWidgets import (
+    QFrame,
+    QScrollArea,
+    QSplitter,
+    QTabWidget,
+    QWidget,
+)
 
+from planfront.engine.model.arrays import Floats
 from planfront.engine.model.faults import Fault
 from planfront.engine.model.sheets import front_sheet
 from planfront.engine.network.roads import map_of
-from planfront.qtapp import edits
+from planfront.qtapp.actions import Keys, add_action
 from planfront.qtapp.answers import NETWORK
+from planfront.qtapp.appearance import keep_sizes
+from planfront.qtapp.centres.calendar import Calendar
+from planfront.qtapp.centres.floor import Floor
+from planfront.qtapp.centres.pairs import PairMap
 from planfront.qtapp.desk import Desk
 from planfront.qtapp.document import Key
+from planfront.qtapp.map.layers import Feature, Layer
+from planfront.qtapp.map.viewport import to_world
 from planfront.qtapp.map.widget import MapWidget
+from planfront.qtapp.map_tools import MapTools
+from planfront.qtapp.overlays import link_shapes, locked_layer, moved_layer, road_layers
 from planfront.qtapp.panels.filters import Filters
+from planfront.qtapp.panels.finder import Finder
 from planfront.qtapp.panels.grid import Grid, GridContent, sheet_content
 from planfront.qtapp.panels.input_table import InputTable
 from planfront.qtapp.panels.problems import Problems
 from planfront.qtapp.panels.scenario import PROBLEMS, ScenarioPanel
 from planfront.qtapp.panels.timeline import TimelineWidget
 from planfront.qtapp.panels.trade_offs import TradeOffs
-from planfront.qtapp.theme import make, menu_text, tooltip
+from planfront.qtapp.theme import make, tooltip
 from planfront.qtapp.views import view_for
 from planfront.qtapp.views.base import shown_on
 
+# The others go by their sheet's name, which these share with an input table.
+_TAB_TITLES = {"trains": "Runs", "aisles": "Visits"}
 _NO_PLAN = GridContent(if_empty="Solve to see a plan here.")
 
 
@@ -52,6 +72,9 @@ class Workspace(QSplitter):
             self.map.hide()
         self.front_grid, self.filters = Grid(), Filters(desk)
         self.tabs = QTabWidget(documentMode=True)
+        self.tools, self.finder = MapTools(desk, self.view, self.map, self), Finder(desk)
+        self.find_action = add_action(self, "&Find…", self._focus_finder, Keys.Find, "find")
+        self._street: list[Floats] = []
         self._lay_out()
         self._connect()
         self.show_part(self.input.name)
@@ -66,32 +89,14 @@ class Workspace(QSplitter):
             self.tabs.setTabText(0, self._desk.document.scenario.job.table(name).label)
         self.tabs.setCurrentWidget(self.problems if name == PROBLEMS else self.input)
 
-    def map_menu(self, point: QPoint) -> QMenu:
-        desk, menu = self._desk, QMenu(self)
-        for spec in desk.document.scenario.job.tables:
-            if spec.places:
-                text = (
-                    f"Put the {spec.label.lower()} here"
-                    if spec.single_row
-                    else f"Add to {spec.label.lower()}"
-                )
-                menu.addAction(text, partial(self._add_place, spec.name, point))
-        link = self.map.link_at(point)
-        has_traffic = any(spec.name == "traffic" for spec in desk.document.scenario.job.tables)
-        if has_traffic and link is not None and self.map.backdrop is not None:
-            network = self.map.backdrop.network
-            menu.addSeparator()
-            for text, run in self.view.link_commands(network.link_id[link], network.name[link]):
-                menu.addAction(menu_text(text), run)
-            menu.addAction(
-                "Set the traffic on this link…", partial(self._ask_traffic, network.link_id[link])
-            )
-            if street := network.name[link]:
-                menu.addAction(
-                    menu_text(f"Set the traffic on all of {street}…"),
-                    partial(self._ask_traffic, street),
-                )
-        return menu
+    def pictures(self) -> list[QWidget]:
+        """The charts and maps in view."""
+        kinds = (MapWidget, GraphicsView, TimelineWidget, Calendar, Floor, PairMap)
+        return [
+            each
+            for each in self.findChildren(QWidget)
+            if isinstance(each, kinds) and each.isVisible()
+        ]
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange and self.count():
@@ -105,7 +110,7 @@ class Workspace(QSplitter):
         self.tabs.addTab(self.input, "")
         self.tabs.addTab(self.problems, "Problems")
         for name, grid in self.sheet_grids.items():
-            self.tabs.addTab(grid, name.capitalize())
+            self.tabs.addTab(grid, _TAB_TITLES.get(name, name.capitalize()))
         self.tabs.setTabVisible(self.tabs.addTab(lanes, "Timeline"), self.view.has_timeline)
         self.tabs.addTab(self.front_grid, "All plans")
         many_goals = len(self._desk.document.scenario.job.objectives) > 2
@@ -119,11 +124,13 @@ class Workspace(QSplitter):
             self.addWidget(part)
         self.setChildrenCollapsible(False)
         self.setStretchFactor(1, 1)
-        self.setSizes([250, 780, 320])
+        self.setSizes([260, 770, 330])
+        keep_sizes(self, "across")
+        keep_sizes(middle, "down")
 
     def _connect(self) -> None:
         desk = self._desk
-        for signal in (desk.located, desk.checked, desk.view_changed):
+        for signal in (desk.edited, desk.checked, desk.view_changed):
             signal.connect(self._show_map)
         desk.checked.connect(self._count_problems)
         desk.solve_refused.connect(self._show_problems)
@@ -135,24 +142,45 @@ class Workspace(QSplitter):
         self.scenario.part_chosen.connect(self.show_part)
         self.input.import_requested.connect(self.import_requested)
         self.input.place_button.toggled.connect(
-            lambda placing: self.map.setCursor(
-                Qt.CursorShape.CrossCursor if placing else Qt.CursorShape.ArrowCursor
-            )
+            lambda placing: self.tools.add_to(self.input.name * placing)
         )
         self.problems.fault_chosen.connect(self._go_to_fault)
         self.timeline.chosen.connect(desk.select)
         self.front_grid.row_chosen.connect(desk.choose_plan)
         for grid in (self.input.grid, *self.sheet_grids.values()):
             grid.row_chosen.connect(partial(self._choose_row, grid))
-        self.map.clicked.connect(self._click_map)
-        self.map.menu_requested.connect(
-            lambda point: self.map_menu(point).popup(self.map.mapToGlobal(point))
+        grid = self.input.grid
+        grid.rows_chosen.connect(
+            lambda: desk.mark(filter(None, map(grid.key_of, grid.selected_rows())))
         )
+        self.tools.place_clicked.connect(self._click_place)
+        self.tools.edited_table.connect(self._show_last_row)
+        self.finder.row_found.connect(self._go_to_row)
+        self.finder.street_found.connect(self._go_to_street)
+
+    def _focus_finder(self) -> None:
+        self.finder.setFocus()
+        self.finder.selectAll()
 
     def _show_map(self) -> None:
         shown = shown_on(self._desk)
         self.view.show_centre(shown)
-        self.map.show_content(map_of(self._desk.document.scenario.travel), self.view.layers(shown))
+        layers, theme = self.view.layers(shown), shown.theme
+        found = [Feature(line, theme.heat[0]) for line in self._street]
+        self.map.show_content(
+            map_of(shown.scenario.travel),
+            [
+                Layer("", "line", 10, found),
+                *road_layers(shown.scenario, theme),
+                *layers,
+                locked_layer(layers, self.view.locked(), theme),
+                *(
+                    [moved_layer(shown.scenario, self._desk.document.solved, theme)]
+                    if shown.sheets
+                    else ()
+                ),
+            ],
+        )
 
     def _show_plan(self) -> None:
         shown = shown_on(self._desk)
@@ -193,11 +221,14 @@ class Workspace(QSplitter):
 
     def _show_selection(self) -> None:
         key = self._desk.selection
-        self.map.show_selection(key)
+        self.map.show_marked(self._desk.marked)
         self.timeline.select_key(key)
         self.view.show_selection(key)
         for grid in (self.input.grid, *self.sheet_grids.values()):
-            grid.select_key(key)
+            if len(self._desk.marked) > 1 and grid is self.input.grid:
+                grid.select_keys(self._desk.marked)
+            else:
+                grid.select_key(key)
 
     def _count_problems(self) -> None:
         count = len(self._desk.faults)
@@ -220,11 +251,7 @@ class Workspace(QSplitter):
                 self.input.grid.select_row(fault.index)
                 self._choose_row(self.input.grid, fault.index)
 
-    def _click_map(self, point: QPoint) -> None:
-        if self.input.place_button.isChecked() and not self.map.is_empty:
-            self._add_place(self.input.name, point)
-            return
-        key: Key | None = self.map.key_at(point)
+    def _click_place(self, key: Key | None) -> None:
         if (
             key
             and self.tabs.currentWidget() is self.input
@@ -233,19 +260,20 @@ class Workspace(QSplitter):
             self.show_part(key.table)
         self._desk.select(key)
 
-    def _add_place(self, table: str, point: QPoint) -> None:
-        self.map.look_at(self.map.viewport)  # Or it would shift under the pointer to fit the place.
-        self._desk.edit(
-            edits.add_row(self._desk.document.scenario, table, self.map.lonlat_at(point))
-        )
+    def _show_last_row(self, table: str) -> None:
         self.show_part(table)
         self.input.grid.select_row(self.input.grid.content.rows - 1)
 
-    def _ask_traffic(self, link: str) -> None:
-        prompt = "Multiply the driving time by (2 takes twice as long):"
-        factor, accepted = QInputDialog.getDouble(
-            self, "Traffic", prompt, 1.5, 0.01, 1000, 2, step=0.1
-        )
-        if accepted:
-            self._desk.edit(edits.set_traffic(self._desk.document.scenario, link, factor))
-            self.show_part("traffic")
+    def _go_to_row(self, key: Key) -> None:
+        self.show_part(key.table)
+        self._desk.select(key)
+        self.map.reveal(key, always=True)
+        self.centre.setFocus()
+
+    def _go_to_street(self, name: str) -> None:
+        network = map_of(self._desk.document.scenario.travel)
+        self._street = link_shapes(network, [name]) if network and name else []
+        self._show_map()
+        if self._street:
+            self.map.look_at(self.map.viewport.fitted(to_world(np.vstack(self._street))))
+            self.map.setFocus()

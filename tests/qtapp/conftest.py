@@ -13,9 +13,9 @@ PATIENCE_MS = 240_000
 
 
 @pytest.fixture
-def window(qtbot, qapp, tmp_path):
+def window(qtbot, qapp, tmp_path, monkeypatch):
+    monkeypatch.setattr(QStandardPaths, "writableLocation", lambda kind: str(tmp_path / kind.name))
     qapp.setOrganizationName("Planfront tests")
-    QStandardPaths.setTestModeEnabled(True)
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)
     QSettings.setPath(
         QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings")
@@ -39,7 +39,7 @@ def example(window):
     """Opens a job's example, and solves it for a second."""
 
     def solved(job):
-        window.open_path(example_scenario(job))
+        window.files.open(example_scenario(job))
         window.settle()
         window.toolbar.time_limit.setValue(1)
         window.solve()
@@ -53,6 +53,6 @@ def example(window):
 @pytest.fixture
 def opened(window, tmp_path):
     """The small scenario, not yet solved."""
-    window.open_path(write_small_scenario(tmp_path))
+    window.files.open(write_small_scenario(tmp_path))
     window.settle()
     return window

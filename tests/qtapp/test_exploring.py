@@ -14,7 +14,7 @@ LEFT = Qt.MouseButton.LeftButton
 def solved(window, tmp_path):
     scenario = on_matrix(*random_camps(0, count=8, stations=2), weight_step=0.5)
     planfront.save(scenario, tmp_path / "camps.gpkg", planfront.solve(scenario, method="goal"))
-    window.open_path(tmp_path / "camps.gpkg")
+    window.files.open(tmp_path / "camps.gpkg")
     window.settle()
     return window
 

@@ -27,8 +27,8 @@ def test_slotting_a_dragged_sku_makes_a_plan_that_is_scored_exported_saved_and_l
     changed = {key: aisle for key, aisle in desk.plan["assignment"].items() if aisle != before[key]}
     assert (changed["1001"], len(changed), desk.plan["broken"]) == (target, 2, [])
     assert window.workspace.trade_offs.title.text() == "Your plan"
-    desk.export("csv", tmp_path, "EPSG:4326")
-    window.save_to(tmp_path / "depot.gpkg")
+    desk.storage.export("csv", tmp_path, "EPSG:4326")
+    window.files.save_to(tmp_path / "depot.gpkg")
     window.settle()
     with (tmp_path / "assignment.csv").open(encoding="utf-8-sig") as file:
         assert {row["sku"]: row["aisle"] for row in csv.DictReader(file)} == desk.plan["assignment"]

@@ -3,43 +3,14 @@
 import multiprocessing
 
 import geopandas as gpd
-import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 import planfront
 from planfront.qtapp.document import Key
-from planfront.qtapp.map.viewport import to_world
-from tests.maps import lonlat
+from tests.driving import LEFT, PATIENCE_MS, choose, layer, on_map, press, type_into
 from tests.shuttles import on_matrix, random_routing, write_small_scenario
-
-LEFT = Qt.MouseButton.LeftButton
-PATIENCE_MS = 240_000
-
-
-def press(qtbot, window, action):
-    qtbot.mouseClick(window.toolbar.widgetForAction(action), LEFT)
-
-
-def choose(box, text):
-    box.setCurrentText(text)
-    box.activated.emit(box.currentIndex())
-
-
-def on_map(window, x, y):
-    pixel = window.workspace.map.viewport.to_screen(to_world(np.array(lonlat(x, y))))
-    return QPoint(*map(round, pixel))
-
-
-def type_into(qtbot, editor, text):
-    editor.selectAll()
-    qtbot.keyClicks(editor, text)
-    qtbot.keyClick(editor, Qt.Key.Key_Return)
-
-
-def layer(window, title):
-    return next(each for each in window.workspace.map.layers if each.title == title)
 
 
 def test_from_an_empty_scenario_to_route_shapefiles(qtbot, window, tmp_path):
@@ -49,16 +20,16 @@ def test_from_an_empty_scenario_to_route_shapefiles(qtbot, window, tmp_path):
     )
     (tmp_path / "staff.csv").write_text(staff.replace(",", ";").replace(".", ","), "utf-8")
     qtbot.mouseClick(window.start_page.new_buttons["shuttle"], LEFT)
-    window.import_file("network", tmp_path / "map.osm")
+    window.files.import_file("network", tmp_path / "map.osm")
     window.settle()
-    window.import_file("homes", tmp_path / "staff.csv")
+    window.files.import_file("homes", tmp_path / "staff.csv")
     window.settle()
     assert window.dialog.choices["id"].currentText() == "(number the rows)"
     for column, header in (("id", "Badge"), ("people", "Heads")):
         choose(window.dialog.choices[column], header)
         window.settle()
     qtbot.mouseClick(window.dialog.import_button, LEFT)
-    window.import_file("vehicles", tmp_path / "vehicles.csv")
+    window.files.import_file("vehicles", tmp_path / "vehicles.csv")
     window.settle()
     qtbot.mouseClick(window.dialog.import_button, LEFT)
     workspace = window.workspace
@@ -76,7 +47,7 @@ def test_from_an_empty_scenario_to_route_shapefiles(qtbot, window, tmp_path):
     assert workspace.trade_offs.title.text() == f"Plan {len(plans)} of {len(plans)}"
     assert len(layer(window, "Route").features) == len(plans[-1]["routes"]) == 2
 
-    press(qtbot, window, window.export_action)
+    press(qtbot, window, window.files.export_action)
     window.dialog.path.setText(str(tmp_path / "out"))
     window.dialog.crs.setCurrentText("EPSG:32632")
     qtbot.mouseClick(window.dialog.export_button, LEFT)
@@ -99,10 +70,10 @@ def test_solve_compare_with_today_edit_save_and_reopen(qtbot, opened, tmp_path):
     assert "Solve again" in panel.notice.text()
     plans = window.desk.document.result.plans
     window.desk.choose_plan(len(plans) - 1)
-    window.save_to(tmp_path / "work.gpkg")
+    window.files.save_to(tmp_path / "work.gpkg")
     window.settle()
     assert not window.isWindowModified()
-    window.new("shuttle")
+    window.files.new("shuttle")
     window.start_page.recent.itemClicked.emit(window.start_page.recent.item(0))
     window.settle()
     document = window.desk.document
@@ -159,7 +130,7 @@ def test_the_map_pans_zooms_and_shares_its_selection(qtbot, opened):
 def test_speeds_and_a_streets_traffic_are_edited_in_place(qtbot, opened, monkeypatch):
     workspace = opened.workspace
     monkeypatch.setattr("PySide6.QtWidgets.QInputDialog.getDouble", lambda *_, **__: (2.5, True))
-    workspace.map_menu(on_map(opened, 300, 400)).actions()[-1].trigger()
+    workspace.tools.menu(on_map(opened, 300, 400)).actions()[-1].trigger()
     workspace.show_part("speeds")
     qtbot.mouseClick(workspace.input.classes_button, LEFT)
     tables = opened.desk.document.scenario.tables
@@ -172,7 +143,7 @@ def test_stop_and_a_crash_both_keep_the_plans_found(qtbot, window, tmp_path):
         on_matrix(*random_routing(0, stops=70, vehicles=9), max_walk_m=0), tmp_path / "big.gpkg"
     )
     window.toolbar.time_limit.setValue(600)
-    window.open_path(tmp_path / "big.gpkg", then=window.solve)
+    window.files.open(tmp_path / "big.gpkg", then=window.solve)
     qtbot.waitUntil(lambda: window.desk.document.plan is not None, timeout=PATIENCE_MS)
     press(qtbot, window, window.stop_action)
     window.settle()
@@ -185,7 +156,7 @@ def test_stop_and_a_crash_both_keep_the_plans_found(qtbot, window, tmp_path):
     window.settle()
     assert "ended unexpectedly" in window.dialog.text()
     assert window.desk.document.plan is not None
-    window.save_to(tmp_path / "rescued.gpkg")
+    window.files.save_to(tmp_path / "rescued.gpkg")
     window.settle()
     assert planfront.load_result(tmp_path / "rescued.gpkg")[1].plans
 
@@ -201,17 +172,17 @@ def test_unsaved_work_is_not_closed_unasked(qtbot, opened):
 
 
 def test_a_file_that_cannot_be_opened_leaves_a_plain_message(window, tmp_path):
-    window.open_path(tmp_path / "<b>none.toml")
+    window.files.open(tmp_path / "<b>none.toml")
     window.settle()
     assert "does not exist" in window.dialog.text()
     assert window.dialog.textFormat() == Qt.TextFormat.PlainText
 
 
 def test_a_download_can_be_cancelled_and_tried_again(qtbot, map_server, window):
-    window.new("shuttle")
+    window.files.new("shuttle")
     for cancel in (True, False):
         map_server.may_answer.clear() if cancel else map_server.may_answer.set()
-        window.download_roads()
+        window.files.download_roads()
         dialog = window.dialog
         qtbot.keyClicks(dialog.place, "Gridville")
         qtbot.mouseClick(dialog.download_button, LEFT)

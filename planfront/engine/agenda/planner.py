@@ -11,13 +11,16 @@ from planfront.engine.agenda.problem import Problem
 from planfront.engine.agenda.reasons import Reasons
 from planfront.engine.agenda.sheets import plan_sheets
 from planfront.engine.agenda.solve import Solver
+from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.faults import Fault
 from planfront.engine.model.job import Planner
-from planfront.engine.model.plans import Evaluation, Front
+from planfront.engine.model.plans import Evaluation, Front, Plan
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.model.sheets import Sheet
 from planfront.engine.model.validation import Inputs, validate
+
+_PLACES_FOR_ONE_PLAN = 60
 
 
 class AgendaPlanner(Planner):
@@ -48,6 +51,13 @@ class AgendaPlanner(Planner):
     def solve(self, request: Request, budget: Budget) -> Iterator[Front]:
         start = read(self.problem, request.start)[0] if request.start else []
         return Solver(self.problem, request, budget).solve([visit[:3] for visit in start])
+
+    def improve(
+        self, limits: Mapping[int, Floats], budget: Budget
+    ) -> dict[int, tuple[Plan | None, bool]]:
+        if len(self.problem.used_places) > _PLACES_FOR_ONE_PLAN:
+            return {}
+        return Solver(self.problem, Request(), budget).improve(limits)
 
     def evaluate(self, plan: Mapping[str, Any]) -> Evaluation:
         return evaluate(self.problem, plan)

@@ -11,18 +11,21 @@ from planfront.engine.agenda.exact import exact_problem
 from planfront.engine.agenda.job import AGENDA
 from planfront.engine.agenda.problem import SLACK_S, Problem
 from planfront.engine.agenda.search import Search, Sequenced
+from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.faults import infeasible, listing
-from planfront.engine.model.plans import Front, tidy
+from planfront.engine.model.plans import Front, Plan, tidy
 from planfront.engine.pareto.archive import Archive
 from planfront.engine.pareto.exact import ExactRun
 from planfront.engine.pareto.fronts import PlanWriter, goal_number, paced
+from planfront.engine.pareto.improve import solve_steps
+from planfront.engine.pareto.oracle import Oracle
 
 Wanted = list[tuple[int, int, float]]
 """The task, place and start of each visit of a plan."""
 
 # Up to this many potential visits a proof takes seconds.
-_VISITS_FOR_PROOF = 24
+_VISITS_FOR_PROOF, _VISITS_FOR_ONE_PLAN = 24, 60
 _MOVES_BEFORE_PROOF = 2000
 _MOST_PLANS = 500
 
@@ -38,6 +41,8 @@ class Solver:
             new_diary(self._case),
             PlanWriter(AGENDA.objectives, self._fields),
         )
+        self._offset = np.array([self._case.value.sum(), problem.horizon.length_s])
+        """The exact model counts the value missed and the time used."""
         self._only = goal_number(AGENDA.objectives, request.only)
 
     def solve(self, start: Wanted) -> Iterator[Front]:
@@ -73,6 +78,17 @@ class Solver:
             cause = f"No plan was found with every mandatory task. The best try lacks {names}."
             raise infeasible(cause, "Widen their windows or gaps, or make a task optional.")
 
+    def improve(self, limits: Mapping[int, Floats]) -> dict[int, tuple[Plan | None, bool]]:
+        if len(self._case.task) - 2 > _VISITS_FOR_ONE_PLAN:
+            return {}
+        answers = solve_steps(
+            Oracle(exact_problem(self._case), 1),
+            {1 - goal: (most + self._offset)[::-1] for goal, most in limits.items()},
+            self._budget,
+            lambda point, visits: self._writer.plan((point[::-1] - self._offset).tolist(), visits),
+        )
+        return {1 - goal: answer for goal, answer in answers.items()}
+
     def _prove(self, run: ExactRun, method: str, budget: Budget) -> Iterator[None]:
         """The model has the two goals the other way round."""
         budget.announce("Solving the exact model")
@@ -82,8 +98,7 @@ class Solver:
         return run.run(method, budget, settings, None if self._only is None else 1 - self._only)
 
     def _proven(self, run: ExactRun) -> Front:
-        offset = self._case.value.sum(), self._problem.horizon.length_s
-        archive = Archive.of(run.archive.points[:, ::-1] - offset, run.archive.items)
+        archive = Archive.of(run.archive.points[:, ::-1] - self._offset, run.archive.items)
         return Front(self._writer.plans(archive, self._only, None), True, run.complete)
 
     def _sequence(self, wanted: Wanted) -> list[int]:

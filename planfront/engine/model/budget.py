@@ -30,6 +30,8 @@ class Request:
     workers: int = field(default_factory=all_cores)
     start: Mapping[str, Any] | None = None
     """A plan to begin from."""
+    earlier: tuple[Mapping[str, Any], ...] = ()
+    """Plans from before an edit. Those that still hold join a front that is not proven."""
 
 
 class Stopwatch:

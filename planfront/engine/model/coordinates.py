@@ -13,6 +13,16 @@ from planfront.engine.model.scenario import WGS84
 
 _EARTH = Geod(ellps="WGS84")
 _STEP_DEG = 1e-3
+_COMPASS = (
+    "north",
+    "north-east",
+    "east",
+    "south-east",
+    "south",
+    "south-west",
+    "west",
+    "north-west",
+)
 
 
 @cache
@@ -56,6 +66,10 @@ def bearing_and_metres(start: Floats, end: Floats) -> tuple[Floats, Floats]:
     lon, lat, end_lon, end_lat = np.concatenate([start, end], axis=-1).reshape(-1, 4).T.tolist()
     bearing, _, metres = _EARTH.inv(lon, lat, end_lon, end_lat)
     return np.reshape(bearing, start.shape[:-1]) % 360, np.reshape(metres, start.shape[:-1])
+
+
+def compass_point(degrees: float) -> str:
+    return _COMPASS[round(degrees / 45) % 8]
 
 
 def metres_between(start: Floats, end: Floats) -> Floats:

@@ -7,6 +7,7 @@ from datetime import date, datetime, time
 from typing import Any, Literal
 
 from planfront.engine.model.faults import suggest
+from planfront.engine.model.shapes import shapes_of
 
 Kind = Literal[
     "text", "integer", "number", "flag", "time", "date", "list", "numbers", "choice", "shape"
@@ -141,9 +142,7 @@ def _date(text: str) -> date:
 
 
 def _shape(text: str) -> Any:
-    import shapely  # It would delay the window.
-
-    shape = shapely.from_wkt(text, on_invalid="ignore")
+    (shape,) = shapes_of([text])
     if shape is None or shape.is_empty:
         remedy = "Import it from a GIS layer, or write it as LINESTRING (6.1 50.7, 6.2 50.8)."
         raise BadValueError(f"'{text[:40]}' is not a shape.", remedy)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 from planfront.engine.model.fields import Field
 
 if TYPE_CHECKING:
+    from planfront.engine.model.adjusting import Transfer
     from planfront.engine.model.arrays import Floats
     from planfront.engine.model.budget import Budget, Request
     from planfront.engine.model.faults import Fault
@@ -103,6 +104,14 @@ class Planner(Protocol):
         front.
         """
         return {}
+
+    def transferred(self, plan: Mapping[str, Any], transfer: Transfer) -> Plan:
+        """The plan with one stop moved by hand, in a job that has routes."""
+        raise KeyError(transfer.item)
+
+    def rivals(self, earlier: Plan, fresh: Plan) -> bool:
+        """Whether a plan from before an edit may join the front of a fresh one, if feasible."""
+        return True
 
     def sheets(self, plan: Mapping[str, Any]) -> list[Sheet]:
         """A plan as output tables."""

@@ -56,6 +56,8 @@ class Result:
     figures: Mapping[str, Any] | None = None
     adjusted: Plan | None = None
     """A plan that the user changed by hand, with the rules it has `broken`."""
+    pinned: tuple[Plan, ...] = ()
+    """The plans that the user keeps for comparing. They need no longer be on the front."""
 
 
 @dataclass(frozen=True)

@@ -14,3 +14,6 @@ class Project:
     """What the result was made for, if the scenario has been edited since."""
     chosen: int | None = None
     """The position of the plan that the user picked."""
+    name: str = ""
+    what_ifs: tuple["Project", ...] = ()
+    """Its siblings, each with a name, a scenario and a result of its own."""

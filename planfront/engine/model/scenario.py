@@ -45,8 +45,12 @@ class Table:
         return self.cells[name] if name in self.cells else [""] * len(self)
 
     def with_cell(self, index: int, column: str, text: str) -> Table:
+        return self.with_cells(column, {index: text})
+
+    def with_cells(self, column: str, texts: Mapping[int, str]) -> Table:
         values = self.column(column).copy()
-        values[index] = text
+        for index, text in texts.items():
+            values[index] = text
         return replace(self, cells={**self.cells, column: values})
 
     def with_row(self, values: Mapping[str, str]) -> Table:

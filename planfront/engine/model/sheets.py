@@ -1,7 +1,7 @@
 """Output tables: what the app shows of a plan, and what is exported."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, Literal, NamedTuple
@@ -85,6 +85,18 @@ def mapped_sheet(
     located = all(np.isfinite(lonlat).all() for lonlat in geometry)
     rows = [row for row, _ in features]
     return Sheet(name, title, headings, rows, shape, geometry if located else None)
+
+
+def stops_sheet(sheets: Sequence[Sheet]) -> Sheet | None:
+    """The one that lists each person's stops in order, with their positions."""
+    fitting = (each for each in sheets if each.handed_to and each.geometry and not each.plotted)
+    return next(fitting, None)
+
+
+def stop_name(row: Mapping[str, Any]) -> str:
+    return str(
+        next(filter(None, map(row.get, ("name", "task", "place", "camp", "site", "advice"))), "")
+    )
 
 
 def rounded(value: float, digits: int | None = None) -> int | float | None:

@@ -15,6 +15,7 @@ from planfront.engine.model.scenario import Scenario, Table, TravelData
 
 # Looking for a near match takes time in proportion to the table.
 _MOST_SUGGESTIONS = 50
+MOST_PLACES = 100_000
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,9 @@ def read_records(spec: TableSpec, table: Table) -> tuple[Records, list[Fault]]:
     if spec.single_row and len(table) > 1:
         cause = f"The {spec.name} table has {len(table)} rows."
         faults.append(records.fault(1, "", cause, "Keep exactly one."))
+    if spec.places and len(table) > MOST_PLACES:
+        cause = f"The {spec.name} table has {len(table):,} places."
+        faults.append(records.fault(None, "", cause, f"Keep at most {MOST_PLACES:,}."))
     if "id" in values:
         faults += _repeated_ids(records)
     if spec.places and len(table):

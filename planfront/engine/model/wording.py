@@ -1,6 +1,9 @@
 """Figures and results in a planner's words, the same in the app and on the command line."""
 
-from planfront.engine.model.plans import Result
+from collections.abc import Sequence
+
+from planfront.engine.model.job import Objective
+from planfront.engine.model.plans import Plan, Result
 from planfront.engine.model.sheets import Cell, Heading
 
 
@@ -34,3 +37,19 @@ def standing(result: Result) -> str:
     if result.proven:
         return "Proven: no plan beats any of these. Others may be missing."
     return "The best found, without a proof that none is better."
+
+
+def exchange(objectives: Sequence[Objective], plans: Sequence[Plan], index: int) -> str:
+    """What the next plan along gains and costs. The last plan is held against the one before."""
+    if len(plans) < 2:
+        return ""
+    other = index + 1 if index + 1 < len(plans) else index - 1
+    gains, costs = list[str](), list[str]()
+    for each in objectives:
+        own = plans[index]["objectives"][each.name]
+        if change := plans[other]["objectives"][each.name] - own:
+            share = f" ({abs(change / own):.1%})" if own else ""
+            amount = f"{each.label.lower()} by {with_unit(abs(change), each.unit)}{share}"
+            verb = "raises" if change > 0 else "cuts"
+            (gains if (change > 0) == each.maximise else costs).append(f"{verb} {amount}")
+    return f"Plan {other + 1} {' and '.join(gains)}, but {' and '.join(costs)}."

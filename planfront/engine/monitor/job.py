@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from planfront.engine.model.fields import Field
 from planfront.engine.model.job import Job, Method, Objective, Planner, TableSpec
-from planfront.engine.network.declaration import WALKING_SETTINGS, id_column, name_column
+from planfront.engine.network.declaration import CLOSURES, WALKING_SETTINGS, id_column, name_column
 from planfront.engine.pareto.declaration import EXACT_METHODS, EXACT_SETTINGS
 
 if TYPE_CHECKING:
@@ -75,6 +75,17 @@ _CAMPS = TableSpec(
         ),
     ),
     places=True,
+)
+
+_LOCKS = TableSpec(
+    "locks",
+    "Locks",
+    "What every plan keeps. Right-click a camp or a tour of a plan to lock it.",
+    (
+        Field("camp", "text", "Camp", "It must be watched.", required=True, refers_to="camps"),
+        Field("tour", "text", "Tour", "Rows with the same name here are one whole tour, in order."),
+    ),
+    required=False,
 )
 
 _OBSERVED = TableSpec(
@@ -160,7 +171,7 @@ MONITOR = Job(
     name="monitor",
     title="Monitoring tours",
     question="How many observers on foot does it take to watch most of the timed events?",
-    tables=(_STATIONS, _CAMPS, _OBSERVED),
+    tables=(_STATIONS, _CAMPS, _OBSERVED, _LOCKS, CLOSURES),
     settings=(*_SETTINGS, *WALKING_SETTINGS, *EXACT_SETTINGS),
     objectives=(
         Objective("missed_people", "People missed", "The people of the camps that nobody watches."),

@@ -1,8 +1,12 @@
 """The monitor job behind the interface that every job shares."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from planfront.engine.model.adjusting import Transfer
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.faults import Fault
@@ -10,21 +14,34 @@ from planfront.engine.model.job import Planner
 from planfront.engine.model.plans import Evaluation, Front, Plan
 from planfront.engine.model.sheets import Sheet
 from planfront.engine.model.validation import Inputs
+from planfront.engine.monitor.adjusting import transferred
 from planfront.engine.monitor.checks import problem_faults
 from planfront.engine.monitor.evaluate import Evaluator
 from planfront.engine.monitor.labels import compile_labels
-from planfront.engine.monitor.problem import Problem, Tours
+from planfront.engine.monitor.locks import Locks
+from planfront.engine.monitor.problem import NO_STATION, Problem, Tours
 from planfront.engine.monitor.sheets import overview_sheets, plan_sheets
 from planfront.engine.monitor.solve import Solver
+from planfront.engine.pareto.locking import with_locked_part
 
 
 class MonitorPlanner(Planner):
     def __init__(self, inputs: Inputs) -> None:
         self.problem = Problem(inputs)
-        self._evaluator, self._solver = Evaluator(self.problem), Solver(self.problem)
+        self._evaluator, self._locks = Evaluator(self.problem), Locks(self.problem)
+        self._rest = self._locks.rest() if self._locks else self.problem
+        self._solver = Solver(self._rest)
 
     def faults(self) -> list[Fault]:
-        return list(problem_faults(self.problem))
+        locks, table = self._locks, self.problem.tables["locks"]
+        broken = self._evaluator.evaluate({"tours": locks.tours}).broken
+        unkept = (
+            table.fault(
+                None, "", f"The locked tours no longer hold. {rule}", "Unlock one.", "infeasible"
+            )
+            for rule in broken
+        )
+        return [*problem_faults(self.problem), *unkept]
 
     def overview(self) -> list[Sheet]:
         return overview_sheets(self.problem)
@@ -33,22 +50,39 @@ class MonitorPlanner(Planner):
         compile_labels()
 
     def solve(self, request: Request, budget: Budget) -> Iterator[Front]:
-        return self._solver.solve(request, budget, self._feasible_tours(request.start))
+        locks, start = self._locks, self._feasible_tours(request.start)
+        if not locks:
+            return self._solver.solve(request, budget, start)
+        # One end of the rest's front may leave a locked camp out.
+        own = replace(request, only=None) if locks.watched else request
+        is_left = self._rest.max_staff != 0 and (self._rest.station_of != NO_STATION).any()
+        fronts = (
+            self._solver.solve(own, budget, start)
+            if is_left
+            else [Front(({"tours": []},), True, True)]
+        )
+        return with_locked_part(
+            fronts, lambda plan: {"tours": locks.tours + plan["tours"]}, self.evaluate, request.only
+        )
+
+    def transferred(self, plan: Mapping[str, Any], transfer: Transfer) -> Plan:
+        return transferred(self.problem, self._evaluator, plan, transfer)
 
     def improve(
         self, limits: Mapping[int, Floats], budget: Budget
     ) -> dict[int, tuple[Plan | None, bool]]:
-        return self._solver.improve(limits, budget)
+        return {} if self._locks else self._solver.improve(limits, budget)
 
     def evaluate(self, plan: Mapping[str, Any]) -> Evaluation:
-        return self._evaluator.evaluate(plan)
+        score = self._evaluator.evaluate(plan)
+        return replace(score, broken=(*score.broken, *self._locks.broken_by(plan)))
 
     def sheets(self, plan: Mapping[str, Any]) -> list[Sheet]:
         return plan_sheets(self.problem, self._evaluator, plan)
 
     def _feasible_tours(self, plan: Mapping[str, Any] | None) -> Tours:
         """What still holds of a plan that was made before an edit."""
-        kept, watched = [], set[int]()
+        kept, watched = [], set(np.flatnonzero(self._rest.station_of == NO_STATION).tolist())
         for tour in self._evaluator.read(plan)[0] if plan else ():
             if not tour.broken and len({*tour.camps} - watched) == len(tour.camps):
                 kept.append((tour.station, tour.camps))

@@ -13,6 +13,7 @@ from planfront.engine.network.geography import Geography, places_of
 from planfront.engine.network.roads import Mode
 from planfront.engine.network.travel import Places
 
+NO_STATION = -1
 Tours = tuple[tuple[int, tuple[int, ...]], ...]
 """Each observer's station, and camps in order."""
 
@@ -60,7 +61,9 @@ class Problem:
     @cached_property
     def stations(self) -> list[Station]:
         """Those that have camps."""
-        return [self._station(number) for number in np.unique(self.station_of).tolist()]
+        return [
+            self._station(number) for number in np.setdiff1d(self.station_of, NO_STATION).tolist()
+        ]
 
     def walk_s(self, origin: int, target: int) -> float:
         return float(np.round(self.walk.leg(origin, target).seconds))

@@ -80,11 +80,18 @@ _COMPLIANCE = (
 Rows = list[tuple[tuple[Cell, ...], Floats]]
 
 
-def plan_sheets(problem: Problem, evaluator: Evaluator, plan: Mapping[str, Any]) -> list[Sheet]:
+def tours_by_observer(
+    problem: Problem, evaluator: Evaluator, plan: Mapping[str, Any]
+) -> dict[str, Tour]:
     tours, seen = {}, Counter[int]()
     for tour in evaluator.read(plan)[0]:
         seen[tour.station] += 1
         tours[f"{problem.station_places.ids[tour.station]}-{seen[tour.station]}"] = tour
+    return tours
+
+
+def plan_sheets(problem: Problem, evaluator: Evaluator, plan: Mapping[str, Any]) -> list[Sheet]:
+    tours = tours_by_observer(problem, evaluator, plan)
     camps, text = problem.tables["camps"], problem.schedule.text
     missed: Rows = [
         (

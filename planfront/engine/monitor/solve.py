@@ -79,10 +79,7 @@ class Solver:
         if not self._proof_is_in_reach(only=0):
             return {}
         writer = PlanWriter(MONITOR.objectives, self._fields)
-        return {
-            goal: (writer.plan(answer.point, answer.item) if answer.point else None, answer.proven)
-            for goal, answer in solve_steps(self._oracle, limits, budget)
-        }
+        return solve_steps(self._oracle, limits, budget, writer.plan)
 
     def _proof_is_in_reach(self, only: int | None) -> bool:
         if only is None:

@@ -25,6 +25,24 @@ UNKNOWN_CLASS_KPH = 30.0
 WALKING_KPH = 4.8
 CYCLING_KPH = 15.0
 
+CLOSURES = TableSpec(
+    "closures",
+    "Closures",
+    "Roads that are closed, and areas to avoid. Right-click a road, or use Avoid.",
+    (
+        Field(
+            "link",
+            "text",
+            "Link",
+            "A link's id, the id of the way that it is part of, or a street name.",
+            aliases=("link_id", "way", "street", "road"),
+        ),
+        Field("on_foot", "flag", "Open on foot", "People may still walk there.", default=False),
+        Field("area", "shape", "Area", "Every link that it touches is closed."),
+    ),
+    required=False,
+)
+
 ROAD_TABLES = (
     TableSpec(
         "speeds",
@@ -77,6 +95,7 @@ ROAD_TABLES = (
         ),
         required=False,
     ),
+    CLOSURES,
 )
 
 _WALK_KPH = Field(

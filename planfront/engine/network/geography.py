@@ -13,6 +13,7 @@ from planfront.engine.model.faults import SWAPPED, Fault, suggest
 from planfront.engine.model.scenario import WGS84, TravelData
 from planfront.engine.model.sheets import Heading, Sheet, mapped_sheet
 from planfront.engine.model.validation import Inputs, Records
+from planfront.engine.network.closures import areas_of, closed_links, with_closures
 from planfront.engine.network.declaration import DRIVING_KPH, WALKING_KPH
 from planfront.engine.network.road_travel import RoadTravel
 from planfront.engine.network.roads import Mode, RoadNetwork, TravelMatrix, either_way
@@ -51,6 +52,8 @@ class Geography:
                 traffic_factor=inputs.settings["traffic_factor"],
             )
         self.network = inputs.travel if isinstance(inputs.travel, RoadNetwork) else None
+        if self.network is not None:
+            self.network = with_closures(self.network, inputs.tables["closures"])
         self._matrix = inputs.travel if isinstance(inputs.travel, TravelMatrix) else None
         places = np.vstack([records.lonlat for records in inputs.tables.values()])
         self._places = places[np.isfinite(places[:, 0])]
@@ -76,6 +79,13 @@ class Geography:
         if not isinstance(travel, RoadTravel) or travel.snaps is None or not len(records):
             return
         roads, moved_m = travel.roads, travel.snaps.moved_m[first : first + len(records)]
+        for place in travel.across_the_road:
+            if first <= place < first + len(records):
+                cause = (
+                    f"'{records['id'][place - first]}' lies on the far side of a one-way street."
+                )
+                remedy = "Riders must cross it. Move the stop, or set its kerb side to either."
+                yield records.fault(place - first, "", cause, remedy, "warning")
         cut_off = either_way(roads.usable) & ~either_way(roads.core)
         cut_off_m = np.full(len(records), np.inf)
         if cut_off.any():
@@ -130,6 +140,7 @@ def travel_faults(inputs: Inputs, place_tables: list[Records]) -> Iterator[Fault
             )
             if isinstance(travel, RoadNetwork):
                 yield from _off_map(records, travel)
+    yield from _closure_faults(inputs.tables["closures"], travel)
     if "speeds" in inputs.tables:
         yield from _speed_faults(inputs.tables["speeds"], inputs.tables["traffic"], travel)
 
@@ -146,6 +157,17 @@ def _speed_faults(speeds: Records, traffic: Records, travel: TravelData | None) 
         if len(records):
             cause = f"The {records.name} table has no effect without roads."
             yield records.fault(None, "", cause, "Add roads, or remove it.", "warning")
+
+
+def _closure_faults(closures: Records, travel: TravelData | None) -> Iterator[Fault]:
+    network = travel if isinstance(travel, RoadNetwork) else None
+    if network is not None and len(closures):
+        yield from _unknown_names(closures, "link", set(links_by_name(network)), network.source)
+    for row, (name, area) in enumerate(zip(closures["link"], areas_of(closures), strict=True)):
+        if network is None or not (name or len(closed_links(network, None, area))):
+            yield closures.fault(
+                row, "", "This closes no road.", "Correct or remove it.", "warning"
+            )
 
 
 def _missing(records: Records, column: str, reason: str) -> Iterator[Fault]:

@@ -1,6 +1,7 @@
 """Travel along the links of a map or a link table."""
 
 from functools import partial
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from planfront.engine.network.roads import Mode
 from planfront.engine.network.snapping import Roads, Snaps
 from planfront.engine.network.travel import NO_HEADING, Places, Travel
 
-_HEADING_BASE_M = 5.0
+_HEADING_BASE_M, _ON_CENTRE_LINE_M = 5.0, 0.5
 
 
 class _Entry(NamedTuple):
@@ -41,6 +42,8 @@ class RoadTravel(Travel):
         )
         passing = places.passing & (roads.mode is Mode.DRIVE)
         self.snaps: Snaps | None = None
+        self.across_the_road: list[int] = []
+        """The places that cannot be passed with their kerb on the side asked for."""
         off_road_m = np.zeros(len(places))
         if network.is_map:
             self._stoppable = roads.stoppable
@@ -52,11 +55,15 @@ class RoadTravel(Travel):
                 self._poses_on_link(*snap)
                 for snap in zip(snaps.link.tolist(), snaps.fraction.tolist(), passing, strict=True)
             ]
+            kerb = places.kerb * (passing & (snaps.moved_m > _ON_CENTRE_LINE_M))
+            for place in np.flatnonzero(kerb).tolist():
+                at_places[place] = self._at_kerb(place, at_places[place], kerb[place])
         else:
             number = {node: index for index, node in enumerate(network.node_id)}
             at_places = [[self._entries_at(number[node or ""])] for node in places.nodes]
 
         poses = [pose for place in at_places for pose in place]
+        self._entries = list(map(tuple, poses))
         self.first_pose = np.cumsum([0, *map(len, at_places)])
         self._poses = Poses(
             np.cumsum([0, *map(len, poses)]),
@@ -92,6 +99,36 @@ class RoadTravel(Travel):
     def _measure(
         self, origins: Ints, targets: Ints, limit_m: float, workers: int, budget: Budget
     ) -> tuple[Floats, Floats]:
+        if limit_m < np.inf or len(origins) == 1:
+            metres, seconds = self._search(origins, targets, limit_m, workers, budget)
+        else:
+            keys = [
+                [self._entries[pose] for pose in poses.tolist()] for poses in (origins, targets)
+            ]
+            trips = self.roads.trips.recall(
+                keys[0],
+                keys[1],
+                lambda rows, columns: self._search(
+                    origins[rows], targets[columns], limit_m, workers, budget
+                ),
+            )
+            if not budget.cancel.is_set():
+                self.roads.trips.keep(keys[0], keys[1], trips)
+            metres, seconds = trips.copy()
+        if self.snaps is None:
+            return metres, seconds
+        if self.roads.mode is Mode.WALK:
+            off_road_m = self._off_road_m[origins, None] + self._off_road_m[targets]
+            direct_m = self._direct_m(origins, targets)
+            direct = direct_m <= off_road_m
+            pace = 3.6 / self.roads.speeds.walk_kph
+            metres = np.where(direct, direct_m, metres + off_road_m)
+            seconds = np.where(direct, pace * direct_m, seconds + pace * off_road_m)
+        return np.round(metres), np.round(seconds)
+
+    def _search(
+        self, origins: Ints, targets: Ints, limit_m: float, workers: int, budget: Budget
+    ) -> tuple[Floats, Floats]:
         graph = self.roads.graph
         metres = np.full((len(origins), len(targets)), np.inf)
         seconds = metres.copy()
@@ -115,16 +152,7 @@ class RoadTravel(Travel):
             tasks[0](np.zeros(1, dtype=np.bool_))
         else:
             run_together(tasks, workers, Budget(cancel=budget.cancel))
-        if self.snaps is None:
-            return metres, seconds
-        if self.roads.mode is Mode.WALK:
-            off_road_m = self._off_road_m[origins, None] + self._off_road_m[targets]
-            direct_m = self._direct_m(origins, targets)
-            direct = direct_m <= off_road_m
-            pace = 3.6 / self.roads.speeds.walk_kph
-            metres = np.where(direct, direct_m, metres + off_road_m)
-            seconds = np.where(direct, pace * direct_m, seconds + pace * off_road_m)
-        return np.round(metres), np.round(seconds)
+        return metres, seconds
 
     def _direct_m(self, origins: Ints, targets: Ints) -> Floats:
         starts, ends = (
@@ -148,16 +176,27 @@ class RoadTravel(Travel):
         entries = [_Entry(arc, 1.0) for arc in inward] + [_Entry(arc ^ 1, 0.0) for arc in inward]
         return [entry for entry in entries if self.roads.core[entry.arc]]
 
-    def _find_headings(self, poses: Ints) -> None:
-        entry = self._poses.first[poses]
-        arc, fraction = self._poses.arc[entry], self._poses.fraction[entry]
+    def _at_kerb(self, place: int, poses: list[list[_Entry]], side: int) -> list[list[_Entry]]:
+        arc, fraction = np.array([pose[0] for pose in poses]).T
+        aside = bearing_and_metres(self.lonlat[place], self.given_lonlat[place])[0]
+        fits = side * np.sin(np.radians(aside - self._bearings(arc.astype(int), fraction))) > 0
+        if not fits.any():
+            self.across_the_road.append(place)
+        return list(compress(poses, fits)) or poses
+
+    def _bearings(self, arc: Ints, fraction: Floats) -> Floats:
         base = _HEADING_BASE_M / np.maximum(self.roads.graph.arc_m[arc], _HEADING_BASE_M)
         behind, ahead = (
             self.roads.point_at(arc // 2, np.where(arc % 2, 1 - along, along))
             for along in (np.maximum(fraction - base, 0), np.minimum(fraction + base, 1))
         )
+        return bearing_and_metres(behind, ahead)[0]
+
+    def _find_headings(self, poses: Ints) -> None:
+        entry = self._poses.first[poses]
+        bearings = self._bearings(self._poses.arc[entry], self._poses.fraction[entry])
         taken = set()
-        for pose, bearing in zip(poses, bearing_and_metres(behind, ahead)[0], strict=True):
+        for pose, bearing in zip(poses, bearings, strict=True):
             heading = round(bearing) % 360
             # A plan names a pose by its heading, so two of one place must differ.
             while (self._pose_place[pose], heading) in taken:

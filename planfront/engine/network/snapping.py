@@ -13,6 +13,7 @@ from planfront.engine.model.faults import refuse
 from planfront.engine.network.graph import build_graph, connected_parts, usable_arcs
 from planfront.engine.network.roads import ACCESS_ONLY, NO_STOPPING, Mode, RoadNetwork, either_way
 from planfront.engine.network.speeds import Speeds, link_seconds
+from planfront.engine.network.trip_memory import TripMemory
 
 # A stop belongs on the street, unless a car park aisle or driveway is this much nearer.
 _STREET_PREFERENCE_M = 30.0
@@ -35,6 +36,7 @@ class Roads:
     def __init__(self, network: RoadNetwork, mode: Mode, speeds: Speeds) -> None:
         self.network, self.mode, self.speeds = network, mode, speeds
         self.graph = build_graph(network, mode, link_seconds(network, mode, speeds))
+        self.trips = TripMemory()
         self.usable = usable_arcs(network, mode)
         self._parts = connected_parts(self.graph, self.usable) if network.is_map else []
         self.is_connected = bool(self._parts)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -62,6 +63,7 @@ def _driving_seconds(network: RoadNetwork, speeds: Speeds) -> Floats:
     return seconds * factor * speeds.traffic_factor
 
 
+@lru_cache(maxsize=2)
 def links_by_name(network: RoadNetwork) -> dict[str, list[int]]:
     """Links by their id, by the way that they were cut from, and by street name."""
     links = defaultdict(list)

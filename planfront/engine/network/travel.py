@@ -33,6 +33,8 @@ class Places:
     lonlat: Floats
     passing: Flags
     """A vehicle halts here and drives on the way that it was facing."""
+    kerb: Ints | int = 0
+    """It must then have the place on its right (1), on its left (-1), or on either side."""
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -44,6 +46,7 @@ class Places:
             [node for part in parts for node in part.nodes],
             np.vstack([part.lonlat for part in parts]),
             np.concatenate([part.passing for part in parts]),
+            np.concatenate([np.broadcast_to(part.kerb, len(part)) for part in parts]),
         )
 
 

@@ -50,11 +50,16 @@ class Archive(Generic[Item]):
         return True
 
 
+def unit_scaled(points: Floats) -> Floats:
+    """Each objective from 0 to 1."""
+    return (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), TOLERANCE)
+
+
 def well_spread(points: Floats, count: int) -> list[int]:
     """The indices of at most `count` points: each objective's best, then the most remote."""
     if len(points) <= count:
         return list(range(len(points)))
-    scaled = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), TOLERANCE)
+    scaled = unit_scaled(points)
     chosen = list(dict.fromkeys(scaled.argmin(axis=0).tolist()))[:count]
     gap = np.min([np.linalg.norm(scaled - scaled[index], axis=1) for index in chosen], axis=0)
     while len(chosen) < count:
@@ -66,7 +71,7 @@ def well_spread(points: Floats, count: int) -> list[int]:
 def representatives(points: Floats, count: int) -> list[int]:
     """At most `count` points, each in the middle of those that are nearest to it."""
     chosen = well_spread(points, count)
-    scaled = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), TOLERANCE)
+    scaled = unit_scaled(points)
     for _ in range(_REFINEMENTS):
         nearest = np.argmin(
             [np.linalg.norm(scaled - scaled[index], axis=1) for index in chosen], axis=0

@@ -4,14 +4,15 @@ Improve one goal by a set amount. For each other goal there is an alternative in
 one gives way, and by as little as it can.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget
+from planfront.engine.model.plans import Plan
 from planfront.engine.pareto.archive import TOLERANCE
-from planfront.engine.pareto.oracle import Answer, Oracle, Question
+from planfront.engine.pareto.oracle import Item, Oracle, Point, Question
 
 
 def step_limits(point: Floats, goal: int, amount: float) -> dict[int, Floats]:
@@ -32,8 +33,11 @@ def best_known(points: Floats, gives_way: int, limits: Floats) -> int | None:
 
 
 def solve_steps(
-    oracle: Oracle, limits: Mapping[int, Floats], budget: Budget
-) -> Iterator[tuple[int, Answer]]:
+    oracle: Oracle,
+    limits: Mapping[int, Floats],
+    budget: Budget,
+    plan_of: Callable[[Point, Item], Plan],
+) -> dict[int, tuple[Plan | None, bool]]:
     """The second stage makes each alternative efficient, which the first alone does not."""
     goals = np.eye(oracle.problem.size)
     questions = {
@@ -42,5 +46,8 @@ def solve_steps(
         )
         for gives_way, most in limits.items()
     }
-    for question, answer in oracle.answers_to(list(questions.values()), budget):
-        yield next(goal for goal in questions if questions[goal] is question), answer
+    goal_of = {id(question): goal for goal, question in questions.items()}
+    return {
+        goal_of[id(question)]: (plan_of(point, item) if point else None, proven)
+        for question, (point, item, proven) in oracle.answers_to(list(questions.values()), budget)
+    }

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import ConvexHull, KDTree
 
 from planfront.engine.model.arrays import Flags, Floats
-from planfront.engine.pareto.archive import TOLERANCE
+from planfront.engine.pareto.archive import TOLERANCE, unit_scaled
 from planfront.engine.pareto.goal import weight_grid
 
 # In units of each goal's range.
@@ -81,7 +81,7 @@ def supported(points: Floats) -> Flags:
     count, size = points.shape
     if count <= 2:
         return np.ones(count, dtype=bool)
-    scaled = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), TOLERANCE)
+    scaled = unit_scaled(points)
     # Far points along each axis stand for all that is dominated, and give the hull a volume.
     facets = ConvexHull(np.vstack([scaled, _FAR * np.eye(size)]), qhull_options="Qt Q12").equations
     lower = facets[facets[:, :-1].sum(axis=1) < 0]

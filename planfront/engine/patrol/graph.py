@@ -4,7 +4,7 @@ Without turn rules a vertex is a node. On a map it is the end of the last arc, s
 holds across a stop as anywhere else.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -112,6 +112,23 @@ class Layout:
         first = np.searchsorted(graph.head[order], np.arange(len(graph.first))).astype(np.int32)
         per_edge = (graph.head, graph.tail, graph.link, graph.weight, graph.cost, graph.seconds)
         return Graph._make([first, *(values[order] for values in per_edge), graph.node])
+
+    def step(self, number: int) -> dict[str, Any] | None:
+        """As a plan has it: an edge by its number, or serving in the pose `-2 - number`."""
+        links = self._problem.links
+        arc = self.arc_of_edge[number] if number >= 0 else self.arc_of_pose[-2 - number]
+        if arc < 0:
+            is_site = number < 0
+            return (
+                {"site": self._problem.items[self.stops.item[-2 - number]].id} if is_site else None
+            )
+        to = links.node_ids[links.arc_head[arc]]
+        step: dict[str, Any] = {"link": links.ids[arc // 2], "to": to}
+        if number < 0:
+            step["serve"] = True
+        if arc % 2 and to == links.node_ids[links.arc_tail[arc]]:
+            step["reversed"] = True
+        return step
 
     def _round_trips_s(self, enter: Ints, leave: Ints) -> Floats:
         def from_vertex(graph: Graph, vertex: int) -> Floats:

@@ -82,6 +82,22 @@ _STREETS = TableSpec(
     required=False,
 )
 
+_LOCKS = TableSpec(
+    "locks",
+    "Locks",
+    "The steps of routes that every plan keeps. Right-click a route of a plan to lock it.",
+    (
+        Field("period", "integer", "Period", "Counted from 1.", required=True, minimum=1),
+        Field("route", "text", "Route", "The same for all steps of one route.", required=True),
+        Field("site", "text", "Site", "The site that this step serves."),
+        Field("link", "text", "Link", "Or else the link that it drives."),
+        Field("to", "text", "To", "The node that the link leads to."),
+        Field("serve", "flag", "Serves", "The link is served as a street.", default=False),
+        Field("reversed", "flag", "Reversed", "A loop is driven backwards.", default=False),
+    ),
+    required=False,
+)
+
 _HISTORY = TableSpec(
     "history",
     "History",
@@ -165,7 +181,7 @@ PATROL = Job(
     name="patrol",
     title="Unpredictable patrols",
     question="Which daily rounds of sites and streets are cheap, yet hard to predict?",
-    tables=(_DEPOT, _SITES, _STREETS, _HISTORY, *ROAD_TABLES),
+    tables=(_DEPOT, _SITES, _STREETS, _HISTORY, _LOCKS, *ROAD_TABLES),
     settings=(*_SETTINGS, *DRIVING_SETTINGS, *EXACT_SETTINGS),
     objectives=(
         Objective("cost", "Cost", "The metres or seconds driven in all periods."),

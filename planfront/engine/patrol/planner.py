@@ -4,17 +4,21 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from planfront.engine.model.adjusting import Transfer
+from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.faults import Fault
 from planfront.engine.model.job import Planner
-from planfront.engine.model.plans import Evaluation, Front
+from planfront.engine.model.plans import Evaluation, Front, Plan
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.model.sheets import Sheet
 from planfront.engine.model.validation import Inputs, validate
+from planfront.engine.patrol.adjusting import transferred
 from planfront.engine.patrol.checks import problem_faults
 from planfront.engine.patrol.evaluate import Evaluator
 from planfront.engine.patrol.graph import Layout
 from planfront.engine.patrol.job import PATROL
+from planfront.engine.patrol.locks import Locks
 from planfront.engine.patrol.problem import Problem
 from planfront.engine.patrol.sheets import overview_sheets, plan_sheets
 from planfront.engine.patrol.solve import Solver
@@ -24,9 +28,10 @@ class PatrolPlanner(Planner):
     def __init__(self, inputs: Inputs) -> None:
         self.problem = Problem(inputs)
         self.layout, self._evaluator = Layout(self.problem), Evaluator(self.problem)
+        self._locks = Locks(self.problem, self._evaluator)
 
     def faults(self) -> list[Fault]:
-        return list(problem_faults(self.problem, self.layout))
+        return [*problem_faults(self.problem, self.layout), *self._locks.faults()]
 
     def overview(self) -> list[Sheet]:
         return overview_sheets(self.problem)
@@ -39,10 +44,20 @@ class PatrolPlanner(Planner):
 
     def solve(self, request: Request, budget: Budget) -> Iterator[Front]:
         """It never starts from an earlier plan, which would make the new ones resemble it."""
-        return Solver(self.problem, self.layout).solve(request, budget)
+        solver = self._locks or Solver(self.problem, self.layout)
+        return solver.solve(request, budget)
+
+    def transferred(self, plan: Mapping[str, Any], transfer: Transfer) -> Plan:
+        return transferred(self.problem, self.layout, self._evaluator, plan, transfer)
+
+    def improve(
+        self, limits: Mapping[int, Floats], budget: Budget
+    ) -> dict[int, tuple[Plan | None, bool]]:
+        return {} if self._locks else Solver(self.problem, self.layout).improve(limits, budget)
 
     def evaluate(self, plan: Mapping[str, Any]) -> Evaluation:
-        return self._evaluator.evaluate(plan)
+        score = self._evaluator.evaluate(plan)
+        return replace(score, broken=(*score.broken, *self._locks.broken_by(plan)))
 
     def sheets(self, plan: Mapping[str, Any]) -> list[Sheet]:
         return plan_sheets(self.problem, self._evaluator, plan)

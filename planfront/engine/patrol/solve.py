@@ -1,18 +1,21 @@
 """The front by the method asked for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 from typing import Any
 
 import numpy as np
 
+from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget, Request
-from planfront.engine.model.plans import Front
+from planfront.engine.model.plans import Front, Plan
 from planfront.engine.pareto.archive import Archive, well_spread
 from planfront.engine.pareto.directed import FRAMEWORKS, one_end
 from planfront.engine.pareto.exact import ExactRun
 from planfront.engine.pareto.fronts import PlanWriter, goal_number, paced
+from planfront.engine.pareto.improve import solve_steps
+from planfront.engine.pareto.oracle import Oracle
 from planfront.engine.patrol.exact import exact_problem
 from planfront.engine.patrol.fixed_paths import FixedPaths
 from planfront.engine.patrol.graph import DEPOT, Layout
@@ -24,7 +27,7 @@ from planfront.engine.patrol.walker import Ground
 
 # A plan lists every link driven, so large ones are kept in smaller numbers.
 _MOST_STEPS, _LEAST_PLANS, _MOST_PLANS = 1_500_000, 30, 300
-_MOVES_BEFORE_PROOF = 3000
+_MOVES_BEFORE_PROOF, _LEGS_FOR_ONE_PLAN = 3000, 200
 _FIXED_PATHS_ONLY = (
     "These plans are the best on the few paths between two stops that the setting paths allows. "
     "Other paths may give better ones."
@@ -44,7 +47,7 @@ def _thinned(archive: Archive[bytes], most: int) -> Archive[bytes]:
 class Solver:
     def __init__(self, problem: Problem, layout: Layout) -> None:
         self._problem, self._layout = problem, layout
-        self._step = cache(self._describe_step)
+        self._step = cache(layout.step)
 
     def solve(self, request: Request, budget: Budget) -> Iterator[Front]:
         with budget.stopwatch.paused():
@@ -106,20 +109,12 @@ class Solver:
                 route.append(step)
         return {"periods": periods[:-1]}
 
-    def _describe_step(self, number: int) -> dict[str, Any] | None:
-        layout, links = self._layout, self._problem.links
-        arc = layout.arc_of_edge[number] if number >= 0 else layout.arc_of_pose[-2 - number]
-        if arc < 0:
-            is_site = number < 0
-            return (
-                {"site": self._problem.items[layout.stops.item[-2 - number]].id}
-                if is_site
-                else None
-            )
-        to = links.node_ids[links.arc_head[arc]]
-        step: dict[str, Any] = {"link": links.ids[arc // 2], "to": to}
-        if number < 0:
-            step["serve"] = True
-        if arc % 2 and to == links.node_ids[links.arc_tail[arc]]:
-            step["reversed"] = True
-        return step
+    def improve(
+        self, limits: Mapping[int, Floats], budget: Budget
+    ) -> dict[int, tuple[Plan | None, bool]]:
+        if len(self._layout.stops.item) ** 2 * self._problem.periods > _LEGS_FOR_ONE_PLAN:
+            return {}
+        model, has_all_paths = exact_problem(Ground(self._problem, self._layout, 1, budget))
+        writer = PlanWriter[tuple[bytes]](PATROL.objectives, lambda item: self._fields(*item))
+        answers = solve_steps(Oracle(model, 1), limits, budget, writer.plan)
+        return {goal: (plan, proven and has_all_paths) for goal, (plan, proven) in answers.items()}

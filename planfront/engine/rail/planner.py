@@ -7,7 +7,7 @@ from typing import Any
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.faults import Fault
 from planfront.engine.model.job import Planner
-from planfront.engine.model.plans import Evaluation, Front
+from planfront.engine.model.plans import Evaluation, Front, Plan
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.model.sheets import Sheet
 from planfront.engine.model.validation import Inputs, validate
@@ -29,6 +29,10 @@ class RailPlanner(Planner):
 
     def faults(self) -> list[Fault]:
         return list(problem_faults(self.problem, self._drivers))
+
+    def rivals(self, earlier: Plan, fresh: Plan) -> bool:
+        """The evaluator does not check advice, which an edit may have made wrong."""
+        return False
 
     def overview(self) -> list[Sheet]:
         return self._describer.overview()

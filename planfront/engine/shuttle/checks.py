@@ -1,6 +1,7 @@
 """What makes a shuttle scenario infeasible, as far as that shows without solving."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -15,6 +16,7 @@ _WIDEST_WINDOW_S = 12 * 3600
 def problem_faults(problem: Problem) -> Iterator[Fault]:
     yield from _missing_seats(problem)
     yield from _homes_out_of_reach(problem)
+    yield from _overfull_locks(problem)
     yield from _unservable_stops(problem)
     window = arrival_window_s(problem)
     if window is not None and window[1] - window[0] > _WIDEST_WINDOW_S:
@@ -46,7 +48,16 @@ def _missing_seats(problem: Problem) -> Iterator[Fault]:
 
 
 def _homes_out_of_reach(problem: Problem) -> Iterator[Fault]:
-    stranded = [home for home, options in enumerate(problem.options) if not options]
+    stranded, locks = (
+        [home for home, options in enumerate(problem.options) if not options],
+        problem.locks,
+    )
+    for key in (problem.homes.ids[home] for home in stranded):
+        if (stop := locks.stop_of.get(key)) is not None:
+            cause = f"Home '{key}' is locked to stop '{stop}', which it can no longer use."
+            row = locks.table["stop"].index(stop)
+            yield locks.table.fault(row, "homes", cause, "Unlock it.", "infeasible")
+    stranded = [home for home in stranded if problem.homes.ids[home] not in locks.stop_of]
     servable = np.flatnonzero(problem.servable).tolist()
     if not stranded:
         return
@@ -63,6 +74,17 @@ def _homes_out_of_reach(problem: Problem) -> Iterator[Fault]:
             cause += "."
             remedy = f"It needs one from which there is a way to '{problem.destination.ids[0]}'."
         yield problem.tables["homes"].fault(home, "", cause, remedy, "infeasible")
+
+
+def _overfull_locks(problem: Problem) -> Iterator[Fault]:
+    locks, people = problem.locks, Counter[str]()
+    for home, stop in locks.stop_of.items():
+        people[locks.vehicle_of[stop]] += problem.people[problem.home_number[home]]
+    for vehicle, count in people.items():
+        if count > (seats := problem.seats[problem.vehicle_number[vehicle]]):
+            cause = f"{count} people are locked to '{vehicle}', with {counted(seats, 'seat')}."
+            row = locks.table["vehicle"].index(vehicle)
+            yield locks.table.fault(row, "vehicle", cause, "Unlock a stop.", "infeasible")
 
 
 def _unservable_stops(problem: Problem) -> Iterator[Fault]:

@@ -56,6 +56,7 @@ def evaluate(problem: Problem, plan: Mapping[str, Any]) -> Evaluation:
         *_walking_rules(problem, stop_of),
         *_stop_rules(problem, stop_of, trips),
         *_vehicle_rules(problem, trips),
+        *problem.locks.broken_by(plan),
     )
     return Evaluation({"cost": tidy(cost), "longest_s": tidy(max(times, default=0))}, broken)
 

@@ -52,7 +52,11 @@ class ArcModel:
         routing = self.routing
         seats, stop_of = routing.seats[vehicle], routing.stop_of.tolist()
         people = routing.people[stop_of].tolist()
-        poses = [pose for pose in range(routing.destination) if people[pose] <= seats]
+        poses = [
+            pose
+            for pose in range(routing.destination)
+            if people[pose] <= seats and routing.owner[stop_of[pose]] in (-1, vehicle)
+        ]
         arcs = [(routing.destination + 1 + vehicle, pose) for pose in poses]
         arcs += [(pose, routing.destination) for pose in poses]
         arcs += [

@@ -37,11 +37,23 @@ _HOMES = TableSpec(
     places=True,
 )
 
+KERB_SIDES = {"either": 0, "right": 1, "left": -1}
+
 _STOPS = TableSpec(
     "stops",
     "Stops",
     "Where a stop may be put. With none, they are proposed from the map.",
-    (id_column("stop", "stop_id", "stop", "stop_no", "stop_code"), name_column("stop_name")),
+    (
+        id_column("stop", "stop_id", "stop", "stop_no", "stop_code"),
+        name_column("stop_name"),
+        Field(
+            "kerb_side",
+            "choice",
+            "Kerb side",
+            "Overrides the setting for this stop.",
+            choices=tuple(KERB_SIDES),
+        ),
+    ),
     places=True,
     required=False,
 )
@@ -128,6 +140,45 @@ _TODAY = TableSpec(
     required=False,
 )
 
+_LOCKS = TableSpec(
+    "locks",
+    "Locks",
+    "What every plan keeps. Right-click a stop or a route of a plan to lock it.",
+    (
+        Field("stop", "text", "Stop", "The stop's id.", required=True),
+        Field(
+            "vehicle",
+            "text",
+            "Vehicle",
+            "The one that serves it.",
+            required=True,
+            refers_to="vehicles",
+        ),
+        Field(
+            "homes",
+            "list",
+            "Homes",
+            "Those that walk to it, separated by |.",
+            required=True,
+            refers_to="homes",
+        ),
+        Field(
+            "order",
+            "number",
+            "Order",
+            "If given, the vehicle serves just these stops, in this order.",
+        ),
+        Field(
+            "heading",
+            "number",
+            "Heading",
+            "With an order: the way that the vehicle faces there.",
+            "°",
+        ),
+    ),
+    required=False,
+)
+
 _SETTINGS = (
     Field(
         "max_walk_m",
@@ -179,6 +230,14 @@ _SETTINGS = (
         default="ride",
         choices=("ride", "drive"),
     ),
+    Field(
+        "kerb_side",
+        "choice",
+        "Kerb side",
+        "The side of the vehicle that a stop must lie on. One on the centre line has no side.",
+        default="either",
+        choices=tuple(KERB_SIDES),
+    ),
 )
 
 
@@ -192,7 +251,7 @@ SHUTTLE = Job(
     name="shuttle",
     title="Staff shuttle",
     question="Which stops and routes bring everyone to work cheaply, without long rides?",
-    tables=(_HOMES, _STOPS, _VEHICLES, _DESTINATION, _TODAY, *ROAD_TABLES),
+    tables=(_HOMES, _STOPS, _VEHICLES, _DESTINATION, _TODAY, _LOCKS, *ROAD_TABLES),
     settings=(*_SETTINGS, *ROAD_SETTINGS, *EXACT_SETTINGS),
     objectives=(
         Objective("cost", "Cost", "Fixed and per-kilometre cost of the vehicles used."),

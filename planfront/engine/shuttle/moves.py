@@ -125,8 +125,11 @@ def recount(routing: Routing, state: State, vehicle: int) -> None:
         metres += routing.metres[node[position], node[position + 1]]
         seconds += routing.seconds[node[position], node[position + 1]]
         if position:
-            load += routing.people[routing.stop_of[node[position]]]
-            state.vehicle_of[routing.stop_of[node[position]]] = vehicle
+            stop = routing.stop_of[node[position]]
+            load += routing.people[stop]
+            state.vehicle_of[stop] = vehicle
+            if routing.owner[stop] >= 0 and routing.owner[stop] != vehicle:
+                seconds += 2 * routing.never_s
     fleet.load[vehicle], fleet.metres[vehicle], fleet.seconds[vehicle] = load, metres, seconds
 
 
@@ -290,7 +293,9 @@ def _insert(routing: Routing, lookups: Lookups, state: State, stop: int, free: i
     fleet, prices, people = state.now, state.prices, routing.people[stop]
     least, best_vehicle, best_position, best_pose = np.inf, -1, 0, 0
     for vehicle in range(len(routing.seats)):
-        if not state.marked[vehicle]:
+        if not (
+            state.marked[vehicle] if routing.owner[stop] < 0 else vehicle == routing.owner[stop]
+        ):
             continue
         over = fleet.load[vehicle] - routing.seats[vehicle]
         base = prices[PER_SEAT] * (max(0, over + people) - max(0, over))
@@ -408,7 +413,11 @@ def take_best_vehicle(routing: Routing, state: State, vehicle: int) -> None:
         saving -= _price_with(routing, state, vehicle, other) + _price_with(
             routing, state, other, vehicle
         )
-        if saving > most and other != vehicle:
+        if (
+            saving > most
+            and other != vehicle
+            and not (routing.owns_any[vehicle] or routing.owns_any[other])
+        ):
             most, partner = saving, other
     if partner >= 0:
         swap_tails(routing, state, vehicle, 0, partner, 0)

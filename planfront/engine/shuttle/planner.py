@@ -2,21 +2,26 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from planfront.engine.model.adjusting import Transfer
+from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.faults import Fault
 from planfront.engine.model.job import Planner
-from planfront.engine.model.plans import Evaluation, Front, tidy
+from planfront.engine.model.plans import Evaluation, Front, Plan, tidy
 from planfront.engine.model.sheets import Sheet
 from planfront.engine.model.validation import Inputs
+from planfront.engine.pareto.locking import with_locked_part
+from planfront.engine.shuttle.adjusting import transferred
 from planfront.engine.shuttle.checks import problem_faults
 from planfront.engine.shuttle.evaluate import evaluate
 from planfront.engine.shuttle.problem import Problem
 from planfront.engine.shuttle.sheets import overview_sheets, plan_sheets
-from planfront.engine.shuttle.solve import compile_search, solve
+from planfront.engine.shuttle.solve import compile_search, improve, solve
 
 
 class ShuttlePlanner(Planner):
@@ -33,7 +38,29 @@ class ShuttlePlanner(Planner):
         compile_search()
 
     def solve(self, request: Request, budget: Budget) -> Iterator[Front]:
-        return solve(self.problem, request, budget)
+        fronts, locked = solve(self.problem, request, budget), self.problem.locks.routes
+        if not locked:
+            return fronts
+        whole = with_locked_part(
+            fronts,
+            lambda plan: {**plan, "routes": locked + plan["routes"]},
+            self.evaluate,
+            request.only,
+        )
+        # Where a locked route is the longest, a cheaper plan that was not found may be no slower.
+        return (replace(front, proven=front.complete) for front in whole)
+
+    def transferred(self, plan: Mapping[str, Any], transfer: Transfer) -> Plan:
+        return transferred(self.problem, plan, transfer)
+
+    def rivals(self, earlier: Plan, fresh: Plan) -> bool:
+        """Stops come first, so it must have the same."""
+        return all(earlier[name] == fresh[name] for name in ("walk_m", "assignment"))
+
+    def improve(
+        self, limits: Mapping[int, Floats], budget: Budget
+    ) -> dict[int, tuple[Plan | None, bool]]:
+        return improve(self.problem, limits, budget)
 
     def evaluate(self, plan: Mapping[str, Any]) -> Evaluation:
         return evaluate(self.problem, plan)

@@ -1,6 +1,7 @@
 """A shuttle scenario as arrays, with its walks and drives."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +13,8 @@ from planfront.engine.network.geography import Geography, places_of
 from planfront.engine.network.roads import Mode
 from planfront.engine.network.travel import Places
 from planfront.engine.shuttle.candidates import propose_stops
+from planfront.engine.shuttle.job import KERB_SIDES
+from planfront.engine.shuttle.locks import Locks
 
 
 class Problem:
@@ -41,6 +44,12 @@ class Problem:
             self.stops, self.stop_names = places_of(stops, passing=True), stops["name"]
         else:
             self.stops, self.stop_names = propose_stops(self.geography, self.homes, self.max_walk_m)
+        sides = stops["kerb_side"] or [None] * len(self.stops)
+        kerb = np.array(
+            [KERB_SIDES[side or self.settings["kerb_side"]] for side in sides], dtype=int
+        )
+        self.stops = replace(self.stops, kerb=kerb)
+        self.locks = Locks(self.tables["locks"], self.stops.ids)
         self.walk = self.geography.travel(Mode.WALK, Places.joined(self.homes, self.stops))
         self.drive = self.geography.travel(
             Mode.DRIVE, Places.joined(self.stops, self.vehicles, self.destination)
@@ -115,8 +124,15 @@ class Problem:
 
     @cached_property
     def options(self) -> list[dict[int, float]]:
-        """`walks`, without the stops that no vehicle can serve."""
-        return [
-            {stop: metres for stop, metres in walks.items() if self.servable[stop]}
-            for walks in self.walks
-        ]
+        """`walks`, without the stops that no vehicle can serve or that a lock rules out.
+
+        A locked route takes on a further home only if that has no other stop.
+        """
+        ids, locks, options = self.stops.ids, self.locks, []
+        for home, walks in zip(self.homes.ids, self.walks, strict=True):
+            usable = [stop for stop in walks if self.servable[stop]]
+            if home in locks.stop_of:
+                usable = [stop for stop in usable if ids[stop] == locks.stop_of[home]]
+            usable = [stop for stop in usable if ids[stop] not in locks.fixed_stops] or usable
+            options.append({stop: walks[stop] for stop in usable})
+        return options

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planfront.engine.model.arrays import Floats, Ints
+from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.budget import Budget
 from planfront.engine.shuttle.problem import Problem
 
@@ -33,6 +33,9 @@ class Routing(NamedTuple):
     seats: Ints
     fixed_cost: Floats
     cost_per_m: Floats
+    owner: Ints
+    """For each stop: the vehicle that it is locked to, or -1."""
+    owns_any: Flags
 
 
 def build_routing(
@@ -48,15 +51,21 @@ def build_routing(
     if problem.measures_ride:
         trip_s = trip_s + np.append(problem.board_s * people[stop_of], 0)
         trip_s[len(poses) :, :-1] = problem.board_s * people[stop_of]
-    return new_routing(
+    # A vehicle whose whole route is locked has no seat for anyone else.
+    locks, seats = problem.locks, problem.seats.copy()
+    seats[[problem.vehicle_number[route["vehicle"]] for route in locks.routes]] = 0
+    locked_to = (locks.vehicle_of.get(problem.stops.ids[stop], "") for stop in people_at)
+    owner = np.array([problem.vehicle_number.get(key, -1) for key in locked_to], dtype=np.int64)
+    routing = new_routing(
         trip_m,
         trip_s,
         counts,
         people,
-        problem.seats,
+        seats,
         problem.fixed_cost,
         problem.cost_per_km / 1000,
     )
+    return routing._replace(owner=owner, owns_any=np.isin(np.arange(len(seats)), owner))
 
 
 def drive_poses(problem: Problem, stops: Mapping[int, int]) -> list[int]:
@@ -94,6 +103,8 @@ def new_routing(
         seats,
         fixed_cost,
         cost_per_m,
+        np.full(len(people), -1),
+        np.zeros(len(seats), dtype=np.bool_),
     )
 
 
@@ -119,6 +130,7 @@ def vehicle_kinds(routing: Routing) -> list[list[int]]:
     for vehicle in range(len(routing.seats)):
         parking = routing.destination + 1 + vehicle
         kind = (
+            vehicle if routing.owns_any[vehicle] else None,
             routing.seats[vehicle],
             routing.fixed_cost[vehicle],
             routing.cost_per_m[vehicle],

@@ -9,23 +9,13 @@ from typing import Any
 import numpy as np
 
 from planfront.engine.model.arrays import Floats
+from planfront.engine.model.coordinates import compass_point
 from planfront.engine.model.sheets import Cell, Heading, Sheet, mapped_sheet, rounded
 from planfront.engine.network.geography import snap_sheet
 from planfront.engine.network.travel import NO_HEADING
 from planfront.engine.shuttle.evaluate import Trip, read_plan
 from planfront.engine.shuttle.problem import Problem
 from planfront.engine.shuttle.timetable import Call, calls, clock
-
-_COMPASS = (
-    "north",
-    "north-east",
-    "east",
-    "south-east",
-    "south",
-    "south-west",
-    "west",
-    "north-west",
-)
 
 _VEHICLE = Heading("vehicle", "Vehicle", refers_to="vehicles")
 _HOME = Heading("home", "Home", refers_to="homes")
@@ -150,7 +140,7 @@ def _timetable(problem: Problem, trip: Trip) -> Rows:
             vehicle,
             number,
             *places[number],
-            "" if degrees == NO_HEADING else _COMPASS[round(degrees / 45) % 8],
+            "" if degrees == NO_HEADING else compass_point(degrees),
             clock(problem, call.arrive_s) if number else None,
             clock(problem, call.depart_s) if number <= len(trip.stops) else None,
             boarding[number],

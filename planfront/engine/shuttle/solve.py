@@ -6,13 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.faults import counted
-from planfront.engine.model.plans import Front, tidy
+from planfront.engine.model.plans import Front, Plan, tidy
 from planfront.engine.network.travel import NO_HEADING
 from planfront.engine.pareto.archive import Archive
 from planfront.engine.pareto.exact import ExactRun
 from planfront.engine.pareto.fronts import PlanWriter, goal_number, paced
+from planfront.engine.pareto.improve import solve_steps
+from planfront.engine.pareto.oracle import Oracle
 from planfront.engine.shuttle.exact import exact_problem
 from planfront.engine.shuttle.job import SHUTTLE
 from planfront.engine.shuttle.partition import Proof, ceiling_of
@@ -36,6 +39,7 @@ _STATES_PER_SECOND = 1_200_000
 # Iterations for each stop, and for each pair of stops.
 _SEARCH_FOR_FIRST_PLAN = 200
 _SEARCH_BEFORE_PROOF = 1000
+_STOPS_FOR_ONE_PLAN, _HOMES_FOR_ONE_PLAN = 12, 300
 _UNPROVEN_STOPS = (
     "The stops are the best found in the time, and are not proven to give the least walking. "
     "Allow more time to improve or prove them."
@@ -66,6 +70,8 @@ class RouteSolver:
             yield from self.search.run(budget)
 
     def _proof_is_in_reach(self, budget: Budget) -> bool:
+        if self.routing.owns_any.any():  # The table of routes knows no locks.
+            return False
         in_time = _STATES_PER_SECOND * self._request.workers * budget.remaining_s / 2
         return count_states(self.routing) <= min(MOST_STATES, in_time)
 
@@ -100,9 +106,15 @@ class RouteSolver:
 
 
 def solve(problem: Problem, request: Request, budget: Budget) -> Iterator[Front]:
+    """Routes that are locked as a whole are left out of the plans."""
     with budget.stopwatch.paused():
         budget.announce("Measuring walks")
         problem.measure_walks()
+    ids, fixed = problem.stops.ids, problem.locks.fixed_stops
+    if all({ids[stop] for stop in options} <= fixed for options in problem.options):
+        if (choice := choose_stops(problem, budget, False)) is not None:
+            yield Front(({**_walks(problem, choice), "routes": []},), choice.proven, choice.proven)
+        return
     attempt = _attempt(problem, request, budget, drivable=False)
     # Only absent trips can leave stops that fit the fleet without any routes.
     if attempt is not None and not attempt.solver.archive:
@@ -118,6 +130,41 @@ def solve(problem: Problem, request: Request, budget: Budget) -> Iterator[Front]
             yield front
 
 
+def improve(
+    problem: Problem, limits: Mapping[int, Floats], budget: Budget
+) -> dict[int, tuple[Plan | None, bool]]:
+    if len(problem.homes) > _HOMES_FOR_ONE_PLAN or problem.locks.routes:
+        return {}
+    choice = choose_stops(problem, budget.share(0.5), False)
+    if (
+        choice is None
+        or not choice.proven
+        or len(stops := _open(problem, choice)) > _STOPS_FOR_ONE_PLAN
+    ):
+        return {}
+    routing = build_routing(problem, stops)
+    writer = _Attempt(problem, choice, RouteSolver(routing, Request()), None).writer
+    return solve_steps(Oracle(exact_problem(routing), 1), limits, budget, writer.plan)
+
+
+def _open(problem: Problem, choice: StopChoice) -> dict[int, int]:
+    """The people at each stop that is still to be put on a route."""
+    people = people_at(problem, choice.stop_of).items()
+    return {
+        stop: count
+        for stop, count in people
+        if problem.stops.ids[stop] not in problem.locks.fixed_stops
+    }
+
+
+def _walks(problem: Problem, choice: StopChoice) -> dict[str, Any]:
+    homes, stops = problem.homes.ids, problem.stops.ids
+    return {
+        "walk_m": tidy(walk_m(problem, choice.stop_of)),
+        "assignment": {homes[home]: stops[stop] for home, stop in choice.stop_of.items()},
+    }
+
+
 def _attempt(
     problem: Problem, request: Request, budget: Budget, drivable: bool
 ) -> "_Attempt | None":
@@ -126,7 +173,7 @@ def _attempt(
     choice = choose_stops(problem, budget, drivable)
     if choice is None:
         return None
-    stops = people_at(problem, choice.stop_of)
+    stops = _open(problem, choice)
     with budget.stopwatch.paused():
         budget.announce(f"Measuring drives between {counted(len(stops), 'stop')}")
         solver = RouteSolver(build_routing(problem, stops, request.workers, budget), request)
@@ -171,34 +218,40 @@ class _Attempt:
     ) -> None:
         self._problem, self.choice, self.solver = problem, choice, solver
         self._only = goal_number(SHUTTLE.objectives, only)
-        stops = people_at(problem, choice.stop_of)
+        stops = _open(problem, choice)
         self._stops, self._poses = list(stops), drive_poses(problem, stops)
-        self._walk_m = tidy(walk_m(problem, choice.stop_of))
-        self._assignment = {
-            problem.homes.ids[home]: problem.stops.ids[stop]
-            for home, stop in choice.stop_of.items()
-        }
-        self._writer = PlanWriter(SHUTTLE.objectives, self._fields)
+        self._walks = _walks(problem, choice)
+        self.writer = PlanWriter(SHUTTLE.objectives, self._fields)
 
     def start_from(
         self, loading: Mapping[int, list[int]], heading_deg: Mapping[str, float]
     ) -> None:
-        """Stops that are closed or repeated are passed over."""
+        """Stops that are closed, repeated or locked to another vehicle are passed over."""
         problem, number = self._problem, {pose: index for index, pose in enumerate(self._poses)}
         pose_of = {
             stop: number[problem.poses_facing(stop, heading_deg.get(problem.stops.ids[stop]))[0]]
             for stop in self._stops
         }
+        routing = self.solver.routing
+        owner = dict(zip(self._stops, routing.owner.tolist(), strict=True))
         routes = tuple(
-            (vehicle, tuple(pose_of.pop(stop) for stop in stops if stop in pose_of))
+            (
+                vehicle,
+                tuple(
+                    pose_of.pop(stop)
+                    for stop in stops
+                    if stop in pose_of and owner[stop] in (-1, vehicle)
+                ),
+            )
             for vehicle, stops in loading.items()
+            if routing.seats[vehicle]
         )
         self.solver.search.start_from(routes)
 
     def front(self) -> Front:
         solver, stops_proven = self.solver, self.choice.proven
         return Front(
-            self._writer.plans(solver.archive, self._only, None if solver.proven else _MOST_PLANS),
+            self.writer.plans(solver.archive, self._only, None if solver.proven else _MOST_PLANS),
             proven=solver.proven and stops_proven,
             complete=solver.complete and stops_proven,
             warnings=() if stops_proven else (_UNPROVEN_STOPS,),
@@ -206,8 +259,7 @@ class _Attempt:
 
     def _fields(self, routes: Routes) -> dict[str, Any]:
         return {
-            "walk_m": self._walk_m,
-            "assignment": self._assignment,
+            **self._walks,
             "routes": [self._route(vehicle, poses) for vehicle, poses in routes],
         }
 

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.faults import Fault
 from planfront.engine.model.job import Planner
-from planfront.engine.model.plans import Evaluation, Front
+from planfront.engine.model.plans import Evaluation, Front, Plan
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.model.sheets import Sheet
 from planfront.engine.model.validation import Inputs, validate
@@ -20,7 +21,7 @@ from planfront.engine.slotting.job import SLOTTING
 from planfront.engine.slotting.placing import nearest_to
 from planfront.engine.slotting.problem import NOWHERE, Problem
 from planfront.engine.slotting.sheets import Describer
-from planfront.engine.slotting.solve import solve
+from planfront.engine.slotting.solve import improve, solve
 
 
 class SlottingPlanner(Planner):
@@ -50,6 +51,11 @@ class SlottingPlanner(Planner):
         problem = self.problem
         start = nearest_to(problem, read(problem, request.start)[0]) if request.start else None
         return solve(problem, self._nearest, start, request, budget)
+
+    def improve(
+        self, limits: Mapping[int, Floats], budget: Budget
+    ) -> dict[int, tuple[Plan | None, bool]]:
+        return improve(self.problem, limits, budget)
 
     def evaluate(self, plan: Mapping[str, Any]) -> Evaluation:
         return evaluate(self.problem, plan)

@@ -1,17 +1,20 @@
 """The curve by the method asked for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from planfront.engine.model.arrays import Ints
+from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.model.budget import Budget, Request
-from planfront.engine.model.plans import Front
+from planfront.engine.model.plans import Front, Plan
 from planfront.engine.pareto.archive import Archive
 from planfront.engine.pareto.exact import ExactRun
 from planfront.engine.pareto.fronts import PlanWriter, goal_number, paced
+from planfront.engine.pareto.improve import solve_steps
+from planfront.engine.pareto.oracle import Oracle
 from planfront.engine.slotting.exact import exact_problem, model_rows
 from planfront.engine.slotting.hypergraph import new_depot
 from planfront.engine.slotting.job import SLOTTING
@@ -21,7 +24,7 @@ from planfront.engine.slotting.search import Search
 
 _MOST_PLANS, _PLANS_ON_THE_WAY = 200, 25
 # Up to this size a proof takes seconds.
-_ROWS_FOR_PROOF = 400
+_ROWS_FOR_PROOF, _ROWS_FOR_ONE_PLAN = 400, 3000
 _ITERATIONS_BEFORE_PROOF = 3000
 
 
@@ -29,10 +32,6 @@ def solve(
     problem: Problem, nearest: Ints, start: Ints | None, request: Request, budget: Budget
 ) -> Iterator[Front]:
     """`nearest` has the fewest moves. `start` is any assignment that keeps the aisles' rules."""
-
-    def fields(snapshot: bytes) -> dict[str, Any]:
-        aisles = map(problem.aisles.__getitem__, np.frombuffer(snapshot, dtype=np.int16).tolist())
-        return {"assignment": dict(zip(problem.skus, aisles, strict=True))}
 
     def proven() -> Front:
         archive = Archive.of(
@@ -47,7 +46,7 @@ def solve(
         yield Front(writer.plans(archive, only, _MOST_PLANS))
 
     writer, only = (
-        PlanWriter(SLOTTING.objectives, fields),
+        PlanWriter(SLOTTING.objectives, partial(_fields, problem)),
         goal_number(SLOTTING.objectives, request.only),
     )
     with budget.stopwatch.paused():
@@ -81,3 +80,20 @@ def solve(
         for (snapshot,) in exact.archive.items:
             search.offer(np.frombuffer(snapshot, dtype=np.int16))
     yield from streamed(search.run(budget, only), search.archive)
+
+
+def improve(
+    problem: Problem, limits: Mapping[int, Floats], budget: Budget
+) -> dict[int, tuple[Plan | None, bool]]:
+    depot = new_depot(problem, problem.demand, problem.today)
+    if model_rows(depot) > _ROWS_FOR_ONE_PLAN:
+        return {}
+    writer = PlanWriter[tuple[bytes]](SLOTTING.objectives, lambda item: _fields(problem, *item))
+    return solve_steps(
+        Oracle(exact_problem(depot, problem.max_moves), 1), limits, budget, writer.plan
+    )
+
+
+def _fields(problem: Problem, snapshot: bytes) -> dict[str, Any]:
+    aisles = map(problem.aisles.__getitem__, np.frombuffer(snapshot, dtype=np.int16).tolist())
+    return {"assignment": dict(zip(problem.skus, aisles, strict=True))}

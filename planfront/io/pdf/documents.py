@@ -1,4 +1,4 @@
-"""A plan with a page for each person who carries it out, and an offer of several plans."""
+"""A plan for those who carry it out, a report on it, and an offer of several plans."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -6,15 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
+from planfront.engine.model.fields import as_text
 from planfront.engine.model.palette import ON_LIGHT
-from planfront.engine.model.plans import Result
+from planfront.engine.model.plans import Result, change_pct
 from planfront.engine.model.scenario import Scenario
-from planfront.engine.model.sheets import Sheet, front_sheet
-from planfront.engine.model.wording import cell_text, standing, with_unit
+from planfront.engine.model.sheets import Cell, Heading, Sheet, front_sheet
+from planfront.engine.model.wording import cell_text, exchange, standing, with_unit
 from planfront.engine.network.roads import map_of
 from planfront.io.files import writing
 from planfront.io.pdf.paper import FAINT, INK, Paper
 from planfront.io.pdf.pictures import draw_front, draw_lines, draw_map
+
+_MOST_WARNINGS = 8
 
 
 def write_plan(
@@ -56,6 +59,11 @@ def _own_page(
         if sheet.plotted:
             draw_lines(paper, sheet)
             continue
+        if sheet.name == "directions":
+            if sheet.rows:
+                paper.heading(sheet.title)
+                paper.sheet(sheet, without=[sheet.handed_to])
+            continue
         # With a chart and a map, the table would not fit on the page.
         has_room = not any(each.plotted for each in sheets)
         if has_room and summary.geometry is not None and sheet.geometry is not None:
@@ -65,6 +73,74 @@ def _own_page(
             roads = map_of(scenario.travel)
             draw_map(paper, roads, [(line, ON_LIGHT[0])], [*marks, (line[:1], INK, "★")])
         paper.sheet(sheet, without=[sheet.handed_to])
+
+
+def write_report(
+    path: Path, scenario: Scenario, result: Result, number: int, sheets: Sequence[Sheet]
+) -> None:
+    """For a manager: where the plan lies among all, what it changes, and what it assumes."""
+    job, plan = scenario.job, result.plans[number - 1]
+    paper = Paper(title := f"{job.title}: report")
+    paper.add_page()
+    paper.write_line(title, 17)
+    paper.write_line(job.question)
+    paper.heading(f"Plan {number} of {len(result.plans):,}")
+    paper.sheet(_against_today(scenario, result, plan["objectives"]))
+    paper.write_line(exchange(job.objectives, result.plans, number - 1))
+    _front(paper, scenario, result, {number - 1: str(number)})
+    paper.write_line(
+        f"Each dot is a plan, and none is better than another in everything. {standing(result)}",
+        colour=FAINT,
+    )
+    paper.heading("Based on")
+    tables = [
+        f"{spec.label}: {len(scenario.tables[spec.name]):,}"
+        for spec in job.tables
+        if scenario.tables.get(spec.name)
+    ]
+    paper.write_line(" · ".join([*tables, *([scenario.travel.source] if scenario.travel else [])]))
+    settings = (
+        f"{each.label}: {text} {each.unit}".strip()
+        for each in job.settings
+        if each.method in ("", result.method)
+        and (text := scenario.settings.get(each.name, as_text(each.default)))
+    )
+    paper.write_line(" · ".join(settings))
+    for warning in result.warnings[:_MOST_WARNINGS]:
+        paper.write_line(warning, 8, FAINT, 1)
+    if more := len(result.warnings[_MOST_WARNINGS:]):
+        paper.write_line(f"And {more:,} more warnings.", 8, FAINT)
+    _plan_page(paper, f"Plan {number}", scenario, plan["objectives"], sheets)
+    paper.output(path)
+
+
+def _against_today(scenario: Scenario, result: Result, objectives: Mapping[str, float]) -> Sheet:
+    today = result.today["objectives"] if result.today else dict.fromkeys(objectives)
+    change = change_pct(objectives, today)
+    rows: list[tuple[Cell, ...]] = [
+        (
+            each.label,
+            with_unit(objectives[each.name], each.unit),
+            with_unit(today[each.name], each.unit) if result.today else "",
+            change[each.name],
+        )
+        for each in scenario.job.objectives
+    ]
+    headings = (
+        Heading("goal", "Goal"),
+        Heading("plan", "This plan"),
+        Heading("today", "Today"),
+        Heading("change", "Change", float, "%"),
+    )
+    return Sheet("figures", "", headings, rows)
+
+
+def _front(paper: Paper, scenario: Scenario, result: Result, labels: Mapping[int, str]) -> None:
+    axes = scenario.job.objectives[1::-1]
+    if paper.will_page_break(95):
+        paper.add_page()
+    rows = [[plan["objectives"][each.name] for each in axes] for plan in result.plans]
+    draw_front(paper, axes, np.array(rows, dtype=float), labels)
 
 
 def write_offer(
@@ -95,13 +171,7 @@ def write_offer(
         ),
         without=["supported"],
     )
-    axes = job.objectives[1], job.objectives[0]
-    if paper.will_page_break(95):
-        paper.add_page()
-    points = np.array(
-        [[plan["objectives"][each.name] for each in axes] for plan in result.plans], dtype=float
-    )
-    draw_front(paper, axes, points, letters)
+    _front(paper, scenario, result, letters)
     for index, own in sheets.items():
         _plan_page(
             paper, f"Option {letters[index]}", scenario, result.plans[index]["objectives"], own

@@ -6,6 +6,7 @@ from typing import Any
 
 import yaml
 
+from planfront.engine.model.shapes import MOST_NESTING
 from planfront.engine.rail.problem import GRAVITY, KMH
 from planfront.io.rail.ttobench import UNLIMITED_MPS2, Reading
 
@@ -40,7 +41,14 @@ def stock(text: str) -> Reading:
 
 
 def _parse(text: str) -> Any:
+    """A few aliases of aliases could stand for more than memory holds."""
     try:
+        depth = 0
+        for event in yaml.parse(text, yaml.SafeLoader):
+            depth += isinstance(event, yaml.CollectionStartEvent)
+            depth -= isinstance(event, yaml.CollectionEndEvent)
+            if depth > MOST_NESTING or isinstance(event, yaml.AliasEvent):
+                raise ValueError(f"it has aliases, or is nested more than {MOST_NESTING} deep")
         return yaml.safe_load(text)
     except yaml.YAMLError as error:
         raise ValueError(" ".join(str(error).split())) from None

@@ -5,6 +5,7 @@ from planfront.engine.model.fields import as_text
 from planfront.engine.model.job import TableSpec
 from planfront.engine.rail.job import RECORDING, STOCK, STOPS, TRACKS
 from planfront.io.files import damaged, read_bytes
+from planfront.io.limits import require_shallow_json
 from planfront.io.rail import lines, railtoolkit, ttobench
 from planfront.io.source import Content, Source, content_of, plain_start
 from planfront.io.tables.delimited import decode
@@ -32,8 +33,11 @@ def read_railway(spec: TableSpec, source: Source) -> RawTable | None:
     form = "TTOBench" if is_ttobench else "railtoolkit"
     if spec not in _READERS[form]:
         raise refuse(f"A {form} file holds no {spec.label.lower()}.", "Choose another file.", file)
+    text = decode(read_bytes(source.path), file)[0]
+    if is_ttobench:
+        require_shallow_json(text, file)
     try:
-        rows, remarks = _READERS[form][spec](decode(read_bytes(source.path), file)[0])
+        rows, remarks = _READERS[form][spec](text)
     except KeyError as error:
         cause = f"It has no {error}, which {spec.label.lower()} from {form} need."
         raise refuse(cause, "Check that it is the right kind of file.", file) from None

@@ -1,6 +1,7 @@
 """GraphML as OSMnx writes it: nodes with x and y, and one edge for each direction."""
 
 import re
+import warnings
 from collections import Counter
 from dataclasses import replace
 from typing import Any
@@ -12,6 +13,7 @@ import shapely
 from planfront.engine.model.coordinates import to_lonlat
 from planfront.engine.model.faults import refuse
 from planfront.engine.model.scenario import WGS84
+from planfront.engine.model.shapes import shapes_of
 from planfront.engine.network.roads import RoadNetwork
 from planfront.io.files import damaged
 from planfront.io.roads.osm_tags import ATTRIBUTION, HIGHWAYS, access_of, limit_kph
@@ -25,7 +27,8 @@ _FIRST_OF_LIST = re.compile(r"""\[\s*(?:'([^']*)'|"([^"]*)"|([^,\]]*)).*\]""")
 def read_graphml(source: Source) -> RoadNetwork:
     file = source.path.name
     try:
-        graph = nx.read_graphml(source.path, force_multigraph=True)
+        with warnings.catch_warnings(action="ignore"):
+            graph = nx.read_graphml(source.path, force_multigraph=True)
     except Exception as error:
         raise damaged(source.path, "GraphML", error) from None
     position = {node: _position(node, data, file) for node, data in graph.nodes(data=True)}
@@ -68,7 +71,7 @@ def _position(node: str, data: dict[str, Any], file: str) -> tuple[float, float]
 
 
 def _shape(data: dict[str, Any], start: tuple[float, float], end: tuple[float, float]) -> Any:
-    points = shapely.get_coordinates(shapely.from_wkt(data.get("geometry"), on_invalid="ignore"))
+    points = shapely.get_coordinates(shapes_of([str(data.get("geometry", ""))]))
     if len(points) and np.hypot(*(points[0] - start)) > np.hypot(*(points[-1] - start)):
         points = points[::-1]
     return np.vstack([start, points[1:-1], end])

@@ -11,7 +11,8 @@ from itertools import islice
 
 from planfront.engine.model.faults import Fault, InputError, refuse
 from planfront.io.files import damaged, read_bytes
-from planfront.io.source import Source, compression_of
+from planfront.io.formats import unguarded
+from planfront.io.source import Source
 from planfront.io.tables.raw import RawTable, from_rows, header_score
 
 _SEPARATORS = ",;\t|"
@@ -34,8 +35,6 @@ _OTHER_SCRIPTS = [
     "big5",
 ]
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
-# The two ways to keep a spreadsheet from taking text for a number or a formula.
-_GUARDED = re.compile(r"""'('*[=+\-@].*)|="(.*)\"""", re.DOTALL)
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\x1a"
 
 
@@ -138,8 +137,6 @@ def _decodes(data: bytes, encoding: str) -> bool:
 
 
 def _bytes(source: Source) -> bytes:
-    if compression_of(source.path):
-        raise refuse("The table is compressed.", "Unpack it first.", source.path.name)
     if read_bytes(source.path, 4) != b"PK\x03\x04":
         return read_bytes(source.path)
     try:
@@ -161,10 +158,7 @@ def _fit(text: str, separator: str, known: Collection[str]) -> tuple[int, int]:
 
 
 def _plain(cell: str) -> str:
-    cell = cell.strip().strip(_INVISIBLE)
-    if cell[:1] in ("'", "=") and (guarded := _GUARDED.fullmatch(cell)):
-        return guarded[1] or guarded[2]
-    return cell
+    return unguarded(cell.strip().strip(_INVISIBLE))
 
 
 def _unclosed_quote(file: str, row: int) -> InputError:

@@ -2,16 +2,20 @@
 
 import json
 import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import pyogrio
 import shapely
-from pyogrio.errors import DataLayerError, DataSourceError, FeatureError, FieldError, GeometryError
+from pyogrio.errors import CRSError, DataLayerError, DataSourceError
 
 from planfront.engine.model.faults import Fault, refuse, suggest
 from planfront.engine.model.fields import as_text
 from planfront.io.files import damaged, read_bytes
+from planfront.io.limits import require_plain_xml, require_shallow_json, require_table_size
 from planfront.io.source import Source, plain_start, zip_members
 from planfront.io.tables.delimited import decode
 from planfront.io.tables.matching import header_key
@@ -20,15 +24,30 @@ from planfront.io.tables.raw import RawTable
 Address = str | bytes
 """A path for GDAL, or the content itself."""
 
-GDAL_ERRORS = (DataSourceError, DataLayerError, FeatureError, FieldError, GeometryError)
+GDAL_ERRORS = (DataSourceError, DataLayerError, CRSError)
+
+# curl knows no such proxy, and so gives up before it looks for any host.
+_OFFLINE = {"GDAL_HTTP_PROXY": "offline://", "GDAL_HTTPS_PROXY": "offline://"}
+
+
+@contextmanager
+def offline_gdal() -> Iterator[None]:
+    """Some of GDAL's formats follow links, and it goes by content when it picks one."""
+    before = {name: pyogrio.get_gdal_config_option(name) for name in _OFFLINE}
+    pyogrio.set_gdal_config_options(_OFFLINE)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    finally:
+        pyogrio.set_gdal_config_options(before)
 
 
 def read_geodata(source: Source, table: str, shape: str, with_heights: bool = False) -> RawTable:
     """The layer asked for, else the one named like the table, else the first of this shape."""
     file, notes = source.path.name, []
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with offline_gdal():
             datasets = _layers(source.path)
             layer, doubt = _choose(source, table, shape, datasets)
             address = datasets[layer][0]
@@ -51,10 +70,14 @@ def read_geodata(source: Source, table: str, shape: str, with_heights: bool = Fa
         name: [as_text(value).strip() for value in values.tolist()]
         for name, values in zip(meta["fields"], fields, strict=True)
     }
-    geometry = None if wkb is None else shapely.from_wkb(wkb, on_invalid="ignore")
+    try:
+        geometry = None if wkb is None else shapely.from_wkb(wkb, on_invalid="ignore")
+    except NotImplementedError as error:
+        raise damaged(source.path, "geodata", error) from None
     if geometry is not None and not with_heights:
         geometry = shapely.force_2d(geometry)
     count = len(geometry) if geometry is not None else len(next(iter(columns.values()), ()))
+    require_table_size(file, count, len(columns))
     return RawTable(
         file,
         columns,
@@ -78,8 +101,15 @@ def _layers(path: Path) -> dict[str, tuple[Address, str]]:
     """For each layer: what GDAL opens it by, and its kind of geometry."""
     addresses = [str(path.resolve())]
     head = read_bytes(path, 8192)
+    _require_no_pointer(head, path)
     if head.startswith(b"PK\x03\x04"):
         members = [name for name in zip_members(path) if name.lower().endswith((".shp", ".kml"))]
+        with zipfile.ZipFile(path) as archive:
+            for name in members:
+                with archive.open(name) as member:
+                    _require_no_pointer(member.read(8192), path)
+                    member.seek(0)
+                    require_plain_xml(member, path.name)
         addresses = [f"/vsizip/{{{path.resolve()}}}/{name}" for name in members]
     elif plain_start(head).startswith(b"{"):
         return {path.stem: (_checked_geojson(path), "")}
@@ -90,9 +120,17 @@ def _layers(path: Path) -> dict[str, tuple[Address, str]]:
     }
 
 
+def _require_no_pointer(head: bytes, path: Path) -> None:
+    """Whatever its name, GDAL would open the files or servers that such a file names."""
+    if b"<OGR" in head or b'"gdal_streamed_alg"' in head:
+        raise refuse("It only points to other data.", "Choose the data itself.", path.name)
+
+
 def _checked_geojson(path: Path) -> bytes:
     """GDAL would pass over a malformed feature in silence, and follow a link to a CRS."""
-    document = json.loads(decode(read_bytes(path), path.name)[0])
+    text = decode(read_bytes(path), path.name)[0]
+    require_shallow_json(text, path.name)
+    document = json.loads(text)
     features = document.get("features", [])
     if not isinstance(features, list) or not isinstance(document.get("type"), str):
         raise ValueError("it is JSON, but not GeoJSON")

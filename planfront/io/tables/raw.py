@@ -6,6 +6,7 @@ from itertools import chain, islice, repeat
 from typing import Any
 
 from planfront.engine.model.faults import Fault, refuse
+from planfront.io.limits import require_table_size
 from planfront.io.tables.matching import header_key
 
 _ROWS_TO_FIND_HEADER = 30
@@ -69,6 +70,7 @@ def from_rows(
         if sum(map(bool, cells)) >= max(3, sum(map(bool, header))):
             cause = "This row stands above the header, and is left out."
             notes.append(Fault(cause, "Move it down if it is data.", file, number, level="warning"))
+    require_table_size(file, 0, len(header))
     values, numbers = [list[str]() for _ in header], list[int]()
 
     def add(number: int, cells: list[str]) -> None:
@@ -94,6 +96,7 @@ def from_rows(
             for number, row in enumerate(chunk, start=taken + 1):
                 add(number, [texts[cell] for cell in row])
         taken += len(chunk)
+        require_table_size(file, taken, len(header))
     columns: dict[str, list[str]] = {}
     for position, (name, column) in enumerate(zip(header, values, strict=True)):
         if name or any(column):

@@ -12,6 +12,8 @@ from planfront.engine.model.faults import Fault, refuse
 from planfront.engine.model.fields import Field, as_text
 from planfront.engine.model.job import TableSpec
 from planfront.engine.model.scenario import WGS84, Table
+from planfront.engine.model.shapes import shapes_of
+from planfront.io.files import reading
 from planfront.io.rail.reader import read_railway
 from planfront.io.source import ROW_NUMBER, Content, Source, content_of
 from planfront.io.tables.dates import plain_dates
@@ -36,7 +38,9 @@ _WKT_HEADERS = ("wkt", "geometry", "geom")
 def read_table(spec: TableSpec, source: Source, default_crs: str = WGS84) -> Table:
     """One file, or all that match a pattern or lie in a folder, one after the other."""
     paths = [source.path, *source.more]
-    if source.path.is_dir():
+    with reading(source.path):
+        is_folder = source.path.is_dir()
+    if is_folder:
         paths = sorted(
             each for each in source.path.glob("[!.~]*") if each.suffix.lower() in _TABLES
         )
@@ -168,7 +172,7 @@ def _coordinates(raw: RawTable) -> tuple[list[str], list[str]]:
 def _with_wkt(raw: RawTable) -> RawTable:
     for header, values in raw.columns.items():
         if header_key(header) in _WKT_HEADERS:
-            geometry = shapely.from_wkt(values, on_invalid="ignore")
+            geometry = shapes_of(values)
             if not shapely.is_missing(geometry).all():
                 rest = {name: other for name, other in raw.columns.items() if name != header}
                 return replace(raw, columns=rest, geometry=shapely.force_2d(geometry))

@@ -19,6 +19,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from planfront.qtapp.document import Key
 from planfront.qtapp.theme import current_theme, tooltip
 
+_SNAP_S = 300
 _HEADER, _HOURS = 24, 42
 _LEAST_DAY_WIDTH, _LEAST_BLOCK = 56, 5
 
@@ -43,6 +44,8 @@ class Day(NamedTuple):
 
 class Calendar(QWidget):
     chosen = Signal(object)
+    shifted = Signal(object, int)
+    """A visit's key, and the seconds by which it was dragged."""
     menu_requested = Signal(QPoint)
 
     def __init__(self) -> None:
@@ -50,6 +53,8 @@ class Calendar(QWidget):
         self.days: Sequence[Day] = ()
         self.entries: Sequence[Entry] = ()
         self._selection: Key | None = None
+        self._held: tuple[Entry, QPointF] | None = None
+        self._shift_s = 0
         self._hours = range(8, 19)
         self.setAccessibleName("Calendar")
 
@@ -102,6 +107,14 @@ class Calendar(QWidget):
                 painter.drawText(header.adjusted(0, 0, 0, -4), centred, day.title)
             for entry, day, box in self.boxes():
                 self._draw(painter, entry, day, box)
+            if self._held is not None and self._shift_s:
+                start, end = (
+                    each + timedelta(seconds=self._shift_s) for each in self._held[0][3:5]
+                )
+                column = min(max((start.date() - self.days[0].date).days, 0), len(self.days) - 1)
+                painter.setPen(QPen(QColor(theme.ink), 2, Qt.PenStyle.DashLine))
+                painter.drawRect(box := self._box(column, start, end))
+                painter.drawText(box.topLeft() - QPointF(0, 3), f"{start:%H:%M}")
 
     def _draw(self, painter: QPainter, entry: Entry, day: Day, box: QRectF) -> None:
         theme, column = current_theme(), self.days.index(day)
@@ -138,6 +151,25 @@ class Calendar(QWidget):
             if self._header(at).contains(event.position())
         )
         self.chosen.emit(entry.key if entry else next(days, None))
+        is_left = event.button() == Qt.MouseButton.LeftButton
+        self._held, self._shift_s = (entry, event.position()) if entry and is_left else None, 0
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._held is not None:
+            (entry, start), end = self._held, event.position()
+            width = (self.width() - _HOURS) / len(self.days)
+            days = (end.x() - _HOURS) // width - (start.x() - _HOURS) // width
+            hours = (end.y() - start.y()) / (self._y(self._hours[1]) - self._y(self._hours[0]))
+            past_s = (entry.start.minute * 60 + entry.start.second) % _SNAP_S
+            shift_s = round((days * 24 + hours) * 3600 / _SNAP_S) * _SNAP_S - past_s
+            self._shift_s = shift_s if (end - start).manhattanLength() > 6 else 0
+            self.update()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        held, self._held = self._held, None
+        if held is not None and self._shift_s:
+            self.shifted.emit(held[0].key, self._shift_s)
+        self.update()
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         self.menu_requested.emit(event.globalPos())

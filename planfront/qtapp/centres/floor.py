@@ -11,6 +11,7 @@ from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from planfront.engine.model.arrays import Floats
+from planfront.engine.model.shapes import shapes_of
 from planfront.qtapp.centres.heat import heat_colour, ink_on
 from planfront.qtapp.theme import current_theme, tooltip
 
@@ -45,7 +46,7 @@ class Floor(QWidget):
         self, aisles: Sequence[Aisle], outlines: Sequence[str], most_visits: int
     ) -> None:
         """Without an outline for each, they stand side by side in picking order."""
-        shapes = shapely.from_wkt(list(outlines), on_invalid="ignore")
+        shapes = shapes_of(outlines)
         self._to_scale = len(shapes) == len(aisles) > 0 and bool(
             shapely.length(shapely.envelope(shapes)).min() > 0
         )

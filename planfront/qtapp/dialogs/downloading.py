@@ -16,7 +16,8 @@ from PySide6.QtWidgets import (
 
 from planfront.engine.model.faults import PlanfrontError
 from planfront.engine.model.scenario import TravelData
-from planfront.qtapp.desk import TASKS, Desk
+from planfront.qtapp.desk import Desk
+from planfront.qtapp.helper import TASKS
 from planfront.qtapp.runner import Runner, Task
 from planfront.qtapp.theme import label, make
 

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from planfront.engine.model.scenario import WGS84
-from planfront.io.formats import FORMATS
+from planfront.io.formats import FORMATS, suffix_of
 from planfront.qtapp.desk import Desk
 from planfront.qtapp.theme import label, make
 
@@ -68,7 +68,8 @@ class ExportDialog(QDialog):
         name, path = self.format.currentData(), self.path.text()
         for other in FORMATS:
             path = path.removesuffix(f".{other}")
-        self.path.setText(path if FORMATS[name].into_folder else f"{path}.{name}")
+        path = path.removesuffix(" report") + " report" * (name == "report")
+        self.path.setText(path if FORMATS[name].into_folder else f"{path}.{suffix_of(name)}")
         self._where.setText("Folder" if FORMATS[name].into_folder else "File")
         self.crs.setEnabled(FORMATS[name].takes_crs)
 
@@ -99,5 +100,5 @@ class ExportDialog(QDialog):
             and QMessageBox.question(self, "Export", question) != QMessageBox.StandardButton.Yes
         ):
             return
-        self._desk.export(name, path, self.crs.currentText().strip())
+        self._desk.storage.export(name, path, self.crs.currentText().strip())
         self.accept()

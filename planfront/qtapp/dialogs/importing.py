@@ -23,10 +23,9 @@ from planfront.engine.model.scenario import Table
 from planfront.io.roads.declaration import DIRECTIONS
 from planfront.io.source import ROW_NUMBER, Source
 from planfront.qtapp.answers import MATRIX, NETWORK, Preview
-from planfront.qtapp.desk import TASKS, Desk
+from planfront.qtapp.desk import Desk
 from planfront.qtapp.panels.grid import Grid, GridColumn, GridContent
 from planfront.qtapp.panels.problems import FaultList
-from planfront.qtapp.runner import Task
 from planfront.qtapp.theme import label, make, tooltip
 
 TRAVEL_TITLES = {NETWORK: "Roads", MATRIX: "Travel matrix"}
@@ -88,14 +87,14 @@ class ImportDialog(QDialog):
         self._source, self.preview = source, None
         self._count.setText("Reading…")
         self.import_button.setEnabled(False)
-        self._desk.helper.submit(
-            Task(
-                f"{TASKS}:preview",
-                lambda: (target, source, scenario.crs),
-                partial(self._show, source),
-                doing=f"Reading {source.path.name}",
-                replaces_waiting=True,
-            )
+        self._desk.helper.ask(
+            "preview",
+            target,
+            source,
+            scenario.crs,
+            then=partial(self._show, source),
+            doing=f"Reading {source.path.name}",
+            replaces_waiting=True,
         )
 
     def _show(self, source: Source, preview: Preview) -> None:

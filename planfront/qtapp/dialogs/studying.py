@@ -74,4 +74,4 @@ class StudyDialog(QDialog):
         name = self._folder / f"{self._desk.document.title} {self._study.name}.xlsx"
         chosen = QFileDialog.getSaveFileName(self, "Save", str(name), "Tables (*.xlsx *.csv)")[0]
         if chosen and self.sheet is not None:
-            self._desk.export_table(self.sheet, Path(chosen))
+            self._desk.storage.export_table(self.sheet, Path(chosen))

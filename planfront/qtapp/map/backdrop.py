@@ -65,11 +65,11 @@ class Backdrop:
             for rank in range(len(_RANKS))
         ]
 
-    def drivable_link_at(self, viewport: Viewport, pixel: Floats, reach: float) -> int | None:
+    def link_at(self, viewport: Viewport, pixel: Floats, reach: float, mode: Mode) -> int | None:
         point, least, found = viewport.to_world(pixel), reach * viewport.per_pixel, None
         for lines in self._ranked:
-            drivable = lines.joined & (self.network.access[lines.link, Mode.DRIVE] > 0)
-            first, away = nearest_segment(lines.xy, drivable, point)
+            usable = lines.joined & (self.network.access[lines.link, mode] > 0)
+            first, away = nearest_segment(lines.xy, usable, point)
             if away < least:
                 least, found = away, int(lines.link[first])
         return found

@@ -1,13 +1,13 @@
 """What a job puts on the map, and how it is drawn and picked."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPolygonF
+from PySide6.QtGui import QColor, QImage, QPainter, QPolygonF
 
 from planfront.engine.model.arrays import Flags, Floats
 from planfront.qtapp.document import Key
@@ -15,7 +15,7 @@ from planfront.qtapp.map.strokes import arrow, nearest_segment, pen, stroke, vis
 from planfront.qtapp.map.viewport import Viewport, to_world
 from planfront.qtapp.theme import Theme
 
-Symbol = Literal["dot", "ring", "square", "triangle", "star", "route", "line", "dashes"]
+Symbol = Literal["dot", "ring", "square", "triangle", "star", "frame", "route", "line", "dashes"]
 """All features of a layer of plain lines have the colour of the first, and are drawn at once."""
 
 _LINES = ("route", "line", "dashes")
@@ -23,7 +23,9 @@ _REACH = 7.0
 _DIMMED = 0.22
 _ARROW_EVERY = 110.0
 _ANGLES = np.pi / 2 + np.arange(10) * np.pi / 5
+_CROWDED = 1500
 _OUTLINES = {
+    "frame": [(-1, -1), (1, -1), (1, 1), (-1, 1)],
     "square": [(-0.9, -0.9), (0.9, -0.9), (0.9, 0.9), (-0.9, 0.9)],
     "triangle": [(0, -1.25), (1.15, 0.85), (-1.15, 0.85)],
     "star": (np.c_[np.cos(_ANGLES), -np.sin(_ANGLES)] * np.tile([[1.3], [0.58]], (5, 1))).tolist(),
@@ -53,9 +55,15 @@ class Layer:
     def is_line(self) -> bool:
         return self.symbol in _LINES
 
+    def shows_places_of(self, tables: Collection[str]) -> bool:
+        key = self.features[0].key if self.features and not self.is_line else None
+        return key is not None and key.table in tables
+
     @cached_property
     def world(self) -> Floats:
-        return to_world(np.vstack([np.empty((0, 2)), *(each.lonlat for each in self.features)]))
+        return to_world(
+            np.concatenate([np.empty((0, 2)), *(each.lonlat for each in self.features)])
+        )
 
     @cached_property
     def starts(self) -> list[int]:
@@ -72,42 +80,72 @@ def draw_layers(
     painter: QPainter,
     viewport: Viewport,
     layers: Sequence[Layer],
-    selection: Key | None,
+    marked: frozenset[Key],
     theme: Theme,
 ) -> None:
-    focused = selection is not None and any(
-        each.part_of == selection for layer in layers for each in layer.features
+    focused = len(marked) == 1 and any(
+        each.part_of in marked for layer in layers for each in layer.features
     )
-    for layer in layers:
-        if layer.symbol == "line" and layer.features:
-            painter.setOpacity(1)
+    for layer in (each for each in layers if each.features):
+        if layer.symbol == "line":
             parts = visible_parts(viewport, layer.world, layer.joined)
             stroke(painter, *parts, pen(layer.features[0].colour, layer.size))
             continue
-        pixels = viewport.to_screen(layer.world)
-        inside = viewport.shows(pixels, margin=20)
+        shown, faded = _worth_drawing(viewport, layer), list[int]()
+        if focused:
+            faded = [at for at in shown if layer.features[at].part_of not in (None, *marked)]
+            shown = sorted(set(shown) - set(faded))
         # Marks shrink where a thousand of them would hide the routes.
-        size = layer.size * (
-            1 if layer.is_line else float(np.clip(14 / np.sqrt(inside.sum() + 1), 0.6, 1))
-        )
-        order = sorted(
-            range(len(layer.features)), key=lambda number: selection in layer.features[number][3:]
-        )
-        for number in order:
-            feature = layer.features[number]
-            painter.setOpacity(
-                _DIMMED if focused and feature.part_of not in (None, selection) else 1
-            )
-            if layer.is_line:
+        size = layer.size * float(np.clip(14 / np.sqrt(len(shown) + len(faded) + 1), 0.6, 1))
+        for opacity, numbers in ((_DIMMED, faded), (1, shown)):
+            painter.setOpacity(opacity)
+            for number in numbers if layer.is_line else ():
                 _draw_line(painter, viewport, layer, number)
-            elif inside[number]:
-                at = QPointF(*pixels[number])
-                if selection is not None and feature.key == selection:
-                    painter.setPen(pen(theme.ink, 2))
-                    painter.setBrush(Qt.BrushStyle.NoBrush)
-                    painter.drawEllipse(at, size + 6, size + 6)
-                draw_symbol(painter, layer.symbol, at, size, feature.colour, theme)
-    painter.setOpacity(1)
+            if not layer.is_line:
+                _stamp_marks(painter, viewport, layer, numbers, size, theme)
+        if marked and not layer.is_line:
+            chosen = [at for at, each in enumerate(layer.features) if each.key in marked]
+            painter.setPen(pen(theme.ink, 2 if len(marked) == 1 else 1))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            radius = size + (6 if len(marked) == 1 else 2)
+            for x, y in viewport.to_screen(layer.world[chosen]).tolist():
+                painter.drawEllipse(QPointF(x, y), radius, radius)
+
+
+def _worth_drawing(viewport: Viewport, layer: Layer) -> list[int]:
+    """Lines that are long enough to see, and marks that no other of a crowd would hide."""
+    pixels = viewport.to_screen(layer.world)
+    if layer.is_line:
+        low, high = (each.reduceat(pixels, layer.starts[:-1]) for each in (np.minimum, np.maximum))
+        in_view = ((high > 0) & (low < (viewport.width, viewport.height))).all(axis=1)
+        return np.flatnonzero(in_view & ((high - low).max(axis=1) >= 4)).tolist()
+    inside = np.flatnonzero(viewport.shows(pixels, margin=20))
+    if len(inside) > _CROWDED:
+        inside = inside[np.unique((pixels[inside] // 3) @ (1, 1e5), return_index=True)[1]]
+    return inside.tolist()
+
+
+def _stamp_marks(
+    painter: QPainter,
+    viewport: Viewport,
+    layer: Layer,
+    numbers: list[int],
+    size: float,
+    theme: Theme,
+) -> None:
+    """Copying a small picture is several times quicker than drawing the symbol."""
+    half, ratio, stamps = int(1.3 * size) + 2, painter.device().devicePixelRatioF(), {}
+    for colour in {layer.features[number].colour for number in numbers}:
+        side = int(np.ceil(2 * half * ratio))
+        stamp = stamps[colour] = QImage(side, side, QImage.Format.Format_ARGB32_Premultiplied)
+        stamp.setDevicePixelRatio(ratio)
+        stamp.fill(0)
+        with QPainter(stamp) as own:
+            own.setRenderHint(QPainter.RenderHint.Antialiasing)
+            draw_symbol(own, layer.symbol, QPointF(half, half), size, colour, theme)
+    corners = (viewport.to_screen(layer.world[numbers]) - half).round().tolist()
+    for number, (x, y) in zip(numbers, corners, strict=True):
+        painter.drawImage(QPointF(x, y), stamps[layer.features[number].colour])
 
 
 def draw_symbol(
@@ -117,19 +155,24 @@ def draw_symbol(
         painter.setPen(pen(colour, size, dashed=symbol == "dashes"))
         painter.drawLine(at - QPointF(7, 0), at + QPointF(7, 0))
         return
-    painter.setPen(pen(colour if symbol == "ring" else theme.ground, 1.2))
-    painter.setBrush(QColor(theme.ground if symbol == "ring" else colour))
+    painter.setPen(pen(colour if symbol in ("ring", "frame") else theme.ground, 1.2))
+    painter.setBrush(QColor({"ring": theme.ground, "frame": "transparent"}.get(symbol, colour)))
     if symbol in _OUTLINES:
         painter.drawPolygon(QPolygonF([at + QPointF(x, y) * size for x, y in _OUTLINES[symbol]]))
     else:
         painter.drawEllipse(QRectF(at.x() - size, at.y() - size, 2 * size, 2 * size))
 
 
-def feature_at(viewport: Viewport, layers: Sequence[Layer], pixel: Floats) -> Feature | None:
-    """The nearest in the topmost layer that has one within reach."""
+def feature_at(
+    viewport: Viewport,
+    layers: Sequence[Layer],
+    pixel: Floats,
+    tables: Collection[str] | None = None,
+) -> Feature | None:
+    """The nearest in the topmost layer that has one within reach, perhaps of these tables only."""
     point = viewport.to_world(pixel)
     for layer in reversed(layers):
-        if not layer.features:
+        if not layer.features or (tables is not None and not layer.shows_places_of(tables)):
             continue
         if layer.is_line:
             first, away = nearest_segment(layer.world, layer.joined, point)
@@ -143,8 +186,6 @@ def feature_at(viewport: Viewport, layers: Sequence[Layer], pixel: Floats) -> Fe
 
 def _draw_line(painter: QPainter, viewport: Viewport, layer: Layer, number: int) -> None:
     part, colour = slice(*layer.starts[number : number + 2]), layer.features[number].colour
-    if np.ptp(layer.world[part], axis=0).max() < 4 * viewport.per_pixel:
-        return
     pixels, joined = visible_parts(viewport, layer.world[part], layer.joined[part])
     stroke(painter, pixels, joined, pen(colour, layer.size, dashed=layer.symbol == "dashes"))
     if layer.symbol == "route" and len(pixels):

@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor, QImage, QPainter
 from planfront.qtapp.document import Key
 from planfront.qtapp.map.backdrop import Backdrop
 from planfront.qtapp.map.layers import Layer, draw_layers
+from planfront.qtapp.map.underlays import Underlay
 from planfront.qtapp.map.viewport import Viewport
 from planfront.qtapp.theme import Theme
 
@@ -20,12 +21,15 @@ class Ground(NamedTuple):
     pixel_ratio: float
     theme: Theme
     backdrop: Backdrop | None
+    underlays: tuple[Underlay, ...]
+    edition: int
+    """It changes when an underlay has more to show."""
 
 
 class Scene(NamedTuple):
     ground: Ground
     layers: tuple[Layer, ...]
-    selection: Key | None
+    marked: frozenset[Key]
 
 
 class Renderer(QObject):
@@ -65,7 +69,7 @@ class Renderer(QObject):
             self.request(self._wanted)
 
     def _paint(self, scene: Scene) -> tuple[Scene, QImage]:
-        viewport, ratio, theme, backdrop = scene.ground
+        viewport, ratio, theme, backdrop, underlays, _ = scene.ground
         if self._roads is None or self._roads[0] != scene.ground:
             roads = QImage(
                 round(viewport.width * ratio),
@@ -74,13 +78,16 @@ class Renderer(QObject):
             )
             roads.setDevicePixelRatio(ratio)
             roads.fill(QColor(theme.ground))
-            if backdrop is not None:
-                with QPainter(roads) as painter:
-                    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            with QPainter(roads) as painter:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                for underlay in underlays:
+                    underlay.draw(painter, viewport, theme)
+                painter.setOpacity(1)
+                if backdrop is not None:
                     backdrop.draw(painter, viewport, theme)
             self._roads = scene.ground, roads
         image = self._roads[1].copy()
         with QPainter(image) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            draw_layers(painter, viewport, scene.layers, scene.selection, theme)
+            draw_layers(painter, viewport, scene.layers, scene.marked, theme)
         return scene, image

@@ -9,6 +9,7 @@ import numpy as np
 from planfront.engine.model.arrays import Flags, Floats
 
 _RADIUS_M = 6_378_137.0
+WORLD_M = 2 * np.pi * _RADIUS_M
 _CLOSEST, _FARTHEST = 0.1, 60_000.0
 _LEAST_FITTED_M = 800.0
 
@@ -60,7 +61,7 @@ class Viewport:
 
     def panned(self, right: float, down: float) -> Viewport:
         """With the content moved by so many pixels."""
-        edge = np.pi * _RADIUS_M
+        edge = WORLD_M / 2
         x, y = np.clip(
             (self.x - right * self.per_pixel, self.y + down * self.per_pixel), -edge, edge
         )

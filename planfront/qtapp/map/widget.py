@@ -1,6 +1,6 @@
 """The map on screen: panning, zooming and picking."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,19 +13,22 @@ from PySide6.QtGui import (
     QMouseEvent,
     QPainter,
     QPaintEvent,
+    QPolygonF,
     QResizeEvent,
     QWheelEvent,
 )
 from PySide6.QtWidgets import QToolButton, QToolTip, QWidget
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.network.roads import RoadNetwork
+from planfront.engine.network.roads import Mode, RoadNetwork
 from planfront.qtapp.document import Key
 from planfront.qtapp.map.backdrop import Backdrop
 from planfront.qtapp.map.furniture import draw_furniture
 from planfront.qtapp.map.layers import Layer, feature_at
 from planfront.qtapp.map.renderer import Ground, Renderer, Scene
-from planfront.qtapp.map.viewport import Viewport, from_world
+from planfront.qtapp.map.strokes import pen
+from planfront.qtapp.map.underlays import Underlay
+from planfront.qtapp.map.viewport import Viewport, from_world, to_world
 from planfront.qtapp.theme import current_theme, make, tooltip
 
 # Painted beyond each edge, so that a drag uncovers map and not blank.
@@ -43,6 +46,11 @@ _ZOOM_KEYS = {Qt.Key.Key_Plus: 2.0, Qt.Key.Key_Equal: 2.0, Qt.Key.Key_Minus: 0.5
 
 class MapWidget(QWidget):
     clicked = Signal(QPoint)
+    toggled = Signal(QPoint)
+    """A click with Ctrl."""
+    double_clicked = Signal()
+    carried = Signal(QPoint, QPoint)
+    boxed = Signal(QPoint, QPoint)
     menu_requested = Signal(QPoint)
 
     def __init__(self) -> None:
@@ -52,7 +60,12 @@ class MapWidget(QWidget):
         self.layers: tuple[Layer, ...] = ()
         self.renderer = Renderer(self)
         self.renderer.painted.connect(self.update)
-        self._selection: Key | None = None
+        self.carries: Callable[[QPoint], bool] = lambda point: False
+        """Whether a drag from here carries something, and does not pan."""
+        self.corners: list[Floats] = []
+        """Of the area that is being drawn."""
+        self._underlays: tuple[Underlay, ...] = ()
+        self._marked, self._gesture, self._edition = frozenset[Key](), "pan", 0
         self._keeps_fitting, self._reach = True, np.empty((0, 2))
         self._pressed: QPointF | None = None
         self._dragged: QPointF | None = None
@@ -68,7 +81,11 @@ class MapWidget(QWidget):
 
     @property
     def is_empty(self) -> bool:
-        return self.backdrop is None and not any(layer.features for layer in self.layers)
+        return (
+            self.backdrop is None
+            and not self._underlays
+            and not any(layer.features for layer in self.layers)
+        )
 
     @property
     def extent(self) -> tuple[float, ...]:
@@ -82,9 +99,21 @@ class MapWidget(QWidget):
         self.layers = tuple(layers)
         self._refresh()
 
-    def show_selection(self, key: Key | None) -> None:
-        self._selection = key
+    def show_underlays(self, underlays: tuple[Underlay, ...]) -> None:
+        self._underlays, self._edition = underlays, self._edition + 1
         self._refresh()
+
+    def show_marked(self, keys: frozenset[Key]) -> None:
+        self._marked = keys
+        self._refresh()
+
+    def sketch(self, corners: list[Floats]) -> None:
+        self.corners = corners
+        self.update()
+
+    def hold_still(self) -> None:
+        """Or it would shift under the pointer to fit an edit."""
+        self._keeps_fitting = False
 
     def fit(self) -> None:
         """Show all places and routes, and go on doing so until the user moves the map."""
@@ -95,25 +124,35 @@ class MapWidget(QWidget):
         self.viewport, self._keeps_fitting = viewport, False
         self._refresh()
 
-    def reveal(self, key: Key) -> None:
-        """Bring a place into view, if it is not."""
+    def reveal(self, key: Key, always: bool = False) -> None:
+        """Bring a place into the middle of the view, if it is out of it or `always`."""
         low, high = self.viewport.corners
         for layer in self.layers:
             for number, feature in enumerate(() if layer.is_line else layer.features):
                 x, y = xy = layer.world[number]
-                if feature.key == key and ((xy < low) | (xy > high)).any():
+                if feature.key == key and (always or ((xy < low) | (xy > high)).any()):
                     self.look_at(replace(self.viewport, x=float(x), y=float(y)))
                     return
 
-    def key_at(self, point: QPoint) -> Key | None:
-        feature = feature_at(self.viewport, self.layers, _pixel(point))
+    def key_at(self, point: QPoint, tables: Collection[str] | None = None) -> Key | None:
+        feature = feature_at(self.viewport, self.layers, _pixel(point), tables)
         return feature.key if feature else None
 
-    def link_at(self, point: QPoint) -> int | None:
+    def keys_in(self, one: QPoint, other: QPoint, tables: Collection[str]) -> list[Key]:
+        low, high = np.sort(self.viewport.to_world(np.array([_pixel(one), _pixel(other)])), axis=0)
+        return [
+            key
+            for layer in self.layers
+            if layer.shows_places_of(tables)
+            for number in np.flatnonzero(
+                ((low <= layer.world) & (layer.world <= high)).all(axis=1)
+            ).tolist()
+            if (key := layer.features[number].key)
+        ]
+
+    def link_at(self, point: QPoint, mode: Mode = Mode.DRIVE) -> int | None:
         return (
-            self.backdrop.drivable_link_at(self.viewport, _pixel(point), 10)
-            if self.backdrop
-            else None
+            self.backdrop.link_at(self.viewport, _pixel(point), 10, mode) if self.backdrop else None
         )
 
     def lonlat_at(self, point: QPoint) -> Floats:
@@ -130,15 +169,25 @@ class MapWidget(QWidget):
             places = np.vstack(
                 [self._reach, *(each.world for each in self.layers if not each.is_line)]
             )
-            few = self.backdrop is not None and len(places) < 3
+            grounds: list[Backdrop | Underlay] = [
+                *filter(None, [self.backdrop]),
+                *self._underlays[::-1],
+            ]
             self.viewport = self.viewport.fitted(
-                self.backdrop.world if self.backdrop and few else places
+                grounds[0].world if grounds and len(places) < 3 else places
             )
         wider = replace(
             self.viewport, width=self.width() + 2 * _SPARE, height=self.height() + 2 * _SPARE
         )
-        ground = Ground(wider, self.devicePixelRatioF(), current_theme(), self.backdrop)
-        self.renderer.request(Scene(ground, self.layers, self._selection))
+        ground = Ground(
+            wider,
+            self.devicePixelRatioF(),
+            current_theme(),
+            self.backdrop,
+            self._underlays,
+            self._edition,
+        )
+        self.renderer.request(Scene(ground, self.layers, self._marked))
         self.update()
 
     def _button(self, text: str, tip: str, action: Callable[[], None]) -> QToolButton:
@@ -165,8 +214,26 @@ class MapWidget(QWidget):
                     QRectF(round(left), round(top), right - left, bottom - top), image
                 )
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            attribution = self.backdrop.network.attribution if self.backdrop else ""
-            draw_furniture(painter, self.viewport, self.layers, attribution, theme)
+            self._draw_gesture(painter)
+            sources = (*([self.backdrop.network] if self.backdrop else ()), *self._underlays)
+            credits = dict.fromkeys(each.attribution for each in sources if each.attribution)
+            draw_furniture(painter, self.viewport, self.layers, ", ".join(credits), theme)
+
+    def _draw_gesture(self, painter: QPainter) -> None:
+        shade = QColor(accent := current_theme().accent)
+        shade.setAlpha(40)
+        painter.setPen(pen(accent, 2, dashed=True))
+        painter.setBrush(shade)
+        if self.corners:
+            pixels = self.viewport.to_screen(to_world(np.array(self.corners)))
+            painter.drawPolygon(QPolygonF([QPointF(*each) for each in pixels]))
+            for each in pixels:
+                painter.drawEllipse(QPointF(*each), 3, 3)
+        if self._pressed is not None and self._dragged is not None and self._gesture == "box":
+            painter.drawRect(QRectF(self._pressed, self._dragged))
+        elif self._pressed is not None and self._dragged is not None and self._gesture == "carry":
+            painter.drawLine(self._pressed, self._dragged)
+            painter.drawEllipse(self._dragged, 8, 8)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         for row, button in enumerate(self._buttons):
@@ -176,6 +243,15 @@ class MapWidget(QWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() != Qt.MouseButton.RightButton:
             self._pressed, self._dragged = event.position(), None
+            is_plain = event.button() == Qt.MouseButton.LeftButton and not event.modifiers()
+            self._gesture = (
+                "carry" if is_plain and self.carries(event.position().toPoint()) else "pan"
+            )
+            if event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+                self._gesture = "box"
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.double_clicked.emit()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._pressed is None:
@@ -183,12 +259,18 @@ class MapWidget(QWidget):
         step = event.position() - (self._pressed if self._dragged is None else self._dragged)
         if self._dragged is not None or step.manhattanLength() > _CLICK_SLACK:
             self._dragged = event.position()
-            self.look_at(self.viewport.panned(step.x(), step.y()))
+            if self._gesture == "pan":
+                self.look_at(self.viewport.panned(step.x(), step.y()))
+            self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if self._pressed is not None and self._dragged is None:
-            self.clicked.emit(event.position().toPoint())
-        self._pressed = None
+        pressed, self._pressed, end = self._pressed, None, event.position().toPoint()
+        if pressed is not None and self._dragged is None:
+            with_ctrl = event.modifiers() & Qt.KeyboardModifier.ControlModifier
+            (self.toggled if with_ctrl else self.clicked).emit(end)
+        elif pressed is not None and self._gesture != "pan":
+            (self.boxed if self._gesture == "box" else self.carried).emit(pressed.toPoint(), end)
+        self.update()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         at = event.position().x(), event.position().y()
@@ -201,6 +283,10 @@ class MapWidget(QWidget):
             self.look_at(self.viewport.panned(right * _KEY_STEP, down * _KEY_STEP))
         elif key in _ZOOM_KEYS:
             self.look_at(self.viewport.zoomed(_ZOOM_KEYS[key]))
+        elif key == Qt.Key.Key_Space:
+            self.clicked.emit(self.rect().center())
+        elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.double_clicked.emit()
         elif key == Qt.Key.Key_Home:
             self.fit()
         else:

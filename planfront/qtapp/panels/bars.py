@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
     QComboBox,
@@ -29,13 +29,27 @@ class SolveBar(QToolBar):
         if (layout := self.layout()) is not None:
             layout.setSpacing(6)
         importer = make(
-            QToolButton, text="Import ", popupMode=QToolButton.ToolButtonPopupMode.InstantPopup
+            QToolButton,
+            text="Import ",
+            toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon,
+            popupMode=QToolButton.ToolButtonPopupMode.InstantPopup,
         )
         importer.setMenu(import_menu)
+        import_menu.menuAction().changed.connect(
+            lambda: importer.setIcon(import_menu.menuAction().icon())
+        )
+        importer.setIcon(import_menu.menuAction().icon())
+        self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.setIconSize(QSize(16, 16))
+        self._own: list[QAction] = []
         self.method = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.method.setMaximumWidth(190)
+        self.method.setAccessibleName("Method")
         self.time_limit = QSpinBox(
             minimum=1, maximum=86_400, suffix=" s", value=int(DEFAULT_TIME_LIMIT_S)
         )
+        self.time_limit.setAccessibleName("Time limit")
+        self.time_limit.setToolTip("How long to search, in seconds")
         self.addWidget(importer)
         self.addSeparator()
         for widget in (QLabel("Method"), self.method, QLabel("Time limit"), self.time_limit):
@@ -47,11 +61,24 @@ class SolveBar(QToolBar):
                 button.setAutoRaise(False)
                 button.setMinimumWidth(72)
 
+    def show_tools(self, actions: Sequence[QAction], finder: QWidget | None) -> None:
+        """In place of those of the last document."""
+        for action in self._own:
+            self.removeAction(action)
+        if self._own:
+            self._own[-1].deleteLater()
+        self._own = []
+        if finder is not None:
+            self._own = [self.addSeparator(), *actions]
+            self.addActions(actions)
+            self._own.append(self.addWidget(finder))
+
     def show_methods(self, job: Job) -> None:
         self.method.clear()
         for row, method in enumerate(job.methods):
             self.method.addItem(method.label, method.name)
             self.method.setItemData(row, tooltip(method.help), Qt.ItemDataRole.ToolTipRole)
+        self.method.view().setMinimumWidth(self.method.view().sizeHintForColumn(0) + 24)
 
 
 class Activity(QWidget):

@@ -1,5 +1,8 @@
 """The front as a scatter chart of any two of its axes."""
 
+import html
+from collections.abc import Mapping
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -34,7 +37,9 @@ class FrontChart(pg.PlotWidget):
         self._passed_over, self._unsupported, self._supported, self._beside, self._ring = marks = [
             pg.ScatterPlotItem() for _ in range(5)
         ]
-        for item in (self._line, *marks, *self._notes):
+        self._pins, self._others = pg.ScatterPlotItem(), list[pg.PlotDataItem]()
+        self._legend = self.addLegend(offset=(-4, 4))
+        for item in (self._line, self._pins, *marks, *self._notes):
             self.addItem(item, ignoreBounds=True)
         self.setMouseEnabled(x=False, y=False)
         self.hideButtons()
@@ -52,27 +57,20 @@ class FrontChart(pg.PlotWidget):
         asides: dict[str, tuple[str, Floats]],
         cheapest: list[int],
         joined: bool,
+        pinned: Floats,
+        others: Mapping[str, Floats],
     ) -> None:
-        """`asides` are plans beside the front, such as today's, each with its label and point."""
+        """`others` are the fronts of other what-ifs.
+
+        `asides` are plans beside the front, such as today's, each with its label and point.
+        """
         self._asides = list(asides)
         beside = np.reshape([point for _, point in asides.values()], (-1, 2))
         theme = current_theme()
-        self.setBackground(theme.ground)
-        for side, title in zip(("bottom", "left"), titles, strict=True):
-            axis = self.getAxis(side)
-            axis.setPen(theme.main_road)
-            axis.setTextPen(theme.faint)
-            axis.setLabel(title)
-            axis.enableAutoSIPrefix(False)
-            axis.setStyle(showValues=len(plans) > 0, maxTickLevel=1)
         self._plans, self._points = len(plans), np.vstack([plans, beside])
         self._clickable = np.append(kept, np.ones(len(beside), dtype=bool))
-        low, high = (
-            np.array([(each.min(), each.max()) for each in self._points.T]).T
-            if len(plans)
-            else np.array([[0, 0], [1, 1]])
-        )
-        span = np.where(high > low, high - low, np.maximum(np.abs(high), 1))
+        self._pins.setData(pos=pinned, symbol="s", size=13, brush=None, pen=pg.mkPen(theme.ink))
+        low, high, span = self._frame(titles, np.vstack([self._points, pinned]), others, joined)
 
         def distinct(chosen: Flags) -> Floats:
             """Marks that fall on the same pixels are drawn once."""
@@ -96,8 +94,51 @@ class FrontChart(pg.PlotWidget):
             note.setText(title, theme.ink if title == "Cheapest" else theme.alert)
             note.setAnchor((1.15 if 2 * x > low[0] + high[0] else -0.15, 0.5))
             note.setPos(x, y)
+
+    def show_fronts(self, titles: list[str], fronts: Mapping[str, Floats], joined: bool) -> None:
+        """Several alike, with none to choose from."""
+        self._frame(titles, self._points, fronts, joined)
+
+    def _frame(
+        self, titles: list[str], points: Floats, others: Mapping[str, Floats], joined: bool
+    ) -> tuple[Floats, Floats, Floats]:
+        """Draw the axes and the other fronts. Returns the least, the most and the span in view."""
+        theme, every = current_theme(), np.vstack([points, *others.values()])
+        self.setBackground(theme.ground)
+        for side, title in zip(("bottom", "left"), titles, strict=True):
+            axis = self.getAxis(side)
+            axis.setPen(theme.main_road)
+            axis.setTextPen(theme.faint)
+            axis.setLabel(title)
+            axis.enableAutoSIPrefix(False)
+            axis.setStyle(showValues=len(every) > 0, maxTickLevel=1)
+        for item in self._others:
+            self.removeItem(item)
+        self._legend.clear()
+        self._others = [
+            pg.PlotDataItem(
+                own,
+                pen=colour if joined else None,
+                symbol="o",
+                symbolSize=4,
+                symbolBrush=colour,
+                symbolPen=None,
+                antialias=True,
+            )
+            for own, colour in zip(others.values(), cycle(theme.series[1:]))
+        ]
+        self._legend.setLabelTextColor(theme.ink)
+        for name, item in zip(others, self._others, strict=True):
+            item.setZValue(-1)
+            self.addItem(item, ignoreBounds=True)
+            self._legend.addItem(item, html.escape(name))
+        low, high = (
+            (every.min(axis=0), every.max(axis=0)) if len(every) else np.array([[0, 0], [1, 1]])
+        )
+        span = np.where(high > low, high - low, np.maximum(np.abs(high), 1))
         x_range, y_range = np.column_stack([low - 0.07 * span, high + 0.07 * span])
         self.setRange(xRange=x_range, yRange=y_range, padding=0)
+        return low, high, span
 
     def show_choice(self, plan: int | str) -> None:
         """By its position on the front, or by its name among those beside it."""

@@ -1,21 +1,31 @@
 """A table widget whose selection is shared with the map."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
-from PySide6.QtWidgets import QAbstractItemView, QTableView
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QShowEvent
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QTableView
 
 from planfront.engine.model.sheets import Cell, Heading, Sheet
 from planfront.engine.model.wording import cell_text
 from planfront.qtapp.document import Key
+from planfront.qtapp.pasting import copied
 from planfront.qtapp.theme import current_theme, tooltip
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
+_ROWS_FOR_SIZING, _WIDEST = 40, 520
 
 
 @dataclass(frozen=True)
@@ -125,21 +135,23 @@ class _Model(QAbstractTableModel):
 class Grid(QTableView):
     row_chosen = Signal(int)
     """By the user, and not by `select_key`."""
+    rows_chosen = Signal()
+    """Several at once."""
 
     def __init__(self) -> None:
         super().__init__()
         self._model = _Model()
-        self._following = False
+        self._following = self._needs_sizing = False
+        self.setTabKeyNavigation(False)
         self.setModel(self._model)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setAlternatingRowColors(True)
         self.setWordWrap(False)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
-        self.horizontalHeader().setResizeContentsPrecision(40)
-        self.horizontalHeader().setMaximumSectionSize(520)
         self.horizontalHeader().setHighlightSections(False)
         self.selectionModel().currentRowChanged.connect(self._current_row_changed)
+        self.selectionModel().selectionChanged.connect(self._rows_changed)
 
     @property
     def content(self) -> GridContent:
@@ -157,9 +169,63 @@ class Grid(QTableView):
             self._model.beginResetModel()
             self._model.content = content
             self._model.endResetModel()
-        self.resizeColumnsToContents()
-        for column in range(len(content.columns)):
-            self.setColumnWidth(column, self.columnWidth(column) + 12)
+        self._needs_sizing = True
+        if self.isVisible():
+            self._size_columns()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self._needs_sizing:
+            self._size_columns()
+
+    def _size_columns(self) -> None:
+        """By the rows in view. Asking Qt would take a call into Python for each role of each."""
+        self._needs_sizing, width_of = False, self.fontMetrics().horizontalAdvance
+        first = max(self.rowAt(0), 0)
+        rows = range(first, min(first + _ROWS_FOR_SIZING, self.content.rows))
+        for number, column in enumerate(self.content.columns):
+            texts = {
+                *column.title.splitlines(),
+                column.placeholder,
+                *(column.texts[row] for row in rows),
+            }
+            self.setColumnWidth(number, min(max(map(width_of, texts)) + 24, _WIDEST))
+
+    def selected_rows(self) -> list[int]:
+        spans = self.selectionModel().selection()
+        return sorted(
+            {
+                row
+                for at in range(spans.count())
+                for row in range(spans.at(at).top(), spans.at(at).bottom() + 1)
+            }
+        )
+
+    def select_keys(self, keys: Collection[Key]) -> None:
+        ids = {key.id for key in keys if key.table == self.content.key_table}
+        rows = [row for row, key in enumerate(self.content.ids) if key in ids] if ids else []
+        if rows != self.selected_rows():
+            chosen, flag = QItemSelection(), QItemSelectionModel.SelectionFlag
+            for row in rows:
+                chosen.select(
+                    self._model.index(row, 0), self._model.index(row, len(self.content.columns) - 1)
+                )
+            self._following = True
+            self.selectionModel().select(chosen, flag.ClearAndSelect)
+            self._following = False
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            columns, rows = self.content.columns, self.selected_rows()
+            header = [[each.title for each in columns]] * (len(rows) > 1)
+            QApplication.clipboard().setText(
+                copied([*header, *([each.texts[row] for each in columns] for row in rows)])
+            )
+        else:
+            super().keyPressEvent(event)
+
+    def _rows_changed(self) -> None:
+        if self.content.key_table and not self._following and len(self.selected_rows()) > 1:
+            self.rows_chosen.emit()
 
     def key_of(self, row: int) -> Key | None:
         content = self.content

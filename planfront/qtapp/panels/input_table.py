@@ -1,16 +1,18 @@
 """One of the scenario's tables, ready to edit."""
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QApplication, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from planfront.engine.model.fields import Field, as_text
 from planfront.engine.model.job import PLACE_COLUMNS
 from planfront.engine.model.scenario import WGS84, Table
 from planfront.engine.network.roads import RoadNetwork
 from planfront.qtapp import edits
+from planfront.qtapp.actions import Keys, add_action
 from planfront.qtapp.desk import Desk
 from planfront.qtapp.dialogs.landmarks import LandmarksDialog
 from planfront.qtapp.panels.grid import Grid, GridColumn, GridContent
+from planfront.qtapp.pasting import pasted
 from planfront.qtapp.theme import label, make
 
 
@@ -21,7 +23,8 @@ class InputTable(QWidget):
         super().__init__()
         self._desk = desk
         self.name = desk.document.scenario.job.tables[0].name
-        self.grid = Grid()
+        self.grid, self._columns = Grid(), list[str]()
+        self.grid.setAccessibleName("Input table")
         self._help = label()
         self.import_button = QPushButton("Import…")
         self.add_button = QPushButton("Add row")
@@ -54,6 +57,18 @@ class InputTable(QWidget):
         self.landmarks_button.clicked.connect(lambda: LandmarksDialog(desk, self.name, self).open())
         self.delete_button.clicked.connect(self._delete_rows)
         self.grid.selectionModel().selectionChanged.connect(self._enable_delete)
+        self.grid.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        for action in (
+            add_action(
+                self.grid,
+                "Paste at this cell",
+                lambda: self._paste(self.grid.currentIndex().row()),
+                Keys.Paste,
+            ),
+            add_action(self.grid, "Paste as new rows", lambda: self._paste(-1), "Ctrl+Shift+V"),
+            add_action(self.grid, "Delete rows", self._delete_rows, Keys.Delete),
+        ):
+            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         desk.edited.connect(self._refresh)
         desk.checked.connect(self._refresh)
 
@@ -74,7 +89,7 @@ class InputTable(QWidget):
         declared = {
             each.name: each for each in spec.columns if not (spec.places and each.name in unused)
         }
-        names = list(dict.fromkeys([*declared, *table.cells]))
+        self._columns = names = list(dict.fromkeys([*declared, *table.cells]))
         by_header = {table.headers.get(name, name): number for number, name in enumerate(names)}
         faults = {
             (fault.index, by_header.get(fault.column, 0)): f"{fault.cause} {fault.remedy}"
@@ -88,7 +103,7 @@ class InputTable(QWidget):
             )
 
         columns = [_column(table, name, declared.get(name)) for name in names]
-        advice = "No rows yet. Import a spreadsheet or a GIS file, or add rows here."
+        advice = "No rows yet. Import a spreadsheet or a GIS file, or paste or add rows here."
         key_table = spec.name if "id" in declared else ""
         self.grid.show_content(
             GridContent(columns, key_table, table.column("id"), faults, edit, advice)
@@ -111,10 +126,25 @@ class InputTable(QWidget):
 
     def _delete_rows(self) -> None:
         scenario = self._desk.document.scenario
-        rows = [index.row() for index in self.grid.selectionModel().selectedRows()]
-        self._desk.edit(
-            scenario.with_table(self.name, scenario.tables[self.name].without_rows(rows))
+        if rows := self.grid.selected_rows():
+            self._desk.edit(
+                scenario.with_table(self.name, scenario.tables[self.name].without_rows(rows))
+            )
+
+    def _paste(self, row: int) -> None:
+        """With no row, below the last."""
+        scenario, text = self._desk.document.scenario, QApplication.clipboard().text()
+        table, column = (
+            edits.table_of(scenario, self.name),
+            max(self.grid.currentIndex().column(), 0),
         )
+        at = (len(table), self._columns) if row < 0 else (row, self._columns[column:])
+        if text.strip():
+            self._desk.edit(
+                scenario.with_table(
+                    self.name, pasted(scenario.job.table(self.name), table, text, *at)
+                )
+            )
 
 
 def _column(table: Table, name: str, declared: Field | None) -> GridColumn:

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import (
     QComboBox,
@@ -36,6 +36,7 @@ class ScenarioPanel(QWidget):
         self._desk = desk
         job = desk.document.scenario.job
         self.parts = QTreeWidget(columnCount=2)
+        self.parts.setAccessibleName("Scenario")
         self.parts.setHeaderHidden(True)
         self.parts.setRootIsDecorated(False)
         self.parts.header().setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
@@ -49,7 +50,7 @@ class ScenarioPanel(QWidget):
         self.items = {
             name: QTreeWidgetItem(self.parts, [title, ""]) for name, title in titles.items()
         }
-        row_height = self.fontMetrics().height() + 7
+        row_height = self.fontMetrics().height() + 4
         for name, item in self.items.items():
             item.setData(0, Qt.ItemDataRole.UserRole, name)
             item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
@@ -71,6 +72,17 @@ class ScenarioPanel(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(8, 6, 2, 4)
         layout.addWidget(label(job.title, "heading"))
+        self.what_ifs = make(
+            QComboBox, toolTip="The what-if that is shown", accessibleName="What-if"
+        )
+        self.what_ifs.addItems([each.name for each in desk.documents])
+        self.what_ifs.setCurrentIndex(desk.documents.index(desk.document))
+        # Later, since switching deletes this widget.
+        self.what_ifs.activated.connect(
+            lambda at: QTimer.singleShot(0, desk, partial(desk.switch_to, desk.documents[at]))
+        )
+        layout.addWidget(self.what_ifs)
+        self.what_ifs.setVisible(len(desk.documents) > 1)
         layout.addWidget(self.parts)
         layout.addWidget(label("Settings", "heading"))
         layout.addWidget(scroll, 1)
@@ -92,7 +104,7 @@ class ScenarioPanel(QWidget):
             editor = line = QLineEdit(alignment=Qt.AlignmentFlag.AlignRight)
             line.setPlaceholderText("hh:mm" if setting.kind == "time" else "not set")
             line.editingFinished.connect(lambda: self._change(setting, line.text()))
-        editor.setToolTip(tooltip(setting.help))
+        editor.setToolTip(tooltip(_help(setting)))
         editor.setMinimumWidth(56)
         editor.setAccessibleName(setting.label)
         unit = QLabel(setting.unit)
@@ -101,7 +113,7 @@ class ScenarioPanel(QWidget):
         row.setSpacing(4)
         row.addWidget(editor, 1)
         row.addWidget(unit)
-        form.addRow(make(QLabel, setting.label, toolTip=tooltip(setting.help)), row)
+        form.addRow(make(QLabel, setting.label, toolTip=tooltip(_help(setting))), row)
         self.editors[setting.name] = editor
 
     def _text_of(self, setting: Field) -> str:
@@ -145,3 +157,9 @@ class ScenarioPanel(QWidget):
             item.setText(1, notes[name])
             item.setToolTip(1, tooltip(notes[name]))
             item.setForeground(1, QColor(theme.alert if alarmed else theme.faint))
+
+
+def _help(setting: Field) -> str:
+    unit, default = f" {setting.unit}".rstrip(), as_text(setting.default)
+    about = f"The default is {default}{unit}." if default else unit and f"In{unit}."
+    return f"{setting.help}\n{about}".strip()

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QListWidget,
     QListWidgetItem,
+    QMessageBox,
     QPushButton,
     QVBoxLayout,
     QWidget,
@@ -16,6 +17,7 @@ from PySide6.QtWidgets import (
 
 from planfront.engine.jobs import JOBS
 from planfront.engine.model.job import Job
+from planfront.qtapp import autosave
 from planfront.qtapp.theme import label, make
 
 _MOST_RECENT = 8
@@ -38,6 +40,7 @@ class StartPage(QWidget):
     new_chosen = Signal(str)
     open_chosen = Signal()
     recent_chosen = Signal(object)
+    recovery_chosen = Signal(object)
 
     def __init__(self) -> None:
         super().__init__()
@@ -56,6 +59,17 @@ class StartPage(QWidget):
         heading.addWidget(label("Recent", "heading"), 1)
         heading.addWidget(browse)
 
+        self._rescue, self._leftover = (
+            QFrame(frameShape=QFrame.Shape.StyledPanel),
+            label(style="heading"),
+        )
+        self.recover_button, discard = QPushButton("Recover"), QPushButton("Discard…")
+        self.recover_button.clicked.connect(lambda: self.recovery_chosen.emit(self._leftovers[0]))
+        discard.clicked.connect(self._discard)
+        rescue = QHBoxLayout(self._rescue)
+        for widget, stretch in ((self._leftover, 1), (self.recover_button, 0), (discard, 0)):
+            rescue.addWidget(widget, stretch)
+
         column = QVBoxLayout()
         column.addStretch(1)
         column.addWidget(label("Planfront", "title"))
@@ -63,6 +77,7 @@ class StartPage(QWidget):
             label("Bring your data, see the best trade-offs, pick a plan and hand it over.")
         )
         column.addSpacing(18)
+        column.addWidget(self._rescue)
         column.addLayout(cards)
         column.addSpacing(18)
         column.addLayout(heading)
@@ -75,6 +90,12 @@ class StartPage(QWidget):
         self.refresh()
 
     def refresh(self) -> None:
+        self._leftovers = autosave.leftovers()
+        self._rescue.setVisible(bool(self._leftovers))
+        for _, title, when in self._leftovers[:1]:
+            self._leftover.setText(
+                f"Unsaved work on “{title}” was kept on {when:%Y-%m-%d at %H:%M}."
+            )
         self.recent.clear()
         for path in recent_paths():
             item = QListWidgetItem(f"{path.name}    {path.parent}", self.recent)
@@ -83,6 +104,12 @@ class StartPage(QWidget):
             QListWidgetItem("What you open or save will be listed here.", self.recent).setFlags(
                 Qt.ItemFlag.NoItemFlags
             )
+
+    def _discard(self) -> None:
+        answer = QMessageBox.question(self, "Planfront", "Discard that work for good?")
+        if answer == QMessageBox.StandardButton.Yes:
+            autosave.remove(self._leftovers[0].copy)
+            self.refresh()
 
     def _choose_recent(self, item: QListWidgetItem) -> None:
         if path := item.data(Qt.ItemDataRole.UserRole):

@@ -21,6 +21,7 @@ class TimelineWidget(QWidget):
         self.timeline = Timeline([])
         self._selection: Key | None = None
         self._range = (0.0, 1.0)
+        self.setAccessibleName("Timeline")
 
     def show_timeline(self, timeline: Timeline) -> None:
         self.timeline = timeline

@@ -17,11 +17,12 @@ from PySide6.QtWidgets import (
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.faults import counted
 from planfront.engine.model.plans import change_pct
-from planfront.engine.model.wording import with_unit
+from planfront.engine.model.scenario import Scenario
+from planfront.engine.model.wording import exchange, with_unit
 from planfront.qtapp.desk import Desk
 from planfront.qtapp.panels.front_chart import FrontChart
 from planfront.qtapp.theme import current_theme, label, make, tooltip
-from planfront.qtapp.views.base import JobView
+from planfront.qtapp.views.base import Axis, JobView
 
 _ASIDES = {"today": ("Today", "Today's plan"), "adjusted": ("Yours", "Your plan")}
 _ADVICE = "Press Solve. Each point here will be a plan: click one to see it on the map."
@@ -31,6 +32,7 @@ _OUT_OF_DATE = "The scenario has changed since these plans were made. Solve agai
 
 class TradeOffs(QWidget):
     improve_requested = Signal()
+    pin_requested = Signal()
 
     def __init__(self, desk: Desk, view: JobView) -> None:
         super().__init__()
@@ -41,6 +43,10 @@ class TradeOffs(QWidget):
         self.improve_button = make(
             QToolButton, text="Improve…", toolTip="Ask for a plan that is better in one goal"
         )
+        self.pin_button = make(
+            QToolButton, text="Pin", checkable=True, toolTip="Keep this plan for comparing (Ctrl+P)"
+        )
+        self.exchange = label()
         self.across, self.up = QComboBox(), QComboBox()
         titles = [axis.title for axis in view.axes(desk.document.solved)]
         pickers = QHBoxLayout()
@@ -56,14 +62,19 @@ class TradeOffs(QWidget):
         ):
             pickers.addWidget(widget, stretch)
         self.title, self.notice, self.standing = label(style="heading"), label(), label()
-        self.previous = make(QToolButton, arrowType=Qt.ArrowType.LeftArrow, toolTip="Previous plan")
-        self.next = make(QToolButton, arrowType=Qt.ArrowType.RightArrow, toolTip="Next plan")
+        self.previous = make(
+            QToolButton, arrowType=Qt.ArrowType.LeftArrow, toolTip="Previous plan (Alt+Left)"
+        )
+        self.next = make(
+            QToolButton, arrowType=Qt.ArrowType.RightArrow, toolTip="Next plan (Alt+Right)"
+        )
         self._figures = QGridLayout()
         self._figures.setColumnStretch(0, 1)
         self._figures.setHorizontalSpacing(14)
         heading = QHBoxLayout()
         heading.addWidget(self.title, 1)
         heading.addWidget(self.improve_button)
+        heading.addWidget(self.pin_button)
         heading.addWidget(self.previous)
         heading.addWidget(self.next)
         layout = QVBoxLayout(self)
@@ -75,14 +86,16 @@ class TradeOffs(QWidget):
         layout.addLayout(heading)
         layout.addLayout(self._figures)
         layout.addSpacing(6)
+        layout.addWidget(self.exchange)
         layout.addWidget(self.standing)
 
         self.chart.plan_clicked.connect(desk.choose_plan)
         self.chart.aside_clicked.connect(desk.show_aside)
-        self.chart.stepped.connect(self._step)
-        self.previous.clicked.connect(lambda: self._step(-1))
-        self.next.clicked.connect(lambda: self._step(1))
+        self.chart.stepped.connect(desk.step)
+        self.previous.clicked.connect(lambda: desk.step(-1))
+        self.next.clicked.connect(lambda: desk.step(1))
         self.improve_button.clicked.connect(self.improve_requested)
+        self.pin_button.clicked.connect(self.pin_requested)
         desk.result_changed.connect(self._show_chart)
         desk.filtered.connect(self._show_chart)
         desk.plan_chosen.connect(self._show_choice)
@@ -95,11 +108,21 @@ class TradeOffs(QWidget):
 
     def _show_chart(self) -> None:
         document, objectives = self._desk.document, self._desk.document.scenario.job.objectives
-        every = self._view.axes(document.solved)
-        axes = [every[box.currentIndex()] for box in (self.across, self.up)]
 
-        def placed(points: Floats) -> Floats:
-            return np.column_stack([axis.values(points) for axis in axes])
+        def axes_of(scenario: Scenario) -> list[Axis]:
+            every = self._view.axes(scenario)
+            return [every[box.currentIndex()] for box in (self.across, self.up)]
+
+        def placed(points: Floats, scenario: Scenario = document.solved) -> Floats:
+            return np.column_stack([axis.values(points) for axis in axes_of(scenario)])
+
+        rows = [[plan["objectives"][each.name] for each in objectives] for plan in document.pinned]
+        pinned = placed(np.array(rows, dtype=float).reshape(-1, len(objectives)))
+        others = {
+            each.name: placed(each.points, each.solved)
+            for each in self._desk.documents
+            if each is not document and len(each.points)
+        }
 
         asides: dict[str, Any] = {}
         plans = document.result.plans if document.result else ()
@@ -110,13 +133,15 @@ class TradeOffs(QWidget):
                 )
                 asides |= {name: (title, placed(row)[0])} if np.isfinite(row).all() else {}
         self.chart.show_front(
-            [axis.title for axis in axes],
+            [axis.title for axis in axes_of(document.solved)],
             placed(document.points),
             document.kept,
             document.supported,
             asides,
             [at for at, plan in enumerate(plans) if plan.get("cheapest")],
             len(objectives) == 2,
+            pinned=pinned[np.isfinite(pinned).all(axis=1)],
+            others=others,
         )
         self._show_choice()
 
@@ -150,13 +175,6 @@ class TradeOffs(QWidget):
         ]
         return rows + [(name, value, "") for name, value in self._facts]
 
-    def _step(self, step: int) -> None:
-        """To the next plan that the filters keep."""
-        kept = np.flatnonzero(self._desk.document.kept)[::step]
-        ahead = kept[step * kept > step * self._desk.document.plan_index]
-        if len(ahead):
-            self._desk.choose_plan(int(ahead[0]))
-
     def _show_text(self) -> None:
         desk, theme = self._desk, current_theme()
         result, index = desk.document.result, desk.document.plan_index
@@ -171,11 +189,16 @@ class TradeOffs(QWidget):
         self.previous.setEnabled(index > 0)
         self.next.setEnabled(index < count - 1)
         self.improve_button.setEnabled(desk.can_explore)
+        self.pin_button.setEnabled(desk.plan is not None and not desk.solver.busy)
+        self.pin_button.setChecked(desk.plan in desk.document.pinned)
+        plans = result.plans if result and desk.showing == "front" else ()
+        self.exchange.setText(exchange(desk.document.scenario.job.objectives, plans, index))
+        self.exchange.setVisible(len(plans) > 1)
         broken = (desk.plan or {}).get("broken", [])
         notice = f"This plan breaks {counted(len(broken), 'rule')}. {broken[0]}" if broken else ""
         self.notice.setText(_OUT_OF_DATE if desk.document.out_of_date else notice)
         self.notice.setToolTip(tooltip("\n".join(broken[:20])))
-        self.notice.setStyleSheet(f"QLabel {{ color: {theme.alert} }}")
+        _colour(self.notice, theme.alert)
         self.notice.setVisible(bool(self.notice.text()))
         self.standing.setText(
             "Still working. You can already look at these plans."
@@ -184,7 +207,7 @@ class TradeOffs(QWidget):
             if result
             else _ADVICE
         )
-        self.standing.setStyleSheet(f"QLabel {{ color: {theme.faint} }}")
+        _colour(self.standing, theme.faint)
         self._show_figures()
 
     def _show_figures(self) -> None:
@@ -204,3 +227,9 @@ class TradeOffs(QWidget):
                     font.setBold(rows[row][0] in objectives)
                     cell.setFont(font)
                     cell.setText(rows[row][column])
+
+
+def _colour(text: QLabel, colour: str) -> None:
+    """Setting a style sheet is slow, even to what it is."""
+    if text.styleSheet() != (style := f"QLabel {{ color: {colour} }}"):
+        text.setStyleSheet(style)

@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.wording import with_unit
+from planfront.engine.network.roads import Mode
 from planfront.qtapp import edits
 from planfront.qtapp.centres.calendar import Calendar, Day, Entry
 from planfront.qtapp.document import Key
@@ -39,7 +40,8 @@ Row = dict[str, Any]
 
 class AgendaView(JobView):
     sheet_tabs = ("visits", "omitted", "days")
-    has_timeline = False
+    compared = ("visits", "task_id", ("day", "start", "place"))
+    has_timeline, mode = False, Mode.WALK
 
     def axes(self, scenario: Scenario) -> list[Axis]:
         return [
@@ -51,7 +53,7 @@ class AgendaView(JobView):
         self._visits: list[Row] = []
         self.calendar = Calendar()
         self.pin_button = make(
-            QPushButton, "Pin and re-plan", toolTip="Keep the chosen visit as it is"
+            QPushButton, "Lock and re-plan", toolTip="Keep the chosen visit as it is"
         )
         self.now_button = make(QPushButton, "Re-plan from…", toolTip="Keep what has begun by then")
         scroll = make(QScrollArea, widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
@@ -62,6 +64,7 @@ class AgendaView(JobView):
         both.setSizes([460, 320])
         self.calendar.chosen.connect(self.desk.select)
         self.calendar.menu_requested.connect(self._show_menu)
+        self.calendar.shifted.connect(self._shift)
         self.pin_button.clicked.connect(self._toggle_pin)
         self.now_button.clicked.connect(self._ask_now)
         return above(both, self.pin_button, self.now_button, None)
@@ -90,7 +93,7 @@ class AgendaView(JobView):
         row = self._chosen()
         self.pin_button.setEnabled(row is not None)
         self.pin_button.setText(
-            "Unpin and re-plan" if row and row["kind"] == "pinned" else "Pin and re-plan"
+            "Unlock and re-plan" if row and row["kind"] == "pinned" else "Lock and re-plan"
         )
 
     def layers(self, shown: Shown) -> list[Layer]:
@@ -179,6 +182,13 @@ class AgendaView(JobView):
         return next(
             (row for row in own if Key("tasks", row["task_id"]) == self.desk.selection), None
         )
+
+    def _shift(self, key: Key, seconds: int) -> None:
+        visits = [
+            {**each, "start_s": each["start_s"] + seconds * (each["task"] == key.id)}
+            for each in (self.desk.plan or {})["visits"]
+        ]
+        self.desk.adjust({"visits": sorted(visits, key=lambda each: each["start_s"])})
 
     def _show_menu(self, at: QPoint) -> None:
         if (row := self._chosen()) is not None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,14 +10,18 @@ from PySide6.QtWidgets import QWidget
 
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.job import Job, Objective
-from planfront.engine.model.plans import Result
-from planfront.engine.model.scenario import Scenario
+from planfront.engine.model.plans import Plan, Result
+from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.model.sheets import Sheet
 from planfront.engine.model.wording import standing
+from planfront.engine.network.roads import Mode
 from planfront.qtapp.desk import Desk
+from planfront.qtapp.differences import Comparison
 from planfront.qtapp.document import Key
 from planfront.qtapp.map.layers import Feature, Layer
 from planfront.qtapp.map.widget import MapWidget
+from planfront.qtapp.memo import remembered
+from planfront.qtapp.positions import positions_of
 from planfront.qtapp.theme import Theme, current_theme
 
 
@@ -25,11 +30,12 @@ class Shown:
     """Everything that a view may draw from."""
 
     scenario: Scenario
-    positions: Mapping[str, Floats]
     overview: Mapping[str, Sheet]
     sheets: Mapping[str, Sheet]
     """Of the chosen plan; empty without one."""
     theme: Theme
+    plan: Plan | None
+    result: Result | None = None
 
 
 class Span(NamedTuple):
@@ -73,13 +79,21 @@ class Command(NamedTuple):
 
 
 def shown_on(desk: Desk) -> Shown:
-    return Shown(desk.positions_of, desk.positions, desk.overview, desk.sheets, current_theme())
+    document = desk.document
+    return Shown(
+        document.scenario, desk.overview, desk.sheets, current_theme(), desk.plan, document.result
+    )
 
 
 class JobView:
     sheet_tabs: tuple[str, ...] = ()
     """The sheets that get a tab, as long as they exist."""
-    has_timeline = True
+    has_timeline = has_map = True
+    compared: Comparison
+    transferable = ""
+    """The table whose rows can be dragged to another route."""
+    mode = Mode.DRIVE
+    """Whose roads a click on the map means."""
 
     def __init__(self, desk: Desk) -> None:
         self.desk = desk
@@ -118,6 +132,24 @@ class JobView:
         """For the Plan menu. They need a plan."""
         return []
 
+    def commands_for(self, key: Key) -> list[Command]:
+        """For a right click on a part of the plan."""
+        return []
+
+    def locked(self) -> set[Key]:
+        return set()
+
+    def routes(self) -> dict[str, str]:
+        """What a stop can be assigned to, each with its title."""
+        return {}
+
+    def route_at(self, key: Key | None) -> str | None:
+        """The route that a stop goes to when it is dropped on this."""
+        return None
+
+    def can_transfer(self, item: str) -> bool:
+        return self.route_at(Key(self.transferable, item)) is not None
+
     def link_commands(self, link_id: str, street: str) -> list[Command]:
         """For a right click on a road."""
         return []
@@ -125,16 +157,16 @@ class JobView:
 
 def place_features(shown: Shown, table: str, colour: str) -> list[Feature]:
     """The rows of an input table that have a position."""
-    if table not in shown.scenario.tables or table not in shown.positions:
-        return []
-    rows, lonlat = shown.scenario.tables[table], shown.positions[table]
-    ids, names = rows.column("id"), rows.column("name")
-    return [
-        Feature(
-            lonlat[row : row + 1], colour, f"{ids[row]} {names[row]}".strip(), Key(table, ids[row])
-        )
-        for row in np.flatnonzero(np.isfinite(lonlat[:, 0]))
-    ]
+    rows = shown.scenario.tables.get(table)
+    return _place_features(table, rows, colour) if rows else []
+
+
+@remembered
+def _place_features(name: str, rows: Table, colour: str) -> list[Feature]:
+    lonlat = positions_of(rows)
+    about = zip(lonlat[:, None], rows.column("id"), rows.column("name"), strict=True)
+    located = compress(about, np.isfinite(lonlat[:, 0]).tolist())
+    return [Feature(at, colour, f"{key} {own}".strip(), Key(name, key)) for at, key, own in located]
 
 
 def owned_feature(
@@ -151,18 +183,24 @@ def owned_feature(
 
 
 def snap_layer(shown: Shown) -> Layer:
+    return _snap_layer(shown.overview.get("snaps"), shown.theme.faint)
+
+
+@remembered
+def _snap_layer(snaps: Sheet | None, colour: str) -> Layer:
     features = [
         Feature(
             lonlat,
-            shown.theme.faint,
+            colour,
             f"{row['id']} is served {row['moved_m']} m away",
             Key(row["table"], row["id"]),
         )
-        for row, lonlat in located_records(shown.overview.get("snaps"))
+        for row, lonlat in located_records(snaps)
     ]
     return Layer("", "dashes", 1, features)
 
 
+@remembered
 def located_records(sheet: Sheet | None) -> list[tuple[dict[str, Any], Floats]]:
     if sheet is None or sheet.geometry is None:
         return []

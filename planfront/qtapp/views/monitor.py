@@ -8,10 +8,13 @@ from planfront.engine.model.clock import clock_text
 from planfront.engine.model.faults import counted
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.wording import with_unit
+from planfront.engine.network.roads import Mode
+from planfront.qtapp import edits
 from planfront.qtapp.document import Key
 from planfront.qtapp.map.layers import Feature, Layer
 from planfront.qtapp.views.base import (
     Axis,
+    Command,
     JobView,
     Lane,
     Shown,
@@ -24,9 +27,13 @@ from planfront.qtapp.views.base import (
     snap_layer,
 )
 
+_NEW, _NOBODY = "+", ""
+
 
 class MonitorView(JobView):
     sheet_tabs = ("tours", "visits", "missed", "compliance", "observed")
+    compared = ("visits", "camp", ("observer", "start"))
+    transferable, mode = "camps", Mode.WALK
 
     def axes(self, scenario: Scenario) -> list[Axis]:
         """Opens on people covered against observers."""
@@ -145,6 +152,55 @@ class MonitorView(JobView):
                 )
                 facts.append((name, " to ".join(ends) + unit))
         return facts
+
+    def routes(self) -> dict[str, str]:
+        return {key: key for key in self._tours()} | {_NEW: "A further observer", _NOBODY: "Nobody"}
+
+    def route_at(self, key: Key | None) -> str | None:
+        """A station stands for a further observer, and empty ground for none."""
+        if key is not None and key.table == "stations":
+            return _NEW
+        own = (
+            name
+            for name, camps in self._tours().items()
+            if key in (Key("observers", name), *(Key("camps", camp) for camp in camps))
+        )
+        return next(own, _NOBODY)
+
+    def can_transfer(self, item: str) -> bool:
+        return item in self.desk.document.solved.tables["camps"].column("id")
+
+    def locked(self) -> set[Key]:
+        return {Key("camps", key) for key in self._locks()}
+
+    def commands_for(self, key: Key) -> list[Command]:
+        locks, camps, commands = self._locks(), self._tours().get(self.route_at(key) or "", []), []
+        if label := locks.get(key.id if key.table == "camps" else "".join(camps[:1])):
+            own = [camp for camp, tour in locks.items() if tour == label]
+            return [Command("Unlock this tour", partial(self._lock, own, []))]
+        if key.table == "camps":
+            text, rows = (
+                ("Unlock this camp", [])
+                if key.id in locks
+                else ("Always watch this camp", [{"camp": key.id}])
+            )
+            commands.append(Command(text, partial(self._lock, [key.id], rows)))
+        if camps:
+            rows = [{"camp": camp, "tour": f"From {camps[0]}"} for camp in camps]
+            commands.append(Command("Lock the whole tour", partial(self._lock, camps, rows)))
+        return commands
+
+    def _tours(self) -> dict[str, list[str]]:
+        rows = self.desk.sheets["visits"].records() if self.desk.sheets else []
+        by_observer = groupby(rows, lambda row: row["observer"])
+        return {name: [row["camp"] for row in own] for name, own in by_observer}
+
+    def _locks(self) -> dict[str, str]:
+        table = edits.table_of(self.desk.document.scenario, "locks")
+        return dict(zip(table.column("camp"), table.column("tour"), strict=True))
+
+    def _lock(self, old: list[str], rows: list[dict[str, str]]) -> None:
+        self.desk.edit(edits.replace_rows(self.desk.document.scenario, "locks", "camp", old, rows))
 
 
 def _colours(shown: Shown) -> dict[str, str]:

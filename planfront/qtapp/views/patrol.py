@@ -34,6 +34,8 @@ _PASSES = ("Once", "Twice", "3 times", "4 times", "5 times or more")
 
 class PatrolView(JobView):
     sheet_tabs = ("routes", "visits", "use", "savings")
+    compared = ("use", "link", ("street", "passes"))
+    transferable = "sites"
 
     def axes(self, scenario: Scenario) -> list[Axis]:
         by_time = scenario.settings.get("cost", "").casefold() == "time"
@@ -102,18 +104,56 @@ class PatrolView(JobView):
     def facts(self, shown: Shown) -> list[tuple[str, str]]:
         routes, passes = shown.sheets["routes"].records(), shown.sheets["use"].column("passes")
         durations = sorted(route["duration_s"] or 0 for route in routes)
-        result = self.desk.document.result
         return [
             ("Driving", f"{sum(route['length_km'] or 0 for route in routes):,.1f} km"),
             ("Routes", str(len(routes))),
             ("Shortest route", with_unit(durations[0], "s")),
             ("Longest route", with_unit(durations[-1], "s")),
             ("Links driven only once", f"{passes.count(1) / (len(passes) or 1):.0%}"),
-            ("Seed", str(result.seed if result else "")),
+            *([("Seed", str(shown.result.seed))] if shown.result else ()),
         ]
 
     def commands(self) -> list[Command]:
         return [Command("Use this plan as the history", self._take_as_history)]
+
+    def routes(self) -> dict[str, str]:
+        """Those of the period on the map."""
+        rows, choice = self.desk.sheets["routes"].records(), self.choice.currentText()
+        own = [row for row in rows if choice == f"Period {row['period']}"] or rows
+        return {row["route"]: row["route"] for row in own}
+
+    def route_at(self, key: Key | None) -> str | None:
+        routes = self.routes()
+        for row in self.desk.sheets["visits"].records():
+            if row["route"] in routes and key in (
+                Key("routes", row["route"]),
+                Key("sites", row["site"]),
+            ):
+                return row["route"]
+        return None
+
+    def commands_for(self, key: Key) -> list[Command]:
+        if (name := self.route_at(key)) is None:
+            return []
+        periods = enumerate((self.desk.plan or {})["periods"], start=1)
+        routes = [(period, steps) for period, own in periods for steps in own if steps]
+        period, steps = routes[self.desk.sheets["routes"].column("route").index(name)]
+        # A route's number changes from plan to plan, so its lock is named after what it serves.
+        first = next(
+            step.get("site") or step["link"]
+            for step in steps
+            if step.get("serve") or "site" in step
+        )
+        label, scenario = f"{period}: from {first}", self.desk.document.scenario
+        is_locked = label in edits.table_of(scenario, "locks").column("route")
+        rows = [] if is_locked else [{"period": period, "route": label, **step} for step in steps]
+        changed = edits.replace_rows(scenario, "locks", "route", [label], rows)
+        return [
+            Command(
+                f"{'Unlock' if is_locked else 'Lock'} {name.lower()}",
+                partial(self.desk.edit, changed),
+            )
+        ]
 
     def link_commands(self, link_id: str, street: str) -> list[Command]:
         required = edits.table_of(self.desk.document.scenario, "streets").column("link")
@@ -129,15 +169,11 @@ class PatrolView(JobView):
     def _click(self, point: QPoint) -> None:
         link, backdrop = self._map.link_at(point), self._map.backdrop
         if self.require_button.isChecked() and link is not None and backdrop is not None:
-            self._map.look_at(self._map.viewport)
+            self._map.hold_still()
             self._toggle(backdrop.network.link_id[link])
 
     def _toggle(self, name: str) -> None:
-        scenario = self.desk.document.scenario
-        table = edits.table_of(scenario, "streets")
-        rows = [row for row, link in enumerate(table.column("link")) if link == name]
-        table = table.without_rows(rows) if rows else table.with_row({"link": name})
-        self.desk.edit(scenario.with_table("streets", table))
+        self.desk.edit(edits.toggle_link(self.desk.document.scenario, "streets", name))
 
     def _take_as_history(self) -> None:
         steps = self.desk.sheets["steps"]

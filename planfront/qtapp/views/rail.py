@@ -38,6 +38,7 @@ _TIME, _KM, _SPEED, _LON = 0, 1, 2, 5
 
 class RailView(JobView):
     sheet_tabs = ("trains", "advice", "load")
+    compared = ("trains", "train", ("arrives", "top_kmh", "energy_kwh"))
 
     def axes(self, scenario: Scenario) -> list[Axis]:
         return [
@@ -154,7 +155,7 @@ class RailView(JobView):
         )
 
     def facts(self, shown: Shown) -> list[tuple[str, str]]:
-        plan, result = self.desk.plan or {}, self.desk.document.result
+        plan, result = shown.plan or {}, shown.result
         facts = [("Bill", f"{plan.get('cost', 0):,.0f}")]
         if result and result.today and plan is not result.today:
             facts.append(("Bill without advice", f"{result.today['cost']:,.0f}"))

@@ -7,9 +7,11 @@ from typing import Any
 from planfront.engine.model.clock import clock_text
 from planfront.engine.model.faults import counted
 from planfront.engine.model.wording import with_unit
+from planfront.qtapp import edits
 from planfront.qtapp.document import Key
 from planfront.qtapp.map.layers import Feature, Layer
 from planfront.qtapp.views.base import (
+    Command,
     JobView,
     Lane,
     Shown,
@@ -24,6 +26,8 @@ from planfront.qtapp.views.base import (
 
 class ShuttleView(JobView):
     sheet_tabs = ("routes", "timetable", "riders")
+    compared = ("riders", "home", ("stop", "vehicle"))
+    transferable = "stops"
 
     def layers(self, shown: Shown) -> list[Layer]:
         theme, colours = shown.theme, _colours(shown)
@@ -133,6 +137,67 @@ class ShuttleView(JobView):
             ("Shortest route", with_unit(min(rides), "s")),
             ("Average walk", with_unit(round(walked_m / people), "m")),
         ]
+
+    def routes(self) -> dict[str, str]:
+        return {key: key for key in self.desk.document.solved.tables["vehicles"].column("id")}
+
+    def route_at(self, key: Key | None) -> str | None:
+        if key is not None and key.table == "vehicles":
+            return key.id if key.id in self.routes() else None
+        return route["vehicle"] if key and (route := self._route_of(key)) else None
+
+    def locked(self) -> set[Key]:
+        return {
+            Key("stops", key)
+            for key in edits.table_of(self.desk.document.scenario, "locks").column("stop")
+        }
+
+    def commands_for(self, key: Key) -> list[Command]:
+        if (route := self._route_of(key)) is None:
+            return []
+        table, vehicle = edits.table_of(self.desk.document.scenario, "locks"), route["vehicle"]
+        rows = zip(
+            table.column("stop"), table.column("vehicle"), table.column("order"), strict=True
+        )
+        order_of = {stop: order for stop, owner, order in rows if owner == vehicle}
+        if any(order_of.values()):
+            return [
+                Command(
+                    f"Unlock the route of {vehicle}", partial(self._lock, [*order_of], route, [])
+                )
+            ]
+        whole = partial(self._lock, [*order_of, *route["stops"]], route, route["stops"], True)
+        commands = [Command(f"Lock the whole route of {vehicle}", whole)]
+        if key.table == "stops":
+            text = "Unlock this stop" if key.id in order_of else f"Lock this stop to {vehicle}"
+            new = [] if key.id in order_of else [key.id]
+            commands.insert(0, Command(text, partial(self._lock, [key.id], route, new)))
+        return commands
+
+    def _route_of(self, key: Key) -> dict[str, Any] | None:
+        for route in (self.desk.plan or {}).get("routes", ()):
+            if key == Key("vehicles", route["vehicle"]) or (
+                key.table == "stops" and key.id in route["stops"]
+            ):
+                return route
+        return None
+
+    def _lock(
+        self, old: list[str], route: dict[str, Any], stops: list[str], whole: bool = False
+    ) -> None:
+        assignment = (self.desk.plan or {})["assignment"]
+        rows = [
+            {
+                "stop": stop,
+                "vehicle": route["vehicle"],
+                "homes": homes,
+                "order": order if whole else None,
+                "heading": route.get("heading_deg", {}).get(stop) if whole else None,
+            }
+            for order, stop in enumerate(stops, start=1)
+            if (homes := [home for home, own in assignment.items() if own == stop])
+        ]
+        self.desk.edit(edits.replace_rows(self.desk.document.scenario, "locks", "stop", old, rows))
 
 
 def _colours(shown: Shown) -> dict[str, str]:

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from planfront.engine.model.plans import Plan, Result
+from planfront.engine.model.plans import Result
 from planfront.engine.model.wording import cell_text
 from planfront.qtapp import edits
 from planfront.qtapp.centres.floor import Aisle, Floor
@@ -30,7 +30,8 @@ _APART = "   "
 
 class SlottingView(JobView):
     sheet_tabs = ("moves", "assignment", "aisles", "comparison")
-    has_timeline = False
+    compared = ("assignment", "sku", ("aisle",))
+    has_timeline = has_map = False
 
     def centre(self, map_widget: MapWidget) -> QWidget:
         desk = self.desk
@@ -197,10 +198,7 @@ class SlottingView(JobView):
                 f"Aisle {aisle} is full, so {there[-1]} goes to {row['aisle']}."
             )
 
-        def changed(plan: Plan) -> Plan:
-            return {"assignment": plan["assignment"] | changes}
-
-        self.desk.adjust(changed)
+        self.desk.adjust({"assignment": (self.desk.plan or {})["assignment"] | changes})
 
 
 def _tip(row: dict[str, Any]) -> str:

@@ -1,0 +1,124 @@
+"""How soon an edit or a choice shows in the window, and how smoothly a long table scrolls."""
+
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+import planfront
+from benchmarks.app import pace, ticks_until
+from benchmarks.measuring import isolated, print_table
+from benchmarks.shuttle_cases import PORTO, town
+from benchmarks.slotting_cases import write_depot
+from planfront.io.examples import example_scenario
+from planfront.io.roads.osm import read_osm
+
+TRIES, LOOKING_S = 12, 0.4
+
+
+def pause(seconds: float) -> None:
+    end = time.perf_counter() + seconds
+    ticks_until(lambda: time.perf_counter() > end)
+
+
+def delays(window, act: Callable[[int], None], is_done: Callable[[], bool] = lambda: True) -> str:
+    """From the act until the map is painted anew, with a moment's rest in between."""
+    view, seconds = window.workspace.map, []
+    for number in range(TRIES):
+        pause(LOOKING_S)
+        started = time.perf_counter()
+        act(number)
+        ticks_until(lambda: is_done() and not view.renderer.busy)
+        window.repaint()
+        seconds.append(time.perf_counter() - started)
+    return f"{1000 * np.median(seconds):.0f} ms, {1000 * max(seconds):.0f} ms"
+
+
+def choices(window, name: str) -> list[tuple[str, str]]:
+    desk, drawn = window.desk, []
+    desk.plan_described.connect(lambda: drawn.append(desk.plan))
+    anywhere = np.random.default_rng(0).permutation(len(desk.document.points)).tolist() * TRIES
+    ways = {
+        "the next plan": lambda at: at % len(desk.document.points),
+        "any plan": anywhere.__getitem__,
+    }
+    return [
+        (
+            f"Choosing {what}, {name}",
+            delays(
+                window,
+                lambda at, index=index: desk.choose_plan(index(at)),
+                lambda: drawn and drawn[-1] is desk.plan,
+            ),
+        )
+        for what, index in ways.items()
+    ]
+
+
+def measure(data: Path, folder: Path) -> list[tuple[str, str]]:
+    from PySide6.QtWidgets import QApplication
+
+    from planfront.qtapp import edits
+    from planfront.qtapp.document import Key
+    from planfront.qtapp.window import Window
+
+    roads = read_osm(data / PORTO)
+    planfront.save(town(roads, 10_000, 600, 1), folder / "large.gpkg")
+    solved = town(roads, 300, 18, 1)
+    planfront.save(solved, folder / "solved.gpkg", planfront.solve(solved, time_limit_s=5))
+    application = QApplication([])
+    application.setStyle("Fusion")
+    window = Window()
+    window.show()
+    desk = window.desk
+
+    def show(path: Path) -> str:
+        desk.storage.open(path)
+        return f"{1000 * ticks_until(window.is_settled).max():.0f} ms"
+
+    def move(number: int) -> None:
+        key = Key("homes", desk.document.scenario.tables["homes"].column("id")[number])
+        desk.edit(edits.move_places(desk.document.scenario, [key], np.array([0.001, 0])))
+
+    show(example_scenario("shuttle"))
+    desk.solve("auto", 5)
+    ticks_until(window.is_settled)
+    rows = choices(window, "in the shuttle example")
+    show(folder / "solved.gpkg")
+    rows += choices(window, "of 300 homes on Porto")
+    show(folder / "large.gpkg")
+    window.workspace.map.hold_still()
+    rows.append(("Moving one of 10,000 homes on Porto", delays(window, move)))
+    desk.helper.kill()
+    rows.append(
+        ("Longest stall while a million order lines open", show(write_depot(folder, 200_000, 1150)))
+    )
+    desk.storage.save(folder / "orders.gpkg")
+    rows.append(
+        (
+            "Longest stall while they are saved",
+            f"{1000 * ticks_until(window.is_settled).max():.0f} ms",
+        )
+    )
+    grid, end = window.workspace.input.grid, time.perf_counter() + 3
+
+    def scroll() -> None:
+        grid.verticalScrollBar().setValue(grid.verticalScrollBar().value() + 997)
+        grid.viewport().repaint()
+
+    frames = ticks_until(lambda: time.perf_counter() > end, scroll)
+    window.close_document()
+    window.shut_down()
+    return [*rows, ("Scrolling them: frames a second, slowest frame", pace(frames))]
+
+
+def run(data: Path) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        print_table(
+            "Editing", ("What", "Median, slowest"), isolated(measure, data, Path(folder))[0]
+        )
+
+
+BENCHMARKS = {"app-editing": run}

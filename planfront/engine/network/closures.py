@@ -1,0 +1,52 @@
+"""Roads that are closed, by name or by an area to avoid."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+import shapely
+
+from planfront.engine.model.arrays import Ints
+from planfront.engine.model.coordinates import reproject
+from planfront.engine.model.scenario import WGS84
+from planfront.engine.model.validation import Records
+from planfront.engine.network.roads import Mode, RoadNetwork
+from planfront.engine.network.speeds import links_by_name
+
+_Closure = tuple[str | None, shapely.Geometry | None, bool]
+"""A name, an area in longitude and latitude, and whether people may still walk there."""
+
+
+def areas_of(closures: Records) -> list[shapely.Geometry | None]:
+    crs = closures.table.crs
+    return [
+        area and shapely.transform(area, lambda xy: reproject(xy, crs, WGS84))
+        for area in closures["area"]
+    ]
+
+
+def with_closures(network: RoadNetwork, closures: Records) -> RoadNetwork:
+    rows = tuple(zip(closures["link"], areas_of(closures), closures["on_foot"], strict=True))
+    return _closed(network, rows) if rows else network
+
+
+def closed_links(network: RoadNetwork, name: str | None, area: shapely.Geometry | None) -> Ints:
+    links = np.array(links_by_name(network).get(name, ()) if name else (), dtype=np.int64)
+    if area is None or not network.is_map:
+        return links
+    return np.append(links, np.flatnonzero(shapely.intersects(area, _lines(network))))
+
+
+# The same object comes back for the same closures, so that what was prepared for it is kept.
+@lru_cache(maxsize=2)
+def _closed(network: RoadNetwork, rows: tuple[_Closure, ...]) -> RoadNetwork:
+    access = network.access.copy()
+    for name, area, on_foot in rows:
+        modes = [mode for mode in Mode if not (on_foot and mode is Mode.WALK)]
+        access[closed_links(network, name, area)[:, None], modes] = 0
+    return replace(network, access=access)
+
+
+@lru_cache(maxsize=1)
+def _lines(network: RoadNetwork) -> shapely.Geometry:
+    return shapely.linestrings(network.shape, indices=network.link_of_vertex)

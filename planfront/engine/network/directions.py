@@ -1,0 +1,146 @@
+"""Turn-by-turn directions, read off the line of a route and the roads under it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from planfront.engine.model.arrays import Flags, Floats, Ints
+from planfront.engine.model.coordinates import LocalPlane, compass_point
+from planfront.engine.model.sheets import Cell, Heading, Sheet, mapped_sheet, stop_name, stops_sheet
+from planfront.engine.network.roads import RoadNetwork
+
+# A turn is judged over this much way on each side, and two that lie nearer are told as one.
+_TURN_M = 12.0
+_ON_ROAD_M, _SAME_POINT_M = 1.0, 0.05
+_BEAR, _TURN, _SHARP, _ROUND = 22, 45, 125, 165
+_NAMELESS = {
+    "footway": "footpath",
+    "path": "path",
+    "steps": "steps",
+    "cycleway": "cycle path",
+    "service": "service road",
+    "track": "track",
+}
+
+_Step = tuple[int, str, str]
+"""A vertex of the line, what to do there, and the street or stop."""
+
+
+def directions_sheet(network: RoadNetwork | None, sheets: Sequence[Sheet]) -> Sheet | None:
+    """From a plan's sheets, where they have routes with stops on a map."""
+    summary, stops = sheets[0], stops_sheet(sheets)
+    if network is None or stops is None or summary.geometry is None:
+        return None
+    guide, owner = _Guide(network), stops.handed_to
+    features = [
+        ((person, number, *cells), lonlat)
+        for person, line in zip(summary.column(owner), summary.geometry, strict=True)
+        for number, (cells, lonlat) in enumerate(guide.along(line, stops.where(owner, person)), 1)
+    ]
+    headings = (
+        Heading(owner, owner.capitalize()),
+        Heading("step", "Step", int, shown=False),
+        Heading("at_km", "At", float, "km"),
+        Heading("action", "Do"),
+        Heading("street", "Street or stop"),
+        Heading("length_m", "For", int, "m"),
+    )
+    sheet = mapped_sheet("directions", "Directions", headings, "point", features)
+    return replace(sheet, handed_to=owner)
+
+
+class _Guide:
+    def __init__(self, network: RoadNetwork) -> None:
+        self._network, self._plane = network, LocalPlane(network.shape)
+        xy = self._plane.project(network.shape)
+        self._links = shapely.STRtree(shapely.linestrings(xy, indices=network.link_of_vertex))
+        self._ends = np.column_stack([network.tail, network.head])
+        self._degree = np.bincount(self._ends.ravel())
+
+    def along(self, line: Floats, stops: Sheet) -> Iterator[tuple[tuple[Cell, ...], Floats]]:
+        xy = self._plane.project(line)
+        moves_on = np.append(True, np.hypot(*np.diff(xy, axis=0).T) > _SAME_POINT_M)
+        line, xy = line[moves_on], xy[moves_on]
+        if len(xy) < 2:
+            return
+        at_m = np.append(0, np.cumsum(np.hypot(*np.diff(xy, axis=0).T)))
+        reached = _in_order(xy, self._plane.project(np.vstack(stops.geometry or [line[:0]])))
+        halts = [
+            (vertex, f"Stop {row['sequence']}", stop_name(row))
+            for vertex, row in zip(reached, stops.records(), strict=True)
+            if row["sequence"]
+        ]
+        steps = sorted([*halts, *self._turns(xy, at_m, {0, *reached})], key=lambda step: step[0])
+        if not halts or halts[-1][0] < len(xy) - 1:
+            steps.append((len(xy) - 1, "Arrive", ""))
+        for (vertex, action, street), (following, _, _) in zip(
+            steps, [*steps[1:], steps[-1]], strict=True
+        ):
+            length_m = round(at_m[following] - at_m[vertex]) or None
+            yield (round(float(at_m[vertex]) / 1000, 2), action, street, length_m), line[[vertex]]
+
+    def _turns(self, xy: Floats, at_m: Floats, starts: set[int]) -> Iterator[_Step]:
+        link = self._links_under(xy)
+        behind, ahead = (
+            np.column_stack([np.interp(at_m + away_m, at_m, axis) for axis in xy.T])
+            for away_m in (-_TURN_M, _TURN_M)
+        )
+        bearing = np.degrees(np.arctan2(*(ahead - xy).T))
+        angle = (bearing - np.degrees(np.arctan2(*(xy - behind).T)) + 180) % 360 - 180
+        # The street that one is on once the turn is made.
+        entered = link[np.minimum(np.searchsorted(at_m, at_m + _TURN_M) - 1, len(link) - 1)]
+        names = [self._network.name[each] if each >= 0 else "" for each in link.tolist()]
+        forks, steps = self._forks(link), np.diff(xy, axis=0)
+        name, told_m = "", 0.0
+        for vertex in range(len(link)):
+            new = self._network.name[entered[vertex]] if entered[vertex] >= 0 else ""
+            is_back = link[vertex] == link[vertex - 1] and steps[vertex] @ steps[vertex - 1] < 0
+            if vertex in starts:
+                action = f"Head {compass_point(bearing[vertex])}"
+            elif (
+                (is_back and abs(angle[vertex]) > _ROUND)
+                or (new != name and new == names[vertex])
+                or (
+                    forks[vertex] and abs(angle[vertex]) > _TURN and at_m[vertex] > told_m + _TURN_M
+                )
+            ):
+                action = _manoeuvre(angle[vertex])
+            else:
+                continue
+            name, told_m = new, at_m[vertex]
+            kind = self._network.road_class[entered[vertex]] if entered[vertex] >= 0 else None
+            nameless = "off the road" if kind is None else _NAMELESS.get(kind, "unnamed road")
+            yield vertex, action, name or f"({nameless})"
+
+    def _links_under(self, xy: Floats) -> Ints:
+        """For each segment; -1 off the road."""
+        middles, link = shapely.points((xy[:-1] + xy[1:]) / 2), np.full(len(xy) - 1, -1)
+        segment, found = self._links.query_nearest(middles, _ON_ROAD_M, all_matches=False)
+        link[segment] = found
+        return link
+
+    def _forks(self, link: Ints) -> Flags:
+        """The segments that begin at a junction."""
+        before, after = self._ends[np.roll(link, 1)], self._ends[link]
+        shared = (after[:, :, None] == before[:, None, :]).any(axis=2)
+        return (link != np.roll(link, 1)) & (shared & (self._degree[after] > 2)).any(axis=1)
+
+
+def _in_order(xy: Floats, stops: Floats) -> list[int]:
+    """The vertices nearest to the stops that keep their order, as a route may pass one twice."""
+    totals, least = [], np.zeros(len(xy))
+    for stop in stops:
+        totals.append(least + np.hypot(*(xy - stop).T).round(1))
+        least = np.minimum.accumulate(totals[-1])
+    vertices = [len(xy) - 1]
+    for total in reversed(totals):
+        vertices.insert(0, int(total[: vertices[0] + 1].argmin()))
+    return vertices[:-1]
+
+
+def _manoeuvre(angle: float) -> str:
+    side = "right" if angle > 0 else "left"
+    words = ("Go straight on", f"Bear {side}", f"Turn {side}", f"Turn sharp {side}", "Turn round")
+    return words[int(np.searchsorted((_BEAR, _TURN, _SHARP, _ROUND), abs(angle)))]

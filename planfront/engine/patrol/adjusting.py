@@ -1,0 +1,104 @@
+"""A patrol plan changed by hand. Legs that remain keep their streets, and new ones are shortest."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from planfront.engine.model.adjusting import Transfer, least_detour, placed
+from planfront.engine.model.arrays import Floats, Ints
+from planfront.engine.model.faults import refuse
+from planfront.engine.model.plans import Plan
+from planfront.engine.patrol.evaluate import Evaluator, Route
+from planfront.engine.patrol.graph import DEPOT, Graph, Layout
+from planfront.engine.patrol.problem import Problem
+
+_HOME = -1
+_FAMILIAR = 1e-4
+"""What an arc of the same leg as before weighs, against any other."""
+
+
+def transferred(
+    problem: Problem,
+    layout: Layout,
+    evaluator: Evaluator,
+    plan: Mapping[str, Any],
+    transfer: Transfer,
+) -> Plan:
+    """The site moves within the period of the route that it goes to."""
+    routes, site = evaluator.read(plan), problem.item_of_site[transfer.item]
+    target = next(route for route in routes if route.name == transfer.route)
+    periods = [[steps for steps in own if steps] for own in plan["periods"]]
+    own = [route for route in routes if route.period == target.period]
+    others = [item for item in target.served if item != site]
+    points = np.array([_lonlat(problem, item) for item in (_HOME, *others, _HOME)])
+    replacing = problem.item_of_site.get(transfer.replacing or "")
+    order = placed(target.served, site, replacing, least_detour(points, _lonlat(problem, site)))
+    changed = []
+    for route, steps in zip(own, periods[target.period - 1], strict=True):
+        items = order if route is target else [item for item in route.served if item != site]
+        if items:
+            changed.append(steps if items == route.served else _drive(layout, route, items))
+    periods[target.period - 1] = changed
+    return {"periods": periods}
+
+
+def _lonlat(problem: Problem, number: int) -> Floats:
+    if number == _HOME:
+        return problem.travel.lonlat[0]
+    item = problem.items[number]
+    if item.link < 0:
+        return problem.travel.lonlat[1 + item.row]
+    return problem.links.shape(2 * item.link).mean(axis=0)
+
+
+def _drive(layout: Layout, before: Route, items: list[int]) -> list[dict[str, Any]]:
+    """Each item is served in the pose that makes the whole route lightest."""
+    graph, stops, known = layout.graph, layout.stops, _legs(before)
+    ways: dict[int, tuple[float, list[int]]] = {DEPOT: (0.0, [])}
+    for leg in pairwise([_HOME, *items, _HOME]):
+        poses = [DEPOT] if leg[1] == _HOME else list(range(*stops.first_pose[leg[1] : leg[1] + 2]))
+        is_familiar = np.isin(layout.arc_of_edge, known.get(leg, []))
+        weight = graph.weight * np.where(is_familiar, _FAMILIAR, 1) + 1e-9
+        roads = csr_array((weight, graph.head, graph.first), (len(graph.node),) * 2)
+        away, came_from = dijkstra(roads, indices=stops.leave[list(ways)], return_predecessors=True)
+        totals = away[:, stops.enter[poses]] + np.array([[cost] for cost, _ in ways.values()])
+        taken = [steps for _, steps in ways.values()]
+        ways = {
+            pose: (
+                totals[last, column],
+                [
+                    *taken[last],
+                    *_edges(graph, weight, came_from[last], stops.enter[pose]),
+                    -2 - pose,
+                ],
+            )
+            for column, (pose, last) in enumerate(zip(poses, totals.argmin(axis=0), strict=True))
+            if np.isfinite(totals[last, column])
+        }
+        if not ways:
+            raise refuse("The stops cannot be driven in that order.", "Try another position.")
+    return [step for number in ways[DEPOT][1][:-1] if (step := layout.step(number))]
+
+
+def _legs(route: Route) -> dict[tuple[int, int], list[int]]:
+    legs, last, arcs = {}, _HOME, list[int]()
+    for arc, item, _ in route.steps:
+        if item < 0:
+            arcs.append(arc)
+        else:
+            legs[last, item], last, arcs = arcs, item, []
+    return legs | {(last, _HOME): arcs}
+
+
+def _edges(graph: Graph, weight: Floats, came_from: Ints, vertex: int) -> list[int]:
+    edges = []
+    while (tail := came_from[vertex]) >= 0:
+        out = np.arange(graph.first[tail], graph.first[tail + 1])
+        out = out[graph.head[out] == vertex]
+        edges.append(int(out[weight[out].argmin()]))
+        vertex = tail
+    return edges[::-1]

@@ -1,0 +1,41 @@
+"""Columns as a shapefile can hold them: names of ten characters, and texts of 254 bytes."""
+
+from collections.abc import Collection, Mapping
+from itertools import count
+from typing import Any
+
+_NAME, _TEXT_BYTES = 10, 254
+
+
+def fitted_columns(columns: Mapping[str, Any]) -> dict[str, Any]:
+    """A text that is too long goes on in further columns, numbered from 2."""
+    fitted: dict[str, Any] = {}
+    for name, values in columns.items():
+        parts = [_pieces(text or "") for text in values] if isinstance(values, list) else []
+        width = max(map(len, parts), default=1)
+        for at in range(width):
+            own = values if width == 1 else ["".join(each[at : at + 1]) for each in parts]
+            fitted[_short(f"{name}_{at + 1}" if at else name, fitted)] = own
+    return fitted
+
+
+def _short(name: str, taken: Collection[str]) -> str:
+    """The last word is often a unit, and is kept."""
+    stem, _, last = name.rpartition("_")
+    if len(name) > _NAME:
+        name = (
+            f"{stem[: _NAME - len(last[:5]) - 1].rstrip('_')}_{last[:5]}" if stem else name[:_NAME]
+        )
+    others = (f"{name[: _NAME - len(str(number))]}{number}" for number in count(2))
+    return next(each for each in others if each not in taken) if name in taken else name
+
+
+def _pieces(text: str) -> list[str]:
+    """Cut between letters, since the format drops the spaces at both ends of a text."""
+    pieces = []
+    while len(text.encode(errors="replace")) > _TEXT_BYTES:
+        most = len(text.encode(errors="replace")[:_TEXT_BYTES].decode(errors="ignore"))
+        cut = next((at for at in range(most, 0, -1) if " " not in text[at - 1 : at + 1]), most)
+        pieces.append(text[:cut])
+        text = text[cut:]
+    return [*pieces, text]

@@ -1,0 +1,155 @@
+"""The pinned plans of all what-ifs side by side, and where two of them differ."""
+
+from functools import partial
+from typing import NamedTuple
+
+import shiboken6
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QHBoxLayout,
+    QLabel,
+    QSplitter,
+    QVBoxLayout,
+    QWidget,
+)
+
+from planfront.engine.model.faults import counted
+from planfront.engine.model.plans import Plan
+from planfront.engine.model.scenario import Scenario
+from planfront.engine.model.wording import with_unit
+from planfront.engine.network.roads import map_of
+from planfront.qtapp.desk import Desk
+from planfront.qtapp.differences import changed_rows, split_lines
+from planfront.qtapp.helper import Sheets
+from planfront.qtapp.map.layers import Feature, Layer
+from planfront.qtapp.map.widget import MapWidget
+from planfront.qtapp.panels.grid import Grid, GridColumn, GridContent
+from planfront.qtapp.theme import current_theme, label
+from planfront.qtapp.views.base import JobView, Shown
+
+
+class _Pin(NamedTuple):
+    title: str
+    scenario: Scenario
+    plan: Plan
+
+
+class PinsDialog(QDialog):
+    def __init__(self, desk: Desk, view: JobView, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._view, self._sheets = view, dict[int, Sheets]()
+        self._pins = [
+            _Pin(
+                f"{each.name}: " * (len(desk.documents) > 1) + each.title_of(plan),
+                each.solved,
+                plan,
+            )
+            for each in desk.documents
+            for plan in each.pinned
+        ]
+        if desk.plan is not None and desk.plan not in desk.document.pinned:
+            self._pins.append(_Pin("The plan shown", desk.document.solved, desk.plan))
+        self.setWindowTitle("Compare pinned plans")
+        self.resize(1120, 640)
+        self.figures, self.changes, self.map = Grid(), Grid(), MapWidget()
+        self.first, self.second, self._count = QComboBox(), QComboBox(), label()
+        bar = QHBoxLayout()
+        for text, box, index in (
+            ("Differences of", self.first, 0),
+            ("and", self.second, len(self._pins) - 1),
+        ):
+            box.addItems([pin.title for pin in self._pins])
+            box.setCurrentIndex(index)
+            box.setAccessibleName(text)
+            box.currentIndexChanged.connect(self._show_differences)
+            bar.addWidget(QLabel(text))
+            bar.addWidget(box, 1)
+        tables, both = QWidget(), QSplitter(childrenCollapsible=False)
+        column = QVBoxLayout(tables)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addWidget(self.figures, 1)
+        column.addLayout(bar)
+        column.addWidget(self._count)
+        column.addWidget(self.changes, 1)
+        both.addWidget(tables)
+        both.addWidget(self.map)
+        both.setSizes([500, 620])
+        self.map.setVisible(desk.document.scenario.job.travels)
+        close = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        close.rejected.connect(self.reject)
+        layout = QVBoxLayout(self)
+        layout.addWidget(both, 1)
+        layout.addWidget(close)
+        self.finished.connect(self.map.renderer.shut_down)
+        for number, pin in enumerate(self._pins):
+            desk.helper.describe(
+                pin.scenario, pin.plan, partial(self._take, number), doing="Comparing"
+            )
+
+    def _take(self, number: int, sheets: Sheets) -> None:
+        self._sheets[number] = sheets
+        if shiboken6.isValid(self) and len(self._sheets) == len(self._pins):
+            self._show_figures()
+            self._show_differences()
+
+    def _show_figures(self) -> None:
+        figures = [
+            {
+                each.label: with_unit(pin.plan["objectives"][each.name], each.unit)
+                for each in pin.scenario.job.objectives
+            }
+            | dict(
+                self._view.facts(
+                    Shown(pin.scenario, {}, self._sheets[at], current_theme(), pin.plan)
+                )
+            )
+            for at, pin in enumerate(self._pins)
+        ]
+        names = list(dict.fromkeys(name for each in figures for name in each))
+        columns = [
+            GridColumn(pin.title, [each.get(name, "") for name in names], True)
+            for pin, each in zip(self._pins, figures, strict=True)
+        ]
+        self.figures.show_content(GridContent([GridColumn("", names), *columns]))
+
+    def _show_differences(self) -> None:
+        if len(self._sheets) < len(self._pins):
+            return
+        theme, chosen = current_theme(), [box.currentIndex() for box in (self.first, self.second)]
+        (one, other), titles = (
+            (self._sheets[at] for at in chosen),
+            [self._pins[at].title for at in chosen],
+        )
+        name, about, _ = self._view.compared
+        changed, sheet = changed_rows(one, other, self._view.compared), one[name]
+        subject = next(each.label for each in sheet.headings if each.name == about)
+        columns = [
+            GridColumn(title, [pair[at] for pair in changed.values()])
+            for at, title in enumerate(titles)
+        ]
+        self.changes.show_content(
+            GridContent([GridColumn(subject, list(changed)), *columns], if_empty="No difference.")
+        )
+        self._count.setText(counted(len(changed), "difference"))
+        routes = [next(iter(each.values())) for each in (one, other)]
+        (shared, only_one), (_, only_other) = split_lines(*routes), split_lines(*routes[::-1])
+        parts = zip(
+            ("Both", *(f"Only {each}" for each in titles)),
+            (shared, only_one, only_other),
+            (theme.faint, *theme.series),
+            strict=False,
+        )
+        layers = [
+            Layer(title, "line", 3, [Feature(line, colour) for line in lines])
+            for title, lines, colour in parts
+        ]
+        marks = {
+            key: Feature(lonlat, theme.ink, f"{key}: {' or '.join(changed[key])}")
+            for each in (other[name], sheet)
+            for key, lonlat in zip(map(str, each.column(about)), each.geometry or (), strict=False)
+            if each.shape == "point" and key in changed
+        }
+        layers.append(Layer(f"{subject} that differs", "ring", 3.5, list(marks.values())))
+        self.map.show_content(map_of(self._pins[chosen[0]].scenario.travel), layers)

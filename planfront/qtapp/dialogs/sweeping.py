@@ -1,0 +1,142 @@
+"""Solve across the values of a setting or across seeds, and chart the fronts."""
+
+from pathlib import Path
+
+import numpy as np
+import shiboken6
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QFormLayout,
+    QHBoxLayout,
+    QLineEdit,
+    QPushButton,
+    QSpinBox,
+    QVBoxLayout,
+    QWidget,
+)
+
+from planfront.engine.model.budget import Request
+from planfront.engine.model.cases import SEED, Outcome, summary_sheet
+from planfront.engine.model.fields import as_text
+from planfront.qtapp.desk import Desk
+from planfront.qtapp.panels.front_chart import FrontChart
+from planfront.qtapp.panels.grid import Grid, GridContent, sheet_content
+from planfront.qtapp.runner import Task
+from planfront.qtapp.theme import label, make
+from planfront.qtapp.views.base import JobView
+
+
+class SweepDialog(QDialog):
+    def __init__(
+        self, desk: Desk, view: JobView, request: Request, folder: Path, parent: QWidget
+    ) -> None:
+        super().__init__(parent)
+        self._desk, self._view, self._method = desk, view, request.method
+        self.outcomes: list[Outcome] = []
+        self.setWindowTitle("Sweep a setting")
+        self.resize(1040, 600)
+        self.setting, self.values = QComboBox(), QLineEdit()
+        for each in desk.document.scenario.job.settings:
+            if each.method in ("", request.method):
+                self.setting.addItem(
+                    f"{each.label} ({each.unit})" if each.unit else each.label, each.name
+                )
+        self.setting.addItem("Seed", SEED)
+        self.time_limit = QSpinBox(
+            minimum=1, maximum=86_400, suffix=" s", value=round(request.time_limit_s or 1)
+        )
+        self.folder = QLineEdit(str(folder / f"{desk.document.title} sweep"))
+        self.scheduler = QLineEdit(placeholderText="None: solve on this computer")
+        self.scheduler.setToolTip("The address of a Dask scheduler")
+        browse, where = make(QPushButton, "Choose…", autoDefault=False), QHBoxLayout()
+        where.addWidget(self.folder, 1)
+        where.addWidget(browse)
+        form = QFormLayout()
+        form.addRow("&Vary", self.setting)
+        form.addRow("V&alues, with commas", self.values)
+        form.addRow("&Time for each", self.time_limit)
+        form.addRow("Results go into", where)
+        form.addRow("&Cluster", self.scheduler)
+        form.addRow(
+            label("Finished cases are kept in the folder, so Run goes on where it was stopped.")
+        )
+        self.grid, self.chart = Grid(), FrontChart()
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        self.run_button = buttons.addButton("Run", QDialogButtonBox.ButtonRole.ActionRole)
+        self.run_button.setDefault(True)
+        left, both = QVBoxLayout(), QHBoxLayout()
+        left.addLayout(form)
+        left.addWidget(self.grid, 1)
+        both.addLayout(left, 1)
+        both.addWidget(self.chart, 1)
+        layout = QVBoxLayout(self)
+        layout.addLayout(both)
+        layout.addWidget(buttons)
+        browse.clicked.connect(self._browse)
+        self.setting.currentIndexChanged.connect(self._suggest_values)
+        self.run_button.clicked.connect(self._run)
+        buttons.rejected.connect(self.reject)
+        self.rejected.connect(desk.solver.stop)
+        self.finished.connect(self.deleteLater)
+        desk.solver.changed.connect(self._refresh)
+        self._suggest_values()
+        self._refresh()
+
+    def _browse(self) -> None:
+        if chosen := QFileDialog.getExistingDirectory(self, "Results go into"):
+            self.folder.setText(chosen)
+
+    def _suggest_values(self) -> None:
+        scenario, name = self._desk.document.scenario, self.setting.currentData()
+        values = ["1", "2", "3"]
+        for each in (each for each in scenario.job.settings if each.name == name):
+            now = scenario.settings.get(name, as_text(each.default))
+            values = list(each.choices or (("yes", "no") if each.kind == "flag" else (now,)))
+            if each.kind in ("number", "integer") and now.replace(".", "", 1).isdecimal():
+                digits = 0 if each.kind == "integer" else 6
+                values = [as_text(round(float(now) * share, digits)) for share in (0.8, 1, 1.2)]
+        self.values.setText(", ".join(dict.fromkeys(values)))
+
+    def _run(self) -> None:
+        if self._desk.solver.busy:
+            self._desk.solver.stop()
+            return
+
+        def arrived(outcome: Outcome) -> None:
+            if shiboken6.isValid(self):
+                self.outcomes = sorted([*self.outcomes, outcome], key=lambda each: each.case.number)
+                self._refresh()
+
+        self.outcomes = []
+        arguments = (
+            self._desk.document.scenario,
+            [(self.setting.currentData(), self.values.text())],
+            Path(self.folder.text()).expanduser(),
+            Request(self._method, time_limit_s=self.time_limit.value()),
+            self.scheduler.text().strip() or None,
+        )
+        task = Task(
+            "planfront.sweeping:sweep_task", lambda: arguments, on_partial=arrived, doing="Sweeping"
+        )
+        self._desk.start_aside(task)
+
+    def _refresh(self) -> None:
+        solver, scenario = self._desk.solver, self._desk.document.scenario
+        self.run_button.setText("Stop" if solver.busy else "Run")
+        waiting = GridContent(if_empty=f"{solver.stage}…" if solver.busy else "Press Run.")
+        sheet = summary_sheet(scenario.job, self.outcomes)
+        self.grid.show_content(sheet_content(sheet) if self.outcomes else waiting)
+        axes = self._view.axes(scenario)[:2]
+        fronts = {
+            ", ".join(each.case.values.values()): np.column_stack(
+                [axis.values(each.points) for axis in axes]
+            )
+            for each in self.outcomes
+            if len(each.points)
+        }
+        self.chart.show_fronts(
+            [axis.title for axis in axes], fronts, len(scenario.job.objectives) == 2
+        )

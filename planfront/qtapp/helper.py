@@ -1,0 +1,92 @@
+"""The helper process as the window sees it: what it already holds, and the plans it has drawn."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+from PySide6.QtCore import QObject
+
+from planfront.engine.model.plans import Plan
+from planfront.engine.model.project import Project
+from planfront.engine.model.scenario import Scenario
+from planfront.engine.model.sheets import Sheet
+from planfront.qtapp.runner import Runner, Task
+
+TASKS = "planfront.qtapp.tasks"
+_PLANS_KEPT = 24
+
+Sheets = dict[str, Sheet]
+
+
+class Helper(Runner):
+    def __init__(self, in_use: Callable[[], Iterable[Scenario]], parent: QObject) -> None:
+        super().__init__(TASKS, parent)
+        self._in_use, self._keys = in_use, count()
+        self._known: dict[int, Scenario] = {}
+        self._described: dict[tuple[int, int], tuple[Scenario, Plan, Sheets]] = {}
+        self.restarted.connect(lambda: self._known.clear())
+
+    def ask(self, task: str, *arguments: Any, then: Callable[[Any], None], **options: Any) -> None:
+        """A scenario among the arguments, or in a project there, arrives as its key."""
+
+        def sent() -> tuple[Any, ...]:
+            self._forget_all_but([*self._in_use(), *arguments])
+            return tuple(map(self._keyed, arguments))
+
+        self.submit(Task(f"{TASKS}:{task}", sent, then, **options))
+
+    def describe(
+        self, scenario: Scenario, plan: Plan, then: Callable[[Sheets], None], **options: Any
+    ) -> None:
+        """At once, if it was described lately."""
+        key = id(scenario), id(plan)
+
+        def done(sheets: list[Sheet]) -> None:
+            self._described[key] = scenario, plan, {sheet.name: sheet for sheet in sheets}
+            for old in list(self._described)[:-_PLANS_KEPT]:
+                del self._described[old]
+            then(self._described[key][2])
+
+        if key in self._described:
+            self._described[key] = self._described.pop(key)
+            then(self._described[key][2])
+        else:
+            self.ask("plan_sheets", scenario, plan, then=done, **options)
+
+    def describe_ahead(self, scenario: Scenario, plans: Sequence[Plan]) -> None:
+        """One after the other, for as long as nothing else is asked."""
+        if plans and not self.busy:
+            self.describe(scenario, plans[0], lambda _: self.describe_ahead(scenario, plans[1:]))
+
+    def _keyed(self, argument: Any) -> Any:
+        if isinstance(argument, Project):
+            scenario, solved = map(self._keyed, (argument.scenario, argument.solved))
+            what_ifs = tuple(map(self._keyed, argument.what_ifs))
+            return replace(argument, scenario=scenario, solved=solved, what_ifs=what_ifs)
+        return self._key(argument) if isinstance(argument, Scenario) else argument
+
+    def _forget_all_but(self, needed: list[Any]) -> None:
+        """The latest stays too, since the next edit will share most of it."""
+        kept = {id(each) for each in (*needed, *list(self._known.values())[-1:])}
+        self._known = {key: each for key, each in self._known.items() if id(each) in kept}
+
+    def _key(self, scenario: Scenario) -> int:
+        """Roads and tables that are there already are not sent again."""
+        for key, known in self._known.items():
+            if known is scenario:
+                return key
+        donors = {
+            name: key
+            for key, known in self._known.items()
+            for name, table in known.tables.items()
+            if table is scenario.tables.get(name)
+        }
+        roads = next(
+            (key for key, old in self._known.items() if old.travel is scenario.travel), None
+        )
+        tables = {name: table for name, table in scenario.tables.items() if name not in donors}
+        rest = replace(scenario, tables=tables, travel=scenario.travel if roads is None else None)
+        self._known[key := next(self._keys)] = scenario
+        self.prepare(f"{TASKS}:remember", key, rest, roads, donors, list(self._known))
+        return key
