@@ -190,7 +190,7 @@ def _read_scenario(path: Path, job: Job, about: Json, travel: TravelData | None)
         {job.table(name).name: _read_table(path, table) for name, table in about["tables"].items()},
         {name: str(text) for name, text in about["settings"].items()},
         travel,
-        about["crs"],
+        str(about["crs"]),
         path.name,
         faults_from_json(about["load_faults"]),
     )
@@ -237,7 +237,7 @@ def _read_table(path: Path, about: Json) -> Table:
         {column: texts_of(layer[field]) for column, field in fields.items()},
         texts_of(layer["source_file"]),
         np.nan_to_num(layer["source_row"]).astype(int).tolist(),
-        about["headers"],
-        about["crs"],
+        {name: str(header) for name, header in about["headers"].items()},
+        str(about["crs"]),
         faults_from_json(about["notes"]),
     )

@@ -100,6 +100,7 @@ class Workspace(QSplitter):
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange and self.count():
+            self.scenario.show_parts()
             self.trade_offs.refresh()
             self._show_plan()
         super().changeEvent(event)

@@ -8,7 +8,7 @@ from planfront.io.tables.reader import read_table
 from tests.damage import USES, tracebacks, write_samples
 
 # Seeds that once gave a traceback in a long run.
-FOUND = {"scenario.toml": [74]}
+FOUND = {"scenario.toml": [74], "solved/result.json": [1211], "project.gpkg": [1171, 1538, 1618]}
 GEOGRAPHIC = {".shp", ".gpkg", ".geojson", ".kml", ".kmz", ".gpx", ".zip", ".tif"}
 
 

@@ -55,6 +55,15 @@ def test_directions_name_each_turn_street_and_stop(crooked):
     ]
 
 
+def test_a_fork_says_which_side_to_keep_though_the_name_stays(tmp_path):
+    town = Map()
+    town.way((0, 0), (200, 0), (600, 0), name="Highway")
+    town.way((200, 0), (600, -60), name="Highway")
+    scenario = on_map(town.read(tmp_path), [(100, 5)], [(100, 0)], [(0, 0)], (590, -59))
+    sheets = planner_for(scenario).sheets(planfront.solve(scenario).plans[0])
+    assert directions_sheet(scenario.travel, sheets).column("action")[-2] == "Keep right"
+
+
 def test_a_drivers_page_has_them_in_any_script(crooked, tmp_path):
     planfront.export(*crooked, plan=1, format="pdf", out=tmp_path / "pack.pdf")
     text = PdfReader(tmp_path / "pack.pdf").pages[-1].extract_text()

@@ -82,7 +82,7 @@ def test_drivers_plans_a_report_and_pictures_are_exported(qtbot, solved, tmp_pat
         window.files.save_picture(chart, tmp_path / f"front.{kind}")
     assert QImage(str(tmp_path / "front.png")).size() == 2 * chart.size()
     drawing = ElementTree.parse(tmp_path / "front.svg")
-    assert "Cost" in [each.text for each in drawing.findall(".//{*}text")]
+    assert "Cost" in [each.text.strip() for each in drawing.findall(".//{*}text")]
     assert window.errors == []
 
 

@@ -13,6 +13,7 @@ from planfront.engine.agenda.problem import Problem
 from planfront.engine.agenda.reasons import Reasons
 from planfront.engine.agenda.tasks import NOW
 from planfront.engine.model.arrays import Floats
+from planfront.engine.model.plans import tidy
 from planfront.engine.model.sheets import Cell, Event, Heading, Sheet, mapped_sheet, rounded
 from planfront.engine.model.wording import with_unit
 
@@ -33,7 +34,7 @@ def plan_sheets(problem: Problem, reasons: Reasons, plan: Mapping[str, Any]) -> 
     visits = read(problem, plan)[0]
     days = [list(own) for _, own in groupby(_entries(problem, visits), lambda entry: entry.day)]
     left_out: list[tuple[Cell, ...]] = [
-        (task.id, task.title, task.value, rounded(task.duration_s), reason)
+        (task.id, task.title, tidy(task.value), rounded(task.duration_s), reason)
         for task, reason in ((problem.tasks[at], text) for at, text in reasons.of(visits).items())
     ]
     headings = (
@@ -82,7 +83,7 @@ def _day_sheet(problem: Problem, days: list[list[_Entry]]) -> Sheet:
         row = (
             day[0].day,
             len(own),
-            round(sum(problem.tasks[visit.task].value for visit in own), 6),
+            tidy(sum(problem.tasks[visit.task].value for visit in own)),
             rounded(sum(visit.end_s - visit.start_s for visit in own)),
             rounded(sum(entry.trip_s for entry in day)),
         )

@@ -11,6 +11,7 @@ from planfront.engine.model.arrays import Floats
 from planfront.engine.model.faults import refuse, suggest
 from planfront.engine.model.fields import as_text
 from planfront.engine.model.job import Job
+from planfront.engine.model.plans import tidy
 from planfront.engine.model.sheets import Cell, Heading, Sheet
 
 SEED = "seed"
@@ -77,7 +78,7 @@ def summary_sheet(job: Job, outcomes: Sequence[Outcome]) -> Sheet:
 
     def row(outcome: Outcome) -> tuple[Cell, ...]:
         best = (
-            (max if each.maximise else min)(values.tolist(), default=None)
+            tidy((max if each.maximise else min)(values.tolist(), default=math.inf))
             for each, values in zip(job.objectives, outcome.points.T, strict=True)
         )
         about = as_text(outcome.proven), outcome.seconds, outcome.case.folder, outcome.message

@@ -24,8 +24,7 @@ def with_unit(value: float | None, unit: str) -> str:
 def cell_text(heading: Heading, cell: Cell) -> str:
     if cell is None or isinstance(cell, str):
         return cell or ""
-    is_count = not heading.unit and float(cell).is_integer()
-    if isinstance(cell, float) and heading.unit not in ("s", "%") and not is_count:
+    if isinstance(cell, float) and heading.unit not in ("s", "%"):
         return f"{cell:,.2f} {heading.unit}".strip()
     return with_unit(cell, heading.unit)
 

@@ -9,12 +9,15 @@ import shapely
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.coordinates import LocalPlane, compass_point
 from planfront.engine.model.sheets import Cell, Heading, Sheet, mapped_sheet, stop_name, stops_sheet
-from planfront.engine.network.roads import RoadNetwork
+from planfront.engine.network.graph import usable_arcs
+from planfront.engine.network.roads import ACCESS_ONLY, Mode, RoadNetwork
 
 # A turn is judged over this much way on each side, and two that lie nearer are told as one.
 _TURN_M = 12.0
 _ON_ROAD_M, _SAME_POINT_M = 1.0, 0.05
 _BEAR, _TURN, _SHARP, _ROUND = 22, 45, 125, 165
+# Two roads that leave within so many degrees are a fork, judged over this much of each.
+_FORK, _FORK_M = 30, 40.0
 _NAMELESS = {
     "footway": "footpath",
     "path": "path",
@@ -57,6 +60,11 @@ class _Guide:
         xy = self._plane.project(network.shape)
         self._links = shapely.STRtree(shapely.linestrings(xy, indices=network.link_of_vertex))
         self._ends = np.column_stack([network.tail, network.head])
+        is_through = np.repeat(network.access[:, Mode.DRIVE] & ACCESS_ONLY == 0, 2)
+        self._leaving = np.where(
+            usable_arcs(network, Mode.DRIVE) & is_through, network.arc_tail, -1
+        )
+        """For each arc of a through road: the node that it leaves."""
         self._degree = np.bincount(self._ends.ravel())
 
     def along(self, line: Floats, stops: Sheet) -> Iterator[tuple[tuple[Cell, ...], Floats]]:
@@ -100,6 +108,12 @@ class _Guide:
             if vertex in starts:
                 action = f"Head {compass_point(bearing[vertex])}"
             elif (
+                forks[vertex]
+                and abs(angle[vertex]) < _TURN
+                and (side := self._fork_side(link[vertex - 1], link[vertex]))
+            ):
+                action = f"Keep {side}"
+            elif (
                 (is_back and abs(angle[vertex]) > _ROUND)
                 or (new != name and new == names[vertex])
                 or (
@@ -120,6 +134,21 @@ class _Guide:
         segment, found = self._links.query_nearest(middles, _ON_ROAD_M, all_matches=False)
         link[segment] = found
         return link
+
+    def _fork_side(self, before: int, link: int) -> str:
+        """Where another through road leaves in much the same direction, as at a motorway's exit."""
+        own = 2 * link + int(self._ends[link, 0] not in self._ends[before])
+        if self._leaving[own] < 0:
+            return ""
+        others = (arc for arc in np.flatnonzero(self._leaving == self._leaving[own]) if arc != own)
+        angles = [(self._bearing(own) - self._bearing(arc) + 180) % 360 - 180 for arc in others]
+        nearest = min(angles, key=abs, default=180)
+        return "" if abs(nearest) > _FORK else "right" if nearest > 0 else "left"
+
+    def _bearing(self, arc: int) -> float:
+        line = shapely.LineString(self._plane.project(self._network.arc_shape(arc)))
+        step = np.subtract(line.interpolate(_FORK_M).coords[0], line.coords[0])
+        return float(np.degrees(np.arctan2(*step)))
 
     def _forks(self, link: Ints) -> Flags:
         """The segments that begin at a junction."""

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from planfront.engine.model.arrays import Floats
+from planfront.engine.model.plans import tidy
 from planfront.engine.model.sheets import Cell, Heading, Sheet, mapped_sheet, rounded
 from planfront.engine.network.geography import snap_sheet
 from planfront.engine.patrol.evaluate import Evaluator, Route, Step
@@ -80,7 +81,7 @@ def _route_sheet(problem: Problem, routes: list[Route]) -> Sheet:
             route.name,
             route.period,
             sum(1 for _ in _visits(problem, route)) - 1,
-            round(route.load, 6) or None,
+            tidy(route.load) or None,
             rounded(route.metres / 1000, 3),
             rounded(route.driving_s + route.service_s),
         )
@@ -112,7 +113,7 @@ def _visits(problem: Problem, route: Route) -> Iterator[Feature]:
         # To a driver, the links of one street are one stop.
         if following and street(step) and street(step) == street(following):
             continue
-        load, keys, sequence = round(demand, 6) or None, "|".join(served), sequence + 1
+        load, keys, sequence = tidy(demand) or None, "|".join(served), sequence + 1
         demand, served = 0.0, []
         if item.link < 0:
             name, lonlat = problem.tables["sites"]["name"][item.row], problem.travel.lonlat

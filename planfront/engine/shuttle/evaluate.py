@@ -177,7 +177,10 @@ def _require_form(plan: Mapping[str, Any]) -> None:
             and "vehicle" in route
             and isinstance(route.get("stops"), list)
             and isinstance(headings := route.get("heading_deg", {}), dict)
-            and all(isinstance(heading, int | float) for heading in headings.values())
+            and all(
+                isinstance(heading, int | float) and abs(heading) < 1e6
+                for heading in headings.values()
+            )
         )
 
     routes = plan.get("routes")

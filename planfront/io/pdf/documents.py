@@ -140,6 +140,9 @@ def _front(paper: Paper, scenario: Scenario, result: Result, labels: Mapping[int
     if paper.will_page_break(95):
         paper.add_page()
     rows = [[plan["objectives"][each.name] for each in axes] for plan in result.plans]
+    today = [result.today["objectives"][each.name] for each in axes] if result.today else [None]
+    if None not in today:
+        rows, labels = [*rows, today], {**labels, len(rows): "Today"}
     draw_front(paper, axes, np.array(rows, dtype=float), labels)
 
 

@@ -73,11 +73,15 @@ def draw_front(
     page = (left, top + _CHART_MM) + shares * (width, -_CHART_MM)
     paper.set_fill_color(SHADE)
     paper.rect(left, top, width, _CHART_MM, style="F")
-    paper.set_fill_color("#b5b9bf")
+    paper.set_fill_color(FAINT)
     for x, y in np.unique(page.round(1), axis=0):
-        paper.circle(x, y, 0.45, style="F")
+        paper.circle(x, y, 0.35 if len(points) > 300 else 0.7, style="F")
     for index, label in labels.items():
-        _dot(paper, page[index], ON_LIGHT[0], label)
+        if len(label) > 3:  # A word stands beside its dot.
+            _dot(paper, page[index], INK, "")
+            _note(paper, page[index, 0] - 2, page[index, 1] + 1, label, 1, INK)
+        else:
+            _dot(paper, page[index], ON_LIGHT[0], label)
     across, up = axes
     bottom = top + _CHART_MM + 4
     for share, values in ((0.04, low), (0.96, high)):

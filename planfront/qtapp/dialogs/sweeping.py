@@ -35,7 +35,7 @@ class SweepDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self._desk, self._view, self._method = desk, view, request.method
-        self.outcomes: list[Outcome] = []
+        self._scenario, self.outcomes = desk.document.scenario, list[Outcome]()
         self.setWindowTitle("Sweep a setting")
         self.resize(1040, 600)
         self.setting, self.values = QComboBox(), QLineEdit()
@@ -66,7 +66,6 @@ class SweepDialog(QDialog):
         self.grid, self.chart = Grid(), FrontChart()
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         self.run_button = buttons.addButton("Run", QDialogButtonBox.ButtonRole.ActionRole)
-        self.run_button.setDefault(True)
         left, both = QVBoxLayout(), QHBoxLayout()
         left.addLayout(form)
         left.addWidget(self.grid, 1)
@@ -75,6 +74,7 @@ class SweepDialog(QDialog):
         layout = QVBoxLayout(self)
         layout.addLayout(both)
         layout.addWidget(buttons)
+        self.run_button.setDefault(True)
         browse.clicked.connect(self._browse)
         self.setting.currentIndexChanged.connect(self._suggest_values)
         self.run_button.clicked.connect(self._run)
@@ -90,7 +90,7 @@ class SweepDialog(QDialog):
             self.folder.setText(chosen)
 
     def _suggest_values(self) -> None:
-        scenario, name = self._desk.document.scenario, self.setting.currentData()
+        scenario, name = self._scenario, self.setting.currentData()
         values = ["1", "2", "3"]
         for each in (each for each in scenario.job.settings if each.name == name):
             now = scenario.settings.get(name, as_text(each.default))
@@ -112,7 +112,7 @@ class SweepDialog(QDialog):
 
         self.outcomes = []
         arguments = (
-            self._desk.document.scenario,
+            self._scenario,
             [(self.setting.currentData(), self.values.text())],
             Path(self.folder.text()).expanduser(),
             Request(self._method, time_limit_s=self.time_limit.value()),
@@ -124,7 +124,7 @@ class SweepDialog(QDialog):
         self._desk.start_aside(task)
 
     def _refresh(self) -> None:
-        solver, scenario = self._desk.solver, self._desk.document.scenario
+        solver, scenario = self._desk.solver, self._scenario
         self.run_button.setText("Stop" if solver.busy else "Run")
         waiting = GridContent(if_empty=f"{solver.stage}…" if solver.busy else "Press Run.")
         sheet = summary_sheet(scenario.job, self.outcomes)

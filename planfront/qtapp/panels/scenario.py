@@ -87,8 +87,8 @@ class ScenarioPanel(QWidget):
         layout.addWidget(label("Settings", "heading"))
         layout.addWidget(scroll, 1)
         desk.edited.connect(self._show_settings)
-        desk.edited.connect(self._show_parts)
-        desk.checked.connect(self._show_parts)
+        desk.edited.connect(self.show_parts)
+        desk.checked.connect(self.show_parts)
 
     def show_settings_for(self, method: str) -> None:
         for row, setting in enumerate(self._desk.document.scenario.job.settings):
@@ -112,7 +112,8 @@ class ScenarioPanel(QWidget):
         row = QHBoxLayout()
         row.setSpacing(4)
         row.addWidget(editor, 1)
-        row.addWidget(unit)
+        if setting.kind not in ("time", "date", "text", "list"):  # These need all the room.
+            row.addWidget(unit)
         form.addRow(make(QLabel, setting.label, toolTip=tooltip(_help(setting))), row)
         self.editors[setting.name] = editor
 
@@ -138,7 +139,7 @@ class ScenarioPanel(QWidget):
             except BadValueError:
                 editor.setStyleSheet(f"QLineEdit {{ border: 2px solid {current_theme().alert} }}")
 
-    def _show_parts(self) -> None:
+    def show_parts(self) -> None:
         scenario, faults, theme = self._desk.document.scenario, self._desk.faults, current_theme()
         notes = {
             NETWORK: scenario.travel.source if scenario.travel else "import…",
