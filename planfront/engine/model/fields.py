@@ -13,8 +13,45 @@ Kind = Literal[
     "text", "integer", "number", "flag", "time", "date", "list", "numbers", "choice", "shape"
 ]
 
-YES = frozenset({"1", "1.0", "true", "t", "yes", "y", "x", "on", "ja", "oui", "si", "sí", "sim"})
-NO = frozenset({"0", "0.0", "false", "f", "no", "n", "off", "nein", "non", "não"})
+YES = frozenset(
+    {
+        "1",
+        "1.0",
+        "true",
+        "t",
+        "yes",
+        "y",
+        "x",
+        "on",
+        "ja",
+        "oui",
+        "si",
+        "sí",
+        "sim",
+        "wahr",
+        "vrai",
+        "نعم",
+        "بله",
+    }
+)
+NO = frozenset(
+    {
+        "0",
+        "0.0",
+        "false",
+        "f",
+        "no",
+        "n",
+        "off",
+        "nein",
+        "non",
+        "não",
+        "falsch",
+        "faux",
+        "لا",
+        "خیر",
+    }
+)
 # Sums of larger values lose the precision that the proofs rely on.
 LARGEST = 1e9
 
@@ -22,7 +59,7 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?\d{1,3},\d{3}")
 DAY_AND_MONTH = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d\d)(?:,?\s+(.+))?")
 """A date that begins with its day or with its month, and perhaps a clock time."""
-_CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d))?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
+_CLOCK = re.compile(r"(\d{1,2})[:h](\d\d)(?::(\d\d))?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 
 
 class BadValueError(ValueError):

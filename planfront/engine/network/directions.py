@@ -140,7 +140,7 @@ class _Guide:
         own = 2 * link + int(self._ends[link, 0] not in self._ends[before])
         if self._leaving[own] < 0:
             return ""
-        others = (arc for arc in np.flatnonzero(self._leaving == self._leaving[own]) if arc != own)
+        others = set(np.flatnonzero(self._leaving == self._leaving[own]).tolist()) - {own}
         angles = [(self._bearing(own) - self._bearing(arc) + 180) % 360 - 180 for arc in others]
         nearest = min(angles, key=abs, default=180)
         return "" if abs(nearest) > _FORK else "right" if nearest > 0 else "left"

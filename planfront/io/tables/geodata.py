@@ -1,6 +1,7 @@
 """Vector layers, through GDAL."""
 
 import json
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -92,16 +93,16 @@ def read_geodata(source: Source, table: str, shape: str, with_heights: bool = Fa
 
 
 def _read(address: Address, layer: str, encoding: str | None) -> Any:
-    if isinstance(address, bytes):
+    if isinstance(address, bytes) and address.startswith(b"{"):
         return pyogrio.raw.read(address, datetime_as_string=True)
     return pyogrio.raw.read(address, layer=layer, encoding=encoding, datetime_as_string=True)
 
 
 def _layers(path: Path) -> dict[str, tuple[Address, str]]:
     """For each layer: what GDAL opens it by, and its kind of geometry."""
-    addresses = [str(path.resolve())]
+    addresses: list[Address] = [str(path.resolve())]
     head = read_bytes(path, 8192)
-    _require_no_pointer(head, path)
+    _require_no_pointer(plain_start(head), path)
     if head.startswith(b"PK\x03\x04"):
         members = [name for name in zip_members(path) if name.lower().endswith((".shp", ".kml"))]
         with zipfile.ZipFile(path) as archive:
@@ -113,6 +114,9 @@ def _layers(path: Path) -> dict[str, tuple[Address, str]]:
         addresses = [f"/vsizip/{{{path.resolve()}}}/{name}" for name in members]
     elif plain_start(head).startswith(b"{"):
         return {path.stem: (_checked_geojson(path), "")}
+    elif head.startswith((b"\xff\xfe", b"\xfe\xff")):  # GDAL does not know XML in UTF-16.
+        text = decode(read_bytes(path), path.name)[0]
+        addresses = [re.sub(r"encoding=\S+?['\"]", 'encoding="UTF-8"', text, count=1).encode()]
     return {
         name: (address, kind or "")
         for address in addresses

@@ -16,7 +16,7 @@ from planfront.engine.model.shapes import shapes_of
 from planfront.io.files import reading
 from planfront.io.rail.reader import read_railway
 from planfront.io.source import ROW_NUMBER, Content, Source, content_of
-from planfront.io.tables.dates import plain_dates
+from planfront.io.tables.dates import DAY_NUMBER, plain_dates
 from planfront.io.tables.delimited import read_delimited
 from planfront.io.tables.geodata import read_geodata
 from planfront.io.tables.landmarks import read_landmarks
@@ -32,6 +32,7 @@ from planfront.io.tables.raw import RawTable, unused_name
 from planfront.io.tables.workbook import read_workbook
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
+_TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt")
 _WKT_HEADERS = ("wkt", "geometry", "geom")
 
 
@@ -83,7 +84,17 @@ def _with_plain_dates(spec: TableSpec, table: Table, source: Source) -> Table:
     """Over all files together, since one day's file cannot show which number is the day."""
     dated = {each.name for each in spec.columns if each.kind in ("date", "time")} & {*table.cells}
     plain = {name: plain_dates(table.cells[name], source.dates) for name in dated}
-    return replace(table, cells={**table.cells, **plain})
+    notes = list(table.notes)
+    for name in sorted(dated):
+        if counts := sorted(filter(DAY_NUMBER.fullmatch, set(table.cells[name]))):
+            row = table.cells[name].index(counts[0])
+            cause = (
+                f"{counts[0]} was read as a spreadsheet's day number, and so as {plain[name][row]}."
+            )
+            notes.append(
+                table.fault("", row, name, cause, "If not, write the dates out.", "warning")
+            )
+    return replace(table, cells={**table.cells, **plain}, notes=tuple(notes))
 
 
 def _named_columns(spec: TableSpec, raw: RawTable, source: Source, default_crs: str) -> Table:
@@ -115,6 +126,9 @@ def _named_columns(spec: TableSpec, raw: RawTable, source: Source, default_crs: 
     notes += near_misses(
         missing, [each for each in raw.columns if each not in headers.values()], raw.file
     )
+    if raw.rows and header_key(next(iter(raw.columns.values()), [""])[-1]) in _TOTALS:
+        cause, remedy = "This looks like a row of totals, but was read as data.", "Delete it."
+        notes.append(Fault(cause, remedy, raw.file, raw.rows[-1], level="warning"))
     reserved = {column.name for column in spec.columns}
     for header, values in raw.columns.items():
         if header not in headers.values():
