@@ -99,10 +99,8 @@ def orienteering(data: Path) -> None:
         known = {row["instance"]: float(row["value"]) for row in csv.DictReader(file)}
 
     def measured(family: str, names: list[str]) -> list[object]:
-        paths, row = (
-            [data / "optw/instances" / f"{name}.txt" for name in names],
-            [family, len(names)],
-        )
+        paths = [data / "optw/instances" / f"{name}.txt" for name in names]
+        row = [family, len(names)]
         for solver in (most_value, pyvrp_profit):
             values = side_by_side([(solver, path, OPTW_S) for path in paths])
             gaps = [1 - value / known[name] for value, name in zip(values, names, strict=True)]

@@ -65,10 +65,8 @@ def steps(data: Path) -> None:
     )
     rows = []
     for number, case in enumerate(cases):
-        base, own = (
-            solve(case, "tailored", {})["cost"],
-            answers[number * len(steps_s) :][: len(steps_s)],
-        )
+        base = solve(case, "tailored", {})["cost"]
+        own = answers[number * len(steps_s) :][: len(steps_s)]
         rows.append(
             [
                 case[0],
@@ -82,10 +80,8 @@ def steps(data: Path) -> None:
 
 def published(data: Path) -> None:
     result = planfront.solve(published_train(data), only="energy_kwh", time_limit_s=2)
-    kwh, bound = (
-        result.plans[0]["objectives"]["energy_kwh"],
-        result.figures["lower_bound"]["energy_kwh"],
-    )
+    kwh = result.plans[0]["objectives"]["energy_kwh"]
+    bound = result.figures["lower_bound"]["energy_kwh"]
     row = [PUBLISHED_KWH, f"{kwh:.2f}", f"{kwh / PUBLISHED_KWH - 1:+.2%}", f"{bound:.2f}"]
     print_table("One train, in kWh", ("Published", "Planfront", "Difference", "Lower bound"), [row])
 

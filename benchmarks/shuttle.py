@@ -137,10 +137,8 @@ def cheap_end(data: Path) -> None:
             known = [row for row in csv.DictReader(file) if row["instance"].endswith("hvrp")]
         gaps = []
         for row in known:
-            instance, best = (
-                read_hvrp(data / f"hfvrp/taillard/{row['instance']}.txt"),
-                float(row["value"]),
-            )
+            instance = read_hvrp(data / f"hfvrp/taillard/{row['instance']}.txt")
+            best = float(row["value"])
             ours = front(
                 planfront.solve(hvrp_scenario(*instance), only="cost", time_limit_s=HVRP_S)
             )[0, 0]

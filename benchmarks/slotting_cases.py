@@ -38,10 +38,8 @@ def mtkahypar_visits(scenario: Scenario, preset: str) -> int:
     import mtkahypar
 
     problem, tool = planner_for(scenario).problem, mtkahypar.initialize(2, False)
-    context, demand = (
-        tool.context_from_preset(getattr(mtkahypar.PresetType, preset)),
-        problem.demand,
-    )
+    context = tool.context_from_preset(getattr(mtkahypar.PresetType, preset))
+    demand = problem.demand
     context.set_partitioning_parameters(len(problem.slots), 0.0, mtkahypar.Objective.KM1)
     context.logging = False
     mtkahypar.set_seed(1)

@@ -9,9 +9,10 @@ from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy
 ROOT = Path(SPECPATH).parent
 ICON = str(ROOT / "build" / "planfront.png")
 
-# CasADi opens its solvers by name, so nothing shows PyInstaller that this one is needed.
+# CasADi opens its plug-ins by name, so nothing shows PyInstaller that these are needed.
 casadi = Path(find_spec("casadi").origin).parent
-solvers = [(str(path), "casadi") for path in casadi.glob("*casadi_nlpsol_ipopt*")]
+plug_ins = ("nlpsol_ipopt", "interpolant_bspline", "linsol_lsqr", "linsol_qr")
+solvers = [(str(path), "casadi") for name in plug_ins for path in casadi.glob(f"*casadi_{name}.*")]
 
 data = [(str(ROOT / "planfront" / "resources"), "planfront/resources")]
 data.append((str(ROOT / "docs"), "planfront/resources/manual"))

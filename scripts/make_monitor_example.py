@@ -33,10 +33,8 @@ def write_camps() -> None:
     random = np.random.default_rng(1)
     roads = Roads(read_osm(FOLDER / "roads.osm.pbf"), Mode.WALK, Speeds())
     links = np.flatnonzero(roads.streets & (roads.network.length_m > 60))
-    spots, stations = (
-        roads.point_at(links, np.full(len(links), 0.5)),
-        roads.snap(np.array(list(STATIONS.values()))).lonlat,
-    )
+    spots = roads.point_at(links, np.full(len(links), 0.5))
+    stations = roads.snap(np.array(list(STATIONS.values()))).lonlat
     away_m = np.array([metres_between(spots, station) for station in stations])
     people = 200 + random.multinomial(PEOPLE - 200 * CAMPS, random.dirichlet(np.full(CAMPS, 3)))
     camps, observed = [], []

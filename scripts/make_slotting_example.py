@@ -41,10 +41,8 @@ def write_depot() -> None:
     ]
     count, slots = len(articles), len(articles) // AISLES
     codes = [str(1001 + number) for number in range(count)]
-    liked_by, popularity = (
-        random.integers(CUSTOMER_TYPES, size=count),
-        random.lognormal(0, 0.7, count),
-    )
+    liked_by = random.integers(CUSTOMER_TYPES, size=count)
+    popularity = random.lognormal(0, 0.7, count)
     lines, changes = [], 0
     for order, day in enumerate(np.sort(random.integers(DAYS, size=ORDERS)).tolist(), start=1):
         while changes < day // DAYS_PER_CHANGE_OF_TASTE:

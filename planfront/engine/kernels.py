@@ -60,6 +60,16 @@ def new_rng(*seed: int) -> Rng:
     return sequence.generate_state(1, np.uint64).astype(np.uint64)
 
 
+def new_random(*seed: int) -> np.random.Generator:
+    """For the choices that are made outside the kernels."""
+    return np.random.default_rng([part % 2**64 for part in seed])
+
+
+def new_halt() -> Flags:
+    """A flag that stops a kernel once it is raised."""
+    return np.zeros(1, dtype=np.bool_)
+
+
 @inner_kernel
 def uniform(rng: Rng) -> float:
     """A number in [0, 1), by SplitMix64."""
@@ -79,7 +89,7 @@ def run_together(
     tasks: Sequence[Callable[[Flags], Value]], workers: int, budget: Budget
 ) -> list[Value]:
     """Run tasks on threads. Each gets a flag that is raised when the budget is spent."""
-    halt = np.zeros(1, dtype=np.bool_)
+    halt = new_halt()
     with ThreadPoolExecutor(workers) as pool:
         futures = [pool.submit(task, halt) for task in tasks]
         try:

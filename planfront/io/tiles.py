@@ -31,10 +31,8 @@ class TileServer:
                 "That is not an address of tiles.",
                 "It begins with https://, and holds {z}, {x} and {y}.",
             )
-        self.address, self._cache = (
-            address,
-            cache / hashlib.sha256(address.encode()).hexdigest()[:16],
-        )
+        self.address = address
+        self._cache = cache / hashlib.sha256(address.encode()).hexdigest()[:16]
 
     def stored(self, tile: Tile) -> bytes | None:
         """However old."""

@@ -1,7 +1,6 @@
 """The open project and the work on it. Widgets call this and listen to it, never each other."""
 
 import secrets
-import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -16,11 +15,11 @@ from planfront.engine.model.budget import Request
 from planfront.engine.model.faults import Fault, PlanfrontError
 from planfront.engine.model.plans import Alternative, Plan, Result
 from planfront.engine.model.project import Project
-from planfront.engine.model.scenario import Scenario, TravelData
+from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.sheets import Sheet
 from planfront.qtapp.document import Document, Key
 from planfront.qtapp.helper import Helper, Sheets
-from planfront.qtapp.runner import Runner, Task
+from planfront.qtapp.solver import Solver
 from planfront.qtapp.storage import Storage
 
 _NEIGHBOURS = (1, -1, 2, -2)
@@ -58,13 +57,9 @@ class Desk(QObject):
         self.marked: frozenset[Key] = frozenset()
         """The selection, or several places at once."""
         self.helper = Helper(self._scenarios, self)
-        self.solver = Runner("planfront.engine.solving", self)
-        self._search_clock: tuple[float, float] | None = None
-        self._time_limit_s = 0.0
+        self.solver = Solver(self)
         self.storage = Storage(self)
         self.saved_documents = [self.document]
-        self._solvers_travel: TravelData | None = None
-        self.solver.restarted.connect(lambda: setattr(self, "_solvers_travel", None))
         for runner in (self.helper, self.solver):
             runner.failed.connect(self.failed)
             runner.changed.connect(self.activity_changed)
@@ -81,14 +76,6 @@ class Desk(QObject):
         if result is None or self.showing == "front":
             return self.document.plan
         return result.today if self.showing == "today" else result.adjusted
-
-    @property
-    def progress(self) -> float | None:
-        """The share of the time limit that is used, once the first plans are in."""
-        if not self.solver.busy or self._search_clock is None:
-            return None
-        searched_s, at = self._search_clock
-        return min(1.0, (searched_s + time.monotonic() - at) / self._time_limit_s)
 
     @property
     def modified(self) -> bool:
@@ -109,7 +96,7 @@ class Desk(QObject):
         self.switch_to(self.document)
 
     def switch_to(self, document: Document) -> None:
-        self.drop_solve()
+        self.solver.drop()
         self.document, self.faults, self.overview, self.sheets = document, [], {}, {}
         self.selection, self.marked = None, frozenset()
         self.showing = "adjusted" if document.result and document.result.adjusted else "front"
@@ -240,47 +227,24 @@ class Desk(QObject):
         if plan is not None:
             self.helper.ask("score", solved, plan, transfer, then=done, doing="Scoring your plan")
 
-    def study(self, name: str, time_limit_s: float, then: Callable[[Sheet], None]) -> None:
-        arguments = self.document.scenario, name, Request(time_limit_s=time_limit_s)
-        self.start_aside(
-            Task("planfront.worker:study_task", lambda: arguments, then, doing="Starting")
-        )
-
-    def start_aside(self, task: Task) -> None:
-        """Work for the solver that leaves the plans as they are."""
-        self._search_clock = None
-        self.solver.submit(task)
-
-    def drop_solve(self) -> None:
-        if self.solver.busy:
-            self.solver.kill()
-
     def solve(self, method: str, time_limit_s: float) -> None:
         document, scenario = self.document, self.document.scenario
+        earlier = document.result.plans if document.result and document.out_of_date else ()
         request = Request(
             method,
             time_limit_s=time_limit_s,
             seed=secrets.randbits(48) if scenario.job.secret_seed else 0,
             start=self.plan if self.showing == "adjusted" else document.plan,
-            earlier=document.result.plans
-            if document.result and document.out_of_date and method == "auto"
-            else (),
+            earlier=earlier if method == "auto" else (),
         )
-        self._search_clock, self._time_limit_s = None, time_limit_s
 
-        def arguments() -> tuple[Any, ...]:
-            is_there = scenario.travel is not None and scenario.travel is self._solvers_travel
-            self._solvers_travel = scenario.travel
-            return replace(scenario, travel=None) if is_there else scenario, request, is_there
-
-        def improved(result: Result) -> None:
-            if is_first := self._search_clock is None:
+        def improved(result: Result, is_first: bool) -> None:
+            if is_first:
                 document.keep_plans("solving")
             if document.pinned and scenario is not document.solved:
                 self.reported.emit("The pins belonged to the earlier plans. Undo brings both back.")
             result = replace(result, pinned=document.pinned if scenario is document.solved else ())
             document.take_result(scenario, result, is_new_run=is_first)
-            self._search_clock = result.seconds, time.monotonic()
             self._after_result()
 
         def refused(error: PlanfrontError) -> None:
@@ -289,10 +253,7 @@ class Desk(QObject):
                 self.checked.emit()
             self.solve_refused.emit()
 
-        name, doing = "planfront.worker:solve_task", "Starting the solver"
-        self.solver.submit(
-            Task(name, arguments, on_partial=improved, on_refused=refused, doing=doing)
-        )
+        self.solver.solve(scenario, request, improved, refused)
 
     def _scenarios(self) -> list[Scenario]:
         return [own for each in self.documents for own in (each.scenario, each.solved)]
@@ -310,7 +271,7 @@ class Desk(QObject):
         if scenario is not self.document.scenario:
             self._after_edit()
         else:
-            self.drop_solve()
+            self.solver.drop()
             self.showing = (
                 "adjusted" if self.document.result and self.document.result.adjusted else "front"
             )

@@ -177,10 +177,8 @@ class Document:
         return int(np.argmin(away if among is None else np.where(among, away, np.inf)))
 
     def snapshot(self) -> Project:
-        solved, chosen = (
-            self.solved if self.out_of_date else None,
-            self.plan_index if self._wanted else None,
-        )
+        solved = self.solved if self.out_of_date else None
+        chosen = self.plan_index if self._wanted else None
         return Project(self.scenario, self.result, solved, chosen, self.name)
 
     def mark_saved(self, path: Path, project: Project | None) -> None:

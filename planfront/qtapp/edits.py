@@ -98,10 +98,8 @@ def add_landmarks(scenario: Scenario, name: str, categories: Collection[str]) ->
     columns = landmark_columns(network, categories)
     lonlat = np.array([columns["x"], columns["y"]], dtype=float).T
     columns["x"], columns["y"] = reproject(lonlat, WGS84, table.crs).round(7).T.tolist()
-    declared, taken = (
-        {each.name for each in scenario.job.table(name).columns},
-        set(table.column("id")),
-    )
+    declared = {each.name for each in scenario.job.table(name).columns}
+    taken = set(table.column("id"))
     added = Table.of({key: values for key, values in columns.items() if key in declared})
     known = (row for row, key in enumerate(added.column("id")) if key in taken)
     return scenario.with_table(name, table.with_rows(added.without_rows(known).cells))

@@ -45,10 +45,8 @@ class Filing(QObject):
         recent = menu.addMenu("Open &recent")
         recent.aboutToShow.connect(partial(self._list_recent, recent))
         menu.addSeparator()
-        self.import_menu, templates = (
-            menu.addMenu("&Import"),
-            menu.addMenu("Save a blank &template"),
-        )
+        self.import_menu = menu.addMenu("&Import")
+        templates = menu.addMenu("Save a blank &template")
         set_icon(self.import_menu.menuAction(), "import")
         for job in JOBS.values():
             add_action(new, job.title, partial(self.new, job.name))

@@ -34,7 +34,7 @@ class Helper(Runner):
             self._forget_all_but([*self._in_use(), *arguments])
             return tuple(map(self._keyed, arguments))
 
-        self.submit(Task(f"{TASKS}:{task}", sent, then, **options))
+        self.submit(Task(f"{TASKS}:{task}", sent, then, retries=1, **options))
 
     def describe(
         self, scenario: Scenario, plan: Plan, then: Callable[[Sheets], None], **options: Any

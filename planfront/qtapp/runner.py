@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -28,6 +28,8 @@ class Task:
     doing: str = ""
     replaces_waiting: bool = False
     """Only the latest of its name matters."""
+    retries: int = 0
+    """How often to begin again if the process is killed under it."""
 
 
 class Runner(QObject):
@@ -120,6 +122,10 @@ class Runner(QObject):
             return
         if message.kind == "crashed":
             self._replace_worker()
+            if message.value is None and task.retries:
+                self._waiting.appendleft(replace(task, retries=task.retries - 1))
+                self._start_next()
+                return
         self._start_next()
         if message.kind == "done":
             task.on_done(message.value)

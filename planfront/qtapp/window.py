@@ -168,7 +168,7 @@ class Window(QMainWindow):
     def _remove_workspace(self) -> None:
         if (workspace := self.workspace) is not None:
             self.workspace, self.job_actions = None, {}
-            self.desk.drop_solve()
+            self.desk.solver.drop()
             self.toolbar.show_tools([], None)
             workspace.map.renderer.shut_down()
             shiboken6.delete(workspace)  # At once, so that it hears nothing of the next document.

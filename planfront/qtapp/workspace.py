@@ -54,16 +54,12 @@ class Workspace(QSplitter):
         super().__init__()
         self._desk, self._had_plan = desk, False
         self.view = view_for(desk)
-        self.scenario, self.map, self.trade_offs = (
-            ScenarioPanel(desk),
-            MapWidget(),
-            TradeOffs(desk, self.view),
-        )
-        self.input, self.problems, self.timeline = (
-            InputTable(desk),
-            Problems(desk),
-            TimelineWidget(),
-        )
+        self.scenario = ScenarioPanel(desk)
+        self.map = MapWidget()
+        self.trade_offs = TradeOffs(desk, self.view)
+        self.input = InputTable(desk)
+        self.problems = Problems(desk)
+        self.timeline = TimelineWidget()
         self.sheet_grids = {name: Grid() for name in self.view.sheet_tabs}
         self.centre = self.view.centre(self.map)
         if self.centre is not self.map and self.map.parent() is None:

@@ -84,10 +84,8 @@ def cluster(tmp_path):
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path, cluster):
     (address, workers), request = cluster, Request("search", iterations=20_000, workers=1)
-    scenario, varied = (
-        on_matrix(*random_routing(0, stops=25, vehicles=5), max_walk_m=0),
-        [("seed", "1,2,3,4,5,6")],
-    )
+    scenario = on_matrix(*random_routing(0, stops=25, vehicles=5), max_walk_m=0)
+    varied = [("seed", "1,2,3,4,5,6")]
     local = list(sweep(scenario, varied, tmp_path / "local", request, None, Event()))
     with closing(
         sweep(scenario, varied, tmp_path / "remote", request, address, Event())

@@ -99,10 +99,8 @@ def test_monitor_locks_leave_the_front_of_all_plans_that_keep_them(seed):
 def test_patrol_a_site_that_is_moved_leaves_the_other_legs_as_they_were(tmp_path):
     sites = [(100, 0), (600, 300), (300, 600), (0, 500)]
     scenario = patrols.on_map(grid(4, 4).read(tmp_path), (0, 0), sites, periods=2)
-    planner, plan = (
-        solving.planner_for(scenario),
-        planfront.solve(scenario, iterations=300).plans[-1],
-    )
+    planner = solving.planner_for(scenario)
+    plan = planfront.solve(scenario, iterations=300).plans[-1]
     route = plan["periods"][1][0]
     order = [step["site"] for step in route if "site" in step]
     moved = planner.transferred(plan, Transfer(order[-1], "Period 2, route 1", order[-2]))
@@ -145,11 +143,9 @@ def test_a_closed_road_is_driven_round_and_may_stay_open_on_foot(tmp_path):
 
 
 def test_solving_again_measures_only_the_trips_that_are_new(tmp_path, monkeypatch):
-    scenario, searched, search = (
-        planfront.load(shuttles.write_small_scenario(tmp_path)),
-        [],
-        RoadTravel._search,
-    )
+    scenario = planfront.load(shuttles.write_small_scenario(tmp_path))
+    searched = []
+    search = RoadTravel._search
     fresh = planfront.solve(planfront.load(tmp_path / "scenario.toml").with_settings(board_s=30))
     planfront.solve(scenario)
 
@@ -193,10 +189,8 @@ def test_improving_finds_by_the_milp_what_the_front_lacks(job, monkeypatch):
     scenario, method = small_case(job)
     whole = planfront.solve(scenario, method=method)
     assert len(whole.plans) > 1
-    alone, second = (
-        replace(whole, plans=whole.plans[:1], complete=False),
-        scenario.job.objectives[1].name,
-    )
+    alone = replace(whole, plans=whole.plans[:1], complete=False)
+    second = scenario.job.objectives[1].name
     by = abs(whole.plans[1]["objectives"][second] - whole.plans[0]["objectives"][second])
     (way,) = planfront.improve(scenario, alone, plan=1, objective=second, by=by)
     assert (way.plan["objectives"], way.proven) == (

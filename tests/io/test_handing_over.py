@@ -76,10 +76,8 @@ def test_a_drivers_page_has_them_in_any_script(crooked, tmp_path):
 @given(rows=st.lists(st.tuples(TEXT, NUMBER), min_size=1, max_size=4))
 def test_export_then_import_keeps_the_values(tmp_path_factory, form, rows):
     folder, scenario = tmp_path_factory.mktemp(form), planfront.Scenario(JOBS["shuttle"])
-    headings, positions = (
-        (Heading("code", "Code"), Heading("amount", "Amount", float)),
-        [[lonlat(5, 5)]] * len(rows),
-    )
+    headings = (Heading("code", "Code"), Heading("amount", "Amount", float))
+    positions = [[lonlat(5, 5)]] * len(rows)
     sheet = Sheet("things", "", headings, rows, "point", list(map(np.array, positions)))
     files = export_plan(scenario, Result("shuttle", "auto", 0), 1, [sheet], form, folder, WGS84)
     path = next(each for each in files if each.name in (f"things.{form}", f"plan.{form}"))

@@ -118,11 +118,9 @@ def test_a_stop_is_dragged_to_another_route_locked_there_and_the_rest_optimised(
 
 def test_monitor_a_camp_is_dropped_from_its_tour_and_a_tour_is_locked(qtbot, window, example):
     example("monitor")
-    desk, tools, missed = (
-        window.desk,
-        window.workspace.tools,
-        window.desk.plan["objectives"]["missed_people"],
-    )
+    desk = window.desk
+    tools = window.workspace.tools
+    missed = window.desk.plan["objectives"]["missed_people"]
     press(qtbot, window, tools.actions["assign"])
     drag(
         qtbot,
@@ -165,3 +163,10 @@ def test_agenda_a_visit_that_is_dragged_into_the_night_breaks_a_rule(qtbot, wind
     moved = next(each for each in calendar.entries if each.key == entry.key)
     assert (moved.start > entry.start, moved.start.minute % 5) == (True, 0)
     assert np.size(window.desk.plan["broken"]) > 0
+
+    qtbot.keyClick(calendar, Qt.Key.Key_Up, Qt.KeyboardModifier.ShiftModifier)
+    window.settle()
+    nudged = next(each for each in calendar.entries if each.key == entry.key)
+    assert (moved.start - nudged.start).total_seconds() == 900
+    qtbot.keyClick(calendar, Qt.Key.Key_Up)
+    assert window.desk.selection not in (None, entry.key)

@@ -31,6 +31,9 @@ def test_a_range_on_one_axis_narrows_the_choice_everywhere(qtbot, solved):
     assert document.plan["objectives"]["staff"] == most_staff[1]
     qtbot.mouseClick(filters, LEFT, pos=top)
     assert document.kept.all()
+    qtbot.keyClick(filters, Qt.Key.Key_Right)
+    qtbot.keyClick(filters, Qt.Key.Key_Down)
+    assert np.array_equal(document.kept, document.points[:, 1] < most_staff[1])
 
 
 def test_a_step_is_taken_gone_back_on_and_saved(qtbot, solved, tmp_path):
@@ -51,7 +54,7 @@ def test_a_step_is_taken_gone_back_on_and_saved(qtbot, solved, tmp_path):
     )
     assert solved.desk.document.plan["objectives"] == before
     dialog.reject()
-    solved.save()
+    solved.files.save()
     solved.settle()
     steps = planfront.load_result(tmp_path / "camps.gpkg")[1].steps
     assert [step.get("improved") for step in steps] == [None, "walk_s"]
@@ -61,7 +64,7 @@ def test_each_method_that_was_run_gets_a_row_of_indicators(solved):
     solved.toolbar.method.setCurrentIndex(solved.toolbar.method.findData("complete"))
     solved.solve()
     solved.settle()
-    solved.compare_action.trigger()
+    solved.deciding.compare_runs.trigger()
     solved.settle()
     coverage = next(each for each in solved.dialog.grid.content.columns if each.title == "Coverage")
     assert coverage.texts[0] != coverage.texts[1] == "100.0%"

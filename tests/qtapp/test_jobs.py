@@ -42,6 +42,11 @@ def test_slotting_a_dragged_sku_makes_a_plan_that_is_scored_exported_saved_and_l
     assert desk.plan["assignment"]["1001"] == target
     qtbot.keyClick(view.slider, Qt.Key.Key_Home)
     assert desk.document.plan_index == len(desk.document.points) - 1
+    window.settle()
+    for key in (Qt.Key.Key_Left, Qt.Key.Key_Left, Qt.Key.Key_Return):
+        qtbot.keyClick(view.floor, key)
+    window.settle()
+    assert desk.plan["assignment"]["1001"] == f"A{int(target[1]) - 2}"
 
 
 def test_slotting_a_study_shows_its_table(qtbot, window, example):
@@ -86,7 +91,8 @@ def test_rail_trains_follow_the_slider_and_are_replanned_from_there(qtbot, windo
     qtbot.keyClick(view.slider, Qt.Key.Key_Home)
     for _ in range(3):
         qtbot.keyClick(view.slider, Qt.Key.Key_PageUp)
-    running = [each.key.id for each in window.workspace.map.layers[-1].features]
+    (trains,) = (each for each in window.workspace.map.layers if each.title == "Train")
+    running = [each.key.id for each in trains.features]
     assert "F101" in running
     assert "F108" not in running
     window.job_actions["Re-plan from the time on the map"].trigger()
@@ -96,16 +102,16 @@ def test_rail_trains_follow_the_slider_and_are_replanned_from_there(qtbot, windo
     assert desk.plan["profiles"]["F101"][0][0] == 2400
 
 
-def test_agenda_a_visit_is_pinned_from_the_calendar_and_the_past_is_kept(qtbot, window, example):
+def test_agenda_a_visit_is_locked_from_the_calendar_and_the_past_is_kept(qtbot, window, example):
     view, desk = example("agenda"), window.desk
     entry, _, box = next(each for each in view.calendar.boxes() if each[0].key.id == "invoices")
     qtbot.mouseClick(view.calendar, LEFT, pos=box.center().toPoint())
     assert desk.selection == Key("tasks", "invoices")
-    pinned = next(each for each in desk.plan["visits"] if each["task"] == "invoices")
-    qtbot.mouseClick(view.pin_button, LEFT)
+    locked = next(each for each in desk.plan["visits"] if each["task"] == "invoices")
+    qtbot.mouseClick(view.lock_button, LEFT)
     window.settle()
-    assert all(pinned in plan["visits"] for plan in desk.document.result.plans)
-    assert next(each for each in view.calendar.entries if each.key == entry.key).kind == "pinned"
+    assert all(locked in plan["visits"] for plan in desk.document.result.plans)
+    assert next(each for each in view.calendar.entries if each.key == entry.key).kind == "locked"
 
     def past(plan):
         return [each for each in plan["visits"] if each["start_s"] < 28 * 3600]

@@ -124,10 +124,8 @@ def refresh(case: Case, diary: Diary) -> bool:
         missing += first == 0 and second > 0
         if first > 0 and second > 0:
             times.pairs[pairs, 0], times.pairs[pairs, 1] = first, second
-            times.pair_s[pairs, 0], times.pair_s[pairs, 1] = (
-                case.rule_s[rule, 0],
-                case.rule_s[rule, 1],
-            )
+            times.pair_s[pairs, 0] = case.rule_s[rule, 0]
+            times.pair_s[pairs, 1] = case.rule_s[rule, 1]
             pairs += 1
     diary.totals[VALUE], diary.totals[BUSY], diary.counts[MISSING] = value, busy_s, missing
     return tighten(times, size, pairs)

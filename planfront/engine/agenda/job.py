@@ -150,9 +150,9 @@ _PRECEDENCES = TableSpec(
     required=False,
 )
 
-_PINS = TableSpec(
-    "pins",
-    "Pins",
+_LOCKS = TableSpec(
+    "locks",
+    "Locks",
     "Visits that every plan keeps as they are.",
     (
         Field("task", "text", "Task", "Its id, with #2 for the second time.", required=True),
@@ -183,9 +183,9 @@ _SETTINGS = (
         "The windows of every task that has none, such as Mo-Fr 08:00-18:00.",
     ),
     Field("nights", "text", "Nights at home", "When to be at home, such as 22:00-07:00."),
-    Field("now", "time", "Re-plan from", "Before this time, only pinned visits take place."),
+    Field("now", "time", "Re-plan from", "Before this time, only locked visits take place."),
     Field(
-        "now_at", "text", "Then at", "The place at that time. The default is that of the last pin."
+        "now_at", "text", "Then at", "The place at that time. The default is that of the last lock."
     ),
     Field(
         "time_zone", "text", "Time zone", "Such as Europe/Helsinki. The default is that of home."
@@ -203,7 +203,7 @@ AGENDA = Job(
     name="agenda",
     title="Personal agenda",
     question="What can be done this week, where and when, and how much free time does it cost?",
-    tables=(_TASKS, _PLACES, _WINDOWS, _PRECEDENCES, _PINS, *ROAD_TABLES),
+    tables=(_TASKS, _PLACES, _WINDOWS, _PRECEDENCES, _LOCKS, *ROAD_TABLES),
     settings=(*_SETTINGS, *ROAD_SETTINGS, *EXACT_SETTINGS),
     objectives=(
         Objective("value", "Value", "Of the tasks that are done.", maximise=True),

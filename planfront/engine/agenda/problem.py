@@ -56,9 +56,9 @@ class Problem:
         return found
 
     def hours(self, task: int, place: int) -> Spans:
-        """When the place is open for the task. The user's own pin overrules its hours."""
+        """When the place is open for the task. The user's own lock overrules its hours."""
         own = self.tasks[task]
-        return self.horizon.whole if own.row is None or own.pinned else self.open[place]
+        return self.horizon.whole if own.row is None or own.locked else self.open[place]
 
     def starts(self, task: int, place: int) -> Spans:
         """The potential visits: each stretch in which the task can start at the place."""

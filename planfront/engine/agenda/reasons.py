@@ -103,15 +103,11 @@ class Reasons:
             for rule in rules
             if rule.before == stop[0]
         ]
-        soonest, latest = (
-            max((a for a, _ in bounds), default=0),
-            min((b for _, b in bounds), default=math.inf),
-        )
+        soonest = max((a for a, _ in bounds), default=0)
+        latest = min((b for _, b in bounds), default=math.inf)
         for at, (one, other) in enumerate(pairwise(stops), start=1):
-            ready_s, due_s = (
-                times.early[at - 1] + self._duration_s(one[0]),
-                times.late[at] - duration_s,
-            )
+            ready_s = times.early[at - 1] + self._duration_s(one[0])
+            due_s = times.late[at] - duration_s
             if (
                 max(ready_s, soonest) > min(due_s, latest)
                 or not {one[1], other[1]} <= self._from.keys()

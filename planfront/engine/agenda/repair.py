@@ -105,12 +105,10 @@ def _best_insertion(
 ) -> tuple[float, int, int]:
     """Its merit, position and visit. The position is 0 where there is none."""
     first_at, last_at, soonest, latest = _bounds(case, diary, task)
-    visits, times, trip_s, duration_s = (
-        diary.visits,
-        diary.times,
-        case.trip_s,
-        case.duration_s[task],
-    )
+    visits = diary.visits
+    times = diary.times
+    trip_s = case.trip_s
+    duration_s = case.duration_s[task]
     first, options = case.first_option[task], case.first_option[task + 1] - case.first_option[task]
     narrowed = recipe.only_near and options > 2 * NEAR
     room_s, least, best_at, best_visit = recipe.most_busy_s - diary.totals[BUSY], np.inf, 0, 0

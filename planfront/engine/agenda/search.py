@@ -15,7 +15,7 @@ from planfront.engine.agenda.places import CHOICES
 from planfront.engine.agenda.problem import Problem
 from planfront.engine.agenda.shelf import COUNT, NEWS, merge, new_shelf, offer_sequence
 from planfront.engine.agenda.walks import pass_over, roam, splice, walk
-from planfront.engine.kernels import new_rng, run_together
+from planfront.engine.kernels import new_random, new_rng, run_together
 from planfront.engine.model.arrays import Flags, Ints
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.clock import since_midnight_s
@@ -62,10 +62,8 @@ class _Worker:
         )
         self.least_busy = self.diary.visits.copy()
         """The best try at doing just what is required."""
-        self._empty, self._random = (
-            self.diary.visits.copy(),
-            np.random.default_rng([seed % 2**64, number]),
-        )
+        self._empty = self.diary.visits.copy()
+        self._random = new_random(seed, number)
         # With nothing to join, this only has it compiled before the first real use.
         splice(case, self.diary, self.tools, self._empty, self._empty)
         self._population: list[tuple[float, frozenset[int], Ints]] = []

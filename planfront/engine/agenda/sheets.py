@@ -12,9 +12,16 @@ from planfront.engine.agenda.evaluate import Visit, read
 from planfront.engine.agenda.problem import Problem
 from planfront.engine.agenda.reasons import Reasons
 from planfront.engine.agenda.tasks import NOW
-from planfront.engine.model.arrays import Floats
 from planfront.engine.model.plans import tidy
-from planfront.engine.model.sheets import Cell, Event, Heading, Sheet, mapped_sheet, rounded
+from planfront.engine.model.sheets import (
+    Cell,
+    Event,
+    Heading,
+    MappedRow,
+    Sheet,
+    mapped_sheet,
+    rounded,
+)
 from planfront.engine.model.wording import with_unit
 
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -75,7 +82,7 @@ def _is_own(problem: Problem, visit: Visit) -> bool:
 
 
 def _day_sheet(problem: Problem, days: list[list[_Entry]]) -> Sheet:
-    features: list[tuple[tuple[Cell, ...], Floats]] = []
+    features: list[MappedRow] = []
     for day in days:
         own = [entry.visit for entry in day if _is_own(problem, entry.visit)]
         trips = [(each.origin, each.visit.place) for each in day if each.origin != each.visit.place]
@@ -99,7 +106,7 @@ def _day_sheet(problem: Problem, days: list[list[_Entry]]) -> Sheet:
 
 
 def _visit_sheet(problem: Problem, days: list[list[_Entry]]) -> Sheet:
-    horizon, features, events = problem.horizon, list[tuple[tuple[Cell, ...], Floats]](), []
+    horizon, features, events = problem.horizon, list[MappedRow](), []
     for day in days:
         for sequence, (name, _, trip_s, visit) in enumerate(day, start=1):
             task = problem.tasks[visit.task] if visit.task >= 0 else None
@@ -112,8 +119,8 @@ def _visit_sheet(problem: Problem, days: list[list[_Entry]]) -> Sheet:
             kind = (
                 "home"
                 if not _is_own(problem, visit)
-                else "pinned"
-                if task and task.pinned
+                else "locked"
+                if task and task.locked
                 else "task"
             )
             row = (

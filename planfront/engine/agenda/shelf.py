@@ -44,20 +44,16 @@ def _move(shelf: Shelf, source: int, target: int) -> None:
         shelf.slot[rank], shelf.slot[rank + step] = shelf.slot[rank + step], shelf.slot[rank]
         for goal in range(2):
             own = shelf.points[rank, goal]
-            shelf.points[rank, goal], shelf.points[rank + step, goal] = (
-                shelf.points[rank + step, goal],
-                own,
-            )
+            shelf.points[rank, goal] = shelf.points[rank + step, goal]
+            shelf.points[rank + step, goal] = own
 
 
 @called_kernel
 def offer(shelf: Shelf, diary: Diary) -> None:
-    value, busy_s, points, count = (
-        diary.totals[VALUE],
-        diary.totals[BUSY],
-        shelf.points,
-        shelf.counts[COUNT],
-    )
+    value = diary.totals[VALUE]
+    busy_s = diary.totals[BUSY]
+    points = shelf.points
+    count = shelf.counts[COUNT]
     rank, high = 0, count
     while rank < high:
         middle = (rank + high) // 2

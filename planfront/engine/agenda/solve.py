@@ -37,10 +37,8 @@ class Solver:
             budget.announce("Measuring trips")
             trip_s = problem.travel_table(problem.used_places, request.workers, budget)
         self._case: Case = new_case(problem, trip_s)
-        self._diary, self._writer = (
-            new_diary(self._case),
-            PlanWriter(AGENDA.objectives, self._fields),
-        )
+        self._diary = new_diary(self._case)
+        self._writer = PlanWriter(AGENDA.objectives, self._fields)
         self._offset = np.array([self._case.value.sum(), problem.horizon.length_s])
         """The exact model counts the value missed and the time used."""
         self._only = goal_number(AGENDA.objectives, request.only)
@@ -66,7 +64,7 @@ class Solver:
             brief = replace(budget.share(0.3), iterations=_MOVES_BEFORE_PROOF)
             yield from paced(search.run("auto", self._only, brief), searched)
             list(self._prove(run, "complete", budget.share(1.0 if method == "exact" else 0.6)))
-            if run.complete or (self._only is not None and run.archive):
+            if run.finished:
                 yield self._proven(run)
                 return
             for visits in run.archive.items:

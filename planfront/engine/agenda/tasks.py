@@ -1,4 +1,4 @@
-"""The tasks as plans name them: with repeats, appointments, pins and nights spelt out."""
+"""The tasks as plans name them: with repeats, appointments, locks and nights spelt out."""
 
 import math
 from collections import defaultdict
@@ -27,7 +27,7 @@ class Task:
     windows: Spans
     row: int | None = None
     """None for a night, and for being somewhere now. These need no opening hours."""
-    pinned: bool = False
+    locked: bool = False
     repeat: int = 1
 
     @property
@@ -54,7 +54,7 @@ class TaskReader:
     def read(self) -> tuple[list[Task], list[Precedence]]:
         copies = self._own_tasks()
         self._precedences(copies)
-        self._pins()
+        self._locks()
         raise_unless_usable(self._faults)
         self._nights()
         if self._settings["now"] is not None:
@@ -96,10 +96,8 @@ class TaskReader:
 
     def _places(self, row: int, of_category: dict[str, list[int]]) -> tuple[int, ...]:
         tasks = self._tables["tasks"]
-        places, category = (
-            [self._place_number[key] for key in tasks["places"][row]],
-            tasks["category"][row],
-        )
+        places = [self._place_number[key] for key in tasks["places"][row]]
+        category = tasks["category"][row]
         if category is not None and category.casefold() in of_category:
             places += of_category[category.casefold()]
         elif category is not None and not places:
@@ -126,25 +124,25 @@ class TaskReader:
             before, after = copies[given["before"][row]][-1], copies[given["after"][row]][0]
             self._rules.append(Precedence(before, after, least, math.inf if most is None else most))
 
-    def _pins(self) -> None:
-        pins, number = self._tables["pins"], {task.id: at for at, task in enumerate(self._tasks)}
-        for row, key in enumerate(pins["task"]):
+    def _locks(self) -> None:
+        locks, number = self._tables["locks"], {task.id: at for at, task in enumerate(self._tasks)}
+        for row, key in enumerate(locks["task"]):
             if key not in number:
                 cause = f"There is no task '{key}'."
-                self._faults.append(pins.fault(row, "task", cause, suggest(key, number)))
-            elif (task := self._tasks[number[key]]).pinned:
+                self._faults.append(locks.fault(row, "task", cause, suggest(key, number)))
+            elif (task := self._tasks[number[key]]).locked:
                 self._faults.append(
-                    pins.fault(row, "task", f"'{key}' is pinned twice.", "Keep one.")
+                    locks.fault(row, "task", f"'{key}' is locked twice.", "Keep one.")
                 )
             else:
-                # A pin has whole seconds, and the plan that it was taken from may not.
-                start_s = self._horizon.seconds(pins["start"][row])
+                # A lock has whole seconds, and the plan that it was taken from may not.
+                start_s = self._horizon.seconds(locks["start"][row])
                 self._tasks[number[key]] = replace(
                     task,
                     mandatory=True,
-                    places=(self._place_number[pins["place"][row]],),
+                    places=(self._place_number[locks["place"][row]],),
                     windows=((start_s, start_s + task.duration_s + 0.999),),
-                    pinned=True,
+                    locked=True,
                 )
 
     def _nights(self) -> None:
@@ -158,7 +156,7 @@ class TaskReader:
 
     def _from_now(self, now_s: float) -> None:
         """What is under way is finished first."""
-        fixed = [task for task in self._tasks if task.pinned or task.row is None]
+        fixed = [task for task in self._tasks if task.locked or task.row is None]
         begun = [task for task in fixed if task.windows[0][0] < now_s]
         last = max(begun, key=lambda task: task.windows[0][0], default=None)
         if last is not None:
@@ -193,10 +191,8 @@ class TaskReader:
             order.prepare()
         except CycleError as error:
             chain = " before ".join(f"'{self._tasks[task].id}'" for task in error.args[1])
-            given, pair = (
-                self._tables["precedences"],
-                [self._tasks[task].id for task in error.args[1]],
-            )
+            given = self._tables["precedences"]
+            pair = [self._tasks[task].id for task in error.args[1]]
             row = next((at for at, key in enumerate(given["after"]) if key in pair), None)
             cause = f"These tasks wait for each other in a cycle: {chain}."
             raise InputError(given.fault(row, "", cause, "Remove one of the rows.")) from None

@@ -79,8 +79,10 @@ def raise_unless_usable(faults: Iterable[Fault]) -> None:
 
 def suggest(name: str, known: Iterable[str]) -> str:
     """A remedy for an unknown name: the nearest known one, or else the choice."""
-    by_folded = {option.casefold(): option for option in known}
-    near = get_close_matches(name.casefold(), by_folded, n=1)
+    by_folded, name = {option.casefold(): option for option in known}, name.casefold()
+    # Comparing with every name of a city would take seconds.
+    alike = [key for key in by_folded if len(by_folded) < 500 or key[:2] == name[:2]]
+    near = get_close_matches(name, alike[:5000], n=1)
     if near:
         return f"Did you mean '{by_folded[near[0]]}'?"
     return f"Use one of: {listing(by_folded.values(), most=12)}." if by_folded else "Remove it."

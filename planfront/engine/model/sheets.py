@@ -13,6 +13,8 @@ from planfront.engine.model.job import Job, Objective
 from planfront.engine.model.plans import Result, change_pct
 
 Cell = str | int | float | None
+MappedRow = tuple[tuple[Cell, ...], Floats]
+"""Cells, with the longitudes and latitudes of what they are about."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,7 @@ def mapped_sheet(
     title: str,
     headings: tuple[Heading, ...],
     shape: Literal["point", "line"],
-    features: Sequence[tuple[tuple[Cell, ...], Floats]],
+    features: Sequence[MappedRow],
 ) -> Sheet:
     """A sheet from rows with their geometry. It has none if any row's position is unknown."""
     geometry = [lonlat for _, lonlat in features]

@@ -1,5 +1,6 @@
 """Figures and results in a planner's words, the same in the app and on the command line."""
 
+import math
 from collections.abc import Sequence
 
 from planfront.engine.model.job import Objective
@@ -52,3 +53,13 @@ def exchange(objectives: Sequence[Objective], plans: Sequence[Plan], index: int)
             verb = "raises" if change > 0 else "cuts"
             (gains if (change > 0) == each.maximise else costs).append(f"{verb} {amount}")
     return f"Plan {other + 1} {' and '.join(gains)}, but {' and '.join(costs)}."
+
+
+def round_step(most: float) -> float:
+    """The largest of 1, 2 or 5 times a power of ten that is no more than this."""
+    power = 10.0 ** math.floor(math.log10(most))
+    return max(step * power for step in (1, 2, 5) if step == 1 or step * power <= most)
+
+
+def distance_text(metres: float) -> str:
+    return f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"

@@ -72,11 +72,9 @@ class Evaluator:
 
     def _tour(self, station: int, camps: tuple[int, ...]) -> Tour:
         problem = self._problem
-        home, departure_s, watch_s = (
-            problem.place_of_station(station),
-            problem.departure_s,
-            problem.watch_s,
-        )
+        home = problem.place_of_station(station)
+        departure_s = problem.departure_s
+        watch_s = problem.watch_s
         legs_s = [problem.walk_s(*ends) for ends in pairwise([home, *camps, home])]
         gaps_s = [
             departure_s[there] - departure_s[here] - watch_s[here] - leg_s

@@ -12,7 +12,7 @@ from typing import cast
 import moocore
 import numpy as np
 
-from planfront.engine.kernels import run_together
+from planfront.engine.kernels import new_random, run_together
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.monitor.arcs import Arcs, LocalTours
@@ -30,7 +30,7 @@ _TIE_BREAK = 1e-7
 class Search:
     def __init__(self, problem: Problem, stations: Sequence[Arcs], request: Request) -> None:
         self._problem, self._stations, self._request = problem, stations, request
-        self._random = np.random.default_rng(request.seed % 2**64)
+        self._random = new_random(request.seed)
         self._pools = [
             Archive.of(np.array([arcs.objectives(())]), [cast(LocalTours, ())]) for arcs in stations
         ]
@@ -102,7 +102,7 @@ class Search:
         self, number: int, prices: Floats, run: int, halt: Flags
     ) -> list[tuple[Sequence[float], LocalTours]]:
         arcs, pool = self._stations[number], self._pools[number]
-        random = np.random.default_rng([self._request.seed % 2**64, run])
+        random = new_random(self._request.seed, run)
         start = pool.items[int((pool.points @ prices).argmin())]
         rounds = 0 if halt[0] else _ASSIGNMENTS_PER_RUN
         return [

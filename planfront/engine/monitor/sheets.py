@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from planfront.engine.model.arrays import Floats
-from planfront.engine.model.sheets import Cell, Heading, Sheet, mapped_sheet, rounded
+from planfront.engine.model.sheets import Cell, Heading, MappedRow, Sheet, mapped_sheet, rounded
 from planfront.engine.monitor.evaluate import Evaluator, Tour
 from planfront.engine.monitor.problem import Problem
 from planfront.engine.monitor.reasons import missed_camps
@@ -17,11 +16,9 @@ from planfront.engine.network.geography import snap_sheet
 
 _OBSERVER = Heading("observer", "Observer", refers_to="observers")
 _CAMP = Heading("camp", "Camp", refers_to="camps")
-_NAME, _STATION, _PEOPLE = (
-    Heading("name", "Name"),
-    Heading("station", "Station"),
-    Heading("people", "People", int),
-)
+_NAME = Heading("name", "Name")
+_STATION = Heading("station", "Station")
+_PEOPLE = Heading("people", "People", int)
 _WALK, _WAIT = Heading("walk_s", "Walk", int, "s"), Heading("wait_s", "Wait", int, "s")
 _TOURS = (
     _OBSERVER,
@@ -77,8 +74,6 @@ _COMPLIANCE = (
     Heading("people_pct", "People on time (%)", int),
 )
 
-Rows = list[tuple[tuple[Cell, ...], Floats]]
-
 
 def tours_by_observer(
     problem: Problem, evaluator: Evaluator, plan: Mapping[str, Any]
@@ -93,7 +88,7 @@ def tours_by_observer(
 def plan_sheets(problem: Problem, evaluator: Evaluator, plan: Mapping[str, Any]) -> list[Sheet]:
     tours = tours_by_observer(problem, evaluator, plan)
     camps, text = problem.tables["camps"], problem.schedule.text
-    missed: Rows = [
+    missed: list[MappedRow] = [
         (
             (
                 *(camps[name][camp] for name in ("id", "name", "station", "people")),
@@ -125,13 +120,11 @@ def overview_sheets(problem: Problem) -> list[Sheet]:
     return [snaps, *_compliance(problem)]
 
 
-def _tour(problem: Problem, observer: str, tour: Tour) -> tuple[tuple[Cell, ...], Floats]:
+def _tour(problem: Problem, observer: str, tour: Tour) -> MappedRow:
     camps, home = list(tour.camps), problem.place_of_station(tour.station)
-    leave_s, walk_s, watch_s = (
-        tour.starts_s[0] - tour.legs_s[0],
-        sum(tour.legs_s),
-        problem.watch_s[camps].sum(),
-    )
+    leave_s = tour.starts_s[0] - tour.legs_s[0]
+    walk_s = sum(tour.legs_s)
+    watch_s = problem.watch_s[camps].sum()
     row = (
         observer,
         problem.station_places.ids[tour.station],
@@ -144,8 +137,8 @@ def _tour(problem: Problem, observer: str, tour: Tour) -> tuple[tuple[Cell, ...]
     return row, np.vstack([problem.walk.line(*ends) for ends in pairwise([home, *camps, home])])
 
 
-def _visits(problem: Problem, observer: str, tour: Tour) -> Rows:
-    rows: Rows = []
+def _visits(problem: Problem, observer: str, tour: Tour) -> list[MappedRow]:
+    rows: list[MappedRow] = []
     text, free_s = problem.schedule.text, tour.starts_s[0] - tour.legs_s[0]
     for number, (camp, walk_s, start_s) in enumerate(
         zip(tour.camps, tour.legs_s, tour.starts_s, strict=False), 1
@@ -171,7 +164,7 @@ def _compliance(problem: Problem) -> list[Sheet]:
     observed, tolerance_s = problem.tables["observed"], problem.settings["tolerance_s"]
     if not len(observed):
         return []
-    rows: Rows = []
+    rows: list[MappedRow] = []
     for key, moment in zip(observed["camp"], observed["departure"], strict=True):
         camp = problem.camp_number[key]
         due_s = int(problem.departure_s[camp])

@@ -65,7 +65,7 @@ class Solver:
             yield from paced(search.run(replace(budget, iterations=_SEARCH_BEFORE_PROOF)), searched)
             budget.announce("Proving the front")
             list(exact.run("complete", budget.share(0.8), problem.settings, only))
-            if exact.complete or (only is not None and exact.archive):
+            if exact.finished:
                 yield proven()
                 return
             for tours in exact.archive.items:

@@ -1,5 +1,7 @@
 """The tables and settings that every job on roads shares."""
 
+from dataclasses import replace
+
 from planfront.engine.model.fields import Field
 from planfront.engine.model.job import TableSpec
 
@@ -25,18 +27,19 @@ UNKNOWN_CLASS_KPH = 30.0
 WALKING_KPH = 4.8
 CYCLING_KPH = 15.0
 
+_LINK = Field(
+    "link",
+    "text",
+    "Link",
+    "A link's id, the id of the way that it is part of, or a street name.",
+    aliases=("link_id", "way", "street", "road"),
+)
 CLOSURES = TableSpec(
     "closures",
     "Closures",
     "Roads that are closed, and areas to avoid. Right-click a road, or use Avoid.",
     (
-        Field(
-            "link",
-            "text",
-            "Link",
-            "A link's id, the id of the way that it is part of, or a street name.",
-            aliases=("link_id", "way", "street", "road"),
-        ),
+        _LINK,
         Field("on_foot", "flag", "Open on foot", "People may still walk there.", default=False),
         Field("area", "shape", "Area", "Every link that it touches is closed."),
     ),
@@ -75,14 +78,7 @@ ROAD_TABLES = (
         "Traffic",
         "Links that are slower or faster than their class.",
         (
-            Field(
-                "link",
-                "text",
-                "Link",
-                "A link's id, the id of the way that it is part of, or a street name.",
-                required=True,
-                aliases=("link_id", "way", "street", "road"),
-            ),
+            replace(_LINK, required=True),
             Field(
                 "factor",
                 "number",

@@ -8,7 +8,14 @@ import shapely
 
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.coordinates import LocalPlane, compass_point
-from planfront.engine.model.sheets import Cell, Heading, Sheet, mapped_sheet, stop_name, stops_sheet
+from planfront.engine.model.sheets import (
+    Heading,
+    MappedRow,
+    Sheet,
+    mapped_sheet,
+    stop_name,
+    stops_sheet,
+)
 from planfront.engine.network.graph import usable_arcs
 from planfront.engine.network.roads import ACCESS_ONLY, Mode, RoadNetwork
 
@@ -67,7 +74,7 @@ class _Guide:
         """For each arc of a through road: the node that it leaves."""
         self._degree = np.bincount(self._ends.ravel())
 
-    def along(self, line: Floats, stops: Sheet) -> Iterator[tuple[tuple[Cell, ...], Floats]]:
+    def along(self, line: Floats, stops: Sheet) -> Iterator[MappedRow]:
         xy = self._plane.project(line)
         moves_on = np.append(True, np.hypot(*np.diff(xy, axis=0).T) > _SAME_POINT_M)
         line, xy = line[moves_on], xy[moves_on]

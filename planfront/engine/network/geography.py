@@ -191,10 +191,8 @@ def _missing(records: Records, column: str, reason: str) -> Iterator[Fault]:
 def _unknown_names(records: Records, column: str, known: set[str], source: str) -> Iterator[Fault]:
     for index, name in enumerate(records[column]):
         if name is not None and name not in known:
-            # Comparing with every name of a city would take seconds.
-            alike = sorted(other for other in known if len(known) < 500 or other[:2] == name[:2])
             cause = f"There is no {column.replace('_', ' ')} '{name}' in {source}."
-            yield records.fault(index, column, cause, suggest(name, alike[:5000]))
+            yield records.fault(index, column, cause, suggest(name, sorted(known)))
 
 
 def _not_in_matrix(records: Records, matrix: TravelMatrix) -> Iterator[Fault]:

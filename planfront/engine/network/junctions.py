@@ -125,10 +125,8 @@ def _cut(network: RoadNetwork, kept: Flags, places: Snaps) -> tuple[list[_Piece]
         node_of_place[place] = node
     pieces, tail, head = [], network.tail.tolist(), network.head.tolist()
     for link in np.flatnonzero(kept).tolist():
-        marks, key = (
-            [(0.0, tail[link]), *cuts.get(link, ()), (1.0, head[link])],
-            network.link_id[link],
-        )
+        marks = [(0.0, tail[link]), *cuts.get(link, ()), (1.0, head[link])]
+        key = network.link_id[link]
         for part, ((start, first), (end, last)) in enumerate(pairwise(marks), start=1):
             name = f"{key}/{part}" if len(marks) > 2 else key
             pieces.append(_Piece(link, start, end, first, last, name))

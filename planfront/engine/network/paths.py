@@ -137,11 +137,9 @@ def _search_from(
                 continue
             _dequeue(ring, state)
             weight = search.label[state, _WEIGHT]
-            parent, metres, seconds = (
-                state,
-                search.label[state, _METRES],
-                search.label[state, _SECONDS],
-            )
+            parent = state
+            metres = search.label[state, _METRES]
+            seconds = search.label[state, _SECONDS]
             open_within_limit -= metres <= limit_m
 
         arc = graph.arc_of[state]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from planfront.engine.kernels import run_together
+from planfront.engine.kernels import new_halt, run_together
 from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.model.budget import Budget
 from planfront.engine.model.coordinates import bearing_and_metres
@@ -149,7 +149,7 @@ class RoadTravel(Travel):
             if len(rows)
         ]
         if len(origins) == 1:
-            tasks[0](np.zeros(1, dtype=np.bool_))
+            tasks[0](new_halt())
         else:
             run_together(tasks, workers, Budget(cancel=budget.cancel))
         return metres, seconds

@@ -27,8 +27,14 @@ class ExactRun:
         self.archive: Archive[Item] = Archive(problem.size)
         self.oracle = Oracle(problem, workers)
         self.complete = False
+        self._has_end = False
         self.warnings: tuple[str, ...] = ()
         self._problem = problem
+
+    @property
+    def finished(self) -> bool:
+        """All that was asked for is proven: the whole front, or the one end."""
+        return self.complete or self._has_end
 
     def run(
         self, method: str, budget: Budget, settings: Mapping[str, Any], only: int | None = None
@@ -39,6 +45,7 @@ class ExactRun:
             answer = self.oracle.ask(payoff_question(self._problem.size, only), budget)
             if answer.proven and answer.point is not None:
                 self.archive.offer(answer.point, answer.item)
+                self._has_end = True
         elif method == "goal":
             yield from self._goal(budget, settings["weights"], settings["weight_step"])
         elif method == "enumerate":

@@ -45,10 +45,8 @@ def _add(
     for start in range(0, len(first), rows):
         sums = (first[start : start + rows, None] + second).reshape(-1, len(limits))
         within = np.flatnonzero((sums <= limits).all(axis=1))
-        points, pairs = (
-            np.vstack([points, sums[within]]),
-            np.append(pairs, start * len(second) + within),
-        )
+        points = np.vstack([points, sums[within]])
+        pairs = np.append(pairs, start * len(second) + within)
         kept = moocore.is_nondominated(points)
         points, pairs = points[kept], pairs[kept]
         if len(points) > most or budget.spent:

@@ -6,7 +6,7 @@ import numpy as np
 
 from planfront.engine.kernels import Rng, below, called_kernel, inner_kernel, kernel, uniform
 from planfront.engine.model.arrays import Flags, Floats
-from planfront.engine.patrol.anneal import COST, LOAD, SECONDS, adapted
+from planfront.engine.patrol.anneal import adapted
 from planfront.engine.patrol.operators import (
     INSERTIONS,
     RANDOM,
@@ -19,6 +19,7 @@ from planfront.engine.patrol.operators import (
 from planfront.engine.patrol.paths import Atlas
 from planfront.engine.patrol.rota import REPEATS, Outbox, Rota, judge, keep, undo
 from planfront.engine.patrol.routes import NEIGHBOURHOODS, NEXT, rearrange
+from planfront.engine.patrol.strings import COST, LOAD, SECONDS
 
 # The paper's tuned values, from its Table 3.
 _FOR_BEST, _FOR_BETTER, _FOR_ACCEPTED = 10.0, 3.0, 1.0

@@ -5,14 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from planfront.engine.kernels import run_together
+from planfront.engine.kernels import new_halt, run_together
 from planfront.engine.model.arrays import Flags
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.pareto.archive import Archive
 from planfront.engine.patrol.alns import alns, new_scores
-from planfront.engine.patrol.anneal import COST, anneal, new_annealing
+from planfront.engine.patrol.anneal import anneal, new_annealing
 from planfront.engine.patrol.multigraph import new_multigraph
 from planfront.engine.patrol.operators import Tools
+from planfront.engine.patrol.strings import COST
 from planfront.engine.patrol.walker import Ground, Walker, collect
 
 # Temperatures, as shares of the cost of a leg and a repeat.
@@ -30,15 +31,22 @@ class FixedPaths:
         self._walkers = [Walker(ground, request.seed, each) for each in range(request.workers)]
         self._scores = [new_scores() for _ in self._walkers]
         self._tools = [self._equip(walker) for walker in self._walkers]
-        self._moves, self._started_s, self._seconds = (
-            0,
-            budget.stopwatch.elapsed_s,
-            budget.remaining_s,
-        )
+        self._moves = 0
+        self._started_s = budget.stopwatch.elapsed_s
+        self._seconds = budget.remaining_s
         first = self._walkers[0]
         greedy = new_annealing(ground.empty.copy(), first.bench, ground.prices())
-        never = np.zeros(1, dtype=np.bool_)
-        anneal(ground.atlas.stops, ground.trips, greedy, first.bench, 0, 1.0, 1.0, first.rng, never)
+        anneal(
+            ground.atlas.stops,
+            ground.trips,
+            greedy,
+            first.bench,
+            0,
+            1.0,
+            1.0,
+            first.rng,
+            new_halt(),
+        )
         self._leg_cost = min(greedy.best[0] / (ground.items + 1), ground.far_cost) or 1.0
         for walker in self._walkers:
             walker.rota.routes[:] = greedy.routes

@@ -81,10 +81,8 @@ def map_links(travel: RoadTravel, required: list[int]) -> Links:
     )
     # Whole metres and tenths of a second add up the same in any order.
     network.length_m[:], network.time_s[:] = network.length_m.round(), network.time_s.round(1)
-    turns, usable = (
-        build_graph(network, Mode.DRIVE, network.time_s),
-        usable_arcs(network, Mode.DRIVE),
-    )
+    turns = build_graph(network, Mode.DRIVE, network.time_s)
+    usable = usable_arcs(network, Mode.DRIVE)
     return Links(
         network.link_id,
         network.name,
@@ -107,10 +105,8 @@ def direct_links(travel: Travel, places: Places) -> Links:
         node_ids[0] = f"depot {node_ids[0]}"
     metres, seconds = travel.matrix(every, every)
     tail, head = np.nonzero(np.triu(np.isfinite(metres) | np.isfinite(metres.T), 1))
-    arc_head, arc_tail = (
-        np.column_stack([head, tail]).ravel(),
-        np.column_stack([tail, head]).ravel(),
-    )
+    arc_head = np.column_stack([head, tail]).ravel()
+    arc_tail = np.column_stack([tail, head]).ravel()
     return Links(
         [f"{node_ids[one]}~{node_ids[other]}" for one, other in zip(tail, head, strict=True)],
         [""] * len(tail),

@@ -95,10 +95,8 @@ class Locks:
         rest.periods, rest.vehicles = periods, problem.vehicles - routes
         if rest.vehicles < 1:
             raise infeasible("The locked routes take every vehicle.", "Unlock one, or add one.")
-        rest.items, number = (
-            [problem.items[at] for at in items],
-            {old: new for new, old in enumerate(items)},
-        )
+        rest.items = [problem.items[at] for at in items]
+        number = {old: new for new, old in enumerate(items)}
         rest.item_of_link = {each.link: at for at, each in enumerate(rest.items) if each.link >= 0}
         driven = self._evaluator.read({"periods": settled})
         passes = {step.arc // 2 for route in driven for step in route.steps if step.item < 0}

@@ -6,12 +6,12 @@ import numpy as np
 
 from planfront.engine.kernels import Rng, below, called_kernel, inner_kernel, uniform
 from planfront.engine.model.arrays import Floats, Ints
-from planfront.engine.patrol.anneal import COST, LOAD, SECONDS, Bench, added_excess, slots_near
 from planfront.engine.patrol.graph import DEPOT
 from planfront.engine.patrol.multigraph import Multigraph, entry_of
 from planfront.engine.patrol.paths import NO_WAY, Atlas, Finder, Singles, Trips
 from planfront.engine.patrol.rota import Rota, book, ends_of, lay, lift_outdated
 from planfront.engine.patrol.routes import NEXT, POSE, PREVIOUS, ROUTE, UNSERVED, link_after, unlink
+from planfront.engine.patrol.strings import COST, LOAD, SECONDS, Bench, added_excess, slots_near
 
 RANDOM = 0
 WORST, RELATED, SMALL, WHOLE_ROUTE, HISTORICAL = range(1, 6)

@@ -59,6 +59,9 @@ class Atlas(NamedTuple):
     is_entry: Flags
 
 
+_LAST_SURVEY: dict[int, tuple[Atlas, Trips, int]] = {}
+
+
 def new_finder(graph: Graph, longest_path: int) -> Finder:
     vertices, room = len(graph.node), len(graph.head) + 2
     return Finder(
@@ -184,7 +187,18 @@ def _survey(
 
 
 def survey(layout: Layout, workers: int, budget: Budget) -> tuple[Atlas, Trips, int]:
-    """The last is the most edges that a path may have."""
+    """The last is the most edges that a path may have. After most edits it is known already."""
+    stops = layout.stops
+    measured = (*layout.graph, stops.item, stops.enter, stops.leave, stops.cost, stops.seconds)
+    key = hash(tuple(each.tobytes() for each in measured))
+    if key not in _LAST_SURVEY:
+        _LAST_SURVEY.clear()
+        _LAST_SURVEY[key] = _measure(layout, workers, budget)
+    atlas, trips, longest_path = _LAST_SURVEY[key]
+    return atlas._replace(stops=stops), trips, longest_path
+
+
+def _measure(layout: Layout, workers: int, budget: Budget) -> tuple[Atlas, Trips, int]:
     graph, stops = layout.graph, layout.stops
     items, poses = len(stops.demand) - 1, len(stops.item)
     bound = np.full((items + 2, graph.node.max() + 1), NO_WAY, dtype=np.float32)

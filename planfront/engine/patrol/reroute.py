@@ -6,16 +6,7 @@ import numpy as np
 
 from planfront.engine.kernels import Rng, below, inner_kernel, kernel, uniform
 from planfront.engine.model.arrays import Flags, Floats, Ints
-from planfront.engine.patrol.anneal import (
-    COST,
-    LOAD,
-    SECONDS,
-    Bench,
-    adapted,
-    add_up,
-    recreate,
-    ruin,
-)
+from planfront.engine.patrol.anneal import adapted
 from planfront.engine.patrol.graph import DEPOT
 from planfront.engine.patrol.paths import (
     NO_WAY,
@@ -43,6 +34,7 @@ from planfront.engine.patrol.rota import (
     undo,
 )
 from planfront.engine.patrol.routes import NEIGHBOURHOODS, POSE, PREVIOUS, rearrange
+from planfront.engine.patrol.strings import COST, LOAD, SECONDS, Bench, add_up, recreate, ruin
 
 _MEASURED_ENTRIES = 64
 _CLOSE = 8

@@ -10,10 +10,10 @@ import numpy as np
 
 from planfront.engine.kernels import called_kernel, inner_kernel, kernel
 from planfront.engine.model.arrays import Flags, Floats, Ints
-from planfront.engine.patrol.anneal import COST, LOAD, SECONDS, SLACK
 from planfront.engine.patrol.graph import DEPOT
 from planfront.engine.patrol.paths import NO_WAY, Atlas
 from planfront.engine.patrol.routes import NEXT, POSE, ROUTE, UNSERVED, copy_routes, link_after
+from planfront.engine.patrol.strings import COST, LOAD, SECONDS, SLACK
 
 ORIGIN, TARGET, ON_ROUTE, LENGTH, PATH = range(5)
 """The columns of `legs`. A leg that is not laid has the origin `LIFTED`."""

@@ -7,14 +7,15 @@ from itertools import count
 
 import numpy as np
 
-from planfront.engine.kernels import run_together
+from planfront.engine.kernels import new_halt, run_together
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.pareto.archive import Archive
-from planfront.engine.patrol.anneal import COST, Annealing, anneal, new_annealing
+from planfront.engine.patrol.anneal import Annealing, anneal, new_annealing
 from planfront.engine.patrol.paths import Trips
 from planfront.engine.patrol.reroute import price_trips, reroute
 from planfront.engine.patrol.rota import REPEATS
+from planfront.engine.patrol.strings import COST
 from planfront.engine.patrol.walker import Ground, Walker, collect
 
 # Temperatures, as shares of the mean cost of a leg.
@@ -130,7 +131,7 @@ class Search:
         ground, walker = self._ground, self._walkers[0]
         for each in self._walkers:
             each.rota.routes[:] = routes
-        self._reroute(walker, ground.trips, 0, 0.0, 0, 0, np.ones(2), np.zeros(1, dtype=np.bool_))
+        self._reroute(walker, ground.trips, 0, 0.0, 0, 0, np.ones(2), new_halt())
         passes = int(walker.rota.link_uses.sum() - ground.link_uses.sum())
         self._link_cost = walker.rota.totals[COST] / (passes + ground.items) or 1.0
         collect(ground, self._walkers, self._archive)

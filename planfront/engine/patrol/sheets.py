@@ -10,7 +10,7 @@ import numpy as np
 
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.plans import tidy
-from planfront.engine.model.sheets import Cell, Heading, Sheet, mapped_sheet, rounded
+from planfront.engine.model.sheets import Cell, Heading, MappedRow, Sheet, mapped_sheet, rounded
 from planfront.engine.network.geography import snap_sheet
 from planfront.engine.patrol.evaluate import Evaluator, Route, Step
 from planfront.engine.patrol.problem import Problem
@@ -18,8 +18,6 @@ from planfront.engine.patrol.problem import Problem
 _ROUTE = Heading("route", "Route", refers_to="routes")
 _PERIOD = Heading("period", "Period", int, shown=False)
 _LINK, _STREET = Heading("link", "Link"), Heading("street", "Street")
-
-Feature = tuple[tuple[Cell, ...], Floats]
 
 
 def overview_sheets(problem: Problem) -> list[Sheet]:
@@ -74,7 +72,7 @@ def _route_sheet(problem: Problem, routes: list[Route]) -> Sheet:
         Heading("length_km", "Length", float, "km"),
         Heading("duration_s", "Duration", int, "s"),
     )
-    features: list[Feature] = []
+    features: list[MappedRow] = []
     for route in routes:
         shapes = [problem.links.shape(step.arc)[1:] for step in route.steps if step.arc >= 0]
         row = (
@@ -90,11 +88,11 @@ def _route_sheet(problem: Problem, routes: list[Route]) -> Sheet:
     return mapped_sheet("routes", "Routes", headings, "line", features)
 
 
-def _visits(problem: Problem, route: Route) -> Iterator[Feature]:
+def _visits(problem: Problem, route: Route) -> Iterator[MappedRow]:
     """The way matters as much as the stops, so each names the streets that lead to it."""
     links, via, sequence = problem.links, list[str](), 0
 
-    def visit(what: tuple[Cell, ...], done_s: float, lonlat: Floats) -> Feature:
+    def visit(what: tuple[Cell, ...], done_s: float, lonlat: Floats) -> MappedRow:
         streets = " › ".join(name for name, _ in groupby(filter(None, via)))
         via.clear()
         return (route.name, route.period, sequence, streets, *what, rounded(done_s)), lonlat

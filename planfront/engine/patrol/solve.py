@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from planfront.engine.kernels import new_random
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.plans import Front, Plan
@@ -64,7 +65,7 @@ class Solver:
         def with_fixed_paths(method: str, own: Budget) -> Iterator[Front]:
             budget.announce("Searching for better routes")
             search = FixedPaths(ground, request, own, archive)
-            random = np.random.default_rng(request.seed % 2**64)
+            random = new_random(request.seed)
             work = FRAMEWORKS[method](search, random) if only is None else one_end(search, only)
             return paced(work, searched)
 
@@ -83,13 +84,10 @@ class Solver:
         def proven() -> Front:
             for point, (snapshot,) in exact.archive:
                 archive.offer(point, snapshot)
-            is_done = exact.complete or (only is not None and len(exact.archive) > 0)
-            if keeps_unproven and not is_done:
+            if keeps_unproven and not exact.finished:
                 return searched()
-            plans, warnings = (
-                writer.plans(archive, only, None),
-                () if has_all_paths else (_FIXED_PATHS_ONLY,),
-            )
+            plans = writer.plans(archive, only, None)
+            warnings = () if has_all_paths else (_FIXED_PATHS_ONLY,)
             return Front(plans, has_all_paths, has_all_paths and exact.complete, warnings)
 
         budget.announce("Solving the exact model")

@@ -41,8 +41,7 @@ def source_links(streets: Records, roads: Roads | None) -> list[list[int]]:
         elif name is None:
             faults.append(streets.fault(row, "link", "The link is missing.", "Fill it in."))
         elif not links:
-            alike = [key for key in named if len(named) < 500 or key[:2] == name[:2]][:5000]
-            remedy = suggest(name, alike) if len(faults) < _MOST_SUGGESTIONS else "Correct it."
+            remedy = suggest(name, named) if len(faults) < _MOST_SUGGESTIONS else "Correct it."
             cause = f"There is no link '{name}' in {network.source}."
             faults.append(streets.fault(row, "link", cause, remedy))
         elif not drivable[links].any():

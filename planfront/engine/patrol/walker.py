@@ -6,16 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from planfront.engine.kernels import new_rng
+from planfront.engine.kernels import new_random, new_rng
 from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.model.budget import Budget
 from planfront.engine.pareto.archive import Archive, well_spread
-from planfront.engine.patrol.anneal import new_bench
 from planfront.engine.patrol.graph import DEPOT, Layout
 from planfront.engine.patrol.paths import NO_WAY, new_finder, survey
 from planfront.engine.patrol.problem import Problem
 from planfront.engine.patrol.rota import END_OF_PERIOD, new_outbox, new_rota, restore
 from planfront.engine.patrol.routes import empty_routes
+from planfront.engine.patrol.strings import new_bench
 
 _ARCHIVE_BYTES = 300_000_000
 _LEAST_ROUTES = 12
@@ -69,7 +69,7 @@ class Walker:
 
     def __init__(self, ground: Ground, seed: int, number: int) -> None:
         self._ground = ground
-        self.rng, self.random = new_rng(seed, number), np.random.default_rng([seed % 2**64, number])
+        self.rng, self.random = new_rng(seed, number), new_random(seed, number)
         self.rota = new_rota(
             ground.empty,
             ground.problem.periods,

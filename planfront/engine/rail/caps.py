@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from planfront.engine.kernels import kernel, run_together
+from planfront.engine.kernels import kernel, new_random, run_together
 from planfront.engine.model.arrays import Flags, Floats
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.rail.drive import BRAKING_TO_CAPS, CAP, DIALS, Orders, drive, flat_out
@@ -85,7 +85,7 @@ class Capped:
 
     def breed(self, request: Request, budget: Budget) -> Iterator[None]:
         """From random caps and the best so far. An iteration is one individual."""
-        random = np.random.default_rng(request.seed % 2**64)
+        random = new_random(request.seed)
         tops = [each.train.physics.top_speed for each in self._drivers]
         population = [self._random_caps(train, random) for train in range(len(tops))]
         for own, seed in zip(population, self.best, strict=True):

@@ -158,10 +158,8 @@ def drive(
             top, top_end = _between(mesh.top[segment], share), mesh.top[segment, 1]
             floor, floor_end = _between(mesh.floor[segment], share), mesh.floor[segment, 1]
             goal, goal_end = _target(orders.targets, level, segment, share)
-            goal, goal_end = (
-                max(floor, min(goal, cap, top)),
-                max(floor_end, min(goal_end, cap, top_end)),
-            )
+            goal = max(floor, min(goal, cap, top))
+            goal_end = max(floor_end, min(goal_end, cap, top_end))
             if orders.manner != COASTING:
                 top, top_end = goal, goal_end
             resistance = mesh.resistance[segment]

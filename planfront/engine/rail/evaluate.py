@@ -185,10 +185,8 @@ def _broken_timetable(train: Train, motion: Motion) -> Iterator[str]:
         yield f"ends at {end}, not at rest at the track's end"
         return
     for halt in ahead:
-        where, resting_s = (
-            f"km {halt.at_m / 1000:.2f}",
-            time_s[(np.abs(at_m - halt.at_m) <= _STOP_SLACK_M) & (speed <= _SPEED_SLACK)],
-        )
+        where = f"km {halt.at_m / 1000:.2f}"
+        resting_s = time_s[(np.abs(at_m - halt.at_m) <= _STOP_SLACK_M) & (speed <= _SPEED_SLACK)]
         if not len(resting_s):
             yield f"does not stop at {where}"
         elif (late_s := resting_s[0] - halt.arrive_by_s) > _TIME_SLACK_S:

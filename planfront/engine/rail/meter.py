@@ -96,10 +96,8 @@ def meter(
                 at_m, now_s = bounds[section + 1], now_s + seconds
             else:
                 at_m, now_s = at_m + metres, until_s
-            steady_n, reached = (
-                physics.inertia * accel + resistance[section],
-                speed + accel * seconds,
-            )
+            steady_n = physics.inertia * accel + resistance[section]
+            reached = speed + accel * seconds
             kwh[min(interval, len(kwh) - 1)] += piece_kwh(
                 physics, steady_n, speed, reached, seconds
             )

@@ -115,10 +115,8 @@ class Problem:
     def annual_cost(self, peak_kw: float, energy_kwh: float) -> float:
         """The paper's equation 1."""
         settings = self.settings
-        peak_kw, year_kwh = (
-            max(peak_kw, settings["historic_peak_kw"]),
-            settings["year_kwh"] + energy_kwh,
-        )
+        peak_kw = max(peak_kw, settings["historic_peak_kw"])
+        year_kwh = settings["year_kwh"] + energy_kwh
         if year_kwh > settings["flat_up_to_h"] * peak_kw:
             return settings["peak_price"] * peak_kw + settings["energy_price"] * year_kwh
         return settings["flat_price"] * year_kwh

@@ -10,7 +10,7 @@ import shapely
 
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.coordinates import to_lonlat
-from planfront.engine.model.sheets import Cell, Heading, Sheet, mapped_sheet
+from planfront.engine.model.sheets import Cell, Heading, MappedRow, Sheet, mapped_sheet
 from planfront.engine.rail.advice import Phase, advise, phases
 from planfront.engine.rail.evaluate import Motion, interval_kwh, motion_of, read
 from planfront.engine.rail.problem import KMH, Problem, Track, Train
@@ -76,7 +76,7 @@ class Describer:
         kwh: dict[Train, Floats],
         advice: dict[Train, list[Phase]],
     ) -> Sheet:
-        features: list[tuple[tuple[Cell, ...], Floats]] = [
+        features: list[MappedRow] = [
             (
                 (
                     train.id,
@@ -195,7 +195,7 @@ class Describer:
         )
 
     def _advice_sheet(self, advice: dict[Train, list[Phase]]) -> Sheet:
-        features: list[tuple[tuple[Cell, ...], Floats]] = []
+        features: list[MappedRow] = []
         for train, own in advice.items():
             course = self._course(train.track)
             for sequence, (action, at_m, since_s, kmh) in enumerate(own, start=1):

@@ -29,10 +29,8 @@ def coordination(
 ) -> Sheet:
     """Alone, each train flattens its own load as if nothing were paid for yet."""
     alone, separate = _variant(problem, problem.trains), list[Run]()
-    alone.settings, alone.drawn_kwh = (
-        {**problem.settings, "historic_peak_kw": 0.0},
-        0 * problem.drawn_kwh,
-    )
+    alone.settings = {**problem.settings, "historic_peak_kw": 0.0}
+    alone.drawn_kwh = 0 * problem.drawn_kwh
     half = budget.share(0.5)
     for number, driver in enumerate(drivers):
         budget.announce(f"Planning train {driver.train.id} alone")
@@ -81,11 +79,9 @@ def slack(problem: Problem, request: Request, budget: Budget) -> Sheet:
 
 
 def recorded(problem: Problem) -> Sheet:
-    fixes, settings, trains = (
-        problem.tables["recording"],
-        problem.settings,
-        {each.id: each for each in problem.trains},
-    )
+    fixes = problem.tables["recording"]
+    settings = problem.settings
+    trains = {each.id: each for each in problem.trains}
     if len(fixes) < 10:
         raise refuse("There is no recorded run.", "Import a GPX file as the table recording.")
     if (key := settings["recorded_train"] or problem.trains[0].id) not in trains:
@@ -142,10 +138,8 @@ def _seconds(problem: Problem, row: int) -> float:
 def _cheapest(
     problem: Problem, drivers: Sequence[Driver], request: Request, budget: Budget
 ) -> Runs:
-    solver, only = (
-        Solver(problem, drivers),
-        None if problem.settings["historic_peak_kw"] else "peak_kw",
-    )
+    solver = Solver(problem, drivers)
+    only = None if problem.settings["historic_peak_kw"] else "peak_kw"
     list(
         solver.work(
             replace(request, method="auto", only=only), replace(budget, announce=lambda stage: None)
@@ -167,10 +161,8 @@ def _figures(problem: Problem, runs: Sequence[Run], base_kw: float) -> tuple[Cel
 def _variant(problem: Problem, trains: list[Train]) -> Problem:
     variant = copy.copy(problem)
     last = int(max(train.halts[-1].arrive_by_s for train in trains) // problem.interval_s)
-    variant.trains, variant.intervals = (
-        trains,
-        max(problem.intervals, last + 1 - problem.first_interval),
-    )
+    variant.trains = trains
+    variant.intervals = max(problem.intervals, last + 1 - problem.first_interval)
     variant.drawn_kwh = np.pad(problem.drawn_kwh, (0, variant.intervals - problem.intervals))
     return variant
 

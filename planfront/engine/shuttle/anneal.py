@@ -11,7 +11,7 @@ from planfront.engine.kernels import below, inner_kernel, kernel, uniform
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.pareto.archive import TOLERANCE
 from planfront.engine.shuttle import moves
-from planfront.engine.shuttle.moves import (
+from planfront.engine.shuttle.fleet import (
     LIMIT_S,
     PER_SEAT,
     PER_SECOND,
@@ -19,6 +19,10 @@ from planfront.engine.shuttle.moves import (
     TOUCHED,
     Lookups,
     State,
+    keep,
+    price,
+    recount,
+    undo,
 )
 from planfront.engine.shuttle.routing import Routing
 
@@ -70,11 +74,9 @@ def _offer(state: State, finds: Finds, cost: float, longest_s: float) -> None:
     if slot >= 0:
         for entry in range(finds.size[0]):
             if finds.cost[entry] >= cost and finds.longest_s[entry] >= longest_s:
-                finds.cost[entry], finds.longest_s[entry], finds.is_new[entry] = (
-                    np.inf,
-                    np.inf,
-                    False,
-                )
+                finds.cost[entry] = np.inf
+                finds.longest_s[entry] = np.inf
+                finds.is_new[entry] = False
     elif finds.size[0] < len(finds.cost):
         slot = finds.size[0]
         finds.size[0] += 1
@@ -125,10 +127,8 @@ def _shake_up(routing: Routing, lookups: Lookups, state: State, centre: int) -> 
             if size[(other + step) % len(size)] == 0:
                 return (other + step) % len(size)
     elif draw < _CROSS_ROUTES:
-        here, there = (
-            moves.position_of(routing, state, centre),
-            moves.position_of(routing, state, neighbour),
-        )
+        here = moves.position_of(routing, state, centre)
+        there = moves.position_of(routing, state, neighbour)
         if state.vehicle_of[neighbour] != vehicle:
             moves.swap_tails(routing, state, vehicle, here, state.vehicle_of[neighbour], there - 1)
         elif here == there:
@@ -154,8 +154,8 @@ def _move(routing: Routing, lookups: Lookups, state: State) -> float:
                 moves.take_best_vehicle(routing, state, vehicle)
     change = 0.0
     for number in range(state.counts[TOUCHED]):
-        change += moves.price(routing, state.prices, state.now, state.touched[number])
-        change -= moves.price(routing, state.prices, state.before, state.touched[number])
+        change += price(routing, state.prices, state.now, state.touched[number])
+        change -= price(routing, state.prices, state.before, state.touched[number])
     return change
 
 
@@ -171,13 +171,13 @@ def anneal(
 ) -> None:
     """Start from `state.now`, to which any missing stops are added first."""
     for vehicle in range(len(routing.seats)):
-        moves.recount(routing, state, vehicle)
+        recount(routing, state, vehicle)
     for stop in range(len(routing.people)):
         if state.vehicle_of[stop] < 0:
             state.removed[state.counts[REMOVED]] = stop
             state.counts[REMOVED] += 1
     moves.recreate(routing, lookups, state, -1)
-    moves.keep(state)
+    keep(state)
     prices = state.prices
     usual_per_seat, usual_per_second = prices[PER_SEAT], prices[PER_SECOND]
     seated, longest_s = _review(routing, state, finds)
@@ -194,10 +194,10 @@ def anneal(
         change = _move(routing, lookups, state)
         outcome = _review(routing, state, finds)
         if change < -temperature * np.log(1 - uniform(state.rng)):
-            moves.keep(state)
+            keep(state)
             seated, longest_s = outcome
         else:
-            moves.undo(routing, state)
+            undo(routing, state)
         temperature *= cooling
         times_seated += seated
         times_on_time += longest_s <= prices[LIMIT_S]

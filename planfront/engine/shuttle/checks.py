@@ -48,10 +48,8 @@ def _missing_seats(problem: Problem) -> Iterator[Fault]:
 
 
 def _homes_out_of_reach(problem: Problem) -> Iterator[Fault]:
-    stranded, locks = (
-        [home for home, options in enumerate(problem.options) if not options],
-        problem.locks,
-    )
+    stranded = [home for home, options in enumerate(problem.options) if not options]
+    locks = problem.locks
     for key in (problem.homes.ids[home] for home in stranded):
         if (stop := locks.stop_of.get(key)) is not None:
             cause = f"Home '{key}' is locked to stop '{stop}', which it can no longer use."

@@ -163,10 +163,8 @@ class Proof:
         prices = np.append(duals[:stops], np.zeros(-stops % _CHUNK_BITS)).reshape(-1, _CHUNK_BITS)
         price_of_bits = prices @ _BITS
         least_reduced = np.full(len(self._kinds), _HIGHEST_PENALTY * self._dearest)
-        entering, gain = (
-            np.full(_ENTERING_PER_ROUND, -1, np.int32),
-            np.full(_ENTERING_PER_ROUND, -1e-8),
-        )
+        entering = np.full(_ENTERING_PER_ROUND, -1, np.int32)
+        gain = np.full(_ENTERING_PER_ROUND, -1e-8)
         kinds, group_dual = len(self._kinds), duals[stops:]
         _scan(
             self._columns,

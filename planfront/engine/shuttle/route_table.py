@@ -118,10 +118,8 @@ def build_table(
         del tasks, layer  # The layer before is as large as the one that is about to be copied.
         layer = _joined(sets, blocks, columns)
         steps.append((layer.labels.pose, layer.labels.parent))
-        labels, routes = (
-            sum(len(pose) for pose, _ in steps),
-            sum(len(part.cost) for part in columns),
-        )
+        labels = sum(len(pose) for pose, _ in steps)
+        routes = sum(len(part.cost) for part in columns)
         if labels > _MOST_LABELS or routes > _MOST_COLUMNS:
             return None
 
@@ -191,11 +189,9 @@ def _new_labels(room: int) -> _Labels:
 
 
 def _new_columns(room: int) -> Columns:
-    stops, kind, label = (
-        np.zeros(room, np.int64),
-        np.zeros(room, np.int16),
-        np.zeros(room, np.int32),
-    )
+    stops = np.zeros(room, np.int64)
+    kind = np.zeros(room, np.int16)
+    label = np.zeros(room, np.int32)
     return Columns(stops, np.zeros(room), np.zeros(room), kind, label)
 
 

@@ -13,12 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planfront.engine.kernels import new_rng, run_together
+from planfront.engine.kernels import new_random, new_rng, run_together
 from planfront.engine.model.arrays import Flags, Ints
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.pareto.archive import Archive, well_spread
 from planfront.engine.shuttle.anneal import Finds, Schedule, anneal, new_finds
-from planfront.engine.shuttle.moves import new_lookups, new_state
+from planfront.engine.shuttle.fleet import new_lookups, new_state
 from planfront.engine.shuttle.routing import Routes, Routing, objectives
 
 _FIRST_ITERATIONS_PER_STOP = 10
@@ -43,7 +43,7 @@ class Search:
     def __init__(self, routing: Routing, archive: Archive[Routes], request: Request) -> None:
         self._routing, self._archive, self._request = routing, archive, request
         self._lookups = new_lookups(routing)
-        self._random = np.random.default_rng(request.seed % 2**64)
+        self._random = new_random(request.seed)
         self._runs = self._iterations = self._last_gain = 0
         self._per_second = math.inf
         self._fallback: Routes = ()

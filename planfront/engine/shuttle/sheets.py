@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from planfront.engine.model.arrays import Floats
 from planfront.engine.model.coordinates import compass_point
-from planfront.engine.model.sheets import Cell, Heading, Sheet, mapped_sheet, rounded
+from planfront.engine.model.sheets import Heading, MappedRow, Sheet, mapped_sheet, rounded
 from planfront.engine.network.geography import snap_sheet
 from planfront.engine.network.travel import NO_HEADING
 from planfront.engine.shuttle.evaluate import Trip, read_plan
@@ -65,8 +64,6 @@ _WALKS = (
     Heading("walk_m", "Walk", int, "m"),
 )
 
-Rows = list[tuple[tuple[Cell, ...], Floats]]
-
 
 def plan_sheets(problem: Problem, plan: Mapping[str, Any]) -> list[Sheet]:
     stop_of, trips, _ = read_plan(problem, plan)
@@ -97,7 +94,7 @@ def overview_sheets(problem: Problem) -> list[Sheet]:
         )
     ]
     if not len(problem.tables["stops"]):
-        rows: Rows = [
+        rows: list[MappedRow] = [
             ((key, name), lonlat[None])
             for key, name, lonlat in zip(
                 problem.stops.ids, problem.stop_names, problem.stops.lonlat, strict=True
@@ -108,7 +105,7 @@ def overview_sheets(problem: Problem) -> list[Sheet]:
     return sheets
 
 
-def _route(problem: Problem, trip: Trip) -> tuple[tuple[Cell, ...], Floats]:
+def _route(problem: Problem, trip: Trip) -> MappedRow:
     row = (
         problem.vehicles.ids[trip.vehicle],
         problem.tables["vehicles"]["name"][trip.vehicle],
@@ -125,14 +122,14 @@ def _route(problem: Problem, trip: Trip) -> tuple[tuple[Cell, ...], Floats]:
     return row, np.vstack([problem.drive.line(*ends) for ends in pairwise(trip.poses)])
 
 
-def _timetable(problem: Problem, trip: Trip) -> Rows:
+def _timetable(problem: Problem, trip: Trip) -> list[MappedRow]:
     vehicle = problem.vehicles.ids[trip.vehicle]
     places = [
         ("parking", vehicle, problem.drive.street[len(problem.stops) + trip.vehicle]),
         *(("stop", problem.stops.ids[stop], _stop_name(problem, stop)) for stop in trip.stops),
         ("destination", problem.destination.ids[0], problem.tables["destination"]["name"][0]),
     ]
-    rows: Rows = []
+    rows: list[MappedRow] = []
     boarding = [0, *trip.boarding, 0]
     for number, (pose, call) in enumerate(zip(trip.poses, calls(problem, trip), strict=True)):
         degrees = problem.drive.heading_deg[pose]
@@ -154,14 +151,14 @@ def _timetable(problem: Problem, trip: Trip) -> Rows:
 
 def _riders_and_walks(
     problem: Problem, stop_of: dict[int, int], trips: list[Trip]
-) -> tuple[Rows, Rows]:
+) -> tuple[list[MappedRow], list[MappedRow]]:
     served = {
         stop: (problem.vehicles.ids[trip.vehicle], call)
         for trip in trips
         for stop, call in zip(trip.stops, calls(problem, trip)[1:], strict=False)
     }
-    riders: Rows = []
-    walks: Rows = []
+    riders: list[MappedRow] = []
+    walks: list[MappedRow] = []
     for home, stop in sorted(stop_of.items()):
         vehicle, call = served.get(stop, ("", Call(math.inf, math.inf)))
         walk_m = problem.walk_m(home, stop)

@@ -20,10 +20,8 @@ def problem_faults(problem: Problem, nearest: Ints) -> Iterator[Fault]:
             if is_too_large
             else "it is locked to an aisle that is not allowed"
         )
-        cause, column = (
-            f"SKU '{problem.skus[sku]}' fits nowhere: {why}.",
-            "volume" if is_too_large else "locked_to",
-        )
+        cause = f"SKU '{problem.skus[sku]}' fits nowhere: {why}."
+        column = "volume" if is_too_large else "locked_to"
         yield problem.tables["skus"].fault(
             problem.row_of[sku], column, cause, "Allow it another aisle.", "infeasible"
         )
@@ -49,10 +47,8 @@ def _crowded(problem: Problem, nearest: Ints) -> Fault:
     for _ in range(len(problem.aisles) + 1):
         aisles = np.flatnonzero(problem.allowed[skus].any(axis=0))
         skus |= np.isin(nearest, aisles)
-    names, places = (
-        (problem.skus[at] for at in np.flatnonzero(skus)),
-        (problem.aisles[at] for at in aisles),
-    )
+    names = (problem.skus[at] for at in np.flatnonzero(skus))
+    places = (problem.aisles[at] for at in aisles)
     cause = (
         f"{counted(skus.sum(), 'SKU')} ({listing(names)}) may only go into {listing(places)}, "
         f"with too few slots: {problem.slots[aisles].sum():,}."

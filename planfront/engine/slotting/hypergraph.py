@@ -113,10 +113,8 @@ def _fill_tables(depot: Depot, layout: Layout) -> None:
         layout.totals[MOVES] += is_moved(depot, sku, aisle)
         effort += depot.own_cost[sku, aisle]
     for order in range(len(orders.weight)):
-        skus, counts = (
-            orders.sku[orders.first_sku[order] : orders.first_sku[order + 1]],
-            layout.counts[order],
-        )
+        skus = orders.sku[orders.first_sku[order] : orders.first_sku[order + 1]]
+        counts = layout.counts[order]
         for sku in skus:
             effort += orders.weight[order] * (counts[layout.aisle[sku]] == 0)
             counts[layout.aisle[sku]] += 1
@@ -153,11 +151,9 @@ def move(depot: Depot, layout: Layout, sku: int, target: int) -> None:
         work += 3
         if left > 1 and there > 1:
             continue
-        weight, first, last = (
-            orders.weight[order],
-            orders.first_sku[order],
-            orders.first_sku[order + 1],
-        )
+        weight = orders.weight[order]
+        first = orders.first_sku[order]
+        last = orders.first_sku[order + 1]
         gone, come = weight * (left == 0), weight * (there == 0)
         single, joined = weight * (left == 1), weight * (there == 1)
         own_alone, work = own_alone + come, work + last - first
@@ -169,10 +165,8 @@ def move(depot: Depot, layout: Layout, sku: int, target: int) -> None:
     layout.totals[WORK] += work
     layout.held[source] -= 1
     last_member = layout.members[source, layout.held[source]]
-    layout.members[source, layout.position[sku]], layout.position[last_member] = (
-        last_member,
-        layout.position[sku],
-    )
+    layout.members[source, layout.position[sku]] = last_member
+    layout.position[last_member] = layout.position[sku]
     layout.members[target, layout.held[target]], layout.position[sku] = sku, layout.held[target]
     layout.held[target] += 1
 
@@ -205,11 +199,9 @@ def offer(curve: Curve, layout: Layout) -> None:
     band = curve.band_of[moves]
     gain = curve.points[band, EFFORT] - effort
     if gain > 1e-6 or (gain > -1e-6 and moves < curve.points[band, MOVES]):
-        curve.points[band, EFFORT], curve.points[band, MOVES], curve.is_new[band] = (
-            effort,
-            moves,
-            True,
-        )
+        curve.points[band, EFFORT] = effort
+        curve.points[band, MOVES] = moves
+        curve.is_new[band] = True
         for sku in range(len(layout.aisle)):
             curve.aisles[band, sku] = layout.aisle[sku]
         layout.totals[WORK] += len(layout.aisle) // 8

@@ -103,10 +103,8 @@ def _draw_chain(
         for step in range(size):
             if target == chain[step, _TARGET] or held == 0:
                 return 0, np.inf
-        sku, rival = (
-            layout.members[source, below(rng, held)],
-            layout.members[source, below(rng, held)],
-        )
+        sku = layout.members[source, below(rng, held)]
+        rival = layout.members[source, below(rng, held)]
         if _cost(depot, layout, terms, rival, target) < _cost(depot, layout, terms, sku, target):
             sku = rival
     return 0, np.inf
@@ -170,10 +168,8 @@ def _best_cycle(scratch: Scratch) -> int:
     for step in range(3):
         source, target = best[step], best[(step + 1) % 3]
         if source != target and scratch.best_sku[source, target] != _EMPTY_SLOT:
-            scratch.chain[size, _SKU], scratch.chain[size, _TARGET] = (
-                scratch.best_sku[source, target],
-                target,
-            )
+            scratch.chain[size, _SKU] = scratch.best_sku[source, target]
+            scratch.chain[size, _TARGET] = target
             size += 1
     return size
 
@@ -225,10 +221,8 @@ def two_opt(
                     cost + (added_effort(depot, layout, other, source) if is_swap else 0.0)
                     < -_LEAST_GAIN
                 ):
-                    chain[0, _SKU], chain[0, _TARGET], chain[1, _SKU], chain[1, _TARGET] = (
-                        sku,
-                        target,
-                        other,
-                        source,
-                    )
+                    chain[0, _SKU] = sku
+                    chain[0, _TARGET] = target
+                    chain[1, _SKU] = other
+                    chain[1, _TARGET] = source
                     _try_chain(depot, layout, curve, terms, chain, 1 + is_swap, -_LEAST_GAIN)

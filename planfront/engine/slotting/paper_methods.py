@@ -71,10 +71,8 @@ class PaperMethod:
         """By search, and the far end of a small stand-in by the MILP too."""
         stand_in = self._depot._replace(orders=orders, own_cost=beta * self._depot.own_cost)
         search = Search(stand_in, self._nearest, self._problem.max_moves, self._request)
-        is_small, quiet = (
-            model_rows(stand_in) <= _ROWS_FOR_PROOF,
-            replace(budget, announce=lambda stage: None),
-        )
+        is_small = model_rows(stand_in) <= _ROWS_FOR_PROOF
+        quiet = replace(budget, announce=lambda stage: None)
         list(search.run(quiet.share(0.5 if is_small else 1.0), only))
         if is_small and only != MOVES:
             oracle = Oracle(exact_problem(stand_in, self._problem.max_moves), 1)

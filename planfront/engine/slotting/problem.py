@@ -163,10 +163,8 @@ class Problem:
         return is_cut or {len(key) for key in self.aisles} == {max(3, len(self.aisles[0]))}
 
     def _allowed(self) -> Flags:
-        listed, allowed = (
-            self.tables["skus"],
-            np.ones((len(self.skus), len(self.aisles)), dtype=bool),
-        )
+        listed = self.tables["skus"]
+        allowed = np.ones((len(self.skus), len(self.aisles)), dtype=bool)
         for sku, row in self.row_of.items():
             locked = listed["locked_to"][row]
             for column, keys in (

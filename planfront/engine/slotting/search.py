@@ -8,7 +8,7 @@ from itertools import count, cycle, pairwise
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from planfront.engine.kernels import new_rng, run_together
+from planfront.engine.kernels import new_halt, new_random, new_rng, run_together
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.pareto.archive import Archive
@@ -44,7 +44,7 @@ class _Worker:
         self._depot, self._most_moves = depot, float(most_moves)
         self.layout, self.curve = new_layout(depot, start), new_curve(depot, most_moves, _BANDS)
         self._scratch, self._rng = new_scratch(depot), new_rng(seed, number)
-        self.random, self.work = np.random.default_rng([seed % 2**64, number]), 0.0
+        self.random, self.work = new_random(seed, number), 0.0
 
     def begin_at(self, aisle: Ints) -> None:
         self.layout = new_layout(self._depot, aisle)
@@ -97,7 +97,7 @@ class Search:
     def offer(self, aisle: Ints) -> None:
         worker = self._workers[0]
         worker.begin_at(aisle)
-        worker.descend(np.zeros(0), np.zeros(1, dtype=np.bool_))
+        worker.descend(np.zeros(0), new_halt())
         self._collect()
 
     def run(self, budget: Budget, only: int | None) -> Iterator[None]:
@@ -168,11 +168,9 @@ class Search:
         for band in np.flatnonzero(np.any([each.is_new for each in curves], axis=0)):
             best = min(curves, key=lambda each: each.points[band].tolist())
             for each in curves:
-                each.points[band], each.aisles[band], each.is_new[band] = (
-                    best.points[band],
-                    best.aisles[band],
-                    False,
-                )
+                each.points[band] = best.points[band]
+                each.aisles[band] = best.aisles[band]
+                each.is_new[band] = False
             is_new |= self.archive.offer(best.points[band].tolist(), best.aisles[band].tobytes())
         return is_new
 

@@ -45,10 +45,8 @@ def solve(
         yield from paced(work, lambda: Front(writer.plans(archive, only, _PLANS_ON_THE_WAY)))
         yield Front(writer.plans(archive, only, _MOST_PLANS))
 
-    writer, only = (
-        PlanWriter(SLOTTING.objectives, partial(_fields, problem)),
-        goal_number(SLOTTING.objectives, request.only),
-    )
+    writer = PlanWriter(SLOTTING.objectives, partial(_fields, problem))
+    only = goal_number(SLOTTING.objectives, request.only)
     with budget.stopwatch.paused():
         budget.announce("Merging identical orders")
         depot, method = new_depot(problem, problem.demand, problem.today), request.method
@@ -74,7 +72,7 @@ def solve(
                 "complete", budget.share(1.0 if method == "exact" else 0.6), problem.settings, only
             )
         )
-        if exact.complete or (only is not None and exact.archive):
+        if exact.finished:
             yield proven()
             return
         for (snapshot,) in exact.archive.items:

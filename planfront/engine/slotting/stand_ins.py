@@ -56,10 +56,8 @@ def representatives(demand: Demand, count: int) -> Orders:
     weights: list[float] = []
     for size in np.unique(sizes).tolist():
         real = demand.sku[demand.first[:-1][sizes == size, None] + np.arange(size)]
-        frequency, few = (
-            np.bincount(real.ravel(), minlength=skus),
-            min(len(real), math.ceil(count * len(real) / len(sizes))),
-        )
+        frequency = np.bincount(real.ravel(), minlength=skus)
+        few = min(len(real), math.ceil(count * len(real) / len(sizes)))
         own = _Size(
             real,
             np.append(0, np.cumsum(frequency)),

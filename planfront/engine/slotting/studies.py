@@ -28,10 +28,8 @@ def holdout(problem: Problem, nearest: Ints, request: Request, budget: Budget) -
             f"There are no orders on one side of {date.fromordinal(first)}.",
             "Set test_from to a day between.",
         )
-    earlier, later = (
-        problem.demand_of(kept & (days < first)),
-        problem.demand_of(kept & (days >= first)),
-    )
+    earlier = problem.demand_of(kept & (days < first))
+    later = problem.demand_of(kept & (days >= first))
     search = Search(new_depot(problem, earlier, problem.today), nearest, problem.max_moves, request)
     list(search.run(budget, None))
     layouts = _baselines(problem, nearest, earlier)
@@ -59,8 +57,8 @@ def holdout(problem: Problem, nearest: Ints, request: Request, budget: Budget) -
     )
     note = (
         f"Planned on the {len(earlier.first) - 1:,} orders before {date.fromordinal(first)}, "
-        "and tested "
-        f"on the {len(later.first) - 1:,} from then on. Changes are against the first row."
+        f"and tested on the {len(later.first) - 1:,} from then on. "
+        "Changes are against the first row."
     )
     return Sheet("holdout", "Saving on later orders", headings, rows, note=note)
 

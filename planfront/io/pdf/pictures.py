@@ -10,7 +10,7 @@ from planfront.engine.model.coordinates import LocalPlane
 from planfront.engine.model.job import Objective
 from planfront.engine.model.palette import ON_LIGHT
 from planfront.engine.model.sheets import Sheet
-from planfront.engine.model.wording import with_unit
+from planfront.engine.model.wording import distance_text, round_step, with_unit
 from planfront.engine.network.roads import RoadNetwork
 from planfront.io.pdf.paper import FAINT, INK, RULE, SHADE, Paper
 
@@ -50,14 +50,13 @@ def draw_map(
             paper.polyline(on_page(lonlat).tolist())
     for lonlat, colour, label in marks:
         _dot(paper, on_page(lonlat)[0], colour, label)
-    metres = round(_round_step(35 / mm_per_m))
+    metres = round(round_step(35 / mm_per_m))
     left, bottom = corner[0] + 3, corner[1] + size[1] - 3
     paper.set_draw_color(INK)
     paper.set_line_width(0.3)
     paper.line(left, bottom, left + metres * mm_per_m, bottom)
     credit = f"   {roads.attribution}" if roads else ""
-    distance = f"{metres / 1000:g} km" if metres >= 1000 else f"{metres} m"
-    _note(paper, left + metres * mm_per_m + 2, bottom + 0.8, distance + credit)
+    _note(paper, left + metres * mm_per_m + 2, bottom + 0.8, distance_text(metres) + credit)
     paper.set_draw_color(RULE)
     paper.rect(*corner, *size)
     paper.set_y(bottom + 7)
@@ -103,10 +102,10 @@ def draw_lines(paper: Paper, sheet: Sheet) -> None:
     scale, origin = (width, -_LINES_MM) / most, np.array([left, top + _LINES_MM])
     paper.set_line_width(0.15)
     paper.set_draw_color(RULE)
-    for x in np.arange(0, most[0], _round_step(most[0] / 6)):
+    for x in np.arange(0, most[0], round_step(most[0] / 6)):
         paper.line(left + x * scale[0], top, left + x * scale[0], origin[1])
         _note(paper, left + x * scale[0], origin[1] + 4, f"{x:g}", 0.5)
-    for y in np.arange(0, most[1], _round_step(most[1] / 4)):
+    for y in np.arange(0, most[1], round_step(most[1] / 4)):
         paper.line(left, origin[1] + y * scale[1], left + width, origin[1] + y * scale[1])
         _note(paper, left - 2, origin[1] + y * scale[1] + 1, f"{y:g}", 1)
     for number, heading in reversed(list(enumerate(others))):
@@ -117,12 +116,6 @@ def draw_lines(paper: Paper, sheet: Sheet) -> None:
         _note(paper, left + 32 * number, top - 2, f"— {heading.label} ({heading.unit})", 0, colour)
     _note(paper, left + width, origin[1] + 8, f"{across.label} ({across.unit})", 1)
     paper.set_y(origin[1] + 12)
-
-
-def _round_step(most: float) -> float:
-    """The largest of 1, 2 or 5 times a power of ten that is no more than this."""
-    power = 10.0 ** np.floor(np.log10(most))
-    return float(max(step * power for step in (1, 2, 5) if step == 1 or step * power <= most))
 
 
 def _draw_roads(

@@ -61,10 +61,8 @@ def stock(text: str) -> Reading:
             return train[name]["value"]
         return value(name)
 
-    mass_t, regen_kw = (
-        train["mass"]["value"] * _unit(train["mass"]["unit"]),
-        value("max reg braking power"),
-    )
+    mass_t = train["mass"]["value"] * _unit(train["mass"]["unit"])
+    regen_kw = value("max reg braking power")
     remarks += [
         f"It gives no '{name}', and {UNLIMITED_MPS2} m/s² is assumed."
         for name in ("max acceleration", "max deceleration")

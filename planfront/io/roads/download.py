@@ -1,4 +1,4 @@
-"""Roads from OpenStreetMap's servers, through OSMnx. All of Planfront's network access is here."""
+"""Roads from OpenStreetMap's servers, through OSMnx."""
 
 import os
 import time

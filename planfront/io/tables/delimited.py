@@ -49,12 +49,10 @@ def read_delimited(source: Source, known: Collection[str]) -> RawTable:
     def rows() -> Iterator[list[str]]:
         # StringIO would take four bytes for each letter.
         lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="")
-        reader, number, width, last_line = (
-            csv.reader(lines, delimiter=separator, skipinitialspace=True),
-            0,
-            0,
-            0,
-        )
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        number = 0
+        width = 0
+        last_line = 0
         try:
             for number, cells in enumerate(reader, start=1):
                 width, last_line, has_breaks = (

@@ -4,22 +4,22 @@ from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QPoint, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QContextMenuEvent,
-    QHelpEvent,
     QMouseEvent,
     QPainter,
     QPaintEvent,
     QPen,
 )
-from PySide6.QtWidgets import QToolTip, QWidget
 
+from planfront.engine.model.clock import DAY_S
+from planfront.qtapp.canvas import Canvas
 from planfront.qtapp.document import Key
-from planfront.qtapp.theme import current_theme, tooltip
+from planfront.qtapp.theme import current_theme
 
-_SNAP_S = 300
+_SNAP_S, _KEY_STEP_S = 300, 900
 _HEADER, _HOURS = 24, 42
 _LEAST_DAY_WIDTH, _LEAST_BLOCK = 56, 5
 
@@ -32,7 +32,7 @@ class Entry(NamedTuple):
     end: datetime
     travel_s: float
     kind: str
-    """task, pinned or home."""
+    """task, locked or home."""
 
 
 class Day(NamedTuple):
@@ -42,21 +42,20 @@ class Day(NamedTuple):
     colour: str
 
 
-class Calendar(QWidget):
+class Calendar(Canvas):
     chosen = Signal(object)
     shifted = Signal(object, int)
     """A visit's key, and the seconds by which it was dragged."""
     menu_requested = Signal(QPoint)
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__("Calendar", takes_keys=True)
         self.days: Sequence[Day] = ()
         self.entries: Sequence[Entry] = ()
         self._selection: Key | None = None
         self._held: tuple[Entry, QPointF] | None = None
         self._shift_s = 0
         self._hours = range(8, 19)
-        self.setAccessibleName("Calendar")
 
     def show_days(self, days: Sequence[Day], entries: Sequence[Entry]) -> None:
         self.days, self.entries = days, entries
@@ -107,6 +106,7 @@ class Calendar(QWidget):
                 painter.drawText(header.adjusted(0, 0, 0, -4), centred, day.title)
             for entry, day, box in self.boxes():
                 self._draw(painter, entry, day, box)
+            self.draw_focus(painter)
             if self._held is not None and self._shift_s:
                 start, end = (
                     each + timedelta(seconds=self._shift_s) for each in self._held[0][3:5]
@@ -136,7 +136,7 @@ class Calendar(QWidget):
             painter.setPen(QPen(QColor(theme.ink), 2))
             painter.drawRect(box)
         painter.setPen(QColor(theme.faint if entry.kind == "home" else theme.ink))
-        metrics, text = painter.fontMetrics(), "● " * (entry.kind == "pinned") + entry.title
+        metrics, text = painter.fontMetrics(), "● " * (entry.kind == "locked") + entry.title
         if box.height() >= 2 * metrics.height():
             painter.drawText(box.adjusted(5, 1, -1, 0), Qt.TextFlag.TextWordWrap, text)
         elif box.height() >= metrics.capHeight() + 2:
@@ -174,12 +174,19 @@ class Calendar(QWidget):
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         self.menu_requested.emit(event.globalPos())
 
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            entry = self._entry_at(QPointF(event.pos()))
-            QToolTip.showText(event.globalPos(), tooltip(entry.tip if entry else ""), self)
-            return True
-        return super().event(event)
+    def tip_at(self, point: QPointF) -> str:
+        entry = self._entry_at(point)
+        return entry.tip if entry else ""
+
+    def step(self, right: int, down: int, with_shift: bool) -> None:
+        """To the next visit. With Shift, the chosen one moves by a quarter of an hour or a day."""
+        keys = [each.key for each in self.entries if each.kind != "home"]
+        if self._selection not in keys:
+            self.chosen.emit(keys[0] if keys else None)
+        elif with_shift:
+            self.shifted.emit(self._selection, right * DAY_S + down * _KEY_STEP_S)
+        else:
+            self.chosen.emit(keys[(keys.index(self._selection) + right + down) % len(keys)])
 
     def _entry_at(self, point: QPointF) -> Entry | None:
         return next(

@@ -6,14 +6,22 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
-from PySide6.QtWidgets import QToolTip, QWidget
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import (
+    QColor,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QPolygonF,
+)
 
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.shapes import shapes_of
+from planfront.qtapp.canvas import Canvas
 from planfront.qtapp.centres.heat import heat_colour, ink_on
-from planfront.qtapp.theme import current_theme, tooltip
+from planfront.qtapp.theme import current_theme
 
 _MARGIN, _TITLE = 8, 24
 _AISLES_IN_A_ROW = 24
@@ -25,13 +33,13 @@ class Aisle(NamedTuple):
     tip: str
 
 
-class Floor(QWidget):
+class Floor(Canvas):
     aisle_clicked = Signal(str)
     sku_dropped = Signal(str)
     """On the aisle of this id."""
 
     def __init__(self, title: str, if_empty: str, movable: bool) -> None:
-        super().__init__()
+        super().__init__(title, takes_keys=movable)
         self._title, self._if_empty, self._movable = title, if_empty, movable
         self.aisles: Sequence[Aisle] = ()
         self._outlines: list[Floats] = []
@@ -40,7 +48,6 @@ class Floor(QWidget):
         self._chosen = ""
         self._dragged: QPointF | None = None
         self.setMinimumSize(240, 110)
-        self.setAccessibleName(title)
 
     def show_aisles(
         self, aisles: Sequence[Aisle], outlines: Sequence[str], most_visits: int
@@ -106,13 +113,12 @@ class Floor(QWidget):
                 painter.drawRoundedRect(box, 5, 5)
                 painter.setPen(QColor(theme.ink))
                 painter.drawText(box, centred, self._sku[0])
+            self.draw_focus(painter)
 
     def _label(self, painter: QPainter, box: QRectF, aisle: Aisle) -> None:
         """Along the aisle where it is too narrow for the text."""
-        parts, metrics = (
-            [aisle.id, *([] if aisle.visits is None else [f"{aisle.visits:,}"])],
-            painter.fontMetrics(),
-        )
+        parts = [aisle.id, *([] if aisle.visits is None else [f"{aisle.visits:,}"])]
+        metrics = painter.fontMetrics()
         painter.save()
         painter.translate(box.center())
         width, height, text = box.width(), box.height(), "\n".join(parts)
@@ -128,6 +134,7 @@ class Floor(QWidget):
         painter.restore()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._dragged = None
         if self._movable and self.sku_box().contains(event.position()):
             self._dragged = event.position()
         elif (aisle := self._aisle_at(event.position())) is not None:
@@ -139,17 +146,34 @@ class Floor(QWidget):
             self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._put_down(event.position())
+
+    def tip_at(self, point: QPointF) -> str:
+        aisle = self._aisle_at(point)
+        return aisle.tip if aisle else ""
+
+    def step(self, right: int, down: int, with_shift: bool) -> None:
+        """Carry the chosen SKU to the next aisle."""
+        ids = [each.id for each in self.aisles]
+        if self._sku is not None and self._sku[1] in ids:
+            here = self._aisle_at(self._dragged) if self._dragged else None
+            at = (ids.index(here.id if here else self._sku[1]) + right + down) % len(ids)
+            outline = shapely.Polygon([each.toTuple() for each in self._polygons()[at].toList()])
+            self._dragged = QPointF(*outline.representative_point().coords[0])
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self._put_down(self._dragged)
+        elif event.key() == Qt.Key.Key_Escape:
+            self._put_down(None)
+        else:
+            super().keyPressEvent(event)
+
+    def _put_down(self, point: QPointF | None) -> None:
         was_dragged, self._dragged = self._dragged is not None, None
-        if was_dragged and (aisle := self._aisle_at(event.position())) is not None:
+        if was_dragged and point is not None and (aisle := self._aisle_at(point)) is not None:
             self.sku_dropped.emit(aisle.id)
         self.update()
-
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            aisle = self._aisle_at(QPointF(event.pos()))
-            QToolTip.showText(event.globalPos(), tooltip(aisle.tip if aisle else ""), self)
-            return True
-        return super().event(event)
 
     def _aisle_at(self, point: QPointF) -> Aisle | None:
         found = zip(self.aisles, self._polygons(), strict=True)

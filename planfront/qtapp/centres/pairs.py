@@ -3,26 +3,25 @@
 from collections.abc import Sequence
 
 import numpy as np
-from PySide6.QtCore import QEvent, QRectF, Qt
-from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QToolTip, QWidget
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
 
 from planfront.engine.model.arrays import Floats
+from planfront.qtapp.canvas import Canvas
 from planfront.qtapp.centres.heat import heat_colour
-from planfront.qtapp.theme import current_theme, tooltip
+from planfront.qtapp.theme import current_theme
 
 _MARGIN, _TITLE, _NAMES = 8, 24, 30
 
 
-class PairMap(QWidget):
+class PairMap(Canvas):
     """Above the diagonal is today, and below it the plan."""
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__("Aisles picked together")
         self._ids: Sequence[str] = ()
         self._orders: Floats = np.zeros((0, 0))
         self.setMinimumWidth(200)
-        self.setAccessibleName("Aisles picked together")
 
     def show_pairs(self, ids: Sequence[str], orders: Floats) -> None:
         """NaN is not known."""
@@ -67,19 +66,14 @@ class PairMap(QWidget):
             )
             painter.drawText(below, Qt.TextFlag.TextWordWrap, text)
 
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            left, top, cell = self._grid()
-            row, column, tip = int((event.y() - top) // cell), int((event.x() - left) // cell), ""
-            if 0 <= min(row, column) <= max(row, column) < len(self._ids) and np.isfinite(
-                self._orders[row, column]
-            ):
-                when = "today" if column > row else "in this plan"
-                aisles = f"{self._ids[row]} and {self._ids[column]}"
-                tip = f"{self._orders[row, column]:,.0f} orders visit {aisles} {when}"
-            QToolTip.showText(event.globalPos(), tooltip(tip), self)
-            return True
-        return super().event(event)
+    def tip_at(self, point: QPointF) -> str:
+        left, top, cell = self._grid()
+        row, column = int((point.y() - top) // cell), int((point.x() - left) // cell)
+        is_inside = 0 <= min(row, column) <= max(row, column) < len(self._ids)
+        if not is_inside or np.isnan(orders := self._orders[row, column]):
+            return ""
+        when = "today" if column > row else "in this plan"
+        return f"{orders:,.0f} orders visit {self._ids[row]} and {self._ids[column]} {when}"
 
     def _grid(self) -> tuple[float, float, float]:
         side = min(self.width() - _NAMES - 2 * _MARGIN, self.height() - _TITLE - 60)

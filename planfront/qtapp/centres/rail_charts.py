@@ -116,21 +116,17 @@ class LoadCharts(_Charts):
             np.array(load.column(name), dtype=float) for name in ("from_s", "until_s")
         )
         totals = np.array([load.column("before_kw"), load.column("after_kw")], dtype=float)
-        interval, gap_s = (
-            np.array([row["interval"] - 1 for row in shares], dtype=int),
-            0.04 * (ends_s - starts_s),
-        )
+        interval = np.array([row["interval"] - 1 for row in shares], dtype=int)
+        gap_s = 0.04 * (ends_s - starts_s)
         brushes = [QColor(colours[row["train"]]) for row in shares]
         for brush, row in zip(brushes, shares, strict=True):
             brush.setAlpha(255 if chosen in ("", row["train"]) else 70)
         for at, (column, title) in enumerate(
             (("before_kw", "Without advice"), ("after_kw", "This plan"))
         ):
-            plot, stacked, bases = (
-                self.chart(at, theme, "MW", by_clock=True),
-                np.zeros((2, len(starts_s))),
-                [],
-            )
+            plot = self.chart(at, theme, "MW", by_clock=True)
+            stacked = np.zeros((2, len(starts_s)))
+            bases = []
             heights = np.array([row[column] for row in shares]) / 1000
             for index, height in zip(interval, heights, strict=True):
                 # What is fed back stacks downwards.

@@ -173,10 +173,8 @@ class ImportDialog(QDialog):
                     headers | {ROW_NUMBER: "(number the rows)"} if column.name == "id" else headers
                 )
                 title = {"x": "Longitude or x", "y": "Latitude or y"}.get(column.name, column.label)
-                matched, change = (
-                    preview.matched.get(column.name),
-                    partial(with_column, column.name),
-                )
+                matched = preview.matched.get(column.name)
+                change = partial(with_column, column.name)
                 choice(
                     column.name,
                     title + " *" * column.required,

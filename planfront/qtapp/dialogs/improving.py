@@ -32,10 +32,8 @@ class ImproveDialog(QDialog):
         self.setWindowTitle("Improve the plan")
         self.resize(860, 480)
         self._now = label(style="heading")
-        self.objective, self.amount = (
-            QComboBox(),
-            QDoubleSpinBox(decimals=1, minimum=0.1, maximum=1e9),
-        )
+        self.objective = QComboBox()
+        self.amount = QDoubleSpinBox(decimals=1, minimum=0.1, maximum=1e9)
         self.objective.addItems([each.label for each in self._objectives])
         self.find_button, self.take_button = QPushButton("Find ways"), QPushButton("Take this plan")
         self.ways, self.history = Grid(), Grid()

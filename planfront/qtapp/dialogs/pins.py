@@ -118,10 +118,8 @@ class PinsDialog(QDialog):
         if len(self._sheets) < len(self._pins):
             return
         theme, chosen = current_theme(), [box.currentIndex() for box in (self.first, self.second)]
-        (one, other), titles = (
-            (self._sheets[at] for at in chosen),
-            [self._pins[at].title for at in chosen],
-        )
+        one, other = (self._sheets[at] for at in chosen)
+        titles = [self._pins[at].title for at in chosen]
         name, about, _ = self._view.compared
         changed, sheet = changed_rows(one, other, self._view.compared), one[name]
         subject = next(each.label for each in sheet.headings if each.name == about)

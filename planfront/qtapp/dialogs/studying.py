@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from planfront.engine.model.budget import DEFAULT_TIME_LIMIT_S
+from planfront.engine.model.budget import DEFAULT_TIME_LIMIT_S, Request
 from planfront.engine.model.job import Study
 from planfront.engine.model.sheets import Sheet
 from planfront.qtapp.desk import Desk
@@ -60,7 +60,8 @@ class StudyDialog(QDialog):
                 self._refresh()
 
         self.sheet = None
-        self._desk.study(self._study.name, self.time_limit.value(), done)
+        request = Request(time_limit_s=self.time_limit.value())
+        self._desk.solver.study(self._desk.document.scenario, self._study.name, request, done)
 
     def _refresh(self) -> None:
         solver, sheet = self._desk.solver, self.sheet

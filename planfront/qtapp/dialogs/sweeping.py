@@ -121,7 +121,7 @@ class SweepDialog(QDialog):
         task = Task(
             "planfront.sweeping:sweep_task", lambda: arguments, on_partial=arrived, doing="Sweeping"
         )
-        self._desk.start_aside(task)
+        self._desk.solver.submit(task)
 
     def _refresh(self) -> None:
         solver, scenario = self._desk.solver, self._scenario

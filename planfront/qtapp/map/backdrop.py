@@ -115,10 +115,8 @@ class Backdrop:
                     np.hypot(*(middle - other)) < 420 for other in placed.get(name, ())
                 ):
                     continue
-                width, angle = (
-                    metrics.horizontalAdvance(name),
-                    np.degrees(np.arctan2(step[1], step[0])),
-                )
+                width = metrics.horizontalAdvance(name)
+                angle = np.degrees(np.arctan2(step[1], step[0]))
                 turn = QTransform().translate(*middle).rotate((angle + 90) % 180 - 90)
                 box = turn.mapRect(QRectF(-width / 2 - 6, -9, width + 12, 18))
                 if np.hypot(*step) < width / 5 or any(box.intersects(other) for other in taken):

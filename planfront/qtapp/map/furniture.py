@@ -1,11 +1,11 @@
 """The legend, scale bar and attribution."""
 
-import math
 from collections.abc import Sequence
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
+from planfront.engine.model.wording import distance_text, round_step
 from planfront.qtapp.map.layers import Layer, draw_symbol
 from planfront.qtapp.map.strokes import pen
 from planfront.qtapp.map.viewport import Viewport
@@ -17,10 +17,8 @@ _LONGEST_BAR = 130
 
 def scale_bar(metres_per_pixel: float) -> tuple[float, str]:
     """The length in pixels of a round distance, and its label."""
-    most = _LONGEST_BAR * metres_per_pixel
-    power = 10 ** math.floor(math.log10(most))
-    metres = max(step * power for step in (1, 2, 5) if step * power <= most)
-    return metres / metres_per_pixel, f"{metres / 1000:g} km" if metres >= 1000 else f"{metres:g} m"
+    metres = round_step(_LONGEST_BAR * metres_per_pixel)
+    return metres / metres_per_pixel, distance_text(metres)
 
 
 def draw_furniture(

@@ -4,11 +4,10 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QPoint, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QContextMenuEvent,
-    QHelpEvent,
     QKeyEvent,
     QMouseEvent,
     QPainter,
@@ -17,10 +16,11 @@ from PySide6.QtGui import (
     QResizeEvent,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QToolButton, QToolTip, QWidget
+from PySide6.QtWidgets import QToolButton
 
 from planfront.engine.model.arrays import Floats
 from planfront.engine.network.roads import Mode, RoadNetwork
+from planfront.qtapp.canvas import Canvas
 from planfront.qtapp.document import Key
 from planfront.qtapp.map.backdrop import Backdrop
 from planfront.qtapp.map.furniture import draw_furniture
@@ -29,22 +29,16 @@ from planfront.qtapp.map.renderer import Ground, Renderer, Scene
 from planfront.qtapp.map.strokes import pen
 from planfront.qtapp.map.underlays import Underlay
 from planfront.qtapp.map.viewport import Viewport, from_world, to_world
-from planfront.qtapp.theme import current_theme, make, tooltip
+from planfront.qtapp.theme import current_theme, make
 
 # Painted beyond each edge, so that a drag uncovers map and not blank.
 _SPARE = 220
 _CLICK_SLACK = 4
 _KEY_STEP = 80
-_ARROW_KEYS = {
-    Qt.Key.Key_Left: (1, 0),
-    Qt.Key.Key_Right: (-1, 0),
-    Qt.Key.Key_Up: (0, 1),
-    Qt.Key.Key_Down: (0, -1),
-}
 _ZOOM_KEYS = {Qt.Key.Key_Plus: 2.0, Qt.Key.Key_Equal: 2.0, Qt.Key.Key_Minus: 0.5}
 
 
-class MapWidget(QWidget):
+class MapWidget(Canvas):
     clicked = Signal(QPoint)
     toggled = Signal(QPoint)
     """A click with Ctrl."""
@@ -54,7 +48,7 @@ class MapWidget(QWidget):
     menu_requested = Signal(QPoint)
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__("Map", takes_keys=True)
         self.viewport = Viewport()
         self.backdrop: Backdrop | None = None
         self.layers: tuple[Layer, ...] = ()
@@ -69,9 +63,7 @@ class MapWidget(QWidget):
         self._keeps_fitting, self._reach = True, np.empty((0, 2))
         self._pressed: QPointF | None = None
         self._dragged: QPointF | None = None
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self.setAccessibleName("Map")
         self.setMinimumSize(320, 200)
         self._buttons = [
             self._button("+", "Zoom in (+)", lambda: self.look_at(self.viewport.zoomed(2))),
@@ -224,6 +216,8 @@ class MapWidget(QWidget):
         shade.setAlpha(40)
         painter.setPen(pen(accent, 2, dashed=True))
         painter.setBrush(shade)
+        if self.has_keyboard:  # Where Space clicks.
+            painter.drawEllipse(QPointF(self.rect().center()), 6, 6)
         if self.corners:
             pixels = self.viewport.to_screen(to_world(np.array(self.corners)))
             painter.drawPolygon(QPolygonF([QPointF(*each) for each in pixels]))
@@ -276,12 +270,12 @@ class MapWidget(QWidget):
         at = event.position().x(), event.position().y()
         self.look_at(self.viewport.zoomed(1.4 ** (event.angleDelta().y() / 120), at))
 
+    def step(self, right: int, down: int, with_shift: bool) -> None:
+        self.look_at(self.viewport.panned(-right * _KEY_STEP, -down * _KEY_STEP))
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = Qt.Key(event.key())
-        if key in _ARROW_KEYS:
-            right, down = _ARROW_KEYS[key]
-            self.look_at(self.viewport.panned(right * _KEY_STEP, down * _KEY_STEP))
-        elif key in _ZOOM_KEYS:
+        if key in _ZOOM_KEYS:
             self.look_at(self.viewport.zoomed(_ZOOM_KEYS[key]))
         elif key == Qt.Key.Key_Space:
             self.clicked.emit(self.rect().center())
@@ -296,12 +290,9 @@ class MapWidget(QWidget):
         if not self.is_empty:
             self.menu_requested.emit(event.pos())
 
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            feature = feature_at(self.viewport, self.layers, _pixel(event.pos()))
-            QToolTip.showText(event.globalPos(), tooltip(feature.tip if feature else ""), self)
-            return True
-        return super().event(event)
+    def tip_at(self, point: QPointF) -> str:
+        feature = feature_at(self.viewport, self.layers, _pixel(point.toPoint()))
+        return feature.tip if feature else ""
 
 
 def _pixel(point: QPoint) -> Floats:

@@ -101,7 +101,7 @@ class Activity(QWidget):
 
     def _refresh(self) -> None:
         desk = self._desk
-        stage, share = desk.solver.stage or desk.helper.stage, desk.progress
+        stage, share = desk.solver.stage or desk.helper.stage, desk.solver.progress
         self._stage.setText(f"{stage}…" if stage else "")
         self._progress.setVisible(bool(stage))
         self._progress.setMaximum(0 if share is None else 1000)

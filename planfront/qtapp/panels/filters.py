@@ -3,28 +3,29 @@
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap
-from PySide6.QtWidgets import QWidget
 
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.wording import with_unit
+from planfront.qtapp.canvas import Canvas
 from planfront.qtapp.desk import Desk
 from planfront.qtapp.map.strokes import pen, stroke
 from planfront.qtapp.theme import current_theme
 
 _SIDE, _TOP, _BOTTOM = 70, 42, 42
-_REACH = 30
+_REACH, _KEY_STEPS = 30, 20
 # More lines than this fill the picture without changing it.
 _MOST_LINES = 400
 
 
-class Filters(QWidget):
+class Filters(Canvas):
     def __init__(self, desk: Desk) -> None:
-        super().__init__()
+        super().__init__("Filters", takes_keys=True)
         self._desk = desk
+        self._axis = 0
+        """The one that the keys work on."""
         self._drag: tuple[int, float] | None = None
         self._lines: tuple[object, QPixmap] | None = None
         self.setMinimumHeight(150)
-        self.setAccessibleName("Filters")
         for signal in (desk.result_changed, desk.filtered, desk.plan_chosen):
             signal.connect(self.update)
 
@@ -36,11 +37,9 @@ class Filters(QWidget):
         return np.stack([np.broadcast_to(self._axes_x(), y.shape), y], axis=-1)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        document, theme, centred = (
-            self._desk.document,
-            current_theme(),
-            Qt.AlignmentFlag.AlignCenter,
-        )
+        document = self._desk.document
+        theme = current_theme()
+        centred = Qt.AlignmentFlag.AlignCenter
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), self.palette().base())
             painter.setPen(QColor(theme.faint))
@@ -57,7 +56,8 @@ class Filters(QWidget):
             for axis, (objective, x) in enumerate(
                 zip(document.scenario.job.objectives, self._axes_x(), strict=True)
             ):
-                painter.setPen(QColor(theme.ink))
+                is_current = self.has_keyboard and axis == self._axis
+                painter.setPen(QColor(theme.accent if is_current else theme.ink))
                 painter.drawText(QRectF(x - _SIDE, 2, 2 * _SIDE, 20), centred, objective.label)
                 painter.setPen(QColor(theme.faint))
                 painter.drawLine(QPointF(x, _TOP), QPointF(x, self.height() - _BOTTOM))
@@ -101,6 +101,20 @@ class Filters(QWidget):
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if self._drag is not None:
             self._drag = None
+            self._desk.choose_among_kept()
+
+    def step(self, right: int, down: int, with_shift: bool) -> None:
+        """Up and down move the upper end of the range, or with Shift the lower."""
+        document = self._desk.document
+        self._axis = axis = (self._axis + right) % document.ranges.shape[1]
+        if down and len(document.points):
+            least, most = document.extremes[:, axis]
+            ends = np.clip(document.ranges[:, axis], least, most)
+            ends[0 if with_shift else 1] -= down * (most - least) / _KEY_STEPS
+            low, high = sorted(ends.tolist())
+            self._desk.keep_range(
+                axis, low if low > least else -np.inf, high if high < most else np.inf
+            )
             self._desk.choose_among_kept()
 
     def _write_range(self, painter: QPainter, x: float, y: float, ends: Floats, unit: str) -> None:

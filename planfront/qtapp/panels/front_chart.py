@@ -30,10 +30,8 @@ class FrontChart(pg.PlotWidget):
         self._clickable: Flags = np.empty(0, dtype=bool)
         self._plans = 0
         self._asides: list[str] = []
-        self._line, self._notes = (
-            pg.PlotCurveItem(antialias=True),
-            [pg.TextItem() for _ in range(3)],
-        )
+        self._line = pg.PlotCurveItem(antialias=True)
+        self._notes = [pg.TextItem() for _ in range(3)]
         self._passed_over, self._unsupported, self._supported, self._beside, self._ring = marks = [
             pg.ScatterPlotItem() for _ in range(5)
         ]

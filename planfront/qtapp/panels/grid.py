@@ -92,10 +92,8 @@ class _Model(QAbstractTableModel):
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         column = self.content.columns[index.column()]
-        text, fault = (
-            column.texts[index.row()],
-            self.content.faults.get((index.row(), index.column())),
-        )
+        text = column.texts[index.row()]
+        fault = self.content.faults.get((index.row(), index.column()))
         if role == Role.DisplayRole:
             return text or column.placeholder
         if role == Role.EditRole:

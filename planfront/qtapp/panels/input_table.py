@@ -134,10 +134,8 @@ class InputTable(QWidget):
     def _paste(self, row: int) -> None:
         """With no row, below the last."""
         scenario, text = self._desk.document.scenario, QApplication.clipboard().text()
-        table, column = (
-            edits.table_of(scenario, self.name),
-            max(self.grid.currentIndex().column(), 0),
-        )
+        table = edits.table_of(scenario, self.name)
+        column = max(self.grid.currentIndex().column(), 0)
         at = (len(table), self._columns) if row < 0 else (row, self._columns[column:])
         if text.strip():
             self._desk.edit(

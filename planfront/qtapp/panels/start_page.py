@@ -59,10 +59,8 @@ class StartPage(QWidget):
         heading.addWidget(label("Recent", "heading"), 1)
         heading.addWidget(browse)
 
-        self._rescue, self._leftover = (
-            QFrame(frameShape=QFrame.Shape.StyledPanel),
-            label(style="heading"),
-        )
+        self._rescue = QFrame(frameShape=QFrame.Shape.StyledPanel)
+        self._leftover = label(style="heading")
         self.recover_button, discard = QPushButton("Recover"), QPushButton("Discard…")
         self.recover_button.clicked.connect(lambda: self.recovery_chosen.emit(self._leftovers[0]))
         discard.clicked.connect(self._discard)

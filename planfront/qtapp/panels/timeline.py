@@ -1,27 +1,26 @@
 """Who does what when, one lane for each."""
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QToolTip, QWidget
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 
+from planfront.qtapp.canvas import Canvas
 from planfront.qtapp.document import Key
-from planfront.qtapp.theme import current_theme, tooltip
+from planfront.qtapp.theme import current_theme
 from planfront.qtapp.views.base import Lane, Span, Timeline
 
 _LANE, _AXIS, _NAMES, _RIGHT = 22, 24, 110, 30
 _TICKS_S = (60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400)
 
 
-class TimelineWidget(QWidget):
+class TimelineWidget(Canvas):
     chosen = Signal(object)
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__("Timeline")
         self.timeline = Timeline([])
         self._selection: Key | None = None
         self._range = (0.0, 1.0)
-        self.setAccessibleName("Timeline")
 
     def show_timeline(self, timeline: Timeline) -> None:
         self.timeline = timeline
@@ -76,18 +75,14 @@ class TimelineWidget(QWidget):
         lane = self._lane_at(event.position().y())
         self.chosen.emit(lane.key if lane else None)
 
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            lane = self._lane_at(event.y())
-            spans = [
-                span
-                for span in (lane.spans if lane else ())
-                if self._x(span.start_s) - 3 <= event.x() <= self._x(span.end_s) + 3
-            ]
-            tip = max(spans, key=lambda span: span.weight).tip if spans else ""
-            QToolTip.showText(event.globalPos(), tooltip(tip), self)
-            return True
-        return super().event(event)
+    def tip_at(self, point: QPointF) -> str:
+        lane = self._lane_at(point.y())
+        spans = [
+            span
+            for span in (lane.spans if lane else ())
+            if self._x(span.start_s) - 3 <= point.x() <= self._x(span.end_s) + 3
+        ]
+        return max(spans, key=lambda span: span.weight).tip if spans else ""
 
     def _lane_at(self, y: float) -> Lane | None:
         row = int((y - _AXIS) // _LANE)

@@ -1,4 +1,4 @@
-"""The agenda job: a calendar beside the map, with pins and re-planning."""
+"""The agenda job: a calendar beside the map, with locks and re-planning."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -52,7 +52,7 @@ class AgendaView(JobView):
     def centre(self, map_widget: MapWidget) -> QWidget:
         self._visits: list[Row] = []
         self.calendar = Calendar()
-        self.pin_button = make(
+        self.lock_button = make(
             QPushButton, "Lock and re-plan", toolTip="Keep the chosen visit as it is"
         )
         self.now_button = make(QPushButton, "Re-plan from…", toolTip="Keep what has begun by then")
@@ -65,9 +65,9 @@ class AgendaView(JobView):
         self.calendar.chosen.connect(self.desk.select)
         self.calendar.menu_requested.connect(self._show_menu)
         self.calendar.shifted.connect(self._shift)
-        self.pin_button.clicked.connect(self._toggle_pin)
+        self.lock_button.clicked.connect(self._toggle_lock)
         self.now_button.clicked.connect(self._ask_now)
-        return above(both, self.pin_button, self.now_button, None)
+        return above(both, self.lock_button, self.now_button, None)
 
     def show_centre(self, shown: Shown) -> None:
         self._visits = shown.sheets["visits"].records() if shown.sheets else []
@@ -91,9 +91,9 @@ class AgendaView(JobView):
     def show_selection(self, key: Key | None) -> None:
         self.calendar.select_key(key)
         row = self._chosen()
-        self.pin_button.setEnabled(row is not None)
-        self.pin_button.setText(
-            "Unlock and re-plan" if row and row["kind"] == "pinned" else "Lock and re-plan"
+        self.lock_button.setEnabled(row is not None)
+        self.lock_button.setText(
+            "Unlock and re-plan" if row and row["kind"] == "locked" else "Lock and re-plan"
         )
 
     def layers(self, shown: Shown) -> list[Layer]:
@@ -131,6 +131,10 @@ class AgendaView(JobView):
             ("Travel", with_unit(sum(day["travel_s"] or 0 for day in days), "s")),
         ]
 
+    def locked(self) -> set[Key]:
+        locks = edits.table_of(self.desk.document.scenario, "locks")
+        return {Key("tasks", key) for key in locks.column("task")}
+
     def replan_from(self, now: str) -> None:
         """What has begun by then counts as done."""
         scenario, start = self.desk.document.scenario.with_settings(now=now), self._moment(now)
@@ -139,7 +143,7 @@ class AgendaView(JobView):
             for row in self._visits
             if start and row["kind"] == "task" and row["starts_at"] < start.isoformat()
         )
-        self._replan(self._with_pins(scenario, begun))
+        self._replan(self._with_locks(scenario, begun))
 
     def _days(self, shown: Shown, entries: list[Entry]) -> list[Day]:
         """Every day from the start to the end, with or without visits."""
@@ -193,7 +197,7 @@ class AgendaView(JobView):
     def _show_menu(self, at: QPoint) -> None:
         if (row := self._chosen()) is not None:
             menu = QMenu(self.calendar)
-            menu.addAction(self.pin_button.text(), self._toggle_pin)
+            menu.addAction(self.lock_button.text(), self._toggle_lock)
             menu.addAction(
                 "Re-plan from its end", partial(self.replan_from, self._as_setting(row["ends_at"]))
             )
@@ -203,26 +207,26 @@ class AgendaView(JobView):
         is_dated = "-" in self.desk.document.scenario.settings.get("start", "")
         return moment if is_dated else moment.partition("T")[2]
 
-    def _toggle_pin(self) -> None:
+    def _toggle_lock(self) -> None:
         scenario, row = self.desk.document.scenario, self._chosen()
         if row is not None:
-            pins = edits.table_of(scenario, "pins")
-            own = [at for at, key in enumerate(pins.column("task")) if key == row["task_id"]]
+            locks = edits.table_of(scenario, "locks")
+            own = [at for at, key in enumerate(locks.column("task")) if key == row["task_id"]]
             self._replan(
-                scenario.with_table("pins", pins.without_rows(own))
+                scenario.with_table("locks", locks.without_rows(own))
                 if own
-                else self._with_pins(scenario, [row])
+                else self._with_locks(scenario, [row])
             )
 
-    def _with_pins(self, scenario: Scenario, visits: Iterable[Row]) -> Scenario:
-        pins = edits.table_of(scenario, "pins")
+    def _with_locks(self, scenario: Scenario, visits: Iterable[Row]) -> Scenario:
+        locks = edits.table_of(scenario, "locks")
         for row in visits:
-            if row["task_id"] not in pins.column("task"):
+            if row["task_id"] not in locks.column("task"):
                 start = self._as_setting(row["starts_at"])
-                pins = pins.with_row(
+                locks = locks.with_row(
                     {"task": row["task_id"], "place": row["place_id"], "start": start}
                 )
-        return scenario.with_table("pins", pins)
+        return scenario.with_table("locks", locks)
 
     def _ask_now(self) -> None:
         present = self._as_setting(datetime.now().isoformat(timespec="minutes"))

@@ -50,15 +50,11 @@ class RailView(JobView):
         self._profile: Sheet | None = None
         self._runs: dict[str, Floats] = {}
         self._drawn: object = None
-        self.load, self.speeds, self.train = (
-            LoadCharts(),
-            SpeedCharts(),
-            QComboBox(minimumContentsLength=14),
-        )
-        self.slider, self._clock = (
-            make(QSlider, Qt.Orientation.Horizontal, accessibleName="Time"),
-            QLabel(),
-        )
+        self.load = LoadCharts()
+        self.speeds = SpeedCharts()
+        self.train = QComboBox(minimumContentsLength=14)
+        self.slider = make(QSlider, Qt.Orientation.Horizontal, accessibleName="Time")
+        self._clock = QLabel()
         self.slider.setMinimumWidth(420)
         self.slider.setSingleStep(60)
         self.slider.setPageStep(900)

@@ -92,10 +92,8 @@ class SlottingView(JobView):
         for floor, column in ((self.today, "visits_today"), (self.floor, "visits")):
             aisles = [Aisle(row["aisle"], row[column], _tip(row)) for row in rows]
             floor.show_aisles(aisles, table.column("outline") if table else [], most)
-        number, orders = (
-            {row["aisle"]: at for at, row in enumerate(rows)},
-            np.full((len(rows),) * 2, np.nan),
-        )
+        number = {row["aisle"]: at for at, row in enumerate(rows)}
+        orders = np.full((len(rows),) * 2, np.nan)
         for row in shown.sheets["together"].records() if shown.sheets else ():
             one, other = number[row["aisle"]], number[row["other"]]
             orders[one, other], orders[other, one] = np.array(
@@ -164,6 +162,9 @@ class SlottingView(JobView):
         self.desk.select(Key("skus", key) if key and wanted else None)
         if key is None:
             self.desk.reported.emit(f"No SKU matches '{text}'.")
+        elif wanted:
+            self.floor.setFocus()
+            self.desk.reported.emit("Drag it to another aisle, or use the arrow keys and Enter.")
 
     def _lock(self, is_locked: bool) -> None:
         if (row := self._chosen()) is not None:

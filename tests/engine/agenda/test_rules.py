@@ -119,9 +119,9 @@ def test_repeats_appointments_working_hours_and_nights():
     }
 
 
-def test_replanning_keeps_pins_and_nothing_else_in_the_past():
-    pins = table("task place start", [("a", "p", "08:30")])
-    scenario = on_matrix(TASKS, TRIPS, now="09:00").with_table("pins", pins)
+def test_replanning_keeps_locks_and_nothing_else_in_the_past():
+    locks = table("task place start", [("a", "p", "08:30")])
+    scenario = on_matrix(TASKS, TRIPS, now="09:00").with_table("locks", locks)
     assert starts(scenario) == {"a": 1800, "(now)": HOUR_S, "b": HOUR_S + 200}
 
 

@@ -4,7 +4,9 @@ import pytest
 import shapely
 
 import planfront
+from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.scenario import Table
+from planfront.engine.patrol import paths
 from planfront.engine.solving import planner_for
 from planfront.io.source import Source
 from planfront.io.tables.reader import read_table
@@ -139,3 +141,17 @@ def test_exported_steps_serve_as_history_and_are_avoided(tmp_path):
 def test_without_roads_each_pair_of_places_is_a_link():
     plan = cheapest(on_map(None, (0, 0), [(300, 0), (300, 400)], periods=2))
     assert plan["objectives"] == pytest.approx({"cost": 2400, "repeats": 3}, abs=0.1)
+
+
+def test_trips_are_measured_again_only_if_the_roads_or_the_stops_change(monkeypatch):
+    measure, calls = paths._measure, []
+    monkeypatch.setattr(paths, "_measure", lambda *own: calls.append(1) or measure(*own))
+
+    def cheapest(links, **settings):
+        scenario = on_links(links, {1: 2, 2: 2}, periods=1, **settings)
+        fronts = planner_for(scenario).solve(Request(workers=1), Budget(iterations=200))
+        return list(fronts)[-1].plans[0]["objectives"]["cost"], len(calls)
+
+    assert cheapest(LINKS) == (44, 1)
+    assert cheapest(LINKS, capacity=2) == (64, 1)
+    assert cheapest(LINKS | {"c": (2, 0, 3, True, 5)}) == (25, 2)
