@@ -22,8 +22,6 @@ from planfront.qtapp.helper import Helper, Sheets
 from planfront.qtapp.solver import Solver
 from planfront.qtapp.storage import Storage
 
-_NEIGHBOURS = (1, -1, 2, -2)
-
 
 class Desk(QObject):
     started = Signal()
@@ -303,11 +301,8 @@ class Desk(QObject):
             if document is self.document and (plan is self.plan or self.solver.busy):
                 self.sheets = sheets
                 self.plan_described.emit()
-                plans = document.result.plans if document.result and self.can_explore else ()
-                nearby = (document.plan_index + step for step in _NEIGHBOURS)
-                self.helper.describe_ahead(
-                    solved, [plans[at] for at in nearby if 0 <= at < len(plans)]
-                )
+                if document.result and self.can_explore:
+                    self.helper.look_ahead(solved, document.result.plans, document.plan_index)
 
         self.plan_chosen.emit()
         if plan is None:

@@ -15,6 +15,7 @@ from planfront.qtapp.runner import Runner, Task
 
 TASKS = "planfront.qtapp.tasks"
 _PLANS_KEPT = 24
+_NEIGHBOURS = (1, -1, 2, -2)
 
 Sheets = dict[str, Sheet]
 
@@ -25,6 +26,7 @@ class Helper(Runner):
         self._in_use, self._keys = in_use, count()
         self._known: dict[int, Scenario] = {}
         self._described: dict[tuple[int, int], tuple[Scenario, Plan, Sheets]] = {}
+        self._traced: Sequence[Plan] = ()
         self.restarted.connect(lambda: self._known.clear())
 
     def ask(self, task: str, *arguments: Any, then: Callable[[Any], None], **options: Any) -> None:
@@ -54,10 +56,22 @@ class Helper(Runner):
         else:
             self.ask("plan_sheets", scenario, plan, then=done, **options)
 
-    def describe_ahead(self, scenario: Scenario, plans: Sequence[Plan]) -> None:
-        """One after the other, for as long as nothing else is asked."""
-        if plans and not self.busy:
-            self.describe(scenario, plans[0], lambda _: self.describe_ahead(scenario, plans[1:]))
+    def look_ahead(self, scenario: Scenario, plans: Sequence[Plan], chosen: int) -> None:
+        """While nothing else is asked: describe its neighbours, then trace the other plans."""
+        nearby = [plans[chosen + step] for step in _NEIGHBOURS if 0 <= chosen + step < len(plans)]
+
+        def go_on(_: object = None) -> None:
+            if self.busy:
+                return
+            if nearby:
+                self.describe(scenario, nearby.pop(0), go_on)
+            elif scenario.job.traces_ahead and plans is not self._traced:
+                self.ask("trace", scenario, plans, then=traced, gives_way=True)
+
+        def traced(is_done: bool) -> None:
+            self._traced = plans if is_done else ()
+
+        go_on()
 
     def _keyed(self, argument: Any) -> Any:
         if isinstance(argument, Project):

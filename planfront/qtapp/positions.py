@@ -12,11 +12,18 @@ from planfront.qtapp.memo import remembered
 @remembered
 def positions_of(table: Table) -> Floats:
     """Longitude and latitude; NaN where a row has none."""
-    xy = np.array([list(map(_number, table.column(axis))) for axis in "xy"]).T
+    xy = np.array([_numbers(table.column(axis)) for axis in "xy"]).T
     try:
         return to_lonlat(xy, table.crs)
     except InputError:
         return xy * np.nan
+
+
+def _numbers(texts: list[str]) -> list[float]:
+    try:
+        return list(map(float, texts))
+    except ValueError:
+        return list(map(_number, texts))
 
 
 def _number(text: str) -> float:

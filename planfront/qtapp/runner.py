@@ -28,6 +28,8 @@ class Task:
     doing: str = ""
     replaces_waiting: bool = False
     """Only the latest of its name matters."""
+    gives_way: bool = False
+    """It is cancelled as soon as another waits."""
     retries: int = 0
     """How often to begin again if the process is killed under it."""
 
@@ -64,8 +66,10 @@ class Runner(QObject):
         if task.replaces_waiting:
             self._waiting = deque(old for old in self._waiting if old.name != task.name)
         self._waiting.append(task)
-        if not self.busy:
+        if self._running is None:
             self._start_next()
+        elif self._running.gives_way and self._worker is not None:
+            self._worker.cancel()
 
     def prepare(self, name: str, *arguments: Any) -> None:
         """For a task's `arguments` to call: runs something first, whose answer nobody needs."""

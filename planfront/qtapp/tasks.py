@@ -1,11 +1,15 @@
 """The app's slow work. It runs in the helper process, so the window never waits for it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
 
 from planfront import api
 from planfront.engine import exploring, solving
 from planfront.engine.model.adjusting import Transfer
+from planfront.engine.model.budget import Budget
 from planfront.engine.model.faults import Fault, refuse
 from planfront.engine.model.job import Job, Planner, TableSpec
 from planfront.engine.model.plans import Alternative, Plan, Result
@@ -27,6 +31,8 @@ from planfront.io.tables.workbook import sheet_names
 from planfront.qtapp.answers import BACKGROUND, DOCUMENT, NETWORK, WORKBOOK, Preview
 from planfront.qtapp.previews import preview_of
 from planfront.worker import Context
+
+_TRACING_S = 20
 
 
 def remember(
@@ -94,6 +100,15 @@ def inspect(context: Context, key: int) -> tuple[list[Fault], list[Sheet]]:
 
 def plan_sheets(context: Context, key: int, plan: Plan) -> list[Sheet]:
     return _planner(context, key).sheets(plan)
+
+
+def trace(context: Context, key: int, plans: Sequence[Plan]) -> bool:
+    """In no order, so that a part of them serves the whole front. False if it was cancelled."""
+    planner, budget = _planner(context, key), Budget(_TRACING_S, cancel=context.cancel)
+    for index in np.random.default_rng(0).permutation(len(plans)).tolist():
+        if not budget.spent:
+            planner.trace(plans[index])
+    return not context.cancel.is_set()
 
 
 def save(context: Context, path: Path, keyed: Project, opened_as: Stamp | None) -> Stamp:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
@@ -38,6 +39,12 @@ _ABOUT = (
     "The examples' people and tasks are invented. Their maps are "
     "© OpenStreetMap contributors (ODbL), as shipped with AequilibraE and Pyrosm."
 )
+
+
+def _load_workspace() -> None:
+    import_module("planfront.qtapp.workspace")
+    # Searching all that is loaded for garbage would stall the window now and then.
+    gc.freeze()
 
 
 class Window(QMainWindow):
@@ -90,7 +97,7 @@ class Window(QMainWindow):
     def _warm_up(self) -> None:
         """Load what a document will need while the user reads the start page."""
         self.desk.helper.warm_up()
-        Thread(target=import_module, args=("planfront.qtapp.workspace",)).start()
+        Thread(target=_load_workspace).start()
 
     def is_settled(self) -> bool:
         drawing = self.workspace is not None and self.workspace.map.renderer.busy

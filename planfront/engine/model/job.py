@@ -116,6 +116,10 @@ class Planner(Protocol):
     def sheets(self, plan: Mapping[str, Any]) -> list[Sheet]:
         """A plan as output tables."""
 
+    def trace(self, plan: Mapping[str, Any]) -> None:
+        """Find the ways of a plan's trips ahead of time, where `sheets` would be slow to."""
+        return
+
     def study(self, name: str, request: Request, budget: Budget) -> Sheet:
         """One of the job's studies."""
         raise KeyError(name)
@@ -137,6 +141,8 @@ class Job:
     """Tables about the front as a whole."""
     secret_seed: bool = False
     """The app draws a new seed for every solve, so that nobody can work the plans out again."""
+    traces_ahead: bool = False
+    """Its planner's `trace` is worth calling while the user looks at another plan."""
 
     @property
     def travels(self) -> bool:

@@ -1,10 +1,12 @@
 """Travel along the links of a map or a link table."""
 
+from collections.abc import Iterator
 from functools import partial
 from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from planfront.engine.kernels import new_halt, run_together
@@ -17,6 +19,9 @@ from planfront.engine.network.snapping import Roads, Snaps
 from planfront.engine.network.travel import NO_HEADING, Places, Travel
 
 _HEADING_BASE_M, _ON_CENTRE_LINE_M = 5.0, 0.5
+_ORIGINS_PER_BLOCK = 200
+# By this much at most, the plane overstates a distance at the edge of a large map.
+_FLATTENING = 1.2
 
 
 class _Entry(NamedTuple):
@@ -77,13 +82,16 @@ class RoadTravel(Travel):
             self._find_headings(np.flatnonzero(passing[self._pose_place]))
         self._single = new_search(roads.graph, 1)
         self._lines: dict[tuple[int, int], Floats] = {}
+        self._paths: dict[tuple[int, int], list[tuple[int, float, float]]] = {}
+        """Of trips that were measured alone, so that drawing them takes no second search."""
 
     def line(self, origin: int, target: int) -> Floats:
         if self.snaps is None or self.leg(origin, target).metres == np.inf:
             return super().line(origin, target)
         if (origin, target) not in self._lines:
-            self._measure(np.array([origin]), np.array([target]), np.inf, 1, Budget())
-            steps = last_path(self.roads.graph, self._poses, self._single)
+            if (origin, target) not in self._paths:
+                self._measure(np.array([origin]), np.array([target]), np.inf, 1, Budget())
+            steps = self._paths.pop((origin, target))
             parts = [self.roads.part_of_arc(*step) for step in steps]
             points = [parts[0][:1], *(part[1:] for part in parts)]
             if self.roads.mode is Mode.WALK:
@@ -117,6 +125,9 @@ class RoadTravel(Travel):
             metres, seconds = trips.copy()
         if self.snaps is None:
             return metres, seconds
+        if metres.size == 1 and metres.item() < limit_m == np.inf:
+            path = last_path(self.roads.graph, self._poses, self._single)
+            self._paths[origins.item(), targets.item()] = path
         if self.roads.mode is Mode.WALK:
             off_road_m = self._off_road_m[origins, None] + self._off_road_m[targets]
             direct_m = self._direct_m(origins, targets)
@@ -125,6 +136,19 @@ class RoadTravel(Travel):
             metres = np.where(direct, direct_m, metres + off_road_m)
             seconds = np.where(direct, pace * direct_m, seconds + pace * off_road_m)
         return np.round(metres), np.round(seconds)
+
+    def _blocks(self, origins: Ints, targets: Ints, limit_m: float) -> Iterator[tuple[Ints, Ints]]:
+        """On a map, no walk is shorter than the straight line."""
+        is_walk = self.snaps is not None and self.roads.mode is Mode.WALK
+        if not (is_walk and limit_m < np.inf and len(origins) > _ORIGINS_PER_BLOCK):
+            yield from super()._blocks(origins, targets, limit_m)
+            return
+        starts, ends, reach_m = self._flat(origins), self._flat(targets), _FLATTENING * limit_m + 2
+        # The order of a k-d tree keeps neighbours together.
+        for rows in np.array_split(KDTree(starts).indices, len(origins) // _ORIGINS_PER_BLOCK):
+            away_m = KDTree(starts[rows]).query(ends, distance_upper_bound=reach_m)[0]
+            if len(columns := np.flatnonzero(np.isfinite(away_m))):
+                yield rows, columns
 
     def _search(
         self, origins: Ints, targets: Ints, limit_m: float, workers: int, budget: Budget
@@ -155,11 +179,10 @@ class RoadTravel(Travel):
         return metres, seconds
 
     def _direct_m(self, origins: Ints, targets: Ints) -> Floats:
-        starts, ends = (
-            self.roads.plane.project(self.given_lonlat[self._pose_place[poses]])
-            for poses in (origins, targets)
-        )
-        return cdist(starts, ends)
+        return cdist(self._flat(origins), self._flat(targets))
+
+    def _flat(self, poses: Ints) -> Floats:
+        return self.roads.plane.project(self.given_lonlat[self._pose_place[poses]])
 
     def _poses_on_link(self, link: int, fraction: float, passing: bool) -> list[list[_Entry]]:
         if 0 < fraction < 1:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -107,15 +107,21 @@ class Travel(ABC):
         self, origins: Sequence[int], targets: Sequence[int], limit_m: float
     ) -> list[dict[int, float]]:
         """For each origin: the positions in `targets` that are in range, nearest first."""
-        found = []
-        block = max(1, _CELLS_PER_BLOCK // max(1, len(targets)))
-        for start in range(0, len(origins), block):
-            some = _ints(origins[start : start + block])
-            for row in self._measure(some, _ints(targets), limit_m, 1, Budget())[0]:
+        found: list[dict[int, float]] = [{} for _ in origins]
+        starts, ends = _ints(origins), _ints(targets)
+        for rows, columns in self._blocks(starts, ends, limit_m):
+            metres = self._measure(starts[rows], ends[columns], limit_m, 1, Budget())[0]
+            for origin, row in zip(rows.tolist(), metres, strict=True):
                 near = np.flatnonzero(np.isfinite(row) & (row <= limit_m))
                 near = near[np.argsort(row[near], kind="stable")]
-                found.append(dict(zip(near.tolist(), row[near].tolist(), strict=True)))
+                found[origin] = dict(zip(columns[near].tolist(), row[near].tolist(), strict=True))
         return found
+
+    def _blocks(self, origins: Ints, targets: Ints, limit_m: float) -> Iterator[tuple[Ints, Ints]]:
+        """Some origins at a time, with the targets that may be in their range, by position."""
+        size = max(1, _CELLS_PER_BLOCK // max(1, len(targets)))
+        for start in range(0, len(origins), size):
+            yield np.arange(start, min(start + size, len(origins))), np.arange(len(targets))
 
     def leg(self, origin: int, target: int) -> Leg:
         if origin in self._rows and target in self._rows[origin][0]:

@@ -263,4 +263,5 @@ SHUTTLE = Job(
         *EXACT_METHODS,
     ),
     planner=_planner,
+    traces_ahead=True,
 )

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from planfront.engine.model.validation import Inputs
 from planfront.engine.pareto.locking import with_locked_part
 from planfront.engine.shuttle.adjusting import transferred
 from planfront.engine.shuttle.checks import problem_faults
-from planfront.engine.shuttle.evaluate import evaluate
+from planfront.engine.shuttle.evaluate import evaluate, read_plan
 from planfront.engine.shuttle.problem import Problem
 from planfront.engine.shuttle.sheets import overview_sheets, plan_sheets
 from planfront.engine.shuttle.solve import compile_search, improve, solve
@@ -67,6 +68,11 @@ class ShuttlePlanner(Planner):
 
     def sheets(self, plan: Mapping[str, Any]) -> list[Sheet]:
         return plan_sheets(self.problem, plan)
+
+    def trace(self, plan: Mapping[str, Any]) -> None:
+        for trip in read_plan(self.problem, plan).trips:
+            for ends in pairwise(trip.poses):
+                self.problem.drive.line(*ends)
 
     def today(self) -> dict[str, Any] | None:
         problem, today = self.problem, self.problem.tables["today"]

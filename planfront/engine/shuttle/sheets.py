@@ -63,6 +63,8 @@ _WALKS = (
     _VEHICLE,
     Heading("walk_m", "Walk", int, "m"),
 )
+# More would only hide the homes.
+_MOST_PROPOSED_SHOWN = 3000
 
 
 def plan_sheets(problem: Problem, plan: Mapping[str, Any]) -> list[Sheet]:
@@ -88,12 +90,12 @@ def overview_sheets(problem: Problem) -> list[Sheet]:
     sheets = [
         snap_sheet(
             ("homes", problem.homes, problem.walk.lonlat[:homes]),
-            ("stops", problem.stops, drive[:stops]),
+            *([("stops", problem.stops, drive[:stops])] if len(problem.tables["stops"]) else ()),
             ("vehicles", problem.vehicles, drive[stops:-1]),
             ("destination", problem.destination, drive[-1:]),
         )
     ]
-    if not len(problem.tables["stops"]):
+    if not len(problem.tables["stops"]) and stops <= _MOST_PROPOSED_SHOWN:
         rows: list[MappedRow] = [
             ((key, name), lonlat[None])
             for key, name, lonlat in zip(

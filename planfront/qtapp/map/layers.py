@@ -70,6 +70,13 @@ class Layer:
         return np.cumsum([0, *(len(each.lonlat) for each in self.features)]).tolist()
 
     @cached_property
+    def corners(self) -> Floats:
+        """The least world coordinates of each feature, and then the greatest."""
+        return np.array(
+            [each.reduceat(self.world, self.starts[:-1]) for each in (np.minimum, np.maximum)]
+        )
+
+    @cached_property
     def joined(self) -> Flags:
         joined = np.ones(len(self.world), dtype=bool)
         joined[np.array(self.starts[1:], dtype=int) - 1] = False
@@ -114,11 +121,12 @@ def draw_layers(
 
 def _worth_drawing(viewport: Viewport, layer: Layer) -> list[int]:
     """Lines that are long enough to see, and marks that no other of a crowd would hide."""
-    pixels = viewport.to_screen(layer.world)
     if layer.is_line:
-        low, high = (each.reduceat(pixels, layer.starts[:-1]) for each in (np.minimum, np.maximum))
-        in_view = ((high > 0) & (low < (viewport.width, viewport.height))).all(axis=1)
-        return np.flatnonzero(in_view & ((high - low).max(axis=1) >= 4)).tolist()
+        (low, high), (least, most) = layer.corners, viewport.corners
+        in_view = ((high > least) & (low < most)).all(axis=1)
+        is_long = (high - low).max(axis=1) >= 4 * viewport.per_pixel
+        return np.flatnonzero(in_view & is_long).tolist()
+    pixels = viewport.to_screen(layer.world)
     inside = np.flatnonzero(viewport.shows(pixels, margin=20))
     if len(inside) > _CROWDED:
         inside = inside[np.unique((pixels[inside] // 3) @ (1, 1e5), return_index=True)[1]]
@@ -143,9 +151,9 @@ def _stamp_marks(
         with QPainter(stamp) as own:
             own.setRenderHint(QPainter.RenderHint.Antialiasing)
             draw_symbol(own, layer.symbol, QPointF(half, half), size, colour, theme)
-    corners = (viewport.to_screen(layer.world[numbers]) - half).round().tolist()
+    corners = (viewport.to_screen(layer.world[numbers]) - half).round().astype(int).tolist()
     for number, (x, y) in zip(numbers, corners, strict=True):
-        painter.drawImage(QPointF(x, y), stamps[layer.features[number].colour])
+        painter.drawImage(x, y, stamps[layer.features[number].colour])
 
 
 def draw_symbol(

@@ -1,5 +1,7 @@
 """Draw many lines quickly."""
 
+import math
+
 import numpy as np
 from pyqtgraph import arrayToQPath
 from PySide6.QtCore import QPointF, Qt
@@ -10,11 +12,15 @@ from planfront.qtapp.map.viewport import Viewport
 
 # Qt's time to stroke a path grows faster than its length, and the window's thread waits for it.
 _POINTS_PER_PATH = 200
+_FINEST_PIXELS = 2.0
+# Round corners take time, and do not show on a line up to this wide.
+_THIN = 3
 
 
 def pen(colour: str | QColor, width: float, dashed: bool = False) -> QPen:
     style = Qt.PenStyle.DotLine if dashed else Qt.PenStyle.SolidLine
-    return QPen(QColor(colour), width, style, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
+    join = Qt.PenJoinStyle.RoundJoin if width > _THIN else Qt.PenJoinStyle.BevelJoin
+    return QPen(QColor(colour), width, style, Qt.PenCapStyle.RoundCap, join)
 
 
 def visible_parts(viewport: Viewport, xy: Floats, joined: Flags) -> tuple[Floats, Flags]:
@@ -22,17 +28,17 @@ def visible_parts(viewport: Viewport, xy: Floats, joined: Flags) -> tuple[Floats
 
     `joined` says of each point whether the line goes on to the next.
     """
-    low, high = viewport.corners
-    below, above = xy < low, xy > high
-    outside = (below[:-1] & below[1:]) | (above[:-1] & above[1:])
-    joined = joined & np.append(~(outside[:, 0] | outside[:, 1]), False)
-    arrived = np.append(False, joined[:-1])
-    shown = joined | arrived
-    pixels, joined, arrived = viewport.to_screen(xy[shown]), joined[shown], arrived[shown]
-    cell = np.round(pixels / 1.5)
-    moved = np.append(True, (cell[1:] != cell[:-1]).any(axis=1))[: len(pixels)]
-    kept = moved | ~joined | ~arrived
-    return pixels[kept], joined[kept]
+    joined, moved = joined.copy(), np.zeros(len(xy), dtype=bool)
+    # One axis at a time, since numpy is slow along a dimension of two.
+    for values, low, high in zip(xy.T, *viewport.corners, strict=True):
+        below, above = values < low, values > high
+        joined[:-1] &= ~((below[:-1] & below[1:]) | (above[:-1] & above[1:]))
+        cell = np.round(values * (1 / (_FINEST_PIXELS * viewport.per_pixel)))
+        moved[1:] |= cell[1:] != cell[:-1]
+    joined[-1:] = False
+    arrived = np.roll(joined, 1)
+    kept = np.flatnonzero((joined != arrived) | (joined & moved))
+    return viewport.to_screen(xy.take(kept, axis=0)), joined[kept]
 
 
 def stroke(painter: QPainter, pixels: Floats, joined: Flags, with_pen: QPen) -> None:
@@ -56,7 +62,8 @@ def nearest_segment(xy: Floats, joined: Flags, point: Floats) -> tuple[int, floa
 
 def arrow(painter: QPainter, at: Floats, towards: Floats, size: float) -> None:
     """A chevron in the painter's pen."""
-    ahead = towards / max(float(np.hypot(*towards)), 1e-9) * size
-    side = np.array([-ahead[1], ahead[0]])
-    corners = (at - ahead / 2 + side, at + ahead / 2, at - ahead / 2 - side)
-    painter.drawPolyline([QPointF(*corner) for corner in corners])
+    (x, y), (right, down) = at.tolist(), towards.tolist()
+    scale = size / max(math.hypot(right, down), 1e-9)
+    centre, ahead = QPointF(x, y), QPointF(right, down) * (scale / 2)
+    side = QPointF(-down, right) * scale
+    painter.drawPolyline([centre - ahead + side, centre + ahead, centre - ahead - side])

@@ -15,7 +15,7 @@ _LEAST_FITTED_M = 800.0
 
 
 def to_world(lonlat: Floats) -> Floats:
-    lon, lat = np.radians(np.clip(lonlat, (-180, -85), (180, 85))).T
+    lon, lat = np.radians(lonlat.T[0].clip(-180, 180)), np.radians(lonlat.T[1].clip(-85, 85))
     return _RADIUS_M * np.stack([lon, np.arcsinh(np.tan(lat))], axis=-1)
 
 
@@ -44,10 +44,8 @@ class Viewport:
         return self.to_world(np.array([[0, self.height], [self.width, 0]]))
 
     def to_screen(self, xy: Floats) -> Floats:
-        return (xy - (self.x, self.y)) / (self.per_pixel, -self.per_pixel) + (
-            self.width / 2,
-            self.height / 2,
-        )
+        x = (xy.T[0] - self.x) / self.per_pixel + self.width / 2
+        return np.stack([x, (self.y - xy.T[1]) / self.per_pixel + self.height / 2], axis=-1)
 
     def to_world(self, pixels: Floats) -> Floats:
         return (pixels - (self.width / 2, self.height / 2)) * (self.per_pixel, -self.per_pixel) + (

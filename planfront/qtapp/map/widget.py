@@ -155,7 +155,8 @@ class MapWidget(Canvas):
             button.setVisible(not self.is_empty)
         self.viewport = replace(self.viewport, width=self.width(), height=self.height())
         if self._keeps_fitting and not self.is_empty:
-            lines = np.vstack([self._reach, *(each.world for each in self.layers if each.is_line)])
+            drawn = (each for each in self.layers if each.is_line and each.features)
+            lines = np.vstack([self._reach, *(each.corners.reshape(-1, 2) for each in drawn)])
             # It only grows, so that the map holds still from one plan to the next.
             self._reach = np.array([lines.min(axis=0), lines.max(axis=0)]) if len(lines) else lines
             places = np.vstack(

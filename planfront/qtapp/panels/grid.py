@@ -25,6 +25,14 @@ from planfront.qtapp.theme import current_theme, tooltip
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
+_ROLES_SHOWN = {
+    Role.DisplayRole,
+    Role.EditRole,
+    Role.TextAlignmentRole,
+    Role.ForegroundRole,
+    Role.BackgroundRole,
+    Role.ToolTipRole,
+}
 _ROWS_FOR_SIZING, _WIDEST = 40, 520
 
 
@@ -91,6 +99,8 @@ class _Model(QAbstractTableModel):
         return 0 if parent.isValid() else len(self.content.columns)
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role not in _ROLES_SHOWN:
+            return None
         column = self.content.columns[index.column()]
         text = column.texts[index.row()]
         fault = self.content.faults.get((index.row(), index.column()))

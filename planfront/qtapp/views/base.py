@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from itertools import compress
+from itertools import compress, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +23,9 @@ from planfront.qtapp.map.widget import MapWidget
 from planfront.qtapp.memo import remembered
 from planfront.qtapp.positions import positions_of
 from planfront.qtapp.theme import Theme, current_theme
+
+_FEATURES: dict[str, dict[tuple[Any, ...], Feature]] = {}
+"""The latest of each table, by what they were made of."""
 
 
 @dataclass(frozen=True)
@@ -163,10 +166,17 @@ def place_features(shown: Shown, table: str, colour: str) -> list[Feature]:
 
 @remembered
 def _place_features(name: str, rows: Table, colour: str) -> list[Feature]:
-    lonlat = positions_of(rows)
-    about = zip(lonlat[:, None], rows.column("id"), rows.column("name"), strict=True)
-    located = compress(about, np.isfinite(lonlat[:, 0]).tolist())
-    return [Feature(at, colour, f"{key} {own}".strip(), Key(name, key)) for at, key, own in located]
+    """An edit changes few rows, and making thousands of features anew would show as a pause."""
+    lonlat, known = positions_of(rows), _FEATURES.get(name, {})
+    contents = zip(*lonlat.T.tolist(), rows.column("id"), rows.column("name"), repeat(colour))
+    _FEATURES[name] = features = {
+        content: known.get(content)
+        or Feature(
+            np.array([content[:2]]), colour, " ".join(content[2:4]).strip(), Key(name, content[2])
+        )
+        for content in compress(contents, np.isfinite(lonlat[:, 0]).tolist())
+    }
+    return list(features.values())
 
 
 def owned_feature(

@@ -6,10 +6,12 @@ from typing import Any
 
 from planfront.engine.model.clock import clock_text
 from planfront.engine.model.faults import counted
+from planfront.engine.model.sheets import Sheet
 from planfront.engine.model.wording import with_unit
 from planfront.qtapp import edits
 from planfront.qtapp.document import Key
 from planfront.qtapp.map.layers import Feature, Layer
+from planfront.qtapp.memo import remembered
 from planfront.qtapp.views.base import (
     Command,
     JobView,
@@ -37,10 +39,8 @@ class ShuttleView(JobView):
             located_records(shown.sheets.get(name))
             for name in ("routes", "timetable", "riders", "walks")
         )
-        candidates = place_features(shown, "stops", theme.faint) + [
-            Feature(lonlat, theme.faint, row["name"] or row["id"], Key("stops", row["id"]))
-            for row, lonlat in located_records(shown.overview.get("proposed"))
-        ]
+        proposed = _proposed(shown.overview.get("proposed"), theme.faint)
+        candidates = place_features(shown, "stops", theme.faint) + proposed
         served = [
             of_vehicle(row, lonlat, _call_tip(row), Key("stops", row["place"]))
             for row, lonlat in calls
@@ -198,6 +198,14 @@ class ShuttleView(JobView):
             if (homes := [home for home, own in assignment.items() if own == stop])
         ]
         self.desk.edit(edits.replace_rows(self.desk.document.scenario, "locks", "stop", old, rows))
+
+
+@remembered
+def _proposed(sheet: Sheet | None, colour: str) -> list[Feature]:
+    return [
+        Feature(lonlat, colour, row["name"] or row["id"], Key("stops", row["id"]))
+        for row, lonlat in located_records(sheet)
+    ]
 
 
 def _colours(shown: Shown) -> dict[str, str]:

@@ -13,6 +13,7 @@ from planfront.engine.network.snapping import Roads
 from planfront.engine.network.speeds import Speeds
 from planfront.engine.network.travel import Places
 from planfront.io.roads.tabular import link_network
+from tests import maps
 
 
 def random_links(seed, nodes, links):
@@ -82,3 +83,13 @@ def test_overlapping_bans_of_any_length_equal_a_search_over_histories(seed):
         histories.add_edge(("from", start), ("to", start), weight=0)
         expected = nx.single_source_dijkstra_path_length(histories, ("from", start))
         assert travel.leg(start, end).seconds == pytest.approx(expected.get(("to", end), math.inf))
+
+
+def test_many_walks_are_searched_by_district_and_none_in_range_is_missed(tmp_path):
+    points = np.random.default_rng(0).uniform(0, 1400, (700, 2)).tolist()
+    walks = maps.travel(maps.grid(8, 8).read(tmp_path), *points, mode=Mode.WALK)
+    homes, stops = range(650), range(650, 700)
+    for near, row in zip(
+        walks.within(homes, stops, 250), walks.matrix(homes, stops)[0], strict=True
+    ):
+        assert near == {stop: metres for stop, metres in enumerate(row) if metres <= 250}
