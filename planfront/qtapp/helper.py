@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, QTimer
 
 from planfront.engine.model.plans import Plan
 from planfront.engine.model.project import Project
@@ -16,6 +16,8 @@ from planfront.qtapp.runner import Runner, Task
 TASKS = "planfront.qtapp.tasks"
 _PLANS_KEPT = 24
 _NEIGHBOURS = (1, -1, 2, -2)
+# Looking ahead waits for the chosen plan to be drawn, which it would slow on a small computer.
+_DRAWING_MS = 80
 
 Sheets = dict[str, Sheet]
 
@@ -27,6 +29,9 @@ class Helper(Runner):
         self._known: dict[int, Scenario] = {}
         self._described: dict[tuple[int, int], tuple[Scenario, Plan, Sheets]] = {}
         self._traced: Sequence[Plan] = ()
+        self._ahead: Callable[[], None] = lambda: None
+        self._pause = QTimer(self, interval=_DRAWING_MS, singleShot=True)
+        self._pause.timeout.connect(lambda: self._ahead())
         self.restarted.connect(lambda: self._known.clear())
 
     def ask(self, task: str, *arguments: Any, then: Callable[[Any], None], **options: Any) -> None:
@@ -71,7 +76,12 @@ class Helper(Runner):
         def traced(is_done: bool) -> None:
             self._traced = plans if is_done else ()
 
-        go_on()
+        self._ahead = go_on
+        self._pause.start()
+
+    def kill(self) -> None:
+        self._pause.stop()
+        super().kill()
 
     def _keyed(self, argument: Any) -> Any:
         if isinstance(argument, Project):

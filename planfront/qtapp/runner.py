@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from planfront.engine.model.faults import Fault, PlanfrontError
 from planfront.worker import GRACE_S, Message, Worker
 
-_POLL_MS = 15
+_POLL_MS = 8
 
 
 def _ignore(value: Any) -> None:

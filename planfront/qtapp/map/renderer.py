@@ -13,7 +13,7 @@ from planfront.qtapp.map.underlays import Underlay
 from planfront.qtapp.map.viewport import Viewport
 from planfront.qtapp.theme import Theme
 
-_POLL_MS = 8
+_POLL_MS = 4
 
 
 class Ground(NamedTuple):
@@ -42,26 +42,30 @@ class Renderer(QObject):
         self._thread = ThreadPoolExecutor(1, "map")
         self._painting: Future[tuple[Scene, QImage]] | None = None
         self._roads: tuple[Ground, QImage] | None = None
-        self._poll = QTimer(self, interval=_POLL_MS)
-        self._poll.timeout.connect(self._collect)
+        self._poll = QTimer(self)
+        self._poll.timeout.connect(self._go_on)
 
     @property
     def busy(self) -> bool:
-        return self._painting is not None
+        return self._poll.isActive()
 
     def request(self, scene: Scene) -> None:
         """Of the scenes asked for while one is being painted, only the last is."""
         self._wanted = scene
         if not self.busy and (self.picture is None or self.picture[0] != scene):
-            self._painting = self._thread.submit(self._paint, scene)
-            self._poll.start()
+            # The other widgets paint first: two threads that take turns in Python are both slow.
+            self._poll.start(0)
 
     def shut_down(self) -> None:
         self._poll.stop()
         self._thread.shutdown()
 
-    def _collect(self) -> None:
-        if self._painting is not None and self._wanted is not None and self._painting.done():
+    def _go_on(self) -> None:
+        assert self._wanted is not None
+        if self._painting is None:
+            self._painting = self._thread.submit(self._paint, self._wanted)
+            self._poll.start(_POLL_MS)
+        elif self._painting.done():
             done, self._painting = self._painting, None
             self._poll.stop()
             self.picture = done.result()
