@@ -1,4 +1,5 @@
 import json
+from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
@@ -87,6 +88,19 @@ def test_the_energy_of_a_recorded_run_is_estimated_after_cleaning(tmp_path):
     figures = {row[0]: row[1] for row in study(scenario, "recorded", Request()).rows}
     assert figures["Left out as implausible"] == 1
     assert abs(figures["Estimate against meter"]) < 10
+
+
+@pytest.mark.parametrize(
+    "spelling", ["%d.%m.%Y %H:%M:%S", "%H:%M:%S", "%Y-%m-%dT%H:%M:%S.5+02:00", "%d %b %Y %H:%M:%S"]
+)
+def test_a_recording_over_midnight_is_read_however_its_times_are_spelt(tmp_path, spelling):
+    lines = ["timestamp;lon;lat"]
+    for second in range(301):
+        moment = datetime(2027, 3, 1, 23, 58) + timedelta(seconds=second)
+        lines.append("{};{};{}".format(moment.strftime(spelling), *lonlat(20 * second, 0)))
+    fixes = read(RECORDING, tmp_path, "ride.csv", "\n".join(lines))
+    rows = study(fleet().with_table("recording", fixes), "recorded", Request()).rows
+    assert [row[1] for row in rows[:4]] == [301, 0, 6.0, 5]
 
 
 def test_the_published_optimum_of_one_train(data):

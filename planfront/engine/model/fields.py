@@ -3,7 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
-from datetime import date, datetime, time
+from datetime import UTC, date, datetime, time
 from typing import Any, Literal
 
 from planfront.engine.model.faults import suggest
@@ -85,6 +85,8 @@ class Field:
     """The table whose ids the values must be."""
     method: str = ""
     """For a setting: the only method that it bears on."""
+    any_zone: bool = False
+    """For a time: it may name its zone, and is then taken in UTC."""
 
     def parse(self, text: str) -> Any:
         """The value that `text` stands for; the default where it is blank."""
@@ -99,7 +101,7 @@ class Field:
             case "flag":
                 return _flag(text)
             case "time":
-                return _time(text)
+                return _time(text, self.any_zone)
             case "date":
                 return _date(text)
             case "shape":
@@ -186,7 +188,7 @@ def _shape(text: str) -> Any:
     return shape
 
 
-def _time(text: str) -> time | datetime:
+def _time(text: str, any_zone: bool) -> time | datetime:
     try:
         if clock := _CLOCK.fullmatch(text):
             hour, minute, second = (int(part or 0) for part in clock.groups()[:3])
@@ -194,9 +196,11 @@ def _time(text: str) -> time | datetime:
                 hour = hour % 12 + (12 if clock[4].lower() == "p" else 0)
             return time(0 if hour == 24 else hour, minute, second)
         moment = datetime.fromisoformat(text)
+        if any_zone and moment.tzinfo is not None:
+            return moment.astimezone(UTC).replace(tzinfo=None)
         if moment.tzinfo is None and ":" in text:
             return moment
-    except ValueError:
+    except (ValueError, OverflowError):
         _refuse_if_ambiguous(text)
     raise BadValueError(
         f"'{text}' is not a time.", "Write it as 07:25 or 2027-03-01T07:25:00, in local time."

@@ -155,9 +155,10 @@ RECORDING = TableSpec(
     (
         Field(
             "time",
-            "text",
+            "time",
             "Time",
-            "Such as 2027-03-01T07:25:00Z.",
+            "When the fix was taken. It may name its time zone.",
+            any_zone=True,
             required=True,
             aliases=("timestamp",),
         ),

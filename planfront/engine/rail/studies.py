@@ -3,11 +3,11 @@
 import copy
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import UTC, datetime
 
 import numpy as np
 
 from planfront.engine.model.budget import Budget, Request
+from planfront.engine.model.clock import Schedule
 from planfront.engine.model.faults import InputError, refuse, suggest
 from planfront.engine.model.sheets import Cell, Heading, Sheet
 from planfront.engine.rail.problem import Problem, Train
@@ -86,7 +86,8 @@ def recorded(problem: Problem) -> Sheet:
         raise refuse("There is no recorded run.", "Import a GPX file as the table recording.")
     if (key := settings["recorded_train"] or problem.trains[0].id) not in trains:
         raise refuse(f"Setting recorded_train: there is no train '{key}'.", suggest(key, trains))
-    time_s = np.array([_seconds(problem, row) for row in range(len(fixes))])
+    schedule = Schedule.of(fixes, "time")
+    time_s = np.array([schedule.seconds(each) + each.microsecond / 1e6 for each in fixes["time"]])
     if not 10 <= np.ptp(time_s) <= _LONGEST_RECORDING_S:
         raise InputError(
             fixes.fault(None, "time", "The times do not span one run.", "Keep the fixes of one.")
@@ -121,18 +122,6 @@ def recorded(problem: Problem) -> Sheet:
         Heading("unit", "Unit"),
     )
     return Sheet("recorded", "Energy of the recorded run", headings, rows, note=note)
-
-
-def _seconds(problem: Problem, row: int) -> float:
-    fixes = problem.tables["recording"]
-    try:
-        moment = datetime.fromisoformat(fixes["time"][row])
-    except ValueError:
-        cause = f"'{fixes['time'][row]}' is not a date and time."
-        raise InputError(
-            fixes.fault(row, "time", cause, "Write it as 2027-03-01T07:25:00.")
-        ) from None
-    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
 
 
 def _cheapest(
