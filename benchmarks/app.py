@@ -63,21 +63,11 @@ def measure(data: Path, folder: Path) -> list[tuple[str, str]]:
     ticks_until(lambda ends=time.perf_counter() + 2: time.perf_counter() > ends)  # noqa: B008
     window.desk.storage.open(folder / "porto.gpkg")
     opening = ticks_until(window.is_settled)
-    stages = []
-    window.desk.solver.changed.connect(
-        lambda: stages.append((window.desk.solver.stage, time.perf_counter()))
-    )
     window.desk.solve("auto", 15)
     solving = ticks_until(window.is_settled)
-    compile_s = next(
-        end - start
-        for (stage, start), (_, end) in pairwise(stages)
-        if stage.startswith("Preparing")
-    )
     rows = [
         ("Longest stall while Porto opens", f"{1000 * opening.max():.0f} ms"),
         ("Longest stall while the solver compiles and runs", f"{1000 * solving.max():.0f} ms"),
-        ("Compiling the search, on the first run only", f"{compile_s:.0f} s"),
     ]
     view = window.workspace.map
     for name, zoom in (("the whole city", 1), ("a district", 8), ("streets with names", 4)):
