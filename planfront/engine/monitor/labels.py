@@ -10,6 +10,7 @@ Camps that can be watched in more than one order get several turns, and may pass
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import moocore
 import networkx as nx
 import numpy as np
 
@@ -23,6 +24,8 @@ _PASS = -1
 _FREE, _DONE = -1, -2
 _MOST_IN_ANY_ORDER = 5
 _FIRST_ROOM = 512
+# A new label meets only the latest of its state. A state with more is sorted out afterwards.
+_MOST_RIVALS = 128
 
 
 class Moves(NamedTuple):
@@ -48,6 +51,10 @@ class _Labels(NamedTuple):
     next_in_state: Ints
     first_in_state: Ints
     """A hash table."""
+    slot: Ints
+    """Of each label's state in that table."""
+    is_crowded: Flags
+    """By slot."""
 
 
 @dataclass(frozen=True)
@@ -126,15 +133,35 @@ def label_station(
                 np.empty((room, len(turns_left)), np.int32), np.empty((room, len(limits))),
                 np.empty(room, np.int32), np.empty(room, np.int32), np.zeros(room, np.bool_),
                 np.empty(room, np.int32), np.full(2 * room, -1, np.int32),
+                np.empty(room, np.int32), np.zeros(2 * room, np.bool_),
             )  # fmt: skip
             if _take_turn(moves, camp, turns_left, costs, limits, promised, values, labels):
                 break
             room *= 2
+        for crowd in _crowds(labels):
+            if budget.spent:
+                return None
+            labels.alive[crowd] = _undominated(labels.values[crowd])
         kept = np.flatnonzero(labels.alive)
         kept = kept[np.argsort(labels.values[kept, 1], kind="stable")]
         promised, values = labels.promised[kept], labels.values[kept]
         steps.append((labels.parent[kept], labels.move[kept]))
     return Labelled(values, moves, steps)
+
+
+def _crowds(labels: _Labels) -> list[Ints]:
+    """The living labels of each crowded state."""
+    living = np.flatnonzero(labels.alive)
+    living = living[labels.is_crowded[labels.slot[living]]]
+    living = living[np.argsort(labels.slot[living], kind="stable")]
+    crowds = np.split(living, 1 + np.flatnonzero(np.diff(labels.slot[living])))
+    return [crowd for crowd in crowds if len(crowd) > 1]
+
+
+def _undominated(values: Floats) -> Flags:
+    """Columns that never differ are left out, because each one slows the sweep."""
+    differs = np.ptp(values, axis=0) > 0
+    return np.asarray(moocore.is_nondominated(values[:, differs] if differs.any() else values))
 
 
 def compile_labels() -> None:
@@ -207,7 +234,9 @@ def _copy(promised: Ints, values: Floats, old: int, labels: _Labels, new: int, m
 def _admit(labels: _Labels, new: int) -> bool:
     slot = _slot_of(labels, new)
     before, rival = -1, labels.first_in_state[slot]
-    while rival >= 0:
+    for _ in range(_MOST_RIVALS):
+        if rival < 0:
+            break
         no_worse = no_better = True
         for value in range(labels.values.shape[1]):
             no_worse &= labels.values[rival, value] <= labels.values[new, value]
@@ -221,7 +250,8 @@ def _admit(labels: _Labels, new: int) -> bool:
             before = rival
         rival = labels.next_in_state[rival]
     labels.alive[new], labels.next_in_state[new] = True, labels.first_in_state[slot]
-    labels.first_in_state[slot] = new
+    labels.first_in_state[slot], labels.slot[new] = new, slot
+    labels.is_crowded[slot] |= rival >= 0
     return True
 
 
