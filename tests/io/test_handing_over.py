@@ -64,6 +64,20 @@ def test_a_fork_says_which_side_to_keep_though_the_name_stays(tmp_path):
     assert directions_sheet(scenario.travel, sheets).column("action")[-2] == "Keep right"
 
 
+def test_a_start_off_the_road_ends_where_a_nameless_road_begins(tmp_path):
+    town = Map()
+    town.way((0, 0), (300, 0), highway="service")
+    line = np.array([lonlat(0, -30), lonlat(0, 0), lonlat(300, 0)])
+    who = Heading("who", "Who")
+    routes = Sheet("routes", "", (who,), [("a",)], "line", [line])
+    headings = (who, Heading("sequence", "No.", int))
+    stops = Sheet("stops", "", headings, [("a", 1)], "point", [line[-1:]], handed_to="who")
+    assert [row[3:] for row in directions_sheet(town.read(tmp_path), [routes, stops]).rows[:2]] == [
+        ("Head north", "(off the road)", 30),
+        ("Turn right", "(service road)", 300),
+    ]
+
+
 def test_a_drivers_page_has_them_in_any_script(crooked, tmp_path):
     planfront.export(*crooked, plan=1, format="pdf", out=tmp_path / "pack.pdf")
     text = PdfReader(tmp_path / "pack.pdf").pages[-1].extract_text()

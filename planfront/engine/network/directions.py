@@ -25,6 +25,7 @@ _ON_ROAD_M, _SAME_POINT_M = 1.0, 0.05
 _BEAR, _TURN, _SHARP, _ROUND = 22, 45, 125, 165
 # Two roads that leave within so many degrees are a fork, judged over this much of each.
 _FORK, _FORK_M = 30, 40.0
+_OFF_ROAD = "(off the road)"
 _NAMELESS = {
     "footway": "footpath",
     "path": "path",
@@ -106,11 +107,11 @@ class _Guide:
         angle = (bearing - np.degrees(np.arctan2(*(xy - behind).T)) + 180) % 360 - 180
         # The street that one is on once the turn is made.
         entered = link[np.minimum(np.searchsorted(at_m, at_m + _TURN_M) - 1, len(link) - 1)]
-        names = [self._network.name[each] if each >= 0 else "" for each in link.tolist()]
+        names = list(map(self._name, link.tolist()))
         forks, steps = self._forks(link), np.diff(xy, axis=0)
         name, told_m = "", 0.0
         for vertex in range(len(link)):
-            new = self._network.name[entered[vertex]] if entered[vertex] >= 0 else ""
+            new = self._name(entered[vertex])
             is_back = link[vertex] == link[vertex - 1] and steps[vertex] @ steps[vertex - 1] < 0
             if vertex in starts:
                 action = f"Head {compass_point(bearing[vertex])}"
@@ -131,9 +132,13 @@ class _Guide:
             else:
                 continue
             name, told_m = new, at_m[vertex]
-            kind = self._network.road_class[entered[vertex]] if entered[vertex] >= 0 else None
-            nameless = "off the road" if kind is None else _NAMELESS.get(kind, "unnamed road")
-            yield vertex, action, name or f"({nameless})"
+            yield vertex, action, name or self._kind(entered[vertex])
+
+    def _name(self, link: int) -> str:
+        return self._network.name[link] if link >= 0 else _OFF_ROAD
+
+    def _kind(self, link: int) -> str:
+        return f"({_NAMELESS.get(self._network.road_class[link], 'unnamed road')})"
 
     def _links_under(self, xy: Floats) -> Ints:
         """For each segment; -1 off the road."""
