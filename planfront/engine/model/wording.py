@@ -44,15 +44,23 @@ def exchange(objectives: Sequence[Objective], plans: Sequence[Plan], index: int)
     if len(plans) < 2:
         return ""
     other = index + 1 if index + 1 < len(plans) else index - 1
-    gains, costs = list[str](), list[str]()
+    gains, costs = dict[str, list[str]](), dict[str, list[str]]()
     for each in objectives:
         own = plans[index]["objectives"][each.name]
         if change := plans[other]["objectives"][each.name] - own:
             share = f" ({abs(change / own):.1%})" if own else ""
             amount = f"{each.label.lower()} by {with_unit(abs(change), each.unit)}{share}"
             verb = "raises" if change > 0 else "cuts"
-            (gains if (change > 0) == each.maximise else costs).append(f"{verb} {amount}")
-    return f"Plan {other + 1} {' and '.join(gains)}, but {' and '.join(costs)}."
+            (gains if (change > 0) == each.maximise else costs).setdefault(verb, []).append(amount)
+    gained, paid = (
+        " and ".join(f"{verb} {_listed(amounts)}" for verb, amounts in each.items())
+        for each in (gains, costs)
+    )
+    return f"Plan {other + 1} {gained}, but {paid}."
+
+
+def _listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(items[:-1]), items[-1])))
 
 
 def round_step(most: float) -> float:
