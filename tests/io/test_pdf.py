@@ -2,6 +2,7 @@ import pypdf
 import pytest
 
 import planfront
+from planfront.io.examples import example_scenario
 from tests.monitors import on_matrix, random_camps
 from tests.shuttles import write_small_scenario
 
@@ -43,3 +44,10 @@ def test_a_shuttle_plan_prints_its_riders_names_as_they_are(tmp_path):
         scenario, planfront.solve(scenario), plan=1, format="pdf", out=tmp_path
     )
     assert [name in pages(path)[0] for name in ("Zoë", "=1+1", "<b>x")] == [True] * 3
+
+
+def test_a_report_on_trains_gives_the_bill(tmp_path):
+    scenario = planfront.load(example_scenario("rail"))
+    result = planfront.solve(scenario, method="tailored")
+    [path] = planfront.export(scenario, result, plan=1, format="report", out=tmp_path)
+    assert f"Bill: {result.plans[0]['cost']:,.0f}" in pages(path)[0]

@@ -139,6 +139,8 @@ class Job:
     studies: tuple[Study, ...] = ()
     front_sheets: Callable[[Result], list[Sheet]] | None = None
     """Tables about the front as a whole."""
+    bills: Callable[[Mapping[str, Any], Result | None], list[tuple[str, str]]] | None = None
+    """What a plan costs, as labels and figures, where money is not among the objectives."""
     secret_seed: bool = False
     """The app draws a new seed for every solve, so that nobody can work the plans out again."""
     traces_ahead: bool = False

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from planfront.engine.model.fields import Field
@@ -18,6 +19,7 @@ from planfront.engine.model.job import (
 from planfront.engine.network.declaration import id_column, name_column
 
 if TYPE_CHECKING:
+    from planfront.engine.model.plans import Result
     from planfront.engine.model.validation import Inputs
 
 
@@ -283,6 +285,19 @@ def _planner(inputs: Inputs) -> Planner:
     return RailPlanner(inputs)
 
 
+def bills(plan: Mapping[str, Any], result: Result | None) -> list[tuple[str, str]]:
+    rows = [("Bill", f"{plan.get('cost', 0):,.0f}")]
+    if result and result.today and plan is not result.today:
+        rows.append(("Bill without advice", f"{result.today['cost']:,.0f}"))
+    if "advice" in plan:
+        rows.append(("Bill as drivers are told", f"{plan['advice']['cost']:,.0f}"))
+    if result and result.figures and "lower_bound" in result.figures:
+        rows.append(("No bill can be below", f"{result.figures['lower_bound']['cost']:,.0f}"))
+    if "annual_cost" in plan:
+        rows.append(("Annual bill", f"{plan['annual_cost']:,.0f}"))
+    return rows
+
+
 RAIL = Job(
     name="rail",
     title="Train peak energy",
@@ -301,6 +316,7 @@ RAIL = Job(
         Method("nlp", "Non-linear model (Ipopt)", "A local optimum near the best speed caps."),
     ),
     planner=_planner,
+    bills=bills,
     studies=(
         Study("coordination", "Fleet against separate", "What planning all trains together saves."),
         Study(

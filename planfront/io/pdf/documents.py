@@ -10,7 +10,7 @@ from planfront.engine.model.fields import as_text
 from planfront.engine.model.palette import ON_LIGHT
 from planfront.engine.model.plans import Result, change_pct
 from planfront.engine.model.scenario import Scenario
-from planfront.engine.model.sheets import Cell, Heading, Sheet, front_sheet
+from planfront.engine.model.sheets import Cell, Heading, Sheet, front_sheet, stops_sheet
 from planfront.engine.model.wording import cell_text, exchange, standing, with_unit
 from planfront.engine.network.roads import map_of
 from planfront.io.files import writing
@@ -86,12 +86,17 @@ def write_report(
     paper.write_line(job.question)
     paper.heading(f"Plan {number} of {len(result.plans):,}")
     paper.sheet(_against_today(scenario, result, plan["objectives"]))
+    if job.bills:
+        paper.write_line(" · ".join(map(": ".join, job.bills(plan, result))))
     paper.write_line(exchange(job.objectives, result.plans, number - 1))
     _front(paper, scenario, result, {number - 1: str(number)})
     paper.write_line(
         f"Each dot is a plan, and none is better than another in everything. {standing(result)}",
         colour=FAINT,
     )
+    for sheet in job.front_sheets(result) if job.front_sheets else ():
+        paper.heading(sheet.title)
+        paper.sheet(sheet)
     paper.heading("Based on")
     tables = [
         f"{spec.label}: {len(scenario.tables[spec.name]):,}"
@@ -199,20 +204,13 @@ def _plan_page(
     paper.write_line(" · ".join(figures), 10, after_mm=4)
     summary = sheets[0]
     colours = {row[0]: ON_LIGHT[number % len(ON_LIGHT)] for number, row in enumerate(summary.rows)}
-    marks = [
-        (lonlat, colours.get(person, FAINT), "")
-        for sheet in sheets
-        if sheet.handed_to and sheet.geometry and sheet.printed and not sheet.plotted
-        for lonlat, person in zip(sheet.geometry, sheet.column(sheet.handed_to), strict=True)
-    ]
-    draw_map(
-        paper,
-        map_of(scenario.travel),
-        list(zip(summary.geometry or [], colours.values(), strict=False)),
-        marks,
-    )
+    lines, marks = list(zip(summary.geometry or [], colours.values(), strict=False)), []
+    if (stops := stops_sheet(sheets)) and stops.geometry:
+        owned = zip(stops.geometry, stops.column(stops.handed_to), strict=True)
+        marks = [(lonlat, colours.get(person, FAINT), "") for lonlat, person in owned]
+    draw_map(paper, map_of(scenario.travel), lines, marks)
     paper.heading(summary.title)
-    paper.sheet(summary)
+    paper.sheet(summary, key=[colour for _, colour in lines])
 
 
 def _letter(position: int) -> str:

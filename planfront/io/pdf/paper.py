@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from fpdf import FPDF, FontFace
 
-from planfront.engine.model.sheets import Sheet
+from planfront.engine.model.sheets import Heading, Sheet
 from planfront.engine.model.wording import cell_text
 from planfront.io.examples import RESOURCES
 
@@ -47,8 +47,11 @@ class Paper(FPDF):
         self.set_y(self.y + 3)
         self.write_line(text, 12)
 
-    def sheet(self, sheet: Sheet, without: Sequence[str] = ()) -> None:
-        """Columns that are empty or only for programs are left out."""
+    def sheet(self, sheet: Sheet, without: Sequence[str] = (), key: Sequence[str] = ()) -> None:
+        """Columns that are empty or only for programs are left out.
+
+        `key` is each row's colour on a map.
+        """
         if sheet.note:
             self.write_line(sheet.note)
         columns = [
@@ -60,6 +63,8 @@ class Paper(FPDF):
         if not columns:
             self.write_line("None.", colour=FAINT)
             return
+        if key:
+            columns.insert(0, (Heading("key", ""), ["■"] * len(key)))
         self.set_font_size(8)
         self.set_text_color(INK)
         self.set_draw_color(RULE)
@@ -82,8 +87,11 @@ class Paper(FPDF):
             padding=(0.8, 1.8),
         ) as table:
             table.row([heading.label for heading, _ in columns])
-            for row in zip(*(texts for _, texts in columns), strict=True):
-                table.row(row)
+            for number, cells in enumerate(zip(*(texts for _, texts in columns), strict=True)):
+                row = table.row()
+                row.cell(cells[0], style=FontFace(color=key[number]) if key else None)
+                for text in cells[1:]:
+                    row.cell(text)
         self.set_y(self.y + 2)
 
     def _shape_if_needed(self, texts: Sequence[str]) -> None:

@@ -78,7 +78,8 @@ def draw_front(
     for index, label in labels.items():
         if len(label) > 3:  # A word stands beside its dot.
             _dot(paper, page[index], INK, "")
-            _note(paper, page[index, 0] - 2, page[index, 1] + 1, label, 1, INK)
+            (x, y), leftwards = page[index], int(shares[index, 0] > 0.5)
+            _note(paper, x + (-2 if leftwards else 2), y + 1, label, leftwards, INK)
         else:
             _dot(paper, page[index], ON_LIGHT[0], label)
     across, up = axes
@@ -133,7 +134,7 @@ def _draw_roads(
 def _dot(paper: Paper, at: Floats, colour: str, label: str) -> None:
     x, y = at
     paper.set_fill_color(colour)
-    paper.circle(x, y, 2.1 if label else 0.9, style="F")
+    paper.circle(x, y, max(2.1, 0.6 + 0.8 * len(label)) if label else 0.9, style="F")
     _note(paper, x, y + 0.85, label, 0.5, "#ffffff")
 
 

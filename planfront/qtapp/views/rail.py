@@ -16,6 +16,7 @@ from planfront.engine.model.plans import Result
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.sheets import Sheet
 from planfront.engine.model.wording import with_unit
+from planfront.engine.rail.job import bills
 from planfront.qtapp import edits
 from planfront.qtapp.centres.rail_charts import LoadCharts, SpeedCharts
 from planfront.qtapp.document import Key
@@ -151,17 +152,7 @@ class RailView(JobView):
         )
 
     def facts(self, shown: Shown) -> list[tuple[str, str]]:
-        plan, result = shown.plan or {}, shown.result
-        facts = [("Bill", f"{plan.get('cost', 0):,.0f}")]
-        if result and result.today and plan is not result.today:
-            facts.append(("Bill without advice", f"{result.today['cost']:,.0f}"))
-        if "advice" in plan:
-            facts.append(("Bill as drivers are told", f"{plan['advice']['cost']:,.0f}"))
-        if result and result.figures and "lower_bound" in result.figures:
-            facts.append(("No bill can be below", f"{result.figures['lower_bound']['cost']:,.0f}"))
-        if "annual_cost" in plan:
-            facts.append(("Annual bill", f"{plan['annual_cost']:,.0f}"))
-        return facts
+        return bills(shown.plan or {}, shown.result)
 
     def remark(self, result: Result) -> str:
         if result.figures and not result.figures["advice_needed"] and result.today:
