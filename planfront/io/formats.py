@@ -15,18 +15,32 @@ class Format(NamedTuple):
     needs_map: bool = False
     takes_crs: bool = False
     needs_dates: bool = False
+    holds: str = ""
+    """What it has, unless that is all of a plan's tables."""
 
 
 FORMATS = {
     "shp": Format("Shapefiles", into_folder=True, needs_map=True, takes_crs=True),
     "csv": Format("CSV files", into_folder=True),
-    "pdf": Format("PDF, with a page for each person", into_folder=False),
-    "report": Format("PDF report for a manager", into_folder=False),
+    "pdf": Format(
+        "PDF, with a page for each person",
+        into_folder=False,
+        holds="an overview, and the sheets to hand out",
+    ),
+    "report": Format(
+        "PDF report for a manager",
+        into_folder=False,
+        holds="the plan among all plans, and what it rests on",
+    ),
     "xlsx": Format("Excel workbook", into_folder=False),
     "gpkg": Format("GeoPackage", into_folder=False, takes_crs=True),
     "geojson": Format("GeoJSON files", into_folder=True, needs_map=True),
-    "gpx": Format("GPX tracks", into_folder=False, needs_map=True),
-    "ics": Format("Calendar (iCalendar)", into_folder=False, needs_dates=True),
+    "gpx": Format(
+        "GPX tracks", into_folder=False, needs_map=True, holds="the routes and their stops"
+    ),
+    "ics": Format(
+        "Calendar (iCalendar)", into_folder=False, needs_dates=True, holds="an event for each visit"
+    ),
 }
 
 

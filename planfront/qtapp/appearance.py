@@ -13,6 +13,7 @@ _GREYS = {
     "light": ("#efefef", "#ffffff", "#f6f6f6", "#0072b2"),
     "dark": ("#2b2e34", "#1e2126", "#262930", "#1d6fa5"),
 }
+_OUTLINE_ON_DARK = "#545a64"
 
 
 def add_theme_menu(menu: QMenu) -> None:
@@ -27,6 +28,13 @@ def add_theme_menu(menu: QMenu) -> None:
 def use_theme(name: str) -> None:
     QSettings().setValue("theme", name)
     QApplication.setPalette(_palette(name) if name in _GREYS else QPalette())
+    if name == "dark":
+        # Qt draws grid lines and tick boxes darker than the window, where they would vanish.
+        outlined = _palette(name)
+        outlined.setColor(QPalette.ColorRole.Window, QColor(_OUTLINE_ON_DARK))
+        kinds = dict.fromkeys(("QListWidget", "QRadioButton", "QTableView"), outlined)
+        for kind, palette in (kinds | {"QHeaderView": _palette(name)}).items():
+            QApplication.setPalette(palette, kind)  # type: ignore[arg-type]
 
 
 def _palette(name: str) -> QPalette:

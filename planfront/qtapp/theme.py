@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Literal, TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QFont, QGuiApplication
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
+from PySide6.QtGui import QFont, QGuiApplication, QIcon
+from PySide6.QtWidgets import QDialogButtonBox, QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 from planfront.engine.model.palette import HEAT_ON_DARK, HEAT_ON_LIGHT, ON_DARK, ON_LIGHT
 
@@ -97,6 +97,13 @@ def label(text: str = "", style: Literal["body", "heading", "title"] = "body") -
         font.setPointSizeF(font.pointSizeF() * (2.4 if style == "title" else 1.1))
         widget.setFont(font)
     return widget
+
+
+def button_row(way_out: Literal["Close", "Cancel"]) -> QDialogButtonBox:
+    """Without Qt's stock icon, which is black in the dark theme too."""
+    row = QDialogButtonBox(QDialogButtonBox.StandardButton[way_out])
+    row.buttons()[0].setIcon(QIcon())
+    return row
 
 
 def tooltip(text: str) -> str:

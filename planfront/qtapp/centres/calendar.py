@@ -126,7 +126,7 @@ class Calendar(Canvas):
             return
         fill = QColor(theme.faint if entry.kind == "home" else day.colour)
         fill.setAlpha(35 if entry.kind == "home" else 80)
-        painter.fillRect(box, self.palette().base())
+        painter.fillRect(box.adjusted(0, 0, 0, 2), self.palette().base())
         painter.fillRect(box, fill)
         if entry.kind != "home":
             painter.fillRect(
@@ -139,7 +139,7 @@ class Calendar(Canvas):
         metrics, text = painter.fontMetrics(), "● " * (entry.kind == "locked") + entry.title
         if box.height() >= 2 * metrics.height():
             painter.drawText(box.adjusted(5, 1, -1, 0), Qt.TextFlag.TextWordWrap, text)
-        elif box.height() >= metrics.capHeight() + 2:
+        elif box.height() >= metrics.capHeight() + 1:
             text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(box.width()) - 6)
             painter.drawText(box.adjusted(5, -4, 0, 4), Qt.AlignmentFlag.AlignVCenter, text)
 
@@ -214,5 +214,5 @@ class Calendar(Canvas):
         midnight, header = datetime.combine(self.days[column].date, time()), self._header(column)
         top, bottom = (self._y((each - midnight).total_seconds() / 3600) for each in (start, end))
         return QRectF(
-            header.left(), top, header.width(), max(bottom - top - 1, least * (bottom > _HEADER))
+            header.left(), top, header.width(), max(bottom - top - 2, least * (bottom > _HEADER))
         )

@@ -1,5 +1,6 @@
 """One train's speeds, and the fleet's load."""
 
+import html
 from collections.abc import Mapping
 
 import numpy as np
@@ -12,7 +13,7 @@ from planfront.engine.model.clock import clock_text
 from planfront.engine.model.sheets import Sheet
 from planfront.qtapp.theme import Theme
 
-_AXIS_WIDTH = 58
+_AXIS_WIDTH, _KEY_LETTERS = 58, 10
 _TICKS_S = (60, 300, 900, 1800, 3600, 7200, 14_400, 43_200, 86_400)
 
 
@@ -121,6 +122,12 @@ class LoadCharts(_Charts):
         brushes = [QColor(colours[row["train"]]) for row in shares]
         for brush, row in zip(brushes, shares, strict=True):
             brush.setAlpha(255 if chosen in ("", row["train"]) else 70)
+        if len(colours) <= len(theme.series):  # With more trains, a colour names none of them.
+            key = (
+                f'<span style="color: {colour}">■</span> {html.escape(train[:_KEY_LETTERS])}'
+                for train, colour in colours.items()
+            )
+            self.addLabel(" &nbsp; ".join(key), 2, 0, color=theme.ink)
         for at, (column, title) in enumerate(
             (("before_kw", "Without advice"), ("after_kw", "This plan"))
         ):

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QVBoxLayout, QWidget
 
 from planfront.qtapp.panels.grid import Grid, GridColumn, GridContent
-from planfront.qtapp.theme import label
+from planfront.qtapp.theme import button_row, label
 
 _INDICATORS = (
     ("plans", "Plans", "{:,}", "how many it found"),
@@ -37,7 +37,7 @@ class CompareDialog(QDialog):
             for name, title, form, _ in _INDICATORS
         ]
         self.grid.show_content(GridContent(columns))
-        close = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        close = button_row("Close")
         close.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
         layout.addWidget(

@@ -19,7 +19,7 @@ from planfront.engine.model.scenario import TravelData
 from planfront.qtapp.desk import Desk
 from planfront.qtapp.helper import TASKS
 from planfront.qtapp.runner import Runner, Task
-from planfront.qtapp.theme import label, make
+from planfront.qtapp.theme import button_row, label, make
 
 
 class DownloadDialog(QDialog):
@@ -35,7 +35,7 @@ class DownloadDialog(QDialog):
         self.place = QLineEdit(placeholderText="Aachen, Germany")
         self.status = label()
         self._bar = QProgressBar(maximum=0, textVisible=False)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        buttons = button_row("Cancel")
         self.download_button = buttons.addButton("Download", QDialogButtonBox.ButtonRole.AcceptRole)
         layout = QVBoxLayout(self)
         note = label(

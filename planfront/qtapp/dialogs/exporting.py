@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 from planfront.engine.model.scenario import WGS84
 from planfront.io.formats import FORMATS, suffix_of
 from planfront.qtapp.desk import Desk
-from planfront.qtapp.theme import label, make
+from planfront.qtapp.theme import button_row, label, make
 
 
 class ExportDialog(QDialog):
@@ -43,20 +43,18 @@ class ExportDialog(QDialog):
         )
         self.crs.addItems([crs for crs in dict.fromkeys(systems) if len(crs) < 40])
         self.path = QLineEdit(str(folder / f"{document.title} {plan}"))
-        self._where = label()
+        self._what, self._where = label(), label()
         browse = QPushButton("Choose…", autoDefault=False)
         browse.clicked.connect(self._browse)
         row = QHBoxLayout()
         row.addWidget(self.path, 1)
         row.addWidget(browse)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        buttons = button_row("Cancel")
         self.export_button = buttons.addButton("Export", QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.accepted.connect(self._export)
         buttons.rejected.connect(self.reject)
         layout = QFormLayout(self)
-        layout.addRow(
-            label(f"Writes the plan's tables: {', '.join(desk.sheets)}, and the list of all plans.")
-        )
+        layout.addRow(self._what)
         layout.addRow("Format", self.format)
         layout.addRow("Coordinate system", self.crs)
         layout.addRow(self._where, row)
@@ -70,6 +68,8 @@ class ExportDialog(QDialog):
             path = path.removesuffix(f".{other}")
         path = path.removesuffix(" report") + " report" * (name == "report")
         self.path.setText(path if FORMATS[name].into_folder else f"{path}.{suffix_of(name)}")
+        tables = f"the plan's tables: {', '.join(self._desk.sheets)}, and the list of all plans"
+        self._what.setText(f"Writes {FORMATS[name].holds or tables}.")
         self._where.setText("Folder" if FORMATS[name].into_folder else "File")
         self.crs.setEnabled(FORMATS[name].takes_crs)
 

@@ -26,7 +26,7 @@ from planfront.qtapp.answers import MATRIX, NETWORK, Preview
 from planfront.qtapp.desk import Desk
 from planfront.qtapp.panels.grid import Grid, GridColumn, GridContent
 from planfront.qtapp.panels.problems import FaultList
-from planfront.qtapp.theme import label, make, tooltip
+from planfront.qtapp.theme import button_row, label, make, tooltip
 
 TRAVEL_TITLES = {NETWORK: "Roads", MATRIX: "Travel matrix"}
 _DECIMALS = {None: "Detect", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
@@ -61,7 +61,7 @@ class ImportDialog(QDialog):
         self._count, self._grid = label(style="heading"), Grid()
         self.faults = FaultList("No faults in this file.")
         self.faults.setMaximumHeight(120)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        buttons = button_row("Cancel")
         self.import_button = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.accepted.connect(self._apply)
         buttons.rejected.connect(self.reject)

@@ -6,7 +6,6 @@ import shiboken6
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
-    QDialogButtonBox,
     QDoubleSpinBox,
     QHBoxLayout,
     QLabel,
@@ -20,7 +19,7 @@ from planfront.engine.model.plans import Alternative
 from planfront.engine.model.wording import with_unit
 from planfront.qtapp.desk import Desk
 from planfront.qtapp.panels.grid import Grid, GridColumn, GridContent
-from planfront.qtapp.theme import label
+from planfront.qtapp.theme import button_row, label
 
 
 class ImproveDialog(QDialog):
@@ -48,7 +47,7 @@ class ImproveDialog(QDialog):
             question.addWidget(widget)
         question.addStretch()
         question.addWidget(self.take_button)
-        close = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        close = button_row("Close")
         layout = QVBoxLayout(self)
         layout.addWidget(self._now)
         layout.addLayout(question)

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 from planfront.engine.network.roads import map_of
 from planfront.qtapp import edits
 from planfront.qtapp.desk import Desk
-from planfront.qtapp.theme import label
+from planfront.qtapp.theme import button_row, label
 
 
 class LandmarksDialog(QDialog):
@@ -38,7 +38,7 @@ class LandmarksDialog(QDialog):
             item.setCheckState(Qt.CheckState.Checked if name in wanted else Qt.CheckState.Unchecked)
         search = QLineEdit(placeholderText="Find a category", clearButtonEnabled=True)
         search.textChanged.connect(self._narrow)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        buttons = button_row("Cancel")
         self.add_button = buttons.addButton("Add", QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.accepted.connect(self._add)
         buttons.rejected.connect(self.reject)

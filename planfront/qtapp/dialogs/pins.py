@@ -7,7 +7,6 @@ import shiboken6
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
-    QDialogButtonBox,
     QHBoxLayout,
     QLabel,
     QSplitter,
@@ -26,7 +25,7 @@ from planfront.qtapp.helper import Sheets
 from planfront.qtapp.map.layers import Feature, Layer
 from planfront.qtapp.map.widget import MapWidget
 from planfront.qtapp.panels.grid import Grid, GridColumn, GridContent
-from planfront.qtapp.theme import current_theme, label
+from planfront.qtapp.theme import button_row, current_theme, label
 from planfront.qtapp.views.base import JobView, Shown
 
 
@@ -77,7 +76,7 @@ class PinsDialog(QDialog):
         both.addWidget(self.map)
         both.setSizes([500, 620])
         self.map.setVisible(desk.document.scenario.job.travels)
-        close = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        close = button_row("Close")
         close.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
         layout.addWidget(both, 1)
@@ -149,5 +148,5 @@ class PinsDialog(QDialog):
             for key, lonlat in zip(map(str, each.column(about)), each.geometry or (), strict=False)
             if each.shape == "point" and key in changed
         }
-        layers.append(Layer(f"{subject} that differs", "ring", 3.5, list(marks.values())))
+        layers.append(Layer("Place that differs", "ring", 3.5, list(marks.values())))
         self.map.show_content(map_of(self._pins[chosen[0]].scenario.travel), layers)

@@ -20,7 +20,7 @@ from planfront.engine.model.job import Study
 from planfront.engine.model.sheets import Sheet
 from planfront.qtapp.desk import Desk
 from planfront.qtapp.panels.grid import Grid, GridContent, sheet_content
-from planfront.qtapp.theme import label
+from planfront.qtapp.theme import button_row, label
 
 
 class StudyDialog(QDialog):
@@ -34,7 +34,7 @@ class StudyDialog(QDialog):
             minimum=1, maximum=86_400, suffix=" s", value=int(DEFAULT_TIME_LIMIT_S)
         )
         self.run_button, self.grid, self._note = QPushButton("Run"), Grid(), label()
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons = button_row("Close")
         self._save_button = buttons.addButton("Save…", QDialogButtonBox.ButtonRole.ActionRole)
         top = QHBoxLayout()
         top.addWidget(label(study.help), 1)

@@ -25,7 +25,7 @@ from planfront.qtapp.desk import Desk
 from planfront.qtapp.panels.front_chart import FrontChart
 from planfront.qtapp.panels.grid import Grid, GridContent, sheet_content
 from planfront.qtapp.runner import Task
-from planfront.qtapp.theme import label, make
+from planfront.qtapp.theme import button_row, label, make
 from planfront.qtapp.views.base import JobView
 
 
@@ -38,7 +38,7 @@ class SweepDialog(QDialog):
         self._scenario, self.outcomes = desk.document.scenario, list[Outcome]()
         self.setWindowTitle("Sweep a setting")
         self.resize(1040, 600)
-        self.setting, self.values = QComboBox(), QLineEdit()
+        self.setting, self.values = QComboBox(), QLineEdit(placeholderText="Such as 10, 20, 40")
         for each in desk.document.scenario.job.settings:
             if each.method in ("", request.method):
                 self.setting.addItem(
@@ -64,7 +64,7 @@ class SweepDialog(QDialog):
             label("Finished cases are kept in the folder, so Run goes on where it was stopped.")
         )
         self.grid, self.chart = Grid(), FrontChart()
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons = button_row("Close")
         self.run_button = buttons.addButton("Run", QDialogButtonBox.ButtonRole.ActionRole)
         left, both = QVBoxLayout(), QHBoxLayout()
         left.addLayout(form)
@@ -77,6 +77,7 @@ class SweepDialog(QDialog):
         self.run_button.setDefault(True)
         browse.clicked.connect(self._browse)
         self.setting.currentIndexChanged.connect(self._suggest_values)
+        self.values.textChanged.connect(self._enable_run)
         self.run_button.clicked.connect(self._run)
         buttons.rejected.connect(self.reject)
         self.rejected.connect(desk.solver.stop)
@@ -123,7 +124,11 @@ class SweepDialog(QDialog):
         )
         self._desk.solver.submit(task)
 
+    def _enable_run(self) -> None:
+        self.run_button.setEnabled(self._desk.solver.busy or bool(self.values.text().strip(", ")))
+
     def _refresh(self) -> None:
+        self._enable_run()
         solver, scenario = self._desk.solver, self._scenario
         self.run_button.setText("Stop" if solver.busy else "Run")
         waiting = GridContent(if_empty=f"{solver.stage}…" if solver.busy else "Press Run.")

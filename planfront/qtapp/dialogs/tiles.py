@@ -6,7 +6,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
 from planfront.engine.model.faults import InputError
-from planfront.qtapp.theme import label
+from planfront.qtapp.theme import button_row, label
 
 _DEFAULTS = {
     "address": "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
@@ -28,7 +28,7 @@ class TilesDialog(QDialog):
             QLineEdit(str(QSettings().value(f"tiles/{name}", default)))
             for name, default in _DEFAULTS.items()
         )
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        buttons = button_row("Cancel")
         self.show_button = buttons.addButton("Show tiles", QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.accepted.connect(self._show)
         buttons.rejected.connect(self.reject)

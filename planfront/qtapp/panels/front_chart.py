@@ -18,13 +18,19 @@ _CROWDED = 400
 _STEPS = {Qt.Key.Key_Left: 1, Qt.Key.Key_Up: 1, Qt.Key.Key_Right: -1, Qt.Key.Key_Down: -1}
 
 
+class _NumberAxis(pg.AxisItem):
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        return [f"{round(value, 9) + 0:,.12g}" for value in values]
+
+
 class FrontChart(pg.PlotWidget):
     plan_clicked = Signal(int)
     aside_clicked = Signal(str)
     stepped = Signal(int)
 
     def __init__(self) -> None:
-        super().__init__(enableMenu=False)
+        axes = {side: _NumberAxis(side) for side in ("bottom", "left")}
+        super().__init__(axisItems=axes, enableMenu=False)
         self._points: Floats = np.empty((0, 2))
         """The plans, and then those beside the front."""
         self._clickable: Flags = np.empty(0, dtype=bool)

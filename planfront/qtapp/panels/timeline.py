@@ -9,7 +9,7 @@ from planfront.qtapp.document import Key
 from planfront.qtapp.theme import current_theme
 from planfront.qtapp.views.base import Lane, Span, Timeline
 
-_LANE, _AXIS, _NAMES, _RIGHT = 22, 24, 110, 30
+_LANE, _AXIS, _WIDEST_NAME, _NAME_MARGINS, _RIGHT = 22, 24, 180, 28, 30
 _TICKS_S = (60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400)
 
 
@@ -21,11 +21,14 @@ class TimelineWidget(Canvas):
         self.timeline = Timeline([])
         self._selection: Key | None = None
         self._range = (0.0, 1.0)
+        self._left = 0
 
     def show_timeline(self, timeline: Timeline) -> None:
         self.timeline = timeline
         times = [time for lane in timeline.lanes for span in lane.spans for time in span[:2]]
         self._range = (min(times), max(max(times), min(times) + 60)) if times else (0.0, 1.0)
+        widths = (self.fontMetrics().horizontalAdvance(lane.key.id) for lane in timeline.lanes)
+        self._left = min(max(widths, default=0), _WIDEST_NAME) + _NAME_MARGINS
         self.setMinimumHeight(_AXIS + _LANE * (len(timeline.lanes) + 1))
         self.update()
 
@@ -46,7 +49,7 @@ class TimelineWidget(Canvas):
             bottom, (start, end) = _AXIS + _LANE * len(lanes), self._range
             painter.drawText(QRectF(0, bottom, self.width(), _LANE), centred, self.timeline.caption)
             step = next(
-                (each for each in _TICKS_S if self._x(start + each) - _NAMES > 60), _TICKS_S[-1]
+                (each for each in _TICKS_S if self._x(start + each) - self._left > 60), _TICKS_S[-1]
             )
             for tick in np.arange(np.ceil(start / step) * step, end + 1, step):
                 painter.setPen(QColor(theme.road))
@@ -65,7 +68,7 @@ class TimelineWidget(Canvas):
                     painter.fillRect(band, highlight)
                 painter.setPen(QColor(theme.ink))
                 name = self.fontMetrics().elidedText(
-                    lane.key.id, Qt.TextElideMode.ElideRight, _NAMES - 16
+                    lane.key.id, Qt.TextElideMode.ElideRight, _WIDEST_NAME
                 )
                 painter.drawText(band.adjusted(8, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, name)
                 for span in lane.spans:
@@ -90,7 +93,7 @@ class TimelineWidget(Canvas):
 
     def _x(self, seconds: float) -> float:
         start, end = self._range
-        return _NAMES + (seconds - start) / (end - start) * (self.width() - _NAMES - _RIGHT)
+        return self._left + (seconds - start) / (end - start) * (self.width() - self._left - _RIGHT)
 
     def _box(self, row: int, span: Span) -> QRectF:
         left, height = self._x(span.start_s), span.weight * _LANE
