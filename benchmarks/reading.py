@@ -63,8 +63,8 @@ def run(data: Path) -> None:
     usual = {
         "homes.csv": 100_000,
         "homes.xlsx": 10_000,
-        "homes.shp": 10_000,
-        "homes.geojson": 10_000,
+        "homes.shp": 50_000,
+        "homes.geojson": 50_000,
         "roads.gpkg": 20_000,
     }
     print_table(
