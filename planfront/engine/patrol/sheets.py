@@ -45,12 +45,12 @@ def plan_sheets(problem: Problem, evaluator: Evaluator, plan: Mapping[str, Any])
             replace(_ROUTE, refers_to=""),
             _PERIOD,
             Heading("sequence", "No.", int),
-            Heading("via", "Drive along"),
             Heading("site", "Site", refers_to="sites"),
             Heading("link", "Links served", shown=False),
             Heading("name", "Serve"),
             Heading("demand", "Demand", float),
             Heading("done_s", "Done after", int, "s"),
+            Heading("via", "Reached along"),
         ),
         "point",
         [visit for route in routes for visit in _visits(problem, route)],
@@ -95,7 +95,7 @@ def _visits(problem: Problem, route: Route) -> Iterator[MappedRow]:
     def visit(what: tuple[Cell, ...], done_s: float, lonlat: Floats) -> MappedRow:
         streets = " › ".join(name for name, _ in groupby(filter(None, via)))
         via.clear()
-        return (route.name, route.period, sequence, streets, *what, rounded(done_s)), lonlat
+        return (route.name, route.period, sequence, *what, rounded(done_s), streets), lonlat
 
     def street(step: Step) -> str:
         return links.names[step.arc // 2] if step.item >= 0 and step.arc >= 0 else ""
