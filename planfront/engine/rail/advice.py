@@ -1,6 +1,6 @@
 """Advice that a driver can follow: a few speeds to hold and places to coast from."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import groupby, pairwise, product
 from typing import NamedTuple
@@ -10,12 +10,13 @@ import numpy as np
 from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.rail.drive import COASTING, Orders, flat_out
 from planfront.engine.rail.mesh import Mesh, refined, sections
-from planfront.engine.rail.problem import KMH
+from planfront.engine.rail.problem import KMH, Problem
 from planfront.engine.rail.runs import Driver, Run
 
 _LEAST_COAST_S, _LEAST_HOLD_S, _LEAST_PHASE_S = 20.0, 60.0, 12.0
 _SAME_SPEED_KMH = 3.0
 _SHIFTS_M = np.array([200.0, 40.0, 10.0])
+_ROUNDS, _OVER_WEIGHT, _NEGLIGIBLE_KWH = 3, 300.0, 1e-6
 # In m/s²: less than this is no change of speed, and no force.
 _STEADY, _IDLE = 0.004, 0.004
 
@@ -30,8 +31,33 @@ class Phase(NamedTuple):
     """The speed at its end."""
 
 
-def advise(driver: Driver, run: Run) -> Run:
-    """The run that the simple advice gives. It is in time, and keeps every limit."""
+def coordinated(
+    problem: Problem, drivers: Sequence[Driver], runs: Sequence[Run], advised: Sequence[Run]
+) -> list[Run]:
+    """Small errors of each train's advice add up, so it is fitted to the room the others leave."""
+    advised = list(advised)
+    paid_kwh = problem.settings["historic_peak_kw"] * problem.interval_s / 3600
+    limit_kwh = max(paid_kwh, sum((run.kwh for run in runs), problem.drawn_kwh).max())
+    room_kwh = limit_kwh - sum((run.kwh for run in advised), problem.drawn_kwh)
+    for _, (at, driver) in product(range(_ROUNDS), enumerate(drivers)):
+        if advised[at].kwh[room_kwh < -_NEGLIGIBLE_KWH].any():
+            own_kwh = room_kwh + advised[at].kwh
+            new = advise(driver, runs[at], own_kwh)
+            left_kwh = own_kwh - new.kwh
+            if _excess(left_kwh) < _excess(room_kwh) and left_kwh.min() >= room_kwh.min():
+                advised[at], room_kwh = new, left_kwh
+    return advised
+
+
+def _excess(room_kwh: Floats) -> float:
+    return float((np.minimum(room_kwh, 0) ** 2).sum())
+
+
+def advise(driver: Driver, run: Run, room_kwh: Floats | None = None) -> Run:
+    """The run that the simple advice gives. It is in time, and keeps every limit.
+
+    It draws about what the run does in each interval, and if it can no more than there is room for.
+    """
     if len(driver.train.halts) < 2 or len(run.profile) < 2:
         return driver.fastest
     mesh, speed = _mesh_along(driver, run.profile)
@@ -44,7 +70,8 @@ def advise(driver: Driver, run: Run) -> Run:
         refined(mesh, np.add.outer(ends_m, np.append(_SHIFTS_M, -_SHIFTS_M)).ravel())
     )
     middle_m, dials = follower.mesh.at_m[:-1] + np.diff(follower.mesh.at_m) / 2, flat_out(mesh)[1]
-    wanted_kwh = run.kwh[driver.first : driver.first + mesh.intervals]
+    own = slice(driver.first, driver.first + mesh.intervals)
+    wanted_kwh = run.kwh[own]
 
     def orders(advice: Floats, haste: float = 0.0) -> tuple[Orders, Floats]:
         aims = advice[0, np.searchsorted(advice[1, :-1], middle_m)] + 10 * haste
@@ -53,9 +80,9 @@ def advise(driver: Driver, run: Run) -> Run:
 
     def error(advice: Floats) -> float:
         late_s, kwh = follower.try_out(*orders(advice))
-        return float(
-            ((kwh - wanted_kwh) ** 2).sum() + max(0.0, late_s) * wanted_kwh.max() ** 2 / 20
-        )
+        over = 0.0 if room_kwh is None else _OVER_WEIGHT * _excess(room_kwh[own] - kwh)
+        late = max(0.0, late_s) * wanted_kwh.max() ** 2 / 20
+        return float(((kwh - wanted_kwh) ** 2).sum() + over + late)
 
     advice = _closest(np.array([aims_kmh, ends_m]), error)
     return follower.run(*follower.slowest_in_time(partial(orders, advice)))

@@ -11,12 +11,12 @@ from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.plans import Front, tidy
 from planfront.engine.pareto.archive import Archive
 from planfront.engine.pareto.fronts import PlanWriter, goal_number, paced
-from planfront.engine.rail.advice import advise, phases
+from planfront.engine.rail.advice import advise, coordinated, phases
 from planfront.engine.rail.bound import lower_bounds
 from planfront.engine.rail.caps import Capped
 from planfront.engine.rail.job import RAIL
 from planfront.engine.rail.problem import Problem
-from planfront.engine.rail.runs import Driver, Run, Runs, point_of
+from planfront.engine.rail.runs import Driver, Runs, point_of
 from planfront.engine.rail.search import Search
 
 _GENERATIONS_BEFORE_NLP = 10
@@ -116,7 +116,8 @@ class Solver:
 
     def _fields(self, runs: Runs) -> dict[str, Any]:
         pairs = list(zip(self._drivers, runs, strict=True))
-        advised: list[Run] = [self._advised(*pair) for pair in pairs]
+        alone = [self._advised(*pair) for pair in pairs]
+        advised = coordinated(self._problem, self._drivers, runs, alone)
         peak_kw, energy_kwh = point_of(self._problem, advised)
         return {
             "profiles": {driver.train.id: run.profile.tolist() for driver, run in pairs},

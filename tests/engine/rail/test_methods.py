@@ -76,6 +76,19 @@ def test_advice_has_few_phases_and_costs_little_more():
         assert len(phases) < 30
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_advice_fitted_together_lowers_the_peak_and_never_raises_it(seed, monkeypatch):
+    together = solved(seed, "auto").plans
+    monkeypatch.setattr("planfront.engine.rail.advice._ROUNDS", 0)
+    alone = planfront.solve(random_fleet(seed), iterations=3000, workers=1).plans
+    gains = [
+        old["advice"]["peak_kw"] - new["advice"]["peak_kw"]
+        for old, new in zip(alone, together, strict=True)
+    ]
+    assert min(gains) >= 0
+    assert max(gains) > 0
+
+
 def test_no_advice_is_needed_under_the_historic_peak():
     result = planfront.solve(fleet(historic_peak_kw=5000), iterations=100)
     assert not result.figures["advice_needed"]
