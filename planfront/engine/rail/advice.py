@@ -11,7 +11,7 @@ from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.rail.drive import COASTING, Orders, flat_out
 from planfront.engine.rail.mesh import Mesh, refined, sections
 from planfront.engine.rail.problem import KMH, Problem
-from planfront.engine.rail.runs import Driver, Run
+from planfront.engine.rail.runs import Driver, Run, load_of
 
 _LEAST_COAST_S, _LEAST_HOLD_S, _LEAST_PHASE_S = 20.0, 60.0, 12.0
 _SAME_SPEED_KMH = 3.0
@@ -36,9 +36,8 @@ def coordinated(
 ) -> list[Run]:
     """Small errors of each train's advice add up, so it is fitted to the room the others leave."""
     advised = list(advised)
-    paid_kwh = problem.settings["historic_peak_kw"] * problem.interval_s / 3600
-    limit_kwh = max(paid_kwh, sum((run.kwh for run in runs), problem.drawn_kwh).max())
-    room_kwh = limit_kwh - sum((run.kwh for run in advised), problem.drawn_kwh)
+    limit_kwh = max(problem.historic_kwh, load_of(problem, runs).max())
+    room_kwh = limit_kwh - load_of(problem, advised)
     for _, (at, driver) in product(range(_ROUNDS), enumerate(drivers)):
         if advised[at].kwh[room_kwh < -_NEGLIGIBLE_KWH].any():
             own_kwh = room_kwh + advised[at].kwh

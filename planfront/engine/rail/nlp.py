@@ -18,7 +18,7 @@ from planfront.engine.model.budget import Budget
 from planfront.engine.rail.drive import BRAKING_TO_TARGET, Orders, flat_out
 from planfront.engine.rail.mesh import crawl_speed
 from planfront.engine.rail.problem import JOULES_PER_KWH, Problem
-from planfront.engine.rail.runs import Driver, Run, Runs
+from planfront.engine.rail.runs import Driver, Run, Runs, load_of
 
 _GRID_POINTS = 500
 _MOST_ITERATIONS = 400
@@ -51,11 +51,11 @@ def refine(problem: Problem, drivers: Sequence[Driver], start: Runs, budget: Bud
     if not any(legs):
         return start
     settings, per_hour = problem.settings, 3600 / problem.interval_s
-    first_kwh = (sum(run.kwh for run in start) + problem.drawn_kwh).max()
+    first_kwh = load_of(problem, start).max()
     peak_kwh = model.variable()
-    model.set_initial(peak_kwh, 1.02 * max(first_kwh, settings["historic_peak_kw"] / per_hour))
+    model.set_initial(peak_kwh, 1.02 * max(first_kwh, problem.historic_kwh))
     model.subject_to(loads <= peak_kwh)
-    model.subject_to(peak_kwh >= settings["historic_peak_kw"] / per_hour)
+    model.subject_to(peak_kwh >= problem.historic_kwh)
     prices = np.array([settings["peak_price"] * per_hour, settings["energy_price"]]) + 1e-9
     prices /= prices.max()
     model.minimize(prices[0] * peak_kwh + max(prices[1], 1e-3) * casadi.sum1(loads))

@@ -103,6 +103,11 @@ class Problem:
         self.drawn_kwh = np.zeros(self.intervals)
         self.drawn_kwh[0] = 0 if self.now_s is None else self.settings["drawn_kwh"]
 
+    @property
+    def historic_kwh(self) -> float:
+        """What an interval may draw without raising the peak that is already paid for."""
+        return self.settings["historic_peak_kw"] * self.interval_s / 3600
+
     def objectives(self, interval_kwh: Floats) -> tuple[float, float]:
         """From the fleet's energy in each interval."""
         peak_kw = (interval_kwh + self.drawn_kwh).max() * 3600 / self.interval_s

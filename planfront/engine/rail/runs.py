@@ -112,6 +112,11 @@ class Driver:
         return late_s, trace if len(trace) else np.array([[mesh.halt_s[0, 2], 0, mesh.at_m[0]]])
 
 
+def load_of(problem: Problem, runs: Sequence[Run]) -> Floats:
+    """The fleet's energy in each interval, with what it has drawn already."""
+    return sum((run.kwh for run in runs), problem.drawn_kwh)
+
+
 def point_of(problem: Problem, runs: Sequence[Run]) -> tuple[float, float]:
     return problem.objectives(np.sum([run.kwh for run in runs], axis=0))
 

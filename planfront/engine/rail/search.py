@@ -68,7 +68,7 @@ class Search:
         budget.announce("Trading peak for energy")
         low, high = (self._fleet_kwh(state).max() for state in (best[0], thrifty))
         caps = [low + share * max(high - low, 0.1 * low) for share in _CAPS_BETWEEN]
-        paid_for = self._problem.settings["historic_peak_kw"] * self._problem.interval_s / 3600
+        paid_for = self._problem.historic_kwh
         if low < paid_for < caps[-1]:
             caps = sorted([*caps, paid_for * (1 - 6 * _SHARP), paid_for * (1 - 12 * _SHARP)])
         rounds = range(0, len(caps), len(self._rngs))
