@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 import pyvrp
-from pyvrp.stop import MaxRuntime
 
+from benchmarks import pyvrp_peer
 from planfront.engine.jobs import JOBS
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.network.roads import Mode, TravelMatrix
@@ -116,7 +116,7 @@ def optw(path: Path) -> Scenario:
     )
 
 
-def pyvrp_profit(path: Path, limit_s: float) -> float:
+def pyvrp_profit(path: Path, limit_s: float, max_penalty: float) -> float:
     """Prizes are scaled far above distances, which only break ties."""
     travel, service, profit, opens, closes = _read_optw(path)
     model, per_profit = pyvrp.Model(), int(travel.max())
@@ -132,5 +132,5 @@ def pyvrp_profit(path: Path, limit_s: float) -> float:
             required=False,
         )
     instance = model.data().replace(distance_matrices=[travel], duration_matrices=[travel])
-    result = pyvrp.solve(instance, MaxRuntime(limit_s), seed=1, collect_stats=False)
+    result = pyvrp_peer.solve(instance, limit_s, max_penalty)
     return result.best.prizes() / per_profit if result.is_feasible() else 0.0

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 import pyvrp
-from pyvrp.stop import MaxRuntime
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 import planfront
+from benchmarks import pyvrp_peer
 from planfront.engine.jobs import JOBS
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.network.roads import Mode, landmark_columns
@@ -66,7 +66,7 @@ def street_grid(side: int = 20, sites: int = 30) -> Scenario:
     return Scenario(JOBS["patrol"], tables, travel=link_network(links)).with_settings(capacity=10)
 
 
-def pyvrp_cost(path: Path, limit_s: float) -> float:
+def pyvrp_cost(path: Path, limit_s: float, max_penalty: float) -> float:
     """A two-way street is a group of two clients, one for each direction."""
     problem = planner_for(planfront.load(path)).problem
     links = problem.links
@@ -89,4 +89,4 @@ def pyvrp_cost(path: Path, limit_s: float) -> float:
     metres = (between[np.ix_(leave, enter)] + served).astype(np.int64)
     np.fill_diagonal(metres, 0)
     instance = model.data().replace(distance_matrices=[metres], duration_matrices=[0 * metres])
-    return pyvrp.solve(instance, MaxRuntime(limit_s), seed=1, collect_stats=False).cost()
+    return pyvrp_peer.solve(instance, limit_s, max_penalty).cost()

@@ -11,6 +11,7 @@ import numpy as np
 import pyvrp
 
 import planfront
+from benchmarks import pyvrp_peer
 from benchmarks.measuring import isolated, print_table, timed
 from benchmarks.shuttle_cases import AACHEN, PORTO, hvrp_scenario, read_hvrp, town
 from planfront.engine.pareto.indicators import hypervolume
@@ -109,7 +110,7 @@ def proofs(data: Path) -> None:
     print_table("Proving the front: 100 people and 10 vehicles in Aachen", header, rows)
 
 
-def pyvrp_cost(points: np.ndarray, kinds: np.ndarray, seed: int) -> float:
+def pyvrp_cost(points: np.ndarray, kinds: np.ndarray, max_penalty: float, seed: int) -> float:
     distance = np.linalg.norm(points[:, None, :2] - points[:, :2], axis=2)
     model = pyvrp.Model()
     locations = [model.add_location(x, y) for x, y, _ in points]
@@ -125,9 +126,7 @@ def pyvrp_cost(points: np.ndarray, kinds: np.ndarray, seed: int) -> float:
         )
     for (start, end), value in np.ndenumerate(distance):
         model.add_edge(locations[start], locations[end], round(value * PYVRP_PER_DISTANCE))
-    # Its default ceiling on the price of overload is too low for costs scaled as these are.
-    params = pyvrp.SolveParams(penalty=pyvrp.PenaltyParams(max_penalty=1e7))
-    best = model.solve(pyvrp.stop.MaxRuntime(HVRP_S), seed=seed, display=False, params=params)
+    best = pyvrp_peer.solve(model.data(), HVRP_S, max_penalty, seed)
     return best.cost() / (PYVRP_PER_DISTANCE * PYVRP_PER_COST)
 
 

@@ -1,11 +1,13 @@
 """The Python API. Import these names from `planfront`."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from planfront.engine import exploring, solving
+from planfront.engine import exploring, solving, stored_plans
 from planfront.engine.model.budget import Request, all_cores
 from planfront.engine.model.faults import Fault as Fault
 from planfront.engine.model.faults import InfeasibleError as InfeasibleError
@@ -18,9 +20,11 @@ from planfront.engine.model.plans import Plan
 from planfront.engine.model.plans import Result as Result
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario as Scenario
+from planfront.engine.model.sheets import with_warning
 from planfront.io import examples
 from planfront.io.export import export_plan
-from planfront.io.project_file import save_project
+from planfront.io.files import require_closed
+from planfront.io.project_file import is_project, read_project, save_project
 from planfront.io.store import open_path, open_solved
 
 AnyPath = str | PathLike[str]
@@ -83,12 +87,20 @@ def export(
 
     Geodata is in the scenario's coordinate system unless `crs` names another.
     """
-    chosen = _numbered(result, plan)
-    planner = solving.planner_for(scenario)
-    if not solving.holds(planner, chosen):
-        raise refuse(f"Plan {plan} does not fit the scenario as it now is.", "Solve again.")
-    sheets = planner.sheets(chosen)
-    return export_plan(scenario, result, plan, sheets, format, Path(out), crs or scenario.crs)
+    return export_with_warning(scenario, result, plan, format, Path(out), crs)[0]
+
+
+def export_with_warning(
+    scenario: Scenario, result: Result, number: int, form: str, out: Path, crs: str | None
+) -> tuple[list[Path], str]:
+    """The files, and the warning that they carry if today's rules score the plan differently."""
+    chosen, planner = _numbered(result, number), solving.planner_for(scenario)
+    if warning := stored_plans.rescoring(scenario.job, planner, chosen):
+        if not stored_plans.is_as_made(result, scenario):
+            raise refuse(f"Plan {number} does not fit the scenario as it now is.", "Solve again.")
+        result = replace(result, proven=False, complete=False)
+    sheets = with_warning(planner.sheets(chosen), warning)
+    return export_plan(scenario, result, number, sheets, form, out, crs or scenario.crs), warning
 
 
 def export_offer(scenario: Scenario, result: Result, *, out: AnyPath, plans: int = 5) -> list[int]:
@@ -98,7 +110,10 @@ def export_offer(scenario: Scenario, result: Result, *, out: AnyPath, plans: int
     _numbered(result, 1)
     planner = solving.planner_for(scenario)
     sheets = {
-        index: planner.sheets(result.plans[index]) for index in exploring.short_list(result, plans)
+        index: stored_plans.described(
+            scenario.job, planner, result.plans[index], bool(result.made_for)
+        )
+        for index in exploring.short_list(result, plans)
     }
     write_offer(Path(out), scenario, result, sheets)
     return [index + 1 for index in sheets]
@@ -119,8 +134,19 @@ def compare(results: Mapping[str, Result]) -> dict[str, dict[str, float]]:
 
 
 def save(scenario: Scenario, path: AnyPath, result: Result | None = None) -> None:
-    """Write a project: one GeoPackage with the data, roads, settings and result."""
-    save_project(Path(path), Project(scenario, result))
+    """Write a project: one GeoPackage with the data, roads, settings and result.
+
+    A project that is saved back where it came from keeps its what-ifs and its chosen plan.
+    """
+    path, project = Path(path), Project(scenario, result)
+    require_closed(path)
+    if scenario.source == path.name and is_project(path):
+        with suppress(InputError):
+            old = read_project(path)
+            chosen = old.chosen if result == old.result else None
+            if old.scenario.job is scenario.job:
+                project = replace(project, chosen=chosen, name=old.name, what_ifs=old.what_ifs)
+    save_project(path, project)
 
 
 def write_example(job: str, folder: AnyPath) -> Path:

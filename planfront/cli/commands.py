@@ -160,15 +160,14 @@ def evaluate(arguments: Namespace) -> int:
 
 
 def export(arguments: Namespace) -> int:
+    from planfront.api import export_with_warning
+
     scenario, result = planfront.load_result(arguments.folder)
-    files = planfront.export(
-        scenario,
-        result,
-        plan=arguments.plan,
-        format=arguments.format.lower(),
-        out=arguments.out,
-        crs=arguments.crs,
+    files, warning = export_with_warning(
+        scenario, result, arguments.plan, arguments.format.lower(), arguments.out, arguments.crs
     )
+    if warning:
+        say(f"warning: {warning}")
     say(
         f"Wrote {files[0]}." if len(files) == 1 else f"Wrote {len(files)} files to {arguments.out}."
     )

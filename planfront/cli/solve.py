@@ -29,11 +29,10 @@ _PROGRESS_EVERY_S = 5.0
 def solve_into(folder: Path, load: Callable[[], Scenario], request: Request) -> int:
     worker = Worker("planfront.engine.solving")  # It starts up while the scenario loads.
     try:
-        from planfront.io.files import require_writable
-        from planfront.io.store import RESULT, write_result_folder
+        from planfront.io.store import RESULT, require_room_for_result, write_result_folder
 
         scenario = load()
-        require_writable(folder)
+        require_room_for_result(folder)
         with noting_interrupts() as interrupted:
             worker.submit("planfront.worker:solve_task", scenario, request)
             result, last = _follow(worker, scenario, interrupted)

@@ -26,7 +26,7 @@ from planfront.engine.model.plans import Evaluation, Plan, Result, change_pct
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.sheets import Sheet
 from planfront.engine.model.validation import validate
-from planfront.engine.network.geography import travel_faults
+from planfront.engine.network.geography import candidates_on_map, travel_faults
 from planfront.engine.network.travel import CancelledError
 from planfront.engine.pareto.archive import TOLERANCE, Archive
 from planfront.engine.pareto.indicators import supported
@@ -35,6 +35,9 @@ from planfront.engine.pareto.indicators import supported
 def inspect(scenario: Scenario) -> tuple[Planner | None, list[Fault]]:
     """Every fault that shows without solving, and a planner unless one of them is an error."""
     inputs, faults = validate(scenario)
+    for spec in scenario.job.tables:
+        kept, notes = candidates_on_map(spec, inputs.tables[spec.name], inputs.travel)
+        inputs, faults = replace(inputs, tables={**inputs.tables, spec.name: kept}), faults + notes
     places = [inputs.tables[spec.name] for spec in scenario.job.tables if spec.places]
     if places and not any(fault.table == "travel" for fault in scenario.load_faults):
         faults += travel_faults(inputs, places)
@@ -94,9 +97,21 @@ def _ready(
     planner, faults = inspect(scenario)
     raise_unless_usable(faults)
     assert planner is not None
+    if request.start is not None:
+        _require_plan(planner, request.start)
     announce("Preparing the solver (up to a minute the first time)")
     planner.compile(request)
     return planner, faults
+
+
+def _require_plan(planner: Planner, start: object) -> None:
+    """A plan to start from may break rules, but it must have the form of a plan."""
+    if not isinstance(start, Mapping):
+        raise refuse("The plan to start from is not a plan.", "Give one of a result's plans.")
+    try:
+        planner.evaluate(start)
+    except InputError as error:
+        raise InputError(*(replace(fault, file="start") for fault in error.faults)) from None
 
 
 def study(

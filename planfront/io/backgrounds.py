@@ -10,6 +10,7 @@ from planfront.engine.model.arrays import Flags, Floats
 from planfront.engine.model.faults import refuse
 from planfront.engine.model.scenario import WGS84
 from planfront.io.files import damaged, read_bytes
+from planfront.io.gdal_paths import gdal_path
 
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _MOST_PIXELS = 4096
@@ -65,7 +66,7 @@ def _picture(path: Path) -> Picture:
     try:
         with warnings.catch_warnings(), rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR"):
             warnings.simplefilter("ignore")
-            with rasterio.open(path.resolve(), driver="GTiff") as source:
+            with gdal_path(path) as address, rasterio.open(address, driver="GTiff") as source:
                 if source.crs is None:
                     raise refuse(_UNPLACED, "Save it as a GeoTIFF.", path.name)
                 has_alpha = "alpha" in (each.name for each in source.colorinterp)

@@ -9,14 +9,20 @@ from typing import Any
 import numpy as np
 import shapely
 
-from planfront.engine.model.coordinates import reproject, require_crs
+from planfront.engine.model.arrays import Floats
+from planfront.engine.model.coordinates import (
+    cut_at_antimeridian,
+    is_geographic,
+    reproject,
+    require_crs,
+)
 from planfront.engine.model.faults import refuse, suggest
 from planfront.engine.model.plans import Result
 from planfront.engine.model.scenario import WGS84, Scenario
-from planfront.engine.model.sheets import Cell, Sheet, front_sheets
+from planfront.engine.model.sheets import Cell, Heading, Sheet, front_sheets
 from planfront.engine.network.directions import directions_sheet
 from planfront.engine.network.roads import map_of
-from planfront.io.files import read_bytes, writing, writing_into
+from planfront.io.files import read_bytes, require_closed, writing, writing_into
 from planfront.io.formats import FORMATS, spreadsheet_text, suffix_of
 from planfront.io.gpx import write_gpx
 from planfront.io.ics import write_calendar
@@ -26,6 +32,7 @@ from planfront.io.shapefile import fitted_columns
 
 # In a workbook, _x000D_ would stand for a line break.
 _LIKE_AN_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
+_HALF_THE_WORLD_M = 1.5e7
 
 
 def export_plan(
@@ -46,6 +53,10 @@ def export_plan(
         sheets = [*sheets, *filter(None, [directions_sheet(map_of(scenario.travel), sheets)])]
     if form not in ("pdf", "report"):
         sheets = [*sheets, *front_sheets(scenario.job, result)]
+        if warning := sheets[0].warning:
+            sheets.append(
+                Sheet("warning", "Warning", (Heading("warning", "Warning"),), [(warning,)])
+            )
     if chosen.needs_map and all(sheet.geometry is None for sheet in sheets):
         cause = f"The places have no coordinates, so there is nothing to export as {form}."
         raise refuse(cause, "Export as csv or xlsx, or add coordinates.")
@@ -59,11 +70,12 @@ def export_plan(
             return sorted(path / file.name for file in scratch.iterdir())
     if path.is_dir():
         path /= f"plan.{suffix_of(form)}"
+    require_closed(path)
     if is_project(path):
         raise refuse(
             "This is a project, and the export would replace it.", "Choose another name.", str(path)
         )
-    with writing(path) as scratch:
+    with writing(path, f"plan.{suffix_of(form)}") as scratch:
         if form in _WRITERS:
             _WRITERS[form](scratch, sheets, crs)
         else:
@@ -156,15 +168,31 @@ def _write_geodata(path: Path, sheet: Sheet, crs: str, driver: str) -> None:
     if sheet.geometry is None:
         write_layer(path, sheet.name, columns, driver=driver)
         return
-    shapes = [reproject(lonlat, WGS84, crs) for lonlat in sheet.geometry]
     if sheet.shape == "point":
-        geometry = [shapely.Point(xy[0]) for xy in shapes]
+        kind = "Point"
+        geometry = [shapely.Point(reproject(lonlat, WGS84, crs)[0]) for lonlat in sheet.geometry]
     else:
-        # A trip of no length has no valid line.
-        lines = map(shapely.LineString, shapes)
-        geometry = [shapely.remove_repeated_points(line) if line.length else None for line in lines]
-    kind = "Point" if sheet.shape == "point" else "LineString"
+        kind, geometry = _lines(sheet.geometry, crs)
     write_layer(path, sheet.name, columns, np.array(geometry, dtype=object), kind, crs, driver)
+
+
+def _lines(lines: Sequence[Floats], crs: str) -> tuple[str, list[Any]]:
+    """Their kind of geometry, and each in `crs`. A trip of no length has no valid line."""
+    shapes = []
+    for lonlat in lines:
+        xy = reproject(lonlat, WGS84, crs)
+        # A map of the Pacific has no seam there, and a line on it stays whole.
+        has_seam = (
+            is_geographic(crs) or np.abs(np.diff(xy[:, 0])).max(initial=0) > _HALF_THE_WORLD_M
+        )
+        parts = cut_at_antimeridian(lonlat) if has_seam else [lonlat]
+        drawn = (shapely.LineString(reproject(part, WGS84, crs)) for part in parts)
+        shapes.append([shapely.remove_repeated_points(line) for line in drawn if line.length])
+    if any(len(parts) > 1 for parts in shapes):
+        return "MultiLineString", [
+            shapely.MultiLineString(each) if each else None for each in shapes
+        ]
+    return "LineString", [parts[0] if parts else None for parts in shapes]
 
 
 def _write_shapefiles(folder: Path, sheets: Sequence[Sheet], crs: str) -> None:

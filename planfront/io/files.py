@@ -3,10 +3,11 @@
 import errno
 import os
 import shutil
+import sqlite3
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from planfront.engine.model.faults import InputError, refuse, suggest
 
 MOST_BYTES = 2_000_000_000
 _SCRATCH, _ABANDONED_AFTER_S = ".planfront-", 86_400
+_SQLITE_LOGS = ("-wal", "-journal")
 _REMEDIES = {
     errno.ENOSPC: "Free some space, or choose another disk.",
     errno.EACCES: "Close it in other programs, or choose another folder.",
@@ -75,28 +77,64 @@ def damaged(path: Path, kind: str, error: BaseException) -> InputError:
 @contextmanager
 def writing_into(folder: Path) -> Iterator[Path]:
     """A scratch folder whose files replace those in `folder` once all are whole."""
+    with _replacing(folder, {}) as scratch:
+        yield scratch
+
+
+@contextmanager
+def writing(path: Path, scratch_name: str = "") -> Iterator[Path]:
+    """A scratch path that replaces `path` once it is whole. It may go by a name of its own."""
+    with _replacing(path.parent, {scratch_name: path.name}) as scratch:
+        yield scratch / (scratch_name or path.name)
+
+
+@contextmanager
+def _replacing(folder: Path, new_names: dict[str, str]) -> Iterator[Path]:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         _remove_abandoned(folder)
         with tempfile.TemporaryDirectory(prefix=_SCRATCH, dir=folder) as scratch:
             yield Path(scratch)
-            written = sorted(Path(scratch).iterdir())
-            for path in written:
+            targets = {
+                path: folder / new_names.get(path.name, path.name)
+                for path in sorted(Path(scratch).iterdir())
+            }
+            for path, target in targets.items():
+                require_closed(target)
                 with path.open("r+b") as file:
                     os.fsync(file.fileno())
-            for path in written:
-                path.replace(folder / path.name)
+            for path, target in targets.items():
+                path.replace(target)
     except OSError as error:
         remedy = _REMEDIES.get(error.errno or 0, "Choose another place.")
         cause = f"It cannot be written to: {error.strerror or error}."
         raise refuse(cause, remedy, str(folder)) from None
 
 
-@contextmanager
-def writing(path: Path) -> Iterator[Path]:
-    """A scratch path that replaces `path` once it is whole."""
-    with writing_into(path.parent) as scratch:
-        yield scratch / path.name
+def require_closed(path: Path) -> None:
+    """Refuse to replace a database that another program has open.
+
+    That program keeps a log beside the file, and SQLite would play the old file's log into the new.
+    """
+    logs = [path.with_name(path.name + ending) for ending in _SQLITE_LOGS]
+    if not any(map(os.path.exists, logs)):
+        return
+    if not path.exists():
+        for log in logs:
+            log.unlink(missing_ok=True)
+        return
+    try:
+        # The last connection to close folds in the log that a program may have left behind.
+        with closing(sqlite3.connect(path, timeout=0)) as database:
+            database.execute("BEGIN IMMEDIATE")
+        is_open = logs[0].exists()
+    except sqlite3.DatabaseError as error:
+        is_open = isinstance(error, sqlite3.OperationalError)
+    if is_open:
+        cause = (
+            "Another program, such as a GIS, has it open, and replacing it now would destroy it."
+        )
+        raise refuse(cause, "Close it there, or choose another name.", path.name)
 
 
 def _remove_abandoned(folder: Path) -> None:

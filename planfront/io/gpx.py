@@ -15,6 +15,8 @@ def write_gpx(path: Path, sheets: Sequence[Sheet], crs: str) -> None:
     root = Element(
         "gpx", version="1.1", creator="Planfront", xmlns="http://www.topografix.com/GPX/1/1"
     )
+    if warning := sheets[0].warning:
+        SubElement(SubElement(root, "metadata"), "desc").text = _NOT_IN_XML.sub(" ", warning)
     if (stops := stops_sheet(sheets)) is not None:
         for row, lonlat in zip(stops.records(), stops.geometry or (), strict=True):
             name = f"{row[stops.handed_to]}: {row['sequence']}. {stop_name(row)}"

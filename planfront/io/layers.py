@@ -11,6 +11,7 @@ import shapely
 
 from planfront.engine.model.fields import as_text
 from planfront.engine.model.scenario import WGS84
+from planfront.io.gdal_paths import gdal_path
 from planfront.io.tables.geodata import GDAL_ERRORS
 
 
@@ -35,10 +36,10 @@ def write_layer(
     if driver == "ESRI Shapefile":
         options["layer_options"] = {"RESIZE": "YES"}
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), gdal_path(path) as address:
             warnings.simplefilter("ignore")
             pyogrio.raw.write(
-                str(path),
+                address,
                 None if geometry is None else shapely.to_wkb(geometry),
                 [np.ma.getdata(values) for values in arrays],
                 list(columns),
@@ -59,22 +60,17 @@ def masked(values: Sequence[Any], kind: type) -> Any:
     return np.ma.array(filled, mask=[value is None for value in values])
 
 
+def layer_names(path: Path) -> list[str]:
+    with gdal_path(path) as address:
+        return pyogrio.list_layers(address)[:, 0].tolist()
+
+
 def read_layer(path: Path, name: str) -> dict[str, Any]:
-    """Of a GeoPackage of our own. The geometry is the field `geom`."""
-    meta, _, geometry, fields = pyogrio.raw.read(
-        path.resolve(), layer=name, datetime_as_string=True
-    )
+    """Read a layer of a GeoPackage of our own. The geometry is the field `geom`."""
+    with gdal_path(path) as address:
+        meta, _, geometry, fields = pyogrio.raw.read(address, layer=name, datetime_as_string=True)
     return {**dict(zip(meta["fields"], fields, strict=True)), "geom": geometry}
 
 
 def texts_of(values: Any) -> list[str]:
     return [each if type(each) is str else as_text(each) for each in values.tolist()]
-
-
-def copy_layer(source: Path, name: str, target: Path, new_name: str) -> None:
-    try:
-        meta, _, geometry, fields = pyogrio.raw.read(source.resolve(), layer=name)
-        about = {"crs": meta["crs"], "geometry_type": meta["geometry_type"]}
-        pyogrio.raw.write(str(target), geometry, fields, meta["fields"], layer=new_name, **about)
-    except GDAL_ERRORS as error:
-        raise OSError(f"its layer {name} could not be kept ({error})") from None

@@ -7,25 +7,38 @@ JSON in the one row of the table `planfront`.
 import hashlib
 import json
 import re
-from collections.abc import Iterable
+import shutil
+import sqlite3
+from collections.abc import Collection, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pyogrio
 import shapely
 
 from planfront.engine.jobs import job_named
 from planfront.engine.model.faults import Fault, refuse
 from planfront.engine.model.job import Job, TableSpec
+from planfront.engine.model.plans import RULES
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario, Table, TravelData
 from planfront.engine.model.validation import read_records
-from planfront.io.files import ChangedMeanwhileError, Stamp, damaged, stamp_of, writing
-from planfront.io.layers import copy_layer, read_layer, texts_of, write_layer
+from planfront.engine.stored_plans import as_made
+from planfront.io import geopackage
+from planfront.io.files import (
+    ChangedMeanwhileError,
+    Stamp,
+    damaged,
+    require_closed,
+    stamp_of,
+    writing,
+)
+from planfront.io.layers import layer_names, read_layer, texts_of
 from planfront.io.limits import require_shallow_json
+from planfront.io.project_layers import LayerWriter
 from planfront.io.result_file import (
     faults_from_json,
     faults_to_json,
@@ -58,28 +71,32 @@ _OWN_FIELDS = ("fid", "geom", "source_file", "source_row")
 
 def save_project(path: Path, project: Project, opened_as: Stamp | None = None) -> Stamp:
     """With `opened_as`, a file that has changed since is left alone."""
-    with writing(path) as scratch:
-        write_project(scratch, project)
-        if path.is_file() and is_sqlite(path):
-            _keep_other_layers(path, scratch)
+    with writing(path, "project.gpkg") as scratch:
+        require_closed(path)
+        if (own := _copy_without_own_layers(path, scratch)) is None:
+            write_project(LayerWriter(scratch), project)
+        else:
+            write_project(writer := LayerWriter(scratch, path, own), project)
+            geopackage.forget_descriptions(scratch, own - writer.written)
+            shutil.copymode(path, scratch)
         if opened_as is not None and path.exists() and stamp_of(path) != opened_as:
             cause = "Another window or program has changed it since you opened it."
             raise ChangedMeanwhileError(Fault(cause, "Save under another name.", path.name))
         return stamp_of(scratch)
 
 
-def write_project(path: Path, project: Project) -> None:
-    """Straight into a new file."""
+def write_project(writer: LayerWriter, project: Project) -> None:
     travels: dict[int, Json | None] = {}
 
     def write(prefix: str, scenario: Scenario) -> Json:
         if id(scenario.travel) not in travels:
-            travels[id(scenario.travel)] = write_travel(path, prefix, scenario.travel)
-        return _write_scenario(path, prefix, scenario, travels[id(scenario.travel)])
+            travels[id(scenario.travel)] = write_travel(writer, prefix, scenario.travel)
+        return _write_scenario(writer, prefix, scenario, travels[id(scenario.travel)])
 
     def variant(prefix: str, own: Project) -> Json:
         return {
             "name": own.name,
+            "rules": RULES,
             "scenario": write(prefix, own.scenario),
             "result": own.result and result_to_json(own.result),
             "chosen": own.chosen,
@@ -91,7 +108,7 @@ def write_project(path: Path, project: Project) -> None:
     manifest["what_ifs"] = [
         variant(f"whatif{number}_", each) for number, each in enumerate(project.what_ifs, start=1)
     ]
-    write_layer(path, _MANIFEST, {"manifest": [json.dumps(manifest)]})
+    writer.write(_MANIFEST, {"manifest": [json.dumps(manifest)]})
 
 
 def is_project(path: Path) -> bool:
@@ -99,7 +116,7 @@ def is_project(path: Path) -> bool:
         return False
     try:
         with offline_gdal():
-            return _MANIFEST in _layer_names(path)
+            return _MANIFEST in layer_names(path)
     except (*GDAL_ERRORS, ValueError):
         return False
 
@@ -107,7 +124,7 @@ def is_project(path: Path) -> bool:
 def read_project(path: Path) -> Project:
     try:
         with offline_gdal():
-            if _MANIFEST not in _layer_names(path):
+            if _MANIFEST not in layer_names(path):
                 cause = "This GeoPackage is not a Planfront project."
                 raise refuse(cause, "Import it into a scenario as a table or as roads.", path.name)
             manifest = _manifest(path)
@@ -118,35 +135,35 @@ def read_project(path: Path) -> Project:
         raise damaged(path, "a Planfront project", error) from None
 
 
-def _layer_names(path: Path) -> list[str]:
-    return pyogrio.list_layers(path.resolve())[:, 0].tolist()
-
-
 def _manifest(path: Path) -> Json:
     text = read_layer(path, _MANIFEST)["manifest"][0]
     require_shallow_json(text, path.name)
     return json.loads(text)
 
 
-def _keep_other_layers(old: Path, new: Path) -> None:
-    """Those that a GIS has added, such as its styles."""
+def _copy_without_own_layers(old: Path, new: Path) -> set[str] | None:
+    """Return the names of those layers, or None if there is no file that anything can be had of."""
+    if not (old.is_file() and is_sqlite(old)):
+        return None
     try:
-        names = _layer_names(old)
-        if _MANIFEST not in names:
-            cause = "This GeoPackage is not a project, and saving would replace its layers."
-            raise refuse(cause, "Choose another name.", old.name)
-        manifest = _manifest(old)
+        geopackage.copy_database(old, new)
+    except sqlite3.DatabaseError:
+        new.unlink(missing_ok=True)
+        return None
+    if not is_project(new):
+        cause = "This GeoPackage is not a project, and saving would replace its layers."
+        raise refuse(cause, "Choose another name.", old.name)
+    own = {_MANIFEST}
+    # If the manifest is damaged, any layer may be someone else's, and so all of them stay.
+    with suppress(*GDAL_ERRORS, *_MALFORMED):
+        manifest = _manifest(new)
         require_format(manifest["format"], FORMAT, old.name)
         variants = (manifest, *manifest.get("what_ifs", ()))
         scenarios = (each[key] for each in variants for key in ("scenario", "solved") if each[key])
         parts = (part for each in scenarios for part in (each["travel"], *each["tables"].values()))
-        own = {_MANIFEST, *(part["layer"] for part in parts if part)}
-    except (*GDAL_ERRORS, *_MALFORMED):
-        return  # Nothing can be had from a damaged file.
-    taken = {name.casefold() for name in _layer_names(new)}
-    for name in names:
-        if name not in own:
-            copy_layer(old, name, new, f"{name}_kept" if name.casefold() in taken else name)
+        own |= {str(part["layer"]) for part in parts if part}
+    geopackage.drop_layers(new, own)
+    return own
 
 
 def _read_variant(
@@ -160,9 +177,15 @@ def _read_variant(
 
     scenario, solved = read(about["scenario"]), read(about["solved"]) if about["solved"] else None
     result = result_from_json(about["result"], path.name) if about["result"] else None
-    if result and about["digest"] != _digest(solved or scenario):
+    is_edited = result is not None and about["digest"] != _digest(solved or scenario)
+    if about.get("rules", 1) < RULES:
+        scenario = job.upgraded(scenario)
+        solved = solved and job.upgraded(solved)
+    if result and is_edited:
         warnings = (*result.warnings, _EDITED_ELSEWHERE)
         result = replace(result, proven=False, complete=False, warnings=warnings)
+    elif result:
+        result = as_made(result, solved or scenario)
     return Project(scenario, result, solved, about["chosen"], str(about.get("name", "")))
 
 
@@ -171,14 +194,18 @@ def _digest(scenario: Scenario) -> str:
     return hashlib.sha256(json.dumps(cells, sort_keys=True).encode()).hexdigest()
 
 
-def _write_scenario(path: Path, prefix: str, scenario: Scenario, travel: Json | None) -> Json:
+def _write_scenario(
+    writer: LayerWriter, prefix: str, scenario: Scenario, travel: Json | None
+) -> Json:
     return {
         "crs": scenario.crs,
         "settings": dict(scenario.settings),
         "load_faults": faults_to_json(scenario.load_faults),
         "travel": travel,
         "tables": {
-            name: _write_table(path, prefix + name, scenario.job.table(name), table)
+            name: _write_table(
+                writer, writer.free_name(prefix + name), scenario.job.table(name), table
+            )
             for name, table in scenario.tables.items()
         },
     }
@@ -196,16 +223,20 @@ def _read_scenario(path: Path, job: Job, about: Json, travel: TravelData | None)
     )
 
 
-def _write_table(path: Path, layer: str, spec: TableSpec, table: Table) -> Json:
-    fields = _field_names(table.cells)
+def _write_table(writer: LayerWriter, layer: str, spec: TableSpec, table: Table) -> Json:
+    fields = _field_names(table.cells, writer.old_fields(layer))
     columns: dict[str, Any] = {field: table.cells[name] for name, field in fields.items()}
     columns |= {"source_file": table.files, "source_row": np.array(table.rows, dtype=np.int64)}
+    # A row whose id was edited is still known by its other cells, and one with no id by its source.
+    others = [field for name, field in fields.items() if name != "id"]
+    keys = [[fields["id"]], others] if "id" in fields else [others, ["source_file", "source_row"]]
+    keys = [key for key in keys if key]
     if spec.places:
         lonlat = read_records(spec, table)[0].lonlat
         points = np.where(np.isnan(lonlat[:, 0]), None, shapely.points(np.nan_to_num(lonlat)))
-        write_layer(path, layer, columns, points, "Point")
+        writer.write(layer, columns, points, "Point", keys=keys)
     else:
-        write_layer(path, layer, columns)
+        writer.write(layer, columns, keys=keys)
     return {
         "layer": layer,
         "fields": fields,
@@ -215,11 +246,11 @@ def _write_table(path: Path, layer: str, spec: TableSpec, table: Table) -> Json:
     }
 
 
-def _field_names(columns: Iterable[str]) -> dict[str, str]:
-    """SQLite ignores case in names, and a user's header may be anything."""
+def _field_names(columns: Iterable[str], stored: Collection[str]) -> dict[str, str]:
+    """SQLite ignores case in names, and a user's header may be anything. Stored names stay."""
     fields, taken = {}, set(_OWN_FIELDS)
     for name in columns:
-        field = re.sub(r"\W", "_", name)[:60] or "_"
+        field = name if name in stored else re.sub(r"\W", "_", name)[:60] or "_"
         while field.casefold() in taken:
             field += "_"
         taken.add(field.casefold())
@@ -228,11 +259,12 @@ def _field_names(columns: Iterable[str]) -> dict[str, str]:
 
 
 def _read_table(path: Path, about: Json) -> Table:
-    """A field that a GIS has added becomes a further column."""
+    """A field that a GIS has added becomes a further column, unless it holds binary data."""
     layer = read_layer(path, about["layer"])
     fields = dict(about["fields"])
     for added in [name for name in layer if name not in (*fields.values(), *_OWN_FIELDS)]:
-        fields[unused_name(added, fields)] = added
+        if not geopackage.field_types(path, about["layer"])[added].upper().startswith("BLOB"):
+            fields[unused_name(added, fields)] = added
     return Table(
         {column: texts_of(layer[field]) for column, field in fields.items()},
         texts_of(layer["source_file"]),

@@ -20,7 +20,11 @@ FORMAT = 1
 
 
 def result_to_json(result: Result) -> dict[str, Any]:
-    fields = {name: value for name, value in vars(result).items() if value is not None}
+    fields = {
+        name: value
+        for name, value in vars(result).items()
+        if value is not None and name != "made_for"
+    }
     return {"format": FORMAT, **fields}
 
 
@@ -52,6 +56,7 @@ def result_from_json(document: dict[str, Any], file: str) -> Result:
             figures=document.get("figures"),
             adjusted=document.get("adjusted"),
             pinned=tuple(document.get("pinned", ())),
+            rules=int(document.get("rules", 1)),
         )
         for plan in result.plans + result.steps:
             _require_objectives(plan, names, (int, float))

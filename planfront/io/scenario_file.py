@@ -25,7 +25,7 @@ Part = TypeVar("Part")
 FORMAT = 1
 _KEYS = ("format", "job", "crs", "travel", "tables", "settings")
 _TEXT_OPTIONS = ("file", "layer", "crs", "encoding", "decimal", "dates")
-_TABLE_OPTIONS = ("columns", "oneway")
+_TABLE_OPTIONS = ("columns", "oneway", "units")
 
 
 def read_scenario(path: Path) -> Scenario:

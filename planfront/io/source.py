@@ -32,6 +32,8 @@ class Source:
     """Which comes first, the day (dmy) or the month (mdy)."""
     oneway: Mapping[str, str] = field(default_factory=dict)
     """For roads: what a value of the one-way field means."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    """The unit that a declared column is written in, whatever its header says."""
     more: tuple[Path, ...] = ()
     """For a table: further files that go on where the first ends."""
 
@@ -99,6 +101,12 @@ def zip_members(path: Path) -> list[str]:
     return checked_members(path, stamp_of(path))
 
 
+def gtfs_stops_in(path: Path) -> str | None:
+    """The archive's stops.txt, which may lie in a folder."""
+    found = [name for name in zip_members(path) if name.lower().rpartition("/")[2] == "stops.txt"]
+    return min(found, key=len, default=None)
+
+
 def _head(path: Path) -> bytes:
     if compression := compression_of(path):
         return checked_head(path, stamp_of(path), compression, _HEAD_BYTES)
@@ -111,7 +119,7 @@ def _zip_content(path: Path) -> Content:
         return Content.WORKBOOK
     if any(name.endswith((".shp", ".kml")) for name in names):
         return Content.GEODATA
-    if "stops.txt" in names:
+    if gtfs_stops_in(path):
         return Content.TEXT
     cause = "The archive holds no shapefile, KML or GTFS stops."
     raise refuse(cause, "Unpack it and choose a file inside.", path.name)

@@ -6,9 +6,11 @@ from planfront.engine.model.faults import refuse
 from planfront.engine.model.plans import Result
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario
-from planfront.io.files import reading, writing_into
+from planfront.engine.stored_plans import as_made
+from planfront.io.files import reading, require_closed, require_writable, writing_into
 from planfront.io.nearp import is_nearp, read_nearp
 from planfront.io.project_file import read_project, write_project
+from planfront.io.project_layers import LayerWriter
 from planfront.io.result_file import read_json_object, result_from_json, result_text
 from planfront.io.scenario_file import read_scenario
 from planfront.io.source import is_sqlite
@@ -31,7 +33,8 @@ def open_path(path: Path) -> Project:
         if not (path / _SOLVED_SCENARIO).exists():
             remedy = "Keep the folder's files together, or solve again."
             raise refuse(f"The folder has lost its {_SOLVED_SCENARIO}.", remedy, str(path))
-        return Project(read_project(path / _SOLVED_SCENARIO).scenario, result)
+        scenario = read_project(path / _SOLVED_SCENARIO).scenario
+        return Project(scenario, as_made(result, scenario))
     if (path / "scenario.toml").exists():
         return Project(read_scenario(path / "scenario.toml"))
     cause = f"The folder has no {RESULT} and no scenario.toml."
@@ -46,8 +49,14 @@ def open_solved(path: Path) -> tuple[Scenario, Result]:
     return project.solved or project.scenario, project.result
 
 
+def require_room_for_result(folder: Path) -> None:
+    """Fail now, and not after a long solve."""
+    require_writable(folder)
+    require_closed(folder / _SOLVED_SCENARIO)
+
+
 def write_result_folder(folder: Path, scenario: Scenario, result: Result) -> None:
     """With a copy of the scenario, so that the folder alone can be exported and opened."""
     with writing_into(folder) as scratch:
-        write_project(scratch / _SOLVED_SCENARIO, Project(scenario))
+        write_project(LayerWriter(scratch / _SOLVED_SCENARIO), Project(scenario))
         (scratch / RESULT).write_text(result_text(result), encoding="utf-8")

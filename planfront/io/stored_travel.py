@@ -7,8 +7,16 @@ import numpy as np
 import shapely
 
 from planfront.engine.model.scenario import TravelData
-from planfront.engine.network.roads import BannedTurn, Landmark, Mode, RoadNetwork, TravelMatrix
-from planfront.io.layers import read_layer, texts_of, write_layer
+from planfront.engine.network.roads import (
+    BannedTurn,
+    Landmark,
+    Mode,
+    RoadNetwork,
+    Size,
+    TravelMatrix,
+)
+from planfront.io.layers import read_layer, texts_of
+from planfront.io.project_layers import LayerWriter
 from planfront.io.result_file import faults_from_json, faults_to_json
 
 Json = dict[str, Any]
@@ -18,11 +26,11 @@ _ROAD_NUMBERS = ("tail", "head", "length_m", "limit_kph", "time_s", "traffic_fac
 _MATRIX_NUMBERS = ("origin", "target", "distance_m", "time_s")
 
 
-def write_travel(path: Path, prefix: str, travel: TravelData | None) -> Json | None:
+def write_travel(writer: LayerWriter, prefix: str, travel: TravelData | None) -> Json | None:
     if travel is None:
         return None
     kind = "matrix" if isinstance(travel, TravelMatrix) else "roads"
-    layer = prefix + kind
+    layer = writer.free_name(prefix + kind)
     about = {
         "kind": kind,
         "layer": layer,
@@ -30,22 +38,27 @@ def write_travel(path: Path, prefix: str, travel: TravelData | None) -> Json | N
         "notes": faults_to_json(travel.notes),
     }
     if isinstance(travel, TravelMatrix):
-        write_layer(path, layer, {name: getattr(travel, name) for name in _MATRIX_NUMBERS})
+        trips = {name: getattr(travel, name) for name in _MATRIX_NUMBERS}
+        writer.write(layer, trips, keys=[("origin", "target")], carries_text=True)
         return {**about, "place_id": travel.place_id}
     assert isinstance(travel, RoadNetwork)
     columns = {name: getattr(travel, name) for name in _ROAD_TEXTS + _ROAD_NUMBERS}
     columns |= {mode.name.lower(): travel.access[:, mode].astype(np.int32) for mode in Mode}
+    lines, shape = None, None
     if travel.is_map:
         lines = shapely.linestrings(travel.shape, indices=travel.link_of_vertex)
-        write_layer(path, layer, columns, lines, "LineString")
-    else:
-        write_layer(path, layer, columns)
+        shape = "LineString"
+    writer.write(layer, columns, lines, shape, keys=[("link_id",)], carries_text=True)
     return {
         **about,
         "attribution": travel.attribution,
         "node_id": travel.node_id,
         "banned": travel.banned,
         "landmarks": travel.landmarks,
+        "size_limits": [
+            (link, [each if each < np.inf else None for each in size])
+            for link, size in travel.size_limits
+        ],
     }
 
 
@@ -74,9 +87,14 @@ def read_travel(path: Path, about: Json | None) -> TravelData | None:
         banned=tuple(BannedTurn(Mode(mode), tuple(arcs)) for mode, arcs in about["banned"]),
         landmarks=tuple(Landmark(*mark) for mark in about["landmarks"]),
         attribution=about["attribution"],
+        size_limits=tuple(
+            (int(link), Size(*(float(each or np.inf) for each in size)))
+            for link, size in about.get("size_limits", ())
+        ),
     )
     # The path kernels do not check their indices.
     arcs = [arc for turn in network.banned for arc in turn.arcs]
+    arcs += (2 * link for link, _ in network.size_limits)
     ends = np.append(network.tail, network.head)
     nodes = len(ends) if network.is_map else len(network.node_id)
     if not (_are_below(ends, nodes) and _are_below(np.array([0, *arcs]), len(ends))):

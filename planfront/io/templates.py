@@ -13,7 +13,7 @@ from planfront.engine.model.job import Job
 from planfront.engine.model.scenario import Table
 from planfront.io.files import writing
 from planfront.io.source import Content, Source, content_of
-from planfront.io.tables.matching import header_key
+from planfront.io.tables.headers import header_key
 from planfront.io.tables.reader import read_table
 from planfront.io.tables.workbook import sheet_names
 

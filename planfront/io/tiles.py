@@ -13,6 +13,7 @@ from planfront.io.files import writing
 # OpenStreetMap's tile policy asks for at least a week.
 _FRESH_S = 30 * 86_400
 _TIMEOUT_S, _MOST_BYTES = 10, 4_000_000
+_PICTURES = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"RIFF")
 _WITHOUT = "The map works without tiles. Switch them on again to retry."
 
 
@@ -20,6 +21,11 @@ class Tile(NamedTuple):
     z: int
     x: int
     y: int
+
+
+def _is_tile(content: bytes) -> bool:
+    """A picture, or nothing at all where the server has none."""
+    return not content or content.startswith(_PICTURES)
 
 
 class TileServer:
@@ -37,15 +43,21 @@ class TileServer:
     def stored(self, tile: Tile) -> bytes | None:
         """However old."""
         with suppress(OSError):
-            return self._path(tile).read_bytes()
+            return content if _is_tile(content := self._path(tile).read_bytes()) else None
         return None
 
     def tile(self, tile: Tile) -> bytes:
         """Empty where the server has none."""
         with suppress(OSError):
-            if time.time() - self._path(tile).stat().st_mtime < _FRESH_S:
-                return self._path(tile).read_bytes()
+            is_fresh = time.time() - self._path(tile).stat().st_mtime < _FRESH_S
+            if is_fresh and (stored := self.stored(tile)) is not None:
+                return stored
         content = self._fetch(tile)
+        if not _is_tile(content):
+            cause = (
+                "The tile server sent a page and not a picture. This network may need a sign-in."
+            )
+            raise refuse(cause, _WITHOUT)
         with suppress(InputError), writing(self._path(tile)) as scratch:
             scratch.write_bytes(content)
         return content

@@ -22,6 +22,10 @@ class Preview:
     """The first rows, by the file's own headers."""
     count: int = 0
     matched: dict[str, str] = field(default_factory=dict)
+    spent: tuple[str, ...] = ()
+    """Headers that are matched to no column, and yet not unused."""
+    units: dict[str, str] = field(default_factory=dict)
+    """For each matched column that could be in several units: the one named for it, if any."""
     layers: tuple[str, ...] = ()
     layer: str = ""
     has_geometry: bool = False

@@ -54,6 +54,8 @@ class Desk(QObject):
         self.selection: Key | None = None
         self.marked: frozenset[Key] = frozenset()
         """The selection, or several places at once."""
+        self.marks_rows = True
+        """They were picked as rows of the scenario, and not as a plan's routes of the same id."""
         self.helper = Helper(self._scenarios, self)
         self.solver = Solver(self)
         self.storage = Storage(self)
@@ -97,7 +99,7 @@ class Desk(QObject):
         self.solver.drop()
         self.document, self.faults, self.overview, self.sheets = document, [], {}, {}
         self.selection, self.marked = None, frozenset()
-        self.showing = "adjusted" if document.result and document.result.adjusted else "front"
+        self.showing = "adjusted" if document.shows_adjusted else "front"
         self.opened.emit()
         self._after_edit()
         self._after_result()
@@ -132,10 +134,11 @@ class Desk(QObject):
     def redo(self) -> None:
         self._go_through_history(self.document.redo)
 
-    def select(self, key: Key | None) -> None:
-        self.mark([key] if key else [])
+    def select(self, key: Key | None, as_row: bool = True) -> None:
+        self.mark([key] if key else [], as_row)
 
-    def mark(self, keys: Iterable[Key]) -> None:
+    def mark(self, keys: Iterable[Key], as_rows: bool = True) -> None:
+        self.marks_rows = as_rows
         if (marked := frozenset(keys)) != self.marked:
             self.marked, self.selection = marked, next(iter(marked)) if len(marked) == 1 else None
             self.selected.emit()
@@ -302,12 +305,20 @@ class Desk(QObject):
                 self.sheets = sheets
                 self.plan_described.emit()
                 if document.result and self.can_explore:
-                    self.helper.look_ahead(solved, document.result.plans, document.plan_index)
+                    self.helper.look_ahead(solved, document.result, document.plan_index)
 
+        document.shows_adjusted = self.showing == "adjusted"
         self.plan_chosen.emit()
         if plan is None:
             described({})
         else:
             self.helper.describe(
-                solved, plan, described, doing="Drawing the plan", replaces_waiting=True
+                solved,
+                plan,
+                described,
+                is_old=bool(
+                    document.result and document.result.made_for and plan in document.result.plans
+                ),
+                doing="Drawing the plan",
+                replaces_waiting=True,
             )

@@ -59,6 +59,9 @@ class Document:
             self.take_result(self.solved, project.result, is_new_run=True)
         if project.chosen in range(len(self.points)):
             self.choose(project.chosen or 0)
+        self.shows_adjusted = bool(self.result and self.result.adjusted) and project.chosen is None
+        """The planner was last looking at the plan that was changed by hand."""
+        self._saved_choice = self._choice
         self._undo: list[_Step] = []
         self._redo: list[_Step] = []
         self._saved: tuple[Scenario, Result | None] = (self.scenario, self.result)
@@ -73,7 +76,13 @@ class Document:
 
     @property
     def modified(self) -> bool:
-        return self._saved[0] is not self.scenario or self._saved[1] is not self.result
+        """Choosing another plan is a change only to a project, which keeps that choice."""
+        is_edited = self._saved[0] is not self.scenario or self._saved[1] is not self.result
+        return is_edited or (self.path is not None and self._saved_choice != self._choice)
+
+    @property
+    def _choice(self) -> int | None:
+        return None if self.shows_adjusted or self.plan is None else self.plan_index
 
     @property
     def pinned(self) -> tuple[Plan, ...]:
@@ -178,11 +187,10 @@ class Document:
 
     def snapshot(self) -> Project:
         solved = self.solved if self.out_of_date else None
-        chosen = self.plan_index if self._wanted else None
-        return Project(self.scenario, self.result, solved, chosen, self.name)
+        return Project(self.scenario, self.result, solved, self._choice, self.name)
 
     def mark_saved(self, path: Path, project: Project | None) -> None:
         """With what was written of it, if anything."""
         self.path, self.title = path, path.stem
         if project is not None:
-            self._saved = project.scenario, project.result
+            self._saved, self._saved_choice = (project.scenario, project.result), project.chosen

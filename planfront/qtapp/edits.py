@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.coordinates import reproject
+from planfront.engine.model.coordinates import reproject, wrapped
 from planfront.engine.model.fields import as_text
 from planfront.engine.model.scenario import WGS84, Scenario, Table
 from planfront.engine.network.declaration import DRIVING_KPH, UNKNOWN_CLASS_KPH
@@ -42,7 +42,7 @@ def add_row(scenario: Scenario, name: str, lonlat: Floats | None = None) -> Scen
 def move_places(scenario: Scenario, keys: Collection[Key], by_lonlat: Floats) -> Scenario:
     for name, rows in _rows_of(scenario, keys).items():
         table = scenario.tables[name]
-        moved = reproject(positions_of(table)[rows] + by_lonlat, WGS84, table.crs).round(7)
+        moved = reproject(wrapped(positions_of(table)[rows] + by_lonlat), WGS84, table.crs).round(7)
         for axis, values in zip("xy", moved.T.tolist(), strict=True):
             table = table.with_cells(axis, dict(zip(rows, map(as_text, values), strict=True)))
         scenario = scenario.with_table(name, table)
@@ -53,6 +53,15 @@ def without_places(scenario: Scenario, keys: Collection[Key]) -> Scenario:
     for name, rows in _rows_of(scenario, keys).items():
         scenario = scenario.with_table(name, scenario.tables[name].without_rows(rows))
     return scenario
+
+
+def existing(scenario: Scenario, keys: Collection[Key]) -> list[Key]:
+    """Those that are rows of a table, which a stop that was only proposed is not."""
+    return [
+        Key(name, scenario.tables[name].cells["id"][row])
+        for name, rows in _rows_of(scenario, keys).items()
+        for row in rows
+    ]
 
 
 def _rows_of(scenario: Scenario, keys: Collection[Key]) -> dict[str, list[int]]:

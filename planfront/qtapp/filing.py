@@ -12,9 +12,9 @@ from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QMenu, QMessageBox, QWidget
 
 from planfront.engine.jobs import JOBS
-from planfront.engine.model.faults import PlanfrontError
+from planfront.engine.model.faults import PlanfrontError, counted
 from planfront.engine.model.project import Project
-from planfront.engine.model.scenario import Scenario
+from planfront.engine.model.scenario import Scenario, Table
 from planfront.io.examples import RESOURCES
 from planfront.io.source import Source
 from planfront.qtapp import autosave
@@ -23,6 +23,7 @@ from planfront.qtapp.answers import BACKGROUND, DOCUMENT, WORKBOOK
 from planfront.qtapp.dialogs.downloading import DownloadDialog
 from planfront.qtapp.dialogs.exporting import ExportDialog
 from planfront.qtapp.dialogs.importing import TRAVEL_TITLES, ImportDialog
+from planfront.qtapp.dialogs.merging import MergeDialog
 from planfront.qtapp.icons import set_icon
 from planfront.qtapp.panels.start_page import recent_paths, remember_path
 from planfront.qtapp.storage import Then
@@ -121,7 +122,7 @@ class Filing(QObject):
             path, *more = map(Path, chosen)
         window.folder = path.parent
         if target == WORKBOOK:
-            self._desk.storage.import_workbook(path)
+            self._desk.storage.read_workbook(path, self._take_tables)
         elif target == BACKGROUND:
             window.backgrounds.add(path)
         else:
@@ -204,6 +205,20 @@ class Filing(QObject):
             self._desk.reported.emit(f"Saved {path}")
         except PlanfrontError as error:
             self._desk.failed.emit(error)
+
+    def _take_tables(self, tables: dict[str, Table]) -> None:
+        desk = self._desk
+        dialog = MergeDialog(desk.document.scenario, tables, self._window)
+
+        def take() -> None:
+            desk.edit(dialog.merge.applied(desk.document.scenario))
+            desk.reported.emit(f"Imported {counted(len(tables), 'table')}: {', '.join(tables)}")
+
+        if dialog.merge.isHidden():
+            take()
+        else:
+            dialog.accepted.connect(take)
+            self._window.show_dialog(dialog)
 
     def _question(self, text: str, buttons: Button) -> QMessageBox:
         box = QMessageBox(QMessageBox.Icon.Question, "Planfront", text, buttons, self._window)

@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer
 
-from planfront.engine.model.plans import Plan
+from planfront.engine.model.plans import Plan, Result
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.sheets import Sheet
@@ -44,9 +44,14 @@ class Helper(Runner):
         self.submit(Task(f"{TASKS}:{task}", sent, then, retries=1, **options))
 
     def describe(
-        self, scenario: Scenario, plan: Plan, then: Callable[[Sheets], None], **options: Any
+        self,
+        scenario: Scenario,
+        plan: Plan,
+        then: Callable[[Sheets], None],
+        is_old: bool = False,
+        **options: Any,
     ) -> None:
-        """At once, if it was described lately."""
+        """At once, if it was described lately. A plan that `is_old` was scored by older rules."""
         key = id(scenario), id(plan)
 
         def done(sheets: list[Sheet]) -> None:
@@ -59,17 +64,18 @@ class Helper(Runner):
             self._described[key] = self._described.pop(key)
             then(self._described[key][2])
         else:
-            self.ask("plan_sheets", scenario, plan, then=done, **options)
+            self.ask("plan_sheets", scenario, plan, is_old, then=done, **options)
 
-    def look_ahead(self, scenario: Scenario, plans: Sequence[Plan], chosen: int) -> None:
+    def look_ahead(self, scenario: Scenario, result: Result, chosen: int) -> None:
         """While nothing else is asked: describe its neighbours, then trace the other plans."""
+        plans = result.plans
         nearby = [plans[chosen + step] for step in _NEIGHBOURS if 0 <= chosen + step < len(plans)]
 
         def go_on(_: object = None) -> None:
             if self.busy:
                 return
             if nearby:
-                self.describe(scenario, nearby.pop(0), go_on)
+                self.describe(scenario, nearby.pop(0), go_on, bool(result.made_for))
             elif scenario.job.traces_ahead and plans is not self._traced:
                 self.ask("trace", scenario, plans, then=traced, gives_way=True)
 

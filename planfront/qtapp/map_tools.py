@@ -28,7 +28,7 @@ _NUDGE_PIXELS = 5
 
 class MapTools(QObject):
     edited_table = Signal(str)
-    place_clicked = Signal(object)
+    place_clicked = Signal(object, bool)
 
     def __init__(self, desk: Desk, view: JobView, map_widget: MapWidget, owner: QWidget) -> None:
         super().__init__(owner)
@@ -83,7 +83,7 @@ class MapTools(QObject):
 
     def delete(self) -> None:
         desk = self._desk
-        if keys := [key for key in desk.marked if key.table in self._places]:
+        if keys := self._marked_places():
             self._map.hold_still()
             desk.edit(edits.without_places(desk.document.scenario, keys))
             desk.select(None)
@@ -92,7 +92,7 @@ class MapTools(QObject):
         desk, menu, key = self._desk, QMenu(self._map), self._map.key_at(point)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         if key is not None:
-            self._add_about(menu, key)
+            self._add_about(menu, key, self._is_place(point))
             menu.addSeparator()
         for spec in desk.document.scenario.job.tables:
             if spec.places:
@@ -106,17 +106,26 @@ class MapTools(QObject):
             self._add_about_road(menu, network.link_id[link], network.name[link])
         return menu
 
-    def _add_about(self, menu: QMenu, key: Key) -> None:
+    def _is_place(self, point: QPoint) -> bool:
+        """A route goes by its vehicle's id, but a click on its line does not mean that vehicle."""
+        return self._map.key_at(point) == self._map.key_at(point, self._places)
+
+    def _marked_places(self) -> list[Key]:
+        desk = self._desk
+        keys = [key for key in desk.marked if key.table in self._places and desk.marks_rows]
+        return edits.existing(desk.document.scenario, keys)
+
+    def _add_about(self, menu: QMenu, key: Key, is_place: bool) -> None:
         desk, view = self._desk, self._view
-        if key not in desk.marked:
-            desk.select(key)
+        if key not in desk.marked or is_place != desk.marks_rows:
+            desk.select(key, as_row=is_place)
         for text, run in view.commands_for(key) if desk.plan and desk.sheets else ():
             menu.addAction(menu_text(text), run)
         if self._can_assign and key.table == view.transferable and view.can_transfer(key.id):
             routes = menu.addMenu("Assign to")
             for route, title in view.routes().items():
                 routes.addAction(menu_text(title), partial(desk.transfer, Transfer(key.id, route)))
-        if places := sum(each.table in self._places for each in desk.marked):
+        if places := len(self._marked_places()):
             menu.addAction(f"Delete {counted(places, 'place')}", self.delete)
 
     def _add_about_road(self, menu: QMenu, link: str, street: str) -> None:
@@ -168,7 +177,7 @@ class MapTools(QObject):
 
     def _picks_up(self, point: QPoint) -> bool:
         if (key := self._held(point)) is not None and (
-            self.tool == "assign" or key not in self._desk.marked
+            self.tool == "assign" or key not in self._desk.marked or not self._desk.marks_rows
         ):
             self._desk.select(key)
         return key is not None
@@ -189,8 +198,7 @@ class MapTools(QObject):
     def _shift(self, start: QPoint, end: QPoint) -> None:
         desk, by = self._desk, self._map.lonlat_at(end) - self._map.lonlat_at(start)
         self._map.hold_still()
-        keys = [key for key in desk.marked if key.table in self._places]
-        desk.edit(edits.move_places(desk.document.scenario, keys, by))
+        desk.edit(edits.move_places(desk.document.scenario, self._marked_places(), by))
 
     def _click(self, point: QPoint) -> None:
         if self._map.is_empty:
@@ -201,11 +209,11 @@ class MapTools(QObject):
         elif self._adding and not self.tool:
             self._add_place(self._adding, point)
         else:
-            self.place_clicked.emit(self._map.key_at(point))
+            self.place_clicked.emit(self._map.key_at(point), self._is_place(point))
 
     def _toggle(self, point: QPoint) -> None:
         if (key := self._map.key_at(point, self._places)) is not None:
-            self._desk.mark(self._desk.marked ^ {key})
+            self._desk.mark({*self._marked_places()} ^ {key})
 
     def _close_area(self) -> None:
         if self.tool == "avoid" and len(self._map.corners) >= 3:

@@ -9,8 +9,10 @@ from planfront.engine.model.job import TableSpec
 from planfront.engine.model.scenario import Table
 from planfront.io.formats import spreadsheet_text, unguarded
 from planfront.io.tables.dates import plain_dates
-from planfront.io.tables.matching import header_key, match_columns
+from planfront.io.tables.headers import split_unit
+from planfront.io.tables.matching import match_columns
 from planfront.io.tables.numbers import decimal_mark, plain_number
+from planfront.io.tables.quantities import converted
 
 
 def copied(rows: Iterable[Sequence[str]]) -> str:
@@ -24,26 +26,27 @@ def pasted(spec: TableSpec, table: Table, text: str, row: int, columns: Sequence
     lines = [each for each in csv.reader(io.StringIO(text, newline=""), "excel-tab") if any(each)]
     if not lines:
         return table
-    matched = {
-        header: name for name, header in match_columns(spec.columns, lines[0], {}, "").items()
+    below = {
+        header: [line[at] for line in lines[1:] if at < len(line)]
+        for at, header in enumerate(lines[0])
     }
-    matched |= {
-        header: each.name
-        for header in lines[0]
-        for each in spec.columns
-        if header_key(header.partition(" (")[0]) == header_key(each.label)
-    }
+    matching = match_columns(spec.columns, below, {}, "")
+    matched = {header: name for name, header in matching.headers.items()}
+    headers: list[str] = []
     if len(lines) > 1 and 2 * len(matched) > len(lines[0]):
-        columns, lines = [matched.get(header, header) for header in lines[0]], lines[1:]
-    width, kinds = max(map(len, lines)), {each.name: each.kind for each in spec.columns}
+        headers, *lines = lines
+        columns = [matched.get(header, header) for header in headers]
+    width, declared = max(map(len, lines)), {each.name: each for each in spec.columns}
     names = [*columns, *(f"column {at + 1}" for at in range(len(columns), width))][:width]
     table = table.with_rows({names[0]: [""] * max(0, row + len(lines) - len(table))})
     for at, name in enumerate(names):
         cells = [unguarded(line[at].strip()) if at < len(line) else "" for line in lines]
-        if kinds.get(name) in ("number", "integer"):
+        column, header = declared.get(name), "".join(headers[at : at + 1])
+        if column and column.kind in ("number", "integer"):
             mark = decimal_mark(cells) or decimal_mark(chain(*lines))
-            cells = [plain_number(cell, mark) for cell in cells]
-        elif kinds.get(name) in ("date", "time"):
+            unit = split_unit(header, column.stored_unit)[1]
+            cells = [converted(column, plain_number(cell, mark), unit, header) for cell in cells]
+        elif column and column.kind in ("date", "time"):
             cells = plain_dates(cells, None)
         table = table.with_cells(name, dict(enumerate(cells, start=row)))
     return table

@@ -4,74 +4,88 @@ from dataclasses import replace
 
 from pyproj import CRS
 
+from planfront.engine.model import units
 from planfront.engine.model.coordinates import require_crs
-from planfront.engine.model.faults import PlanfrontError, refuse
+from planfront.engine.model.faults import Fault, PlanfrontError, refuse
 from planfront.engine.model.job import TableSpec
+from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.model.validation import read_records
+from planfront.engine.network.geography import candidates_on_map, position_faults
 from planfront.io.roads import declaration
 from planfront.io.roads.line_layer import line_network
 from planfront.io.roads.oneway import meanings
-from planfront.io.roads.reader import read_network
+from planfront.io.roads.reader import read_network, read_roads_table
 from planfront.io.roads.tabular import link_network, travel_matrix
 from planfront.io.source import ROW_NUMBER, Content, Source, content_of
-from planfront.io.tables.matching import match_columns
-from planfront.io.tables.reader import read_raw, read_table, to_table
+from planfront.io.tables.headers import split_unit
+from planfront.io.tables.matching import UNUSED
+from planfront.io.tables.reader import matching_of, read_raw, read_table, to_table
 from planfront.qtapp.answers import MATRIX, NETWORK, Preview
 
 _SAMPLE_ROWS = 100
 _MOST_ONEWAY_VALUES = 12
 
 
-def preview_of(target: TableSpec | str, source: Source, default_crs: str) -> Preview:
+def preview_of(scenario: Scenario, target: str, source: Source) -> Preview:
+    """`target` names one of the job's tables, the roads or the matrix."""
     answer = Preview()
     try:
-        if source.more and not isinstance(target, TableSpec):
+        if source.more and target in (NETWORK, MATRIX):
             raise refuse("Roads and matrices are read from one file.", "Choose only one.")
         if target == NETWORK and content_of(source.path) in (Content.OSM, Content.GRAPHML):
-            answer.value = read_network(source, default_crs)
+            answer.value = read_network(source, scenario.crs)
         else:
-            _preview_table(answer, target, source, default_crs)
+            _preview_table(answer, scenario, target, source)
     except PlanfrontError as error:
         answer.faults = list(error.faults)
     return answer
 
 
-def _preview_table(
-    answer: Preview, target: TableSpec | str, source: Source, default_crs: str
-) -> None:
+def _preview_table(answer: Preview, scenario: Scenario, target: str, source: Source) -> None:
     """Fills in `answer` as far as the file can be read."""
-    spec = (
-        target
-        if isinstance(target, TableSpec)
-        else {NETWORK: declaration.LINK_TABLE, MATRIX: declaration.MATRIX}[target]
-    )
-    answer.spec = spec
-    raw = read_raw(spec, source, "LineString" if target == NETWORK else "")
+    of_travel = {NETWORK: declaration.LINK_TABLE, MATRIX: declaration.MATRIX}
+    answer.spec = spec = of_travel.get(target) or scenario.job.table(target)
+    raw = read_roads_table(source) if target == NETWORK else read_raw(spec, source)
     if target == NETWORK and raw.geometry is not None:
         answer.spec = spec = declaration.LINE_LAYER
     answer.sample = {header: values[:_SAMPLE_ROWS] for header, values in raw.columns.items()}
     answer.count, answer.layers, answer.layer = len(raw.rows), raw.layers, raw.layer
-    answer.has_geometry = raw.geometry is not None
-    answer.matched = match_columns(spec.columns, raw.columns, source.columns, raw.file)
+    answer.has_geometry, answer.spent = raw.geometry is not None, raw.spent
+    answer.matched = matching_of(spec, raw, source).headers
     if spec.places and "id" not in answer.matched and "id" not in source.columns:
         answer.matched["id"] = ROW_NUMBER
         source = replace(source, columns={**source.columns, "id": ROW_NUMBER})
-    if source.more and isinstance(target, TableSpec):
-        table = read_table(spec, source, default_crs)
+    answer.units = {
+        each.name: source.units.get(each.name) or split_unit(header, each.stored_unit)[1]
+        for each in spec.columns
+        if (header := answer.matched.get(each.name)) and units.choices(each.stored_unit)
+    }
+    if source.more:
+        table = read_table(spec, source, scenario.crs)
         answer.count = len(table)
     else:
-        table = to_table(spec, raw, source, default_crs)
+        table = to_table(spec, raw, source, scenario.crs)
     if spec is declaration.LINE_LAYER:
         found = meanings(table.column("oneway"), source.oneway)
-        answer.oneway = (
-            found if len(found) <= _MOST_ONEWAY_VALUES and "oneway" in table.cells else {}
-        )
-    if isinstance(target, TableSpec):
-        answer.faults, answer.value = read_records(spec, table)[1], table
-    elif spec is declaration.LINE_LAYER:
-        answer.value = line_network(raw, source, default_crs)
-    else:
+        is_short = len(found) <= _MOST_ONEWAY_VALUES and "oneway" in table.cells
+        answer.oneway = found if is_short else {}
+        answer.value = line_network(raw, source, scenario.crs)
+    elif target in of_travel:
         answer.value = link_network(table) if target == NETWORK else travel_matrix(table)
+    else:
+        answer.faults = _table_faults(scenario, spec, table)
+        # The planner has now seen which columns go unused, and need not be told at every check.
+        notes = tuple(note for note in table.notes if not note.cause.startswith(UNUSED))
+        answer.value = replace(table, notes=notes)
     answer.faults = answer.faults or list(answer.value.notes)
     require_crs(table.crs)
     answer.crs_name = CRS(table.crs).name
+
+
+def _table_faults(scenario: Scenario, spec: TableSpec, table: Table) -> list[Fault]:
+    """With those of its positions, held against the scenario's roads or matrix."""
+    records, faults = read_records(spec, table)
+    if spec.places:
+        records, left_out = candidates_on_map(spec, records, scenario.travel)
+        faults += [*left_out, *position_faults(records, scenario.travel)]
+    return faults

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from planfront.engine.model.faults import PlanfrontError, counted
+from planfront.engine.model.faults import PlanfrontError
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Table
 from planfront.engine.model.sheets import Sheet
@@ -64,18 +64,12 @@ class Storage:
             "save", path, project, stamp, then=done, on_refused=refused, doing=f"Saving {path.name}"
         )
 
-    def import_workbook(self, path: Path) -> None:
+    def read_workbook(self, path: Path, then: Callable[[dict[str, Table]], None]) -> None:
         document, scenario = self._desk.document, self._desk.document.scenario
 
         def done(tables: dict[str, Table]) -> None:
             if document is self._desk.document:
-                filled = document.scenario
-                for name, table in tables.items():
-                    filled = filled.with_table(name, table)
-                self._desk.edit(filled)
-                self._desk.reported.emit(
-                    f"Imported {counted(len(tables), 'table')}: {', '.join(tables)}"
-                )
+                then(tables)
 
         self._desk.helper.ask(
             "filled_template",

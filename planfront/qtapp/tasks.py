@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from planfront import api
-from planfront.engine import exploring, solving
+from planfront.engine import exploring, solving, stored_plans
 from planfront.engine.model.adjusting import Transfer
 from planfront.engine.model.budget import Budget
 from planfront.engine.model.faults import Fault, refuse
-from planfront.engine.model.job import Job, Planner, TableSpec
+from planfront.engine.model.job import Job, Planner
 from planfront.engine.model.plans import Alternative, Plan, Result
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario, Table
@@ -26,7 +26,7 @@ from planfront.io.roads import download
 from planfront.io.roads.reader import read_network
 from planfront.io.source import Content, Source, content_of
 from planfront.io.store import RESULT, open_path
-from planfront.io.tables.matching import header_key
+from planfront.io.tables.headers import header_key
 from planfront.io.tables.workbook import sheet_names
 from planfront.qtapp.answers import BACKGROUND, DOCUMENT, NETWORK, WORKBOOK, Preview
 from planfront.qtapp.previews import preview_of
@@ -98,8 +98,9 @@ def inspect(context: Context, key: int) -> tuple[list[Fault], list[Sheet]]:
     return faults, planner.overview()
 
 
-def plan_sheets(context: Context, key: int, plan: Plan) -> list[Sheet]:
-    return _planner(context, key).sheets(plan)
+def plan_sheets(context: Context, key: int, plan: Plan, is_old: bool) -> list[Sheet]:
+    job = context.memory["scenarios"][key].job
+    return stored_plans.described(job, _planner(context, key), plan, is_old)
 
 
 def trace(context: Context, key: int, plans: Sequence[Plan]) -> bool:
@@ -186,8 +187,8 @@ def fetch_roads(
     return read_network(Source(path))
 
 
-def preview(context: Context, target: TableSpec | str, source: Source, default_crs: str) -> Preview:
-    return preview_of(target, source, default_crs)
+def preview(context: Context, key: int, target: str, source: Source) -> Preview:
+    return preview_of(context.memory["scenarios"][key], target, source)
 
 
 def _planner(context: Context, key: int) -> Planner:

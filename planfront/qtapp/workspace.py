@@ -142,13 +142,16 @@ class Workspace(QSplitter):
             lambda placing: self.tools.add_to(self.input.name * placing)
         )
         self.problems.fault_chosen.connect(self._go_to_fault)
-        self.timeline.chosen.connect(desk.select)
+        self.timeline.chosen.connect(lambda key: desk.select(key, as_row=False))
         self.front_grid.row_chosen.connect(desk.choose_plan)
         for grid in (self.input.grid, *self.sheet_grids.values()):
             grid.row_chosen.connect(partial(self._choose_row, grid))
         grid = self.input.grid
         grid.rows_chosen.connect(
-            lambda: desk.mark(filter(None, map(grid.key_of, grid.selected_rows())))
+            lambda: desk.mark(
+                filter(None, map(grid.key_of, grid.selected_rows())),
+                as_rows=grid is self.input.grid,
+            )
         )
         self.tools.place_clicked.connect(self._click_place)
         self.tools.edited_table.connect(self._show_last_row)
@@ -237,7 +240,7 @@ class Workspace(QSplitter):
         self.show_part(PROBLEMS)
 
     def _choose_row(self, grid: Grid, row: int) -> None:
-        self._desk.select(key := grid.key_of(row))
+        self._desk.select(key := grid.key_of(row), as_row=grid is self.input.grid)
         if key is not None:
             self.map.reveal(key)
 
@@ -248,14 +251,14 @@ class Workspace(QSplitter):
                 self.input.grid.select_row(fault.index)
                 self._choose_row(self.input.grid, fault.index)
 
-    def _click_place(self, key: Key | None) -> None:
+    def _click_place(self, key: Key | None, is_place: bool) -> None:
         if (
             key
             and self.tabs.currentWidget() is self.input
             and key.table in self._desk.document.scenario.tables
         ):
             self.show_part(key.table)
-        self._desk.select(key)
+        self._desk.select(key, as_row=is_place)
 
     def _show_last_row(self, table: str) -> None:
         self.show_part(table)

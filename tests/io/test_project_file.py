@@ -14,7 +14,7 @@ import planfront
 from planfront.engine.jobs import JOBS
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario, Table
-from planfront.io import project_file
+from planfront.io import layers
 from planfront.io.project_file import read_project, save_project
 from planfront.io.roads.tabular import link_network
 from tests.maps import grid
@@ -90,14 +90,14 @@ def test_other_programs_see_places_and_roads_as_layers(tmp_path, scenario):
 def test_a_failed_save_leaves_the_last_good_file(tmp_path, scenario, monkeypatch):
     path = tmp_path / "out" / "project.gpkg"
     planfront.save(scenario, path)
-    before, write = path.read_bytes(), project_file.write_layer
+    before, write = path.read_bytes(), layers.write_layer
 
     def fill_the_disk(path, layer, *rest):
         if layer == "stops":
             raise OSError(28, "No space left on device")
         write(path, layer, *rest)
 
-    monkeypatch.setattr(project_file, "write_layer", fill_the_disk)
+    monkeypatch.setattr(layers, "write_layer", fill_the_disk)
     with pytest.raises(planfront.InputError, match="Free some space"):
         planfront.save(replace(scenario, settings={}), path)
     assert (list(path.parent.iterdir()), path.read_bytes()) == ([path], before)

@@ -28,9 +28,9 @@ HOMES, TRACKS = JOBS["shuttle"].table("homes"), JOBS["rail"].table("tracks")
 YAML = "schema: https://railtoolkit.org/schema/x\n"
 KILLED_WHILE_SAVING = """
 import os, sys, planfront
-from planfront.io import project_file
-write = project_file.write_layer
-project_file.write_layer = lambda *given, **more: (write(*given, **more), os.kill(os.getpid(), 9))
+from planfront.io import layers
+write = layers.write_layer
+layers.write_layer = lambda *given, **more: (write(*given, **more), os.kill(os.getpid(), 9))
 planfront.save(planfront.load(sys.argv[1]).with_settings(board_s=1), sys.argv[1])
 """
 

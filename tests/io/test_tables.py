@@ -183,7 +183,7 @@ def test_a_table_of_one_column_may_hold_separators(tmp_path):
     assert read_bytes(tmp_path, "id\na\nb\nNorth; gate\n")[0]["id"] == ["a", "b", "North; gate"]
 
 
-@pytest.mark.parametrize("header", ["peple", "No. of people"])
+@pytest.mark.parametrize("header", ["peple", "People last year"])
 def test_a_default_is_not_taken_in_silence_beside_a_header_that_looks_right(tmp_path, header):
     _, [fault] = read_bytes(tmp_path, f"id,{header}\na,4\n")
     assert (fault.level, fault.column) == ("warning", header)

@@ -24,7 +24,7 @@ def test_from_an_empty_scenario_to_route_shapefiles(qtbot, window, tmp_path):
     window.settle()
     window.files.import_file("homes", tmp_path / "staff.csv")
     window.settle()
-    assert window.dialog.choices["id"].currentText() == "(number the rows)"
+    assert window.dialog.choices["id"].currentText() == "name"
     for column, header in (("id", "Badge"), ("people", "Heads")):
         choose(window.dialog.choices[column], header)
         window.settle()

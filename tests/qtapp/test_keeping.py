@@ -75,6 +75,9 @@ def test_a_filled_template_is_dropped_on_the_window(opened, tmp_path):
         )
     )
     opened.settle()
+    assert opened.dialog.merge.summary.text() == "The table's 4 rows will be replaced."
+    opened.dialog.accept()
+    opened.settle()
     tables = opened.desk.document.scenario.tables
     assert (tables["homes"].column("id"), len(tables["stops"]), opened.desk.faults) == (
         ["0042"],

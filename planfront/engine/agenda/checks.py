@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from planfront.engine.agenda.problem import SLACK_S, Problem
-from planfront.engine.model.faults import Fault
+from planfront.engine.model.faults import Fault, listing
 from planfront.engine.model.wording import with_unit
 from planfront.engine.network.travel import MatrixTravel
 
@@ -17,6 +17,7 @@ def problem_faults(problem: Problem) -> Iterator[Fault]:
     for place, error in problem.unreadable.items():
         cause = f"{error.args[0]} '{problem.places.ids[place]}' is not used."
         yield places.fault(place, "opening_hours", cause, error.args[1], "warning")
+    yield from problem.horizon.holiday_warnings()
     impossible = impossible_tasks(problem)
     for number, (cause, remedy) in impossible.items():
         task, is_required = problem.tasks[number], number in problem.required
@@ -44,7 +45,11 @@ def impossible_tasks(problem: Problem) -> dict[int, tuple[str, str]]:
         if not any(closes - opens >= task.duration_s - SLACK_S for opens, closes in task.windows):
             found[number] = f"Its {length} fit no window between start and end.", "Widen a window."
         elif not any(problem.starts(number, place) for place in task.places):
-            cause = f"None of its places is open for {length} within a window."
+            hours = {problem.tables["places"]["opening_hours"][place] for place in task.places}
+            cause = (
+                f"None of its places is open for {length} within a window (opening hours: "
+                f"{listing(sorted(hours), 2)})."
+            )
             found[number] = cause, "Add a place, or widen a window."
         elif not _fits_alone(problem, number):
             cause = "There is no time to get there from home and back."

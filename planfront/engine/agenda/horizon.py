@@ -1,16 +1,19 @@
 """The days that are planned: local times and opening hours as seconds from the start."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime, time, timedelta
-from functools import cache
+from functools import cache, cached_property
 from zoneinfo import ZoneInfo, available_timezones
 
 from opening_hours import OpeningHours, ParserError, State  # type: ignore[attr-defined]
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.faults import refuse, suggest
-from planfront.engine.model.fields import BadValueError
+from planfront.engine.model.countries import country_of, zone_at
+from planfront.engine.model.faults import Fault, listing, refuse, suggest
+from planfront.engine.model.fields import BadValueError, on_day
+from planfront.engine.model.hours import holidays_named, rewritten
+from planfront.engine.model.public_holidays import Holidays, holidays_in
 
 Spans = tuple[tuple[float, float], ...]
 """Stretches of time in order, in seconds from the start."""
@@ -29,12 +32,19 @@ class Horizon:
     """Seconds are those that really pass, so a day when the clocks change has 23 or 25 hours."""
 
     def __init__(
-        self, start: time | datetime, end: time | datetime, zone: str | None, home: Floats
+        self,
+        start: time | datetime,
+        end: time | datetime,
+        zone: str | None,
+        home: Floats,
+        region: str | None = None,
     ) -> None:
         self.is_dated = isinstance(start, datetime)
         self._coordinates = (float(home[1]), float(home[0])) if math.isfinite(home[0]) else None
+        self._home_zone = zone_at(home) if self._coordinates and self.is_dated else None
         self.zone = self._zone(zone) if self.is_dated else None
-        self._start = start if isinstance(start, datetime) else datetime.combine(_ANY_MONDAY, start)
+        self._region, self._holidays_named = region, set[str]()
+        self._start = start if isinstance(start, datetime) else on_day(_ANY_MONDAY, start)
         if isinstance(end, datetime) and not self.is_dated:
             raise refuse(
                 "Setting end has a date, and start has none.", "Give both a date, or neither."
@@ -55,8 +65,8 @@ class Horizon:
     def seconds(self, moment: time | datetime) -> float:
         """A clock time is the first such from the start on."""
         if isinstance(moment, time):
-            days = _DAY * (moment < self._start.time())
-            moment = datetime.combine(self._start.date() + days, moment)
+            moment = on_day(self._start.date(), moment)
+            moment += _DAY * (moment < self._start)
         zone = self.zone or UTC
         return (
             moment.replace(tzinfo=zone).timestamp() - self._start.replace(tzinfo=zone).timestamp()
@@ -79,22 +89,59 @@ class Horizon:
         elif isinstance(closes, datetime):
             starts = [datetime.combine(closes.date() - _DAY * (opens > closes.time()), opens)]
         else:
-            starts = [datetime.combine(day, opens) for day in self._days(days)]
+            starts = [on_day(day, opens) for day in self._days(days)]
         ends = [
-            closes
-            if isinstance(closes, datetime)
-            else datetime.combine(
-                each.date() + _DAY * (closes < each.time() or closes == opens == time()), closes
-            )
+            closes if isinstance(closes, datetime) else _closing(each, opens, closes)
             for each in starts
         ]
         if starts and ends[0] < starts[0]:
             raise BadValueError("It closes before it opens.", "Correct one of the two times.")
         return self._clipped(zip(starts, ends, strict=True))
 
-    def _days(self, weekdays: str | None) -> list[date]:
+    def holiday_warnings(self) -> Iterator[Fault]:
+        """What had to be assumed for the hours that have been read."""
+        if "SH" in self._holidays_named and self.is_dated:
+            cause = "Some hours depend on school holidays, which are known for few countries."
+            yield Fault(cause, "Write the dates out if they matter.", level="warning")
+        if not self.is_dated or not (self._region or "PH" in self._holidays_named):
+            return
+        holidays, last = self._holidays, self.moment(self.length_s).date()
+        if not holidays.is_known:
+            cause = "Some hours depend on public holidays, and it is not known which apply here."
+            yield Fault(
+                cause, "Set holidays to a code such as DE, DE-NW or GB-ENG.", level="warning"
+            )
+        elif days := [day for day in holidays.regional if self._start.date() <= day <= last]:
+            taken = (
+                f"{day} (taken as {'one' if day in holidays.days else 'a working day'})"
+                for day in days
+            )
+            cause = f"These days are public holidays in only some regions: {listing(taken)}."
+            remedy = f"Set holidays to your region's code, such as {holidays.example_region}."
+            yield Fault(cause, remedy, level="warning")
+
+    @cached_property
+    def _every_day(self) -> list[date]:
         first = self._start.date() - _DAY
-        every = [first + _DAY * count for count in range(int(self.length_s // 86_400) + 4)]
+        return [first + _DAY * count for count in range(int(self.length_s // 86_400) + 4)]
+
+    @cached_property
+    def _holidays(self) -> Holidays:
+        country = country_of(self._home_zone or str(self.zone))
+        # A rule such as "PH -1 day" looks beyond the days that are planned.
+        days = [self._every_day[0] + _DAY * count for count in range(-7, len(self._every_day) + 7)]
+        return holidays_in(self._region or country, days, is_chosen=self._region is not None)
+
+    def _is_holiday(self, kind: str, day: date) -> bool:
+        if not self.is_dated:
+            return False
+        if kind == "PH":
+            return day in self._holidays.days
+        school = OpeningHours("SH", coords=self._coordinates, auto_timezone=False)
+        return school.is_open(datetime.combine(day, time(12)))
+
+    def _days(self, weekdays: str | None) -> list[date]:
+        every = self._every_day
         if weekdays is None:
             return every
         if not self.is_dated:
@@ -125,11 +172,13 @@ class Horizon:
         return spans
 
     def _parse(self, hours: str) -> OpeningHours:
-        """The position gives it the country's holidays, and the sun's times."""
+        """The position gives it the sun's times."""
+        self._holidays_named |= holidays_named(hours)
         try:
+            plain = rewritten(hours, self._every_day, self._is_holiday)
             if self.zone is None:
-                return OpeningHours(hours)
-            return OpeningHours(hours, timezone=self.zone, coords=self._coordinates)
+                return OpeningHours(plain)
+            return OpeningHours(plain, self.zone, coords=self._coordinates, auto_country=False)
         except ParserError:
             remedy = "Write them as Mo-Fr 08:00-18:00; Sa 09:00-13:00."
             raise BadValueError(f"The hours '{hours[:80]}' cannot be read.", remedy) from None
@@ -145,8 +194,12 @@ class Horizon:
             if name not in (known := available_timezones()):
                 raise refuse(f"There is no time zone '{name}'.", suggest(name, sorted(known)))
             return ZoneInfo(name)
-        if self._coordinates is None:
-            return None
-        always = OpeningHours("24/7", coords=self._coordinates)
-        zone = next(always.intervals(datetime.combine(_ANY_MONDAY, time())))[0].tzinfo
-        return ZoneInfo(str(zone)) if zone else None
+        return ZoneInfo(self._home_zone) if self._home_zone else None
+
+
+def _closing(start: datetime, opens: time | datetime, closes: time) -> datetime:
+    """The first such clock time from the start on. From midnight to midnight is a whole day."""
+    is_late_start = isinstance(opens, time) and on_day(start.date(), opens) > start
+    end = on_day(start.date() - _DAY * is_late_start, closes)
+    end += _DAY * max(0, math.ceil((start - end) / _DAY))
+    return end + _DAY * (end == start and closes == opens == time())

@@ -51,7 +51,16 @@ _TASKS = TableSpec(
     (
         id_column("task", "task_id", "task"),
         name_column("task_name", "title"),
-        Field("duration_s", "number", "Duration", "Without travel.", "s", required=True, minimum=0),
+        Field(
+            "duration_s",
+            "number",
+            "Duration",
+            "Without travel.",
+            "s",
+            required=True,
+            minimum=0,
+            aliases=("time_s", "takes_s"),
+        ),
         Field(
             "value",
             "number",
@@ -189,6 +198,18 @@ _SETTINGS = (
     ),
     Field(
         "time_zone", "text", "Time zone", "Such as Europe/Helsinki. The default is that of home."
+    ),
+    Field(
+        "holidays",
+        "text",
+        "Holidays of",
+        "A country or region, such as DE-NW or GB-ENG. The default is the country of home.",
+    ),
+    Field(
+        "person",
+        "text",
+        "Whose agenda",
+        "Keeps apart the calendar entries of people who share a home and tasks.",
     ),
 )
 

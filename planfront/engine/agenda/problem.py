@@ -31,7 +31,11 @@ class Problem:
                 raise InputError(Fault(cause, suggest(key, self.place_number)))
         self.home = self.place_number[settings["home"]]
         self.horizon = Horizon(
-            settings["start"], settings["end"], settings["time_zone"], places.lonlat[self.home]
+            settings["start"],
+            settings["end"],
+            settings["time_zone"],
+            places.lonlat[self.home],
+            settings["holidays"],
         )
         self.tasks, self.precedences = TaskReader(inputs, self.horizon, self.place_number).read()
         self.task_number = {task.id: number for number, task in enumerate(self.tasks)}

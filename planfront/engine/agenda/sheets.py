@@ -105,17 +105,33 @@ def _day_sheet(problem: Problem, days: list[list[_Entry]]) -> Sheet:
     return mapped_sheet("days", "Days", headings, "line", features)
 
 
+def _owner(problem: Problem) -> tuple[object, ...]:
+    """What tells this agenda from anyone else's, and stays the same when it is planned again."""
+    home, settings = problem.home, problem.settings
+    position = problem.places.lonlat[home].round(5).tolist()
+    name = problem.tables["places"]["name"][home]
+    return (
+        str(problem.horizon.moment(0).date()),
+        settings["person"],
+        settings["home"],
+        name,
+        *position,
+    )
+
+
 def _visit_sheet(problem: Problem, days: list[list[_Entry]]) -> Sheet:
     horizon, features, events = problem.horizon, list[MappedRow](), []
+    free_s = 0.0
     for day in days:
         for sequence, (name, _, trip_s, visit) in enumerate(day, start=1):
             task = problem.tasks[visit.task] if visit.task >= 0 else None
             key, lonlat = problem.places.ids[visit.place], problem.places.lonlat[[visit.place]]
             place = problem.tables["places"]["name"][visit.place] or key
             trip_s = trip_s if trip_s < math.inf else 0.0
-            leave, start, end = map(
-                horizon.moment, (visit.start_s - trip_s, visit.start_s, visit.end_s)
-            )
+            start, end = map(horizon.moment, (visit.start_s, visit.end_s))
+            # Whoever leaves at the printed time is there by the printed start, if free to leave.
+            leave = horizon.moment(max(free_s, visit.start_s - start.second - trip_s))
+            free_s = visit.end_s
             kind = (
                 "home"
                 if not _is_own(problem, visit)
@@ -144,7 +160,7 @@ def _visit_sheet(problem: Problem, days: list[list[_Entry]]) -> Sheet:
                     if trip_s
                     else ""
                 )
-                event_key = f"{horizon.moment(0)} {problem.settings['home']} {task.id}"
+                event_key = repr((*_owner(problem), task.id, task.name))
                 events.append(Event(event_key, task.name, start, end, place, lonlat[0], note))
     headings = (
         Heading("day", "Day"),

@@ -6,13 +6,21 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
 from planfront.engine.model.faults import InputError
+from planfront.engine.model.fields import LateTime
 from planfront.engine.model.validation import Records
 
 DAY_S = 24 * 3600
 
 
 def since_midnight_s(moment: time | datetime) -> int:
-    return 3600 * moment.hour + 60 * moment.minute + moment.second
+    """More than a day for a time such as 25:10."""
+    days = moment.days if isinstance(moment, LateTime) else 0
+    return DAY_S * days + 3600 * moment.hour + 60 * moment.minute + moment.second
+
+
+def printed_s(seconds: float) -> float:
+    """The moment that a sheet shows for this one, from which earlier times are worked back."""
+    return seconds - seconds % 60
 
 
 def clock_text(seconds: float) -> str:
@@ -29,6 +37,8 @@ class Schedule:
     """None where there are only clock times."""
     first_s: int
     last_s: int
+    rolls_over: bool = False
+    """Clock times were taken to run over midnight, though none of them says so."""
 
     @classmethod
     def of(cls, records: Records, column: str) -> Schedule:
@@ -45,18 +55,20 @@ class Schedule:
                 min(dated).date(), first_s, first_s + int((max(dated) - min(dated)).total_seconds())
             )
         times = sorted(set(map(since_midnight_s, moments)))
-        first = max(range(len(times)), key=lambda index: (times[index] - times[index - 1]) % DAY_S)
-        return cls(None, times[first], times[first - 1] + DAY_S * (first > 0))
-
-    @property
-    def rolls_over(self) -> bool:
-        return self.first_day is None and self.last_s >= DAY_S
+        if times[-1] > DAY_S or (times[0], times[-1]) == (0, DAY_S):
+            return cls(None, times[0], times[-1])
+        # 24:00 ends a day, so it cannot come first.
+        starts = [index for index, seconds in enumerate(times) if seconds < DAY_S] or [0]
+        first = max(starts, key=lambda index: (times[index] - times[index - 1]) % DAY_S)
+        return cls(None, times[first], times[first - 1] + DAY_S * (first > 0), first > 0)
 
     def seconds(self, moment: time | datetime, near_s: float | None = None) -> int:
         """A time with no date falls nearest to `near_s`, or else within the schedule."""
         seconds = since_midnight_s(moment)
         if self.first_day is not None and isinstance(moment, datetime):
             return (moment.date() - self.first_day).days * DAY_S + seconds
+        if near_s is None and self.first_day is None and self.first_s <= seconds <= self.last_s:
+            return seconds
         near_s = (self.first_s + self.last_s) / 2 if near_s is None else near_s
         return seconds + DAY_S * round((near_s - seconds) / DAY_S)
 
@@ -64,4 +76,4 @@ class Schedule:
         """With the date only where a clock time could mean two days."""
         if self.first_day is None or self.last_s - self.first_s < DAY_S * 3 / 4:
             return clock_text(seconds)
-        return f"{self.first_day + timedelta(days=seconds // DAY_S)} {clock_text(seconds)}"
+        return f"{self.first_day + timedelta(days=int(seconds // DAY_S))} {clock_text(seconds)}"

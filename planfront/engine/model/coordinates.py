@@ -42,6 +42,7 @@ def require_crs(crs: str) -> None:
     _transformer(crs, WGS84)
 
 
+@cache
 def is_geographic(crs: str) -> bool:
     require_crs(crs)
     return CRS(crs).is_geographic
@@ -85,11 +86,23 @@ class LocalPlane:
         self._scale = metres_between(self._origin, self._origin + step) / _STEP_DEG
 
     def project(self, lonlat: Floats) -> Floats:
-        return _wrapped(lonlat - self._origin) * self._scale
+        return wrapped(lonlat - self._origin) * self._scale
 
     def unproject(self, xy: Floats) -> Floats:
-        return _wrapped(xy / self._scale + self._origin)
+        return wrapped(xy / self._scale + self._origin)
 
 
-def _wrapped(degrees: Floats) -> Floats:
+def wrapped(degrees: Floats) -> Floats:
+    """With longitudes, or differences of them, brought to between -180 and 180."""
     return degrees - np.round(degrees / 360) * (360, 0)
+
+
+def cut_at_antimeridian(lonlat: Floats) -> list[Floats]:
+    """Cut a line at longitude 180, since a GIS would draw that step all round the world."""
+    parts, first, lead = [], 0, lonlat[:0]
+    for last in np.flatnonzero(np.abs(np.diff(lonlat[:, 0])) > 180).tolist():
+        edge, step = np.copysign(180.0, lonlat[last, 0]), wrapped(lonlat[last + 1] - lonlat[last])
+        lat = lonlat[last, 1] + step[1] * (edge - lonlat[last, 0]) / (step[0] or 1)
+        parts.append(np.vstack([lead, lonlat[first : last + 1], [edge, lat]]))
+        first, lead = last + 1, np.array([[-edge, lat]])
+    return [*parts, np.vstack([lead, lonlat[first:]])]

@@ -3,9 +3,10 @@
 import math
 import re
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time
+from datetime import UTC, date, datetime, time, timedelta
 from typing import Any, Literal
 
+from planfront.engine.model import units
 from planfront.engine.model.faults import suggest
 from planfront.engine.model.shapes import shapes_of
 
@@ -54,12 +55,46 @@ NO = frozenset(
 )
 # Sums of larger values lose the precision that the proofs rely on.
 LARGEST = 1e9
+_LATEST_HOUR = 72
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?\d{1,3},\d{3}")
 DAY_AND_MONTH = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d\d)(?:,?\s+(.+))?")
 """A date that begins with its day or with its month, and perhaps a clock time."""
-_CLOCK = re.compile(r"(\d{1,2})[:h](\d\d)(?::(\d\d))?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
+_CLOCK = re.compile(r"(\d{1,2})[:h](\d\d)(?::(\d\d))?\s*(?:([ap])\.?m\.?|h|uhr)?", re.IGNORECASE)
+_DATE_AND_LATE_CLOCK = re.compile(r"(\d{4}-\d\d-\d\d)[T ]((?:2[4-9]|[3-9]\d):.+)")
+
+
+class LateTime(time):
+    """A clock time of 24:00 or later, as timetables write the hours after midnight."""
+
+    days = 1
+
+    def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
+        return clock_time, (24 * self.days + self.hour, self.minute, self.second)
+
+
+def clock_time(hour: int, minute: int, second: int) -> time:
+    if hour < 24:
+        return time(hour, minute, second)
+    if hour >= _LATEST_HOUR:
+        raise ValueError("that is more likely a slip than a timetable of many days")
+    late = LateTime(hour % 24, minute, second)
+    late.days = hour // 24
+    return late
+
+
+def on_day(day: date, clock: time) -> datetime:
+    """The moment of a clock time on this day, where 25:10 falls on the next."""
+    days = clock.days if isinstance(clock, LateTime) else 0
+    return datetime.combine(day + timedelta(days), clock)
+
+
+_EXAMPLES = {
+    "s": "Write it as 90 s, 20 min, 1.5 h or 1:30:00.",
+    "m": "Write it as 700 m or 1.5 km.",
+    units.SHARE: "Write it as 0.85 or 85%.",
+}
 
 
 class BadValueError(ValueError):
@@ -87,6 +122,26 @@ class Field:
     """For a setting: the only method that it bears on."""
     any_zone: bool = False
     """For a time: it may name its zone, and is then taken in UTC."""
+    implied_unit: str = ""
+    """The unit that its label already gives away, and that is therefore not shown beside it."""
+    doubtful_aliases: tuple[str, ...] = ()
+    """Headers that often mean something else. They match last, and with a warning."""
+    fills_down: bool = False
+    """Some exports write it only on the first of the rows that share it."""
+    is_lock: bool = False
+    """It holds the planner's own decision, which outlives the import of a new file."""
+
+    @property
+    def stored_unit(self) -> str:
+        return self.unit or self.implied_unit
+
+    def in_stored_unit(self, text: str) -> str:
+        """Rewrite a number that names its unit, such as 20 min, as a plain one."""
+        is_number = self.kind in ("integer", "number")
+        value = units.quantity(text.strip(), self.stored_unit) if is_number else None
+        if value is None or not math.isfinite(value):
+            return text
+        return as_text(round(value) if self.kind == "integer" else value)
 
     def parse(self, text: str) -> Any:
         """The value that `text` stands for; the default where it is blank."""
@@ -122,11 +177,10 @@ class Field:
                 f"'{text}' could be {text.replace(',', '')} or {text.replace(',', '.')}.",
                 'Write the one that you mean, or set decimal = "." or "," for the file.',
             )
-        if not _NUMBER.fullmatch(text):
-            raise BadValueError(
-                f"'{text}' is not a number.", "Write it as 12 or 12.5, with no unit."
-            )
-        value = float(text)
+        plain = text if _NUMBER.fullmatch(text) else self.in_stored_unit(text)
+        if not _NUMBER.fullmatch(plain):
+            raise BadValueError(f"'{text}' is not a number.", self._how_to_write(text))
+        value = float(plain)
         if not math.isfinite(value) or abs(value) > LARGEST:
             raise BadValueError(f"{text} is too large.", f"Use at most {LARGEST:,.0f}.")
         if self.minimum is not None and value < self.minimum:
@@ -138,6 +192,15 @@ class Field:
         if not value.is_integer():
             raise BadValueError(f"{text} is not a whole number.", "Round it.")
         return int(value)
+
+    def _how_to_write(self, text: str) -> str:
+        if self.stored_unit in units.HEMISPHERES:
+            if units.degrees(text, "NSEW") is not None:
+                return "Its letter belongs to the other coordinate. Swap the two columns."
+            return "Write it as 50.7753, or as 50°46'31\"N."
+        return _EXAMPLES.get(
+            self.stored_unit, f"Write it as 12 or 12.5{self.unit and ', in '}{self.unit}."
+        )
 
 
 def as_text(value: object) -> str:
@@ -194,7 +257,11 @@ def _time(text: str, any_zone: bool) -> time | datetime:
             hour, minute, second = (int(part or 0) for part in clock.groups()[:3])
             if clock[4] and hour <= 12:
                 hour = hour % 12 + (12 if clock[4].lower() == "p" else 0)
-            return time(0 if hour == 24 else hour, minute, second)
+            return clock_time(hour, minute, second)
+        if (late := _DATE_AND_LATE_CLOCK.fullmatch(text)) and isinstance(
+            clock_part := _time(late[2], any_zone), time
+        ):
+            return on_day(date.fromisoformat(late[1]), clock_part)
         moment = datetime.fromisoformat(text)
         if any_zone and moment.tzinfo is not None:
             return moment.astimezone(UTC).replace(tzinfo=None)

@@ -14,14 +14,39 @@ if TYPE_CHECKING:
     from planfront.engine.model.budget import Budget, Request
     from planfront.engine.model.faults import Fault
     from planfront.engine.model.plans import Evaluation, Front, Plan, Result
+    from planfront.engine.model.scenario import Scenario
     from planfront.engine.model.sheets import Sheet
     from planfront.engine.model.validation import Inputs
 
-LON_NAMES = ("lon", "lng", "long", "longitude", "stop_lon", "laenge", "länge", "longitud")
-LAT_NAMES = ("lat", "latitude", "stop_lat", "breite", "latitud")
+LON_NAMES = (
+    "lon",
+    "lng",
+    "long",
+    "longitude",
+    "stop_lon",
+    "laenge",
+    "länge",
+    "longitud",
+    "längengrad",
+)
+LAT_NAMES = ("lat", "latitude", "stop_lat", "breite", "latitud", "breitengrad")
 PLACE_COLUMNS = (
-    Field("x", "number", "x", "Longitude, or easting.", aliases=(*LON_NAMES, "easting", "east")),
-    Field("y", "number", "y", "Latitude, or northing.", aliases=(*LAT_NAMES, "northing", "north")),
+    Field(
+        "x",
+        "number",
+        "x",
+        "Longitude, or easting.",
+        aliases=(*LON_NAMES, "easting", "east", "rechtswert"),
+        implied_unit="°E",
+    ),
+    Field(
+        "y",
+        "number",
+        "y",
+        "Latitude, or northing.",
+        aliases=(*LAT_NAMES, "northing", "north", "hochwert"),
+        implied_unit="°N",
+    ),
     Field("node", "text", "Node", "The node of a link table.", aliases=("node_id",)),
 )
 
@@ -39,6 +64,10 @@ class TableSpec:
     single_row: bool = False
     from_map: tuple[str, ...] | None = None
     """Rows can be taken from the map's landmarks, of these categories unless others are chosen."""
+    repeats_by: str = ""
+    """An id may stand in several rows if the table has this column, and the rows differ."""
+    candidates: bool = False
+    """Its places are only on offer, so one that lies beyond the map is left out."""
 
     @property
     def columns(self) -> tuple[Field, ...]:
@@ -125,6 +154,10 @@ class Planner(Protocol):
         raise KeyError(name)
 
 
+def _unchanged(scenario: Scenario) -> Scenario:
+    return scenario
+
+
 @dataclass(frozen=True)
 class Job:
     name: str
@@ -145,6 +178,8 @@ class Job:
     """The app draws a new seed for every solve, so that nobody can work the plans out again."""
     traces_ahead: bool = False
     """Its planner's `trace` is worth calling while the user looks at another plan."""
+    upgraded: Callable[[Scenario], Scenario] = _unchanged
+    """Rewrites a scenario that was stored under older rules, so that its plans and locks fit it."""
 
     @property
     def travels(self) -> bool:

@@ -8,6 +8,9 @@ from typing import Any
 Plan = dict[str, Any]
 """A plan as result.json holds it: `objectives` beside the job's own fields."""
 
+RULES = 2
+"""Raised by each release that can score a stored plan differently from the one before."""
+
 
 @dataclass(frozen=True)
 class Evaluation:
@@ -58,6 +61,10 @@ class Result:
     """A plan that the user changed by hand, with the rules it has `broken`."""
     pinned: tuple[Plan, ...] = ()
     """The plans that the user keeps for comparing. They need no longer be on the front."""
+    rules: int = RULES
+    """The edition of the rules that scored the plans."""
+    made_for: str = field(default="", compare=False)
+    """Under older rules: a fingerprint of the scenario that it was opened with."""
 
 
 @dataclass(frozen=True)

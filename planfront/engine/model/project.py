@@ -13,7 +13,7 @@ class Project:
     solved: Scenario | None = None
     """What the result was made for, if the scenario has been edited since."""
     chosen: int | None = None
-    """The position of the plan that the user picked."""
+    """The position of the plan that was shown. It is None where that was one changed by hand."""
     name: str = ""
     what_ifs: tuple["Project", ...] = ()
     """Its siblings, each with a name, a scenario and a result of its own."""

@@ -60,6 +60,8 @@ class Sheet:
     note: str = ""
     """What a reader must know to use it."""
     events: tuple[Event, ...] | None = None
+    warning: str = ""
+    """On a plan's first sheet: why the whole plan is in doubt. Every export repeats it."""
 
     def column(self, name: str) -> list[Cell]:
         position = [heading.name for heading in self.headings].index(name)
@@ -87,6 +89,10 @@ def mapped_sheet(
     located = all(np.isfinite(lonlat).all() for lonlat in geometry)
     rows = [row for row, _ in features]
     return Sheet(name, title, headings, rows, shape, geometry if located else None)
+
+
+def with_warning(sheets: list[Sheet], warning: str) -> list[Sheet]:
+    return [replace(sheets[0], warning=warning), *sheets[1:]] if warning else sheets
 
 
 def stops_sheet(sheets: Sequence[Sheet]) -> Sheet | None:

@@ -1,6 +1,6 @@
 """Turn a scenario's text into values, finding every fault in one pass."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -27,6 +27,8 @@ class Records:
     values: Mapping[str, list[Any]]
     lonlat: Floats
     """NaN where a row has no position."""
+    indices: Sequence[int] | None = None
+    """Each row's position in the scenario's table, where rows were left out."""
 
     def __len__(self) -> int:
         return len(self.table)
@@ -37,7 +39,19 @@ class Records:
     def fault(
         self, index: int | None, column: str, cause: str, remedy: str, level: Level = "error"
     ) -> Fault:
-        return self.table.fault(self.name, index, column, cause, remedy, level)
+        fault = self.table.fault(self.name, index, column, cause, remedy, level)
+        if index is None or self.indices is None:
+            return fault
+        return replace(
+            fault,
+            index=self.indices[index],
+            row=fault.row if fault.file else self.indices[index] + 1,
+        )
+
+    def without_rows(self, indices: Collection[int]) -> "Records":
+        kept = sorted(set(range(len(self))) - set(indices))
+        values = {name: [own[at] for at in kept] for name, own in self.values.items()}
+        return Records(self.name, self.table.without_rows(indices), values, self.lonlat[kept], kept)
 
 
 @dataclass(frozen=True)
@@ -84,7 +98,7 @@ def read_records(spec: TableSpec, table: Table) -> tuple[Records, list[Fault]]:
         cause = f"The {spec.name} table has {len(table):,} places."
         faults.append(records.fault(None, "", cause, f"Keep at most {MOST_PLACES:,}."))
     if "id" in values:
-        faults += _repeated_ids(records)
+        faults += _repeated_ids(records, spec.repeats_by)
     if spec.places and len(table):
         faults += _locate(records)
     return records, sorted(faults, key=lambda fault: -1 if fault.index is None else fault.index)
@@ -116,11 +130,12 @@ def _read_column(spec: TableSpec, table: Table, column: Field, faults: list[Faul
     return cells if is_unchanged else list(map(parsed.get, cells))
 
 
-def _repeated_ids(records: Records) -> Iterator[Fault]:
-    first: dict[str, int] = {}
-    for index, key in enumerate(records["id"]):
-        if key is not None and first.setdefault(key, index) != index:
-            cause = f"The id '{key}' is already used in row {records.table.rows[first[key]]}."
+def _repeated_ids(records: Records, repeats_by: str) -> Iterator[Fault]:
+    table, first = records.table, dict[object, int]()
+    rows = zip(*table.cells.values(), strict=True) if repeats_by in table.cells else records["id"]
+    for index, (key, row) in enumerate(zip(records["id"], rows, strict=True)):
+        if key is not None and first.setdefault(row, index) != index:
+            cause = f"The id '{key}' is already used in row {table.rows[first[row]]}."
             yield records.fault(index, "id", cause, "Give each row an id of its own.")
 
 

@@ -60,7 +60,7 @@ _CAMPS = TableSpec(
             "How long the observer stays.",
             "s",
             required=True,
-            aliases=("duration_s",),
+            aliases=("duration_s", "dwell_s"),
             minimum=0,
         ),
         Field(

@@ -50,6 +50,7 @@ class Locks:
         rest.people[np.array([number[key] for key in self.watched], int)] += (
             problem.people.sum() + 1
         )
+        rest.most_missed = problem.people.sum() if self.watched else np.inf
         if problem.max_staff is not None:
             rest.max_staff = problem.max_staff - len(self.tours)
         return rest

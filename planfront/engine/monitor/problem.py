@@ -49,6 +49,8 @@ class Problem:
             np.array(camps[name], dtype=np.int64) for name in ("people", "watch_s", "max_delay_s")
         )
         self.departure_s = np.array([self.schedule.seconds(each) for each in camps["departure"]])
+        self.most_missed: float = np.inf
+        """A plan that misses more people than this has left out a locked camp."""
         self.long_wait_s: int = self.settings["long_wait_s"]
         self.max_staff: int | None = self.settings["max_staff"]
         limit = self.settings["max_shift_s"]

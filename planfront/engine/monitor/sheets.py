@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from planfront.engine.model.clock import printed_s
 from planfront.engine.model.sheets import Cell, Heading, MappedRow, Sheet, mapped_sheet, rounded
 from planfront.engine.monitor.evaluate import Evaluator, Tour
 from planfront.engine.monitor.problem import Problem
@@ -130,7 +131,7 @@ def _tour(problem: Problem, observer: str, tour: Tour) -> MappedRow:
         problem.station_places.ids[tour.station],
         len(camps),
         int(problem.people[camps].sum()),
-        problem.schedule.text(leave_s),
+        problem.schedule.text(printed_s(tour.starts_s[0]) - tour.legs_s[0]),
         problem.schedule.text(leave_s + tour.shift_s),
         *map(rounded, (tour.shift_s, walk_s, tour.shift_s - walk_s - watch_s, watch_s)),
     )
@@ -148,7 +149,7 @@ def _visits(problem: Problem, observer: str, tour: Tour) -> list[MappedRow]:
             observer,
             number,
             *(problem.tables["camps"][name][camp] for name in ("id", "name", "people")),
-            text(free_s),
+            text(free_s if number > 1 else printed_s(start_s) - walk_s),
             rounded(walk_s),
             rounded(start_s - free_s - walk_s),
             *map(text, (problem.departure_s[camp], start_s, end_s)),

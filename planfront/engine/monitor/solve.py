@@ -5,6 +5,8 @@ from dataclasses import replace
 from functools import cache, cached_property
 from typing import Any
 
+import numpy as np
+
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget, Request, all_cores
 from planfront.engine.model.plans import Front, Plan
@@ -13,6 +15,7 @@ from planfront.engine.monitor.exact import exact_problem
 from planfront.engine.monitor.job import MONITOR
 from planfront.engine.monitor.problem import Problem, Tours
 from planfront.engine.monitor.search import Search
+from planfront.engine.pareto.archive import Archive
 from planfront.engine.pareto.exact import ExactRun
 from planfront.engine.pareto.fronts import PlanWriter, goal_number, paced
 from planfront.engine.pareto.improve import solve_steps
@@ -47,8 +50,8 @@ class Solver:
             exact = ExactRun(exact_problem(problem, self._stations), request.workers)
 
         def proven() -> Front:
-            plans = writer.plans(exact.archive, only, most)
-            complete = exact.complete and len(plans) == len(exact.archive)
+            plans = writer.plans(allowed := self._keeping_locks(exact.archive), only, most)
+            complete = exact.complete and len(plans) == len(allowed)
             return Front(plans, True, complete, exact.warnings)
 
         if request.method != "auto":
@@ -59,7 +62,7 @@ class Solver:
         search.offer(start)
 
         def searched() -> Front:
-            return Front(writer.plans(search.front(), only, most))
+            return Front(writer.plans(self._keeping_locks(search.front()), only, most))
 
         if self._proof_is_in_reach(only):
             yield from paced(search.run(replace(budget, iterations=_SEARCH_BEFORE_PROOF)), searched)
@@ -80,6 +83,14 @@ class Solver:
             return {}
         writer = PlanWriter(MONITOR.objectives, self._fields)
         return solve_steps(self._oracle, limits, budget, writer.plan)
+
+    def _keeping_locks(self, archive: Archive[Tours]) -> Archive[Tours]:
+        """This comes before the front is thinned, or few of the plans that are left would count."""
+        kept = np.flatnonzero(archive.points[:, 0] <= self._problem.most_missed).tolist()
+        if len(kept) == len(archive):
+            return archive
+        items = archive.items
+        return Archive.of(archive.points[kept], [items[index] for index in kept])
 
     def _proof_is_in_reach(self, only: int | None) -> bool:
         if only is None:

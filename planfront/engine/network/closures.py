@@ -1,4 +1,4 @@
-"""Roads that are closed, by name or by an area to avoid."""
+"""Roads that are closed, by name, by an area to avoid, or to vehicles that are too large."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -10,7 +10,7 @@ from planfront.engine.model.arrays import Ints
 from planfront.engine.model.coordinates import reproject
 from planfront.engine.model.scenario import WGS84
 from planfront.engine.model.validation import Records
-from planfront.engine.network.roads import Mode, RoadNetwork
+from planfront.engine.network.roads import Mode, RoadNetwork, Size
 from planfront.engine.network.speeds import links_by_name
 
 _Closure = tuple[str | None, shapely.Geometry | None, bool]
@@ -25,9 +25,14 @@ def areas_of(closures: Records) -> list[shapely.Geometry | None]:
     ]
 
 
-def with_closures(network: RoadNetwork, closures: Records) -> RoadNetwork:
+def with_closures(network: RoadNetwork, closures: Records, vehicle: Size) -> RoadNetwork:
     rows = tuple(zip(closures["link"], areas_of(closures), closures["on_foot"], strict=True))
-    return _closed(network, rows) if rows else network
+    too_small = tuple(
+        link
+        for link, limit in network.size_limits
+        if any(own > most for own, most in zip(vehicle, limit, strict=True))
+    )
+    return _closed(network, rows, too_small) if rows or too_small else network
 
 
 def closed_links(network: RoadNetwork, name: str | None, area: shapely.Geometry | None) -> Ints:
@@ -39,8 +44,11 @@ def closed_links(network: RoadNetwork, name: str | None, area: shapely.Geometry 
 
 # The same object comes back for the same closures, so that what was prepared for it is kept.
 @lru_cache(maxsize=2)
-def _closed(network: RoadNetwork, rows: tuple[_Closure, ...]) -> RoadNetwork:
+def _closed(
+    network: RoadNetwork, rows: tuple[_Closure, ...], too_small: tuple[int, ...]
+) -> RoadNetwork:
     access = network.access.copy()
+    access[list(too_small), Mode.DRIVE] = 0
     for name, area, on_foot in rows:
         modes = [mode for mode in Mode if not (on_foot and mode is Mode.WALK)]
         access[closed_links(network, name, area)[:, None], modes] = 0

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from planfront.engine.model.fields import Field
 from planfront.engine.model.job import TableSpec
+from planfront.engine.model.units import SHARE
 
 # Averages in town traffic with the waits at junctions, hence well below the usual limits.
 DRIVING_KPH = {
@@ -86,6 +87,7 @@ ROAD_TABLES = (
                 "Multiplies the driving time: 2 takes twice as long.",
                 required=True,
                 aliases=("traffic_factor", "traffic"),
+                implied_unit=SHARE,
                 minimum=0.01,
             ),
         ),
@@ -119,6 +121,7 @@ _TRAFFIC_FACTOR = Field(
     "Multiplies every driving time, except those of a matrix.",
     default=1.0,
     minimum=0.01,
+    implied_unit=SHARE,
 )
 WALKING_SETTINGS = (_WALK_KPH, _MAX_SNAP)
 DRIVING_SETTINGS = (_TRAFFIC_FACTOR, _MAX_SNAP)

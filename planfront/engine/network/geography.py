@@ -8,18 +8,22 @@ import numpy as np
 import shapely
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.coordinates import metres_between, to_lonlat
-from planfront.engine.model.faults import SWAPPED, Fault, suggest
+from planfront.engine.model.coordinates import metres_between, to_lonlat, wrapped
+from planfront.engine.model.faults import SWAPPED, Fault, counted, listing, suggest
+from planfront.engine.model.job import TableSpec
 from planfront.engine.model.scenario import WGS84, TravelData
 from planfront.engine.model.sheets import Heading, Sheet, mapped_sheet
 from planfront.engine.model.validation import Inputs, Records
 from planfront.engine.network.closures import areas_of, closed_links, with_closures
 from planfront.engine.network.declaration import DRIVING_KPH, WALKING_KPH
+from planfront.engine.network.road_classes import standard_class
 from planfront.engine.network.road_travel import RoadTravel
-from planfront.engine.network.roads import Mode, RoadNetwork, TravelMatrix, either_way
+from planfront.engine.network.roads import Mode, RoadNetwork, Size, TravelMatrix, either_way, map_of
 from planfront.engine.network.snapping import Roads
 from planfront.engine.network.speeds import Speeds, links_by_name
 from planfront.engine.network.travel import MatrixTravel, Places, StraightTravel, Travel
+
+CAR = Size(height_m=1.8, width_m=1.8)
 
 # Farther than this from the map's extent, a place is a mistake rather than a long driveway.
 _OFF_MAP_M = 3000.0
@@ -41,7 +45,7 @@ def places_of(records: Records, passing: bool = False) -> Places:
 class Geography:
     """The travel data of a scenario, with its speeds and traffic."""
 
-    def __init__(self, inputs: Inputs) -> None:
+    def __init__(self, inputs: Inputs, vehicle: Size = CAR) -> None:
         self.speeds = Speeds(walk_kph=inputs.settings.get("walk_kph", WALKING_KPH))
         if "speeds" in inputs.tables:
             speeds, traffic = inputs.tables["speeds"], inputs.tables["traffic"]
@@ -53,7 +57,7 @@ class Geography:
             )
         self.network = inputs.travel if isinstance(inputs.travel, RoadNetwork) else None
         if self.network is not None:
-            self.network = with_closures(self.network, inputs.tables["closures"])
+            self.network = with_closures(self.network, inputs.tables["closures"], vehicle)
         self._matrix = inputs.travel if isinstance(inputs.travel, TravelMatrix) else None
         places = np.vstack([records.lonlat for records in inputs.tables.values()])
         self._places = places[np.isfinite(places[:, 0])]
@@ -129,27 +133,45 @@ def travel_faults(inputs: Inputs, place_tables: list[Records]) -> Iterator[Fault
         yield _STRAIGHT_LINES
         yield from _strays(place_tables)
     for records in place_tables:
-        if isinstance(travel, TravelMatrix):
-            yield from _not_in_matrix(records, travel)
-        elif isinstance(travel, RoadNetwork) and not travel.is_map:
-            yield from _unknown_names(records, "node", set(travel.node_id), travel.source)
-            yield from _missing(records, "node", "a link table needs the node of every place")
-        else:
-            yield from _missing(
-                records, "x", "every place needs coordinates, unless there is a matrix"
-            )
-            if isinstance(travel, RoadNetwork):
-                yield from _off_map(records, travel)
+        yield from position_faults(records, travel)
     yield from _closure_faults(inputs.tables["closures"], travel)
     if "speeds" in inputs.tables:
         yield from _speed_faults(inputs.tables["speeds"], inputs.tables["traffic"], travel)
 
 
+def position_faults(records: Records, travel: TravelData | None) -> Iterator[Fault]:
+    """Whether each place has the kind of position that the travel data goes by."""
+    if isinstance(travel, TravelMatrix):
+        yield from _not_in_matrix(records, travel)
+    elif isinstance(travel, RoadNetwork) and not travel.is_map:
+        yield from _unknown_names(records, "node", set(travel.node_id), travel.source)
+        yield from _missing(records, "node", "a link table needs the node of every place")
+    else:
+        yield from _missing(records, "x", "every place needs coordinates, unless there is a matrix")
+        if isinstance(travel, RoadNetwork):
+            yield from _off_map(records, travel)
+
+
+def candidates_on_map(
+    spec: TableSpec, records: Records, travel: TravelData | None
+) -> tuple[Records, list[Fault]]:
+    """Leave out the candidates beyond the map, as when a city's list meets a district's roads."""
+    if not spec.candidates or (network := map_of(travel)) is None:
+        return records, []
+    far = np.flatnonzero(_outside_m(records.lonlat, network) > _OFF_MAP_M).tolist()
+    if not 0 < len(far) < len(records):
+        return records, []
+    names = listing(str(records["id"][index]) for index in far)
+    cause = f"Left out, as they lie beyond {network.source}: {counted(len(far), 'row')} ({names})."
+    remedy = "If one is needed, correct its position or use a larger map."
+    return records.without_rows(far), [records.fault(far[0], "", cause, remedy, "warning")]
+
+
 def _speed_faults(speeds: Records, traffic: Records, travel: TravelData | None) -> Iterator[Fault]:
     if isinstance(travel, RoadNetwork):
-        yield from _unknown_names(
-            speeds, "road_class", {*DRIVING_KPH, *travel.road_class}, travel.source
-        )
+        known = {*DRIVING_KPH, *travel.road_class}
+        known |= {name for name in speeds["road_class"] if name and standard_class(name) in known}
+        yield from _unknown_names(speeds, "road_class", known, travel.source)
         if len(traffic):
             yield from _unknown_names(traffic, "link", set(links_by_name(travel)), travel.source)
         return
@@ -182,6 +204,8 @@ def _missing(records: Records, column: str, reason: str) -> Iterator[Fault]:
         remedy = (
             "Add a node column." if column == "node" else "Add lon and lat, or x and y columns."
         )
+        if others := [name for name in table.cells if name not in records.values]:
+            remedy = f"{remedy[:-1]}, or say which of these hold them: {listing(others)}."
         yield records.fault(None, "", f"No row has a position: {reason}.", remedy)
         return
     for index in blank:
@@ -222,18 +246,25 @@ def _strays(place_tables: list[Records]) -> Iterator[Fault]:
             yield records.fault(index, "", cause, remedy, "warning")
 
 
+def _outside_m(lonlat: Floats, network: RoadNetwork) -> Floats:
+    """How far each position lies from the map's extent, which may span longitude 180."""
+    origin, low, high = _extent(network)
+    return metres_between(lonlat, origin + np.clip(wrapped(lonlat - origin), low, high))
+
+
+@lru_cache(maxsize=1)
+def _extent(network: RoadNetwork) -> tuple[Floats, Floats, Floats]:
+    offsets = wrapped(network.shape - network.shape[0])
+    return network.shape[0], offsets.min(axis=0), offsets.max(axis=0)
+
+
 def _off_map(records: Records, network: RoadNetwork) -> Iterator[Fault]:
-    low, high = network.shape.min(axis=0), network.shape.max(axis=0)
-
-    def outside_m(lonlat: Floats) -> Floats:
-        return metres_between(lonlat, np.clip(lonlat, low, high))
-
-    away_m = outside_m(records.lonlat)
+    away_m = _outside_m(records.lonlat, network)
     far = np.flatnonzero(away_m > _OFF_MAP_M).tolist()
     if not far:
         return
     swapped_xy = np.array([records["y"], records["x"]], dtype=float).T
-    fits_swapped = outside_m(to_lonlat(swapped_xy, records.table.crs)) <= _OFF_MAP_M
+    fits_swapped = _outside_m(to_lonlat(swapped_xy, records.table.crs), network) <= _OFF_MAP_M
     if len(far) > 1 and len(far) == np.isfinite(away_m).sum():
         least_km = np.nanmin(away_m) / 1000
         cause = f"Every place lies outside {network.source}, the nearest by {least_km:,.0f} km."

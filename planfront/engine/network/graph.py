@@ -15,6 +15,7 @@ from planfront.engine.network.roads import (
     ACCESS_ONLY,
     BACKWARD,
     FORWARD,
+    PRIVATE,
     Mode,
     RoadNetwork,
     either_way,
@@ -25,6 +26,7 @@ U_TURN_S = 45.0
 _JUNCTION_U_TURN_DISLIKE_S = 240.0
 _ACCESS_ONLY_DISLIKE = 3.0
 _ACCESS_ONLY_ENTRY = {Mode.DRIVE: 1800.0, Mode.BIKE: 300.0, Mode.WALK: 400.0}
+_PRIVATE_ENTRY = {Mode.DRIVE: 900.0, Mode.BIKE: 600.0, Mode.WALK: 1000.0}
 # Of two equally quick paths, take the shorter.
 _TIE_BREAK_PER_M = 1e-9
 # Of the largest part's length. Anything less is an island that clipping or a gate has cut off.
@@ -64,6 +66,8 @@ def build_graph(network: RoadNetwork, mode: Mode, link_s: Floats) -> TurnGraph:
 
     turn_s = np.zeros(len(before))
     weight = np.where(access_only[after] & ~access_only[before], _ACCESS_ONLY_ENTRY[mode], 0.0)
+    private = np.repeat(network.access[:, mode] & PRIVATE, 2) > 0
+    weight += _PRIVATE_ENTRY[mode] * (private[after] & ~private[before])
     if mode is Mode.DRIVE and network.is_map:
         turn_s[after == before ^ 1] = U_TURN_S
         weight += turn_s + _u_turn_dislike(network, usable, access_only, before, after)

@@ -28,6 +28,8 @@ BOTH_WAYS = FORWARD | BACKWARD
 ACCESS_ONLY = 4
 """For reaching a place, not for passing through."""
 NO_STOPPING = 8
+PRIVATE = 16
+"""With `ACCESS_ONLY`: even a long way round is better."""
 
 
 def either_way(of_arcs: Flags) -> Flags:
@@ -40,6 +42,15 @@ class BannedTurn(NamedTuple):
 
     mode: Mode
     arcs: tuple[int, ...]
+
+
+class Size(NamedTuple):
+    """What is unknown is 0 for a vehicle, and infinite for a road's limit."""
+
+    height_m: float = 0.0
+    width_m: float = 0.0
+    length_m: float = 0.0
+    weight_t: float = 0.0
 
 
 class Landmark(NamedTuple):
@@ -78,6 +89,8 @@ class RoadNetwork:
     landmarks: tuple[Landmark, ...] = ()
     attribution: str = ""
     notes: tuple[Fault, ...] = ()
+    size_limits: tuple[tuple[int, Size], ...] = ()
+    """Links, each with the largest vehicle that may use it."""
 
     @property
     def is_map(self) -> bool:

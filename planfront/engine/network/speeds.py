@@ -1,5 +1,6 @@
 """How long each link takes."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import lru_cache
@@ -13,11 +14,13 @@ from planfront.engine.network.declaration import (
     UNKNOWN_CLASS_KPH,
     WALKING_KPH,
 )
+from planfront.engine.network.road_classes import standard_class
 from planfront.engine.network.roads import Mode, RoadNetwork
 
 # Bicycles are pushed here, and walkers slow down on steps.
 _PUSHED = frozenset({"footway", "pedestrian", "steps", "corridor", "platform"})
 _STEPS_SLOWDOWN = 2.0
+_AMONG_WALKERS_KPH = dict.fromkeys(("pedestrian", "footway", "path", "cycleway", "bridleway"), 8.0)
 
 
 @dataclass(frozen=True)
@@ -48,8 +51,8 @@ def link_seconds(network: RoadNetwork, mode: Mode, speeds: Speeds) -> Floats:
 
 
 def _driving_seconds(network: RoadNetwork, speeds: Speeds) -> Floats:
-    own_kph = dict(speeds.class_kph)
-    by_class = DRIVING_KPH | own_kph
+    own_kph = {standard_class(name): kph for name, kph in speeds.class_kph} | dict(speeds.class_kph)
+    by_class = DRIVING_KPH | (_AMONG_WALKERS_KPH if network.is_map else {}) | own_kph
     kph = np.array([by_class.get(name, UNKNOWN_CLASS_KPH) for name in network.road_class])
     seconds = 3.6 * network.length_m / np.fmin(kph, network.limit_kph)
     edited = np.array([name in own_kph for name in network.road_class])
@@ -65,10 +68,10 @@ def _driving_seconds(network: RoadNetwork, speeds: Speeds) -> Floats:
 
 @lru_cache(maxsize=2)
 def links_by_name(network: RoadNetwork) -> dict[str, list[int]]:
-    """Links by their id, by the way that they were cut from, and by street name."""
+    """Links by their id, by the way or its part that they were cut from, and by street name."""
     links = defaultdict(list)
     for link, (link_id, street) in enumerate(zip(network.link_id, network.name, strict=True)):
-        way = link_id.rpartition(":")[0] if network.is_map else ""
-        for name in {link_id, way, street} - {""}:
+        whole = re.sub(r"#\d+$", "", link_id) if network.is_map else ""
+        for name in {link_id, whole, whole.rpartition(":")[0], street} - {""}:
             links[name].append(link)
     return dict(links)

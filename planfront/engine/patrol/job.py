@@ -55,7 +55,7 @@ _SITES = TableSpec(
             "How long the vehicle stays.",
             "s",
             default=0.0,
-            aliases=("duration_s",),
+            aliases=("duration_s", "dwell_s", "stop_s", "visit_s"),
             minimum=0,
         ),
     ),

@@ -35,7 +35,8 @@ def _why_not(driver: Driver) -> tuple[str, str, str] | None:
         gradient = train.track.gradient[np.searchsorted(train.track.bounds[1:-1], at_m + 1e-3)]
         what = "fall below its lowest speed" if train.physics.lowest_speed else "stall"
         cause = f"would {what} on the gradient of {gradient:g}‰ at km {at_m / 1000:.1f}"
-        return "", cause, "Give it less cargo or more force."
+        lower = ", or lower min_kmh" if train.physics.lowest_speed else ""
+        return "", cause, f"Give it less cargo or more force{lower}."
     if late_s <= ON_TIME_S:
         return None
     arrivals_s = [trace[np.searchsorted(trace[:, 2], halt.at_m), 0] for halt in train.halts]

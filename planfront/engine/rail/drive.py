@@ -12,7 +12,7 @@ from planfront.engine.kernels import inner_kernel, kernel
 from planfront.engine.model.arrays import Floats
 from planfront.engine.rail.mesh import Mesh
 from planfront.engine.rail.meter import drag_n, piece_kwh
-from planfront.engine.rail.problem import Physics
+from planfront.engine.rail.problem import RAMP_MPS2, Physics
 
 CAP, LEVEL, EDGE = range(3)
 """Each interval has three dials, and after them each halt has one. All run from 0 to 1 (fastest).
@@ -120,6 +120,16 @@ def _metres_until(energy: float, accel: float, here: float, end: float, ahead_m:
     )
 
 
+@inner_kernel
+def _least_energy(mesh: Mesh, halt: int, at_m: float) -> float:
+    """That of the lowest speed here, less what rounding may take."""
+    lowest = mesh.physics.lowest_speed
+    from_halt_m = min(
+        at_m - mesh.at_m[mesh.halt_node[halt]], mesh.at_m[mesh.halt_node[halt + 1]] - at_m
+    )
+    return min(lowest * lowest / 2, RAMP_MPS2 * from_halt_m) - 5e-5 * lowest - _SAME
+
+
 @kernel
 def drive(
     mesh: Mesh, orders: Orders, dials: Floats, kwh: Floats, trace: Floats
@@ -209,10 +219,7 @@ def drive(
             if metres >= ahead_m:
                 segment += 1
                 at_m = mesh.at_m[segment]
-            if (
-                speed * speed / 2 < min(floor, floor_end) - _SAME
-                and accel == most <= 0 < physics.lowest_speed
-            ):
+            if speed * speed / 2 < _least_energy(mesh, halt, at_m):
                 return STALLED + at_m, points
         late_s = max(late_s, now_s - halt_s[halt + 1, 1])
     return late_s, points

@@ -16,6 +16,7 @@ from planfront.engine.model.job import (
     Study,
     TableSpec,
 )
+from planfront.engine.model.units import SHARE
 from planfront.engine.network.declaration import id_column, name_column
 
 if TYPE_CHECKING:
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
 def _number(name: str, label: str, help: str, unit: str = "", **more: Any) -> Field:
     return Field(name, "number", label, help, unit, **{"minimum": 0, **more})
 
+
+_POST_NAMES = ("km", "chainage_m", "km_post", "milepost_m", "position_m")
 
 TRACKS = TableSpec(
     "tracks",
@@ -38,16 +41,23 @@ TRACKS = TableSpec(
             "Track",
             "The same for all its sections.",
             required=True,
-            aliases=("track_id",),
+            aliases=("track_id", "route"),
         ),
-        _number("length_m", "Length", "Of the section.", "m", required=True, minimum=0.001),
+        _number(
+            "length_m",
+            "Length",
+            "Of the section. An import works it out from the posts.",
+            "m",
+            required=True,
+            minimum=0.001,
+        ),
         _number(
             "gradient_permille",
             "Gradient",
             "Uphill is positive.",
             "‰",
             required=True,
-            aliases=("slope_permille", "gradient_permil"),
+            aliases=("slope_permille", "gradient_permil", "grade_permille"),
             minimum=-500,
             maximum=500,
         ),
@@ -59,6 +69,22 @@ TRACKS = TableSpec(
             required=True,
             aliases=("limit_kph", "speed_limit_kmh", "maxspeed"),
             minimum=1,
+        ),
+        _number(
+            "from_m",
+            "From post",
+            "The kilometre post where the section begins.",
+            "m",
+            aliases=("start_m", "begin_m", *_POST_NAMES),
+            minimum=None,
+        ),
+        _number(
+            "to_m",
+            "To post",
+            "The post where it ends. The default is the next section's.",
+            "m",
+            aliases=("end_m",),
+            minimum=None,
         ),
         Field("line", "shape", "Line", "Where the section runs, for the map."),
     ),
@@ -84,13 +110,18 @@ OPTIONAL = (
         "The share of the power drawn that reaches the wheels.",
         minimum=0.01,
         maximum=1,
+        implied_unit=SHARE,
     ),
     _number(
-        "regeneration", "Regeneration", "The share of braking power that is fed back.", maximum=1
+        "regeneration",
+        "Regeneration",
+        "The share of braking power that is fed back.",
+        maximum=1,
+        implied_unit=SHARE,
     ),
     _number("max_regen_kw", "Electric brake", "The most braking power that regenerates.", "kW"),
     _number("mass_factor", "Mass factor", "In place of the setting.", minimum=1),
-    _number("rolling", "Rolling", "In place of the setting.", maximum=1),
+    _number("rolling", "Rolling", "In place of the setting.", maximum=1, implied_unit=SHARE),
 )
 
 _TRAINS = TableSpec(
@@ -141,9 +172,19 @@ STOPS = TableSpec(
     (
         Field("train", "text", "Train", "The train that stops.", refers_to="trains"),
         Field("track", "text", "Track", "In place of a train: all on this track stop."),
-        _number("at_m", "At", "From the start of the track.", "m", required=True),
+        _number("at_m", "At", "From the start of the track.", "m"),
+        _number(
+            "post_m",
+            "Post",
+            "In place of that: the kilometre post.",
+            "m",
+            aliases=_POST_NAMES[:4],
+            minimum=None,
+        ),
         name_column("station"),
-        _number("dwell_s", "Dwell", "The least time at rest.", "s", default=0.0),
+        _number(
+            "dwell_s", "Dwell", "The least time at rest.", "s", default=0.0, aliases=("halt_s",)
+        ),
         Field("arrival", "time", "Arrival", "The latest."),
         Field("departure", "time", "Departure", "The earliest."),
     ),
@@ -170,6 +211,7 @@ RECORDING = TableSpec(
             "On WGS 84.",
             required=True,
             aliases=LON_NAMES[1:],
+            implied_unit="°E",
             minimum=-180,
             maximum=180,
         ),
@@ -179,6 +221,7 @@ RECORDING = TableSpec(
             "On WGS 84.",
             required=True,
             aliases=LAT_NAMES[1:],
+            implied_unit="°N",
             minimum=-90,
             maximum=90,
         ),
@@ -223,6 +266,7 @@ _SETTINGS = (
         "Rolling",
         "Rolling resistance, as a share of the weight.",
         default=0.001,
+        implied_unit=SHARE,
         maximum=1,
     ),
     Field(

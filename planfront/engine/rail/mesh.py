@@ -39,7 +39,10 @@ class Mesh(NamedTuple):
 
 def new_mesh(problem: Problem, train: Train) -> Mesh:
     physics, halts_m = train.physics, np.array([halt.at_m for halt in train.halts])
-    lowest = min(physics.lowest_speed, train.track.limit.min()) ** 2 / 2
+    physics = physics._replace(
+        lowest_speed=float(min(physics.lowest_speed, train.track.limit.min()))
+    )
+    lowest = physics.lowest_speed**2 / 2
     count = max(_SEGMENTS, int(np.ptp(halts_m) / _LONGEST_M))
     near = np.append(_NEAR_A_HALT_M, np.array([-1, 1]) * lowest / RAMP_MPS2)
     at_m = _with_nodes(halts_m, train.track.bounds)
@@ -53,12 +56,14 @@ def new_mesh(problem: Problem, train: Train) -> Mesh:
     )
     top = _ceiling(train, at_m, halts_m)[1]
     ramp = RAMP_MPS2 * np.abs(at_m[:, None] - halts_m).min(axis=1)
-    floor = np.maximum(np.minimum(lowest, ramp), crawl_speed(train) ** 2 / 2)
+    resistance = train.resistance[sections(train, at_m)]
+    floor = _with_run_ups(physics, at_m, resistance, np.minimum(lowest, ramp))
+    floor = np.maximum(floor, crawl_speed(train) ** 2 / 2)
     first = int(train.halts[0].leave_from_s // problem.interval_s)
     return Mesh(
         physics,
         at_m,
-        train.resistance[sections(train, at_m)],
+        resistance,
         top,
         np.minimum(np.column_stack([floor[:-1], floor[1:]]), top),
         np.searchsorted(at_m, halts_m),
@@ -69,6 +74,22 @@ def new_mesh(problem: Problem, train: Train) -> Mesh:
         max(1, int(train.halts[-1].arrive_by_s // problem.interval_s) + 1 - first),
         FINE,
     )
+
+
+def _with_run_ups(physics: Physics, at_m: Floats, resistance: Floats, floor: Floats) -> Floats:
+    """Raised before each climb on which the train could not otherwise keep its lowest speed."""
+    floor = floor.copy()
+    for segment in reversed(range(len(resistance) if physics.lowest_speed else 0)):
+        metres, needed = at_m[segment + 1] - at_m[segment], floor[segment + 1]
+        # The pull falls with the speed, so it is taken again at the speed that the first try needs.
+        for _ in range(3):
+            speed = (1 + 2 * COARSE) * np.sqrt(2 * max(needed, floor[segment + 1])) + COARSE
+            drag_n = (physics.linear_drag + physics.air_drag * speed) * speed
+            pull_n = min(physics.force, physics.power / speed) - drag_n - resistance[segment]
+            needed = floor[segment + 1] - min(physics.accel, pull_n / physics.inertia) * metres
+            needed = min(needed, physics.top_speed**2 / 2)
+        floor[segment] = max(floor[segment], needed)
+    return floor
 
 
 def crawl_speed(train: Train) -> float:

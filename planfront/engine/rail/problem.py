@@ -225,10 +225,21 @@ class Problem:
             if key is None and stops["track"][row] == track
         ]
         for row in rows + [row for row, key in enumerate(stops["train"]) if key == train]:
-            at_m, arrival, departure = (
-                stops[name][row] for name in ("at_m", "arrival", "departure")
+            at_m, post_m, arrival, departure = (
+                stops[name][row] for name in ("at_m", "post_m", "arrival", "departure")
             )
-            if at_m > length_m + 1:
+            if at_m is None and post_m is not None:
+                at_m = self._from_start_m(self.tracks[track], post_m)
+            if at_m is None:
+                cause = f"The stop has no position on track '{track}'."
+                self._fault(
+                    "stops",
+                    row,
+                    "at_m" if post_m is None else "post_m",
+                    cause,
+                    "Give its distance from the start, or a kilometre post of the track.",
+                )
+            elif at_m > length_m + 1:
                 cause = f"The stop lies beyond the end of track '{track}', at {length_m:,.0f} m."
                 self._fault("stops", row, "at_m", cause, "Correct its position.")
             elif 1 < at_m < length_m - 1:
@@ -240,6 +251,21 @@ class Problem:
                     -math.inf if departure is None else self._after(departure_s, departure),
                 )
         return sorted(found.values())
+
+    def _from_start_m(self, track: Track, post_m: float) -> float | None:
+        """Where a kilometre post lies. A track that names no posts counts them from its start."""
+        table = self.tables["tracks"]
+        starts = [table["from_m"][row] for row in track.rows]
+        if None in starts:
+            return post_m
+        last_m = table["to_m"][track.rows[-1]]
+        direction = -1 if (starts[-1] if last_m is None else last_m) < starts[0] else 1
+        for start_m, begins_m, length_m in zip(
+            starts, track.bounds, np.diff(track.bounds), strict=False
+        ):
+            if -1 <= (into_m := direction * (post_m - start_m)) <= length_m + 1:
+                return float(begins_m + into_m)
+        return None
 
     def _check_stops(self) -> None:
         stops = self.tables["stops"]
@@ -254,7 +280,8 @@ class Problem:
         """A clock time is the first such from the departure on."""
         if isinstance(moment, datetime) and self.schedule.first_day is not None:
             return float(self.schedule.seconds(moment))
-        return departure_s + (since_midnight_s(moment) - departure_s) % DAY_S
+        clock_s = since_midnight_s(moment)
+        return float(max(clock_s, departure_s + (clock_s - departure_s) % DAY_S))
 
     def _fault(self, table: str, row: int, column: str, cause: str, remedy: str) -> None:
         if (fault := self.tables[table].fault(row, column, cause, remedy)) not in self._faults:

@@ -1,5 +1,6 @@
 """Propose stops where the planner gives none."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,10 @@ from planfront.engine.model.faults import Fault, InputError
 from planfront.engine.network.geography import Geography
 from planfront.engine.network.roads import Mode
 from planfront.engine.network.snapping import Roads
+from planfront.engine.network.speeds import Speeds, link_seconds
 from planfront.engine.network.travel import Places
 
+_USUAL_SPEEDS = Speeds()
 _BUS_STOPS_PER_HOME = 4
 _JUNCTIONS_PER_HOME = 8
 # A bus must not block the junction itself.
@@ -28,9 +31,17 @@ class _Candidate(NamedTuple):
 
 
 def propose_stops(
-    geography: Geography, homes: Places, max_walk_m: float
+    geography: Geography,
+    homes: Places,
+    max_walk_m: float,
+    locked: Collection[str] = (),
+    speeds: Speeds = _USUAL_SPEEDS,
 ) -> tuple[Places, list[str]]:
-    """Bus stops and junctions near the homes, and the kerb where a home has neither in range."""
+    """Bus stops and junctions near the homes, and the kerb where a home has neither in range.
+
+    A `locked` stop stays, whichever homes come and go. Stops go by the usual `speeds` and not by
+    the planner's own, so that editing those moves none.
+    """
     network = geography.network
     if network is None:
         cause = "There are no stops, and no roads to propose them from."
@@ -41,14 +52,18 @@ def propose_stops(
         return Places(nodes, list(nodes), nowhere, np.ones(len(nodes), bool)), [""] * len(nodes)
 
     roads = geography.roads(Mode.DRIVE)
-    found = _near(roads, _bus_stops(roads), homes, _BUS_STOPS_PER_HOME, max_walk_m)
-    found += _near(roads, _junctions(roads), homes, _JUNCTIONS_PER_HOME, max_walk_m)
+    bus_stops, junctions = _bus_stops(roads), _junctions(roads, speeds)
+    found = _near(roads, bus_stops, homes, _BUS_STOPS_PER_HOME, max_walk_m)
+    found += _near(roads, junctions, homes, _JUNCTIONS_PER_HOME, max_walk_m)
     found = _thinned(roads, found)
     stranded = np.ones(len(homes), dtype=bool)
     if found:
         walk = geography.travel(Mode.WALK, Places.joined(homes, _places(found)))
         stops = range(len(homes), len(homes) + len(found))
         stranded[:] = [not near for near in walk.within(range(len(homes)), stops, max_walk_m)]
+    missing = set(locked) - {candidate.id for candidate in found}
+    found += [candidate for candidate in (*bus_stops, *junctions) if candidate.id in missing]
+    stranded |= np.array([f"kerb-{key}" in missing for key in homes.ids])
     if stranded.any():
         kerbs = roads.snap(homes.lonlat[stranded], np.ones(stranded.sum(), dtype=bool))
         for home, link, lonlat in zip(
@@ -80,11 +95,13 @@ def _bus_stops(roads: Roads) -> list[_Candidate]:
     ]
 
 
-def _junctions(roads: Roads) -> list[_Candidate]:
+def _junctions(roads: Roads, speeds: Speeds) -> list[_Candidate]:
     """A point just off each junction, on its quickest street."""
     network = roads.network
     arcs = np.flatnonzero(np.repeat(roads.streets, 2))
-    pace = roads.graph.arc_s[arcs] / np.maximum(roads.graph.arc_m[arcs], 1e-6)
+    pace = link_seconds(network, Mode.DRIVE, speeds)[arcs // 2] / np.maximum(
+        roads.graph.arc_m[arcs], 1e-6
+    )
     node = network.arc_tail[arcs]
     order = np.lexsort((pace.round(6), node))
     arcs, node = arcs[order], node[order]

@@ -15,6 +15,7 @@ from planfront.engine.network.declaration import (
 from planfront.engine.pareto.declaration import EXACT_METHODS, EXACT_SETTINGS
 
 if TYPE_CHECKING:
+    from planfront.engine.model.scenario import Scenario
     from planfront.engine.model.validation import Inputs
 
 _HOMES = TableSpec(
@@ -22,15 +23,38 @@ _HOMES = TableSpec(
     "Homes",
     "Where the riders live. Everyone of one home walks to the same stop.",
     (
-        id_column("home", "home_id", "home", "employee_id", "staff_id", "employee_no", "staff_no"),
-        name_column("employee", "rider", "full_name"),
+        id_column(
+            "home",
+            "home_id",
+            "home",
+            "employee_id",
+            "staff_id",
+            "employee_no",
+            "staff_no",
+            "personnel_no",
+            "payroll_no",
+            "badge_no",
+            "rider_id",
+            "personalnummer",
+        ),
+        name_column("employee", "rider", "full_name", "mitarbeiter"),
         Field(
             "people",
             "integer",
             "People",
             "How many riders live here.",
             default=1,
-            aliases=("persons", "riders", "passengers", "staff", "employees", "count", "pax"),
+            aliases=(
+                "persons",
+                "riders",
+                "passengers",
+                "staff",
+                "employees",
+                "count",
+                "pax",
+                "headcount",
+                "personen",
+            ),
             minimum=1,
         ),
     ),
@@ -56,6 +80,7 @@ _STOPS = TableSpec(
     ),
     places=True,
     required=False,
+    candidates=True,
 )
 
 _VEHICLES = TableSpec(
@@ -63,7 +88,9 @@ _VEHICLES = TableSpec(
     "Vehicles",
     "The vehicles that may be used, each where it parks overnight.",
     (
-        id_column("vehicle", "vehicle_id", "vehicle", "bus", "plate"),
+        id_column(
+            "vehicle", "vehicle_id", "vehicle", "bus", "plate", "registration", "kennzeichen"
+        ),
         name_column("driver"),
         Field(
             "seats",
@@ -71,7 +98,7 @@ _VEHICLES = TableSpec(
             "Seats",
             "How many riders it carries.",
             required=True,
-            aliases=("capacity", "places"),
+            aliases=("capacity", "places", "seating_capacity", "sitzplätze"),
             minimum=1,
         ),
         Field(
@@ -89,7 +116,28 @@ _VEHICLES = TableSpec(
             "Cost per km",
             "What each kilometre costs, from the parking place on.",
             default=1.0,
-            aliases=("per_km", "km_cost"),
+            aliases=("per_km", "km_cost", "rate_per_km", "price_per_km"),
+            implied_unit="/km",
+            minimum=0,
+        ),
+        Field(
+            "height_m", "number", "Height", "The default is usual for its seats.", "m", minimum=0
+        ),
+        Field("width_m", "number", "Width", "The default is usual for its seats.", "m", minimum=0),
+        Field(
+            "length_m",
+            "number",
+            "Length",
+            "If given, it keeps off roads for shorter vehicles.",
+            "m",
+            minimum=0,
+        ),
+        Field(
+            "weight_t",
+            "number",
+            "Weight",
+            "If given, it keeps off roads for lighter vehicles.",
+            "t",
             minimum=0,
         ),
     ),
@@ -215,6 +263,15 @@ _SETTINGS = (
         minimum=0,
     ),
     Field(
+        "early_s",
+        "number",
+        "At the stop early",
+        "Riders are told to leave home in time to be at the stop this long before the pick-up.",
+        "s",
+        default=60.0,
+        minimum=0,
+    ),
+    Field(
         "arrive_from",
         "time",
         "Arrive from",
@@ -247,6 +304,12 @@ def _planner(inputs: Inputs) -> Planner:
     return ShuttlePlanner(inputs)
 
 
+def _upgraded(scenario: Scenario) -> Scenario:
+    from planfront.engine.shuttle.upgrade import with_stops_as_proposed
+
+    return with_stops_as_proposed(scenario)
+
+
 SHUTTLE = Job(
     name="shuttle",
     title="Staff shuttle",
@@ -264,4 +327,5 @@ SHUTTLE = Job(
     ),
     planner=_planner,
     traces_ahead=True,
+    upgraded=_upgraded,
 )

@@ -81,7 +81,8 @@ class ShuttlePlanner(Planner):
         routes: dict[str, list[str]] = defaultdict(list)
         for row in np.argsort(today["order"], kind="stable"):
             routes[today["vehicle"][row]] += today["stops"][row]
-        served = {problem.stop_number[key] for stops in routes.values() for key in stops}
+        numbers = problem.stop_number
+        served = {numbers[key] for stops in routes.values() for key in stops if key in numbers}
         stop_of = _nearest_stops(problem, served)
         return {
             "walk_m": tidy(

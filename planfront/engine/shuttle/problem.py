@@ -15,6 +15,7 @@ from planfront.engine.network.travel import Places
 from planfront.engine.shuttle.candidates import propose_stops
 from planfront.engine.shuttle.job import KERB_SIDES
 from planfront.engine.shuttle.locks import Locks
+from planfront.engine.shuttle.vehicle_size import largest_size
 
 
 class Problem:
@@ -26,7 +27,7 @@ class Problem:
 
     def __init__(self, inputs: Inputs) -> None:
         self.tables, self.settings = inputs.tables, inputs.settings
-        self.geography = Geography(inputs)
+        self.geography = Geography(inputs, largest_size(self.tables["vehicles"]))
         homes, stops, vehicles = (self.tables[name] for name in ("homes", "stops", "vehicles"))
         self.homes = places_of(homes)
         self.people = np.array(homes["people"], dtype=np.int64)
@@ -43,7 +44,9 @@ class Problem:
         if len(stops):
             self.stops, self.stop_names = places_of(stops, passing=True), stops["name"]
         else:
-            self.stops, self.stop_names = propose_stops(self.geography, self.homes, self.max_walk_m)
+            self.stops, self.stop_names = propose_stops(
+                self.geography, self.homes, self.max_walk_m, self.tables["locks"]["stop"]
+            )
         sides = stops["kerb_side"] or [None] * len(self.stops)
         kerb = np.array(
             [KERB_SIDES[side or self.settings["kerb_side"]] for side in sides], dtype=int

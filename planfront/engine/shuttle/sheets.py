@@ -14,7 +14,7 @@ from planfront.engine.network.geography import snap_sheet
 from planfront.engine.network.travel import NO_HEADING
 from planfront.engine.shuttle.evaluate import Trip, read_plan
 from planfront.engine.shuttle.problem import Problem
-from planfront.engine.shuttle.timetable import Call, calls, clock
+from planfront.engine.shuttle.timetable import Call, calls, clock, leave_home
 
 _VEHICLE = Heading("vehicle", "Vehicle", refers_to="vehicles")
 _HOME = Heading("home", "Home", refers_to="homes")
@@ -164,7 +164,9 @@ def _riders_and_walks(
     for home, stop in sorted(stop_of.items()):
         vehicle, call = served.get(stop, ("", Call(math.inf, math.inf)))
         walk_m = problem.walk_m(home, stop)
-        walk_s = 3.6 * walk_m / problem.geography.speeds.walk_kph
+        # Steps slow a walker down, but a matrix's times may be those of a drive.
+        measured_s = problem.walk.leg(home, *problem.walking_poses([stop])).seconds
+        walk_s = max(measured_s, 3.6 * walk_m / problem.geography.speeds.walk_kph)
         home_id, stop_id = problem.homes.ids[home], problem.stops.ids[stop]
         row = (
             home_id,
@@ -173,7 +175,7 @@ def _riders_and_walks(
             stop_id,
             _stop_name(problem, stop),
             rounded(walk_m),
-            clock(problem, call.arrive_s + walk_s),
+            leave_home(problem, call.arrive_s, walk_s),
             clock(problem, call.arrive_s),
             vehicle,
             rounded(call.arrive_s),

@@ -202,11 +202,13 @@ def _two_stops() -> Routing:
 
 def _loading_of(problem: Problem, plan: Mapping[str, Any]) -> dict[int, list[int]]:
     return {
-        problem.vehicle_number[route["vehicle"]]: [
-            problem.stop_number[key] for key in route["stops"] if key in problem.stop_number
+        problem.vehicle_number[str(route["vehicle"])]: [
+            problem.stop_number[key]
+            for key in map(str, route["stops"])
+            if key in problem.stop_number
         ]
         for route in plan["routes"]
-        if route["vehicle"] in problem.vehicle_number
+        if str(route["vehicle"]) in problem.vehicle_number
     }
 
 

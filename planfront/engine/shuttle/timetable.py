@@ -1,8 +1,9 @@
 """Times of day, worked back from the arrival."""
 
+import math
 from typing import NamedTuple
 
-from planfront.engine.model.clock import DAY_S, clock_text, since_midnight_s
+from planfront.engine.model.clock import DAY_S, clock_text, printed_s, since_midnight_s
 from planfront.engine.shuttle.evaluate import Trip
 from planfront.engine.shuttle.problem import Problem
 
@@ -32,12 +33,21 @@ def arrival_window_s(problem: Problem) -> tuple[int, int] | None:
     return given[0], given[0] + (given[-1] - given[0]) % DAY_S
 
 
+def leave_home(problem: Problem, pick_up_s: float, walk_s: float) -> str | None:
+    """Worked back from the pick-up as it is printed, since a driver may keep to the print."""
+    if math.inf in (pick_up_s, walk_s):
+        return None
+    arrival_s = (arrival_window_s(problem) or (0, 0))[0]
+    printed_before_s = arrival_s - printed_s(arrival_s - pick_up_s)
+    return clock(problem, printed_before_s + problem.settings["early_s"] + walk_s)
+
+
 def clock(problem: Problem, before_arrival_s: float) -> str | None:
     """The time of day, to the minute before: nobody who keeps to it misses the bus.
 
     Without an arrival window, it is the time until arrival, as in "T-0:25".
     """
-    if before_arrival_s == float("inf"):
+    if before_arrival_s == math.inf:
         return None
     window = arrival_window_s(problem)
     if window is None:

@@ -12,6 +12,14 @@ from planfront.engine.slotting.problem import NOWHERE, Problem
 def problem_faults(problem: Problem, nearest: Ints) -> Iterator[Fault]:
     """`nearest` is the assignment with the fewest moves."""
     yield from problem.lines.notes()
+    if spread := [rows for rows in problem.rows_of.values() if len(rows) > 1]:
+        cause = (
+            f"Listed in several bins: {counted(len(spread), 'SKU')}. Each counts in the bin "
+            "that it "
+            "was last picked from, or else in its first, and the others stay as reserve."
+        )
+        remedy = "To choose another pick face, list that bin first."
+        yield problem.tables["skus"].fault(spread[0][1], "id", cause, remedy, "warning")
     homeless = np.flatnonzero(~problem.allowed.any(axis=1)).tolist()
     for sku in homeless:
         is_too_large = problem.listed_as_allowed[sku].any()
@@ -23,7 +31,7 @@ def problem_faults(problem: Problem, nearest: Ints) -> Iterator[Fault]:
         cause = f"SKU '{problem.skus[sku]}' fits nowhere: {why}."
         column = "volume" if is_too_large else "locked_to"
         yield problem.tables["skus"].fault(
-            problem.row_of[sku], column, cause, "Allow it another aisle.", "infeasible"
+            problem.rows_of[sku][0], column, cause, "Allow it another aisle.", "infeasible"
         )
     if len(problem.skus) > problem.slots.sum():
         cause = f"There are {len(problem.skus):,} SKUs, and too few slots: {problem.slots.sum():,}."

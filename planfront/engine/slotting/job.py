@@ -12,8 +12,31 @@ from planfront.engine.pareto.declaration import EXACT_METHODS, EXACT_SETTINGS
 if TYPE_CHECKING:
     from planfront.engine.model.validation import Inputs
 
-_SKU_NAMES = ("sku_id", "stock_code", "item", "item_no", "article", "product", "product_id")
-_AISLE_NAMES = ("aisle_id", "alley", "alley_number", "location", "bin")
+_SKU_NAMES = (
+    "sku_id",
+    "stock_code",
+    "material",
+    "matnr",
+    "item",
+    "item_no",
+    "article",
+    "product",
+    "product_id",
+    "part_no",
+    "artikelnummer",
+    "artikel",
+)
+_AISLE_NAMES = (
+    "aisle_id",
+    "alley",
+    "alley_number",
+    "location",
+    "bin",
+    "storage_bin",
+    "bin_location",
+    "pick_location",
+    "lagerplatz",
+)
 
 _ORDERS = TableSpec(
     "orders",
@@ -26,7 +49,19 @@ _ORDERS = TableSpec(
             "Order",
             "The same for all lines that are picked together.",
             required=True,
-            aliases=("order_id", "order_no", "order_number", "invoice", "invoice_no", "basket"),
+            aliases=(
+                "order_id",
+                "order_no",
+                "order_number",
+                "invoice",
+                "invoice_no",
+                "basket",
+                "sales_order",
+                "sales_document",
+                "delivery",
+                "auftrag",
+            ),
+            fills_down=True,
         ),
         Field("sku", "text", "SKU", "The code of the article.", required=True, aliases=_SKU_NAMES),
         Field(
@@ -35,7 +70,8 @@ _ORDERS = TableSpec(
             "Quantity",
             "A line with 0 or less is left out.",
             default=1.0,
-            aliases=("qty", "pcs", "units", "amount"),
+            aliases=("qty", "pcs", "units", "pieces"),
+            doubtful_aliases=("amount",),
         ),
         Field(
             "date",
@@ -94,8 +130,11 @@ _SKUS = TableSpec(
         ),
         Field("volume", "number", "Volume", "Of one unit.", minimum=1e-9),
         Field("allowed", "list", "Allowed", "Aisle ids, separated by |. Blank is any.", default=()),
-        Field("locked_to", "text", "Locked to", "The aisle that every plan gives it."),
+        Field(
+            "locked_to", "text", "Locked to", "The aisle that every plan gives it.", is_lock=True
+        ),
     ),
+    repeats_by="aisle",
     required=False,
 )
 

@@ -2,9 +2,9 @@
 
 import math
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -41,10 +41,11 @@ class Problem:
         self._sku_of_code = np.array(
             [self._number_of(code) for code in lines.codes], dtype=np.int32
         )
-        self.row_of = {
-            self._number_of(key): row for row, key in reversed(list(enumerate(listed["id"])))
-        }
-        self.row_of.pop(NOWHERE, None)
+        self.rows_of = defaultdict[int, list[int]](list)
+        """Each listed SKU's rows. A stock list has one for each bin that holds it."""
+        for row, key in enumerate(listed["id"]):
+            self.rows_of[self._number_of(key)].append(row)
+        self.rows_of.pop(NOWHERE, None)
         self.notes: list[Fault] = []
         locations = self._locations()
         self.aisles, self.slots, slot_volume = self._aisles(locations)
@@ -53,8 +54,8 @@ class Problem:
         for sku, (table, row, location) in locations.items():
             self.today[sku] = self._aisle_of(table, row, "aisle", location, by_prefix=True)
         volume = np.full(len(self.skus), np.nan)
-        volume[list(self.row_of)] = np.array(listed["volume"], dtype=float)[
-            list(self.row_of.values())
+        volume[list(self.rows_of)] = [
+            self._listed(sku, "volume")[1] or np.nan for sku in self.rows_of
         ]
         self.units_per_slot = np.floor(slot_volume / volume[:, None] * (1 + 1e-12))
         self.listed_as_allowed = self._allowed()
@@ -77,8 +78,8 @@ class Problem:
             for code, name in {code: name for code, name in pairs if name}.items():
                 if (sku := self._number_of(code)) != NOWHERE:
                     names[sku] = name
-        for sku, row in self.row_of.items():
-            names[sku] = self.tables["skus"]["name"][row] or names[sku]
+        for sku in self.rows_of:
+            names[sku] = self._listed(sku, "name")[1] or names[sku]
         return names
 
     def demand_of(self, lines: Flags) -> Demand:
@@ -91,6 +92,12 @@ class Problem:
         order, sku = np.divmod(keys[np.diff(keys, prepend=-1) > 0], len(self.skus))
         first = np.append(np.flatnonzero(np.diff(order, prepend=-1)), len(order))
         return Demand(first, sku.astype(np.int32), np.maximum(fills - 1, 0))
+
+    def _listed(self, sku: int, column: str) -> tuple[int, Any]:
+        """The first of the SKU's rows that fills this column in, and its value there."""
+        values, rows = self.tables["skus"][column], self.rows_of[sku]
+        row = next((row for row in rows if values[row]), rows[0])
+        return row, values[row]
 
     def _number_of(self, code: str) -> int:
         return self.sku_number.get(self.lines.canonical(code), NOWHERE)
@@ -110,8 +117,14 @@ class Problem:
                 for sku, row in enumerate(latest.tolist())
                 if row >= 0
             }
-        own = {sku: ("skus", row, listed["aisle"][row]) for sku, row in self.row_of.items()}
-        return found | {sku: place for sku, place in own.items() if place[2] is not None}
+        for sku, own in self.rows_of.items():
+            # The pick face is the bin that was last picked from, or else the first.
+            bins = {listed["aisle"][row]: row for row in reversed(own) if listed["aisle"][row]}
+            if bins:
+                picked = found[sku][2] if sku in found else None
+                row = bins.get(picked, min(bins.values()))
+                found[sku] = "skus", row, listed["aisle"][row]
+        return found
 
     @cached_property
     def days(self) -> Ints:
@@ -163,15 +176,11 @@ class Problem:
         return is_cut or {len(key) for key in self.aisles} == {max(3, len(self.aisles[0]))}
 
     def _allowed(self) -> Flags:
-        listed = self.tables["skus"]
         allowed = np.ones((len(self.skus), len(self.aisles)), dtype=bool)
-        for sku, row in self.row_of.items():
-            locked = listed["locked_to"][row]
-            for column, keys in (
-                ("allowed", listed["allowed"][row]),
-                ("locked_to", (locked,) if locked else ()),
-            ):
-                if keys:
+        for sku in self.rows_of:
+            for column in ("allowed", "locked_to"):
+                row, value = self._listed(sku, column)
+                if keys := (value,) if isinstance(value, str) else value:
                     own = [self._aisle_of("skus", row, column, key) for key in keys]
                     allowed[sku] &= np.isin(np.arange(len(self.aisles)), own)
         return allowed

@@ -18,6 +18,7 @@ from planfront.io.pdf.paper import FAINT, INK, Paper
 from planfront.io.pdf.pictures import draw_front, draw_lines, draw_map
 
 _MOST_WARNINGS = 8
+_ALERT = "#b3261e"
 
 
 def write_plan(
@@ -55,6 +56,7 @@ def _own_page(
         ),
         colour=FAINT,
     )
+    _warn(paper, summary)
     for sheet in sheets:
         if sheet.plotted:
             draw_lines(paper, sheet)
@@ -85,6 +87,7 @@ def write_report(
     paper.write_line(title, 17)
     paper.write_line(job.question)
     paper.heading(f"Plan {number} of {len(result.plans):,}")
+    _warn(paper, sheets[0])
     paper.sheet(_against_today(scenario, result, plan["objectives"]))
     if job.bills:
         paper.write_line(" · ".join(map(": ".join, job.bills(plan, result))))
@@ -105,7 +108,7 @@ def write_report(
     ]
     paper.write_line(" · ".join([*tables, *([scenario.travel.source] if scenario.travel else [])]))
     settings = (
-        f"{each.label}: {text} {each.unit}".strip()
+        f"{each.label}: {each.in_stored_unit(text)} {each.unit}".strip()
         for each in job.settings
         if each.method in ("", result.method)
         and (text := scenario.settings.get(each.name, as_text(each.default)))
@@ -202,7 +205,7 @@ def _plan_page(
         for each in scenario.job.objectives
     )
     paper.write_line(" · ".join(figures), 10, after_mm=4)
-    summary = sheets[0]
+    _warn(paper, summary := sheets[0])
     colours = {row[0]: ON_LIGHT[number % len(ON_LIGHT)] for number, row in enumerate(summary.rows)}
     lines, marks = list(zip(summary.geometry or [], colours.values(), strict=False)), []
     if (stops := stops_sheet(sheets)) and stops.geometry:
@@ -211,6 +214,11 @@ def _plan_page(
     draw_map(paper, map_of(scenario.travel), lines, marks)
     paper.heading(summary.title)
     paper.sheet(summary, key=[colour for _, colour in lines])
+
+
+def _warn(paper: Paper, summary: Sheet) -> None:
+    if summary.warning:
+        paper.write_line(summary.warning, colour=_ALERT)
 
 
 def _letter(position: int) -> str:

@@ -30,7 +30,7 @@ def fixes(source: Source) -> RawTable:
         )
     xyz = shapely.get_coordinates(raw.geometry, include_z=True)
     lon, lat = to_lonlat(xyz[:, :2], source.crs or raw.crs or WGS84).T.tolist()
-    given = match_columns(RECORDING.columns, raw.columns, source.columns, raw.file)
+    given = match_columns(RECORDING.columns, raw.columns, source.columns, raw.file).headers
     columns = {header: raw.columns[header] for header in given.values() if header in raw.columns}
     if "elevation_m" not in given:
         columns["elevation_m"] = list(map(as_text, xyz[:, 2].tolist()))
@@ -43,7 +43,7 @@ def sections(source: Source) -> RawTable:
     raw = read_geodata(source, "tracks", "LineString", with_heights=True)
     if raw.geometry is None:
         return raw
-    given = match_columns(TRACKS.columns, raw.columns, source.columns, raw.file)
+    given = match_columns(TRACKS.columns, raw.columns, source.columns, raw.file).headers
     lines = _gpx_lines(source) if "track_points" in raw.layers else list(raw.geometry)
     rows: list[tuple[int, dict[str, object], shapely.Geometry]] = []
     for at, (number, line) in enumerate(zip(raw.rows, lines, strict=False)):

@@ -1,4 +1,4 @@
-"""railtoolkit's running paths and rolling stock, in YAML of the schema 2022.05."""
+"""railtoolkit's running paths and rolling stock, in YAML of the schemas 2022.05 and 2024.07."""
 
 from itertools import pairwise
 from statistics import median
@@ -10,6 +10,7 @@ from planfront.engine.model.shapes import MOST_NESTING
 from planfront.engine.rail.problem import GRAVITY, KMH
 from planfront.io.rail.ttobench import UNLIMITED_MPS2, Reading
 
+_ROW = ("position", "speed", "resistance")
 _POWERED = ("traction unit", "multiple unit")
 _FREIGHT_BRAKE_MPS2, _PASSENGER_BRAKE_MPS2 = 0.225, 0.375
 # Resistances are given at this speed, and air resistance against a headwind.
@@ -20,13 +21,26 @@ def sections(text: str) -> Reading:
     return [
         {
             "track": path["id"],
-            "length_m": round(end[0] - at_m, 6),
+            "length_m": round(abs(end[0] - at_m), 6),
             "gradient_permille": slope,
             "limit_kmh": limit,
+            "from_m": at_m,
+            "to_m": end[0],
         }
         for path in _parse(text)["paths"]
-        for (at_m, limit, slope), end in pairwise(map(_numbers, path["characteristic_sections"]))
+        for (at_m, limit, slope), end in pairwise(_changes(path["characteristic_sections"]))
     ], []
+
+
+def _changes(rows: Any) -> list[list[float]]:
+    """Each position with its limit and resistance. In 2024.07, a row names only what changes."""
+    if isinstance(rows, dict):
+        rows = [{"position": position, **(values or {})} for position, values in rows.items()]
+    found, current = [], {"resistance": 0.0}
+    for row in rows:
+        current |= row if isinstance(row, dict) else dict(zip(_ROW, row, strict=True))
+        found.append(_numbers([current[name] for name in _ROW]))
+    return found
 
 
 def stock(text: str) -> Reading:
@@ -82,7 +96,7 @@ def _train(train: dict[str, Any], formation: list[dict[str, Any]]) -> dict[str, 
     usual_brake = _FREIGHT_BRAKE_MPS2 if is_freight else _PASSENGER_BRAKE_MPS2
     return {
         "id": train["id"],
-        "name": train.get("name", ""),
+        "name": train.get("name") or train.get("description", ""),
         "locomotive_t": engines_t,
         "cargo_t": round(sum(masses_t) - engines_t, 6),
         "max_kmh": min(each["speed_limit"] for each in formation if "speed_limit" in each),

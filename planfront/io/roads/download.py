@@ -25,9 +25,12 @@ _ATTEMPTS = 2
 _PAUSE_WHEN_BUSY_S = 30.0
 _ROUND_A_POINT_M = 3000
 _EXTRACT_INSTEAD = "Or load an .osm.pbf extract as the roads."
+_UNREADABLE = "The map server's answer cannot be read."
 _QUERY = (
     "[out:json][timeout:{timeout}];way[highway]({box})->.roads;"
-    "(.roads;node(w.roads);rel(bw.roads)[type~'^restriction'];node[highway=bus_stop]({box});"
+    "rel[type=multipolygon][highway]({box})->.squares;way(r.squares)->.outlines;"
+    "(.roads;node(w.roads);.squares;.outlines;node(w.outlines);"
+    "rel(bw.roads)[type~'^restriction'];node[highway=bus_stop]({box});"
     "node[amenity]({box});node[shop]({box}););out;"
 )
 
@@ -55,7 +58,9 @@ def find_place(name: str) -> tuple[str, Extent]:
     osmnx = _osmnx()
     try:
         place = _asked(lambda: osmnx.geocode_to_gdf(name, which_result=1)).iloc[0]
-    except osmnx._errors.InsufficientResponseError:
+    except osmnx._errors.InsufficientResponseError as error:
+        if "Nominatim geocoder returned 0" not in str(error):
+            raise refuse(_UNREADABLE, "Try again later.") from None
         raise refuse(f"No place called '{name}' was found.", "Add its region or country.") from None
     extent = Extent(*(float(place[f"bbox_{side}"]) for side in Extent._fields))
     if extent.km2 < 1:
@@ -81,12 +86,14 @@ def download_roads(extent: Extent, path: Path) -> None:
         # OSMnx's graph functions drop turn restrictions and bus stops, so ask one level below them.
         answer = _asked(lambda: osmnx._overpass._overpass_request(query))
     except osmnx._errors.InsufficientResponseError:
-        raise refuse("The map server's answer cannot be read.", "Try again later.") from None
+        raise refuse(_UNREADABLE, "Try again later.") from None
+    if not isinstance(answer, dict) or "elements" not in answer:
+        raise refuse(_UNREADABLE, "Try again later.")
     if "error" in answer.get("remark", ""):
         raise refuse(
             "The map server gave up part of the way.", f"Choose a smaller area. {_EXTRACT_INSTEAD}"
         )
-    elements = answer.get("elements", [])
+    elements = answer["elements"]
     if not any(element["type"] == "way" for element in elements):
         raise refuse("There are no roads in that area.", "Choose another.")
     with (
@@ -110,12 +117,24 @@ def _write(writer: Any, element: dict[str, Any]) -> None:
         writer.add_relation(osmium.osm.mutable.Relation(members=members, **common))
 
 
+def _require_an_answer(response: Any, **_: Any) -> None:
+    """OSMnx would take an error page for an answer with no results."""
+    status = response.status_code
+    if status in (429, 503, 504):
+        raise _BusyError
+    if status >= 400:
+        what = "has a fault of its own" if status >= 500 else "refused the request"
+        raise refuse(
+            f"The map server {what} (code {status}).", f"Try again later. {_EXTRACT_INSTEAD}"
+        )
+    if status < 300 and not response.content.lstrip().startswith((b"{", b"[")):
+        raise refuse(
+            _UNREADABLE, f"If this network asks you to sign in, do that first. {_EXTRACT_INSTEAD}"
+        )
+
+
 def _osmnx() -> Any:
     import osmnx
-
-    def refuse_if_busy(response: Any, **_: Any) -> None:
-        if response.status_code in (429, 504):
-            raise _BusyError
 
     settings = osmnx.settings
     settings.nominatim_url = os.environ.get("PLANFRONT_NOMINATIM_URL", settings.nominatim_url)
@@ -127,13 +146,12 @@ def _osmnx() -> Any:
     # that it is offline, and retries a busy server for ever.
     settings.doh_url_template = None
     settings.overpass_rate_limit = False
-    settings.requests_kwargs = {"hooks": {"response": refuse_if_busy}}
+    settings.requests_kwargs = {"hooks": {"response": _require_an_answer}}
     return osmnx
 
 
 def _asked(ask: Callable[[], Answer]) -> Answer:
     import requests
-    from osmnx._errors import ResponseStatusCodeError
 
     for attempt in range(_ATTEMPTS):
         time.sleep(_PAUSE_WHEN_BUSY_S * attempt)
@@ -148,9 +166,5 @@ def _asked(ask: Callable[[], Answer]) -> Answer:
         except requests.RequestException:
             raise refuse(
                 "The map server cannot be reached.", f"Check the connection. {_EXTRACT_INSTEAD}"
-            ) from None
-        except ResponseStatusCodeError:
-            raise refuse(
-                "The map server refused the request.", f"Try again later. {_EXTRACT_INSTEAD}"
             ) from None
     raise refuse("The map server is busy.", f"Try again later. {_EXTRACT_INSTEAD}")

@@ -1,5 +1,6 @@
 """GraphML as OSMnx writes it: nodes with x and y, and one edge for each direction."""
 
+import math
 import re
 import warnings
 from collections import Counter
@@ -10,13 +11,13 @@ import networkx as nx
 import numpy as np
 import shapely
 
-from planfront.engine.model.coordinates import to_lonlat
+from planfront.engine.model.coordinates import metres_between, to_lonlat
 from planfront.engine.model.faults import refuse
 from planfront.engine.model.scenario import WGS84
 from planfront.engine.model.shapes import shapes_of
 from planfront.engine.network.roads import RoadNetwork
 from planfront.io.files import damaged
-from planfront.io.roads.osm_tags import ATTRIBUTION, HIGHWAYS, access_of, limit_kph
+from planfront.io.roads.osm_tags import ATTRIBUTION, HIGHWAYS, access_of, limit_kph, size_limit
 from planfront.io.roads.ways import Way, build_network
 from planfront.io.source import Source
 
@@ -39,7 +40,9 @@ def read_graphml(source: Source) -> RoadNetwork:
     ]
     if not edges:
         raise refuse("The graph has no edges.", "Choose a file with roads.", file)
+    crs = source.crs or graph.graph.get("crs", WGS84)
     unpaired = Counter(_identity(*edge[:3]) for edge in edges)
+    timings = {_identity(*edge[:3]): _timing(edge[3]) for edge in edges}
     ways, shapes, vertices = [], [], []
     next_vertex = len(number)
     for start, end, shape, data in edges:
@@ -48,12 +51,15 @@ def read_graphml(source: Source) -> RoadNetwork:
             continue
         unpaired[forth] -= 1
         two_way = not graph.is_directed() or unpaired[back] > 0
-        unpaired[back] -= two_way and graph.is_directed()
-        ways.append(_way(f"{start}-{end}", data, two_way))
+        # A street that takes longer one way stays two links, on which one can walk both ways.
+        is_one_link = two_way and timings.get(back, _timing(data)) == _timing(data)
+        unpaired[back] -= is_one_link and graph.is_directed()
+        way = _way(f"{start}-{end}", data, is_one_link or not graph.is_directed())
+        ways.append(way._replace(speed_kph=_own_speed(data, shape, crs)))
         shapes.append(shape)
         vertices += [number[start], *range(next_vertex, next_vertex + len(shape) - 2), number[end]]
         next_vertex += len(shape) - 2
-    lonlat = to_lonlat(np.vstack(shapes), source.crs or graph.graph.get("crs", WGS84))
+    lonlat = to_lonlat(np.vstack(shapes), crs)
     if np.isnan(lonlat).any():
         raise refuse("Its coordinates are not longitudes and latitudes.", "Set its crs.", file)
     way_of_point = np.repeat(np.arange(len(ways)), list(map(len, shapes)))
@@ -93,7 +99,30 @@ def _way(fallback_id: str, data: dict[str, Any], two_way: bool) -> Way:
         road_class,
         access_of(rules),
         limit_kph(tags.get("maxspeed", "")),
+        size_limit=size_limit(tags),
     )
+
+
+def _timing(data: dict[str, Any]) -> tuple[float, float]:
+    """The edge's own seconds and speed, each 0 where it has none."""
+    seconds, kph = (_positive(data.get(name)) for name in ("travel_time", "speed_kph"))
+    return round(seconds, 3), round(kph, 3)
+
+
+def _own_speed(data: dict[str, Any], shape: Any, crs: str) -> float:
+    """An edge's time counts before its speed, and holds whatever length it was worked out for."""
+    seconds, kph = _timing(data)
+    if seconds:
+        lonlat = to_lonlat(shape, crs)
+        kph = 3.6 * metres_between(lonlat[:-1], lonlat[1:]).sum() / seconds
+    return kph or math.nan
+
+
+def _positive(value: object) -> float:
+    try:
+        return number if 0 < (number := float(_first(str(value)))) < math.inf else 0.0
+    except ValueError:
+        return 0.0
 
 
 def _first(text: str) -> str:

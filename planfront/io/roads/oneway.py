@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping
 
 _USUAL = {
-    "both": ("", "no", "n", "false", "0", "null", "none",
+    "both": ("", "no", "n", "false", "0", "null", "none", "nan", "alternating",
              "b", "both", "double", "double sens", "nc", "two-way"),
     "forward": ("yes", "y", "true", "1", "ft", "forward", "direct", "sens direct", "one-way"),
     "backward": ("-1", "tf", "reverse", "backward", "inverse", "sens inverse"),
-    "closed": ("closed", "sans objet"),
+    "closed": ("closed", "reversible", "sans objet"),
 }  # fmt: skip
 
 

@@ -1,6 +1,7 @@
 """OpenStreetMap files: PBF or XML, plain or compressed."""
 
 from array import array
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -12,14 +13,18 @@ from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.model.faults import Fault, counted
 from planfront.engine.network.roads import Landmark, Mode, RoadNetwork
 from planfront.io.files import damaged
+from planfront.io.roads.osm_access import Permission, barrier_permission
+from planfront.io.roads.osm_deletions import deleted_objects
+from planfront.io.roads.osm_gates import Gate, Points, with_gate_ends, with_gate_rules
 from planfront.io.roads.osm_tags import (
     ATTRIBUTION,
     HIGHWAYS,
+    PERMISSION_BITS,
     access_of,
-    blocks_cars,
     limit_kph,
     restriction_for,
     road_class_of,
+    size_limit,
 )
 from planfront.io.roads.osm_turns import Restriction, banned_turns
 from planfront.io.roads.ways import Way, build_network
@@ -27,6 +32,7 @@ from planfront.io.source import compression_of, is_pbf
 
 # osmium keeps coordinates as whole ten-millionths of a degree.
 _UNITS_PER_DEGREE = 10_000_000
+_SEAM_DEG = 1e-6
 _CATEGORY_KEYS = ("amenity", "shop", "leisure", "tourism", "office", "craft", "healthcare")
 _KEYS = ("highway", "barrier", "type", "public_transport", *_CATEGORY_KEYS)
 
@@ -37,7 +43,10 @@ class _Harvest:
     sizes: list[int] = field(default_factory=list)
     points: "array[int]" = field(default_factory=lambda: array("q"))
     """Node id, x and y of every point of every way."""
-    barriers: list[int] = field(default_factory=list)
+    barriers: list[tuple[Mode, int]] = field(default_factory=list)
+    gates: dict[int, Gate] = field(default_factory=dict)
+    squares: dict[int, dict[str, str]] = field(default_factory=dict)
+    """For each way that outlines a square: the square's tags."""
     landmarks: list[Landmark] = field(default_factory=list)
     restrictions: list[Restriction] = field(default_factory=list)
 
@@ -45,12 +54,24 @@ class _Harvest:
         if "highway" not in way.tags:
             self._add_building(way)
             return
-        tags = {tag.k: tag.v for tag in way.tags}
+        self.add_road(way, {tag.k: tag.v for tag in way.tags})
+
+    def add_road(self, way: Any, tags: dict[str, str], is_outline: bool = False) -> None:
         road_class = road_class_of(tags)
         if road_class in HIGHWAYS and any(access := access_of(tags)):
             name = tags.get("name") or tags.get("ref", "")
+            limit = limit_kph(tags.get("maxspeed") or tags.get("maxspeed:forward", ""))
+            size = size_limit(tags) if access[Mode.DRIVE] else None
             self.ways.append(
-                Way(str(way.id), name, road_class, access, limit_kph(tags.get("maxspeed", "")))
+                Way(
+                    str(way.id),
+                    name,
+                    road_class,
+                    access,
+                    limit,
+                    size_limit=size,
+                    is_outline=is_outline,
+                )
             )
             self.sizes.append(len(way.nodes))
             for node in way.nodes:
@@ -58,12 +79,23 @@ class _Harvest:
 
     def add_node(self, node: Any) -> None:
         tags = dict(node.tags)
-        if "barrier" in tags and blocks_cars(tags):
-            self.barriers.append(node.id)
+        if "barrier" in tags:
+            self._add_barrier(node.id, tags)
         platform = tags.get("public_transport") == "platform" and tags.get("bus") == "yes"
         category = "bus_stop" if platform or tags.get("highway") == "bus_stop" else _category(tags)
         if category and node.location.valid():
             self._add_landmark(str(node.id), category, tags, node.lon, node.lat)
+
+    def _add_barrier(self, node_id: int, tags: dict[str, str]) -> None:
+        permissions = {mode: barrier_permission(tags, mode) for mode in Mode}
+        self.barriers += [
+            (mode, node_id) for mode in Mode if permissions[mode] is Permission.CLOSED
+        ]
+        gate = Gate(
+            tuple(PERMISSION_BITS.get(permissions[mode], 0) for mode in Mode), size_limit(tags)
+        )
+        if any(gate.bits) or gate.size:
+            self.gates[node_id] = gate
 
     def _add_building(self, way: Any) -> None:
         """Nameless areas are mostly lawns and parking bays."""
@@ -80,6 +112,9 @@ class _Harvest:
         )
 
     def add_relation(self, relation: Any) -> None:
+        if relation.tags.get("type") == "multipolygon" and "highway" in relation.tags:
+            square = {**dict(relation.tags), "area": "yes"}
+            self.squares |= {each.ref: square for each in relation.members if each.type == "w"}
         if not relation.tags.get("type", "").startswith("restriction"):
             return
         tags = dict(relation.tags)
@@ -100,27 +135,29 @@ def _category(tags: Any) -> str:
 
 def read_osm(path: Path) -> RoadNetwork:
     form = "pbf" if is_pbf(path) else f"osm.{compression_of(path)}".rstrip(".")
-    file, harvest = osmium.io.File(str(path.resolve()), form), _Harvest()
+    file = osmium.io.File(str(path.resolve()), form)
     try:
-        wanted = osmium.filter.KeyFilter(*_KEYS)
-        item: Any
-        for item in osmium.FileProcessor(file).with_locations().with_filter(wanted):
-            if item.is_way():
-                harvest.add_way(item)
-            elif item.is_node():
-                harvest.add_node(item)
-            else:
-                harvest.add_relation(item)
-        points = np.array(harvest.points, dtype=np.int64).reshape(-1, 3)
-        lonlat = _positions(file, points[:, 0], points[:, 1:] / _UNITS_PER_DEGREE)
-    except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
+        deleted = deleted_objects(path)
+        harvest = _harvest(file, deleted)
+        vertex, *xy = np.array(harvest.points, dtype=np.int64).reshape(-1, 3).T
+        lonlat = _positions(file, vertex, np.transpose(xy) / _UNITS_PER_DEGREE)
+    except (
+        RuntimeError,
+        ValueError,
+        IndexError,
+        OSError,
+        EOFError,
+        osmium.InvalidLocationError,
+    ) as error:
         raise damaged(path, "OpenStreetMap data", error) from None
 
     way_of_point = np.repeat(np.arange(len(harvest.ways)), harvest.sizes)
-    vias = [node for restriction in harvest.restrictions for node in restriction.via_nodes]
-    built = build_network(
-        path.name, harvest.ways, way_of_point, points[:, 0], lonlat, harvest.barriers + vias
-    )
+    points = Points(way_of_point, _joined_at_antimeridian(vertex, lonlat), lonlat)
+    points, gate_ends = with_gate_ends(points, harvest.ways, harvest.gates)
+    cuts = [node for restriction in harvest.restrictions for node in restriction.via_nodes]
+    cuts += (node for mode, node in harvest.barriers if mode is Mode.DRIVE)
+    minor_cuts = gate_ends + [node for _, node in harvest.barriers]
+    built = build_network(path.name, harvest.ways, *points, cuts, minor_cuts)
     notes = []
     if clipped := len(np.unique(way_of_point[np.isnan(lonlat[:, 0])])):
         cause = f"The map is clipped, which cuts {counted(clipped, 'road')} short."
@@ -128,7 +165,7 @@ def read_osm(path: Path) -> RoadNetwork:
         notes.append(Fault(cause, remedy, path.name, level="warning"))
     way_ids = np.array([int(way.id) for way in harvest.ways])
     return replace(
-        built.network,
+        with_gate_rules(built, harvest.gates),
         banned=banned_turns(built, way_ids, harvest.restrictions, harvest.barriers),
         landmarks=tuple(harvest.landmarks),
         attribution=ATTRIBUTION,
@@ -136,18 +173,49 @@ def read_osm(path: Path) -> RoadNetwork:
     )
 
 
+def _harvest(file: Any, deleted: set[tuple[str, int]]) -> _Harvest:
+    def is_gone(item: Any) -> bool:
+        return item.deleted or (bool(deleted) and (item.type_str(), item.id) in deleted)
+
+    harvest, wanted = _Harvest(), osmium.filter.KeyFilter(*_KEYS)
+    item: Any
+    for item in osmium.FileProcessor(file).with_locations().with_filter(wanted):
+        if is_gone(item):
+            continue
+        if item.is_way():
+            harvest.add_way(item)
+        elif item.is_node():
+            harvest.add_node(item)
+        else:
+            harvest.add_relation(item)
+    # A square comes after its outlines, which have no tags, so they take a second pass.
+    for item in _with_ids(file, osmium.osm.WAY, set(harvest.squares)):
+        if "highway" not in item.tags and not is_gone(item):
+            harvest.add_road(item, harvest.squares[item.id], is_outline=True)
+    return harvest
+
+
+def _with_ids(file: Any, kind: Any, ids: set[int]) -> Iterator[Any]:
+    if ids:
+        items = osmium.FileProcessor(file, kind)
+        if min(ids) > 0:
+            items.with_filter(osmium.filter.IdFilter(ids))
+        yield from (item for item in items if item.id in ids)
+
+
+def _joined_at_antimeridian(vertex: Ints, lonlat: Floats) -> Ints:
+    """OpenStreetMap cuts a road there, with one node at longitude 180 and another at -180."""
+    joined, first = vertex.copy(), dict[float, int]()
+    for index in np.flatnonzero(np.abs(lonlat[:, 0]) > 180 - _SEAM_DEG).tolist():
+        joined[index] = first.setdefault(round(lonlat[index, 1], 5), vertex[index])
+    return joined
+
+
 def _positions(file: Any, node_ids: Ints, lonlat: Floats) -> Floats:
-    """Look again for nodes that osmium missed: those after their ways, or with negative ids."""
+    """Look again for nodes that osmium missed: those of outlines, after their ways, or below 0."""
     missing = np.flatnonzero((np.abs(lonlat) > (180, 90)).any(axis=1))
-    if len(missing):
-        wanted = set(node_ids[missing].tolist())
-        nodes = osmium.FileProcessor(file, osmium.osm.NODE)
-        if min(wanted) > 0:
-            nodes.with_filter(osmium.filter.IdFilter(wanted))
-        node: Any
-        found = {}
-        for node in nodes:
-            if node.id in wanted and node.location.valid():
-                found[node.id] = node.lon, node.lat
-        lonlat[missing] = [found.get(key, (np.nan, np.nan)) for key in node_ids[missing].tolist()]
+    nodes = _with_ids(file, osmium.osm.NODE, set(node_ids[missing].tolist()))
+    found = {node.id: (node.lon, node.lat) for node in nodes if node.location.valid()}
+    for index in missing.tolist():
+        lonlat[index] = found.get(node_ids[index], np.nan)
     return lonlat

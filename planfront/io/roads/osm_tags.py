@@ -1,10 +1,10 @@
-"""What OpenStreetMap's tags allow to drivers, walkers and cyclists."""
+"""What OpenStreetMap's tags on a way mean to drivers, walkers and cyclists."""
 
 import math
 import re
-from collections.abc import Mapping
 from functools import lru_cache
 
+from planfront.engine.model import units
 from planfront.engine.network.declaration import DRIVING_KPH
 from planfront.engine.network.roads import (
     ACCESS_ONLY,
@@ -12,10 +12,18 @@ from planfront.engine.network.roads import (
     BOTH_WAYS,
     FORWARD,
     NO_STOPPING,
+    PRIVATE,
     Mode,
+    Size,
 )
-
-Tags = Mapping[str, str]
+from planfront.io.roads.osm_access import (
+    VEHICLES,
+    Permission,
+    Tags,
+    at_some_times,
+    is_invited,
+    permission,
+)
 
 ATTRIBUTION = "© OpenStreetMap contributors"
 
@@ -31,55 +39,42 @@ _WALKABLE = _CYCLABLE | {
     "platform",
     "elevator",
 }
-HIGHWAYS = frozenset(_DRIVABLE | _WALKABLE)
+_DRIVABLE_IF_INVITED = {"pedestrian", "footway", "path", "cycleway", "bridleway", "busway"}
+HIGHWAYS = frozenset(_DRIVABLE | _WALKABLE | _DRIVABLE_IF_INVITED)
 
-# The most specific key comes first, and decides.
-_ACCESS_KEYS = {
-    Mode.DRIVE: ("motorcar", "motor_vehicle", "vehicle", "access"),
-    Mode.WALK: ("foot", "access"),
-    Mode.BIKE: ("bicycle", "vehicle", "access"),
-}
 # How every key that bears on access begins. A city has few distinct sets of these.
-_RULING_KEYS = (
-    "highway", "access", "motor", "vehicle", "foot", "bicycle", "cycleway",
-    "oneway", "junction", "area", "tunnel", "bridge", "indoor",
+RULING_KEYS = (
+    "highway", "access", "motor", "vehicle", "foot", "bicycle", "cycleway", "oneway", "junction",
+    "area", "tunnel", "bridge", "indoor", "service", "impassable", "smoothness", "status",
 )  # fmt: skip
-_ALLOWED = {"yes", "designated", "permissive", "official"}
-_FORBIDDEN = {"no", "emergency", "psv", "bus", "military"}
-_FOR_ACCESS = {
-    "private",
-    "destination",
-    "delivery",
-    "customers",
-    "permit",
-    "residents",
-    "agricultural",
-    "forestry",
-    "dismount",
+PERMISSION_BITS = {
+    Permission.OPEN: 0,
+    Permission.FOR_ACCESS: ACCESS_ONLY,
+    Permission.PRIVATE: ACCESS_ONLY | PRIVATE,
 }
-_BLOCKS_CARS = {
-    "bollard",
-    "block",
-    "cycle_barrier",
-    "jersey_barrier",
-    "kissing_gate",
-    "stile",
-    "turnstile",
-    "bus_trap",
-    "planter",
+_DIRECTIONS = {"forward": FORWARD, "backward": BACKWARD}
+_ONEWAY = {
+    **dict.fromkeys(("yes", "true", "1"), FORWARD),
+    **dict.fromkeys(("-1", "reverse"), BACKWARD),
+    "reversible": 0,  # Its direction depends on the hour.
 }
-_LIMIT = re.compile(r"(\d+(?:\.\d+)?)\s*(mph)?")
-_KPH_PER_MPH = 1.609344
+_LIMIT = re.compile(r"(?:[A-Z]{2}:zone:?)?(\d+(?:\.\d+)?)\s*(mph)?")
+_WALKING_PACE_KPH = 7.0
+_FEET_AND_INCHES = re.compile(r"""(\d+)\s*'\s*(?:(\d+(?:\.\d+)?)\s*")?""")
+_SIZE_KEYS = (("maxheight", "m"), ("maxwidth", "m"), ("maxlength", "m"), ("maxweight", "t"))
+_TONNES_PER_SHORT_TON = 0.907
 
 
 def access_of(tags: Tags) -> tuple[int, int, int]:
     """The bits of `RoadNetwork.access`, by mode."""
-    return _access(tuple(item for item in tags.items() if item[0].startswith(_RULING_KEYS)))
+    return _access(tuple(item for item in tags.items() if item[0].startswith(RULING_KEYS)))
 
 
 @lru_cache(maxsize=4096)
 def _access(ruling: tuple[tuple[str, str], ...]) -> tuple[int, int, int]:
     tags = dict(ruling)
+    if tags.get("impassable") == "yes" or tags.get("status") == "impassable":
+        return 0, 0, 0
     return _driving(tags), _walking(tags), _cycling(tags)
 
 
@@ -90,61 +85,76 @@ def road_class_of(tags: Tags) -> str:
 def limit_kph(text: str) -> float:
     limit = _LIMIT.match(text)
     if limit is None or not float(limit[1]):
-        return math.nan
-    return float(limit[1]) * (_KPH_PER_MPH if limit[2] else 1)
+        return _WALKING_PACE_KPH if text == "walk" else math.nan
+    return float(limit[1]) * (units.factor(limit[2] or "km/h", "km/h") or 1)
 
 
-def blocks_cars(node_tags: Tags) -> bool:
-    """Gates are taken to open for those with business behind them, unless they say no."""
-    permission = _permission(node_tags, Mode.DRIVE)
-    if permission in _FORBIDDEN:
-        return True
-    return node_tags.get("barrier") in _BLOCKS_CARS and permission not in _ALLOWED
+def size_limit(tags: Tags) -> Size | None:
+    """The largest vehicle that may pass, where the tags name one."""
+    limits = [
+        min(_amount(tags.get(each, ""), unit) for each in (key, f"{key}:physical"))
+        for key, unit in _SIZE_KEYS
+    ]
+    return Size(*limits) if min(limits) < math.inf else None
 
 
 def restriction_for(tags: Tags, mode: Mode) -> str:
     """The kind of turn restriction that binds this mode, if any. One for some hours always does."""
-    vehicles = {
-        Mode.DRIVE: ("motorcar", "motor_vehicle", "vehicle"),
-        Mode.BIKE: ("bicycle", "vehicle"),
-        Mode.WALK: ("foot",),
-    }[mode]
+    vehicles = VEHICLES[mode]
     if {name.strip() for name in tags.get("except", "").split(";")} & set(vehicles):
         return ""
     keys = [f"restriction:{vehicle}" for vehicle in vehicles]
     kind = tags.get("type", "")
     if kind in keys or (kind == "restriction" and mode is not Mode.WALK):
         keys.append("restriction")
-    if mode is Mode.DRIVE:
-        keys.append("restriction:bus")
-    keys += [f"{key}:conditional" for key in keys]
-    value = next((tags[key] for key in keys if key in tags), "").partition("@")[0].strip()
+    values = [tags[key] for key in keys if key in tags]
+    values += (value for key in keys for value in at_some_times(tags.get(f"{key}:conditional", "")))
+    value = next(iter(values), "")
     return value if value.startswith(("no_", "only_")) and "on_red" not in value else ""
 
 
-def _permission(tags: Tags, mode: Mode) -> str:
-    return next((tags[key].partition(";")[0] for key in _ACCESS_KEYS[mode] if key in tags), "")
+def _amount(text: str, unit: str) -> float:
+    """Infinite for none, default and whatever else is no measure."""
+    if not text:
+        return math.inf
+    if imperial := _FEET_AND_INCHES.fullmatch(text):
+        return round(0.3048 * int(imperial[1]) + 0.0254 * float(imperial[2] or 0), 2)
+    if text.endswith(" st"):
+        return _TONNES_PER_SHORT_TON * _amount(text.removesuffix(" st"), unit)
+    return units.quantity(text, unit) or units.quantity(f"{text} {unit}", unit) or math.inf
 
 
 def _bits(
     tags: Tags, mode: Mode, directions: int, access_only: bool = False, no_stopping: bool = False
 ) -> int:
-    permission = _permission(tags, mode)
-    if permission in _FORBIDDEN or not directions:
+    """A link has one permission, so the more restricted of two directions is left out."""
+    by_direction = {
+        bit: permission(tags, mode, name) or Permission.OPEN
+        for name, bit in _DIRECTIONS.items()
+        if directions & bit
+    }
+    best = min(by_direction.values(), default=Permission.CLOSED)
+    if best is Permission.CLOSED:
         return 0
     off_ground = any(tags.get(key, "no") != "no" for key in ("tunnel", "bridge", "indoor"))
     return (
-        directions
-        | ACCESS_ONLY * (access_only or permission in _FOR_ACCESS)
+        sum(bit for bit, each in by_direction.items() if each is best)
+        | PERMISSION_BITS[best]
+        | ACCESS_ONLY * access_only
         | NO_STOPPING * (no_stopping or off_ground)
     )
 
 
-def _directions(oneway: str) -> int:
-    if oneway in ("yes", "true", "1"):
-        return FORWARD
-    # The direction of a reversible road depends on the hour.
-    return {"-1": BACKWARD, "reverse": BACKWARD, "reversible": 0}.get(oneway, BOTH_WAYS)
+def _directions(tags: Tags, mode: Mode, usual: str) -> int:
+    """Those that are open at all hours. `usual` holds where no tag is about this mode."""
+    keys = [f"oneway:{vehicle}" for vehicle in VEHICLES[mode]]
+    own = next((key for key in keys if key in tags), None)
+    directions = _ONEWAY.get(tags[own] if own else usual, BOTH_WAYS)
+    follows_traffic = own is None and mode is not Mode.WALK and usual == _traffic_oneway(tags)
+    for key in (*keys, *(["oneway"] if follows_traffic else [])):
+        for value in at_some_times(tags.get(f"{key}:conditional", "")):
+            directions &= _ONEWAY.get(value, BOTH_WAYS)
+    return directions
 
 
 def _is_roundabout(tags: Tags) -> bool:
@@ -162,30 +172,37 @@ def _traffic_oneway(tags: Tags) -> str:
 
 def _driving(tags: Tags) -> int:
     road_class = road_class_of(tags)
-    if road_class not in _DRIVABLE or tags.get("area") == "yes":
+    is_guest = road_class in _DRIVABLE_IF_INVITED and is_invited(tags, Mode.DRIVE)
+    is_unfit = tags.get("area") == "yes" or tags.get("smoothness") == "impassable"
+    is_reserved = tags.get("service") == "emergency_access" and not is_invited(tags, Mode.DRIVE)
+    if not (road_class in _DRIVABLE or is_guest) or is_unfit or is_reserved:
         return 0
     return _bits(
         tags,
         Mode.DRIVE,
-        _directions(tags.get("oneway:motor_vehicle", _traffic_oneway(tags))),
-        access_only=road_class in ("service", "track"),
+        _directions(tags, Mode.DRIVE, _traffic_oneway(tags)),
+        access_only=road_class in ("service", "track", "footway", "path", "cycleway", "bridleway"),
         no_stopping=_is_motorway(tags) or _is_roundabout(tags) or road_class == "trunk_link",
     )
 
 
 def _walking(tags: Tags) -> int:
     by_default = road_class_of(tags) in _WALKABLE and not _is_motorway(tags)
-    if not (by_default or tags.get("foot") in _ALLOWED):
+    if not (by_default or is_invited(tags, Mode.WALK)):
         return 0
-    return _bits(tags, Mode.WALK, _directions(tags.get("oneway:foot", "no")))
+    usual = tags.get("oneway", "no") if road_class_of(tags) == "steps" else "no"
+    return _bits(tags, Mode.WALK, _directions(tags, Mode.WALK, usual))
 
 
 def _cycling(tags: Tags) -> int:
     road_class = road_class_of(tags)
-    ridden = (road_class in _CYCLABLE and not _is_motorway(tags)) or tags.get("bicycle") in _ALLOWED
+    is_welcome = is_invited({"bicycle": tags.get("bicycle", "")}, Mode.BIKE)
+    ridden = (road_class in _CYCLABLE and not _is_motorway(tags)) or is_welcome
     if not (ridden or road_class in ("footway", "pedestrian")):
         return 0
-    sides = ("cycleway", "cycleway:left", "cycleway:right")
-    contraflow = any(tags.get(side, "").startswith("opposite") for side in sides)
-    oneway = tags.get("oneway:bicycle", "no" if contraflow else _traffic_oneway(tags))
-    return _bits(tags, Mode.BIKE, _directions(oneway), access_only=not ridden)
+    contraflow = any(
+        tags.get(side, "").startswith("opposite") or tags.get(f"{side}:oneway") in ("-1", "no")
+        for side in ("cycleway", "cycleway:left", "cycleway:right", "cycleway:both")
+    )
+    usual = "both" if contraflow else _traffic_oneway(tags)
+    return _bits(tags, Mode.BIKE, _directions(tags, Mode.BIKE, usual), access_only=not ridden)

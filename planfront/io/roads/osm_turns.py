@@ -42,7 +42,7 @@ class _Junctions:
 
 
 def banned_turns(
-    built: Built, way_ids: Ints, restrictions: list[Restriction], barriers: list[int]
+    built: Built, way_ids: Ints, restrictions: list[Restriction], barriers: list[tuple[Mode, int]]
 ) -> tuple[BannedTurn, ...]:
     """A restriction whose members are missing or do not meet bans nothing."""
     junctions = _Junctions(built, way_ids)
@@ -51,15 +51,10 @@ def banned_turns(
         for restriction in restrictions
         for arcs in _banned_by(junctions, restriction)
     }
-    for node_id in barriers:
-        exits = [
-            arc for arc in junctions.leaving(node_id) if built.network.access[arc // 2, Mode.DRIVE]
-        ]
+    for mode, node_id in barriers:
+        exits = [arc for arc in junctions.leaving(node_id) if built.network.access[arc // 2, mode]]
         banned |= {
-            BannedTurn(Mode.DRIVE, (one ^ 1, other))
-            for one in exits
-            for other in exits
-            if one != other
+            BannedTurn(mode, (one ^ 1, other)) for one in exits for other in exits if one != other
         }
     return tuple(sorted(banned))
 

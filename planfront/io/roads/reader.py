@@ -8,6 +8,8 @@ from planfront.io.roads.line_layer import line_network
 from planfront.io.roads.osm import read_osm
 from planfront.io.roads.tabular import link_network, travel_matrix
 from planfront.io.source import Content, Source, content_of
+from planfront.io.tables.geodata import read_geodata
+from planfront.io.tables.raw import RawTable
 from planfront.io.tables.reader import read_raw, read_table, to_table
 
 
@@ -17,10 +19,17 @@ def read_network(source: Source, default_crs: str = WGS84) -> RoadNetwork:
             return read_osm(source.path)
         case Content.GRAPHML:
             return read_graphml(source)
-    raw = read_raw(LINK_TABLE, source, "LineString")
+    raw = read_roads_table(source)
     if raw.geometry is not None:
         return line_network(raw, source, default_crs)
     return link_network(to_table(LINK_TABLE, raw, source, default_crs))
+
+
+def read_roads_table(source: Source) -> RawTable:
+    """A line layer with its heights, or else a link table."""
+    if content_of(source.path) is Content.GEODATA:
+        return read_geodata(source, LINK_TABLE.name, "LineString", with_heights=True)
+    return read_raw(LINK_TABLE, source, "LineString")
 
 
 def read_matrix(source: Source) -> TravelMatrix:

@@ -9,13 +9,15 @@ from planfront.engine.model.scenario import Table
 from planfront.engine.model.validation import Records, read_records
 from planfront.engine.network.roads import BOTH_WAYS, FORWARD, Mode, RoadNetwork, TravelMatrix
 from planfront.io.roads.declaration import LINK_TABLE, MATRIX
+from planfront.io.tables.matching import UNUSED
 
 
 def usable_records(spec: TableSpec, table: Table) -> tuple[Records, tuple[Fault, ...]]:
     """The values and the warnings. Anything worse is raised."""
     records, faults = read_records(spec, table)
     raise_unless_usable(faults)
-    return records, tuple(faults)
+    # Road data comes with dozens of fields that nobody expects a router to use.
+    return records, tuple(fault for fault in faults if not fault.cause.startswith(UNUSED))
 
 
 def link_network(table: Table) -> RoadNetwork:

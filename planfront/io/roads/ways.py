@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from scipy.spatial import KDTree
 from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.model.coordinates import metres_between
 from planfront.engine.model.faults import refuse
-from planfront.engine.network.roads import RoadNetwork
+from planfront.engine.network.roads import RoadNetwork, Size
 
 
 class Way(NamedTuple):
@@ -22,6 +23,9 @@ class Way(NamedTuple):
     limit_kph: float = math.nan
     speed_kph: float = math.nan
     traffic_factor: float = 1.0
+    size_limit: Size | None = None
+    is_outline: bool = False
+    """It runs round a square, and so meets streets that do not end there."""
 
 
 class Built(NamedTuple):
@@ -37,10 +41,12 @@ def build_network(
     vertex_of_point: Ints,
     lonlat: Floats,
     also_cut_at: Collection[int] = (),
+    minor_cuts: Collection[int] = (),
 ) -> Built:
     """Cut the ways into links wherever they share a vertex.
 
     The points come way after way. One with no position, as in a clipped map, leaves a gap.
+    Planners refer to links by id, so `minor_cuts` and outlines do not renumber a way's parts.
     """
     starts_run = np.append(True, (np.diff(way_of_point) != 0) | np.isnan(lonlat[:-1, 0]))
     repeats = np.append(False, np.diff(vertex_of_point) == 0) & ~starts_run[: len(lonlat)]
@@ -52,11 +58,16 @@ def build_network(
 
     _, inverse, uses = np.unique(vertex, return_inverse=True, return_counts=True)
     new_run = np.diff(run) != 0
-    is_cut = (uses[inverse] > 1) | np.append(True, new_run) | np.append(new_run, True)
-    cuts = np.flatnonzero(is_cut | np.isin(vertex, list(also_cut_at)))
+    is_street = ~np.array([each.is_outline for each in ways])[way]
+    begins_part = (np.bincount(inverse, is_street)[inverse] > 1) | np.append(True, new_run)
+    begins_part |= np.isin(vertex, list(also_cut_at))
+    is_cut = begins_part | (uses[inverse] > 1) | np.append(new_run, True)
+    cuts = np.flatnonzero(is_cut | np.isin(vertex, list(minor_cuts)))
     within_run = run[cuts[:-1]] == run[cuts[1:]]
     first, last = cuts[:-1][within_run], cuts[1:][within_run]
-    link_id = _link_ids([ways[number].id for number in way[first].tolist()])
+    link_id = _link_ids(
+        [ways[number].id for number in way[first].tolist()], begins_part[first].tolist()
+    )
     # Links that are close on the ground are then close in memory, which speeds up every path.
     order = KDTree(lonlat[first]).indices
     first, last = first[order], last[order]
@@ -84,15 +95,20 @@ def build_network(
         traffic_factor=np.array([each.traffic_factor for each in of_link]),
         shape_start=shape_start,
         shape=shape,
+        size_limits=tuple(
+            (link, each.size_limit) for link, each in enumerate(of_link) if each.size_limit
+        ),
     )
     return Built(network, way[first], vertex_of_node)
 
 
-def _link_ids(way_ids: list[str]) -> list[str]:
-    """A way's id, followed by the number of the part where it has several."""
-    parts, seen = Counter(way_ids), Counter[str]()
-    ids = []
-    for way_id in way_ids:
-        seen[way_id] += 1
-        ids.append(f"{way_id}:{seen[way_id]}" if parts[way_id] > 1 else way_id)
+def _link_ids(way_ids: list[str], begins_part: list[bool]) -> list[str]:
+    """A way's id, then the number of the part where it has several, then #2 for a further piece."""
+    parts, seen = Counter(compress(way_ids, begins_part)), Counter[str]()
+    ids, piece = [], 1
+    for way_id, is_first in zip(way_ids, begins_part, strict=True):
+        seen[way_id] += is_first
+        piece = 1 if is_first else piece + 1
+        part = f"{way_id}:{seen[way_id]}" if parts[way_id] > 1 else way_id
+        ids.append(part if is_first else f"{part}#{piece}")
     return ids

@@ -5,8 +5,8 @@ import unicodedata
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 
-from planfront.engine.model.fields import DAY_AND_MONTH, Field, as_text
-from planfront.io.tables.matching import header_key
+from planfront.engine.model.fields import DAY_AND_MONTH, Field, as_text, on_day
+from planfront.io.tables.headers import header_key
 
 _CLOCK = Field("clock", "time", "", "")
 _FIRST_YEAR_OF_TWO_DIGITS = 1970
@@ -96,4 +96,4 @@ def _month(text: str) -> int:
 
 def _iso(day: date, clock_text: str | None) -> str:
     clock = _CLOCK.parse(clock_text or "")
-    return as_text(datetime.combine(day, clock) if isinstance(clock, time) else day)
+    return as_text(on_day(day, clock) if isinstance(clock, time) else day)

@@ -6,14 +6,15 @@ import io
 import re
 import zipfile
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from itertools import islice
 
 from planfront.engine.model.faults import Fault, InputError, refuse
 from planfront.io.files import damaged, read_bytes
 from planfront.io.formats import unguarded
-from planfront.io.source import Source
-from planfront.io.tables.raw import RawTable, from_rows, header_score
+from planfront.io.source import Source, gtfs_stops_in
+from planfront.io.tables.header_rows import IsKnown, header_score
+from planfront.io.tables.raw import RawTable, from_rows
 
 _SEPARATORS = ",;\t|"
 _NO_SEPARATOR = "\x1f"
@@ -38,7 +39,7 @@ _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\x1a"
 
 
-def read_delimited(source: Source, known: Collection[str]) -> RawTable:
+def read_delimited(source: Source, known: IsKnown) -> RawTable:
     file = source.path.name
     text, notes = decode(_bytes(source), file, source.encoding)
     if declared := _SEPARATOR_LINE.match(text):
@@ -139,12 +140,12 @@ def _bytes(source: Source) -> bytes:
         return read_bytes(source.path)
     try:
         with zipfile.ZipFile(source.path) as feed:
-            return feed.read("stops.txt")
+            return feed.read(gtfs_stops_in(source.path) or "")
     except Exception as error:
         raise damaged(source.path, "a GTFS feed", error) from None
 
 
-def _fit(text: str, separator: str, known: Collection[str]) -> tuple[int, int]:
+def _fit(text: str, separator: str, known: IsKnown) -> tuple[int, int]:
     """Known headers under this separator, and then rows that agree on their width."""
     reader = csv.reader(io.StringIO(text[:100_000], newline=""), delimiter=separator)
     rows = list(islice(reader, 50))

@@ -6,26 +6,33 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyogrio
 import shapely
 from pyogrio.errors import CRSError, DataLayerError, DataSourceError
 
-from planfront.engine.model.faults import Fault, refuse, suggest
+from planfront.engine.model.faults import Fault, listing, refuse, suggest
 from planfront.engine.model.fields import as_text
 from planfront.io.files import damaged, read_bytes
+from planfront.io.gdal_paths import gdal_path
 from planfront.io.limits import require_plain_xml, require_shallow_json, require_table_size
 from planfront.io.source import Source, plain_start, zip_members
 from planfront.io.tables.delimited import decode
-from planfront.io.tables.matching import header_key
-from planfront.io.tables.raw import RawTable
+from planfront.io.tables.headers import header_key
+from planfront.io.tables.raw import RawTable, unused_name
 
 Address = str | bytes
 """A path for GDAL, or the content itself."""
 
 GDAL_ERRORS = (DataSourceError, DataLayerError, CRSError)
+
+_JSON_ID = "planfront feature id"
+# GDAL gives every KML layer these fields, which say how to draw it.
+_KML_DISPLAY = ("altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon")
 
 # curl knows no such proxy, and so gives up before it looks for any host.
 _OFFLINE = {"GDAL_HTTP_PROXY": "offline://", "GDAL_HTTPS_PROXY": "offline://"}
@@ -45,62 +52,113 @@ def offline_gdal() -> Iterator[None]:
 
 
 def read_geodata(source: Source, table: str, shape: str, with_heights: bool = False) -> RawTable:
-    """The layer asked for, else the one named like the table, else the first of this shape."""
+    """The layer asked for, else the one named like the table, else the first of this shape.
+
+    The folders of a KML file only sort its places, and so all that have this shape are read.
+    """
+    file = source.path.name
+    try:
+        with offline_gdal(), gdal_path(source.path) as address:
+            datasets = _layers(source.path, address)
+            fitting = _fitting_layers(source, table, shape, datasets)
+            is_kml = _is_kml(datasets[fitting[0]][0])
+            parts = [
+                _read_layer(source, datasets[name][0], name)
+                for name in fitting[: None if is_kml else 1]
+            ]
+    except (
+        *GDAL_ERRORS,
+        TypeError,
+        ValueError,
+        LookupError,
+        RecursionError,
+        NotImplementedError,
+    ) as error:
+        raise damaged(source.path, "geodata", error) from None
+    raw = _joined_folders(parts, shape) if len(parts) > 1 else parts[0]
+    if len(parts) < len(fitting):
+        cause = f"It has several layers, and '{raw.layer}' was read."
+        raw.notes.append(Fault(cause, "Choose the layer if it is another.", file, level="warning"))
+    require_table_size(file, len(raw.rows), len(raw.columns))
+    geometry = (
+        raw.geometry if with_heights or raw.geometry is None else shapely.force_2d(raw.geometry)
+    )
+    spent = (*raw.spent, *_KML_DISPLAY) if is_kml else raw.spent
+    return replace(raw, geometry=geometry, layers=tuple(datasets), spent=spent)
+
+
+def _read_layer(source: Source, address: Address, layer: str) -> RawTable:
     file, notes = source.path.name, []
     try:
-        with offline_gdal():
-            datasets = _layers(source.path)
-            layer, doubt = _choose(source, table, shape, datasets)
-            address = datasets[layer][0]
-            try:
-                meta, _, wkb, fields = _read(address, layer, source.encoding)
-            except UnicodeDecodeError:
-                meta, _, wkb, fields = _read(address, layer, "cp1252")
-                cause = "Its text is not in the encoding that it declares, and was read as cp1252."
-                notes.append(
-                    Fault(
-                        cause, "If letters look wrong, choose its encoding.", file, level="warning"
-                    )
-                )
-    except (*GDAL_ERRORS, ValueError, LookupError, RecursionError) as error:
-        raise damaged(source.path, "geodata", error) from None
-    if doubt:
-        cause = f"It has several layers, and '{layer}' was read."
-        notes.append(Fault(cause, "Choose the layer if it is another.", file, level="warning"))
+        meta, fids, wkb, fields = _read(address, layer, source.encoding)
+    except UnicodeDecodeError:
+        meta, fids, wkb, fields = _read(address, layer, "cp1252")
+        cause = "Its text is not in the encoding that it declares, and was read as cp1252."
+        remedy = "If letters look wrong, choose its encoding."
+        notes.append(Fault(cause, remedy, file, level="warning"))
     columns = {
         name: [as_text(value).strip() for value in values.tolist()]
         for name, values in zip(meta["fields"], fields, strict=True)
     }
-    try:
-        geometry = None if wkb is None else shapely.from_wkb(wkb, on_invalid="ignore")
-    except NotImplementedError as error:
-        raise damaged(source.path, "geodata", error) from None
-    if geometry is not None and not with_heights:
-        geometry = shapely.force_2d(geometry)
-    count = len(geometry) if geometry is not None else len(next(iter(columns.values()), ()))
-    require_table_size(file, count, len(columns))
+    feature_ids = columns.pop(_JSON_ID, None)
+    # In a GeoPackage, the key is no field. One with a name of its own was chosen by someone.
+    if isinstance(address, str) and pyogrio.read_info(address, layer)["fid_column"] not in (
+        "",
+        "fid",
+    ):
+        feature_ids = list(map(str, fids.tolist()))
     return RawTable(
         file,
         columns,
-        list(range(1, count + 1)),
+        list(range(1, len(fids) + 1)),
         typed=True,
-        geometry=geometry,
+        geometry=None if wkb is None else shapely.from_wkb(wkb, on_invalid="ignore"),
         crs=meta["crs"],
         layer=layer,
-        layers=tuple(datasets),
         notes=notes,
+        feature_ids=feature_ids,
+    )
+
+
+def _joined_folders(parts: list[RawTable], shape: str) -> RawTable:
+    """A KML layer does not say what it holds, so the folders are told by their features."""
+    dimension = 1 if shape == "LineString" else 0
+    parts = [
+        each for each in parts if (shapely.get_dimensions(each.geometry) == dimension).any()
+    ] or parts
+    if len(parts) == 1:
+        return parts[0]
+    names = dict.fromkeys(name for part in parts for name in part.columns)
+    columns = {
+        name: [text for part in parts for text in part.columns.get(name, [""] * len(part.rows))]
+        for name in names
+    }
+    folder = unused_name("Folder", columns)
+    columns[folder] = [part.layer for part in parts for _ in part.rows]
+    cause = f"Its folders were read as one table: {listing(part.layer for part in parts)}."
+    note = Fault(cause, "To read only one, choose it as the layer.", parts[0].file, level="warning")
+    return replace(
+        parts[0],
+        columns=columns,
+        rows=list(range(1, len(columns[folder]) + 1)),
+        geometry=np.concatenate([part.geometry for part in parts]),
+        layer="",
+        notes=[note],
+        spent=(folder,),
     )
 
 
 def _read(address: Address, layer: str, encoding: str | None) -> Any:
-    if isinstance(address, bytes) and address.startswith(b"{"):
-        return pyogrio.raw.read(address, datetime_as_string=True)
-    return pyogrio.raw.read(address, layer=layer, encoding=encoding, datetime_as_string=True)
+    if _is_json(address):
+        return pyogrio.raw.read(address, datetime_as_string=True, return_fids=True)
+    return pyogrio.raw.read(
+        address, layer=layer, encoding=encoding, datetime_as_string=True, return_fids=True
+    )
 
 
-def _layers(path: Path) -> dict[str, tuple[Address, str]]:
+def _layers(path: Path, plain_path: str) -> dict[str, tuple[Address, str]]:
     """For each layer: what GDAL opens it by, and its kind of geometry."""
-    addresses: list[Address] = [str(path.resolve())]
+    addresses: list[Address] = [plain_path]
     head = read_bytes(path, 8192)
     _require_no_pointer(plain_start(head), path)
     if head.startswith(b"PK\x03\x04"):
@@ -111,7 +169,7 @@ def _layers(path: Path) -> dict[str, tuple[Address, str]]:
                     _require_no_pointer(member.read(8192), path)
                     member.seek(0)
                     require_plain_xml(member, path.name)
-        addresses = [f"/vsizip/{{{path.resolve()}}}/{name}" for name in members]
+        addresses = [f"/vsizip/{{{plain_path}}}/{name}" for name in members]
     elif plain_start(head).startswith(b"{"):
         return {path.stem: (_checked_geojson(path), "")}
     elif head.startswith((b"\xff\xfe", b"\xfe\xff")):  # GDAL does not know XML in UTF-16.
@@ -122,6 +180,14 @@ def _layers(path: Path) -> dict[str, tuple[Address, str]]:
         for address in addresses
         for name, kind in pyogrio.list_layers(address)
     }
+
+
+def _is_kml(address: Address) -> bool:
+    return not _is_json(address) and pyogrio.read_info(address, 0)["driver"].endswith("KML")
+
+
+def _is_json(address: Address) -> bool:
+    return isinstance(address, bytes) and address.startswith(b"{")
 
 
 def _require_no_pointer(head: bytes, path: Path) -> None:
@@ -141,18 +207,25 @@ def _checked_geojson(path: Path) -> bytes:
     for number, feature in enumerate(features, start=1):
         if not isinstance(feature, dict) or feature.get("type") != "Feature":
             raise ValueError(f'feature {number} does not have "type": "Feature"')
+    # GDAL would take an id for a feature's number, and renumber it where that suits.
+    if features and all(isinstance(feature.get("id"), int) for feature in features):
+        for feature in features:
+            feature["properties"] = {
+                **(feature.get("properties") or {}),
+                _JSON_ID: feature.pop("id"),
+            }
     if isinstance(crs := document.get("crs"), dict) and crs.get("type") not in ("name", "EPSG"):
         del document["crs"]
     return json.dumps(document).encode()
 
 
-def _choose(
+def _fitting_layers(
     source: Source, table: str, shape: str, layers: dict[str, tuple[Address, str]]
-) -> tuple[str, bool]:
-    """The layer, and whether another would have done as well."""
+) -> list[str]:
+    """The layers that would do, with the likeliest first."""
     for name in layers:
         if header_key(name) == header_key(source.layer or table):
-            return name, False
+            return [name]
     if source.layer:
         raise refuse(
             f"There is no layer '{source.layer}'.", suggest(source.layer, layers), source.path.name
@@ -161,7 +234,7 @@ def _choose(
     fitting = [name for name in filled if shape in layers[name][1]] or filled
     if not fitting:
         raise refuse("It has no features.", "Choose a file with data in it.", source.path.name)
-    return fitting[0], len(fitting) > 1
+    return fitting
 
 
 def _has_features(address: Address, layer: str) -> bool:

@@ -29,6 +29,7 @@ def read_landmarks(source: Source, default: Sequence[str]) -> RawTable:
         list(range(1, len(columns["id"]) + 1)),
         typed=True,
         crs=WGS84,
+        spent=tuple(columns),
         layer="|".join(chosen),
         layers=tuple(dict.fromkeys(["|".join(chosen), *known])),
     )

@@ -21,11 +21,25 @@ _BY_DECIMAL_MARK = {
 }
 
 
+_CURRENCY = re.compile(r"^(?:[€$£¥₹]|R\$|CHF|EUR|USD|GBP) ?| ?(?:[€$£¥₹]|CHF|EUR|USD|GBP)$")
+# SAP puts the minus behind a number, and accountants put brackets round it.
+_NEGATIVE = re.compile(r"([\d., ]+)-|\(([\d., ]+)\)")
+_UNIT = re.compile(r"(.*?\d) ?((?![eE][+-]?\d)(?:[%‰/]|[^\W\d_])\D*2?)")
+
+
 def readings(text: str) -> dict[str, str]:
-    """For each decimal mark under which the text is a number: that number, written plainly."""
-    text = unicodedata.normalize("NFKC", text).translate(_SPELLING)
+    """For each decimal mark under which the text is a number: that number, written plainly.
+
+    A unit that follows the number stays behind it.
+    """
+    text, unit = _CURRENCY.sub("", unicodedata.normalize("NFKC", text).translate(_SPELLING)), ""
+    if negative := _NEGATIVE.fullmatch(text):
+        text = f"-{(negative[1] or negative[2]).strip()}"
+    elif parts := _UNIT.fullmatch(text):
+        text, unit = parts[1], f" {parts[2]}"
     return {
         mark: text.replace(" ", "").replace("," if mark == "." else ".", "").replace(",", ".")
+        + unit
         for mark, pattern in _BY_DECIMAL_MARK.items()
         if pattern.fullmatch(text)
     }
@@ -43,6 +57,8 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
 
 def plain_number(text: str, mark: str | None) -> str:
     """Text that is no number, or could be two, stays as it is for validation to report."""
+    if text.isascii() and text.isdigit():
+        return text
     found = readings(text)
     if len(set(found.values())) == 1:
         return next(iter(found.values()))

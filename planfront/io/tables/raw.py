@@ -1,20 +1,17 @@
 """A file's rows under its own headers, before any column is given a meaning."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice, repeat
 from typing import Any
 
 from planfront.engine.model.faults import Fault, refuse
 from planfront.io.limits import require_table_size
-from planfront.io.tables.matching import header_key
+from planfront.io.tables.header_rows import IsKnown, find_header
 
 _ROWS_TO_FIND_HEADER = 30
 # So few that they are gone before the garbage collector takes an interest.
 _ROWS_AT_A_TIME = 200
-
-Grid = Sequence[tuple[int, Sequence[str]]]
-"""Rows of cells, each with its number in the file."""
 
 
 @dataclass(frozen=True)
@@ -33,27 +30,28 @@ class RawTable:
     layer: str = ""
     layers: tuple[str, ...] = ()
     notes: list[Fault] = field(default_factory=list)
+    header_rows: Sequence[list[str]] = ()
+    """The one or two rows of the header as the file has them, with a cell for each column."""
+    feature_ids: list[str] | None = None
+    """The ids that the features of a layer have besides their fields."""
+    spent: tuple[str, ...] = ()
+    """The headers of columns that are not to be called unused, as when others were made of them."""
 
-
-def header_score(cells: Sequence[str], known: Collection[str]) -> tuple[int, int]:
-    """Headers that we know, and then cells that are not numbers."""
-    words = [cell for cell in cells if any(letter.isalpha() for letter in cell)]
-    return len({header_key(cell) for cell in words} & set(known)), len(words)
-
-
-def find_header(grid: Grid, known: Collection[str]) -> int:
-    """The position of the header among the first rows, passing over any titles."""
-    top = [cells for _, cells in grid[:_ROWS_TO_FIND_HEADER]]
-    widths = [sum(map(bool, cells)) for cells in top]
-    wide = [row for row, width in enumerate(widths) if 2 * width > max(widths)]
-    best = max(range(len(top)), key=lambda row: header_score(top[row], known))
-    return best if header_score(top[best], known)[0] > (best not in wide) else wide[0]
+    def without_rows(self, indices: Collection[int]) -> "RawTable":
+        gone = set(indices)
+        kept = [index for index in range(len(self.rows)) if index not in gone]
+        return replace(
+            self,
+            columns={name: [texts[at] for at in kept] for name, texts in self.columns.items()},
+            rows=[self.rows[at] for at in kept],
+            geometry=None if self.geometry is None else self.geometry[kept],
+        )
 
 
 def from_rows(
     file: str,
     rows: Iterable[Sequence[str]],
-    known: Collection[str],
+    known: IsKnown,
     clean: Callable[[str], str] = str,
     **details: Any,
 ) -> RawTable:
@@ -64,13 +62,13 @@ def from_rows(
         top += [(taken, cells)] * any(cells)
     if not top:
         raise refuse("There are no rows.", "Choose a file or sheet with data in it.", file)
-    at = find_header(top, known)
-    header, notes = top[at][1], details.pop("notes", [])
-    for number, cells in top[:at]:
+    require_table_size(file, 0, max(len(cells) for _, cells in top))
+    first, at, header = find_header([cells for _, cells in top], known)
+    notes = details.pop("notes", [])
+    for number, cells in top[:first]:
         if sum(map(bool, cells)) >= max(3, sum(map(bool, header))):
             cause = "This row stands above the header, and is left out."
             notes.append(Fault(cause, "Move it down if it is data.", file, number, level="warning"))
-    require_table_size(file, 0, len(header))
     values, numbers = [list[str]() for _ in header], list[int]()
 
     def add(number: int, cells: list[str]) -> None:
@@ -98,10 +96,16 @@ def from_rows(
         taken += len(chunk)
         require_table_size(file, taken, len(header))
     columns: dict[str, list[str]] = {}
-    for position, (name, column) in enumerate(zip(header, values, strict=True)):
-        if name or any(column):
-            columns[unused_name(name or f"column {position + 1}", columns)] = column
-    return RawTable(file, columns, numbers, notes=notes, **details)
+    used = [position for position, name in enumerate(header) if name or any(values[position])]
+    for position in used:
+        columns[unused_name(header[position] or f"column {position + 1}", columns)] = values[
+            position
+        ]
+    header_rows = [
+        ["".join(cells[position : position + 1]) for position in used]
+        for _, cells in top[first : at + 1]
+    ]
+    return RawTable(file, columns, numbers, notes=notes, header_rows=header_rows, **details)
 
 
 class _Texts(dict[str, str]):

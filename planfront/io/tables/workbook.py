@@ -3,37 +3,44 @@
 import io
 import re
 import zipfile
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from planfront.engine.model.faults import Fault, refuse, suggest
 from planfront.engine.model.fields import as_text
 from planfront.io.files import damaged, read_bytes
 from planfront.io.limits import MOST_SHEET_CELLS
 from planfront.io.source import Source
-from planfront.io.tables.matching import header_key
-from planfront.io.tables.raw import RawTable, from_rows, header_score
+from planfront.io.tables import sheet_layout
+from planfront.io.tables.header_rows import IsKnown, header_score
+from planfront.io.tables.headers import header_key
+from planfront.io.tables.raw import RawTable, from_rows
 
 _WIDE_COLUMN = re.compile(rb'c r="([A-Z]{2,9})\d+"[^>/]*>')
 _ROW_WITH_CELLS = re.compile(rb'row r="(\d{1,12})"[^>/]*>')
-_NO_VALUE = re.compile(rb't="e"|</f>(<v\s*/>|<v></v>)?</c>')
+# A clock time of 24:00 or more comes as a moment in the first days of Excel's calendar.
+_DAY_ZERO, _LAST_CLOCK_DAY = datetime(1899, 12, 31), date(1900, 1, 4)
 
 
-def read_workbook(source: Source, table: str, known: Collection[str]) -> RawTable:
-    """The sheet asked for, else the one named like the table, else the one that fits best."""
+def read_workbook(source: Source, table: str, known: IsKnown) -> RawTable:
+    """The sheet asked for, else the one named like the table, else the one that fits best.
+
+    A hidden sheet is read only if it is asked for.
+    """
     file, data = source.path.name, read_bytes(source.path)
     _require_modest_sheets(data, file)
     with _reading_workbook(source.path):
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = book.sheet_names
+        names = book.sheet_names if source.layer else _visible(book)
         wanted = [name for name in names if header_key(name) == header_key(source.layer or table)]
+        pages = {name: book.get_sheet_by_name(name) for name in wanted[:1] or names}
         sheets = {
-            name: [list(map(_text, row)) for row in book.get_sheet_by_name(name).to_python(False)]
-            for name in wanted[:1] or names
+            name: [list(map(_text, row)) for row in page.to_python(False)]
+            for name, page in pages.items()
         }
     if source.layer and not wanted:
         raise refuse(f"There is no sheet '{source.layer}'.", suggest(source.layer, names), file)
@@ -42,20 +49,29 @@ def read_workbook(source: Source, table: str, known: Collection[str]) -> RawTabl
         for name, rows in sheets.items()
     }
     layer = max(fit, key=fit.__getitem__)
-    notes = []
+    rows, notes = sheets[layer], []
     if list(fit.values()).count(fit[layer]) > 1:
         cause = f"Several sheets could hold the {table}, and '{layer}' was read."
         notes.append(Fault(cause, "Choose the layer if it is another.", file, level="warning"))
     with _reading_workbook(source.path):
-        _show_cells_without_value(data, layer, sheets[layer])
-    return from_rows(
-        file, sheets[layer], known, typed=True, layer=layer, layers=tuple(names), notes=notes
+        hidden = sheet_layout.show_as_formatted(data, layer, rows)
+        merged = pages[layer].merged_cell_ranges or sheet_layout.merged_in_ods(data, layer, file)
+    banners = sheet_layout.fill_merged(rows, merged)
+    raw = from_rows(
+        file, rows, known, typed=True, layer=layer, layers=tuple(book.sheet_names), notes=notes
     )
+    return sheet_layout.with_layout_notes(raw, banners, hidden)
 
 
 def sheet_names(path: Path) -> list[str]:
+    """Those that are not hidden."""
     with _reading_workbook(path):
-        return CalamineWorkbook.from_filelike(io.BytesIO(read_bytes(path))).sheet_names
+        return _visible(CalamineWorkbook.from_filelike(io.BytesIO(read_bytes(path))))
+
+
+def _visible(book: CalamineWorkbook) -> list[str]:
+    shown = [each.name for each in book.sheets_metadata if each.visible == SheetVisibleEnum.Visible]
+    return shown or book.sheet_names
 
 
 @contextmanager
@@ -82,31 +98,10 @@ def _require_modest_sheets(data: bytes, file: str) -> None:
                 raise refuse(cause, "Delete the stray cells far from the table.", file)
 
 
-def _show_cells_without_value(data: bytes, layer: str, rows: list[list[str]]) -> None:
-    """An error or a formula that was never worked out would pass for an empty cell."""
-    if not zipfile.is_zipfile(io.BytesIO(data)):
-        return
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        parts = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
-        if not any(_NO_VALUE.search(archive.read(name)) for name in parts):
-            return
-    from openpyxl import load_workbook
-
-    values, formulas = (
-        load_workbook(io.BytesIO(data), data_only=only)[layer] for only in (True, False)
-    )
-    for row in values.iter_rows():
-        for cell in row:
-            formula = formulas[cell.coordinate]
-            if cell.data_type == "e" or (
-                formula.data_type == "f" and cell.value is None and cell.data_type == "n"
-            ):
-                rows += [[] for _ in range(cell.row - len(rows))]
-                rows[cell.row - 1] += [""] * (cell.column - len(rows[cell.row - 1]))
-                rows[cell.row - 1][cell.column - 1] = str(cell.value or formula.value)
-
-
 def _text(cell: object) -> str:
+    if isinstance(cell, date):
+        moment = cell if isinstance(cell, datetime) else datetime(cell.year, cell.month, cell.day)
+        cell = moment - _DAY_ZERO if _DAY_ZERO.date() <= moment.date() <= _LAST_CLOCK_DAY else cell
     if isinstance(cell, timedelta):
         minutes, seconds = divmod(round(cell.total_seconds()), 60)
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"

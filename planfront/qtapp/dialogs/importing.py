@@ -18,17 +18,21 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from planfront.engine.model import units
 from planfront.engine.model.faults import counted
+from planfront.engine.model.fields import Field
 from planfront.engine.model.scenario import Table
 from planfront.io.roads.declaration import DIRECTIONS
 from planfront.io.source import ROW_NUMBER, Source
 from planfront.qtapp.answers import MATRIX, NETWORK, Preview
 from planfront.qtapp.desk import Desk
+from planfront.qtapp.dialogs.merging import MergeChoice
 from planfront.qtapp.panels.grid import Grid, GridColumn, GridContent
 from planfront.qtapp.panels.problems import FaultList
 from planfront.qtapp.theme import button_row, label, make, tooltip
 
 TRAVEL_TITLES = {NETWORK: "Roads", MATRIX: "Travel matrix"}
+_AXES = {"x": "Longitude or x", "y": "Latitude or y"}
 _DECIMALS = {None: "Detect", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
 _DATES = {None: "Detect", "dmy": "Day first: 31/12", "mdy": "Month first: 12/31"}
 _ENCODINGS = {
@@ -55,12 +59,13 @@ class ImportDialog(QDialog):
         title = TRAVEL_TITLES.get(target) or job.table(target).label
         files = counted(1 + len(source.more), "file") if source.more else source.path.name
         self.setWindowTitle(f"Import {title.lower()} from {files}")
-        self.resize(940, 560)
+        self.resize(1040, 600)
         self._form = make(QScrollArea, widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
-        self._form.setFixedWidth(340)
+        self._form.setFixedWidth(380)
         self._count, self._grid = label(style="heading"), Grid()
         self.faults = FaultList("No faults in this file.")
         self.faults.setMaximumHeight(120)
+        self.merge = MergeChoice()
         buttons = button_row("Cancel")
         self.import_button = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.accepted.connect(self._apply)
@@ -69,6 +74,7 @@ class ImportDialog(QDialog):
         right.addWidget(self._count)
         right.addWidget(self._grid, 1)
         right.addWidget(self.faults)
+        right.addWidget(self.merge)
         columns = QHBoxLayout()
         columns.addWidget(self._form)
         columns.addLayout(right, 1)
@@ -82,16 +88,14 @@ class ImportDialog(QDialog):
         super().done(result)
 
     def _read(self, source: Source) -> None:
-        scenario = self._desk.document.scenario
-        target = self._target if self._target in TRAVEL_TITLES else scenario.job.table(self._target)
         self._source, self.preview = source, None
         self._count.setText("Reading…")
         self.import_button.setEnabled(False)
         self._desk.helper.ask(
             "preview",
-            target,
+            self._desk.document.scenario,
+            self._target,
             source,
-            scenario.crs,
             then=partial(self._show, source),
             doing=f"Reading {source.path.name}",
             replaces_waiting=True,
@@ -105,17 +109,22 @@ class ImportDialog(QDialog):
             self._apply()
             return
         labels = {each.name: each.label for each in (preview.spec.columns if preview.spec else ())}
-        used_as = {header: labels[name] for name, header in preview.matched.items()}
-        columns = [
-            GridColumn(
-                f"{header}\n→ {used_as[header]}" if header in used_as else f"{header}\n", texts
+        labels |= _AXES
+        uses = dict.fromkeys(preview.spent, "")
+        for name, header in preview.matched.items():
+            uses[header] = (
+                f"{uses[header]}, {labels[name]}" if uses.get(header) else f"→ {labels[name]}"
             )
+        columns = [
+            GridColumn(f"{header}\n{uses.get(header, 'not used')}", texts)
             for header, texts in preview.sample.items()
         ]
         self._grid.show_content(GridContent(columns, if_empty="There is nothing to show."))
         self._count.setText(counted(preview.count, "row"))
         self.faults.show_faults(preview.faults)
         self.import_button.setEnabled(preview.value is not None)
+        tables = {self._target: preview.value} if isinstance(preview.value, Table) else {}
+        self.merge.offer(self._desk.document.scenario, tables)
         old = self._form.takeWidget()
         if old is not None:
             old.deleteLater()
@@ -150,17 +159,23 @@ class ImportDialog(QDialog):
         def with_column(name: str, header: str) -> Source:
             return replace(source, columns={**source.columns, name: header})
 
+        def with_unit(name: str, unit: str) -> Source:
+            return replace(source, units={**source.units, name: unit})
+
         def with_meaning(value: str, meaning: str) -> Source:
             return replace(source, oneway={**source.oneway, value: meaning})
 
         if len(preview.layers) > 1:
-            layers = {name: name for name in preview.layers}
+            layers = {
+                name: name or "(all folders)"
+                for name in dict.fromkeys([preview.layer, *preview.layers])
+            }
             choice(
                 "layer",
                 "Sheet or layer",
                 layers,
                 preview.layer,
-                lambda name: Source(source.path, name, more=source.more),
+                lambda name: Source(source.path, name or None, more=source.more),
             )
         if preview.spec is not None:
             form.addRow(label("Which column is which?", "heading"))
@@ -172,7 +187,7 @@ class ImportDialog(QDialog):
                 options = (
                     headers | {ROW_NUMBER: "(number the rows)"} if column.name == "id" else headers
                 )
-                title = {"x": "Longitude or x", "y": "Latitude or y"}.get(column.name, column.label)
+                title = _AXES.get(column.name, column.label)
                 matched = preview.matched.get(column.name)
                 change = partial(with_column, column.name)
                 choice(
@@ -183,6 +198,15 @@ class ImportDialog(QDialog):
                     change,
                     column.help,
                 )
+                if column.name in preview.units:
+                    offered, unit = _unit_options(column, preview.units[column.name])
+                    choice(
+                        f"unit {column.name}",
+                        "    in",
+                        offered,
+                        unit,
+                        partial(with_unit, column.name),
+                    )
         if preview.oneway:
             form.addRow(label("What do the one-way values mean?", "heading"))
             meanings = {"": "(choose)", **{name: name for name in DIRECTIONS}}
@@ -229,8 +253,16 @@ class ImportDialog(QDialog):
             return
         scenario, value = self._desk.document.scenario, self.preview.value
         self._desk.edit(
-            scenario.with_table(self._target, value)
+            self.merge.applied(scenario)
             if isinstance(value, Table)
             else scenario.with_travel(value)
         )
         self.accept()
+
+
+def _unit_options(column: Field, named: str) -> tuple[dict[str, str], str]:
+    """The units to choose from, and the one of them that is in force."""
+    offered = units.choices(column.stored_unit)
+    size = units.factor(named or offered[0], column.stored_unit)
+    unit = next((each for each in offered if units.factor(each, column.stored_unit) == size), named)
+    return {each: each for each in (*offered, unit)}, unit

@@ -15,7 +15,7 @@ from planfront.engine.model.faults import PlanfrontError
 from planfront.io.backgrounds import Drawing, Picture
 from planfront.io.tiles import Tile, TileServer
 from planfront.qtapp.map.strokes import pen, stroke, visible_parts
-from planfront.qtapp.map.viewport import WORLD_M, Viewport, to_world
+from planfront.qtapp.map.viewport import SEAM_DEG, WORLD_M, Viewport, to_world
 from planfront.qtapp.theme import Theme
 
 # Faded, so that routes and places stand out.
@@ -55,7 +55,8 @@ class _Raster(Underlay):
         self._image = QImage(
             picture.rgba.tobytes(), width, height, QImage.Format.Format_RGBA8888
         ).copy()
-        self.world = picture.corners
+        is_past_seam = picture.corners[0, 0] < SEAM_DEG / 360 * WORLD_M
+        self.world = picture.corners + np.array([WORLD_M * is_past_seam, 0])
 
     def draw(self, painter: QPainter, viewport: Viewport, theme: Theme) -> None:
         _draw_image(painter, viewport, self._image, self.world)
@@ -84,19 +85,22 @@ class Tiles(Underlay):
         zoom = min(max(round(math.log2(WORLD_M / _TILE_PIXELS / viewport.per_pixel)), 0), _DEEPEST)
         side = WORLD_M / 2**zoom
         (left, bottom), (right, top) = (
-            np.clip((viewport.corners * (1, -1) + WORLD_M / 2) // side, 0, 2**zoom - 1)
+            np.clip(
+                (viewport.corners * (1, -1) + WORLD_M / 2) // side, 0, (2**zoom * 1.05, 2**zoom - 1)
+            )
             .astype(int)
             .tolist()
         )
-        wanted = [Tile(zoom, *at) for at in product(range(left, right + 1), range(top, bottom + 1))]
+        spots = list(product(range(left, right + 1), range(top, bottom + 1)))
+        wanted = [Tile(zoom, x % 2**zoom, y) for x, y in spots]
         for tile in self._asked.keys() - wanted:
             self._asked.pop(tile).cancel()
         for tile in list(self._images)[:-_TILES_KEPT]:
             if tile not in wanted:
                 del self._images[tile]
-        for tile in wanted:
+        for tile, spot in zip(wanted, spots, strict=True):
             if tile in self._images:
-                corners = (np.array([[0, 1], [1, 0]]) + tile[1:]) * side - WORLD_M / 2
+                corners = (np.array([[0, 1], [1, 0]]) + spot) * side - WORLD_M / 2
                 _draw_image(painter, viewport, self._images[tile], corners * (1, -1))
             elif tile not in self._asked:
                 with suppress(RuntimeError):  # The pool has been shut down meanwhile.

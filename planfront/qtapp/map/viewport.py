@@ -12,16 +12,19 @@ _RADIUS_M = 6_378_137.0
 WORLD_M = 2 * np.pi * _RADIUS_M
 _CLOSEST, _FARTHEST = 0.1, 60_000.0
 _LEAST_FITTED_M = 800.0
+# The map is cut in the Bering Strait, where no road runs. At 180 degrees it would cut Fiji in two.
+SEAM_DEG = -168.4
 
 
 def to_world(lonlat: Floats) -> Floats:
-    lon, lat = np.radians(lonlat.T[0].clip(-180, 180)), np.radians(lonlat.T[1].clip(-85, 85))
+    east = lonlat.T[0].clip(-180, 180)
+    lon, lat = np.radians(east + 360 * (east < SEAM_DEG)), np.radians(lonlat.T[1].clip(-85, 85))
     return _RADIUS_M * np.stack([lon, np.arcsinh(np.tan(lat))], axis=-1)
 
 
 def from_world(xy: Floats) -> Floats:
     x, y = xy.T / _RADIUS_M
-    return np.degrees(np.stack([x, np.arctan(np.sinh(y))], axis=-1))
+    return np.degrees(np.stack([x - 2 * np.pi * (x > np.pi), np.arctan(np.sinh(y))], axis=-1))
 
 
 @dataclass(frozen=True)

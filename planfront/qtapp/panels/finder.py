@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QCompleter, QLineEdit
 
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.network.roads import map_of
-from planfront.io.tables.matching import header_key
+from planfront.io.tables.headers import header_key
 from planfront.qtapp.desk import Desk
 from planfront.qtapp.document import Key
 from planfront.qtapp.memo import remembered

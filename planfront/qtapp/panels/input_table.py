@@ -98,6 +98,8 @@ class InputTable(QWidget):
         }
 
         def edit(row: int, column: int, text: str) -> None:
+            if names[column] in declared:
+                text = declared[names[column]].in_stored_unit(text)
             self._desk.edit(
                 scenario.with_table(spec.name, table.with_cell(row, names[column], text))
             )

@@ -123,7 +123,9 @@ class ScenarioPanel(QWidget):
     def _change(self, setting: Field, text: str) -> None:
         if text.strip() != self._text_of(setting):
             self._desk.edit(
-                self._desk.document.scenario.with_settings(**{setting.name: text.strip()})
+                self._desk.document.scenario.with_settings(
+                    **{setting.name: setting.in_stored_unit(text.strip())}
+                )
             )
 
     def _show_settings(self) -> None:

@@ -100,6 +100,7 @@ class TradeOffs(QWidget):
         desk.filtered.connect(self._show_chart)
         desk.plan_chosen.connect(self._show_choice)
         desk.edited.connect(self._show_text)
+        desk.plan_described.connect(self._show_text)
         desk.solver.changed.connect(self._show_text)
 
     def refresh(self) -> None:
@@ -196,6 +197,7 @@ class TradeOffs(QWidget):
         self.exchange.setVisible(len(plans) > 1)
         broken = (desk.plan or {}).get("broken", [])
         notice = f"This plan breaks {counted(len(broken), 'rule')}. {broken[0]}" if broken else ""
+        notice = notice or next((sheet.warning for sheet in desk.sheets.values()), "")
         self.notice.setText(_OUT_OF_DATE if desk.document.out_of_date else notice)
         self.notice.setToolTip(tooltip("\n".join(broken[:20])))
         _colour(self.notice, theme.alert)

@@ -40,7 +40,7 @@ def test_text_becomes_its_value(kind, text, value):
         ("number", "1,250", "could be 1250 or 1.250"),
         ("integer", "2.5", "not a whole number"),
         ("flag", "maybe", "neither yes nor no"),
-        ("time", "25:00", "not a time"),
+        ("time", "85:00", "not a time"),
         ("time", "0725", "not a time"),
     ],
 )

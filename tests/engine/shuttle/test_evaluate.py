@@ -108,7 +108,7 @@ def test_each_rider_has_a_stop_a_walk_and_a_time():
     assert [rider[key] for key in ("stop", "walk_m", "leave_home", "pick_up", "ride_s")] == [
         "B",
         240,
-        "07:11",
+        "07:10",
         "07:14",
         630,
     ]

@@ -1,0 +1,33 @@
+"""Keep the stops of a project that was stored while proposed stops still moved with the speeds."""
+
+import numpy as np
+
+from planfront.engine.model.faults import InputError
+from planfront.engine.model.scenario import Scenario, Table
+from planfront.engine.model.validation import validate
+from planfront.engine.network.geography import Geography, places_of
+from planfront.engine.network.roads import map_of
+from planfront.engine.shuttle.candidates import propose_stops
+
+
+def with_stops_as_proposed(scenario: Scenario) -> Scenario:
+    """Where its own speeds had moved them, its plans and locks need them in the stops table."""
+    tables = scenario.tables
+    if tables.get("stops") or not (
+        map_of(scenario.travel) and (tables.get("speeds") or tables.get("traffic"))
+    ):
+        return scenario
+    inputs, faults = validate(scenario)
+    homes = places_of(inputs.tables["homes"])
+    if any(fault.level == "error" for fault in faults) or not np.isfinite(homes.lonlat).all():
+        return scenario
+    geography, max_walk_m = Geography(inputs), inputs.settings["max_walk_m"]
+    try:
+        then, names = propose_stops(geography, homes, max_walk_m, speeds=geography.speeds)
+        now = propose_stops(geography, homes, max_walk_m)[0]
+    except (InputError, KeyError):  # Its traffic table names a road that the map does not have.
+        return scenario
+    if then.ids == now.ids and np.array_equal(then.lonlat, now.lonlat):
+        return scenario
+    x, y = then.lonlat.T.tolist()
+    return scenario.with_table("stops", Table.of({"id": then.ids, "name": names, "x": x, "y": y}))
