@@ -58,7 +58,7 @@ class _Handler(BaseHTTPRequestHandler):
         self.server.may_answer.wait(30)
         self.send_response(self.server.status)
         self.end_headers()
-        self.wfile.write(content)
+        self.wfile.write(self.server.page or content)
 
     def log_message(self, *_):
         pass
@@ -68,6 +68,7 @@ class _Handler(BaseHTTPRequestHandler):
 def serving(monkeypatch):
     server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
     server.requests, server.status, server.remark, server.may_answer = [], 200, "", Event()
+    server.page = None
     server.may_answer.set()
     server.handle_error = lambda *_: None  # A cancelled client hangs up.
     for name in ("PLANFRONT_NOMINATIM_URL", "PLANFRONT_OVERPASS_URL"):

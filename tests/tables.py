@@ -1,7 +1,20 @@
-"""Tables from rows."""
+"""Tables from rows, and from the text of a file."""
 
+from planfront.engine.jobs import JOBS
 from planfront.engine.model.scenario import Table
+from planfront.engine.model.validation import read_records
+from planfront.io.source import Source
+from planfront.io.tables.reader import read_table
 
 
 def table(header, rows):
     return Table.of({name: [row[at] for row in rows] for at, name in enumerate(header.split())})
+
+
+def read_text(folder, table, text=None, name="table.csv", **options):
+    """The values and faults of a table such as "shuttle.homes". Without text, the file is there."""
+    job, _, table = table.partition(".")
+    if text is not None:
+        (folder / name).write_text(text, "utf-8")
+    spec = JOBS[job].table(table)
+    return read_records(spec, read_table(spec, Source(folder / name, **options)))

@@ -131,7 +131,7 @@ def read_project(path: Path) -> Project:
             require_format(manifest["format"], FORMAT, path.name)
             read = partial(_read_variant, path, job_named(manifest["job"], path.name), {})
             return replace(read(manifest), what_ifs=tuple(map(read, manifest.get("what_ifs", ()))))
-    except (*GDAL_ERRORS, *_MALFORMED) as error:
+    except (*GDAL_ERRORS, *_MALFORMED, OSError, sqlite3.Error) as error:
         raise damaged(path, "a Planfront project", error) from None
 
 
@@ -261,10 +261,13 @@ def _field_names(columns: Iterable[str], stored: Collection[str]) -> dict[str, s
 def _read_table(path: Path, about: Json) -> Table:
     """A field that a GIS has added becomes a further column, unless it holds binary data."""
     layer = read_layer(path, about["layer"])
-    fields = dict(about["fields"])
+    fields, types = dict(about["fields"]), geopackage.field_types(path, about["layer"])
     for added in [name for name in layer if name not in (*fields.values(), *_OWN_FIELDS)]:
-        if not geopackage.field_types(path, about["layer"])[added].upper().startswith("BLOB"):
+        if not types[added].upper().startswith("BLOB"):
             fields[unused_name(added, fields)] = added
+    # GDAL would round a long number in a field that has gaps.
+    for name in [name for name in fields.values() if types[name].upper() == "INTEGER"]:
+        layer[name] = np.array(geopackage.read_fields(path, about["layer"], [name])[name], object)
     return Table(
         {column: texts_of(layer[field]) for column, field in fields.items()},
         texts_of(layer["source_file"]),

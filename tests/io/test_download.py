@@ -4,6 +4,7 @@ from planfront.engine.model.faults import InputError
 from planfront.io.roads import download
 from planfront.io.roads.download import Extent, download_roads, find_place
 from planfront.io.roads.osm import read_osm
+from planfront.io.tiles import Tile, TileServer
 
 TOWN = Extent(10, 0, 10.02, 0.02)
 
@@ -54,3 +55,26 @@ def test_being_offline_is_said_plainly(tmp_path, map_server):
     map_server.server_close()
     with pytest.raises(InputError, match="cannot be reached"):
         download_roads(TOWN, tmp_path / "roads.osm.pbf")
+
+
+@pytest.mark.parametrize(
+    ("status", "cause"), [(403, "refused"), (500, "fault of its own"), (503, "busy")]
+)
+def test_a_servers_error_is_not_taken_for_an_empty_answer(
+    tmp_path, map_server, monkeypatch, status, cause
+):
+    monkeypatch.setattr(download, "_PAUSE_WHEN_BUSY_S", 0)
+    map_server.status = status
+    for ask in (lambda: find_place("Nowhere"), lambda: download_roads(TOWN, tmp_path / "a.pbf")):
+        with pytest.raises(InputError, match=cause):
+            ask()
+
+
+def test_a_login_page_is_neither_a_place_nor_a_tile(tmp_path, map_server):
+    tiles = TileServer(f"http://127.0.0.1:{map_server.server_port}/{{z}}/{{x}}/{{y}}.png", tmp_path)
+    map_server.page = b"<html>Please sign in</html>"
+    for ask in (lambda: find_place("Gridville"), lambda: tiles.tile(Tile(1, 0, 0))):
+        with pytest.raises(InputError, match=r"sign.in"):
+            ask()
+    map_server.page = None
+    assert tiles.tile(Tile(1, 0, 0)).startswith(b"\x89PNG")

@@ -9,9 +9,10 @@ from benchmarks.rail_cases import published_train
 from planfront.engine.model.budget import Request
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.rail.job import RAIL, RECORDING, STOCK, STOPS, TRACKS
-from planfront.engine.solving import study
+from planfront.engine.solving import planner_for, study
 from planfront.io.source import Source
 from planfront.io.tables.reader import read_table
+from planfront.qtapp.previews import preview_of
 from tests.fleets import fleet
 from tests.maps import lonlat
 
@@ -133,3 +134,48 @@ def test_every_ttobench_file_and_a_real_gps_track_are_read(data):
     assert len(read_table(STOCK, Source(data / "rail-ttobench/trains/*.json"))) == 5
     ride = read_table(TRACKS, Source(data / "gpx-train-italy/20250705-113659.gpx"))
     assert sum(map(float, ride.column("length_m"))) == pytest.approx(177_000, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "track,from_km,to_km,gradient_permille,limit_kmh\nL,10.0,11.5,0,60\nL,11.5,14.0,4,80",
+        "track,km,gradient_permille,limit_kmh\nL,10.0,0,60\nL,11.5,4,80\nL,14.0,,",
+        "track,Chainage,gradient_permille,limit_kmh\nL,14+000,0,60\nL,12+500,4,80\nL,10+000,,",
+    ],
+)
+def test_a_track_may_be_given_by_kilometre_post(tmp_path, text):
+    tracks = read(TRACKS, tmp_path, "line.csv", text)
+    assert (tracks.column("length_m"), tracks.notes) == (["1500", "2500"], ())
+
+
+@pytest.mark.parametrize(("posts", "at_m"), [("10,11.5,14", 1000), ("14,12.5,10", 3000)])
+def test_a_stop_goes_by_the_posts_of_its_track(tmp_path, posts, at_m):
+    rows = "".join(f"line,{km},0,80\n" for km in posts.split(","))
+    tracks = read(TRACKS, tmp_path, "line.csv", f"track,km,gradient_permille,limit_kmh\n{rows}")
+    stops = read(STOPS, tmp_path, "stops.csv", "track,km\nline,11\n")
+    planner = planner_for(fleet().with_table("tracks", tracks).with_table("stops", stops))
+    assert [halt.at_m for halt in planner.problem.trains[0].halts] == [0, at_m, 4000]
+
+
+@pytest.mark.parametrize(
+    "sections",
+    [
+        "[{position: 0, speed: 80, resistance: 1}, {position: 900, resistance: 3}, "
+        "{position: 2000}]",
+        "{0.0: {speed: 80, resistance: 1}, 900.0: {resistance: 3}, 2_000.0: {speed: 80}}",
+    ],
+)
+def test_railtoolkits_named_sections_keep_what_they_do_not_change(tmp_path, sections):
+    head = 'schema: https://railtoolkit.org/schema/running-path.json\nschema_version: "2024.07"'
+    text = f"{head}\npaths:\n  - id: a\n    characteristic_sections: {sections}"
+    tracks = read(TRACKS, tmp_path, "path.yaml", text)
+    columns = [tracks.column(name) for name in ("length_m", "limit_kmh", "gradient_permille")]
+    assert columns == [["900", "1100"], ["80", "80"], ["1", "3"]]
+
+
+def test_a_gpx_track_passes_the_import_dialogue(tmp_path):
+    (tmp_path / "run.gpx").write_text(gpx())
+    preview = preview_of(Scenario(RAIL), "tracks", Source(tmp_path / "run.gpx"))
+    assert [fault for fault in preview.faults if fault.level != "warning"] == []
+    assert sum(map(float, preview.value.column("length_m"))) == pytest.approx(10_000, rel=0.02)

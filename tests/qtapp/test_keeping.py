@@ -1,5 +1,7 @@
 """Nothing is lost, and the window is as it was left."""
 
+from pathlib import Path
+
 import numpy as np
 import openpyxl
 import rasterio
@@ -146,3 +148,12 @@ def test_help_opens_the_page_of_the_job_and_follows_its_links(qtbot, opened):
         "Files",
         "Exports",
     )
+
+
+def test_an_old_agenda_that_todays_rules_forbid_is_shown_and_marked(window):
+    window.files.open(Path(__file__).parents[1] / "io/samples/format-1-hours.gpkg")
+    window.settle()
+    window.desk.choose_plan(0)
+    window.settle()
+    assert window.desk.sheets["visits"].column("task_id")[0] == "buy"
+    assert "An earlier Planfront" in window.workspace.trade_offs.notice.text()

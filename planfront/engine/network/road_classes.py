@@ -34,3 +34,8 @@ _STANDARD = {name: name for name in (*DRIVING_KPH, *_NAMES)} | {
 def standard_class(name: str) -> str:
     """OpenStreetMap's class for this name, or the name itself if it is not known."""
     return _STANDARD.get(re.sub(r"[\s-]+", "_", name.strip().casefold()), name)
+
+
+def is_plain_road(name: str) -> bool:
+    """Whether the name says no more than that it is a road, as most of France's BD TOPO do."""
+    return not name or name.casefold().startswith("route ")

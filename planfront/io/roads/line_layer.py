@@ -18,7 +18,7 @@ from planfront.engine.model.faults import Fault, InputError, counted, listing, r
 from planfront.engine.model.fields import NO, YES
 from planfront.engine.model.validation import Records
 from planfront.engine.network.declaration import UNKNOWN_CLASS_KPH
-from planfront.engine.network.road_classes import NO_ROAD, standard_class
+from planfront.engine.network.road_classes import NO_ROAD, is_plain_road, standard_class
 from planfront.engine.network.roads import RoadNetwork
 from planfront.io.roads.declaration import LINE_LAYER
 from planfront.io.roads.line_joins import LEVEL_M, Lines, Spot, join_lines
@@ -190,7 +190,11 @@ def _assumptions(roads: Records, rows: list[dict[str, str]]) -> Iterator[Fault]:
         cause = "No one-way field was found, so ordinary roads run both ways."
         yield roads.fault(None, "", cause, "If it has one, say which it is.", "warning")
     classes = Counter(tags["highway"] for tags in rows)
-    unknown = [name for name, _ in classes.most_common() if name not in (*HIGHWAYS, NO_ROAD, "")]
+    unknown = [
+        name
+        for name, _ in classes.most_common()
+        if name not in (*HIGHWAYS, NO_ROAD) and not is_plain_road(name)
+    ]
     if unknown:
         cause = (
             "These classes are not known, and count as roads that are open to all: "

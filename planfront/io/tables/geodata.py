@@ -175,6 +175,8 @@ def _layers(path: Path, plain_path: str) -> dict[str, tuple[Address, str]]:
     elif head.startswith((b"\xff\xfe", b"\xfe\xff")):  # GDAL does not know XML in UTF-16.
         text = decode(read_bytes(path), path.name)[0]
         addresses = [re.sub(r"encoding=\S+?['\"]", 'encoding="UTF-8"', text, count=1).encode()]
+    elif plain_start(head).startswith(b"<") and path.suffix.lower() not in (".kml", ".gpx"):
+        addresses = [read_bytes(path)]  # GDAL would go by the misleading name.
     return {
         name: (address, kind or "")
         for address in addresses

@@ -151,6 +151,18 @@ def _named_columns(spec: TableSpec, raw: RawTable, source: Source, default_crs: 
     crs = raw.converted_to or source.crs or (WGS84 if named_lonlat else raw.crs or default_crs)
     notes = [*raw.notes, *doubts, *rewrite_numbers(declared, cells, raw, source, headers)]
     notes += mend_codes(declared, cells, raw, headers)
+    for name in (each.name for each in declared if each.kind == "time" and each.name in cells):
+        if (
+            raw.typed
+            and any(cells[name])
+            and all(map(_ONLY_A_DATE.fullmatch, filter(None, cells[name])))
+        ):
+            cells[name] = [text and f"{text}T00:00" for text in cells[name]]
+            cause, remedy = (
+                "These dates have no times, and were read as midnight.",
+                "Add any other times.",
+            )
+            notes.append(Fault(cause, remedy, raw.file, column=headers[name], level="warning"))
     if from_geometry:
         cells["x"], cells["y"] = _coordinates(raw)
         if not (source.crs or raw.crs):

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
@@ -9,8 +10,10 @@ from planfront.engine import exploring, solving
 from planfront.engine.model.budget import Budget
 from planfront.engine.monitor.exact import exact_problem
 from planfront.engine.pareto.oracle import Oracle, Question
+from planfront.engine.solving import planner_for
 from tests.monitors import brute_front, on_matrix, random_camps
 from tests.shuttles import front_of
+from tests.tables import table
 
 CASES = {
     "one station": ({}, {}),
@@ -141,3 +144,23 @@ def test_the_interactive_step_lets_each_other_objective_give_way(name, monkeypat
     stepped = exploring.with_step(result, result.plans[0], "walk_s", 50, ways[0])
     assert (len(stepped.plans), stepped.proven) == (2, True)
     assert [step.get("gave_way") for step in stepped.steps] == [None, "missed_people"]
+
+
+def test_a_front_is_thinned_only_after_its_locks_have_had_their_say():
+    scenario = on_matrix(*random_camps(3, count=7)).with_table(
+        "locks", table("camp", [("c1",), ("c4",)])
+    )
+    assert len(planfront.solve(scenario).plans) > 8
+    assert len(planfront.solve(scenario.with_settings(max_plans=8)).plans) == 8
+
+
+def test_camps_on_two_dates_have_the_dates_on_their_sheets():
+    scenario = on_matrix(*random_camps(0, count=2))
+    camps = scenario.tables["camps"].with_cells(
+        "departure", {0: "2027-03-01 12:00:30", 1: "2027-03-02 09:45"}
+    )
+    scenario = scenario.with_table("camps", camps)
+    visits = planner_for(scenario).sheets(planfront.solve(scenario).plans[0])[1].records()
+    assert [row["start"] for row in visits] == ["2027-03-01 12:00", "2027-03-02 09:45"]
+    set_off = datetime.fromisoformat(visits[0]["set_off"])
+    assert set_off + timedelta(seconds=visits[0]["walk_s"]) <= datetime(2027, 3, 1, 12)

@@ -1,5 +1,6 @@
 from functools import cache
 
+import numpy as np
 import pytest
 
 import planfront
@@ -120,3 +121,26 @@ def test_planning_together_beats_planning_alone():
 def test_more_slack_lowers_the_bill():
     costs = study(fleet(CLIMB, *PAIR), "slack", Request(iterations=3000)).column("cost")
     assert costs[0] > costs[2] > costs[-1]
+
+
+@pytest.mark.parametrize("method", ["auto", "tailored", "genetic", "nlp"])
+def test_a_heavy_train_takes_a_run_at_a_climb_to_keep_its_lowest_speed(method):
+    hills = [(800, 0, 100), (500, 24, 100), (6000, 0, 100), (700, 28, 100), (6000, -2, 100)]
+    heavy = {"cargo_t": 1200, "max_force_kn": 300, "min_kmh": 35, "arrival": "08:28"}
+    scenario = fleet(hills, heavy)
+    flat_out = planfront.solve(scenario, method="fastest").plans[0]["objectives"]["energy_kwh"]
+    for plan in planfront.solve(scenario, method=method, iterations=200).plans:
+        seconds, speed = np.array(plan["profiles"]["T"]).T
+        at_m = np.append(0, np.cumsum(np.diff(seconds) * (speed[1:] + speed[:-1]) / 2))
+        assert speed[(at_m > 1000) & (at_m < 13_000)].min() * 3.6 > 34.999
+        assert plan["objectives"]["energy_kwh"] <= flat_out
+
+
+def test_a_climb_that_no_run_can_take_at_the_lowest_speed_is_named():
+    scenario = fleet(
+        [(2000, 0, 100), (8000, 24, 100)], {"max_power_kw": 1500, "min_kmh": 35, "arrival": "09:30"}
+    )
+    with pytest.raises(
+        planfront.InfeasibleError, match=r"below its lowest speed.*24‰.*lower min_kmh"
+    ):
+        planfront.solve(scenario)

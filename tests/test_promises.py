@@ -1,0 +1,135 @@
+"""What users rely on, each held against a way in which it could quietly go wrong."""
+
+import csv
+import re
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import geopandas as gpd
+import highspy
+import numpy as np
+import pypdf
+import pytest
+
+import planfront
+from planfront.engine import milp, solving
+from planfront.engine.model.budget import Budget
+from planfront.engine.model.wording import with_unit
+from planfront.engine.shuttle import solve as shuttle_solve
+from tests.maps import lonlat
+from tests.shuttles import write_small_scenario
+
+
+@pytest.fixture(scope="module")
+def solved(tmp_path_factory):
+    scenario = planfront.load(write_small_scenario(tmp_path_factory.mktemp("small")))
+    result = planfront.solve(scenario)
+    assert result.complete
+    assert len(result.plans) > 1
+    return scenario, result
+
+
+def test_a_plan_that_breaks_a_rule_never_passes_though_its_figures_are_right(solved):
+    scenario, result = solved
+    planner = solving.planner_for(scenario.with_settings(max_walk_m=1))
+    assert planner.evaluate(result.plans[0]).objectives == result.plans[0]["objectives"]
+    with pytest.raises(RuntimeError, match="failed the evaluator"):
+        solving.verified(planner, result.plans[0], None)
+
+
+@pytest.mark.parametrize("objective", ["cost", "longest_s"])
+def test_a_plan_whose_figure_is_slightly_off_never_passes(solved, tmp_path, objective):
+    scenario, result = solved
+    figures = result.plans[0]["objectives"]
+    wrong = {**result.plans[0], "objectives": {**figures, objective: figures[objective] - 0.001}}
+    with pytest.raises(RuntimeError, match="failed the evaluator"):
+        solving.verified(solving.planner_for(scenario), wrong, None)
+    with pytest.raises(planfront.InputError, match="Solve again"):
+        planfront.export(
+            scenario, replace(result, plans=(wrong,)), plan=1, format="csv", out=tmp_path
+        )
+
+
+def test_every_plan_of_a_solve_meets_the_evaluator(solved, monkeypatch):
+    planner = type(solving.planner_for(solved[0]))
+    broken = planfront.Evaluation(solved[1].plans[0]["objectives"], ("It breaks a rule.",))
+    monkeypatch.setattr(planner, "evaluate", lambda *_: broken)
+    with pytest.raises(RuntimeError, match="failed the evaluator"):
+        planfront.solve(solved[0])
+
+
+@pytest.mark.parametrize("status", ["kInterrupt", "kTimeLimit", "kSolutionLimit"])
+def test_an_answer_that_highs_did_not_finish_is_no_proof(solved, monkeypatch, status):
+    monkeypatch.setattr(
+        highspy.Highs, "getModelStatus", lambda _: getattr(highspy.HighsModelStatus, status)
+    )
+    model = milp.Milp()
+    model.require((amount := model.integer(3)) >= 1)
+    answer = model.minimise(amount, Budget())
+    assert (answer.values is not None, answer.proven) == (True, False)
+    with pytest.raises(planfront.InfeasibleError, match="within the limit"):
+        planfront.solve(solved[0], method="complete", time_limit_s=2)
+
+
+def test_no_front_is_proven_or_complete_on_stops_that_are_not(solved, monkeypatch):
+    choose = shuttle_solve.choose_stops
+    monkeypatch.setattr(
+        shuttle_solve, "choose_stops", lambda *given: replace(choose(*given), proven=False)
+    )
+    result = planfront.solve(solved[0], time_limit_s=2)
+    assert (len(result.plans), result.proven, result.complete) == (
+        len(solved[1].plans),
+        False,
+        False,
+    )
+
+
+def test_a_search_alone_or_one_end_alone_is_never_complete(solved):
+    searched = planfront.solve(solved[0], method="search", iterations=200)
+    assert (searched.proven, searched.complete) == (False, False)
+    assert not planfront.solve(solved[0], only="cost").complete
+
+
+@pytest.mark.parametrize("form", ["pdf", "report"])
+def test_a_pdf_shows_the_figures_of_its_own_plan(solved, tmp_path, form):
+    for number, plan in enumerate(solved[1].plans, start=1):
+        (path,) = planfront.export(*solved, plan=number, format=form, out=tmp_path / "plan.pdf")
+        text = " ".join(
+            " ".join(page.extract_text() for page in pypdf.PdfReader(path).pages).split()
+        )
+        cost, ride = (
+            with_unit(plan["objectives"]["cost"], ""),
+            with_unit(plan["objectives"]["longest_s"], "s"),
+        )
+        assert set(re.findall(r"Cost (\S+) · Longest ride (\S+ \S+)", text)) == {(cost, ride)}
+        assert form == "pdf" or f"Cost {cost} " in text.partition("Based on")[0]
+
+
+def test_tables_hold_the_routes_of_their_own_plan(solved, tmp_path):
+    for number, plan in enumerate(solved[1].plans, start=1):
+        planfront.export(*solved, plan=number, format="csv", out=tmp_path)
+        with (tmp_path / "timetable.csv").open(encoding="utf-8-sig") as file:
+            stops = [
+                (row["vehicle"], row["place"])
+                for row in csv.DictReader(file)
+                if row["kind"] == "stop"
+            ]
+        assert stops == [
+            (route["vehicle"], stop) for route in plan["routes"] for stop in route["stops"]
+        ]
+
+
+def test_every_export_has_longitude_and_latitude_the_right_way_round(solved, tmp_path):
+    works = pytest.approx(lonlat(700, 0), abs=1e-6)
+    for form in ("gpx", "csv", "geojson", "shp", "gpkg"):
+        planfront.export(*solved, plan=1, format=form, out=tmp_path, crs="EPSG:32632")
+    gpx = ElementTree.parse(tmp_path / "plan.gpx")
+    for tag in ("wpt", "trkpt"):
+        last = gpx.findall(f".//{{*}}{tag}")[-1]
+        assert (float(last.get("lon")), float(last.get("lat"))) == works
+    with (tmp_path / "timetable.csv").open(encoding="utf-8-sig") as file:
+        last = list(csv.DictReader(file))[-1]
+    assert (float(last["lon"]), float(last["lat"])) == works
+    for name, layer in (("routes.geojson", None), ("routes.shp", None), ("plan.gpkg", "routes")):
+        line = gpd.read_file(tmp_path / name, layer=layer).to_crs(4326).geometry[0]
+        assert tuple(np.array(line.coords)[-1]) == works
