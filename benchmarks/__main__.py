@@ -15,6 +15,7 @@ from benchmarks import (
     roads,
     shuttle,
     slotting,
+    waiting,
 )
 from planfront.engine.model.budget import all_cores
 
@@ -31,6 +32,7 @@ BENCHMARKS = {
     **editing.BENCHMARKS,
     **reading.BENCHMARKS,
     **compiling.BENCHMARKS,
+    **waiting.BENCHMARKS,
 }
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Agendas: fronts of three days and of a week, and the high-value end on published instances."""
 
 import csv
+from functools import partial
 from pathlib import Path
 from statistics import mean
 
@@ -13,6 +14,7 @@ from planfront.engine.pareto.indicators import hypervolume
 from planfront.engine.solving import minimised, planner_for
 
 OPTW_S, EXACT_S, LONG_S, WEEK_S = 5, 600, 20, 15
+PYVRP_MAX_PENALTY = 100
 SMALL_TASKS = (13, 16, 19, 22, 25, 28, 31, 33)
 
 
@@ -101,7 +103,7 @@ def orienteering(data: Path) -> None:
     def measured(family: str, names: list[str]) -> list[object]:
         paths = [data / "optw/instances" / f"{name}.txt" for name in names]
         row = [family, len(names)]
-        for solver in (most_value, pyvrp_profit):
+        for solver in (most_value, partial(pyvrp_profit, max_penalty=PYVRP_MAX_PENALTY)):
             values = side_by_side([(solver, path, OPTW_S) for path in paths])
             gaps = [1 - value / known[name] for value, name in zip(values, names, strict=True)]
             row += [f"{mean(gaps):.2%}", f"{max(gaps):.2%}"]

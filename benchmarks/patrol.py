@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from statistics import mean
 
@@ -11,6 +12,7 @@ from benchmarks.patrol_cases import cash_machines, city, pyvrp_cost, street_grid
 from planfront.engine.patrol.job import PATROL
 
 FRONT_S = 60
+PYVRP_MAX_PENALTY = 100
 SAVINGS = ("1%", "2%", "5%", "10%", "Any")
 
 
@@ -35,7 +37,11 @@ def nearp(data: Path) -> None:
         proven = [row for row in rows if row["proven_optimal"] == "yes"]
         rows = proven if family == "mggdb" else rows
         own = gaps(cheapest, rows, limit_s)
-        peer = f"{mean(gaps(pyvrp_cost, rows, limit_s)):.2%}" if with_peer else ""
+        peer = (
+            f"{mean(gaps(partial(pyvrp_cost, max_penalty=PYVRP_MAX_PENALTY), rows, limit_s)):.2%}"
+            if with_peer
+            else ""
+        )
         return [
             family,
             len(rows),

@@ -51,6 +51,7 @@ def methods(data: Path) -> None:
     costs = [each["cost"] for each in auto]
     rows = [[name, *_against([each["cost"] for each in own], bases)] for name, own in runs.items()]
     rows += [
+        ["`auto` against `nlp`", *_against(costs, [each["cost"] for each in runs["`nlp`"]])],
         ["`auto` against its lower bound", *_against(costs, [each["bound"] for each in auto])],
         ["Its simple advice against `auto`", *_against([each["advice"] for each in auto], costs)],
         ["Time of `tailored`", *(f"{each['seconds']:.2f} s" for each in tailored), ""],

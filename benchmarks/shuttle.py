@@ -20,6 +20,7 @@ from planfront.io.roads.osm import read_osm
 HVRP_S = 10
 # PyVRP truncates to integers.
 PYVRP_PER_DISTANCE, PYVRP_PER_COST = 1000, 10
+PYVRP_MAX_PENALTY = 1e5
 
 
 def load_kernels(data: Path) -> None:
@@ -142,7 +143,7 @@ def cheap_end(data: Path) -> None:
                 planfront.solve(hvrp_scenario(*instance), only="cost", time_limit_s=HVRP_S)
             )[0, 0]
             with ProcessPoolExecutor(2) as pool:
-                peer = min(pool.map(partial(pyvrp_cost, *instance), (1, 2)))
+                peer = min(pool.map(partial(pyvrp_cost, *instance, PYVRP_MAX_PENALTY), (1, 2)))
             gaps.append([ours / best - 1, peer / best - 1])
             yield [
                 row["instance"],

@@ -12,6 +12,7 @@ from benchmarks.slotting_cases import (
     online_retail,
     write_depot,
 )
+from planfront.engine.model.faults import counted
 from planfront.engine.solving import planner_for
 
 LIMIT_S, EXACT_S, SMALL_ORDERS = 20, 120, 60
@@ -26,9 +27,9 @@ SMALL_RUNS = {
 
 def partition(data: Path) -> None:
     def measured(name: str, scenario: planfront.Scenario) -> list[object]:
-        peers = [timed(mtkahypar_visits, scenario, preset) for preset in PRESETS]
+        peers = [mtkahypar_visits(scenario, preset, LIMIT_S) for preset in PRESETS]
         visits = planfront.solve(scenario, time_limit_s=LIMIT_S).plans[0]["visits"]
-        cells = (f"{count:,} in {seconds:.0f} s" for count, seconds in peers)
+        cells = (f"{count:,} in {counted(runs, 'run')}" for count, runs in peers)
         best, orders = min(peers)[0], len(planner_for(scenario).problem.demand.first) - 1
         changes = (f"{(visits - best) / base:+.1%}" for base in (best, best - orders))
         return [name, *cells, f"{visits:,}", *changes]

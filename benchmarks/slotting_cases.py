@@ -1,6 +1,9 @@
 """Order histories, generated and public, and Mt-KaHyPar on them."""
 
 import csv
+import math
+import time
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -33,8 +36,11 @@ def groceries(data: Path) -> Scenario:
     return _in_full_aisles(Table.of({"order": order, "sku": sku}))
 
 
-def mtkahypar_visits(scenario: Scenario, preset: str) -> int:
-    """With the aisles' sizes as the most that a block may hold."""
+def mtkahypar_visits(scenario: Scenario, preset: str, limit_s: float) -> tuple[int, int]:
+    """The fewest visits of all runs that begin within the limit, and the number of those runs.
+
+    The runs differ in their seeds. Each is followed by V-cycles for as long as those improve it.
+    """
     import mtkahypar
 
     problem, tool = planner_for(scenario).problem, mtkahypar.initialize(2, False)
@@ -42,14 +48,24 @@ def mtkahypar_visits(scenario: Scenario, preset: str) -> int:
     demand = problem.demand
     context.set_partitioning_parameters(len(problem.slots), 0.0, mtkahypar.Objective.KM1)
     context.logging = False
-    mtkahypar.set_seed(1)
-    orders = [each.tolist() for each in np.split(demand.sku, demand.first[1:-1]) if len(each) > 1]
-    blocks = tool.create_hypergraph(context, len(problem.skus), len(orders), orders).partition(
-        context
+    # Equal orders become one heavier net, which spares it the work of finding them.
+    orders = Counter(
+        tuple(each.tolist()) for each in np.split(demand.sku, demand.first[1:-1]) if len(each) > 1
     )
-    aisle = np.array([blocks.block_id(sku) for sku in range(len(problem.skus))])
-    assert (np.bincount(aisle) <= problem.slots).all()
-    return visits_and_refills(demand, aisle)[0]
+    skus, found, ends = len(problem.skus), [], time.perf_counter() + limit_s
+    graph = tool.create_hypergraph(
+        context, skus, len(orders), list(orders), [1] * skus, list(orders.values())
+    )
+    while time.perf_counter() < ends:
+        mtkahypar.set_seed(len(found) + 1)
+        blocks, before = graph.partition(context), math.inf
+        while blocks.km1() < before and time.perf_counter() < ends:
+            before = blocks.km1()
+            blocks.improve_partition(context, 1)
+        aisle = np.array([blocks.block_id(sku) for sku in range(skus)])
+        assert (np.bincount(aisle) <= problem.slots).all()
+        found.append(visits_and_refills(demand, aisle)[0])
+    return min(found), len(found)
 
 
 def order_lines(

@@ -17,6 +17,7 @@ import time
 from importlib.metadata import version
 from pathlib import Path
 
+from licensing import require_redistributable
 from notices import notices
 
 HERE = Path(__file__).resolve().parent
@@ -57,13 +58,25 @@ def borrowed_licences() -> list[Path]:
         owners = subprocess.run(["dpkg", "-S", *names], capture_output=True, text=True).stdout
         packages = sorted({line.partition(":")[0] for line in owners.splitlines()})
         files += [Path("/usr/share/doc", each, "copyright") for each in packages]
-        files += [Path("/usr/share/common-licenses", each) for each in ("LGPL-3", "GPL-3")]
+        files += [
+            Path("/usr/share/common-licenses", each)
+            for each in ("LGPL-3", "LGPL-2.1", "GPL-3", "Apache-2.0")
+        ]
     return [each for each in files if each.is_file()]
 
 
 def add_licences(folder: Path) -> None:
+    require_redistributable(folder)
     shutil.copy(HERE.parent / "LICENSE", folder / "LICENSE.txt")
-    (folder / "THIRD-PARTY.txt").write_text(notices(borrowed_licences()), "utf-8")
+    modules = ast.literal_eval((BUILD / "planfront" / "PYZ-00.toc").read_text())[1]
+    libraries = [
+        path.as_posix()
+        for pattern in ("*.libs/lib*", "casadi/lib*", "Qt/lib/lib*")
+        for path in folder.rglob(pattern)
+    ]
+    texts = [*borrowed_licences(), ICON.parent / "fonts" / "LICENSE.txt"]
+    text = notices((name for name, *_ in modules), libraries, texts)
+    (folder / "THIRD-PARTY.txt").write_text(text, "utf-8")
 
 
 def prove(program: Path) -> None:

@@ -7,6 +7,9 @@ from pathlib import Path
 from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
 
 ROOT = Path(SPECPATH).parent
+sys.path.insert(0, SPECPATH)
+from licensing import GPL_MODULES, without_metis
+
 ICON = str(ROOT / "build" / "planfront.png")
 
 # CasADi opens its plug-ins by name, so nothing shows PyInstaller that these are needed.
@@ -17,7 +20,7 @@ solvers = [(str(path), "casadi") for name in plug_ins for path in casadi.glob(f"
 data = [(str(ROOT / "planfront" / "resources"), "planfront/resources")]
 data.append((str(ROOT / "docs"), "planfront/resources/manual"))
 data += copy_metadata("planfront", recursive=True)
-for package in ("pyogrio", "rasterio", "moocore"):
+for package in ("pyogrio", "rasterio", "moocore", "holidays", "tzdata"):
     data += collect_data_files(package, excludes=["tests"])
 
 # Tasks, views and planners are imported by name, and GDAL's bindings from compiled code.
@@ -25,7 +28,7 @@ hidden = [
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
     for path in (ROOT / "planfront").rglob("*.py")
 ]
-for package in ("pyogrio", "rasterio", "osmium", "moocore"):
+for package in ("pyogrio", "rasterio", "osmium", "moocore", "holidays", "tzdata"):
     hidden += collect_submodules(package, lambda name: ".tests" not in name and ".rio" not in name)
 
 found = Analysis(
@@ -34,12 +37,14 @@ found = Analysis(
     binaries=solvers,
     datas=data,
     hiddenimports=[*hidden, "_cffi_backend"],
-    excludes=["dask", "distributed", "hypothesis", "matplotlib", "mypy", "pytest", "pyvrp", "tkinter"],
+    excludes=["dask", "distributed", "hypothesis", "matplotlib", "mypy", "pytest", "pyvrp", "tkinter"]
+    + GPL_MODULES,
     # numba caches a kernel only if it finds its source file.
     module_collection_mode={"planfront": "py"},
 )
 found.datas = [each for each in found.datas if "solverdir" not in each[0]]
 found.binaries = [each for each in found.binaries if "solverdir" not in each[0]]
+found.binaries = without_metis(found.binaries, ROOT / "build" / "stand-ins")
 code = PYZ(found.pure)
 
 

@@ -32,6 +32,10 @@ _TEXTS = {
     "links.csv": "id,from,to,length_m,oneway\n1,a,b,5,yes\n2,b,a,7,no\n",
     "orders.csv": 'order,sku,quantity,date,aisle\n1,"a",1.250,31/12/2026,A\n'
     "1,b,2,01/02/2027 9:00,B\n",
+    "report.csv": "Title\nid,Position,,Dwell\n,Lat,Lon,(min)\n1.0,50°1'N,10.5,1h30\n"
+    "2.0,50.2,W 3 4.5,5-\nTotal,,,7\n",
+    "pairs.csv": 'Name,Coordinates\na,"50.1, 10.2"\nb,"(50,3; 10,4)"\n',
+    "posts.csv": "track,km,gradient (%),limit (mph)\nL,1+200,0,60\nL,2.5,1,50\nL,4,,\n",
     "wkt.csv": 'link,oneway,wkt\n1,no,"LINESTRING (10 0, 10.01 0)"\n'
     '2,yes,"LINESTRING (10 0, 10 0.01)"\n',
     "case.dat": "Name: a\nDepot Node: 1\nCapacity: 5\n#Edges: 1\n#Arcs: 1\n#Required N: 1\n"

@@ -2,6 +2,7 @@
 
 import tempfile
 import time
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,8 @@ from planfront.cli.solve import solve_into
 from planfront.engine.jobs import JOBS
 from planfront.engine.model.budget import Request
 from planfront.engine.model.coordinates import reproject
+from planfront.engine.model.countries import country_of, zone_at
+from planfront.engine.model.public_holidays import holidays_in
 from planfront.engine.model.scenario import WGS84
 from planfront.io.backgrounds import read_background
 from planfront.io.examples import MANUAL, example_scenario
@@ -32,6 +35,7 @@ def self_test() -> int:
             ),
             "manual": all((MANUAL / f"{job}.md").is_file() for job in JOBS),
             "GeoTIFF": _reads_a_picture(folder / "picture.tif"),
+            "holidays": _knows_holidays(),
             "download library": _loads_osmnx(),
         }
         for job in JOBS:
@@ -78,6 +82,11 @@ def _reads_a_picture(path: Path) -> bool:
     with rasterio.open(path, "w", "GTiff", 4, 4, 1, "EPSG:25832", place, "uint8") as picture:
         picture.write(np.full((1, 4, 4), 200, dtype=np.uint8))
     return bool((read_background(path)[0][..., 0] == 200).any())
+
+
+def _knows_holidays() -> bool:
+    new_year = date(2027, 1, 1)
+    return new_year in holidays_in(country_of(zone_at(np.array([6.08, 50.78]))), [new_year]).days
 
 
 def _loads_osmnx() -> bool:

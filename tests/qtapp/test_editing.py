@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMenu
 
 from planfront.qtapp.document import Key
 from planfront.qtapp.map.viewport import to_world
@@ -142,7 +142,7 @@ def test_patrol_a_site_changes_its_route_which_is_then_locked(qtbot, window, exa
     at = pixel_of(window, layer(window, "Site").features[0])
     site = window.workspace.map.key_at(at)
     other = next(name for name in view.routes() if name != view.route_at(site))
-    pick(next(each.menu() for each in tools.menu(at).actions() if each.menu()), other)
+    pick(tools.menu(at).findChild(QMenu), other)
     window.settle()
     assert (desk.showing, view.route_at(site)) == ("adjusted", other)
     assert [rule for rule in desk.plan["broken"] if "capacity" not in rule] == []

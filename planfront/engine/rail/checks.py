@@ -13,6 +13,7 @@ from planfront.engine.rail.runs import ON_TIME_S, Driver
 
 
 def problem_faults(problem: Problem, drivers: Sequence[Driver]) -> Iterator[Fault]:
+    yield from _stops_beside_posts(problem)
     for driver in drivers:
         if found := _why_not(driver):
             column, cause, remedy = found
@@ -20,6 +21,15 @@ def problem_faults(problem: Problem, drivers: Sequence[Driver]) -> Iterator[Faul
             yield problem.tables["trains"].fault(
                 driver.train.row, column, cause, remedy, "infeasible"
             )
+
+
+def _stops_beside_posts(problem: Problem) -> Iterator[Fault]:
+    """On a track that does not begin at post 0, a distance is easily mistaken for a post."""
+    stops, posts = problem.tables["stops"], problem.tables["tracks"]["from_m"]
+    is_offset = any(posts[track.rows[0]] for track in problem.tracks.values())
+    if is_offset and any(at_m is not None for at_m in stops["at_m"]):
+        cause = "These count from the start of the track, which is not kilometre post 0."
+        yield stops.fault(None, "at_m", cause, "If they are posts, name the column km.", "warning")
 
 
 def _why_not(driver: Driver) -> tuple[str, str, str] | None:

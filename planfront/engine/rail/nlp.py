@@ -66,6 +66,8 @@ def refine(problem: Problem, drivers: Sequence[Driver], start: Runs, budget: Bud
         "mu_init": 1e-2,
         "max_iter": min(_MOST_ITERATIONS, budget.iterations or _MOST_ITERATIONS),
         "max_wall_time": float(np.clip(0.8 * budget.remaining_s, 0.1, 1e6)),
+        # This orders by QAMD. The default may pick METIS, which the built app may not contain.
+        "mumps_pivot_order": 6,
     }
     model.solver("ipopt", {"print_time": False, "detect_simple_bounds": True}, options)
     with suppress(RuntimeError):  # Its last point is still worth driving.

@@ -11,6 +11,7 @@ from planfront.io.examples import RESOURCES
 
 INK, FAINT, RULE, SHADE = "#22252a", "#6d727a", "#d3d1ca", "#f1f0ec"
 _MARGIN_MM = 14
+_PADDING_MM, _SMALLEST_SCALE = 3.8, 0.82
 _WIDEST_COLUMN_MM = 75
 
 # It reports each letter that the font lacks, and each table that it trims from the font.
@@ -71,15 +72,18 @@ class Paper(FPDF):
         self.set_fill_color(255)
         self.set_line_width(0.2)
         self._shape_if_needed([text for _, texts in columns for text in texts])
-        widths = [
-            4.2
-            + min(
-                _WIDEST_COLUMN_MM, max(map(self.get_string_width, {*texts, *heading.label.split()}))
-            )
+        whole = [self._width_of({*texts, *heading.label.split()}) for heading, texts in columns]
+        words = [
+            self._width_of(set(" ".join([heading.label, *texts]).split()))
             for heading, texts in columns
         ]
+        # A word that is cut in two reads worse than slightly smaller type.
+        padding = _PADDING_MM * len(columns)
+        scale = min(1.0, max(_SMALLEST_SCALE, (self.epw - padding) / sum(words)))
+        self.set_font_size(8 * scale)
+        widths, least = ([_PADDING_MM + scale * each for each in own] for own in (whole, words))
         with self.table(
-            col_widths=tuple(_fitted(widths, self.epw)),
+            col_widths=tuple(_fitted(widths, least, self.epw)),
             text_align=tuple("LEFT" if heading.kind is str else "RIGHT" for heading, _ in columns),
             borders_layout="HORIZONTAL_LINES",
             headings_style=FontFace(fill_color=SHADE),
@@ -94,6 +98,9 @@ class Paper(FPDF):
                     row.cell(text)
         self.set_y(self.y + 2)
 
+    def _width_of(self, texts: set[str]) -> float:
+        return min(_WIDEST_COLUMN_MM, max(map(self.get_string_width, texts), default=0.0))
+
     def _shape_if_needed(self, texts: Sequence[str]) -> None:
         """Hebrew, Arabic and what follows them need shaping, which is slow."""
         self.set_text_shaping(
@@ -101,9 +108,11 @@ class Paper(FPDF):
         )
 
 
-def _fitted(widths: list[float], room: float) -> list[float]:
-    """Where the table is too wide, only its widest columns give way, and wrap."""
-    most = max(widths)
-    while sum(min(width, most) for width in widths) > room:
+def _fitted(widths: list[float], least: list[float], room: float) -> list[float]:
+    """Where the table is too wide, its widest columns give way and wrap, down to their `least`."""
+    least = least if sum(least) <= room + 0.01 else [0.0] * len(least)
+    most, fitted = max(widths), widths
+    while sum(fitted) > room + 0.01:
         most -= 1
-    return [min(width, most) for width in widths]
+        fitted = [max(low, min(width, most)) for width, low in zip(widths, least, strict=True)]
+    return fitted

@@ -21,7 +21,9 @@ _COUNT_OF = re.compile(
     r"^\s*(number|no\.?|nr\.?|num|#|count)[\s_]+of[\s_]+|^anzahl\s+", re.IGNORECASE
 )
 _SYNONYMS = {
-    **dict.fromkeys(("no", "nr", "num", "number", "nummer", "code", "ref", "key", "#"), "id"),
+    **dict.fromkeys(
+        ("no", "nr", "num", "number", "nummer", "code", "ref", "reference", "key", "#"), "id"
+    ),
     **dict.fromkeys(("qty", "quantities", "menge"), "quantity"),
     "emp": "employee",
     "maximum": "max",
@@ -45,7 +47,7 @@ _FILLER = frozenset(("the", "of", "in", "per"))
 # Without its unit, what is left of a name such as max_kmh says nothing.
 _VAGUE = frozenset(("", "max", "min", "now", "at", "from", "to"))
 _NO_IDS = frozenset(
-    ("phone", "telephone", "tel", "mobile", "fax", "house", "post", "postal", "zip")
+    ("phone", "telephone", "tel", "mobile", "fax", "house", "street", "post", "postal", "zip")
 )
 _SHORTEST_LOOSE_UNIT = 4
 

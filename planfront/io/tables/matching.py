@@ -86,7 +86,7 @@ def unused_columns(missing: Sequence[Field], unused: Columns, file: str) -> Iter
                 remedy = f"If it is the same thing, rename it to {column.name}, or match it."
                 yield Fault(cause, remedy, file, column=header, level="warning")
     if rest:
-        cause = f"{UNUSED}{listing(rest, 12)}."
+        cause = f"{UNUSED}{listing(rest, 12).removesuffix('.')}."
         yield Fault(cause, "If one should count, rename it or match it.", file, level="warning")
 
 
@@ -122,7 +122,7 @@ def _candidates(
             likeness, doubt = reading.likeness, ""
             if likeness is not Likeness.NAME:
                 sample = list(islice(filter(None, texts), _SAMPLE_ROWS))
-                if not _fits(column, likeness, sample, len(texts)):
+                if not _fits(column, likeness, sample, texts):
                     continue
                 if likeness is Likeness.DOUBTFUL:
                     doubt = "such a column often holds money"
@@ -155,10 +155,10 @@ def _is_rival(winner: _Candidate, other: _Candidate, column: Field) -> bool:
     return other.likeness is not Likeness.LOOSE or winner.likeness is Likeness.LOOSE
 
 
-def _fits(column: Field, likeness: Likeness, sample: list[str], rows: int) -> bool:
+def _fits(column: Field, likeness: Likeness, sample: list[str], texts: Sequence[str]) -> bool:
     """Whether at least half of the cells are of the column's kind."""
     if column.name == "id" and likeness is Likeness.LOOSE:
-        return len(set(sample)) == min(rows, _SAMPLE_ROWS)
+        return all(texts) and len(set(texts)) == len(texts)
     if likeness is Likeness.DOUBTFUL and any(
         re.search(r"[.,]\d\d?$|[€$£]", each) for each in sample
     ):

@@ -19,7 +19,12 @@ from planfront.io.source import ROW_NUMBER, Content, Source, content_of
 from planfront.io.tables.codes import mend_codes
 from planfront.io.tables.dates import DAY_NUMBER, plain_dates
 from planfront.io.tables.delimited import read_delimited
-from planfront.io.tables.derived_columns import stand_in_for_id, with_derived_columns, with_wkt
+from planfront.io.tables.derived_columns import (
+    FEATURE_ID,
+    stand_in_for_id,
+    with_derived_columns,
+    with_wkt,
+)
 from planfront.io.tables.geodata import read_geodata
 from planfront.io.tables.headers import HeaderReader, names_degrees
 from planfront.io.tables.landmarks import read_landmarks
@@ -89,6 +94,12 @@ def matching_of(spec: TableSpec, raw: RawTable, source: Source) -> Matching:
     if raw.rows and not has_ids and any(column.name == "id" for column in declared):
         if (stand_in := stand_in_for_id(raw, headers)) is not None:
             headers["id"] = stand_in
+            if not spec.places and stand_in != FEATURE_ID:
+                cause, remedy = (
+                    "There are no ids, so the rows go by these names.",
+                    "If another column holds the ids, match it.",
+                )
+                doubts.append(Fault(cause, remedy, raw.file, column=stand_in, level="warning"))
         elif raw.geometry is not None:
             headers["id"] = ROW_NUMBER
             cause = "Its features have no ids or names of their own, so they go by their numbers."
