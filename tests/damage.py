@@ -97,6 +97,8 @@ USES = {
     **dict.fromkeys(("track.json", "track.yaml", "track.gpx"), _as_table("rail", "tracks")),
     **dict.fromkeys(("scenario.toml", "case.dat"), _open),
     **dict.fromkeys(("solved/result.json", "project.gpkg"), _export),
+    **dict.fromkeys(("report.csv", "pairs.csv"), _as_table("patrol", "sites")),
+    "posts.csv": _as_table("rail", "tracks"),
     "matrix.csv": lambda path: read_matrix(Source(path)),
     "orders.csv": _as_table("slotting", "orders"),
 }

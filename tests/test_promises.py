@@ -14,9 +14,13 @@ import pytest
 import planfront
 from planfront.engine import milp, solving
 from planfront.engine.model.budget import Budget
-from planfront.engine.model.wording import with_unit
+from planfront.engine.model.plans import Front
+from planfront.engine.model.wording import standing, with_unit
+from planfront.engine.pareto import oracle
+from planfront.engine.pareto.locking import with_locked_part
 from planfront.engine.shuttle import solve as shuttle_solve
 from tests.maps import lonlat
+from tests.monitors import on_matrix, random_camps
 from tests.shuttles import write_small_scenario
 
 
@@ -69,6 +73,67 @@ def test_an_answer_that_highs_did_not_finish_is_no_proof(solved, monkeypatch, st
     assert (answer.values is not None, answer.proven) == (True, False)
     with pytest.raises(planfront.InfeasibleError, match="within the limit"):
         planfront.solve(solved[0], method="complete", time_limit_s=2)
+
+
+def test_a_search_for_a_first_answer_that_was_cut_short_proves_no_infeasibility(monkeypatch):
+    model = milp.Milp()
+    model.require((amount := model.integer(3)) >= 4)
+    assert model.minimise(amount, Budget()).proven
+    monkeypatch.setattr(
+        highspy.Highs, "getModelStatus", lambda _: highspy.HighsModelStatus.kTimeLimit
+    )
+    assert not model.minimise(amount, Budget()).proven
+
+
+def test_one_end_that_was_not_proven_is_dropped_by_an_exact_method(monkeypatch):
+    ask = oracle.Oracle.ask
+    monkeypatch.setattr(
+        oracle.Oracle, "ask", lambda *given, **more: ask(*given, **more)._replace(proven=False)
+    )
+    with pytest.raises(planfront.InfeasibleError, match="within the limit"):
+        planfront.solve(on_matrix(*random_camps(0)), method="complete", only="staff")
+
+
+def test_parts_that_are_solved_alone_are_proven_only_if_all_are():
+    parts = [oracle.Answer((1.0, 2.0), (), proven) for proven in (True, False)]
+    assert not oracle._summed(parts).proven
+
+
+def test_one_end_of_a_front_with_locks_is_not_complete():
+    score = planfront.Evaluation({"cost": 1.0})
+    (front,) = with_locked_part([Front(({},), True, True)], dict, lambda _: score, "cost")
+    assert not front.complete
+
+
+@pytest.mark.parametrize(
+    ("proven", "complete", "words"),
+    [
+        (True, True, "none is missing"),
+        (True, False, "may be missing"),
+        (False, False, "without a proof"),
+    ],
+)
+def test_a_stored_result_claims_no_more_than_was_proven(solved, tmp_path, proven, complete, words):
+    planfront.save(
+        solved[0], tmp_path / "a.gpkg", replace(solved[1], proven=proven, complete=complete)
+    )
+    assert words in standing(planfront.load_result(tmp_path / "a.gpkg")[1])
+
+
+def test_no_export_replaces_a_file_that_a_table_was_read_from(solved, tmp_path):
+    homes = solved[0].tables["homes"]
+    scenario = solved[0].with_table("homes", replace(homes, files=["staff.xlsx"] * len(homes)))
+    (tmp_path / "staff.xlsx").write_text("mine")
+    with pytest.raises(planfront.InputError, match="was read from"):
+        planfront.export(scenario, solved[1], plan=1, format="xlsx", out=tmp_path / "staff.xlsx")
+    assert (tmp_path / "staff.xlsx").read_text() == "mine"
+
+
+def test_each_option_of_an_offer_shows_its_own_figures(solved, tmp_path):
+    numbers = planfront.export_offer(*solved, out=tmp_path / "offer.pdf")
+    pages = [page.extract_text() for page in pypdf.PdfReader(tmp_path / "offer.pdf").pages]
+    costs = [with_unit(solved[1].plans[number - 1]["objectives"]["cost"], "") for number in numbers]
+    assert re.findall(r"Cost (\S+) ·", " ".join(pages)) == costs
 
 
 def test_no_front_is_proven_or_complete_on_stops_that_are_not(solved, monkeypatch):

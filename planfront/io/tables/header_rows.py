@@ -86,5 +86,5 @@ def _joined(upper: Sequence[str], lower: Sequence[str], is_known: IsKnown) -> li
 
 def _is_unit(cell: str) -> bool:
     is_bracketed = cell[0] + cell[-1] in ("()", "[]")
-    is_sign = cell in ("°", "-", "€", "$", "£")
+    is_sign = cell.casefold() in ("°", "-", "€", "$", "£", "pcs", "pieces", "units", "kg")
     return is_bracketed or is_sign or any(units.factor(cell, each) for each in _USUAL_UNITS)

@@ -73,15 +73,18 @@ def _totals(raw: RawTable) -> tuple[list[int], list[int]]:
     for index, label in sorted(labels.items()):
         cells = {name: texts[index] for name, texts in raw.columns.items()}
         figures = {name: text for name, text in cells.items() if text not in ("", label)}
-        if any(map(_is_position, figures)) and "" not in cells.values():
-            continue
-        is_bare = _ONLY_TOTAL.fullmatch(label) is not None
-        are_figures = all(map(readings, figures.values())) and not any(map(_is_position, figures))
+        is_bare, is_placed = _ONLY_TOTAL.fullmatch(label), any(map(_is_position, figures))
+        are_figures = all(map(readings, figures.values()))
         sums = [_is_sum(raw.columns[name], index, totals) for name in figures if are_figures]
-        is_sum = sums and (any(sums) if label else all(sums))
-        if is_sum or (is_bare and are_figures and "" in cells.values()):
+        # A row with a position is a place, unless even that is the sum of several rows above.
+        if is_placed:
+            is_total = bool(sums) and all(sums) and index > 1
+        else:
+            is_sum = bool(sums) and (any(sums) if label else all(sums))
+            is_total = is_sum or bool(is_bare and are_figures and "" in cells.values())
+        if is_total:
             totals.append(index)
-        elif is_bare and index == last:
+        elif is_bare and index == last and not is_placed:
             doubtful.append(index)
     return totals, doubtful
 

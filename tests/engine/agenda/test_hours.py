@@ -97,4 +97,5 @@ def test_a_calendar_entry_is_its_owners_alone_and_replaces_its_earlier_self(tmp_
     first, again = entry(errand()), entry(errand(hours="12:00-18:00", start=f"{SUNDAY}T09:00"))
     others = [entry(errand(home=(2.351, 48.85))), entry(errand(person="Ann"))]
     assert (again["uid"], again["sequence"] >= first["sequence"] > 0) == (first["uid"], True)
+    assert (first["geo"].longitude, first["geo"].latitude) == (2.35, 48.851)
     assert len({each["uid"] for each in (first, *others)}) == 3
