@@ -144,7 +144,7 @@ def save(scenario: Scenario, path: AnyPath, result: Result | None = None) -> Non
         with suppress(InputError):
             old = read_project(path)
             chosen = old.chosen if result == old.result else None
-            if old.scenario.job is scenario.job:
+            if old.scenario.job.name == scenario.job.name:
                 project = replace(project, chosen=chosen, name=old.name, what_ifs=old.what_ifs)
     save_project(path, project)
 

@@ -186,3 +186,12 @@ def test_every_kml_folder_of_places_is_read(tmp_path):
     text = f"<kml><Document>{folder('East', point)}{folder('Ways', line)}{folder('North', point)}</Document></kml>"
     assert read_text(tmp_path, "patrol.sites", text)[0]["id"] == ["East1", "North1"]
     assert read_text(tmp_path, "patrol.sites", text, layer="North")[0]["id"] == ["North1"]
+
+
+def test_a_kml_file_is_read_in_the_encoding_that_it_declares(tmp_path):
+    place = (
+        "<Placemark><name>Банк</name><Point><coordinates>10,50</coordinates></Point></Placemark>"
+    )
+    text = f'<?xml version="1.0" encoding="windows-1251"?><kml>{place}</kml>'
+    (tmp_path / "a.kml").write_bytes(text.encode("cp1251"))
+    assert read_text(tmp_path, "patrol.sites", name="a.kml")[0]["id"] == ["Банк"]

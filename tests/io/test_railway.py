@@ -1,4 +1,5 @@
 import json
+import pickle
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -176,6 +177,7 @@ def test_railtoolkits_named_sections_keep_what_they_do_not_change(tmp_path, sect
 
 def test_a_gpx_track_passes_the_import_dialogue(tmp_path):
     (tmp_path / "run.gpx").write_text(gpx())
-    preview = preview_of(Scenario(RAIL), "tracks", Source(tmp_path / "run.gpx"))
+    as_a_worker_gets_it = pickle.loads(pickle.dumps(Scenario(RAIL)))
+    preview = preview_of(as_a_worker_gets_it, "tracks", Source(tmp_path / "run.gpx"))
     assert [fault for fault in preview.faults if fault.level != "warning"] == []
     assert sum(map(float, preview.value.column("length_m"))) == pytest.approx(10_000, rel=0.02)

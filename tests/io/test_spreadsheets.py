@@ -78,6 +78,7 @@ def test_a_hidden_sheet_is_not_read_and_hidden_rows_are_named(tmp_path):
         "id,Position,,Service\n,Lat,Lon,(min)",
         "id,Lat,Lon,Service\n,°,°,min",
         "Sites in March\n\nid,Position,,Service (min)\n,Lat,Lon,",
+        "id,Lat,Lon,service_s\n-,-,-,min",
         ",Position,,\nid,Lat,Lon,Service (min)",
     ],
 )

@@ -19,7 +19,7 @@ def with_section_lengths(spec: TableSpec, table: Table) -> Table:
     A section with no end of its own runs to the next row's post, and the last such row only marks
     the end of its track.
     """
-    if spec is not TRACKS or "from_m" not in table.cells or all(table.column("length_m")):
+    if spec != TRACKS or "from_m" not in table.cells or all(table.column("length_m")):
         return table
     starts, ends = (list(map(_post, table.column(name))) for name in ("from_m", "to_m"))
     lengths, rows_of = table.column("length_m").copy(), defaultdict(list)

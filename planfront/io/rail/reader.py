@@ -29,7 +29,7 @@ def read_railway(spec: TableSpec, source: Source) -> RawTable | None:
     if not is_ttobench and b"railtoolkit.org/schema" not in head:
         if spec not in (TRACKS, RECORDING) or content_of(source.path) is not Content.GEODATA:
             return None
-        return lines.sections(source) if spec is TRACKS else lines.fixes(source)
+        return lines.sections(source) if spec == TRACKS else lines.fixes(source)
     form = "TTOBench" if is_ttobench else "railtoolkit"
     if spec not in _READERS[form]:
         raise refuse(f"A {form} file holds no {spec.label.lower()}.", "Choose another file.", file)

@@ -15,9 +15,10 @@ from planfront.io.tables.matching import UNUSED
 def usable_records(spec: TableSpec, table: Table) -> tuple[Records, tuple[Fault, ...]]:
     """The values and the warnings. Anything worse is raised."""
     records, faults = read_records(spec, table)
-    raise_unless_usable(faults)
     # Road data comes with dozens of fields that nobody expects a router to use.
-    return records, tuple(fault for fault in faults if not fault.cause.startswith(UNUSED))
+    faults = [fault for fault in faults if not fault.cause.startswith(UNUSED)]
+    raise_unless_usable(faults)
+    return records, tuple(faults)
 
 
 def link_network(table: Table) -> RoadNetwork:

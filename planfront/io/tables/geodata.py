@@ -30,6 +30,7 @@ Address = str | bytes
 
 GDAL_ERRORS = (DataSourceError, DataLayerError, CRSError)
 
+_OTHER_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["'](?!(?i:utf))([\w-]+)""")
 _JSON_ID = "planfront feature id"
 # GDAL gives every KML layer these fields, which say how to draw it.
 _KML_DISPLAY = ("altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon")
@@ -172,8 +173,9 @@ def _layers(path: Path, plain_path: str) -> dict[str, tuple[Address, str]]:
         addresses = [f"/vsizip/{{{plain_path}}}/{name}" for name in members]
     elif plain_start(head).startswith(b"{"):
         return {path.stem: (_checked_geojson(path), "")}
-    elif head.startswith((b"\xff\xfe", b"\xfe\xff")):  # GDAL does not know XML in UTF-16.
-        text = decode(read_bytes(path), path.name)[0]
+    elif (declared := _OTHER_ENCODING.match(head)) or head.startswith((b"\xff\xfe", b"\xfe\xff")):
+        # GDAL reads XML only in UTF-8.
+        text = decode(read_bytes(path), path.name, declared[1].decode() if declared else None)[0]
         addresses = [re.sub(r"encoding=\S+?['\"]", 'encoding="UTF-8"', text, count=1).encode()]
     elif plain_start(head).startswith(b"<") and path.suffix.lower() not in (".kml", ".gpx"):
         addresses = [read_bytes(path)]  # GDAL would go by the misleading name.

@@ -64,7 +64,7 @@ def _adds_to(upper: Sequence[str], lower: Sequence[str], is_known: IsKnown) -> b
         if below not in ("", above)
     ]
     has_group = any(below and not above for above, below in zip_longest(upper, lower, fillvalue=""))
-    are_units = all(map(_is_unit, own)) and (not lower[0] or lower[0] == upper[0])
+    are_units = all(map(_is_unit, own)) and lower[0] in ("", "-", upper[0])
     return bool(own) and (are_units or (has_group and any(map(is_known, own))))
 
 
@@ -72,7 +72,7 @@ def _joined(upper: Sequence[str], lower: Sequence[str], is_known: IsKnown) -> li
     names, group = [], ""
     for above, below in zip_longest(upper, lower, fillvalue=""):
         group = above or group
-        if below in ("", above):
+        if below in ("", "-", above):
             names.append(above)
             group = ""
         elif _is_unit(below) and above:

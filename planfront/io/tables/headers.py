@@ -93,7 +93,7 @@ def split_unit(header: str, stored: str) -> tuple[Words, str]:
     for bracket in _BRACKETS.finditer(header):
         inside = words_of(bracket[1])
         if unit := _last_unit(inside, stored)[1]:
-            return words_of(header.replace(bracket[0], " ")), unit
+            return _last_unit(words_of(header.replace(bracket[0], " ")), stored)[0], unit
     rest, unit = _last_unit(words, stored)
     if unit:
         return rest, unit
