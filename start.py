@@ -16,7 +16,7 @@ VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 QT_CHECK = """
 from planfront.engine.model.faults import InputError
-from planfront.qtapp.system import require_qt_libraries
+from planfront.qtapp.app.system import require_qt_libraries
 try:
     require_qt_libraries()
 except InputError as error:

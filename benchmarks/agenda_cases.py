@@ -12,7 +12,7 @@ from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.network.roads import Mode, TravelMatrix
 from planfront.engine.network.snapping import Roads
 from planfront.engine.network.speeds import Speeds
-from planfront.io.roads.osm import read_osm
+from planfront.io.read.roads.osm import read_osm
 
 MONDAY = datetime(2027, 3, 1, 7)
 HOURS = (

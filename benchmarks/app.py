@@ -17,7 +17,7 @@ import planfront
 from benchmarks.measuring import isolated, print_table, timed
 from benchmarks.monitor_cases import tent_city
 from benchmarks.shuttle_cases import PORTO, town
-from planfront.io.roads.osm import read_osm
+from planfront.io.read.roads.osm import read_osm
 
 FIRST_PAINT = """
 import os
@@ -51,7 +51,7 @@ def ticks_until(done, on_tick=lambda: None) -> np.ndarray:
 def measure(data: Path, folder: Path) -> list[tuple[str, str]]:
     from PySide6.QtWidgets import QApplication
 
-    from planfront.qtapp.window import Window
+    from planfront.qtapp.app.window import Window
 
     planfront.save(town(read_osm(data / PORTO), 1000, 60, 1), folder / "porto.gpkg")
     os.environ["NUMBA_CACHE_DIR"] = str(folder)  # The workers must compile, as on a first run.
@@ -61,9 +61,9 @@ def measure(data: Path, folder: Path) -> list[tuple[str, str]]:
     window.show()
 
     ticks_until(lambda ends=time.perf_counter() + 2: time.perf_counter() > ends)  # noqa: B008
-    window.desk.storage.open(folder / "porto.gpkg")
+    window.controller.storage.open(folder / "porto.gpkg")
     opening = ticks_until(window.is_settled)
-    window.desk.solve("auto", 15)
+    window.controller.planning.solve("auto", 15)
     solving = ticks_until(window.is_settled)
     rows = [
         ("Longest stall while Porto opens", f"{1000 * opening.max():.0f} ms"),
@@ -93,7 +93,7 @@ def measure(data: Path, folder: Path) -> list[tuple[str, str]]:
 def measure_large_front(folder: Path) -> list[tuple[str, str]]:
     from PySide6.QtWidgets import QApplication
 
-    from planfront.qtapp.window import Window
+    from planfront.qtapp.app.window import Window
 
     scenario = tent_city(30, 3, 1).with_settings(max_plans=10_000)
     planfront.save(scenario, folder / "camps.gpkg", planfront.solve(scenario, time_limit_s=60))
@@ -101,13 +101,15 @@ def measure_large_front(folder: Path) -> list[tuple[str, str]]:
     application.setStyle("Fusion")
     window = Window()
     window.show()
-    window.desk.storage.open(folder / "camps.gpkg")
+    window.controller.storage.open(folder / "camps.gpkg")
     ticks_until(window.is_settled)
     window.workspace.tabs.setCurrentWidget(window.workspace.filters)
-    points, started = window.desk.document.points, time.perf_counter()
+    points, started = window.controller.document.points, time.perf_counter()
 
     def drag() -> None:
-        window.desk.keep_range(3, 0, points[:, 3].max() * (time.perf_counter() - started) / PAN_S)
+        window.controller.choice.keep_range(
+            3, 0, points[:, 3].max() * (time.perf_counter() - started) / PAN_S
+        )
         application.processEvents()
 
     frames = ticks_until(lambda: time.perf_counter() > started + PAN_S, drag)

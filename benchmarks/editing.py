@@ -13,7 +13,7 @@ from benchmarks.measuring import isolated, print_table
 from benchmarks.shuttle_cases import PORTO, town
 from benchmarks.slotting_cases import write_depot
 from planfront.io.examples import example_scenario
-from planfront.io.roads.osm import read_osm
+from planfront.io.read.roads.osm import read_osm
 
 TRIES, LOOKING_S = 12, 0.4
 
@@ -37,11 +37,13 @@ def delays(window, act: Callable[[int], None], is_done: Callable[[], bool] = lam
 
 
 def choices(window, name: str) -> list[tuple[str, str]]:
-    desk, drawn = window.desk, []
-    desk.plan_described.connect(lambda: drawn.append(desk.plan))
-    anywhere = np.random.default_rng(0).permutation(len(desk.document.points)).tolist() * TRIES
+    controller, drawn = window.controller, []
+    controller.plan_described.connect(lambda: drawn.append(controller.plan))
+    anywhere = (
+        np.random.default_rng(0).permutation(len(controller.document.points)).tolist() * TRIES
+    )
     ways = {
-        "the next plan": lambda at: at % len(desk.document.points),
+        "the next plan": lambda at: at % len(controller.document.points),
         "any plan": anywhere.__getitem__,
     }
     return [
@@ -49,8 +51,8 @@ def choices(window, name: str) -> list[tuple[str, str]]:
             f"Choosing {what}, {name}",
             delays(
                 window,
-                lambda at, index=index: desk.choose_plan(index(at)),
-                lambda: drawn and drawn[-1] is desk.plan,
+                lambda at, index=index: controller.choose_plan(index(at)),
+                lambda: drawn and drawn[-1] is controller.plan,
             ),
         )
         for what, index in ways.items()
@@ -60,9 +62,9 @@ def choices(window, name: str) -> list[tuple[str, str]]:
 def measure(data: Path, folder: Path) -> list[tuple[str, str]]:
     from PySide6.QtWidgets import QApplication
 
-    from planfront.qtapp import edits
-    from planfront.qtapp.document import Key
-    from planfront.qtapp.window import Window
+    from planfront.qtapp.app.window import Window
+    from planfront.qtapp.state import edits
+    from planfront.qtapp.state.document import Key
 
     roads = read_osm(data / PORTO)
     planfront.save(town(roads, 10_000, 600, 1), folder / "large.gpkg")
@@ -72,18 +74,20 @@ def measure(data: Path, folder: Path) -> list[tuple[str, str]]:
     application.setStyle("Fusion")
     window = Window()
     window.show()
-    desk = window.desk
+    controller = window.controller
 
     def show(path: Path) -> str:
-        desk.storage.open(path)
+        controller.storage.open(path)
         return f"{1000 * ticks_until(window.is_settled).max():.0f} ms"
 
     def move(number: int) -> None:
-        key = Key("homes", desk.document.scenario.tables["homes"].column("id")[number])
-        desk.edit(edits.move_places(desk.document.scenario, [key], np.array([0.001, 0])))
+        key = Key("homes", controller.document.scenario.tables["homes"].column("id")[number])
+        controller.edit(
+            edits.move_places(controller.document.scenario, [key], np.array([0.001, 0]))
+        )
 
     show(example_scenario("shuttle"))
-    desk.solve("auto", 5)
+    controller.planning.solve("auto", 5)
     ticks_until(window.is_settled)
     rows = choices(window, "in the shuttle example")
     show(folder / "solved.gpkg")
@@ -91,11 +95,11 @@ def measure(data: Path, folder: Path) -> list[tuple[str, str]]:
     show(folder / "large.gpkg")
     window.workspace.map.hold_still()
     rows.append(("Moving one of 10,000 homes on Porto", delays(window, move)))
-    desk.helper.kill()
+    controller.worker.kill()
     rows.append(
         ("Longest stall while a million order lines open", show(write_depot(folder, 200_000, 1150)))
     )
-    desk.storage.save(folder / "orders.gpkg")
+    controller.storage.save(folder / "orders.gpkg")
     rows.append(
         (
             "Longest stall while they are saved",

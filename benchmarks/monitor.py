@@ -9,7 +9,7 @@ import planfront
 from benchmarks.measuring import isolated, points_only, print_table, timed
 from benchmarks.monitor_cases import tent_city
 from planfront.engine import exploring, solving
-from planfront.engine.monitor.decomposition import Decomposition
+from planfront.engine.monitor.exact.decomposition import Decomposition
 from planfront.engine.monitor.job import MONITOR
 
 LIMIT_S, WHOLE_FRONT_S, STEPS = 60, 300, 24

@@ -14,8 +14,8 @@ from planfront.engine.network.roads import Mode, landmark_columns
 from planfront.engine.network.snapping import Roads
 from planfront.engine.network.speeds import Speeds
 from planfront.engine.solving import planner_for
-from planfront.io.roads.osm import read_osm
-from planfront.io.roads.tabular import link_network
+from planfront.io.read.roads.osm import read_osm
+from planfront.io.read.roads.tabular import link_network
 
 
 def _places(lonlat: np.ndarray) -> dict[str, Table]:

@@ -9,8 +9,8 @@ from planfront.engine.model.clock import clock_text
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.rail.job import TRACKS
 from planfront.engine.solving import planner_for
-from planfront.io.source import Source
-from planfront.io.tables.reader import read_table
+from planfront.io.read.source import Source
+from planfront.io.read.tables.reader import read_table
 
 
 def fleet(trains: int, seed: int, hours: float = 1.5) -> Scenario:

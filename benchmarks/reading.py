@@ -11,9 +11,9 @@ import shapely
 
 from benchmarks.measuring import isolated, print_table, timed
 from planfront.engine.jobs import JOBS
-from planfront.io.roads.reader import read_network
-from planfront.io.source import Source
-from planfront.io.tables.reader import read_table
+from planfront.io.read.roads.reader import read_network
+from planfront.io.read.source import Source
+from planfront.io.read.tables.reader import read_table
 
 
 def write(path: Path, count: int) -> None:

@@ -12,7 +12,7 @@ from planfront.engine.network.road_travel import RoadTravel
 from planfront.engine.network.roads import Mode
 from planfront.engine.network.snapping import Roads
 from planfront.engine.network.speeds import Speeds
-from planfront.io.roads.osm import read_osm
+from planfront.io.read.roads.osm import read_osm
 
 PLACES = 1000
 

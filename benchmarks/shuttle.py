@@ -15,7 +15,7 @@ from benchmarks import pyvrp_peer
 from benchmarks.measuring import isolated, print_table, timed
 from benchmarks.shuttle_cases import AACHEN, PORTO, hvrp_scenario, read_hvrp, town
 from planfront.engine.pareto.indicators import hypervolume
-from planfront.io.roads.osm import read_osm
+from planfront.io.read.roads.osm import read_osm
 
 HVRP_S = 10
 # PyVRP truncates to integers.

@@ -13,7 +13,7 @@ from planfront.engine.network.roads import Mode, RoadNetwork
 from planfront.engine.network.snapping import Roads
 from planfront.engine.network.speeds import Speeds
 from planfront.engine.network.travel import Places
-from planfront.io.roads.tabular import travel_matrix
+from planfront.io.read.roads.tabular import travel_matrix
 
 AACHEN = "osm-aachen/aachen.osm.pbf"
 PORTO = "osm-porto/porto_portugal.osm.pbf"

@@ -9,7 +9,7 @@ import planfront
 from benchmarks.agenda_cases import generated
 from benchmarks.measuring import print_table, timed
 from benchmarks.shuttle_cases import AACHEN, PORTO, town
-from planfront.io.roads.osm import read_osm
+from planfront.io.read.roads.osm import read_osm
 
 
 def wait(scenario: planfront.Scenario, limit_s: int) -> list[object]:

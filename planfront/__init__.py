@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         load_result,
         save,
         solve,
+        to_frames,
         write_example,
     )
 
@@ -48,6 +49,7 @@ __all__ = [
     "load_result",
     "save",
     "solve",
+    "to_frames",
     "write_example",
 ]
 

@@ -1,11 +1,13 @@
 """The Python API. Import these names from `planfront`."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 from planfront.engine import exploring, solving, stored_plans
 from planfront.engine.model.budget import Request, all_cores
@@ -19,34 +21,85 @@ from planfront.engine.model.plans import Evaluation as Evaluation
 from planfront.engine.model.plans import Plan
 from planfront.engine.model.plans import Result as Result
 from planfront.engine.model.project import Project
-from planfront.engine.model.scenario import Scenario as Scenario
-from planfront.engine.model.sheets import with_warning
+from planfront.engine.model.scenario import Scenario as AnyScenario
+from planfront.engine.model.sheets import Sheet, with_warning
 from planfront.io import examples
-from planfront.io.export import export_plan
+from planfront.io.export.plan import all_tables, export_plan
 from planfront.io.files import require_closed
-from planfront.io.project_file import is_project, read_project, save_project
-from planfront.io.store import open_path, open_solved
+from planfront.io.project.project_file import is_project, read_project, save_project
+from planfront.io.project.store import open_path, open_solved
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
 
 AnyPath = str | PathLike[str]
 
 
+class Scenario(AnyScenario):
+    """Everything that one job needs to be solved. Get one from `load` or from `from_frames`."""
+
+    @classmethod
+    def from_frames(
+        cls,
+        job: str,
+        tables: Mapping[str, pd.DataFrame],
+        *,
+        settings: Mapping[str, object] | None = None,
+        travel: nx.Graph | pd.DataFrame | AnyPath | None = None,
+    ) -> Self:
+        """Build a scenario from data in memory. `check` lists what is wrong with its values.
+
+        Its coordinate system is that of the first GeoDataFrame, or else longitude and latitude.
+
+        Args:
+            job: The job's name, such as "shuttle".
+            tables: A DataFrame or GeoDataFrame for each table, by the table's name. Columns are
+                matched as those of a file are, and an index counts as a column if it has a name.
+            settings: Values by the settings' names. The others keep their defaults.
+            travel: An OSMnx graph, a GeoDataFrame of lines, a travel matrix with the columns from,
+                to, distance_m and time_s, or the path of a file with roads or a matrix. Without
+                it, trips are straight lines.
+
+        Raises:
+            InputError: If the job or a table is unknown, or the roads cannot be used.
+        """
+        from planfront.io.read.frames import scenario_of  # pandas takes half a second to load.
+
+        scenario = scenario_of(job, tables, travel)
+        return cls(**vars(scenario.with_settings(**(settings or {}))))
+
+
 def load(path: AnyPath) -> Scenario:
-    """Read a scenario file, a project or a result folder. `check` lists what is wrong with it."""
-    return open_path(Path(path)).scenario
+    """Read a scenario. `check` lists what is wrong with it.
+
+    Args:
+        path: A scenario file, a project or a result folder.
+    """
+    return Scenario(**vars(open_path(Path(path)).scenario))
 
 
 def load_result(path: AnyPath) -> tuple[Scenario, Result]:
-    """Read the result of a result folder or a project, with the scenario that it was made for."""
-    return open_solved(Path(path))
+    """Read a result, with the scenario that it was made for.
+
+    Args:
+        path: A result folder, or a project that was saved with plans.
+    """
+    scenario, result = open_solved(Path(path))
+    return Scenario(**vars(scenario)), result
 
 
-def check(scenario: Scenario) -> list[Fault]:
-    """Every fault that shows without solving, warnings included."""
+def check(scenario: AnyScenario) -> list[Fault]:
+    """Find every fault that shows without solving, warnings included.
+
+    Args:
+        scenario: The scenario to check.
+    """
     return solving.inspect(scenario)[1]
 
 
 def solve(
-    scenario: Scenario,
+    scenario: AnyScenario,
     *,
     method: str = "auto",
     only: str | None = None,
@@ -57,9 +110,23 @@ def solve(
     start: Mapping[str, Any] | None = None,
     on_result: Callable[[Result], None] | None = None,
 ) -> Result:
-    """Find the front, in this process. `on_result` is given each improving result on the way.
+    """Find the front of best trade-offs, in this process.
 
-    Raises InputError or InfeasibleError, each with all its faults.
+    Args:
+        scenario: The scenario to solve.
+        method: One of the job's methods, which the reference lists.
+        only: The name of an objective, to spend everything on that end of the front.
+        time_limit_s: Seconds of search. Measuring travel times and compiling do not count. The
+            default is 30, or no limit with `iterations` or an exact method.
+        iterations: Moves of search. Proofs are not counted, and run to their end.
+        seed: The same seed, iterations and workers give the same plans.
+        workers: How many cores to use. The default is all.
+        start: A plan to begin from, such as one of an earlier result.
+        on_result: A function that is given each improving result on the way.
+
+    Raises:
+        InputError: If the scenario or an argument is wrong. It has all the faults.
+        InfeasibleError: If no plan can keep the rules. It has the reasons.
     """
     workers = all_cores() if workers is None else workers
     request = Request(method, only, time_limit_s, iterations, seed, workers, start)
@@ -69,13 +136,33 @@ def solve(
     return result
 
 
-def evaluate(scenario: Scenario, plan: Mapping[str, Any]) -> Evaluation:
-    """The objectives and broken rules of any plan."""
+def evaluate(scenario: AnyScenario, plan: Mapping[str, Any]) -> Evaluation:
+    """Work out the objectives and the broken rules of any plan.
+
+    Args:
+        scenario: The scenario whose rules apply.
+        plan: A plan with the fields that it has in result.json. Its objectives are not read.
+    """
     return solving.planner_for(scenario).evaluate(plan)
 
 
+def to_frames(scenario: AnyScenario, result: Result, *, plan: int) -> dict[str, pd.DataFrame]:
+    """Give the tables that an export would hold, by name. Those on the map are GeoDataFrames.
+
+    Args:
+        scenario: The scenario that the result was made for.
+        result: The result that holds the plan.
+        plan: The plan's number, counted from 1.
+    """
+    from planfront.io.export.frames import frame_of
+
+    result, sheets = _described(scenario, result, plan)
+    tables = all_tables(scenario, result, sheets)
+    return {sheet.name: frame_of(sheet, scenario.crs) for sheet in tables}
+
+
 def export(
-    scenario: Scenario,
+    scenario: AnyScenario,
     result: Result,
     *,
     plan: int,
@@ -83,29 +170,40 @@ def export(
     out: AnyPath,
     crs: str | None = None,
 ) -> list[Path]:
-    """Write the plan of this number, counted from 1, and return the files.
+    """Write a plan, and return the files.
 
-    Geodata is in the scenario's coordinate system unless `crs` names another.
+    Args:
+        scenario: The scenario that the result was made for.
+        result: The result that holds the plan.
+        plan: The plan's number, counted from 1.
+        format: One of csv, xlsx, pdf, report, gpkg, shp, geojson, gpx and ics.
+        out: The file to write, or the folder for csv, shp and geojson.
+        crs: The coordinate system for gpkg and shp. The default is the scenario's.
     """
     return export_with_warning(scenario, result, plan, format, Path(out), crs)[0]
 
 
 def export_with_warning(
-    scenario: Scenario, result: Result, number: int, form: str, out: Path, crs: str | None
+    scenario: AnyScenario, result: Result, number: int, form: str, out: Path, crs: str | None
 ) -> tuple[list[Path], str]:
     """The files, and the warning that they carry if today's rules score the plan differently."""
-    chosen, planner = _numbered(result, number), solving.planner_for(scenario)
-    if warning := stored_plans.rescoring(scenario.job, planner, chosen):
-        if not stored_plans.is_as_made(result, scenario):
-            raise refuse(f"Plan {number} does not fit the scenario as it now is.", "Solve again.")
-        result = replace(result, proven=False, complete=False)
-    sheets = with_warning(planner.sheets(chosen), warning)
-    return export_plan(scenario, result, number, sheets, form, out, crs or scenario.crs), warning
+    result, sheets = _described(scenario, result, number)
+    files = export_plan(scenario, result, number, sheets, form, out, crs or scenario.crs)
+    return files, sheets[0].warning
 
 
-def export_offer(scenario: Scenario, result: Result, *, out: AnyPath, plans: int = 5) -> list[int]:
-    """Write a PDF of so many plans that stand for the whole front, and return their numbers."""
-    from planfront.io.pdf.documents import write_offer
+def export_offer(
+    scenario: AnyScenario, result: Result, *, out: AnyPath, plans: int = 5
+) -> list[int]:
+    """Write a PDF of a few plans that stand for the whole front, and return their numbers.
+
+    Args:
+        scenario: The scenario that the result was made for.
+        result: The result to choose from.
+        out: The file to write.
+        plans: How many plans to show, at most.
+    """
+    from planfront.io.export.pdf.documents import write_offer
 
     _numbered(result, 1)
     planner = solving.planner_for(scenario)
@@ -120,23 +218,39 @@ def export_offer(scenario: Scenario, result: Result, *, out: AnyPath, plans: int
 
 
 def improve(
-    scenario: Scenario, result: Result, *, plan: int, objective: str, by: float
+    scenario: AnyScenario, result: Result, *, plan: int, objective: str, by: float
 ) -> list[Alternative]:
-    """Improve one objective of the plan of this number. Each other objective in turn gives way."""
+    """Improve one objective of a plan. Each other objective in turn gives way.
+
+    Args:
+        scenario: The scenario that the result was made for.
+        result: The result that holds the plan.
+        plan: The plan's number, counted from 1.
+        objective: The name of the objective to improve.
+        by: The least improvement, in the objective's own unit.
+    """
     return exploring.alternatives(
         solving.planner_for(scenario), result, _numbered(result, plan), objective, by
     )
 
 
 def compare(results: Mapping[str, Result]) -> dict[str, dict[str, float]]:
-    """The quality indicators of each result, against the best plans of all of them."""
+    """Work out the quality indicators of each result, against the best plans of all of them.
+
+    Args:
+        results: Results for the same scenario, under names of your choice.
+    """
     return {name: found._asdict() for name, found in exploring.compare(results).items()}
 
 
-def save(scenario: Scenario, path: AnyPath, result: Result | None = None) -> None:
+def save(scenario: AnyScenario, path: AnyPath, result: Result | None = None) -> None:
     """Write a project: one GeoPackage with the data, roads, settings and result.
 
-    A project that is saved back where it came from keeps its what-ifs and its chosen plan.
+    Args:
+        scenario: The scenario to store.
+        path: The file to write. A project that is saved back where it came from keeps its
+            what-ifs and its chosen plan.
+        result: A result of this scenario, to store with it.
     """
     path, project = Path(path), Project(scenario, result)
     require_closed(path)
@@ -150,8 +264,23 @@ def save(scenario: Scenario, path: AnyPath, result: Result | None = None) -> Non
 
 
 def write_example(job: str, folder: AnyPath) -> Path:
-    """Write a job's example, and return the path of its scenario file."""
+    """Write a job's example, and return the path of its scenario file.
+
+    Args:
+        job: The job's name, such as "shuttle".
+        folder: Where to write it. It is made if need be.
+    """
     return examples.write_example(job, Path(folder))
+
+
+def _described(scenario: AnyScenario, result: Result, number: int) -> tuple[Result, list[Sheet]]:
+    """A plan's sheets. If today's rules score it differently, the result loses its proofs."""
+    chosen, planner = _numbered(result, number), solving.planner_for(scenario)
+    if warning := stored_plans.rescoring(scenario.job, planner, chosen):
+        if not stored_plans.is_as_made(result, scenario):
+            raise refuse(f"Plan {number} does not fit the scenario as it now is.", "Solve again.")
+        result = replace(result, proven=False, complete=False)
+    return result, with_warning(planner.sheets(chosen), warning)
 
 
 def _numbered(result: Result, number: int) -> Plan:

@@ -5,7 +5,7 @@ import json
 import time
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from threading import Event
 from typing import Any
@@ -20,16 +20,15 @@ from planfront.engine.model.faults import (
     InfeasibleError,
     InputError,
     PlanfrontError,
-    counted,
     refuse,
 )
 from planfront.engine.model.plans import Result
 from planfront.engine.model.scenario import Scenario
-from planfront.io.export import export_table
+from planfront.io.export.spreadsheets import export_table
 from planfront.io.files import require_writable, writing
-from planfront.io.result_file import read_json_object, result_from_json
-from planfront.io.store import RESULT, write_result_folder
-from planfront.worker import Context, Message, Worker
+from planfront.io.project.result_file import read_json_object, result_from_json
+from planfront.io.project.store import RESULT, write_result_folder
+from planfront.worker import Context, Task, Worker
 
 SUMMARY, _STAMP = "summary.csv", "case.txt"
 _POLL_S, _CONNECT_S = 0.05, 10
@@ -85,19 +84,6 @@ def sweep(
             yield noted(case, answer)
 
 
-def sweep_task(
-    context: Context,
-    scenario: Scenario,
-    varied: Sequence[tuple[str, str]],
-    folder: Path,
-    request: Request,
-    scheduler: str | None,
-) -> None:
-    context.announce(f"Solving {counted(len(cases_of(scenario.job, varied)), 'case')}")
-    for outcome in sweep(scenario, varied, folder, request, scheduler, context.cancel):
-        context.send(Message("partial", outcome))
-
-
 def solve_case(scenario: Scenario, request: Request, case: Case) -> Answer:
     """It runs wherever the case does, and touches no file."""
     try:
@@ -108,9 +94,22 @@ def solve_case(scenario: Scenario, request: Request, case: Case) -> Answer:
     return result
 
 
-def case_task(context: Context, scenario: Scenario | None, request: Request, case: Case) -> Answer:
-    """The scenario comes only with a process's first case, so that its roads are prepared once."""
-    return solve_case(context.memory.setdefault("scenario", scenario), request, case)
+class _SweptScenario:
+    scenario: Scenario
+
+
+@dataclass(frozen=True)
+class _SolveCase(Task[Answer]):
+    scenario: Scenario | None
+    """It comes only with a process's first case, so that its roads are prepared once."""
+    request: Request
+    case: Case
+
+    def run(self, context: Context) -> Answer:
+        swept = context.memory(_SweptScenario)
+        if self.scenario is not None:
+            swept.scenario = self.scenario
+        return solve_case(swept.scenario, self.request, self.case)
 
 
 def _variant(scenario: Scenario, request: Request, case: Case) -> tuple[Scenario, Request]:
@@ -129,7 +128,7 @@ def _on_processes(
             while waiting and len(running) < max(1, all_cores() // request.workers):
                 worker, sent = (idle.pop(), None) if idle else (Worker(), scenario)
                 running[worker] = waiting.pop()
-                worker.submit(f"{__name__}:case_task", sent, request, running[worker])
+                worker.submit(_SolveCase(sent, request, running[worker]))
             for worker in [each for each in running if not each.messages.empty()]:
                 if (message := worker.messages.get()).kind == "done":
                     idle.append(worker)

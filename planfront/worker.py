@@ -1,23 +1,23 @@
-"""A child process that runs tasks one after the other, and can always be stopped.
-
-A task is a function of the package, named as "module:function" so that the caller need not
-import it. It gets a `Context` before its arguments.
-"""
+"""A child process that runs tasks one after the other, and can always be stopped."""
 
 import multiprocessing
 import os
 import signal
 import threading
 import traceback
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from importlib import import_module
 from multiprocessing.connection import Connection
 from queue import SimpleQueue
-from typing import Any, Literal, NamedTuple
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 from planfront.engine.model.faults import PlanfrontError
+
+Answer = TypeVar("Answer", covariant=True)
+Memory = TypeVar("Memory")
 
 GRACE_S = 1.2
 """How long a cancelled task may take to hand in what it has, before it is killed."""
@@ -38,11 +38,24 @@ class Message(NamedTuple):
 class Context:
     send: Callable[[Message], None]
     cancel: threading.Event = field(default_factory=threading.Event)
-    memory: dict[str, Any] = field(default_factory=dict)
-    """Lasts from one task to the next."""
+    memories: dict[type, Any] = field(default_factory=dict)
+
+    def memory(self, kind: type[Memory]) -> Memory:
+        """The process's one object of this class, which lasts from one task to the next."""
+        if kind not in self.memories:
+            self.memories[kind] = kind()
+        return self.memories[kind]
 
     def announce(self, stage: str) -> None:
         self.send(Message("stage", stage))
+
+
+class Task(ABC, Generic[Answer]):
+    """A message to a worker. It imports what it needs in `run`, so that the sender need not."""
+
+    @abstractmethod
+    def run(self, context: Context) -> Answer:
+        """Do the work, in the worker's process."""
 
 
 class Worker:
@@ -58,9 +71,7 @@ class Worker:
         child_inbox.close()
         child_outbox.close()
         # Threads do the piping, so that a large message or a busy child never blocks the caller.
-        self._outgoing: SimpleQueue[tuple[str, tuple[Any, ...]] | Literal["cancel"] | None] = (
-            SimpleQueue()
-        )
+        self._outgoing: SimpleQueue[Task[object] | Literal["cancel"] | None] = SimpleQueue()
         self.messages: SimpleQueue[Message] = SimpleQueue()
         self._threads = [
             threading.Thread(target=self._send_all, args=(outbox,), daemon=True),
@@ -73,8 +84,8 @@ class Worker:
     def alive(self) -> bool:
         return self._process.is_alive()
 
-    def submit(self, task: str, *arguments: Any) -> None:
-        self._outgoing.put((task, arguments))
+    def submit(self, task: Task[object]) -> None:
+        self._outgoing.put(task)
 
     def cancel(self) -> None:
         """Ask the latest task to stop soon."""
@@ -99,39 +110,20 @@ class Worker:
         self.messages.put(Message("crashed", None))
 
 
-def solve_task(context: Context, scenario: Any, request: Any, same_travel: bool = False) -> None:
-    """Roads that stay here keep their graphs and measured trips."""
-    from planfront.engine.solving import solve
-
-    if same_travel:
-        scenario = replace(scenario, travel=context.memory["travel"])
-    context.memory["travel"] = scenario.travel
-    for result in solve(scenario, request, context.cancel, context.announce):
-        context.send(Message("partial", result))
-
-
-def study_task(context: Context, scenario: Any, name: str, request: Any) -> Any:
-    from planfront.engine.solving import study
-
-    return study(scenario, name, request, context.cancel, context.announce)
-
-
 def _serve(inbox: Connection, outbox: Connection, preload: tuple[str, ...]) -> None:
     # Ctrl-C reaches the whole process group, and it is the parent that decides what follows.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # A sweep starts workers of its own, and like this one they end with their parent.
     multiprocessing.current_process().daemon = False
-    tasks: SimpleQueue[tuple[str, tuple[Any, ...], threading.Event]] = SimpleQueue()
+    tasks: SimpleQueue[tuple[Task[object], threading.Event]] = SimpleQueue()
     for module in preload:
         import_module(module)
     threading.Thread(target=_listen, args=(inbox, tasks), daemon=True).start()
-    memory: dict[str, Any] = {}
+    memories: dict[type, Any] = {}
     while True:
-        task, arguments, cancel = tasks.get()
-        module, function = task.split(":")
+        task, cancel = tasks.get()
         try:
-            run = getattr(import_module(module), function)
-            outbox.send(Message("done", run(Context(outbox.send, cancel, memory), *arguments)))
+            outbox.send(Message("done", task.run(Context(outbox.send, cancel, memories))))
         except PlanfrontError as error:
             outbox.send(Message("refused", error))
         except BrokenPipeError:
@@ -140,9 +132,7 @@ def _serve(inbox: Connection, outbox: Connection, preload: tuple[str, ...]) -> N
             outbox.send(Message("crashed", traceback.format_exc()))
 
 
-def _listen(
-    inbox: Connection, tasks: SimpleQueue[tuple[str, tuple[Any, ...], threading.Event]]
-) -> None:
+def _listen(inbox: Connection, tasks: SimpleQueue[tuple[Task[object], threading.Event]]) -> None:
     cancel = threading.Event()
     with suppress(EOFError, OSError):
         while True:
@@ -151,5 +141,5 @@ def _listen(
                 cancel.set()
             else:
                 cancel = threading.Event()
-                tasks.put((item[0], item[1], cancel))
+                tasks.put((item, cancel))
     os._exit(0)  # The parent is gone.

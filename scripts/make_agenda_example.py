@@ -9,7 +9,7 @@ from pathlib import Path
 
 import planfront
 from planfront.io.examples import example_scenario
-from planfront.io.roads.osm import read_osm
+from planfront.io.read.roads.osm import read_osm
 from scripts.example_data import write_helsinki, write_table
 
 FOLDER = example_scenario("agenda").parent

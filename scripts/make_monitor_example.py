@@ -15,7 +15,7 @@ from planfront.engine.network.roads import Mode
 from planfront.engine.network.snapping import Roads
 from planfront.engine.network.speeds import Speeds
 from planfront.io.examples import example_scenario
-from planfront.io.roads.osm import read_osm
+from planfront.io.read.roads.osm import read_osm
 from scripts.example_data import write_roads, write_table
 
 FOLDER = example_scenario("monitor").parent

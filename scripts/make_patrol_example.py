@@ -12,7 +12,7 @@ import numpy as np
 import planfront
 from planfront.engine.network.roads import landmark_columns
 from planfront.io.examples import example_scenario
-from planfront.io.roads.osm import read_osm
+from planfront.io.read.roads.osm import read_osm
 from scripts.example_data import write_helsinki, write_table
 
 FOLDER = example_scenario("patrol").parent

@@ -13,7 +13,7 @@ from planfront.engine.network.declaration import (
     ROAD_TABLES,
     UNKNOWN_CLASS_KPH,
 )
-from planfront.io.roads.declaration import LINE_LAYER, LINK_TABLE, MATRIX
+from planfront.io.read.roads.declaration import LINE_LAYER, LINK_TABLE, MATRIX
 
 PATH = Path(__file__).parents[1] / "docs" / "reference.md"
 

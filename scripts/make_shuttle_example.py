@@ -17,7 +17,7 @@ from planfront.engine.network.snapping import Roads
 from planfront.engine.network.speeds import Speeds
 from planfront.engine.network.travel import Places
 from planfront.io.examples import example_scenario
-from planfront.io.roads.osm import read_osm
+from planfront.io.read.roads.osm import read_osm
 from scripts.example_data import write_roads, write_table
 
 FOLDER = example_scenario("shuttle").parent

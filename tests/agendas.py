@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import NegativeCycleError, csgraph_from_dense, floyd_w
 
 from planfront.engine.jobs import JOBS
 from planfront.engine.model.scenario import Scenario, Table
-from planfront.io.roads.tabular import travel_matrix
+from planfront.io.read.roads.tabular import travel_matrix
 from tests.tables import table
 
 MONDAY = datetime(2027, 3, 1, 8)

@@ -16,10 +16,10 @@ import pandas as pd
 import planfront
 from planfront.engine.jobs import JOBS
 from planfront.engine.model.scenario import Scenario
-from planfront.io.roads.reader import read_matrix, read_network
-from planfront.io.source import Source
-from planfront.io.store import write_result_folder
-from planfront.io.tables.reader import read_table
+from planfront.io.project.store import write_result_folder
+from planfront.io.read.roads.reader import read_matrix, read_network
+from planfront.io.read.source import Source
+from planfront.io.read.tables.reader import read_table
 from tests.shuttles import write_small_scenario
 
 _INTRUDERS = (

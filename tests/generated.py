@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 import planfront
 from planfront.engine.model.scenario import Scenario, Table
-from planfront.io.formats import FORMATS
+from planfront.io.export.formats import FORMATS
 from tests.maps import grid, lonlat
 
 NAMES = ("Zoë", "=1+1", "<b>x</b>", "سارا", 'a, "b"', "", "0017", "A/B: ..\\c")

@@ -9,7 +9,7 @@ from planfront.engine.network.roads import Mode
 from planfront.engine.network.snapping import Roads
 from planfront.engine.network.speeds import Speeds
 from planfront.engine.network.travel import Places
-from planfront.io.roads.osm import read_osm
+from planfront.io.read.roads.osm import read_osm
 
 
 def lonlat(x, y):

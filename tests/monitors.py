@@ -7,7 +7,7 @@ import numpy as np
 
 from planfront.engine.jobs import JOBS
 from planfront.engine.model.scenario import Scenario, Table
-from planfront.io.roads.tabular import travel_matrix
+from planfront.io.read.roads.tabular import travel_matrix
 
 
 def on_matrix(camps, walks, **settings):

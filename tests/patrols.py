@@ -8,7 +8,7 @@ import numpy as np
 
 from planfront.engine.jobs import JOBS
 from planfront.engine.model.scenario import Scenario, Table
-from planfront.io.roads.tabular import link_network
+from planfront.io.read.roads.tabular import link_network
 from tests.maps import lonlat
 
 

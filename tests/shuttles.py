@@ -8,7 +8,7 @@ import pytest
 
 from planfront.engine.jobs import JOBS
 from planfront.engine.model.scenario import Scenario, Table
-from planfront.io.roads.tabular import travel_matrix
+from planfront.io.read.roads.tabular import travel_matrix
 from tests.maps import grid, lonlat
 
 

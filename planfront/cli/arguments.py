@@ -7,7 +7,7 @@ from pathlib import Path
 from planfront.engine.jobs import JOBS
 from planfront.engine.model.budget import DEFAULT_TIME_LIMIT_S, all_cores
 from planfront.engine.model.fields import as_text
-from planfront.io.formats import FORMATS
+from planfront.io.export.formats import FORMATS
 
 
 def build_parser() -> ArgumentParser:

@@ -20,13 +20,13 @@ _DEMO_FOLDER = Path("planfront-example")
 
 
 def app(arguments: Namespace) -> int:
-    from planfront.qtapp.launch import run_app
+    from planfront.qtapp.app.launch import run_app
 
     return run_app()
 
 
 def open(arguments: Namespace) -> int:
-    from planfront.qtapp.launch import run_app, take_screenshot
+    from planfront.qtapp.app.launch import run_app, take_screenshot
 
     if arguments.screenshot is not None:
         take_screenshot(arguments.path, arguments.screenshot)
@@ -38,8 +38,8 @@ def open(arguments: Namespace) -> int:
 def demo(arguments: Namespace) -> int:
     from planfront.cli.solve import solve_into
     from planfront.io.examples import example_scenario
-    from planfront.qtapp.launch import run_app
-    from planfront.qtapp.system import has_screen
+    from planfront.qtapp.app.launch import run_app
+    from planfront.qtapp.app.system import has_screen
 
     path = example_scenario(arguments.job)
     if has_screen():
@@ -113,7 +113,7 @@ def sweep(arguments: Namespace) -> int:
 
 def study(arguments: Namespace) -> int:
     from planfront.engine import solving
-    from planfront.io.export import export_table
+    from planfront.io.export.spreadsheets import export_table
 
     request = Request(
         time_limit_s=arguments.time_limit,
@@ -129,7 +129,7 @@ def study(arguments: Namespace) -> int:
 
 def evaluate(arguments: Namespace) -> int:
     from planfront.engine.solving import planner_for
-    from planfront.io.result_file import read_json_object
+    from planfront.io.project.result_file import read_json_object
 
     plan = read_json_object(arguments.plan)
     if "plans" in plan:
@@ -183,7 +183,7 @@ def offer(arguments: Namespace) -> int:
 
 
 def download(arguments: Namespace) -> int:
-    from planfront.io.roads.download import Extent, download_roads, find_place
+    from planfront.io.read.roads.download import Extent, download_roads, find_place
 
     name, extent = (
         find_place(arguments.place)

@@ -16,10 +16,10 @@ from planfront.engine.model.coordinates import reproject
 from planfront.engine.model.countries import country_of, zone_at
 from planfront.engine.model.public_holidays import holidays_in
 from planfront.engine.model.scenario import WGS84
-from planfront.io.backgrounds import read_background
+from planfront.io.basemap.backgrounds import read_background
 from planfront.io.examples import MANUAL, example_scenario
-from planfront.io.formats import FORMATS, suffix_of
-from planfront.qtapp.launch import take_screenshot
+from planfront.io.export.formats import FORMATS, suffix_of
+from planfront.qtapp.app.launch import take_screenshot
 
 _SOLVE_S = 2
 # A UTM zone has its central meridian at 500 km, and the equator at 0.

@@ -17,6 +17,7 @@ from planfront.engine.model.budget import Request
 from planfront.engine.model.faults import counted
 from planfront.engine.model.plans import Result
 from planfront.engine.model.wording import standing, with_unit
+from planfront.solver_tasks import SOLVER_MODULE, Solve
 from planfront.worker import GRACE_S, Message, Worker
 
 if TYPE_CHECKING:
@@ -27,14 +28,14 @@ _PROGRESS_EVERY_S = 5.0
 
 
 def solve_into(folder: Path, load: Callable[[], Scenario], request: Request) -> int:
-    worker = Worker("planfront.engine.solving")  # It starts up while the scenario loads.
+    worker = Worker(SOLVER_MODULE)  # It starts up while the scenario loads.
     try:
-        from planfront.io.store import RESULT, require_room_for_result, write_result_folder
+        from planfront.io.project.store import RESULT, require_room_for_result, write_result_folder
 
         scenario = load()
         require_room_for_result(folder)
         with noting_interrupts() as interrupted:
-            worker.submit("planfront.worker:solve_task", scenario, request)
+            worker.submit(Solve(scenario, request))
             result, last = _follow(worker, scenario, interrupted)
             worker.kill()
             if result is None and interrupted.is_set() and not (folder / RESULT).exists():

@@ -7,7 +7,7 @@ from planfront.engine.jobs import JOBS
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.faults import refuse, suggest
-from planfront.engine.model.job import Planner
+from planfront.engine.model.planner import Planner
 from planfront.engine.model.plans import Alternative, Plan, Result
 from planfront.engine.pareto import indicators
 from planfront.engine.pareto.archive import Archive, representatives

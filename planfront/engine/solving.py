@@ -3,11 +3,13 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from pkgutil import resolve_name
 from threading import Event
 from typing import Any
 
 import numpy as np
 
+from planfront.engine.jobs import LISTINGS
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import DEFAULT_TIME_LIMIT_S, Budget, Request
 from planfront.engine.model.faults import (
@@ -21,7 +23,8 @@ from planfront.engine.model.faults import (
     refuse,
     suggest,
 )
-from planfront.engine.model.job import Job, Planner
+from planfront.engine.model.job import Job
+from planfront.engine.model.planner import Planner
 from planfront.engine.model.plans import Evaluation, Plan, Result, change_pct
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.sheets import Sheet
@@ -44,7 +47,7 @@ def inspect(scenario: Scenario) -> tuple[Planner | None, list[Fault]]:
     if any(fault.level == "error" for fault in faults):
         return None, faults
     try:
-        planner = scenario.job.planner(inputs)
+        planner = resolve_name(LISTINGS[scenario.job.name].planner)(inputs)
         return planner, [*faults, *planner.faults(), *_todays_faults(planner)]
     except PlanfrontError as error:
         return None, [*faults, *error.faults]
@@ -61,7 +64,7 @@ def _todays_faults(planner: Planner) -> list[Fault]:
 
 
 def planner_for(scenario: Scenario) -> Planner:
-    """For scoring and describing plans, which an infeasible scenario still allows."""
+    """Make a planner for scoring and describing plans. The scenario may be infeasible."""
     planner, faults = inspect(scenario)
     if planner is None:
         raise_unless_usable(faults)
@@ -121,7 +124,7 @@ def study(
     cancel: Event | None = None,
     announce: Callable[[str], None] = lambda stage: None,
 ) -> Sheet:
-    """The time limit is shared among all its solves."""
+    """Run one of the job's studies. The time limit is shared among all its solves."""
     job, names = scenario.job, [each.name for each in scenario.job.studies]
     if name not in names:
         remedy = suggest(name, names) if names else "It has none."
@@ -137,7 +140,7 @@ def solve(
     cancel: Event | None = None,
     announce: Callable[[str], None] = lambda stage: None,
 ) -> Iterator[Result]:
-    """Improving results. The last is the answer; there is none if cancelled before any plan."""
+    """Yield improving results. The last is the answer, and a cancelled solve may have none."""
     job, cancel = scenario.job, cancel or Event()
     planner, faults = _ready(scenario, request, announce)
     today = scored_today(planner)
@@ -235,7 +238,7 @@ def marked(job: Job, plans: Sequence[Plan]) -> tuple[Plan, ...]:
 
 
 def holds(planner: Planner, plan: Plan) -> bool:
-    """The plan keeps the rules, and has the objectives that it claims."""
+    """Whether the plan keeps the rules, and has the objectives that it claims."""
     return _agrees(planner.evaluate(plan), plan)
 
 

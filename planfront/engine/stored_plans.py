@@ -3,8 +3,11 @@
 import hashlib
 import json
 from dataclasses import replace
+from pkgutil import resolve_name
 
-from planfront.engine.model.job import Job, Planner
+from planfront.engine.jobs import LISTINGS
+from planfront.engine.model.job import Job
+from planfront.engine.model.planner import Planner
 from planfront.engine.model.plans import RULES, Plan, Result
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.sheets import Sheet, with_warning
@@ -48,3 +51,9 @@ def _fingerprint(scenario: Scenario) -> str:
     cells = {name: table.cells for name, table in scenario.tables.items()}
     parts = cells, dict(scenario.settings), scenario.travel and scenario.travel.source
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+
+
+def upgraded(scenario: Scenario) -> Scenario:
+    """A scenario that was stored under older rules, rewritten so that its plans and locks fit."""
+    upgrade = LISTINGS[scenario.job.name].upgrade
+    return resolve_name(upgrade)(scenario) if upgrade else scenario

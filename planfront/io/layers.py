@@ -11,8 +11,8 @@ import shapely
 
 from planfront.engine.model.fields import as_text
 from planfront.engine.model.scenario import WGS84
-from planfront.io.gdal_paths import gdal_path
-from planfront.io.tables.geodata import GDAL_ERRORS
+from planfront.io.gdal import gdal_path
+from planfront.io.read.tables.geodata import GDAL_ERRORS
 
 
 def write_layer(

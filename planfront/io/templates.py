@@ -12,10 +12,10 @@ from planfront.engine.model.fields import Field, as_text
 from planfront.engine.model.job import Job
 from planfront.engine.model.scenario import Table
 from planfront.io.files import writing
-from planfront.io.source import Content, Source, content_of
-from planfront.io.tables.headers import header_key
-from planfront.io.tables.reader import read_table
-from planfront.io.tables.workbook import sheet_names
+from planfront.io.read.source import Content, Source, content_of
+from planfront.io.read.tables.headers import header_key
+from planfront.io.read.tables.reader import read_table
+from planfront.io.read.tables.workbook import sheet_names
 
 _NEEDED = PatternFill("solid", fgColor="FFE9B8")
 _HEADERS = {"x": "lon", "y": "lat"}

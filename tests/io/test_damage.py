@@ -2,9 +2,9 @@ import pytest
 
 import planfront
 from planfront.engine.jobs import JOBS
-from planfront.io.roads.reader import read_network
-from planfront.io.source import Source
-from planfront.io.tables.reader import read_table
+from planfront.io.read.roads.reader import read_network
+from planfront.io.read.source import Source
+from planfront.io.read.tables.reader import read_table
 from tests.damage import USES, tracebacks, write_samples
 
 # Seeds that once gave a traceback in a long run.

@@ -2,8 +2,8 @@ import pytest
 
 from planfront.engine.jobs import JOBS
 from planfront.engine.model.validation import read_records
-from planfront.io.source import Source
-from planfront.io.tables.reader import read_table
+from planfront.io.read.source import Source
+from planfront.io.read.tables.reader import read_table
 
 WINDOWS = JOBS["agenda"].table("windows")
 

@@ -1,10 +1,10 @@
 import pytest
 
 from planfront.engine.model.faults import InputError
-from planfront.io.roads import download
-from planfront.io.roads.download import Extent, download_roads, find_place
-from planfront.io.roads.osm import read_osm
-from planfront.io.tiles import Tile, TileServer
+from planfront.io.basemap.tiles import Tile, TileServer
+from planfront.io.read.roads import download
+from planfront.io.read.roads.download import Extent, download_roads, find_place
+from planfront.io.read.roads.osm import read_osm
 
 TOWN = Extent(10, 0, 10.02, 0.02)
 

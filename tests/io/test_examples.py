@@ -6,8 +6,8 @@ import pytest
 
 import planfront
 from planfront.cli import main
-from planfront.io.formats import FORMATS
-from planfront.io.store import write_result_folder
+from planfront.io.export.formats import FORMATS
+from planfront.io.project.store import write_result_folder
 
 REFUSED = {
     "slotting": {"shp", "geojson", "gpx", "ics"},

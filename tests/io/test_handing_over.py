@@ -16,10 +16,10 @@ from planfront.engine.model.scenario import WGS84
 from planfront.engine.model.sheets import Heading, Sheet
 from planfront.engine.network.directions import directions_sheet
 from planfront.engine.solving import planner_for
-from planfront.io.export import export_plan
-from planfront.io.shapefile import fitted_columns
-from planfront.io.source import Source
-from planfront.io.tables.reader import read_table
+from planfront.io.export.plan import export_plan
+from planfront.io.export.shapefile import fitted_columns
+from planfront.io.read.source import Source
+from planfront.io.read.tables.reader import read_table
 from tests.maps import Map, lonlat
 from tests.shuttles import on_map, write_small_scenario
 

@@ -5,8 +5,8 @@ import networkx as nx
 import pytest
 import shapely
 
-from planfront.io.roads.reader import read_network
-from planfront.io.source import Source
+from planfront.io.read.roads.reader import read_network
+from planfront.io.read.source import Source
 from tests.maps import lonlat, metres, travel
 
 # An east-west road crosses a north-south one at the origin, and a ramp joins their far ends.

@@ -8,7 +8,7 @@ import pytest
 
 import planfront
 from planfront.engine.jobs import JOBS
-from planfront.io.tables.matching import match_columns
+from planfront.io.read.tables.matching import match_columns
 from tests.tables import read_text
 
 

@@ -10,10 +10,10 @@ from planfront.engine.jobs import JOBS
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.network.roads import Mode
 from planfront.engine.network.speeds import links_by_name
-from planfront.io.roads.osm import read_osm
-from planfront.io.roads.osm_tags import size_limit
-from planfront.io.source import Source
-from planfront.io.tables.reader import read_table
+from planfront.io.read.roads.osm import read_osm
+from planfront.io.read.roads.osm_tags import size_limit
+from planfront.io.read.source import Source
+from planfront.io.read.tables.reader import read_table
 from tests.maps import Map, metres
 from tests.shuttles import on_map
 

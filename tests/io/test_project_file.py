@@ -15,8 +15,8 @@ from planfront.engine.jobs import JOBS
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.io import layers
-from planfront.io.project_file import read_project, save_project
-from planfront.io.roads.tabular import link_network
+from planfront.io.project.project_file import read_project, save_project
+from planfront.io.read.roads.tabular import link_network
 from tests.maps import grid
 from tests.shuttles import on_matrix, random_routing, write_small_scenario
 

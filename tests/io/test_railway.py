@@ -11,9 +11,9 @@ from planfront.engine.model.budget import Request
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.rail.job import RAIL, RECORDING, STOCK, STOPS, TRACKS
 from planfront.engine.solving import planner_for, study
-from planfront.io.source import Source
-from planfront.io.tables.reader import read_table
-from planfront.qtapp.previews import preview_of
+from planfront.io.read.source import Source
+from planfront.io.read.tables.reader import read_table
+from planfront.qtapp.workers.previews import preview_of
 from tests.fleets import fleet
 from tests.maps import lonlat
 

@@ -8,7 +8,7 @@ import pytest
 
 import planfront
 from planfront.cli import main
-from planfront.io.formats import FORMATS
+from planfront.io.export.formats import FORMATS
 
 SAMPLES = Path(__file__).parent / "samples"
 MARK = "An earlier Planfront made this plan"

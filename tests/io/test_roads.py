@@ -11,8 +11,8 @@ from planfront.engine.model.faults import InputError
 from planfront.engine.network.roads import Mode, either_way
 from planfront.engine.network.snapping import Roads
 from planfront.engine.network.speeds import Speeds
-from planfront.io.roads.reader import read_matrix, read_network
-from planfront.io.source import Source
+from planfront.io.read.roads.reader import read_matrix, read_network
+from planfront.io.read.source import Source
 from tests.maps import Map, lonlat, metres, travel
 
 SIDES = [[(0, 0), (200, 0)], [(200, 0), (200, 200), (0, 200), (0, 0)]]

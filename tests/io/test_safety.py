@@ -18,10 +18,11 @@ import pytest
 import planfront
 from planfront.engine.jobs import JOBS
 from planfront.engine.model.scenario import Scenario, Table
-from planfront.io import files, limits
-from planfront.io.roads.reader import read_network
-from planfront.io.source import Source
-from planfront.io.tables.reader import read_table
+from planfront.io import files
+from planfront.io.read import limits
+from planfront.io.read.roads.reader import read_network
+from planfront.io.read.source import Source
+from planfront.io.read.tables.reader import read_table
 from tests.shuttles import write_small_scenario
 
 HOMES, TRACKS = JOBS["shuttle"].table("homes"), JOBS["rail"].table("tracks")

@@ -14,7 +14,7 @@ import pytest
 import planfront
 from planfront.cli import main
 from planfront.engine.model.project import Project
-from planfront.io.project_file import read_project, save_project
+from planfront.io.project.project_file import read_project, save_project
 from tests.shuttles import write_small_scenario
 
 GIS = """

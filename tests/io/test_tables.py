@@ -9,8 +9,8 @@ import shapely
 from planfront.engine.jobs import JOBS
 from planfront.engine.model.faults import InputError
 from planfront.engine.model.validation import read_records
-from planfront.io.source import Source
-from planfront.io.tables.reader import read_table
+from planfront.io.read.source import Source
+from planfront.io.read.tables.reader import read_table
 
 HOMES = JOBS["shuttle"].table("homes")
 CLEAN = "id,name,people,lon,lat\n0017,Zoë,2,6.0839,50.7753\nNA,Max,1200,6.1,50.78\n"

@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import QSettings, QStandardPaths
 
 from planfront.io.examples import example_scenario
-from planfront.qtapp.window import Window
+from planfront.qtapp.app.window import Window
 from tests.shuttles import write_small_scenario
 
 # Long enough to compile the kernels on a slow machine.
@@ -25,7 +25,7 @@ def window(qtbot, qapp, tmp_path, monkeypatch):
     window.resize(1366, 768)
     window.show()
     window.errors = []
-    window.desk.failed.connect(window.errors.append)
+    window.controller.failed.connect(window.errors.append)
     window.settle = lambda: qtbot.waitUntil(window.is_settled, timeout=PATIENCE_MS)
     yield window
     window.shut_down()

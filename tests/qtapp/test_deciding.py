@@ -22,8 +22,8 @@ def solved(opened):
 def test_a_what_if_lies_over_the_base_and_their_pins_are_compared_and_saved(
     qtbot, solved, tmp_path
 ):
-    window, desk = solved, solved.desk
-    desk.choose_plan(0)
+    window, controller = solved, solved.controller
+    controller.choose_plan(0)
     assert window.workspace.trade_offs.exchange.text().startswith("Plan 2 cuts longest ride by")
     qtbot.mouseClick(window.workspace.trade_offs.pin_button, LEFT)
     keys(qtbot, window.workspace.map, "Ctrl+D")
@@ -32,9 +32,9 @@ def test_a_what_if_lies_over_the_base_and_their_pins_are_compared_and_saved(
     type_into(qtbot, window.workspace.scenario.editors["board_s"], "60")
     window.solve()
     window.settle()
-    desk.choose_plan(len(desk.document.points) - 1)
-    window.deciding.pin.trigger()
-    window.deciding.compare_pins.trigger()
+    controller.choose_plan(len(controller.document.points) - 1)
+    window.plan_menu.pin.trigger()
+    window.plan_menu.compare_pins.trigger()
     window.settle()
     pins = window.dialog
     assert [each.title.partition(":")[0] for each in pins.figures.content.columns] == [
@@ -50,13 +50,13 @@ def test_a_what_if_lies_over_the_base_and_their_pins_are_compared_and_saved(
     window.settle()
     window.files.open(tmp_path / "both.gpkg")
     window.settle()
-    assert [(each.name, len(each.pinned)) for each in desk.documents] == [
+    assert [(each.name, len(each.pinned)) for each in controller.documents] == [
         ("<b>Slow", 1),
         ("Base", 1),
     ]
     choose(window.workspace.scenario.what_ifs, "Base")
-    qtbot.waitUntil(lambda: desk.document.name == "Base")
-    assert "board_s" not in desk.document.scenario.settings
+    qtbot.waitUntil(lambda: controller.document.name == "Base")
+    assert "board_s" not in controller.document.scenario.settings
     assert not window.isWindowModified()
 
 
@@ -74,7 +74,7 @@ def test_drivers_plans_a_report_and_pictures_are_exported(qtbot, solved, tmp_pat
     assert "Turn " in drivers
     assert "Longest walk: 700 m" in report
     tracks = ElementTree.parse(tmp_path / "tracks.gpx").findall("{*}trk")
-    assert len(tracks) == len(window.desk.plan["routes"])
+    assert len(tracks) == len(window.controller.plan["routes"])
 
     chart = window.workspace.trade_offs.chart
     assert chart in window.workspace.pictures()
@@ -108,7 +108,7 @@ def test_slotting_an_order_history_becomes_a_move_list(qtbot, window, tmp_path):
 
 
 def test_a_sweep_charts_a_front_for_each_value(qtbot, opened, tmp_path):
-    opened.deciding.sweep.trigger()
+    opened.plan_menu.sweep.trigger()
     dialog = opened.dialog
     assert dialog.values.text() == "560, 700, 840"
     dialog.folder.setText(str(tmp_path / "sweep"))

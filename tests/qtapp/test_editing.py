@@ -5,9 +5,9 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication, QMenu
 
-from planfront.qtapp.document import Key
 from planfront.qtapp.map.viewport import to_world
-from planfront.qtapp.positions import positions_of
+from planfront.qtapp.state.document import Key
+from planfront.qtapp.state.positions import positions_of
 from tests.driving import LEFT, drag, keys, layer, on_map, pick, press, type_into
 from tests.maps import lonlat
 
@@ -18,7 +18,7 @@ def solve(qtbot, window):
     keys(qtbot, window.workspace.trade_offs.chart, "F5")
     window.settle()
     assert window.errors == []
-    return window.desk.document.result
+    return window.controller.document.result
 
 
 def vehicle_of(plan, stop):
@@ -30,24 +30,24 @@ def pixel_of(window, feature):
 
 
 def test_a_scenario_is_edited_on_the_map_and_solved_again(qtbot, opened):
-    window, view, desk = opened, opened.workspace.map, opened.desk
+    window, view, controller = opened, opened.workspace.map, opened.controller
     first = solve(qtbot, window)
     press(qtbot, window, window.workspace.tools.actions["move"])
     drag(qtbot, view, on_map(window, 800, 500), on_map(window, 600, 300))
-    assert positions_of(desk.document.scenario.tables["vehicles"])[1] == pytest.approx(
+    assert positions_of(controller.document.scenario.tables["vehicles"])[1] == pytest.approx(
         lonlat(600, 300), abs=5e-5
     )
-    assert desk.document.out_of_date
+    assert controller.document.out_of_date
     assert [each.key.id for each in layer(window, "Moved since solving").features] == ["Van"]
     keys(qtbot, view, "Esc")
 
     drag(qtbot, view, on_map(window, 40, 640), on_map(window, 760, 560), SHIFT)
-    assert {key.id for key in desk.marked} == {"0017", "1E5", "A", "B"}
+    assert {key.id for key in controller.selection.keys} == {"0017", "1E5", "A", "B"}
     qtbot.mouseClick(view, LEFT, pos=on_map(window, 300, 300))
     qtbot.mouseClick(view, LEFT, CTRL, on_map(window, 0, 500))
     qtbot.mouseClick(view, LEFT, CTRL, on_map(window, 600, 300))
     keys(qtbot, view, "Del")
-    assert len(desk.document.scenario.tables["vehicles"]) == 0
+    assert len(controller.document.scenario.tables["vehicles"]) == 0
     keys(qtbot, view, "Ctrl+Z")
 
     press(qtbot, window, window.workspace.tools.actions["avoid"])
@@ -58,16 +58,16 @@ def test_a_scenario_is_edited_on_the_map_and_solved_again(qtbot, opened):
     assert len(layer(window, "Closed").features) == 4 + 1
     second = solve(qtbot, window)
     window.settle()
-    assert not desk.document.out_of_date
-    assert "Row 400" not in {step[3] for step in desk.sheets["timetable"].rows}
+    assert not controller.document.out_of_date
+    assert "Row 400" not in {step[3] for step in controller.sheets["timetable"].rows}
     assert second.plans[0]["objectives"] != first.plans[0]["objectives"]
 
     for _ in range(4):
         keys(qtbot, view, "Ctrl+Z")
-    assert (desk.document.result, desk.document.out_of_date) == (first, False)
+    assert (controller.document.result, controller.document.out_of_date) == (first, False)
     for _ in range(4):
         window.redo_action.trigger()
-    assert (desk.document.result, desk.document.out_of_date) == (second, False)
+    assert (controller.document.result, controller.document.out_of_date) == (second, False)
 
 
 def test_cells_go_to_and_from_a_spreadsheet(qtbot, opened):
@@ -75,11 +75,11 @@ def test_cells_go_to_and_from_a_spreadsheet(qtbot, opened):
     grid.setCurrentIndex(grid.model().index(3, 1))
     clipboard.setText("Ann\t1\r\n=Bo\t2\r\n")
     keys(qtbot, grid, "Ctrl+V")
-    homes = opened.desk.document.scenario.tables["homes"]
+    homes = opened.controller.document.scenario.tables["homes"]
     assert (homes.column("name")[3:], homes.column("people")[3:]) == (["Ann", "=Bo"], ["1", "2"])
     clipboard.setText("Latitude\tID\tlon\n0,002\t007\t10,001\n")
     keys(qtbot, grid, "Ctrl+Shift+V")
-    homes = opened.desk.document.scenario.tables["homes"]
+    homes = opened.controller.document.scenario.tables["homes"]
     assert [homes.column(name)[5] for name in ("id", "x", "y")] == ["007", "10.001", "0.002"]
     grid.select_row(1)
     keys(qtbot, grid, "Ctrl+C")
@@ -91,17 +91,17 @@ def test_a_street_or_an_id_is_found(qtbot, opened):
     keys(qtbot, view, "Ctrl+F")
     assert finder.hasFocus()
     type_into(qtbot, finder, "zoe")
-    assert opened.desk.selection == Key("homes", "0017")
+    assert opened.controller.selection.key == Key("homes", "0017")
     type_into(qtbot, finder, "column 800")
     assert (on_map(opened, 800, 300) - view.rect().center()).manhattanLength() < 4
 
 
 def test_a_stop_is_dragged_to_another_route_locked_there_and_the_rest_optimised(qtbot, opened):
-    window, desk = opened, opened.desk
+    window, controller = opened, opened.controller
     solve(qtbot, window)
-    desk.choose_plan(0)
+    controller.choose_plan(0)
     window.settle()
-    assert vehicle_of(desk.plan, "B") == "Bus"
+    assert vehicle_of(controller.plan, "B") == "Bus"
     press(qtbot, window, window.workspace.tools.actions["assign"])
     for stop in ((700, 600), (500, 200), (100, 600)):
         drag(qtbot, window.workspace.map, on_map(window, *stop), on_map(window, 800, 500))
@@ -109,7 +109,7 @@ def test_a_stop_is_dragged_to_another_route_locked_there_and_the_rest_optimised(
     assert "carries 7 people on 5 seats" in window.workspace.trade_offs.notice.text()
     window.undo_action.trigger()
     window.settle()
-    assert (desk.plan["broken"], vehicle_of(desk.plan, "D")) == ([], "Van")
+    assert (controller.plan["broken"], vehicle_of(controller.plan, "D")) == ([], "Van")
 
     pick(window.workspace.tools.menu(on_map(window, 500, 200)), "Lock this stop to Van")
     assert len(layer(window, "Locked").features) == 1
@@ -118,9 +118,9 @@ def test_a_stop_is_dragged_to_another_route_locked_there_and_the_rest_optimised(
 
 def test_monitor_a_camp_is_dropped_from_its_tour_and_a_tour_is_locked(qtbot, window, example):
     example("monitor")
-    desk = window.desk
+    controller = window.controller
     tools = window.workspace.tools
-    missed = window.desk.plan["objectives"]["missed_people"]
+    missed = window.controller.plan["objectives"]["missed_people"]
     press(qtbot, window, tools.actions["assign"])
     drag(
         qtbot,
@@ -129,27 +129,27 @@ def test_monitor_a_camp_is_dropped_from_its_tour_and_a_tour_is_locked(qtbot, win
         QPoint(3, 300),
     )
     window.settle()
-    assert desk.plan["objectives"]["missed_people"] > missed
+    assert controller.plan["objectives"]["missed_people"] > missed
     pick(tools.menu(pixel_of(window, layer(window, "Watched camp").features[-1])), "Lock the whole")
-    camps = desk.document.scenario.tables["locks"].column("camp")
+    camps = controller.document.scenario.tables["locks"].column("camp")
     assert all(
         camps in [tour["camps"] for tour in plan["tours"]] for plan in solve(qtbot, window).plans
     )
 
 
 def test_patrol_a_site_changes_its_route_which_is_then_locked(qtbot, window, example):
-    view, desk, tools = example("patrol"), window.desk, window.workspace.tools
+    view, controller, tools = example("patrol"), window.controller, window.workspace.tools
     at = pixel_of(window, layer(window, "Site").features[0])
     site = window.workspace.map.key_at(at)
     other = next(name for name in view.routes() if name != view.route_at(site))
     pick(tools.menu(at).findChild(QMenu), other)
     window.settle()
-    assert (desk.showing, view.route_at(site)) == ("adjusted", other)
-    assert [rule for rule in desk.plan["broken"] if "capacity" not in rule] == []
-    desk.choose_plan(0)
+    assert (controller.showing, view.route_at(site)) == ("adjusted", other)
+    assert [rule for rule in controller.plan["broken"] if "capacity" not in rule] == []
+    controller.choose_plan(0)
     window.settle()
     pick(tools.menu(at), "Lock period 1")
-    route = next(steps for steps in desk.plan["periods"][0] if {"site": site.id} in steps)
+    route = next(steps for steps in controller.plan["periods"][0] if {"site": site.id} in steps)
     assert all(route in plan["periods"][0] for plan in solve(qtbot, window).plans)
 
 
@@ -162,11 +162,11 @@ def test_agenda_a_visit_that_is_dragged_into_the_night_breaks_a_rule(qtbot, wind
     window.settle()
     moved = next(each for each in calendar.entries if each.key == entry.key)
     assert (moved.start > entry.start, moved.start.minute % 5) == (True, 0)
-    assert np.size(window.desk.plan["broken"]) > 0
+    assert np.size(window.controller.plan["broken"]) > 0
 
     qtbot.keyClick(calendar, Qt.Key.Key_Up, Qt.KeyboardModifier.ShiftModifier)
     window.settle()
     nudged = next(each for each in calendar.entries if each.key == entry.key)
     assert (moved.start - nudged.start).total_seconds() == 900
     qtbot.keyClick(calendar, Qt.Key.Key_Up)
-    assert window.desk.selection not in (None, entry.key)
+    assert window.controller.selection.key not in (None, entry.key)

@@ -20,7 +20,7 @@ def solved(window, tmp_path):
 
 
 def test_a_range_on_one_axis_narrows_the_choice_everywhere(qtbot, solved):
-    document, filters = solved.desk.document, solved.workspace.filters
+    document, filters = solved.controller.document, solved.workspace.filters
     solved.workspace.tabs.setCurrentWidget(filters)
     most_staff = document.points.max(axis=0)
     top = QPoint(*filters.position_of(most_staff)[1].round().astype(int))
@@ -37,8 +37,8 @@ def test_a_range_on_one_axis_narrows_the_choice_everywhere(qtbot, solved):
 
 
 def test_a_step_is_taken_gone_back_on_and_saved(qtbot, solved, tmp_path):
-    solved.desk.choose_plan(0)
-    before = solved.desk.document.plan["objectives"]
+    solved.controller.choose_plan(0)
+    before = solved.controller.document.plan["objectives"]
     qtbot.mouseClick(solved.workspace.trade_offs.improve_button, LEFT)
     dialog = solved.dialog
     dialog.objective.setCurrentText("Walking")
@@ -47,12 +47,12 @@ def test_a_step_is_taken_gone_back_on_and_saved(qtbot, solved, tmp_path):
     solved.settle()
     qtbot.mouseClick(dialog.take_button, LEFT)
     solved.settle()
-    assert solved.desk.document.plan["objectives"]["walk_s"] <= before["walk_s"] - 120
+    assert solved.controller.document.plan["objectives"]["walk_s"] <= before["walk_s"] - 120
     history = dialog.history
     qtbot.mouseClick(
         history.viewport(), LEFT, pos=history.visualRect(history.model().index(0, 0)).center()
     )
-    assert solved.desk.document.plan["objectives"] == before
+    assert solved.controller.document.plan["objectives"] == before
     dialog.reject()
     solved.files.save()
     solved.settle()
@@ -64,11 +64,11 @@ def test_each_method_that_was_run_gets_a_row_of_indicators(solved):
     solved.toolbar.method.setCurrentIndex(solved.toolbar.method.findData("complete"))
     solved.solve()
     solved.settle()
-    solved.deciding.compare_runs.trigger()
+    solved.plan_menu.compare_runs.trigger()
     solved.settle()
     coverage = next(each for each in solved.dialog.grid.content.columns if each.title == "Coverage")
     assert coverage.texts[0] != coverage.texts[1] == "100.0%"
     assert (
         len(solved.workspace.timeline.timeline.lanes)
-        == solved.desk.document.plan["objectives"]["staff"]
+        == solved.controller.document.plan["objectives"]["staff"]
     )

@@ -18,15 +18,15 @@ def test_generated_scenarios_are_shown_on_every_tab(job, window, tmp_path):
         scenario = generated_scenario(JOBS[job], seed, tmp_path)
         result = solved(scenario, seed)
         planfront.save(scenario, tmp_path / f"{seed}.gpkg", result)
-        window.desk.storage.open(tmp_path / f"{seed}.gpkg")
+        window.controller.storage.open(tmp_path / f"{seed}.gpkg")
         window.settle()
         for index in {0, len(result.plans) - 1} if result else ():
-            window.desk.choose_plan(index)
+            window.controller.choose_plan(index)
             window.settle()
             tabs = window.workspace.tabs
             for tab in filter(tabs.isTabVisible, range(tabs.count())):
                 tabs.setCurrentIndex(tab)
                 window.grab()
-            shown += bool(window.desk.sheets)
+            shown += bool(window.controller.sheets)
         assert (seed, window.errors) == (seed, [])
     assert shown

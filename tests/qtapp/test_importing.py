@@ -7,7 +7,7 @@ from PySide6.QtCore import QPoint
 from planfront.engine.jobs import JOBS
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.qtapp.map.viewport import from_world, to_world
-from planfront.qtapp.merging import Merge, merged
+from planfront.qtapp.state.merging import Merge, merged
 from tests.driving import LEFT, choose, keys, on_map, type_into
 from tests.maps import lonlat
 from tests.tables import table
@@ -23,7 +23,7 @@ def importing(window, folder, target, text):
 def solved(window):
     window.solve()
     window.settle()
-    return window.desk
+    return window.controller
 
 
 @pytest.mark.parametrize(
@@ -35,9 +35,9 @@ def solved(window):
     ],
 )
 def test_an_import_updates_adds_or_replaces(qtbot, opened, tmp_path, how, ids, words):
-    desk, position = opened.desk, "{},{}".format(*lonlat(100, 20))
-    desk.edit(
-        desk.document.scenario.with_table(
+    controller, position = opened.controller, "{},{}".format(*lonlat(100, 20))
+    controller.edit(
+        controller.document.scenario.with_table(
             "locks", table("stop vehicle homes", [("A", "Bus", "0017")])
         )
     )
@@ -48,7 +48,7 @@ def test_an_import_updates_adds_or_replaces(qtbot, opened, tmp_path, how, ids, w
         dialog.merge.buttons[how].click()
     assert words in dialog.merge.summary.text()
     qtbot.mouseClick(dialog.import_button, LEFT)
-    homes = desk.document.scenario.tables["homes"]
+    homes = controller.document.scenario.tables["homes"]
     assert homes.column("id") == ids
     assert how or (homes.column("people")[2], homes.column("name")[2]) == ("4", "<b>x")
 
@@ -84,7 +84,7 @@ def test_units_are_chosen_in_the_dialogue_and_typed_in_the_form(qtbot, opened, t
     opened.settle()
     qtbot.mouseClick(dialog.import_button, LEFT)
     type_into(qtbot, opened.workspace.scenario.editors["max_walk_m"], "1.2 km")
-    scenario = opened.desk.document.scenario
+    scenario = opened.controller.document.scenario
     assert (scenario.tables["speeds"].column("speed_kph"), scenario.settings["max_walk_m"]) == (
         ["40.2336"],
         "1200",
@@ -92,7 +92,7 @@ def test_units_are_chosen_in_the_dialogue_and_typed_in_the_form(qtbot, opened, t
 
 
 def test_a_click_on_a_route_cannot_delete_its_vehicle(qtbot, opened):
-    desk, view, tools = solved(opened), opened.workspace.map, opened.workspace.tools
+    controller, view, tools = solved(opened), opened.workspace.map, opened.workspace.tools
     spots = (QPoint(x, y) for x in range(0, view.width(), 5) for y in range(0, view.height(), 5))
     on_route = next(
         spot
@@ -104,26 +104,30 @@ def test_a_click_on_a_route_cannot_delete_its_vehicle(qtbot, opened):
     assert not [each for each in tools.menu(on_route).actions() if "Delete" in each.text()]
     qtbot.mouseClick(view, LEFT, pos=on_route)
     keys(qtbot, view, "Del")
-    assert len(desk.document.scenario.tables["vehicles"]) == 2
+    assert len(controller.document.scenario.tables["vehicles"]) == 2
     qtbot.mouseClick(view, LEFT, pos=on_map(opened, 800, 500))
     keys(qtbot, view, "Del")
-    assert desk.document.scenario.tables["vehicles"].column("id") == ["Bus"]
+    assert controller.document.scenario.tables["vehicles"].column("id") == ["Bus"]
 
 
 def test_the_chosen_plan_is_work_to_be_saved_and_comes_back(opened, tmp_path):
-    desk = solved(opened)
-    desk.adjust(desk.plan)
+    controller = solved(opened)
+    controller.planning.adjust(controller.plan)
     opened.settle()
     opened.files.save_to(tmp_path / "work.gpkg")
     opened.settle()
-    for index in range(len(desk.document.result.plans)):
-        desk.choose_plan(index)
-        assert desk.modified
+    for index in range(len(controller.document.result.plans)):
+        controller.choose_plan(index)
+        assert controller.modified
         opened.files.save()
         opened.settle()
         opened.files.open(tmp_path / "work.gpkg")
         opened.settle()
-        assert (desk.showing, desk.document.plan_index, desk.modified) == ("front", index, False)
+        assert (controller.showing, controller.document.plan_index, controller.modified) == (
+            "front",
+            index,
+            False,
+        )
 
 
 def test_the_map_has_no_seam_at_the_antimeridian():

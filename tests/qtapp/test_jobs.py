@@ -7,8 +7,8 @@ from PySide6.QtCore import QPoint, Qt
 
 import planfront
 from planfront.qtapp.dialogs.landmarks import LandmarksDialog
-from planfront.qtapp.document import Key
 from planfront.qtapp.map.viewport import to_world
+from planfront.qtapp.state.document import Key
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -16,37 +16,41 @@ LEFT = Qt.MouseButton.LeftButton
 def test_slotting_a_dragged_sku_makes_a_plan_that_is_scored_exported_saved_and_locked(
     qtbot, window, example, tmp_path
 ):
-    view, desk = example("slotting"), window.desk
+    view, controller = example("slotting"), window.controller
     qtbot.keyClicks(view.search, "1001")
     qtbot.keyClick(view.search, Qt.Key.Key_Return)
-    before = desk.plan["assignment"]
+    before = controller.plan["assignment"]
     target = "A8" if before["1001"] != "A8" else "A7"
     qtbot.mousePress(view.floor, LEFT, pos=view.floor.sku_box().center().toPoint())
     qtbot.mouseRelease(view.floor, LEFT, pos=view.floor.box_of(target).center().toPoint())
     window.settle()
-    changed = {key: aisle for key, aisle in desk.plan["assignment"].items() if aisle != before[key]}
-    assert (changed["1001"], len(changed), desk.plan["broken"]) == (target, 2, [])
+    changed = {
+        key: aisle for key, aisle in controller.plan["assignment"].items() if aisle != before[key]
+    }
+    assert (changed["1001"], len(changed), controller.plan["broken"]) == (target, 2, [])
     assert window.workspace.trade_offs.title.text() == "Your plan"
-    desk.storage.export("csv", tmp_path, "EPSG:4326")
+    controller.storage.export("csv", tmp_path, "EPSG:4326")
     window.files.save_to(tmp_path / "depot.gpkg")
     window.settle()
     with (tmp_path / "assignment.csv").open(encoding="utf-8-sig") as file:
-        assert {row["sku"]: row["aisle"] for row in csv.DictReader(file)} == desk.plan["assignment"]
-    assert planfront.load_result(tmp_path / "depot.gpkg")[1].adjusted == desk.plan
+        assert {row["sku"]: row["aisle"] for row in csv.DictReader(file)} == controller.plan[
+            "assignment"
+        ]
+    assert planfront.load_result(tmp_path / "depot.gpkg")[1].adjusted == controller.plan
 
     qtbot.mouseClick(view.lock_button, LEFT)
     view.limit.setValue(17)
     qtbot.mouseClick(view.limit_button, LEFT)
     window.settle()
-    assert desk.plan["objectives"]["moves"] in (16, 17)
-    assert desk.plan["assignment"]["1001"] == target
+    assert controller.plan["objectives"]["moves"] in (16, 17)
+    assert controller.plan["assignment"]["1001"] == target
     qtbot.keyClick(view.slider, Qt.Key.Key_Home)
-    assert desk.document.plan_index == len(desk.document.points) - 1
+    assert controller.document.plan_index == len(controller.document.points) - 1
     window.settle()
     for key in (Qt.Key.Key_Left, Qt.Key.Key_Left, Qt.Key.Key_Return):
         qtbot.keyClick(view.floor, key)
     window.settle()
-    assert desk.plan["assignment"]["1001"] == f"A{int(target[1]) - 2}"
+    assert controller.plan["assignment"]["1001"] == f"A{int(target[1]) - 2}"
 
 
 def test_slotting_a_study_shows_its_table(qtbot, window, example):
@@ -60,33 +64,35 @@ def test_slotting_a_study_shows_its_table(qtbot, window, example):
 
 
 def test_patrol_sites_and_streets_come_from_the_map_and_history_from_a_plan(qtbot, window, example):
-    view, desk, workspace = example("patrol"), window.desk, window.workspace
-    assert desk.document.result.seed != 0
+    view, controller, workspace = example("patrol"), window.controller, window.workspace
+    assert controller.document.result.seed != 0
     view.choice.setCurrentIndex(view.choice.count() - 2)
     qtbot.keyClick(view.choice, Qt.Key.Key_Down)
     assert "Twice" in [layer.title for layer in workspace.map.layers if layer.features]
 
-    line = max(desk.sheets["use"].geometry, key=lambda each: np.ptp(each, axis=0).sum())
+    line = max(controller.sheets["use"].geometry, key=lambda each: np.ptp(each, axis=0).sum())
     on_street = QPoint(
         *workspace.map.viewport.to_screen(to_world(line[:2].mean(axis=0))).round().astype(int)
     )
     qtbot.mouseClick(view.require_button, LEFT)
     for rows in (2, 1):
         qtbot.mouseClick(workspace.map, LEFT, pos=on_street)
-        assert len(desk.document.scenario.tables["streets"]) == rows
+        assert len(controller.document.scenario.tables["streets"]) == rows
 
     workspace.show_part("sites")
     qtbot.mouseClick(workspace.input.landmarks_button, LEFT)
     qtbot.mouseClick(workspace.findChild(LandmarksDialog).add_button, LEFT)
-    ids = desk.document.scenario.tables["sites"].column("id")
-    assert len(set(ids)) == len(ids) > len(desk.document.solved.tables["sites"])
+    ids = controller.document.scenario.tables["sites"].column("id")
+    assert len(set(ids)) == len(ids) > len(controller.document.solved.tables["sites"])
     window.job_actions["Use this plan as the history"].trigger()
-    assert len(desk.document.scenario.tables["history"]) == len(desk.sheets["steps"].rows)
+    assert len(controller.document.scenario.tables["history"]) == len(
+        controller.sheets["steps"].rows
+    )
 
 
 def test_rail_trains_follow_the_slider_and_are_replanned_from_there(qtbot, window, example):
-    view, desk = example("rail"), window.desk
-    assert desk.plan["cheapest"]
+    view, controller = example("rail"), window.controller
+    assert controller.plan["cheapest"]
     assert "No bill can be below" in [row[0] for row in window.workspace.trade_offs.figures()]
     qtbot.keyClick(view.slider, Qt.Key.Key_Home)
     for _ in range(3):
@@ -98,26 +104,26 @@ def test_rail_trains_follow_the_slider_and_are_replanned_from_there(qtbot, windo
     window.job_actions["Re-plan from the time on the map"].trigger()
     window.solve()
     window.settle()
-    assert desk.document.solved.settings["now"] == "06:45:00"
-    assert desk.plan["profiles"]["F101"][0][0] == 2400
+    assert controller.document.solved.settings["now"] == "06:45:00"
+    assert controller.plan["profiles"]["F101"][0][0] == 2400
 
 
 def test_agenda_a_visit_is_locked_from_the_calendar_and_the_past_is_kept(qtbot, window, example):
-    view, desk = example("agenda"), window.desk
+    view, controller = example("agenda"), window.controller
     entry, _, box = next(each for each in view.calendar.boxes() if each[0].key.id == "invoices")
     qtbot.mouseClick(view.calendar, LEFT, pos=box.center().toPoint())
-    assert desk.selection == Key("tasks", "invoices")
-    locked = next(each for each in desk.plan["visits"] if each["task"] == "invoices")
+    assert controller.selection.key == Key("tasks", "invoices")
+    locked = next(each for each in controller.plan["visits"] if each["task"] == "invoices")
     qtbot.mouseClick(view.lock_button, LEFT)
     window.settle()
-    assert all(locked in plan["visits"] for plan in desk.document.result.plans)
+    assert all(locked in plan["visits"] for plan in controller.document.result.plans)
     assert next(each for each in view.calendar.entries if each.key == entry.key).kind == "locked"
 
     def past(plan):
         return [each for each in plan["visits"] if each["start_s"] < 28 * 3600]
 
-    before = past(desk.plan)
+    before = past(controller.plan)
     view.replan_from("2027-03-02T12:00")
     window.settle()
-    assert not desk.document.out_of_date
-    assert all(past(plan) == before for plan in desk.document.result.plans)
+    assert not controller.document.out_of_date
+    assert all(past(plan) == before for plan in controller.document.result.plans)

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 import planfront
-from planfront.qtapp.document import Key
+from planfront.qtapp.state.document import Key
 from tests.driving import LEFT, PATIENCE_MS, choose, layer, on_map, press, type_into
 from tests.shuttles import on_matrix, random_routing, write_small_scenario
 
@@ -39,9 +39,9 @@ def test_from_an_empty_scenario_to_route_shapefiles(qtbot, window, tmp_path):
     qtbot.mouseClick(workspace.map, LEFT, pos=on_map(window, 700, 0))
     press(qtbot, window, window.solve_action)
     window.settle()
-    assert window.desk.faults == []
+    assert window.controller.faults == []
 
-    chart, plans = workspace.trade_offs.chart, window.desk.document.result.plans
+    chart, plans = workspace.trade_offs.chart, window.controller.document.result.plans
     qtbot.mouseClick(chart.viewport(), LEFT, pos=chart.position_of(len(plans) - 1).toPoint())
     window.settle()
     assert workspace.trade_offs.title.text() == f"Plan {len(plans)} of {len(plans)}"
@@ -60,7 +60,7 @@ def test_solve_compare_with_today_edit_save_and_reopen(qtbot, opened, tmp_path):
     window, panel = opened, opened.workspace.trade_offs
     press(qtbot, window, window.solve_action)
     window.settle()
-    change = window.desk.document.plan["change_pct"]["longest_s"]
+    change = window.controller.document.plan["change_pct"]["longest_s"]
     assert panel.figures()[2][2] == f"−{-change:.1f}%"
     qtbot.mouseClick(panel.chart.viewport(), LEFT, pos=panel.chart.position_of(-1).toPoint())
     window.settle()
@@ -68,15 +68,15 @@ def test_solve_compare_with_today_edit_save_and_reopen(qtbot, opened, tmp_path):
 
     type_into(qtbot, window.workspace.scenario.editors["board_s"], "30")
     assert "Solve again" in panel.notice.text()
-    plans = window.desk.document.result.plans
-    window.desk.choose_plan(len(plans) - 1)
+    plans = window.controller.document.result.plans
+    window.controller.choose_plan(len(plans) - 1)
     window.files.save_to(tmp_path / "work.gpkg")
     window.settle()
     assert not window.isWindowModified()
     window.files.new("shuttle")
     window.start_page.recent.itemClicked.emit(window.start_page.recent.item(0))
     window.settle()
-    document = window.desk.document
+    document = window.controller.document
     assert (document.scenario.settings["board_s"], document.result.plans) == ("30", plans)
     assert (document.out_of_date, document.plan_index) == (True, len(plans) - 1)
     assert layer(window, "Route").features
@@ -87,7 +87,7 @@ def test_a_bad_cell_is_listed_found_and_undone(qtbot, opened):
     grid = workspace.input.grid
     grid.edit(grid.model().index(1, 2))
     type_into(qtbot, grid.focusWidget(), "many")
-    qtbot.waitUntil(lambda: window.desk.faults != [], timeout=PATIENCE_MS)
+    qtbot.waitUntil(lambda: window.controller.faults != [], timeout=PATIENCE_MS)
     workspace.show_part("vehicles")
     press(qtbot, window, window.solve_action)
     window.settle()
@@ -98,22 +98,22 @@ def test_a_bad_cell_is_listed_found_and_undone(qtbot, opened):
     assert (1, 2) in grid.content.faults
     window.undo_action.trigger()
     window.settle()
-    assert window.desk.faults == []
+    assert window.controller.faults == []
 
 
 def test_the_offered_swap_mends_swapped_coordinates(qtbot, opened):
-    good = opened.desk.document.scenario
-    opened.desk.edit(good.with_table("homes", good.tables["homes"].with_axes_swapped()))
+    good = opened.controller.document.scenario
+    opened.controller.edit(good.with_table("homes", good.tables["homes"].with_axes_swapped()))
     opened.settle()
     opened.workspace.show_part("problems")
     qtbot.mouseClick(opened.workspace.problems.swap_button, LEFT)
-    assert opened.desk.document.scenario.tables["homes"] == good.tables["homes"]
+    assert opened.controller.document.scenario.tables["homes"] == good.tables["homes"]
 
 
 def test_the_map_pans_zooms_and_shares_its_selection(qtbot, opened):
     window, view = opened, opened.workspace.map
     qtbot.mouseClick(view, LEFT, pos=on_map(window, 800, 500))
-    assert window.desk.selection == Key("vehicles", "Van")
+    assert window.controller.selection.key == Key("vehicles", "Van")
     assert (window.workspace.input.name, window.workspace.input.grid.currentIndex().row()) == (
         "vehicles",
         1,
@@ -133,7 +133,7 @@ def test_speeds_and_a_streets_traffic_are_edited_in_place(qtbot, opened, monkeyp
     workspace.tools.menu(on_map(opened, 300, 400)).actions()[-1].trigger()
     workspace.show_part("speeds")
     qtbot.mouseClick(workspace.input.classes_button, LEFT)
-    tables = opened.desk.document.scenario.tables
+    tables = opened.controller.document.scenario.tables
     assert tables["traffic"].cells == {"link": ["Row 400"], "factor": ["2.5"]}
     assert tables["speeds"].cells == {"road_class": ["residential"], "speed_kph": ["20"]}
 
@@ -144,10 +144,10 @@ def test_stop_and_a_crash_both_keep_the_plans_found(qtbot, window, tmp_path):
     )
     window.toolbar.time_limit.setValue(600)
     window.files.open(tmp_path / "big.gpkg", then=window.solve)
-    qtbot.waitUntil(lambda: window.desk.document.plan is not None, timeout=PATIENCE_MS)
+    qtbot.waitUntil(lambda: window.controller.document.plan is not None, timeout=PATIENCE_MS)
     press(qtbot, window, window.stop_action)
     window.settle()
-    assert window.desk.document.result.seconds < 600
+    assert window.controller.document.result.seconds < 600
     assert window.errors == []
 
     press(qtbot, window, window.solve_action)
@@ -155,14 +155,14 @@ def test_stop_and_a_crash_both_keep_the_plans_found(qtbot, window, tmp_path):
         process.kill()
     window.settle()
     assert "ended unexpectedly" in window.dialog.text()
-    assert window.desk.document.plan is not None
+    assert window.controller.document.plan is not None
     window.files.save_to(tmp_path / "rescued.gpkg")
     window.settle()
     assert planfront.load_result(tmp_path / "rescued.gpkg")[1].plans
 
 
 def test_unsaved_work_is_not_closed_unasked(qtbot, opened):
-    opened.desk.edit(opened.desk.document.scenario.with_settings(board_s=5))
+    opened.controller.edit(opened.controller.document.scenario.with_settings(board_s=5))
     opened.close()
     qtbot.mouseClick(opened.dialog.button(QMessageBox.StandardButton.Cancel), LEFT)
     assert opened.isVisible()
@@ -190,6 +190,8 @@ def test_a_download_can_be_cancelled_and_tried_again(qtbot, map_server, window):
             qtbot.waitUntil(lambda: bool(map_server.requests), timeout=PATIENCE_MS)
             qtbot.keyClick(dialog, Qt.Key.Key_Escape)
             assert not dialog.runner.busy
-    qtbot.waitUntil(lambda: window.desk.document.scenario.travel is not None, timeout=PATIENCE_MS)
+    qtbot.waitUntil(
+        lambda: window.controller.document.scenario.travel is not None, timeout=PATIENCE_MS
+    )
     assert QApplication.activeModalWidget() is None
-    assert len(window.desk.document.scenario.travel.link_id) == 12
+    assert len(window.controller.document.scenario.travel.link_id) == 12

@@ -11,14 +11,15 @@ from PySide6.QtWidgets import QApplication
 
 import planfront
 from planfront.cli import main
-from planfront.qtapp import appearance, autosave
-from planfront.qtapp.theme import DARK, LIGHT, current_theme
+from planfront.qtapp.control import autosave
+from planfront.qtapp.style import appearance
+from planfront.qtapp.style.theme import DARK, LIGHT, current_theme
 from tests.driving import LEFT, keys, on_map
 from tests.maps import lonlat
 
 
 def change(window, **settings):
-    window.desk.edit(window.desk.document.scenario.with_settings(**settings))
+    window.controller.edit(window.controller.document.scenario.with_settings(**settings))
 
 
 def colour_at(window, x, y):
@@ -36,8 +37,8 @@ def test_unsaved_work_is_offered_after_a_crash_but_not_while_its_window_lives(qt
     opened.start_page.refresh()
     qtbot.mouseClick(opened.start_page.recover_button, LEFT)
     opened.settle()
-    assert opened.desk.document.scenario.settings["board_s"] == "41"
-    assert (opened.isWindowModified(), opened.desk.document.path) == (True, None)
+    assert opened.controller.document.scenario.settings["board_s"] == "41"
+    assert (opened.isWindowModified(), opened.controller.document.path) == (True, None)
     assert opened.files.autosave.copy.exists()
     opened.close_document()
     assert not opened.files.autosave.copy.exists()
@@ -80,8 +81,8 @@ def test_a_filled_template_is_dropped_on_the_window(opened, tmp_path):
     assert opened.dialog.merge.summary.text() == "The table's 4 rows will be replaced."
     opened.dialog.accept()
     opened.settle()
-    tables = opened.desk.document.scenario.tables
-    assert (tables["homes"].column("id"), len(tables["stops"]), opened.desk.faults) == (
+    tables = opened.controller.document.scenario.tables
+    assert (tables["homes"].column("id"), len(tables["stops"]), opened.controller.faults) == (
         ["0042"],
         4,
         [],
@@ -153,7 +154,7 @@ def test_help_opens_the_page_of_the_job_and_follows_its_links(qtbot, opened):
 def test_an_old_agenda_that_todays_rules_forbid_is_shown_and_marked(window):
     window.files.open(Path(__file__).parents[1] / "io/samples/format-1-hours.gpkg")
     window.settle()
-    window.desk.choose_plan(0)
+    window.controller.choose_plan(0)
     window.settle()
-    assert window.desk.sheets["visits"].column("task_id")[0] == "buy"
+    assert window.controller.sheets["visits"].column("task_id")[0] == "buy"
     assert "An earlier Planfront" in window.workspace.trade_offs.notice.text()

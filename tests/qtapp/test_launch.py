@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtGui import QImage
 
 from planfront.engine.model.faults import InputError
-from planfront.qtapp import system
+from planfront.qtapp.app import system
 from planfront.qtapp.map.furniture import scale_bar
 from tests.shuttles import write_small_scenario
 
@@ -39,7 +39,9 @@ def test_a_missing_library_is_named_with_the_way_to_install_it(monkeypatch, fami
 
 def test_the_start_page_does_not_wait_for_the_heavy_libraries():
     heavy = "{'numba', 'pandas', 'pyogrio', 'pyqtgraph', 'scipy'}"
-    script = f"import sys, planfront.cli, planfront.qtapp.window; print({heavy} & set(sys.modules))"
+    script = (
+        f"import sys, planfront.cli, planfront.qtapp.app.window; print({heavy} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
 
 

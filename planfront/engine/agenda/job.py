@@ -1,16 +1,9 @@
 """The declaration of the agenda job."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from planfront.engine.model.fields import Field
-from planfront.engine.model.job import Job, Method, Objective, Planner, TableSpec
+from planfront.engine.model.job import Job, Method, Objective, TableSpec
 from planfront.engine.network.declaration import ROAD_SETTINGS, ROAD_TABLES, id_column, name_column
 from planfront.engine.pareto.declaration import EXACT_METHODS, EXACT_SETTINGS
-
-if TYPE_CHECKING:
-    from planfront.engine.model.validation import Inputs
 
 
 def _task(name: str, label: str, help: str, *aliases: str) -> Field:
@@ -214,12 +207,6 @@ _SETTINGS = (
 )
 
 
-def _planner(inputs: Inputs) -> Planner:
-    from planfront.engine.agenda.planner import AgendaPlanner
-
-    return AgendaPlanner(inputs)
-
-
 AGENDA = Job(
     name="agenda",
     title="Personal agenda",
@@ -236,5 +223,5 @@ AGENDA = Job(
         Method("exact", "Exact", "The whole front. If stopped, it keeps the best found.", True),
         *EXACT_METHODS,
     ),
-    planner=_planner,
+    shown_sheets=("visits", "omitted", "days"),
 )

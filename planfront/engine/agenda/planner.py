@@ -14,7 +14,7 @@ from planfront.engine.agenda.solve import Solver
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.faults import Fault
-from planfront.engine.model.job import Planner
+from planfront.engine.model.planner import Planner
 from planfront.engine.model.plans import Evaluation, Front, Plan
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.model.sheets import Sheet
@@ -35,7 +35,7 @@ class AgendaPlanner(Planner):
         return []
 
     def compile(self, request: Request) -> None:
-        """By solving the smallest of scenarios."""
+        """Compile the kernels by solving a tiny scenario."""
         task: dict[str, list[Any]] = {
             "id": ["t"],
             "duration_s": [1],

@@ -10,7 +10,7 @@ import numpy as np
 from planfront.engine.agenda.checks import impossible_tasks
 from planfront.engine.agenda.evaluate import Visit
 from planfront.engine.agenda.problem import Problem
-from planfront.engine.agenda.timing import Times, new_times, tighten
+from planfront.engine.agenda.search.timing import Times, new_times, tighten
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget
 from planfront.engine.model.faults import listing

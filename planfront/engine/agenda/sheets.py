@@ -96,7 +96,7 @@ def _day_sheet(problem: Problem, days: list[list[_Entry]]) -> Sheet:
         )
         features.append((row, np.vstack(lines or [problem.places.lonlat[[day[0].origin] * 2]])))
     headings = (
-        Heading("day", "Day", refers_to="days"),
+        Heading("day", "Day", refers_to="days", self_evident=True),
         Heading("visits", "Visits", int),
         Heading("value", "Value", float),
         Heading("tasks_s", "Tasks", int, "s"),
@@ -178,4 +178,9 @@ def _visit_sheet(problem: Problem, days: list[list[_Entry]]) -> Sheet:
         Heading("ends_at", "Ends at", shown=False),
     )
     sheet = mapped_sheet("visits", "Visits", headings, "point", features)
-    return replace(sheet, handed_to="day", events=tuple(events) if horizon.is_dated else None)
+    return replace(
+        sheet,
+        handed_to="day",
+        named_by=("task", "place"),
+        events=tuple(events) if horizon.is_dated else None,
+    )

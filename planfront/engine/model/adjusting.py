@@ -26,7 +26,10 @@ def placed(items: Sequence[Item], item: Item, replacing: Item | None, best: int)
 
 
 def least_detour(lonlat: Floats, new: Floats) -> int:
-    """The leg between these points that a further one lengthens least, as the crow flies."""
+    """Find the leg between these points that a detour to `new` lengthens least.
+
+    Distances are as the crow flies.
+    """
     xy = (lonlat - new) * (np.cos(np.radians(new[1])), 1)
     away = np.hypot(*xy.T)
     return int(np.nan_to_num(away[:-1] + away[1:] - np.hypot(*np.diff(xy, axis=0).T)).argmin())

@@ -24,7 +24,7 @@ class Case(NamedTuple):
 
     @property
     def folder(self) -> str:
-        """It depends on the values alone, so a longer sweep finds the cases of a shorter one."""
+        """The folder's name depends on the values alone, so a longer sweep reuses earlier cases."""
         text = ",".join(f"{key}={value}" for key, value in self.values.items())
         safe = re.sub(r"[^a-z0-9_=,.+-]", "-", text.lower())[:_LONGEST_NAME].rstrip(".")
         return safe if safe == text else f"{safe}-{hashlib.sha256(text.encode()).hexdigest()[:6]}"
@@ -42,7 +42,7 @@ class Outcome(NamedTuple):
 
 
 def cases_of(job: Job, varied: Sequence[tuple[str, str]]) -> list[Case]:
-    """Every combination. A key comes with its values, separated by commas."""
+    """Make a case of every combination of values. A key's values are separated by commas."""
     known, values = [*(each.name for each in job.settings), SEED], dict[str, list[str]]()
     for key, text in varied:
         if key not in known:

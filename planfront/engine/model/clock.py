@@ -13,7 +13,7 @@ DAY_S = 24 * 3600
 
 
 def since_midnight_s(moment: time | datetime) -> int:
-    """More than a day for a time such as 25:10."""
+    """Count the seconds since midnight, which exceed a day for a time such as 25:10."""
     days = moment.days if isinstance(moment, LateTime) else 0
     return DAY_S * days + 3600 * moment.hour + 60 * moment.minute + moment.second
 
@@ -24,7 +24,7 @@ def printed_s(seconds: float) -> float:
 
 
 def clock_text(seconds: float) -> str:
-    """To the minute before."""
+    """Write a clock time, rounded down to the minute."""
     hours, minutes = divmod(int(seconds % DAY_S // 60), 60)
     return f"{hours:02}:{minutes:02}"
 
@@ -73,7 +73,7 @@ class Schedule:
         return seconds + DAY_S * round((near_s - seconds) / DAY_S)
 
     def text(self, seconds: float) -> str:
-        """With the date only where a clock time could mean two days."""
+        """Write a time. It gets a date only where the clock time could mean two days."""
         if self.first_day is None or self.last_s - self.first_s < DAY_S * 3 / 4:
             return clock_text(seconds)
         return f"{self.first_day + timedelta(days=int(seconds // DAY_S))} {clock_text(seconds)}"

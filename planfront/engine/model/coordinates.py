@@ -55,13 +55,13 @@ def reproject(xy: Floats, source: str, target: str) -> Floats:
 
 
 def to_lonlat(xy: Floats, crs: str) -> Floats:
-    """Rows that are no position on Earth become NaN."""
+    """Convert to longitude and latitude. Rows that are no position on Earth become NaN."""
     lonlat = reproject(xy, crs, WGS84)
     return np.where((np.abs(lonlat) <= (180, 90)).all(axis=1, keepdims=True), lonlat, np.nan)
 
 
 def bearing_and_metres(start: Floats, end: Floats) -> tuple[Floats, Floats]:
-    """Along the ellipsoid, from each position of `start` to its partner in `end`."""
+    """Measure along the ellipsoid from each position of `start` to its partner in `end`."""
     start, end = np.broadcast_arrays(start, end)
     # Lists, because pyproj takes an array of one element for a scalar.
     lon, lat, end_lon, end_lat = np.concatenate([start, end], axis=-1).reshape(-1, 4).T.tolist()
@@ -78,7 +78,10 @@ def metres_between(start: Floats, end: Floats) -> Floats:
 
 
 class LocalPlane:
-    """Flat metres round one position: good for finding what is near, not for reported lengths."""
+    """A flat projection in metres round one position.
+
+    It is good for finding what is near, but not for lengths that are reported.
+    """
 
     def __init__(self, lonlat: Floats) -> None:
         self._origin = np.array([lonlat[0, 0], np.mean(lonlat[:, 1])])
@@ -93,7 +96,7 @@ class LocalPlane:
 
 
 def wrapped(degrees: Floats) -> Floats:
-    """With longitudes, or differences of them, brought to between -180 and 180."""
+    """Bring longitudes, or differences between them, to between -180 and 180."""
     return degrees - np.round(degrees / 360) * (360, 0)
 
 

@@ -10,7 +10,7 @@ from planfront.engine.model.arrays import Floats
 
 
 def zone_at(lonlat: Floats) -> str | None:
-    """The library for opening hours carries a map of the zones."""
+    """Find a position's time zone, on the map that the library for opening hours carries."""
     always = OpeningHours("24/7", coords=(float(lonlat[1]), float(lonlat[0])), auto_country=False)
     zone = next(always.intervals(datetime(2001, 1, 1)))[0].tzinfo
     return str(zone) if zone else None

@@ -68,7 +68,10 @@ def infeasible(cause: str, remedy: str) -> InfeasibleError:
 
 
 def raise_unless_usable(faults: Iterable[Fault]) -> None:
-    """Raise unless all are warnings. Those come last, since they often explain the rest."""
+    """Raise an error with all the faults, unless every one is only a warning.
+
+    Warnings come last in the error. They are kept because they often explain the rest.
+    """
     faults = sorted(faults, key=lambda fault: fault.level == "warning")
     levels = {fault.level for fault in faults}
     if "error" in levels:
@@ -78,7 +81,7 @@ def raise_unless_usable(faults: Iterable[Fault]) -> None:
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
-    """A remedy for an unknown name: the nearest known one, or else the choice."""
+    """Word a remedy for an unknown name: the nearest known name, or else a list of them."""
     by_folded, name = {option.casefold(): option for option in known}, name.casefold()
     # Comparing with every name of a city would take seconds.
     alike = [key for key in by_folded if len(by_folded) < 500 or key[:2] == name[:2]]

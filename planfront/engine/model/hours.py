@@ -36,7 +36,7 @@ def rewritten(hours: str, days: Sequence[date], is_holiday: IsHoliday) -> str:
 
 
 def holidays_named(hours: str) -> set[str]:
-    """PH and SH, as far as the hours depend on them."""
+    """Find the kinds of holiday that the hours depend on: public (PH) and school (SH)."""
     return set(re.findall(r"\b(?:PH|SH)\b", re.sub(r'"[^"]*"', "", hours).upper()))
 
 

@@ -1,22 +1,12 @@
 """The declaration of a job. Validation, forms, column matching and the manual derive from it."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any
 
 from planfront.engine.model.fields import Field
-
-if TYPE_CHECKING:
-    from planfront.engine.model.adjusting import Transfer
-    from planfront.engine.model.arrays import Floats
-    from planfront.engine.model.budget import Budget, Request
-    from planfront.engine.model.faults import Fault
-    from planfront.engine.model.plans import Evaluation, Front, Plan, Result
-    from planfront.engine.model.scenario import Scenario
-    from planfront.engine.model.sheets import Sheet
-    from planfront.engine.model.validation import Inputs
+from planfront.engine.model.plans import Result
+from planfront.engine.model.sheets import Sheet
 
 LON_NAMES = (
     "lon",
@@ -101,61 +91,12 @@ class Study:
     help: str
 
 
-class Planner(Protocol):
-    """A job at work on one valid scenario. A plan is the job's fields, as in result.json."""
+@dataclass(frozen=True)
+class Highlight:
+    """A plan whose `flag` is true is labelled in the chart, and is the first to be shown."""
 
-    def faults(self) -> list[Fault]:
-        """What can be found wrong without solving, warnings included."""
-
-    def overview(self) -> list[Sheet]:
-        """What the map shows before there is a plan."""
-
-    def compile(self, request: Request) -> None:
-        """Load or compile the kernels, so that the time limit does not pay for it."""
-        return
-
-    def solve(self, request: Request, budget: Budget) -> Iterator[Front]:
-        """Improving fronts. The last is the answer."""
-
-    def evaluate(self, plan: Mapping[str, Any]) -> Evaluation:
-        """The objectives and broken rules of any plan."""
-
-    def today(self) -> dict[str, Any] | None:
-        """The plan in use, where the scenario describes one."""
-        return None
-
-    def improve(
-        self, limits: Mapping[int, Floats], budget: Budget
-    ) -> dict[int, tuple[Plan | None, bool]]:
-        """For each objective: its best plan within limits, and whether that is proven.
-
-        Objectives go by position and are all minimised here. What is left out is taken from the
-        front.
-        """
-        return {}
-
-    def transferred(self, plan: Mapping[str, Any], transfer: Transfer) -> Plan:
-        """The plan with one stop moved by hand, in a job that has routes."""
-        raise KeyError(transfer.item)
-
-    def rivals(self, earlier: Plan, fresh: Plan) -> bool:
-        """Whether a plan from before an edit may join the front of a fresh one, if feasible."""
-        return True
-
-    def sheets(self, plan: Mapping[str, Any]) -> list[Sheet]:
-        """A plan as output tables."""
-
-    def trace(self, plan: Mapping[str, Any]) -> None:
-        """Find the ways of a plan's trips ahead of time, where `sheets` would be slow to."""
-        return
-
-    def study(self, name: str, request: Request, budget: Budget) -> Sheet:
-        """One of the job's studies."""
-        raise KeyError(name)
-
-
-def _unchanged(scenario: Scenario) -> Scenario:
-    return scenario
+    flag: str
+    label: str
 
 
 @dataclass(frozen=True)
@@ -167,8 +108,9 @@ class Job:
     settings: tuple[Field, ...]
     objectives: tuple[Objective, ...]
     methods: tuple[Method, ...]
-    planner: Callable[[Inputs], Planner]
-    """Imports the solvers when called, so that the declaration stays quick to load."""
+    shown_sheets: tuple[str, ...]
+    """The sheets that get a tab in the app, as long as they exist."""
+    highlight: Highlight | None = None
     studies: tuple[Study, ...] = ()
     front_sheets: Callable[[Result], list[Sheet]] | None = None
     """Tables about the front as a whole."""
@@ -178,15 +120,27 @@ class Job:
     """The app draws a new seed for every solve, so that nobody can work the plans out again."""
     traces_ahead: bool = False
     """Its planner's `trace` is worth calling while the user looks at another plan."""
-    upgraded: Callable[[Scenario], Scenario] = _unchanged
-    """Rewrites a scenario that was stored under older rules, so that its plans and locks fit it."""
 
     @property
     def travels(self) -> bool:
         return any(spec.places for spec in self.tables)
+
+    def highlights(self, plan: Mapping[str, Any]) -> bool:
+        return self.highlight is not None and bool(plan.get(self.highlight.flag))
 
     def table(self, name: str) -> TableSpec:
         return next(spec for spec in self.tables if spec.name == name)
 
     def method(self, name: str) -> Method:
         return next(method for method in self.methods if method.name == name)
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A job with its code, which is named as "module:name" because it takes seconds to import."""
+
+    job: Job
+    planner: str
+    """A class that takes a scenario's `Inputs` and is a `Planner`."""
+    upgrade: str = ""
+    """A function that rewrites a scenario of older rules, so that its plans and locks fit it."""

@@ -14,7 +14,7 @@ RULES = 2
 
 @dataclass(frozen=True)
 class Evaluation:
-    """An objective is None where the plan is too broken to have a value."""
+    """A plan's objectives and broken rules. An objective is None if it cannot be worked out."""
 
     objectives: dict[str, float | None]
     broken: tuple[str, ...] = ()
@@ -28,7 +28,7 @@ class Evaluation:
 
 @dataclass(frozen=True)
 class Front:
-    """What a solver has so far."""
+    """The best plans that a solver has found so far."""
 
     plans: tuple[Plan, ...]
     proven: bool = False

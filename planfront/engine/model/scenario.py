@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Protocol
+from typing import Protocol, Self
 
 from planfront.engine.model.faults import Fault, Level
 from planfront.engine.model.fields import as_text
@@ -76,7 +76,7 @@ class Table:
         )
 
     def with_axes_swapped(self, index: int | None = None) -> Table:
-        """In one row, or in all."""
+        """Swap x and y in the row of this index, or in all rows."""
         x, y = self.column("x"), self.column("y")
         if index is None:
             return replace(self, cells={**self.cells, "x": y, "y": x})
@@ -121,7 +121,7 @@ class Scenario:
     load_faults: tuple[Fault, ...] = ()
     """Why a part could not be read. A fault's `table` is a table's name or "travel"."""
 
-    def with_settings(self, **values: object) -> Scenario:
+    def with_settings(self, **values: object) -> Self:
         """A copy with these settings changed. None restores a default."""
         merged = {**self.settings, **{name: as_text(value) for name, value in values.items()}}
         return replace(self, settings={name: text for name, text in merged.items() if text})

@@ -9,7 +9,10 @@ MOST_NESTING = 100
 
 
 def shapes_of(texts: Iterable[str]) -> Any:
-    """An array with None for text that is no shape. GEOS would overflow its stack on a deep one."""
+    """Parse well-known text into an array of shapes, with None for text that is no shape.
+
+    Deeply nested text counts as no shape, because GEOS would overflow its stack on it.
+    """
     import shapely  # It would delay the window.
 
     shallow = [

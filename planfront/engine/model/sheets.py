@@ -9,8 +9,6 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.job import Job, Objective
-from planfront.engine.model.plans import Result, change_pct
 
 Cell = str | int | float | None
 MappedRow = tuple[tuple[Cell, ...], Floats]
@@ -28,6 +26,8 @@ class Heading:
     """The input table whose ids it holds. The first such column says what a row is about."""
     shown: bool = True
     """Otherwise it is for programs: exported, but not on screen or paper."""
+    self_evident: bool = False
+    """Its values need no label before them: a date does not, whereas an id such as 7 does."""
 
 
 class Event(NamedTuple):
@@ -54,6 +54,8 @@ class Sheet:
     """For each row, its longitudes and latitudes; None where the scenario has no map."""
     handed_to: str = ""
     """On paper, each value of this column gets a page of its own."""
+    named_by: tuple[str, ...] = ()
+    """A stop is called by the first of these columns that is filled in."""
     printed: bool = True
     plotted: tuple[str, ...] = ()
     """On each person's page it is a chart: of the columns after the first, against the first."""
@@ -71,6 +73,9 @@ class Sheet:
         kept = [row for row, cell in enumerate(self.column(name)) if cell == value]
         geometry = self.geometry and [self.geometry[row] for row in kept]
         return replace(self, rows=[self.rows[row] for row in kept], geometry=geometry)
+
+    def name_of(self, record: Mapping[str, Any]) -> str:
+        return str(next(filter(None, map(record.get, self.named_by)), ""))
 
     def records(self) -> list[dict[str, Any]]:
         names = [heading.name for heading in self.headings]
@@ -96,43 +101,10 @@ def with_warning(sheets: list[Sheet], warning: str) -> list[Sheet]:
 
 
 def stops_sheet(sheets: Sequence[Sheet]) -> Sheet | None:
-    """The one that lists each person's stops in order, with their positions."""
+    """Find the sheet that lists each person's stops in order, with their positions."""
     fitting = (each for each in sheets if each.handed_to and each.geometry and not each.plotted)
     return next(fitting, None)
 
 
-def stop_name(row: Mapping[str, Any]) -> str:
-    return str(
-        next(filter(None, map(row.get, ("name", "task", "place", "camp", "site", "advice"))), "")
-    )
-
-
 def rounded(value: float, digits: int | None = None) -> int | float | None:
     return round(float(value), digits) if math.isfinite(value) else None
-
-
-def front_sheets(job: Job, result: Result) -> list[Sheet]:
-    own = job.front_sheets(result) if job.front_sheets and result.plans else []
-    return [*own, front_sheet(job.objectives, result)]
-
-
-def front_sheet(objectives: Sequence[Objective], result: Result) -> Sheet:
-    """One row for each plan, with its changes against today where there is one."""
-    headings = [Heading("plan", "Plan", int)]
-    headings += [Heading(each.name, each.label, float, each.unit) for each in objectives]
-    rows: list[tuple[Cell, ...]] = [
-        (number, *(plan["objectives"][each.name] for each in objectives))
-        for number, plan in enumerate(result.plans, start=1)
-    ]
-    if result.today is not None:
-        headings += [
-            Heading(f"{each.name}_pct", f"{each.label} against today", float, "%")
-            for each in objectives
-        ]
-        changes = (
-            change_pct(plan["objectives"], result.today["objectives"]) for plan in result.plans
-        )
-        rows = [(*row, *change.values()) for row, change in zip(rows, changes, strict=True)]
-    marks = ("yes" if plan.get("supported") else "no" for plan in result.plans)
-    rows = [(*row, mark) for row, mark in zip(rows, marks, strict=True)]
-    return Sheet("front", "All plans", (*headings, Heading("supported", "Supported")), rows)

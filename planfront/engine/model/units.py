@@ -169,5 +169,5 @@ def _float(text: str) -> float:
 
 
 def _tidy(value: float) -> float:
-    """Without the noise of multiplying, so that 1.1 h is exactly 3960 s."""
+    """Round off the noise of multiplying, so that 1.1 h is exactly 3960 s."""
     return float(f"{value:.12g}")

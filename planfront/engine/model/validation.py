@@ -64,7 +64,7 @@ class Inputs:
 
 
 def validate(scenario: Scenario) -> tuple[Inputs, list[Fault]]:
-    """The inputs are fit to solve only if no fault is an error."""
+    """Turn a scenario's text into values. They are fit to solve only if no fault is an error."""
     faults = list(scenario.load_faults)
     unread = {fault.table for fault in faults}
     if scenario.travel is not None:

@@ -31,7 +31,7 @@ def cell_text(heading: Heading, cell: Cell) -> str:
 
 
 def standing(result: Result) -> str:
-    """What is and is not proven."""
+    """Say in a sentence what is and what is not proven about a result."""
     if result.complete:
         return "Proven: no plan beats any of these, and none is missing."
     if result.proven:
@@ -40,7 +40,10 @@ def standing(result: Result) -> str:
 
 
 def exchange(objectives: Sequence[Objective], plans: Sequence[Plan], index: int) -> str:
-    """What the next plan along gains and costs. The last plan is held against the one before."""
+    """Say what the next plan along the front gains and costs.
+
+    The last plan is compared with the one before it.
+    """
     if len(plans) < 2:
         return ""
     other = index + 1 if index + 1 < len(plans) else index - 1

@@ -1,16 +1,9 @@
 """The declaration of the monitor job."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from planfront.engine.model.fields import Field
-from planfront.engine.model.job import Job, Method, Objective, Planner, TableSpec
+from planfront.engine.model.job import Job, Method, Objective, TableSpec
 from planfront.engine.network.declaration import CLOSURES, WALKING_SETTINGS, id_column, name_column
 from planfront.engine.pareto.declaration import EXACT_METHODS, EXACT_SETTINGS
-
-if TYPE_CHECKING:
-    from planfront.engine.model.validation import Inputs
 
 _STATIONS = TableSpec(
     "stations",
@@ -161,12 +154,6 @@ _SETTINGS = (
 )
 
 
-def _planner(inputs: Inputs) -> Planner:
-    from planfront.engine.monitor.planner import MonitorPlanner
-
-    return MonitorPlanner(inputs)
-
-
 MONITOR = Job(
     name="monitor",
     title="Monitoring tours",
@@ -183,5 +170,5 @@ MONITOR = Job(
         Method("auto", "Automatic", "Searches, and proves the whole front of a small scenario."),
         *EXACT_METHODS,
     ),
-    planner=_planner,
+    shown_sheets=("tours", "visits", "missed", "compliance", "observed"),
 )

@@ -41,7 +41,10 @@ class Locks:
                 yield f"The tour that begins at '{tour['camps'][0]}' is locked."
 
     def rest(self) -> Problem:
-        """Without the locked tours. A locked camp outweighs all that are not."""
+        """Make the problem that is left beside the locked tours.
+
+        A locked camp gets more people than all others together, so that no plan misses it.
+        """
         problem = self._problem
         rest, number = copy(problem), problem.camp_number
         vars(rest).pop("stations", None)

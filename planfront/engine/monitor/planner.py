@@ -10,14 +10,14 @@ from planfront.engine.model.adjusting import Transfer
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.faults import Fault
-from planfront.engine.model.job import Planner
+from planfront.engine.model.planner import Planner
 from planfront.engine.model.plans import Evaluation, Front, Plan
 from planfront.engine.model.sheets import Sheet
 from planfront.engine.model.validation import Inputs
 from planfront.engine.monitor.adjusting import transferred
 from planfront.engine.monitor.checks import problem_faults
 from planfront.engine.monitor.evaluate import Evaluator
-from planfront.engine.monitor.labels import compile_labels
+from planfront.engine.monitor.exact.labels import compile_labels
 from planfront.engine.monitor.locks import Locks
 from planfront.engine.monitor.problem import NO_STATION, Problem, Tours
 from planfront.engine.monitor.sheets import overview_sheets, plan_sheets
@@ -81,7 +81,7 @@ class MonitorPlanner(Planner):
         return plan_sheets(self.problem, self._evaluator, plan)
 
     def _feasible_tours(self, plan: Mapping[str, Any] | None) -> Tours:
-        """What still holds of a plan that was made before an edit."""
+        """Keep the tours of a plan from before an edit that are still feasible."""
         kept, watched = [], set(np.flatnonzero(self._rest.station_of == NO_STATION).tolist())
         for tour in self._evaluator.read(plan)[0] if plan else ():
             if not tour.broken and len({*tour.camps} - watched) == len(tour.camps):

@@ -106,7 +106,11 @@ def plan_sheets(problem: Problem, evaluator: Evaluator, plan: Mapping[str, Any])
         mapped_sheet(
             "tours", "Tours", _TOURS, "line", [_tour(problem, *each) for each in walked.items()]
         ),
-        replace(mapped_sheet("visits", "Visits", _VISITS, "point", visits), handed_to="observer"),
+        replace(
+            mapped_sheet("visits", "Visits", _VISITS, "point", visits),
+            handed_to="observer",
+            named_by=("name", "camp"),
+        ),
         mapped_sheet("missed", "Missed camps", _MISSED, "point", missed),
         *_compliance(problem),
     ]

@@ -1,9 +1,7 @@
 """The front by the method asked for, and the interactive step."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from functools import cache, cached_property
-from typing import Any
 
 import numpy as np
 
@@ -11,15 +9,17 @@ from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget, Request, all_cores
 from planfront.engine.model.plans import Front, Plan
 from planfront.engine.monitor.arcs import Arcs
-from planfront.engine.monitor.exact import exact_problem
+from planfront.engine.monitor.exact.model import exact_problem
 from planfront.engine.monitor.job import MONITOR
+from planfront.engine.monitor.plan import MonitorPlan, Tour
 from planfront.engine.monitor.problem import Problem, Tours
-from planfront.engine.monitor.search import Search
+from planfront.engine.monitor.search.front import Search
 from planfront.engine.pareto.archive import Archive
 from planfront.engine.pareto.exact import ExactRun
 from planfront.engine.pareto.fronts import PlanWriter, goal_number, paced
 from planfront.engine.pareto.improve import solve_steps
 from planfront.engine.pareto.oracle import Oracle
+from planfront.engine.search.proving import ProofAttempt, search_and_prove
 
 # Up to these sizes a proof has a fair chance: camps of one station and of all, and arcs.
 _STATION_FOR_WHOLE_FRONT, _CAMPS_FOR_WHOLE_FRONT = 15, 30
@@ -64,17 +64,22 @@ class Solver:
         def searched() -> Front:
             return Front(writer.plans(self._keeping_locks(search.front()), only, most))
 
-        if self._proof_is_in_reach(only):
-            yield from paced(search.run(replace(budget, iterations=_SEARCH_BEFORE_PROOF)), searched)
+        def search_within(own: Budget) -> Iterator[Front]:
+            budget.announce("Searching for better tours")
+            return paced(search.run(own), searched)
+
+        def prove(own: Budget) -> Front | None:
             budget.announce("Proving the front")
-            list(exact.run("complete", budget.share(0.8), problem.settings, only))
+            list(exact.run("complete", own, problem.settings, only))
             if exact.finished:
-                yield proven()
-                return
+                return proven()
             for tours in exact.archive.items:
                 search.offer(tours)
-        budget.announce("Searching for better tours")
-        yield from paced(search.run(budget), searched)
+            return None
+
+        proof = ProofAttempt(prove, 0.8, _SEARCH_BEFORE_PROOF)
+        in_reach = self._proof_is_in_reach(only)
+        yield from search_and_prove(search_within, proof if in_reach else None, budget)
 
     def improve(
         self, limits: Mapping[int, Floats], budget: Budget
@@ -85,7 +90,10 @@ class Solver:
         return solve_steps(self._oracle, limits, budget, writer.plan)
 
     def _keeping_locks(self, archive: Archive[Tours]) -> Archive[Tours]:
-        """This comes before the front is thinned, or few of the plans that are left would count."""
+        """Keep the plans that watch every locked camp.
+
+        This comes before the front is thinned, or few of the plans that are left would count.
+        """
         kept = np.flatnonzero(archive.points[:, 0] <= self._problem.most_missed).tolist()
         if len(kept) == len(archive):
             return archive
@@ -98,10 +106,10 @@ class Solver:
             return max(sizes) <= _STATION_FOR_WHOLE_FRONT and sum(sizes) <= _CAMPS_FOR_WHOLE_FRONT
         return sum(arcs.follows.sum() for arcs in self._stations) <= _ARCS_FOR_ONE_PLAN
 
-    def _fields(self, tours: Tours) -> dict[str, Any]:
+    def _fields(self, tours: Tours) -> MonitorPlan:
         return {"tours": [self._tour(*tour) for tour in tours]}
 
-    def _describe_tour(self, station: int, camps: tuple[int, ...]) -> dict[str, Any]:
+    def _describe_tour(self, station: int, camps: tuple[int, ...]) -> Tour:
         ids = self._problem.camps.ids
         return {
             "station": self._problem.station_places.ids[station],

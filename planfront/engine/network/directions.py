@@ -13,7 +13,6 @@ from planfront.engine.model.sheets import (
     MappedRow,
     Sheet,
     mapped_sheet,
-    stop_name,
     stops_sheet,
 )
 from planfront.engine.network.graph import usable_arcs
@@ -40,7 +39,7 @@ _Step = tuple[int, str, str]
 
 
 def directions_sheet(network: RoadNetwork | None, sheets: Sequence[Sheet]) -> Sheet | None:
-    """From a plan's sheets, where they have routes with stops on a map."""
+    """Work out turn-by-turn directions, if a plan has routes with stops on a map."""
     summary, stops = sheets[0], stops_sheet(sheets)
     if network is None or stops is None or summary.geometry is None:
         return None
@@ -84,7 +83,7 @@ class _Guide:
         at_m = np.append(0, np.cumsum(np.hypot(*np.diff(xy, axis=0).T)))
         reached = _in_order(xy, self._plane.project(np.vstack(stops.geometry or [line[:0]])))
         halts = [
-            (vertex, f"Stop {row['sequence']}", stop_name(row))
+            (vertex, f"Stop {row['sequence']}", stops.name_of(row))
             for vertex, row in zip(reached, stops.records(), strict=True)
             if row["sequence"]
         ]
@@ -141,7 +140,7 @@ class _Guide:
         return f"({_NAMELESS.get(self._network.road_class[link], 'unnamed road')})"
 
     def _links_under(self, xy: Floats) -> Ints:
-        """For each segment; -1 off the road."""
+        """Find the link under each segment of a line, or -1 where it is off the road."""
         middles, link = shapely.points((xy[:-1] + xy[1:]) / 2), np.full(len(xy) - 1, -1)
         segment, found = self._links.query_nearest(middles, _ON_ROAD_M, all_matches=False)
         link[segment] = found
@@ -170,7 +169,10 @@ class _Guide:
 
 
 def _in_order(xy: Floats, stops: Floats) -> list[int]:
-    """The vertices nearest to the stops that keep their order, as a route may pass one twice."""
+    """Find the vertex of the line at which each stop is reached.
+
+    They are the nearest vertices that keep the stops' order, as a route may pass a stop twice.
+    """
     totals, least = [], np.zeros(len(xy))
     for stop in stops:
         totals.append(least + np.hypot(*(xy - stop).T).round(1))

@@ -64,7 +64,10 @@ class Geography:
         self._max_snap_m = inputs.settings["max_snap_m"]
 
     def every_trip_possible(self, mode: Mode) -> bool:
-        """On a map, places snap to the part that can be entered and left, if it has one."""
+        """Whether every place can be reached from every other.
+
+        That holds on a map, where places snap to a part that can be both entered and left.
+        """
         return self._matrix is None and (self.network is None or self.roads(mode).is_connected)
 
     def roads(self, mode: Mode) -> Roads:
@@ -220,7 +223,7 @@ def _unknown_names(records: Records, column: str, known: set[str], source: str) 
 
 
 def _not_in_matrix(records: Records, matrix: TravelMatrix) -> Iterator[Fault]:
-    """Only a warning: an absent pair is one that cannot be travelled."""
+    """Warn of places that the matrix lacks. An absent pair is one that cannot be travelled."""
     known = set(matrix.place_id)
     folded = {key.casefold().lstrip("0"): key for key in known}
     for index, key in enumerate(records["id"]):
@@ -232,7 +235,7 @@ def _not_in_matrix(records: Records, matrix: TravelMatrix) -> Iterator[Fault]:
 
 
 def _strays(place_tables: list[Records]) -> Iterator[Fault]:
-    """With no map to hold them against, places are held against each other."""
+    """Find places that lie far from all the others, where there is no map to check them on."""
     everywhere = np.vstack([records.lonlat for records in place_tables])
     if np.isnan(everywhere).all():
         return

@@ -34,7 +34,10 @@ _SIZEABLE_PART = 0.25
 
 
 class TurnGraph(NamedTuple):
-    """State i is arc i as long as there are arcs; the states of long bans follow.
+    """A graph whose vertices are directed links and whose edges are the legal turns.
+
+    State i stands for arc i. Further states follow the arcs, to remember how much of a ban over
+    several arcs has been driven.
 
     Indices are unsigned, which spares the kernels a check for negative ones.
     """

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planfront.engine.kernels import inner_kernel, kernel
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.network.graph import TurnGraph
+from planfront.engine.search.kernels import inner_kernel, kernel
 
 _BUCKETS = 4096
 _NEXT, _PREVIOUS = 0, 1

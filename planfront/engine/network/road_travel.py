@@ -9,7 +9,6 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from planfront.engine.kernels import new_halt, run_together
 from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.model.budget import Budget
 from planfront.engine.model.coordinates import bearing_and_metres
@@ -17,6 +16,7 @@ from planfront.engine.network.paths import Poses, fill_rows, last_path, new_sear
 from planfront.engine.network.roads import Mode
 from planfront.engine.network.snapping import Roads, Snaps
 from planfront.engine.network.travel import NO_HEADING, Places, Travel
+from planfront.engine.search.kernels import new_halt, run_together
 
 _HEADING_BASE_M, _ON_CENTRE_LINE_M = 5.0, 0.5
 _ORIGINS_PER_BLOCK = 200

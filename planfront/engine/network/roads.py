@@ -33,7 +33,7 @@ PRIVATE = 16
 
 
 def either_way(of_arcs: Flags) -> Flags:
-    """For each link: whether it holds for one of its arcs."""
+    """Turn a flag for each arc into one for each link, true if it holds in either direction."""
     return of_arcs[0::2] | of_arcs[1::2]
 
 
@@ -45,7 +45,7 @@ class BannedTurn(NamedTuple):
 
 
 class Size(NamedTuple):
-    """What is unknown is 0 for a vehicle, and infinite for a road's limit."""
+    """A vehicle's size or a road's limit. Unknown values are 0 and infinity respectively."""
 
     height_m: float = 0.0
     width_m: float = 0.0
@@ -118,7 +118,7 @@ class RoadNetwork:
 
 
 def map_of(travel: object) -> RoadNetwork | None:
-    """The travel data, if they can be drawn."""
+    """Give the travel data if they are roads that can be drawn, and otherwise None."""
     return travel if isinstance(travel, RoadNetwork) and travel.is_map else None
 
 

@@ -44,7 +44,7 @@ class Roads:
         """The arcs of the part that places are snapped to."""
 
     def around(self, lonlat: Floats) -> "Roads":
-        """Where a map falls into parts, such as two banks of a river: the one with most places."""
+        """Where a map falls into unconnected parts, choose the one that has the most places."""
         if len(self._parts) < 2 or not len(lonlat):
             return self
         points = shapely.points(self.plane.project(lonlat))
@@ -80,7 +80,7 @@ class Roads:
 
     @cached_property
     def lines(self) -> shapely.Geometry:
-        """Every link, on the plane."""
+        """The shape of every link, in metres on the local plane."""
         network = self.network
         return shapely.linestrings(
             self.plane.project(network.shape), indices=network.link_of_vertex

@@ -26,7 +26,7 @@ class CancelledError(Exception):
 
 @dataclass(frozen=True)
 class Places:
-    """Whichever of id, node and position the travel data goes by is filled in."""
+    """A table's places, each with the id, node or position that the travel data go by."""
 
     ids: list[str]
     nodes: list[str | None]
@@ -51,7 +51,7 @@ class Places:
 
 
 class Leg(NamedTuple):
-    """Both are infinite where the trip cannot be made."""
+    """The metres and seconds of a trip. Both are infinite where it cannot be made."""
 
     metres: float
     seconds: float
@@ -133,7 +133,7 @@ class Travel(ABC):
         return self._legs[origin, target]
 
     def line(self, origin: int, target: int) -> Floats:
-        """The way to draw a trip."""
+        """Give the positions along a trip, for drawing it."""
         return self.lonlat[[self.place_of(origin), self.place_of(target)]]
 
 

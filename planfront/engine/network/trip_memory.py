@@ -22,7 +22,7 @@ class TripMemory:
     def recall(
         self, origins: Sequence[Hashable], targets: Sequence[Hashable], measure: Measure
     ) -> Floats:
-        """Metres and seconds. Only what is not known is measured."""
+        """Give the metres and seconds of these trips, and measure only those not yet known."""
         trips, alike = np.empty((2, len(origins), len(targets))), defaultdict(list)
         for row, origin in enumerate(origins):
             alike[id(self._rows[origin][0]) if origin in self._rows else None].append(row)

@@ -17,7 +17,10 @@ TOLERANCE = 1e-6
 
 
 class Archive(Generic[Item]):
-    """Items by their objectives, in ascending order. The first of equals stays."""
+    """The items that no other item dominates, in ascending order of their objectives.
+
+    Of items with equal objectives, the first to be offered stays.
+    """
 
     def __init__(self, objectives: int) -> None:
         self.points: Floats = np.empty((0, objectives))
@@ -25,7 +28,7 @@ class Archive(Generic[Item]):
 
     @staticmethod
     def of(points: Floats, items: Sequence[Item]) -> "Archive[Item]":
-        """From points that are known to be distinct and non-dominated."""
+        """Make an archive of points that are known to be distinct and non-dominated."""
         archive, order = Archive[Item](points.shape[1]), np.lexsort(points.T[::-1])
         archive.points, archive.items = points[order], [items[index] for index in order]
         return archive
@@ -51,7 +54,7 @@ class Archive(Generic[Item]):
 
 
 def unit_scaled(points: Floats) -> Floats:
-    """Each objective from 0 to 1."""
+    """Scale each objective to run from 0 to 1 over these points."""
     return (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), TOLERANCE)
 
 

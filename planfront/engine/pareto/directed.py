@@ -23,7 +23,7 @@ class Heuristic(Protocol):
 
     @property
     def progress(self) -> float:
-        """From 0 to 1, when the budget is spent."""
+        """The share of the budget that is spent, from 0 to 1."""
 
     def pursue(self, goal: int, limit: float, start: int | None, share: float) -> bool:
         """Minimise a goal from a plan of the archive, with the second goal at most `limit`.

@@ -22,7 +22,7 @@ _WIDEST_WEIGHTS = 1e6
 
 
 def payoff_question(size: int, goal: int) -> Question:
-    """The best for one goal, and then for each of the others in turn."""
+    """Ask for the best value of one goal, with ties broken by each other goal in turn."""
     order = [goal, *(other for other in range(size) if other != goal)]
     return Question(np.eye(size)[order].tolist())
 
@@ -55,7 +55,7 @@ class EpsilonConstraint:
             self._ideal = self._archive.points.min(axis=0)
 
     def grid(self, count: int) -> Iterator[None]:
-        """Loosest limits first, since their answers settle most."""
+        """Solve a grid of limits. The loosest go first, since their answers settle most others."""
         if self._cut_short:
             return
         axes = [self._axis(goal, count) for goal in range(1, self._problem.size)]
@@ -69,7 +69,7 @@ class EpsilonConstraint:
         yield from self._explore(next_question)
 
     def rest(self) -> Iterator[None]:
-        """Everything that is not yet found."""
+        """Find every efficient point that is still missing."""
         if self._cut_short:
             return
         self._region = region = SearchRegion(self._ideal, self._worst, self._steps, self._known)
@@ -84,7 +84,10 @@ class EpsilonConstraint:
         self.exhausted = not self._cut_short and region.next_limits() is None
 
     def _axis(self, goal: int, count: int) -> list[float]:
-        """The loosest is no limit at all, since efficient points may lie beyond those known."""
+        """Choose the grid's limits for one goal.
+
+        The loosest is no limit at all, since efficient points may lie beyond those that are known.
+        """
         step, low, high = self._steps[goal], self._ideal[goal], self._archive.points[:, goal].max()
         levels = np.unique(np.floor(np.linspace(0, high - low, count)[:-1] / step + 0.5))
         return [np.inf, *(low + (levels[::-1] + 0.5) * step)]

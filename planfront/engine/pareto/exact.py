@@ -21,7 +21,7 @@ _WEIGHT_STEP_BEFORE_PARTS = 0.25
 
 
 class ExactRun:
-    """Every point in `archive` is proven efficient, whenever the run stops."""
+    """One run of an exact method. Whenever it stops, `archive` holds only proven points."""
 
     def __init__(self, problem: ExactProblem, workers: int) -> None:
         self.archive: Archive[Item] = Archive(problem.size)
@@ -33,7 +33,7 @@ class ExactRun:
 
     @property
     def finished(self) -> bool:
-        """All that was asked for is proven: the whole front, or the one end."""
+        """Whether all that was asked for is proven: the whole front, or the one end."""
         return self.complete or self._has_end
 
     def run(
@@ -100,7 +100,10 @@ class ExactRun:
         yield from goal_programming(self.oracle, vectors, np.array(ranges), self.archive, budget)
 
     def _part_by_part(self, budget: Budget) -> Iterator[None]:
-        """Sums are proven only once all parts are complete, so supported points come first."""
+        """Solve the independent parts alone, and add up their fronts.
+
+        A sum is proven only once every part is complete, so the supported points are found first.
+        """
         yield from self._goal(budget.share(0.2), None, _WEIGHT_STEP_BEFORE_PARTS)
         fronts = []
         for number, part in enumerate(self._problem.parts, start=1):

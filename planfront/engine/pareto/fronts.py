@@ -1,7 +1,7 @@
 """From a solver's archive to the fronts that a job streams."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from typing import Any, Generic, TypeVar
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -18,7 +18,7 @@ def goal_number(objectives: Sequence[Objective], name: str | None) -> int | None
 
 
 def paced(work: Iterable[None], front: Callable[[], Front]) -> Iterator[Front]:
-    """The front now and then while the work goes on, and once more at its end."""
+    """Do the work, and yield the front now and then on the way, and once more at the end."""
     pacer = Pacer()
     for _ in work:
         if pacer.due:
@@ -28,10 +28,13 @@ def paced(work: Iterable[None], front: Callable[[], Front]) -> Iterator[Front]:
 
 
 class PlanWriter(Generic[Item]):
-    """An item keeps its plan from one front to the next, so that it is evaluated only once."""
+    """Turns the items of an archive into plans.
+
+    An item keeps its plan from one front to the next, so that it is evaluated only once.
+    """
 
     def __init__(
-        self, objectives: Sequence[Objective], fields: Callable[[Item], dict[str, Any]]
+        self, objectives: Sequence[Objective], fields: Callable[[Item], Mapping[str, object]]
     ) -> None:
         self._objectives, self._fields = objectives, fields
         self._plans: dict[Item, Plan] = {}
@@ -42,7 +45,7 @@ class PlanWriter(Generic[Item]):
         return {"objectives": values, **self._fields(item)}
 
     def plans(self, archive: Archive[Item], only: int | None, most: int | None) -> tuple[Plan, ...]:
-        """The end of `only` one goal, or else at most so many, well spread."""
+        """Give the best plan for `only` one goal, or else `most` plans that are well spread."""
         chosen = well_spread(archive.points, most or len(archive))
         if only is not None and archive:
             chosen = [int(np.argmin(archive.points[:, only]))]

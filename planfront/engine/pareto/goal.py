@@ -27,7 +27,10 @@ def goal_programming(
     archive: Archive[Item],
     budget: Budget,
 ) -> Iterator[None]:
-    """Each goal is divided by its range. No goal can be below the ideal, so that drops out."""
+    """Find the plan nearest to the ideal point for each vector of weights.
+
+    Each goal is divided by its range. No goal can be below its ideal, so the ideal drops out.
+    """
     steps = oracle.problem.usable_steps
     ranges = np.maximum(ranges, steps)
 

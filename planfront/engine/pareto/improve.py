@@ -38,7 +38,10 @@ def solve_steps(
     budget: Budget,
     plan_of: Callable[[Point, Item], Plan],
 ) -> dict[int, tuple[Plan | None, bool]]:
-    """The second stage makes each alternative efficient, which the first alone does not."""
+    """Find the best plan for each goal that may give way, and whether it is proven.
+
+    A second stage makes each plan efficient, which the first stage alone does not.
+    """
     goals = np.eye(oracle.problem.size)
     questions = {
         gives_way: Question(

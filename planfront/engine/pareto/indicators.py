@@ -20,7 +20,10 @@ _BLOCK = 2000
 
 
 class Indicators(NamedTuple):
-    """All but the first are worked out with each goal scaled from 0 to 1 over the joint front."""
+    """Measures of a front's quality.
+
+    All but the first are worked out with each goal scaled from 0 to 1 over the joint front.
+    """
 
     plans: int
     coverage: float
@@ -40,7 +43,7 @@ class Indicators(NamedTuple):
 
 
 def compare(sets: Mapping[str, Floats]) -> dict[str, Indicators]:
-    """Each set against the front of all of them together."""
+    """Measure each set of points against the front of all the sets together."""
     joint = moocore.filter_dominated(np.vstack(list(sets.values())))
     low, span = joint.min(axis=0), np.ptp(joint, axis=0)
     varies = span > TOLERANCE

@@ -13,7 +13,10 @@ def with_locked_part(
     evaluate: Callable[[Plan], Evaluation],
     only: str | None,
 ) -> Iterator[Front]:
-    """All objectives are minimised. A plan that then breaks a rule or is beaten drops out."""
+    """Add the locked part to each plan of these fronts, and score the whole plans.
+
+    A plan that then breaks a rule or is beaten drops out. All objectives are minimised.
+    """
     scored: dict[int, tuple[Plan, Plan | None]] = {}
 
     def whole(part: Plan) -> Plan | None:

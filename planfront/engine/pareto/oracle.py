@@ -43,7 +43,7 @@ class Shortcut(Protocol):
     ) -> Answer | None: ...
 
     def front(self, limits: Floats, budget: Budget) -> Archive[Item] | None:
-        """Of a problem that has no parts."""
+        """Find the whole front of a problem that has no independent parts."""
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,9 @@ class KnownAnswers:
         self._points = np.vstack([self._points, nothing if point is None else point])
 
     def settles(self, limits: Floats) -> bool:
-        """An answer holds for all limits between itself and those it was asked for.
+        """Whether an earlier answer holds for these limits too.
+
+        An answer holds for all limits between its own point and the limits that it was asked for.
 
         That is AUGMECON2's bypass, and for an answer of nothing its early exit.
         """

@@ -17,7 +17,10 @@ _SUMS_PER_BLOCK = 400_000
 def add_fronts(
     fronts: Sequence[Archive[Item]], limits: Floats, most: int, budget: Budget
 ) -> Archive[Item] | None:
-    """Every efficient sum is one of efficient parts. None if over `most` points, or out of time.
+    """Find the front of a problem from the fronts of its independent parts.
+
+    Every efficient sum is a sum of efficient parts. The answer is None if it has more than `most`
+    points, or if time runs out.
 
     No goal may be negative if `limits` binds it.
     """

@@ -13,7 +13,8 @@ from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.model.faults import refuse
 from planfront.engine.model.plans import Plan
 from planfront.engine.patrol.evaluate import Evaluator, Route
-from planfront.engine.patrol.graph import DEPOT, Graph, Layout
+from planfront.engine.patrol.graph import DEPOT, Graph, Layout, encode_pose
+from planfront.engine.patrol.plan import Step
 from planfront.engine.patrol.problem import Problem
 
 _HOME = -1
@@ -55,7 +56,7 @@ def _lonlat(problem: Problem, number: int) -> Floats:
     return problem.links.shape(2 * item.link).mean(axis=0)
 
 
-def _drive(layout: Layout, before: Route, items: list[int]) -> list[dict[str, Any]]:
+def _drive(layout: Layout, before: Route, items: list[int]) -> list[Step]:
     """Each item is served in the pose that makes the whole route lightest."""
     graph, stops, known = layout.graph, layout.stops, _legs(before)
     ways: dict[int, tuple[float, list[int]]] = {DEPOT: (0.0, [])}
@@ -73,7 +74,7 @@ def _drive(layout: Layout, before: Route, items: list[int]) -> list[dict[str, An
                 [
                     *taken[last],
                     *_edges(graph, weight, came_from[last], stops.enter[pose]),
-                    -2 - pose,
+                    encode_pose(pose),
                 ],
             )
             for column, (pose, last) in enumerate(zip(poses, totals.argmin(axis=0), strict=True))

@@ -4,19 +4,33 @@ Without turn rules a vertex is a node. On a map it is the end of the last arc, s
 holds across a stop as anywhere else.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numba.extending import register_jitable
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from planfront.engine.model.arrays import Floats, Ints
+from planfront.engine.patrol.plan import Step
 from planfront.engine.patrol.problem import Problem
+
+Number = TypeVar("Number", int, Ints)
 
 DEPOT = 0
 """The depot's pose. Its item is the one after the last."""
 # Where cost is distance, the dislike of U-turns and driveways counts at town speed.
 _METRES_PER_DISLIKE_S = 8.0
+
+
+def encode_pose(pose: Number) -> Number:
+    """In a snapshot a pose is a negative number, which tells it from an edge. -1 is kept free."""
+    return -2 - pose
+
+
+register_jitable(encode_pose)  # Kernels call it too.
+decode_pose = encode_pose
+"""The encoding is its own inverse."""
 
 
 class Graph(NamedTuple):
@@ -113,17 +127,19 @@ class Layout:
         per_edge = (graph.head, graph.tail, graph.link, graph.weight, graph.cost, graph.seconds)
         return Graph._make([first, *(values[order] for values in per_edge), graph.node])
 
-    def step(self, number: int) -> dict[str, Any] | None:
-        """As a plan has it: an edge by its number, or serving in the pose `-2 - number`."""
+    def step(self, number: int) -> Step | None:
+        """As a plan has it: an edge by its number, or serving in an encoded pose."""
         links = self._problem.links
-        arc = self.arc_of_edge[number] if number >= 0 else self.arc_of_pose[-2 - number]
+        arc = self.arc_of_edge[number] if number >= 0 else self.arc_of_pose[decode_pose(number)]
         if arc < 0:
             is_site = number < 0
             return (
-                {"site": self._problem.items[self.stops.item[-2 - number]].id} if is_site else None
+                {"site": self._problem.items[self.stops.item[decode_pose(number)]].id}
+                if is_site
+                else None
             )
         to = links.node_ids[links.arc_head[arc]]
-        step: dict[str, Any] = {"link": links.ids[arc // 2], "to": to}
+        step: Step = {"link": links.ids[arc // 2], "to": to}
         if number < 0:
             step["serve"] = True
         if arc % 2 and to == links.node_ids[links.arc_tail[arc]]:

@@ -1,11 +1,7 @@
 """The declaration of the patrol job."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from planfront.engine.model.fields import Field
-from planfront.engine.model.job import Job, Method, Objective, Planner, TableSpec
+from planfront.engine.model.job import Job, Method, Objective, TableSpec
 from planfront.engine.model.plans import Result
 from planfront.engine.model.sheets import Cell, Heading, Sheet
 from planfront.engine.network.declaration import (
@@ -15,9 +11,6 @@ from planfront.engine.network.declaration import (
     name_column,
 )
 from planfront.engine.pareto.declaration import EXACT_METHODS, EXACT_SETTINGS
-
-if TYPE_CHECKING:
-    from planfront.engine.model.validation import Inputs
 
 EXTRA_COSTS_PCT = (0, 1, 2, 5, 10)
 
@@ -142,12 +135,6 @@ _SETTINGS = (
 )
 
 
-def _planner(inputs: Inputs) -> Planner:
-    from planfront.engine.patrol.planner import PatrolPlanner
-
-    return PatrolPlanner(inputs)
-
-
 def _savings(result: Result) -> list[Sheet]:
     """What a little more cost buys, against the cheapest plan."""
     points = [(plan["objectives"]["cost"], plan["objectives"]["repeats"]) for plan in result.plans]
@@ -200,7 +187,7 @@ PATROL = Job(
         Method("exact", "Exact", "The whole front over the fixed paths. For a few stops.", True),
         *EXACT_METHODS,
     ),
-    planner=_planner,
+    shown_sheets=("routes", "visits", "use", "savings"),
     front_sheets=_savings,
     secret_seed=True,
 )

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planfront.engine.kernels import called_kernel, inner_kernel, kernel, run_together
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.budget import Budget
 from planfront.engine.network.travel import CancelledError
 from planfront.engine.patrol.graph import DEPOT, Graph, Layout, Stops
+from planfront.engine.search.kernels import called_kernel, inner_kernel, kernel, run_together
 
 Singles = NDArray[np.float32]
 
@@ -30,7 +30,7 @@ class Toll(NamedTuple):
     per_second: float = 0.0
 
 
-class Finder(NamedTuple):
+class PathScratch(NamedTuple):
     """One thread's memory. A label counts only if its vertex has the latest stamp."""
 
     label: Floats
@@ -51,7 +51,7 @@ class Trips(NamedTuple):
     """For each item: itself, and then the nearest others."""
 
 
-class Atlas(NamedTuple):
+class PathNetwork(NamedTuple):
     graph: Graph
     stops: Stops
     bound: Singles
@@ -59,12 +59,12 @@ class Atlas(NamedTuple):
     is_entry: Flags
 
 
-_LAST_SURVEY: dict[int, tuple[Atlas, Trips, int]] = {}
+_LAST_SURVEY: dict[int, tuple[PathNetwork, Trips, int]] = {}
 
 
-def new_finder(graph: Graph, longest_path: int) -> Finder:
+def new_path_scratch(graph: Graph, longest_path: int) -> PathScratch:
     vertices, room = len(graph.node), len(graph.head) + 2
-    return Finder(
+    return PathScratch(
         np.zeros((vertices, 4)),
         np.zeros(vertices, dtype=np.int32),
         np.zeros(vertices + 1, dtype=np.int64),
@@ -100,7 +100,7 @@ def _drop_least(keys: Floats, vertices: Ints, size: int) -> None:
 @called_kernel
 def explore(
     graph: Graph,
-    finder: Finder,
+    path_scratch: PathScratch,
     toll: Toll,
     source: int,
     target: int,
@@ -109,12 +109,17 @@ def explore(
     most_entries: int,
 ) -> float:
     """A* up to the target, or until so many entries are settled. Returns the weight reached."""
-    label, stamp, keys, vertices = finder.label, finder.stamp, finder.heap_key, finder.heap_vertex
+    label, stamp, keys, vertices = (
+        path_scratch.label,
+        path_scratch.stamp,
+        path_scratch.heap_key,
+        path_scratch.heap_vertex,
+    )
     stamp[-1] += 1
     latest, size, entries = stamp[-1], 1, 0
     for column in range(4):
         label[source, column] = 0.0
-    stamp[source], finder.parent[source] = latest, -1
+    stamp[source], path_scratch.parent[source] = latest, -1
     keys[0], vertices[0] = bound[graph.node[source]], source
     while size > 0:
         key, vertex = keys[0], vertices[0]
@@ -123,7 +128,7 @@ def explore(
         weight = label[vertex, WEIGHT]
         if key > weight + bound[graph.node[vertex]]:
             continue
-        last = finder.parent[vertex]
+        last = path_scratch.parent[vertex]
         if last >= 0:
             before = graph.tail[last]
             label[vertex, COST] = label[before, COST] + graph.cost[last]
@@ -138,55 +143,66 @@ def explore(
             if uses > 0:
                 reached += toll.per_repeat + toll.stretch * uses * graph.weight[edge]
             if (stamp[onto] != latest or reached < label[onto, WEIGHT]) and size + 1 < len(keys):
-                stamp[onto], label[onto, WEIGHT], finder.parent[onto] = latest, reached, edge
+                stamp[onto], label[onto, WEIGHT], path_scratch.parent[onto] = latest, reached, edge
                 _push(keys, vertices, size, reached + bound[graph.node[onto]], onto)
                 size += 1
     return np.inf
 
 
 @called_kernel
-def find_path(atlas: Atlas, finder: Finder, toll: Toll, origin: int, target: int) -> int:
-    """Puts the edges between two poses into `finder.path`. Returns their number, or -1."""
-    graph, stops = atlas.graph, atlas.stops
-    vertex, bound = stops.enter[target], atlas.bound[stops.item[target]]
+def find_path(
+    network: PathNetwork, path_scratch: PathScratch, toll: Toll, origin: int, target: int
+) -> int:
+    """Puts the edges between two poses into `path_scratch.path`. Returns their number, or -1."""
+    graph, stops = network.graph, network.stops
+    vertex, bound = stops.enter[target], network.bound[stops.item[target]]
     every = len(graph.node)
-    weight = explore(graph, finder, toll, stops.leave[origin], vertex, bound, atlas.is_entry, every)
+    weight = explore(
+        graph, path_scratch, toll, stops.leave[origin], vertex, bound, network.is_entry, every
+    )
     if weight == np.inf:
         return -1
-    size = int(finder.label[vertex, EDGES])
-    if size > len(finder.path):
+    size = int(path_scratch.label[vertex, EDGES])
+    if size > len(path_scratch.path):
         return -1
     for at in range(size - 1, -1, -1):
-        finder.path[at] = finder.parent[vertex]
-        vertex = graph.tail[finder.path[at]]
+        path_scratch.path[at] = path_scratch.parent[vertex]
+        vertex = graph.tail[path_scratch.path[at]]
     return size
 
 
 @kernel
 def _survey(
-    back: Atlas, finder: Finder, toll: Toll, trips: Trips, targets: Ints, halt: Flags
+    back: PathNetwork,
+    path_scratch: PathScratch,
+    toll: Toll,
+    trips: Trips,
+    targets: Ints,
+    halt: Flags,
 ) -> int:
     """Fill in the trips to the targets and their bounds. Returns the most edges on a trip."""
-    graph, stops, label, longest = back.graph, back.stops, finder.label, 0.0
+    graph, stops, label, longest = back.graph, back.stops, path_scratch.label, 0.0
     for target in targets:
         if halt[0]:
             break
         bound, every = back.bound[stops.item[target]], len(graph.node)
-        explore(graph, finder, toll, stops.enter[target], -1, back.bound[-1], back.is_entry, every)
+        explore(
+            graph, path_scratch, toll, stops.enter[target], -1, back.bound[-1], back.is_entry, every
+        )
         for vertex in range(every):
-            if finder.stamp[vertex] == finder.stamp[-1]:
+            if path_scratch.stamp[vertex] == path_scratch.stamp[-1]:
                 node = graph.node[vertex]
                 bound[node] = min(bound[node], _ROUNDED_DOWN * label[vertex, WEIGHT])
         for origin in range(len(stops.item)):
             vertex = stops.leave[origin]
-            if finder.stamp[vertex] == finder.stamp[-1]:
+            if path_scratch.stamp[vertex] == path_scratch.stamp[-1]:
                 trips.cost[origin, target] = label[vertex, COST] + stops.cost[target]
                 trips.seconds[origin, target] = label[vertex, SECONDS] + stops.seconds[target]
                 longest = max(longest, label[vertex, EDGES])
     return int(longest)
 
 
-def survey(layout: Layout, workers: int, budget: Budget) -> tuple[Atlas, Trips, int]:
+def survey(layout: Layout, workers: int, budget: Budget) -> tuple[PathNetwork, Trips, int]:
     """The last is the most edges that a path may have. After most edits it is known already."""
     stops = layout.stops
     measured = (*layout.graph, stops.item, stops.enter, stops.leave, stops.cost, stops.seconds)
@@ -194,29 +210,29 @@ def survey(layout: Layout, workers: int, budget: Budget) -> tuple[Atlas, Trips, 
     if key not in _LAST_SURVEY:
         _LAST_SURVEY.clear()
         _LAST_SURVEY[key] = _measure(layout, workers, budget)
-    atlas, trips, longest_path = _LAST_SURVEY[key]
-    return atlas._replace(stops=stops), trips, longest_path
+    network, trips, longest_path = _LAST_SURVEY[key]
+    return network._replace(stops=stops), trips, longest_path
 
 
-def _measure(layout: Layout, workers: int, budget: Budget) -> tuple[Atlas, Trips, int]:
+def _measure(layout: Layout, workers: int, budget: Budget) -> tuple[PathNetwork, Trips, int]:
     graph, stops = layout.graph, layout.stops
     items, poses = len(stops.demand) - 1, len(stops.item)
     bound = np.full((items + 2, graph.node.max() + 1), NO_WAY, dtype=np.float32)
     bound[-1] = 0
-    atlas = Atlas(graph, stops, bound, np.isin(np.arange(len(graph.node)), stops.enter))
+    network = PathNetwork(graph, stops, bound, np.isin(np.arange(len(graph.node)), stops.enter))
     square: Any = (poses, poses)
     trips = Trips(
         np.full(square, NO_WAY, dtype=np.float32),
         np.zeros(square, dtype=np.float32),
         np.zeros((items, min(items, _NEIGHBOURS)), dtype=np.int32),
     )
-    back = atlas._replace(graph=layout.reversed_graph())
+    back = network._replace(graph=layout.reversed_graph())
     free = Toll(np.zeros(graph.link.max(initial=0) + 1, dtype=np.int32))
     tasks = [
         partial(
             _survey,
             back,
-            new_finder(graph, 0),
+            new_path_scratch(graph, 0),
             free,
             trips,
             np.flatnonzero(stops.item % workers == worker),
@@ -233,4 +249,4 @@ def _measure(layout: Layout, workers: int, budget: Budget) -> tuple[Atlas, Trips
     between = np.minimum(between, between.T)
     np.fill_diagonal(between, -1)
     trips.near[:] = np.argsort(between, axis=1, kind="stable")[:, : trips.near.shape[1]]
-    return atlas, trips, min(len(graph.node), 2 * longest + 64)
+    return network, trips, min(len(graph.node), 2 * longest + 64)

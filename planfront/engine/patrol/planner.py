@@ -8,7 +8,7 @@ from planfront.engine.model.adjusting import Transfer
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.faults import Fault
-from planfront.engine.model.job import Planner
+from planfront.engine.model.planner import Planner
 from planfront.engine.model.plans import Evaluation, Front, Plan
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.model.sheets import Sheet

@@ -57,7 +57,7 @@ def plan_sheets(problem: Problem, evaluator: Evaluator, plan: Mapping[str, Any])
     )
     return [
         _route_sheet(problem, routes),
-        replace(visits, handed_to="route"),
+        replace(visits, handed_to="route", named_by=("name", "site")),
         _use_sheet(problem, routes),
         _step_sheet(problem, routes),
     ]

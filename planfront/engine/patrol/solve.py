@@ -3,11 +3,9 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
-from typing import Any
 
 import numpy as np
 
-from planfront.engine.kernels import new_random
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.plans import Front, Plan
@@ -17,14 +15,16 @@ from planfront.engine.pareto.exact import ExactRun
 from planfront.engine.pareto.fronts import PlanWriter, goal_number, paced
 from planfront.engine.pareto.improve import solve_steps
 from planfront.engine.pareto.oracle import Oracle
-from planfront.engine.patrol.exact import exact_problem
-from planfront.engine.patrol.fixed_paths import FixedPaths
-from planfront.engine.patrol.graph import DEPOT, Layout
+from planfront.engine.patrol.exact.model import exact_problem
+from planfront.engine.patrol.graph import DEPOT, Layout, encode_pose
 from planfront.engine.patrol.job import EXTRA_COSTS_PCT, PATROL
+from planfront.engine.patrol.plan import PatrolPlan, Step
 from planfront.engine.patrol.problem import Problem
-from planfront.engine.patrol.rota import END_OF_PERIOD
-from planfront.engine.patrol.search import Search
-from planfront.engine.patrol.walker import Ground
+from planfront.engine.patrol.search.fixed_paths import FixedPaths
+from planfront.engine.patrol.search.front import Search
+from planfront.engine.patrol.search.solution import END_OF_PERIOD
+from planfront.engine.patrol.search.worker import Instance
+from planfront.engine.search.kernels import new_random
 
 # A plan lists every link driven, so large ones are kept in smaller numbers.
 _MOST_STEPS, _LEAST_PLANS, _MOST_PLANS = 1_500_000, 30, 300
@@ -53,7 +53,7 @@ class Solver:
     def solve(self, request: Request, budget: Budget) -> Iterator[Front]:
         with budget.stopwatch.paused():
             budget.announce("Measuring trips")
-            ground = Ground(self._problem, self._layout, request.workers, budget)
+            instance = Instance(self._problem, self._layout, request.workers, budget)
         only, archive = goal_number(PATROL.objectives, request.only), Archive[bytes](2)
         writer = PlanWriter(PATROL.objectives, self._fields)
 
@@ -64,18 +64,18 @@ class Solver:
 
         def with_fixed_paths(method: str, own: Budget) -> Iterator[Front]:
             budget.announce("Searching for better routes")
-            search = FixedPaths(ground, request, own, archive)
+            search = FixedPaths(instance, request, own, archive)
             random = new_random(request.seed)
             work = FRAMEWORKS[method](search, random) if only is None else one_end(search, only)
             return paced(work, searched)
 
         if request.method == "auto":
-            yield from paced(Search(ground, request, archive).run(budget, only), searched)
+            yield from paced(Search(instance, request, archive).run(budget, only), searched)
             return
         if request.method in FRAMEWORKS:
             yield from with_fixed_paths(request.method, budget)
             return
-        model, has_all_paths = exact_problem(ground)
+        model, has_all_paths = exact_problem(instance)
         exact, keeps_unproven = ExactRun(model, request.workers), request.method == "exact"
         if keeps_unproven:
             brief = replace(budget.share(0.3), iterations=_MOVES_BEFORE_PROOF)
@@ -94,13 +94,13 @@ class Solver:
         method = "complete" if keeps_unproven else request.method
         yield from paced(exact.run(method, budget, self._problem.settings, only), proven)
 
-    def _fields(self, snapshot: bytes) -> dict[str, Any]:
-        periods: list[list[list[dict[str, Any]]]] = [[]]
-        route: list[dict[str, Any]] = []
+    def _fields(self, snapshot: bytes) -> PatrolPlan:
+        periods: list[list[list[Step]]] = [[]]
+        route: list[Step] = []
         for number in np.frombuffer(snapshot, dtype=np.int32).tolist():
             if number == END_OF_PERIOD:
                 periods.append([])
-            elif number == -2 - DEPOT:
+            elif number == encode_pose(DEPOT):
                 periods[-1].append(route)
                 route = []
             elif step := self._step(number):
@@ -112,7 +112,7 @@ class Solver:
     ) -> dict[int, tuple[Plan | None, bool]]:
         if len(self._layout.stops.item) ** 2 * self._problem.periods > _LEGS_FOR_ONE_PLAN:
             return {}
-        model, has_all_paths = exact_problem(Ground(self._problem, self._layout, 1, budget))
+        model, has_all_paths = exact_problem(Instance(self._problem, self._layout, 1, budget))
         writer = PlanWriter[tuple[bytes]](PATROL.objectives, lambda item: self._fields(*item))
         answers = solve_steps(Oracle(model, 1), limits, budget, writer.plan)
         return {goal: (plan, proven and has_all_paths) for goal, (plan, proven) in answers.items()}

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from planfront.engine.model.arrays import Floats, Ints
-from planfront.engine.rail.drive import COASTING, Orders, flat_out
-from planfront.engine.rail.mesh import Mesh, refined, sections
+from planfront.engine.rail.driving.drive import COASTING, Orders, flat_out
+from planfront.engine.rail.driving.mesh import Mesh, refined, sections
+from planfront.engine.rail.driving.runs import Driver, Run, load_of
 from planfront.engine.rail.problem import KMH, Problem
-from planfront.engine.rail.runs import Driver, Run, load_of
 
 _LEAST_COAST_S, _LEAST_HOLD_S, _LEAST_PHASE_S = 20.0, 60.0, 12.0
 _SAME_SPEED_KMH = 3.0

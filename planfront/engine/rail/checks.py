@@ -7,9 +7,9 @@ import numpy as np
 
 from planfront.engine.model.clock import clock_text
 from planfront.engine.model.faults import Fault
-from planfront.engine.rail.drive import STALLED
+from planfront.engine.rail.driving.drive import STALLED
+from planfront.engine.rail.driving.runs import ON_TIME_S, Driver
 from planfront.engine.rail.problem import KMH, Problem
-from planfront.engine.rail.runs import ON_TIME_S, Driver
 
 
 def problem_faults(problem: Problem, drivers: Sequence[Driver]) -> Iterator[Fault]:

@@ -1,27 +1,22 @@
 """The declaration of the rail job."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from planfront.engine.model.fields import Field
 from planfront.engine.model.job import (
     LAT_NAMES,
     LON_NAMES,
+    Highlight,
     Job,
     Method,
     Objective,
-    Planner,
     Study,
     TableSpec,
 )
+from planfront.engine.model.plans import Result
 from planfront.engine.model.units import SHARE
 from planfront.engine.network.declaration import id_column, name_column
-
-if TYPE_CHECKING:
-    from planfront.engine.model.plans import Result
-    from planfront.engine.model.validation import Inputs
 
 
 def _number(name: str, label: str, help: str, unit: str = "", **more: Any) -> Field:
@@ -323,12 +318,6 @@ _SETTINGS = (
 )
 
 
-def _planner(inputs: Inputs) -> Planner:
-    from planfront.engine.rail.planner import RailPlanner
-
-    return RailPlanner(inputs)
-
-
 def bills(plan: Mapping[str, Any], result: Result | None) -> list[tuple[str, str]]:
     rows = [("Bill", f"{plan.get('cost', 0):,.0f}")]
     if result and result.today and plan is not result.today:
@@ -359,7 +348,8 @@ RAIL = Job(
         Method("genetic", "Speed caps (genetic)", "Breeds speed caps for every interval."),
         Method("nlp", "Non-linear model (Ipopt)", "A local optimum near the best speed caps."),
     ),
-    planner=_planner,
+    shown_sheets=("trains", "advice", "load"),
+    highlight=Highlight("cheapest", "Cheapest"),
     bills=bills,
     studies=(
         Study("coordination", "Fleet against separate", "What planning all trains together saves."),

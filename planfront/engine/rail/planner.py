@@ -6,17 +6,17 @@ from typing import Any
 
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.faults import Fault
-from planfront.engine.model.job import Planner
+from planfront.engine.model.planner import Planner
 from planfront.engine.model.plans import Evaluation, Front, Plan
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.model.sheets import Sheet
 from planfront.engine.model.validation import Inputs, validate
 from planfront.engine.rail import studies
 from planfront.engine.rail.checks import problem_faults
+from planfront.engine.rail.driving.runs import Driver
 from planfront.engine.rail.evaluate import evaluate
 from planfront.engine.rail.job import NEEDED, RAIL
 from planfront.engine.rail.problem import Problem
-from planfront.engine.rail.runs import Driver
 from planfront.engine.rail.sheets import Describer
 from planfront.engine.rail.solve import Solver
 
@@ -38,7 +38,7 @@ class RailPlanner(Planner):
         return self._describer.overview()
 
     def compile(self, request: Request) -> None:
-        """By solving the smallest of scenarios."""
+        """Compile the kernels by solving a tiny scenario."""
         track: dict[str, list[Any]] = {
             "track": ["a"],
             "length_m": [100],

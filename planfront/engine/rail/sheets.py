@@ -12,9 +12,9 @@ from planfront.engine.model.arrays import Floats
 from planfront.engine.model.coordinates import to_lonlat
 from planfront.engine.model.sheets import Cell, Heading, MappedRow, Sheet, mapped_sheet
 from planfront.engine.rail.advice import Phase, advise, phases
+from planfront.engine.rail.driving.runs import Driver, Run
 from planfront.engine.rail.evaluate import Motion, interval_kwh, motion_of, read
 from planfront.engine.rail.problem import KMH, Problem, Track, Train
-from planfront.engine.rail.runs import Driver, Run
 from planfront.engine.rail.survey import distances_m
 
 SAFETY = "Signals, speed limits and operating rules always take precedence over this advice."
@@ -231,6 +231,7 @@ class Describer:
         return replace(
             mapped_sheet("advice", "Advice", headings, "point", features),
             handed_to="train",
+            named_by=("advice",),
             note=SAFETY,
         )
 

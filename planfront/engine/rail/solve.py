@@ -12,12 +12,13 @@ from planfront.engine.model.plans import Front, tidy
 from planfront.engine.pareto.archive import Archive
 from planfront.engine.pareto.fronts import PlanWriter, goal_number, paced
 from planfront.engine.rail.advice import advise, coordinated, phases
-from planfront.engine.rail.bound import lower_bounds
-from planfront.engine.rail.caps import Capped
+from planfront.engine.rail.driving.runs import Driver, Runs, point_of
+from planfront.engine.rail.exact.bound import lower_bounds
 from planfront.engine.rail.job import RAIL
+from planfront.engine.rail.plan import RailPlan
 from planfront.engine.rail.problem import Problem
-from planfront.engine.rail.runs import Driver, Runs, point_of
-from planfront.engine.rail.search import Search
+from planfront.engine.rail.search.caps import Capped
+from planfront.engine.rail.search.front import Search
 
 _GENERATIONS_BEFORE_NLP = 10
 # Plans that differ by less than this share of the energy are not worth choosing between.
@@ -91,7 +92,7 @@ class Solver:
                     yield
             self._offer(capped.runs())
         if method == "nlp" and not budget.spent:
-            from planfront.engine.rail.nlp import refine  # CasADi is slow to load.
+            from planfront.engine.rail.search.nlp import refine  # CasADi is slow to load.
 
             yield
             budget.announce("Solving the non-linear model")
@@ -114,7 +115,7 @@ class Solver:
                 kept.append(at)
         return Archive.of(points[kept], [self.archive.items[at] for at in kept])
 
-    def _fields(self, runs: Runs) -> dict[str, Any]:
+    def _fields(self, runs: Runs) -> RailPlan:
         pairs = list(zip(self._drivers, runs, strict=True))
         alone = [self._advised(*pair) for pair in pairs]
         advised = coordinated(self._problem, self._drivers, runs, alone)

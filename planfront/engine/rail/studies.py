@@ -10,8 +10,8 @@ from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.clock import Schedule
 from planfront.engine.model.faults import InputError, refuse, suggest
 from planfront.engine.model.sheets import Cell, Heading, Sheet
+from planfront.engine.rail.driving.runs import Driver, Run, Runs, point_of
 from planfront.engine.rail.problem import Problem, Train
-from planfront.engine.rail.runs import Driver, Run, Runs, point_of
 from planfront.engine.rail.solve import Solver
 from planfront.engine.rail.survey import estimate
 

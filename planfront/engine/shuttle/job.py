@@ -1,11 +1,7 @@
 """The declaration of the shuttle job."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from planfront.engine.model.fields import Field
-from planfront.engine.model.job import Job, Method, Objective, Planner, TableSpec
+from planfront.engine.model.job import Job, Method, Objective, TableSpec
 from planfront.engine.network.declaration import (
     ROAD_SETTINGS,
     ROAD_TABLES,
@@ -13,10 +9,6 @@ from planfront.engine.network.declaration import (
     name_column,
 )
 from planfront.engine.pareto.declaration import EXACT_METHODS, EXACT_SETTINGS
-
-if TYPE_CHECKING:
-    from planfront.engine.model.scenario import Scenario
-    from planfront.engine.model.validation import Inputs
 
 _HOMES = TableSpec(
     "homes",
@@ -298,18 +290,6 @@ _SETTINGS = (
 )
 
 
-def _planner(inputs: Inputs) -> Planner:
-    from planfront.engine.shuttle.planner import ShuttlePlanner
-
-    return ShuttlePlanner(inputs)
-
-
-def _upgraded(scenario: Scenario) -> Scenario:
-    from planfront.engine.shuttle.upgrade import with_stops_as_proposed
-
-    return with_stops_as_proposed(scenario)
-
-
 SHUTTLE = Job(
     name="shuttle",
     title="Staff shuttle",
@@ -325,7 +305,6 @@ SHUTTLE = Job(
         Method("search", "Search only", "Ruin and recreate with annealing. Proves nothing."),
         *EXACT_METHODS,
     ),
-    planner=_planner,
+    shown_sheets=("routes", "timetable", "riders"),
     traces_ahead=True,
-    upgraded=_upgraded,
 )

@@ -12,9 +12,9 @@ from planfront.engine.model.validation import Inputs
 from planfront.engine.network.geography import Geography, places_of
 from planfront.engine.network.roads import Mode
 from planfront.engine.network.travel import Places
-from planfront.engine.shuttle.candidates import propose_stops
 from planfront.engine.shuttle.job import KERB_SIDES
 from planfront.engine.shuttle.locks import Locks
+from planfront.engine.shuttle.stops.candidates import propose_stops
 from planfront.engine.shuttle.vehicle_size import largest_size
 
 

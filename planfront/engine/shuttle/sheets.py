@@ -78,6 +78,7 @@ def plan_sheets(problem: Problem, plan: Mapping[str, Any]) -> list[Sheet]:
         replace(
             mapped_sheet("timetable", "Timetable", _TIMETABLE, "point", timetable),
             handed_to="vehicle",
+            named_by=("name", "place"),
         ),
         mapped_sheet("riders", "Riders", _RIDERS, "point", riders),
         mapped_sheet("walks", "Walks", _WALKS, "line", walks),

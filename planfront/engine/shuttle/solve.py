@@ -16,11 +16,12 @@ from planfront.engine.pareto.exact import ExactRun
 from planfront.engine.pareto.fronts import PlanWriter, goal_number, paced
 from planfront.engine.pareto.improve import solve_steps
 from planfront.engine.pareto.oracle import Oracle
-from planfront.engine.shuttle.exact import exact_problem
+from planfront.engine.shuttle.exact.model import exact_problem
+from planfront.engine.shuttle.exact.partition import Proof, ceiling_of
+from planfront.engine.shuttle.exact.route_table import MOST_STATES, build_table, count_states
 from planfront.engine.shuttle.job import SHUTTLE
-from planfront.engine.shuttle.partition import Proof, ceiling_of
+from planfront.engine.shuttle.plan import Route, ShuttlePlan, Walks
 from planfront.engine.shuttle.problem import Problem
-from planfront.engine.shuttle.route_table import MOST_STATES, build_table, count_states
 from planfront.engine.shuttle.routing import (
     Routes,
     Routing,
@@ -29,8 +30,8 @@ from planfront.engine.shuttle.routing import (
     new_routing,
     vehicle_kinds,
 )
-from planfront.engine.shuttle.search import Search
-from planfront.engine.shuttle.stops import StopChoice, choose_stops, people_at, walk_m
+from planfront.engine.shuttle.search.front import Search
+from planfront.engine.shuttle.stops.choice import StopChoice, choose_stops, people_at, walk_m
 
 # Of a front that is not proven. More would differ by seconds and cents.
 _MOST_PLANS = 100
@@ -157,7 +158,7 @@ def _open(problem: Problem, choice: StopChoice) -> dict[int, int]:
     }
 
 
-def _walks(problem: Problem, choice: StopChoice) -> dict[str, Any]:
+def _walks(problem: Problem, choice: StopChoice) -> Walks:
     homes, stops = problem.homes.ids, problem.stops.ids
     return {
         "walk_m": tidy(walk_m(problem, choice.stop_of)),
@@ -259,16 +260,16 @@ class _Attempt:
             warnings=() if stops_proven else (_UNPROVEN_STOPS,),
         )
 
-    def _fields(self, routes: Routes) -> dict[str, Any]:
+    def _fields(self, routes: Routes) -> ShuttlePlan:
         return {
             **self._walks,
             "routes": [self._route(vehicle, poses) for vehicle, poses in routes],
         }
 
-    def _route(self, vehicle: int, poses: tuple[int, ...]) -> dict[str, Any]:
+    def _route(self, vehicle: int, poses: tuple[int, ...]) -> Route:
         problem, stop_of = self._problem, self.solver.routing.stop_of
         stops = [problem.stops.ids[self._stops[stop_of[pose]]] for pose in poses]
-        route: dict[str, Any] = {"vehicle": problem.vehicles.ids[vehicle], "stops": stops}
+        route: Route = {"vehicle": problem.vehicles.ids[vehicle], "stops": stops}
         headings = [int(problem.drive.heading_deg[self._poses[pose]]) for pose in poses]
         if NO_HEADING not in headings:
             route["heading_deg"] = dict(zip(stops, headings, strict=True))

@@ -7,7 +7,7 @@ from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.model.validation import validate
 from planfront.engine.network.geography import Geography, places_of
 from planfront.engine.network.roads import map_of
-from planfront.engine.shuttle.candidates import propose_stops
+from planfront.engine.shuttle.stops.candidates import propose_stops
 
 
 def with_stops_as_proposed(scenario: Scenario) -> Scenario:

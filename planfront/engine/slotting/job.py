@@ -1,16 +1,9 @@
 """The declaration of the slotting job."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from planfront.engine.model.fields import Field
-from planfront.engine.model.job import Job, Method, Objective, Planner, Study, TableSpec
+from planfront.engine.model.job import Job, Method, Objective, Study, TableSpec
 from planfront.engine.network.declaration import id_column, name_column
 from planfront.engine.pareto.declaration import EXACT_METHODS, EXACT_SETTINGS
-
-if TYPE_CHECKING:
-    from planfront.engine.model.validation import Inputs
 
 _SKU_NAMES = (
     "sku_id",
@@ -211,12 +204,6 @@ _SETTINGS = (
 )
 
 
-def _planner(inputs: Inputs) -> Planner:
-    from planfront.engine.slotting.planner import SlottingPlanner
-
-    return SlottingPlanner(inputs)
-
-
 SLOTTING = Job(
     name="slotting",
     title="Warehouse slotting",
@@ -236,7 +223,7 @@ SLOTTING = Job(
         Method("exact", "Exact", "The whole curve. If stopped, it keeps the best found.", True),
         *EXACT_METHODS,
     ),
-    planner=_planner,
+    shown_sheets=("moves", "assignment", "aisles", "comparison"),
     studies=(
         Study(
             "holdout",

@@ -9,7 +9,7 @@ import numpy as np
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.faults import Fault
-from planfront.engine.model.job import Planner
+from planfront.engine.model.planner import Planner
 from planfront.engine.model.plans import Evaluation, Front, Plan
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.model.sheets import Sheet
@@ -41,7 +41,7 @@ class SlottingPlanner(Planner):
         return self._describer.overview()
 
     def compile(self, request: Request) -> None:
-        """By solving the smallest of scenarios."""
+        """Compile the kernels by solving a tiny scenario."""
         orders = Table.of({"order": "1122", "sku": "abac", "aisle": "xyxy"})
         tiny = Scenario(SLOTTING, {"orders": orders}).with_settings(sample_orders=1)
         request = replace(request, only=None, workers=1, start=None)
@@ -61,7 +61,7 @@ class SlottingPlanner(Planner):
         return evaluate(self.problem, plan)
 
     def today(self) -> dict[str, Any] | None:
-        """New SKUs stand in free slots."""
+        """Give today's assignment, with new SKUs put into free slots."""
         if self._today is None:
             return None
         aisles = (self.problem.aisles[aisle] for aisle in self._today)

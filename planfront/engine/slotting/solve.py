@@ -1,9 +1,7 @@
 """The curve by the method asked for."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -15,12 +13,14 @@ from planfront.engine.pareto.exact import ExactRun
 from planfront.engine.pareto.fronts import PlanWriter, goal_number, paced
 from planfront.engine.pareto.improve import solve_steps
 from planfront.engine.pareto.oracle import Oracle
-from planfront.engine.slotting.exact import exact_problem, model_rows
-from planfront.engine.slotting.hypergraph import new_depot
+from planfront.engine.search.proving import ProofAttempt, search_and_prove
+from planfront.engine.slotting.exact.model import exact_problem, model_rows
 from planfront.engine.slotting.job import SLOTTING
-from planfront.engine.slotting.paper_methods import PaperMethod
+from planfront.engine.slotting.plan import SlottingPlan
 from planfront.engine.slotting.problem import Problem
-from planfront.engine.slotting.search import Search
+from planfront.engine.slotting.search.front import Search
+from planfront.engine.slotting.search.hypergraph import new_instance
+from planfront.engine.slotting.search.paper_methods import PaperMethod
 
 _MOST_PLANS, _PLANS_ON_THE_WAY = 200, 25
 # Up to this size a proof takes seconds.
@@ -33,7 +33,7 @@ def solve(
 ) -> Iterator[Front]:
     """`nearest` has the fewest moves. `start` is any assignment that keeps the aisles' rules."""
 
-    def proven() -> Front:
+    def proven(exact: ExactRun) -> Front:
         archive = Archive.of(
             exact.archive.points, [snapshot for (snapshot,) in exact.archive.items]
         )
@@ -49,49 +49,50 @@ def solve(
     only = goal_number(SLOTTING.objectives, request.only)
     with budget.stopwatch.paused():
         budget.announce("Merging identical orders")
-        depot, method = new_depot(problem, problem.demand, problem.today), request.method
+        instance, method = new_instance(problem, problem.demand, problem.today), request.method
     if method in ("knapsack", "reduce"):
-        paper = PaperMethod(problem, depot, nearest, request)
+        paper = PaperMethod(problem, instance, nearest, request)
         yield from streamed(paper.run(budget, only), paper.archive)
         return
     if method not in ("auto", "exact"):
         budget.announce("Solving the exact model")
-        exact = ExactRun(exact_problem(depot, problem.max_moves), request.workers)
-        yield from paced(exact.run(method, budget, problem.settings, only), proven)
+        exact = ExactRun(exact_problem(instance, problem.max_moves), request.workers)
+        yield from paced(exact.run(method, budget, problem.settings, only), partial(proven, exact))
         return
-    search = Search(depot, nearest, problem.max_moves, request)
+    search = Search(instance, nearest, problem.max_moves, request)
     if start is not None:
         search.offer(start)
-    if method == "exact" or model_rows(depot) <= _ROWS_FOR_PROOF:
-        exact = ExactRun(exact_problem(depot, problem.max_moves), request.workers)
-        brief = replace(budget.share(0.3), iterations=_ITERATIONS_BEFORE_PROOF)
-        yield from streamed(search.run(brief, only), search.archive)
+
+    def search_within(own: Budget) -> Iterator[Front]:
+        return streamed(search.run(own, only), search.archive)
+
+    def prove(own: Budget) -> Front | None:
         budget.announce("Solving the exact model")
-        list(
-            exact.run(
-                "complete", budget.share(1.0 if method == "exact" else 0.6), problem.settings, only
-            )
-        )
+        exact = ExactRun(exact_problem(instance, problem.max_moves), request.workers)
+        list(exact.run("complete", own, problem.settings, only))
         if exact.finished:
-            yield proven()
-            return
+            return proven(exact)
         for (snapshot,) in exact.archive.items:
             search.offer(np.frombuffer(snapshot, dtype=np.int16))
-    yield from streamed(search.run(budget, only), search.archive)
+        return None
+
+    proof = ProofAttempt(prove, 1.0 if method == "exact" else 0.6, _ITERATIONS_BEFORE_PROOF)
+    in_reach = method == "exact" or model_rows(instance) <= _ROWS_FOR_PROOF
+    yield from search_and_prove(search_within, proof if in_reach else None, budget)
 
 
 def improve(
     problem: Problem, limits: Mapping[int, Floats], budget: Budget
 ) -> dict[int, tuple[Plan | None, bool]]:
-    depot = new_depot(problem, problem.demand, problem.today)
-    if model_rows(depot) > _ROWS_FOR_ONE_PLAN:
+    instance = new_instance(problem, problem.demand, problem.today)
+    if model_rows(instance) > _ROWS_FOR_ONE_PLAN:
         return {}
     writer = PlanWriter[tuple[bytes]](SLOTTING.objectives, lambda item: _fields(problem, *item))
     return solve_steps(
-        Oracle(exact_problem(depot, problem.max_moves), 1), limits, budget, writer.plan
+        Oracle(exact_problem(instance, problem.max_moves), 1), limits, budget, writer.plan
     )
 
 
-def _fields(problem: Problem, snapshot: bytes) -> dict[str, Any]:
+def _fields(problem: Problem, snapshot: bytes) -> SlottingPlan:
     aisles = map(problem.aisles.__getitem__, np.frombuffer(snapshot, dtype=np.int16).tolist())
     return {"assignment": dict(zip(problem.skus, aisles, strict=True))}

@@ -10,10 +10,10 @@ from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.faults import InputError, counted, refuse
 from planfront.engine.model.sheets import Cell, Heading, Sheet
 from planfront.engine.slotting.evaluate import visits_and_refills
-from planfront.engine.slotting.hypergraph import EFFORT, MOVES, new_depot
 from planfront.engine.slotting.placing import by_popularity, nearest_to
 from planfront.engine.slotting.problem import NOWHERE, Demand, Problem
-from planfront.engine.slotting.search import Search
+from planfront.engine.slotting.search.front import Search
+from planfront.engine.slotting.search.hypergraph import EFFORT, MOVES, new_instance
 
 _SHARES_OF_MOVES = (0.02, 0.05, 0.1, 0.25, 0.5, 1.0)
 _RHYTHMS = {"Every year": 12, "Every quarter": 3, "Every month": 1}
@@ -30,7 +30,9 @@ def holdout(problem: Problem, nearest: Ints, request: Request, budget: Budget) -
         )
     earlier = problem.demand_of(kept & (days < first))
     later = problem.demand_of(kept & (days >= first))
-    search = Search(new_depot(problem, earlier, problem.today), nearest, problem.max_moves, request)
+    search = Search(
+        new_instance(problem, earlier, problem.today), nearest, problem.max_moves, request
+    )
     list(search.run(budget, None))
     layouts = _baselines(problem, nearest, earlier)
     moves = search.archive.points[:, MOVES]
@@ -86,7 +88,7 @@ def rolling(problem: Problem, nearest: Ints, request: Request, budget: Budget) -
     def rearranged(now: Ints, month: int) -> Ints:
         budget.announce(f"Rearranging for month {month + 1} of {count}")
         search = Search(
-            new_depot(problem, between(month - window, month), now),
+            new_instance(problem, between(month - window, month), now),
             nearest_to(problem, now),
             problem.max_moves,
             request,

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtWidgets import QDialog, QVBoxLayout, QWidget
 
 from planfront.qtapp.panels.grid import Grid, GridColumn, GridContent
-from planfront.qtapp.theme import button_row, label
+from planfront.qtapp.style.theme import button_row, label
 
 _INDICATORS = (
     ("plans", "Plans", "{:,}", "how many it found"),

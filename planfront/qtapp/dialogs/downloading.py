@@ -16,18 +16,20 @@ from PySide6.QtWidgets import (
 
 from planfront.engine.model.faults import PlanfrontError
 from planfront.engine.model.scenario import TravelData
-from planfront.qtapp.desk import Desk
-from planfront.qtapp.helper import TASKS
-from planfront.qtapp.runner import Runner, Task
-from planfront.qtapp.theme import button_row, label, make
+from planfront.qtapp.control.controller import Controller
+from planfront.qtapp.style.theme import button_row, label, make
+from planfront.qtapp.workers.file_tasks import DownloadRoads
+from planfront.qtapp.workers.runner import Call, Runner
 
 
 class DownloadDialog(QDialog):
-    def __init__(self, desk: Desk, extent: tuple[float, ...] | None, parent: QWidget) -> None:
+    def __init__(
+        self, controller: Controller, extent: tuple[float, ...] | None, parent: QWidget
+    ) -> None:
         super().__init__(parent)
-        self._desk, self._extent = desk, extent
+        self._controller, self._extent = controller, extent
         # A process of its own, so that Cancel can end it wherever it is.
-        self.runner = Runner(TASKS, self)
+        self.runner = Runner((), self)
         self.setWindowTitle("Download roads")
         self.setMinimumWidth(460)
         self.by_name = make(QRadioButton, "A town or district", checked=True)
@@ -73,17 +75,16 @@ class DownloadDialog(QDialog):
         self._bar.setVisible(self.runner.busy)
 
     def _download(self) -> None:
-        area = self.place.text().strip() if self.by_name.isChecked() else self._extent
+        extent = self._extent if self.by_view.isChecked() else None
+        area = extent or self.place.text().strip()
         folder = Path(
             QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppDataLocation)
         )
         path = folder / "maps" / f"roads-{datetime.now():%Y%m%d-%H%M%S}.osm.pbf"
-        self.runner.submit(
-            Task(f"{TASKS}:fetch_roads", lambda: (area, path), self._use, doing="Starting")
-        )
+        self.runner.submit(Call(DownloadRoads(area, path), self._use, doing="Starting"))
 
     def _use(self, roads: TravelData) -> None:
-        self._desk.edit(self._desk.document.scenario.with_travel(roads))
+        self._controller.edit(self._controller.document.scenario.with_travel(roads))
         self.accept()
 
     def _fail(self, error: PlanfrontError) -> None:

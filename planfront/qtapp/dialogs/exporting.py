@@ -16,21 +16,21 @@ from PySide6.QtWidgets import (
 )
 
 from planfront.engine.model.scenario import WGS84
-from planfront.io.formats import FORMATS, suffix_of
-from planfront.qtapp.desk import Desk
-from planfront.qtapp.theme import button_row, label, make
+from planfront.io.export.formats import FORMATS, suffix_of
+from planfront.qtapp.control.controller import Controller
+from planfront.qtapp.style.theme import button_row, label, make
 
 
 class ExportDialog(QDialog):
-    def __init__(self, desk: Desk, folder: Path, parent: QWidget) -> None:
+    def __init__(self, controller: Controller, folder: Path, parent: QWidget) -> None:
         super().__init__(parent)
-        self._desk = desk
-        document = desk.document
-        plan = f"plan {document.plan_index + 1}" if desk.showing == "front" else "your plan"
+        self._controller = controller
+        document = controller.document
+        plan = f"plan {document.plan_index + 1}" if controller.showing == "front" else "your plan"
         self.setWindowTitle(f"Export {plan}")
         self.setMinimumWidth(560)
-        has_map = any(sheet.geometry is not None for sheet in desk.sheets.values())
-        has_dates = any(sheet.events is not None for sheet in desk.sheets.values())
+        has_map = any(sheet.geometry is not None for sheet in controller.sheets.values())
+        has_dates = any(sheet.events is not None for sheet in controller.sheets.values())
         self.format = QComboBox()
         for name, form in FORMATS.items():
             if (has_map or not form.needs_map) and (has_dates or not form.needs_dates):
@@ -68,7 +68,9 @@ class ExportDialog(QDialog):
             path = path.removesuffix(f".{other}")
         path = path.removesuffix(" report") + " report" * (name == "report")
         self.path.setText(path if FORMATS[name].into_folder else f"{path}.{suffix_of(name)}")
-        tables = f"the plan's tables: {', '.join(self._desk.sheets)}, and the list of all plans"
+        tables = (
+            f"the plan's tables: {', '.join(self._controller.sheets)}, and the list of all plans"
+        )
         self._what.setText(f"Writes {FORMATS[name].holds or tables}.")
         self._where.setText("Folder" if FORMATS[name].into_folder else "File")
         self.crs.setEnabled(FORMATS[name].takes_crs)
@@ -90,7 +92,7 @@ class ExportDialog(QDialog):
     def _export(self) -> None:
         name, path = self.format.currentData(), Path(self.path.text()).expanduser()
         targets = (
-            [path / f"{sheet}.{name}" for sheet in self._desk.sheets]
+            [path / f"{sheet}.{name}" for sheet in self._controller.sheets]
             if FORMATS[name].into_folder
             else [path]
         )
@@ -100,5 +102,5 @@ class ExportDialog(QDialog):
             and QMessageBox.question(self, "Export", question) != QMessageBox.StandardButton.Yes
         ):
             return
-        self._desk.storage.export(name, path, self.crs.currentText().strip())
+        self._controller.storage.export(name, path, self.crs.currentText().strip())
         self.accept()

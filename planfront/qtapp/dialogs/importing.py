@@ -22,14 +22,15 @@ from planfront.engine.model import units
 from planfront.engine.model.faults import counted
 from planfront.engine.model.fields import Field
 from planfront.engine.model.scenario import Table
-from planfront.io.roads.declaration import DIRECTIONS
-from planfront.io.source import ROW_NUMBER, Source
-from planfront.qtapp.answers import MATRIX, NETWORK, Preview
-from planfront.qtapp.desk import Desk
+from planfront.io.read.roads.declaration import DIRECTIONS
+from planfront.io.read.source import ROW_NUMBER, Source
+from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.dialogs.merging import MergeChoice
 from planfront.qtapp.panels.grid import Grid, GridColumn, GridContent
 from planfront.qtapp.panels.problems import FaultList
-from planfront.qtapp.theme import button_row, label, make, tooltip
+from planfront.qtapp.style.theme import button_row, label, make, tooltip
+from planfront.qtapp.workers.file_tasks import PreviewImport
+from planfront.qtapp.workers.messages import MATRIX, NETWORK, Preview
 
 TRAVEL_TITLES = {NETWORK: "Roads", MATRIX: "Travel matrix"}
 _AXES = {"x": "Longitude or x", "y": "Latitude or y"}
@@ -49,13 +50,15 @@ _ENCODINGS = {
 
 
 class ImportDialog(QDialog):
-    def __init__(self, desk: Desk, target: str, source: Source, parent: QWidget) -> None:
+    def __init__(
+        self, controller: Controller, target: str, source: Source, parent: QWidget
+    ) -> None:
         super().__init__(parent)
-        self._desk, self._target, self._source = desk, target, source
+        self._controller, self._target, self._source = controller, target, source
         self._closed = False
         self.preview: Preview | None = None
         self.choices: dict[str, QComboBox] = {}
-        job = desk.document.scenario.job
+        job = controller.document.scenario.job
         title = TRAVEL_TITLES.get(target) or job.table(target).label
         files = counted(1 + len(source.more), "file") if source.more else source.path.name
         self.setWindowTitle(f"Import {title.lower()} from {files}")
@@ -91,11 +94,8 @@ class ImportDialog(QDialog):
         self._source, self.preview = source, None
         self._count.setText("Reading…")
         self.import_button.setEnabled(False)
-        self._desk.helper.ask(
-            "preview",
-            self._desk.document.scenario,
-            self._target,
-            source,
+        self._controller.worker.ask(
+            PreviewImport(self._controller.document.scenario, self._target, source),
             then=partial(self._show, source),
             doing=f"Reading {source.path.name}",
             replaces_waiting=True,
@@ -124,7 +124,7 @@ class ImportDialog(QDialog):
         self.faults.show_faults(preview.faults)
         self.import_button.setEnabled(preview.value is not None)
         tables = {self._target: preview.value} if isinstance(preview.value, Table) else {}
-        self.merge.offer(self._desk.document.scenario, tables)
+        self.merge.offer(self._controller.document.scenario, tables)
         old = self._form.takeWidget()
         if old is not None:
             old.deleteLater()
@@ -251,8 +251,8 @@ class ImportDialog(QDialog):
     def _apply(self) -> None:
         if self.preview is None or self.preview.value is None:
             return
-        scenario, value = self._desk.document.scenario, self.preview.value
-        self._desk.edit(
+        scenario, value = self._controller.document.scenario, self.preview.value
+        self._controller.edit(
             self.merge.applied(scenario)
             if isinstance(value, Table)
             else scenario.with_travel(value)

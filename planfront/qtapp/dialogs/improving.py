@@ -17,15 +17,15 @@ from PySide6.QtWidgets import (
 from planfront.engine.model.job import Objective
 from planfront.engine.model.plans import Alternative
 from planfront.engine.model.wording import with_unit
-from planfront.qtapp.desk import Desk
+from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.panels.grid import Grid, GridColumn, GridContent
-from planfront.qtapp.theme import button_row, label
+from planfront.qtapp.style.theme import button_row, label
 
 
 class ImproveDialog(QDialog):
-    def __init__(self, desk: Desk, parent: QWidget) -> None:
+    def __init__(self, controller: Controller, parent: QWidget) -> None:
         super().__init__(parent)
-        self._desk, self._objectives = desk, desk.document.scenario.job.objectives
+        self._controller, self._objectives = controller, controller.document.scenario.job.objectives
         self._alternatives: list[Alternative] = []
         self._asked: tuple[str, float] | None = None
         self.setWindowTitle("Improve the plan")
@@ -62,7 +62,7 @@ class ImproveDialog(QDialog):
         self.take_button.clicked.connect(self._take)
         self.ways.row_chosen.connect(self._enable_take)
         self.history.row_chosen.connect(self._go_back)
-        desk.plan_chosen.connect(self._show_plan)
+        controller.plan_chosen.connect(self._show_plan)
         self.finished.connect(self.deleteLater)
         self._show_plan()
         self._suggest_amount()
@@ -76,14 +76,14 @@ class ImproveDialog(QDialog):
         return 60 if self._objective.unit == "s" else 1
 
     def _suggest_amount(self) -> None:
-        objective, plan = self._objective, self._desk.document.plan or {}
+        objective, plan = self._objective, self._controller.document.plan or {}
         self.amount.setSuffix(f" {'min' if objective.unit == 's' else objective.unit}".rstrip())
         self.amount.setValue(
             max(1, float(f"{plan['objectives'][objective.name] / self._per_unit / 10:.1g}"))
         )
 
     def _show_plan(self) -> None:
-        document = self._desk.document
+        document = self._controller.document
         assert document.plan is not None and document.result is not None
         values, steps = document.plan["objectives"], document.result.steps
         figures = ", ".join(
@@ -124,10 +124,10 @@ class ImproveDialog(QDialog):
             if shiboken6.isValid(self) and asked is self._asked:
                 self._show_ways(alternatives)
 
-        self._desk.find_alternatives(*asked, found)
+        self._controller.choice.find_alternatives(*asked, found)
 
     def _show_ways(self, alternatives: list[Alternative], if_empty: str = "") -> None:
-        self._alternatives, now = alternatives, (self._desk.document.plan or {})["objectives"]
+        self._alternatives, now = alternatives, (self._controller.document.plan or {})["objectives"]
         labels = {each.name: each.label for each in self._objectives}
 
         def figure(way: Alternative, objective: Objective) -> str:
@@ -163,9 +163,11 @@ class ImproveDialog(QDialog):
     def _take(self) -> None:
         if self._asked is not None:
             self.take_button.setEnabled(False)
-            self._desk.take_step(*self._asked, self._alternatives[self.ways.currentIndex().row()])
+            self._controller.choice.take_step(
+                *self._asked, self._alternatives[self.ways.currentIndex().row()]
+            )
 
     def _go_back(self, row: int) -> None:
-        document = self._desk.document
+        document = self._controller.document
         if document.result is not None:
-            self._desk.choose_plan(document.nearest(document.result.steps[row]["objectives"]))
+            self._controller.choose_plan(document.nearest(document.result.steps[row]["objectives"]))

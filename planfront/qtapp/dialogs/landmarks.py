@@ -14,16 +14,16 @@ from PySide6.QtWidgets import (
 )
 
 from planfront.engine.network.roads import map_of
-from planfront.qtapp import edits
-from planfront.qtapp.desk import Desk
-from planfront.qtapp.theme import button_row, label
+from planfront.qtapp.control.controller import Controller
+from planfront.qtapp.state import edits
+from planfront.qtapp.style.theme import button_row, label
 
 
 class LandmarksDialog(QDialog):
-    def __init__(self, desk: Desk, table: str, parent: QWidget) -> None:
+    def __init__(self, controller: Controller, table: str, parent: QWidget) -> None:
         super().__init__(parent)
-        self._desk, self._table = desk, table
-        scenario = desk.document.scenario
+        self._controller, self._table = controller, table
+        scenario = controller.document.scenario
         spec, network = scenario.job.table(table), map_of(scenario.travel)
         self.setWindowTitle(f"Take {spec.label.lower()} from the map")
         self.resize(360, 460)
@@ -59,5 +59,7 @@ class LandmarksDialog(QDialog):
     def _add(self) -> None:
         ticked = Qt.CheckState.Checked
         if chosen := [name for name, item in self.items.items() if item.checkState() == ticked]:
-            self._desk.edit(edits.add_landmarks(self._desk.document.scenario, self._table, chosen))
+            self._controller.edit(
+                edits.add_landmarks(self._controller.document.scenario, self._table, chosen)
+            )
         self.accept()

@@ -12,8 +12,8 @@ from PySide6.QtWidgets import (
 )
 
 from planfront.engine.model.scenario import Scenario, Table
-from planfront.qtapp.merging import Merge, merged, merges_for
-from planfront.qtapp.theme import button_row, label
+from planfront.qtapp.state.merging import Merge, merged, merges_for
+from planfront.qtapp.style.theme import button_row, label
 
 
 class MergeChoice(QWidget):

@@ -19,14 +19,14 @@ from planfront.engine.model.plans import Plan
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.wording import with_unit
 from planfront.engine.network.roads import map_of
-from planfront.qtapp.desk import Desk
-from planfront.qtapp.differences import changed_rows, split_lines
-from planfront.qtapp.helper import Sheets
+from planfront.qtapp.control.controller import Controller
+from planfront.qtapp.jobs.view import JobView, Shown
 from planfront.qtapp.map.layers import Feature, Layer
 from planfront.qtapp.map.widget import MapWidget
 from planfront.qtapp.panels.grid import Grid, GridColumn, GridContent
-from planfront.qtapp.theme import button_row, current_theme, label
-from planfront.qtapp.views.base import JobView, Shown
+from planfront.qtapp.state.differences import changed_rows, split_lines, whole_rows
+from planfront.qtapp.style.theme import button_row, current_theme, label
+from planfront.qtapp.workers.background_worker import Sheets
 
 
 class _Pin(NamedTuple):
@@ -36,20 +36,20 @@ class _Pin(NamedTuple):
 
 
 class PinsDialog(QDialog):
-    def __init__(self, desk: Desk, view: JobView, parent: QWidget) -> None:
+    def __init__(self, controller: Controller, view: JobView, parent: QWidget) -> None:
         super().__init__(parent)
         self._view, self._sheets = view, dict[int, Sheets]()
         self._pins = [
             _Pin(
-                f"{each.name}: " * (len(desk.documents) > 1) + each.title_of(plan),
+                f"{each.name}: " * (len(controller.documents) > 1) + each.title_of(plan),
                 each.solved,
                 plan,
             )
-            for each in desk.documents
+            for each in controller.documents
             for plan in each.pinned
         ]
-        if desk.plan is not None and desk.plan not in desk.document.pinned:
-            self._pins.append(_Pin("The plan shown", desk.document.solved, desk.plan))
+        if controller.plan is not None and controller.plan not in controller.document.pinned:
+            self._pins.append(_Pin("The plan shown", controller.document.solved, controller.plan))
         self.setWindowTitle("Compare pinned plans")
         self.resize(1120, 640)
         self.figures, self.changes, self.map = Grid(), Grid(), MapWidget()
@@ -75,7 +75,7 @@ class PinsDialog(QDialog):
         both.addWidget(tables)
         both.addWidget(self.map)
         both.setSizes([500, 620])
-        self.map.setVisible(desk.document.scenario.job.travels)
+        self.map.setVisible(controller.document.scenario.job.travels)
         close = button_row("Close")
         close.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
@@ -83,7 +83,7 @@ class PinsDialog(QDialog):
         layout.addWidget(close)
         self.finished.connect(self.map.renderer.shut_down)
         for number, pin in enumerate(self._pins):
-            desk.helper.describe(
+            controller.worker.describe(
                 pin.scenario, pin.plan, partial(self._take, number), doing="Comparing"
             )
 
@@ -119,8 +119,8 @@ class PinsDialog(QDialog):
         theme, chosen = current_theme(), [box.currentIndex() for box in (self.first, self.second)]
         one, other = (self._sheets[at] for at in chosen)
         titles = [self._pins[at].title for at in chosen]
-        name, about, _ = self._view.compared
-        changed, sheet = changed_rows(one, other, self._view.compared), one[name]
+        name, about, _ = compared = self._view.compared or whole_rows(next(iter(one.values())))
+        changed, sheet = changed_rows(one, other, compared), one[name]
         subject = next(each.label for each in sheet.headings if each.name == about)
         columns = [
             GridColumn(title, [pair[at] for pair in changed.values()])

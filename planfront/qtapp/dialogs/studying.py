@@ -18,15 +18,15 @@ from PySide6.QtWidgets import (
 from planfront.engine.model.budget import DEFAULT_TIME_LIMIT_S, Request
 from planfront.engine.model.job import Study
 from planfront.engine.model.sheets import Sheet
-from planfront.qtapp.desk import Desk
+from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.panels.grid import Grid, GridContent, sheet_content
-from planfront.qtapp.theme import button_row, label
+from planfront.qtapp.style.theme import button_row, label
 
 
 class StudyDialog(QDialog):
-    def __init__(self, desk: Desk, study: Study, folder: Path, parent: QWidget) -> None:
+    def __init__(self, controller: Controller, study: Study, folder: Path, parent: QWidget) -> None:
         super().__init__(parent)
-        self._desk, self._study, self._folder = desk, study, folder
+        self._controller, self._study, self._folder = controller, study, folder
         self.sheet: Sheet | None = None
         self.setWindowTitle(study.label)
         self.resize(820, 420)
@@ -48,9 +48,9 @@ class StudyDialog(QDialog):
         self.run_button.clicked.connect(self._run)
         self._save_button.clicked.connect(self._save)
         buttons.rejected.connect(self.reject)
-        self.rejected.connect(desk.solver.stop)
+        self.rejected.connect(controller.solver.stop)
         self.finished.connect(self.deleteLater)
-        desk.solver.changed.connect(self._refresh)
+        controller.solver.changed.connect(self._refresh)
         self._refresh()
 
     def _run(self) -> None:
@@ -61,10 +61,12 @@ class StudyDialog(QDialog):
 
         self.sheet = None
         request = Request(time_limit_s=self.time_limit.value())
-        self._desk.solver.study(self._desk.document.scenario, self._study.name, request, done)
+        self._controller.solver.study(
+            self._controller.document.scenario, self._study.name, request, done
+        )
 
     def _refresh(self) -> None:
-        solver, sheet = self._desk.solver, self.sheet
+        solver, sheet = self._controller.solver, self.sheet
         waiting = GridContent(if_empty=f"{solver.stage}…" if solver.busy else "Press Run.")
         self.grid.show_content(sheet_content(sheet) if sheet else waiting)
         self._note.setText(sheet.note if sheet else "")
@@ -72,7 +74,7 @@ class StudyDialog(QDialog):
         self._save_button.setEnabled(sheet is not None)
 
     def _save(self) -> None:
-        name = self._folder / f"{self._desk.document.title} {self._study.name}.xlsx"
+        name = self._folder / f"{self._controller.document.title} {self._study.name}.xlsx"
         chosen = QFileDialog.getSaveFileName(self, "Save", str(name), "Tables (*.xlsx *.csv)")[0]
         if chosen and self.sheet is not None:
-            self._desk.storage.export_table(self.sheet, Path(chosen))
+            self._controller.storage.export_table(self.sheet, Path(chosen))

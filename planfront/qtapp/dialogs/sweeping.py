@@ -21,25 +21,26 @@ from PySide6.QtWidgets import (
 from planfront.engine.model.budget import Request
 from planfront.engine.model.cases import SEED, Outcome, summary_sheet
 from planfront.engine.model.fields import as_text
-from planfront.qtapp.desk import Desk
+from planfront.qtapp.control.controller import Controller
+from planfront.qtapp.jobs.view import JobView
 from planfront.qtapp.panels.front_chart import FrontChart
 from planfront.qtapp.panels.grid import Grid, GridContent, sheet_content
-from planfront.qtapp.runner import Task
-from planfront.qtapp.theme import button_row, label, make
-from planfront.qtapp.views.base import JobView
+from planfront.qtapp.style.theme import button_row, label, make
+from planfront.qtapp.workers.runner import Call
+from planfront.qtapp.workers.sweep_task import Sweep
 
 
 class SweepDialog(QDialog):
     def __init__(
-        self, desk: Desk, view: JobView, request: Request, folder: Path, parent: QWidget
+        self, controller: Controller, view: JobView, request: Request, folder: Path, parent: QWidget
     ) -> None:
         super().__init__(parent)
-        self._desk, self._view, self._method = desk, view, request.method
-        self._scenario, self.outcomes = desk.document.scenario, list[Outcome]()
+        self._controller, self._view, self._method = controller, view, request.method
+        self._scenario, self.outcomes = controller.document.scenario, list[Outcome]()
         self.setWindowTitle("Sweep a setting")
         self.resize(1040, 600)
         self.setting, self.values = QComboBox(), QLineEdit(placeholderText="Such as 10, 20, 40")
-        for each in desk.document.scenario.job.settings:
+        for each in controller.document.scenario.job.settings:
             if each.method in ("", request.method):
                 self.setting.addItem(
                     f"{each.label} ({each.unit})" if each.unit else each.label, each.name
@@ -48,7 +49,7 @@ class SweepDialog(QDialog):
         self.time_limit = QSpinBox(
             minimum=1, maximum=86_400, suffix=" s", value=round(request.time_limit_s or 1)
         )
-        self.folder = QLineEdit(str(folder / f"{desk.document.title} sweep"))
+        self.folder = QLineEdit(str(folder / f"{controller.document.title} sweep"))
         self.scheduler = QLineEdit(placeholderText="None: solve on this computer")
         self.scheduler.setToolTip("The address of a Dask scheduler")
         browse, where = make(QPushButton, "Choose…", autoDefault=False), QHBoxLayout()
@@ -80,9 +81,9 @@ class SweepDialog(QDialog):
         self.values.textChanged.connect(self._enable_run)
         self.run_button.clicked.connect(self._run)
         buttons.rejected.connect(self.reject)
-        self.rejected.connect(desk.solver.stop)
+        self.rejected.connect(controller.solver.stop)
         self.finished.connect(self.deleteLater)
-        desk.solver.changed.connect(self._refresh)
+        controller.solver.changed.connect(self._refresh)
         self._suggest_values()
         self._refresh()
 
@@ -102,8 +103,8 @@ class SweepDialog(QDialog):
         self.values.setText(", ".join(dict.fromkeys(values)))
 
     def _run(self) -> None:
-        if self._desk.solver.busy:
-            self._desk.solver.stop()
+        if self._controller.solver.busy:
+            self._controller.solver.stop()
             return
 
         def arrived(outcome: Outcome) -> None:
@@ -112,24 +113,23 @@ class SweepDialog(QDialog):
                 self._refresh()
 
         self.outcomes = []
-        arguments = (
+        task = Sweep(
             self._scenario,
             [(self.setting.currentData(), self.values.text())],
             Path(self.folder.text()).expanduser(),
             Request(self._method, time_limit_s=self.time_limit.value()),
             self.scheduler.text().strip() or None,
         )
-        task = Task(
-            "planfront.sweeping:sweep_task", lambda: arguments, on_partial=arrived, doing="Sweeping"
-        )
-        self._desk.solver.submit(task)
+        self._controller.solver.submit(Call(task, on_partial=arrived, doing="Sweeping"))
 
     def _enable_run(self) -> None:
-        self.run_button.setEnabled(self._desk.solver.busy or bool(self.values.text().strip(", ")))
+        self.run_button.setEnabled(
+            self._controller.solver.busy or bool(self.values.text().strip(", "))
+        )
 
     def _refresh(self) -> None:
         self._enable_run()
-        solver, scenario = self._desk.solver, self._scenario
+        solver, scenario = self._controller.solver, self._scenario
         self.run_button.setText("Stop" if solver.busy else "Run")
         waiting = GridContent(if_empty=f"{solver.stage}…" if solver.busy else "Press Run.")
         sheet = summary_sheet(scenario.job, self.outcomes)

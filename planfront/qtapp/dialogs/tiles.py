@@ -6,7 +6,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
 from planfront.engine.model.faults import InputError
-from planfront.qtapp.theme import button_row, label
+from planfront.qtapp.style.theme import button_row, label
 
 _DEFAULTS = {
     "address": "https://tile.openstreetmap.org/{z}/{x}/{y}.png",

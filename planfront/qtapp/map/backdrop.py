@@ -11,7 +11,7 @@ from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.network.roads import BOTH_WAYS, FORWARD, Mode, RoadNetwork
 from planfront.qtapp.map.strokes import arrow, nearest_segment, pen, stroke, visible_parts
 from planfront.qtapp.map.viewport import Viewport, to_world
-from planfront.qtapp.theme import Theme
+from planfront.qtapp.style.theme import Theme
 
 
 class _Rank(NamedTuple):

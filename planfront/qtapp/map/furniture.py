@@ -9,7 +9,7 @@ from planfront.engine.model.wording import distance_text, round_step
 from planfront.qtapp.map.layers import Layer, draw_symbol
 from planfront.qtapp.map.strokes import pen
 from planfront.qtapp.map.viewport import Viewport
-from planfront.qtapp.theme import Theme
+from planfront.qtapp.style.theme import Theme
 
 _MARGIN = 8
 _LONGEST_BAR = 130

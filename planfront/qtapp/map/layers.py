@@ -10,10 +10,10 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPolygonF
 
 from planfront.engine.model.arrays import Flags, Floats
-from planfront.qtapp.document import Key
 from planfront.qtapp.map.strokes import arrow, nearest_segment, pen, stroke, visible_parts
 from planfront.qtapp.map.viewport import Viewport, to_world
-from planfront.qtapp.theme import Theme
+from planfront.qtapp.state.document import Key
+from planfront.qtapp.style.theme import Theme
 
 Symbol = Literal["dot", "ring", "square", "triangle", "star", "frame", "route", "line", "dashes"]
 """All features of a layer of plain lines have the colour of the first, and are drawn at once."""

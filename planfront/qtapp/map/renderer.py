@@ -6,12 +6,12 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QColor, QImage, QPainter
 
-from planfront.qtapp.document import Key
 from planfront.qtapp.map.backdrop import Backdrop
 from planfront.qtapp.map.layers import Layer, draw_layers
 from planfront.qtapp.map.underlays import Underlay
 from planfront.qtapp.map.viewport import Viewport
-from planfront.qtapp.theme import Theme
+from planfront.qtapp.state.document import Key
+from planfront.qtapp.style.theme import Theme
 
 _POLL_MS = 4
 

@@ -12,11 +12,11 @@ from PySide6.QtGui import QImage, QPainter
 
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.faults import PlanfrontError
-from planfront.io.backgrounds import Drawing, Picture
-from planfront.io.tiles import Tile, TileServer
+from planfront.io.basemap.backgrounds import Drawing, Picture
+from planfront.io.basemap.tiles import Tile, TileServer
 from planfront.qtapp.map.strokes import pen, stroke, visible_parts
 from planfront.qtapp.map.viewport import SEAM_DEG, WORLD_M, Viewport, to_world
-from planfront.qtapp.theme import Theme
+from planfront.qtapp.style.theme import Theme
 
 # Faded, so that routes and places stand out.
 _OPACITY = 0.6

@@ -20,8 +20,6 @@ from PySide6.QtWidgets import QToolButton
 
 from planfront.engine.model.arrays import Floats
 from planfront.engine.network.roads import Mode, RoadNetwork
-from planfront.qtapp.canvas import Canvas
-from planfront.qtapp.document import Key
 from planfront.qtapp.map.backdrop import Backdrop
 from planfront.qtapp.map.furniture import draw_furniture
 from planfront.qtapp.map.layers import Layer, feature_at
@@ -29,7 +27,9 @@ from planfront.qtapp.map.renderer import Ground, Renderer, Scene
 from planfront.qtapp.map.strokes import pen
 from planfront.qtapp.map.underlays import Underlay
 from planfront.qtapp.map.viewport import Viewport, from_world, to_world
-from planfront.qtapp.theme import current_theme, make
+from planfront.qtapp.state.document import Key
+from planfront.qtapp.style.canvas import Canvas
+from planfront.qtapp.style.theme import current_theme, make
 
 # Painted beyond each edge, so that a drag uncovers map and not blank.
 _SPARE = 220

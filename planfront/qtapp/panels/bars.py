@@ -18,8 +18,8 @@ from PySide6.QtWidgets import (
 
 from planfront.engine.model.budget import DEFAULT_TIME_LIMIT_S
 from planfront.engine.model.job import Job
-from planfront.qtapp.desk import Desk
-from planfront.qtapp.theme import make, tooltip
+from planfront.qtapp.control.controller import Controller
+from planfront.qtapp.style.theme import make, tooltip
 
 
 class SolveBar(QToolBar):
@@ -82,9 +82,9 @@ class SolveBar(QToolBar):
 
 
 class Activity(QWidget):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, controller: Controller) -> None:
         super().__init__()
-        self._desk = desk
+        self._controller = controller
         self._stage = QLabel(textFormat=Qt.TextFormat.PlainText)
         self._progress = QProgressBar(textVisible=False)
         self._progress.setFixedSize(180, 12)
@@ -96,12 +96,15 @@ class Activity(QWidget):
         timer = QTimer(self, interval=200)
         timer.timeout.connect(self._refresh)
         timer.start()
-        desk.activity_changed.connect(self._refresh)
+        controller.activity_changed.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
-        desk = self._desk
-        stage, share = desk.solver.stage or desk.helper.stage, desk.solver.progress
+        controller = self._controller
+        stage, share = (
+            controller.solver.stage or controller.worker.stage,
+            controller.solver.progress,
+        )
         self._stage.setText(f"{stage}…" if stage else "")
         self._progress.setVisible(bool(stage))
         self._progress.setMaximum(0 if share is None else 1000)

@@ -6,10 +6,10 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap
 
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.wording import with_unit
-from planfront.qtapp.canvas import Canvas
-from planfront.qtapp.desk import Desk
+from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.map.strokes import pen, stroke
-from planfront.qtapp.theme import current_theme
+from planfront.qtapp.style.canvas import Canvas
+from planfront.qtapp.style.theme import current_theme
 
 _SIDE, _TOP, _BOTTOM = 70, 42, 42
 _REACH, _KEY_STEPS = 30, 20
@@ -18,26 +18,26 @@ _MOST_LINES = 400
 
 
 class Filters(Canvas):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, controller: Controller) -> None:
         super().__init__("Filters", takes_keys=True)
-        self._desk = desk
+        self._controller = controller
         self._axis = 0
         """The one that the keys work on."""
         self._drag: tuple[int, float] | None = None
         self._lines: tuple[object, QPixmap] | None = None
         self.setMinimumHeight(150)
-        for signal in (desk.result_changed, desk.filtered, desk.plan_chosen):
+        for signal in (controller.result_changed, controller.filtered, controller.plan_chosen):
             signal.connect(self.update)
 
     def position_of(self, values: Floats) -> Floats:
         """The pixels of plans' objectives: by plan, by objective, x and y."""
-        least, most = self._desk.document.extremes
+        least, most = self._controller.document.extremes
         shares = (values - least) / np.maximum(most - least, 1e-9)
         y = self.height() - _BOTTOM - shares * (self.height() - _TOP - _BOTTOM)
         return np.stack([np.broadcast_to(self._axes_x(), y.shape), y], axis=-1)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        document = self._desk.document
+        document = self._controller.document
         theme = current_theme()
         centred = Qt.AlignmentFlag.AlignCenter
         with QPainter(self) as painter:
@@ -85,37 +85,39 @@ class Filters(Canvas):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         away = np.abs(self._axes_x() - event.position().x())
-        if len(self._desk.document.points) and away.min() < _REACH:
+        if len(self._controller.document.points) and away.min() < _REACH:
             self._drag = int(away.argmin()), event.position().y()
-            self._desk.keep_range(self._drag[0], -np.inf, np.inf)
+            self._controller.choice.keep_range(self._drag[0], -np.inf, np.inf)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._drag is not None and abs(event.position().y() - self._drag[1]) > 2:
             axis, start = self._drag
-            values = self._desk.document.points[:, axis]
+            values = self._controller.document.points[:, axis]
             shares = (self.height() - _BOTTOM - np.array([start, event.position().y()])) / (
                 self.height() - _TOP - _BOTTOM
             )
-            self._desk.keep_range(axis, *sorted(values.min() + shares * np.ptp(values)))
+            self._controller.choice.keep_range(
+                axis, *sorted(values.min() + shares * np.ptp(values))
+            )
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if self._drag is not None:
             self._drag = None
-            self._desk.choose_among_kept()
+            self._controller.choice.choose_among_kept()
 
     def step(self, right: int, down: int, with_shift: bool) -> None:
         """Up and down move the upper end of the range, or with Shift the lower."""
-        document = self._desk.document
+        document = self._controller.document
         self._axis = axis = (self._axis + right) % document.ranges.shape[1]
         if down and len(document.points):
             least, most = document.extremes[:, axis]
             ends = np.clip(document.ranges[:, axis], least, most)
             ends[0 if with_shift else 1] -= down * (most - least) / _KEY_STEPS
             low, high = sorted(ends.tolist())
-            self._desk.keep_range(
+            self._controller.choice.keep_range(
                 axis, low if low > least else -np.inf, high if high < most else np.inf
             )
-            self._desk.choose_among_kept()
+            self._controller.choice.choose_among_kept()
 
     def _write_range(self, painter: QPainter, x: float, y: float, ends: Floats, unit: str) -> None:
         text = " to ".join(with_unit(end, unit) for end in (np.ceil(ends[0]), np.floor(ends[1])))
@@ -127,11 +129,11 @@ class Filters(Canvas):
 
     def _axes_x(self) -> Floats:
         return np.linspace(
-            _SIDE, self.width() - _SIDE, len(self._desk.document.scenario.job.objectives)
+            _SIDE, self.width() - _SIDE, len(self._controller.document.scenario.job.objectives)
         )
 
     def _all_lines(self) -> QPixmap:
-        document, theme = self._desk.document, current_theme()
+        document, theme = self._controller.document, current_theme()
         key = (id(document.result), document.ranges.tobytes(), self.size(), theme)
         if self._lines is None or self._lines[0] != key:
             picture = QPixmap(self.size() * self.devicePixelRatioF())

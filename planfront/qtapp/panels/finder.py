@@ -5,10 +5,10 @@ from PySide6.QtWidgets import QCompleter, QLineEdit
 
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.network.roads import map_of
-from planfront.io.tables.headers import header_key
-from planfront.qtapp.desk import Desk
-from planfront.qtapp.document import Key
-from planfront.qtapp.memo import remembered
+from planfront.io.read.tables.headers import header_key
+from planfront.qtapp.control.controller import Controller
+from planfront.qtapp.state.document import Key
+from planfront.qtapp.state.memo import remembered
 
 _MOST_OFFERED = 30
 
@@ -18,10 +18,10 @@ class Finder(QLineEdit):
     street_found = Signal(str)
     """An empty name once the field is cleared."""
 
-    def __init__(self, desk: Desk) -> None:
-        has_streets = desk.document.scenario.job.travels
+    def __init__(self, controller: Controller) -> None:
+        has_streets = controller.document.scenario.job.travels
         super().__init__(placeholderText="Find a street or id" if has_streets else "Find an id")
-        self._desk, self._offers = desk, QStringListModel(self)
+        self._controller, self._offers = controller, QStringListModel(self)
         self.setClearButtonEnabled(True)
         self.setAccessibleName("Find")
         self.setMaximumWidth(240)
@@ -35,7 +35,7 @@ class Finder(QLineEdit):
 
     def _matches(self, text: str) -> dict[str, Key | None]:
         """Whatever its case and accents, with an exact match first."""
-        wanted, entries = header_key(text), _entries(self._desk.document.scenario)
+        wanted, entries = header_key(text), _entries(self._controller.document.scenario)
         found = [each for each in entries if wanted and wanted in each[0]]
         found.sort(key=lambda each: (text not in (each[1], each[2] and each[2].id), len(each[0])))
         return {title: key for _, title, key in found[:_MOST_OFFERED]}
@@ -51,7 +51,7 @@ class Finder(QLineEdit):
         if key is not None:
             self.row_found.emit(key)
         elif text and not title:
-            self._desk.reported.emit(f"Nothing matches '{text}'.")
+            self._controller.reported.emit(f"Nothing matches '{text}'.")
 
 
 @remembered

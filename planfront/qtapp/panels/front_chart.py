@@ -11,7 +11,7 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 
 from planfront.engine.model.arrays import Flags, Floats
-from planfront.qtapp.theme import current_theme
+from planfront.qtapp.style.theme import current_theme
 
 _REACH = 18
 _CROWDED = 400
@@ -59,7 +59,7 @@ class FrontChart(pg.PlotWidget):
         kept: Flags,
         supported: Flags,
         asides: dict[str, tuple[str, Floats]],
-        cheapest: list[int],
+        highlighted: Mapping[int, str],
         joined: bool,
         pinned: Floats,
         others: Mapping[str, Floats],
@@ -93,9 +93,9 @@ class FrontChart(pg.PlotWidget):
         self._beside.setData(pos=beside, symbol="d", size=14, brush=theme.alert, pen=None)
         for note in self._notes:
             note.setText("")
-        labels = [*asides.values(), *(("Cheapest", plans[index]) for index in cheapest)]
+        labels = [*asides.values(), *((title, plans[at]) for at, title in highlighted.items())]
         for note, (title, (x, y)) in zip(self._notes, labels, strict=False):
-            note.setText(title, theme.ink if title == "Cheapest" else theme.alert)
+            note.setText(title, theme.ink if title in highlighted.values() else theme.alert)
             note.setAnchor((1.15 if 2 * x > low[0] + high[0] else -0.15, 0.5))
             note.setPos(x, y)
 

@@ -18,9 +18,9 @@ from PySide6.QtWidgets import QAbstractItemView, QApplication, QTableView
 
 from planfront.engine.model.sheets import Cell, Heading, Sheet
 from planfront.engine.model.wording import cell_text
-from planfront.qtapp.document import Key
-from planfront.qtapp.pasting import copied
-from planfront.qtapp.theme import current_theme, tooltip
+from planfront.qtapp.state.document import Key
+from planfront.qtapp.state.pasting import copied
+from planfront.qtapp.style.theme import current_theme, tooltip
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

@@ -7,22 +7,22 @@ from planfront.engine.model.fields import Field, as_text
 from planfront.engine.model.job import PLACE_COLUMNS
 from planfront.engine.model.scenario import WGS84, Table
 from planfront.engine.network.roads import RoadNetwork
-from planfront.qtapp import edits
-from planfront.qtapp.actions import Keys, add_action
-from planfront.qtapp.desk import Desk
+from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.dialogs.landmarks import LandmarksDialog
+from planfront.qtapp.menus.actions import Keys, add_action
 from planfront.qtapp.panels.grid import Grid, GridColumn, GridContent
-from planfront.qtapp.pasting import pasted
-from planfront.qtapp.theme import label, make
+from planfront.qtapp.state import edits
+from planfront.qtapp.state.pasting import pasted
+from planfront.qtapp.style.theme import label, make
 
 
 class InputTable(QWidget):
     import_requested = Signal(str)
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, controller: Controller) -> None:
         super().__init__()
-        self._desk = desk
-        self.name = desk.document.scenario.job.tables[0].name
+        self._controller = controller
+        self.name = controller.document.scenario.job.tables[0].name
         self.grid, self._columns = Grid(), list[str]()
         self.grid.setAccessibleName("Input table")
         self._help = label()
@@ -52,9 +52,11 @@ class InputTable(QWidget):
         self.import_button.clicked.connect(lambda: self.import_requested.emit(self.name))
         self.add_button.clicked.connect(self._add_row)
         self.classes_button.clicked.connect(
-            lambda: desk.edit(edits.list_road_classes(desk.document.scenario))
+            lambda: controller.edit(edits.list_road_classes(controller.document.scenario))
         )
-        self.landmarks_button.clicked.connect(lambda: LandmarksDialog(desk, self.name, self).open())
+        self.landmarks_button.clicked.connect(
+            lambda: LandmarksDialog(controller, self.name, self).open()
+        )
         self.delete_button.clicked.connect(self._delete_rows)
         self.grid.selectionModel().selectionChanged.connect(self._enable_delete)
         self.grid.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
@@ -69,17 +71,17 @@ class InputTable(QWidget):
             add_action(self.grid, "Delete rows", self._delete_rows, Keys.Delete),
         ):
             action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        desk.edited.connect(self._refresh)
-        desk.checked.connect(self._refresh)
+        controller.edited.connect(self._refresh)
+        controller.checked.connect(self._refresh)
 
     def show_table(self, name: str) -> None:
         self.place_button.setChecked(self.place_button.isChecked() and name == self.name)
         self.name = name
         self._refresh()
-        self.grid.select_key(self._desk.selection)
+        self.grid.select_key(self._controller.selection.key)
 
     def _refresh(self) -> None:
-        scenario = self._desk.document.scenario
+        scenario = self._controller.document.scenario
         spec, table = scenario.job.table(self.name), edits.table_of(scenario, self.name)
         roads = scenario.travel if isinstance(scenario.travel, RoadNetwork) else None
         by_node = roads is not None and not roads.is_map
@@ -93,14 +95,14 @@ class InputTable(QWidget):
         by_header = {table.headers.get(name, name): number for number, name in enumerate(names)}
         faults = {
             (fault.index, by_header.get(fault.column, 0)): f"{fault.cause} {fault.remedy}"
-            for fault in self._desk.faults
+            for fault in self._controller.faults
             if fault.table == self.name and fault.index is not None
         }
 
         def edit(row: int, column: int, text: str) -> None:
             if names[column] in declared:
                 text = declared[names[column]].in_stored_unit(text)
-            self._desk.edit(
+            self._controller.edit(
                 scenario.with_table(spec.name, table.with_cell(row, names[column], text))
             )
 
@@ -123,24 +125,24 @@ class InputTable(QWidget):
         self.delete_button.setEnabled(self.grid.selectionModel().hasSelection())
 
     def _add_row(self) -> None:
-        self._desk.edit(edits.add_row(self._desk.document.scenario, self.name))
+        self._controller.edit(edits.add_row(self._controller.document.scenario, self.name))
         self.grid.select_row(self.grid.content.rows - 1)
 
     def _delete_rows(self) -> None:
-        scenario = self._desk.document.scenario
+        scenario = self._controller.document.scenario
         if rows := self.grid.selected_rows():
-            self._desk.edit(
+            self._controller.edit(
                 scenario.with_table(self.name, scenario.tables[self.name].without_rows(rows))
             )
 
     def _paste(self, row: int) -> None:
         """With no row, below the last."""
-        scenario, text = self._desk.document.scenario, QApplication.clipboard().text()
+        scenario, text = self._controller.document.scenario, QApplication.clipboard().text()
         table = edits.table_of(scenario, self.name)
         column = max(self.grid.currentIndex().column(), 0)
         at = (len(table), self._columns) if row < 0 else (row, self._columns[column:])
         if text.strip():
-            self._desk.edit(
+            self._controller.edit(
                 scenario.with_table(
                     self.name, pasted(scenario.job.table(self.name), table, text, *at)
                 )

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from planfront.engine.model.faults import SWAPPED, Fault
-from planfront.qtapp.desk import Desk
+from planfront.qtapp.control.controller import Controller
 
 _MOST_LISTED = 500
 
@@ -46,9 +46,9 @@ class FaultList(QListWidget):
 class Problems(QWidget):
     fault_chosen = Signal(object)
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, controller: Controller) -> None:
         super().__init__()
-        self._desk = desk
+        self._controller = controller
         self._swapped: list[Fault] = []
         self.list = FaultList("Nothing is wrong with the scenario.")
         self.swap_button = QPushButton("Swap longitude and latitude")
@@ -59,12 +59,12 @@ class Problems(QWidget):
         self.list.itemActivated.connect(self._choose)
         self.list.itemClicked.connect(self._choose)
         self.swap_button.clicked.connect(self._swap)
-        desk.checked.connect(self._refresh)
-        desk.edited.connect(self.swap_button.hide)
+        controller.checked.connect(self._refresh)
+        controller.edited.connect(self.swap_button.hide)
 
     def _refresh(self) -> None:
         labels = {
-            each.name: f"“{each.label}”" for each in self._desk.document.scenario.job.settings
+            each.name: f"“{each.label}”" for each in self._controller.document.scenario.job.settings
         }
 
         def as_in_the_form(text: str) -> str:
@@ -75,10 +75,10 @@ class Problems(QWidget):
         self.list.show_faults(
             [
                 replace(each, cause=as_in_the_form(each.cause), remedy=as_in_the_form(each.remedy))
-                for each in self._desk.faults
+                for each in self._controller.faults
             ]
         )
-        self._swapped = [fault for fault in self._desk.faults if fault.remedy == SWAPPED]
+        self._swapped = [fault for fault in self._controller.faults if fault.remedy == SWAPPED]
         self.swap_button.setVisible(bool(self._swapped))
 
     def _choose(self, item: QListWidgetItem) -> None:
@@ -86,9 +86,9 @@ class Problems(QWidget):
             self.fault_chosen.emit(self.list.faults[row])
 
     def _swap(self) -> None:
-        scenario = self._desk.document.scenario
+        scenario = self._controller.document.scenario
         for fault in self._swapped:
             scenario = scenario.with_table(
                 fault.table, scenario.tables[fault.table].with_axes_swapped(fault.index)
             )
-        self._desk.edit(scenario)
+        self._controller.edit(scenario)

@@ -20,9 +20,9 @@ from PySide6.QtWidgets import (
 )
 
 from planfront.engine.model.fields import BadValueError, Field, as_text
-from planfront.qtapp.answers import NETWORK
-from planfront.qtapp.desk import Desk
-from planfront.qtapp.theme import current_theme, label, make, tooltip
+from planfront.qtapp.control.controller import Controller
+from planfront.qtapp.style.theme import current_theme, label, make, tooltip
+from planfront.qtapp.workers.messages import NETWORK
 
 PROBLEMS = "problems"
 
@@ -31,10 +31,10 @@ class ScenarioPanel(QWidget):
     part_chosen = Signal(str)
     """A table's name, `NETWORK` or `PROBLEMS`."""
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, controller: Controller) -> None:
         super().__init__()
-        self._desk = desk
-        job = desk.document.scenario.job
+        self._controller = controller
+        job = controller.document.scenario.job
         self.parts = QTreeWidget(columnCount=2)
         self.parts.setAccessibleName("Scenario")
         self.parts.setHeaderHidden(True)
@@ -75,23 +75,25 @@ class ScenarioPanel(QWidget):
         self.what_ifs = make(
             QComboBox, toolTip="The what-if that is shown", accessibleName="What-if"
         )
-        self.what_ifs.addItems([each.name for each in desk.documents])
-        self.what_ifs.setCurrentIndex(desk.documents.index(desk.document))
+        self.what_ifs.addItems([each.name for each in controller.documents])
+        self.what_ifs.setCurrentIndex(controller.documents.index(controller.document))
         # Later, since switching deletes this widget.
         self.what_ifs.activated.connect(
-            lambda at: QTimer.singleShot(0, desk, partial(desk.switch_to, desk.documents[at]))
+            lambda at: QTimer.singleShot(
+                0, controller, partial(controller.switch_to, controller.documents[at])
+            )
         )
         layout.addWidget(self.what_ifs)
-        self.what_ifs.setVisible(len(desk.documents) > 1)
+        self.what_ifs.setVisible(len(controller.documents) > 1)
         layout.addWidget(self.parts)
         layout.addWidget(label("Settings", "heading"))
         layout.addWidget(scroll, 1)
-        desk.edited.connect(self._show_settings)
-        desk.edited.connect(self.show_parts)
-        desk.checked.connect(self.show_parts)
+        controller.edited.connect(self._show_settings)
+        controller.edited.connect(self.show_parts)
+        controller.checked.connect(self.show_parts)
 
     def show_settings_for(self, method: str) -> None:
-        for row, setting in enumerate(self._desk.document.scenario.job.settings):
+        for row, setting in enumerate(self._controller.document.scenario.job.settings):
             self._form.setRowVisible(row, setting.method in ("", method))
 
     def _add_setting(self, form: QFormLayout, setting: Field) -> None:
@@ -118,18 +120,20 @@ class ScenarioPanel(QWidget):
         self.editors[setting.name] = editor
 
     def _text_of(self, setting: Field) -> str:
-        return self._desk.document.scenario.settings.get(setting.name, as_text(setting.default))
+        return self._controller.document.scenario.settings.get(
+            setting.name, as_text(setting.default)
+        )
 
     def _change(self, setting: Field, text: str) -> None:
         if text.strip() != self._text_of(setting):
-            self._desk.edit(
-                self._desk.document.scenario.with_settings(
+            self._controller.edit(
+                self._controller.document.scenario.with_settings(
                     **{setting.name: setting.in_stored_unit(text.strip())}
                 )
             )
 
     def _show_settings(self) -> None:
-        for setting in self._desk.document.scenario.job.settings:
+        for setting in self._controller.document.scenario.job.settings:
             editor, text = self.editors[setting.name], self._text_of(setting)
             if isinstance(editor, QComboBox):
                 editor.setCurrentText(text)
@@ -142,7 +146,11 @@ class ScenarioPanel(QWidget):
                 editor.setStyleSheet(f"QLineEdit {{ border: 2px solid {current_theme().alert} }}")
 
     def show_parts(self) -> None:
-        scenario, faults, theme = self._desk.document.scenario, self._desk.faults, current_theme()
+        scenario, faults, theme = (
+            self._controller.document.scenario,
+            self._controller.faults,
+            current_theme(),
+        )
         notes = {
             NETWORK: scenario.travel.source if scenario.travel else "import…",
             PROBLEMS: str(len(faults)),

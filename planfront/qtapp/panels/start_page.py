@@ -17,8 +17,8 @@ from PySide6.QtWidgets import (
 
 from planfront.engine.jobs import JOBS
 from planfront.engine.model.job import Job
-from planfront.qtapp import autosave
-from planfront.qtapp.theme import label, make
+from planfront.qtapp.control import autosave
+from planfront.qtapp.style.theme import label, make
 
 _MOST_RECENT = 8
 

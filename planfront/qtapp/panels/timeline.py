@@ -4,10 +4,10 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 
-from planfront.qtapp.canvas import Canvas
-from planfront.qtapp.document import Key
-from planfront.qtapp.theme import current_theme
-from planfront.qtapp.views.base import Lane, Span, Timeline
+from planfront.qtapp.jobs.view import Lane, Span, Timeline
+from planfront.qtapp.state.document import Key
+from planfront.qtapp.style.canvas import Canvas
+from planfront.qtapp.style.theme import current_theme
 
 _LANE, _AXIS, _WIDEST_NAME, _NAME_MARGINS, _RIGHT = 22, 24, 180, 28, 30
 _TICKS_S = (60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400)

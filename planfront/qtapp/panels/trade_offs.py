@@ -19,10 +19,10 @@ from planfront.engine.model.faults import counted
 from planfront.engine.model.plans import change_pct
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.wording import exchange, with_unit
-from planfront.qtapp.desk import Desk
+from planfront.qtapp.control.controller import Controller
+from planfront.qtapp.jobs.view import Axis, JobView
 from planfront.qtapp.panels.front_chart import FrontChart
-from planfront.qtapp.theme import current_theme, label, make, tooltip
-from planfront.qtapp.views.base import Axis, JobView
+from planfront.qtapp.style.theme import current_theme, label, make, tooltip
 
 _ASIDES = {"today": ("Today", "Today's plan"), "adjusted": ("Yours", "Your plan")}
 _ADVICE = "Press Solve. Each point here will be a plan: click one to see it on the map."
@@ -34,9 +34,9 @@ class TradeOffs(QWidget):
     improve_requested = Signal()
     pin_requested = Signal()
 
-    def __init__(self, desk: Desk, view: JobView) -> None:
+    def __init__(self, controller: Controller, view: JobView) -> None:
         super().__init__()
-        self._desk, self._view = desk, view
+        self._controller, self._view = controller, view
         self._facts: list[tuple[str, str]] = []
         self.chart = FrontChart()
         self.chart.setToolTip(tooltip(_MARKS))
@@ -48,7 +48,7 @@ class TradeOffs(QWidget):
         )
         self.exchange = label()
         self.across, self.up = QComboBox(), QComboBox()
-        titles = [axis.title for axis in view.axes(desk.document.solved)]
+        titles = [axis.title for axis in view.axes(controller.document.solved)]
         pickers = QHBoxLayout()
         for index, box in enumerate((self.across, self.up)):
             box.addItems(titles)
@@ -89,26 +89,29 @@ class TradeOffs(QWidget):
         layout.addWidget(self.exchange)
         layout.addWidget(self.standing)
 
-        self.chart.plan_clicked.connect(desk.choose_plan)
-        self.chart.aside_clicked.connect(desk.show_aside)
-        self.chart.stepped.connect(desk.step)
-        self.previous.clicked.connect(lambda: desk.step(-1))
-        self.next.clicked.connect(lambda: desk.step(1))
+        self.chart.plan_clicked.connect(controller.choose_plan)
+        self.chart.aside_clicked.connect(controller.show_aside)
+        self.chart.stepped.connect(controller.choice.step)
+        self.previous.clicked.connect(lambda: controller.choice.step(-1))
+        self.next.clicked.connect(lambda: controller.choice.step(1))
         self.improve_button.clicked.connect(self.improve_requested)
         self.pin_button.clicked.connect(self.pin_requested)
-        desk.result_changed.connect(self._show_chart)
-        desk.filtered.connect(self._show_chart)
-        desk.plan_chosen.connect(self._show_choice)
-        desk.edited.connect(self._show_text)
-        desk.plan_described.connect(self._show_text)
-        desk.solver.changed.connect(self._show_text)
+        controller.result_changed.connect(self._show_chart)
+        controller.filtered.connect(self._show_chart)
+        controller.plan_chosen.connect(self._show_choice)
+        controller.edited.connect(self._show_text)
+        controller.plan_described.connect(self._show_text)
+        controller.solver.changed.connect(self._show_text)
 
     def refresh(self) -> None:
         self._show_chart()
         self._show_text()
 
     def _show_chart(self) -> None:
-        document, objectives = self._desk.document, self._desk.document.scenario.job.objectives
+        document, objectives = (
+            self._controller.document,
+            self._controller.document.scenario.job.objectives,
+        )
 
         def axes_of(scenario: Scenario) -> list[Axis]:
             every = self._view.axes(scenario)
@@ -121,7 +124,7 @@ class TradeOffs(QWidget):
         pinned = placed(np.array(rows, dtype=float).reshape(-1, len(objectives)))
         others = {
             each.name: placed(each.points, each.solved)
-            for each in self._desk.documents
+            for each in self._controller.documents
             if each is not document and len(each.points)
         }
 
@@ -133,13 +136,18 @@ class TradeOffs(QWidget):
                     [[plan["objectives"][each.name] for each in objectives]], dtype=float
                 )
                 asides |= {name: (title, placed(row)[0])} if np.isfinite(row).all() else {}
+        job = document.solved.job
         self.chart.show_front(
             [axis.title for axis in axes_of(document.solved)],
             placed(document.points),
             document.kept,
             document.supported,
             asides,
-            [at for at, plan in enumerate(plans) if plan.get("cheapest")],
+            {
+                at: job.highlight.label
+                for at, plan in enumerate(plans)
+                if job.highlight and job.highlights(plan)
+            },
             len(objectives) == 2,
             pinned=pinned[np.isfinite(pinned).all(axis=1)],
             others=others,
@@ -147,9 +155,9 @@ class TradeOffs(QWidget):
         self._show_choice()
 
     def _show_choice(self) -> None:
-        desk = self._desk
+        controller = self._controller
         self.chart.show_choice(
-            desk.document.plan_index if desk.showing == "front" else desk.showing
+            controller.document.plan_index if controller.showing == "front" else controller.showing
         )
         self._show_text()
 
@@ -159,8 +167,8 @@ class TradeOffs(QWidget):
 
     def figures(self) -> list[tuple[str, str, str]]:
         """Each row's name, value, and change against today."""
-        document, result = self._desk.document, self._desk.document.result
-        plan = self._desk.plan
+        document, result = self._controller.document, self._controller.document.result
+        plan = self._controller.plan
         if result is None or plan is None:
             return []
         values, compared = plan["objectives"], result.today is not None and plan is not result.today
@@ -177,34 +185,34 @@ class TradeOffs(QWidget):
         return rows + [(name, value, "") for name, value in self._facts]
 
     def _show_text(self) -> None:
-        desk, theme = self._desk, current_theme()
-        result, index = desk.document.result, desk.document.plan_index
+        controller, theme = self._controller, current_theme()
+        result, index = controller.document.result, controller.document.plan_index
         count = len(result.plans) if result else 0
         self.title.setText(
-            _ASIDES[desk.showing][1]
-            if desk.showing != "front"
+            _ASIDES[controller.showing][1]
+            if controller.showing != "front"
             else f"Plan {index + 1} of {count:,}"
             if count
             else "No plans yet"
         )
         self.previous.setEnabled(index > 0)
         self.next.setEnabled(index < count - 1)
-        self.improve_button.setEnabled(desk.can_explore)
-        self.pin_button.setEnabled(desk.plan is not None and not desk.solver.busy)
-        self.pin_button.setChecked(desk.plan in desk.document.pinned)
-        plans = result.plans if result and desk.showing == "front" else ()
-        self.exchange.setText(exchange(desk.document.scenario.job.objectives, plans, index))
+        self.improve_button.setEnabled(controller.can_explore)
+        self.pin_button.setEnabled(controller.plan is not None and not controller.solver.busy)
+        self.pin_button.setChecked(controller.plan in controller.document.pinned)
+        plans = result.plans if result and controller.showing == "front" else ()
+        self.exchange.setText(exchange(controller.document.scenario.job.objectives, plans, index))
         self.exchange.setVisible(len(plans) > 1)
-        broken = (desk.plan or {}).get("broken", [])
+        broken = (controller.plan or {}).get("broken", [])
         notice = f"This plan breaks {counted(len(broken), 'rule')}. {broken[0]}" if broken else ""
-        notice = notice or next((sheet.warning for sheet in desk.sheets.values()), "")
-        self.notice.setText(_OUT_OF_DATE if desk.document.out_of_date else notice)
+        notice = notice or next((sheet.warning for sheet in controller.sheets.values()), "")
+        self.notice.setText(_OUT_OF_DATE if controller.document.out_of_date else notice)
         self.notice.setToolTip(tooltip("\n".join(broken[:20])))
         _colour(self.notice, theme.alert)
         self.notice.setVisible(bool(self.notice.text()))
         self.standing.setText(
             "Still working. You can already look at these plans."
-            if desk.solver.busy and count
+            if controller.solver.busy and count
             else self._view.remark(result)
             if result
             else _ADVICE
@@ -214,7 +222,7 @@ class TradeOffs(QWidget):
 
     def _show_figures(self) -> None:
         rows = self.figures()
-        objectives = {each.label for each in self._desk.document.scenario.job.objectives}
+        objectives = {each.label for each in self._controller.document.scenario.job.objectives}
         for row in range(max(len(rows), self._figures.rowCount())):
             for column in range(3):
                 item = self._figures.itemAtPosition(row, column)

@@ -8,7 +8,7 @@ import planfront
 from benchmarks.monitor_cases import tent_city
 from planfront.engine import exploring, solving
 from planfront.engine.model.budget import Budget
-from planfront.engine.monitor.exact import exact_problem
+from planfront.engine.monitor.exact.model import exact_problem
 from planfront.engine.pareto.oracle import Oracle, Question
 from planfront.engine.solving import planner_for
 from tests.monitors import brute_front, on_matrix, random_camps

@@ -4,7 +4,7 @@ import moocore
 import numpy as np
 
 from planfront.engine.model.budget import Budget
-from planfront.engine.monitor import labels
+from planfront.engine.monitor.exact import labels
 
 
 def test_a_crowded_state_keeps_just_its_efficient_labels():

@@ -12,7 +12,7 @@ from planfront.engine.network.roads import BannedTurn, Mode
 from planfront.engine.network.snapping import Roads
 from planfront.engine.network.speeds import Speeds
 from planfront.engine.network.travel import Places
-from planfront.io.roads.tabular import link_network
+from planfront.io.read.roads.tabular import link_network
 from tests import maps
 
 

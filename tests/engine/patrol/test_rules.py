@@ -8,8 +8,8 @@ from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.scenario import Table
 from planfront.engine.patrol import paths
 from planfront.engine.solving import planner_for
-from planfront.io.source import Source
-from planfront.io.tables.reader import read_table
+from planfront.io.read.source import Source
+from planfront.io.read.tables.reader import read_table
 from tests.fronts import points
 from tests.maps import Map, grid, lonlat
 from tests.patrols import on_links, on_map

@@ -7,8 +7,8 @@ import planfront
 from planfront.engine import solving
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.pareto.archive import Archive
-from planfront.engine.shuttle.partition import Proof, ceiling_of
-from planfront.engine.shuttle.route_table import build_table
+from planfront.engine.shuttle.exact.partition import Proof, ceiling_of
+from planfront.engine.shuttle.exact.route_table import build_table
 from planfront.engine.shuttle.routing import build_routing, vehicle_kinds
 from tests.maps import grid
 from tests.shuttles import (
@@ -150,7 +150,7 @@ def test_a_cancelled_proof_keeps_its_plans_and_claims_nothing():
 
 
 def test_a_plan_that_fails_the_evaluator_never_reaches_the_user(monkeypatch):
-    monkeypatch.setattr("planfront.engine.shuttle.search.objectives", lambda *_: (1.0, 1.0))
+    monkeypatch.setattr("planfront.engine.shuttle.search.front.objectives", lambda *_: (1.0, 1.0))
     with pytest.raises(RuntimeError, match="failed the evaluator"):
         planfront.solve(case(0)[0], method="search", iterations=1)
 

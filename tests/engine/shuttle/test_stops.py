@@ -6,7 +6,7 @@ import pytest
 import planfront
 from planfront.engine import solving
 from planfront.engine.model.budget import Budget
-from planfront.engine.shuttle import stops as stop_choice
+from planfront.engine.shuttle.stops import choice as stop_choice
 from tests.maps import Map, grid
 from tests.shuttles import brute_stops, on_map, on_matrix, with_drives
 

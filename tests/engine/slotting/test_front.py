@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import planfront
-from planfront.engine.slotting.hypergraph import new_depot
-from planfront.engine.slotting.stand_ins import pairs_of, representatives
+from planfront.engine.slotting.search.hypergraph import new_instance
+from planfront.engine.slotting.search.surrogates import pairs_of, representatives
 from planfront.engine.solving import planner_for
 from tests.depots import brute_front, depot, random_case
 from tests.fronts import covers, points
@@ -95,7 +95,7 @@ def test_a_cycle_of_three_is_found_where_no_swap_is_allowed():
 
 def test_pairs_are_counted_over_merged_orders():
     problem = planner_for(depot(*FIGURE_3)).problem
-    orders = new_depot(problem, problem.demand, problem.today).orders
+    orders = new_instance(problem, problem.demand, problem.today).orders
     assert (orders.weight.tolist(), orders.fixed_visits) == ([2, 3], 2)
     pairs = pairs_of(orders)
     named = ["".join(problem.skus[sku] for sku in pair) for pair in pairs.sku.reshape(-1, 2)]

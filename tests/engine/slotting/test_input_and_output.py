@@ -11,8 +11,8 @@ from planfront.engine.model.scenario import Scenario
 from planfront.engine.slotting.job import SLOTTING
 from planfront.engine.slotting.move_list import STAGING, ordered_moves
 from planfront.engine.solving import planner_for, study
-from planfront.io.source import Source
-from planfront.io.tables.reader import read_table
+from planfront.io.read.source import Source
+from planfront.io.read.tables.reader import read_table
 from tests.depots import depot
 from tests.tables import table
 

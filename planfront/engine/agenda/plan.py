@@ -1,0 +1,14 @@
+"""The fields of a plan, as result.json holds them beside its objectives."""
+
+from typing import TypedDict
+
+
+class Visit(TypedDict):
+    task: str
+    place: str
+    start_s: float | None
+    """From the start of the horizon."""
+
+
+class AgendaPlan(TypedDict):
+    visits: list[Visit]

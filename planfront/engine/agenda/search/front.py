@@ -1,0 +1,181 @@
+"""Run the searches on all workers, and pool what they find."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import count
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components, shortest_path
+
+from planfront.engine.agenda.problem import Problem
+from planfront.engine.agenda.search.archive import COUNT, NEWS, merge, new_archive, offer_sequence
+from planfront.engine.agenda.search.destroy import NEAR, Scratch
+from planfront.engine.agenda.search.loops import pass_over, roam, splice, walk
+from planfront.engine.agenda.search.places import CHOICES
+from planfront.engine.agenda.search.solution import BUSY, END, START, VALUE, Instance, new_solution
+from planfront.engine.model.arrays import Flags, Ints
+from planfront.engine.model.budget import Budget, Request
+from planfront.engine.model.clock import since_midnight_s
+from planfront.engine.search.kernels import new_random, new_rng, run_together
+
+Sequenced = tuple[int, ...]
+"""The visits of a plan in order, from `START` to `END`."""
+
+# Temperatures, as shares of the mean value of a task.
+_HOT, _WARM, _COLD, _ROAMING = 1.5, 0.6, 0.1, 0.3
+_POPULATION, _FIRST_WALK, _CHILD_WALK = 48, 200, 40
+# The paper's passes look at every visit, which pays only while there are few.
+_VISITS_FOR_PASSES = 1000
+_ALIKE = 0.75
+_IDLE_CHILDREN = 1500
+_TIME_PRICE = 0.15
+_FIRST_MOVES, _MOST_MOVES = 60, 2000
+_SHARE_FOR_MOST_VALUE = 0.25
+_IDLE_MOVES_PER_TASK = 6000
+
+
+class _Worker:
+    def __init__(self, problem: Problem, instance: Instance, seed: int, number: int) -> None:
+        self._instance, tasks = instance, len(problem.tasks)
+        self.solution, self.archive = new_solution(instance), new_archive(instance)
+        needs = csr_array((np.ones(len(instance.rules)), instance.rules.T), (tasks, tasks))
+        follows = np.isfinite(shortest_path(needs, unweighted=True)) & ~np.eye(tasks, dtype=bool)
+        self.scratch = Scratch(
+            new_rng(seed, number),
+            np.zeros(tasks + 1, dtype=np.bool_),
+            np.zeros(tasks + 1, dtype=np.bool_),
+            np.tile(np.arange(1, tasks + 3), (2, 1)),
+            np.zeros(tasks + 4, dtype=np.int64),
+            np.zeros(tasks + 4),
+            np.zeros(tasks + 4),
+            np.zeros(tasks + 4, dtype=np.int64),
+            np.full((tasks, len(instance.trip_s), NEAR), -1, dtype=np.int32),
+            self.solution.visits.copy(),
+            self.solution.visits.copy(),
+            np.zeros((tasks + 2, CHOICES, 2), dtype=np.int64),
+            np.zeros((tasks + 2, CHOICES, 2)),
+            connected_components(needs, directed=False)[1].astype(np.int64),
+            follows @ np.column_stack([instance.value[:-1], instance.duration_s[:-1]]),
+            -float(since_midnight_s(problem.horizon.moment(0))),
+        )
+        self.least_busy = self.solution.visits.copy()
+        """The best try at doing just what is required."""
+        self._empty = self.solution.visits.copy()
+        self._random = new_random(seed, number)
+        # With nothing to join, this only has it compiled before the first real use.
+        splice(instance, self.solution, self.scratch, self._empty, self._empty)
+        self._population: list[tuple[float, frozenset[int], Ints]] = []
+        self._owed_moves = self._idle_children = 0
+        self._value = (
+            float(instance.value[instance.value > 0].mean()) if instance.value.any() else 1.0
+        )
+        self._length_s = problem.horizon.length_s
+
+    def advance(self, method: str, only: int | None, moves: int, halt: Flags) -> None:
+        state, value = (self._instance, self.solution, self.scratch, self.archive), self._value
+        if not self.archive.counts[COUNT] or only == BUSY:
+            self.scratch.kept[:], per_second = self.least_busy, value / 1000
+            walk(*state, 0.0, per_second, moves, value, value / 10, halt)
+            self.least_busy[:] = self.scratch.kept
+        elif method == "lns":
+            pass_over(*state, moves, halt)
+        else:
+            for_value = moves if only == VALUE else int(_SHARE_FOR_MOST_VALUE * moves)
+            in_passes = (moves - for_value) // 2 * (len(self._instance.task) <= _VISITS_FOR_PASSES)
+            pass_over(*state, in_passes, halt)
+            roam(*state, moves - for_value - in_passes, _ROAMING * value, halt)
+            self._owed_moves += for_value
+            while self._owed_moves > 0 and not halt[0]:
+                self._owed_moves -= self._breed(min(_FIRST_WALK, 2 * moves), halt)
+
+    def _breed(self, first_walk: int, halt: Flags) -> int:
+        """The fullest plans differ in whole districts and days, so they are crossed."""
+        instance, scratch, population = self._instance, self.scratch, self._population
+        if len(population) < _POPULATION:
+            scratch.kept[:], moves, hot = self._empty, first_walk, _HOT
+        else:
+            host, donor = (
+                population[at][2] for at in self._random.permutation(len(population))[:2]
+            )
+            splice(instance, self.solution, scratch, host, donor)
+            moves, hot = _CHILD_WALK, _WARM
+        per_second = (
+            _TIME_PRICE * min(instance.value.sum(), 40 * self._value) / self._length_s + 1e-12
+        )
+        heat = hot * self._value, _COLD * self._value
+        score = walk(
+            instance, self.solution, scratch, self.archive, math.inf, per_second, moves, *heat, halt
+        )
+        visits = scratch.kept[: scratch.kept.tolist().index(END) + 1].copy()
+        self._admit(score, frozenset(visits.tolist()), visits)
+        return moves
+
+    def _admit(self, score: float, held: frozenset[int], visits: Ints) -> None:
+        """A plan competes with the one most like it, so that the population stays diverse."""
+        population = self._population
+        is_record = all(score > each[0] + 1e-9 for each in population)
+        self._idle_children = 0 if is_record else self._idle_children + 1
+        if len(population) < _POPULATION:
+            population.append((score, held, visits))
+            return
+        likeness = [len(held & other) / len(held | other) for _, other, _ in population]
+        rival = int(
+            np.argmax(likeness)
+            if max(likeness) > _ALIKE
+            else np.argmin([each[0] for each in population])
+        )
+        if score > population[rival][0]:
+            population[rival] = score, held, visits
+        if self._idle_children > _IDLE_CHILDREN:
+            self._population, self._idle_children = [], 0
+
+
+class Search:
+    def __init__(self, problem: Problem, instance: Instance, request: Request) -> None:
+        self._instance = instance
+        self._workers = [
+            _Worker(problem, instance, request.seed, each) for each in range(request.workers)
+        ]
+        self.offer([START, END])
+
+    def offer(self, visits: Sequence[int]) -> None:
+        for each in self._workers:
+            offer_sequence(self._instance, each.archive, each.solution, np.array(visits))
+
+    def found(self) -> list[tuple[tuple[float, float], Sequenced]]:
+        """Each plan's value and busy time, with its visits."""
+        archive = self._workers[0].archive
+        rows = archive.visits[archive.slot[: archive.counts[COUNT]]].tolist()
+        return [
+            ((value, busy_s), tuple(row[: row.index(END) + 1]))
+            for (value, busy_s), row in zip(archive.points.tolist(), rows, strict=False)
+        ]
+
+    def unplaced(self) -> list[int]:
+        """While there is no plan: the required tasks that the best try lacks."""
+        top = self._workers[0].least_busy.tolist()
+        placed = self._instance.task[top[: top.index(END)]]
+        return np.setdiff1d(self._instance.required_tasks, placed).tolist()
+
+    def run(self, method: str, only: int | None, budget: Budget) -> Iterator[None]:
+        workers, first = self._workers, self._workers[0]
+        most, spent, last_news = budget.iterations or math.inf, 0, 0
+        for rounds in count():
+            left = (most - spent) / len(workers)
+            moves = math.ceil(min(_MOST_MOVES, _FIRST_MOVES * (rounds + 1), left))
+            news = first.archive.counts[NEWS]
+            tasks = [partial(each.advance, method, only, moves) for each in workers]
+            run_together(tasks, len(tasks), budget)
+            for giver, taker in [
+                *((each, first) for each in workers[1:]),
+                *((first, each) for each in workers[1:]),
+            ]:
+                merge(self._instance, taker.archive, taker.solution, giver.archive)
+            spent += moves * len(workers)
+            last_news = spent if first.archive.counts[NEWS] > news else last_news
+            yield
+            patience = max(_IDLE_MOVES_PER_TASK * len(self._instance.required), 4 * last_news)
+            if budget.spent or spent >= most or spent - last_news > patience:
+                return

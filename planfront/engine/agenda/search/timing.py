@@ -1,0 +1,56 @@
+"""The earliest and latest starts of visits in a fixed order.
+
+A greatest gap can make an earlier visit wait, which may delay others. So passes are repeated
+until nothing moves, as in the Bellman-Ford algorithm.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planfront.engine.agenda.problem import SLACK_S
+from planfront.engine.model.arrays import Floats, Ints
+from planfront.engine.search.kernels import kernel
+
+
+class Times(NamedTuple):
+    """By position. `early` and `late` come in as each visit's own window."""
+
+    early: Floats
+    late: Floats
+    step_s: Floats
+    """The least time from a visit's start to the next one's."""
+    pairs: Ints
+    pair_s: Floats
+    """For each pair of positions: the least and the most time between their starts."""
+
+
+def new_times(positions: int, pairs: int) -> Times:
+    early, late, step_s = np.zeros((3, positions))
+    return Times(early, late, step_s, np.zeros((pairs, 2), dtype=np.int64), np.zeros((pairs, 2)))
+
+
+@kernel
+def tighten(times: Times, size: int, pairs: int) -> bool:
+    """Narrow every window to the starts that keep all rules. False if there are none."""
+    early, late, step_s = times.early, times.late, times.step_s
+    for _ in range(pairs + 2):
+        for at in range(1, size):
+            early[at] = max(early[at], early[at - 1] + step_s[at - 1])
+            if early[at] > late[at] + SLACK_S:
+                return False
+        for at in range(size - 2, -1, -1):
+            late[at] = min(late[at], late[at + 1] - step_s[at])
+        moved = 0.0
+        for pair in range(pairs):
+            first, second = times.pairs[pair, 0], times.pairs[pair, 1]
+            least_s, most_s = times.pair_s[pair, 0], times.pair_s[pair, 1]
+            spread = late[first] - early[first] + late[second] - early[second]
+            early[second] = max(early[second], early[first] + least_s)
+            early[first] = max(early[first], early[second] - most_s)
+            late[first] = min(late[first], late[second] - least_s)
+            late[second] = min(late[second], late[first] + most_s)
+            moved += spread - (late[first] - early[first] + late[second] - early[second])
+        if moved <= SLACK_S / 8:
+            return True
+    return False

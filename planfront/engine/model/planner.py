@@ -1,0 +1,64 @@
+"""What every job does with a scenario: check it, solve it, score a plan and describe one."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, Protocol
+
+from planfront.engine.model.adjusting import Transfer
+from planfront.engine.model.arrays import Floats
+from planfront.engine.model.budget import Budget, Request
+from planfront.engine.model.faults import Fault
+from planfront.engine.model.plans import Evaluation, Front, Plan
+from planfront.engine.model.sheets import Sheet
+
+
+class Planner(Protocol):
+    """A job at work on one valid scenario. A plan is the job's fields, as in result.json."""
+
+    def faults(self) -> list[Fault]:
+        """What can be found wrong without solving, warnings included."""
+
+    def overview(self) -> list[Sheet]:
+        """What the map shows before there is a plan."""
+
+    def compile(self, request: Request) -> None:
+        """Load or compile the kernels, so that the time limit does not pay for it."""
+        return
+
+    def solve(self, request: Request, budget: Budget) -> Iterator[Front]:
+        """Improving fronts. The last is the answer."""
+
+    def evaluate(self, plan: Mapping[str, Any]) -> Evaluation:
+        """The objectives and broken rules of any plan."""
+
+    def today(self) -> dict[str, Any] | None:
+        """The plan in use, where the scenario describes one."""
+        return None
+
+    def improve(
+        self, limits: Mapping[int, Floats], budget: Budget
+    ) -> dict[int, tuple[Plan | None, bool]]:
+        """For each objective: its best plan within limits, and whether that is proven.
+
+        Objectives go by position and are all minimised here. What is left out is taken from the
+        front.
+        """
+        return {}
+
+    def transferred(self, plan: Mapping[str, Any], transfer: Transfer) -> Plan:
+        """The plan with one stop moved by hand, in a job that has routes."""
+        raise KeyError(transfer.item)
+
+    def rivals(self, earlier: Plan, fresh: Plan) -> bool:
+        """Whether a plan from before an edit may join the front of a fresh one, if feasible."""
+        return True
+
+    def sheets(self, plan: Mapping[str, Any]) -> list[Sheet]:
+        """A plan as output tables."""
+
+    def trace(self, plan: Mapping[str, Any]) -> None:
+        """Find the ways of a plan's trips ahead of time, where `sheets` would be slow to."""
+        return
+
+    def study(self, name: str, request: Request, budget: Budget) -> Sheet:
+        """One of the job's studies."""
+        raise KeyError(name)

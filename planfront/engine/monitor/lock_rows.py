@@ -1,0 +1,12 @@
+"""The rows that the table of locks gets when the planner fixes a part of a plan."""
+
+from collections.abc import Sequence
+
+
+def camp_lock_rows(camp: str) -> list[dict[str, str]]:
+    """The camp is always watched, on whichever tour."""
+    return [{"camp": camp}]
+
+
+def tour_lock_rows(camps: Sequence[str]) -> list[dict[str, str]]:
+    return [{"camp": camp, "tour": f"From {camps[0]}"} for camp in camps]

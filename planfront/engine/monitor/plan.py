@@ -1,0 +1,13 @@
+"""The fields of a plan, as result.json holds them beside its objectives."""
+
+from typing import TypedDict
+
+
+class Tour(TypedDict):
+    station: str
+    camps: list[str]
+    """In walking order."""
+
+
+class MonitorPlan(TypedDict):
+    tours: list[Tour]

@@ -1,0 +1,176 @@
+"""The paper's adaptive large neighbourhood search, with its descent through five neighbourhoods."""
+
+import numpy as np
+
+from planfront.engine.model.arrays import Flags, Floats
+from planfront.engine.patrol.paths import PathNetwork
+from planfront.engine.patrol.search.anneal import adapted
+from planfront.engine.patrol.search.operators import (
+    INSERTIONS,
+    RANDOM,
+    REMOVALS,
+    OperatorData,
+    insert,
+    lay_outdated,
+    remove,
+)
+from planfront.engine.patrol.search.routes import NEIGHBOURHOODS, NEXT, rearrange
+from planfront.engine.patrol.search.ruin_and_recreate import COST, LOAD, SECONDS
+from planfront.engine.patrol.search.solution import (
+    REPEATS,
+    KernelArchive,
+    Solution,
+    judge,
+    keep,
+    undo,
+)
+from planfront.engine.search.annealing import cooled, tolerated_loss
+from planfront.engine.search.kernels import Rng, below, called_kernel, inner_kernel, kernel, uniform
+
+# The paper's tuned values, from its Table 3.
+_FOR_BEST, _FOR_BETTER, _FOR_ACCEPTED = 10.0, 3.0, 1.0
+_SEGMENT = 40
+_PRICE_UP, _PRICE_DOWN = 1.49, 1.34
+_DESCEND_WITHIN = 1.09
+
+_MOST_REMOVED = 10
+_DESCENT_NEIGHBOURS = 4
+_SAME = 1e-9
+_WEIGHT, _EARNED, _TRIED = range(3)
+
+
+def new_scores() -> Floats:
+    """For each pair of a removal and an insertion."""
+    return np.tile([[1.0], [0.0], [0.0]], REMOVALS * INSERTIONS)
+
+
+@inner_kernel
+def _draw(weights: Floats, rng: Rng) -> int:
+    """The random removal and insertion are kept for when the search is stuck."""
+    total, chosen = 0.0, 0
+    for pair in range(len(weights)):
+        if pair // INSERTIONS != RANDOM and pair % INSERTIONS != RANDOM:
+            total += weights[pair]
+            if uniform(rng) * total <= weights[pair]:
+                chosen = pair
+    return chosen
+
+
+@inner_kernel
+def _update_weights(scores: Floats) -> None:
+    for pair in range(scores.shape[1]):
+        if scores[_TRIED, pair] > 0:
+            earned = scores[_EARNED, pair] / scores[_TRIED, pair]
+            scores[_WEIGHT, pair] = max(0.05, 0.7 * scores[_WEIGHT, pair] + 0.3 * earned)
+        scores[_EARNED, pair] = scores[_TRIED, pair] = 0.0
+
+
+@called_kernel
+def _descend(
+    network: PathNetwork,
+    solution: Solution,
+    operator_data: OperatorData,
+    found: KernelArchive,
+    period: int,
+    moved: int,
+    free_repeats: float,
+    score: float,
+) -> None:
+    """Round the items that just moved. After each gain it goes back to the first neighbourhood."""
+    kind = 0
+    while kind < NEIGHBOURHOODS:
+        before = score
+        for item in operator_data.scratch.removed[: min(moved, _MOST_REMOVED)]:
+            for other in operator_data.trips.near[item, :_DESCENT_NEIGHBOURS]:
+                if rearrange(
+                    network.stops,
+                    solution.routes[period],
+                    kind,
+                    int(item),
+                    int(other),
+                    operator_data.rng,
+                ):
+                    lay_outdated(network, solution, operator_data, period, False)
+                    new_score = judge(network, solution, found, operator_data.prices, free_repeats)[
+                        0
+                    ]
+                    if new_score < score * (1 - _SAME) - _SAME:
+                        score = new_score
+                        keep(solution, period)
+                    else:
+                        undo(network, solution, period)
+        kind = 0 if score < before else kind + 1
+
+
+@inner_kernel
+def _note_pairs(solution: Solution, operator_data: OperatorData, period: int, score: float) -> None:
+    items = len(operator_data.trips.near)
+    for slot in range(solution.routes.shape[2]):
+        one, other = min(slot, items), min(solution.routes[period, NEXT, slot], items)
+        operator_data.best_with_pair[one, other] = min(
+            operator_data.best_with_pair[one, other], score
+        )
+
+
+@kernel
+def alns(
+    network: PathNetwork,
+    solution: Solution,
+    operator_data: OperatorData,
+    found: KernelArchive,
+    scores: Floats,
+    free_repeats: float,
+    moves: int,
+    hot: float,
+    cold: float,
+    halt: Flags,
+) -> int:
+    """With a limit on repeats, their price rises and falls as those of load and time do."""
+    prices, rng, items = operator_data.prices, operator_data.rng, len(operator_data.trips.near)
+    for period in range(len(solution.routes)):
+        lay_outdated(network, solution, operator_data, period, False)
+        keep(solution, period)
+    score, overloaded, late = judge(network, solution, found, prices, free_repeats)
+    best, stale = score, 0
+    for move in range(moves):
+        if halt[0]:
+            return move
+        period, is_stuck = (
+            below(rng, len(solution.routes)),
+            stale > 2 * items * len(solution.routes),
+        )
+        pair = 0 if is_stuck else _draw(scores[_WEIGHT], rng)
+        wanted = 1 + below(rng, min(items, _MOST_REMOVED))
+        moved = remove(network, solution, operator_data, period, pair // INSERTIONS, wanted)
+        insert(network, solution, operator_data, period, pair % INSERTIONS, moved)
+        new_score = judge(network, solution, found, prices, free_repeats)[0]
+        allowed = score + tolerated_loss(cooled(hot, cold, move / moves), rng)
+        scores[_TRIED, pair] += 1
+        stale = 0 if is_stuck else stale + 1
+        is_new = abs(new_score - score) > _SAME * score
+        if new_score <= allowed or (is_stuck and (move < 0.8 * moves)):
+            keep(solution, period)
+            if is_stuck or (is_new and new_score <= _DESCEND_WITHIN * best):
+                _descend(
+                    network, solution, operator_data, found, period, moved, free_repeats, new_score
+                )
+            before = score
+            score, overloaded, late = judge(network, solution, found, prices, free_repeats)
+            _note_pairs(solution, operator_data, period, score)
+            if score < best * (1 - _SAME):
+                best, stale = score, 0
+                scores[_EARNED, pair] += _FOR_BEST
+            elif is_new:
+                scores[_EARNED, pair] += _FOR_BETTER if score < before else _FOR_ACCEPTED
+        else:
+            undo(network, solution, period)
+        if move % _SEGMENT == _SEGMENT - 1:
+            _update_weights(scores)
+            too_many = solution.totals[REPEATS] > free_repeats
+            for price, is_over in ((LOAD, overloaded), (SECONDS, late), (COST, too_many)):
+                if price != COST or free_repeats > 0:
+                    step = _PRICE_UP if is_over else _PRICE_DOWN
+                    prices[price] = adapted(prices[price], is_over, step)
+            before, score = score, judge(network, solution, found, prices, free_repeats)[0]
+            best += score - before
+    return moves

@@ -1,0 +1,206 @@
+"""The moves of `auto`: change a few stops, and lay their legs anew where repeats cost least."""
+
+import numpy as np
+
+from planfront.engine.model.arrays import Flags, Floats, Ints
+from planfront.engine.patrol.graph import DEPOT
+from planfront.engine.patrol.paths import (
+    NO_WAY,
+    WEIGHT,
+    PathNetwork,
+    PathScratch,
+    Toll,
+    Trips,
+    explore,
+    find_path,
+)
+from planfront.engine.patrol.search.anneal import adapted
+from planfront.engine.patrol.search.routes import NEIGHBOURHOODS, POSE, PREVIOUS, rearrange
+from planfront.engine.patrol.search.ruin_and_recreate import (
+    COST,
+    LOAD,
+    SECONDS,
+    Scratch,
+    add_up,
+    recreate,
+    ruin,
+)
+from planfront.engine.patrol.search.solution import (
+    LIFTED,
+    ORIGIN,
+    REPEATS,
+    KernelArchive,
+    Solution,
+    book,
+    ends_of,
+    judge,
+    keep,
+    lay,
+    lift,
+    lift_outdated,
+    undo,
+)
+from planfront.engine.search.annealing import cooled, tolerated_loss
+from planfront.engine.search.kernels import Rng, below, inner_kernel, kernel, uniform
+
+_MEASURED_ENTRIES = 64
+_CLOSE = 8
+_MEAN_REMOVED = 3.0
+_PRICE_EVERY, _PRICE_STEP = 20, 1.3
+
+
+@kernel
+def price_trips(
+    network: PathNetwork,
+    solution: Solution,
+    path_scratch: PathScratch,
+    period: int,
+    per_repeat: float,
+    plain: Trips,
+    priced: Trips,
+    halt: Flags,
+) -> None:
+    """What each trip would cost a period, given the others. Far trips are estimated from near."""
+    stops, slots = network.stops, solution.routes.shape[2]
+    toll = Toll(solution.link_uses, per_repeat, 0.0, 0.0)
+    for leg in range(period * slots, (period + 1) * slots):
+        book(network, solution, leg, -1)
+    for origin in range(len(stops.item)):
+        if halt[0]:
+            break
+        most = len(stops.item) if origin == DEPOT else _MEASURED_ENTRIES
+        source, unguided = stops.leave[origin], network.bound[-1]
+        radius = explore(
+            network.graph, path_scratch, toll, source, -1, unguided, network.is_entry, most
+        )
+        row, with_toll, without = priced.cost[origin], 1e-9, 1e-9
+        for target in range(len(row)):
+            vertex, row[target] = stops.enter[target], -1
+            if (
+                path_scratch.stamp[vertex] == path_scratch.stamp[-1]
+                and path_scratch.label[vertex, WEIGHT] <= radius
+            ):
+                row[target] = path_scratch.label[vertex, WEIGHT] + stops.cost[target]
+                with_toll, without = with_toll + row[target], without + plain.cost[origin, target]
+        for target in range(len(row)):
+            if row[target] < 0:
+                row[target] = min(
+                    NO_WAY, max(radius, plain.cost[origin, target] * with_toll / without)
+                )
+            row[target] += per_repeat * (
+                solution.pair_uses[stops.item[origin], stops.item[target]] > 0
+            )
+    priced.cost[DEPOT, DEPOT] = 0
+    for leg in range(period * slots, (period + 1) * slots):
+        book(network, solution, leg, 1)
+
+
+@inner_kernel
+def _lift_nearby(
+    network: PathNetwork,
+    solution: Solution,
+    near: Ints,
+    queue: Ints,
+    count: int,
+    legs: int,
+    rng: Rng,
+) -> int:
+    """Legs into and out of the nearest items, in any period."""
+    for _ in range(legs):
+        period, slot = below(rng, len(solution.routes)), near[below(rng, 1 + below(rng, len(near)))]
+        if below(rng, 2):
+            slot = solution.routes[period, PREVIOUS, slot]
+        leg = period * solution.routes.shape[2] + slot
+        if solution.legs[leg, ORIGIN] != LIFTED:
+            lift(network, solution, leg)
+            queue[count] = leg
+            count += 1
+    return count
+
+
+@kernel
+def reroute(
+    network: PathNetwork,
+    trips: Trips,
+    solution: Solution,
+    path_scratch: PathScratch,
+    scratch: Scratch,
+    queue: Ints,
+    found: KernelArchive,
+    period: int,
+    prices: Floats,
+    free_repeats: float,
+    most_per_second: float,
+    moves: int,
+    hot: float,
+    cold: float,
+    rng: Rng,
+    halt: Flags,
+) -> None:
+    """Anneal one period's routes, and the legs of all. Outdated legs are laid first."""
+    stops, routes, score = network.stops, solution.routes[period], np.inf
+    is_overloaded = is_late = False
+    for move in range(moves + 1):
+        seed, kind, extra_legs = below(rng, len(trips.near)), below(rng, 8), below(rng, 3)
+        near = trips.near[seed, :_CLOSE]
+        if move == 0:
+            extra_legs = 0
+        elif kind < 3:
+            for route in range(len(scratch.touched)):
+                add_up(stops, trips, routes, scratch.sums, route)
+                scratch.touched[route] = False
+            count = ruin(stops, trips, routes, scratch, seed, _MEAN_REMOVED, rng)
+            recreate(stops, trips, routes, scratch, prices, count, rng)
+        elif kind < 5:
+            other = near[below(rng, len(near))]
+            rearrange(stops, routes, below(rng, NEIGHBOURHOODS), seed, other, rng)
+        elif kind < 6:
+            first = stops.first_pose[seed]
+            routes[POSE, seed] = first + below(rng, stops.first_pose[seed + 1] - first)
+        else:
+            extra_legs = 1 + below(rng, 5)
+        count = 0
+        for changed in range(len(solution.routes)):
+            if move == 0 or changed == period:
+                count = lift_outdated(network, solution, changed, queue, count)
+        count = _lift_nearby(network, solution, near, queue, count, extra_legs, rng)
+        allowed = score + tolerated_loss(cooled(hot, cold, move / (moves + 1)), rng)
+        # A quicker way may be the only one that fits a route's time.
+        per_second = most_per_second * uniform(rng) ** 3 if move and not below(rng, 4) else 0.0
+        # A toll that varies finds the paths that lie between those of round prices.
+        per_repeat = prices[COST] * (4 ** (2 * uniform(rng) - 1) if move and below(rng, 2) else 1.0)
+        toll = Toll(solution.link_uses, per_repeat, 0.0, per_second)
+        while count > 0:
+            so_far = solution.totals[COST] + prices[COST] * max(
+                0, solution.totals[REPEATS] - free_repeats
+            )
+            if so_far > allowed and count > 1:
+                break
+            at, count = below(rng, count), count - 1
+            leg, queue[at] = queue[at], queue[count]
+            origin, target = ends_of(solution, leg)
+            lay(
+                network,
+                solution,
+                leg,
+                path_scratch.path,
+                find_path(network, path_scratch, toll, origin, target),
+            )
+        new_score, overloaded, late = np.inf, False, False
+        if count == 0:
+            new_score, overloaded, late = judge(network, solution, found, prices, free_repeats)
+        if new_score <= allowed:
+            score, is_overloaded, is_late = new_score, overloaded, late
+            for changed in range(len(solution.routes)):
+                if move == 0 or changed == period:
+                    keep(solution, changed)
+        else:
+            undo(network, solution, period)
+        if move % _PRICE_EVERY == _PRICE_EVERY - 1 and (is_overloaded or is_late):
+            if is_overloaded:
+                prices[LOAD] = adapted(prices[LOAD], True, _PRICE_STEP)
+            if is_late:
+                prices[SECONDS] = adapted(prices[SECONDS], True, _PRICE_STEP)
+            score = judge(network, solution, found, prices, free_repeats)[0]
+        if halt[0]:
+            break

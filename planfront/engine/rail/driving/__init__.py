@@ -1,0 +1,1 @@
+"""Simulate one train's run, and meter its energy."""

@@ -1,0 +1,25 @@
+"""The fields of a plan, as result.json holds them beside its objectives."""
+
+from typing import TypedDict
+
+
+class Phase(TypedDict):
+    action: str
+    from_m: int
+    from_s: int
+    kmh: int
+
+
+class Advice(TypedDict):
+    """What drivers are told, and the figures of the fleet if they all follow it."""
+
+    peak_kw: float | None
+    energy_kwh: float | None
+    cost: float | None
+    phases: dict[str, list[Phase]]
+
+
+class RailPlan(TypedDict):
+    profiles: dict[str, list[list[float]]]
+    """The points of each train's run."""
+    advice: Advice

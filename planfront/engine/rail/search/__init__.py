@@ -1,0 +1,1 @@
+"""The heuristics, which find good plans and prove nothing."""

@@ -1,0 +1,22 @@
+"""The rows that the table of locks gets when the planner fixes a part of a plan."""
+
+from collections.abc import Mapping, Sequence
+
+from planfront.engine.shuttle.plan import Route
+
+
+def stop_lock_rows(
+    assignment: Mapping[str, str], route: Route, stops: Sequence[str], in_order: bool
+) -> list[dict[str, object]]:
+    """The stops keep their homes and vehicle, and with `in_order` their order and side."""
+    return [
+        {
+            "stop": stop,
+            "vehicle": route["vehicle"],
+            "homes": homes,
+            "order": order if in_order else None,
+            "heading": route.get("heading_deg", {}).get(stop) if in_order else None,
+        }
+        for order, stop in enumerate(stops, start=1)
+        if (homes := [home for home, own in assignment.items() if own == stop])
+    ]

@@ -1,0 +1,1 @@
+"""Propose the stops, and choose among them."""

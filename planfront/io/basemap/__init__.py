@@ -1,0 +1,1 @@
+"""Backgrounds and tiles, to draw under the map."""

@@ -1,0 +1,75 @@
+"""Output tables as layers for a GIS: shapefiles, GeoJSON or a GeoPackage."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from planfront.engine.model.arrays import Floats
+from planfront.engine.model.coordinates import cut_at_antimeridian, is_geographic, reproject
+from planfront.engine.model.scenario import WGS84
+from planfront.engine.model.sheets import Sheet
+from planfront.io.export.shapefile import fitted_columns
+from planfront.io.layers import masked, write_layer
+
+_HALF_THE_WORLD_M = 1.5e7
+
+
+def _write_geodata(path: Path, sheet: Sheet, crs: str, driver: str) -> None:
+    columns: dict[str, Any] = {
+        heading.name: sheet.column(heading.name)
+        if heading.kind is str
+        else masked(sheet.column(heading.name), np.int32 if heading.kind is int else float)
+        for heading in sheet.headings
+    }
+    columns = fitted_columns(columns) if driver == "ESRI Shapefile" else columns
+    if sheet.geometry is None:
+        write_layer(path, sheet.name, columns, driver=driver)
+        return
+    kind, geometry = shapes_of(sheet, crs)
+    write_layer(path, sheet.name, columns, np.array(geometry, dtype=object), kind, crs, driver)
+
+
+def shapes_of(sheet: Sheet, crs: str) -> tuple[str, list[Any]]:
+    """The kind of geometry of a sheet that has any, and each row's shape in `crs`."""
+    geometry = sheet.geometry or []
+    if sheet.shape == "point":
+        return "Point", [shapely.Point(reproject(lonlat, WGS84, crs)[0]) for lonlat in geometry]
+    return _lines(geometry, crs)
+
+
+def _lines(lines: Sequence[Floats], crs: str) -> tuple[str, list[Any]]:
+    """A trip of no length has no valid line, and gets None."""
+    shapes = []
+    for lonlat in lines:
+        xy = reproject(lonlat, WGS84, crs)
+        # A map of the Pacific has no seam there, and a line on it stays whole.
+        has_seam = (
+            is_geographic(crs) or np.abs(np.diff(xy[:, 0])).max(initial=0) > _HALF_THE_WORLD_M
+        )
+        parts = cut_at_antimeridian(lonlat) if has_seam else [lonlat]
+        drawn = (shapely.LineString(reproject(part, WGS84, crs)) for part in parts)
+        shapes.append([shapely.remove_repeated_points(line) for line in drawn if line.length])
+    if any(len(parts) > 1 for parts in shapes):
+        return "MultiLineString", [
+            shapely.MultiLineString(each) if each else None for each in shapes
+        ]
+    return "LineString", [parts[0] if parts else None for parts in shapes]
+
+
+def write_shapefiles(folder: Path, sheets: Sequence[Sheet], crs: str) -> None:
+    for sheet in sheets:
+        suffix = "dbf" if sheet.geometry is None else "shp"
+        _write_geodata(folder / f"{sheet.name}.{suffix}", sheet, crs, "ESRI Shapefile")
+
+
+def write_geojson(folder: Path, sheets: Sequence[Sheet], crs: str) -> None:
+    for sheet in sheets:
+        _write_geodata(folder / f"{sheet.name}.geojson", sheet, WGS84, "GeoJSON")
+
+
+def write_geopackage(path: Path, sheets: Sequence[Sheet], crs: str) -> None:
+    for sheet in sheets:
+        _write_geodata(path, sheet, crs, "GPKG")

@@ -1,0 +1,147 @@
+"""The map of a plan, and the chart of a front."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+import shapely
+
+from planfront.engine.model.arrays import Floats
+from planfront.engine.model.coordinates import LocalPlane
+from planfront.engine.model.job import Objective
+from planfront.engine.model.palette import ON_LIGHT
+from planfront.engine.model.sheets import Sheet
+from planfront.engine.model.wording import distance_text, round_step, with_unit
+from planfront.engine.network.roads import RoadNetwork
+from planfront.io.export.pdf.paper import FAINT, INK, RULE, SHADE, Paper
+
+_MAP_MM, _CHART_MM, _LINES_MM = 105, 75, 50
+_LEAST_MAP_M = 600
+_MAP_MARGINS_MM = 18
+_MOST_ROADS = 12_000
+
+Line = tuple[Floats, str]
+Mark = tuple[Floats, str, str]
+"""A position, a colour and a label."""
+
+
+def draw_map(
+    paper: Paper, roads: RoadNetwork | None, lines: Sequence[Line], marks: Sequence[Mark]
+) -> None:
+    everything = np.vstack([np.empty((0, 2)), *(each[0] for each in (*lines, *marks))])
+    if not len(everything):
+        return
+    plane, size = LocalPlane(everything), np.array([paper.epw, _MAP_MM])
+    xy = plane.project(everything)
+    mm_per_m = ((size - _MAP_MARGINS_MM) / np.maximum(np.ptp(xy, axis=0), _LEAST_MAP_M)).min()
+    corner, centre = np.array([paper.l_margin, paper.y]), (xy.min(axis=0) + xy.max(axis=0)) / 2
+
+    def on_page(lonlat: Floats) -> Floats:
+        return corner + size / 2 + (plane.project(lonlat) - centre) * (mm_per_m, -mm_per_m)
+
+    with (
+        paper.rect_clip(*corner, *size),
+        paper.local_context(stroke_join_style="ROUND", stroke_cap_style="ROUND"),
+    ):
+        if roads is not None:
+            _draw_roads(paper, roads, on_page, shapely.box(*corner, *(corner + size)))
+        paper.set_line_width(0.6)
+        for lonlat, colour in lines:
+            paper.set_draw_color(colour)
+            paper.polyline(on_page(lonlat).tolist())
+    for lonlat, colour, label in marks:
+        _dot(paper, on_page(lonlat)[0], colour, label)
+    metres = round(round_step(35 / mm_per_m))
+    left, bottom = corner[0] + 3, corner[1] + size[1] - 3
+    paper.set_draw_color(INK)
+    paper.set_line_width(0.3)
+    paper.line(left, bottom, left + metres * mm_per_m, bottom)
+    credit = f"   {roads.attribution}" if roads else ""
+    _note(paper, left + metres * mm_per_m + 2, bottom + 0.8, distance_text(metres) + credit)
+    paper.set_draw_color(RULE)
+    paper.rect(*corner, *size)
+    paper.set_y(bottom + 7)
+
+
+def draw_front(
+    paper: Paper, axes: Sequence[Objective], points: Floats, labels: Mapping[int, str]
+) -> None:
+    """`points` has a column for each of the two axes. Those with a label stand out."""
+    left, top, width = paper.l_margin + 22, paper.y + 5, paper.epw - 26
+    low, high = points.min(axis=0), points.max(axis=0)
+    shares = 0.04 + 0.92 * (points - low) / np.maximum(high - low, 1e-9)
+    page = (left, top + _CHART_MM) + shares * (width, -_CHART_MM)
+    paper.set_fill_color(SHADE)
+    paper.rect(left, top, width, _CHART_MM, style="F")
+    paper.set_fill_color(FAINT)
+    for x, y in np.unique(page.round(1), axis=0):
+        paper.circle(x, y, 0.35 if len(points) > 300 else 0.7, style="F")
+    for index, label in labels.items():
+        if len(label) > 3:  # A word stands beside its dot.
+            _dot(paper, page[index], INK, "")
+            (x, y), leftwards = page[index], int(shares[index, 0] > 0.5)
+            _note(paper, x + (-2 if leftwards else 2), y + 1, label, leftwards, INK)
+        else:
+            _dot(paper, page[index], ON_LIGHT[0], label)
+    across, up = axes
+    bottom = top + _CHART_MM + 4
+    for share, values in ((0.04, low), (0.96, high)):
+        _note(paper, left + share * width, bottom, with_unit(values[0], across.unit), 0.5)
+        _note(paper, left - 2, top + (1 - share) * _CHART_MM + 1, with_unit(values[1], up.unit), 1)
+    _note(paper, left + width / 2, bottom, across.label, 0.5)
+    _note(paper, left, top - 2, up.label)
+    paper.set_y(bottom + 5)
+
+
+def draw_lines(paper: Paper, sheet: Sheet) -> None:
+    """The columns that a sheet says are plotted, from 0 up. The first line stands out."""
+    across, *others = (next(h for h in sheet.headings if h.name == name) for name in sheet.plotted)
+    values = np.array([sheet.column(name) for name in sheet.plotted], dtype=float)
+    if not values.size:
+        return
+    left, top, width = paper.l_margin + 10, paper.y + 5, paper.epw - 12
+    most = np.maximum([values[0].max(), 1.05 * values[1:].max()], 1e-9)
+    scale, origin = (width, -_LINES_MM) / most, np.array([left, top + _LINES_MM])
+    paper.set_line_width(0.15)
+    paper.set_draw_color(RULE)
+    for x in np.arange(0, most[0], round_step(most[0] / 6)):
+        paper.line(left + x * scale[0], top, left + x * scale[0], origin[1])
+        _note(paper, left + x * scale[0], origin[1] + 4, f"{x:g}", 0.5)
+    for y in np.arange(0, most[1], round_step(most[1] / 4)):
+        paper.line(left, origin[1] + y * scale[1], left + width, origin[1] + y * scale[1])
+        _note(paper, left - 2, origin[1] + y * scale[1] + 1, f"{y:g}", 1)
+    for number, heading in reversed(list(enumerate(others))):
+        colour = FAINT if number else ON_LIGHT[0]
+        paper.set_line_width(0.25 if number else 0.5)
+        paper.set_draw_color(colour)
+        paper.polyline((origin + values[[0, number + 1]].T * scale).tolist())
+        _note(paper, left + 32 * number, top - 2, f"— {heading.label} ({heading.unit})", 0, colour)
+    _note(paper, left + width, origin[1] + 8, f"{across.label} ({across.unit})", 1)
+    paper.set_y(origin[1] + 12)
+
+
+def _draw_roads(
+    paper: Paper, roads: RoadNetwork, on_page: Callable[[Floats], Floats], frame: shapely.Geometry
+) -> None:
+    """Of too many to print, the longest."""
+    lines = shapely.linestrings(on_page(roads.shape), indices=roads.link_of_vertex)
+    lines = lines[shapely.intersects(lines, frame)]
+    paper.set_draw_color(RULE)
+    paper.set_line_width(0.2)
+    for line in shapely.simplify(lines[np.argsort(-shapely.length(lines))[:_MOST_ROADS]], 0.1):
+        paper.polyline(shapely.get_coordinates(line).tolist())
+
+
+def _dot(paper: Paper, at: Floats, colour: str, label: str) -> None:
+    x, y = at
+    paper.set_fill_color(colour)
+    paper.circle(x, y, max(2.1, 0.6 + 0.8 * len(label)) if label else 0.9, style="F")
+    _note(paper, x, y + 0.85, label, 0.5, "#ffffff")
+
+
+def _note(
+    paper: Paper, x: float, y: float, text: str, anchor: float = 0, colour: str = FAINT
+) -> None:
+    paper.set_text_shaping(False)
+    paper.set_font_size(7)
+    paper.set_text_color(colour)
+    paper.text(x - anchor * paper.get_string_width(text), y, text)

@@ -1,0 +1,105 @@
+"""Write a plan's tables for other programs."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from planfront.engine.model.coordinates import (
+    require_crs,
+)
+from planfront.engine.model.faults import refuse, suggest
+from planfront.engine.model.front_sheets import front_sheets
+from planfront.engine.model.plans import Result
+from planfront.engine.model.scenario import Scenario
+from planfront.engine.model.sheets import Heading, Sheet
+from planfront.engine.network.directions import directions_sheet
+from planfront.engine.network.roads import map_of
+from planfront.io.export.formats import FORMATS, suffix_of
+from planfront.io.export.geodata import write_geojson, write_geopackage, write_shapefiles
+from planfront.io.export.gpx import write_gpx
+from planfront.io.export.ics import write_calendar
+from planfront.io.export.spreadsheets import write_csv, write_xlsx
+from planfront.io.files import read_bytes, require_closed, writing, writing_into
+from planfront.io.project.project_file import is_project
+
+_WRITERS = {
+    "shp": write_shapefiles,
+    "csv": write_csv,
+    "xlsx": write_xlsx,
+    "gpkg": write_geopackage,
+    "geojson": write_geojson,
+    "gpx": write_gpx,
+    "ics": write_calendar,
+}
+
+
+def export_plan(
+    scenario: Scenario,
+    result: Result,
+    number: int,
+    sheets: Sequence[Sheet],
+    form: str,
+    path: Path,
+    crs: str,
+) -> list[Path]:
+    """Returns the files written. Geodata is in `crs` where the format has a choice."""
+    if form not in FORMATS:
+        raise refuse(f"A plan cannot be exported as '{form}'.", suggest(form, FORMATS))
+    chosen = FORMATS[form]
+    require_crs(crs)
+    if form == "pdf":
+        sheets = _with_directions(scenario, sheets)
+    elif form not in ("gpx", "ics", "report"):
+        sheets = all_tables(scenario, result, sheets)
+    if chosen.needs_map and all(sheet.geometry is None for sheet in sheets):
+        cause = f"The places have no coordinates, so there is nothing to export as {form}."
+        raise refuse(cause, "Export as csv or xlsx, or add coordinates.")
+    if chosen.needs_dates and all(sheet.events is None for sheet in sheets):
+        raise refuse("This plan has no dates for a calendar.", "Export as pdf or csv.")
+    if chosen.into_folder:
+        with writing_into(path) as scratch:
+            _WRITERS[form](scratch, sheets, crs)
+            for file in scratch.iterdir():
+                _spare_sources(scenario, file, path / file.name)
+            return sorted(path / file.name for file in scratch.iterdir())
+    if path.is_dir():
+        path /= f"plan.{suffix_of(form)}"
+    require_closed(path)
+    if is_project(path):
+        raise refuse(
+            "This is a project, and the export would replace it.", "Choose another name.", str(path)
+        )
+    with writing(path, f"plan.{suffix_of(form)}") as scratch:
+        if form in _WRITERS:
+            _WRITERS[form](scratch, sheets, crs)
+        else:
+            from planfront.io.export.pdf import documents  # It takes a second to load.
+
+            write = documents.write_plan if form == "pdf" else documents.write_report
+            write(scratch, scenario, result, number, sheets)
+        _spare_sources(scenario, scratch, path)
+    return [path]
+
+
+def all_tables(scenario: Scenario, result: Result, sheets: Sequence[Sheet]) -> list[Sheet]:
+    """A plan's own sheets, followed by its directions, the front, and its warning if it has one."""
+    tables = [*_with_directions(scenario, sheets), *front_sheets(scenario.job, result)]
+    if warning := sheets[0].warning:
+        tables.append(Sheet("warning", "Warning", (Heading("warning", "Warning"),), [(warning,)]))
+    return tables
+
+
+def _with_directions(scenario: Scenario, sheets: Sequence[Sheet]) -> list[Sheet]:
+    return [*sheets, *filter(None, [directions_sheet(map_of(scenario.travel), sheets)])]
+
+
+def _spare_sources(scenario: Scenario, written: Path, target: Path) -> None:
+    """A file of a source's name is replaced only if its header shows it to be an earlier export."""
+    names = {file.casefold() for table in scenario.tables.values() for file in set(table.files)}
+    names.add(scenario.travel.source.casefold() if scenario.travel else "")
+    if target.name.casefold() in names and target.is_file():
+        header = read_bytes(written, 4096).partition(b"\n")[0]
+        if target.suffix != ".csv" or read_bytes(target, len(header)) != header:
+            cause = (
+                "The scenario was read from a file of this name, and the export would replace it."
+            )
+            raise refuse(cause, "Export into another folder.", str(target))

@@ -1,0 +1,27 @@
+"""The formats that only one job reads, as the shared readers ask for them."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from planfront.engine.model.job import TableSpec
+from planfront.engine.model.scenario import Scenario, Table
+from planfront.io.jobs.patrol.nearp import is_nearp, read_nearp
+from planfront.io.jobs.rail.posts import with_section_lengths
+from planfront.io.jobs.rail.reader import read_railway
+from planfront.io.read.source import Source
+from planfront.io.read.tables.raw import RawTable
+
+
+def scenario_reader(path: Path) -> Callable[[Path], Scenario] | None:
+    """The reader for a file that holds a whole scenario in a job's own format, if it does."""
+    return read_nearp if is_nearp(path) else None
+
+
+def read_own_format(spec: TableSpec, source: Source) -> RawTable | None:
+    """None for a file that the shared readers take."""
+    return read_railway(spec, source)
+
+
+def with_own_columns(spec: TableSpec, table: Table) -> Table:
+    """Add the columns that a job works out from others once its files are read."""
+    return with_section_lengths(spec, table)

@@ -1,0 +1,1 @@
+"""Formats that only the patrol job reads."""

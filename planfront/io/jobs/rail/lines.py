@@ -1,0 +1,131 @@
+"""Line layers and GPX: heights smoothed into sections, and the fixes of a recorded run."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from planfront.engine.model.arrays import Floats
+from planfront.engine.model.coordinates import to_lonlat
+from planfront.engine.model.faults import Fault, InputError, refuse
+from planfront.engine.model.fields import as_text
+from planfront.engine.model.scenario import WGS84
+from planfront.engine.rail.job import RECORDING, TRACKS
+from planfront.engine.rail.survey import distances_m, moved_on, sections_of
+from planfront.io.read.source import Source
+from planfront.io.read.tables.geodata import read_geodata
+from planfront.io.read.tables.matching import match_columns
+from planfront.io.read.tables.raw import RawTable
+
+_ASSUMED_LIMIT_KMH = 160
+_STEEP_PERMILLE = 45
+
+
+def fixes(source: Source) -> RawTable:
+    raw = read_geodata(source, "track_points", "Point", with_heights=True)
+    if raw.geometry is None or (shapely.get_type_id(raw.geometry) != 0).any():
+        raise refuse(
+            "It holds no GPS fixes.", "Choose a GPX track, or a layer of points.", raw.file
+        )
+    xyz = shapely.get_coordinates(raw.geometry, include_z=True)
+    lon, lat = to_lonlat(xyz[:, :2], source.crs or raw.crs or WGS84).T.tolist()
+    given = match_columns(RECORDING.columns, raw.columns, source.columns, raw.file).headers
+    columns = {header: raw.columns[header] for header in given.values() if header in raw.columns}
+    if "elevation_m" not in given:
+        columns["elevation_m"] = list(map(as_text, xyz[:, 2].tolist()))
+    columns |= {"lon": list(map(as_text, lon)), "lat": list(map(as_text, lat))}
+    return replace(raw, columns=columns, geometry=None)
+
+
+def sections(source: Source) -> RawTable:
+    """A feature with a gradient is one section. Any other is cut where its heights bend."""
+    raw = read_geodata(source, "tracks", "LineString", with_heights=True)
+    if raw.geometry is None:
+        return raw
+    given = match_columns(TRACKS.columns, raw.columns, source.columns, raw.file).headers
+    lines = _gpx_lines(source) if "track_points" in raw.layers else list(raw.geometry)
+    rows: list[tuple[int, dict[str, object], shapely.Geometry]] = []
+    for at, (number, line) in enumerate(zip(raw.rows, lines, strict=False)):
+        values: dict[str, object] = {
+            name: raw.columns[header][at] for name, header in given.items() if header in raw.columns
+        }
+        values.setdefault(
+            "track", raw.columns.get("name", [""] * len(lines))[at] or source.path.stem
+        )
+        values.setdefault("limit_kmh", _ASSUMED_LIMIT_KMH)
+        xyz = shapely.get_coordinates(line, include_z=True)
+        lonlat = to_lonlat(xyz[:, :2], source.crs or raw.crs or WGS84)
+        if len(xyz) < 2 or not distances_m(lonlat)[-1] > 0:
+            remedy = "Remove it, and check the layer's coordinate system."
+            raise InputError(Fault("This feature is no line on the map.", remedy, raw.file, number))
+        if "gradient_permille" in given:
+            values.setdefault("length_m", round(distances_m(lonlat)[-1], 1))
+            rows.append((number, values, shapely.LineString(lonlat)))
+        elif np.isnan(xyz[:, 2]).all():
+            remedy = "Give it Z values, or a field gradient_permille."
+            raise InputError(Fault("This line has no heights.", remedy, raw.file, number))
+        else:
+            rows += ((number, values | own, part) for own, part in _cut(lonlat, xyz[:, 2]))
+    headers = {name: given.get(name, name) for name in (rows[0][1] if rows else ())}
+    return replace(
+        raw,
+        columns={
+            header: [as_text(values[name]) for _, values, _ in rows]
+            for name, header in headers.items()
+        },
+        rows=[number for number, _, _ in rows],
+        geometry=np.array([line for _, _, line in rows], dtype=object),
+        converted_to=WGS84,
+        notes=[*raw.notes, *_notes(raw.file, given, [values for _, values, _ in rows])],
+    )
+
+
+def _gpx_lines(source: Source) -> list[shapely.Geometry]:
+    """GDAL gives a GPX track's heights only with its points."""
+    points = read_geodata(replace(source, layer="track_points"), "", "Point")
+    xy, track = shapely.get_coordinates(points.geometry), np.array(points.columns["track_fid"])
+    heights = np.array([text or "nan" for text in points.columns["ele"]], dtype=float)
+    xyz = np.column_stack([xy, heights])
+    return [shapely.multipoints(xyz[track == key]) for key in dict.fromkeys(track.tolist())]
+
+
+def _cut(lonlat: Floats, height_m: Floats) -> list[tuple[dict[str, object], shapely.Geometry]]:
+    moved = moved_on(lonlat)
+    lonlat, at_m = lonlat[moved], distances_m(lonlat[moved])
+    bounds_m, gradients = sections_of(at_m, height_m[moved])
+    found: list[tuple[dict[str, object], shapely.Geometry]] = []
+    for (start_m, end_m), gradient in zip(pairwise(bounds_m), gradients, strict=True):
+        marks_m = [start_m, *at_m[(at_m > start_m) & (at_m < end_m)], end_m]
+        line = shapely.LineString(
+            np.column_stack([np.interp(marks_m, at_m, axis) for axis in lonlat.T])
+        )
+        values: dict[str, object] = {
+            "length_m": round(float(end_m - start_m), 1),
+            "gradient_permille": round(float(gradient), 2),
+        }
+        found.append((values, line.simplify(5e-5)))
+    return found
+
+
+def _notes(file: str, given: dict[str, str], rows: list[dict[str, object]]) -> list[Fault]:
+    notes = []
+    if "limit_kmh" not in given:
+        notes.append(
+            (
+                f"It has no speed limits, and {_ASSUMED_LIMIT_KMH} km/h is assumed.",
+                "Fill in the real ones.",
+            )
+        )
+    gradients = [row["gradient_permille"] for row in rows]
+    if steepest := max(
+        (
+            abs(each)
+            for each in gradients
+            if isinstance(each, float) and abs(each) > _STEEP_PERMILLE
+        ),
+        default=0,
+    ):
+        cause = f"Its heights give gradients of up to {steepest:.0f}‰, which few railways have."
+        notes.append((cause, "Check the sections: heights from GPS fail in tunnels."))
+    return [Fault(cause, remedy, file, level="warning") for cause, remedy in notes]

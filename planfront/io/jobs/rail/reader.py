@@ -1,0 +1,51 @@
+"""Tell the railway's own formats from ordinary tables."""
+
+from planfront.engine.model.faults import Fault, refuse
+from planfront.engine.model.fields import as_text
+from planfront.engine.model.job import TableSpec
+from planfront.engine.rail.job import RECORDING, STOCK, STOPS, TRACKS
+from planfront.io.files import damaged, read_bytes
+from planfront.io.jobs.rail import lines, railtoolkit, ttobench
+from planfront.io.read.limits import require_shallow_json
+from planfront.io.read.source import Content, Source, content_of, plain_start
+from planfront.io.read.tables.delimited import decode
+from planfront.io.read.tables.raw import RawTable
+
+_READERS = {
+    "TTOBench": {TRACKS: ttobench.sections, STOPS: ttobench.stops, STOCK: ttobench.stock},
+    "railtoolkit": {TRACKS: railtoolkit.sections, STOCK: railtoolkit.stock},
+}
+_MALFORMED = (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError)
+
+
+def read_railway(spec: TableSpec, source: Source) -> RawTable | None:
+    """None for a file that the ordinary readers take."""
+    if spec not in (TRACKS, STOPS, STOCK, RECORDING):
+        return None
+    head, file = plain_start(read_bytes(source.path, 8192)), source.path.name
+    is_ttobench = head.startswith(b"{") and any(
+        key in head for key in (b"TTOBench", b'"speed limits"', b'"rho"')
+    )
+    if not is_ttobench and b"railtoolkit.org/schema" not in head:
+        if spec not in (TRACKS, RECORDING) or content_of(source.path) is not Content.GEODATA:
+            return None
+        return lines.sections(source) if spec == TRACKS else lines.fixes(source)
+    form = "TTOBench" if is_ttobench else "railtoolkit"
+    if spec not in _READERS[form]:
+        raise refuse(f"A {form} file holds no {spec.label.lower()}.", "Choose another file.", file)
+    text = decode(read_bytes(source.path), file)[0]
+    if is_ttobench:
+        require_shallow_json(text, file)
+    try:
+        rows, remarks = _READERS[form][spec](text)
+    except KeyError as error:
+        cause = f"It has no {error}, which {spec.label.lower()} from {form} need."
+        raise refuse(cause, "Check that it is the right kind of file.", file) from None
+    except _MALFORMED as error:
+        raise damaged(source.path, f"a {form} file", error) from None
+    columns = {name: [as_text(row[name]) for row in rows] for name in (rows[0] if rows else ())}
+    notes = [
+        Fault(remark, "Change the table if you know better.", file, level="warning")
+        for remark in remarks
+    ]
+    return RawTable(file, columns, list(range(1, len(rows) + 1)), typed=True, notes=notes)

@@ -1,0 +1,1 @@
+"""Scenario, project and result files, and their versions."""

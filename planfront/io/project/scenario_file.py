@@ -1,0 +1,148 @@
+"""scenario.toml: a job, its settings, and the files that hold its data."""
+
+import tomllib
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+from planfront.engine.jobs import JOBS, job_named
+from planfront.engine.model.coordinates import require_crs
+from planfront.engine.model.faults import Fault, InputError, refuse, suggest
+from planfront.engine.model.fields import as_text
+from planfront.engine.model.scenario import WGS84, Scenario, Table, TravelData
+from planfront.io.files import read_bytes
+from planfront.io.project.versions import require_format
+from planfront.io.read.roads.declaration import DIRECTIONS
+from planfront.io.read.roads.reader import read_matrix, read_network
+from planfront.io.read.source import Source
+from planfront.io.read.tables.delimited import decode
+from planfront.io.read.tables.reader import read_table
+
+Part = TypeVar("Part")
+
+FORMAT = 1
+_KEYS = ("format", "job", "crs", "travel", "tables", "settings")
+_TEXT_OPTIONS = ("file", "layer", "crs", "encoding", "decimal", "dates")
+_TABLE_OPTIONS = ("columns", "oneway", "units")
+
+
+def read_scenario(path: Path) -> Scenario:
+    """Raises only if the job is unknown. What else cannot be read is in its `load_faults`."""
+    text, _ = decode(read_bytes(path), path.name)
+    try:
+        document = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        remedy = "Put text and clock times in quotes, and write paths with / and not \\."
+        raise refuse(f"It is not a scenario in TOML: {error}.", remedy, path.name) from None
+    return _Reader(path, document).scenario()
+
+
+class _Reader:
+    def __init__(self, path: Path, document: dict[str, Any]) -> None:
+        self._path, self._document = path, document
+        self._faults: list[Fault] = []
+
+    def scenario(self) -> Scenario:
+        document, file = self._document, self._path.name
+        require_format(document.get("format", FORMAT), FORMAT, file)
+        self._known_keys(document, _KEYS, "key")
+        if "job" not in document:
+            missing = Fault(
+                "It names no job.", f'Add a line such as job = "{next(iter(JOBS))}".', file
+            )
+            raise InputError(missing, *self._faults)
+        job = job_named(document["job"], file)
+        crs = self._crs(document.get("crs", WGS84))
+        travel = self._travel(self._section("travel"), crs)
+        entries = self._section("tables")
+        tables: dict[str, Table] = {}
+        for name in self._known_keys(entries, [spec.name for spec in job.tables], "table"):
+            table = self._read(
+                name, entries[name], partial(read_table, job.table(name), default_crs=crs)
+            )
+            if table is not None:
+                tables[name] = table
+        settings = {name: as_text(value) for name, value in self._section("settings").items()}
+        return Scenario(job, tables, settings, travel, crs, file, tuple(self._faults))
+
+    def _travel(self, entries: dict[str, Any], crs: str) -> TravelData | None:
+        kinds = self._known_keys(entries, ("network", "matrix"), "key in [travel]", "travel")
+        if len(kinds) > 1:
+            self._fault("[travel] has both a network and a matrix.", "Keep one.", "travel")
+        elif kinds == ["network"]:
+            return self._read("travel", entries["network"], partial(read_network, default_crs=crs))
+        elif kinds:
+            return self._read("travel", entries["matrix"], read_matrix)
+        return None
+
+    def _read(self, part: str, entry: object, read: Callable[[Source], Part]) -> Part | None:
+        source = self._source(part, {"file": entry} if isinstance(entry, str) else entry)
+        try:
+            return None if source is None else read(source)
+        except InputError as error:
+            self._faults += (replace(fault, table=part, index=None) for fault in error.faults)
+            return None
+
+    def _source(self, part: str, entry: object) -> Source | None:
+        before = len(self._faults)
+        options = entry if isinstance(entry, dict) else {}
+        for key in self._known_keys(
+            options, _TEXT_OPTIONS + _TABLE_OPTIONS, f"option of {part}", part
+        ):
+            value = options[key]
+            if key in _TEXT_OPTIONS and not isinstance(value, str):
+                self._fault(f"The {key} of {part} is not text.", "Put it in quotes.", part)
+            elif key in _TABLE_OPTIONS and not _is_text_table(value):
+                self._fault(
+                    f"The {key} of {part} is malformed.", f'Write {key} = {{ a = "b" }}.', part
+                )
+        if "file" not in options:
+            self._fault(f"There is no file for {part}.", 'Give a path, or { file = "path" }.', part)
+        if len(self._faults) > before:
+            return None
+        if options.get("decimal", ".") not in (".", ","):
+            self._fault(
+                f"The decimal of {part} is '{options['decimal']}'.", 'Use "." or ",".', part
+            )
+        if options.get("dates", "dmy") not in ("dmy", "mdy"):
+            self._fault(
+                f"The dates of {part} is '{options['dates']}'.", 'Use "dmy" or "mdy".', part
+            )
+        self._known_keys(options.get("oneway", {}).values(), DIRECTIONS, "one-way meaning", part)
+        if len(self._faults) > before:
+            return None
+        path = self._path.parent / options["file"].replace("\\", "/")
+        return Source(path, **{key: value for key, value in options.items() if key != "file"})
+
+    def _crs(self, value: object) -> str:
+        crs = f"EPSG:{value}" if isinstance(value, int) else str(value)
+        try:
+            require_crs(crs)
+        except InputError as error:
+            self._faults += (replace(fault, file=self._path.name) for fault in error.faults)
+            return WGS84
+        return crs
+
+    def _section(self, name: str) -> dict[str, Any]:
+        section = self._document.get(name, {})
+        if isinstance(section, dict):
+            return section
+        self._fault(f"'{name}' is not a section.", f"Write [{name}] on a line above its keys.")
+        return {}
+
+    def _known_keys(
+        self, given: Collection[str], known: Collection[str], what: str, part: str = ""
+    ) -> list[str]:
+        for key in given:
+            if key not in known:
+                self._fault(f"There is no {what} '{key}'.", suggest(key, known), part)
+        return [key for key in given if key in known]
+
+    def _fault(self, cause: str, remedy: str, part: str = "") -> None:
+        self._faults.append(Fault(cause, remedy, self._path.name, table=part))
+
+
+def _is_text_table(value: object) -> bool:
+    return isinstance(value, Mapping) and all(isinstance(each, str) for each in value.values())

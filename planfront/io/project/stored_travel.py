@@ -1,0 +1,108 @@
+"""Roads or a matrix as a layer of a project."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from planfront.engine.model.scenario import TravelData
+from planfront.engine.network.roads import (
+    BannedTurn,
+    Landmark,
+    Mode,
+    RoadNetwork,
+    Size,
+    TravelMatrix,
+)
+from planfront.io.layers import read_layer, texts_of
+from planfront.io.project.layer_writer import LayerWriter
+from planfront.io.project.result_file import faults_from_json, faults_to_json
+
+Json = dict[str, Any]
+
+_ROAD_TEXTS = ("link_id", "name", "road_class")
+_ROAD_NUMBERS = ("tail", "head", "length_m", "limit_kph", "time_s", "traffic_factor")
+_MATRIX_NUMBERS = ("origin", "target", "distance_m", "time_s")
+
+
+def write_travel(writer: LayerWriter, prefix: str, travel: TravelData | None) -> Json | None:
+    if travel is None:
+        return None
+    kind = "matrix" if isinstance(travel, TravelMatrix) else "roads"
+    layer = writer.free_name(prefix + kind)
+    about = {
+        "kind": kind,
+        "layer": layer,
+        "source": travel.source,
+        "notes": faults_to_json(travel.notes),
+    }
+    if isinstance(travel, TravelMatrix):
+        trips = {name: getattr(travel, name) for name in _MATRIX_NUMBERS}
+        writer.write(layer, trips, keys=[("origin", "target")], carries_text=True)
+        return {**about, "place_id": travel.place_id}
+    assert isinstance(travel, RoadNetwork)
+    columns = {name: getattr(travel, name) for name in _ROAD_TEXTS + _ROAD_NUMBERS}
+    columns |= {mode.name.lower(): travel.access[:, mode].astype(np.int32) for mode in Mode}
+    lines, shape = None, None
+    if travel.is_map:
+        lines = shapely.linestrings(travel.shape, indices=travel.link_of_vertex)
+        shape = "LineString"
+    writer.write(layer, columns, lines, shape, keys=[("link_id",)], carries_text=True)
+    return {
+        **about,
+        "attribution": travel.attribution,
+        "node_id": travel.node_id,
+        "banned": travel.banned,
+        "landmarks": travel.landmarks,
+        "size_limits": [
+            (link, [each if each < np.inf else None for each in size])
+            for link, size in travel.size_limits
+        ],
+    }
+
+
+def read_travel(path: Path, about: Json | None) -> TravelData | None:
+    if about is None:
+        return None
+    common = {"source": about["source"], "notes": faults_from_json(about["notes"])}
+    layer = read_layer(path, about["layer"])
+    if about["kind"] == "matrix":
+        arrays = {name: layer[name] for name in _MATRIX_NUMBERS}
+        if not _are_below(np.append(layer["origin"], layer["target"]), len(about["place_id"])):
+            raise ValueError("the matrix layer was edited")
+        return TravelMatrix(place_id=tuple(about["place_id"]), **arrays, **common)
+    counts, shape = np.zeros(len(layer["tail"]), dtype=np.int64), np.zeros((0, 2))
+    if layer["geom"] is not None:
+        lines = shapely.from_wkb(layer["geom"])
+        counts, shape = shapely.get_num_points(lines), shapely.get_coordinates(lines)
+    layer |= {name: texts_of(layer[name]) for name in _ROAD_TEXTS}
+    network = RoadNetwork(
+        **{name: layer[name] for name in _ROAD_TEXTS + _ROAD_NUMBERS},
+        **common,
+        access=np.column_stack([layer[mode.name.lower()] for mode in Mode]).astype(np.uint8),
+        shape_start=np.append(0, np.cumsum(counts)),
+        shape=shape,
+        node_id=tuple(about["node_id"]),
+        banned=tuple(BannedTurn(Mode(mode), tuple(arcs)) for mode, arcs in about["banned"]),
+        landmarks=tuple(Landmark(*mark) for mark in about["landmarks"]),
+        attribution=about["attribution"],
+        size_limits=tuple(
+            (int(link), Size(*(float(each or np.inf) for each in size)))
+            for link, size in about.get("size_limits", ())
+        ),
+    )
+    # The path kernels do not check their indices.
+    arcs = [arc for turn in network.banned for arc in turn.arcs]
+    arcs += (2 * link for link, _ in network.size_limits)
+    ends = np.append(network.tail, network.head)
+    nodes = len(ends) if network.is_map else len(network.node_id)
+    if not (_are_below(ends, nodes) and _are_below(np.array([0, *arcs]), len(ends))):
+        raise ValueError("the roads layer was edited")
+    if not (network.length_m >= 0).all() or (network.is_map and counts.min() < 2):
+        raise ValueError("a road has lost its length or shape")
+    return network
+
+
+def _are_below(numbers: Any, count: int) -> bool:
+    return numbers.dtype.kind == "i" and bool(((numbers >= 0) & (numbers < count)).all())

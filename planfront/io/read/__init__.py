@@ -1,0 +1,1 @@
+"""Read planners' files into tables and roads."""

@@ -1,0 +1,94 @@
+"""Tables and roads from pandas, GeoPandas and OSMnx, read by the same rules as files."""
+
+from collections.abc import Collection, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import networkx as nx
+import pandas as pd
+import shapely
+
+from planfront.engine.jobs import job_named
+from planfront.engine.model.coordinates import require_crs
+from planfront.engine.model.faults import refuse, suggest
+from planfront.engine.model.fields import as_text
+from planfront.engine.model.job import TableSpec
+from planfront.engine.model.scenario import WGS84, Scenario, Table, TravelData
+from planfront.io.read.roads.declaration import LINK_TABLE, MATRIX
+from planfront.io.read.roads.graphml import graph_network
+from planfront.io.read.roads.line_layer import line_network
+from planfront.io.read.roads.reader import read_matrix, read_network
+from planfront.io.read.roads.tabular import link_network, travel_matrix
+from planfront.io.read.source import Content, Source, content_of
+from planfront.io.read.tables.derived_columns import with_derived_columns
+from planfront.io.read.tables.raw import RawTable, unused_name
+from planfront.io.read.tables.reader import read_raw, to_table
+
+
+def scenario_of(job_name: str, frames: Mapping[str, Any], travel: Any) -> Scenario:
+    job = job_named(job_name)
+    names = [spec.name for spec in job.tables]
+    for name in frames.keys() - names:
+        raise refuse(f"The job {job.name} has no table '{name}'.", suggest(name, names))
+    crs = next(filter(None, map(_crs_of, frames.values())), WGS84)
+    require_crs(crs)
+    tables = {name: _table(job.table(name), name, frame, crs) for name, frame in frames.items()}
+    return Scenario(job, tables, travel=None if travel is None else _travel(travel, crs), crs=crs)
+
+
+def _travel(travel: Any, crs: str) -> TravelData:
+    if isinstance(travel, str | PathLike):
+        source = Source(Path(travel))
+        is_table = content_of(source.path) in (Content.TEXT, Content.WORKBOOK)
+        if is_table and _is_matrix(read_raw(MATRIX, source).columns):
+            return read_matrix(source)
+        return read_network(source, crs)
+    if isinstance(travel, nx.Graph):
+        return graph_network(travel, "travel", None)
+    if _has_geometry(travel):
+        return line_network(_raw("travel", travel), Source(Path("travel")), crs)
+    if isinstance(travel, pd.DataFrame) and "length_m" in travel:
+        return link_network(_table(LINK_TABLE, "travel", travel, crs))
+    return travel_matrix(_table(MATRIX, "travel", travel, crs))
+
+
+def _is_matrix(headers: Collection[str]) -> bool:
+    """A link table looks much the same, but has length_m where a matrix has distance_m."""
+    return "distance_m" in headers and "length_m" not in headers
+
+
+def _table(spec: TableSpec, name: str, frame: Any, crs: str) -> Table:
+    """Faults name the table where they would name a file, and count its rows from 1."""
+    source, raw = Source(Path(name)), _raw(name, frame, flat=True)
+    return to_table(spec, with_derived_columns(spec, raw, source), source, crs)
+
+
+def _raw(name: str, frame: Any, flat: bool = False) -> RawTable:
+    if not isinstance(frame, pd.DataFrame):
+        cause = f"It is a {type(frame).__name__}, and not a table."
+        raise refuse(cause, "Pass a DataFrame or a GeoDataFrame.", name)
+    geometry, crs = None, _crs_of(frame)
+    if _has_geometry(frame):
+        geometry = frame.geometry.to_numpy()
+        geometry = shapely.force_2d(geometry) if flat else geometry
+        frame = frame.drop(columns=frame.active_geometry_name)
+    # An index with a name is data, as it is after set_index("id").
+    levels = [level for level in frame.index.names if level is not None and level not in frame]
+    named = [*((level, frame.index.get_level_values(level)) for level in levels), *frame.items()]
+    columns: dict[str, list[str]] = {}
+    for header, values in named:
+        cells = zip(values.tolist(), values.isna().tolist(), strict=True)
+        texts = ["" if is_missing else as_text(value).strip() for value, is_missing in cells]
+        columns[unused_name(str(header), columns)] = texts
+    rows = list(range(1, len(frame) + 1))
+    return RawTable(name, columns, rows, typed=True, geometry=geometry, crs=crs)
+
+
+def _has_geometry(frame: Any) -> bool:
+    return isinstance(frame, gpd.GeoDataFrame) and frame.active_geometry_name in frame
+
+
+def _crs_of(frame: Any) -> str | None:
+    return frame.crs.to_string() if _has_geometry(frame) and frame.crs else None

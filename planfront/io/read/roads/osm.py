@@ -1,0 +1,221 @@
+"""OpenStreetMap files: PBF or XML, plain or compressed."""
+
+from array import array
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import osmium
+
+from planfront.engine.model.arrays import Floats, Ints
+from planfront.engine.model.faults import Fault, counted
+from planfront.engine.network.roads import Landmark, Mode, RoadNetwork
+from planfront.io.files import damaged
+from planfront.io.read.roads.osm_access import Permission, barrier_permission
+from planfront.io.read.roads.osm_deletions import deleted_objects
+from planfront.io.read.roads.osm_gates import Gate, Points, with_gate_ends, with_gate_rules
+from planfront.io.read.roads.osm_tags import (
+    ATTRIBUTION,
+    HIGHWAYS,
+    PERMISSION_BITS,
+    access_of,
+    limit_kph,
+    restriction_for,
+    road_class_of,
+    size_limit,
+)
+from planfront.io.read.roads.osm_turns import Restriction, banned_turns
+from planfront.io.read.roads.ways import Way, build_network
+from planfront.io.read.source import compression_of, is_pbf
+
+# osmium keeps coordinates as whole ten-millionths of a degree.
+_UNITS_PER_DEGREE = 10_000_000
+_SEAM_DEG = 1e-6
+_CATEGORY_KEYS = ("amenity", "shop", "leisure", "tourism", "office", "craft", "healthcare")
+_KEYS = ("highway", "barrier", "type", "public_transport", *_CATEGORY_KEYS)
+
+
+@dataclass
+class _Harvest:
+    ways: list[Way] = field(default_factory=list)
+    sizes: list[int] = field(default_factory=list)
+    points: "array[int]" = field(default_factory=lambda: array("q"))
+    """Node id, x and y of every point of every way."""
+    barriers: list[tuple[Mode, int]] = field(default_factory=list)
+    gates: dict[int, Gate] = field(default_factory=dict)
+    squares: dict[int, dict[str, str]] = field(default_factory=dict)
+    """For each way that outlines a square: the square's tags."""
+    landmarks: list[Landmark] = field(default_factory=list)
+    restrictions: list[Restriction] = field(default_factory=list)
+
+    def add_way(self, way: Any) -> None:
+        if "highway" not in way.tags:
+            self._add_building(way)
+            return
+        self.add_road(way, {tag.k: tag.v for tag in way.tags})
+
+    def add_road(self, way: Any, tags: dict[str, str], is_outline: bool = False) -> None:
+        road_class = road_class_of(tags)
+        if road_class in HIGHWAYS and any(access := access_of(tags)):
+            name = tags.get("name") or tags.get("ref", "")
+            limit = limit_kph(tags.get("maxspeed") or tags.get("maxspeed:forward", ""))
+            size = size_limit(tags) if access[Mode.DRIVE] else None
+            self.ways.append(
+                Way(
+                    str(way.id),
+                    name,
+                    road_class,
+                    access,
+                    limit,
+                    size_limit=size,
+                    is_outline=is_outline,
+                )
+            )
+            self.sizes.append(len(way.nodes))
+            for node in way.nodes:
+                self.points.extend((node.ref, node.x, node.y))
+
+    def add_node(self, node: Any) -> None:
+        tags = dict(node.tags)
+        if "barrier" in tags:
+            self._add_barrier(node.id, tags)
+        platform = tags.get("public_transport") == "platform" and tags.get("bus") == "yes"
+        category = "bus_stop" if platform or tags.get("highway") == "bus_stop" else _category(tags)
+        if category and node.location.valid():
+            self._add_landmark(str(node.id), category, tags, node.lon, node.lat)
+
+    def _add_barrier(self, node_id: int, tags: dict[str, str]) -> None:
+        permissions = {mode: barrier_permission(tags, mode) for mode in Mode}
+        self.barriers += [
+            (mode, node_id) for mode in Mode if permissions[mode] is Permission.CLOSED
+        ]
+        gate = Gate(
+            tuple(PERMISSION_BITS.get(permissions[mode], 0) for mode in Mode), size_limit(tags)
+        )
+        if any(gate.bits) or gate.size:
+            self.gates[node_id] = gate
+
+    def _add_building(self, way: Any) -> None:
+        """Nameless areas are mostly lawns and parking bays."""
+        if "name" in way.tags and (category := _category(way.tags)):
+            corners = {(node.lon, node.lat) for node in way.nodes if node.location.valid()}
+            if corners:
+                lon, lat = np.mean(sorted(corners), axis=0).round(7).tolist()
+                self._add_landmark(f"w{way.id}", category, way.tags, lon, lat)
+
+    def _add_landmark(self, key: str, category: str, tags: Any, lon: float, lat: float) -> None:
+        name = tags.get("name") or (tags.get("operator", "") if category != "bus_stop" else "")
+        self.landmarks.append(
+            Landmark(key, name, category, lon, lat, tags.get("opening_hours", ""))
+        )
+
+    def add_relation(self, relation: Any) -> None:
+        if relation.tags.get("type") == "multipolygon" and "highway" in relation.tags:
+            square = {**dict(relation.tags), "area": "yes"}
+            self.squares |= {each.ref: square for each in relation.members if each.type == "w"}
+        if not relation.tags.get("type", "").startswith("restriction"):
+            return
+        tags = dict(relation.tags)
+
+        def members(role: str, kind: str) -> list[int]:
+            return [each.ref for each in relation.members if (each.role, each.type) == (role, kind)]
+
+        parts = members("from", "w"), members("via", "n"), members("via", "w"), members("to", "w")
+        for mode in Mode:
+            if kind := restriction_for(tags, mode):
+                self.restrictions.append(Restriction(mode, kind, *parts))
+
+
+def _category(tags: Any) -> str:
+    key = next((key for key in _CATEGORY_KEYS if key in tags), "")
+    return key and (key if tags[key] == "yes" else tags[key].partition(";")[0])
+
+
+def read_osm(path: Path) -> RoadNetwork:
+    form = "pbf" if is_pbf(path) else f"osm.{compression_of(path)}".rstrip(".")
+    file = osmium.io.File(str(path.resolve()), form)
+    try:
+        deleted = deleted_objects(path)
+        harvest = _harvest(file, deleted)
+        vertex, *xy = np.array(harvest.points, dtype=np.int64).reshape(-1, 3).T
+        lonlat = _positions(file, vertex, np.transpose(xy) / _UNITS_PER_DEGREE)
+    except (
+        RuntimeError,
+        ValueError,
+        IndexError,
+        OSError,
+        EOFError,
+        osmium.InvalidLocationError,
+    ) as error:
+        raise damaged(path, "OpenStreetMap data", error) from None
+
+    way_of_point = np.repeat(np.arange(len(harvest.ways)), harvest.sizes)
+    points = Points(way_of_point, _joined_at_antimeridian(vertex, lonlat), lonlat)
+    points, gate_ends = with_gate_ends(points, harvest.ways, harvest.gates)
+    cuts = [node for restriction in harvest.restrictions for node in restriction.via_nodes]
+    cuts += (node for mode, node in harvest.barriers if mode is Mode.DRIVE)
+    minor_cuts = gate_ends + [node for _, node in harvest.barriers]
+    built = build_network(path.name, harvest.ways, *points, cuts, minor_cuts)
+    notes = []
+    if clipped := len(np.unique(way_of_point[np.isnan(lonlat[:, 0])])):
+        cause = f"The map is clipped, which cuts {counted(clipped, 'road')} short."
+        remedy = "Use a larger map if places lie near the edge."
+        notes.append(Fault(cause, remedy, path.name, level="warning"))
+    way_ids = np.array([int(way.id) for way in harvest.ways])
+    return replace(
+        with_gate_rules(built, harvest.gates),
+        banned=banned_turns(built, way_ids, harvest.restrictions, harvest.barriers),
+        landmarks=tuple(harvest.landmarks),
+        attribution=ATTRIBUTION,
+        notes=tuple(notes),
+    )
+
+
+def _harvest(file: Any, deleted: set[tuple[str, int]]) -> _Harvest:
+    def is_gone(item: Any) -> bool:
+        return item.deleted or (bool(deleted) and (item.type_str(), item.id) in deleted)
+
+    harvest, wanted = _Harvest(), osmium.filter.KeyFilter(*_KEYS)
+    item: Any
+    for item in osmium.FileProcessor(file).with_locations().with_filter(wanted):
+        if is_gone(item):
+            continue
+        if item.is_way():
+            harvest.add_way(item)
+        elif item.is_node():
+            harvest.add_node(item)
+        else:
+            harvest.add_relation(item)
+    # A square comes after its outlines, which have no tags, so they take a second pass.
+    for item in _with_ids(file, osmium.osm.WAY, set(harvest.squares)):
+        if "highway" not in item.tags and not is_gone(item):
+            harvest.add_road(item, harvest.squares[item.id], is_outline=True)
+    return harvest
+
+
+def _with_ids(file: Any, kind: Any, ids: set[int]) -> Iterator[Any]:
+    if ids:
+        items = osmium.FileProcessor(file, kind)
+        if min(ids) > 0:
+            items.with_filter(osmium.filter.IdFilter(ids))
+        yield from (item for item in items if item.id in ids)
+
+
+def _joined_at_antimeridian(vertex: Ints, lonlat: Floats) -> Ints:
+    """OpenStreetMap cuts a road there, with one node at longitude 180 and another at -180."""
+    joined, first = vertex.copy(), dict[float, int]()
+    for index in np.flatnonzero(np.abs(lonlat[:, 0]) > 180 - _SEAM_DEG).tolist():
+        joined[index] = first.setdefault(round(lonlat[index, 1], 5), vertex[index])
+    return joined
+
+
+def _positions(file: Any, node_ids: Ints, lonlat: Floats) -> Floats:
+    """Look again for nodes that osmium missed: those of outlines, after their ways, or below 0."""
+    missing = np.flatnonzero((np.abs(lonlat) > (180, 90)).any(axis=1))
+    nodes = _with_ids(file, osmium.osm.NODE, set(node_ids[missing].tolist()))
+    found = {node.id: (node.lon, node.lat) for node in nodes if node.location.valid()}
+    for index in missing.tolist():
+        lonlat[index] = found.get(node_ids[index], np.nan)
+    return lonlat

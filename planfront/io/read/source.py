@@ -1,0 +1,125 @@
+"""A file to read, what it really holds, and the choices for where it is ambiguous."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+from pathlib import Path
+
+from planfront.engine.model.faults import refuse
+from planfront.io.files import read_bytes, reading, stamp_of
+from planfront.io.read.limits import checked_head, checked_members, require_plain_xml
+
+ROW_NUMBER = "#"
+"""As a header in `Source.columns`: number the rows."""
+
+_HEAD_BYTES = 8192
+_XML_ROOT = re.compile(rb"<(?:\w+:)?([A-Za-z]\w*)")
+_GEO_ROOTS = {b"kml", b"gpx"}
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    layer: str | None = None
+    """A layer of geodata, or a sheet of a workbook."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """The file's header for a declared column. An empty header means that there is none."""
+    crs: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    dates: str | None = None
+    """Which comes first, the day (dmy) or the month (mdy)."""
+    oneway: Mapping[str, str] = field(default_factory=dict)
+    """For roads: what a value of the one-way field means."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    """The unit that a declared column is written in, whatever its header says."""
+    more: tuple[Path, ...] = ()
+    """For a table: further files that go on where the first ends."""
+
+
+class Content(Enum):
+    TEXT = "a text table"
+    WORKBOOK = "a workbook"
+    GEODATA = "geodata"
+    OSM = "OpenStreetMap data"
+    GRAPHML = "GraphML"
+
+
+def compression_of(path: Path) -> str:
+    magic = read_bytes(path, 4)
+    return "gz" if magic[:2] == b"\x1f\x8b" else "bz2" if re.match(rb"BZh\d", magic) else ""
+
+
+def is_sqlite(path: Path) -> bool:
+    return read_bytes(path, 16).startswith(b"SQLite format 3")
+
+
+def is_pbf(path: Path) -> bool:
+    return b"OSMHeader" in read_bytes(path, 32)
+
+
+def content_of(path: Path) -> Content:
+    """By the first bytes. Only formats known here reach GDAL, some of whose others go online."""
+    head = _head(path)
+    if not head.strip():
+        raise refuse("The file is empty.", "Choose a file with data in it.", path.name)
+    if is_pbf(path):
+        return Content.OSM
+    if compression_of(path) and b"<osm" not in head:
+        raise refuse("The file is compressed.", "Unpack it first.", path.name)
+    if head.startswith(b"PK\x03\x04"):
+        return _zip_content(path)
+    if head.startswith(b"\xd0\xcf\x11\xe0"):
+        return Content.WORKBOOK
+    if is_sqlite(path) or head.startswith((b"\x00\x00\x27\x0a", b"fgb")):
+        return Content.GEODATA
+    text = plain_start(head)
+    if text.startswith(b"{") or path.suffix.lower() == ".dbf":
+        return Content.GEODATA
+    if not text.startswith(b"<"):
+        return Content.TEXT
+    root = _XML_ROOT.search(re.sub(rb"<!--.*?-->", b"", text, flags=re.DOTALL))
+    name = root[1] if root else b""
+    if name in (b"graphml", *_GEO_ROOTS):
+        with reading(path), path.open("rb") as file:
+            require_plain_xml(file, path.name)
+    if name in (b"osm", b"graphml"):
+        return Content.OSM if name == b"osm" else Content.GRAPHML
+    if name in _GEO_ROOTS:
+        return Content.GEODATA
+    cause = f"This kind of XML (<{name.decode()}>) is not one that Planfront reads."
+    raise refuse(cause, "Save it as CSV, Excel, GeoPackage, KML or GPX.", path.name)
+
+
+def plain_start(head: bytes) -> bytes:
+    """The ASCII that a file begins with, in whichever Unicode encoding."""
+    return head.replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+
+
+def zip_members(path: Path) -> list[str]:
+    return checked_members(path, stamp_of(path))
+
+
+def gtfs_stops_in(path: Path) -> str | None:
+    """The archive's stops.txt, which may lie in a folder."""
+    found = [name for name in zip_members(path) if name.lower().rpartition("/")[2] == "stops.txt"]
+    return min(found, key=len, default=None)
+
+
+def _head(path: Path) -> bytes:
+    if compression := compression_of(path):
+        return checked_head(path, stamp_of(path), compression, _HEAD_BYTES)
+    return read_bytes(path, _HEAD_BYTES)
+
+
+def _zip_content(path: Path) -> Content:
+    names = [name.lower() for name in zip_members(path)]
+    if "content.xml" in names or any(name.startswith("xl/") for name in names):
+        return Content.WORKBOOK
+    if any(name.endswith((".shp", ".kml")) for name in names):
+        return Content.GEODATA
+    if gtfs_stops_in(path):
+        return Content.TEXT
+    cause = "The archive holds no shapefile, KML or GTFS stops."
+    raise refuse(cause, "Unpack it and choose a file inside.", path.name)

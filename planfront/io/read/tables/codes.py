@@ -1,0 +1,71 @@
+"""Mend the codes that spreadsheets and exports have mangled."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate, pairwise
+
+from planfront.engine.model.faults import Fault, counted
+from planfront.engine.model.fields import Field
+from planfront.io.read.tables.raw import RawTable
+
+_AS_FLOAT = re.compile(r"\d+[.,]0")
+_WITH_DECIMALS = re.compile(r"\d+[.,]\d+")
+_ROUNDED = re.compile(r"\d[.,]\d+E\+\d\d")
+
+
+def mend_codes(
+    declared: Sequence[Field],
+    cells: dict[str, list[str]],
+    raw: RawTable,
+    headers: Mapping[str, str],
+) -> list[Fault]:
+    """Change `cells` in place, and return a warning for each kind of change."""
+    notes: list[Fault] = []
+    for column in declared:
+        name = column.name
+        if column.kind in ("text", "list") and name in cells and name != "name":
+            mends = [*_without_point_zero(cells, name), *_lost_digits(cells[name])]
+            if column.fills_down:
+                mends += _filled_down(
+                    cells, name, [each.name for each in declared if each.kind == "date"]
+                )
+            notes += (
+                Fault(cause, remedy, raw.file, raw.rows[index], headers[name], level="warning")
+                for index, cause, remedy in mends
+            )
+    return notes
+
+
+def _without_point_zero(cells: dict[str, list[str]], name: str) -> Iterator[tuple[int, str, str]]:
+    """A program that takes codes for numbers writes 1048 as 1048.0. Beside 1.1, a 1.0 is meant."""
+    decimals = set(filter(_WITH_DECIMALS.fullmatch, set(cells[name])))
+    if decimals and all(map(_AS_FLOAT.fullmatch, decimals)):
+        index = next(at for at, text in enumerate(cells[name]) if text in decimals)
+        example = cells[name][index]
+        cells[name] = [text[:-2] if text in decimals else text for text in cells[name]]
+        cause = f"Codes such as {example} were read without their ending, as {example[:-2]}."
+        yield index, cause, "A spreadsheet may have taken them for numbers."
+
+
+def _lost_digits(texts: list[str]) -> Iterator[tuple[int, str, str]]:
+    for text in sorted(text for text in set(texts) if "E+" in text and _ROUNDED.fullmatch(text))[
+        :1
+    ]:
+        cause = f"{text} looks like a long code that a spreadsheet has rounded."
+        yield texts.index(text), cause, "Export it again, with this column as text."
+
+
+def _filled_down(
+    cells: dict[str, list[str]], name: str, companions: list[str]
+) -> Iterator[tuple[int, str, str]]:
+    """Where a code stands in two rows in a row, the export repeats it, and a blank is a fault."""
+    texts = cells[name]
+    if "" not in texts or not texts[0]:
+        return
+    if any(text and text == before for before, text in pairwise(texts)):
+        return
+    starts = list(accumulate((row if text else 0 for row, text in enumerate(texts)), max))
+    for each in {name, *companions} & cells.keys():
+        cells[each] = [own or cells[each][at] for own, at in zip(cells[each], starts, strict=True)]
+    cause = f"It is blank in {counted(texts.count(''), 'row')}, and was taken from the row above."
+    yield texts.index(""), cause, "If that is wrong, fill it in."

@@ -1,0 +1,233 @@
+"""The one way from a file to a scenario's table."""
+
+import re
+from dataclasses import replace
+from glob import has_magic
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from planfront.engine.model.faults import Fault, refuse
+from planfront.engine.model.fields import Field, as_text
+from planfront.engine.model.job import TableSpec
+from planfront.engine.model.scenario import WGS84, Table
+from planfront.io.files import reading
+from planfront.io.jobs.listing import read_own_format, with_own_columns
+from planfront.io.read.source import ROW_NUMBER, Content, Source, content_of
+from planfront.io.read.tables.codes import mend_codes
+from planfront.io.read.tables.dates import DAY_NUMBER, plain_dates
+from planfront.io.read.tables.delimited import read_delimited
+from planfront.io.read.tables.derived_columns import (
+    FEATURE_ID,
+    stand_in_for_id,
+    with_derived_columns,
+    with_wkt,
+)
+from planfront.io.read.tables.geodata import read_geodata
+from planfront.io.read.tables.headers import HeaderReader, names_degrees
+from planfront.io.read.tables.landmarks import read_landmarks
+from planfront.io.read.tables.matching import Matching, match_columns, unused_columns
+from planfront.io.read.tables.quantities import rewrite_numbers
+from planfront.io.read.tables.raw import RawTable, unused_name
+from planfront.io.read.tables.stray_rows import only_gtfs_stops, without_stray_rows
+from planfront.io.read.tables.workbook import read_workbook
+
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
+_ONLY_A_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+
+
+def read_table(spec: TableSpec, source: Source, default_crs: str = WGS84) -> Table:
+    """One file, or all that match a pattern or lie in a folder, one after the other."""
+    paths = [source.path, *source.more]
+    with reading(source.path):
+        is_folder = source.path.is_dir()
+    if is_folder:
+        paths = sorted(
+            each for each in source.path.glob("[!.~]*") if each.suffix.lower() in _TABLES
+        )
+        if not paths:
+            raise refuse(
+                "The folder has no CSV or Excel file.", "Check the path.", str(source.path)
+            )
+    if has_magic(source.path.name) and not source.path.exists():
+        paths = sorted(source.path.parent.glob(source.path.name), key=Path.as_posix)
+        if not paths:
+            raise refuse("No file matches this pattern.", "Check the path.", str(source.path))
+    sources = [replace(source, path=path) for path in paths]
+    tables = [_named_columns(spec, read_raw(spec, each), each, default_crs) for each in sources]
+    return _finished(spec, _stacked(tables), source)
+
+
+def read_raw(spec: TableSpec, source: Source, shape: str = "") -> RawTable:
+    shape = shape or ("LineString" if _shape_column(spec) else "Point")
+    if (own := read_own_format(spec, source)) is not None:
+        return own
+    known = HeaderReader(spec.columns).knower(source.columns)
+    match content := content_of(source.path):
+        case Content.TEXT:
+            raw = with_wkt(only_gtfs_stops(without_stray_rows(read_delimited(source, known))))
+        case Content.WORKBOOK:
+            raw = with_wkt(
+                only_gtfs_stops(without_stray_rows(read_workbook(source, spec.name, known)))
+            )
+        case Content.GEODATA:
+            raw = read_geodata(source, spec.name, shape)
+        case Content.OSM if spec.from_map is not None:
+            raw = read_landmarks(source, spec.from_map)
+        case _:
+            cause = f"It holds {content.value}, and not a table of {spec.name}."
+            raise refuse(cause, "Use it as the roads, or choose another file.", source.path.name)
+    return with_derived_columns(spec, raw, source)
+
+
+def to_table(spec: TableSpec, raw: RawTable, source: Source, default_crs: str) -> Table:
+    return _finished(spec, _named_columns(spec, raw, source, default_crs), source)
+
+
+def matching_of(spec: TableSpec, raw: RawTable, source: Source) -> Matching:
+    """Which of the file's columns is which. Where it has no ids, something else stands in."""
+    declared = _declared(spec, raw)
+    headers, doubts = match_columns(declared, raw.columns, source.columns, raw.file)
+    has_ids = "id" in source.columns or any(raw.columns.get(headers.get("id", ""), ()))
+    if raw.rows and not has_ids and any(column.name == "id" for column in declared):
+        if (stand_in := stand_in_for_id(raw, headers)) is not None:
+            headers["id"] = stand_in
+            if not spec.places and stand_in != FEATURE_ID:
+                cause, remedy = (
+                    "There are no ids, so the rows go by these names.",
+                    "If another column holds the ids, match it.",
+                )
+                doubts.append(Fault(cause, remedy, raw.file, column=stand_in, level="warning"))
+        elif raw.geometry is not None:
+            headers["id"] = ROW_NUMBER
+            cause = "Its features have no ids or names of their own, so they go by their numbers."
+            remedy = "Add an id field if locks must outlast a change to the file."
+            doubts.append(Fault(cause, remedy, raw.file, level="warning"))
+    return Matching(headers, doubts)
+
+
+def _declared(spec: TableSpec, raw: RawTable) -> list[Field]:
+    """The columns to look for. Positions come from the geometry, where there is one."""
+    from_geometry = ("x", "y") if spec.places and raw.geometry is not None else ()
+    return [column for column in spec.columns if column.name not in from_geometry]
+
+
+def _finished(spec: TableSpec, table: Table, source: Source) -> Table:
+    return with_own_columns(spec, _with_plain_dates(spec, table, source))
+
+
+def _with_plain_dates(spec: TableSpec, table: Table, source: Source) -> Table:
+    """Over all files together, since one day's file cannot show which number is the day."""
+    dated = {each.name for each in spec.columns if each.kind in ("date", "time")} & {*table.cells}
+    plain = {name: plain_dates(table.cells[name], source.dates) for name in dated}
+    notes = list(table.notes)
+    for name in sorted(dated):
+        if counts := sorted(filter(DAY_NUMBER.fullmatch, set(table.cells[name]))):
+            row = table.cells[name].index(counts[0])
+            cause = (
+                f"{counts[0]} was read as a spreadsheet's day number, and so as {plain[name][row]}."
+            )
+            notes.append(
+                table.fault("", row, name, cause, "If not, write the dates out.", "warning")
+            )
+    for name in sorted({each.name for each in spec.columns if each.kind == "time"} & dated):
+        plain[name] = _with_midnights(plain[name])
+    return replace(table, cells={**table.cells, **plain}, notes=tuple(notes))
+
+
+def _with_midnights(cells: list[str]) -> list[str]:
+    """Among dates with times, a spreadsheet gives the midnight that begins a day as its date."""
+    days = set(filter(_ONLY_A_DATE.fullmatch, set(cells)))
+    if not days or not any(_ONLY_A_DATE.match(text) for text in set(cells) - days):
+        return cells
+    return [f"{text}T00:00" if text in days else text for text in cells]
+
+
+def _named_columns(spec: TableSpec, raw: RawTable, source: Source, default_crs: str) -> Table:
+    """Give the columns their declared names, and write numbers plainly. Other columns are kept."""
+    from_geometry, declared = spec.places and raw.geometry is not None, _declared(spec, raw)
+    headers, doubts = matching_of(spec, raw, source)
+    cells = {
+        column.name: list(map(str, range(1, len(raw.rows) + 1)))
+        if header == ROW_NUMBER and header not in raw.columns
+        else raw.columns[header]
+        for column in declared
+        if (header := headers.get(column.name))
+    }
+    named_lonlat = (
+        all(names_degrees(headers.get(axis, "")) for axis in "xy") or "lon" in source.columns
+    )
+    crs = raw.converted_to or source.crs or (WGS84 if named_lonlat else raw.crs or default_crs)
+    notes = [*raw.notes, *doubts, *rewrite_numbers(declared, cells, raw, source, headers)]
+    notes += mend_codes(declared, cells, raw, headers)
+    for name in (each.name for each in declared if each.kind == "time" and each.name in cells):
+        if (
+            raw.typed
+            and any(cells[name])
+            and all(map(_ONLY_A_DATE.fullmatch, filter(None, cells[name])))
+        ):
+            cells[name] = [text and f"{text}T00:00" for text in cells[name]]
+            cause, remedy = (
+                "These dates have no times, and were read as midnight.",
+                "Add any other times.",
+            )
+            notes.append(Fault(cause, remedy, raw.file, column=headers[name], level="warning"))
+    if from_geometry:
+        cells["x"], cells["y"] = _coordinates(raw)
+        if not (source.crs or raw.crs):
+            cause = f"The layer does not say its coordinate system, and was read as {crs[:40]}."
+            notes.append(Fault(cause, "If it is another, set crs.", raw.file, level="warning"))
+    if raw.geometry is not None and (name := _shape_column(spec)):
+        cells[name], headers[name] = (
+            [text or "" for text in shapely.to_wkt(raw.geometry, 7, output_dimension=2)],
+            name,
+        )
+    missing = [each for each in declared if each.name not in {*headers, *source.columns}]
+    used = {*headers.values(), *raw.spent}
+    unused = {header: texts for header, texts in raw.columns.items() if header not in used}
+    notes += unused_columns(missing, unused, raw.file)
+    reserved = {column.name for column in spec.columns}
+    for header, values in raw.columns.items():
+        if header not in headers.values():
+            cells[unused_name(header, {*reserved, *cells})] = values
+    renamed = {name: header for name, header in headers.items() if header != name}
+    return Table(cells, [raw.file] * len(raw.rows), raw.rows, renamed, crs, tuple(notes))
+
+
+def _shape_column(spec: TableSpec) -> str:
+    return next((column.name for column in spec.columns if column.kind == "shape"), "")
+
+
+def _coordinates(raw: RawTable) -> tuple[list[str], list[str]]:
+    """A line or an area stands for a point on it."""
+    present = ~(shapely.is_missing(raw.geometry) | shapely.is_empty(raw.geometry))
+    coordinates, row = shapely.get_coordinates(raw.geometry, return_index=True)
+    present[row[~np.isfinite(coordinates).all(axis=1)]] = False
+    xy = np.full((len(present), 2), np.nan)
+    xy[present] = shapely.get_coordinates(shapely.point_on_surface(raw.geometry[present]))
+    x, y = xy.T.tolist()
+    return list(map(as_text, x)), list(map(as_text, y))
+
+
+def _stacked(tables: list[Table]) -> Table:
+    if len(tables) == 1:
+        return tables[0]
+    for table in tables[1:]:
+        if table.crs != tables[0].crs and len(table):
+            cause = "Its coordinate system differs from that of the other files."
+            raise refuse(cause, "Save them all in one system.", table.files[0])
+    names = dict.fromkeys(name for table in tables for name in table.cells)
+    return replace(
+        tables[0],
+        cells={name: [text for table in tables for text in table.column(name)] for name in names},
+        files=[file for table in tables for file in table.files],
+        rows=[row for table in tables for row in table.rows],
+        notes=_once_each([note for table in tables for note in table.notes]),
+    )
+
+
+def _once_each(notes: list[Fault]) -> tuple[Fault, ...]:
+    """A warning about the columns holds for every file of the same form, and is given once."""
+    first = {(note.cause, note.row and (note.file, note.row)): note for note in reversed(notes)}
+    return tuple(note for note in notes if note in first.values())

@@ -1,0 +1,116 @@
+"""Leave out the rows of a report that are no data: repeated headers, totals and GTFS extras."""
+
+import math
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+from planfront.engine.model.faults import Fault, counted, listing
+from planfront.io.read.tables.headers import header_key, names_degrees
+from planfront.io.read.tables.numbers import readings
+from planfront.io.read.tables.raw import RawTable
+
+_TOTAL = (
+    r"(?:grand |sub[ -]?|overall )?totals?|sum|totale|totaal|(?:zwischen|gesamt)?summe"
+    r"|gesamt(?:ergebnis)?|ergebnis|insgesamt|somme|suma|soma|(?:overall )?result"
+)
+_ONLY_TOTAL = re.compile(rf"(?:{_TOTAL})\s*:?|\*+", re.IGNORECASE)
+_WITH_TOTAL = re.compile(rf"(?:{_TOTAL})\b.*|.* (?:{_TOTAL})|\*+", re.IGNORECASE)
+_LABEL_COLUMNS = 3
+
+
+def without_stray_rows(raw: RawTable) -> RawTable:
+    if not raw.columns:
+        return raw
+    raw = _without(raw, list(_repeated_headers(raw)), "")
+    totals, doubtful = _totals(raw)
+    for index in doubtful:
+        cause, remedy = "This looks like a row of totals, but was read as data.", "Delete it."
+        raw.notes.append(Fault(cause, remedy, raw.file, raw.rows[index], level="warning"))
+    rows = listing(str(raw.rows[index]) for index in totals)
+    return _without(raw, totals, f"Left out as totals: row {rows}.")
+
+
+def only_gtfs_stops(raw: RawTable) -> RawTable:
+    """A GTFS feed lists its stations, entrances and walkways among the places where one boards."""
+    if not {"stop_id", "location_type"} <= raw.columns.keys():
+        return raw
+    others = [at for at, kind in enumerate(raw.columns["location_type"]) if kind not in ("", "0")]
+    cause = (
+        f"Left out, as stations or their parts rather than stops: {counted(len(others), 'row')}."
+    )
+    return replace(_without(raw, others, cause), spent=tuple(raw.columns))
+
+
+def _without(raw: RawTable, indices: Collection[int], cause: str) -> RawTable:
+    if not indices:
+        return raw
+    notes = [Fault(cause, "", raw.file, level="warning")] if cause else []
+    return replace(raw.without_rows(indices), notes=raw.notes + notes)
+
+
+def _repeated_headers(raw: RawTable) -> Iterator[int]:
+    """A report repeats its header on every page."""
+    columns = list(raw.columns.values())
+    for header in raw.header_rows if len(columns) > 1 else ():
+        first = next(at for at, name in enumerate(header) if name)
+        if header[first] in columns[first]:
+            for index, text in enumerate(columns[first]):
+                if text == header[first] and [each[index] for each in columns] == header:
+                    yield index
+
+
+def _totals(raw: RawTable) -> tuple[list[int], list[int]]:
+    """The rows that are totals, and those that only bear such a name, as a filling station may."""
+    columns, labels = list(raw.columns.values()), dict[int, str]()
+    for column in columns[:_LABEL_COLUMNS]:
+        if found := set(filter(_WITH_TOTAL.fullmatch, set(column))):
+            labels |= {index: text for index, text in enumerate(column) if text in found}
+    last = len(raw.rows) - 1
+    if last > 1 and not columns[0][last]:
+        labels.setdefault(last, "")
+    totals, doubtful = list[int](), list[int]()
+    for index, label in sorted(labels.items()):
+        cells = {name: texts[index] for name, texts in raw.columns.items()}
+        figures = {name: text for name, text in cells.items() if text not in ("", label)}
+        is_bare, is_placed = _ONLY_TOTAL.fullmatch(label), any(map(_is_position, figures))
+        are_figures = all(map(readings, figures.values()))
+        sums = [_is_sum(raw.columns[name], index, totals) for name in figures if are_figures]
+        # A row with a position is a place, unless even that is the sum of several rows above.
+        if is_placed:
+            is_total = bool(sums) and all(sums) and index > 1
+        else:
+            is_sum = bool(sums) and (any(sums) if label else all(sums))
+            is_total = is_sum or bool(is_bare and are_figures and "" in cells.values())
+        if is_total:
+            totals.append(index)
+        elif is_bare and index == last and not is_placed:
+            doubtful.append(index)
+    return totals, doubtful
+
+
+def _is_position(header: str) -> bool:
+    return names_degrees(header) or header_key(header) in ("x", "y")
+
+
+def _is_sum(texts: list[str], index: int, totals: list[int]) -> bool:
+    """Whether a cell sums the rows since the last total, or all the rows of data above it."""
+    earlier = set(totals)
+    for start in dict.fromkeys([totals[-1] + 1 if totals else 0, 0]):
+        # Going through all rows above is affordable once, at the end of the table.
+        if start or not totals or index == len(texts) - 1:
+            above = [texts[row] for row in range(start, index) if row not in earlier]
+            for mark in ".,":
+                values = {text: _value(text, mark) for text in {texts[index], *above}}
+                if above and math.isclose(
+                    sum(map(values.__getitem__, above)), values[texts[index]], abs_tol=0.011
+                ):
+                    return True
+    return False
+
+
+def _value(text: str, mark: str) -> float:
+    try:
+        return float(readings(text)[mark]) if text else 0.0
+    except (KeyError, ValueError):
+        return math.nan

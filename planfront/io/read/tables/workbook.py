@@ -1,0 +1,108 @@
+"""Excel and OpenDocument workbooks."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, datetime, timedelta
+from pathlib import Path
+
+from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+from planfront.engine.model.faults import Fault, refuse, suggest
+from planfront.engine.model.fields import as_text
+from planfront.io.files import damaged, read_bytes
+from planfront.io.read.limits import MOST_SHEET_CELLS
+from planfront.io.read.source import Source
+from planfront.io.read.tables import sheet_layout
+from planfront.io.read.tables.header_rows import IsKnown, header_score
+from planfront.io.read.tables.headers import header_key
+from planfront.io.read.tables.raw import RawTable, from_rows
+
+_WIDE_COLUMN = re.compile(rb'c r="([A-Z]{2,9})\d+"[^>/]*>')
+_ROW_WITH_CELLS = re.compile(rb'row r="(\d{1,12})"[^>/]*>')
+# A clock time of 24:00 or more comes as a moment in the first days of Excel's calendar.
+_DAY_ZERO, _LAST_CLOCK_DAY = datetime(1899, 12, 31), date(1900, 1, 4)
+
+
+def read_workbook(source: Source, table: str, known: IsKnown) -> RawTable:
+    """The sheet asked for, else the one named like the table, else the one that fits best.
+
+    A hidden sheet is read only if it is asked for.
+    """
+    file, data = source.path.name, read_bytes(source.path)
+    _require_modest_sheets(data, file)
+    with _reading_workbook(source.path):
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        names = book.sheet_names if source.layer else _visible(book)
+        wanted = [name for name in names if header_key(name) == header_key(source.layer or table)]
+        pages = {name: book.get_sheet_by_name(name) for name in wanted[:1] or names}
+        sheets = {
+            name: [list(map(_text, row)) for row in page.to_python(False)]
+            for name, page in pages.items()
+        }
+    if source.layer and not wanted:
+        raise refuse(f"There is no sheet '{source.layer}'.", suggest(source.layer, names), file)
+    fit = {
+        name: max((header_score(row, known)[0] + any(row) for row in rows[:30]), default=0)
+        for name, rows in sheets.items()
+    }
+    layer = max(fit, key=fit.__getitem__)
+    rows, notes = sheets[layer], []
+    if list(fit.values()).count(fit[layer]) > 1:
+        cause = f"Several sheets could hold the {table}, and '{layer}' was read."
+        notes.append(Fault(cause, "Choose the layer if it is another.", file, level="warning"))
+    with _reading_workbook(source.path):
+        hidden = sheet_layout.show_as_formatted(data, layer, rows)
+        merged = pages[layer].merged_cell_ranges or sheet_layout.merged_in_ods(data, layer, file)
+    banners = sheet_layout.fill_merged(rows, merged)
+    raw = from_rows(
+        file, rows, known, typed=True, layer=layer, layers=tuple(book.sheet_names), notes=notes
+    )
+    return sheet_layout.with_layout_notes(raw, banners, hidden)
+
+
+def sheet_names(path: Path) -> list[str]:
+    """Those that are not hidden."""
+    with _reading_workbook(path):
+        return _visible(CalamineWorkbook.from_filelike(io.BytesIO(read_bytes(path))))
+
+
+def _visible(book: CalamineWorkbook) -> list[str]:
+    shown = [each.name for each in book.sheets_metadata if each.visible == SheetVisibleEnum.Visible]
+    return shown or book.sheet_names
+
+
+@contextmanager
+def _reading_workbook(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        raise
+    except BaseException as error:  # A panic in calamine is no Exception.
+        raise damaged(path, "a workbook", error) from None
+
+
+def _require_modest_sheets(data: bytes, file: str) -> None:
+    """calamine holds every cell up to the farthest, and aborts if memory runs out."""
+    if not zipfile.is_zipfile(io.BytesIO(data)):
+        return
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        for name in archive.namelist():
+            sheet = archive.read(name) if name.startswith("xl/worksheets/") else b""
+            column = max({b"Z", *_WIDE_COLUMN.findall(sheet)}, key=lambda each: (len(each), each))
+            width = sum((letter - 64) * 26**at for at, letter in enumerate(reversed(column)))
+            if width * max(map(int, _ROW_WITH_CELLS.findall(sheet)), default=0) > MOST_SHEET_CELLS:
+                cause = f"A sheet spans more than {MOST_SHEET_CELLS:,} cells."
+                raise refuse(cause, "Delete the stray cells far from the table.", file)
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, date):
+        moment = cell if isinstance(cell, datetime) else datetime(cell.year, cell.month, cell.day)
+        cell = moment - _DAY_ZERO if _DAY_ZERO.date() <= moment.date() <= _LAST_CLOCK_DAY else cell
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(round(cell.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    return as_text(cell).strip()

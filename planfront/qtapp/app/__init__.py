@@ -1,0 +1,1 @@
+"""Start the app, and lay out its window."""

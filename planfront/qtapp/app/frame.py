@@ -1,0 +1,41 @@
+"""The parts of the main window that its menus work on."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QApplication, QDialog, QMainWindow
+
+from planfront.qtapp.control.controller import Controller
+from planfront.qtapp.menus.background_menu import Backgrounds
+from planfront.qtapp.panels.bars import SolveBar
+from planfront.qtapp.panels.start_page import StartPage
+
+if TYPE_CHECKING:
+    from planfront.qtapp.app.workspace import Workspace
+
+
+class Frame(QMainWindow):
+    toolbar: SolveBar
+    backgrounds: Backgrounds
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.controller = Controller(self)
+        self.start_page = StartPage()
+        self.workspace: Workspace | None = None
+        self.dialog: QDialog | None = None
+        self.folder = Path.home()
+        """Where the last file was."""
+
+    def commit_typing(self) -> None:
+        """A toolbar button takes no focus, so a half-typed setting would be left behind."""
+        if (typing := QApplication.focusWidget()) is not None:
+            typing.clearFocus()
+            if (typing := QApplication.focusWidget()) is None and self.workspace is not None:
+                self.workspace.trade_offs.chart.setFocus()
+
+    def show_dialog(self, dialog: QDialog) -> None:
+        self.dialog = dialog
+        dialog.open()

@@ -1,0 +1,282 @@
+"""The map and the panels round it, for one open document."""
+
+from functools import partial
+
+import numpy as np
+from pyqtgraph import GraphicsView
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtWidgets import (
+    QFrame,
+    QScrollArea,
+    QSplitter,
+    QTabWidget,
+    QWidget,
+)
+
+from planfront.engine.model.arrays import Floats
+from planfront.engine.model.faults import Fault
+from planfront.engine.model.front_sheets import front_sheet
+from planfront.engine.network.roads import map_of
+from planfront.qtapp.control.controller import Controller
+from planfront.qtapp.jobs.listing import view_for
+from planfront.qtapp.jobs.view import shown_on
+from planfront.qtapp.map.layers import Feature, Layer
+from planfront.qtapp.map.overlays import link_shapes, locked_layer, moved_layer, road_layers
+from planfront.qtapp.map.tools import MapTools
+from planfront.qtapp.map.viewport import to_world
+from planfront.qtapp.map.widget import MapWidget
+from planfront.qtapp.menus.actions import Keys, add_action
+from planfront.qtapp.panels.filters import Filters
+from planfront.qtapp.panels.finder import Finder
+from planfront.qtapp.panels.grid import Grid, GridContent, sheet_content
+from planfront.qtapp.panels.input_table import InputTable
+from planfront.qtapp.panels.problems import Problems
+from planfront.qtapp.panels.scenario import PROBLEMS, ScenarioPanel
+from planfront.qtapp.panels.timeline import TimelineWidget
+from planfront.qtapp.panels.trade_offs import TradeOffs
+from planfront.qtapp.state.document import Key
+from planfront.qtapp.style.appearance import keep_sizes
+from planfront.qtapp.style.canvas import Canvas
+from planfront.qtapp.style.theme import make, tooltip
+from planfront.qtapp.workers.messages import NETWORK
+
+_NO_PLAN = GridContent(if_empty="Solve to see a plan here.")
+
+
+class Workspace(QSplitter):
+    import_requested = Signal(str)
+
+    def __init__(self, controller: Controller) -> None:
+        super().__init__()
+        self._controller, self._had_plan = controller, False
+        self.view = view_for(controller)
+        self.scenario = ScenarioPanel(controller)
+        self.map = MapWidget()
+        self.trade_offs = TradeOffs(controller, self.view)
+        self.input = InputTable(controller)
+        self.problems = Problems(controller)
+        self.timeline = TimelineWidget()
+        self.sheet_grids = {name: Grid() for name in controller.document.scenario.job.shown_sheets}
+        self.centre = self.view.centre(self.map)
+        if self.centre is not self.map and self.map.parent() is None:
+            # A job with no map still owns it, so that it ends with the workspace.
+            self.map.setParent(self.centre)
+            self.map.hide()
+        self.front_grid, self.filters = Grid(), Filters(controller)
+        self.tabs = QTabWidget(documentMode=True)
+        self.tools, self.finder = (
+            MapTools(controller, self.view, self.map, self),
+            Finder(controller),
+        )
+        self.find_action = add_action(self, "&Find…", self._focus_finder, Keys.Find, "find")
+        self._street: list[Floats] = []
+        self._lay_out()
+        self._connect()
+        self.show_part(self.input.name)
+
+    def show_part(self, name: str) -> None:
+        if name == NETWORK:
+            self.import_requested.emit(name)
+            return
+        self.scenario.parts.setCurrentItem(self.scenario.items[name])
+        if name != PROBLEMS:
+            self.input.show_table(name)
+            self.tabs.setTabText(0, self._controller.document.scenario.job.table(name).label)
+        self.tabs.setCurrentWidget(self.problems if name == PROBLEMS else self.input)
+
+    def pictures(self) -> list[QWidget]:
+        """The charts and maps in view."""
+        return [
+            each
+            for each in self.findChildren(QWidget)
+            if isinstance(each, Canvas | GraphicsView)
+            and each.isVisible()
+            and each is not self.filters
+        ]
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange and self.count():
+            self.scenario.show_parts()
+            self.trade_offs.refresh()
+            self._show_plan()
+        super().changeEvent(event)
+
+    def _lay_out(self) -> None:
+        lanes = make(QScrollArea, widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        lanes.setWidget(self.timeline)
+        self.tabs.addTab(self.input, "")
+        self.tabs.addTab(self.problems, "Problems")
+        for name, grid in self.sheet_grids.items():
+            self.tabs.addTab(grid, self.view.tab_titles.get(name, name.capitalize()))
+        self.tabs.setTabVisible(self.tabs.addTab(lanes, "Timeline"), self.view.has_timeline)
+        self.tabs.addTab(self.front_grid, "All plans")
+        many_goals = len(self._controller.document.scenario.job.objectives) > 2
+        self.tabs.setTabVisible(self.tabs.addTab(self.filters, "Filters"), many_goals)
+        middle = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        middle.addWidget(self.centre)
+        middle.addWidget(self.tabs)
+        middle.setStretchFactor(0, 1)
+        middle.setSizes([450, 220])
+        for part in (self.scenario, middle, self.trade_offs):
+            self.addWidget(part)
+        self.setChildrenCollapsible(False)
+        self.setStretchFactor(1, 1)
+        self.setSizes([260, 770, 330])
+        keep_sizes(self, "across")
+        keep_sizes(middle, "down")
+
+    def _connect(self) -> None:
+        controller = self._controller
+        for signal in (controller.edited, controller.checked, controller.view_changed):
+            signal.connect(self._show_map)
+        controller.checked.connect(self._count_problems)
+        controller.solve_refused.connect(self._show_problems)
+        controller.result_changed.connect(self._show_front)
+        controller.plan_chosen.connect(self._show_choice)
+        controller.checked.connect(self._show_sheets)
+        controller.plan_described.connect(self._show_plan)
+        controller.selection.changed.connect(self._show_selection)
+        self.scenario.part_chosen.connect(self.show_part)
+        self.input.import_requested.connect(self.import_requested)
+        self.input.place_button.toggled.connect(
+            lambda placing: self.tools.add_to(self.input.name * placing)
+        )
+        self.problems.fault_chosen.connect(self._go_to_fault)
+        self.timeline.chosen.connect(lambda key: controller.selection.select(key, as_row=False))
+        self.front_grid.row_chosen.connect(controller.choose_plan)
+        for grid in (self.input.grid, *self.sheet_grids.values()):
+            grid.row_chosen.connect(partial(self._choose_row, grid))
+        grid = self.input.grid
+        grid.rows_chosen.connect(
+            lambda: controller.selection.select_all(
+                filter(None, map(grid.key_of, grid.selected_rows())),
+                as_rows=grid is self.input.grid,
+            )
+        )
+        self.tools.place_clicked.connect(self._click_place)
+        self.tools.edited_table.connect(self._show_last_row)
+        self.finder.row_found.connect(self._go_to_row)
+        self.finder.street_found.connect(self._go_to_street)
+
+    def _focus_finder(self) -> None:
+        self.finder.setFocus()
+        self.finder.selectAll()
+
+    def _show_map(self) -> None:
+        shown = shown_on(self._controller)
+        self.view.show_centre(shown)
+        layers, theme = self.view.layers(shown), shown.theme
+        found = [Feature(line, theme.heat[0]) for line in self._street]
+        self.map.show_content(
+            map_of(shown.scenario.travel),
+            [
+                Layer("", "line", 10, found),
+                *road_layers(shown.scenario, theme),
+                *layers,
+                locked_layer(layers, self.view.locked(), theme),
+                *(
+                    [moved_layer(shown.scenario, self._controller.document.solved, theme)]
+                    if shown.sheets
+                    else ()
+                ),
+            ],
+        )
+
+    def _show_plan(self) -> None:
+        shown = shown_on(self._controller)
+        if shown.sheets and not self._had_plan and self.tabs.currentWidget() is self.input:
+            self.tabs.setCurrentWidget(next(iter(self.sheet_grids.values())))
+        self._had_plan = bool(shown.sheets)
+        self._show_sheets()
+        self._show_map()
+        self.timeline.show_timeline(self.view.timeline(shown))
+        self.trade_offs.show_facts(self.view.facts(shown) if shown.sheets else [])
+        self._show_selection()
+
+    def _show_front(self) -> None:
+        document = self._controller.document
+        if document.result is None or not document.result.plans:
+            self.front_grid.show_content(_NO_PLAN)
+            return
+        self.front_grid.show_content(
+            sheet_content(front_sheet(document.scenario.job.objectives, document.result))
+        )
+
+    def _show_choice(self) -> None:
+        self.front_grid.select_row(
+            self._controller.document.plan_index if self._controller.showing == "front" else None
+        )
+
+    def _show_sheets(self) -> None:
+        """The first tab always shows, to say where a plan will appear."""
+        sheets, document = (
+            self._controller.overview | self._controller.sheets,
+            self._controller.document,
+        )
+        if (of_front := document.scenario.job.front_sheets) and document.result and document.plan:
+            sheets |= {sheet.name: sheet for sheet in of_front(document.result)}
+        for number, (name, grid) in enumerate(self.sheet_grids.items()):
+            grid.show_content(sheet_content(sheets[name]) if name in sheets else _NO_PLAN)
+            self.tabs.setTabVisible(self.tabs.indexOf(grid), name in sheets or number == 0)
+            self.tabs.setTabToolTip(
+                self.tabs.indexOf(grid), tooltip(sheets[name].note if name in sheets else "")
+            )
+
+    def _show_selection(self) -> None:
+        key = self._controller.selection.key
+        self.map.show_marked(self._controller.selection.keys)
+        self.timeline.select_key(key)
+        self.view.show_selection(key)
+        for grid in (self.input.grid, *self.sheet_grids.values()):
+            if len(self._controller.selection.keys) > 1 and grid is self.input.grid:
+                grid.select_keys(self._controller.selection.keys)
+            else:
+                grid.select_key(key)
+
+    def _count_problems(self) -> None:
+        count = len(self._controller.faults)
+        self.tabs.setTabText(
+            self.tabs.indexOf(self.problems), f"Problems ({count})" if count else "Problems"
+        )
+
+    def _show_problems(self) -> None:
+        self.show_part(PROBLEMS)
+
+    def _choose_row(self, grid: Grid, row: int) -> None:
+        self._controller.selection.select(key := grid.key_of(row), as_row=grid is self.input.grid)
+        if key is not None:
+            self.map.reveal(key)
+
+    def _go_to_fault(self, fault: Fault) -> None:
+        if fault.table in self.scenario.items:
+            self.show_part(fault.table)
+            if fault.index is not None and fault.index < self.input.grid.content.rows:
+                self.input.grid.select_row(fault.index)
+                self._choose_row(self.input.grid, fault.index)
+
+    def _click_place(self, key: Key | None, is_place: bool) -> None:
+        if (
+            key
+            and self.tabs.currentWidget() is self.input
+            and key.table in self._controller.document.scenario.tables
+        ):
+            self.show_part(key.table)
+        self._controller.selection.select(key, as_row=is_place)
+
+    def _show_last_row(self, table: str) -> None:
+        self.show_part(table)
+        self.input.grid.select_row(self.input.grid.content.rows - 1)
+
+    def _go_to_row(self, key: Key) -> None:
+        self.show_part(key.table)
+        self._controller.selection.select(key)
+        self.map.reveal(key, always=True)
+        self.centre.setFocus()
+
+    def _go_to_street(self, name: str) -> None:
+        network = map_of(self._controller.document.scenario.travel)
+        self._street = link_shapes(network, [name]) if network and name else []
+        self._show_map()
+        if self._street:
+            self.map.look_at(self.map.viewport.fitted(to_world(np.vstack(self._street))))
+            self.map.setFocus()

@@ -1,0 +1,1 @@
+"""The controller that widgets call and listen to, and the operations on it."""

@@ -1,0 +1,77 @@
+"""Choosing among the plans of a front: stepping, filtering, pinning and improving."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from planfront.engine.model.plans import Alternative, Result
+from planfront.qtapp.control.open_project import OpenProject
+from planfront.qtapp.workers.plan_tasks import CompareRuns, FindAlternatives, TakeStep
+
+
+class Choice:
+    def __init__(self, project: OpenProject) -> None:
+        self._project = project
+
+    def step(self, step: int) -> None:
+        """Choose the next plan that the filters keep, or with a step of -1 the previous one."""
+        kept = np.flatnonzero(self._project.document.kept)[::step]
+        if len(ahead := kept[step * kept > step * self._project.document.plan_index]):
+            self._project.choose_plan(int(ahead[0]))
+
+    def suggest_balanced(self) -> None:
+        document = self._project.document
+        self._project.choose_plan(
+            document.nearest(document.ideal, document.kept if document.kept.any() else None)
+        )
+        self._project.reported.emit(
+            f"Plan {document.plan_index + 1} lies nearest to the best in every goal."
+        )
+
+    def toggle_pin(self) -> None:
+        if (plan := self._project.plan) is not None:
+            pins = self._project.document.pinned
+            kept = tuple(each for each in pins if each != plan)
+            self._project.document.amend("pin", pinned=(*pins, plan) if kept == pins else kept)
+            self._project.announce_result()
+
+    def keep_range(self, objective: int, least: float, most: float) -> None:
+        self._project.document.ranges[:, objective] = least, most
+        self._project.filtered.emit()
+
+    def choose_among_kept(self) -> None:
+        document = self._project.document
+        if document.plan is not None and document.kept.any():
+            self._project.choose_plan(document.nearest(document.plan["objectives"], document.kept))
+
+    def find_alternatives(
+        self, objective: str, amount: float, then: Callable[[list[Alternative]], None]
+    ) -> None:
+        document = self._project.document
+        if document.result is not None and document.plan is not None:
+            task = FindAlternatives(
+                document.solved, document.result, document.plan, objective, amount
+            )
+            self._project.worker.ask(task, then, doing="Looking for ways")
+
+    def take_step(self, objective: str, amount: float, chosen: Alternative) -> None:
+        document = self._project.document
+
+        def done(result: Result) -> None:
+            if document is self._project.document and chosen.plan is not None:
+                document.keep_plans("improving")
+                document.take_result(document.solved, result, is_new_run=False)
+                document.choose(document.nearest(chosen.plan["objectives"]))
+                self._project.announce_result()
+
+        if document.result is not None and document.plan is not None:
+            task = TakeStep(document.result, document.plan, objective, amount, chosen)
+            self._project.worker.ask(task, done, doing="Adding the plan")
+
+    def compare_runs(self, then: Callable[[dict[str, dict[str, float]]], None]) -> None:
+        job = self._project.document.scenario.job
+        runs = {
+            f"{number}. {job.method(run.method).label}, {run.seconds:.0f} s": run
+            for number, run in enumerate(self._project.document.runs, start=1)
+        }
+        self._project.worker.ask(CompareRuns(runs), then, doing="Comparing")

@@ -1,0 +1,62 @@
+"""Making plans: with the solver, or by changing one by hand."""
+
+import secrets
+from dataclasses import replace
+
+from planfront.engine.model.adjusting import Transfer
+from planfront.engine.model.budget import Request
+from planfront.engine.model.faults import PlanfrontError
+from planfront.engine.model.plans import Plan, Result
+from planfront.qtapp.control.open_project import OpenProject
+from planfront.qtapp.workers.plan_tasks import Score
+
+
+class Planning:
+    def __init__(self, project: OpenProject) -> None:
+        self._project = project
+
+    def transfer(self, transfer: Transfer) -> None:
+        self.adjust(self._project.plan, transfer)
+
+    def adjust(self, plan: Plan | None, transfer: Transfer | None = None) -> None:
+        """Score a plan that was changed by hand, and show it. The front stays as it is."""
+        document, solved = self._project.document, self._project.document.solved
+
+        def done(scored: Plan) -> None:
+            if document is self._project.document and solved is document.solved:
+                document.amend("change of the plan", adjusted=scored)
+                self._project.showing = "adjusted"
+                self._project.announce_result()
+
+        if plan is not None:
+            self._project.worker.ask(Score(solved, plan, transfer), done, doing="Scoring your plan")
+
+    def solve(self, method: str, time_limit_s: float) -> None:
+        document, scenario = self._project.document, self._project.document.scenario
+        earlier = document.result.plans if document.result and document.out_of_date else ()
+        request = Request(
+            method,
+            time_limit_s=time_limit_s,
+            seed=secrets.randbits(48) if scenario.job.secret_seed else 0,
+            start=self._project.plan if self._project.showing == "adjusted" else document.plan,
+            earlier=earlier if method == "auto" else (),
+        )
+
+        def improved(result: Result, is_first: bool) -> None:
+            if is_first:
+                document.keep_plans("solving")
+            if document.pinned and scenario is not document.solved:
+                self._project.reported.emit(
+                    "The pins belonged to the earlier plans. Undo brings both back."
+                )
+            result = replace(result, pinned=document.pinned if scenario is document.solved else ())
+            document.take_result(scenario, result, is_new_run=is_first)
+            self._project.announce_result()
+
+        def refused(error: PlanfrontError) -> None:
+            if scenario is self._project.document.scenario:
+                self._project.faults = list(dict.fromkeys([*error.faults, *self._project.faults]))
+                self._project.checked.emit()
+            self._project.solve_refused.emit()
+
+        self._project.solver.solve(scenario, request, improved, refused)

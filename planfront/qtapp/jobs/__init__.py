@@ -1,0 +1,1 @@
+"""How each job looks in the app."""

@@ -1,0 +1,1 @@
+"""The agenda job's view, and its own widgets."""

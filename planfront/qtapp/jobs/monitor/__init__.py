@@ -1,0 +1,1 @@
+"""The monitor job's view, and its own widgets."""

@@ -1,0 +1,222 @@
+"""The monitor job on the map and the timeline."""
+
+from functools import partial
+from itertools import groupby
+from typing import Any
+
+from planfront.engine.model.clock import clock_text
+from planfront.engine.model.faults import counted
+from planfront.engine.model.scenario import Scenario
+from planfront.engine.model.wording import with_unit
+from planfront.engine.monitor.lock_rows import camp_lock_rows, tour_lock_rows
+from planfront.engine.network.roads import Mode
+from planfront.qtapp.jobs.view import (
+    Axis,
+    Command,
+    JobView,
+    Lane,
+    Shown,
+    Span,
+    Timeline,
+    located_records,
+    objective_axes,
+    owned_feature,
+    place_features,
+    snap_layer,
+)
+from planfront.qtapp.map.layers import Feature, Layer
+from planfront.qtapp.state import edits
+from planfront.qtapp.state.document import Key
+
+_NEW, _NOBODY = "+", ""
+
+
+class MonitorView(JobView):
+    compared = ("visits", "camp", ("observer", "start"))
+    transferable, mode = "camps", Mode.WALK
+
+    def axes(self, scenario: Scenario) -> list[Axis]:
+        """Opens on people covered against observers."""
+        missed, staff, *rest = objective_axes(scenario.job)
+        camps = scenario.tables.get("camps")
+        people = (
+            sum(
+                float(text)
+                for text in camps.column("people")
+                if text.replace(".", "", 1).isdecimal()
+            )
+            if camps
+            else 0
+        )
+        return [staff, Axis("People covered", lambda points: people - points[:, 0]), missed, *rest]
+
+    def layers(self, shown: Shown) -> list[Layer]:
+        theme, of_observer = shown.theme, partial(owned_feature, "observer", _colours(shown))
+        tours, visits, missed = (
+            located_records(shown.sheets.get(name)) for name in ("tours", "visits", "missed")
+        )
+        planned = {Key("camps", row["camp"]) for row, _ in visits + missed}
+        return [
+            snap_layer(shown),
+            Layer(
+                "Tour",
+                "route",
+                2.5,
+                [of_observer(row, line, _tour_tip(row)) for row, line in tours],
+                theme.faint,
+            ),
+            Layer(
+                "Camp",
+                "dot",
+                4,
+                [
+                    camp
+                    for camp in place_features(shown, "camps", theme.accent)
+                    if camp.key not in planned
+                ],
+            ),
+            Layer(
+                "Missed camp",
+                "ring",
+                4,
+                [
+                    Feature(
+                        lonlat,
+                        theme.ink,
+                        f"{row['camp']}: {row['people']:,} people\n{row['reason']}",
+                        Key("camps", row["camp"]),
+                    )
+                    for row, lonlat in missed
+                ],
+            ),
+            Layer(
+                "Watched camp",
+                "dot",
+                5,
+                [
+                    of_observer(row, lonlat, _visit_tip(row), Key("camps", row["camp"]))
+                    for row, lonlat in visits
+                ],
+                theme.faint,
+            ),
+            Layer("Station", "star", 10, place_features(shown, "stations", theme.ink)),
+        ]
+
+    def timeline(self, shown: Shown) -> Timeline:
+        if not shown.sheets:
+            return Timeline([])
+        if not shown.sheets["tours"].rows:
+            return Timeline([], caption="This plan sends nobody out.")
+        lanes, colours, faint = [], _colours(shown), shown.theme.faint
+        shift_s = {tour["observer"]: tour["shift_s"] for tour in shown.sheets["tours"].records()}
+        for observer, rows in groupby(
+            shown.sheets["visits"].records(), key=lambda row: row["observer"]
+        ):
+            spans = []
+            for row in rows:
+                start_s = row["start_s"]
+                there_s = start_s - row["wait_s"]
+                spans += [
+                    Span(
+                        there_s - row["walk_s"],
+                        there_s,
+                        faint,
+                        0.3,
+                        f"Walks {with_unit(row['walk_s'], 's')} to {row['camp']}",
+                    ),
+                    Span(there_s, start_s, faint, 0.05, f"Waits {with_unit(row['wait_s'], 's')}"),
+                    Span(
+                        start_s, start_s + row["watch_s"], colours[observer], 0.75, _visit_tip(row)
+                    ),
+                ]
+            spans.append(
+                Span(
+                    spans[-1].end_s, spans[0].start_s + shift_s[observer], faint, 0.3, "Walks back"
+                )
+            )
+            lanes.append(Lane(Key("observers", observer), spans))
+        return Timeline(lanes, clock_text, "Grey: walking. Thin: waiting. Coloured: watching.")
+
+    def facts(self, shown: Shown) -> list[tuple[str, str]]:
+        tours, missed = shown.sheets["tours"].records(), shown.sheets["missed"].rows
+        watched = sum(tour["camps"] for tour in tours)
+        facts = [("Camps watched", f"{watched} of {watched + len(missed)}")]
+        for name, column, per_unit, unit in (
+            ("Camps each", "camps", 1, ""),
+            ("Shifts", "shift_s", 3600, " h"),
+            ("Walking each", "walk_s", 60, " min"),
+        ):
+            if values := sorted(tour[column] / per_unit for tour in tours):
+                ends = dict.fromkeys(
+                    f"{value:.{int(unit == ' h')}f}" for value in (values[0], values[-1])
+                )
+                facts.append((name, " to ".join(ends) + unit))
+        return facts
+
+    def routes(self) -> dict[str, str]:
+        return {key: key for key in self._tours()} | {_NEW: "A further observer", _NOBODY: "Nobody"}
+
+    def route_at(self, key: Key | None) -> str | None:
+        """A station stands for a further observer, and empty ground for none."""
+        if key is not None and key.table == "stations":
+            return _NEW
+        own = (
+            name
+            for name, camps in self._tours().items()
+            if key in (Key("observers", name), *(Key("camps", camp) for camp in camps))
+        )
+        return next(own, _NOBODY)
+
+    def can_transfer(self, item: str) -> bool:
+        return item in self.controller.document.solved.tables["camps"].column("id")
+
+    def locked(self) -> set[Key]:
+        return {Key("camps", key) for key in self._locks()}
+
+    def commands_for(self, key: Key) -> list[Command]:
+        locks, camps, commands = self._locks(), self._tours().get(self.route_at(key) or "", []), []
+        if label := locks.get(key.id if key.table == "camps" else "".join(camps[:1])):
+            own = [camp for camp, tour in locks.items() if tour == label]
+            return [Command("Unlock this tour", partial(self._lock, own, []))]
+        if key.table == "camps":
+            text, rows = (
+                ("Unlock this camp", [])
+                if key.id in locks
+                else ("Always watch this camp", camp_lock_rows(key.id))
+            )
+            commands.append(Command(text, partial(self._lock, [key.id], rows)))
+        if camps:
+            rows = tour_lock_rows(camps)
+            commands.append(Command("Lock the whole tour", partial(self._lock, camps, rows)))
+        return commands
+
+    def _tours(self) -> dict[str, list[str]]:
+        rows = self.controller.sheets["visits"].records() if self.controller.sheets else []
+        by_observer = groupby(rows, lambda row: row["observer"])
+        return {name: [row["camp"] for row in own] for name, own in by_observer}
+
+    def _locks(self) -> dict[str, str]:
+        table = edits.table_of(self.controller.document.scenario, "locks")
+        return dict(zip(table.column("camp"), table.column("tour"), strict=True))
+
+    def _lock(self, old: list[str], rows: list[dict[str, str]]) -> None:
+        self.controller.edit(
+            edits.replace_rows(self.controller.document.scenario, "locks", "camp", old, rows)
+        )
+
+
+def _colours(shown: Shown) -> dict[str, str]:
+    observers = shown.sheets["tours"].column("observer") if shown.sheets else []
+    return shown.theme.colours_for(list(map(str, observers)))
+
+
+def _tour_tip(row: dict[str, Any]) -> str:
+    return f"{row['observer']}\n{counted(row['camps'], 'camp')}, {row['leave']} to {row['back']}"
+
+
+def _visit_tip(row: dict[str, Any]) -> str:
+    watch = f"{row['observer']} watches from {row['start']} to {row['end']}"
+    return f"{row['camp']}: {row['people']:,} people\n{watch}"
+
+
+VIEW = MonitorView

@@ -1,0 +1,1 @@
+"""The patrol job's view, and its own widgets."""

@@ -1,0 +1,1 @@
+"""The rail job's view, and its own widgets."""

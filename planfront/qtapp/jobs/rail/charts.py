@@ -1,0 +1,159 @@
+"""One train's speeds, and the fleet's load."""
+
+import html
+from collections.abc import Mapping
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
+
+from planfront.engine.model.arrays import Floats
+from planfront.engine.model.clock import clock_text
+from planfront.engine.model.sheets import Sheet
+from planfront.qtapp.style.theme import Theme
+
+_AXIS_WIDTH, _KEY_LETTERS = 58, 10
+_TICKS_S = (60, 300, 900, 1800, 3600, 7200, 14_400, 43_200, 86_400)
+
+
+class _ClockAxis(pg.AxisItem):
+    def tickSpacing(self, least: float, most: float, size: float) -> list[tuple[float, float]]:
+        return [
+            (
+                next(
+                    (each for each in _TICKS_S if each * size > 70 * (most - least)), _TICKS_S[-1]
+                ),
+                0,
+            )
+        ]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        return list(map(clock_text, values))
+
+
+class _Charts(pg.GraphicsLayoutWidget):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.ci.setSpacing(0)
+
+    def begin(self, theme: Theme, if_empty: str = "") -> None:
+        self.clear()
+        self.setBackground(theme.ground)
+        if if_empty:
+            self.addLabel(if_empty, color=theme.faint)
+
+    def chart(
+        self, row: int, theme: Theme, up: str, across: str = "", by_clock: bool = False
+    ) -> pg.PlotItem:
+        axes = {"bottom": _ClockAxis("bottom")} if by_clock else None
+        plot = self.addPlot(row, 0, axisItems=axes, enableMenu=False)
+        plot.setMouseEnabled(y=False)
+        for side, title in (("left", up), ("bottom", across)):
+            axis = plot.getAxis(side)
+            axis.setPen(theme.main_road)
+            axis.setTextPen(theme.faint)
+            axis.enableAutoSIPrefix(False)
+            axis.setStyle(maxTickLevel=1)
+            if title:
+                axis.setLabel(title)
+        plot.getAxis("left").setWidth(_AXIS_WIDTH)
+        return plot
+
+
+class SpeedCharts(_Charts):
+    def __init__(self) -> None:
+        super().__init__("Speeds")
+
+    def show_train(self, profile: Floats | None, colour: str, theme: Theme) -> None:
+        """Its columns are time, kilometre, speed, limit and gradient."""
+        self.begin(theme, "Solve to see the speeds." if profile is None else "")
+        if profile is None:
+            return
+        time_s, km, speed, limit, gradient = profile.T
+        by_km, slope = self.chart(0, theme, "km/h"), self.chart(1, theme, "Slope ‰", "km")
+        by_time = self.chart(2, theme, "km/h", by_clock=True)
+        by_km.getAxis("bottom").setStyle(showValues=False)
+        slope.setXLink(by_km)
+        slope.plot(
+            km,
+            gradient[:-1],
+            stepMode="center",
+            fillLevel=0,
+            brush=theme.main_road,
+            pen=theme.faint,
+        )
+        for plot, across in ((by_km, km), (by_time, time_s)):
+            plot.plot(
+                across,
+                limit[:-1],
+                stepMode="center",
+                pen=pg.mkPen(theme.faint, style=Qt.PenStyle.DashLine),
+            )
+            plot.plot(across, speed, pen=pg.mkPen(colour, width=2), antialias=True)
+            plot.setYRange(0, limit.max() * 1.05)
+        for row, share in enumerate((4, 3, 4)):
+            self.ci.layout.setRowStretchFactor(row, share)
+
+
+class LoadCharts(_Charts):
+    def __init__(self) -> None:
+        super().__init__("Load")
+
+    def show_load(
+        self,
+        sheets: Mapping[str, Sheet],
+        colours: Mapping[str, str],
+        chosen: str,
+        historic_kw: float,
+        theme: Theme,
+    ) -> None:
+        self.begin(theme, "" if sheets else "Solve to see the load.")
+        if not sheets:
+            return
+        load, shares = sheets["load"], sheets["shares"].records()
+        starts_s, ends_s = (
+            np.array(load.column(name), dtype=float) for name in ("from_s", "until_s")
+        )
+        totals = np.array([load.column("before_kw"), load.column("after_kw")], dtype=float)
+        interval = np.array([row["interval"] - 1 for row in shares], dtype=int)
+        gap_s = 0.04 * (ends_s - starts_s)
+        brushes = [QColor(colours[row["train"]]) for row in shares]
+        for brush, row in zip(brushes, shares, strict=True):
+            brush.setAlpha(255 if chosen in ("", row["train"]) else 70)
+        if len(colours) <= len(theme.series):  # With more trains, a colour names none of them.
+            key = (
+                f'<span style="color: {colour}">■</span> {html.escape(train[:_KEY_LETTERS])}'
+                for train, colour in colours.items()
+            )
+            self.addLabel(" &nbsp; ".join(key), 2, 0, color=theme.ink)
+        for at, (column, title) in enumerate(
+            (("before_kw", "Without advice"), ("after_kw", "This plan"))
+        ):
+            plot = self.chart(at, theme, "MW", by_clock=True)
+            stacked = np.zeros((2, len(starts_s)))
+            bases = []
+            heights = np.array([row[column] for row in shares]) / 1000
+            for index, height in zip(interval, heights, strict=True):
+                # What is fed back stacks downwards.
+                bases.append(stacked[int(height < 0), index])
+                stacked[int(height < 0), index] += height
+            ends = {"x0": (starts_s + gap_s)[interval], "x1": (ends_s - gap_s)[interval]}
+            plot.addItem(
+                pg.BarGraphItem(
+                    **ends, y0=bases, height=heights, brushes=brushes, pen=pg.mkPen(None)
+                )
+            )
+            plot.setTitle(
+                f"{title}: peak {totals[at].max():,.0f} kW", color=theme.ink, justify="left"
+            )
+            plot.setYRange(stacked[1].min(), max(totals.max(), historic_kw) / 1000 * 1.05)
+            if historic_kw:
+                pen = pg.mkPen(theme.alert, width=2, style=Qt.PenStyle.DashLine)
+                options = {"color": theme.alert, "position": 0.92, "anchors": [(0.5, 1), (0.5, 1)]}
+                plot.addItem(
+                    pg.InfiniteLine(
+                        historic_kw / 1000, 0, pen, label="Peak so far", labelOpts=options
+                    )
+                )

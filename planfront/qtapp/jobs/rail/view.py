@@ -1,0 +1,204 @@
+"""The rail job: the fleet's load, each train's speeds, and the trains on the map at any time."""
+
+import math
+from collections import defaultdict
+from contextlib import suppress
+from datetime import datetime, timedelta
+from itertools import groupby, pairwise
+from types import MappingProxyType
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QLabel, QSlider, QTabWidget, QWidget
+
+from planfront.engine.model.arrays import Floats
+from planfront.engine.model.clock import clock_text
+from planfront.engine.model.plans import Result
+from planfront.engine.model.scenario import Scenario
+from planfront.engine.model.sheets import Sheet
+from planfront.engine.model.wording import with_unit
+from planfront.engine.rail.job import bills
+from planfront.qtapp.jobs.rail.charts import LoadCharts, SpeedCharts
+from planfront.qtapp.jobs.view import (
+    Axis,
+    Command,
+    JobView,
+    Lane,
+    Shown,
+    Span,
+    Timeline,
+    located_records,
+)
+from planfront.qtapp.map.layers import Feature, Layer
+from planfront.qtapp.map.widget import MapWidget
+from planfront.qtapp.state import edits
+from planfront.qtapp.state.document import Key
+from planfront.qtapp.style.theme import above, current_theme, make
+
+_TIME, _KM, _SPEED, _LON = 0, 1, 2, 5
+
+
+class RailView(JobView):
+    tab_titles = MappingProxyType({"trains": "Runs"})
+    compared = ("trains", "train", ("arrives", "top_kmh", "energy_kwh"))
+
+    def axes(self, scenario: Scenario) -> list[Axis]:
+        return [
+            Axis("Peak (MW)", lambda points: points[:, 0] / 1000),
+            Axis("Energy (MWh)", lambda points: points[:, 1] / 1000),
+        ]
+
+    def centre(self, map_widget: MapWidget) -> QWidget:
+        self._profile: Sheet | None = None
+        self._runs: dict[str, Floats] = {}
+        self._drawn: object = None
+        self.load = LoadCharts()
+        self.speeds = SpeedCharts()
+        self.train = QComboBox(minimumContentsLength=14)
+        self.slider = make(QSlider, Qt.Orientation.Horizontal, accessibleName="Time")
+        self._clock = QLabel()
+        self.slider.setMinimumWidth(420)
+        self.slider.setSingleStep(60)
+        self.slider.setPageStep(900)
+        self.slider.valueChanged.connect(lambda: self.controller.view_changed.emit())
+        self.train.textActivated.connect(
+            lambda key: self.controller.selection.select(Key("trains", key))
+        )
+        self.tabs = QTabWidget(documentMode=True)
+        self.tabs.addTab(self.load, "Load")
+        self.tabs.addTab(
+            above(
+                self.speeds, QLabel("Train"), self.train, None, QLabel("Dashed: the speed limit")
+            ),
+            "Speeds",
+        )
+        self.tabs.addTab(above(map_widget, self._clock, self.slider, None), "Map")
+        return self.tabs
+
+    def show_centre(self, shown: Shown) -> None:
+        if (profile := shown.sheets.get("profile")) is not self._profile:
+            self._profile = profile
+            by_train = groupby(profile.rows if profile else (), lambda row: str(row[0]))
+            self._runs = {
+                key: np.array([row[1:] for row in rows], dtype=float) for key, rows in by_train
+            }
+            times = [each[[0, -1], _TIME] for each in self._runs.values()] or [np.zeros(2)]
+            is_first = self.slider.minimum() == 0 and self.slider.value() == 0
+            self.slider.blockSignals(True)
+            self.slider.setRange(int(np.min(times)), math.ceil(np.max(times)))
+            self.slider.setValue(int(np.mean(times)) if is_first else self.slider.value())
+            self.slider.blockSignals(False)
+            current = self.train.currentText()
+            self.train.clear()
+            self.train.addItems(list(self._runs))
+            self.train.setCurrentText(current)
+        self._clock.setText(f"At {clock_text(self.slider.value())}")
+        self.show_selection(self.controller.selection.key)
+
+    def show_selection(self, key: Key | None) -> None:
+        theme, chosen = current_theme(), key.id if key and key.id in self._runs else ""
+        if self._drawn == (drawn := (id(self._profile), theme, chosen)):
+            return
+        self._drawn, colours = drawn, theme.colours_for(list(self._runs))
+        self.train.setCurrentText(chosen)
+        run = self._runs.get(train := self.train.currentText())
+        self.speeds.show_train(
+            None if run is None else run[:, :_LON], colours.get(train, theme.accent), theme
+        )
+        self.load.show_load(
+            self.controller.sheets if self._runs else {},
+            colours,
+            chosen,
+            self._setting("historic_peak_kw"),
+            theme,
+        )
+
+    def layers(self, shown: Shown) -> list[Layer]:
+        colours, now_s, trains = shown.theme.colours_for(list(self._runs)), self.slider.value(), []
+        for key, run in self._runs.items():
+            state = [float(np.interp(now_s, run[:, _TIME], each)) for each in run.T]
+            if run[0, _TIME] <= now_s <= run[-1, _TIME] and math.isfinite(state[_LON]):
+                tip = f"{key}: {state[_SPEED]:.0f} km/h at km {state[_KM]:.1f}"
+                trains.append(
+                    Feature(np.array([state[_LON:]]), colours[key], tip, Key("trains", key))
+                )
+        tracks = located_records(shown.overview.get("tracks"))
+        lines = [Feature(line, shown.theme.faint, row["track"]) for row, line in tracks]
+        ends = [
+            Feature(line[[at]], shown.theme.faint, row["track"])
+            for row, line in tracks
+            for at in (0, -1)
+        ]
+        return [
+            Layer("Track", "line", 2.5, lines),
+            Layer("", "ring", 4, ends),
+            Layer("Train", "square", 7, trains, shown.theme.accent),
+        ]
+
+    def timeline(self, shown: Shown) -> Timeline:
+        colours, starts = shown.theme.colours_for(list(self._runs)), defaultdict(list)
+        for row in shown.sheets["advice"].records() if shown.sheets else ():
+            starts[row["train"]].append((row["time_s"], row["advice"]))
+        weights = {"Accelerate": 0.75, "Hold": 0.5, "Coast": 0.15, "Brake": 0.15, "Stop": 0.0}
+        lanes = [
+            Lane(
+                Key("trains", key),
+                [
+                    Span(start_s, end_s, colours.get(key, "gray"), weights[words.split()[0]], words)
+                    for (start_s, words), (end_s, _) in pairwise(own)
+                ],
+            )
+            for key, own in starts.items()
+        ]
+        return Timeline(
+            lanes, clock_text, "Thick: accelerating. Medium: holding. Thin: coasting or braking."
+        )
+
+    def facts(self, shown: Shown) -> list[tuple[str, str]]:
+        return bills(shown.plan or {}, shown.result)
+
+    def remark(self, result: Result) -> str:
+        if result.figures and not result.figures["advice_needed"] and result.today:
+            peak = with_unit(round(result.today["objectives"]["peak_kw"]), "kW")
+            return (
+                f"No advice needed: the forecast of {peak} stays under the peak so far. "
+                "These plans only save energy."
+            )
+        told = [plan["advice"]["cost"] for plan in result.plans if "advice" in plan]
+        best = f" As drivers are told, plan {np.argmin(told) + 1} is cheapest." if told[1:] else ""
+        return f"{super().remark(result)} Today is every train as fast as it may go.{best}"
+
+    def commands(self) -> list[Command]:
+        return [Command("Re-plan from the time on the map", self._start_from_slider)]
+
+    def _setting(self, name: str) -> float:
+        with suppress(ValueError):
+            return float(self.controller.document.solved.settings.get(name, 0))
+        return 0.0
+
+    def _start_from_slider(self) -> None:
+        """From the start of that interval, with each train where the plan has it."""
+        scenario, load = self.controller.document.scenario, self.controller.sheets["load"].records()
+        past = [row for row in load if row["until_s"] <= self.slider.value()]
+        now_s = past[-1]["until_s"] if past else load[0]["from_s"]
+        for key, run in self._runs.items():
+            km, kmh = (np.interp(now_s, run[:, _TIME], run[:, column]) for column in (_KM, _SPEED))
+            has_left = now_s > run[0, _TIME]
+            values = (round(km * 1000), max(0, math.floor(kmh - 0.5))) if has_left else (None, None)
+            scenario = edits.with_values(
+                scenario, "trains", key, now_m=values[0], now_kmh=values[1]
+            )
+        now = f"{clock_text(now_s)}:{now_s % 60:02}"
+        with suppress(ValueError):
+            first = min(map(datetime.fromisoformat, scenario.tables["trains"].column("departure")))
+            now = f"{first.date() + timedelta(seconds=now_s)}T{now}"
+        peak_kw = max([self._setting("historic_peak_kw"), *(row["after_kw"] for row in past)])
+        self.controller.edit(
+            scenario.with_settings(now=now, drawn_kwh=None, historic_peak_kw=peak_kw)
+        )
+        self.controller.reported.emit(
+            "Correct “Now at” and “Speed now” in the table of trains, and solve again."
+        )
+
+
+VIEW = RailView

@@ -1,0 +1,1 @@
+"""The shuttle job's view, and its own widgets."""

@@ -1,0 +1,1 @@
+"""The slotting job's view, and its own widgets."""

@@ -1,0 +1,222 @@
+"""What a job's view provides, and the helpers that views share."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import compress
+from typing import Any, NamedTuple
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from planfront.engine.model.arrays import Floats
+from planfront.engine.model.job import Job, Objective
+from planfront.engine.model.plans import Plan, Result
+from planfront.engine.model.scenario import Scenario, Table
+from planfront.engine.model.sheets import Sheet
+from planfront.engine.model.wording import standing
+from planfront.engine.network.roads import Mode
+from planfront.qtapp.control.controller import Controller
+from planfront.qtapp.map.layers import Feature, Layer
+from planfront.qtapp.map.widget import MapWidget
+from planfront.qtapp.state.differences import Comparison
+from planfront.qtapp.state.document import Key
+from planfront.qtapp.state.memo import remembered
+from planfront.qtapp.state.positions import positions_of
+from planfront.qtapp.style.theme import Theme, current_theme
+
+_PLACES_KEPT = 100_000
+
+
+@dataclass(frozen=True)
+class Shown:
+    """Everything that a view may draw from."""
+
+    scenario: Scenario
+    overview: Mapping[str, Sheet]
+    sheets: Mapping[str, Sheet]
+    """Of the chosen plan; empty without one."""
+    theme: Theme
+    plan: Plan | None
+    result: Result | None = None
+
+
+class Span(NamedTuple):
+    start_s: float
+    end_s: float
+    colour: str
+    weight: float
+    """Its share of the lane's height."""
+    tip: str
+
+
+class Lane(NamedTuple):
+    key: Key
+    spans: list[Span]
+
+
+class Timeline(NamedTuple):
+    lanes: list[Lane]
+    tick_label: Callable[[float], str] = str
+    caption: str = ""
+
+
+class Axis(NamedTuple):
+    title: str
+    values: Callable[[Floats], Floats]
+    """From the plans' objectives."""
+
+
+def objective_axes(job: Job) -> list[Axis]:
+    def axis(column: int, objective: Objective) -> Axis:
+        unit, per_unit = ("min", 60) if objective.unit == "s" else (objective.unit, 1)
+        title = f"{objective.label} ({unit})" if unit else objective.label
+        return Axis(title, lambda points: points[:, column] / per_unit)
+
+    return [axis(*each) for each in enumerate(job.objectives)]
+
+
+class Command(NamedTuple):
+    text: str
+    run: Callable[[], object]
+
+
+def shown_on(controller: Controller) -> Shown:
+    document = controller.document
+    return Shown(
+        document.scenario,
+        controller.overview,
+        controller.sheets,
+        current_theme(),
+        controller.plan,
+        document.result,
+    )
+
+
+class JobView:
+    tab_titles: Mapping[str, str] = {}
+    """A tab goes by its sheet's name, unless an input table has that name too."""
+    has_timeline = has_map = True
+    compared: Comparison | None = None
+    """Without it, two plans are compared by the rows of their first sheet."""
+    transferable = ""
+    """The table whose rows can be dragged to another route."""
+    mode = Mode.DRIVE
+    """Whose roads a click on the map means."""
+
+    def __init__(self, controller: Controller) -> None:
+        self.controller = controller
+
+    def axes(self, scenario: Scenario) -> list[Axis]:
+        """What the chart can show. It opens on the first across and the second up."""
+        first, second, *rest = objective_axes(scenario.job)
+        return [second, first, *rest]
+
+    def centre(self, map_widget: MapWidget) -> QWidget:
+        """The middle of the window, with or without the map in it."""
+        return map_widget
+
+    def show_centre(self, shown: Shown) -> None:
+        """Bring the centre up to date, after anything that may have changed it."""
+
+    def show_selection(self, key: Key | None) -> None:
+        """In the centre. The map and the tables follow it by themselves."""
+
+    def layers(self, shown: Shown) -> list[Layer]:
+        """From the bottom up."""
+        return []
+
+    def timeline(self, shown: Shown) -> Timeline:
+        return Timeline([])
+
+    def facts(self, shown: Shown) -> list[tuple[str, str]]:
+        """A few figures about the plan besides its objectives, such as its balance."""
+        return []
+
+    def remark(self, result: Result) -> str:
+        """What is known about the front as a whole."""
+        return standing(result)
+
+    def commands(self) -> list[Command]:
+        """For the Plan menu. They need a plan."""
+        return []
+
+    def commands_for(self, key: Key) -> list[Command]:
+        """For a right click on a part of the plan."""
+        return []
+
+    def locked(self) -> set[Key]:
+        return set()
+
+    def routes(self) -> dict[str, str]:
+        """What a stop can be assigned to, each with its title."""
+        return {}
+
+    def route_at(self, key: Key | None) -> str | None:
+        """The route that a stop goes to when it is dropped on this."""
+        return None
+
+    def can_transfer(self, item: str) -> bool:
+        return self.route_at(Key(self.transferable, item)) is not None
+
+    def link_commands(self, link_id: str, street: str) -> list[Command]:
+        """For a right click on a road."""
+        return []
+
+
+def place_features(shown: Shown, table: str, colour: str) -> list[Feature]:
+    """The rows of an input table that have a position."""
+    rows = shown.scenario.tables.get(table)
+    return _place_features(table, rows, colour) if rows else []
+
+
+@remembered
+def _place_features(name: str, rows: Table, colour: str) -> list[Feature]:
+    lonlat = positions_of(rows)
+    places = zip(*lonlat.T.tolist(), rows.column("id"), rows.column("name"), strict=True)
+    located = compress(places, np.isfinite(lonlat[:, 0]).tolist())
+    return [_place_feature(name, colour, *place) for place in located]
+
+
+@lru_cache(_PLACES_KEPT)
+def _place_feature(table: str, colour: str, lon: float, lat: float, key: str, name: str) -> Feature:
+    """An edit changes few rows, and making thousands of features anew would show as a pause."""
+    return Feature(np.array([[lon, lat]]), colour, f"{key} {name}".strip(), Key(table, key))
+
+
+def owned_feature(
+    owner: str,
+    colours: Mapping[str, str],
+    row: dict[str, Any],
+    lonlat: Floats,
+    tip: str,
+    key: Key | None = None,
+) -> Feature:
+    """Part of the route of the vehicle or person whom the row names in its column `owner`."""
+    whole = Key(f"{owner}s", row[owner])
+    return Feature(lonlat, colours.get(row[owner], "gray"), tip, key or whole, whole)
+
+
+def snap_layer(shown: Shown) -> Layer:
+    return _snap_layer(shown.overview.get("snaps"), shown.theme.faint)
+
+
+@remembered
+def _snap_layer(snaps: Sheet | None, colour: str) -> Layer:
+    features = [
+        Feature(
+            lonlat,
+            colour,
+            f"{row['id']} is served {row['moved_m']} m away",
+            Key(row["table"], row["id"]),
+        )
+        for row, lonlat in located_records(snaps)
+    ]
+    return Layer("", "dashes", 1, features)
+
+
+@remembered
+def located_records(sheet: Sheet | None) -> list[tuple[dict[str, Any], Floats]]:
+    if sheet is None or sheet.geometry is None:
+        return []
+    return list(zip(sheet.records(), sheet.geometry, strict=True))

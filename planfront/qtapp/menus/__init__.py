@@ -1,0 +1,1 @@
+"""The menus, and the questions that they ask."""

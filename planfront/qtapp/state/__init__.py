@@ -1,0 +1,1 @@
+"""What is open, and the edits to it. Nothing here uses Qt."""

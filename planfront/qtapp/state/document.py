@@ -1,0 +1,196 @@
+"""What is open in the window, with its undo history. Nothing here needs Qt."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from planfront.engine.model.arrays import Flags, Floats
+from planfront.engine.model.plans import Plan, Result
+from planfront.engine.model.project import Project
+from planfront.engine.model.scenario import Scenario
+
+_MOST_STEPS = 500
+
+
+class Key(NamedTuple):
+    """A row of an input table, by its id. Map, tables and timeline all select by it."""
+
+    table: str
+    id: str
+
+
+class _Step(NamedTuple):
+    """What to go back to: a scenario, or else a result with what it was made for."""
+
+    title: str
+    scenario: Scenario
+    result: Result | None = None
+
+
+class Document:
+    def __init__(self, project: Project, title: str, path: Path | None = None) -> None:
+        self.title = title
+        self.name = project.name or "Base"
+        """Among the what-ifs of one project."""
+        self.path = path
+        """The project file that Save writes to."""
+        self.scenario = project.scenario
+        self.result: Result | None = None
+        self.solved = project.solved or project.scenario
+        """What `result` was made for."""
+        self.points: Floats = np.empty((0, len(self.scenario.job.objectives)))
+        self.extremes: Floats = self.points
+        self.supported: Flags = np.empty(0, dtype=bool)
+        """Its plans' objectives, the least and the most of each, and the plans' marks."""
+        self.ranges = np.outer((-np.inf, np.inf), np.ones(self.points.shape[1]))
+        """The least and the most of each objective that the user wants to see."""
+        self.runs: list[Result] = []
+        """The last result of each solve of `solved`."""
+        self.ideal: Mapping[str, float] = {}
+        """The best of each objective."""
+        self.plan_index = 0
+        self._wanted: Mapping[str, float] | None = None
+        """The objectives of the plan that the user last chose."""
+        self._wanted_end: str | None = None
+        if project.result is not None:
+            self.take_result(self.solved, project.result, is_new_run=True)
+        if project.chosen in range(len(self.points)):
+            self.choose(project.chosen or 0)
+        self.shows_adjusted = bool(self.result and self.result.adjusted) and project.chosen is None
+        """The planner was last looking at the plan that was changed by hand."""
+        self._saved_choice = self._choice
+        self._undo: list[_Step] = []
+        self._redo: list[_Step] = []
+        self._saved: tuple[Scenario, Result | None] = (self.scenario, self.result)
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.result.plans[self.plan_index] if self.result and self.result.plans else None
+
+    @property
+    def out_of_date(self) -> bool:
+        return self.result is not None and self.solved is not self.scenario
+
+    @property
+    def modified(self) -> bool:
+        """Whether there is unsaved work. Choosing another plan counts only in a saved project."""
+        is_edited = self._saved[0] is not self.scenario or self._saved[1] is not self.result
+        return is_edited or (self.path is not None and self._saved_choice != self._choice)
+
+    @property
+    def _choice(self) -> int | None:
+        return None if self.shows_adjusted or self.plan is None else self.plan_index
+
+    @property
+    def pinned(self) -> tuple[Plan, ...]:
+        return self.result.pinned if self.result else ()
+
+    @property
+    def to_undo(self) -> str:
+        return self._undo[-1].title if self._undo else ""
+
+    @property
+    def to_redo(self) -> str:
+        return self._redo[-1].title if self._redo else ""
+
+    def title_of(self, plan: Plan) -> str:
+        if self.result is not None and plan in self.result.plans:
+            return f"Plan {self.result.plans.index(plan) + 1}"
+        if self.result is not None and plan == self.result.today:
+            return "Today"
+        return f"{'Your' if 'broken' in plan else 'Earlier'} plan {self.pinned.index(plan) + 1}"
+
+    def edit(self, scenario: Scenario) -> None:
+        self._push(_Step("edit", self.scenario))
+        self.scenario = scenario
+
+    def keep_plans(self, title: str) -> None:
+        """Add an undo step before the plans change, so that undo brings them back."""
+        if self.result is not None:
+            self._push(_Step(title, self.solved, self.result))
+
+    def amend(self, title: str, **fields: Any) -> None:
+        """Change what the result holds beside its front."""
+        if self.result is not None:
+            self.keep_plans(title)
+            self.result = replace(self.result, **fields)
+
+    def undo(self) -> None:
+        self._redo.append(self._go_to(self._undo.pop()))
+
+    def redo(self) -> None:
+        self._undo.append(self._go_to(self._redo.pop()))
+
+    def _push(self, step: _Step) -> None:
+        self._undo, self._redo = [*self._undo[-_MOST_STEPS:], step], []
+
+    def _go_to(self, step: _Step) -> _Step:
+        """Restore a step of the history, and return the step that leads back."""
+        if step.result is None:
+            back, self.scenario = _Step(step.title, self.scenario), step.scenario
+        else:
+            back = _Step(step.title, self.solved, self.result)
+            self.take_result(step.scenario, step.result, is_new_run=False)
+        return back
+
+    def choose(self, index: int) -> None:
+        self.plan_index, self._wanted_end = index, None
+        self._wanted = self.plan and self.plan["objectives"]
+
+    def choose_end(self, objective: str) -> None:
+        """Choose the plan that is best in this objective, now and as further results arrive."""
+        self._wanted = None
+        self._wanted_end = objective
+
+    def take_result(self, solved: Scenario, result: Result, is_new_run: bool) -> None:
+        """Stay near the plan that the user chose, or else take the highlighted or most balanced."""
+        earlier = self.runs if is_new_run else self.runs[:-1]
+        self.runs = [*earlier, result] if solved is self.solved else [result]
+        self.solved, self.result = solved, result
+        objectives = solved.job.objectives
+        rows = [[plan["objectives"][each.name] for each in objectives] for plan in result.plans]
+        self.points = np.array(rows, dtype=float).reshape(-1, len(objectives))
+        self.supported = np.array(
+            [plan.get("supported", True) for plan in result.plans], dtype=bool
+        )
+        if result.plans:
+            self.extremes = np.array([self.points.min(axis=0), self.points.max(axis=0)])
+            self.ideal = best = {
+                each.name: values.max() if each.maximise else values.min()
+                for each, values in zip(objectives, self.points.T, strict=True)
+            }
+            end = self._wanted_end
+            marked = (
+                plan["objectives"]
+                for plan in result.plans
+                if (plan["objectives"][end] == best[end] if end else solved.job.highlights(plan))
+            )
+            self.plan_index = self.nearest(self._wanted or next(marked, best))
+
+    @property
+    def kept(self) -> Flags:
+        """For each plan, whether it lies within the ranges of the filters."""
+        ranges = zip(self.points.T, *self.ranges, strict=True)
+        return np.logical_and.reduce(
+            [(least <= values) & (values <= most) for values, least, most in ranges]
+        )
+
+    def nearest(self, objectives: Mapping[str, float], among: Flags | None = None) -> int:
+        wanted = [objectives[each.name] for each in self.scenario.job.objectives]
+        away = np.linalg.norm(
+            (self.points - wanted) / np.maximum(np.ptp(self.points, axis=0), 1e-9), axis=1
+        )
+        return int(np.argmin(away if among is None else np.where(among, away, np.inf)))
+
+    def snapshot(self) -> Project:
+        solved = self.solved if self.out_of_date else None
+        return Project(self.scenario, self.result, solved, self._choice, self.name)
+
+    def mark_saved(self, path: Path, project: Project | None) -> None:
+        """Note that the project was saved, with this document as `project` if it was included."""
+        self.path, self.title = path, path.stem
+        if project is not None:
+            self._saved, self._saved_choice = (project.scenario, project.result), project.chosen

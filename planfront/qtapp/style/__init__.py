@@ -1,0 +1,1 @@
+"""Themes, icons, and what self-painted widgets share."""

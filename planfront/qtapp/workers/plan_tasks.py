@@ -1,0 +1,118 @@
+"""Checking scenarios, and describing and exploring plans, as tasks for the background worker."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from planfront.engine.model.adjusting import Transfer
+from planfront.engine.model.budget import Budget
+from planfront.engine.model.faults import Fault
+from planfront.engine.model.plans import Alternative, Plan, Result
+from planfront.engine.model.scenario import Scenario
+from planfront.engine.model.sheets import Sheet
+from planfront.qtapp.workers.held_scenarios import HeldScenarios
+from planfront.worker import Context, Task
+
+_TRACING_S = 20
+
+
+@dataclass(frozen=True)
+class Inspect(Task[tuple[list[Fault], list[Sheet]]]):
+    """The answer is the scenario's faults, and what the map shows before there is a plan."""
+
+    scenario: Scenario
+
+    def run(self, context: Context) -> tuple[list[Fault], list[Sheet]]:
+        from planfront.engine.solving import inspect
+
+        planner, faults = inspect(self.scenario)
+        if planner is None:
+            return faults, []
+        context.memory(HeldScenarios).keep_planner(self.scenario, planner)
+        return faults, planner.overview()
+
+
+@dataclass(frozen=True)
+class Describe(Task[list[Sheet]]):
+    scenario: Scenario
+    plan: Plan
+    is_old: bool
+    """The plan was scored by older rules."""
+
+    def run(self, context: Context) -> list[Sheet]:
+        from planfront.engine.stored_plans import described
+
+        planner = context.memory(HeldScenarios).planner(self.scenario)
+        return described(self.scenario.job, planner, self.plan, self.is_old)
+
+
+@dataclass(frozen=True)
+class Trace(Task[bool]):
+    """Find the ways of the plans' trips ahead of time. The answer is False if it was cancelled."""
+
+    scenario: Scenario
+    plans: Sequence[Plan]
+
+    def run(self, context: Context) -> bool:
+        planner = context.memory(HeldScenarios).planner(self.scenario)
+        budget = Budget(_TRACING_S, cancel=context.cancel)
+        # In a random order, a part of the plans covers the trips of the whole front.
+        for index in np.random.default_rng(0).permutation(len(self.plans)).tolist():
+            if not budget.spent:
+                planner.trace(self.plans[index])
+        return not context.cancel.is_set()
+
+
+@dataclass(frozen=True)
+class Score(Task[Plan]):
+    scenario: Scenario
+    plan: Plan
+    transfer: Transfer | None
+    """A change by hand, which is made first."""
+
+    def run(self, context: Context) -> Plan:
+        from planfront.engine.solving import scored
+
+        planner = context.memory(HeldScenarios).planner(self.scenario)
+        plan = planner.transferred(self.plan, self.transfer) if self.transfer else self.plan
+        return scored(planner, plan)
+
+
+@dataclass(frozen=True)
+class FindAlternatives(Task[list[Alternative]]):
+    scenario: Scenario
+    result: Result
+    plan: Plan
+    objective: str
+    amount: float
+
+    def run(self, context: Context) -> list[Alternative]:
+        from planfront.engine.exploring import alternatives
+
+        planner = context.memory(HeldScenarios).planner(self.scenario)
+        return alternatives(planner, self.result, self.plan, self.objective, self.amount)
+
+
+@dataclass(frozen=True)
+class TakeStep(Task[Result]):
+    result: Result
+    plan: Plan
+    objective: str
+    amount: float
+    chosen: Alternative
+
+    def run(self, context: Context) -> Result:
+        from planfront.engine.exploring import with_step
+
+        return with_step(self.result, self.plan, self.objective, self.amount, self.chosen)
+
+
+@dataclass(frozen=True)
+class CompareRuns(Task[dict[str, dict[str, float]]]):
+    runs: dict[str, Result]
+
+    def run(self, context: Context) -> dict[str, dict[str, float]]:
+        from planfront.api import compare
+
+        return compare(self.runs)

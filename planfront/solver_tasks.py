@@ -1,0 +1,48 @@
+"""What the app and the command line ask of a solver's process."""
+
+from dataclasses import dataclass, replace
+
+from planfront.engine.model.budget import Request
+from planfront.engine.model.scenario import Scenario, TravelData
+from planfront.engine.model.sheets import Sheet
+from planfront.worker import Context, Message, Task
+
+SOLVER_MODULE = "planfront.engine.solving"
+
+
+class _LatestTravel:
+    """Roads that stay in the process keep their graphs and measured trips."""
+
+    travel: TravelData | None = None
+
+
+@dataclass(frozen=True)
+class Solve(Task[None]):
+    """Each improving `Result` comes back as a partial answer."""
+
+    scenario: Scenario
+    request: Request
+    same_travel: bool = False
+    """The scenario comes without its roads, since they are those of the previous solve."""
+
+    def run(self, context: Context) -> None:
+        from planfront.engine.solving import solve
+
+        latest, scenario = context.memory(_LatestTravel), self.scenario
+        if self.same_travel:
+            scenario = replace(scenario, travel=latest.travel)
+        latest.travel = scenario.travel
+        for result in solve(scenario, self.request, context.cancel, context.announce):
+            context.send(Message("partial", result))
+
+
+@dataclass(frozen=True)
+class RunStudy(Task[Sheet]):
+    scenario: Scenario
+    name: str
+    request: Request
+
+    def run(self, context: Context) -> Sheet:
+        from planfront.engine.solving import study
+
+        return study(self.scenario, self.name, self.request, context.cancel, context.announce)
