@@ -4,7 +4,10 @@ Its penalties start at half of that ceiling and adapt slowly, so the right ceili
 scale of the costs. Each benchmark names the power of ten that did best on a sample of its set.
 """
 
+import warnings
+
 import pyvrp
+from pyvrp.exceptions import PenaltyBoundWarning
 from pyvrp.stop import MaxRuntime
 
 _MOST_PENALTY = 1e9
@@ -15,7 +18,10 @@ def solve(
 ) -> pyvrp.Result:
     """A run that finds no feasible plan is not counted, and is repeated with a higher ceiling."""
     params = pyvrp.SolveParams(penalty=pyvrp.PenaltyParams(max_penalty=max_penalty))
-    result = pyvrp.solve(instance, MaxRuntime(limit_s), seed, collect_stats=False, params=params)
+    with warnings.catch_warnings(action="ignore", category=PenaltyBoundWarning):
+        result = pyvrp.solve(
+            instance, MaxRuntime(limit_s), seed, collect_stats=False, params=params
+        )
     if result.is_feasible() or max_penalty >= _MOST_PENALTY:
         return result
     return solve(instance, limit_s, 10 * max_penalty, seed)

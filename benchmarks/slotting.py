@@ -1,6 +1,8 @@
 """Slotting: beside a partitioner, the paper's methods against the optimum, and at scale."""
 
+import sys
 import tempfile
+from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 
 import planfront
@@ -25,9 +27,19 @@ SMALL_RUNS = {
 }
 
 
+def peer_visits(scenario: planfront.Scenario, preset: str) -> tuple[int, int]:
+    """Mt-KaHyPar crashes now and then. That is reported, and it gets its whole time again."""
+    for _ in range(2):
+        try:
+            return isolated(mtkahypar_visits, scenario, preset, LIMIT_S)[0]
+        except BrokenProcessPool:
+            print(f"Mt-KaHyPar crashed with {preset}.", file=sys.stderr)
+    return isolated(mtkahypar_visits, scenario, preset, LIMIT_S)[0]
+
+
 def partition(data: Path) -> None:
     def measured(name: str, scenario: planfront.Scenario) -> list[object]:
-        peers = [mtkahypar_visits(scenario, preset, LIMIT_S) for preset in PRESETS]
+        peers = [peer_visits(scenario, each) for each in PRESETS]
         visits = planfront.solve(scenario, time_limit_s=LIMIT_S).plans[0]["visits"]
         cells = (f"{count:,} in {counted(runs, 'run')}" for count, runs in peers)
         best, orders = min(peers)[0], len(planner_for(scenario).problem.demand.first) - 1

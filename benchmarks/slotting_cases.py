@@ -1,7 +1,6 @@
 """Order histories, generated and public, and Mt-KaHyPar on them."""
 
 import csv
-import math
 import time
 from collections import Counter
 from pathlib import Path
@@ -12,8 +11,8 @@ from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.slotting.evaluate import visits_and_refills
 from planfront.engine.slotting.job import SLOTTING
 from planfront.engine.solving import planner_for
-from planfront.io.source import Source
-from planfront.io.tables.reader import read_table
+from planfront.io.read.source import Source
+from planfront.io.read.tables.reader import read_table
 
 AISLES = 15
 
@@ -39,7 +38,7 @@ def groceries(data: Path) -> Scenario:
 def mtkahypar_visits(scenario: Scenario, preset: str, limit_s: float) -> tuple[int, int]:
     """The fewest visits of all runs that begin within the limit, and the number of those runs.
 
-    The runs differ in their seeds. Each is followed by V-cycles for as long as those improve it.
+    The runs differ in their seeds. Each ends with up to five V-cycles.
     """
     import mtkahypar
 
@@ -47,21 +46,19 @@ def mtkahypar_visits(scenario: Scenario, preset: str, limit_s: float) -> tuple[i
     context = tool.context_from_preset(getattr(mtkahypar.PresetType, preset))
     demand = problem.demand
     context.set_partitioning_parameters(len(problem.slots), 0.0, mtkahypar.Objective.KM1)
-    context.logging = False
+    context.logging, context.num_vcycles = False, 5
     # Equal orders become one heavier net, which spares it the work of finding them.
     orders = Counter(
         tuple(each.tolist()) for each in np.split(demand.sku, demand.first[1:-1]) if len(each) > 1
     )
     skus, found, ends = len(problem.skus), [], time.perf_counter() + limit_s
-    graph = tool.create_hypergraph(
-        context, skus, len(orders), list(orders), [1] * skus, list(orders.values())
-    )
     while time.perf_counter() < ends:
         mtkahypar.set_seed(len(found) + 1)
-        blocks, before = graph.partition(context), math.inf
-        while blocks.km1() < before and time.perf_counter() < ends:
-            before = blocks.km1()
-            blocks.improve_partition(context, 1)
+        # HIGHEST_QUALITY has crashed on a hypergraph that it had partitioned before.
+        graph = tool.create_hypergraph(
+            context, skus, len(orders), list(orders), [1] * skus, list(orders.values())
+        )
+        blocks = graph.partition(context)
         aisle = np.array([blocks.block_id(sku) for sku in range(skus)])
         assert (np.bincount(aisle) <= problem.slots).all()
         found.append(visits_and_refills(demand, aisle)[0])

@@ -8,6 +8,8 @@ from planfront.qtapp.map.layers import Feature, Layer
 
 
 class PlainView(JobView):
+    has_timeline = False
+
     def layers(self, shown: Shown) -> list[Layer]:
         sheets, theme = list(shown.sheets.values()), shown.theme
         has_routes = stops_sheet(sheets) is not None
