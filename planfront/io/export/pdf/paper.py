@@ -17,6 +17,7 @@ _WIDEST_COLUMN_MM = 75
 # It reports each letter that the font lacks, and each table that it trims from the font.
 logging.getLogger("fpdf").setLevel(logging.ERROR)
 logging.getLogger("fontTools").setLevel(logging.ERROR)
+_SHORT_CELL = 9
 
 
 class Paper(FPDF):
@@ -74,7 +75,7 @@ class Paper(FPDF):
         self._shape_if_needed([text for _, texts in columns for text in texts])
         whole = [self._width_of({*texts, *heading.label.split()}) for heading, texts in columns]
         words = [
-            self._width_of(set(" ".join([heading.label, *texts]).split()))
+            self._width_of({*heading.label.split(), *_unbroken(texts)})
             for heading, texts in columns
         ]
         # A word that is cut in two reads worse than slightly smaller type.
@@ -106,6 +107,13 @@ class Paper(FPDF):
         self.set_text_shaping(
             any("\u0590" <= letter < "\u1e00" for text in texts for letter in text)
         )
+
+
+def _unbroken(texts: Sequence[str]) -> set[str]:
+    """The pieces that must fit on one line: words, and short cells such as "19.4 min" whole."""
+    return {
+        piece for text in texts for piece in ([text] if len(text) <= _SHORT_CELL else text.split())
+    }
 
 
 def _fitted(widths: list[float], least: list[float], room: float) -> list[float]:
