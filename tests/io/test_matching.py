@@ -183,7 +183,8 @@ def test_every_kml_folder_of_places_is_read(tmp_path):
 
     point = "<Point><coordinates>10,50</coordinates></Point>"
     line = "<LineString><coordinates>10,50 11,51</coordinates></LineString>"
-    text = f"<kml><Document>{folder('East', point)}{folder('Ways', line)}{folder('North', point)}</Document></kml>"
+    folders = folder("East", point) + folder("Ways", line) + folder("North", point)
+    text = f"<kml><Document>{folders}</Document></kml>"
     assert read_text(tmp_path, "patrol.sites", text)[0]["id"] == ["East1", "North1"]
     assert read_text(tmp_path, "patrol.sites", text, layer="North")[0]["id"] == ["North1"]
 
