@@ -11,8 +11,9 @@ import planfront
 from benchmarks.agenda_cases import generated, optw, pyvrp_profit
 from benchmarks.measuring import isolated, print_table, side_by_side
 from benchmarks.optw_bound import upper_bound
+from planfront.engine.checking import planner_for
 from planfront.engine.pareto.indicators import hypervolume
-from planfront.engine.solving import minimised, planner_for
+from planfront.engine.solving import minimised
 
 OPTW_S, EXACT_S, LONG_S, WEEK_S = 5, 600, 20, 15
 PYVRP_MAX_PENALTY, BOUND_S = 100, 235

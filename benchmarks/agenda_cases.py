@@ -73,8 +73,10 @@ def generated(tasks: int, places: int, days: int, seed: int, data: Path | None =
         "precedences": _table("before after min_gap_s max_gap_s", rules),
     }
     end = MONDAY + timedelta(days=days - 1, hours=15)
-    return Scenario(JOBS["agenda"], tables, travel=network).with_settings(
-        home="home", start=MONDAY, end=end, mode="bike", nights="22:00-07:00"
+    return (
+        Scenario(JOBS["agenda"], tables, travel=network)
+        .bare()
+        .with_settings(home="home", start=MONDAY, end=end, mode="bike", nights="22:00-07:00")
     )
 
 
@@ -111,8 +113,10 @@ def optw(path: Path) -> Scenario:
     matrix = TravelMatrix(
         path.name, tuple(ids), *np.indices(travel.shape).reshape(2, -1), seconds, seconds
     )
-    return Scenario(JOBS["agenda"], tables, travel=matrix).with_settings(
-        home="0", start=at(0), end=at(closes[0])
+    return (
+        Scenario(JOBS["agenda"], tables, travel=matrix)
+        .bare()
+        .with_settings(home="0", start=at(0), end=at(closes[0]))
     )
 
 

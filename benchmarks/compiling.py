@@ -10,8 +10,8 @@ from planfront.engine.jobs import JOBS
 
 def wait_s(job: str) -> float:
     import planfront
+    from planfront.engine.checking import planner_for
     from planfront.engine.model.budget import Request
-    from planfront.engine.solving import planner_for
     from planfront.io.examples import example_scenario
 
     scenario = planfront.load(example_scenario(job))

@@ -8,7 +8,7 @@ import numpy as np
 import planfront
 from benchmarks.measuring import isolated, points_only, print_table, timed
 from benchmarks.monitor_cases import tent_city
-from planfront.engine import exploring, solving
+from planfront.engine import checking, exploring, solving
 from planfront.engine.model.scenario import Table
 from planfront.engine.monitor.exact.decomposition import Decomposition
 from planfront.engine.monitor.job import MONITOR
@@ -80,7 +80,7 @@ def cover(data: Path) -> None:
 
 def steps(data: Path) -> None:
     scenario, random = tent_city(104, 3, 1), np.random.default_rng(0)
-    result, planner = planfront.solve(scenario, iterations=3000), solving.planner_for(scenario)
+    result, planner = planfront.solve(scenario, iterations=3000), checking.planner_for(scenario)
     seconds, proven = [], []
     for number in range(STEPS):
         plan = result.plans[random.integers(len(result.plans))]

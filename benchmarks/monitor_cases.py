@@ -4,8 +4,8 @@ import numpy as np
 
 from benchmarks.shuttle_cases import place_table
 from planfront.engine.jobs import JOBS
-from planfront.engine.model.clock import clock_text
 from planfront.engine.model.scenario import Scenario
+from planfront.engine.time.clock import clock_text
 
 HOURS = 8
 DEGREES_PER_M = 1 / 111_000
@@ -30,4 +30,4 @@ def tent_city(camps: int, stations: int, seed: int) -> Scenario:
     )
     return Scenario(
         JOBS["monitor"], {"stations": place_table("M", centres * DEGREES_PER_M), "camps": table}
-    )
+    ).bare()

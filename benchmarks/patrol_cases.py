@@ -8,13 +8,13 @@ from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 import planfront
 from benchmarks import pyvrp_peer
+from planfront.engine.checking import planner_for
 from planfront.engine.jobs import JOBS
-from planfront.engine.model.clock import clock_text
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.network.roads import Mode, landmark_columns
 from planfront.engine.network.snapping import Roads
 from planfront.engine.network.speeds import Speeds
-from planfront.engine.solving import planner_for
+from planfront.engine.time.clock import clock_text
 from planfront.io.read.roads.osm import read_osm
 from planfront.io.read.roads.tabular import link_network
 
@@ -33,7 +33,9 @@ def cash_machines(data: Path) -> Scenario:
     network = read_osm(data / "osm-aachen/aachen.osm.pbf")
     machines = landmark_columns(network, ["atm"])
     lonlat = np.random.default_rng(1).permutation(np.array([machines["x"], machines["y"]]).T)[:31]
-    return Scenario(JOBS["patrol"], _places(lonlat), travel=network).with_settings(capacity=10)
+    return (
+        Scenario(JOBS["patrol"], _places(lonlat), travel=network).bare().with_settings(capacity=10)
+    )
 
 
 def city(data: Path, sites: int, roads: str = "osm-porto/porto_portugal.osm.pbf") -> Scenario:
@@ -41,7 +43,11 @@ def city(data: Path, sites: int, roads: str = "osm-porto/porto_portugal.osm.pbf"
     roads = Roads(network, Mode.DRIVE, Speeds())
     links = np.random.default_rng(1).choice(np.flatnonzero(roads.streets), sites + 1, replace=False)
     tables = _places(roads.point_at(links, np.full(len(links), 0.5)))
-    return Scenario(JOBS["patrol"], tables, travel=network).with_settings(periods=5, capacity=40)
+    return (
+        Scenario(JOBS["patrol"], tables, travel=network)
+        .bare()
+        .with_settings(periods=5, capacity=40)
+    )
 
 
 def with_hours(scenario: Scenario) -> Scenario:
@@ -74,7 +80,11 @@ def street_grid(side: int = 20, sites: int = 30) -> Scenario:
         "depot": Table.of({"id": ["depot"], "node": [int(nodes[side // 2, side // 2])]}),
         "sites": Table.of({"id": chosen, "node": chosen, "demand": [1] * sites}),
     }
-    return Scenario(JOBS["patrol"], tables, travel=link_network(links)).with_settings(capacity=10)
+    return (
+        Scenario(JOBS["patrol"], tables, travel=link_network(links))
+        .bare()
+        .with_settings(capacity=10)
+    )
 
 
 def pyvrp_cost(path: Path, limit_s: float, max_penalty: float) -> float:

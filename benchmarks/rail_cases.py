@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 
 from planfront.engine.jobs import JOBS
-from planfront.engine.model.clock import clock_text
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.model.validation import validate
 from planfront.engine.rail.driving.runs import Driver
 from planfront.engine.rail.problem import Problem
 from planfront.engine.rail.tables import TRACKS
+from planfront.engine.time.clock import clock_text
 from planfront.io.read.source import Source
 from planfront.io.read.tables.reader import read_table
 
@@ -55,13 +55,13 @@ def fleet(trains: int, seed: int, hours: float = 1.5) -> Scenario:
         "tracks": Table.of(dict(zip(names, zip(*tracks, strict=True), strict=True))),
         "trains": Table.of(columns),
     }
-    arrivals_s = departures_s + fastest_s(Scenario(JOBS["rail"], tables)) * random.uniform(
+    arrivals_s = departures_s + fastest_s(Scenario(JOBS["rail"], tables).bare()) * random.uniform(
         1.15, 1.5, trains
     )
     columns["arrival"] = [
         f"2027-03-0{1 + each // 86_400:.0f}T{clock_text(each)}" for each in arrivals_s
     ]
-    return Scenario(JOBS["rail"], {**tables, "trains": Table.of(columns)})
+    return Scenario(JOBS["rail"], {**tables, "trains": Table.of(columns)}).bare()
 
 
 def one_line(seed: int, is_tight: bool) -> Scenario:
@@ -89,12 +89,16 @@ def one_line(seed: int, is_tight: bool) -> Scenario:
         "max_kmh": [80, None, 120, None, 100],
     }
     tables = {"tracks": Table.of(tracks), "trains": Table.of(trains)}
-    needed_s = fastest_s(Scenario(JOBS["rail"], tables))
+    needed_s = fastest_s(Scenario(JOBS["rail"], tables).bare())
     due_s, spacing_s = departures_s + 1.25 * needed_s, (360 if is_tight else 240) * np.arange(5)
     ahead_s = departures_s + needed_s if is_tight else due_s
     due_s = np.maximum(due_s, np.maximum.accumulate(ahead_s - spacing_s) + spacing_s)
     trains["arrival"] = list(map(clock_text, due_s))
-    return Scenario(JOBS["rail"], {**tables, "trains": Table.of(trains)}).with_settings(min_kmh=40)
+    return (
+        Scenario(JOBS["rail"], {**tables, "trains": Table.of(trains)})
+        .bare()
+        .with_settings(min_kmh=40)
+    )
 
 
 def railtoolkit_run(data: Path, train: str, path: str) -> Scenario:
@@ -105,7 +109,7 @@ def railtoolkit_run(data: Path, train: str, path: str) -> Scenario:
     trains = Table.of(
         {name: [value] for name, value in {**row, "departure": "6:00", "arrival": "12:00"}.items()}
     )
-    return Scenario(job, {"tracks": tracks, "stock": stock, "trains": trains})
+    return Scenario(job, {"tracks": tracks, "stock": stock, "trains": trains}).bare()
 
 
 def published_train(data: Path) -> Scenario:
@@ -132,4 +136,4 @@ def published_train(data: Path) -> Scenario:
     }
     tracks = read_table(TRACKS, Source(data / "rail-ttobench/tracks/00_var_speed_limit_100.json"))
     trains = Table.of({name: [value] for name, value in train.items()})
-    return Scenario(JOBS["rail"], {"tracks": tracks, "trains": trains})
+    return Scenario(JOBS["rail"], {"tracks": tracks, "trains": trains}).bare()

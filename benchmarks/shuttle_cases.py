@@ -75,7 +75,7 @@ def town(
         "vehicles": place_table("V", parking, seats=seats, fixed_cost=fixed, cost_per_km=per_km),
         "destination": place_table("Work", spots[outward[[int(0.9 * len(spots))]]]),
     }
-    return Scenario(JOBS["shuttle"], tables, travel=network)
+    return Scenario(JOBS["shuttle"], tables, travel=network).bare()
 
 
 def read_hvrp(path: Path) -> tuple[np.ndarray, np.ndarray]:
@@ -106,4 +106,4 @@ def hvrp_scenario(points: np.ndarray, kinds: np.ndarray) -> Scenario:
         "destination": Table.of({"id": ["depot"]}),
     }
     settings = {"max_walk_m": "0", "min_stop_gap_m": "0"}
-    return Scenario(JOBS["shuttle"], tables, settings, travel_matrix(Table.of(matrix)))
+    return Scenario(JOBS["shuttle"], tables, settings, travel_matrix(Table.of(matrix))).bare()

@@ -25,7 +25,7 @@ def on_matrix(
     pairs = np.nonzero(np.isfinite(metres))
     matrix = TravelMatrix("instance", tuple(ids), *pairs, metres[pairs], seconds[pairs])
     given = {name: Table.of(columns) for name, columns in tables.items()}
-    scenario = Scenario(JOBS["shuttle"], given, travel=matrix)
+    scenario = Scenario(JOBS["shuttle"], given, travel=matrix).bare()
     return scenario.with_settings(stops_chosen="with_routes", min_stop_gap_m=0, **settings)
 
 
@@ -123,5 +123,5 @@ def plant(network: RoadNetwork, people: int) -> Scenario:
         "shifts": Table.of(shifts),
     }
     rules = {"halt_s": 20, "board_s": 5, "unload_s": 120, "max_ride_s": 5400}
-    scenario = Scenario(JOBS["shuttle"], tables, travel=network)
+    scenario = Scenario(JOBS["shuttle"], tables, travel=network).bare()
     return scenario.with_settings(stops_chosen="with_routes", **rules)

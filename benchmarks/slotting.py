@@ -15,8 +15,8 @@ from benchmarks.slotting_cases import (
     online_retail,
     write_depot,
 )
+from planfront.engine.checking import planner_for
 from planfront.engine.model.faults import counted
-from planfront.engine.solving import planner_for
 
 LIMIT_S, EXACT_S, SMALL_ORDERS = 20, 120, 60
 PRESETS = ("DEFAULT", "QUALITY", "HIGHEST_QUALITY")

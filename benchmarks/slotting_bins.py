@@ -11,10 +11,10 @@ from benchmarks.measuring import isolated, print_table, timed
 from benchmarks.slotting import print_scale
 from benchmarks.slotting_bins_cases import as_scenario, pick_lists, split_in_time, write_warehouse
 from benchmarks.slotting_cases import groceries, online_retail
+from planfront.engine.checking import planner_for
 from planfront.engine.slotting.bins.placing import by_popularity, ranking_of
 from planfront.engine.slotting.bins.recency import weights_by_age
 from planfront.engine.slotting.bins.tours.walker import Walker
-from planfront.engine.solving import planner_for
 
 LIMIT_S, PARTITION_S = 60, 5
 RANKING_HALF_LIFE_DAYS = 21

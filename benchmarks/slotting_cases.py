@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from planfront.engine.checking import planner_for
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.slotting.evaluate import visits_and_refills
 from planfront.engine.slotting.job import SLOTTING
-from planfront.engine.solving import planner_for
 from planfront.io.read.source import Source
 from planfront.io.read.tables.reader import read_table
 

@@ -10,7 +10,8 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from planfront.engine import exploring, solving, stored_plans
+from planfront.engine import checking, exploring, solving
+from planfront.engine.describing import described
 from planfront.engine.model.budget import Request, all_cores
 from planfront.engine.model.faults import Fault as Fault
 from planfront.engine.model.faults import InfeasibleError as InfeasibleError
@@ -23,11 +24,11 @@ from planfront.engine.model.plans import Plan
 from planfront.engine.model.plans import Result as Result
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario as AnyScenario
-from planfront.engine.model.sheets import Sheet, with_warning
+from planfront.engine.model.sheets import Sheet
 from planfront.io import examples
 from planfront.io.export.formats import ExportOptions
-from planfront.io.export.plan import all_tables, export_plan
-from planfront.io.files import require_closed
+from planfront.io.export.plan import Exported, all_tables, export_plan
+from planfront.io.guard import require_closed
 from planfront.io.project.project_file import is_project, read_project, save_project
 from planfront.io.project.store import open_path, open_solved
 
@@ -49,6 +50,7 @@ class Scenario(AnyScenario):
         *,
         settings: Mapping[str, object] | None = None,
         travel: nx.Graph | pd.DataFrame | AnyPath | None = None,
+        options: Mapping[str, Mapping[str, Any]] | None = None,
     ) -> Self:
         """Build a scenario from data in memory. `check` lists what is wrong with its values.
 
@@ -62,13 +64,15 @@ class Scenario(AnyScenario):
             travel: An OSMnx graph, a GeoDataFrame of lines, a travel matrix with the columns from,
                 to, distance_m and time_s, or the path of a file with roads or a matrix. Without
                 it, trips are straight lines.
+            options: For a table or for "travel", the options that a scenario file would give its
+                file, such as {"units": {"service_s": "min"}}.
 
         Raises:
             InputError: If the job or a table is unknown, or the roads cannot be used.
         """
         from planfront.io.read.frames import scenario_of  # pandas takes half a second to load.
 
-        scenario = scenario_of(job, tables, travel)
+        scenario = scenario_of(job, tables, travel, options or {})
         return cls(**vars(scenario.with_settings(**(settings or {}))))
 
 
@@ -97,7 +101,7 @@ def check(scenario: AnyScenario) -> list[Fault]:
     Args:
         scenario: The scenario to check.
     """
-    return solving.inspect(scenario)[1]
+    return checking.inspect(scenario)[1]
 
 
 def solve(
@@ -107,7 +111,7 @@ def solve(
     only: str | None = None,
     time_limit_s: float | None = None,
     iterations: int | None = None,
-    seed: int = 0,
+    seed: int | None = None,
     workers: int | None = None,
     start: Mapping[str, Any] | None = None,
     near: Mapping[str, Any] | None = None,
@@ -122,7 +126,8 @@ def solve(
         time_limit_s: Seconds of search. Measuring travel times and compiling do not count. The
             default is 30, or no limit with `iterations` or an exact method.
         iterations: Moves of search. Proofs are not counted, and run to their end.
-        seed: The same seed, iterations and workers give the same plans.
+        seed: The same seed, iterations and workers give the same plans. The default is 0, or for
+            patrols a fresh one, since whoever knows it can work out the routes.
         workers: How many cores to use. The default is all.
         start: A plan to begin from, such as one of an earlier result.
         near: The plan in use, whose ids need no longer all exist. The plans then have the further
@@ -134,7 +139,17 @@ def solve(
         InfeasibleError: If no plan can keep the rules. It has the reasons.
     """
     workers = all_cores() if workers is None else workers
-    request = Request(method, only, time_limit_s, iterations, seed, workers, start, near=near)
+    request = Request(
+        method=method,
+        only=only,
+        time_limit_s=time_limit_s,
+        iterations=iterations,
+        seed=seed or 0,
+        is_seed_chosen=seed is not None,
+        workers=workers,
+        start=start,
+        near=near,
+    )
     for result in solving.solve(scenario, request):
         if on_result is not None:
             on_result(result)
@@ -148,11 +163,13 @@ def evaluate(scenario: AnyScenario, plan: Mapping[str, Any]) -> Evaluation:
         scenario: The scenario whose rules apply.
         plan: A plan with the fields that it has in result.json. Its objectives are not read.
     """
-    return solving.planner_for(scenario).evaluate(plan)
+    return checking.planner_for(scenario).evaluate(plan)
 
 
 def to_frames(scenario: AnyScenario, result: Result, *, plan: int) -> dict[str, pd.DataFrame]:
-    """Give the tables that an export would hold, by name. Those on the map are GeoDataFrames.
+    """Give a plan's tables by name. Those on the map are GeoDataFrames.
+
+    Unlike an export, they have all your own columns and the homes' positions.
 
     Args:
         scenario: The scenario that the result was made for.
@@ -178,6 +195,7 @@ def export(
     columns: Sequence[str] = (),
     one_file_each: bool = False,
     valid_from: date | None = None,
+    home_points: bool = False,
 ) -> list[Path]:
     """Write a plan, and return the files.
 
@@ -191,20 +209,20 @@ def export(
         crs: The coordinate system for gpkg and shp. The default is the scenario's.
         changed_only: For a result that stays near an earlier plan: leave out the sheets of those
             for whom nothing changes.
-        columns: The headers of your own columns to print on pdf, html and notices, such as "Phone".
+        columns: The headers of your own columns to include, such as "Phone".
         one_file_each: For pdf and notices: write a file for each driver or home.
         valid_from: The date to print on sheets that have none of their own.
+        home_points: For tables and layers: show where people live.
     """
-    options = ExportOptions(crs, changed_only, columns, one_file_each, valid_from)
-    return export_with_warning(scenario, result, plan, format, Path(out), options)[0]
+    options = ExportOptions(crs, changed_only, columns, one_file_each, valid_from, home_points)
+    return export_numbered(scenario, result, plan, format, Path(out), options).files
 
 
-def export_with_warning(
+def export_numbered(
     scenario: AnyScenario, result: Result, number: int, form: str, out: Path, options: ExportOptions
-) -> tuple[list[Path], str]:
-    """The files, and the warning that they carry if today's rules score the plan differently."""
+) -> Exported:
     result, sheets = _described(scenario, result, number)
-    return export_plan(scenario, result, number, sheets, form, out, options), sheets[0].warning
+    return export_plan(scenario, result, number, sheets, form, out, options)
 
 
 def export_offer(
@@ -221,9 +239,9 @@ def export_offer(
     from planfront.io.export.pdf.report import write_offer
 
     _numbered(result, 1)
-    planner = solving.planner_for(scenario)
+    planner = checking.planner_for(scenario)
     sheets = {
-        index: stored_plans.described(scenario, planner, result.plans[index], bool(result.made_for))
+        index: described(scenario, planner, result.plans[index])
         for index in exploring.short_list(result, plans)
     }
     write_offer(Path(out), scenario, result, sheets)
@@ -243,7 +261,7 @@ def improve(
         by: The least improvement, in the objective's own unit.
     """
     return exploring.alternatives(
-        solving.planner_for(scenario), result, _numbered(result, plan), objective, by
+        checking.planner_for(scenario), result, _numbered(result, plan), objective, by
     )
 
 
@@ -288,12 +306,12 @@ def write_example(job: str, folder: AnyPath) -> Path:
 
 def _described(scenario: AnyScenario, result: Result, number: int) -> tuple[Result, list[Sheet]]:
     """A plan's sheets. If today's rules score it differently, the result loses its proofs."""
-    chosen, planner = _numbered(result, number), solving.planner_for(scenario)
-    if warning := stored_plans.rescoring(scenario.job, planner, chosen):
-        if not stored_plans.is_as_made(result, scenario):
+    chosen, planner = _numbered(result, number), checking.planner_for(scenario)
+    if not solving.holds(planner, chosen):
+        if result.made_for != scenario.fingerprint():
             raise refuse(f"Plan {number} does not fit the scenario as it now is.", "Solve again.")
         result = replace(result, proven=False, complete=False)
-    return result, with_warning(stored_plans.sheets_of(scenario, planner, chosen), warning)
+    return result, described(scenario, planner, chosen)
 
 
 def _numbered(result: Result, number: int) -> Plan:

@@ -43,8 +43,9 @@ class Precompile(Task[None]):
     job_name: str
 
     def run(self, context: Context) -> None:
+        from planfront.engine.checking import planner_for
         from planfront.engine.network.precompiling import compile_large_matrices
-        from planfront.engine.solving import PREPARING, planner_for
+        from planfront.engine.solving import PREPARING
         from planfront.io.examples import example_scenario
         from planfront.io.project.scenario_file import read_scenario
 

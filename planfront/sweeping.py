@@ -25,9 +25,10 @@ from planfront.engine.model.faults import (
 from planfront.engine.model.plans import Result
 from planfront.engine.model.scenario import Scenario
 from planfront.io.export.spreadsheets import export_table
-from planfront.io.files import require_writable, writing
+from planfront.io.guard import RESULT, Guard
 from planfront.io.project.result_file import read_json_object, result_from_json
-from planfront.io.project.store import RESULT, write_result_folder
+from planfront.io.project.store import write_result_folder
+from planfront.io.writing import require_writable, writing
 from planfront.worker import Context, Task, Worker
 
 SUMMARY, _STAMP = "summary.csv", "case.txt"
@@ -62,7 +63,7 @@ def sweep(
     def noted(case: Case, answer: Answer) -> Outcome:
         outcomes.append(outcome := _outcome(scenario, case, answer))
         outcomes.sort(key=lambda each: each.case.number)
-        export_table(summary_sheet(scenario.job, outcomes), folder / SUMMARY)
+        export_table(summary_sheet(scenario.job, outcomes), folder / SUMMARY, Guard.of(scenario))
         return outcome
 
     waiting = []
@@ -118,7 +119,9 @@ class _SolveCase(Task[Answer]):
 def _variant(scenario: Scenario, request: Request, case: Case) -> tuple[Scenario, Request]:
     settings = {key: value for key, value in case.values.items() if key != SEED}
     seed = int(case.values.get(SEED, request.seed))
-    return scenario.with_settings(**settings), replace(request, seed=seed)
+    return scenario.with_settings(**settings), replace(
+        request, seed=seed, is_seed_chosen=request.is_seed_chosen or SEED in case.values
+    )
 
 
 def _on_processes(

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from planfront.engine.model.clock import clock_text
 from planfront.engine.model.coordinates import metres_between
 from planfront.engine.network.roads import Mode
 from planfront.engine.network.snapping import Roads
 from planfront.engine.network.speeds import Speeds
+from planfront.engine.time.clock import clock_text
 from planfront.io.examples import example_scenario
 from planfront.io.read.roads.osm import read_osm
 from scripts.example_data import write_roads, write_table

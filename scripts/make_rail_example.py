@@ -11,8 +11,8 @@ import numpy as np
 import shapely
 
 import planfront
+from planfront.engine.checking import planner_for
 from planfront.engine.model.coordinates import LocalPlane
-from planfront.engine.solving import planner_for
 from planfront.io.examples import example_scenario
 from scripts.example_data import write_table
 

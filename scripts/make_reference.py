@@ -27,9 +27,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 def fields(title: str, declared: Sequence[Field]) -> str:
     def row(field: Field) -> list[str]:
-        default = "required" if field.required else as_text(field.default)
-        if field.for_new:
-            default = f"{default or 'none'}; {field.for_new} in new scenarios"
+        default = (
+            "required" if field.required else as_text(getattr(field.default, "text", field.default))
+        )
         plain = ", ".join(filter(None, (field.kind, field.unit)))
         kind = " or ".join([plain] * (field.kind != "choice") + list(field.choices))
         aliases = [", ".join(field.aliases)] if title == "Column" else []

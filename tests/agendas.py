@@ -31,7 +31,7 @@ def on_matrix(tasks, trips, windows=(), precedences=(), **settings):
     rows = [(*pair, seconds, seconds) for pair, seconds in trips.items()]
     scenario = Scenario(
         JOBS["agenda"], tables, travel=travel_matrix(table("from to distance_m time_s", rows))
-    )
+    ).bare()
     return scenario.with_settings(
         **{"home": "home", "start": at(0), "end": at(HORIZON_S), **settings}
     )

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from planfront.engine.checking import planner_for
 from planfront.engine.jobs import JOBS
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.rail.driving.mesh import crawl_speed
-from planfront.engine.solving import planner_for
 from tests.tables import table
 
 TRAIN = {
@@ -32,7 +32,7 @@ def fleet(sections=LEVEL, *trains, **settings):
         ),
         "trains": Table.of({name: [row.get(name) for row in rows] for name in names}),
     }
-    return Scenario(JOBS["rail"], tables).with_settings(**settings)
+    return Scenario(JOBS["rail"], tables).bare().with_settings(**settings)
 
 
 def random_fleet(seed):

@@ -59,8 +59,10 @@ HINTS = {
     "visits": ["1", "2x", "daily"],
     "time_zone": ["Europe/Berlin", "Asia/Tehran"],
     "holidays": ["DE-NW", "GB"],
+    "first_weekday": ["Monday", "Sa"],
+    "priority": (1, 4),
 }
-LATER = ("arrival", "arrive_by", "closes", "end", "leave_at")
+LATER = ("arrival", "arrive_by", "closes", "end", "ends", "leave_at")
 ENDINGS = {"s": ("min", 60), "m": ("km", 1000)}
 
 
@@ -95,6 +97,7 @@ class _Maker:
             return "shifts" in self.counts
         return column.name in (
             "places",
+            "value",
             "locomotive_t",
             "cargo_t",
             "max_kmh",
@@ -111,7 +114,7 @@ class _Maker:
     def value(self, field):
         pick, hint = self.random.choice, HINTS.get(field.name)
         match field.kind:
-            case "integer" | "number":
+            case "integer" | "number" | "amount":
                 return self.number(field, hint or RANGES.get(field.stored_unit, RANGES[""]))
             case "flag":
                 return pick(["yes", "no"])
@@ -124,6 +127,8 @@ class _Maker:
             case "shape":
                 ends = (lonlat(200 * self.random.randint(0, 4), 200) for _ in range(2))
                 return "LINESTRING ({})".format(", ".join(f"{x} {y}" for x, y in ends))
+            case "visit days":
+                return pick(["1", "1|2", "Sa+Su", "weekly"])
         if field.name == "name":
             return pick(NAMES)
         if isinstance(hint, list) and not field.refers_to:
@@ -172,7 +177,10 @@ def generated_scenario(job, seed, folder):
         faults = [fault for fault in planfront.check(scenario) if fault.level != "warning"]
         if not faults:
             break
-        scenario = _without_culprit(scenario, faults[0], maker.random)
+        if faults[0].answers:
+            scenario = scenario.answered(faults[0], maker.random.choice(faults[0].answers))
+        else:
+            scenario = _without_culprit(scenario, faults[0], maker.random)
     return scenario
 
 

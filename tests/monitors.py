@@ -21,8 +21,10 @@ def on_matrix(camps, walks, **settings):
     }
     starts, ends = zip(*walks, strict=True)
     matrix = {"from": starts, "to": ends, "distance_m": walks.values(), "time_s": walks.values()}
-    return Scenario(JOBS["monitor"], tables, travel=travel_matrix(Table.of(matrix))).with_settings(
-        **settings
+    return (
+        Scenario(JOBS["monitor"], tables, travel=travel_matrix(Table.of(matrix)))
+        .bare()
+        .with_settings(**settings)
     )
 
 

@@ -24,7 +24,7 @@ def on_links(links, sites, streets=(), **settings):
         "streets": Table.of({"link": streets, "demand": [1] * len(streets)}),
     }
     network = link_network(Table.of({"id": links, **columns}))
-    return Scenario(JOBS["patrol"], tables, travel=network).with_settings(**settings)
+    return Scenario(JOBS["patrol"], tables, travel=network).bare().with_settings(**settings)
 
 
 def on_map(network, depot, sites, **settings):
@@ -36,7 +36,7 @@ def on_map(network, depot, sites, **settings):
         "depot": places(["depot"], [depot]),
         "sites": places([f"s{n}" for n in range(len(sites))], sites),
     }
-    return Scenario(JOBS["patrol"], tables, travel=network).with_settings(**settings)
+    return Scenario(JOBS["patrol"], tables, travel=network).bare().with_settings(**settings)
 
 
 def random_case(seed):

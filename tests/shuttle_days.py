@@ -30,7 +30,7 @@ def on_plane(at, **tables):
     starts, ends = zip(*pairs, strict=True)
     columns = {"from": starts, "to": ends, "distance_m": metres, "time_s": [m / 10 for m in metres]}
     given = {name: of_rows(rows) for name, rows in tables.items() if name not in settings}
-    scenario = Scenario(JOBS["shuttle"], given, travel=travel_matrix(Table.of(columns)))
+    scenario = Scenario(JOBS["shuttle"], given, travel=travel_matrix(Table.of(columns))).bare()
     return scenario.with_settings(**{"stops_chosen": "with_routes", **settings})
 
 
@@ -92,7 +92,7 @@ class Case:
                     "id": "B",
                     "destination": "W1",
                     "arrive_by": clock(late[4]),
-                    "leave_at": clock(out[4]),
+                    "leave_at": f"{clock(out[4])} am",
                 },
             ]
             for row in tables["homes"]:

@@ -27,7 +27,7 @@ def on_matrix(homes, stops, vehicles, trips, **settings):
     rows = [(*ends, *values) for ends, values in trips.items()]
     columns = zip(("from", "to", "distance_m", "time_s"), zip(*rows, strict=True), strict=True)
     matrix = travel_matrix(Table.of(dict(columns)))
-    return Scenario(JOBS["shuttle"], tables, travel=matrix).with_settings(**settings)
+    return Scenario(JOBS["shuttle"], tables, travel=matrix).bare().with_settings(**settings)
 
 
 def with_drives(walks, stops, vehicles):
@@ -52,7 +52,7 @@ def on_map(network, homes, stops, parking, work, seats=10, **settings):
     }
     if stops:
         tables["stops"] = points("S", stops)
-    return Scenario(JOBS["shuttle"], tables, travel=network).with_settings(**settings)
+    return Scenario(JOBS["shuttle"], tables, travel=network).bare().with_settings(**settings)
 
 
 def random_routing(seed, stops=5, vehicles=3, absent=0.0, decimals=0, alike=False):
@@ -175,6 +175,7 @@ def write_small_scenario(folder):
     (folder / "scenario.toml").write_text(
         f'format = 1\njob = "shuttle"\n[travel]\nnetwork = "map.osm"\n[tables]\n{tables}\n'
         '[settings]\narrive_by = "07:30"\n'
+        + "".join(f'{name} = "{text}"\n' for name, text in JOBS["shuttle"].bare_settings)
     )
     return folder / "scenario.toml"
 
@@ -185,4 +186,4 @@ def papers_case():
     homes = scenario.tables["homes"]
     tables = {name: scenario.tables[name] for name in ("stops", "vehicles", "destination")}
     tables["homes"] = homes.with_cells("shift", dict.fromkeys(range(len(homes)), ""))
-    return Scenario(scenario.job, tables, travel=scenario.travel)
+    return Scenario(scenario.job, tables, travel=scenario.travel).bare()

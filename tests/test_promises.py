@@ -12,7 +12,7 @@ import pypdf
 import pytest
 
 import planfront
-from planfront.engine import milp, solving
+from planfront.engine import checking, milp, solving
 from planfront.engine.model.budget import Budget
 from planfront.engine.model.notation import Notation
 from planfront.engine.model.plans import Front
@@ -36,7 +36,7 @@ def solved(tmp_path_factory):
 
 def test_a_plan_that_breaks_a_rule_never_passes_though_its_figures_are_right(solved):
     scenario, result = solved
-    planner = solving.planner_for(scenario.with_settings(max_walk_m=1))
+    planner = checking.planner_for(scenario.with_settings(max_walk_m=1))
     assert planner.evaluate(result.plans[0]).objectives == result.plans[0]["objectives"]
     with pytest.raises(RuntimeError, match="failed the evaluator"):
         solving.verified(planner, result.plans[0], None)
@@ -48,7 +48,7 @@ def test_a_plan_whose_figure_is_slightly_off_never_passes(solved, tmp_path, obje
     figures = result.plans[0]["objectives"]
     wrong = {**result.plans[0], "objectives": {**figures, objective: figures[objective] - 0.001}}
     with pytest.raises(RuntimeError, match="failed the evaluator"):
-        solving.verified(solving.planner_for(scenario), wrong, None)
+        solving.verified(checking.planner_for(scenario), wrong, None)
     with pytest.raises(planfront.InputError, match="Solve again"):
         planfront.export(
             scenario, replace(result, plans=(wrong,)), plan=1, format="csv", out=tmp_path
@@ -56,7 +56,7 @@ def test_a_plan_whose_figure_is_slightly_off_never_passes(solved, tmp_path, obje
 
 
 def test_every_plan_of_a_solve_meets_the_evaluator(solved, monkeypatch):
-    planner = type(solving.planner_for(solved[0]))
+    planner = type(checking.planner_for(solved[0]))
     broken = planfront.Evaluation(solved[1].plans[0]["objectives"], ("It breaks a rule.",))
     monkeypatch.setattr(planner, "evaluate", lambda *_: broken)
     with pytest.raises(RuntimeError, match="failed the evaluator"):

@@ -25,7 +25,7 @@ def on_a_matrix(minutes, tables, **settings):
     matrix = {"from": origins, "to": targets, "distance_m": 1000 * values, "time_s": 60 * values}
     tables = {name: Table.of(columns) for name, columns in tables.items()}
     travel = travel_matrix(Table.of(matrix))
-    return Scenario(JOBS["patrol"], tables, travel=travel).with_settings(**settings)
+    return Scenario(JOBS["patrol"], tables, travel=travel).bare().with_settings(**settings)
 
 
 def on_a_line(sites, **settings):

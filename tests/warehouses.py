@@ -23,7 +23,7 @@ def warehouse(orders, bins, skus=(), **settings):
         if rows:
             tables[name] = table(" ".join(rows[0]), [list(row.values()) for row in rows])
     return Scenario(JOBS["slotting"], tables).with_settings(
-        **{"aisle_length_m": LENGTH_M, **settings}
+        **{"aisle_length_m": LENGTH_M, "merge_case": False, **settings}
     )
 
 

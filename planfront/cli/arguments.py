@@ -7,7 +7,9 @@ from pathlib import Path
 
 from planfront.engine.jobs import JOBS
 from planfront.engine.model.budget import DEFAULT_TIME_LIMIT_S, all_cores
+from planfront.engine.model.faults import BadValueError
 from planfront.engine.model.fields import as_text
+from planfront.engine.time.dates import read_date
 from planfront.io.export.formats import FORMATS
 
 
@@ -109,7 +111,14 @@ def build_parser() -> ArgumentParser:
         "--changed-only", action="store_true", help="after --near: only the sheets that change"
     )
     export.add_argument(
-        "--column", action="append", default=[], metavar="HEADER", help="one of your own, to print"
+        "--column",
+        action="append",
+        default=[],
+        metavar="HEADER",
+        help="one of your own, to include",
+    )
+    export.add_argument(
+        "--home-points", action="store_true", help="of tables and layers: show where people live"
     )
     export.add_argument(
         "--one-file-each", action="store_true", help="of pdf and notices: one for each person"
@@ -174,7 +183,10 @@ def _add_budget(to: ArgumentParser) -> None:
         "--iterations", type=int, metavar="N", help="moves of search, for runs that repeat exactly"
     )
     to.add_argument(
-        "--seed", type=int, default=0, metavar="N", help="for the random choices (default: 0)"
+        "--seed",
+        type=int,
+        metavar="N",
+        help="for the random choices (default: 0, or for patrols a fresh one)",
     )
     to.add_argument(
         "--workers", type=int, default=all_cores(), metavar="N", help="default: all cores"
@@ -190,9 +202,9 @@ def _setting(text: str) -> tuple[str, str]:
 
 def _date(text: str) -> date:
     try:
-        return date.fromisoformat(text)
-    except ValueError:
-        raise ArgumentTypeError(f"'{text}' is not a date. Write it as 2027-03-01.") from None
+        return read_date(text)
+    except BadValueError as error:
+        raise ArgumentTypeError(" ".join(error.args)) from None
 
 
 def _jobs_help() -> str:

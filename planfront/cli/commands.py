@@ -21,7 +21,7 @@ from planfront.cli.console import (
     say_faults,
 )
 from planfront.engine.model.budget import Request
-from planfront.engine.model.faults import InputError, counted, refuse
+from planfront.engine.model.faults import InputError, counted, listing, refuse
 
 if TYPE_CHECKING:
     from planfront.engine.model.scenario import Scenario
@@ -56,7 +56,7 @@ def demo(arguments: Namespace) -> int:
         return run_app(path, solve=True)
     say("There is no screen, so the example is solved here.")
     folder = _DEMO_FOLDER.resolve()
-    status = solve_into(folder, lambda: planfront.load(path), Request())
+    status = solve_into(folder, lambda: planfront.load(path), Request(is_seed_chosen=False))
     if status == DONE:
         planfront.export(
             *planfront.load_result(folder),
@@ -132,21 +132,24 @@ def sweep(arguments: Namespace) -> int:
 def study(arguments: Namespace) -> int:
     from planfront.engine import solving
     from planfront.io.export.spreadsheets import export_table
+    from planfront.io.guard import Guard
 
     request = Request(
         time_limit_s=arguments.time_limit,
         iterations=arguments.iterations,
-        seed=arguments.seed,
+        seed=arguments.seed or 0,
         workers=arguments.workers,
     )
-    sheet = solving.study(_scenario(arguments), arguments.name, request, announce=say)
-    export_table(sheet, arguments.out)
+    scenario = _scenario(arguments)
+    (guard := Guard.of(scenario)).require_replaceable(arguments.out)
+    sheet = solving.study(scenario, arguments.name, request, announce=say)
+    export_table(sheet, arguments.out, guard)
     say(f"{sheet.note}\nWrote {arguments.out}.".strip())
     return DONE
 
 
 def evaluate(arguments: Namespace) -> int:
-    from planfront.engine.solving import planner_for
+    from planfront.engine.checking import planner_for
 
     plan = _plan(arguments.plan)
     planner = planner_for(_scenario(arguments))
@@ -171,7 +174,7 @@ def evaluate(arguments: Namespace) -> int:
 
 
 def export(arguments: Namespace) -> int:
-    from planfront.api import export_with_warning
+    from planfront.api import export_numbered
     from planfront.io.export.formats import ExportOptions
 
     scenario, result = planfront.load_result(arguments.folder)
@@ -181,12 +184,15 @@ def export(arguments: Namespace) -> int:
         arguments.column,
         arguments.one_file_each,
         arguments.valid_from,
+        arguments.home_points,
     )
-    files, warning = export_with_warning(
+    files, removed, warning = export_numbered(
         scenario, result, arguments.plan, arguments.format.lower(), arguments.out, options
     )
     if warning:
         say(f"warning: {warning}")
+    if removed:
+        say(f"Removed, as they were of an earlier plan: {listing(each.name for each in removed)}.")
     say(
         f"Wrote {files[0]}." if len(files) == 1 else f"Wrote {len(files)} files to {arguments.out}."
     )
@@ -249,8 +255,15 @@ def _plan(path: Path) -> dict[str, Any]:
 
 
 def _request(arguments: Namespace) -> Request:
-    limits = arguments.time_limit, arguments.iterations
-    return Request(arguments.method, arguments.only, *limits, arguments.seed, arguments.workers)
+    return Request(
+        method=arguments.method,
+        only=arguments.only,
+        time_limit_s=arguments.time_limit,
+        iterations=arguments.iterations,
+        seed=arguments.seed or 0,
+        is_seed_chosen=arguments.seed is not None,
+        workers=arguments.workers,
+    )
 
 
 def _scenario(arguments: Namespace, also_around: Sequence[tuple[float, float]] = ()) -> Scenario:

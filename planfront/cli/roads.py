@@ -7,12 +7,14 @@ from collections.abc import Callable, Sequence
 from planfront.cli.console import DONE, say
 from planfront.engine.measuring import RoadQuestions
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.faults import counted, refuse
-from planfront.engine.model.fields import BadValueError, Field
+from planfront.engine.model.faults import BadValueError, counted, refuse
+from planfront.engine.model.fields import Field
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.sheets import Heading, Sheet
-from planfront.io.export.spreadsheets import export_table
+from planfront.io.export.spreadsheets import export_table, write_csv
+from planfront.io.guard import Guard
 from planfront.io.read.trips import read_recorded, read_trips
+from planfront.io.writing import writing_into
 
 _ADDED = ("distance_m", "time_s")
 
@@ -22,7 +24,7 @@ Load = Callable[[Sequence[tuple[float, float]]], Scenario]
 
 def locate(scenario: Scenario, arguments: Namespace) -> int:
     sheet = RoadQuestions(scenario).locate(arguments.table)
-    export_table(sheet, arguments.out)
+    export_table(sheet, arguments.out, Guard.of(scenario))
     counts = Counter(sheet.column("quality")).most_common()
     say(f"Wrote {arguments.out}: {', '.join(f'{count:,} {quality}' for quality, count in counts)}.")
     return DONE
@@ -34,13 +36,13 @@ def travel(load: Load, arguments: Namespace) -> int:
     except BadValueError as error:
         raise refuse(f"--at: {error.args[0]}", error.args[1]) from None
     if arguments.table is not None:
-        sheet = RoadQuestions(load(())).matrix(arguments.table, at, arguments.vehicle)
+        scenario, inputs = load(()), []
+        sheet = RoadQuestions(scenario).matrix(arguments.table, at, arguments.vehicle)
     else:
         file = read_trips(arguments.trips)
         departures = [at if each is None else each for each in file.records["departure"]]
-        found = RoadQuestions(load(_positions(file.ends))).trips(
-            file.ends, departures, arguments.vehicle
-        )
+        scenario, inputs = load(_positions(file.ends)), [arguments.trips]
+        found = RoadQuestions(scenario).trips(file.ends, departures, arguments.vehicle)
         own = {name: cells for name, cells in file.raw.columns.items() if name not in _ADDED}
         headings = tuple(Heading(name, name) for name in (*own, *_ADDED))
         rows = zip(zip(*own.values(), strict=True), found, strict=True)
@@ -50,7 +52,7 @@ def travel(load: Load, arguments: Namespace) -> int:
             headings,
             [(*map(_as_written, cells), *added) for cells, added in rows],
         )
-    export_table(sheet, arguments.out)
+    export_table(sheet, arguments.out, Guard.of(scenario, *inputs))
     say(f"Wrote {counted(len(sheet.rows), 'trip')} to {arguments.out}.")
     return DONE
 
@@ -67,9 +69,10 @@ def _as_written(text: str) -> str | float:
 
 def calibrate(load: Load, arguments: Namespace) -> int:
     trips = read_recorded(arguments.trips)
-    fit = RoadQuestions(load(_positions(trips.ends))).calibrate(trips)
-    for sheet in (fit.speeds, fit.rush_hours):
-        export_table(sheet, arguments.out / f"{sheet.name}.csv")
+    scenario = load(_positions(trips.ends))
+    fit = RoadQuestions(scenario).calibrate(trips)
+    with writing_into(arguments.out, Guard.of(scenario, arguments.trips)) as scratch:
+        write_csv(scratch, [fit.speeds, fit.rush_hours], scenario.crs)
     say(fit.summary)
     say(f"Wrote speeds.csv and rush_hours.csv to {arguments.out}. Name them under [tables].")
     return DONE

@@ -13,9 +13,9 @@ from planfront.cli.solve import solve_into
 from planfront.engine.jobs import JOBS
 from planfront.engine.model.budget import Request
 from planfront.engine.model.coordinates import reproject
-from planfront.engine.model.countries import country_of, zone_at
-from planfront.engine.model.public_holidays import holidays_in
 from planfront.engine.model.scenario import WGS84
+from planfront.engine.time.holidays import holidays_in
+from planfront.engine.time.zones import country_of, zone_at
 from planfront.io.basemap.backgrounds import read_background
 from planfront.io.examples import MANUAL, example_scenario
 from planfront.io.export.formats import FORMATS

@@ -30,7 +30,12 @@ _PROGRESS_EVERY_S = 5.0
 def solve_into(folder: Path, load: Callable[[], Scenario], request: Request) -> int:
     worker = Worker(SOLVER_MODULE)  # It starts up while the scenario loads.
     try:
-        from planfront.io.project.store import RESULT, require_room_for_result, write_result_folder
+        from planfront.io.guard import RESULT
+        from planfront.io.project.store import (
+            folder_for_unfinished,
+            require_room_for_result,
+            write_result_folder,
+        )
 
         scenario = load()
         require_room_for_result(folder)
@@ -40,6 +45,10 @@ def solve_into(folder: Path, load: Callable[[], Scenario], request: Request) -> 
             worker.kill()
             if result is None and interrupted.is_set() and not (folder / RESULT).exists():
                 result = Result(scenario.job.name, request.method, request.seed)
+            if result is not None and (interrupted.is_set() or last.kind != "done"):
+                if (aside := folder_for_unfinished(folder)) != folder:
+                    say(f"The solve did not finish, so the earlier result in {folder} stays.")
+                folder = aside
             if result is not None:
                 write_result_folder(folder, scenario, result)
                 _summarise(scenario, result, folder)

@@ -29,7 +29,7 @@ _SHORT_M, _FEW_STEPS_M = 200, 25
 
 
 class ChosenColumns:
-    """The planner's own columns that are to be printed, such as a phone number."""
+    """The planner's own columns that are to be exported, such as a phone number."""
 
     def __init__(self, scenario: Scenario, names: Sequence[str]) -> None:
         """Look up columns by header. One written as `homes.Phone` holds for that table only."""
@@ -45,14 +45,21 @@ class ChosenColumns:
             for table, column in found:
                 self.cells[table][column] = cells_by_id(scenario, table, column)
 
-    def printed(self, sheets: Sequence[Sheet]) -> list[Sheet]:
-        """Mark the chosen columns, so that the sheets which are printed as tables show them."""
-        chosen = {column for columns in self.cells.values() for column in columns}
+    def only_in(self, sheets: Sequence[Sheet]) -> list[Sheet]:
+        """Drop the own columns that were not chosen."""
+        return list(map(self._only_in, sheets))
 
-        def marked(heading: Heading) -> Heading:
-            return replace(heading, is_own=False) if heading.label in chosen else heading
-
-        return [replace(sheet, headings=tuple(map(marked, sheet.headings))) for sheet in sheets]
+    def _only_in(self, sheet: Sheet) -> Sheet:
+        kept = [
+            at
+            for at, heading in enumerate(sheet.headings)
+            if not heading.own_of or heading.label in self.cells[heading.own_of]
+        ]
+        if not any(heading.own_of for heading in sheet.headings):
+            return sheet
+        headings = tuple(sheet.headings[at] for at in kept)
+        rows = [tuple(row[at] for at in kept) for row in sheet.rows]
+        return replace(sheet, headings=headings, rows=rows)
 
     def text(self, *subjects: Subject | None) -> str:
         return facts_text(
@@ -111,8 +118,8 @@ def notices_of(scenario: Scenario, sheets: Sequence[Sheet], own: ChosenColumns) 
     ]
 
 
-def mail_merge_sheet(scenario: Scenario, notices: Sequence[Notice]) -> Sheet:
-    """Give a row for each notice, with the address and all own columns of whoever gets it."""
+def mail_merge_sheet(scenario: Scenario, notices: Sequence[Notice], own: ChosenColumns) -> Sheet:
+    """Give a row for each notice, with the address and the chosen columns of whoever gets it."""
     names = dict.fromkeys(name for notice in notices for name in notice.fields)
     columns = {name: [notice.fields.get(name, "") for notice in notices] for name in names}
     if notices:
@@ -120,7 +127,7 @@ def mail_merge_sheet(scenario: Scenario, notices: Sequence[Notice]) -> Sheet:
         address = [
             each.name for each in ADDRESS_COLUMNS if each.name in scenario.tables[table].cells
         ]
-        for name in (*address, *own_columns(scenario).get(table, ())):
+        for name in (*address, *own.cells[table]):
             cells = cells_by_id(scenario, table, name)
             title = f"{table}_{name}" if name.casefold() in names else name
             columns[title] = [cells.get(notice.subject.id, "") for notice in notices]

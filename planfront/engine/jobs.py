@@ -16,7 +16,6 @@ _BUILT_IN = (
     Listing(
         SHUTTLE,
         f"{_ENGINE}.shuttle.planner:ShuttlePlanner",
-        upgrade=f"{_ENGINE}.shuttle.upgrade:upgraded",
         handouts=f"{_ENGINE}.shuttle.handouts:handouts",
         notices=f"{_ENGINE}.shuttle.handouts:notices",
     ),
@@ -33,7 +32,6 @@ _BUILT_IN = (
     Listing(
         PATROL,
         f"{_ENGINE}.patrol.planner:PatrolPlanner",
-        upgrade=f"{_ENGINE}.patrol.upgrade:with_own_columns_set_aside",
         handouts=f"{_ENGINE}.patrol.handouts:handouts",
     ),
     Listing(

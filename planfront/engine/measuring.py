@@ -6,12 +6,12 @@ from datetime import datetime, time
 import numpy as np
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.clock import since_midnight_s
 from planfront.engine.model.faults import Fault, raise_unless_usable, refuse, suggest
 from planfront.engine.model.plans import tidy
+from planfront.engine.model.records import Records
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.sheets import Cell, Heading, Sheet
-from planfront.engine.model.validation import Records, ids_with_copies, validate
+from planfront.engine.model.validation import ids_with_copies, validate
 from planfront.engine.network import calibration
 from planfront.engine.network.access_rules import week_hours
 from planfront.engine.network.addresses.geocoder import Match
@@ -24,6 +24,7 @@ from planfront.engine.network.rush_hours import WORKING_DAY, RushHours
 from planfront.engine.network.speeds import Speeds
 from planfront.engine.network.travel import Places, Travel
 from planfront.engine.network.vehicles import profiles_of
+from planfront.engine.time.clock import since_midnight_s
 
 _ROAD_PARTS = ("travel", "speeds", "traffic", "closures", "rush_hours", ADDRESSES.name)
 _FARTHEST_FROM_A_ROAD_M = 3000.0

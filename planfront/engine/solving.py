@@ -1,13 +1,13 @@
-"""The one way to check, solve and score a scenario, whatever its job."""
+"""The one way to solve and score a scenario, whatever its job."""
 
 import math
+import secrets
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from pkgutil import resolve_name
 from threading import Event
 from typing import Any
 
-from planfront.engine.jobs import LISTINGS
+from planfront.engine.checking import inspect
 from planfront.engine.model.budget import DEFAULT_TIME_LIMIT_S, Budget, Request
 from planfront.engine.model.changes import with_changes, without_comparisons
 from planfront.engine.model.choices import minimised
@@ -15,8 +15,6 @@ from planfront.engine.model.faults import (
     Fault,
     InfeasibleError,
     InputError,
-    PlanfrontError,
-    counted,
     infeasible,
     raise_unless_usable,
     refuse,
@@ -27,54 +25,11 @@ from planfront.engine.model.planner import Planner
 from planfront.engine.model.plans import Evaluation, Plan, Result, change_pct
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.sheets import Sheet
-from planfront.engine.model.validation import validate
-from planfront.engine.network.addresses.locating import place_addresses
-from planfront.engine.network.declaration import ADDRESSES
-from planfront.engine.network.geography import candidates_on_map, travel_faults
 from planfront.engine.network.travel import CancelledError
 from planfront.engine.pareto.archive import TOLERANCE, Archive
 from planfront.engine.pareto.indicators import supported
 
 PREPARING = "Preparing the solver (up to a minute the first time)"
-
-
-def inspect(scenario: Scenario) -> tuple[Planner | None, list[Fault]]:
-    """Find every fault that shows without solving, and a planner unless one of them is an error."""
-    inputs, faults = validate(scenario)
-    faults += place_addresses(scenario.job, inputs)
-    own_places = [spec for spec in scenario.job.tables if spec.places and spec != ADDRESSES]
-    for spec in own_places:
-        kept, notes = candidates_on_map(spec, inputs.tables[spec.name], inputs.travel)
-        inputs, faults = replace(inputs, tables={**inputs.tables, spec.name: kept}), faults + notes
-    places = [inputs.tables[spec.name] for spec in own_places]
-    if places and not any(fault.table == "travel" for fault in scenario.load_faults):
-        faults += travel_faults(inputs, places)
-    if any(fault.level == "error" for fault in faults):
-        return None, faults
-    try:
-        planner = resolve_name(LISTINGS[scenario.job.name].planner)(inputs)
-        return planner, [*faults, *planner.faults(), *_todays_faults(planner)]
-    except PlanfrontError as error:
-        return None, [*faults, *error.faults]
-
-
-def _todays_faults(planner: Planner) -> list[Fault]:
-    broken = (scored_today(planner) or {}).get("broken")
-    if not broken:
-        return []
-    cause = f"Today's plan breaks {counted(len(broken), 'rule')}. {' '.join(broken[:3])}"
-    return [
-        Fault(cause, "It is compared with as far as it can be.", table="today", level="warning")
-    ]
-
-
-def planner_for(scenario: Scenario) -> Planner:
-    """Make a planner for scoring and describing plans. The scenario may be infeasible."""
-    planner, faults = inspect(scenario)
-    if planner is None:
-        raise_unless_usable(faults)
-    assert planner is not None
-    return planner
 
 
 def request_faults(job: Job, request: Request) -> Iterator[Fault]:
@@ -162,6 +117,8 @@ def solve(
 ) -> Iterator[Result]:
     """Yield improving results. The last is the answer, and a cancelled solve may have none."""
     job, cancel = scenario.job.near(request.near), cancel or Event()
+    if job.secret_seed and not request.is_seed_chosen:
+        request = replace(request, seed=secrets.randbits(48))
     planner, faults = _ready(scenario, request, announce)
     near = None if request.near is None else without_comparisons(request.near)
     today = scored_today(planner, near)
@@ -191,6 +148,7 @@ def solve(
                 complete=front.complete,
                 warnings=warnings + front.warnings,
                 figures=front.figures,
+                proposed=planner.proposed([*plans, *filter(None, [near])]),
                 plans=marked(job, _highlighted(job, plans, near)),
             )
             if result.plans:

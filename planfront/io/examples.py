@@ -4,7 +4,8 @@ from pathlib import Path
 
 from planfront.engine.jobs import job_named
 from planfront.engine.model.faults import refuse
-from planfront.io.files import read_bytes, writing_into
+from planfront.io.files import read_bytes
+from planfront.io.writing import writing_into
 
 RESOURCES = Path(__file__).parents[1] / "resources"
 # An installed package has a copy of the folder docs, and a checkout has the folder itself.
@@ -36,4 +37,5 @@ def _copy(source: Path, folder: Path) -> None:
             raise refuse(cause, "Choose an empty folder.", str(folder / name))
     with writing_into(folder) as scratch:
         for name, content in files.items():
-            (scratch / name).write_bytes(content)
+            if not (folder / name).exists():
+                (scratch / name).write_bytes(content)

@@ -1,26 +1,16 @@
-"""Reading and writing that cannot lose data, with errors that a planner can act on."""
+"""Reading files, with errors that a planner can act on."""
 
-import errno
+import hashlib
 import os
-import shutil
-import sqlite3
-import tempfile
-import time
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 from planfront.engine.model.faults import InputError, refuse, suggest
+from planfront.engine.model.origin import Origin
 
 MOST_BYTES = 2_000_000_000
-_SCRATCH, _ABANDONED_AFTER_S = ".planfront-", 86_400
-_SQLITE_LOGS = ("-wal", "-journal")
-_REMEDIES = {
-    errno.ENOSPC: "Free some space, or choose another disk.",
-    errno.EACCES: "Close it in other programs, or choose another folder.",
-    errno.EROFS: "Choose a folder that can be written to.",
-}
 
 
 @contextmanager
@@ -77,78 +67,11 @@ def damaged(path: Path, kind: str, error: BaseException) -> InputError:
     return refuse(cause, "Save or download it again.", path.name)
 
 
-@contextmanager
-def writing_into(folder: Path) -> Iterator[Path]:
-    """Give a scratch folder, whose files replace those in `folder` once all are whole."""
-    with _replacing(folder, {}) as scratch:
-        yield scratch
+def origin_of(paths: Iterable[Path]) -> Origin:
+    resolved = tuple(map(os.path.realpath, paths))
+    return Origin(resolved, frozenset(map(path_digest, resolved)))
 
 
-@contextmanager
-def writing(path: Path, scratch_name: str = "") -> Iterator[Path]:
-    """Give a scratch path, which replaces `path` once it is whole. It may have another name."""
-    with _replacing(path.parent, {scratch_name: path.name}) as scratch:
-        yield scratch / (scratch_name or path.name)
-
-
-@contextmanager
-def _replacing(folder: Path, new_names: dict[str, str]) -> Iterator[Path]:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        _remove_abandoned(folder)
-        with tempfile.TemporaryDirectory(prefix=_SCRATCH, dir=folder) as scratch:
-            yield Path(scratch)
-            targets = {
-                path: folder / new_names.get(path.name, path.name)
-                for path in sorted(Path(scratch).iterdir())
-            }
-            for path, target in targets.items():
-                require_closed(target)
-                with path.open("r+b") as file:
-                    os.fsync(file.fileno())
-            for path, target in targets.items():
-                path.replace(target)
-    except OSError as error:
-        remedy = _REMEDIES.get(error.errno or 0, "Choose another place.")
-        cause = f"It cannot be written to: {error.strerror or error}."
-        raise refuse(cause, remedy, str(folder)) from None
-
-
-def require_closed(path: Path) -> None:
-    """Refuse to replace a database that another program has open.
-
-    That program keeps a log beside the file, and SQLite would play the old file's log into the new.
-    """
-    logs = [path.with_name(path.name + ending) for ending in _SQLITE_LOGS]
-    if not any(map(os.path.exists, logs)):
-        return
-    if not path.exists():
-        for log in logs:
-            log.unlink(missing_ok=True)
-        return
-    try:
-        # The last connection to close folds in the log that a program may have left behind.
-        with closing(sqlite3.connect(path, timeout=0)) as database:
-            database.execute("BEGIN IMMEDIATE")
-        is_open = logs[0].exists()
-    except sqlite3.DatabaseError as error:
-        is_open = isinstance(error, sqlite3.OperationalError)
-    if is_open:
-        cause = (
-            "Another program, such as a GIS, has it open, and replacing it now would destroy it."
-        )
-        raise refuse(cause, "Close it there, or choose another name.", path.name)
-
-
-def _remove_abandoned(folder: Path) -> None:
-    """Remove the scratch folders that a killed process has left behind."""
-    for scratch in folder.glob(f"{_SCRATCH}????????"):
-        with suppress(OSError):
-            if time.time() - scratch.stat().st_mtime > _ABANDONED_AFTER_S:
-                shutil.rmtree(scratch)
-
-
-def require_writable(folder: Path) -> None:
-    """Check that a folder can be written to, without leaving anything in it."""
-    with writing_into(next(each for each in (folder, *folder.absolute().parents) if each.exists())):
-        pass
+def path_digest(path: Path | str) -> str:
+    """Stand for a file's place without giving it away."""
+    return hashlib.sha256(os.fsencode(os.path.normcase(os.path.realpath(path)))).hexdigest()[:24]

@@ -10,12 +10,12 @@ from openpyxl.utils import get_column_letter
 from planfront.engine.model.faults import refuse
 from planfront.engine.model.fields import Field, as_text
 from planfront.engine.model.job import Job
-from planfront.engine.model.scenario import Table
-from planfront.io.files import writing
+from planfront.engine.model.scenario import Scenario, Table
+from planfront.io.read.recall import read_again
 from planfront.io.read.source import Content, Source, content_of
 from planfront.io.read.tables.headers import header_key
-from planfront.io.read.tables.reader import read_table
 from planfront.io.read.tables.workbook import sheet_names
+from planfront.io.writing import writing
 
 _NEEDED = PatternFill("solid", fgColor="FFE9B8")
 _HEADERS = {"x": "lon", "y": "lat"}
@@ -46,11 +46,12 @@ def write_template(job: Job, path: Path) -> None:
         book.save(scratch)
 
 
-def read_filled(job: Job, path: Path, crs: str) -> dict[str, Table]:
+def read_filled(scenario: Scenario, path: Path) -> dict[str, Table]:
     """Read each sheet that is named like a table and has rows."""
+    job = scenario.job
     sheets = sheet_names(path) if content_of(path) is Content.WORKBOOK else []
     named = [spec for spec in job.tables if header_key(spec.name) in map(header_key, sheets)]
-    tables = {spec.name: read_table(spec, Source(path, spec.name), crs) for spec in named}
+    tables = {spec.name: read_again(scenario, spec, Source(path, spec.name)) for spec in named}
     if not any(tables.values()):
         cause = "It has no filled sheet that is named like one of this job's tables."
         raise refuse(cause, "Fill in the template, or import it as one table.", path.name)

@@ -45,7 +45,7 @@ def test_the_result_has_the_documented_fields(result):
         for key in ("format", "job", "method", "seed", "proven", "complete", "warnings")
     }
     assert header == {
-        "format": 1,
+        "format": 2,
         "job": "shuttle",
         "method": "auto",
         "seed": 3,

@@ -6,7 +6,7 @@ from itertools import pairwise, permutations, product
 import pytest
 
 import planfront
-from planfront.engine import solving
+from planfront.engine import checking, solving
 from planfront.engine.model.adjusting import Transfer
 from planfront.engine.model.budget import Request
 from planfront.engine.network.road_travel import RoadTravel
@@ -34,7 +34,10 @@ def every_shuttle_plan(stops, vehicles):
 def test_shuttle_locks_leave_the_front_of_all_plans_that_keep_them(seed, method, whole):
     free = shuttles.on_matrix(*shuttles.random_routing(seed), max_walk_m=0, min_stop_gap_m=0)
     stops, vehicles = (free.tables[name].column("id") for name in ("stops", "vehicles"))
-    planner, walks = solving.planner_for(free), {"assignment": dict(zip(stops, stops, strict=True))}
+    planner, walks = (
+        checking.planner_for(free),
+        {"assignment": dict(zip(stops, stops, strict=True))},
+    )
     scores = (
         (routes, planner.evaluate({**walks, "routes": routes}))
         for routes in every_shuttle_plan(stops, vehicles)
@@ -99,7 +102,7 @@ def test_monitor_locks_leave_the_front_of_all_plans_that_keep_them(seed):
 def test_patrol_a_site_that_is_moved_leaves_the_other_legs_as_they_were(tmp_path):
     sites = [(100, 0), (600, 300), (300, 600), (0, 500)]
     scenario = patrols.on_map(grid(4, 4).read(tmp_path), (0, 0), sites, periods=2)
-    planner = solving.planner_for(scenario)
+    planner = checking.planner_for(scenario)
     plan = planfront.solve(scenario, iterations=300).plans[-1]
     route = plan["periods"][1][0]
     order = [step["site"] for step in route if "site" in step]

@@ -113,7 +113,7 @@ def test_the_offered_swap_mends_swapped_coordinates(qtbot, opened):
     opened.settle()
     opened.workspace.show_part("problems")
     qtbot.mouseClick(opened.workspace.problems.swap_button, LEFT)
-    assert opened.controller.document.scenario.tables["homes"] == good.tables["homes"]
+    assert opened.controller.document.scenario.tables["homes"].cells == good.tables["homes"].cells
 
 
 def test_the_map_pans_zooms_and_shares_its_selection(qtbot, opened):

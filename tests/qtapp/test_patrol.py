@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QPointF
 
-from planfront.engine.solving import planner_for
+from planfront.engine.checking import planner_for
 from planfront.qtapp.jobs.patrol.arrivals import ArrivalChart
 from planfront.qtapp.jobs.view import Shown
 from planfront.qtapp.style.theme import current_theme

@@ -9,15 +9,20 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from dateutil.rrule import rrulestr
 
 from planfront.engine.agenda.locations import PlaceNames
-from planfront.engine.model.faults import Fault, InputError
-from planfront.engine.model.fields import BadValueError, on_day
-from planfront.engine.model.horizon import Horizon, Spans
+from planfront.engine.model.faults import Answer, BadValueError, Fault, InputError, listing
 from planfront.engine.model.validation import Inputs
+from planfront.engine.time.clock import DAY_S
+from planfront.engine.time.horizon import Horizon
+from planfront.engine.time.spans import span_s, without
 
 TripTime = Callable[[int, int], float]
 
 _UNTIL = re.compile(r"UNTIL=(\d{8})(?:T(\d{6})(Z?))?")
-_DAILY_OR_RARER = re.compile(r"(?!.*INTERVAL=0*(;|$)).*FREQ=(DAI|WEEK|MONTH|YEAR)LY")
+_HOURLY_OR_RARER = re.compile(r"(?!.*INTERVAL=0*(;|$)).*FREQ=(HOUR|DAI|WEEK|MONTH|YEAR)LY")
+_SOON_OVER = re.compile(r"(?!.*INTERVAL=0*(;|$)).*COUNT=\d{1,5}(;|$)")
+_ONLINE = re.compile(
+    r"https?://|\b(teams|zoom|webex|skype|google meet|online|phone)\b", re.IGNORECASE
+)
 
 
 class Appointment(NamedTuple):
@@ -39,11 +44,20 @@ class Calendar:
         self._given, self._horizon = inputs.tables["appointments"], horizon
         self._home, self._trip_s = home, trip_s
         self._place_names = PlaceNames(inputs.tables["places"])
-        self.warnings: list[Fault] = []
+        self._elsewhere: dict[str, int] = {}
+        """The locations that are none of the places, each with the first row that has it."""
+        self.faults: list[Fault] = []
         entries = sorted(each for row in range(len(self._given)) for each in self._entries(row))
         self.days_off = [each for each in entries if self._given["all_day"][each.row]]
         timed = [each for each in entries if not self._given["all_day"][each.row]]
         self.appointments = list(self._one_after_another(timed))
+        if self._elsewhere and not inputs.settings["meetings_at_home"]:
+            locations = listing(map(repr, self._elsewhere))
+            cause = f"Appointments are at {locations}, which are none of the places."
+            remedy = "If you must travel there, add places of those names."
+            question = self._given.fault(min(self._elsewhere.values()), "place", cause, remedy)
+            answer = Answer("They need no travel", settings={"meetings_at_home": "yes"})
+            self.faults.append(question.asking(answer))
 
     def around(self, night: tuple[float, float]) -> tuple[float, float]:
         """The longest part of a night that the appointments leave at home."""
@@ -68,7 +82,7 @@ class Calendar:
         except BadValueError as error:
             raise InputError(given.fault(row, "", *error.args)) from None
         key, name = given["id"][row], given["name"][row] or given["id"][row]
-        place = self._place(row, name) if spans and not given["all_day"][row] else self._home
+        place = self._place(row) if spans and not given["all_day"][row] else self._home
         return [
             Appointment(start_s, end_s, key + suffix, name, place, row)
             for start, start_s, end_s in spans
@@ -82,7 +96,12 @@ class Calendar:
         if not isinstance(start, datetime) or not horizon.is_dated:
             remedy = "Give a date to its start, and to the setting start."
             raise BadValueError("An appointment needs a date.", remedy)
-        end = on_day(start.date(), end) if isinstance(end, time) else end
+        if isinstance(end, time):
+            start_s, end_s = span_s(start, end, may_be_instant=True)
+            end = start + timedelta(seconds=end_s - start_s)
+        is_long_over = max(start, end) < horizon.moment(-2 * DAY_S).replace(tzinfo=None)
+        if is_long_over and not given["repeats"][row]:
+            return
         if end < start:
             raise BadValueError("It ends before it starts.", "Correct one of the two times.")
         zone = _zone(given["time_zone"][row])
@@ -105,13 +124,16 @@ class Calendar:
             for seconds in (-86_400, self._horizon.length_s + 86_400)
         )
         try:
-            if not _DAILY_OR_RARER.match(rule):
-                raise ValueError(rule)
             if until := _UNTIL.search(rule):
                 end = datetime.strptime(until[1] + (until[2] or "235959"), "%Y%m%d%H%M%S")
                 if until[3] and end.year < 9999:
                     end = end.replace(tzinfo=UTC).astimezone(zone or self._horizon.zone or UTC)
                 last = min(last, end.replace(tzinfo=None))
+            if last < first - length:
+                return [start]
+            # Going through the minutes of many years would take too long.
+            if not (_HOURLY_OR_RARER.match(rule) or _SOON_OVER.match(rule)):
+                raise ValueError(rule)
             plain = ";".join(filter(None, _UNTIL.sub("", rule).split(";")))
             starts = rrulestr(plain, dtstart=start).between(first - length, last, inc=True)
             skipped = set(map(datetime.fromisoformat, self._given["except_on"][row]))
@@ -124,12 +146,11 @@ class Calendar:
             if not skipped & {each, datetime.combine(each.date(), time())}
         ]
 
-    def _place(self, row: int, name: str) -> int:
+    def _place(self, row: int) -> int:
         text = self._given["place"][row] or ""
         number = self._place_names.find(text)
-        if number is None and text:
-            cause = f"'{name}' is at '{text}', which is none of the places. It is planned at home."
-            self._warn(row, "place", cause, "If you must travel there, add a place of that name.")
+        if number is None and text and not _ONLINE.search(text):
+            self._elsewhere.setdefault(text, row)
         return self._home if number is None else number
 
     def _one_after_another(self, entries: list[Appointment]) -> Iterator[Appointment]:
@@ -149,18 +170,7 @@ class Calendar:
             here, free_s, before = entry.place, end_s, f"'{entry.name}'"
 
     def _warn(self, row: int, column: str, cause: str, remedy: str) -> None:
-        self.warnings.append(self._given.fault(row, column, cause, remedy, "warning"))
-
-
-def without(spans: Spans, gaps: Spans) -> Spans:
-    for start, end in gaps:
-        spans = tuple(
-            piece
-            for opens, closes in spans
-            for piece in ((opens, min(closes, start)), (max(opens, end), closes))
-            if piece[0] < piece[1]
-        )
-    return spans
+        self.faults.append(self._given.fault(row, column, cause, remedy, "warning"))
 
 
 def _zone(name: str | None) -> ZoneInfo | None:

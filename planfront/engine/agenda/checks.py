@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from planfront.engine.agenda.problem import SLACK_S, Problem
-from planfront.engine.model.clock import DAY_S
+from planfront.engine.agenda.values import priority_doubts
 from planfront.engine.model.faults import Fault, listing
-from planfront.engine.model.typed_hours import afternoon_warning
 from planfront.engine.model.wording import with_unit
 from planfront.engine.network.travel import MatrixTravel
+from planfront.engine.time.clock import DAY_S
 
 # Trips are measured for a check only where a task has no more places than this.
 _FEW_PLACES = 3
@@ -19,12 +19,9 @@ def problem_faults(problem: Problem) -> Iterator[Fault]:
     for place, error in problem.unreadable.items():
         cause = f"{error.args[0]} '{problem.places.ids[place]}' is not used."
         yield places.fault(place, "opening_hours", cause, error.args[1], "warning")
-    for place in problem.guessed_afternoon[:1]:
-        yield places.fault(
-            place, "opening_hours", *afternoon_warning(places["opening_hours"][place]), "warning"
-        )
-    yield from problem.horizon.holiday_warnings()
-    yield from problem.calendar.warnings
+    yield from priority_doubts(tasks)
+    yield from problem.horizon.holiday_faults()
+    yield from problem.calendar.faults
     if problem.horizon.length_s > DAY_S and not problem.settings["nights"]:
         cause = "The plan spans several days, and nothing sends you home between them."
         yield Fault(cause, "Set nights, for example to 22:00-06:00.", level="warning")
@@ -57,7 +54,7 @@ def impossible_tasks(problem: Problem) -> dict[int, tuple[str, str]]:
         if not any(closes - opens >= task.duration_s - SLACK_S for opens, closes in task.windows):
             found[number] = f"Its {length} fit no window between start and end.", "Widen a window."
         elif not any(problem.starts(number, place) for place in task.places):
-            hours = {problem.tables["places"]["opening_hours"][place] for place in task.places}
+            hours = {problem.tables["places"]["opening_hours"][place].text for place in task.places}
             cause = (
                 f"None of its places is open for {length} within a window (opening hours: "
                 f"{listing(sorted(hours), 2)})."

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from planfront.engine.agenda.problem import Problem
 from planfront.engine.model.faults import refuse
-from planfront.engine.model.horizon import Spans
 from planfront.engine.model.plans import Evaluation, tidy
+from planfront.engine.time.spans import Spans
 
 _SLACK_S = 1e-4
 

@@ -1,7 +1,7 @@
 """The declaration of the agenda job."""
 
 from planfront.engine.agenda.decision import SUGGESTED, choices, decision, suggested
-from planfront.engine.model.fields import Field
+from planfront.engine.model.fields import AUTO, Field
 from planfront.engine.model.job import (
     HandOver,
     Highlight,
@@ -15,6 +15,11 @@ from planfront.engine.model.job import (
 from planfront.engine.model.notation import DISTANCE_UNIT
 from planfront.engine.network.declaration import ROAD_SETTINGS, ROAD_TABLES, id_column, name_column
 from planfront.engine.pareto.declaration import EXACT_METHODS, EXACT_SETTINGS
+from planfront.engine.time.declaration import HOLIDAYS, TIME_ZONE
+from planfront.engine.time.hours import ALWAYS_OPEN
+
+PRIORITY_WORDS = ("urgent", "high", "medium", "low")
+"""In their order, they stand for 1 to 4."""
 
 
 def _task(name: str, label: str, help: str, *aliases: str) -> Field:
@@ -37,10 +42,10 @@ _PLACES = TableSpec(
         ),
         Field(
             "opening_hours",
-            "text",
+            "hours",
             "Opening hours",
             "Such as Mo-Fr 08:00-18:00; Sa 09:00-13:00, or Mon-Fri 9am-5pm. Blank is always open.",
-            default="",
+            default=ALWAYS_OPEN,
             aliases=("hours", "open"),
         ),
         Field(
@@ -79,8 +84,16 @@ _TASKS = TableSpec(
             "number",
             "Value",
             "What doing it once is worth, on a scale of your own.",
-            required=True,
-            aliases=("profit", "priority", "score"),
+            aliases=("profit", "score"),
+            minimum=0,
+        ),
+        Field(
+            "priority",
+            "number",
+            "Priority",
+            "In place of a value. 1 is the most urgent, and each step is worth ten of the next.",
+            aliases=("prio", "urgency", "priorität"),
+            choices=PRIORITY_WORDS,
             minimum=0,
         ),
         Field(
@@ -101,7 +114,14 @@ _TASKS = TableSpec(
             refers_to="places",
         ),
         Field("category", "text", "Category", "It can be done at any place of this category."),
-        Field("at", "time", "Appointment", "A fixed start.", aliases=("appointment", "fixed")),
+        Field(
+            "at",
+            "time",
+            "Appointment",
+            "A fixed start.",
+            aliases=("appointment", "fixed"),
+            is_dated=True,
+        ),
         Field(
             "times",
             "integer",
@@ -122,6 +142,7 @@ _TASKS = TableSpec(
             minimum=0,
         ),
     ),
+    other_rules=("due", "due*date", "deadline", "date", "notbefore"),
 )
 
 APPOINTMENTS = TableSpec(
@@ -132,9 +153,25 @@ APPOINTMENTS = TableSpec(
         id_column("appointment", "uid"),
         name_column("subject", "summary", "title"),
         Field(
-            "start", "time", "Start", "Its date and time.", required=True, aliases=("from", "begin")
+            "start",
+            "time",
+            "Start",
+            "Its date and time.",
+            required=True,
+            aliases=("from", "begin"),
+            is_dated=True,
         ),
-        Field("end", "time", "End", "When it is over.", required=True, aliases=("to", "until")),
+        Field(
+            "end",
+            "time",
+            "End",
+            "When it is over.",
+            required=True,
+            aliases=("to", "until"),
+            is_dated=True,
+            follows="start",
+            may_be_instant=True,
+        ),
         Field(
             "place", "text", "Place", "A place's id or name. Blank is home.", aliases=("location",)
         ),
@@ -177,6 +214,7 @@ _WINDOWS = TableSpec(
             "The earliest start.",
             required=True,
             aliases=("from", "start"),
+            is_dated=True,
         ),
         Field(
             "closes",
@@ -185,8 +223,13 @@ _WINDOWS = TableSpec(
             "The latest end.",
             required=True,
             aliases=("to", "until", "end"),
+            is_dated=True,
+            follows="opens",
+            may_be_instant=True,
         ),
-        Field("days", "text", "Days", "With clock times: only on these, such as Mo-Fr or Tu,Sa."),
+        Field(
+            "days", "day rule", "Days", "With clock times: only on these, such as Mo-Fr or Tu,Sa."
+        ),
     ),
     required=False,
 )
@@ -236,7 +279,9 @@ _SETTINGS = (
         required=True,
         is_dated=True,
     ),
-    Field("end", "time", "End", "When to be back home.", required=True, is_dated=True),
+    Field(
+        "end", "time", "End", "When to be back home.", required=True, is_dated=True, follows="start"
+    ),
     Field(
         "mode",
         "choice",
@@ -247,17 +292,24 @@ _SETTINGS = (
     ),
     Field(
         "working_hours",
-        "text",
+        "hours",
         "Working hours",
-        "The windows of every task that has none, such as Mo-Fr 08:00-18:00.",
-        for_new="08:00-18:00",
+        "The windows of every task that has none, such as Mo-Fr 08:00-18:00. "
+        "With auto, a plan of several days has 08:00-18:00.",
+        default=AUTO,
+        off=ALWAYS_OPEN,
+        choices=(AUTO,),
     ),
     Field(
         "nights",
-        "text",
+        "hours",
         "Nights at home",
-        "When to be at home, such as 22:00-07:00.",
-        for_new="22:00-06:00",
+        "When to be at home, such as 22:00-07:00. "
+        "With auto, a plan of several days has 22:00-06:00.",
+        default=AUTO,
+        off=None,
+        choices=(AUTO,),
+        is_night=True,
     ),
     Field(
         "park_s",
@@ -274,9 +326,9 @@ _SETTINGS = (
         "Buffer",
         "Added to every trip, in case of delay.",
         "s",
-        default=0.0,
+        default=300.0,
+        off=0.0,
         minimum=0,
-        for_new="300",
     ),
     Field(
         "start_step_s",
@@ -286,7 +338,6 @@ _SETTINGS = (
         "s",
         minimum=1,
         maximum=3600,
-        for_new="300",
     ),
     Field(
         "now",
@@ -298,14 +349,14 @@ _SETTINGS = (
     Field(
         "now_at", "text", "Then at", "The place at that time. The default is that of the last lock."
     ),
+    TIME_ZONE,
+    HOLIDAYS,
     Field(
-        "time_zone", "text", "Time zone", "Such as Europe/Helsinki. The default is that of home."
-    ),
-    Field(
-        "holidays",
-        "text",
-        "Holidays of",
-        "A country or region, such as DE-NW or GB-ENG. The default is the country of home.",
+        "meetings_at_home",
+        "flag",
+        "Other meetings at home",
+        "An appointment whose location is none of the places needs no travel.",
+        default=False,
     ),
     Field(
         "person",
@@ -344,7 +395,7 @@ AGENDA = Job(
         SettingGroup("Your week", ("home", "start", "end", "mode", "working_hours")),
         SettingGroup("Times", ("nights", "park_s", "buffer_s", "start_step_s")),
         SettingGroup("Re-planning", ("now", "now_at")),
-        SettingGroup("Calendar", ("time_zone", "holidays", "person")),
+        SettingGroup("Calendar", ("time_zone", "holidays", "meetings_at_home", "person")),
         SettingGroup("Speeds and roads", ("traffic_factor", "walk_kph", "bus_lanes", "ferries")),
         SettingGroup("Units", ("distance_unit",)),
     ),
@@ -352,5 +403,6 @@ AGENDA = Job(
     choices=choices,
     decision=decision,
     caveats=("Travel times are estimates from the map, and opening hours may be out of date.",),
+    bare_settings=(("working_hours", ""), ("nights", ""), ("buffer_s", "")),
     hand_over=HandOver("Day sheets", "day", format="ics"),
 )

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from planfront.engine.agenda.job import AGENDA
+from planfront.engine.model.records import Records
 from planfront.engine.model.scenario import Table
-from planfront.engine.model.validation import Inputs, Records, read_records
+from planfront.engine.model.validation import Inputs, read_records
 from planfront.engine.network.addresses.locating import AddressBook
 from planfront.engine.network.declaration import ADDRESSES
 from planfront.engine.network.roads import map_of

@@ -13,15 +13,14 @@ from planfront.engine.agenda.locations import with_calendar_places
 from planfront.engine.agenda.tasks import NIGHT, NOW, TaskReader
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget
-from planfront.engine.model.faults import Fault, InputError, suggest
-from planfront.engine.model.fields import BadValueError
-from planfront.engine.model.horizon import Horizon, Spans, overlap
-from planfront.engine.model.typed_hours import from_typed
+from planfront.engine.model.faults import BadValueError, Fault, InputError, suggest
 from planfront.engine.model.validation import Inputs
 from planfront.engine.network.access_rules import week_hours
 from planfront.engine.network.geography import Geography, places_of
 from planfront.engine.network.roads import Mode
 from planfront.engine.network.travel import StraightTravel
+from planfront.engine.time.horizon import Horizon
+from planfront.engine.time.spans import Spans, overlap
 
 SLACK_S = 1e-6
 _ROWS_AT_ONCE = 256
@@ -66,24 +65,12 @@ class Problem:
         self.used_places = sorted({self.home}.union(*(task.places for task in self.tasks)))
         self.open: dict[int, Spans] = {}
         self.unreadable: dict[int, BadValueError] = {}
-        self.guessed_afternoon: list[int] = []
-        """The places whose typed hours, such as 9-5, are taken to end after noon."""
         for place in self.used_places:
             try:
-                self.open[place] = self._open_spans(place, places["opening_hours"][place])
+                self.open[place] = self.horizon.open_spans(places["opening_hours"][place])
             except BadValueError as error:
                 self.open[place], self.unreadable[place] = (), error
         self._starts = cache(self._starts_within)
-
-    def _open_spans(self, place: int, hours: str) -> Spans:
-        """Read hours in OpenStreetMap's syntax, or else as people type them."""
-        with suppress(BadValueError):
-            return self.horizon.open_spans(hours)
-        typed = from_typed(hours)
-        spans = self.horizon.open_spans(typed.hours)
-        if typed.guessed_afternoon:
-            self.guessed_afternoon.append(place)
-        return spans
 
     @cached_property
     def required(self) -> set[int]:

@@ -8,13 +8,24 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import NamedTuple
 
-from planfront.engine.agenda.appointments import Calendar, without
-from planfront.engine.model.faults import Fault, InputError, raise_unless_usable, suggest
-from planfront.engine.model.fields import BadValueError
-from planfront.engine.model.horizon import Horizon, Spans, overlap
+from planfront.engine.agenda.appointments import Calendar
+from planfront.engine.agenda.values import task_values
+from planfront.engine.model.faults import (
+    BadValueError,
+    Fault,
+    InputError,
+    raise_unless_usable,
+    suggest,
+)
+from planfront.engine.model.fields import AUTO
 from planfront.engine.model.validation import Inputs
+from planfront.engine.time.clock import DAY_S
+from planfront.engine.time.horizon import Horizon
+from planfront.engine.time.hours import ALWAYS_OPEN, Hours, read_hours
+from planfront.engine.time.spans import Spans, overlap, without
 
 NOW, NIGHT = "(now)", "(night "
+_USUAL_HOURS = {"working_hours": "08:00-18:00", "nights": "22:00-06:00"}
 
 
 @dataclass(frozen=True)
@@ -99,7 +110,7 @@ class TaskReader:
         for row, key in enumerate(given["task"]):
             times = given["opens"][row], given["closes"][row], given["days"][row]
             windows[key] += self._checked("windows", row, "", self._horizon.window, *times)
-        working = self._hours_setting("working_hours")
+        working, values = self._hours_setting("working_hours"), task_values(tasks)
         of_category = defaultdict(list)
         for place, category in enumerate(self._tables["places"]["category"]):
             of_category[(category or "").casefold()].append(place)
@@ -112,7 +123,7 @@ class TaskReader:
             else:
                 own = without(own, tuple(each[:2] for each in self._calendar.days_off))
             places, first = self._places(row, of_category), len(self._tasks)
-            value, must = tasks["value"][row], tasks["mandatory"][row]
+            value, must = values[row], tasks["mandatory"][row]
             task = Task(
                 key,
                 tasks["name"][row] or key,
@@ -188,7 +199,7 @@ class TaskReader:
 
     def _nights(self) -> None:
         home = (self._place_number[self._settings["home"]],)
-        nights = self._hours_setting("nights") if self._settings["nights"] else ()
+        nights = self._hours_setting("nights") if self._hours("nights") else ()
         raise_unless_usable(self._faults)
         nights = tuple(map(self._calendar.around, nights))
         self._tasks += [
@@ -239,9 +250,15 @@ class TaskReader:
             cause = f"These tasks wait for each other in a cycle: {chain}."
             raise InputError(given.fault(row, "", cause, "Remove one of the rows.")) from None
 
+    def _hours(self, name: str) -> Hours:
+        """Give a setting's hours. A plan of one day needs none, since it has a start and an end."""
+        if self._settings[name] != AUTO:
+            return self._settings[name] or ALWAYS_OPEN
+        return read_hours(_USUAL_HOURS[name]) if self._horizon.length_s > DAY_S else ALWAYS_OPEN
+
     def _hours_setting(self, name: str) -> Spans:
         try:
-            return self._horizon.open_spans(self._settings[name] or "")
+            return self._horizon.open_spans(self._hours(name))
         except BadValueError as error:
             self._faults.append(Fault(f"Setting {name}: {error.args[0]}", error.args[1]))
             return ()

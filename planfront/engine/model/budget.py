@@ -27,6 +27,8 @@ class Request:
     time_limit_s: float | None = None
     iterations: int | None = None
     seed: int = 0
+    is_seed_chosen: bool = True
+    """Otherwise a job whose plans are secret draws a fresh one."""
     workers: int = field(default_factory=all_cores)
     start: Mapping[str, Any] | None = None
     """A plan to begin from."""

@@ -1,14 +1,37 @@
 """What is wrong with a scenario, where, and what to do about it."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from typing import Literal
+
+from planfront.engine.model.origin import Options, Origin
 
 Level = Literal["error", "infeasible", "warning"]
 
 SWAPPED = "Longitude and latitude look swapped. Swap the two columns."
 """The remedy that the app offers to carry out."""
+_MOST_ANSWERS_NAMED = 5
+
+
+class BadValueError(ValueError):
+    """Text that does not fit its field. The arguments are the cause and the remedy."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """One reading of something in doubt, with the options or the settings that choose it."""
+
+    label: str
+    options: Options = field(default_factory=dict)
+    """Of the table's file."""
+    settings: Mapping[str, str] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        chosen = {**self.options, **self.settings}
+        lines = (f"{name} = {_in_toml(value)}" for name, value in chosen.items())
+        return f"{' and '.join(lines)} ({self.label})"
 
 
 @dataclass(frozen=True)
@@ -27,6 +50,22 @@ class Fault:
     table: str = ""
     index: int | None = None
     level: Level = "error"
+    answers: tuple[Answer, ...] = field(default=(), compare=False)
+    """With any, this is a question: the input has several readings, and nothing is guessed."""
+    otherwise: str = ""
+    """For a question: what can be done in place of answering it."""
+    origin: Origin | None = field(default=None, compare=False, repr=False)
+    """For a question whose answer needs the file to be read again: how it was read."""
+    map_settles: bool = False
+    """It is no question once there is a map, since a wrong reading would lie far outside that."""
+
+    def asking(self, *answers: Answer) -> "Fault":
+        """Make a question of this fault, whose remedy names what chooses each answer."""
+        where = "among the file's options" if answers[0].options else "among the settings"
+        choices = ", or ".join(map(str, answers[:_MOST_ANSWERS_NAMED]))
+        others = ", or the like" if len(answers) > _MOST_ANSWERS_NAMED else ""
+        remedy = f"Write {where}: {choices}{others}. {self.remedy}".strip()
+        return replace(self, remedy=remedy, level="error", answers=answers, otherwise=self.remedy)
 
     def __str__(self) -> str:
         parts = (
@@ -37,6 +76,13 @@ class Fault:
         where = ", ".join(part for part in parts if part)
         what = f"{self.cause} {self.remedy}".strip()
         return f"{where}: {what}" if where else what
+
+
+def _in_toml(value: object) -> str:
+    if isinstance(value, Mapping):
+        pairs = (f"{name} = {_in_toml(each)}" for name, each in value.items())
+        return f"{{ {', '.join(pairs)} }}"
+    return json.dumps(value, ensure_ascii=False)
 
 
 class PlanfrontError(Exception):

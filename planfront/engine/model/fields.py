@@ -3,16 +3,42 @@
 import math
 import re
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import datetime, time
 from typing import Any, Literal
 
 from planfront.engine.model import units
-from planfront.engine.model.faults import suggest
+from planfront.engine.model.faults import BadValueError, suggest
+from planfront.engine.model.numbers import is_ambiguous, plain_number, readings
 from planfront.engine.model.shapes import shapes_of
+from planfront.engine.time.clock import iso_text
+from planfront.engine.time.dates import read_date, read_time
+from planfront.engine.time.hours import read_day_rule, read_hours
+from planfront.engine.time.visit_days import read_frequency, read_visit_days
+from planfront.engine.time.weekdays import read_weekdays
 
 Kind = Literal[
-    "text", "integer", "number", "flag", "time", "date", "list", "numbers", "choice", "shape"
+    "text",
+    "integer",
+    "number",
+    "amount",
+    "flag",
+    "choice",
+    "list",
+    "numbers",
+    "shape",
+    "time",
+    "date",
+    "weekdays",
+    "day rule",
+    "hours",
+    "frequency",
+    "visit days",
 ]
+NUMBER_KINDS = ("integer", "number", "amount")
+AUTO = "auto"
+"""The word for a value that Planfront works out from the rest of the scenario."""
+STAYS: Any = ...
+"""In place of the value that switches a setting off: it is no rule, and cannot be."""
 
 YES = frozenset(
     {
@@ -55,50 +81,13 @@ NO = frozenset(
 )
 # Sums of larger values lose the precision that the proofs rely on.
 LARGEST = 1e9
-_LATEST_HOUR = 72
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-_THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?\d{1,3},\d{3}")
-DAY_AND_MONTH = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d\d)(?:,?\s+(.+))?")
-"""A date that begins with its day or with its month, and perhaps a clock time."""
-_CLOCK = re.compile(r"(\d{1,2})[:h](\d\d)(?::(\d\d))?\s*(?:([ap])\.?m\.?|h|uhr)?", re.IGNORECASE)
-_DATE_AND_LATE_CLOCK = re.compile(r"(\d{4}-\d\d-\d\d)[T ]((?:2[4-9]|[3-9]\d):.+)")
-
-
-class LateTime(time):
-    """A clock time of 24:00 or later, as timetables write the hours after midnight."""
-
-    days = 1
-
-    def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
-        return clock_time, (24 * self.days + self.hour, self.minute, self.second)
-
-
-def clock_time(hour: int, minute: int, second: int) -> time:
-    if hour < 24:
-        return time(hour, minute, second)
-    if hour >= _LATEST_HOUR:
-        raise ValueError("that is more likely a slip than a timetable of many days")
-    late = LateTime(hour % 24, minute, second)
-    late.days = hour // 24
-    return late
-
-
-def on_day(day: date, clock: time) -> datetime:
-    """The moment of a clock time on this day, where 25:10 falls on the next."""
-    days = clock.days if isinstance(clock, LateTime) else 0
-    return datetime.combine(day + timedelta(days), clock)
-
-
 _EXAMPLES = {
     "s": "Write it as 90 s, 20 min, 1.5 h or 1:30:00.",
     "m": "Write it as 700 m or 1.5 km.",
     units.SHARE: "Write it as 0.85 or 85%.",
 }
-
-
-class BadValueError(ValueError):
-    """Text that does not fit its field. The arguments are the cause and the remedy."""
 
 
 @dataclass(frozen=True)
@@ -127,23 +116,35 @@ class Field:
     implied_unit: str = ""
     """The unit that its label already gives away, and that is therefore not shown beside it."""
     doubtful_aliases: tuple[str, ...] = ()
-    """Headers that often mean something else. They match last, and with a warning."""
+    """Headers that often mean something else. They match last, and the planner is asked."""
+    surest_aliases: tuple[str, ...] = ()
+    """Headers that are likelier to hold it than even its own name is."""
     fills_down: bool = False
     """Some exports write it only on the first of the rows that share it."""
     is_lock: bool = False
     """It holds the planner's own decision, which outlives the import of a new file."""
-    for_new: str = ""
-    """For a setting: what a new scenario starts with, where the default must stay as it was."""
+    off: Any = STAYS
+    """For a setting: the value that an empty one stands for, which switches its rule off."""
     choice_labels: tuple[str, ...] = ()
     """What the app calls each of the choices, where their names would not do."""
     is_dated: bool = False
-    """For a time: it usually has a date, so the app offers a calendar."""
+    """For a time: it often has a date, which a file may keep in a column of its own."""
+    follows: str = ""
+    """For a time that ends a span: the name of the one that begins it."""
+    may_be_instant: bool = False
+    """For such a time: if it equals the beginning, the span is a moment and not a whole day."""
+    is_night: bool = False
+    """For hours: they lie round midnight, so that 10-6 begins in the evening."""
+    measures: str = ""
+    """For an amount: what it is an amount of. All amounts of one thing are put into one unit."""
+    usual: tuple[float, float] | None = None
+    """The range of its real values, which may show the unit of a column that names none."""
     typed_in: str = ""
     """For a duration: the unit of a bare number in the app, where that is not minutes."""
 
     @property
     def stored_unit(self) -> str:
-        return self.unit or self.implied_unit
+        return units.ANY_AMOUNT if self.kind == "amount" else self.unit or self.implied_unit
 
     def in_stored_unit(self, text: str) -> str:
         """Rewrite a number that names its unit, such as 20 min, as a plain one."""
@@ -153,7 +154,7 @@ class Field:
             return text
         return as_text(round(value) if self.kind == "integer" else value)
 
-    def parse(self, text: str) -> Any:
+    def parse(self, text: str, on_24_hours: bool = False) -> Any:
         """The value that `text` stands for; the default where it is blank."""
         text = text.strip()
         if not text:
@@ -167,10 +168,23 @@ class Field:
                 return self._number(text)
             case "flag":
                 return _flag(text)
+            case "amount":
+                number, unit = units.split_amount(text)
+                return units.Amount(self._number(number), unit)
             case "time":
-                return _time(text, self.any_zone)
+                return read_time(text, self.any_zone)
             case "date":
-                return _date(text)
+                return read_date(text)
+            case "weekdays":
+                return read_weekdays(text)
+            case "day rule":
+                return read_day_rule(text)
+            case "hours":
+                return read_hours(text, self.is_night, on_24_hours)
+            case "frequency":
+                return read_frequency(text)
+            case "visit days":
+                return read_visit_days(text)
             case "shape":
                 return _shape(text)
             case "list":
@@ -182,12 +196,7 @@ class Field:
         return text
 
     def _number(self, text: str) -> float:
-        if _THOUSANDS_OR_DECIMAL.fullmatch(text):
-            raise BadValueError(
-                f"'{text}' could be {text.replace(',', '')} or {text.replace(',', '.')}.",
-                'Write the one that you mean, or set decimal = "." or "," for the file.',
-            )
-        plain = text if _NUMBER.fullmatch(text) else self.in_stored_unit(text)
+        plain = text if _NUMBER.fullmatch(text) else self._plainly(text)
         if not _NUMBER.fullmatch(plain):
             raise BadValueError(f"'{text}' is not a number.", self._how_to_write(text))
         value = float(plain)
@@ -202,6 +211,14 @@ class Field:
         if not value.is_integer():
             raise BadValueError(f"{text} is not a whole number.", "Round it.")
         return int(value)
+
+    def _plainly(self, text: str) -> str:
+        """Rewrite a number with a decimal comma, marks for thousands, a currency or a unit."""
+        # A point in a number that is not plain is a decimal point, as it is in a plain one.
+        if "," in text and is_ambiguous(text):
+            raise two_readings(text)
+        plain = plain_number(text, ".")
+        return plain if _NUMBER.fullmatch(plain) else self.in_stored_unit(plain)
 
     def _how_to_write(self, text: str) -> str:
         if self.stored_unit in units.HEMISPHERES:
@@ -225,7 +242,7 @@ def as_text(value: object) -> str:
         case float() if value.is_integer() and abs(value) < 1e16:
             return str(int(value))
         case datetime() | time():
-            return value.isoformat(timespec="seconds" if value.second else "minutes")
+            return iso_text(value)
         case list() | tuple():
             return "|".join(map(as_text, value))
     return str(value)
@@ -237,20 +254,11 @@ def _flag(text: str) -> bool:
     return text.casefold() in YES
 
 
-def _refuse_if_ambiguous(text: str) -> None:
-    if (parts := DAY_AND_MONTH.fullmatch(text)) and max(int(parts[1]), int(parts[3])) <= 12:
-        raise BadValueError(
-            f"'{text}' could begin with its day or with its month.",
-            'Write it as 2027-03-01, or set dates = "dmy" or "mdy" for the file.',
-        )
-
-
-def _date(text: str) -> date:
-    try:
-        return datetime.fromisoformat(text).date()
-    except ValueError:
-        _refuse_if_ambiguous(text)
-    raise BadValueError(f"'{text}' is not a date.", "Write it as 2027-03-01.")
+def two_readings(text: str) -> BadValueError:
+    one, other = readings(text).values()
+    return BadValueError(
+        f"'{text}' could be {one} or {other}.", "Write it without the mark, or with fewer decimals."
+    )
 
 
 def _shape(text: str) -> Any:
@@ -259,26 +267,3 @@ def _shape(text: str) -> Any:
         remedy = "Import it from a GIS layer, or write it as LINESTRING (6.1 50.7, 6.2 50.8)."
         raise BadValueError(f"'{text[:40]}' is not a shape.", remedy)
     return shape
-
-
-def _time(text: str, any_zone: bool) -> time | datetime:
-    try:
-        if clock := _CLOCK.fullmatch(text):
-            hour, minute, second = (int(part or 0) for part in clock.groups()[:3])
-            if clock[4] and hour <= 12:
-                hour = hour % 12 + (12 if clock[4].lower() == "p" else 0)
-            return clock_time(hour, minute, second)
-        if (late := _DATE_AND_LATE_CLOCK.fullmatch(text)) and isinstance(
-            clock_part := _time(late[2], any_zone), time
-        ):
-            return on_day(date.fromisoformat(late[1]), clock_part)
-        moment = datetime.fromisoformat(text)
-        if any_zone and moment.tzinfo is not None:
-            return moment.astimezone(UTC).replace(tzinfo=None)
-        if moment.tzinfo is None and ":" in text:
-            return moment
-    except (ValueError, OverflowError):
-        _refuse_if_ambiguous(text)
-    raise BadValueError(
-        f"'{text}' is not a time.", "Write it as 07:25 or 2027-03-01T07:25:00, in local time."
-    )

@@ -126,7 +126,7 @@ def plain_handouts(sheets: Sheets, notation: Notation) -> list[Handout]:
         facts = (
             f"{heading.label} {notation.column(heading, [cell])(cell)}"
             for heading, cell in zip(summary.headings[1:], cells, strict=True)
-            if heading.shown and not heading.is_own and cell not in ("", None)
+            if heading.shown and not heading.own_of and cell not in ("", None)
         )
         title = titled(summary.headings[0].label, str(owner))
         handouts.append(Handout(str(owner), title, facts_text(*facts), [Trip("", "", line, calls)]))

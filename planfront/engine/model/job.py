@@ -115,6 +115,13 @@ class TableSpec:
     """This column says how many there are of a row. Its copies are called `id#2` and so on."""
     candidates: bool = False
     """Its places are only on offer, so one that lies beyond the map is left out."""
+    numbered_by: str = ""
+    """Rows may share an id if they differ in this column. The later become `id#2` and so on."""
+    sheet_names: tuple[str, ...] = ()
+    """Besides its own name, those of the sheets of a workbook that surely hold it."""
+    other_rules: tuple[str, ...] = ()
+    """Headers of rules that the job cannot keep, with * for any letters. Such a column is asked
+    about, and not passed over."""
 
     @property
     def columns(self) -> tuple[Field, ...]:
@@ -238,7 +245,7 @@ class Job:
     unused_settings: Callable[[Set[str]], Iterable[Field]] | None = None
     """The settings that have no bearing, given the names of the tables and settings in use."""
     secret_seed: bool = False
-    """The app draws a new seed for every solve, so that nobody can work the plans out again."""
+    """A solve that is given no seed draws one, so that nobody can work the plans out again."""
     traces_ahead: bool = False
     """Its planner's `trace` is worth calling while the user looks at another plan."""
     replanning: Replanning | None = None
@@ -253,6 +260,9 @@ class Job:
     """Rewords a decision that was worked out from the objectives alone."""
     caveats: tuple[str, ...] = ()
     """What the model leaves out, for whoever decides on a plan."""
+    bare_settings: tuple[tuple[str, str], ...] = ()
+    """These switch off the rules of real work that are on by default, and that the job's paper
+    and the published test cases do not have."""
     hand_over: HandOver = HandOver()  # noqa: RUF009 - A tuple cannot change.
 
     @property
@@ -281,6 +291,9 @@ class Job:
     def table(self, name: str) -> TableSpec:
         return next(spec for spec in self.tables if spec.name == name)
 
+    def setting(self, name: str) -> Field:
+        return next(setting for setting in self.settings if setting.name == name)
+
     def method(self, name: str) -> Method:
         return next(method for method in self.methods if method.name == name)
 
@@ -292,8 +305,6 @@ class Listing:
     job: Job
     planner: str
     """A class that takes a scenario's `Inputs` and is a `Planner`."""
-    upgrade: str = ""
-    """A function that rewrites a scenario of older rules, so that its plans and locks fit it."""
     handouts: str = ""
     """A function that turns a plan's sheets into a `Handout` for each person who follows it."""
     notices: str = ""

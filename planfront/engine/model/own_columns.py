@@ -1,6 +1,6 @@
 """The planner's own columns: those of a table that the job has no use for."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 from planfront.engine.model.scenario import Scenario
@@ -49,23 +49,12 @@ def _extended(scenario: Scenario, own: Mapping[str, list[str]], sheet: Sheet) ->
                 name = f"{heading.name}_{name}"
             taken.add(name.casefold())
             # The screen has room only for those of what the row is about.
-            headings.append(Heading(name, column, shown=heading is referring[0], is_own=True))
+            headings.append(
+                Heading(name, column, shown=heading is referring[0], own_of=heading.refers_to)
+            )
             cells = cells_by_id(scenario, heading.refers_to, column)
             columns.append([cells.get(str(key), "") for key in sheet.column(heading.name)])
     if not columns:
         return sheet
     rows = [(*row, *more) for row, *more in zip(sheet.rows, *columns, strict=True)]
     return replace(sheet, headings=tuple(headings), rows=rows)
-
-
-def set_aside(scenario: Scenario, columns_of: Mapping[str, Collection[str]]) -> Scenario:
-    """Rename own columns of a stored project whose names have since got a meaning."""
-    for name, columns in columns_of.items():
-        table = scenario.tables.get(name)
-        if table is not None and not table.cells.keys().isdisjoint(columns):
-            cells = {
-                f"{column} (not used)" if column in columns else column: values
-                for column, values in table.cells.items()
-            }
-            scenario = scenario.with_table(name, replace(table, cells=cells))
-    return scenario

@@ -1,6 +1,6 @@
 """What every job does with a scenario: check it, solve it, score a plan and describe one."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Protocol
 
 from planfront.engine.model.adjusting import Transfer
@@ -8,7 +8,7 @@ from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.changes import Change
 from planfront.engine.model.faults import Fault
-from planfront.engine.model.plans import Evaluation, Front, Plan
+from planfront.engine.model.plans import Evaluation, Front, Plan, ProposedPlace
 from planfront.engine.model.sheets import Sheet
 
 
@@ -42,6 +42,10 @@ class Planner(Protocol):
     def today(self) -> dict[str, Any] | None:
         """Give the plan in use, where the scenario describes one."""
         return None
+
+    def proposed(self, plans: Iterable[Mapping[str, Any]]) -> dict[str, ProposedPlace]:
+        """Give the places in these plans, and in the locks, that are in no table."""
+        return {}
 
     def improve(
         self, limits: Mapping[int, Floats], budget: Budget

@@ -3,13 +3,23 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 Plan = dict[str, Any]
 """A plan as result.json holds it: `objectives` beside the job's own fields."""
 
-RULES = 2
+RULES = 3
 """Raised by each release that can score a stored plan differently from the one before."""
+
+
+class ProposedPlace(NamedTuple):
+    """A place that is in no table, such as a stop that Planfront has found on the map."""
+
+    name: str
+    lon: float
+    lat: float
+    beside: tuple[float, float] | None = None
+    """The position of the one place that it serves. It lapses if that place moves."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +74,9 @@ class Result:
     rules: int = RULES
     """The edition of the rules that scored the plans."""
     made_for: str = field(default="", compare=False)
-    """Under older rules: a fingerprint of the scenario that it was opened with."""
+    """For a stored result: the fingerprint of the scenario that it was stored with, if unedited."""
+    proposed: Mapping[str, ProposedPlace] = field(default_factory=dict)
+    """By their ids, the places of its plans that are in no table."""
     near: Plan | None = None
     """The earlier plan that these stay near. With it, each has the objective `changes`."""
 

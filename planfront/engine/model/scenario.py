@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import hashlib
+import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from operator import is_
 from typing import Any, Protocol, Self
 
-from planfront.engine.model.faults import Fault, Level
+from planfront.engine.model.faults import Answer, Fault, Level
 from planfront.engine.model.fields import Field, as_text
 from planfront.engine.model.job import Job
 from planfront.engine.model.notation import NOTATION_SETTINGS, Notation
+from planfront.engine.model.origin import Origin
+from planfront.engine.model.plans import ProposedPlace
 
 WGS84 = "EPSG:4326"
 
@@ -31,7 +35,8 @@ class Table:
     crs: str = WGS84
     """Of the x and y columns."""
     notes: tuple[Fault, ...] = ()
-    """What the reader had to say."""
+    """What the reader had to say, and the questions that are still open."""
+    origin: Origin = field(default_factory=Origin)
 
     @classmethod
     def of(cls, columns: Mapping[str, Iterable[object]], crs: str = WGS84) -> Table:
@@ -50,10 +55,32 @@ class Table:
         return self.with_cells(column, {index: text})
 
     def with_cells(self, column: str, texts: Mapping[int, str]) -> Table:
-        values = self.column(column).copy()
+        """Change cells, and note what their file had, so that the next file is mended alike."""
+        values, as_read = self.column(column).copy(), dict(self.origin.as_read)
         for index, text in texts.items():
+            if self.files[index] and text != values[index]:
+                as_read.setdefault((self.files[index], self.rows[index], column), values[index])
             values[index] = text
-        return replace(self, cells={**self.cells, column: values})
+        origin = replace(self.origin, as_read=as_read)
+        return replace(self, cells={**self.cells, column: values}, origin=origin)
+
+    def with_column(self, column: str, texts: list[str]) -> Table:
+        """Rewrite a whole column. That is no correction of the file."""
+        return replace(self, cells={**self.cells, column: texts})
+
+    def header(self, column: str) -> str:
+        return self.headers.get(column, column)
+
+    def option(self, name: str) -> Any:
+        """The value of one of its file's options, or None."""
+        return self.origin.options.get(name)
+
+    def is_confirmed(self, column: str) -> bool:
+        """Whether the planner has said that this header holds this column."""
+        return column in (self.option("columns") or ())
+
+    def confirming(self, column: str, label: str) -> Answer:
+        return Answer(label, {"columns": {column: self.header(column)}})
 
     def with_row(self, values: Mapping[str, str]) -> Table:
         return self.with_rows({name: [text] for name, text in values.items()})
@@ -81,7 +108,13 @@ class Table:
         """Swap x and y in the row of this index, or in all rows."""
         x, y = self.column("x"), self.column("y")
         if index is None:
-            return replace(self, cells={**self.cells, "x": y, "y": x})
+            swapped = {"x": self.header("y"), "y": self.header("x")}
+            return replace(
+                self,
+                cells={**self.cells, "x": y, "y": x},
+                headers={**self.headers, **swapped},
+                origin=self.origin.with_options({"columns": swapped}),
+            )
         return self.with_cell(index, "x", y[index]).with_cell(index, "y", x[index])
 
     def fault(
@@ -96,7 +129,7 @@ class Table:
         """A fault in this table, which the scenario calls `name`, at one row or at none."""
         file = self.files[index or 0] if self.files else ""
         row = None if index is None else self.rows[index] if file else index + 1
-        return Fault(cause, remedy, file, row, self.headers.get(column, column), name, index, level)
+        return Fault(cause, remedy, file, row, self.header(column), name, index, level)
 
 
 class TravelData(Protocol):
@@ -124,11 +157,10 @@ class Scenario:
     """Why a part could not be read. A fault's `table` is a table's name or "travel"."""
     near: Mapping[str, Any] | None = None
     """The plan that the app has been told is in use, and that its solves stay near."""
-
-    @classmethod
-    def new(cls, job: Job) -> Self:
-        """An empty scenario, with the settings switched on that a planner would want."""
-        return cls(job, settings={each.name: each.for_new for each in job.settings if each.for_new})
+    origin: Origin = field(default_factory=Origin)
+    """Of the scenario's own file, and of its roads."""
+    proposed: Mapping[str, ProposedPlace] = field(default_factory=dict)
+    """By their ids, the places that Planfront once proposed and that stored plans refer to."""
 
     def count(self, name: str) -> int:
         """How many things a table holds. That is its rows, unless several are the lines of one."""
@@ -140,7 +172,10 @@ class Scenario:
     @property
     def given(self) -> set[str]:
         """The names of the tables that have rows, and of the settings that are set."""
-        return {*(name for name, table in self.tables.items() if table), *self.settings}
+        return {
+            *(name for name, table in self.tables.items() if table),
+            *(name for name, text in self.settings.items() if text),
+        }
 
     @property
     def without_notation(self) -> dict[str, str]:
@@ -175,15 +210,35 @@ class Scenario:
         ]
 
     def with_settings(self, **values: object) -> Self:
-        """A copy with these settings changed. None restores a default."""
-        merged = {**self.settings, **{name: as_text(value) for name, value in values.items()}}
-        return replace(self, settings={name: text for name, text in merged.items() if text})
+        """Change settings in a copy. None restores a default, and "" switches a rule off."""
+        kept = {name: text for name, text in self.settings.items() if name not in values}
+        changed = {name: as_text(value) for name, value in values.items() if value is not None}
+        return replace(self, settings={**kept, **changed})
+
+    def bare(self) -> Self:
+        """Switch off the rules of real work that are only on by default."""
+        return replace(self, settings={**dict(self.job.bare_settings), **self.settings})
 
     def with_table(self, name: str, table: Table | None) -> Scenario:
         tables = {key: old for key, old in self.tables.items() if key != name}
         if table is not None:
             tables[name] = table
         return replace(self, tables=tables, load_faults=self._load_faults_besides(name))
+
+    def answered(self, question: Fault, answer: Answer) -> Scenario:
+        """Take the answer to a question that does not need its file to be read again."""
+        scenario = self.with_settings(**answer.settings)
+        if not answer.options:
+            return scenario
+        table = self.tables[question.table]
+        table = replace(table, origin=table.origin.with_options(answer.options))
+        return replace(scenario, tables={**self.tables, question.table: table})
+
+    def fingerprint(self) -> str:
+        """A digest of all that a plan depends on. Of the roads, it knows only the name."""
+        cells = {name: table.cells for name, table in self.tables.items()}
+        parts = cells, self.without_notation, self.travel and self.travel.source
+        return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
     def with_travel(self, travel: TravelData | None) -> Scenario:
         return replace(self, travel=travel, load_faults=self._load_faults_besides("travel"))

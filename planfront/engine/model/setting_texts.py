@@ -1,8 +1,10 @@
 """A setting's value as a planner reads and types it, such as "8 h" for 28800."""
 
 from planfront.engine.model import units
-from planfront.engine.model.fields import BadValueError, Field, as_text
+from planfront.engine.model.faults import BadValueError
+from planfront.engine.model.fields import Field, as_text
 from planfront.engine.model.notation import Notation
+from planfront.engine.model.numbers import is_padded_thousand, plain_number
 
 
 def shown_value(field: Field, stored: str | None, notation: Notation) -> str:
@@ -36,6 +38,10 @@ def stored_value(field: Field, typed: str, notation: Notation) -> str:
     text = typed.strip()
     if field.kind == "time":
         return text.replace(" ", "T", 1) if text[:4].isdecimal() and text[4:5] == "-" else text
+    if field.kind in ("integer", "number") and text.count(",") == 1:
+        text = plain_number(text, None)
+    if is_padded_thousand(text):
+        return text
     is_bare = field.kind in ("integer", "number") and text.replace(".", "", 1).isdecimal()
     unit = typed_unit(field, notation) if is_bare else ""
     return field.in_stored_unit(f"{text} {unit}".strip())

@@ -28,8 +28,8 @@ class Heading:
     """Otherwise it is for programs: exported, but not on screen or paper."""
     self_evident: bool = False
     """Its values need no label before them: a date does not, whereas an id such as 7 does."""
-    is_own: bool = False
-    """It is one of the planner's own columns, which go on paper only if they are chosen."""
+    own_of: str = ""
+    """For one of the planner's own columns, which are exported only if chosen: its table."""
 
 
 class Event(NamedTuple):
@@ -89,6 +89,8 @@ class Sheet:
     """On a plan's first sheet: what paper shows where there is no map."""
     colours: Mapping[str, int] = field(default_factory=dict)
     """On a plan's first sheet: each row's place in the palette, unless they take it in turn."""
+    shows_homes: bool = False
+    """Its geometry shows where people live, and so is exported only if that is asked for."""
 
     def column(self, name: str) -> list[Cell]:
         position = [heading.name for heading in self.headings].index(name)
@@ -110,7 +112,7 @@ class Sheet:
 
         One of those could have the name of a column that only some plans have.
         """
-        names = [heading.name for heading in self.headings if not heading.is_own]
+        names = [heading.name for heading in self.headings if not heading.own_of]
         return [dict(zip(names, row, strict=False)) for row in self.rows]
 
 
@@ -138,7 +140,8 @@ def colours_of(summary: Sheet, palette: Sequence[str]) -> dict[str, str]:
 
 
 def with_warning(sheets: list[Sheet], warning: str) -> list[Sheet]:
-    return [replace(sheets[0], warning=warning), *sheets[1:]] if warning else sheets
+    warning = f"{sheets[0].warning} {warning}".strip()
+    return [replace(sheets[0], warning=warning), *sheets[1:]]
 
 
 def stops_sheet(sheets: Sequence[Sheet]) -> Sheet | None:

@@ -10,6 +10,9 @@ SHARE = "share"
 MONEY = "¤"
 """The unit of an amount in the scenario's currency."""
 
+ANY_AMOUNT = "amount"
+"""Stands for the unit of a load or a volume, which is whichever the planner's files use."""
+
 MILE_M, FOOT_M = 1609.344, 0.3048
 
 
@@ -17,6 +20,11 @@ class Dimension(NamedTuple):
     name: str
     sizes: dict[str, float]
     """The size of each unit, by each of its spellings."""
+
+
+class Amount(NamedTuple):
+    number: float
+    unit: str = ""
 
 
 def _dimension(name: str, sizes: dict[str, float]) -> Dimension:
@@ -59,9 +67,34 @@ _RATIO = _dimension(
 )
 _POWER = _dimension("power", {"w": 0.001, "kw": 1, "mw": 1000, "hp": 0.7457, "ps": 0.7355})
 _MASS = _dimension(
-    "mass", {"t tonne tonnes tonnen": 1, "kg": 0.001, "g": 1e-6, "lb lbs": 0.00045359237}
+    "mass",
+    {
+        "t tonne tonnes tonnen": 1,
+        "kg kgs kilo kilos kilograms": 0.001,
+        "g": 1e-6,
+        "lb lbs": 0.00045359237,
+    },
+)
+_AMOUNTS = (
+    _MASS,
+    _dimension(
+        "volume",
+        {
+            "l litre litres liter liters dm3": 1,
+            "ml cm3": 0.001,
+            "hl": 100,
+            "m3 cbm": 1000,
+            "ft3 cuft": 28.316846592,
+        },
+    ),
+    _dimension("number of pallets", {"pallet pallets pal paletten": 1}),
+    _dimension("number of pieces", {"pcs pieces stk stück": 1}),
+    _dimension("number of parcels", {"parcels boxes cartons": 1}),
+    _dimension("number of cages", {"cages rollcages": 1}),
+    _dimension("loading length", {"ldm": 1}),
 )
 _STORED: dict[str, tuple[Dimension, float]] = {
+    ANY_AMOUNT: (Dimension("load", {unit: 1 for each in _AMOUNTS for unit in each.sizes}), 1),
     "s": (DURATION, 1),
     "h": (DURATION, 3600),
     "m": (LENGTH, 1),
@@ -81,7 +114,7 @@ _STORED: dict[str, tuple[Dimension, float]] = {
 }
 _CHOICES = {
     "s": ("s", "min", "h"),
-    "m": ("m", "km", "ft", "mi"),
+    "m": ("m", "km", "cm", "ft", "mi"),
     "km/h": ("km/h", "mph", "m/s"),
     "t": ("t", "kg", "lb"),
     "kg": ("kg", "g", "lb"),
@@ -92,6 +125,7 @@ _CHOICES = {
 
 _NUMBER = r"(?:\d+(?:\.\d*|,\d\d?(?!\d))?|\.\d+)"
 _WITH_UNIT = re.compile(rf"([+-]?{_NUMBER})\s*([^\d\s.,:+-].*)")
+_NUMBER_AND_WORD = re.compile(r"(.*?\d)\s*([^\W\d].*)")
 _PART = re.compile(rf"({_NUMBER})\s*([^\W\d]*)\.?[\s,]*")
 _STOPWATCH = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?h)?")
 _ISO_DURATION = re.compile(r"P(\d+D)?(?:T(.+))?")
@@ -120,8 +154,27 @@ def factor(unit: str, stored: str) -> float | None:
     if stored not in _STORED:
         return None
     dimension, size = _STORED[stored]
-    spelling = re.sub(r"[^\w%‰]|_", "", unicodedata.normalize("NFKC", unit).casefold())
+    spelling = _spelling(unit)
     return dimension.sizes[spelling] / size if spelling in dimension.sizes else None
+
+
+def split_amount(text: str) -> tuple[str, str]:
+    """Split text such as "0.6 t" into its number and its unit, which is empty if it has none."""
+    parts = _NUMBER_AND_WORD.fullmatch(text)
+    return (parts[1], _spelling(parts[2])) if parts and factor(parts[2], ANY_AMOUNT) else (text, "")
+
+
+def amount_factor(unit: str, target: str) -> float | None:
+    """How many of `target` make one `unit`, or None if the two measure different things."""
+    unit, target = _spelling(unit), _spelling(target)
+    for _, sizes in _AMOUNTS:
+        if unit in sizes and target in sizes:
+            return sizes[unit] / sizes[target]
+    return None
+
+
+def _spelling(unit: str) -> str:
+    return re.sub(r"[^\w%‰]|_", "", unicodedata.normalize("NFKC", unit).casefold())
 
 
 def quantity(text: str, stored: str) -> float | None:
@@ -129,9 +182,9 @@ def quantity(text: str, stored: str) -> float | None:
     if stored in HEMISPHERES:
         return degrees(text, HEMISPHERES[stored])
     if (parts := _WITH_UNIT.fullmatch(text)) and (size := factor(parts[2], stored)):
-        return _tidy(_float(parts[1]) * size)
+        return without_noise(_float(parts[1]) * size)
     if dimension_of(stored) is DURATION and (seconds := _seconds(text)) is not None:
-        return _tidy(seconds / _STORED[stored][1])
+        return without_noise(seconds / _STORED[stored][1])
     if stored == "m" and (post := _KILOMETRE_POST.fullmatch(text)):
         return 1000 * int(post[1]) + float(post[2])
     return None
@@ -176,6 +229,6 @@ def _float(text: str) -> float:
     return float(text.replace(",", "."))
 
 
-def _tidy(value: float) -> float:
+def without_noise(value: float) -> float:
     """Round off the noise of multiplying, so that 1.1 h is exactly 3960 s."""
     return float(f"{value:.12g}")

@@ -1,57 +1,33 @@
 """Turn a scenario's text into values, finding every fault in one pass."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from planfront.engine.model.arrays import Floats
+from planfront.engine.model.amounts import put_into_one_unit
 from planfront.engine.model.coordinates import is_geographic, to_lonlat
-from planfront.engine.model.faults import SWAPPED, Fault, InputError, Level, listing, suggest
-from planfront.engine.model.fields import BadValueError, Field
+from planfront.engine.model.faults import (
+    SWAPPED,
+    BadValueError,
+    Fault,
+    InputError,
+    listing,
+    suggest,
+)
+from planfront.engine.model.fields import NUMBER_KINDS, STAYS, Field, two_readings
 from planfront.engine.model.job import TableSpec
+from planfront.engine.model.numbers import is_padded_thousand
+from planfront.engine.model.plans import ProposedPlace
+from planfront.engine.model.records import Records
 from planfront.engine.model.scenario import Scenario, Table, TravelData
+from planfront.engine.time.hours import Hours
+from planfront.engine.time.twelve_hours import ON_24_HOURS, setting_after_noon, with_afternoons
 
 # Looking for a near match takes time in proportion to the table.
 _MOST_SUGGESTIONS = 50
 MOST_PLACES = 100_000
-
-
-@dataclass(frozen=True)
-class Records:
-    """A table's values by column, with defaults filled in and None where a cell is bad."""
-
-    name: str
-    table: Table
-    values: Mapping[str, list[Any]]
-    lonlat: Floats
-    """NaN where a row has no position."""
-    indices: Sequence[int] | None = None
-    """Each row's position in the scenario's table, where rows were left out."""
-
-    def __len__(self) -> int:
-        return len(self.table)
-
-    def __getitem__(self, column: str) -> list[Any]:
-        return self.values[column]
-
-    def fault(
-        self, index: int | None, column: str, cause: str, remedy: str, level: Level = "error"
-    ) -> Fault:
-        fault = self.table.fault(self.name, index, column, cause, remedy, level)
-        if index is None or self.indices is None:
-            return fault
-        return replace(
-            fault,
-            index=self.indices[index],
-            row=fault.row if fault.file else self.indices[index] + 1,
-        )
-
-    def without_rows(self, indices: Collection[int]) -> "Records":
-        kept = sorted(set(range(len(self))) - set(indices))
-        values = {name: [own[at] for at in kept] for name, own in self.values.items()}
-        return Records(self.name, self.table.without_rows(indices), values, self.lonlat[kept], kept)
 
 
 @dataclass(frozen=True)
@@ -61,6 +37,7 @@ class Inputs:
     tables: Mapping[str, Records]
     settings: Mapping[str, Any]
     travel: TravelData | None
+    proposed: Mapping[str, ProposedPlace] = field(default_factory=dict)
 
 
 def validate(scenario: Scenario) -> tuple[Inputs, list[Fault]]:
@@ -84,7 +61,10 @@ def validate(scenario: Scenario) -> tuple[Inputs, list[Fault]]:
                     tables[spec.name] = _respelled(tables[spec.name], column, known.keys() - {None})
                 faults += _unknown_ids(tables[spec.name], column, known.keys() - {None})
     settings, found = _read_settings(scenario)
-    return Inputs(tables, settings, scenario.travel), faults + found
+    faults += found + put_into_one_unit(scenario.job, tables, settings)
+    if scenario.travel is not None:
+        faults = [fault for fault in faults if not fault.map_settles]
+    return Inputs(tables, settings, scenario.travel, scenario.proposed), faults
 
 
 def read_records(spec: TableSpec, table: Table) -> tuple[Records, list[Fault]]:
@@ -100,6 +80,10 @@ def read_records(spec: TableSpec, table: Table) -> tuple[Records, list[Fault]]:
         faults.append(records.fault(None, "", cause, f"Keep at most {MOST_PLACES:,}."))
     if "id" in values:
         faults += _repeated_ids(records, spec.repeats_by)
+    for column in spec.columns:
+        if column.follows and column.follows in table.cells and column.name in table.cells:
+            records, found = with_afternoons(records, column)
+            faults += found
     if spec.places and len(table):
         faults += _locate(records)
     return records, sorted(faults, key=lambda fault: -1 if fault.index is None else fault.index)
@@ -114,11 +98,12 @@ def _read_column(spec: TableSpec, table: Table, column: Field, faults: list[Faul
             faults.append(table.fault(spec.name, None, "", cause, remedy))
         return [column.default] * len(table)
     cells = table.cells[column.name]
+    on_24_hours = table.option("clock") == ON_24_HOURS
     parsed: dict[str, Any] = {}
     bad: dict[str, BadValueError] = {}
     for text in set(cells):
         try:
-            parsed[text] = column.parse(text)
+            parsed[text] = column.parse(text, on_24_hours)
         except BadValueError as error:
             bad[text] = error
     if bad:
@@ -191,7 +176,7 @@ def _respelled(records: Records, column: Field, known: set[str]) -> Records:
         keys and tuple(spelling.get(key.casefold(), key) for key in keys)
         for keys in records[column.name]
     ]
-    return replace(records, values={**records.values, column.name: lists})
+    return records.with_column(column.name, lists)
 
 
 def _unknown_ids(records: Records, column: Field, known: set[str]) -> Iterator[Fault]:
@@ -217,8 +202,25 @@ def _read_settings(scenario: Scenario) -> tuple[dict[str, Any], list[Fault]]:
     values = {}
     for name, setting in declared.items():
         try:
-            values[name] = setting.parse(scenario.settings.get(name, ""))
+            values[name] = _read_setting(setting, scenario.settings.get(name))
         except BadValueError as error:
             values[name] = setting.default
             faults.append(Fault(f"Setting {name}: {error.args[0]}", error.args[1], scenario.source))
+    for setting in declared.values():
+        if setting.follows:
+            texts = [scenario.settings.get(name, "") for name in (setting.follows, setting.name)]
+            values[setting.name], found = setting_after_noon(setting, values, texts)
+            faults += found
     return values, faults
+
+
+def _read_setting(setting: Field, text: str | None) -> Any:
+    if text is not None and not text.strip() and setting.off is not STAYS:
+        return setting.off
+    text = (text or "").strip()
+    if setting.kind in NUMBER_KINDS and is_padded_thousand(text):
+        raise two_readings(text)
+    value = setting.parse(text)
+    if isinstance(value, Hours) and value.rule is None:
+        raise value.error
+    return value

@@ -56,7 +56,7 @@ def fault_on_screen(job: Job, fault: Fault) -> Fault:
     return replace(
         fault,
         cause=as_on_screen(job, fault.cause),
-        remedy=as_on_screen(job, fault.remedy),
+        remedy=as_on_screen(job, fault.otherwise if fault.answers else fault.remedy),
         file=fault.file or (spec.label if spec else ""),
         column=fault.column if fault.file else columns.get(fault.column, fault.column),
     )

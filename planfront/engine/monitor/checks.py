@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from planfront.engine.model.clock import DAY_S
-from planfront.engine.model.faults import Fault
+from planfront.engine.model.faults import Answer, Fault
+from planfront.engine.model.fields import AUTO
+from planfront.engine.monitor.observed import observed_faults
 from planfront.engine.monitor.problem import Problem, Station
+from planfront.engine.time.clock import DAY_S
 
 _SURELY_ONE_NIGHT_S = 9 * 3600
 
@@ -21,15 +23,14 @@ def problem_faults(problem: Problem) -> Iterator[Fault]:
             remedy,
             "warning",
         )
-    observed = problem.tables["observed"]
-    if len(observed) and all(each is None for each in observed["departure"]):
-        remedy = "Fill them in, or say which column holds them."
-        yield observed.fault(None, "", "No observed time is filled in.", remedy, "warning")
-    if schedule.rolls_over and schedule.last_s - schedule.first_s > _SURELY_ONE_NIGHT_S:
+    yield from observed_faults(problem)
+    is_long = schedule.last_s - schedule.first_s > _SURELY_ONE_NIGHT_S
+    if schedule.rolls_over and is_long and problem.settings["day_starts"] is None:
         first, last = schedule.text(schedule.first_s), schedule.text(schedule.last_s)
-        cause = f"The schedule is read as running from {first} over midnight to {last}."
-        yield camps.fault(
-            None, "departure", cause, "If it does not, give the times a date.", "warning"
+        cause = f"Does the schedule run from {first} over midnight to {last}?"
+        yield camps.fault(None, "departure", cause, "Or give the times a date.").asking(
+            Answer("Yes", settings={"day_starts": AUTO}),
+            Answer("No, it is all on one date", settings={"day_starts": "00:00"}),
         )
     if problem.days == 1 and schedule.last_s - schedule.first_s > DAY_S:
         cause = "The schedule spans several days, and all of it counts as one working day."

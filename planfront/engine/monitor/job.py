@@ -1,6 +1,6 @@
 """The declaration of the monitor job."""
 
-from planfront.engine.model.fields import Field
+from planfront.engine.model.fields import AUTO, Field
 from planfront.engine.model.job import (
     FirstView,
     HandOver,
@@ -28,6 +28,7 @@ from planfront.engine.network.declaration import (
     name_column,
 )
 from planfront.engine.pareto.declaration import EXACT_METHODS, EXACT_SETTINGS
+from planfront.engine.time.declaration import TIME_ZONE
 
 _STATIONS = TableSpec(
     "stations",
@@ -69,6 +70,7 @@ _CAMPS = TableSpec(
             "The scheduled time, and the earliest start of the watch.",
             required=True,
             aliases=("departure_time", "scheduled", "time"),
+            is_dated=True,
         ),
         Field(
             "watch_s",
@@ -92,6 +94,8 @@ _CAMPS = TableSpec(
         ),
     ),
     places=True,
+    numbered_by="departure",
+    other_rules=("date", "day"),
 )
 
 _OBSERVERS = TableSpec(
@@ -106,6 +110,7 @@ _OBSERVERS = TableSpec(
             "From",
             "The earliest time to leave. A clock time holds on every day.",
             aliases=("start", "available_from"),
+            is_dated=True,
         ),
         Field(
             "until",
@@ -113,6 +118,8 @@ _OBSERVERS = TableSpec(
             "Until",
             "When to be back. Further hours go in further rows.",
             aliases=("to", "end", "available_until"),
+            is_dated=True,
+            follows="from",
         ),
         Field(
             "station",
@@ -164,9 +171,19 @@ _OBSERVED = TableSpec(
             "time",
             "Departure",
             "When it left. A blank row is passed over.",
-            aliases=("observed", "actual", "time"),
+            surest_aliases=(
+                "observed",
+                "actual",
+                "observed_time",
+                "actual_time",
+                "actual_departure",
+                "left_at",
+            ),
+            aliases=("time",),
+            is_dated=True,
         ),
     ),
+    sheet_names=("form",),
     required=False,
 )
 
@@ -196,9 +213,9 @@ _SETTINGS = (
         "Break",
         "A longer shift than the next setting has one break of this length.",
         "s",
-        default=0,
+        default=1800,
+        off=0,
         minimum=0,
-        for_new="1800",
     ),
     Field(
         "break_after_s",
@@ -218,8 +235,18 @@ _SETTINGS = (
         "s",
         typed_in="h",
         minimum=3600,
-        for_new="21600",
+        default=21_600,
+        off=None,
     ),
+    Field(
+        "day_starts",
+        "time",
+        "Day starts at",
+        "Without dates, earlier departures belong to the next day. With auto, it starts after the "
+        "longest pause.",
+        choices=(AUTO,),
+    ),
+    TIME_ZONE,
     Field(
         "first_day", "date", "Date", "For the sheets, where the departures have only clock times."
     ),
@@ -284,11 +311,13 @@ MONITOR = Job(
         SettingGroup(
             "Breaks and waits", ("break_s", "break_after_s", "rest_s", "long_wait_s", "tolerance_s")
         ),
+        SettingGroup("Calendar", ("day_starts", "time_zone")),
         SettingGroup("Speeds and roads", ("walk_kph", "ferries")),
         SettingGroup("Units", ("distance_unit",)),
     ),
     choices=choices,
     decision=decision,
     caveats=("Walking times are estimates from the map, and make no allowance for crowds.",),
+    bare_settings=(("break_s", ""), ("rest_s", "")),
     hand_over=HandOver("Observers' sheets", "observer"),
 )

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from planfront.engine.model.arrays import Ints
-from planfront.engine.model.clock import DAY_S, Schedule, since_midnight_s
 from planfront.engine.model.faults import InputError
-from planfront.engine.model.validation import Records
+from planfront.engine.model.records import Records
+from planfront.engine.time.clock import DAY_S
+from planfront.engine.time.schedule import Schedule
+from planfront.engine.time.spans import span_s
 
 ANY_STATION = -1
 
@@ -70,12 +72,14 @@ def _spans(
         return [(from_s, np.inf if end is None else schedule.seconds(end))]
     if isinstance(start, datetime) and isinstance(end, datetime):
         return [(schedule.seconds(start), schedule.seconds(end))]
-    opens_s, closes_s = (0 if each is None else since_midnight_s(each) for each in (start, end))
-    length_s = (closes_s - opens_s) % DAY_S or DAY_S
+    opens_s, closes_s = span_s(start, time() if end is None else end)
+    length_s = closes_s - opens_s
     if isinstance(start, datetime):
-        starts_s = [schedule.seconds(start)]
+        from_s = schedule.seconds(start)
     elif isinstance(end, datetime):
-        starts_s = [schedule.seconds(end) - length_s]
+        from_s = schedule.seconds(end) - length_s
     else:
-        starts_s = list(range(opens_s % DAY_S - DAY_S, schedule.last_s + DAY_S, DAY_S))
-    return [(from_s, from_s + length_s) for from_s in starts_s]
+        passed_s = schedule.clock.passed_s
+        daily_s = range(int(opens_s) % DAY_S - DAY_S, schedule.last_s + DAY_S, DAY_S)
+        return [(passed_s(from_s), passed_s(from_s + length_s)) for from_s in daily_s]
+    return [(from_s, from_s + length_s)]

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from functools import cached_property
 from itertools import count
 from typing import Any, NamedTuple
@@ -12,13 +12,16 @@ import numpy as np
 
 from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.model.budget import all_cores
-from planfront.engine.model.clock import DAY_S, Schedule, clock_text
+from planfront.engine.model.fields import AUTO
 from planfront.engine.model.validation import Inputs
 from planfront.engine.monitor.observers import read_observers, working_days
 from planfront.engine.network.access_rules import hours_around
 from planfront.engine.network.geography import Geography, places_of
 from planfront.engine.network.roads import Mode
 from planfront.engine.network.travel import Places
+from planfront.engine.time.clock import DAY_S
+from planfront.engine.time.schedule import Schedule
+from planfront.engine.time.zones import zone_named
 
 NO_STATION = -1
 Tours = tuple[tuple[int, tuple[int, ...]], ...]
@@ -60,7 +63,14 @@ class Problem:
         self.camp_number = {key: number for number, key in enumerate(self.camps.ids)}
         self.station_number = {key: number for number, key in enumerate(self.station_places.ids)}
         self.station_of = np.array([self.station_number[key] for key in camps["station"]])
-        self.schedule = Schedule.of(camps, "departure")
+        day_starts, is_dated = (
+            self.settings["day_starts"],
+            isinstance(camps["departure"][0], datetime),
+        )
+        zone = zone_named(self.settings["time_zone"], self.camps.lonlat[0]) if is_dated else None
+        self.schedule = Schedule.of(
+            camps, "departure", None if day_starts == AUTO else day_starts, zone
+        )
         self.people, self.watch_s, self.max_delay_s = (
             np.array(camps[name], dtype=np.int64) for name in ("people", "watch_s", "max_delay_s")
         )
@@ -91,7 +101,9 @@ class Problem:
 
     def date_of(self, seconds: float) -> date | None:
         first_day = self.schedule.first_day or self.settings["first_day"]
-        return first_day and first_day + timedelta(days=int(seconds // DAY_S))
+        return first_day and first_day + timedelta(
+            days=int(self.schedule.clock.shown_s(seconds) // DAY_S)
+        )
 
     def unnamed(self, station: str, number: int) -> str:
         """What an observer with no name is called. Over several days, one may change station."""
@@ -129,7 +141,9 @@ class Problem:
         starts_s = [int(self.departure_s[self.day == day].min()) for day in range(self.days)]
         dates = [f"{day:%a} {day}" if day else "" for day in map(self.date_of, starts_s)]
         return [
-            name if dates.count(name) == 1 else f"{name} from {clock_text(start_s)}".strip()
+            name
+            if dates.count(name) == 1
+            else f"{name} from {self.schedule.clock.text(start_s)}".strip()
             for name, start_s in zip(dates, starts_s, strict=True)
         ]
 

@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from planfront.engine.model.clock import DAY_S, clock_text, printed_s
 from planfront.engine.model.palette import palette_places
 from planfront.engine.model.sheets import Cell, Heading, MappedRow, Sheet, mapped_sheet, rounded
 from planfront.engine.monitor.evaluate import Evaluator, Tour
+from planfront.engine.monitor.observed import observed_camp
 from planfront.engine.monitor.problem import ObservedTour, Problem
 from planfront.engine.monitor.reasons import missed_camps
 from planfront.engine.network.geography import snap_sheet
+from planfront.engine.time.clock import DAY_S, printed_s
 
 _OBSERVER = Heading("observer", "Observer", refers_to="observers")
 _CAMP = Heading("camp", "Camp", refers_to="camps")
@@ -144,7 +145,7 @@ def _form(problem: Problem, tours: list[tuple[ObservedTour, Tour]]) -> Sheet:
             _date(problem, due_s),
             camps["id"][camp],
             camps["name"][camp],
-            clock_text(due_s),
+            problem.schedule.clock.text(due_s),
             "",
         )
         for who, tour in tours
@@ -165,14 +166,15 @@ def _clock_for(problem: Problem, tour: Tour) -> Callable[[float], str]:
 
     The sheet has the date, so its times need one only on a tour that takes most of a day.
     """
-    return clock_text if tour.shift_s < DAY_S * 3 / 4 else problem.schedule.text
+    return problem.schedule.clock.text if tour.shift_s < DAY_S * 3 / 4 else problem.schedule.text
 
 
 def _break(problem: Problem, tour: Tour) -> str:
     if (at := tour.break_after) is None:
         return ""
     from_s = tour.starts_s[at] + problem.watch_s[tour.camps[at]]
-    return f"{clock_text(from_s)} to {clock_text(tour.starts_s[at + 1] - tour.legs_s[at + 1])}"
+    text = problem.schedule.clock.text
+    return f"{text(from_s)} to {text(tour.starts_s[at + 1] - tour.legs_s[at + 1])}"
 
 
 def _tour(problem: Problem, who: ObservedTour, tour: Tour) -> MappedRow:
@@ -230,8 +232,8 @@ def _compliance(problem: Problem) -> list[Sheet]:
     for key, moment in zip(observed["camp"], observed["departure"], strict=True):
         if moment is None:
             continue
-        camp = problem.camp_number[key]
-        due_s = int(problem.departure_s[camp])
+        camp = observed_camp(problem, key, moment)
+        key, due_s = problem.camps.ids[camp], int(problem.departure_s[camp])
         late_s = problem.schedule.seconds(moment, due_s) - due_s
         status = "on time" if abs(late_s) <= tolerance_s else "late" if late_s > 0 else "early"
         times = map(problem.schedule.text, (due_s, due_s + late_s))

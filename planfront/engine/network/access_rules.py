@@ -15,7 +15,6 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from planfront.engine.model.arrays import Flags, Ints
-from planfront.engine.model.clock import DAY_S
 from planfront.engine.network.roads import (
     BOTH_WAYS,
     FERRY,
@@ -25,6 +24,7 @@ from planfront.engine.network.roads import (
     Traveller,
     WeekHours,
 )
+from planfront.engine.time.clock import DAY_S
 
 WEEK_S = 7 * DAY_S
 WHOLE_WEEK: WeekHours = ((0, WEEK_S),)

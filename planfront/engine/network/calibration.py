@@ -12,13 +12,13 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from planfront.engine.model.arrays import Flags, Floats, Ints
-from planfront.engine.model.clock import DAY_S, clock_text
 from planfront.engine.model.faults import refuse
 from planfront.engine.model.sheets import Heading, Sheet
 from planfront.engine.network.declaration import DRIVING_KPH, UNKNOWN_CLASS_KPH
 from planfront.engine.network.road_travel import RoadTravel
 from planfront.engine.network.roads import FERRY
 from planfront.engine.network.speeds import Speeds, link_seconds
+from planfront.engine.time.clock import DAY_S, clock_text
 
 _LEAST_TRIPS, _LEAST_TRIPS_AN_HOUR, _TRIPS_FOR_HALF_HOURS, _LEAST_TRIPS_FOR_DAYS = 10, 3, 80, 30
 _SHORTEST_S, _DETOUR = 30.0, 1.25

@@ -11,8 +11,8 @@ import shapely
 
 from planfront.engine.model.arrays import Ints
 from planfront.engine.model.coordinates import reproject
+from planfront.engine.model.records import Records
 from planfront.engine.model.scenario import WGS84
-from planfront.engine.model.validation import Records
 from planfront.engine.network.access_rules import ferry_links, needless_ferries
 from planfront.engine.network.roads import Mode, RoadNetwork, Size
 from planfront.engine.network.speeds import links_by_name

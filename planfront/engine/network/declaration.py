@@ -45,6 +45,7 @@ CLOSURES = TableSpec(
         Field("area", "shape", "Area", "Every link that it touches is closed."),
     ),
     required=False,
+    other_rules=("from", "until", "*date", "start", "end"),
 )
 
 ADDRESSES = TableSpec(
@@ -112,7 +113,15 @@ RUSH_HOURS = TableSpec(
     "Times of day at which driving takes longer.",
     (
         Field("from", "time", "From", "When it begins.", required=True, aliases=("start", "begin")),
-        Field("to", "time", "To", "When it ends.", required=True, aliases=("end", "until")),
+        Field(
+            "to",
+            "time",
+            "To",
+            "When it ends.",
+            required=True,
+            aliases=("end", "until"),
+            follows="from",
+        ),
         Field(
             "factor",
             "number",
@@ -123,7 +132,7 @@ RUSH_HOURS = TableSpec(
             minimum=0.01,
             maximum=100,
         ),
-        Field("days", "text", "Days", "Such as Mo-Fr. Blank is every day.", default=""),
+        Field("days", "weekdays", "Days", "Such as Mo-Fr. Blank is every day."),
         Field(
             "road_class",
             "text",
@@ -145,11 +154,17 @@ TYPICAL_WEEKDAY = (
 )
 """Rush hours for a large town. The morning's follow taxis in Porto, and the rest mirror them."""
 
+
+def _size_column(name: str, label: str, unit: str, usual: tuple[float, float]) -> Field:
+    help = "It keeps off roads with a lower limit. Blank is the usual one, and 0 passes any limit."
+    return Field(name, "number", label, help, unit, minimum=0, usual=usual)
+
+
 VEHICLE_COLUMNS = (
-    Field("height_m", "number", "Height", "It keeps off roads that are too low.", "m", minimum=0),
-    Field("width_m", "number", "Width", "It keeps off roads that are too narrow.", "m", minimum=0),
-    Field("length_m", "number", "Length", "It keeps off roads for shorter ones.", "m", minimum=0),
-    Field("weight_t", "number", "Weight", "It keeps off roads for lighter ones.", "t", minimum=0),
+    _size_column("height_m", "Height", "m", (1.3, 5)),
+    _size_column("width_m", "Width", "m", (1.3, 3.2)),
+    _size_column("length_m", "Length", "m", (3.8, 26)),
+    _size_column("weight_t", "Weight", "t", (0.8, 60)),
     Field(
         "turns_round",
         "flag",
@@ -198,8 +213,8 @@ _FERRIES = Field(
     "flag",
     "Use ferries",
     "A ferry is taken only where there is no way by road.",
-    default=False,
-    for_new="true",
+    default=True,
+    off=False,
 )
 WALKING_SETTINGS = (_WALK_KPH, _FERRIES, _MAX_SNAP)
 DRIVING_SETTINGS = (_TRAFFIC_FACTOR, _BUS_LANES, _FERRIES, _MAX_SNAP)

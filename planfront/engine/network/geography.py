@@ -11,9 +11,10 @@ from planfront.engine.model.arrays import Floats
 from planfront.engine.model.coordinates import metres_between, to_lonlat, wrapped
 from planfront.engine.model.faults import SWAPPED, Fault, counted, listing, suggest
 from planfront.engine.model.job import TableSpec
+from planfront.engine.model.records import Records
 from planfront.engine.model.scenario import WGS84, TravelData
 from planfront.engine.model.sheets import Heading, Sheet, mapped_sheet
-from planfront.engine.model.validation import Inputs, Records
+from planfront.engine.model.validation import Inputs
 from planfront.engine.network.access_rules import WHOLE_WEEK, as_used, ferry_links, land_masses
 from planfront.engine.network.addresses.locating import addresses_of
 from planfront.engine.network.closures import areas_of, closed_links, with_closures
@@ -290,8 +291,11 @@ def _strays(place_tables: list[Records]) -> Iterator[Fault]:
         swapped_m = metres_between(to_lonlat(records.lonlat[:, ::-1], WGS84), middle)
         for index in np.flatnonzero(away_m > _STRAY_M).tolist():
             cause = f"'{records['id'][index]}' lies {away_m[index] / 1000:,.0f} km from the others."
-            remedy = SWAPPED if swapped_m[index] < _STRAY_M else "Check its position."
-            yield records.fault(index, "", cause, remedy, "warning")
+            if swapped_m[index] >= _STRAY_M or records.table.is_confirmed("x"):
+                yield records.fault(index, "", cause, "Check its position.", "warning")
+            else:
+                question = records.fault(index, "", cause, SWAPPED)
+                yield question.asking(records.table.confirming("x", "It really lies there"))
 
 
 def _outside_m(lonlat: Floats, network: RoadNetwork) -> Floats:

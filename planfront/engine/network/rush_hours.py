@@ -14,13 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from planfront.engine.model.arrays import Floats, Ints
-from planfront.engine.model.clock import DAY_S, since_midnight_s
 from planfront.engine.model.faults import InputError
-from planfront.engine.model.fields import BadValueError
-from planfront.engine.model.validation import Records
-from planfront.engine.model.weekdays import weekdays
+from planfront.engine.model.records import Records
 from planfront.engine.network.road_classes import standard_class
 from planfront.engine.network.travel import Travel
+from planfront.engine.time.clock import DAY_S
+from planfront.engine.time.spans import span_s
+from planfront.engine.time.weekdays import EVERY_DAY
 
 WORKING_DAY = date(2027, 3, 3)
 """A Wednesday, whose traffic holds for plans that have no date."""
@@ -42,7 +42,11 @@ class RushHours:
         self._table = table
         self._class_of_row = [standard_class(name) for name in table["road_class"]]
         self._classes = ["", *sorted(set(self._class_of_row) - {""})]
-        self._days = [self._read_days(row, is_dated) for row in range(len(table))]
+        self._days = [days or EVERY_DAY for days in table["days"]]
+        for row, days in enumerate(self._days):
+            if days != EVERY_DAY and not is_dated:
+                cause = "Days of the week need a date."
+                raise InputError(table.fault(row, "days", cause, "Set the first day."))
         self.on = cache(self._on)
 
     def __bool__(self) -> bool:
@@ -91,15 +95,6 @@ class RushHours:
             free_s, end_s = free_s - (end_s - start_s) / factor, start_s
         return end_s - float(factors[road_class, 0]) * free_s
 
-    def _read_days(self, row: int, is_dated: bool) -> set[int]:
-        try:
-            days = weekdays(self._table["days"][row]) or set(range(7))
-            if len(days) < 7 and not is_dated:
-                raise BadValueError("Days of the week need a date.", "Set the first day.")
-        except BadValueError as error:
-            raise InputError(self._table.fault(row, "days", *error.args)) from None
-        return days
-
     def _on(self, day: date | None) -> Traffic:
         """Give the factors for one day.
 
@@ -107,8 +102,7 @@ class RushHours:
         """
         table, spans = self._table, []
         for row, road_class in enumerate(self._class_of_row):
-            start_s, end_s = (since_midnight_s(table[name][row]) for name in ("from", "to"))
-            end_s += DAY_S * (end_s <= start_s)
+            start_s, end_s = span_s(table["from"][row], table["to"][row])
             spans += [
                 (
                     bool(road_class),

@@ -3,24 +3,25 @@
 import math
 from collections import defaultdict
 
-from planfront.engine.model.clock import DAY_S, clock_text
 from planfront.engine.model.faults import listing
-from planfront.engine.model.horizon import Spans
 from planfront.engine.model.sheets import Cell, Heading, Sheet, rounded
 from planfront.engine.patrol.evaluate import Evaluator, Route
 from planfront.engine.patrol.problem import Problem
+from planfront.engine.time.clock import DAY_S, clock_text
+from planfront.engine.time.spans import Spans
+from planfront.engine.time.zones import WallClock
 
 _QUARTER_S, _MOST_NAMED, _MOST_COLUMNS = 900, 3, 7
 
 
-def hours_text(spans: Spans) -> str:
+def hours_text(spans: Spans, clock: WallClock) -> str:
     """Describe a site's hours. The text is empty if it is always open."""
     if spans and spans[0][0] <= 0 and spans[0][1] >= DAY_S:
         return ""
     return ", ".join(
-        f"{clock_text(opens)}–{clock_text(closes)}"
+        f"{clock.text(opens)}–{clock.text(closes)}"
         if closes < math.inf
-        else f"from {clock_text(opens)}"
+        else f"from {clock.text(opens)}"
         for opens, closes in spans
     )
 
@@ -31,7 +32,7 @@ def arrivals_sheet(problem: Problem, evaluator: Evaluator, routes: list[Route]) 
     for route in routes:
         for step in route.steps:
             if not math.isnan(step.at_s):
-                times[step.item][route.period - 1] = step.at_s
+                times[step.item][route.period - 1] = route.clock.shown_s(step.at_s)
     gaps_s, periods = evaluator.least_gaps_s(routes), range(problem.periods)
     crowd = {
         site: max(

@@ -6,9 +6,9 @@ from itertools import groupby
 from typing import Any
 
 from planfront.engine.model.changes import Change
-from planfront.engine.model.clock import clock_text
 from planfront.engine.patrol.evaluate import Evaluator
 from planfront.engine.patrol.problem import Problem
+from planfront.engine.time.clock import clock_text
 
 
 def changes(

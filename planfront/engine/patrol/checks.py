@@ -6,12 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from planfront.engine.model.clock import DAY_S
 from planfront.engine.model.faults import Fault, counted
-from planfront.engine.model.horizon import Spans, overlap
 from planfront.engine.model.wording import with_unit
-from planfront.engine.patrol.days import pattern_warnings
+from planfront.engine.patrol.days import pattern_faults
 from planfront.engine.patrol.problem import Problem
+from planfront.engine.time.clock import DAY_S
+from planfront.engine.time.spans import Spans, overlap
 
 _SLACK = 1e-6
 
@@ -52,8 +52,8 @@ def problem_faults(problem: Problem) -> Iterator[Fault]:
     yield from problem.geography.snap_warnings(
         problem.tables["sites"], problem.travel, len(problem.depots)
     )
-    yield from problem.opening.warnings()
-    yield from pattern_warnings(problem.tables["sites"], problem.days, problem.patterns)
+    yield from problem.opening.doubts()
+    yield from pattern_faults(problem.tables["sites"], problem.days, problem.patterns)
 
 
 def _named(problem: Problem, number: int) -> str:

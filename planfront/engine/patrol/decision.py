@@ -3,10 +3,10 @@
 from collections import defaultdict
 from itertools import pairwise
 
-from planfront.engine.model.clock import DAY_S
 from planfront.engine.model.job import Decision
 from planfront.engine.model.notation import Notation
 from planfront.engine.model.plans import Plan, Result
+from planfront.engine.time.clock import DAY_S
 
 _EXTRA_DRIVING = (0.02, 0.05, 0.1)
 

@@ -7,14 +7,16 @@ from dataclasses import dataclass, field
 from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
-from planfront.engine.model.clock import DAY_S, clock_text
 from planfront.engine.model.faults import counted, refuse
 from planfront.engine.model.fields import LARGEST
 from planfront.engine.model.plans import Evaluation, tidy
 from planfront.engine.model.wording import with_unit
-from planfront.engine.patrol.days import is_evenly_spread
+from planfront.engine.patrol.days import demands_of, is_evenly_spread
 from planfront.engine.patrol.fleet import VehicleKind
 from planfront.engine.patrol.problem import Problem
+from planfront.engine.time.clock import DAY_S
+from planfront.engine.time.visit_days import Frequency
+from planfront.engine.time.zones import WallClock
 
 _SLACK = 1e-6
 # Plans may give their times in thousandths of a second.
@@ -39,6 +41,7 @@ class Route:
     name: str
     vehicle: str
     kind: VehicleKind
+    clock: WallClock
     leaves_s: float = 0.0
     steps: list[Step] = field(default_factory=list)
     metres: float = 0.0
@@ -113,8 +116,8 @@ class Evaluator:
             own = tuple(period for period in range(periods) if times[number, period])
             if is_daily or own in problem.patterns[number]:
                 continue
-            visits = len(problem.patterns[number][0])
-            is_counted = not sites["periods"][item.row] and visits == len(own)
+            choices, frequency = demands_of(sites, item.row)
+            is_counted = not choices and frequency == Frequency(len(own))
             if not (is_counted and is_evenly_spread(own, problem.periods)):
                 listed = "+".join(str(period + 1) for period in own) or "none"
                 yield f"{item} is served in the periods {listed}, against its visit days."
@@ -171,7 +174,13 @@ class Evaluator:
 
     def _start(self, period: int, number: int, first: dict[str, Any]) -> Route:
         problem, depots = self._problem, self._problem.tables["depot"]["id"]
-        route = Route(period, f"Period {period}, route {number}", str(number), problem.fleet[0])
+        route = Route(
+            period,
+            f"Period {period}, route {number}",
+            str(number),
+            problem.fleet[0],
+            problem.opening.clock(period - 1),
+        )
         if not problem.has_clock:
             return route
         if "depot" not in first:
@@ -197,7 +206,7 @@ class Evaluator:
             if depots[route.kind.depot] != depot:
                 route.broken.append(f"Its vehicle does not belong to the depot '{depot}'.")
         if not route.leaves_s >= route.kind.start_s - _CLOCK_SLACK_S:
-            route.broken.append(f"It may not leave before {clock_text(route.kind.start_s)}.")
+            route.broken.append(f"It may not leave before {route.clock.text(route.kind.start_s)}.")
             route.leaves_s = route.kind.start_s if math.isnan(route.leaves_s) else route.leaves_s
         return route
 
@@ -243,9 +252,8 @@ class Evaluator:
             waiting, limit = (with_unit(s, "s") for s in (route.waiting_s, problem.max_wait_s))
             route.broken.append(f"It waits {waiting} in all; max_wait_s is {limit}.")
         if route.now_s > kind.end_s + slack_s:
-            route.broken.append(
-                f"It is back at {clock_text(route.now_s)}, after {clock_text(kind.end_s)}."
-            )
+            back, end = map(route.clock.text, (route.now_s, kind.end_s))
+            route.broken.append(f"It is back at {back}, after {end}.")
         return route
 
     def _wait(self, route: Route, number: int, at_s: float) -> float:
@@ -255,14 +263,14 @@ class Evaluator:
             route.broken.append(f"{item} has no time.")
             return 0.0
         if waited_s < -_CLOCK_SLACK_S:
-            route.broken.append(f"{item} cannot be reached before {clock_text(route.now_s)}.")
+            route.broken.append(f"{item} cannot be reached before {route.clock.text(route.now_s)}.")
         elif waited_s > _CLOCK_SLACK_S and not problem.may_wait:
             route.broken.append(f"It waits {with_unit(waited_s, 's')} before {item}, and may not.")
         if route.period <= problem.periods and not any(
             opens - _CLOCK_SLACK_S <= at_s <= closes + _CLOCK_SLACK_S
             for opens, closes in problem.windows[number][route.period - 1]
         ):
-            route.broken.append(f"{item} is served at {clock_text(at_s)}, outside its hours.")
+            route.broken.append(f"{item} is served at {route.clock.text(at_s)}, outside its hours.")
         route.waiting_s += waited_s if waited_s > _CLOCK_SLACK_S else 0.0
         return waited_s if waited_s > _CLOCK_SLACK_S else 0.0
 

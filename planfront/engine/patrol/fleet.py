@@ -2,13 +2,17 @@
 
 import math
 from datetime import datetime, time
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from planfront.engine.model.clock import DAY_S, since_midnight_s
 from planfront.engine.model.faults import InputError, listing
+from planfront.engine.model.fields import AUTO
+from planfront.engine.model.records import Records
 from planfront.engine.model.validation import Inputs
+from planfront.engine.time.clock import HOUR_S, since_midnight_s
+from planfront.engine.time.spans import span_s
 
 _MOST_ALIKE = 5000
+_USUAL_START_S = 8 * HOUR_S
 
 
 class VehicleKind(NamedTuple):
@@ -23,14 +27,14 @@ class VehicleKind(NamedTuple):
     row: int | None = None
 
 
-def span_s(opens: time | datetime | None, closes: time | datetime | None) -> tuple[float, float]:
-    """Give hours as seconds.
-
-    Hours that close at an earlier clock time than they open run over midnight.
-    """
-    start_s = 0 if opens is None else since_midnight_s(opens)
-    end_s = math.inf if closes is None else since_midnight_s(closes)
-    return start_s, end_s + DAY_S * (end_s < start_s or end_s == 0)
+def _usual_start_s(sites: Records) -> float:
+    """Give the start of a working day that is early enough for every site's window."""
+    starts_s: list[float] = [_USUAL_START_S]
+    for opens, closes in zip(sites["opens"], sites["closes"], strict=True):
+        opens_s, closes_s = span_s(opens, closes, may_be_instant=True)
+        if closes_s < _USUAL_START_S + 2 * HOUR_S:
+            starts_s.append(max(opens_s, closes_s - HOUR_S) - HOUR_S)
+    return max(0, min(starts_s))
 
 
 def vehicle_kinds(inputs: Inputs) -> list[VehicleKind]:
@@ -43,12 +47,22 @@ def vehicle_kinds(inputs: Inputs) -> list[VehicleKind]:
             depot, capacity, max_route_s, max(hours[0], opens_s), min(hours[1], closes_s)
         )
 
-    if not len(fleet):
-        limits, hours = (
-            [settings["capacity"], settings["max_route_s"]],
-            span_s(settings["start"], None),
+    def hours_of(depot: int, start: Any, end: time | datetime | None) -> tuple[float, float]:
+        if start != AUTO:
+            return span_s(start, end)
+        opens = depots["opens"][depot]
+        start_s = (
+            _usual_start_s(inputs.tables["sites"]) if opens is None else since_midnight_s(opens)
         )
-        return [kind(depot, limits, hours) for depot in range(len(depots))]
+        end_s = span_s(opens, end)[1]
+        return (start_s if start_s < end_s else 0), end_s
+
+    if not len(fleet):
+        limits = [settings["capacity"], settings["max_route_s"]]
+        return [
+            kind(depot, limits, hours_of(depot, settings["start"], None))
+            for depot in range(len(depots))
+        ]
     if len(depots) > 1 and None in fleet["depot"]:
         remedy = f"Fill in one of {listing(depots['id'])}."
         raise InputError(
@@ -68,7 +82,9 @@ def vehicle_kinds(inputs: Inputs) -> list[VehicleKind]:
             for name in ("start", "max_route_s")
         )
         at = 0 if depot is None else depots["id"].index(depot)
-        own = kind(at, [fleet["capacity"][row], max_route_s], span_s(start, fleet["end"][row]))
+        own = kind(
+            at, [fleet["capacity"][row], max_route_s], hours_of(at, start, fleet["end"][row])
+        )
         ids = tuple(f"{key}#{copy + 1}" if copy else key for copy in range(count))
         kinds += [own._replace(ids=ids, row=row)] if count else []
     if not kinds:

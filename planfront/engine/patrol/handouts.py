@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from planfront.engine.model.clock import DAY_S, clock_text
 from planfront.engine.model.faults import counted
 from planfront.engine.model.handouts import (
     Call,
@@ -14,6 +13,7 @@ from planfront.engine.model.handouts import (
     places_of,
 )
 from planfront.engine.model.notation import Notation
+from planfront.engine.time.clock import DAY_S, clock_text
 
 _KEEP_TO = "Keep to the {} that are given: they change from day to day on purpose."
 

@@ -1,6 +1,6 @@
 """The declaration of the patrol job."""
 
-from planfront.engine.model.fields import Field
+from planfront.engine.model.fields import AUTO, Field
 from planfront.engine.model.job import (
     LEAST_CHANGE,
     HandOver,
@@ -24,19 +24,22 @@ from planfront.engine.network.declaration import (
     id_column,
     name_column,
 )
+from planfront.engine.network.vehicles import USUAL_SIZES
 from planfront.engine.pareto.declaration import EXACT_METHODS, EXACT_SETTINGS
 from planfront.engine.patrol.decision import choices, decision
+from planfront.engine.time.declaration import HOLIDAYS, TIME_ZONE
+from planfront.engine.time.hours import ALWAYS_OPEN
 
 EXTRA_COSTS_PCT = (0, 1, 2, 5, 10)
-AUTO = "auto"
 
 _DEMAND = Field(
     "demand",
-    "number",
+    "amount",
     "Demand",
     "What it takes of a vehicle's capacity.",
     default=0.0,
-    aliases=("load", "amount", "quantity"),
+    aliases=("load", "amount", "quantity", "weight", "gewicht"),
+    measures="load",
     minimum=0,
 )
 
@@ -55,7 +58,14 @@ _DEPOT = TableSpec(
         id_column("depot", "depot_id", "depot"),
         name_column(),
         Field("opens", "time", "Opens", "No route leaves before this.", aliases=_OPENS),
-        Field("closes", "time", "Closes", "Every route is back by this.", aliases=_CLOSES),
+        Field(
+            "closes",
+            "time",
+            "Closes",
+            "Every route is back by this.",
+            aliases=_CLOSES,
+            follows="opens",
+        ),
     ),
     places=True,
 )
@@ -75,7 +85,15 @@ _FLEET = TableSpec(
             refers_to="depot",
         ),
         Field("count", "integer", "Count", "How many there are like it.", default=1, minimum=0),
-        Field("capacity", "number", "Capacity", "The most demand on its route.", minimum=0),
+        Field(
+            "capacity",
+            "amount",
+            "Capacity",
+            "The most demand on its route.",
+            aliases=("payload", "max_load"),
+            minimum=0,
+            measures="load",
+        ),
         Field(
             "max_route_s",
             "number",
@@ -83,6 +101,7 @@ _FLEET = TableSpec(
             "Driving, service and waiting. Blank takes the setting.",
             "s",
             typed_in="h",
+            usual=(3600, 24 * 3600),
             aliases=("max_duration_s", "max_shift_s", "max_hours"),
             minimum=0,
         ),
@@ -99,10 +118,12 @@ _FLEET = TableSpec(
             "End",
             "It is back by this.",
             aliases=("shift_end", "available_until", "until", "to"),
+            follows="start",
         ),
         *VEHICLE_COLUMNS,
     ),
     copied_by="count",
+    other_rules=("date", "days", "work*days", "*skill*", "*break*", "lunch"),
     required=False,
 )
 
@@ -144,13 +165,15 @@ _SITES = TableSpec(
             "Closes",
             "Service starts no later than this.",
             aliases=(*_CLOSES, "latest", "window_end", "window_to", "due_time", "not_after"),
+            follows="opens",
+            may_be_instant=True,
         ),
         Field(
             "opening_hours",
-            "text",
+            "hours",
             "Opening hours",
             "All of the service lies inside these, such as Mo-Fr 09:00-17:00 or Mon-Fri 9am-5pm.",
-            default="",
+            default=ALWAYS_OPEN,
             aliases=(
                 "opening_times",
                 "business_hours",
@@ -161,24 +184,41 @@ _SITES = TableSpec(
         ),
         Field(
             "visits",
-            "text",
+            "frequency",
             "Visits",
-            "In how many periods it is served, evenly spread: 2, or twice a week. Blank is in all.",
-            default="",
-            aliases=("frequency", "visits_per_week", "visit_frequency", "times_per_week"),
+            "In how many periods it is served, evenly spread: 2, twice a week, or every 2 weeks. "
+            "Blank is in all.",
+            aliases=(
+                "frequency",
+                "visits_per_week",
+                "visit_frequency",
+                "times_per_week",
+                "visits_per_month",
+            ),
         ),
         Field(
             "periods",
-            "list",
+            "visit days",
             "Visit days",
-            "The sets of periods to choose from, such as 1+3|2+4 or Mo+Th|Tu+Fr.",
+            "The sets of days to choose from, such as 1+3|2+4 or Mo+Th|Tu+Fr, or a date.",
             default=(),
-            aliases=("visit_days", "patterns", "service_days", "delivery_days"),
+            aliases=(
+                "visit_days",
+                "patterns",
+                "service_days",
+                "delivery_days",
+                "days",
+                "date",
+                "day",
+                "delivery_date",
+                "visit_date",
+            ),
         ),
     ),
     places=True,
     required=False,
     from_map=("atm", "bank"),
+    other_rules=("*skill*", "collect*", "pickup*", "depot", "priority"),
 )
 
 _STREETS = TableSpec(
@@ -240,10 +280,24 @@ _SETTINGS = (
         "Days or shifts to plan.",
         default=3,
         minimum=1,
-        for_new="5",
     ),
     Field("first_day", "date", "First day", "The date of the first period. Each is then a day."),
-    Field("start", "time", "Start", "The earliest that a vehicle leaves.", for_new="08:00"),
+    Field(
+        "first_weekday",
+        "weekdays",
+        "First weekday",
+        "For opening hours, where there is no first day: the day of the week of the first period.",
+    ),
+    Field(
+        "start",
+        "time",
+        "Start",
+        "The earliest that a vehicle leaves. With auto, it is when the depot opens, or else 08:00 "
+        "unless a site needs an earlier one.",
+        default=AUTO,
+        off=None,
+        choices=(AUTO,),
+    ),
     Field(
         "min_spread_s",
         "number",
@@ -251,18 +305,14 @@ _SETTINGS = (
         "The least gap between the clock times of two visits to one site. With auto, it is the "
         "most that the hours comfortably allow.",
         "s",
-        default=0.0,
+        default=AUTO,
+        off=0.0,
         minimum=0,
         maximum=12 * 3600,
         choices=(AUTO,),
-        for_new=AUTO,
     ),
-    Field(
-        "holidays",
-        "text",
-        "Holidays of",
-        "For opening hours: a country or region, such as DE-NW. Blank is the depot's country.",
-    ),
+    HOLIDAYS,
+    TIME_ZONE,
     Field("may_wait", "flag", "May wait", "A vehicle may stand idle on its way.", default=True),
     Field(
         "max_wait_s",
@@ -272,10 +322,27 @@ _SETTINGS = (
         "s",
         typed_in="min",
         minimum=0,
-        for_new="30 min",
+        default=1800.0,
+        off=None,
     ),
     Field("vehicles", "integer", "Vehicles", "The most routes in one period.", minimum=1),
-    Field("capacity", "number", "Capacity", "The most demand on one route.", minimum=0),
+    Field(
+        "capacity",
+        "amount",
+        "Capacity",
+        "The most demand on one route.",
+        minimum=0,
+        measures="load",
+    ),
+    Field(
+        "vehicle_size",
+        "choice",
+        "Vehicles are",
+        "They keep to the roads that such a vehicle fits, unless the fleet gives their sizes.",
+        default="van",
+        off="car",
+        choices=tuple(USUAL_SIZES),
+    ),
     Field(
         "max_route_s",
         "number",
@@ -383,10 +450,19 @@ PATROL = Job(
     setting_groups=(
         SettingGroup("Days", ("periods", "first_day", "start", "min_spread_s")),
         SettingGroup(
-            "Vehicles", ("vehicles", "capacity", "max_route_s", "may_wait", "max_wait_s", "cost")
+            "Vehicles",
+            (
+                "vehicles",
+                "capacity",
+                "vehicle_size",
+                "max_route_s",
+                "may_wait",
+                "max_wait_s",
+                "cost",
+            ),
         ),
         SettingGroup("Speeds and roads", ("traffic_factor", "bus_lanes", "ferries")),
-        SettingGroup("Calendar", ("holidays",)),
+        SettingGroup("Calendar", ("holidays", "first_weekday", "time_zone")),
         SettingGroup("Units", ("distance_unit",)),
     ),
     first_tables=("sites", "fleet"),
@@ -397,5 +473,6 @@ PATROL = Job(
         "A repeat is a street that is driven again, or two stops that follow each other again. "
         "Fewer of them make a route harder to guess, but never impossible.",
     ),
+    bare_settings=(("start", ""), ("min_spread_s", ""), ("max_wait_s", ""), ("vehicle_size", "")),
     hand_over=HandOver("Drivers' sheets", "route"),
 )

@@ -7,29 +7,30 @@ from functools import cached_property
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from planfront.engine.model.clock import DAY_S
 from planfront.engine.model.faults import InputError, refuse
-from planfront.engine.model.horizon import Spans, overlap
+from planfront.engine.model.fields import AUTO
 from planfront.engine.model.validation import Inputs
 from planfront.engine.network.access_rules import week_hours
 from planfront.engine.network.geography import Geography, places_of
 from planfront.engine.network.links import Links, direct_links, map_links, table_links
 from planfront.engine.network.road_travel import RoadTravel
-from planfront.engine.network.roads import Mode, map_of
+from planfront.engine.network.roads import Mode, Profile, map_of
 from planfront.engine.network.rush_hours import RushHours
 from planfront.engine.network.service_graph import ServiceGraph
 from planfront.engine.network.travel import Places
-from planfront.engine.network.vehicles import bounding_profile, profiles_of
+from planfront.engine.network.vehicles import USUAL_SIZES, bounding_profile, profiles_of
 from planfront.engine.patrol.days import Days, site_patterns
 from planfront.engine.patrol.fleet import vehicle_kinds
-from planfront.engine.patrol.job import AUTO
 from planfront.engine.patrol.streets import source_links
 from planfront.engine.patrol.windows import ALWAYS, Windows
+from planfront.engine.time.clock import DAY_S
+from planfront.engine.time.spans import Spans, overlap
 
 # Memory grows with the square of the items, and with the items times the periods.
 _MOST_ITEMS, _MOST_PERIODS = 5000, 366
 # A route of fewer items is often the only one that there is.
 _LEAST_ITEMS_OF_A_COPY = 3
+_OPEN_SHIFT_S = 12 * 3600
 _COMFORTABLE, _WORKING_DAY_S, _MOST_COMFORTABLE_S, _SPREAD_STEP_S = 0.6, 8 * 3600, 3600, 300
 
 
@@ -70,9 +71,10 @@ class Problem:
             raise refuse(f"Setting periods is {self.periods:,}.", f"Use at most {_MOST_PERIODS}.")
         self._require_size(len(sites))
         shifts = [(kind.start_s, kind.end_s) for kind in self.fleet]
+        size = USUAL_SIZES[self.settings["vehicle_size"]]
         self.geography = Geography(
             inputs,
-            bounding_profile(profiles_of(self.tables["fleet"]), True),
+            bounding_profile(profiles_of(self.tables["fleet"], size) or [Profile(size)], True),
             week_hours(shifts, map(self.days.date_of, range(self.periods))),
         )
         self.depot_place, self.sites = places_of(self.tables["depot"]), places_of(sites, True)
@@ -104,13 +106,23 @@ class Problem:
     def _read_clock(self, inputs: Inputs) -> None:
         sites, settings = self.tables["sites"], self.settings
         streets = len(self.items) - len(sites)
-        day_end_s = max([DAY_S, *(kind.end_s for kind in self.fleet if kind.end_s < math.inf)])
+        # A shift with no end lasts until midnight, and one that starts late well into the night.
+        ends_s = (
+            kind.end_s if kind.end_s < math.inf else kind.start_s + _OPEN_SHIFT_S
+            for kind in self.fleet
+        )
+        day_end_s = max(DAY_S, *ends_s)
         day_s = min(kind.start_s for kind in self.fleet), day_end_s
         map_file = network.source if (network := map_of(inputs.travel)) else None
-        home, region = self.depot_place.lonlat[0], settings["holidays"]
-        self.opening = Windows(sites, self.days, home, region, day_s, map_file)
+        home = self.depot_place.lonlat[0]
+        self.opening = Windows(sites, self.days, home, settings, day_s, map_file)
+        # A vehicle has the same hours in all periods, so the shortest night sets them.
+        self.fleet = [
+            kind._replace(end_s=min(clock.passed_s(kind.end_s) for clock in self.opening.clocks))
+            for kind in self.fleet
+        ]
         try:
-            patterns = site_patterns(sites, self.days)
+            patterns = site_patterns(sites, self.days, day_end_s - DAY_S)
         except InputError as error:
             raise InputError(*error.faults, *self.opening.faults) from None
         if self.opening.faults:

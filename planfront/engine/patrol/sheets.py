@@ -10,8 +10,6 @@ from typing import Any
 import numpy as np
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.clock import clock_text
-from planfront.engine.model.horizon import overlap
 from planfront.engine.model.plans import tidy
 from planfront.engine.model.sheets import Cell, Heading, MappedRow, Sheet, mapped_sheet, rounded
 from planfront.engine.model.wording import with_unit
@@ -24,6 +22,7 @@ from planfront.engine.patrol.arrivals import (
 )
 from planfront.engine.patrol.evaluate import Evaluator, Route, Step
 from planfront.engine.patrol.problem import Problem
+from planfront.engine.time.spans import overlap
 
 _NOTICED_WAIT_S, _HOUR_S, _MUCH_WAITING = 60, 3600, 0.1
 _ROUTE = Heading("route", "Route", refers_to="routes")
@@ -98,8 +97,8 @@ def _route_sheet(problem: Problem, routes: list[Route]) -> Sheet:
             str(problem.days.date_of(route.period - 1) or ""),
             route.vehicle,
             problem.tables["depot"]["id"][route.kind.depot],
-            clock_text(route.leaves_s),
-            clock_text(route.now_s),
+            route.clock.text(route.leaves_s),
+            route.clock.text(route.now_s),
             rounded(route.leaves_s),
             _noticed(route.waiting_s),
         )
@@ -159,10 +158,14 @@ def _visits(problem: Problem, route: Route) -> Iterator[MappedRow]:
             route.name,
             route.period,
             sequence,
-            *([clock_text(at_s)] if problem.has_clock else ()),
+            *([route.clock.text(at_s)] if problem.has_clock else ()),
             *what,
             rounded(last.done_s),
-            *((rounded(at_s), _noticed(first.waited_s), hours) if problem.has_clock else ()),
+            *(
+                (rounded(route.clock.shown_s(at_s)), _noticed(first.waited_s), hours)
+                if problem.has_clock
+                else ()
+            ),
             streets,
         )
         return row, lonlat
@@ -193,7 +196,9 @@ def _visits(problem: Problem, route: Route) -> Iterator[MappedRow]:
             lonlat = problem.travel.lonlat[[len(depots) + item.row]]
             spans = problem.windows[first.item][min(route.period, problem.periods) - 1]
             shift = ((route.kind.start_s, route.kind.end_s),)
-            hours = hours_text(tuple(each for each in spans if overlap((each,), shift)))
+            hours = hours_text(
+                tuple(each for each in spans if overlap((each,), shift)), route.clock
+            )
             yield visit((item.id, "", name, load), first, last, lonlat, hours)
         else:
             shape, keys = links.shape(first.arc), "|".join(each.id for each in items)

@@ -7,7 +7,7 @@ import shapely
 
 from planfront.engine.model.coordinates import to_lonlat
 from planfront.engine.model.faults import Fault, InputError, suggest
-from planfront.engine.model.validation import Records
+from planfront.engine.model.records import Records
 from planfront.engine.network.addresses.spelling import spellings_of
 from planfront.engine.network.roads import either_way
 from planfront.engine.network.snapping import Roads

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from planfront.engine.model.clock import clock_text
 from planfront.engine.model.faults import Fault, listing
 from planfront.engine.rail.driving.drive import STALLED
 from planfront.engine.rail.driving.runs import ON_TIME_S, Driver
@@ -13,6 +12,7 @@ from planfront.engine.rail.driving.traffic import Traffic
 from planfront.engine.rail.problem import Problem
 from planfront.engine.rail.services import unknown_services
 from planfront.engine.rail.trains import KMH
+from planfront.engine.time.clock import clock_text
 
 
 def problem_faults(problem: Problem, drivers: Sequence[Driver]) -> Iterator[Fault]:
@@ -51,18 +51,22 @@ def traffic_faults(problem: Problem, traffic: Traffic) -> Iterator[Fault]:
 
 
 def _stops_beside_posts(problem: Problem) -> Iterator[Fault]:
-    """Warn of distances that may be meant as posts, if a track does not begin at post 0."""
-    stops, posts = problem.tables["stops"], problem.tables["tracks"]["from_m"]
-    is_offset = any(posts[track.rows[0]] for track in problem.tracks.values())
-    if is_offset and any(at_m is not None for at_m in stops["at_m"]):
-        cause = "These count from the start of the track, which is not kilometre post 0."
-        yield stops.fault(None, "at_m", cause, "If they are posts, name the column km.", "warning")
-    trains = problem.tables["trains"]
-    for end in ("from", "to"):
-        if is_offset and any(trains[f"{end}_m"]):
-            cause = "These count from the start of the track, which is not kilometre post 0."
-            remedy = f"If they are posts, name the column {end}_post_km."
-            yield trains.fault(None, f"{end}_m", cause, remedy, "warning")
+    """Ask about distances that may be meant as posts, if a track does not begin at post 0."""
+    posts = problem.tables["tracks"]["from_m"]
+    if not any(posts[track.rows[0]] for track in problem.tracks.values()):
+        return
+    for table, column, as_post in (
+        ("stops", "at_m", "km"),
+        ("trains", "from_m", "from_post_km"),
+        ("trains", "to_m", "to_post_km"),
+    ):
+        records = problem.tables[table]
+        if any(records[column]) and not records.table.is_confirmed(column):
+            cause = "The track does not begin at kilometre post 0. Do these count from its start?"
+            question = records.fault(
+                None, column, cause, f"If they are posts, name the column {as_post}."
+            )
+            yield question.asking(records.table.confirming(column, "Yes, from its start"))
 
 
 def _why_not(driver: Driver) -> tuple[str, str, str] | None:

@@ -31,14 +31,16 @@ _SETTINGS = (
         "Headway",
         "The least time between trains that run the same way on one track.",
         "s",
-        for_new="180",
+        default=180.0,
+        off=None,
     ),
     number_field(
         "min_kmh",
         "Lowest speed",
         "For trains that give none, as far as they can keep it uphill.",
         "km/h",
-        for_new="40",
+        default=40.0,
+        off=None,
     ),
     Field(
         "typical",
@@ -186,5 +188,6 @@ RAIL = Job(
         "The price of the peak is paid once a year, so its saving does not recur each day.",
         "The model knows no signals and no other traffic, and assumes that trains leave on time.",
     ),
+    bare_settings=(("headway_s", ""), ("min_kmh", "")),
     hand_over=HandOver("Drivers' advice", "train"),
 )

@@ -73,7 +73,7 @@ class RailPlanner(Planner):
             "tracks": Table.of(track),
             "trains": Table.of(train | {each.name: [5] for each in NEEDED}),
         }
-        tiny = RailPlanner(validate(Scenario(RAIL, tables))[0])
+        tiny = RailPlanner(validate(Scenario(RAIL, tables).bare())[0])
         list(tiny.solve(replace(request, only=None, workers=1), Budget(iterations=1)))
 
     def solve(self, request: Request, budget: Budget) -> Iterator[Front]:

@@ -8,9 +8,7 @@ from typing import Any
 import numpy as np
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.clock import DAY_S, Schedule, since_midnight_s
-from planfront.engine.model.faults import Fault, raise_unless_usable, refuse, suggest
-from planfront.engine.model.fields import BadValueError
+from planfront.engine.model.faults import BadValueError, Fault, raise_unless_usable, refuse, suggest
 from planfront.engine.model.validation import Inputs
 from planfront.engine.rail.services import running_rows
 from planfront.engine.rail.tables import NEEDED, OPTIONAL
@@ -24,6 +22,8 @@ from planfront.engine.rail.trains import (
     read_effort,
 )
 from planfront.engine.rail.typical import TYPICAL
+from planfront.engine.time.clock import DAY_S, since_midnight_s
+from planfront.engine.time.schedule import Schedule
 
 _MOST_INTERVALS = 2_000_000
 

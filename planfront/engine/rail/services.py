@@ -1,11 +1,12 @@
 """Which trains of a timetable for many days run on the day that is planned."""
 
-import re
 from collections.abc import Iterator, Mapping
 from datetime import date
 
-from planfront.engine.model.faults import Fault, InputError, refuse, suggest
-from planfront.engine.model.validation import Inputs, Records
+from planfront.engine.model.faults import Fault, refuse, suggest
+from planfront.engine.model.records import Records
+from planfront.engine.model.validation import Inputs
+from planfront.engine.time.weekdays import EVERY_DAY
 
 WEEKDAYS = ("Mo", "Tu", "We", "Th", "Fr", "Sa", "Su")
 
@@ -33,17 +34,14 @@ def services_on(services: Records, day: date) -> set[str]:
     """
     found: dict[bool, set[str]] = {True: set(), False: set()}
     for row, service in enumerate(services["service"]):
-        if (weekdays := _weekdays(services["days"][row])) is None:
-            remedy = "Write them as Mo|Tu|We, or as Mo-Fr."
-            raise InputError(services.fault(row, "days", "These are not weekdays.", remedy))
         is_within = (services["from"][row] or day) <= day <= (services["until"][row] or day)
-        if is_within and (day.weekday() in weekdays or not weekdays):
+        if is_within and day.weekday() in (services["days"][row] or EVERY_DAY):
             found[services["runs"][row]].add(service)
     return found[True] - found[False]
 
 
 def unknown_services(tables: Mapping[str, Records]) -> Iterator[Fault]:
-    """Warn of unknown services.
+    """Ask about unknown services.
 
     A misspelt one would quietly take its trains out of the timetable.
     """
@@ -52,15 +50,9 @@ def unknown_services(tables: Mapping[str, Records]) -> Iterator[Fault]:
     for name, row in first_rows.items():
         if known and name is not None and name not in known:
             cause = f"Service '{name}' has no days, so its trains never run."
-            yield trains.fault(row, "service", cause, suggest(name, known), "warning")
-
-
-def _weekdays(names: tuple[str, ...]) -> set[int] | None:
-    found = set[int]()
-    for span in re.split(r"\s*[,;]\s*", ",".join(names)) if names else ():
-        ends = [end.strip().capitalize() for end in re.split("[-\u2013]", span)]
-        if ends[2:] or not all(end.isalpha() and end[:2] in WEEKDAYS for end in ends):
-            return None
-        first, last = (WEEKDAYS.index(end[:2]) for end in (ends[0], ends[-1]))
-        found |= {(first + step) % 7 for step in range((last - first) % 7 + 1)}
-    return found
+            fault = trains.fault(row, "service", cause, suggest(name, known), "warning")
+            # A feed is made by a program, which does not misspell.
+            if fault.file.casefold().endswith(".zip") or trains.table.is_confirmed("service"):
+                yield fault
+            else:
+                yield fault.asking(trains.table.confirming("service", "They do not run"))

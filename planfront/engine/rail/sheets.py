@@ -9,7 +9,6 @@ import numpy as np
 import shapely
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.clock import clock_text
 from planfront.engine.model.coordinates import to_lonlat
 from planfront.engine.model.sheets import Cell, Heading, MappedRow, Sheet, mapped_sheet
 from planfront.engine.rail.advice.instructions import followed
@@ -20,6 +19,7 @@ from planfront.engine.rail.evaluate import Motion, interval_kwh, motion_of, read
 from planfront.engine.rail.problem import Problem
 from planfront.engine.rail.survey import distances_m
 from planfront.engine.rail.trains import KMH, Track, Train
+from planfront.engine.time.clock import clock_text
 
 SAFETY = "Signals, speed limits and operating rules always take precedence over this advice."
 

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from planfront.engine.model.budget import Budget, Request
-from planfront.engine.model.clock import Schedule
 from planfront.engine.model.faults import InputError, raise_unless_usable, refuse, suggest
 from planfront.engine.model.sheets import Cell, Heading, Sheet
 from planfront.engine.rail.checks import traffic_faults
@@ -17,6 +16,7 @@ from planfront.engine.rail.problem import Problem
 from planfront.engine.rail.solve import Solver
 from planfront.engine.rail.survey import estimate
 from planfront.engine.rail.trains import Train
+from planfront.engine.time.schedule import Schedule
 
 _RUNNING_TIMES_PCT = (80, 90, 100, 110, 125, 150)
 _LONGEST_RECORDING_S = 7 * 86_400

@@ -182,6 +182,7 @@ TRAINS = TableSpec(
             "The earliest time at which the train may leave.",
             required=True,
             aliases=_DEPARTURE_NAMES,
+            is_dated=True,
         ),
         Field(
             "arrival",
@@ -190,6 +191,9 @@ TRAINS = TableSpec(
             "The latest time at which the train may arrive.",
             required=True,
             aliases=_ARRIVAL_NAMES,
+            is_dated=True,
+            follows="departure",
+            may_be_instant=True,
         ),
         number_field(
             "from_m",
@@ -305,7 +309,7 @@ SERVICES = TableSpec(
         ),
         Field("from", "date", "From", "The first day.", aliases=("start_date",)),
         Field("until", "date", "Until", "The last day.", aliases=("end_date",)),
-        Field("days", "list", "Weekdays", "Such as Mo-Fr or Sa|Su. Blank is all.", default=()),
+        Field("days", "weekdays", "Weekdays", "Such as Mo-Fr or Sa|Su. Blank is all."),
         Field("runs", "flag", "Runs", "With no, the row takes these days out.", default=True),
     ),
     required=False,

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.fields import BadValueError
+from planfront.engine.model.faults import BadValueError
 
 GRAVITY = 9.81
 JOULES_PER_KWH = 3.6e6

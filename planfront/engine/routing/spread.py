@@ -9,7 +9,6 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from planfront.engine.model.arrays import Flags, Floats, Records
-from planfront.engine.model.clock import DAY_S
 from planfront.engine.routing.anneal import Annealer
 from planfront.engine.routing.model import RoutingData
 from planfront.engine.routing.slots import UNSERVED
@@ -23,6 +22,7 @@ from planfront.engine.search.kernels import (
     signed,
     uniform,
 )
+from planfront.engine.time.clock import DAY_S
 
 _SLACK_S = 1e-6
 _PUSH_IN = 3.0

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from planfront.engine.model.arrays import Flags
 from planfront.engine.model.budget import Budget
+from planfront.engine.search.caching import KernelCache
 from planfront.engine.search.linking import LinkOnlyCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -34,8 +35,9 @@ def kernel(function: Function) -> Function:
     Without numba's reference counting (`_nrt`), passing a tuple of arrays is free, and threads
     that share those arrays do not fight over their counters.
     """
-    compiled: Any = numba.njit(**_OPTIONS, cache=True)(function)
+    compiled: Any = numba.njit(**_OPTIONS)(function)
     if not numba.config.DISABLE_JIT:
+        compiled._cache = KernelCache(function)
         compiled.compile = _without_garbage_collection()(compiled.compile)
     return cast(Function, compiled)
 

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.clock import clock_text
-from planfront.engine.model.faults import Fault, counted, listing, suggest
+from planfront.engine.model.faults import Answer, Fault, counted, listing, suggest
 from planfront.engine.network.roads import Mode
 from planfront.engine.shuttle.labels import stop_label
 from planfront.engine.shuttle.problem import Problem
 from planfront.engine.shuttle.shifts import Flow
 from planfront.engine.shuttle.tables import NEVER
+from planfront.engine.time.clock import clock_text
 
 _NEAR_THE_LIMIT = 0.7
 
@@ -28,9 +28,8 @@ def problem_faults(problem: Problem) -> Iterator[Fault]:
     if len(tables["today"]) and not len(tables["stops"]):
         cause = "Today's routes name stops, but there is no stops table."
         yield tables["today"].fault(None, "", cause, "Add today's stops to it.")
-    if not problem.has_shifts and len(set(filter(None, tables["homes"]["shift"]))) > 1:
-        cause = "The homes name several shifts, but all are planned on one trip to work."
-        yield tables["homes"].fault(None, "shift", cause, "Add a table of shifts.", "warning")
+    yield from _shifts_without_times(problem)
+    yield from _no_way_back(problem)
     if len(tables["rush_hours"]) and not problem.has_clock:
         cause, remedy = (
             "Rush hours have no effect without a clock.",
@@ -43,6 +42,34 @@ def problem_faults(problem: Problem) -> Iterator[Fault]:
     yield from warn(tables["stops"], problem.drive, 0)
     yield from warn(tables["vehicles"], problem.yards, 0)
     yield from warn(tables["destination"], problem.yards, len(tables["vehicles"]))
+
+
+def _shifts_without_times(problem: Problem) -> Iterator[Fault]:
+    homes = problem.tables["homes"]
+    header, named = homes.table.header("shift"), set(filter(None, homes["shift"]))
+    if (
+        len(named) > 1
+        and not problem.has_shifts
+        and header not in (homes.table.option("unused") or ())
+    ):
+        cause = "The homes name several shifts, and there is no table of shifts yet."
+        question = homes.fault(None, "shift", cause, "Or else add that table.")
+        yield question.asking(Answer("Plan everyone on one trip to work", {"unused": [header]}))
+
+
+def _no_way_back(problem: Problem) -> Iterator[Fault]:
+    """Ask about a matrix or a link table that has no trip to any parking place."""
+    if not problem.settings["return_to_parking"] or problem.geography.every_trip_possible(
+        Mode.DRIVE
+    ):
+        return
+    sites = [problem.destination_pose(site) for site in range(len(problem.destinations))]
+    parking = sorted({problem.parking_pose(vehicle) for vehicle in range(len(problem.fleet))})
+    if not np.isfinite(problem.drive.matrix(sites, parking)[0]).any():
+        cause = "No trip leads from the destination back to a vehicle's parking place."
+        yield Fault(cause, "Or else add those trips.").asking(
+            Answer("Leave the drive back out", settings={"return_to_parking": "no"})
+        )
 
 
 def _missing_seats(problem: Problem) -> Iterator[Fault]:

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
-from planfront.engine.model.clock import clock_text
 from planfront.engine.model.faults import counted
 from planfront.engine.model.plans import Evaluation, tidy
 from planfront.engine.model.wording import with_unit
@@ -15,6 +14,7 @@ from planfront.engine.shuttle.problem import Problem
 from planfront.engine.shuttle.reading import Reading, Trip, read_plan
 from planfront.engine.shuttle.tables import ALWAYS, NEVER
 from planfront.engine.shuttle.timetable import Duty, pick_ups, timed_duty
+from planfront.engine.time.clock import clock_text
 
 _SLACK_S = 1e-6
 

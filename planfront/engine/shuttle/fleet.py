@@ -6,7 +6,8 @@ import numpy as np
 
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.faults import InputError
-from planfront.engine.model.validation import Records, ids_with_copies
+from planfront.engine.model.records import Records
+from planfront.engine.model.validation import ids_with_copies
 from planfront.engine.network.vehicles import profiles_of
 from planfront.engine.shuttle.shifts import Flow, hours_s
 

@@ -23,6 +23,8 @@ from planfront.engine.shuttle.decision import choices, decision, vehicles_in
 from planfront.engine.shuttle.tables import KERB_SIDES, TABLES
 
 WITH_ROUTES = "with_routes"
+AS_THE_COUNTRY = "country"
+_ANY_WALK_M = 100_000.0
 
 _SETTINGS = (
     Field(
@@ -32,6 +34,7 @@ _SETTINGS = (
         "Nobody walks farther than this to a stop.",
         "m",
         default=700.0,
+        off=_ANY_WALK_M,
         minimum=0,
     ),
     Field(
@@ -39,9 +42,8 @@ _SETTINGS = (
         "choice",
         "Choose stops",
         "Stops that suit the routes save driving. Stops that are chosen first save walking.",
-        default="first",
+        default=WITH_ROUTES,
         choices=("first", WITH_ROUTES),
-        for_new=WITH_ROUTES,
         choice_labels=("First", "With the routes"),
     ),
     Field(
@@ -51,6 +53,7 @@ _SETTINGS = (
         "Two stops in use are at least this far apart on foot.",
         "m",
         default=200.0,
+        off=0.0,
         minimum=0,
     ),
     Field(
@@ -98,7 +101,8 @@ _SETTINGS = (
         "How long a vehicle stands at each stop, besides the boarding.",
         "s",
         typed_in="s",
-        default=0.0,
+        default=30.0,
+        off=0.0,
         minimum=0,
     ),
     Field(
@@ -107,7 +111,8 @@ _SETTINGS = (
         "Time at work",
         "How long it takes for everyone to get off, or on, at the destination.",
         "s",
-        default=0.0,
+        default=60.0,
+        off=0.0,
         minimum=0,
     ),
     Field(
@@ -115,7 +120,8 @@ _SETTINGS = (
         "flag",
         "Return to parking",
         "The drive back after a vehicle's last trip counts too.",
-        default=False,
+        default=True,
+        off=False,
     ),
     Field(
         "board_s",
@@ -125,6 +131,7 @@ _SETTINGS = (
         "s",
         typed_in="s",
         default=10.0,
+        off=0.0,
         minimum=0,
     ),
     Field(
@@ -134,7 +141,30 @@ _SETTINGS = (
         "Riders are told to leave home in time to be at the stop this long before the pick-up.",
         "s",
         default=60.0,
+        off=0.0,
         minimum=0,
+    ),
+    Field(
+        "before_shift_s",
+        "number",
+        "Before a shift",
+        "Everyone has got off this long before a shift starts.",
+        "s",
+        default=600.0,
+        off=0.0,
+        minimum=0,
+        maximum=6 * 3600,
+    ),
+    Field(
+        "after_shift_s",
+        "number",
+        "After a shift",
+        "The trips home drive off this long after a shift ends.",
+        "s",
+        default=600.0,
+        off=0.0,
+        minimum=0,
+        maximum=6 * 3600,
     ),
     Field(
         "arrive_from",
@@ -157,14 +187,17 @@ _SETTINGS = (
         "choice",
         "Kerb side",
         "The side of the vehicle that a stop must lie on. One on the centre line has no side.",
-        default="either",
-        choices=tuple(KERB_SIDES),
+        default=AS_THE_COUNTRY,
+        off="either",
+        choices=(AS_THE_COUNTRY, *KERB_SIDES),
+        choice_labels=("As traffic drives",),
     ),
 )
 
 
 def _unused_settings(in_use: Set[str]) -> list[Field]:
     names = ("arrive_from", "arrive_by") * ("shifts" in in_use)
+    names += () if "shifts" in in_use else ("before_shift_s", "after_shift_s")
     names += ("propose_stops",) * ("stops" not in in_use)
     return [each for each in _SETTINGS if each.name in names]
 
@@ -247,6 +280,8 @@ SHUTTLE = Job(
         SettingGroup(
             "Times",
             (
+                "before_shift_s",
+                "after_shift_s",
                 "halt_s",
                 "board_s",
                 "unload_s",
@@ -265,6 +300,13 @@ SHUTTLE = Job(
     caveats=(
         "Driving times are estimates from the map. Try each route once before it is announced.",
         "The map cannot tell whether a kerb is safe. Have someone look at new stops.",
+    ),
+    bare_settings=(
+        ("stops_chosen", "first"),
+        ("halt_s", ""),
+        ("unload_s", ""),
+        ("return_to_parking", ""),
+        ("kerb_side", ""),
     ),
     hand_over=HandOver("Drivers' sheets", "driver", "Riders' notices"),
 )

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from planfront.engine.model.faults import Fault, raise_unless_usable, suggest
-from planfront.engine.model.validation import Records
+from planfront.engine.model.records import Records
 from planfront.engine.shuttle.shifts import Flow
 
 

@@ -1,6 +1,6 @@
 """The shuttle job behind the interface that every job shares."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain, pairwise
 from typing import Any
@@ -11,7 +11,7 @@ from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.changes import Change
 from planfront.engine.model.faults import Fault
 from planfront.engine.model.planner import Planner
-from planfront.engine.model.plans import Evaluation, Front, Plan
+from planfront.engine.model.plans import Evaluation, Front, Plan, ProposedPlace
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.model.sheets import Sheet
 from planfront.engine.model.validation import Inputs, validate
@@ -28,6 +28,7 @@ from planfront.engine.shuttle.riders import with_riders
 from planfront.engine.shuttle.search.operation import Operation
 from planfront.engine.shuttle.sheets import overview_sheets, plan_sheets
 from planfront.engine.shuttle.solve import compile_search, improve, solve
+from planfront.engine.shuttle.stops.candidates import proposed_among
 from planfront.engine.shuttle.today import todays_plan
 
 
@@ -92,6 +93,13 @@ class ShuttlePlanner(Planner):
         self, limits: Mapping[int, Floats], budget: Budget
     ) -> dict[int, tuple[Plan | None, bool]]:
         return improve(self.problem, limits, budget) if self.problem.is_plain else {}
+
+    def proposed(self, plans: Iterable[Mapping[str, Any]]) -> dict[str, ProposedPlace]:
+        problem, tables = self.problem, self.problem.tables
+        used = {str(stop) for plan in plans for route in plan["routes"] for stop in route["stops"]}
+        used |= {*tables["locks"]["stop"], *tables["homes"]["stop"]}
+        used -= set(tables["stops"]["id"])
+        return proposed_among(problem.stops, problem.stop_names, problem.homes, used)
 
     def evaluate(self, plan: Mapping[str, Any]) -> Evaluation:
         return evaluate(self.problem, plan, with_times=self.problem.has_clock)

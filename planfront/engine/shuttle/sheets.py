@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.clock import printed_s
 from planfront.engine.model.coordinates import compass_point
 from planfront.engine.model.palette import palette_places
 from planfront.engine.model.sheets import Heading, MappedRow, Sheet, mapped_sheet, rounded
@@ -21,6 +20,7 @@ from planfront.engine.shuttle.plan import trip_names
 from planfront.engine.shuttle.problem import Problem
 from planfront.engine.shuttle.reading import Party, Reading, read_plan
 from planfront.engine.shuttle.timetable import Duty, TimedTrip, clock, timed_duty
+from planfront.engine.time.clock import printed_s
 
 _VEHICLE = Heading("vehicle", "Vehicle", refers_to="vehicles")
 _HOME = Heading("home", "Home", refers_to="homes")
@@ -132,8 +132,12 @@ def plan_sheets(problem: Problem, plan: Mapping[str, Any]) -> list[Sheet]:
             grouped_by="trip" * problem.has_shifts,
             note=_speeds_note(problem),
         ),
-        replace(mapped_sheet("riders", "Riders", _RIDERS, "point", riders), printed=False),
-        mapped_sheet("walks", "Walks", _WALKS, "line", walks),
+        replace(
+            mapped_sheet("riders", "Riders", _RIDERS, "point", riders),
+            printed=False,
+            shows_homes=True,
+        ),
+        replace(mapped_sheet("walks", "Walks", _WALKS, "line", walks), shows_homes=True),
         *filter(None, [costly_sheet(problem, duties)]),
     ]
     if not len(problem.tables["stops"]) and all(problem.stop_names):

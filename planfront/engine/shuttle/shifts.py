@@ -8,11 +8,12 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from planfront.engine.model.clock import DAY_S, since_midnight_s
 from planfront.engine.model.faults import Fault, listing, raise_unless_usable
-from planfront.engine.model.validation import Records
+from planfront.engine.model.records import Records
 from planfront.engine.shuttle.plan import flow_title
 from planfront.engine.shuttle.tables import IN, OUT
+from planfront.engine.time.clock import DAY_S, clock_time, since_midnight_s
+from planfront.engine.time.spans import span_s
 
 _WIDEST_WINDOW_S = 12 * 3600
 
@@ -55,7 +56,7 @@ def read_flows(tables: Mapping[str, Records], settings: Mapping[str, Any]) -> li
     raise_unless_usable(_faults(tables, settings))
     if not len(shifts):
         window = _window_s(settings["arrive_from"], settings["arrive_by"]) or (0, 0)
-        return [Flow("", IN, 0, *window, tuple(range(len(homes))))]
+        return [Flow("", IN, 0, window[0], window[1], tuple(range(len(homes))))]
     members: dict[str, list[int]] = {key: [] for key in shifts["id"]}
     for home, own in enumerate(homes["shift"]):
         for key in dict.fromkeys(own or members):
@@ -63,16 +64,32 @@ def read_flows(tables: Mapping[str, Records], settings: Mapping[str, Any]) -> li
     flows = []
     for row, key in enumerate(shifts["id"]):
         site = sites.index(shifts["destination"][row] or sites[0])
+        arrive_by, leave_at = _times_of(shifts, row, settings)
         windows = {
-            IN: _window_s(shifts["arrive_from"][row], shifts["arrive_by"][row]),
-            OUT: _window_s(None, shifts["leave_at"][row]),
+            IN: _window_s(shifts["arrive_from"][row], arrive_by),
+            OUT: _window_s(None, leave_at),
         }
         flows += [
-            Flow(key, direction, site, *window, tuple(members[key]))
+            Flow(key, direction, site, window[0], window[1], tuple(members[key]))
             for direction, window in windows.items()
             if window
         ]
     return _on_one_line(flows)
+
+
+def _times_of(shifts: Records, row: int, settings: Mapping[str, Any]) -> tuple[Any, Any]:
+    """Give the latest arrival of a shift's trips to work, and the departure of those home."""
+
+    def time_of(own: str, of_work: str, margin_s: float) -> Any:
+        if shifts[own][row] is not None or shifts[of_work][row] is None:
+            return shifts[own][row]
+        seconds = round(since_midnight_s(shifts[of_work][row]) + margin_s) % DAY_S
+        return clock_time(seconds // 3600, seconds // 60 % 60, seconds % 60)
+
+    return (
+        time_of("arrive_by", "starts", -settings["before_shift_s"]),
+        time_of("leave_at", "ends", settings["after_shift_s"]),
+    )
 
 
 def hours_s(start: Any, end: Any, flows: list[Flow]) -> tuple[float, float]:
@@ -93,10 +110,12 @@ def hours_s(start: Any, end: Any, flows: list[Flow]) -> tuple[float, float]:
     return first_s + day_s, last_s + day_s
 
 
-def _window_s(*moments: Any) -> tuple[int, int] | None:
+def _window_s(*moments: Any) -> tuple[float, float] | None:
     """Return a window in seconds since midnight. Its end may lie beyond 24 hours."""
-    given = [since_midnight_s(moment) for moment in moments if moment is not None]
-    return (given[0], given[0] + (given[-1] - given[0]) % DAY_S) if given else None
+    given = [moment for moment in moments if moment is not None]
+    if len(set(given)) == 1:
+        return since_midnight_s(given[0]), since_midnight_s(given[0])
+    return span_s(given[0], given[-1]) if given else None
 
 
 def _on_one_line(flows: list[Flow]) -> list[Flow]:
@@ -130,14 +149,14 @@ def _faults(tables: Mapping[str, Records], settings: Mapping[str, Any]) -> Itera
     if not len(shifts) and _is_backwards(settings["arrive_from"], settings["arrive_by"]):
         yield Fault("Setting arrive_by is earlier than arrive_from.", "Swap them.")
     for row, key in enumerate(shifts["id"]):
-        start, end = shifts["arrive_from"][row], shifts["arrive_by"][row]
+        start, (end, leave_at) = shifts["arrive_from"][row], _times_of(shifts, row, settings)
         if len(sites) > 1 and shifts["destination"][row] is None:
             remedy = f"Give one of {listing(sites['id'])}."
             yield shifts.fault(row, "destination", f"Shift '{key}' has no destination.", remedy)
         if _is_backwards(start, end):
             cause = f"Shift '{key}' has arrive_by earlier than arrive_from."
             yield shifts.fault(row, "arrive_by", cause, "Swap them.")
-        if (start, end, shifts["leave_at"][row]) == (None, None, None):
+        if (start, end, leave_at) == (None, None, None):
             remedy = "Say when it must arrive, when it leaves, or both."
             yield shifts.fault(row, "arrive_by", f"Shift '{key}' has no times.", remedy)
     for row, own in enumerate(homes["shift"] if len(shifts) > 1 else ()):

@@ -8,6 +8,8 @@ IN, OUT = "in", "out"
 """To work, and home again."""
 MAY_USE, ALWAYS, NEVER = "may", "always", "never"
 _MOST_COPIES = 2000
+_WHEELCHAIRS = ("*wheelchair*", "*rollstuhl*", "*mobility*")
+_DAYS = ("date", "day", "days", "weekdays", "work*days", "arbeitstage")
 
 _SHIFT = Field("shift", "text", "Shift", "Needed if there are several shifts.", refers_to="shifts")
 _DIRECTION = Field(
@@ -76,6 +78,7 @@ _HOMES = TableSpec(
         ),
     ),
     places=True,
+    other_rules=(*_WHEELCHAIRS, *_DAYS, "active", "leavingdate", "lastday", "*parttime*"),
 )
 
 KERB_SIDES = {"either": 0, "right": 1, "left": -1}
@@ -165,7 +168,13 @@ _VEHICLES = TableSpec(
             maximum=_MOST_COPIES,
         ),
         Field("available_from", "time", "Available from", "It leaves its parking no earlier."),
-        Field("available_until", "time", "Available until", "Its day ends by this."),
+        Field(
+            "available_until",
+            "time",
+            "Available until",
+            "Its day ends by this.",
+            follows="available_from",
+        ),
         Field(
             "max_duty_s",
             "number",
@@ -173,12 +182,14 @@ _VEHICLES = TableSpec(
             "From leaving its parking to the end of its day, waiting included.",
             "s",
             typed_in="h",
+            usual=(3600, 24 * 3600),
             minimum=0,
         ),
         *VEHICLE_COLUMNS,
     ),
     places=True,
     copied_by="count",
+    other_rules=(*_WHEELCHAIRS, *_DAYS),
 )
 
 _DESTINATION = TableSpec(
@@ -282,6 +293,21 @@ _SHIFTS = TableSpec(
             refers_to="destination",
         ),
         Field(
+            "starts",
+            "time",
+            "Starts",
+            "When work begins. The trips arrive a little earlier, by the setting Before a shift.",
+            aliases=("start", "begin", "shift_start", "beginn", "from"),
+        ),
+        Field(
+            "ends",
+            "time",
+            "Ends",
+            "When work ends. The trips home leave a little later, by the setting After a shift.",
+            aliases=("end", "finish", "shift_end", "ende", "to", "until"),
+            follows="starts",
+        ),
+        Field(
             "arrive_from",
             "time",
             "Arrive from",
@@ -291,18 +317,18 @@ _SHIFTS = TableSpec(
             "arrive_by",
             "time",
             "Arrive by",
-            "Everyone has got off by this. Blank means no trips to work.",
-            aliases=("start", "starts", "begin"),
+            "In place of Starts: everyone has got off by this. With neither, nobody rides to work.",
         ),
         Field(
             "leave_at",
             "time",
             "Leave at",
-            "The trips home drive off then. Blank means that there are none.",
-            aliases=("end", "ends", "finish"),
+            "In place of Ends: the trips home drive off then. With neither, there are none.",
+            follows="arrive_by",
         ),
     ),
     required=False,
+    other_rules=_DAYS,
 )
 
 TABLES = (_HOMES, _STOPS, _VEHICLES, _DESTINATION, _SHIFTS, _TODAY, _LOCKS)

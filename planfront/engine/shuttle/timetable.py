@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
-from planfront.engine.model.clock import clock_text
 from planfront.engine.network.rush_hours import WORKING_DAY
 from planfront.engine.shuttle.plan import PickUps
 from planfront.engine.shuttle.problem import Problem
 from planfront.engine.shuttle.reading import Party, Trip
+from planfront.engine.time.clock import clock_text
 
 
 class TimedTrip(NamedTuple):

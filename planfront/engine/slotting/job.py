@@ -191,9 +191,9 @@ _ORDER_SETTINGS = (
         "flag",
         "Goods only",
         "Leave out the codes that look like postage or fees.",
-        default=False,
     ),
-    Field("merge_case", "flag", "Merge case", "Take 85123a and 85123A for one SKU.", default=False),
+    Field("merge_case", "flag", "Merge case", "Take 85123a and 85123A for one SKU."),
+    Field("merge_zeros", "flag", "Merge zeros", "Take 17 for the listed SKU 0017."),
     Field("drop_repeats", "flag", "Drop duplicates", "Count identical lines once.", default=False),
     Field(
         "test_from",
@@ -280,7 +280,15 @@ SLOTTING = Job(
         SettingGroup("Rules", ("keep_zone", "heavy_kg", "max_aisle_share")),
         SettingGroup(
             "Orders",
-            ("exclude", "goods_only", "merge_case", "drop_repeats", "history_weeks", "test_from"),
+            (
+                "exclude",
+                "goods_only",
+                "merge_case",
+                "merge_zeros",
+                "drop_repeats",
+                "history_weeks",
+                "test_from",
+            ),
         ),
         SettingGroup(
             "Layout",

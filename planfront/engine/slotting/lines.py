@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from planfront.engine.model.arrays import Flags, Ints
-from planfront.engine.model.faults import Fault, counted, listing
-from planfront.engine.model.validation import Records
+from planfront.engine.model.faults import Answer, Fault, counted, listing
+from planfront.engine.model.records import Records
 
 # Where so many codes hold a run of digits, one without is hardly an article.
 _NUMBERED, _MOSTLY = re.compile(r"^\D?\D?\d{3}"), 0.95
@@ -36,6 +36,12 @@ class Lines:
         self._spellings = defaultdict[str, list[str]](list)
         for code in dict.fromkeys([*listed, *self.codes]):
             self._spellings[code.casefold()].append(code)
+        unpadded = {code.lstrip("0"): code for code in listed}
+        strangers = sorted(set(self.codes) - set(listed))
+        self._padded = {
+            code: unpadded[code.lstrip("0")] for code in strangers if code.lstrip("0") in unpadded
+        }
+        """The listed SKU for each code that differs from it only in its leading zeros."""
         unnumbered = [code for code in self.codes if not _NUMBERED.match(code)]
         is_numbered = len(unnumbered) <= (1 - _MOSTLY) * len(self.codes)
         self._no_goods = sorted(set(unnumbered) - set(listed)) if is_numbered else []
@@ -51,6 +57,7 @@ class Lines:
             self.kept[self._repeated] = False
 
     def canonical(self, code: str) -> str:
+        code = self._padded.get(code, code) if self._settings["merge_zeros"] else code
         return self._spellings[code.casefold()][0] if self._settings["merge_case"] else code
 
     def notes(self) -> Iterator[Fault]:
@@ -60,30 +67,36 @@ class Lines:
             yield orders.fault(
                 int(returns[0]), "quantity", cause, "Returns need no picking.", "warning"
             )
-        if suspects := [code for code in self._no_goods if code not in self.excluded]:
-            cause = f"Postage or fees rather than goods, it seems: {listing(suspects, 12)}."
-            yield self._at(suspects[0], cause, "Set goods_only, or name some under exclude.")
+        suspects = [code for code in self._no_goods if code not in self.excluded]
+        if suspects and settings["goods_only"] is None:
+            cause = f"Are these postage or fees, rather than goods? {listing(suspects, 12)}."
+            yield self._question(
+                suspects[0], cause, "goods_only", "Leave them out", "They are goods"
+            )
         if len(self._repeated) and not settings["drop_repeats"]:
             cause = f"Duplicates of an earlier line: {counted(len(self._repeated), 'line')}."
             remedy = "They add to picks and refills only. Set drop_repeats to count each once."
             yield orders.fault(int(self._repeated[0]), "", cause, remedy, "warning")
         alike = [each for each in self._spellings.values() if len(each) > 1]
-        if alike and not settings["merge_case"]:
+        if alike and settings["merge_case"] is None:
             examples = listing(("/".join(each) for each in alike), 3)
             cause = (
-                f"Codes that differ only in case, in {counted(len(alike), 'group')}: {examples}."
+                f"Some codes differ only in case, in {counted(len(alike), 'group')}: {examples}."
             )
-            yield self._at(alike[0][-1], cause, "Set merge_case if they are the same article.")
-        unpadded = {code.lstrip("0"): code for code in self._listed}
-        strangers = set(self.codes) - set(self._listed)
-        if near := sorted(code for code in strangers if code.lstrip("0") in unpadded):
-            cause = f"'{near[0]}' is not listed, but '{unpadded[near[0].lstrip('0')]}' is"
-            more = f", and so with {counted(len(near) - 1, 'other code')}." if near[1:] else "."
-            yield self._at(near[0], cause + more, "A spreadsheet may have dropped leading zeros.")
+            yield self._question(alike[0][-1], cause, "merge_case", "One article", "Different ones")
+        if self._padded and settings["merge_zeros"] is None:
+            (code, padded), *others = self._padded.items()
+            more = f", and so with {counted(len(others), 'other code')}" if others else ""
+            cause = (
+                f"'{code}' is not listed, but '{padded}' is{more}. Have leading zeros been lost?"
+            )
+            yield self._question(code, cause, "merge_zeros", "One article", "Different ones")
 
-    def _at(self, code: str, cause: str, remedy: str) -> Fault:
+    def _question(self, code: str, cause: str, flag: str, if_on: str, if_off: str) -> Fault:
         row = self._orders["sku"].index(code) if code in self.codes else None
-        return self._orders.fault(row, "sku", cause, remedy, "warning")
+        return self._orders.fault(row, "sku", cause, "").asking(
+            Answer(if_on, settings={flag: "yes"}), Answer(if_off, settings={flag: "no"})
+        )
 
     def _repeated_rows(self) -> Ints:
         """Find the lines that are identical.

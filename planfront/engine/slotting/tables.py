@@ -109,7 +109,12 @@ AISLES = TableSpec(
         ),
         Field("x_m", "number", "Across", "With bins: where its centre line lies.", "m"),
         Field(
-            "slot_volume", "number", "Slot volume", "In the unit of the SKUs' volumes.", minimum=0
+            "slot_volume",
+            "amount",
+            "Slot volume",
+            "What one slot holds.",
+            minimum=0,
+            measures="volume",
         ),
         Field("outline", "shape", "Outline", "Where it lies on the floor, in any unit."),
     ),
@@ -126,7 +131,7 @@ BINS = TableSpec(
         Field("depth_m", "number", "Depth", "From the front cross aisle.", "m", minimum=0),
         Field("level", "integer", "Level", "Counted from the floor.", default=1, aliases=("z",)),
         Field("side", "text", "Side", "Left or right, seen from the front."),
-        Field("volume", "number", "Volume", "In the unit of the SKUs' volumes.", minimum=0),
+        Field("volume", "amount", "Volume", "What it holds.", minimum=0, measures="volume"),
         Field(
             "max_kg", "number", "Heaviest unit", "The most that one unit weighs.", "kg", minimum=0
         ),
@@ -165,7 +170,7 @@ SKUS = TableSpec(
         Field(
             "bin", "text", "Bin today", "Its bin, if the location is an aisle.", aliases=_BIN_NAMES
         ),
-        Field("volume", "number", "Volume", "Of one unit.", minimum=1e-9),
+        Field("volume", "amount", "Volume", "Of one unit.", minimum=1e-9, measures="volume"),
         Field(
             "kg", "number", "Unit weight", "Of one unit.", "kg", aliases=_WEIGHT_NAMES, minimum=0
         ),

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from planfront.engine.model.faults import InputError, refuse
-from planfront.io.files import writing
+from planfront.io.writing import writing
 
 # OpenStreetMap's tile policy asks for at least a week.
 _FRESH_S = 30 * 86_400

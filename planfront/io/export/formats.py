@@ -32,9 +32,11 @@ class ExportOptions(NamedTuple):
     """For geodata that has a choice. None stands for the scenario's."""
     changed_only: bool = False
     columns: Sequence[str] = ()
-    """The planner's own columns to print."""
+    """The planner's own columns to include."""
     one_file_each: bool = False
     valid_from: date | None = None
+    home_points: bool = False
+    """Tables and layers show where people live."""
 
 
 FORMATS = {
@@ -65,7 +67,7 @@ FORMATS = {
         "xlsx",
         needs_notices=True,
         for_people=True,
-        holds="a row for each home, with its stop and times, its address and all your own columns",
+        holds="a row for each home, with its stop, times and address, and the columns you choose",
     ),
     "ics": Format("Calendar (iCalendar)", "ics", needs_dates=True, holds="an event for each visit"),
     "report": Format(

@@ -1,5 +1,6 @@
 """Output tables as layers for a GIS: shapefiles, GeoJSON or a GeoPackage."""
 
+import sqlite3
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -9,12 +10,17 @@ import shapely
 
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.coordinates import cut_at_antimeridian, is_geographic, reproject
+from planfront.engine.model.faults import refuse
 from planfront.engine.model.scenario import WGS84
 from planfront.engine.model.sheets import Sheet
 from planfront.io.export.shapefile import fitted_columns
+from planfront.io.files import damaged
+from planfront.io.guard import has_table
 from planfront.io.layers import masked, write_layer
+from planfront.io.project import geopackage
 
 _HALF_THE_WORLD_M = 1.5e7
+_OUR_LAYER = "Exported by Planfront. The next export into this file replaces it."
 
 
 def _write_geodata(path: Path, sheet: Sheet, crs: str, driver: str) -> None:
@@ -73,3 +79,26 @@ def write_geojson(folder: Path, sheets: Sequence[Sheet], crs: str) -> None:
 def write_geopackage(path: Path, sheets: Sequence[Sheet], crs: str) -> None:
     for sheet in sheets:
         _write_geodata(path, sheet, crs, "GPKG")
+    geopackage.describe_layers(path, [sheet.name for sheet in sheets], _OUR_LAYER)
+
+
+def keep_other_layers(old: Path, new: Path, sheets: Sequence[Sheet]) -> None:
+    """Begin the new file as a copy of the old GeoPackage, less the layers of an earlier export."""
+    if not has_table(old, "gpkg_contents"):
+        return
+    try:
+        geopackage.copy_database(old, new)
+    except sqlite3.DatabaseError as error:
+        raise damaged(old, "a GeoPackage", error) from None
+    exported = geopackage.layers_described_as(new, _OUR_LAYER)
+    for sheet in sheets:
+        fields = [
+            name for name in geopackage.field_types(new, sheet.name) if name not in ("fid", "geom")
+        ]
+        names = [heading.name for heading in sheet.headings if not heading.own_of]
+        if fields[: len(names)] == names:
+            exported.add(sheet.name)
+        elif fields and sheet.name not in exported:
+            cause = f"It has a layer '{sheet.name}' of your own, which the plan's would replace."
+            raise refuse(cause, "Choose another file, or rename that layer.", str(old))
+    geopackage.drop_layers(new, exported)

@@ -16,8 +16,9 @@ from planfront.engine.model.palette import ON_LIGHT
 from planfront.engine.model.plans import Plan, Result
 from planfront.engine.model.scenario import WGS84, Scenario
 from planfront.engine.model.sheets import Sheet, colours_of
-from planfront.io.export.formats import ExportOptions
+from planfront.io.export.formats import FORMATS, ExportOptions
 from planfront.io.export.html.page import page_of
+from planfront.io.export.leftovers import mark_of
 from planfront.io.export.maps.route_map import MapMaker
 from planfront.io.export.pdf.documents import write_plan
 from planfront.io.export.pdf.notices import write_notices
@@ -37,18 +38,29 @@ class HandOverWriter:
     number: int
     sheets: Sequence[Sheet]
     options: ExportOptions
+    form: str
 
-    def write(self, form: str, path: Path) -> None:
-        """Write one format.
+    def file_names(self) -> list[str]:
+        """Name the file of everyone in the plan, whether or not it is written this time."""
+        suffix = FORMATS[self.form].suffix
+        if self.form == "notices":
+            titles = (
+                " ".join(dict.fromkeys([each.subject.id, each.title])) for each in self._all_notices
+            )
+            return file_names(titles, suffix)
+        return file_names([*self._owners, "Overview"], suffix)
 
-        `path` is a folder where the format or the options make several files.
-        """
+    def write(self, path: Path) -> None:
+        """Write the format. `path` is a folder where that or the options make several files."""
+        form = self.form
         if form == "report":
             write_report(
                 path, self._letterhead, self.scenario, self.result, self._plan, self.sheets
             )
         elif form == "mailmerge":
-            write_xlsx(path, [mail_merge_sheet(self.scenario, self._notices())], WGS84)
+            write_xlsx(
+                path, [mail_merge_sheet(self.scenario, self._notices(), self._own_columns)], WGS84
+            )
         elif form == "notices":
             self._write_notices(path)
         elif form == "html":
@@ -64,7 +76,10 @@ class HandOverWriter:
     def _letterhead(self) -> Letterhead:
         plan = "changed by hand" if self._plan is self.result.adjusted else f"plan {self.number}"
         notation = Notation.of(self.scenario.settings)
-        return Letterhead(f"{self.scenario.job.title}, {plan}", notation, self.options.valid_from)
+        is_set = self.options.one_file_each or FORMATS[self.form].into_folder
+        mark = mark_of(self.scenario.job, self.form) if is_set else ""
+        title = f"{self.scenario.job.title}, {plan}"
+        return Letterhead(title, notation, self.options.valid_from, mark)
 
     @cached_property
     def _maps(self) -> MapMaker:
@@ -80,8 +95,21 @@ class HandOverWriter:
         )
         return sheets, handouts_of(self.scenario, sheets, self._own_columns)
 
+    @cached_property
+    def _owners(self) -> list[str]:
+        handouts = handouts_of(self.scenario, self.sheets, self._own_columns, with_turns=False)
+        return [handout.owner for handout in handouts]
+
+    def _files_of(self, handouts: list[Handout]) -> Iterable[tuple[str, Handout]]:
+        names = dict(zip(self._owners, self.file_names(), strict=False))
+        return ((names[handout.owner], handout) for handout in handouts)
+
+    @cached_property
+    def _all_notices(self) -> list[Notice]:
+        return notices_of(self.scenario, self.sheets, self._own_columns)
+
     def _notices(self) -> list[Notice]:
-        notices = notices_of(self.scenario, self.sheets, self._own_columns)
+        notices = self._all_notices
         if not self.options.changed_only:
             return notices
         changed = {each["item"] for each in self._plan[CHANGED]}
@@ -93,22 +121,22 @@ class HandOverWriter:
             self.scenario.job.as_in(self.result).objectives, self._plan, head.notation
         )
         if not self.options.one_file_each:
-            write_plan(path, head, self._maps, self._own_columns.printed(sheets), handouts, figures)
+            write_plan(path, head, self._maps, sheets, handouts, figures)
             return
         if not any(sheet.handed_to for sheet in sheets):
             raise refuse("Everyone shares this job's sheet.", "Export it as one file.")
-        *names, overview = file_names([*(each.owner for each in handouts), "Overview"], "pdf")
+        overview = self.file_names()[-1]
         write_plan(path / overview, head, self._maps, sheets, handouts, figures, only_overview=True)
-        for name, handout in zip(names, handouts, strict=True):
+        for name, handout in self._files_of(handouts):
             write_plan(path / name, head, self._maps, sheets, [handout], None)
 
     def _write_notices(self, path: Path) -> None:
         notices, summary = self._notices(), self.sheets[0]
         files = {path: notices}
         if self.options.one_file_each:
-            titles = (" ".join(dict.fromkeys([each.subject.id, each.title])) for each in notices)
-            named = zip(file_names(titles, "pdf"), notices, strict=True)
-            files = {path / name: [notice] for name, notice in named}
+            wanted = {notice.subject for notice in notices}
+            named = zip(self.file_names(), self._all_notices, strict=True)
+            files = {path / name: [notice] for name, notice in named if notice.subject in wanted}
         colours = colours_of(summary, ON_LIGHT)
         for file, own in files.items():
             write_notices(file, self._letterhead, self._maps, own, colours, summary.warning)
@@ -116,11 +144,16 @@ class HandOverWriter:
     def _write_pages(self, folder: Path) -> None:
         handouts, head, summary = self._handouts()[1], self._letterhead, self.sheets[0]
         colours = colours_of(summary, ON_LIGHT)
-        names = file_names((each.owner for each in handouts), "html")
-        for name, handout in zip(names, handouts, strict=True):
+        for name, handout in self._files_of(handouts):
             colour = colours.get(handout.owner, ON_LIGHT[0])
             page = page_of(
-                handout, self._maps, colour, head.date_text, summary.warning, head.notation
+                handout,
+                self._maps,
+                colour,
+                head.date_text,
+                summary.warning,
+                head.notation,
+                head.mark,
             )
             # The page's policy has the digest of its script, which other line ends would change.
             (folder / name).write_text(page, "utf-8", "replace", newline="\n")

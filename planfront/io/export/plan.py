@@ -2,8 +2,11 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
+from planfront.engine.handing_over import ChosenColumns
 from planfront.engine.model.changes import changed_sheets
 from planfront.engine.model.coordinates import (
     require_crs,
@@ -15,13 +18,19 @@ from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.sheets import Heading, Sheet
 from planfront.engine.network.directions import directions_sheet
 from planfront.engine.network.roads import map_of
+from planfront.io.export import leftovers
 from planfront.io.export.formats import FORMATS, ExportOptions, Format
-from planfront.io.export.geodata import write_geojson, write_geopackage, write_shapefiles
+from planfront.io.export.geodata import (
+    keep_other_layers,
+    write_geojson,
+    write_geopackage,
+    write_shapefiles,
+)
 from planfront.io.export.gpx import write_gpx
 from planfront.io.export.ics import write_calendar
 from planfront.io.export.spreadsheets import write_csv, write_xlsx
-from planfront.io.files import read_bytes, require_closed, writing, writing_into
-from planfront.io.project.project_file import is_project
+from planfront.io.guard import Guard
+from planfront.io.writing import writing, writing_into
 
 _WRITERS = {
     "shp": write_shapefiles,
@@ -34,6 +43,14 @@ _WRITERS = {
 }
 
 
+class Exported(NamedTuple):
+    files: list[Path]
+    removed: list[Path]
+    """The files of an earlier plan that were in the folder."""
+    warning: str
+    """What every page says of the plan."""
+
+
 def export_plan(
     scenario: Scenario,
     result: Result,
@@ -42,40 +59,50 @@ def export_plan(
     form: str,
     path: Path,
     options: ExportOptions,
-) -> list[Path]:
-    """Write a plan in one format, and return the files."""
-    chosen = _format_for(result, sheets, form, options)
+) -> Exported:
+    """Write a plan in one format."""
+    chosen, guard = _format_for(result, sheets, form, options), Guard.of(scenario)
     require_crs(crs := options.crs or scenario.crs)
+    sheets = ChosenColumns(scenario, options.columns).only_in(sheets)
+    plan = result.plans[number - 1] if result.plans else {}
+    people = None
+    if chosen.for_people:
+        from planfront.io.export.people import HandOverWriter  # It takes a second to load.
+
+        people = HandOverWriter(scenario, result, number, sheets, options, form)
 
     def write(target: Path) -> None:
-        plan = result.plans[number - 1] if result.plans else {}
-        if chosen.for_people:
-            from planfront.io.export.people import HandOverWriter  # It takes a second to load.
-
-            HandOverWriter(scenario, result, number, sheets, options).write(form, target)
+        if people is not None:
+            people.write(target)
         elif form == "json":
             target.write_text(f"{json.dumps(plan, ensure_ascii=False, indent=1)}\n", "utf-8")
         else:
-            own = changed_sheets(sheets, plan) if options.changed_only else sheets
-            _WRITERS[form](target, own if chosen.holds else all_tables(scenario, result, own), crs)
+            tables = changed_sheets(sheets, plan) if options.changed_only else sheets
+            tables = tables if chosen.holds else all_tables(scenario, result, tables)
+            tables = tables if options.home_points else list(map(_without_homes, tables))
+            if form == "gpkg":
+                keep_other_layers(path, target, tables)
+            _WRITERS[form](target, tables, crs)
 
-    if chosen.into_folder or options.one_file_each:
-        with writing_into(path) as scratch:
+    if not (chosen.into_folder or options.one_file_each):
+        if path.is_dir():
+            path /= f"{'notices' if chosen.needs_notices else 'plan'}.{chosen.suffix}"
+        with writing(path, guard, f"plan.{chosen.suffix}") as scratch:
             write(scratch)
-            for file in scratch.iterdir():
-                _spare_sources(scenario, file, path / file.name)
-            return sorted(path / file.name for file in scratch.iterdir())
-    if path.is_dir():
-        path /= f"{'notices' if chosen.needs_notices else 'plan'}.{chosen.suffix}"
-    require_closed(path)
-    if is_project(path):
-        raise refuse(
-            "This is a project, and the export would replace it.", "Choose another name.", str(path)
-        )
-    with writing(path, f"plan.{chosen.suffix}") as scratch:
+        return Exported([path], [], sheets[0].warning)
+    with writing_into(path, guard) as scratch:
         write(scratch)
-        _spare_sources(scenario, scratch, path)
-    return [path]
+        names = sorted(file.name for file in scratch.iterdir())
+        if people is None:
+            old = leftovers.old_tables(path, scenario.job, form, names, guard)
+        else:
+            old = leftovers.old_sheets(path, scenario.job, form, chosen.suffix, people.file_names())
+    leftovers.remove(old)
+    return Exported([path / name for name in names], old, sheets[0].warning)
+
+
+def _without_homes(sheet: Sheet) -> Sheet:
+    return replace(sheet, shape=None, geometry=None) if sheet.shows_homes else sheet
 
 
 def _format_for(
@@ -98,22 +125,8 @@ def _format_for(
 
 
 def all_tables(scenario: Scenario, result: Result, sheets: Sequence[Sheet]) -> list[Sheet]:
-    """A plan's own sheets, followed by its directions, the front, and its warning if it has one."""
+    """A plan's own sheets, followed by its directions, any warning, and last the front."""
     tables = [*sheets, *filter(None, [directions_sheet(map_of(scenario.travel), sheets)])]
-    tables += front_sheets(scenario.job, result)
     if warning := sheets[0].warning:
         tables.append(Sheet("warning", "Warning", (Heading("warning", "Warning"),), [(warning,)]))
-    return tables
-
-
-def _spare_sources(scenario: Scenario, written: Path, target: Path) -> None:
-    """Refuse to replace a file of a source's name, unless its header shows an earlier export."""
-    names = {file.casefold() for table in scenario.tables.values() for file in set(table.files)}
-    names.add(scenario.travel.source.casefold() if scenario.travel else "")
-    if target.name.casefold() in names and target.is_file():
-        header = read_bytes(written, 4096).partition(b"\n")[0]
-        if target.suffix != ".csv" or read_bytes(target, len(header)) != header:
-            cause = (
-                "The scenario was read from a file of this name, and the export would replace it."
-            )
-            raise refuse(cause, "Export into another folder.", str(target))
+    return tables + front_sheets(scenario.job, result)

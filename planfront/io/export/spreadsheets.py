@@ -5,20 +5,23 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from planfront.engine.model.faults import refuse
 from planfront.engine.model.scenario import WGS84
 from planfront.engine.model.sheets import Cell, Sheet
 from planfront.io.export.formats import spreadsheet_text
-from planfront.io.files import writing
+from planfront.io.guard import Guard
+from planfront.io.writing import writing
 
 # In a workbook, _x000D_ would stand for a line break.
 _LIKE_AN_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 # A cell stays a plain number, but shows its unit, which a header such as "cost" does not give.
 _SHOWN_UNITS = ("m", "km", "s", "min", "h")
+_MOST_ROWS = 1_048_576
 
 
-def export_table(sheet: Sheet, path: Path) -> None:
+def export_table(sheet: Sheet, path: Path, guard: Guard) -> None:
     """Write one table, as a workbook if the name says so and otherwise as CSV."""
-    with writing(path) as scratch:
+    with writing(path, guard) as scratch:
         if path.suffix.lower() == ".xlsx":
             write_xlsx(scratch, [sheet], WGS84)
         else:
@@ -54,6 +57,12 @@ def write_xlsx(path: Path, sheets: Sequence[Sheet], crs: str) -> None:
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.styles import Font
 
+    for sheet in sheets:
+        if len(sheet.rows) >= _MOST_ROWS:
+            cause = (
+                f"The table {sheet.name} has {len(sheet.rows):,} rows, more than Excel can hold."
+            )
+            raise refuse(cause, "Write it as CSV instead.")
     book = Workbook()
     book.remove(book.active)
     for sheet in sheets:

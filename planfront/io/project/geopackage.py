@@ -82,6 +82,18 @@ def drop_layers(path: Path, layers: Collection[str]) -> None:
         _forget(database, _REGISTERS, layers)
 
 
+def describe_layers(path: Path, layers: Collection[str], description: str) -> None:
+    with _connected(path) as database:
+        query = "UPDATE gpkg_contents SET description = ? WHERE table_name = ?"
+        database.executemany(query, [[description, layer] for layer in layers])
+
+
+def layers_described_as(path: Path, description: str) -> set[str]:
+    with _connected(path, "ro") as database:
+        query = "SELECT table_name FROM gpkg_contents WHERE description = ?"
+        return {name for (name,) in database.execute(query, [description])}
+
+
 def forget_descriptions(path: Path, layers: Collection[str]) -> None:
     """Delete the descriptions of layers that are gone for good."""
     with _connected(path) as database:

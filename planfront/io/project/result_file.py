@@ -1,7 +1,7 @@
 """result.json, and plans in JSON."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
@@ -10,22 +10,26 @@ from typing import Any
 
 from planfront.engine.jobs import job_named
 from planfront.engine.model.changes import CHANGED, Change
-from planfront.engine.model.faults import Fault, refuse
-from planfront.engine.model.plans import Result
+from planfront.engine.model.faults import Answer, Fault, refuse
+from planfront.engine.model.origin import Origin
+from planfront.engine.model.plans import ProposedPlace, Result
 from planfront.io.files import read_bytes
+from planfront.io.project import migrations
 from planfront.io.project.versions import require_format
 from planfront.io.read.limits import require_shallow_json
-from planfront.io.read.tables.delimited import decode
+from planfront.io.read.source import source_of
+from planfront.io.read.text import decode
 
-FORMAT = 1
+FORMAT = 2
 
 
 def result_to_json(result: Result) -> dict[str, Any]:
     fields = {
         name: value
         for name, value in vars(result).items()
-        if value is not None and name != "made_for"
+        if value is not None and name not in ("made_for", "proposed")
     }
+    fields["proposed"] = proposed_to_json(result.proposed)
     return {"format": FORMAT, **fields}
 
 
@@ -41,6 +45,7 @@ def result_text(result: Result) -> str:
 
 def result_from_json(document: dict[str, Any], file: str) -> Result:
     require_format(document.get("format"), FORMAT, file)
+    document = migrations.upgraded_result(document)
     job = job_named(document.get("job"), file).near(near := document.get("near"))
     names = [each.name for each in job.objectives]
     try:
@@ -58,7 +63,8 @@ def result_from_json(document: dict[str, Any], file: str) -> Result:
             figures=document.get("figures"),
             adjusted=document.get("adjusted"),
             pinned=tuple(document.get("pinned", ())),
-            rules=int(document.get("rules", 1)),
+            rules=int(document["rules"]),
+            proposed=proposed_from_json(document["proposed"]),
             near=near,
         )
         if not isinstance(near, dict | None):
@@ -74,7 +80,7 @@ def result_from_json(document: dict[str, Any], file: str) -> Result:
             _require_objectives(plan, names, (int, float, NoneType))
         if not isinstance(result.figures, dict | None):
             raise ValueError("its figures are malformed")
-    except (KeyError, OverflowError, TypeError, ValueError) as error:
+    except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
         cause = f"It is not a whole result ({type(error).__name__}: {error})."
         raise refuse(cause, "Solve the scenario again.", file) from None
     return result
@@ -106,9 +112,53 @@ def read_json_object(path: Path) -> dict[str, Any]:
     return document
 
 
+def proposed_to_json(places: Mapping[str, ProposedPlace]) -> dict[str, Any]:
+    return {key: place._asdict() for key, place in places.items()}
+
+
+def proposed_from_json(places: dict[str, Any]) -> dict[str, ProposedPlace]:
+    return {
+        key: ProposedPlace(
+            str(place["name"]),
+            float(place["lon"]),
+            float(place["lat"]),
+            place["beside"] and (float(place["beside"][0]), float(place["beside"][1])),
+        )
+        for key, place in places.items()
+    }
+
+
 def faults_to_json(faults: Iterable[Fault]) -> list[dict[str, Any]]:
-    return list(map(asdict, faults))
+    return [
+        {**asdict(fault), "origin": fault.origin and origin_to_json(fault.origin)}
+        for fault in faults
+    ]
 
 
 def faults_from_json(faults: list[dict[str, Any]]) -> tuple[Fault, ...]:
-    return tuple(Fault(**fault) for fault in faults)
+    return tuple(map(_fault_from_json, faults))
+
+
+def _fault_from_json(fault: dict[str, Any]) -> Fault:
+    answers = tuple(Answer(**answer) for answer in fault.get("answers", ()))
+    origin = fault.get("origin") and origin_from_json(fault["origin"])
+    return Fault(**{**fault, "answers": answers, "origin": origin})
+
+
+def origin_to_json(origin: Origin) -> dict[str, Any]:
+    return {
+        "path_digests": sorted(origin.path_digests),
+        "options": dict(origin.options),
+        "as_read": [[*cell, text] for cell, text in origin.as_read.items()],
+    }
+
+
+def origin_from_json(origin: dict[str, Any]) -> Origin:
+    cells = origin["as_read"]
+    return Origin(
+        path_digests=frozenset(map(str, origin["path_digests"])),
+        options=source_of(Path(), origin["options"], "a table").options,
+        as_read={
+            (str(file), int(row), str(column)): str(text) for file, row, column, text in cells
+        },
+    )

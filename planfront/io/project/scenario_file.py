@@ -1,7 +1,7 @@
 """scenario.toml: a job, its settings, and the files that hold its data."""
 
 import tomllib
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,21 +12,19 @@ from planfront.engine.model.coordinates import require_crs
 from planfront.engine.model.faults import Fault, InputError, refuse, suggest
 from planfront.engine.model.fields import as_text
 from planfront.engine.model.scenario import WGS84, Scenario, Table, TravelData
-from planfront.io.files import read_bytes
+from planfront.io.files import origin_of, read_bytes
 from planfront.io.project.versions import require_format
 from planfront.io.read.roads.declaration import DIRECTIONS
 from planfront.io.read.roads.reader import read_matrix, read_network
-from planfront.io.read.source import Source, Surroundings
+from planfront.io.read.source import Source, Surroundings, source_of
 from planfront.io.read.surroundings import surroundings_of, with_places
-from planfront.io.read.tables.delimited import decode
 from planfront.io.read.tables.reader import read_table
+from planfront.io.read.text import decode
 
 Part = TypeVar("Part")
 
 FORMAT = 1
 _KEYS = ("format", "job", "crs", "travel", "tables", "settings")
-_TEXT_OPTIONS = ("file", "layer", "crs", "encoding", "decimal", "dates", "around")
-_TABLE_OPTIONS = ("columns", "oneway", "units")
 
 
 def read_scenario(path: Path, also_around: Sequence[tuple[float, float]] = ()) -> Scenario:
@@ -49,6 +47,7 @@ class _Reader:
     def __init__(self, path: Path, document: dict[str, Any]) -> None:
         self._path, self._document = path, document
         self._faults: list[Fault] = []
+        self._paths = [path]
         self._places: Callable[[], Surroundings] = Surroundings
 
     def scenario(self, also_around: Sequence[tuple[float, float]]) -> Scenario:
@@ -83,7 +82,16 @@ class _Reader:
         tables = {name: tables[name] for name in names if name in tables}
         travel = self._travel(self._section("travel"), crs)
         settings = {name: as_text(value) for name, value in self._section("settings").items()}
-        return Scenario(job, tables, settings, travel, crs, file, tuple(self._faults))
+        return Scenario(
+            job,
+            tables,
+            settings,
+            travel,
+            crs,
+            file,
+            tuple(self._faults),
+            origin=origin_of(self._paths),
+        )
 
     def _travel(self, entries: dict[str, Any], crs: str) -> TravelData | None:
         kinds = self._known_keys(entries, ("network", "matrix"), "key in [travel]", "travel")
@@ -104,35 +112,23 @@ class _Reader:
             return None
 
     def _source(self, part: str, entry: object) -> Source | None:
-        before = len(self._faults)
-        options = entry if isinstance(entry, dict) else {}
-        for key in self._known_keys(
-            options, _TEXT_OPTIONS + _TABLE_OPTIONS, f"option of {part}", part
-        ):
-            value = options[key]
-            if key in _TEXT_OPTIONS and not isinstance(value, str):
-                self._fault(f"The {key} of {part} is not text.", "Put it in quotes.", part)
-            elif key in _TABLE_OPTIONS and not _is_text_table(value):
-                self._fault(
-                    f"The {key} of {part} is malformed.", f'Write {key} = {{ a = "b" }}.', part
-                )
-        if "file" not in options:
+        options = dict(entry) if isinstance(entry, dict) else {}
+        file = options.pop("file", None)
+        if not isinstance(file, str):
             self._fault(f"There is no file for {part}.", 'Give a path, or { file = "path" }.', part)
-        if len(self._faults) > before:
-            return None
-        if options.get("decimal", ".") not in (".", ","):
-            self._fault(
-                f"The decimal of {part} is '{options['decimal']}'.", 'Use "." or ",".', part
+        path = self._path.parent / str(file).replace("\\", "/")
+        try:
+            source = source_of(path, options, part)
+        except InputError as error:
+            self._faults += (
+                replace(each, file=self._path.name, table=part) for each in error.faults
             )
-        if options.get("dates", "dmy") not in ("dmy", "mdy"):
-            self._fault(
-                f"The dates of {part} is '{options['dates']}'.", 'Use "dmy" or "mdy".', part
-            )
-        self._known_keys(options.get("oneway", {}).values(), DIRECTIONS, "one-way meaning", part)
-        if len(self._faults) > before:
             return None
-        path = self._path.parent / options["file"].replace("\\", "/")
-        return Source(path, **{key: value for key, value in options.items() if key != "file"})
+        meanings = list(source.oneway.values())
+        if self._known_keys(meanings, DIRECTIONS, "one-way meaning", part) != meanings:
+            return None
+        self._paths.append(path)
+        return source if isinstance(file, str) else None
 
     def _crs(self, value: object) -> str:
         crs = f"EPSG:{value}" if isinstance(value, int) else str(value)
@@ -160,7 +156,3 @@ class _Reader:
 
     def _fault(self, cause: str, remedy: str, part: str = "") -> None:
         self._faults.append(Fault(cause, remedy, self._path.name, table=part))
-
-
-def _is_text_table(value: object) -> bool:
-    return isinstance(value, Mapping) and all(isinstance(each, str) for each in value.values())

@@ -1,6 +1,7 @@
 """Tables and roads from pandas, GeoPandas and OSMnx, read by the same rules as files."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,59 +16,64 @@ from planfront.engine.model.coordinates import require_crs
 from planfront.engine.model.faults import refuse, suggest
 from planfront.engine.model.fields import as_text
 from planfront.engine.model.job import TableSpec
+from planfront.engine.model.origin import Options, Origin
 from planfront.engine.model.scenario import WGS84, Scenario, Table, TravelData
 from planfront.io.read.roads.declaration import LINK_TABLE, MATRIX
 from planfront.io.read.roads.graphml import graph_network
 from planfront.io.read.roads.line_layer import line_network
-from planfront.io.read.roads.reader import read_matrix, read_network
+from planfront.io.read.roads.reader import read_travel_file
 from planfront.io.read.roads.tabular import link_network, travel_matrix
-from planfront.io.read.source import Content, Source, content_of
+from planfront.io.read.source import Source, source_of
 from planfront.io.read.surroundings import surroundings_of, with_places
-from planfront.io.read.tables.derived_columns import with_derived_columns
 from planfront.io.read.tables.raw import RawTable, unused_name
-from planfront.io.read.tables.reader import read_raw, to_table
+from planfront.io.read.tables.reader import to_table, with_needed_columns
 
 
-def scenario_of(job_name: str, frames: Mapping[str, Any], travel: Any) -> Scenario:
+def scenario_of(
+    job_name: str, frames: Mapping[str, Any], travel: Any, options: Mapping[str, Options]
+) -> Scenario:
     job = job_named(job_name)
     names = [spec.name for spec in job.tables]
     for name in frames.keys() - names:
         raise refuse(f"The job {job.name} has no table '{name}'.", suggest(name, names))
     crs = next(filter(None, map(_crs_of, frames.values())), WGS84)
     require_crs(crs)
-    tables = {name: _table(job.table(name), name, frame, crs) for name, frame in frames.items()}
+    sources = {
+        name: source_of(Path(name), options.get(name, {}), name) for name in (*frames, "travel")
+    }
+    tables = {
+        name: _table(job.table(name), sources[name], frame, crs) for name, frame in frames.items()
+    }
+    origin = Origin()
     if isinstance(travel, str | PathLike):
-        travel = with_places(Source(Path(travel)), lambda: surroundings_of(job, tables))
-    return Scenario(job, tables, travel=None if travel is None else _travel(travel, crs), crs=crs)
+        travel = with_places(
+            replace(sources["travel"], path=Path(travel)), lambda: surroundings_of(job, tables)
+        )
+        origin = travel.origin()
+    roads = None if travel is None else _travel(travel, sources["travel"], crs)
+    return Scenario(job, tables, travel=roads, crs=crs, origin=origin)
 
 
-def _travel(travel: Any, crs: str) -> TravelData:
-    if isinstance(source := travel, Source):
-        is_table = content_of(source.path) in (Content.TEXT, Content.WORKBOOK)
-        if is_table and _is_matrix(read_raw(MATRIX, source).columns):
-            return read_matrix(source)
-        return read_network(source, crs)
+def _travel(travel: Any, in_memory: Source, crs: str) -> TravelData:
+    if isinstance(travel, Source):
+        return read_travel_file(travel, crs)
     if isinstance(travel, nx.Graph):
         return graph_network(travel, "travel", None)
     if _has_geometry(travel):
-        return line_network(_raw("travel", travel), Source(Path("travel")), crs)
+        return line_network(_raw("travel", travel), in_memory, crs)
     if isinstance(travel, pd.DataFrame) and "length_m" in travel:
-        return link_network(_table(LINK_TABLE, "travel", travel, crs))
-    return travel_matrix(_table(MATRIX, "travel", travel, crs))
+        return link_network(_table(LINK_TABLE, in_memory, travel, crs))
+    return travel_matrix(_table(MATRIX, in_memory, travel, crs))
 
 
-def _is_matrix(headers: Collection[str]) -> bool:
-    """Whether a table is a matrix, which has distance_m where a link table has length_m."""
-    return "distance_m" in headers and "length_m" not in headers
-
-
-def _table(spec: TableSpec, name: str, frame: Any, crs: str) -> Table:
+def _table(spec: TableSpec, source: Source, frame: Any, crs: str) -> Table:
     """Read a DataFrame as a table.
 
     Faults name the table where they would name a file, and count its rows from 1.
     """
-    source, raw = Source(Path(name)), _raw(name, frame, flat=True)
-    return to_table(spec, with_derived_columns(spec, raw, source), source, crs)
+    raw = _raw(source.path.name, frame, flat=True)
+    table = to_table(spec, with_needed_columns(spec, raw, source), source, crs)
+    return replace(table, origin=Origin(options=table.origin.options))
 
 
 def _raw(name: str, frame: Any, flat: bool = False) -> RawTable:

@@ -1,19 +1,34 @@
 """A file to read, what it really holds, and the choices for where it is ambiguous."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from pathlib import Path
 from typing import NamedTuple
 
-from planfront.engine.model.faults import refuse
-from planfront.io.files import read_bytes, reading, stamp_of
+from planfront.engine.model.faults import Fault, InputError, refuse, suggest
+from planfront.engine.model.origin import Options, Origin, merged_options
+from planfront.engine.time.twelve_hours import CLOCKS
+from planfront.io.files import origin_of, read_bytes, reading, stamp_of
 from planfront.io.read.limits import checked_head, checked_members, require_plain_xml
 
 ROW_NUMBER = "#"
 """As a header in `Source.columns`: number the rows."""
 WHOLE_MAP = "all"
+ALL_LAYERS = "*"
+CHOICES = {
+    "decimal": (".", ","),
+    "dates": ("dmy", "mdy"),
+    "hidden_rows": ("read", "skip"),
+    "axes": ("lat,lon", "lon,lat"),
+    "clock": CLOCKS,
+    "durations": ("h:mm", "mm:ss"),
+}
+TEXT_OPTIONS = ("layer", "crs", "encoding", "around", "owner", "time_zone", *CHOICES)
+LIST_OPTIONS = ("unused", "totals", "not_totals")
+TABLE_OPTIONS = ("columns", "oneway", "units")
+OPTIONS = (*TEXT_OPTIONS, *LIST_OPTIONS, *TABLE_OPTIONS)
 
 _HEAD_BYTES = 8192
 _XML_ROOT = re.compile(rb"<(?:\w+:)?([A-Za-z]\w*)")
@@ -44,12 +59,68 @@ class Source:
     """For roads: what a value of the one-way field means."""
     units: Mapping[str, str] = field(default_factory=dict)
     """The unit that a declared column is written in, whatever its header says."""
+    unused: Sequence[str] = ()
+    """Headers that look like rules, and are to be planned without."""
+    totals: Sequence[str] = ()
+    not_totals: Sequence[str] = ()
+    """With `totals`: the labels of rows that may or may not be data."""
+    hidden_rows: str | None = None
+    axes: str | None = None
+    """The order of two coordinates in one cell."""
+    clock: str | None = None
+    durations: str | None = None
+    owner: str | None = None
+    """For a calendar: whose it is."""
+    time_zone: str | None = None
+    """For a calendar: the zone of the entries whose own is not known."""
     more: tuple[Path, ...] = ()
     """For a table: further files that go on where the first ends."""
     around: str | None = None
     """For a map: towns to read besides the places, separated by |, or `WHOLE_MAP`."""
     places: Surroundings = Surroundings()  # noqa: RUF009
     """For a map: the scenario's places. Of a large one, only their surroundings are read."""
+
+    @property
+    def options(self) -> Options:
+        """Those that are set, as a scenario file would give them."""
+        values = {name: getattr(self, name) for name in OPTIONS}
+        return merged_options({}, {name: value for name, value in values.items() if value})
+
+    def with_options(self, options: Options) -> "Source":
+        return replace(self, **merged_options(self.options, options))
+
+    def origin(self, paths: Sequence[Path] = ()) -> Origin:
+        """Say how it was read. `paths` are the files that a folder or a pattern stood for."""
+        return origin_of(paths or (self.path, *self.more)).with_options(self.options)
+
+
+def source_of(path: Path, options: Options, part: str) -> Source:
+    """Check the options that were given for a table or for the roads, which `part` names."""
+    if faults := list(_option_faults(options, part)):
+        raise InputError(*faults)
+    return Source(path, **options)
+
+
+def _option_faults(options: Options, part: str) -> Iterator[Fault]:
+    for key, value in options.items():
+        what = f"The {key} of {part}"
+        if key not in OPTIONS:
+            yield Fault(f"There is no option of {part} '{key}'.", suggest(key, OPTIONS))
+        elif key in TEXT_OPTIONS and not isinstance(value, str):
+            yield Fault(f"{what} is not text.", "Put it in quotes.")
+        elif key in CHOICES and value not in CHOICES[key]:
+            choices = " or ".join(f'"{each}"' for each in CHOICES[key])
+            yield Fault(f"{what} is '{value}'.", f"Use {choices}.")
+        elif key in LIST_OPTIONS and not (isinstance(value, list | tuple) and _are_texts(value)):
+            yield Fault(f"{what} is malformed.", f'Write {key} = ["a", "b"].')
+        elif key in TABLE_OPTIONS and not (
+            isinstance(value, Mapping) and _are_texts(value.values())
+        ):
+            yield Fault(f"{what} is malformed.", f'Write {key} = {{ a = "b" }}.')
+
+
+def _are_texts(values: Iterable[object]) -> bool:
+    return all(isinstance(value, str) for value in values)
 
 
 class Content(Enum):

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from planfront.engine.model.faults import PlanfrontError, raise_unless_usable, refuse
+from planfront.io.guard import Guard
 from planfront.qtapp.app.system import has_screen, require_qt_libraries
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ def take_screenshot(path: Path, picture: Path) -> None:
 
     If the scenario cannot be solved, the picture shows its problems, and they are raised too.
     """
-    from planfront.io.files import writing
+    from planfront.io.writing import writing
 
     if not has_screen():
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
@@ -69,7 +70,7 @@ def take_screenshot(path: Path, picture: Path) -> None:
         if controller.document.result is None:
             controller.planning.solve("auto", _SCREENSHOT_SOLVE_S)
             settle()
-        with writing(picture) as scratch:
+        with writing(picture, Guard.of(controller.document.scenario)) as scratch:
             if not window.grab().save(str(scratch), "PNG"):
                 raise OSError("the picture could not be saved")
         raise_unless_usable(controller.faults)

@@ -94,6 +94,7 @@ class Autosave(QObject):
     def _claim(self) -> None:
         self._is_wanted = True
         self.copy.parent.mkdir(parents=True, exist_ok=True)
+        self.copy.parent.chmod(0o700)
         self._lock.tryLock(0)
         self.copy.with_suffix(".json").write_text(
             json.dumps(self._controller.document.title), "utf-8"
@@ -118,5 +119,7 @@ class Autosave(QObject):
                 failed(error)
                 return
             controller.worker.ask(
-                Save(self.copy, controller.snapshot()), then=done, on_refused=failed
+                Save(self.copy, controller.snapshot(), is_private=True),
+                then=done,
+                on_refused=failed,
             )

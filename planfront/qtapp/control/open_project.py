@@ -8,7 +8,7 @@ from typing import Literal
 from PySide6.QtCore import QObject, Signal
 
 from planfront.engine.jobs import JOBS
-from planfront.engine.model.faults import Fault
+from planfront.engine.model.faults import Answer, Fault
 from planfront.engine.model.plans import Plan
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario
@@ -34,6 +34,8 @@ class OpenProject(QObject):
     plan_described = Signal()
     view_changed = Signal()
     solve_requested = Signal()
+    reading_requested = Signal(object, object)
+    """A question and its answer, which needs the file to be read again."""
     activity_changed = Signal()
     reported = Signal(str)
     failed = Signal(object)
@@ -121,6 +123,12 @@ class OpenProject(QObject):
             self.document.edit(scenario)
             self._after_edit()
 
+    def answer(self, question: Fault, answer: Answer) -> None:
+        if question.origin is None:
+            self.edit(self.document.scenario.answered(question, answer))
+        else:
+            self.reading_requested.emit(question, answer)
+
     def undo(self) -> None:
         self._go_through_history(self.document.undo)
 
@@ -193,9 +201,6 @@ class OpenProject(QObject):
                 solved,
                 plan,
                 described,
-                is_old=bool(
-                    document.result and document.result.made_for and plan in document.result.plans
-                ),
                 doing="Drawing the plan",
                 replaces_waiting=True,
             )

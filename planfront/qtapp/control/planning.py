@@ -1,6 +1,5 @@
 """Making plans: with the solver, or by changing one by hand."""
 
-import secrets
 from dataclasses import replace
 
 from planfront.engine.model.adjusting import Transfer
@@ -48,11 +47,14 @@ class Planning:
 
     def solve(self, method: str, time_limit_s: float) -> None:
         document, scenario = self._project.document, self._project.document.scenario
-        earlier = document.result.plans if document.result and document.out_of_date else ()
+        # The plans so far stay in the running, so that a solve that is stopped early loses none.
+        earlier = document.result.plans if document.result else ()
+        if scenario.job.secret_seed and not document.out_of_date:
+            earlier = ()  # Solving again asks for other routes. Undo brings these back.
         request = Request(
             method,
             time_limit_s=time_limit_s,
-            seed=secrets.randbits(48) if scenario.job.secret_seed else 0,
+            is_seed_chosen=False,
             start=self._project.plan if self._project.showing == "adjusted" else document.plan,
             earlier=earlier if method == "auto" else (),
             near=scenario.near,

@@ -80,7 +80,7 @@ class Storage:
                 then(tables)
 
         self._project.worker.ask(
-            ReadTemplate(scenario.job, path, scenario.crs),
+            ReadTemplate(scenario, path),
             then=done,
             doing=f"Reading {path.name}",
         )
@@ -102,7 +102,10 @@ class Storage:
             self._project.worker.ask(task, report, doing="Writing the offer")
 
     def export_table(self, sheet: Sheet, path: Path) -> None:
-        self._project.worker.ask(ExportTable(sheet, path), then=self._reporter(f"Saved {path}"))
+        self._project.worker.ask(
+            ExportTable(self._project.document.scenario, sheet, path),
+            then=self._reporter(f"Saved {path}"),
+        )
 
     def _reporter(self, text: str) -> Callable[[Any], None]:
-        return lambda _: self._project.reported.emit(text)
+        return lambda more: self._project.reported.emit(f"{text}. {more}" if more else text)

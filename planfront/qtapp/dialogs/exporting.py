@@ -20,7 +20,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from planfront.engine.model.fields import BadValueError, Field
+from planfront.engine.model.faults import BadValueError
+from planfront.engine.model.fields import Field
 from planfront.engine.model.job import CHANGES
 from planfront.engine.model.own_columns import own_columns
 from planfront.engine.model.scenario import WGS84
@@ -36,7 +37,8 @@ _NAME_ENDINGS = {
     "mailmerge": " mail merge",
     "html": " phones",
 }
-_WITH_COLUMNS = ("pdf", "html", "notices")
+_DATED = ("pdf", "html", "notices")
+_WITHOUT_COLUMNS = ("report", "json", "ics", "gpx")
 
 
 class ExportDialog(QDialog):
@@ -59,11 +61,12 @@ class ExportDialog(QDialog):
             WGS84,
         )
         self.crs.addItems([crs for crs in dict.fromkeys(systems) if len(crs) < 40])
-        self.columns = self._own_columns()
+        self.columns, self._ticked_for = self._own_columns(), ""
         self.one_file_each = make(
             QCheckBox, checked=self._memory.value("one_file_each", False, bool)
         )
         self.changed_only = QCheckBox("Only what differs from today's plan")
+        self.home_points = QCheckBox("Show where people live")
         self.valid_from = QLineEdit(placeholderText="Without a date, pages say when they were made")
         last = Path(str(self._memory.value("folder", folder)))
         self.path = QLineEdit(
@@ -83,7 +86,8 @@ class ExportDialog(QDialog):
         form.addRow("", self._what)
         form.addRow("", self.one_file_each)
         form.addRow("", self.changed_only)
-        form.addRow("Also print", self.columns)
+        form.addRow("Also include", self.columns)
+        form.addRow("", self.home_points)
         form.addRow("Valid from", self._date_row)
         form.addRow("Coordinate system", self.crs)
         form.addRow("Save as", _beside(self.path, browse))
@@ -125,15 +129,21 @@ class ExportDialog(QDialog):
 
     def _own_columns(self) -> QListWidget:
         scenario, columns = self._controller.document.solved, QListWidget()
-        ticked = self._memory.value("columns", [], list)
         for table, names in own_columns(scenario).items():
             for name in names:
                 item = QListWidgetItem(f"{name}, from {scenario.job.table(table).label}", columns)
-                item.setData(Qt.ItemDataRole.UserRole, key := f"{table}.{name}")
-                is_ticked = isinstance(ticked, list) and key in ticked
-                item.setCheckState(Qt.CheckState.Checked if is_ticked else Qt.CheckState.Unchecked)
+                item.setData(Qt.ItemDataRole.UserRole, f"{table}.{name}")
         columns.setFixedHeight(min(columns.count(), 5) * max(columns.sizeHintForRow(0), 0) + 6)
         return columns
+
+    def _tick_columns(self, ticked: object) -> None:
+        """Each format has its own, since what a driver needs is not for a contractor's GIS."""
+        if self._ticked_for == self.format.currentData():
+            return
+        self._ticked_for = self.format.currentData()
+        for item in map(self.columns.item, range(self.columns.count())):
+            is_ticked = isinstance(ticked, list) and item.data(Qt.ItemDataRole.UserRole) in ticked
+            item.setCheckState(Qt.CheckState.Checked if is_ticked else Qt.CheckState.Unchecked)
 
     def _follow_format(self) -> None:
         name, chosen, path = self.format.currentData(), self._chosen, self.path.text()
@@ -144,14 +154,17 @@ class ExportDialog(QDialog):
         holds = chosen.holds or "all the plan's tables, and the list of all plans"
         self._what.setText(f"{'A file' if suffix else 'A folder'} with {holds}.")
         self.one_file_each.setText(f"One file for each {self._reader}")
+        shows_homes = any(sheet.shows_homes for sheet in self._controller.sheets.values())
+        self._tick_columns(self._memory.value(f"columns/{name}", [], list))
         for row, is_shown in (
             (self.one_file_each, bool(self._reader)),
             (
                 self.changed_only,
                 CHANGES in self._controller.sheets and name not in ("report", "json"),
             ),
-            (self.columns, name in _WITH_COLUMNS and self.columns.count() > 0),
-            (self._date_row, name in _WITH_COLUMNS),
+            (self.columns, name not in _WITHOUT_COLUMNS and self.columns.count() > 0),
+            (self.home_points, shows_homes and not chosen.holds),
+            (self._date_row, name in _DATED),
             (self.crs, chosen.takes_crs),
         ):
             self._form.setRowVisible(row, is_shown)
@@ -178,7 +191,7 @@ class ExportDialog(QDialog):
             self.valid_from.setFocus()
             return
         is_taken = path.is_file() or (path.is_dir() and any(path.glob(f"*.{self._chosen.suffix}")))
-        question = "Files of the same names are replaced. Go on?"
+        question = "This replaces what was exported there before. Go on?"
         if (
             is_taken
             and QMessageBox.question(self, "Export", question) != QMessageBox.StandardButton.Yes
@@ -190,12 +203,17 @@ class ExportDialog(QDialog):
             for item in items
             if item.checkState() == Qt.CheckState.Checked
         ]
-        choices = {"format": name, "folder": str(path.parent), "columns": ticked}
+        choices = {"format": name, "folder": str(path.parent), f"columns/{name}": ticked}
         for key, value in (choices | {"one_file_each": self.one_file_each.isChecked()}).items():
             self._memory.setValue(key, value)
         is_changes = self.changed_only.isChecked() and not self.changed_only.isHidden()
         options = ExportOptions(
-            self.crs.currentText().strip(), is_changes, ticked, self._is_split, valid_from
+            self.crs.currentText().strip(),
+            is_changes,
+            ticked,
+            self._is_split,
+            valid_from,
+            self.home_points.isChecked(),
         )
         self._controller.storage.export(name, path, options)
         self.accept()

@@ -1,5 +1,6 @@
 """Import a file: match its columns, and see how it reads before anything changes."""
 
+import codecs
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -20,7 +21,7 @@ from PySide6.QtWidgets import (
 )
 
 from planfront.engine.model import units
-from planfront.engine.model.faults import counted
+from planfront.engine.model.faults import Answer, Fault, counted
 from planfront.engine.model.fields import Field
 from planfront.engine.model.scenario import Table
 from planfront.engine.model.wording import fault_on_screen
@@ -31,6 +32,7 @@ from planfront.qtapp.dialogs.map_area import AreaChoice
 from planfront.qtapp.dialogs.merging import MergeChoice
 from planfront.qtapp.panels.grid import Grid, GridColumn, GridContent
 from planfront.qtapp.panels.problems import FaultList
+from planfront.qtapp.panels.questions import Questions
 from planfront.qtapp.style.theme import button_row, label, make, tooltip
 from planfront.qtapp.workers.file_tasks import PreviewImport
 from planfront.qtapp.workers.messages import MATRIX, NETWORK, Preview
@@ -73,6 +75,8 @@ class ImportDialog(QDialog):
         self._count, self._grid = label(style="heading"), Grid()
         self.faults = FaultList("No faults in this file.")
         self.faults.setMaximumHeight(120)
+        self.questions = Questions()
+        self.questions.answered.connect(self._take_answer)
         self.merge = MergeChoice()
         buttons = button_row("Cancel")
         self.import_button = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
@@ -83,6 +87,7 @@ class ImportDialog(QDialog):
         self._busy = QProgressBar(maximum=0, textVisible=False)
         right.addWidget(self._busy)
         right.addWidget(self._grid, 1)
+        right.addWidget(self.questions, 1)
         right.addWidget(self.faults)
         right.addWidget(self.merge)
         columns = QHBoxLayout()
@@ -96,7 +101,10 @@ class ImportDialog(QDialog):
         if target == NETWORK:
             self._show_panes(False, False)
         controller.worker.changed.connect(self._show_stage)
-        self._read(self._source)
+        self._read(self._source, recalls=True)
+
+    def _take_answer(self, question: Fault, answer: Answer) -> None:
+        self._read(self._source.with_options(answer.options))
 
     def _show_panes(self, form: bool, grid: bool) -> None:
         self._busy.setVisible(not form)
@@ -116,11 +124,13 @@ class ImportDialog(QDialog):
         self._controller.worker.withdraw(self._task)
         super().done(result)
 
-    def _read(self, source: Source) -> None:
+    def _read(self, source: Source, recalls: bool = False) -> None:
         self._source, self.preview = source, None
         self._count.setText("Reading…")
         self.import_button.setEnabled(False)
-        self._task = PreviewImport(self._controller.document.scenario, self._target, source)
+        self._task = PreviewImport(
+            self._controller.document.scenario, self._target, source, recalls
+        )
         self._controller.worker.ask(
             self._task,
             then=partial(self._show, source),
@@ -131,7 +141,7 @@ class ImportDialog(QDialog):
     def _show(self, source: Source, preview: Preview) -> None:
         if self._closed or source is not self._source:
             return
-        self.preview = preview
+        self.preview, self._source = preview, preview.source
         if preview.spec is None and preview.value is not None:
             self._apply()
             return
@@ -147,10 +157,16 @@ class ImportDialog(QDialog):
             for header, texts in preview.sample.items()
         ]
         self._grid.show_content(GridContent(columns, if_empty="There is nothing to show."))
-        self._count.setText(counted(preview.count, "row"))
+        corrections = f", with {counted(preview.corrections, 'cell')} corrected as last time"
+        self._count.setText(
+            counted(preview.count, "row") + (corrections if preview.corrections else "")
+        )
         job = self._controller.document.scenario.job
-        self.faults.show_faults([fault_on_screen(job, each) for each in preview.faults])
-        self.import_button.setEnabled(preview.value is not None)
+        self.questions.ask(job, preview.faults)
+        self.faults.show_faults(
+            [fault_on_screen(job, each) for each in preview.faults if not each.answers]
+        )
+        self.import_button.setEnabled(preview.value is not None and not self.questions.asked)
         tables = {self._target: preview.value} if isinstance(preview.value, Table) else {}
         self.merge.offer(self._controller.document.scenario, tables)
         old = self._form.takeWidget()
@@ -159,6 +175,8 @@ class ImportDialog(QDialog):
         if self._grid.isHidden() or preview.needs_area:
             self._show_panes(True, not preview.needs_area)
         self._count.setVisible(not preview.needs_area)
+        if not preview.needs_area:
+            self.faults.setVisible(bool(self.faults.faults) or not self.questions.asked)
         if preview.needs_area:
             self._form.setWidget(choice := AreaChoice(source.around, preview.faults))
             self.resize(400, 330)
@@ -278,10 +296,11 @@ class ImportDialog(QDialog):
             choice(
                 "dates", "Dates", _DATES, source.dates, lambda order: replace(source, dates=order)
             )
+        detected = "" if source.encoding else _encoding_name(preview.encoding)
         choice(
             "encoding",
             "Encoding",
-            _ENCODINGS,
+            {**_ENCODINGS, None: f"Detected: {detected}" if detected else "Detect"},
             source.encoding,
             lambda name: replace(source, encoding=name),
         )
@@ -295,12 +314,19 @@ class ImportDialog(QDialog):
         if self.preview is None or self.preview.value is None:
             return
         scenario, value = self._controller.document.scenario, self.preview.value
+        if not isinstance(value, Table):
+            scenario = replace(scenario, origin=self._source.origin())
         self._controller.edit(
             self.merge.applied(scenario)
             if isinstance(value, Table)
             else scenario.with_travel(value)
         )
         self.accept()
+
+
+def _encoding_name(encoding: str) -> str:
+    codec = codecs.lookup(encoding).name.removesuffix("-sig") if encoding else ""
+    return _ENCODINGS.get("utf-8" if codec == "ascii" else codec.replace("mac-", "mac_"), encoding)
 
 
 def _unit_options(column: Field, named: str) -> tuple[dict[str, str], str]:

@@ -9,9 +9,9 @@ from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QMenu, QMessageBox, QWidget
 
 from planfront.engine.jobs import JOBS
-from planfront.engine.model.faults import PlanfrontError, counted
+from planfront.engine.model.faults import Answer, Fault, PlanfrontError, counted
 from planfront.engine.model.project import Project
-from planfront.engine.model.scenario import Scenario, Table
+from planfront.engine.model.scenario import Scenario, Table, TravelData
 from planfront.io.examples import RESOURCES, write_tutorial_files
 from planfront.io.read.source import Source
 from planfront.qtapp.app.frame import Frame
@@ -26,7 +26,7 @@ from planfront.qtapp.panels.start_page import recent_paths, remember_path
 from planfront.qtapp.state.document import UNTITLED
 from planfront.qtapp.style.icons import set_icon
 from planfront.qtapp.style.theme import menu_text
-from planfront.qtapp.workers.file_tasks import FindPurpose, Open, WriteTemplate
+from planfront.qtapp.workers.file_tasks import FindPurpose, Open, ReadAgain, WriteTemplate
 from planfront.qtapp.workers.messages import BACKGROUND, DOCUMENT, WORKBOOK
 
 Button = QMessageBox.StandardButton
@@ -67,6 +67,7 @@ class FileMenu(QObject):
         add("&Quit", window.close, "Ctrl+Q")
         self._controller.started.connect(self.autosave.discard)
         self._controller.opened.connect(self._list_imports)
+        self._controller.reading_requested.connect(self._read_again)
 
     def refresh(self) -> None:
         controller, is_open = self._controller, self._window.workspace is not None
@@ -78,7 +79,7 @@ class FileMenu(QObject):
         )
 
     def new(self, job: str) -> None:
-        self.if_safe(lambda: self._controller.start(Project(Scenario.new(JOBS[job])), UNTITLED))
+        self.if_safe(lambda: self._controller.start(Project(Scenario(JOBS[job])), UNTITLED))
 
     def open(self, path: Path, then: Then = None) -> None:
         def opened() -> None:
@@ -141,6 +142,35 @@ class FileMenu(QObject):
             if window.workspace is not None and target not in TRAVEL_TITLES:
                 dialog.accepted.connect(partial(window.workspace.show_part, target))
             window.show_dialog(dialog)
+
+    def _read_again(self, question: Fault, answer: Answer) -> None:
+        """Read a file as an answer says. A project does not know where its files are, and asks."""
+        assert question.origin is not None
+        controller, origin = self._controller, question.origin.with_options(answer.options)
+        paths = (
+            origin.paths
+            or QFileDialog.getOpenFileNames(
+                self._window, f"Where is {question.file}?", str(self._window.folder)
+            )[0]
+        )
+        if not paths:
+            return
+        path, *more = map(Path, paths)
+        source, document = (
+            Source(path, more=tuple(more)).with_options(origin.options),
+            controller.document,
+        )
+
+        def done(value: Table | TravelData) -> None:
+            if document is controller.document:
+                scenario = document.scenario
+                if isinstance(value, Table):
+                    controller.edit(scenario.with_table(question.table, value))
+                else:
+                    controller.edit(scenario.with_travel(value))
+
+        task = ReadAgain(document.scenario, question.table, source)
+        controller.worker.ask(task, then=done, doing=f"Reading {path.name}")
 
     def take_dropped(self, paths: Sequence[Path]) -> None:
         """Open or import dropped files. If their purpose does not show, a menu asks."""

@@ -8,7 +8,7 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QWidget
 
-from planfront.io.files import writing
+from planfront.io.writing import writing
 
 _SHARPNESS = 2
 

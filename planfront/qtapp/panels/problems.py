@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 from planfront.engine.model.faults import SWAPPED, Fault
 from planfront.engine.model.wording import fault_on_screen
 from planfront.qtapp.control.controller import Controller
+from planfront.qtapp.panels.questions import Questions
 from planfront.qtapp.style.theme import Hint, current_theme
 
 _MOST_LISTED, _REFUSAL_MS = 500, 6000
@@ -65,7 +66,10 @@ class Problems(QWidget):
             self, interval=QApplication.doubleClickInterval(), singleShot=True
         )
         self._click_ends.timeout.connect(self._choose)
-        layout.addWidget(self.list)
+        self.questions = Questions()
+        self.questions.answered.connect(controller.answer)
+        layout.addWidget(self.questions, 2)
+        layout.addWidget(self.list, 1)
         layout.addWidget(self.refusal)
         layout.addWidget(self.swap_button, alignment=Qt.AlignmentFlag.AlignLeft)
         self.list.itemActivated.connect(self._choose)
@@ -85,8 +89,11 @@ class Problems(QWidget):
 
     def _refresh(self) -> None:
         job = self._controller.document.scenario.job
-        self.list.show_faults([fault_on_screen(job, each) for each in self._controller.faults])
-        self._swapped = [fault for fault in self._controller.faults if fault.remedy == SWAPPED]
+        faults = self._controller.faults
+        self.questions.ask(job, faults)
+        self.list.show_faults([fault_on_screen(job, each) for each in faults if not each.answers])
+        self.list.setVisible(bool(self.list.faults) or not self.questions.asked)
+        self._swapped = [fault for fault in faults if SWAPPED in (fault.remedy, fault.otherwise)]
         self.swap_button.setVisible(bool(self._swapped))
 
     def _choose(self) -> None:

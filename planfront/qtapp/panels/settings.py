@@ -20,7 +20,8 @@ from PySide6.QtWidgets import (
     QWidgetAction,
 )
 
-from planfront.engine.model.fields import BadValueError, Field, as_text
+from planfront.engine.model.faults import BadValueError
+from planfront.engine.model.fields import STAYS, Field, as_text
 from planfront.engine.model.job import Job, SettingGroup
 from planfront.engine.model.setting_texts import choice_label, shown_value, stored_value, typed_unit
 from planfront.engine.model.wording import as_on_screen
@@ -207,7 +208,9 @@ class SettingsForm(QWidget):
         if text == scenario.settings.get(setting.name, as_text(setting.default)):
             self._show_value(setting)
         else:
-            self._controller.edit(scenario.with_settings(**{setting.name: text}))
+            # An empty box switches a rule off, and gives any other setting its default again.
+            value = text if text or setting.off is not STAYS else None
+            self._controller.edit(scenario.with_settings(**{setting.name: value}))
 
 
 def _groups(job: Job) -> list[SettingGroup]:
@@ -239,6 +242,8 @@ def _row(title: str, widgets: list[QWidget], hint: Hint, is_wide: bool = False) 
 
 
 def _placeholder(setting: Field, unit: str) -> str:
+    if setting.off is not STAYS:
+        return "off"
     if setting.kind in ("time", "date"):
         return "such as 07:30" * (setting.kind == "time" and not setting.is_dated) or "pick a date"
     return _EXAMPLES.get(unit, "needed" if setting.required else "not set")

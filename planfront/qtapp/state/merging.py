@@ -13,6 +13,7 @@ from planfront.engine.model.coordinates import metres_between, reproject
 from planfront.engine.model.faults import counted, listing
 from planfront.engine.model.fields import as_text
 from planfront.engine.model.job import TableSpec
+from planfront.engine.model.origin import Origin
 from planfront.engine.model.scenario import WGS84, Scenario, Table
 from planfront.engine.model.shapes import shapes_of
 from planfront.qtapp.state.positions import positions_of
@@ -58,7 +59,17 @@ def merged(scenario: Scenario, name: str, new: Table, how: Merge) -> Merged:
         table, summary = _updated(spec, old, _in_system(spec, new, old.crs))
     else:
         table, summary = _added(old, _in_system(spec, new, old.crs))
-    return Merged(scenario.with_table(name, table), summary)
+    return Merged(scenario.with_table(name, replace(table, origin=_origin(old, new, how))), summary)
+
+
+def _origin(old: Table, new: Table, how: Merge) -> Origin:
+    """The next file is read like this one. Rows that stay keep their corrections."""
+    if how is Merge.REPLACE:
+        return new.origin
+    renewed = set(zip(new.files, new.rows, strict=True))
+    kept = {cell: text for cell, text in old.origin.as_read.items() if cell[:2] not in renewed}
+    digests = old.origin.path_digests | new.origin.path_digests
+    return replace(new.origin, path_digests=digests, as_read={**kept, **new.origin.as_read})
 
 
 def _replaced(scenario: Scenario, spec: TableSpec, old: Table, new: Table) -> tuple[Table, str]:
@@ -139,6 +150,9 @@ def _updated(spec: TableSpec, old: Table, new: Table) -> tuple[Table, str]:
     for row, at in targets.items():
         files[at], rows[at] = new.files[row], new.rows[row]
     table = _stacked(replace(table, files=files, rows=rows), new.without_rows(targets))
+    table = replace(
+        table, notes=tuple(note for note in table.notes if not note.answers or note in new.notes)
+    )
     summary = (
         f"Rows to update: {len(targets):,}. To add: {len(new) - len(targets):,}. "
         f"Not in the file, and kept: {len(old) - len(targets):,}. All locks stay."

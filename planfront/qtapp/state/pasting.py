@@ -5,13 +5,14 @@ import io
 from collections.abc import Iterable, Sequence
 from itertools import chain
 
+from planfront.engine.model.fields import NUMBER_KINDS
 from planfront.engine.model.job import TableSpec
+from planfront.engine.model.numbers import decimal_mark, plain_number
 from planfront.engine.model.scenario import Table
+from planfront.engine.time.dates import plain_dates
 from planfront.io.export.formats import spreadsheet_text, unguarded
-from planfront.io.read.tables.dates import plain_dates
-from planfront.io.read.tables.headers import split_unit
+from planfront.io.read.tables.headers import clock_format, split_unit
 from planfront.io.read.tables.matching import match_columns
-from planfront.io.read.tables.numbers import decimal_mark, plain_number
 from planfront.io.read.tables.quantities import converted
 
 
@@ -45,10 +46,13 @@ def pasted(spec: TableSpec, table: Table, text: str, row: int, columns: Sequence
     for at, name in enumerate(names):
         cells = [unguarded(line[at].strip()) if at < len(line) else "" for line in lines]
         column, header = declared.get(name), "".join(headers[at : at + 1])
-        if column and column.kind in ("number", "integer"):
+        if column and column.kind in NUMBER_KINDS:
             mark = decimal_mark(cells) or decimal_mark(chain(*lines))
             unit = split_unit(header, column.stored_unit)[1]
-            cells = [converted(column, plain_number(cell, mark), unit, header) for cell in cells]
+            cells = [
+                converted(column, plain_number(cell, mark), unit, clock_format(header))
+                for cell in cells
+            ]
         elif column and column.kind in ("date", "time"):
             cells = plain_dates(cells, None)
         table = table.with_cells(name, dict(enumerate(cells, start=row)))

@@ -43,13 +43,9 @@ class BackgroundWorker(Runner):
         scenario: Scenario,
         plan: Plan,
         then: Callable[[Sheets], None],
-        is_old: bool = False,
         **options: Any,
     ) -> None:
-        """Get a plan's sheets, at once if it was described lately.
-
-        A plan that `is_old` was scored by older rules.
-        """
+        """Get a plan's sheets, at once if it was described lately."""
         key = id(scenario), id(plan)
 
         def done(sheets: list[Sheet]) -> None:
@@ -62,7 +58,7 @@ class BackgroundWorker(Runner):
             self._described[key] = self._described.pop(key)
             then(self._described[key][2])
         else:
-            self.ask(Describe(scenario, plan, is_old), done, **options)
+            self.ask(Describe(scenario, plan), done, **options)
 
     def look_ahead(self, scenario: Scenario, result: Result, chosen: int) -> None:
         """While nothing else is asked, describe the neighbouring plans and trace the others."""
@@ -73,7 +69,7 @@ class BackgroundWorker(Runner):
             if self.busy:
                 return
             if nearby:
-                self.describe(scenario, nearby.pop(0), go_on, bool(result.made_for))
+                self.describe(scenario, nearby.pop(0), go_on)
             elif scenario.job.traces_ahead and plans is not self._traced:
                 self.ask(Trace(scenario, plans), traced, gives_way=True)
 

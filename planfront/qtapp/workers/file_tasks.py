@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from planfront.engine.model.faults import refuse
+from planfront.engine.model.faults import listing, refuse
 from planfront.engine.model.job import Job
 from planfront.engine.model.plans import Result
 from planfront.engine.model.project import Project
@@ -12,6 +12,7 @@ from planfront.engine.model.scenario import Scenario, Table, TravelData
 from planfront.engine.model.sheets import Sheet
 from planfront.io.export.formats import ExportOptions
 from planfront.io.files import Stamp, stamp_of
+from planfront.io.guard import Guard
 from planfront.io.progress import reporting_to
 from planfront.io.read.source import Source
 from planfront.qtapp.workers.messages import Preview
@@ -42,11 +43,12 @@ class Save(Task[Stamp]):
     project: Project
     opened_as: Stamp | None = None
     """If given, a file that has changed since then is left alone."""
+    is_private: bool = False
 
     def run(self, context: Context) -> Stamp:
         from planfront.io.project.project_file import save_project
 
-        return save_project(self.path, self.project, self.opened_as)
+        return save_project(self.path, self.project, self.opened_as, self.is_private)
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,8 @@ class PreviewImport(Task[Preview]):
     scenario: Scenario
     target: str
     source: Source
+    recalls: bool = False
+    """The choices for the table's last file are added to those of `source`."""
 
     def run(self, context: Context) -> Preview:
         from planfront.qtapp.workers.previews import preview_of
@@ -75,7 +79,24 @@ class PreviewImport(Task[Preview]):
             context.announce(stage)
 
         with reporting_to(listen):
-            return preview_of(self.scenario, self.target, self.source)
+            return preview_of(self.scenario, self.target, self.source, self.recalls)
+
+
+@dataclass(frozen=True)
+class ReadAgain(Task[Table | TravelData]):
+    """Reads a table, or the part "travel", once a question about its file has been answered."""
+
+    scenario: Scenario
+    part: str
+    source: Source
+
+    def run(self, context: Context) -> Table | TravelData:
+        from planfront.io.read.recall import read_again
+        from planfront.io.read.roads.reader import read_travel_file
+
+        if self.part == "travel":
+            return read_travel_file(self.source, self.scenario.crs)
+        return read_again(self.scenario, self.scenario.job.table(self.part), self.source)
 
 
 @dataclass(frozen=True)
@@ -91,14 +112,13 @@ class WriteTemplate(Task[None]):
 
 @dataclass(frozen=True)
 class ReadTemplate(Task[dict[str, Table]]):
-    job: Job
+    scenario: Scenario
     path: Path
-    crs: str
 
     def run(self, context: Context) -> dict[str, Table]:
         from planfront.io.templates import read_filled
 
-        return read_filled(self.job, self.path, self.crs)
+        return read_filled(self.scenario, self.path)
 
 
 @dataclass(frozen=True)
@@ -133,7 +153,7 @@ class DownloadRoads(Task[TravelData]):
 
 
 @dataclass(frozen=True)
-class ExportPlan(Task[list[Path]]):
+class ExportPlan(Task[str]):
     scenario: Scenario
     result: Result
     number: int | None
@@ -142,8 +162,9 @@ class ExportPlan(Task[list[Path]]):
     path: Path
     options: ExportOptions
 
-    def run(self, context: Context) -> list[Path]:
-        from planfront.api import export_with_warning
+    def run(self, context: Context) -> str:
+        """The answer says which files of an earlier plan were removed, if any were."""
+        from planfront.api import export_numbered
 
         result = self.result
         if self.number is None:
@@ -151,9 +172,10 @@ class ExportPlan(Task[list[Path]]):
             if broken := result.adjusted["broken"]:
                 raise refuse(f"Your plan breaks a rule. {broken[0]}", "Mend it, and export again.")
             result = replace(result, plans=(result.adjusted,), proven=False, complete=False)
-        return export_with_warning(
-            self.scenario, result, self.number or 1, self.form, self.path, self.options
-        )[0]
+        number = self.number or 1
+        done = export_numbered(self.scenario, result, number, self.form, self.path, self.options)
+        names = listing(path.name for path in done.removed)
+        return names and f"Removed, as they were of an earlier plan: {names}."
 
 
 @dataclass(frozen=True)
@@ -171,10 +193,11 @@ class ExportOffer(Task[None]):
 
 @dataclass(frozen=True)
 class ExportTable(Task[None]):
+    scenario: Scenario
     sheet: Sheet
     path: Path
 
     def run(self, context: Context) -> None:
         from planfront.io.export.spreadsheets import export_table
 
-        export_table(self.sheet, self.path)
+        export_table(self.sheet, self.path, Guard.of(self.scenario))

@@ -47,7 +47,7 @@ class HeldScenarios:
         self._planners[id(scenario)] = planner
 
     def planner(self, scenario: Scenario) -> Planner:
-        from planfront.engine.solving import planner_for
+        from planfront.engine.checking import planner_for
 
         if id(scenario) not in self._planners:
             self.keep_planner(scenario, planner_for(scenario))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from planfront.engine.model.faults import Fault
 from planfront.engine.model.job import TableSpec
 from planfront.engine.model.scenario import Table, TravelData
+from planfront.io.read.source import Source
 
 NETWORK, MATRIX = "network", "matrix"
 """What a file can be imported as, besides one of the job's tables."""
@@ -16,6 +17,8 @@ DOCUMENT, WORKBOOK, BACKGROUND = "document", "workbook", "background"
 class Preview:
     """How a file reads under the choices so far."""
 
+    source: Source
+    """With the choices that were recalled from the table's last file."""
     spec: TableSpec | None = None
     """None where the file leaves nothing to choose."""
     sample: dict[str, list[str]] = field(default_factory=dict)
@@ -30,6 +33,9 @@ class Preview:
     layer: str = ""
     has_geometry: bool = False
     crs_name: str = ""
+    encoding: str = ""
+    corrections: int = 0
+    """The cells that were corrected as in the table's last file."""
     oneway: dict[str, str | None] = field(default_factory=dict)
     needs_area: bool = False
     """It is the map of a whole region, and the planner must say which part to read."""

@@ -26,9 +26,9 @@ class Inspect(Task[tuple[list[Fault], list[Sheet]]]):
     scenario: Scenario
 
     def run(self, context: Context) -> tuple[list[Fault], list[Sheet]]:
+        from planfront.engine.checking import inspect
         from planfront.engine.model.validation import validate
         from planfront.engine.network.addresses.locating import address_sheets
-        from planfront.engine.solving import inspect
 
         planner, faults = inspect(self.scenario)
         addresses = []
@@ -76,14 +76,12 @@ class Calibrate(Task[tuple[list[Sheet], str]]):
 class Describe(Task[list[Sheet]]):
     scenario: Scenario
     plan: Plan
-    is_old: bool
-    """The plan was scored by older rules."""
 
     def run(self, context: Context) -> list[Sheet]:
-        from planfront.engine.stored_plans import described
+        from planfront.engine.describing import described
 
         planner = context.memory(HeldScenarios).planner(self.scenario)
-        return described(self.scenario, planner, self.plan, self.is_old)
+        return described(self.scenario, planner, self.plan)
 
 
 @dataclass(frozen=True)

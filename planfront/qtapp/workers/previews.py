@@ -13,9 +13,10 @@ from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.model.validation import read_records
 from planfront.engine.network.declaration import ADDRESSES
 from planfront.engine.network.geography import candidates_on_map, position_faults
+from planfront.io.guard import RESULT
 from planfront.io.jobs.listing import scenario_reader
 from planfront.io.project.project_file import is_project
-from planfront.io.project.store import RESULT
+from planfront.io.read.recall import corrected, recalled
 from planfront.io.read.roads import declaration
 from planfront.io.read.roads.line_layer import line_network
 from planfront.io.read.roads.oneway import meanings
@@ -23,9 +24,10 @@ from planfront.io.read.roads.reader import read_network, read_roads_table
 from planfront.io.read.roads.tabular import link_network, travel_matrix
 from planfront.io.read.source import ROW_NUMBER, Content, Source, content_of
 from planfront.io.read.surroundings import is_region, surroundings_of, with_places
+from planfront.io.read.tables.delimited import NOT_UNICODE
 from planfront.io.read.tables.headers import header_key, split_unit
-from planfront.io.read.tables.matching import UNUSED
 from planfront.io.read.tables.reader import matching_of, read_raw, read_table, to_table
+from planfront.io.read.tables.unused_columns import UNUSED
 from planfront.io.read.tables.workbook import sheet_names
 from planfront.qtapp.workers.messages import (
     BACKGROUND,
@@ -40,9 +42,11 @@ _SAMPLE_ROWS = 100
 _MOST_ONEWAY_VALUES = 12
 
 
-def preview_of(scenario: Scenario, target: str, source: Source) -> Preview:
+def preview_of(scenario: Scenario, target: str, source: Source, recalls: bool = False) -> Preview:
     """Read a file for a preview. `target` names a table, the roads or the matrix."""
-    answer = Preview()
+    if recalls and target not in (NETWORK, MATRIX):
+        source = recalled(scenario, scenario.job.table(target), source)
+    answer = Preview(source)
     try:
         if source.more and target in (NETWORK, MATRIX):
             raise refuse("Roads and matrices are read from one file.", "Choose only one.")
@@ -68,6 +72,7 @@ def _preview_table(answer: Preview, scenario: Scenario, target: str, source: Sou
     answer.sample = {header: values[:_SAMPLE_ROWS] for header, values in raw.columns.items()}
     answer.count, answer.layers, answer.layer = len(raw.rows), raw.layers, raw.layer
     answer.has_geometry, answer.spent = raw.geometry is not None, raw.spent
+    answer.encoding = raw.encoding
     answer.matched = matching_of(spec, raw, source).headers
     if (
         spec.places
@@ -95,11 +100,16 @@ def _preview_table(answer: Preview, scenario: Scenario, target: str, source: Sou
     elif target in of_travel:
         answer.value = link_network(table) if target == NETWORK else travel_matrix(table)
     else:
+        table, answer.corrections = corrected(scenario, spec, table)
         answer.faults = _table_faults(scenario, spec, table)
-        # The planner has now seen which columns go unused, and need not be told at every check.
-        notes = tuple(note for note in table.notes if not note.cause.startswith(UNUSED))
+        # The planner has now seen the letters and the unused columns, and need not be told again.
+        notes = tuple(
+            note for note in table.notes if not note.cause.startswith((UNUSED, NOT_UNICODE))
+        )
         answer.value = replace(table, notes=notes)
     answer.faults = answer.faults or list(answer.value.notes)
+    if scenario.travel is not None:
+        answer.faults = [fault for fault in answer.faults if not fault.map_settles]
     require_crs(table.crs)
     answer.crs_name = CRS(table.crs).name
 

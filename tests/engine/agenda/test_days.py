@@ -11,10 +11,10 @@ import pytest
 import planfront
 from planfront.engine.agenda.search.small_moves import Heat, anneal, new_route
 from planfront.engine.agenda.search.solution import VALUE, load, new_instance, new_solution
+from planfront.engine.checking import planner_for
 from planfront.engine.model.budget import Budget
 from planfront.engine.search.archive import new_archive
 from planfront.engine.search.kernels import new_halt, new_rng
-from planfront.engine.solving import planner_for
 from tests.agendas import HORIZON_S, MONDAY, brute_plans, on_matrix, random_case
 from tests.fronts import points
 from tests.tables import table

@@ -8,8 +8,9 @@ import pytest
 
 import planfront
 from planfront.engine.jobs import JOBS
-from planfront.engine.model.horizon import Horizon
 from planfront.engine.model.scenario import Scenario
+from planfront.engine.time.horizon import Horizon
+from planfront.engine.time.hours import read_hours
 from tests.tables import table
 
 LONDON, PARIS, MUNICH, NAIROBI = (-0.12, 51.5), (2.35, 48.85), (11.575, 48.137), (36.82, -1.29)
@@ -52,7 +53,10 @@ def day(date, where, region=None):
     ],
 )
 def test_hours_are_read_as_they_were_meant(hours, date, where, open_h):
-    assert sum(end - start for start, end in day(date, where).open_spans(hours)) == 3600 * open_h
+    assert (
+        sum(end - start for start, end in day(date, where).open_spans(read_hours(hours)))
+        == 3600 * open_h
+    )
 
 
 @pytest.mark.parametrize(
@@ -61,13 +65,13 @@ def test_hours_are_read_as_they_were_meant(hours, date, where, open_h):
 )
 def test_a_regions_holiday_needs_its_setting_and_asks_for_it(region, is_open, warns):
     horizon = day(CORPUS_CHRISTI, MUNICH, region)
-    assert bool(horizon.open_spans("08:00-20:00; PH off")) == is_open
-    assert [CORPUS_CHRISTI in each.cause for each in horizon.holiday_warnings()] == [True] * warns
+    assert bool(horizon.open_spans(read_hours("08:00-20:00; PH off"))) == is_open
+    assert [CORPUS_CHRISTI in each.cause for each in horizon.holiday_faults()] == [True] * warns
 
 
 def test_an_unknown_region_is_refused():
     with pytest.raises(planfront.InputError, match="Did you mean 'DE-NW'"):
-        list(day(SUNDAY, MUNICH, "DE-NRW").holiday_warnings())
+        list(day(SUNDAY, MUNICH, "DE-NRW").holiday_faults())
 
 
 def errand(home=PARIS, hours="", **settings):
@@ -80,7 +84,11 @@ def errand(home=PARIS, hours="", **settings):
         ),
     }
     times = {"start": f"{SUNDAY}T08:00", "end": f"{SUNDAY}T18:00"}
-    return Scenario(JOBS["agenda"], tables).with_settings(**{"home": "home", **times, **settings})
+    return (
+        Scenario(JOBS["agenda"], tables)
+        .bare()
+        .with_settings(**{"home": "home", **times, **settings})
+    )
 
 
 def test_a_task_that_its_hours_rule_out_names_them():

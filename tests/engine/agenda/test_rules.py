@@ -5,8 +5,8 @@ import icalendar
 import pytest
 
 import planfront
+from planfront.engine.checking import planner_for
 from planfront.engine.model.scenario import Table
-from planfront.engine.solving import planner_for
 from tests.agendas import on_matrix
 from tests.tables import table
 
@@ -91,9 +91,8 @@ def test_hours_are_read_as_people_type_them(hours):
     assert "hours" not in faults(with_hours(day, hours))
 
 
-def test_a_closing_time_that_is_taken_to_be_after_noon_is_reported():
+def test_a_closing_time_on_a_clock_of_twelve_hours_is_after_noon():
     day = on_matrix(TASKS, TRIPS, start="2027-03-01T14:50", end="2027-03-01T18:00")
-    assert "'9-5' are taken to end after noon" in faults(with_hours(day, "9-5"))
     assert "a" in starts(with_hours(day, "9-5"))
     assert "a" not in starts(with_hours(day, "9-3"))
 

@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from planfront.engine.model.fields import BadValueError, Field, as_text
+from planfront.engine.model.faults import BadValueError
+from planfront.engine.model.fields import Field, as_text
 
 
 def field(kind, **more):

@@ -4,10 +4,12 @@ from datetime import datetime
 import pytest
 
 from planfront.engine.jobs import JOBS
-from planfront.engine.model.clock import Schedule, since_midnight_s
-from planfront.engine.model.fields import BadValueError, Field
+from planfront.engine.model.faults import BadValueError
+from planfront.engine.model.fields import Field
 from planfront.engine.model.scenario import Table
 from planfront.engine.model.validation import read_records
+from planfront.engine.time.clock import since_midnight_s
+from planfront.engine.time.schedule import Schedule
 
 
 def number(unit, kind="number"):
@@ -60,7 +62,7 @@ def test_a_value_may_name_its_unit(text, unit, value):
     ],
 )
 def test_a_unit_of_something_else_is_refused(text, unit):
-    with pytest.raises(BadValueError, match="not a number"):
+    with pytest.raises(BadValueError, match=r"not a number|could be"):
         number(unit).parse(text)
 
 

@@ -3,7 +3,7 @@ from itertools import permutations
 import pytest
 
 import planfront
-from planfront.engine import solving
+from planfront.engine import checking
 from planfront.engine.model.scenario import Table
 from tests.monitors import on_matrix
 
@@ -23,7 +23,7 @@ def plan(*tours):
 
 
 def sheet(name, given, scenario=SCENARIO):
-    return next(each for each in solving.planner_for(scenario).sheets(given) if each.name == name)
+    return next(each for each in checking.planner_for(scenario).sheets(given) if each.name == name)
 
 
 @pytest.mark.parametrize(("long_wait_s", "counted"), [(2400, 2400), (2401, 0)])

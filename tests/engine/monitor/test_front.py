@@ -6,11 +6,11 @@ import pytest
 
 import planfront
 from benchmarks.monitor_cases import tent_city
-from planfront.engine import exploring, solving
+from planfront.engine import checking, exploring
+from planfront.engine.checking import planner_for
 from planfront.engine.model.budget import Budget
 from planfront.engine.monitor.exact.model import exact_problem
 from planfront.engine.pareto.oracle import Oracle, Question
-from planfront.engine.solving import planner_for
 from tests.monitors import brute_front, on_matrix, random_camps
 from tests.shuttles import front_of
 from tests.tables import table
@@ -83,7 +83,7 @@ def test_labelling_within_a_gap_answers_as_the_milp_does(seed):
     camps = scenario.tables["camps"]
     if seed % 2:
         camps = replace(camps, cells={**camps.cells, "max_delay_s": ["1100"] * 30})
-    planner = solving.planner_for(scenario.with_table("camps", camps))
+    planner = checking.planner_for(scenario.with_table("camps", camps))
     problem = exact_problem(planner.problem, planner._solver._stations)
     limits = np.where(
         random.random(4) < 0.3, np.inf, random.uniform((0, 1, 0, 1000), (1, 5, 9000, 12_000))

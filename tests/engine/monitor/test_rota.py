@@ -10,10 +10,10 @@ import pytest
 from pypdf import PdfReader
 
 import planfront
+from planfront.engine.checking import planner_for
 from planfront.engine.model.adjusting import Transfer
 from planfront.engine.model.scenario import Table
 from planfront.engine.monitor.decision import most_covered
-from planfront.engine.solving import planner_for
 from planfront.io.read.source import Source
 from planfront.io.read.tables.reader import read_table
 from tests.fronts import points

@@ -59,4 +59,4 @@ def test_of_two_unconnected_towns_the_one_with_the_places_is_used(tmp_path):
 def test_without_roads_a_place_far_from_the_others_is_questioned(tmp_path):
     good = scenario(tmp_path).with_travel(None)
     faults = planfront.check(good.with_table("homes", good.tables["homes"].with_axes_swapped(1)))
-    assert [fault.row for fault in faults if fault.remedy == SWAPPED] == [2]
+    assert [fault.row for fault in faults if fault.otherwise == SWAPPED] == [2]

@@ -6,12 +6,12 @@ from itertools import combinations
 import pytest
 
 import planfront
+from planfront.engine.checking import planner_for
 from planfront.engine.model.adjusting import Transfer
 from planfront.engine.model.budget import Request
 from planfront.engine.model.scenario import Table
 from planfront.engine.patrol.lock_rows import route_lock_rows
-from planfront.engine.solving import planner_for, study
-from planfront.engine.stored_plans import upgraded
+from planfront.engine.solving import study
 from tests.patrols import on_links
 from tests.timed_patrols import Case, on_a_line
 
@@ -178,7 +178,7 @@ def test_the_evaluator_names_a_broken_rule_of_the_clock(step, changed, rule):
         ({"closes": ["08:05"]}, {"start": "08:00"}, "No vehicle can serve Site 'a'"),
         ({"periods": ["Mo+Th"]}, {}, "Set the first day"),
         ({"periods": ["1+4"]}, {}, "outside 1 to 3"),
-        ({"visits": [4]}, {}, "the plan has 3 periods"),
+        ({"visits": [4]}, {}, "4 visits in 3 periods"),
         ({"opening_hours": ["mornings"]}, {}, "cannot be read"),
     ],
 )
@@ -258,10 +258,3 @@ def test_no_route_copies_the_history():
     again = scenario.with_table("history", history)
     assert cheapest(again)["objectives"]["cost"] == 450
     assert not planner_for(again).rivals(before, before)
-
-
-def test_columns_that_a_stored_project_ignored_stay_ignored():
-    stored = on_a_line({"id": "a", "opening_hours": ["ask first"], "visits": ["many"]})
-    kept = upgraded(stored)
-    assert not planner_for(kept).problem.has_clock
-    assert ["ask first"] in kept.tables["sites"].cells.values()

@@ -84,7 +84,8 @@ def test_runs_on_a_map_repeat_exactly_and_trade_cost_for_repeats(tmp_path, metho
     sites = [(100, 0), (600, 300), (300, 800), (800, 700), (400, 400)]
     scenario = on_map(grid(5, 5).read(tmp_path), (0, 0), sites, periods=2)
     first, second = (
-        planfront.solve(scenario, method=method, iterations=3000, workers=2) for _ in range(2)
+        planfront.solve(scenario, method=method, iterations=3000, workers=2, seed=0)
+        for _ in range(2)
     )
     assert first.plans == second.plans
     assert points(first)[-1][1] < points(first)[0][1]

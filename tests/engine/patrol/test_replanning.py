@@ -3,8 +3,8 @@
 import numpy as np
 
 import planfront
+from planfront.engine.checking import planner_for
 from planfront.engine.model.scenario import Table
-from planfront.engine.solving import planner_for
 from tests.maps import grid
 from tests.patrols import on_links, on_map
 

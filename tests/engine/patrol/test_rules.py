@@ -4,10 +4,10 @@ import pytest
 import shapely
 
 import planfront
+from planfront.engine.checking import planner_for
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.scenario import Table
 from planfront.engine.network import survey
-from planfront.engine.solving import planner_for
 from planfront.io.read.source import Source
 from planfront.io.read.tables.reader import read_table
 from tests.fronts import points

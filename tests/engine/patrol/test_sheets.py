@@ -3,11 +3,11 @@
 import openpyxl
 
 import planfront
+from planfront.engine.checking import planner_for
 from planfront.engine.model.decision import decision_on
 from planfront.engine.model.notation import Notation
 from planfront.engine.model.scenario import Table
 from planfront.engine.patrol.handouts import handouts
-from planfront.engine.solving import planner_for
 from tests.maps import Map
 from tests.patrols import on_map
 from tests.timed_patrols import on_a_line

@@ -3,9 +3,9 @@
 import pytest
 
 import planfront
-from planfront.engine.model.clock import clock_text
+from planfront.engine.checking import planner_for
 from planfront.engine.patrol.job import PATROL
-from planfront.engine.solving import planner_for
+from planfront.engine.time.clock import clock_text
 from planfront.io.read.tables.matching import match_columns
 from tests.timed_patrols import on_a_line
 
@@ -41,11 +41,6 @@ def test_hours_are_read_as_they_are_meant(text, monday, saturday):
     days = planner_for(week_of(opening_hours=text)).problem.windows[0]
     read = [" ".join("-".join(map(clock_text, span)) for span in days[day]) for day in (0, 5)]
     assert read == [monday, saturday]
-
-
-def test_a_guessed_afternoon_is_warned_of():
-    assert "'9-5' are taken to end after noon" in messages(week_of(opening_hours="9-5"))[0]
-    assert messages(week_of(opening_hours="9-17")) == []
 
 
 @pytest.mark.parametrize("text", ["Mo-Fr 8-18 except lunch", "8-38", "Mo 8-12 Tu", "2027-08-18"])

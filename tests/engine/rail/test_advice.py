@@ -4,9 +4,7 @@ import numpy as np
 import pytest
 
 import planfront
-from planfront.engine.jobs import JOBS
-from planfront.engine.model.scenario import Scenario
-from planfront.engine.solving import planner_for
+from planfront.engine.checking import planner_for
 from tests.fleets import LEVEL, fleet, follow_advice
 from tests.tables import table
 
@@ -39,7 +37,7 @@ def test_a_driver_who_follows_the_few_instructions_keeps_the_timetable_and_the_p
 
 
 def test_in_a_new_scenario_a_train_waits_at_its_origin_and_does_not_crawl():
-    settings = Scenario.new(JOBS["rail"]).settings
+    settings = {"headway_s": None, "min_kmh": None}
     scenario = fleet([(12_000, 2, 100)], {"arrival": "09:00"}, **settings)
     for plan in planfront.solve(scenario, iterations=600, workers=1).plans:
         assert plan["profiles"]["T"][-1][0] - plan["profiles"]["T"][0][0] < 12_000 / 11 + 240

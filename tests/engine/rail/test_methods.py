@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 
 import planfront
+from planfront.engine.checking import planner_for
 from planfront.engine.model.budget import Request
 from planfront.engine.rail.driving.runs import Driver
 from planfront.engine.rail.evaluate import interval_kwh, motion_of
 from planfront.engine.rail.exact.priced_run import PricedRun
-from planfront.engine.solving import planner_for, study
+from planfront.engine.solving import study
 from tests.fleets import LEVEL, fleet, random_fleet
 
 CLIMB = [(30_000, 6, 100)]

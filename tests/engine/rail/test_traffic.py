@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import planfront
-from planfront.engine.solving import planner_for
+from planfront.engine.checking import planner_for
 from tests.fleets import LEVEL, fleet, follow_advice
 from tests.tables import table
 
@@ -144,9 +144,11 @@ def test_every_method_passes_a_timing_point_on_time_without_stopping(method):
         assert at_s - before_s < 5
 
 
-def test_weekdays_may_be_a_range_and_an_unknown_service_is_warned_of():
+def test_weekdays_may_be_a_range_and_an_unknown_service_is_asked_about():
     trains = ({"id": each, "service": each, "drag_n_per_mps2": 9} for each in ("week", "end", "Wk"))
-    services = table("service days", [("week", "Mon-Fri"), ("end", "Sa, Su")])
+    services = table("service days", [("week", "weekdays"), ("end", "Sa, Su")])
     scenario = fleet(LEVEL, *trains, day="2027-03-03").with_table("services", services)
+    question = planfront.check(scenario)[0]
+    assert "'Wk' has no days" in question.cause
+    scenario = scenario.answered(question, question.answers[0])
     assert [train.id for train in planner_for(scenario).problem.trains] == ["week"]
-    assert "'Wk' has no days" in str(planfront.check(scenario)[0])

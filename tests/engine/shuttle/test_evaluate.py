@@ -1,7 +1,7 @@
 import pytest
 
 import planfront
-from planfront.engine import solving
+from planfront.engine import checking
 from tests.maps import Map
 from tests.shuttles import on_map, on_matrix
 
@@ -28,7 +28,7 @@ def plan(assignment=None, **routes):
 
 
 def sheet(name, **settings):
-    sheets = solving.planner_for(SCENARIO.with_settings(**settings)).sheets(plan(bus="AB"))
+    sheets = checking.planner_for(SCENARIO.with_settings(**settings)).sheets(plan(bus="AB"))
     return next(each for each in sheets if each.name == name)
 
 

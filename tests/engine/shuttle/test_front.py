@@ -4,7 +4,7 @@ from threading import Event
 import pytest
 
 import planfront
-from planfront.engine import solving
+from planfront.engine import checking, solving
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.pareto.archive import Archive
 from planfront.engine.shuttle.exact.partition import Proof, ceiling_of
@@ -46,7 +46,7 @@ def test_auto_proves_the_front_of_brute_force(seed, longest, kind):
 @pytest.mark.parametrize("seed", range(10, 14))
 def test_the_proof_needs_no_plan_to_start_from(seed, kind):
     scenario, front = case(seed, stops=7, **kind)
-    problem = solving.planner_for(scenario).problem
+    problem = checking.planner_for(scenario).problem
     routing, archive = build_routing(problem, dict(enumerate(problem.people))), Archive(2)
     kinds = vehicle_kinds(routing)
     table = build_table(routing, kinds, ceiling_of(routing, archive, None), 1, Budget())
@@ -101,7 +101,7 @@ def test_on_a_map_the_front_is_the_best_over_both_sides_of_every_street(tmp_path
     scenario = on_map(
         grid(4, 4).read(tmp_path), stops, stops, [(0, 100), (500, 600)], (600, 100), seats=3
     )
-    planner, ids, values = solving.planner_for(scenario), ["S1", "S2", "S3", "S4"], []
+    planner, ids, values = checking.planner_for(scenario), ["S1", "S2", "S3", "S4"], []
     sides = [(90, 270), (0, 180), (90, 270), (0, 180)]
     for order, cut, headings in product(permutations(ids), (1, 2, 3), product(*sides)):
         facing = dict(zip(ids, headings, strict=True))

@@ -1,13 +1,10 @@
 """Stops chosen with the routes, shifts, chained trips and small changes."""
 
-import math
-
 import pytest
 
 import planfront
+from planfront.engine.checking import planner_for
 from planfront.engine.model.adjusting import Transfer
-from planfront.engine.solving import planner_for
-from planfront.engine.stored_plans import upgraded
 from tests.shuttle_days import Case, of_rows, on_plane
 from tests.shuttles import front_of, non_dominated, same_front
 
@@ -287,11 +284,6 @@ def test_a_rider_who_costs_far_more_than_the_rest_is_named_with_the_saving():
     scenario = street(homes, [{"id": "bus", "seats": 9, "km": 0}])
     (row,) = sheet(scenario, cheapest(scenario), "costly").records()
     assert (row["home"], row["saving"]) == ("far", 8)
-
-
-def test_columns_that_a_stored_project_ignored_stay_ignored():
-    stored = street([{"id": "a", "km": 1, "stop": "ask"}], [{"id": "bus", "seats": 9, "count": 0}])
-    assert math.isfinite(cheapest(upgraded(stored))["objectives"]["cost"])
 
 
 def test_a_dear_bus_is_taken_where_the_cheap_van_is_too_small():

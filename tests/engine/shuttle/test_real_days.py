@@ -3,8 +3,8 @@
 import pytest
 
 import planfront
-from planfront.engine.model.clock import DAY_S
-from planfront.engine.solving import planner_for
+from planfront.engine.checking import planner_for
+from planfront.engine.time.clock import DAY_S
 from planfront.io.examples import example_scenario
 from tests.maps import grid
 from tests.shuttles import on_map, papers_case

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import planfront
-from planfront.engine import solving
+from planfront.engine import checking
 from planfront.engine.model.budget import Budget
 from planfront.engine.shuttle.stops import choice as stop_choice
 from tests.maps import Map, grid
@@ -75,7 +75,7 @@ def test_a_home_is_given_a_stop_beyond_its_nearest_few_when_they_are_all_blocked
 
 def test_with_no_time_left_the_stops_are_feasible_and_not_called_proven():
     walks = {("a", "A"): 100, ("a", "M"): 200, ("b", "B"): 100, ("b", "M"): 200}
-    problem = solving.planner_for(walking_case({"a": 1, "b": 1}, walks, {"V": VAN})).problem
+    problem = checking.planner_for(walking_case({"a": 1, "b": 1}, walks, {"V": VAN})).problem
     choice = stop_choice.choose_stops(problem, Budget(time_limit_s=0))
     assert len(choice.stop_of) == 2
     assert not choice.proven

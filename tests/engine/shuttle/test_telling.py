@@ -5,11 +5,11 @@ from types import SimpleNamespace
 import pytest
 
 import planfront
+from planfront.engine.checking import planner_for
 from planfront.engine.handing_over import ChosenColumns, handouts_of
 from planfront.engine.model.notation import Notation
 from planfront.engine.shuttle.decision import choices
 from planfront.engine.shuttle.handouts import handouts
-from planfront.engine.solving import planner_for
 from tests.engine.shuttle.test_operation import DAY, cheapest, plant, sheet, solved, street
 from tests.maps import grid
 from tests.shuttles import on_map

@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import linprog
 
 import planfront
-from planfront.engine import solving
+from planfront.engine import checking, solving
 from planfront.engine.model.plans import change_pct
 from planfront.engine.model.scenario import Table
 from tests.shuttles import on_matrix, write_small_scenario
@@ -148,14 +148,14 @@ def bistoon():
 
 
 def test_todays_routes_score_as_in_table_6(bistoon):
-    today = solving.scored_today(solving.planner_for(bistoon))
+    today = solving.scored_today(checking.planner_for(bistoon))
     assert today["objectives"] == pytest.approx({"cost": 376.245, "longest_s": 5400})
     assert not today["broken"]
 
 
 @pytest.mark.parametrize("number", range(1, 7))
 def test_the_plans_of_table_4_change_as_in_table_7(bistoon, number):
-    today = solving.scored_today(solving.planner_for(bistoon))
+    today = solving.scored_today(checking.planner_for(bistoon))
     routes = [{"vehicle": f"V{v}", "stops": stops.split()} for v, stops in PLANS[number][2].items()]
     score = planfront.evaluate(bistoon, {"assignment": today["assignment"], "routes": routes})
     assert score.feasible

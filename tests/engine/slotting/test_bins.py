@@ -9,6 +9,7 @@ import pypdf
 import pytest
 
 import planfront
+from planfront.engine.checking import planner_for
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.scenario import Table
 from planfront.engine.search.kernels import new_halt
@@ -19,7 +20,7 @@ from planfront.engine.slotting.bins.search.state import EFFORT, MOVES
 from planfront.engine.slotting.bins.search.swaps import Terms
 from planfront.engine.slotting.bins.search.worker import Worker
 from planfront.engine.slotting.plan import LONGEST_BATCH
-from planfront.engine.solving import planner_for, study
+from planfront.engine.solving import study
 from tests.tables import table
 from tests.warehouses import bins_at, brute_front, busy_warehouse, random_case, warehouse
 

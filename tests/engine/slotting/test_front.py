@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import planfront
+from planfront.engine.checking import planner_for
 from planfront.engine.slotting.search.hypergraph import new_instance
 from planfront.engine.slotting.search.surrogates import pairs_of, representatives
-from planfront.engine.solving import planner_for
 from tests.depots import brute_front, depot, random_case
 from tests.fronts import covers, points
 

@@ -6,11 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import planfront
+from planfront.engine.checking import planner_for
 from planfront.engine.model.budget import Request
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.slotting.job import SLOTTING
 from planfront.engine.slotting.move_list import STAGING, ordered_moves
-from planfront.engine.solving import planner_for, study
+from planfront.engine.solving import study
 from planfront.io.read.source import Source
 from planfront.io.read.tables.reader import read_table
 from tests.depots import depot
@@ -66,7 +67,7 @@ def test_each_kind_of_oddity_is_reported_and_can_be_cleaned():
     rows = [(1, str(1000 + number), 1) for number in range(40)]
     rows += [(2, "1000a", 1), (2, "1000A", 1), (2, "1000A", 1), (2, "POST", 1), (3, "2000", -1)]
     scenario = of_lines("order sku quantity", rows, aisle_count=2)
-    for kind in ("0 or less: 1 line", "it seems: POST", "earlier line: 1 line", "1000a/1000A"):
+    for kind in ("0 or less: 1 line", "than goods? POST", "earlier line: 1 line", "1000a/1000A"):
         assert kind in faults(scenario)
     clean = scenario.with_settings(
         goods_only=True, merge_case=True, drop_repeats=True, exclude="103*"
@@ -143,7 +144,7 @@ def test_rearranging_every_month_follows_the_change():
 
 def test_a_folder_of_exports_with_dates_in_either_order(tmp_path):
     (tmp_path / "1.csv").write_text("Invoice No,Stock Code,Date\n1,0017,12/03/2027 8:26\n")
-    with pytest.raises(planfront.InputError, match="could begin with its day or with its month"):
+    with pytest.raises(planfront.InputError, match="begin with its day or with its month"):
         planner_for(
             Scenario(SLOTTING, {"orders": read_table(SLOTTING.table("orders"), Source(tmp_path))})
         )

@@ -6,12 +6,12 @@ import pytest
 import shapely
 
 import planfront
+from planfront.engine.checking import planner_for
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.slotting.job import SLOTTING
 from planfront.engine.slotting.layout.codes import Pattern, guessed_pattern
 from planfront.engine.slotting.layout.locations import Locations, locations_in
 from planfront.engine.slotting.layout.recipes import from_codes, from_coordinates
-from planfront.engine.solving import planner_for
 from planfront.io.read.source import Source
 from planfront.io.read.tables.reader import read_table
 from tests.tables import read_text, table
@@ -156,7 +156,10 @@ def test_the_export_of_a_warehouse_system_as_it_is(data):
 def test_the_bins_and_stock_of_a_footwear_maker_as_they_are(data):
     folder = data / "warehouse-footwear"
     tables = {
-        "bins": read("bins", folder / "Storage_Location.csv"),
+        "bins": read_table(
+            SLOTTING.table("bins"),
+            Source(folder / "Storage_Location.csv", units={"x_m": "m", "y_m": "m"}),
+        ),
         "skus": read("skus", folder / "Class_Based_Storage.csv"),
         "orders": table("order sku", [(1, "8551FLX"), (1, "VF002")]),
     }

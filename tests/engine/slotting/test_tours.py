@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from benchmarks.slotting_bins_cases import as_scenario, pick_lists
+from planfront.engine.checking import planner_for
 from planfront.engine.slotting.bins.search.instance import new_instance
 from planfront.engine.slotting.bins.search.state import EFFORT, begin_at, new_state
 from planfront.engine.slotting.bins.tours.walker import Walker
-from planfront.engine.solving import planner_for
 from tests.warehouses import AISLE_X_M, bins_at, tour_m, warehouse
 
 CODES = [f"{aisle}{depth}" for aisle in "abcd" for depth in (0, 1, 3, 6, 8, 11, 12)]

@@ -43,7 +43,9 @@ def test_route_shapefiles_follow_the_streets_in_the_scenarios_system(tmp_path, s
     ],
 )
 def test_ids_and_names_read_back_the_same(tmp_path, solved, form, out, file):
-    assert tmp_path / file in planfront.export(*solved, plan=1, format=form, out=tmp_path / out)
+    assert tmp_path / file in planfront.export(
+        *solved, plan=1, format=form, out=tmp_path / out, home_points=True
+    )
     table = read_table(JOBS["shuttle"].table("homes"), Source(tmp_path / file, layer="riders"))
     assert (table.column("id"), table.column("name")) == (["0017", "1E5", "NA", "H4"], NAMES)
     assert "leave_home" in table.cells

@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 from pypdf import PdfReader
 
 import planfront
+from planfront.engine.checking import planner_for
 from planfront.engine.jobs import JOBS
 from planfront.engine.model.fields import Field
 from planfront.engine.model.job import TableSpec
 from planfront.engine.model.plans import Result
 from planfront.engine.model.sheets import Heading, Sheet
 from planfront.engine.network.directions import directions_sheet
-from planfront.engine.solving import planner_for
 from planfront.io.export.formats import ExportOptions
 from planfront.io.export.plan import export_plan
 from planfront.io.export.shapefile import fitted_columns
@@ -95,7 +95,7 @@ def test_export_then_import_keeps_the_values(tmp_path_factory, form, rows):
     sheet = Sheet("things", "", headings, rows, "point", list(map(np.array, positions)))
     files = export_plan(
         scenario, Result("shuttle", "auto", 0), 1, [sheet], form, folder, ExportOptions()
-    )
+    ).files
     path = next(each for each in files if each.name in (f"things.{form}", f"plan.{form}"))
     spec = TableSpec(
         "things", "", "", (Field("code", "text", "", ""), Field("amount", "number", "", ""))

@@ -92,7 +92,9 @@ def test_a_notice_has_ones_own_times_and_nothing_of_anyone_else(solved, tables, 
 
 
 def test_the_mail_merge_has_a_row_for_each_home_and_keeps_text_as_text(solved, tmp_path):
-    header, *rows = load_workbook(*export(solved, "mailmerge", tmp_path)).active.iter_rows()
+    header, *rows = load_workbook(
+        *export(solved, "mailmerge", tmp_path, columns=["Phone"])
+    ).active.iter_rows()
     columns = {cell.value: [row[at] for row in rows] for at, cell in enumerate(header)}
     assert [(each.value, each.data_type) for each in columns["name"]] == [
         (name, "s") for name in RIDERS.values()

@@ -8,8 +8,8 @@ import pytest
 
 import planfront
 from planfront.engine.jobs import JOBS
-from planfront.engine.model.clock import since_midnight_s
 from planfront.engine.model.scenario import Scenario
+from planfront.engine.time.clock import since_midnight_s
 from tests.tables import read_text
 
 

@@ -2,8 +2,8 @@ import pytest
 
 import planfront
 from planfront.engine.agenda.job import APPOINTMENTS
+from planfront.engine.checking import planner_for
 from planfront.engine.model.scenario import Table
-from planfront.engine.solving import planner_for
 from planfront.io.read.source import Source
 from planfront.io.read.tables.reader import read_table
 from tests.agendas import on_matrix
@@ -62,10 +62,10 @@ def test_entries_that_clash_or_run_into_the_night_still_give_a_plan(tmp_path):
     dinner = "UID:1\nSUMMARY:Dinner\nLOCATION:p\nDTSTART:20270312T200000\nDTEND:20270312T230000"
     call = "UID:2\nSUMMARY:Call\nLOCATION:Moon\nDTSTART:20270312T223000\nDTEND:20270312T233000"
     scenario = with_events(tmp_path, dinner, call)
-    assert ("03-12T23:10", "Call", "home") in visits(scenario)
+    assert ("03-12T23:10", "Call", "home") in visits(scenario.with_settings(meetings_at_home=True))
     warnings = " ".join(map(str, planfront.check(scenario)))
     assert "clashes with 'Dinner'" in warnings
-    assert "'Moon', which is none of the places" in warnings
+    assert "'Moon', which are none of the places" in warnings
 
 
 @pytest.mark.parametrize(
@@ -96,7 +96,44 @@ def test_an_entry_at_a_street_address_is_planned_there(tmp_path):
     scenario = scenario.with_table(
         "places", Table.of({"id": ["home"], "address": ["Händelstraße 2"]})
     )
-    assert [each[1:] for each in visits(scenario) if each[1] != "a"] == [
+    assert [
+        each[1:] for each in visits(scenario.with_settings(meetings_at_home=True)) if each[1] != "a"
+    ] == [
         ("Dentist", "Händelstraße 10, Westham"),
         ("Talk", "home"),
     ]
+
+
+def times_of(scenario, name):
+    return [time for time, title, _ in visits(scenario) if title == name]
+
+
+def test_declined_and_free_entries_take_no_time(tmp_path):
+    day = "DTSTART:20270315T{0}0000\nDTEND:20270315T{0}3000\n"
+    people = "ORGANIZER:mailto:{}@x.org\nATTENDEE;PARTSTAT={}:mailto:me@x.org"
+    scenario = with_events(
+        tmp_path,
+        "UID:1\nSUMMARY:Kept\n" + day.format(10) + people.format("one", "ACCEPTED"),
+        "UID:2\nSUMMARY:Declined\n" + day.format(11) + people.format("other", "DECLINED"),
+        "UID:3\nSUMMARY:Free\n" + day.format(12) + "X-MICROSOFT-CDO-BUSYSTATUS:FREE",
+    )
+    assert scenario.tables["appointments"].cells["name"] == ["Kept"]
+
+
+def test_a_windows_zone_is_known_and_a_series_can_move_from_one_day_on(tmp_path):
+    zone = "TZID=Eastern Standard Time"
+    series = f"UID:1\nSUMMARY:Call\nDTSTART;{zone}:20270301T090000\nDURATION:PT30M\n"
+    moved = (
+        f"UID:1\nSUMMARY:Call\nRECURRENCE-ID;RANGE=THISANDFUTURE;{zone}:20270315T090000\n"
+        f"DTSTART;{zone}:20270316T110000\nDURATION:PT30M"
+    )
+    scenario = with_events(tmp_path, f"{series}RRULE:FREQ=WEEKLY;BYDAY=MO,FR", moved)
+    scenario = scenario.with_settings(time_zone="Europe/Berlin")
+    assert times_of(scenario, "Call") == ["03-12T15:00", "03-16T16:00"]
+
+
+def test_a_reminder_of_long_ago_does_not_stop_the_plan(tmp_path):
+    old = (
+        "UID:1\nSUMMARY:Drops\nDTSTART:20190610T080000\nDURATION:PT5M\nRRULE:FREQ=MINUTELY;COUNT=21"
+    )
+    assert times_of(with_events(tmp_path, old), "Drops") == []

@@ -3,7 +3,7 @@ import zipfile
 import pytest
 
 import planfront
-from planfront.engine.solving import planner_for
+from planfront.engine.checking import planner_for
 from planfront.io.jobs.listing import scenario_reader
 
 FEED = {

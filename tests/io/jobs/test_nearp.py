@@ -33,7 +33,12 @@ def loaded(folder, text):
 
 def test_an_instance_is_a_scenario_of_one_period_without_service_costs(tmp_path):
     scenario = loaded(tmp_path, INSTANCE)
-    assert scenario.settings == {"periods": "1", "capacity": "5", "vehicles": "2"}
+    assert scenario.settings == {
+        **dict(scenario.job.bare_settings),
+        "periods": "1",
+        "capacity": "5",
+        "vehicles": "2",
+    }
     assert (
         planfront.solve(scenario, only="cost", iterations=200).plans[0]["objectives"]["cost"] == 51
     )

@@ -7,11 +7,12 @@ import pytest
 
 import planfront
 from benchmarks.rail_cases import fastest_s, published_train, railtoolkit_run
+from planfront.engine.checking import planner_for
 from planfront.engine.model.budget import Request
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.rail.job import RAIL
 from planfront.engine.rail.tables import RECORDING, STOCK, STOPS, TRACKS
-from planfront.engine.solving import planner_for, study
+from planfront.engine.solving import study
 from planfront.io.read.source import Source
 from planfront.io.read.tables.reader import read_table
 from planfront.qtapp.workers.previews import preview_of

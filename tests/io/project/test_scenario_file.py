@@ -81,7 +81,7 @@ def test_a_link_table_scenario_solves_without_coordinates(tmp_path):
     (tmp_path / "scenario.toml").write_text(
         f'job = "shuttle"\n[travel]\nnetwork = "links.csv"\n[tables]\n{tables}'
     )
-    [plan] = planfront.solve(planfront.load(tmp_path)).plans
+    [plan] = planfront.solve(planfront.load(tmp_path).bare()).plans
     assert (plan["objectives"], plan["walk_m"]) == ({"cost": 6, "longest_s": 210}, 50)
 
 

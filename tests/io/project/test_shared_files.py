@@ -172,7 +172,8 @@ def test_any_folder_and_any_name_will_do(project, tmp_path, name):
         ("geojson", folder),
     ):
         assert all(
-            file.stat().st_size for file in planfront.export(*solved, plan=1, format=form, out=out)
+            file.stat().st_size
+            for file in planfront.export(*solved, plan=1, format=form, out=out, home_points=True)
         )
     for part in folder.glob("riders.*"):
         shutil.copy(part, folder / f"{name}{part.name}")

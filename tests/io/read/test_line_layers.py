@@ -5,6 +5,7 @@ import networkx as nx
 import pytest
 import shapely
 
+from planfront.engine.model.faults import InputError
 from planfront.io.read.roads.reader import read_network
 from planfront.io.read.source import Source
 from tests.maps import lonlat, metres, travel
@@ -129,23 +130,25 @@ def in_boston(x, y):
 
 
 @pytest.mark.parametrize(
-    ("field", "place", "options", "kph", "warns"),
+    ("field", "place", "options", "kph"),
     [
-        ("SPEEDLIMIT", in_boston, {}, 40.23, True),
-        ("SPEEDLIMIT", in_boston, {"maxspeed": "km/h"}, 25, False),
-        ("maxspeed", in_boston, {}, 25, False),
-        ("SPEEDLIMIT", lonlat, {}, 25, False),
-        ("speed_limit_mph", lonlat, {}, 40.23, False),
+        ("SPEEDLIMIT", in_boston, {"maxspeed": "mph"}, 40.23),
+        ("SPEEDLIMIT", in_boston, {"maxspeed": "km/h"}, 25),
+        ("maxspeed", in_boston, {}, 25),
+        ("SPEEDLIMIT", lonlat, {}, 25),
+        ("speed_limit_mph", lonlat, {}, 40.23),
     ],
 )
-def test_a_limit_is_in_miles_where_the_header_or_the_country_says_so(
-    tmp_path, field, place, options, kph, warns
+def test_a_limit_is_in_miles_where_the_header_or_the_planner_says_so(
+    tmp_path, field, place, options, kph
 ):
     network = read(tmp_path, [OVER], place, options, **{field: [25]})
-    assert (network.limit_kph.round(2).tolist(), "read as mph" in warnings(network)) == (
-        [kph],
-        warns,
-    )
+    assert network.limit_kph.round(2).tolist() == [kph]
+
+
+def test_a_bare_limit_is_asked_about_where_signs_are_in_miles(tmp_path):
+    with pytest.raises(InputError, match="signs are in miles"):
+        read(tmp_path, [OVER], in_boston, {}, SPEEDLIMIT=[25])
 
 
 def test_a_speed_in_miles_is_converted_once(tmp_path):

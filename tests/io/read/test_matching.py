@@ -83,22 +83,21 @@ def test_the_apps_own_headings_match(spec):
         (
             "slotting.orders",
             "Order,Item,Material\n1,10,M1\n1,20,M2",
-            ["'Material' was read", "'Item'"],
+            ['sku = "Material"', 'sku = "Item"'],
         ),
         ("slotting.orders", "Order,Item\n1,10\n1,20\n2,10", ["only to number the lines"]),
         ("slotting.orders", "Order,SKU,Amount\n1,A,3", ["often holds money"]),
-        ("shuttle.homes", "id,Start Lat,Start Lon,End Lat,End Lon\na,1,2,3,4", ["'End Lat' could"]),
+        ("shuttle.homes", "id,Start Lat,Start Lon,End Lat,End Lon\na,1,2,3,4", ['y = "End Lat"']),
         ("shuttle.homes", "id,Shoe size,Team\na,40,x", ["not used: Shoe size, Team"]),
         ("patrol.sites", "id,Service time\na,15", ["names no unit", "15 s"]),
-        ("patrol.sites", "id,service_s\na,5:00", ["hours and minutes"]),
-        ("patrol.sites", 'id,Position\na,"50.1, 10.2"', ["latitude first"]),
+        ("patrol.sites", "id,service_s\na,5:00", ["5 h 0 min", "5 min 0 s"]),
+        ("patrol.sites", 'id,Position\na,"50.1, 10.2"', ["begin with the latitude"]),
         ("slotting.orders", "order,sku\n1,4.00638E+12", ["a spreadsheet has rounded"]),
     ],
 )
 def test_a_guess_is_never_silent(tmp_path, table, text, words):
-    warnings = " ".join(
-        str(fault) for fault in read_text(tmp_path, table, text)[1] if fault.level == "warning"
-    )
+    faults = read_text(tmp_path, table, text)[1]
+    warnings = " ".join(str(fault) for fault in faults if fault.answers or fault.level == "warning")
     assert [word for word in words if word not in warnings] == []
 
 

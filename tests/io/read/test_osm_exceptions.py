@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import planfront
+from planfront.engine.checking import planner_for
 from planfront.engine.jobs import JOBS
 from planfront.engine.measuring import RoadQuestions
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.network.directions import directions_sheet
-from planfront.engine.solving import planner_for
 from planfront.io.export.maps.backdrop import Backdrop
 from planfront.io.export.maps.sketch import Lines, View
 from planfront.io.project.project_file import read_project, save_project
@@ -101,11 +101,11 @@ def island(bridge=False, **tags):
     return town
 
 
-def test_a_ferry_is_taken_only_on_request_and_where_it_is_the_only_way(tmp_path):
+def test_a_ferry_is_taken_only_where_it_is_the_only_way(tmp_path):
     ends = WEST, (800, 0)
     network = island(motorcar="yes").read(tmp_path)
     assert trip(network, ends=ends, ferries=True, traffic_factor=2) == (800, 600 + 2 * 36)
-    assert trip(network, ends=ends)[0] == 100
+    assert trip(network, ends=ends, ferries=False)[0] == 100
     assert trip(island().read(tmp_path), ends=ends, ferries=True)[0] == 100
     assert trip(island(True, motorcar="yes").read(tmp_path), ends=ends, ferries=True)[0] > 40_000
 

@@ -61,12 +61,12 @@ def test_a_table_reads_the_same_however_it_was_saved(tmp_path, content):
 def test_a_legacy_encoding_is_read_with_a_warning(tmp_path, encoding, name):
     records, [fault] = read_bytes(tmp_path, CLEAN.replace("Zoë", name).encode(encoding))
     assert records["name"][0] == name
-    assert (fault.level, encoding in fault.cause) == ("warning", True)
+    assert (fault.level, encoding[2:] in fault.cause) == ("warning", True)
 
 
 def test_a_number_that_could_be_two_is_not_guessed(tmp_path):
     content = 'id,people\na,"1,000"\n'
-    assert "could be 1000 or 1.000" in read_bytes(tmp_path, content)[1][0].cause
+    assert "1000 or 1?" in read_bytes(tmp_path, content)[1][0].cause
     assert read_bytes(tmp_path, content, decimal=".")[0]["people"] == [1000]
     assert read_bytes(tmp_path, content, decimal=",")[0]["people"] == [1]
 
@@ -165,11 +165,9 @@ def test_public_samples_land_where_they_belong(data, sample, key, rows, near):
     assert np.allclose(np.nanmedian(records.lonlat, axis=0), near, atol=1)
 
 
-def test_one_damaged_byte_does_not_garble_a_utf8_file(tmp_path):
-    records, [fault] = read_bytes(
-        tmp_path, "id,name\na,Émile Gädé-Müller\nb,".encode() + b"Zo\xeb\n"
-    )
-    assert (records["name"], fault.level) == (["Émile Gädé-Müller", "Zo\ufffd"], "warning")
+def test_a_damaged_byte_in_a_file_that_is_said_to_be_utf8_is_found(tmp_path):
+    with pytest.raises(InputError, match="row 3"):
+        read_bytes(tmp_path, "id,name\na,Émile\nb,".encode() + b"Zo\xeb\n", encoding="utf-8")
 
 
 def test_a_malformed_geojson_feature_is_not_dropped_in_silence(tmp_path):
@@ -186,7 +184,7 @@ def test_a_table_of_one_column_may_hold_separators(tmp_path):
 @pytest.mark.parametrize("header", ["peple", "People last year"])
 def test_a_default_is_not_taken_in_silence_beside_a_header_that_looks_right(tmp_path, header):
     _, [fault] = read_bytes(tmp_path, f"id,{header}\na,4\n")
-    assert (fault.level, fault.column) == ("warning", header)
+    assert (len(fault.answers), fault.column) == (2, header)
 
 
 @pytest.mark.parametrize("cell", ["=2*2", "#DIV/0!"])

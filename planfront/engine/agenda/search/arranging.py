@@ -19,8 +19,8 @@ from planfront.engine.agenda.search.solution import (
 )
 from planfront.engine.agenda.search.timing import tighten
 from planfront.engine.model.arrays import Floats, Ints
-from planfront.engine.model.clock import DAY_S
 from planfront.engine.search.kernels import called_kernel, inner_kernel, kernel
+from planfront.engine.time.clock import DAY_S
 
 _LONGEST_RUN, _MOST_PASSES = 8, 6
 # A second of waiting weighs as much as a second of work that moves to a day two hours shorter.

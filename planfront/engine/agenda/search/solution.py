@@ -10,8 +10,8 @@ import numpy as np
 from planfront.engine.agenda.problem import Problem
 from planfront.engine.agenda.search.timing import Times, new_times, tighten
 from planfront.engine.model.arrays import Flags, Floats, Ints
-from planfront.engine.model.horizon import Spans
 from planfront.engine.search.kernels import called_kernel, inner_kernel, kernel
+from planfront.engine.time.spans import Spans
 
 Earlier = Mapping[str, tuple[str, float]]
 """The place and the start of each task in the plan to stay near."""

@@ -8,9 +8,10 @@ import numpy as np
 
 from planfront.engine.model.faults import Fault
 from planfront.engine.model.job import ADDRESS_COLUMNS, Job
+from planfront.engine.model.records import Records
 from planfront.engine.model.scenario import TravelData
 from planfront.engine.model.sheets import Heading, MappedRow, Sheet, mapped_sheet
-from planfront.engine.model.validation import Inputs, Records
+from planfront.engine.model.validation import Inputs
 from planfront.engine.network.addresses.gazetteer import Gazetteer
 from planfront.engine.network.addresses.geocoder import QUALITIES, Geocoder, Match
 from planfront.engine.network.addresses.spelling import texts, words_of

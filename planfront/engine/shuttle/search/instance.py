@@ -9,7 +9,6 @@ import numpy as np
 
 from planfront.engine.model.arrays import Singles
 from planfront.engine.model.budget import Budget
-from planfront.engine.model.clock import DAY_S
 from planfront.engine.network.rush_hours import WORKING_DAY
 from planfront.engine.routing.model import (
     ANY_TYPE,
@@ -27,6 +26,7 @@ from planfront.engine.shuttle.reading import read_plan
 from planfront.engine.shuttle.search.demand import Demand, Options, StopVisit
 from planfront.engine.shuttle.shifts import Flow
 from planfront.engine.shuttle.timetable import timed_duty
+from planfront.engine.time.clock import DAY_S
 
 # A finite day lets a leg that cannot be driven show as lateness.
 _EARLIEST_S, _LATEST_S = -30 * DAY_S, 30 * DAY_S

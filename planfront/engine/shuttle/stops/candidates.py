@@ -1,6 +1,7 @@
 """The stops to choose from: the planner's own, and those that the map suggests."""
 
-from collections.abc import Collection
+import math
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,13 +11,16 @@ from scipy.spatial import KDTree
 
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.faults import Fault, InputError
-from planfront.engine.model.validation import Inputs, Records
+from planfront.engine.model.plans import ProposedPlace
+from planfront.engine.model.records import Records
+from planfront.engine.model.validation import Inputs
+from planfront.engine.network.driving_side import keeps_left
 from planfront.engine.network.geography import Geography, places_of
 from planfront.engine.network.roads import Mode, map_of
 from planfront.engine.network.snapping import Roads
 from planfront.engine.network.speeds import Speeds, link_seconds
 from planfront.engine.network.travel import Places
-from planfront.engine.shuttle.job import WITH_ROUTES
+from planfront.engine.shuttle.job import AS_THE_COUNTRY, WITH_ROUTES
 from planfront.engine.shuttle.tables import KERB_SIDES, NEVER
 
 _USUAL_SPEEDS = Speeds()
@@ -65,6 +69,7 @@ def candidate_stops(
             )
         else:
             more, more_names = propose_stops(geography, homes, max_walk_m, named)
+        more, more_names = _with_stored(more, more_names, inputs.proposed, homes)
         taken = set(stops.ids)
         kept = [at for at, key in enumerate(more.ids) if key not in taken]
         more = Places(
@@ -75,8 +80,46 @@ def candidate_stops(
         )
         stops, names = Places.joined(stops, more), [*names, *(more_names[at] for at in kept)]
     sides = [*sides, *[None] * (len(stops) - len(sides))]
-    kerb = np.array([KERB_SIDES[side or settings["kerb_side"]] for side in sides], dtype=int)
+    usual = _kerb_side(settings["kerb_side"], geography)
+    kerb = np.array([KERB_SIDES[side or usual] for side in sides], dtype=int)
     return replace(stops, kerb=kerb), names
+
+
+def _kerb_side(setting: str, geography: Geography) -> str:
+    if setting != AS_THE_COUNTRY:
+        return setting
+    if (network := map_of(geography.network)) is None:
+        return "either"
+    return "left" if keeps_left(network.shape[0]) else "right"
+
+
+def _with_stored(
+    stops: Places, names: list[str], stored: Mapping[str, ProposedPlace], homes: Places
+) -> tuple[Places, list[str]]:
+    """Put the stops that stored plans use back where they were, whatever is proposed today."""
+    if not stored:
+        return stops, names
+    found = {
+        key: _Candidate(key, name, at)
+        for key, name, at in zip(stops.ids, names, stops.lonlat, strict=True)
+    }
+    lives_at = dict(zip(map(kerb_id, homes.ids), homes.lonlat, strict=True))
+    for key, place in stored.items():
+        if place.beside is None or np.allclose(place.beside, lives_at.get(key, np.nan), rtol=0):
+            found[key] = _Candidate(key, place.name, np.array([place.lon, place.lat]))
+    return _places(list(found.values())), [each.name for each in found.values()]
+
+
+def proposed_among(
+    stops: Places, names: list[str], homes: Places, wanted: Collection[str]
+) -> dict[str, ProposedPlace]:
+    """Describe the `wanted` stops so that they can be stored. A link table's nodes need not be."""
+    lives_at = dict(zip(map(kerb_id, homes.ids), map(tuple, homes.lonlat.tolist()), strict=True))
+    return {
+        key: ProposedPlace(name, lon, lat, lives_at.get(key))
+        for key, name, (lon, lat) in zip(stops.ids, names, stops.lonlat.tolist(), strict=True)
+        if key in wanted and math.isfinite(lon)
+    }
 
 
 def _along_bus_roads(

@@ -20,7 +20,13 @@ _SIGNS = {"star": "★", "triangle": "▲", "square": "■"}
 
 
 def page_of(
-    handout: Handout, maps: MapMaker, colour: str, dated: str, warning: str, notation: Notation
+    handout: Handout,
+    maps: MapMaker,
+    colour: str,
+    dated: str,
+    warning: str,
+    notation: Notation,
+    mark: str,
 ) -> str:
     style, script = (
         (RESOURCES / "phone" / name).read_text("utf-8") for name in ("page.css", "page.js")
@@ -35,6 +41,7 @@ def page_of(
     day = "" if handout.date and handout.date in handout.title else handout.date or dated
     return (
         '<!doctype html><html lang="en"><head><meta charset="utf-8">'
+        f'<meta name="generator" content="{escape(mark)}">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f'<meta http-equiv="Content-Security-Policy" content="{policy}">'
         f"<title>{escape(handout.title)}</title><style>{style}</style></head>"

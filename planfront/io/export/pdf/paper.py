@@ -27,6 +27,8 @@ class Letterhead(NamedTuple):
     title: str
     notation: Notation
     valid_from: date | None = None
+    mark: str = ""
+    """For one of a set of files: what tells a later export that it may remove this one."""
 
     @property
     def date_text(self) -> str:
@@ -42,6 +44,7 @@ class Paper(FPDF):
         """Whose pages these are, their date, and their colour."""
         self._first_page, self._fallbacks = 1, list[str]()
         self.set_title(letterhead.title)
+        self.set_creator(letterhead.mark or "Planfront")
         self.set_margins(_MARGIN_MM, _HEAD_MM, _MARGIN_MM)
         self.set_auto_page_break(True, 12)
         self.add_font("body", fname=RESOURCES / "fonts" / "DejaVuSans.ttf")

@@ -23,7 +23,8 @@ from planfront.io.export.pdf.charts import draw_front
 from planfront.io.export.pdf.documents import write_overview
 from planfront.io.export.pdf.paper import Letterhead, Paper
 from planfront.io.export.pdf.tables import write_table, write_titled_table
-from planfront.io.files import writing
+from planfront.io.guard import Guard
+from planfront.io.writing import writing
 
 _MOST_WARNINGS = 5
 # Warnings on a file or a row are for the planner, and may name people and their addresses.
@@ -85,11 +86,12 @@ def write_offer(
     )
     _compare(paper, scenario, result, {f"Plan {at + 1}": result.plans[at] for at in sheets})
     maps, own_columns = MapMaker(scenario), ChosenColumns(scenario, ())
-    for position, (at, own) in enumerate(sheets.items()):
+    for position, (at, all_columns) in enumerate(sheets.items()):
+        own = own_columns.only_in(all_columns)
         figures = figures_text(job.objectives, result.plans[at], paper.notation)
         handouts = handouts_of(scenario, own, own_columns, with_turns=False)
         write_overview(paper, f"Option {_letter(position)}", figures, maps, own, handouts)
-    with writing(path) as scratch:
+    with writing(path, Guard.of(scenario)) as scratch:
         paper.output(scratch)
 
 

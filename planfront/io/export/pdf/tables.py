@@ -31,7 +31,7 @@ def write_table(
     columns = [
         (heading, list(map(paper.notation.column(heading, cells), cells)))
         for heading in sheet.headings
-        if heading.shown and not heading.is_own and heading.name not in without
+        if heading.shown and heading.name not in without
         for cells in [sheet.column(heading.name)]
     ]
     columns = [(heading, texts) for heading, texts in columns if any(texts)]

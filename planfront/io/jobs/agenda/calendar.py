@@ -5,21 +5,26 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta, tzinfo
 from typing import Any
-from zoneinfo import available_timezones
+
+from dateutil.rrule import rrulestr
 
 from planfront.engine.agenda.job import APPOINTMENTS
-from planfront.engine.model.faults import Fault, counted, refuse
+from planfront.engine.model.faults import Answer, Fault, counted, refuse
 from planfront.engine.model.fields import as_text
 from planfront.engine.model.job import TableSpec
+from planfront.engine.time.weekdays import NAMES
 from planfront.io.files import damaged, read_bytes
+from planfront.io.jobs.agenda.calendar_zones import ZoneNames
 from planfront.io.read.limits import require_table_size
 from planfront.io.read.source import Source, plain_start
-from planfront.io.read.tables.delimited import decode
 from planfront.io.read.tables.raw import RawTable
+from planfront.io.read.text import decode
 
 Row = dict[str, Any]
 
 _MALFORMED = (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError)
+_LOCAL = "local"
+_MOST_COUNTED = 10_000
 _COLUMNS = [column.name for column in APPOINTMENTS.columns]
 
 
@@ -44,7 +49,7 @@ def read_calendar(spec: TableSpec, source: Source) -> RawTable | None:
         calendars = icalendar.Calendar.from_ical(text.strip().encode(), multiple=True)
         if not calendars:
             raise ValueError("it breaks off")
-        reader = _EventReader(file)
+        reader = _EventReader(source)
         rows = [row for calendar in calendars for row in reader.rows(calendar)]
     except _MALFORMED as error:
         raise damaged(source.path, "a calendar", error) from None
@@ -58,8 +63,9 @@ def read_calendar(spec: TableSpec, source: Source) -> RawTable | None:
 
 
 class _EventReader:
-    def __init__(self, file: str) -> None:
-        self._file, self._zones = file, available_timezones()
+    def __init__(self, source: Source) -> None:
+        self._source, self._file = source, source.path.name
+        self._zones = ZoneNames()
         self.notes: list[Fault] = []
 
     def rows(self, calendar: Any) -> list[Row]:
@@ -69,31 +75,55 @@ class _EventReader:
         """
         events = list(enumerate(calendar.walk("VEVENT"), start=1))
         replaced: dict[str, list[date]] = {}
-        for number, event in events:
-            if "RECURRENCE-ID" in event:
-                replaced.setdefault(str(event.get("UID")), []).append(event["RECURRENCE-ID"].dt)
-                if "RANGE" in event["RECURRENCE-ID"].params:
-                    cause = "It changes a series from one day on, and only that day was changed."
-                    self._note(number, cause, "Correct the later ones in the table.")
-        busy = [(number, event) for number, event in events if _takes_time(event)]
+        series: dict[str, list[Any]] = {}
+        for _, event in events:
+            key = str(event.get("UID"))
+            if "RECURRENCE-ID" not in event or _changes_the_rest(event):
+                series.setdefault(key, []).append(event)
+            else:
+                replaced.setdefault(key, []).append(event["RECURRENCE-ID"].dt)
+        owner = self._owner(calendar, events)
+        busy = [(number, event) for number, event in events if _takes_time(event, owner)]
         if free := len(events) - len(busy):
-            cause = f"Left out as cancelled or shown as free: {counted(free, 'entry', 'entries')}."
+            entries = counted(free, "entry", "entries")
+            cause = f"Left out as cancelled, declined or shown as free: {entries}."
             self._note(None, cause, "Mark those as busy that should block time.")
         rows: list[Row] = []
         for number, event in busy:
             try:
-                rows += self._rows_of(event, number, replaced.get(str(event.get("UID")), []))
+                key = str(event.get("UID"))
+                rows += self._rows_of(event, number, replaced.get(key, []), series.get(key, []))
             except _MALFORMED:
                 cause = f"The times of '{event.get('SUMMARY', '')}' cannot be read."
                 self.notes.append(Fault(cause, "Mend it in the calendar.", self._file, number))
         return rows
 
-    def _rows_of(self, event: Any, number: int, replaced: list[date]) -> Iterator[Row]:
+    def _owner(self, calendar: Any, events: list[tuple[int, Any]]) -> str:
+        """Find whose calendar it is, which matters where somebody has declined an invitation."""
+        named = (self._source.owner or str(calendar.get("X-WR-CALNAME", ""))).casefold()
+        declining = sorted({each for _, event in events for each in _people(event, "DECLINED")})
+        if self._source.owner or "@" in named or not declining:
+            return named
+        meetings = [people for _, event in events if (people := _people(event))]
+        in_all = set.intersection(*meetings)
+        # The owner is in every meeting. Anyone else who is may only be a close colleague.
+        if len(in_all) == 1 or in_all.isdisjoint(declining):
+            return min(in_all, default="")
+        question = Fault("Some invitations were declined. Whose calendar is this?", "", self._file)
+        self.notes.append(
+            question.asking(*(Answer(each, {"owner": each}) for each in sorted(in_all)))
+        )
+        return ""
+
+    def _rows_of(
+        self, event: Any, number: int, replaced: list[date], series: list[Any]
+    ) -> Iterator[Row]:
+        """`series` has the entry that repeats, and those that change it from one day on."""
         if any(name in ("RRULE", "EXDATE", "RDATE", "DTEND") for name, _ in event.errors):
             raise ValueError("a time is malformed")
         start, end, key = event.start, event.end, str(event.get("UID") or f"entry {number}")
         zone = getattr(start, "tzinfo", None)
-        zone_name = self._zone_name(start, number) if zone else ""
+        zone_name = self._zone_name(event, number)
         first, last = _on_clock(start, zone), _on_clock(end, zone)
         row = {
             "number": number,
@@ -105,14 +135,23 @@ class _EventReader:
             "all_day": not isinstance(start, datetime),
             "time_zone": zone_name,
         }
+        was, whole = _begins(event, zone), event
         if "RECURRENCE-ID" in event:
-            was = _on_clock(event["RECURRENCE-ID"].dt, zone)
-            yield {**row, "id": f"{key}@{was:%Y-%m-%dT%H:%M}"}
-            return
-        skipped = [_on_clock(each, zone) for each in (*event.exdates, *replaced)]
-        rules = event.get("RRULE", [])
+            row["id"] = f"{key}@{was:%Y-%m-%dT%H:%M}"
+            whole = next((each for each in series if "RECURRENCE-ID" not in each), None)
+            if whole is None or not _changes_the_rest(event):
+                yield row
+                return
+        shift = first - was
+        skipped = [_on_clock(each, zone) + shift for each in (*whole.exdates, *replaced)]
+        later = (_begins(each, zone) for each in series if _changes_the_rest(each))
+        ends = min((each for each in later if each > was), default=None)
+        rules = whole.get("RRULE", [])
         for rule in rules if isinstance(rules, list) else [rules]:
-            yield {**row, "repeats": rule.to_ical().decode(), "except_on": skipped}
+            repeats = rule.to_ical().decode()
+            if any(map(_changes_the_rest, series)):
+                repeats = _part_of(rule, _begins(whole, zone), zone, ends, shift)
+            yield {**row, "repeats": repeats, "except_on": skipped}
         if not rules and first not in skipped:
             yield row
         for extra, extra_end in event.rdates:
@@ -120,24 +159,71 @@ class _EventReader:
                 finish = _on_clock(extra_end, zone) if extra_end else begin + (last - first)
                 yield {**row, "id": f"{key}@{begin:%Y-%m-%dT%H:%M}", "start": begin, "end": finish}
 
-    def _zone_name(self, moment: datetime, number: int) -> str:
-        from icalendar.timezone import tzids_from_tzinfo
-
-        names = [name for name in tzids_from_tzinfo(moment.tzinfo) if name in self._zones]
-        if moment.utcoffset() == timedelta() and moment.tzname() == "UTC":
-            return "UTC"
-        if not names:
-            cause = "Its time zone is none that Planfront knows, so its times are taken as local."
-            self._note(number, cause, "If they are not, fill in its time zone.")
-        return names[0] if names else ""
+    def _zone_name(self, event: Any, number: int) -> str:
+        start, written = event.start, str(event["DTSTART"].params.get("TZID", ""))
+        if not isinstance(start, datetime) or not (start.tzinfo or written):
+            return ""
+        name = self._zones.of(start, written) or self._source.time_zone
+        if name is None and not any(note.column == "TZID" for note in self.notes):
+            cause = f"The time zone '{written}' is none that Planfront knows. Is it your own?"
+            question = Fault(cause, "Or name the zone in that option.", self._file, number, "TZID")
+            self.notes.append(question.asking(Answer("Yes", {"time_zone": _LOCAL})))
+        return "" if name in (None, _LOCAL) else str(name)
 
     def _note(self, number: int | None, cause: str, remedy: str) -> None:
         self.notes.append(Fault(cause, remedy, self._file, number, level="warning"))
 
 
-def _takes_time(event: Any) -> bool:
-    marks = {str(event.get(name, "")).upper() for name in ("STATUS", "TRANSP")}
-    return not marks & {"CANCELLED", "TRANSPARENT"}
+def _takes_time(event: Any, owner: str) -> bool:
+    names = ("STATUS", "TRANSP", "X-MICROSOFT-CDO-BUSYSTATUS")
+    marks = {str(event.get(name, "")).upper() for name in names}
+    is_free = marks & {"CANCELLED", "TRANSPARENT", "FREE", "WORKINGELSEWHERE"}
+    return not is_free and owner not in _people(event, "DECLINED")
+
+
+def _people(event: Any, reply: str = "") -> set[str]:
+    """List the addresses of those in a meeting, or only of those who gave this reply."""
+    invited = event.get("ATTENDEE", [])
+    people = [*(invited if isinstance(invited, list) else [invited]), event.get("ORGANIZER")]
+    return {
+        str(person).casefold().removeprefix("mailto:")
+        for person in filter(None, people)
+        if reply in ("", str(person.params.get("PARTSTAT")).upper())
+    }
+
+
+def _changes_the_rest(event: Any) -> bool:
+    return "RECURRENCE-ID" in event and "RANGE" in event["RECURRENCE-ID"].params
+
+
+def _begins(event: Any, zone: tzinfo | None) -> datetime:
+    """Give the first occurrence that an entry is about, as its series would have had it."""
+    return _on_clock(event["RECURRENCE-ID"].dt if "RECURRENCE-ID" in event else event.start, zone)
+
+
+def _part_of(
+    rule: Any, first: datetime, zone: tzinfo | None, ends: datetime | None, shift: timedelta
+) -> str:
+    """Write the rule of a series for the part that stops before `ends`, and is moved by `shift`."""
+    part, lasts = type(rule)(rule), [ends - timedelta(seconds=1)] if ends else []
+    if "UNTIL" in part:
+        until = part.pop("UNTIL")[0]
+        whole_day = timedelta() if isinstance(until, datetime) else timedelta(hours=23, minutes=59)
+        lasts.append(_on_clock(until, zone) + whole_day)
+    elif "COUNT" in part and part["COUNT"][0] <= _MOST_COUNTED:
+        lasts.append(rrulestr(part.to_ical().decode(), dtstart=first)[-1])
+        del part["COUNT"]
+    if lasts:
+        part["UNTIL"] = [min(lasts) + shift]
+    days = ((first + shift).date() - first.date()).days
+    if "BYDAY" in part:
+        codes = [name[:2].upper() for name in NAMES]
+        part["BYDAY"] = [
+            day[:-2] + codes[(codes.index(day[-2:]) + days) % 7] for day in part["BYDAY"]
+        ]
+    if "BYMONTHDAY" in part:
+        part["BYMONTHDAY"] = [day + days for day in part["BYMONTHDAY"]]
+    return part.to_ical().decode()
 
 
 def _on_clock(moment: date, zone: tzinfo | None) -> datetime:

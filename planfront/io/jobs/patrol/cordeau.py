@@ -8,7 +8,7 @@ from planfront.engine.model.scenario import Scenario
 from planfront.io.files import read_bytes
 from planfront.io.jobs.patrol.delivery import Place, delivery_scenario, numbers
 from planfront.io.read.source import plain_start
-from planfront.io.read.tables.delimited import decode
+from planfront.io.read.text import decode
 
 _PERIODIC, _MANY_DEPOTS, _BY_VEHICLE_TYPE, _WITH_WINDOWS = 1, 2, 3, 4
 """The first number of a file is one of the first three or 0, plus the last if it has windows."""

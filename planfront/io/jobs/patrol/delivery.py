@@ -66,7 +66,7 @@ def delivery_scenario(
 
     tables = {"depot": table(depots), "sites": table(sites, "demand", "service_s")}
     tables |= {"fleet": Table.of(fleet)} if fleet else {}
-    return Scenario(PATROL, tables, {"periods": "1"}, matrix, _PLANE, file)
+    return Scenario(PATROL, tables, {"periods": "1"}, matrix, _PLANE, file).bare()
 
 
 def _clock(seconds: float, to_whole: Callable[[float], int]) -> str:

@@ -9,7 +9,7 @@ from planfront.engine.patrol.job import PATROL
 from planfront.io.files import read_bytes
 from planfront.io.read.roads.tabular import link_network
 from planfront.io.read.source import plain_start
-from planfront.io.read.tables.delimited import decode
+from planfront.io.read.text import decode
 
 _ROW = re.compile(r"(N|E|A|NrE|NrA)(\d+)", re.IGNORECASE)
 _LEAST_CELLS = {"N": 2, "E": 5, "A": 5, "NRE": 4, "NRA": 4}
@@ -60,6 +60,12 @@ def read_nearp(path: Path) -> Scenario:
         "streets": table(streets, {"link": 0, "demand": 4}),
     }
     vehicles = header.get("#vehicles", "-1")
-    return Scenario(PATROL, tables, travel=network, source=file).with_settings(
-        periods=1, capacity=header.get("capacity"), vehicles=None if vehicles == "-1" else vehicles
+    return (
+        Scenario(PATROL, tables, travel=network, source=file)
+        .bare()
+        .with_settings(
+            periods=1,
+            capacity=header.get("capacity"),
+            vehicles=None if vehicles == "-1" else vehicles,
+        )
     )

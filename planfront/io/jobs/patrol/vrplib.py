@@ -12,7 +12,7 @@ from planfront.engine.model.scenario import Scenario
 from planfront.io.files import read_bytes
 from planfront.io.jobs.patrol.delivery import Place, delivery_scenario, numbers
 from planfront.io.read.source import plain_start
-from planfront.io.read.tables.delimited import decode
+from planfront.io.read.text import decode
 
 # The values on each row of a section.
 _SECTIONS = {"NODE_COORD": 3, "TIME_WINDOW": 3, "DEPOT": 1} | dict.fromkeys(

@@ -25,7 +25,7 @@ from planfront.engine.rail.typical import TYPICAL, least_running_s
 from planfront.io.files import Stamp, damaged, read_bytes, stamp_of
 from planfront.io.read.limits import require_table_size
 from planfront.io.read.source import zip_members
-from planfront.io.read.tables.delimited import decode
+from planfront.io.read.text import decode
 
 Row = dict[str, object]
 

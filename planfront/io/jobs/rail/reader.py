@@ -1,7 +1,6 @@
 """Tell the railway's own formats from ordinary tables."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from planfront.engine.model.faults import Fault, refuse
@@ -14,8 +13,8 @@ from planfront.io.files import damaged, read_bytes
 from planfront.io.jobs.rail import gtfs, lines, railtoolkit, ttobench
 from planfront.io.read.limits import require_shallow_json
 from planfront.io.read.source import Content, Source, content_of, plain_start
-from planfront.io.read.tables.delimited import decode
 from planfront.io.read.tables.raw import RawTable
+from planfront.io.read.text import decode
 
 _READERS = {
     "TTOBench": {TRACKS: ttobench.sections, STOPS: ttobench.stops, STOCK: ttobench.stock},
@@ -65,8 +64,8 @@ def read_feed(path: Path) -> Scenario:
         for name, raw in raws.items()
         if raw is not None and raw.rows
     }
-    scenario = replace(Scenario.new(RAIL), tables=filled, source=path.name)
-    room_s = max(0.0, min(float(scenario.settings["headway_s"]), least_gap_s - _HEADWAY_STEP_S))
+    scenario = Scenario(RAIL, filled, source=path.name)
+    room_s = max(0.0, min(RAIL.setting("headway_s").default, least_gap_s - _HEADWAY_STEP_S))
     return scenario.with_settings(day=day, headway_s=int(room_s - room_s % _HEADWAY_STEP_S))
 
 

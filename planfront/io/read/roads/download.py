@@ -13,9 +13,9 @@ import osmium
 
 from planfront.engine.model.coordinates import metres_between
 from planfront.engine.model.faults import refuse
-from planfront.io.files import writing
 from planfront.io.read.roads.osm import CATEGORY_KEYS
 from planfront.io.read.roads.osm_scenery import AREAS, LINES
+from planfront.io.writing import writing
 
 Answer = TypeVar("Answer")
 

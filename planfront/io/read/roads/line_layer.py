@@ -13,13 +13,13 @@ import shapely
 from planfront.engine.model import units
 from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.model.coordinates import LocalPlane, to_lonlat
-from planfront.engine.model.countries import country_of, zone_at
-from planfront.engine.model.faults import Fault, InputError, counted, listing, refuse
+from planfront.engine.model.faults import Answer, Fault, InputError, counted, listing, refuse
 from planfront.engine.model.fields import NO, YES
-from planfront.engine.model.validation import Records
+from planfront.engine.model.records import Records
 from planfront.engine.network.declaration import UNKNOWN_CLASS_KPH
 from planfront.engine.network.road_classes import NO_ROAD, is_plain_road, standard_class
 from planfront.engine.network.roads import RoadNetwork
+from planfront.engine.time.zones import country_of, zone_at
 from planfront.io.read.roads.declaration import LINE_LAYER
 from planfront.io.read.roads.line_joins import LEVEL_M, Lines, Spot, join_lines
 from planfront.io.read.roads.oneway import meanings
@@ -29,7 +29,7 @@ from planfront.io.read.roads.ways import Way, build_network
 from planfront.io.read.source import Source
 from planfront.io.read.tables.headers import header_key, split_unit
 from planfront.io.read.tables.raw import RawTable
-from planfront.io.read.tables.reader import to_table
+from planfront.io.read.tables.reader import asked_of, to_table
 
 _ONEWAY_TAG = {"both": "no", "forward": "yes", "backward": "-1", "closed": "reversible"}
 _NO_VALUE = {"", "null", "nr", "nc", "none", "nan"}
@@ -77,7 +77,7 @@ def line_network(raw: RawTable, source: Source, default_crs: str) -> RoadNetwork
         cause = f"{counted(len(lost), 'feature')} without a line are left out: row {rows}."
         notes.append(Fault(cause, "Draw them, or delete them.", raw.file, level="warning"))
     tags = _tags(roads, source)
-    of_row = _ways(roads, tags, _speed_units(roads, source, lonlat[0], notes))
+    of_row = _ways(roads, tags, _speed_units(roads, source, lonlat[0]))
     notes += _assumptions(roads, tags)
     plane, row_of_point = LocalPlane(lonlat), row_of_part[part_of_point]
     heights = [
@@ -163,9 +163,7 @@ def _ways(
     return ways
 
 
-def _speed_units(
-    roads: Records, source: Source, lonlat: Floats, notes: list[Fault]
-) -> tuple[float, float]:
+def _speed_units(roads: Records, source: Source, lonlat: Floats) -> tuple[float, float]:
     """What to multiply the plain numbers among the limits and the speeds by, to get km/h."""
     factors = []
     for name in ("maxspeed", "speed_kph"):
@@ -175,11 +173,12 @@ def _speed_units(
         # OpenStreetMap's own field is in km/h everywhere.
         is_open = plain and not unit and header_key(header) != "maxspeed"
         if is_open and country_of(zone_at(lonlat)) in _COUNTRIES_IN_MILES:
-            unit = "mph"
-            cause = "These speeds name no unit, and were read as mph, as on this country's signs."
-            remedy = f'If they are km/h, set units = {{ {name} = "km/h" }}.'
-            notes.append(roads.fault(None, name, cause, remedy, "warning"))
-        elif name == "speed_kph":
+            cause = "These speeds name no unit, and this country's signs are in miles. Which is it?"
+            answers = (Answer(each, {"units": {name: each}}) for each in ("mph", "km/h"))
+            raise InputError(
+                *asked_of(source, [roads.fault(None, name, cause, "").asking(*answers)])
+            )
+        if name == "speed_kph":
             unit = ""  # The table's reader has converted these already.
         factors.append(units.factor(unit, "km/h") or 1.0)
     return factors[0], factors[1]

@@ -9,6 +9,7 @@ from planfront.io.read.roads.osm import read_needed_osm
 from planfront.io.read.roads.tabular import link_network, travel_matrix
 from planfront.io.read.source import Content, Source, content_of
 from planfront.io.read.tables.geodata import read_geodata
+from planfront.io.read.tables.headers import header_key
 from planfront.io.read.tables.raw import RawTable
 from planfront.io.read.tables.reader import read_raw, read_table, to_table
 
@@ -34,3 +35,14 @@ def read_roads_table(source: Source) -> RawTable:
 
 def read_matrix(source: Source) -> TravelMatrix:
     return travel_matrix(read_table(MATRIX, source))
+
+
+def read_travel_file(source: Source, default_crs: str) -> RoadNetwork | TravelMatrix:
+    """Read roads, or a matrix, which has distances where a link table has lengths."""
+    if content_of(source.path) in (Content.TEXT, Content.WORKBOOK):
+        headers = list(map(header_key, read_raw(MATRIX, source).columns))
+        if any("dist" in each for each in headers) and not any(
+            "length" in each for each in headers
+        ):
+            return read_matrix(source)
+    return read_network(source, default_crs)

@@ -5,11 +5,12 @@ import numpy as np
 from planfront.engine.model.arrays import Ints
 from planfront.engine.model.faults import Fault, raise_unless_usable
 from planfront.engine.model.job import TableSpec
+from planfront.engine.model.records import Records
 from planfront.engine.model.scenario import Table
-from planfront.engine.model.validation import Records, read_records
+from planfront.engine.model.validation import read_records
 from planfront.engine.network.roads import BOTH_WAYS, FORWARD, Mode, RoadNetwork, TravelMatrix
 from planfront.io.read.roads.declaration import LINK_TABLE, MATRIX
-from planfront.io.read.tables.matching import UNUSED
+from planfront.io.read.tables.unused_columns import UNUSED
 
 
 def usable_records(spec: TableSpec, table: Table) -> tuple[Records, tuple[Fault, ...]]:

@@ -1,10 +1,10 @@
 """Mend the codes that spreadsheets and exports have mangled."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
 
-from planfront.engine.model.faults import Fault, counted
+from planfront.engine.model.faults import Answer, Fault, counted
 from planfront.engine.model.fields import Field
 from planfront.io.read.tables.raw import RawTable
 
@@ -18,13 +18,19 @@ def mend_codes(
     cells: dict[str, list[str]],
     raw: RawTable,
     headers: Mapping[str, str],
+    confirmed: Collection[str],
 ) -> list[Fault]:
-    """Change `cells` in place, and return a warning for each kind of change."""
+    """Change `cells` in place, and return a warning for each kind of change.
+
+    Codes that have lost digits cannot be mended, and are asked about unless `confirmed`.
+    """
     notes: list[Fault] = []
     for column in declared:
         name = column.name
         if column.kind in ("text", "list") and name in cells and name != "name":
-            mends = [*_without_point_zero(cells, name), *_lost_digits(cells[name])]
+            mends = list(_without_point_zero(cells, name))
+            if name not in confirmed:
+                notes += _lost_digits(cells[name], raw, name, headers[name])
             if column.fills_down:
                 mends += _filled_down(
                     cells, name, [each.name for each in declared if each.kind == "date"]
@@ -47,12 +53,13 @@ def _without_point_zero(cells: dict[str, list[str]], name: str) -> Iterator[tupl
         yield index, cause, "A spreadsheet may have taken them for numbers."
 
 
-def _lost_digits(texts: list[str]) -> Iterator[tuple[int, str, str]]:
-    for text in sorted(text for text in set(texts) if "E+" in text and _ROUNDED.fullmatch(text))[
-        :1
-    ]:
+def _lost_digits(texts: list[str], raw: RawTable, name: str, header: str) -> Iterator[Fault]:
+    rounded = (text for text in set(texts) if "E+" in text and _ROUNDED.fullmatch(text))
+    if text := min(rounded, default=""):
         cause = f"{text} looks like a long code that a spreadsheet has rounded."
-        yield texts.index(text), cause, "Export it again, with this column as text."
+        remedy = "Or else export it again, with this column as text."
+        fault = Fault(cause, remedy, raw.file, raw.rows[texts.index(text)], header)
+        yield fault.asking(Answer("The codes are right", {"columns": {name: header}}))
 
 
 def _filled_down(

@@ -7,7 +7,7 @@ from dataclasses import replace
 import shapely
 
 from planfront.engine.model import units
-from planfront.engine.model.faults import Fault
+from planfront.engine.model.faults import Answer, Fault
 from planfront.engine.model.job import LAT_NAMES, LON_NAMES, TableSpec
 from planfront.engine.model.shapes import shapes_of
 from planfront.io.read.source import Source
@@ -57,7 +57,7 @@ def with_derived_columns(spec: TableSpec, raw: RawTable, source: Source) -> RawT
     }
     matched = match_columns(spec.columns, raw.columns, chosen, raw.file).headers
     if spec.places and raw.geometry is None and not {"x", "y"} <= matched.keys():
-        raw = _with_pair_split(raw)
+        raw = _with_pair_split(raw, source)
     if "name" in names and "name" not in matched:
         raw = _with_full_name(raw)
     if "id" in names and raw.feature_ids and not any(raw.columns.get(matched.get("id", ""), ())):
@@ -88,7 +88,7 @@ def _with_full_name(raw: RawTable) -> RawTable:
     return replace(raw, columns=columns, spent=(*raw.spent, given, family))
 
 
-def _with_pair_split(raw: RawTable) -> RawTable:
+def _with_pair_split(raw: RawTable, source: Source) -> RawTable:
     """Cut a column of cells such as "50.78, 6.08" into one for each coordinate."""
     for header, texts in raw.columns.items():
         is_named = not _PAIR_WORDS.isdisjoint(words_of(header)) or _order_named(header) is not None
@@ -97,13 +97,19 @@ def _with_pair_split(raw: RawTable) -> RawTable:
             continue
         pairs = [_pair(text, True) or (text, text) for text in texts]
         axes, is_guess = _axes(header, [pair for pair in pairs if pair[0] != pair[1]] or pairs)
+        if is_guess and source.axes:
+            axes, is_guess = (axes if source.axes == "lat,lon" else axes[::-1]), False
         columns, notes = dict(raw.columns), list(raw.notes)
         for at, axis in enumerate(axes):
             columns[unused_name(axis, columns)] = [pair[at] for pair in pairs]
         if is_guess:
-            cause = "These coordinates were read with the latitude first, as map apps give them."
-            remedy = "If the longitude comes first, name the column 'lon, lat'."
-            notes.append(Fault(cause, remedy, raw.file, column=header, level="warning"))
+            cause = "Which of these coordinates comes first? Map apps begin with the latitude."
+            question = Fault(cause, "", raw.file, column=header, map_settles=True)
+            answers = (
+                Answer("Latitude", {"axes": "lat,lon"}),
+                Answer("Longitude", {"axes": "lon,lat"}),
+            )
+            notes.append(question.asking(*answers))
         return replace(raw, columns=columns, notes=notes, spent=(*raw.spent, header))
     return raw
 

@@ -15,15 +15,15 @@ import pyogrio
 import shapely
 from pyogrio.errors import CRSError, DataLayerError, DataSourceError
 
-from planfront.engine.model.faults import Fault, listing, refuse, suggest
+from planfront.engine.model.faults import Answer, Fault, refuse, suggest
 from planfront.engine.model.fields import as_text
 from planfront.io.files import damaged, read_bytes
 from planfront.io.gdal import gdal_path
 from planfront.io.read.limits import require_plain_xml, require_shallow_json, require_table_size
-from planfront.io.read.source import Source, plain_start, zip_members
-from planfront.io.read.tables.delimited import decode
+from planfront.io.read.source import ALL_LAYERS, Source, plain_start, zip_members
 from planfront.io.read.tables.headers import header_key
 from planfront.io.read.tables.raw import RawTable, unused_name
+from planfront.io.read.text import decode
 
 Address = str | bytes
 """A path for GDAL, or the content itself."""
@@ -86,10 +86,10 @@ def read_geodata(source: Source, table: str, shape: str, with_heights: bool = Fa
         NotImplementedError,
     ) as error:
         raise damaged(source.path, "geodata", error) from None
-    raw = _joined_folders(parts, shape) if len(parts) > 1 else parts[0]
+    raw = _joined_folders(parts, shape, source) if len(parts) > 1 else parts[0]
     if len(parts) < len(fitting):
-        cause = f"It has several layers, and '{raw.layer}' was read."
-        raw.notes.append(Fault(cause, "Choose the layer if it is another.", file, level="warning"))
+        question = Fault(f"Which layer holds the {table}?", "", file)
+        raw.notes.append(question.asking(*(Answer(name, {"layer": name}) for name in fitting)))
     require_table_size(file, len(raw.rows), len(raw.columns))
     geometry = (
         raw.geometry if with_heights or raw.geometry is None else shapely.force_2d(raw.geometry)
@@ -131,7 +131,7 @@ def _read_layer(source: Source, layer: _Layer, name: str) -> RawTable:
     )
 
 
-def _joined_folders(parts: list[RawTable], shape: str) -> RawTable:
+def _joined_folders(parts: list[RawTable], shape: str, source: Source) -> RawTable:
     """Join the KML folders that hold the wanted shape, which only their features can show."""
     dimension = 1 if shape == "LineString" else 0
     parts = [
@@ -146,15 +146,18 @@ def _joined_folders(parts: list[RawTable], shape: str) -> RawTable:
     }
     folder = unused_name("Folder", columns)
     columns[folder] = [part.layer for part in parts for _ in part.rows]
-    cause = f"Its folders were read as one table: {listing(part.layer for part in parts)}."
-    note = Fault(cause, "To read only one, choose it as the layer.", parts[0].file, level="warning")
+    question = Fault("Which of its folders are meant?", "", parts[0].file).asking(
+        Answer("All of them", {"layer": ALL_LAYERS}),
+        *(Answer(part.layer, {"layer": part.layer}) for part in parts),
+    )
+    questions = [] if source.layer == ALL_LAYERS else [question]
     return replace(
         parts[0],
         columns=columns,
         rows=list(range(1, len(columns[folder]) + 1)),
         geometry=np.concatenate([part.geometry for part in parts]),
         layer="",
-        notes=[note],
+        notes=questions,
         spent=(folder,),
     )
 
@@ -238,12 +241,14 @@ def _checked_geojson(path: Path) -> bytes:
 
 def _fitting_layers(source: Source, table: str, shape: str, layers: dict[str, _Layer]) -> list[str]:
     """List the layers that could hold the table, with the likeliest first."""
-    for name in layers:
+    for name in layers if source.layer != ALL_LAYERS else ():
         if header_key(name) == header_key(source.layer or table):
             return [name]
-    if source.layer:
+    if source.layer not in (None, "", ALL_LAYERS):
         raise refuse(
-            f"There is no layer '{source.layer}'.", suggest(source.layer, layers), source.path.name
+            f"There is no layer '{source.layer}'.",
+            suggest(source.layer or "", layers),
+            source.path.name,
         )
     filled = [name for name in layers if len(layers) == 1 or _has_features(layers[name])]
     fitting = [name for name in filled if shape in layers[name].kind] or filled

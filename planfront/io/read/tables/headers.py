@@ -35,6 +35,7 @@ _OF_POSITIONS = "wgs 84 gps dd deg degrees decimal coord coords coordinate point
 _NEUTRAL = {
     "text": "id",
     "number": "total ordered order picked pick planned required count",
+    "amount": "total order max",
     "integer": "total planned required count",
     "time": "time date planned scheduled local",
     "date": "time created",
@@ -55,6 +56,7 @@ _SHORTEST_LOOSE_UNIT = 4
 class Likeness(IntEnum):
     """How surely a header names a column, from the surest down."""
 
+    SUREST = -1
     NAME = 0
     ALIAS = 1
     WORDS = 2
@@ -127,6 +129,8 @@ class HeaderReader:
         """What the table's rows are called, as in "Employee name"."""
 
     def read(self, header: str, column: Field) -> Reading | None:
+        if header_key(header) in map(header_key, column.surest_aliases):
+            return Reading(Likeness.SUREST, 0)
         names = (column.name, *column.aliases, column.label)
         keys, key = [header_key(name) for name in names], header_key(header)
         if key in keys:
@@ -177,6 +181,8 @@ class HeaderReader:
         if column.stored_unit in units.HEMISPHERES:
             axis = LON_NAMES if column.stored_unit == "°E" else LAT_NAMES
             return not set(map(header_key, axis)).isdisjoint(words)
+        if column.measures == "volume":
+            return False
         # A header that is only a unit can mean only the one column of that dimension.
         dimension = units.dimension_of(column.stored_unit)
         alike = [

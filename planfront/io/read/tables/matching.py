@@ -1,23 +1,20 @@
 """Tell which of a file's columns is which, by their headers and by what they hold."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from difflib import get_close_matches
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import islice, pairwise
 from typing import NamedTuple
 
 from planfront.engine.model import units
-from planfront.engine.model.faults import Fault, InputError, listing, suggest
+from planfront.engine.model.faults import Answer, Fault, InputError, listing, suggest
 from planfront.engine.model.fields import NO, YES, Field
+from planfront.engine.model.numbers import readings
 from planfront.io.read.source import ROW_NUMBER
 from planfront.io.read.tables.headers import HeaderReader, Likeness, header_key, names_degrees
-from planfront.io.read.tables.numbers import readings
 
 Columns = Mapping[str, Sequence[str]]
 """A file's cells, by its own headers."""
-
-UNUSED = "These columns are not used: "
-"""How the warning that lists them begins."""
 
 _SAMPLE_ROWS = 500
 _MOST_LINES_OF_ONE_ORDER = 9990
@@ -63,31 +60,42 @@ def match_columns(
             and _is_rival(winner, each, columns[number])
         ]
         if rivals or winner.doubt:
-            but = f"{listing(map(repr, rivals))} could be that too" if rivals else winner.doubt
-            cause = f"'{winner.header}' was read as {columns[number].name}, but {but}."
-            remedy = "If that is wrong, match the column yourself."
-            doubts.append(Fault(cause, remedy, file, column=winner.header, level="warning"))
+            doubts.append(_doubt(columns[number], winner, rivals, file))
     return Matching(headers, doubts)
 
 
-def unused_columns(missing: Sequence[Field], unused: Columns, file: str) -> Iterator[Fault]:
-    """Warn of unused headers, naming first those that resemble a column which was not found."""
-    rest = [header for header, texts in unused.items() if any(texts)]
-    for column in missing:
-        keys = [
-            header_key(name) for name in (column.name, *column.aliases, *column.doubtful_aliases)
-        ]
-        is_defaulted = column.kind != "text" and not column.required and len(column.name) > 1
-        for header in rest.copy() if is_defaulted else ():
-            key = header_key(header)
-            if keys[0] in key or get_close_matches(key, keys, cutoff=0.8):
-                rest.remove(header)
-                cause = f"This column is not used, and there is none for {column.name}."
-                remedy = f"If it is the same thing, rename it to {column.name}, or match it."
-                yield Fault(cause, remedy, file, column=header, level="warning")
-    if rest:
-        cause = f"{UNUSED}{listing(rest, 12).removesuffix('.')}."
-        yield Fault(cause, "If one should count, rename it or match it.", file, level="warning")
+def _doubt(column: Field, winner: _Candidate, rivals: list[str], file: str) -> Fault:
+    header, label = winner.header, column.label.lower()
+    if column.name == "id":
+        # Other ids give the same plan.
+        cause = f"'{header}' was read as id, but {listing(map(repr, rivals))} could be that too."
+        remedy = "If that is wrong, match the column yourself."
+        return Fault(cause, remedy, file, column=header, level="warning")
+    answers = [Answer(each, {"columns": {column.name: each}}) for each in (header, *rivals)]
+    if rivals:
+        return Fault(f"Which column holds the {label}?", "", file, column=header).asking(*answers)
+    cause = f"Is this the {label}? {winner.doubt}"
+    answers = [replace(answers[0], label="Yes"), Answer("No", {"columns": {column.name: ""}})]
+    return Fault(cause, "", file, column=header).asking(*answers)
+
+
+def fits(column: Field, texts: Sequence[str]) -> bool:
+    """Whether at least half of the cells that are filled in are of the column's kind."""
+    sample = list(islice(filter(None, texts), _SAMPLE_ROWS))
+    match column.kind:
+        case "number" | "integer" | "amount":
+            fitting = [_is_number(text, column.stored_unit) for text in sample]
+        case "time" | "date":
+            fitting = [any(map(str.isdigit, text)) for text in sample]
+        case "flag":
+            fitting = [text.casefold() in YES | NO for text in sample]
+        case "shape":
+            fitting = ["(" in text for text in sample]
+        case _:
+            return True
+    return 2 * sum(text.casefold() in column.choices for text in sample) + 2 * sum(fitting) >= len(
+        sample
+    )
 
 
 def _chosen_headers(
@@ -121,14 +129,14 @@ def _candidates(
                 continue
             likeness, doubt = reading.likeness, ""
             # A column called Line more often holds the name of a line than its shape.
-            if likeness is not Likeness.NAME or column.kind == "shape":
+            if likeness > Likeness.NAME or column.kind == "shape":
                 sample = list(islice(filter(None, texts), _SAMPLE_ROWS))
                 if not _fits(column, likeness, sample, texts):
                     continue
                 if likeness is Likeness.DOUBTFUL:
-                    doubt = "such a column often holds money"
+                    doubt = "Such a column often holds money."
                 elif column.required and column.kind == "text" and _numbers_lines(sample):
-                    likeness, doubt = Likeness.DOUBTFUL, "it seems only to number the lines"
+                    likeness, doubt = Likeness.DOUBTFUL, "It seems only to number the lines."
             found.append(_Candidate(likeness, number, reading.rank, position, header, doubt))
     return _with_degrees_first(columns, found)
 
@@ -144,11 +152,11 @@ def _with_degrees_first(columns: Sequence[Field], found: list[_Candidate]) -> li
     ]
     if len({each.column for each in degrees}) < 2:
         return found
-    return [each._replace(likeness=-1) if each in degrees else each for each in found]
+    return [each._replace(likeness=Likeness.SUREST) if each in degrees else each for each in found]
 
 
 def _is_rival(winner: _Candidate, other: _Candidate, column: Field) -> bool:
-    """Whether another header fits a column well enough to be worth a warning."""
+    """Whether another header fits a column well enough to be worth a question."""
     if winner.likeness <= Likeness.NAME or column.name == "name":
         return False
     if column.name in ("x", "y"):
@@ -157,25 +165,14 @@ def _is_rival(winner: _Candidate, other: _Candidate, column: Field) -> bool:
 
 
 def _fits(column: Field, likeness: Likeness, sample: list[str], texts: Sequence[str]) -> bool:
-    """Whether at least half of the cells are of the column's kind."""
+    """Whether the cells bear out what the header suggests."""
     if column.name == "id" and likeness is Likeness.LOOSE:
         return all(texts) and len(set(texts)) == len(texts)
     if likeness is Likeness.DOUBTFUL and any(
         re.search(r"[.,]\d\d?$|[€$£]", each) for each in sample
     ):
         return False
-    match column.kind:
-        case "number" | "integer":
-            fitting = [_is_number(text, column.stored_unit) for text in sample]
-        case "time" | "date":
-            fitting = [any(map(str.isdigit, text)) for text in sample]
-        case "flag":
-            fitting = [text.casefold() in YES | NO for text in sample]
-        case "shape":
-            fitting = ["(" in text for text in sample]
-        case _:
-            return True
-    return 2 * sum(fitting) >= len(fitting)
+    return fits(column, sample)
 
 
 def _is_number(text: str, unit: str) -> bool:

@@ -6,6 +6,7 @@ from itertools import chain, islice, repeat
 from typing import Any
 
 from planfront.engine.model.faults import Fault, refuse
+from planfront.engine.model.numbers import readings
 from planfront.io.read.limits import require_table_size
 from planfront.io.read.tables.header_rows import IsKnown, find_header
 
@@ -22,6 +23,9 @@ class RawTable:
     decimal_comma_likely: bool = False
     typed: bool = False
     """Numbers came as numbers, so a point in one is a decimal point."""
+    typed_as_text: frozenset[str] = frozenset()
+    """The cells such as 1.200 that came as text all the same."""
+    encoding: str = ""
     geometry: Any = None
     """An array of shapely geometries."""
     crs: str | None = None
@@ -68,7 +72,13 @@ def from_rows(
     for number, cells in top[:first]:
         if sum(map(bool, cells)) >= max(3, sum(map(bool, header))):
             cause = "This row stands above the header, and is left out."
-            notes.append(Fault(cause, "Move it down if it is data.", file, number, level="warning"))
+            note = Fault(cause, "Move it down if it is data.", file, number, level="warning")
+            if any(_is_alike(cells, below) for _, below in top[at + 1 : at + 2]):
+                cause = "This row stands above the header, and looks like those below it."
+                note = Fault(
+                    cause, "Move it down if it is data, and otherwise delete it.", file, number
+                )
+            notes.append(note)
     values, numbers = [list[str]() for _ in header], list[int]()
 
     def add(number: int, cells: list[str]) -> None:
@@ -106,6 +116,14 @@ def from_rows(
         for _, cells in top[first : at + 1]
     ]
     return RawTable(file, columns, numbers, notes=notes, header_rows=header_rows, **details)
+
+
+def _is_alike(one: list[str], other: list[str]) -> bool:
+    """Whether two rows have numbers in the same columns, and some at all."""
+    numbers = [
+        [at for at, cell in enumerate(row) if cell and readings(cell)] for row in (one, other)
+    ]
+    return bool(numbers[0]) and numbers[0] == numbers[1]
 
 
 class _Texts(dict[str, str]):

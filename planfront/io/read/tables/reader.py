@@ -1,6 +1,7 @@
 """The one way from a file to a scenario's table."""
 
-import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from glob import has_magic
 from pathlib import Path
@@ -16,7 +17,6 @@ from planfront.io.files import reading
 from planfront.io.jobs.listing import read_own_format, with_own_columns, with_own_rows
 from planfront.io.read.source import ROW_NUMBER, Content, Source, content_of
 from planfront.io.read.tables.codes import mend_codes
-from planfront.io.read.tables.dates import DAY_NUMBER, plain_dates
 from planfront.io.read.tables.delimited import read_delimited
 from planfront.io.read.tables.derived_columns import (
     FEATURE_ID,
@@ -27,14 +27,15 @@ from planfront.io.read.tables.derived_columns import (
 from planfront.io.read.tables.geodata import read_geodata
 from planfront.io.read.tables.headers import HeaderReader, names_degrees
 from planfront.io.read.tables.landmarks import read_landmarks
-from planfront.io.read.tables.matching import Matching, match_columns, unused_columns
+from planfront.io.read.tables.matching import Matching, match_columns
 from planfront.io.read.tables.quantities import rewrite_numbers
 from planfront.io.read.tables.raw import RawTable, unused_name
 from planfront.io.read.tables.stray_rows import only_gtfs_stops, without_stray_rows
+from planfront.io.read.tables.times import with_all_at_midnight, with_dates_joined, with_plain_dates
+from planfront.io.read.tables.unused_columns import unused_columns
 from planfront.io.read.tables.workbook import read_workbook
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
-_ONLY_A_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 def read_table(spec: TableSpec, source: Source, default_crs: str = WGS84) -> Table:
@@ -56,7 +57,7 @@ def read_table(spec: TableSpec, source: Source, default_crs: str = WGS84) -> Tab
             raise refuse("No file matches this pattern.", "Check the path.", str(source.path))
     sources = [replace(source, path=path) for path in paths]
     tables = [_named_columns(spec, read_raw(spec, each), each, default_crs) for each in sources]
-    return _finished(spec, _stacked(tables), source)
+    return _finished(spec, _stacked(tables), source, paths)
 
 
 def read_raw(spec: TableSpec, source: Source, shape: str = "") -> RawTable:
@@ -66,10 +67,12 @@ def read_raw(spec: TableSpec, source: Source, shape: str = "") -> RawTable:
     known = HeaderReader(spec.columns).knower(source.columns)
     match content := content_of(source.path):
         case Content.TEXT:
-            raw = with_wkt(only_gtfs_stops(without_stray_rows(read_delimited(source, known))))
+            raw = with_wkt(
+                only_gtfs_stops(without_stray_rows(read_delimited(source, known), source))
+            )
         case Content.WORKBOOK:
             raw = with_wkt(
-                only_gtfs_stops(without_stray_rows(read_workbook(source, spec.name, known)))
+                only_gtfs_stops(without_stray_rows(read_workbook(source, spec, known), source))
             )
         case Content.GEODATA:
             raw = read_geodata(source, spec.name, shape)
@@ -78,7 +81,12 @@ def read_raw(spec: TableSpec, source: Source, shape: str = "") -> RawTable:
         case _:
             cause = f"It holds {content.value}, and not a table of {spec.name}."
             raise refuse(cause, "Use it as the roads, or choose another file.", source.path.name)
-    return with_derived_columns(spec, with_own_rows(spec, raw, source), source)
+    return with_needed_columns(spec, with_own_rows(spec, raw, source), source)
+
+
+def with_needed_columns(spec: TableSpec, raw: RawTable, source: Source) -> RawTable:
+    """Add the columns that a table needs and a file holds only in another form."""
+    return with_derived_columns(spec, with_dates_joined(spec, raw, source), source)
 
 
 def to_table(spec: TableSpec, raw: RawTable, source: Source, default_crs: str) -> Table:
@@ -113,35 +121,30 @@ def _declared(spec: TableSpec, raw: RawTable) -> list[Field]:
     return [column for column in spec.columns if column.name not in from_geometry]
 
 
-def _finished(spec: TableSpec, table: Table, source: Source) -> Table:
-    return with_own_columns(spec, _with_plain_dates(spec, table, source))
+def _finished(spec: TableSpec, table: Table, source: Source, paths: Sequence[Path] = ()) -> Table:
+    table = replace(table, origin=source.origin(paths))
+    table = with_all_at_midnight(spec, with_plain_dates(spec, table, source))
+    table = with_own_columns(spec, _with_repeats_numbered(spec, table))
+    return replace(table, notes=asked_of(source, table.notes))
 
 
-def _with_plain_dates(spec: TableSpec, table: Table, source: Source) -> Table:
-    """Rewrite the dates of all files together, since one file may not show which is the day."""
-    dated = {each.name for each in spec.columns if each.kind in ("date", "time")} & {*table.cells}
-    plain = {name: plain_dates(table.cells[name], source.dates) for name in dated}
-    notes = list(table.notes)
-    for name in sorted(dated):
-        if counts := sorted(filter(DAY_NUMBER.fullmatch, set(table.cells[name]))):
-            row = table.cells[name].index(counts[0])
-            cause = (
-                f"{counts[0]} was read as a spreadsheet's day number, and so as {plain[name][row]}."
-            )
-            notes.append(
-                table.fault("", row, name, cause, "If not, write the dates out.", "warning")
-            )
-    for name in sorted({each.name for each in spec.columns if each.kind == "time"} & dated):
-        plain[name] = _with_midnights(plain[name])
-    return replace(table, cells={**table.cells, **plain}, notes=tuple(notes))
+def asked_of(source: Source, faults: Iterable[Fault]) -> tuple[Fault, ...]:
+    """Note on each question how its file was read, so that an answer can read it again."""
+    return tuple(
+        replace(fault, origin=source.origin()) if fault.answers else fault for fault in faults
+    )
 
 
-def _with_midnights(cells: list[str]) -> list[str]:
-    """Put back the 00:00 that a spreadsheet leaves out, where other dates have times."""
-    days = set(filter(_ONLY_A_DATE.fullmatch, set(cells)))
-    if not days or not any(_ONLY_A_DATE.match(text) for text in set(cells) - days):
-        return cells
-    return [f"{text}T00:00" if text in days else text for text in cells]
+def _with_repeats_numbered(spec: TableSpec, table: Table) -> Table:
+    """Tell apart the rows that share an id, where the table allows it. True doubles stay so."""
+    if spec.numbered_by not in table.cells or "id" not in table.cells:
+        return table
+    rows = list(zip(table.cells["id"], table.cells[spec.numbered_by], strict=True))
+    copies, ids = Counter[str](), {}
+    for key, value in sorted(set(rows)):
+        copies[key] += 1
+        ids[key, value] = f"{key}#{copies[key]}" if key and copies[key] > 1 else key
+    return table.with_column("id", list(map(ids.__getitem__, rows)))
 
 
 def _named_columns(spec: TableSpec, raw: RawTable, source: Source, default_crs: str) -> Table:
@@ -160,19 +163,9 @@ def _named_columns(spec: TableSpec, raw: RawTable, source: Source, default_crs: 
     )
     crs = raw.converted_to or source.crs or (WGS84 if named_lonlat else raw.crs or default_crs)
     notes = [*raw.notes, *doubts, *rewrite_numbers(declared, cells, raw, source, headers)]
-    notes += mend_codes(declared, cells, raw, headers)
-    for name in (each.name for each in declared if each.kind == "time" and each.name in cells):
-        if (
-            raw.typed
-            and any(cells[name])
-            and all(map(_ONLY_A_DATE.fullmatch, filter(None, cells[name])))
-        ):
-            cells[name] = [text and f"{text}T00:00" for text in cells[name]]
-            cause, remedy = (
-                "These dates have no times, and were read as midnight.",
-                "Add any other times.",
-            )
-            notes.append(Fault(cause, remedy, raw.file, column=headers[name], level="warning"))
+    notes += mend_codes(declared, cells, raw, headers, source.columns)
+    for name in (each.name for each in declared if each.kind == "frequency" and each.name in cells):
+        cells[name] = _counted_as_named(cells[name], source.units.get(name) or headers[name])
     if from_geometry:
         cells["x"], cells["y"] = _coordinates(raw)
         if not (source.crs or raw.crs):
@@ -186,13 +179,21 @@ def _named_columns(spec: TableSpec, raw: RawTable, source: Source, default_crs: 
     missing = [each for each in declared if each.name not in {*headers, *source.columns}]
     used = {*headers.values(), *raw.spent}
     unused = {header: texts for header, texts in raw.columns.items() if header not in used}
-    notes += unused_columns(missing, unused, raw.file)
+    notes += unused_columns(spec, missing, unused, source, raw.file)
     reserved = {column.name for column in spec.columns}
     for header, values in raw.columns.items():
         if header not in headers.values():
             cells[unused_name(header, {*reserved, *cells})] = values
     renamed = {name: header for name, header in headers.items() if header != name}
     return Table(cells, [raw.file] * len(raw.rows), raw.rows, renamed, crs, tuple(notes))
+
+
+def _counted_as_named(texts: list[str], header: str) -> list[str]:
+    """Write plain counts as so many a week or a month, where their header says that."""
+    for span in ("week", "month"):
+        if span in header.casefold():
+            return [f"{text} a {span}" if text.isdecimal() else text for text in texts]
+    return texts
 
 
 def _shape_column(spec: TableSpec) -> str:

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 from xml.etree.ElementTree import iterparse
 
-from planfront.engine.model.faults import Fault, counted, listing
+from planfront.engine.model.faults import Answer, Fault, counted, listing
 from planfront.engine.model.fields import as_text
 from planfront.io.read.limits import require_plain_xml
 from planfront.io.read.tables.raw import RawTable
@@ -107,18 +107,26 @@ def fill_merged(rows: Rows, merged: Iterable[Merged]) -> set[int]:
     return banners
 
 
-def with_layout_notes(raw: RawTable, banners: Collection[int], hidden: Collection[int]) -> RawTable:
-    """Leave out the headings between rows, and warn of the rows that a filter hides."""
+def with_layout_notes(
+    raw: RawTable, banners: Collection[int], hidden: Collection[int], hidden_rows: str | None
+) -> RawTable:
+    """Leave out the headings between rows, and ask about the rows that a filter hides."""
     notes = list(raw.notes)
     if headings := [index for index, number in enumerate(raw.rows) if number in banners]:
         cause = f"Left out as headings: row {listing(str(raw.rows[at]) for at in headings)}."
         notes.append(Fault(cause, "", raw.file, level="warning"))
         raw = raw.without_rows(headings)
-    if unseen := sorted(set(hidden) & set(raw.rows)):
-        cause = f"The sheet hides {counted(len(unseen), 'row')}, but all rows were read."
+    unseen = [index for index, number in enumerate(raw.rows) if number in hidden]
+    if unseen and hidden_rows is None:
+        cause = f"The sheet hides {counted(len(unseen), 'row')}, as a filter does. Do they count?"
         notes.append(
-            Fault(cause, "Delete any that should not count.", raw.file, unseen[0], level="warning")
+            Fault(cause, "", raw.file, raw.rows[unseen[0]]).asking(
+                Answer("Read them", {"hidden_rows": "read"}),
+                Answer("Leave them out", {"hidden_rows": "skip"}),
+            )
         )
+    if unseen and hidden_rows == "skip":
+        raw = raw.without_rows(unseen)
     return replace(raw, notes=notes)
 
 

@@ -5,9 +5,10 @@ import re
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
-from planfront.engine.model.faults import Fault, counted, listing
+from planfront.engine.model.faults import Answer, Fault, counted, listing
+from planfront.engine.model.numbers import readings
+from planfront.io.read.source import Source
 from planfront.io.read.tables.headers import header_key, names_degrees
-from planfront.io.read.tables.numbers import readings
 from planfront.io.read.tables.raw import RawTable
 
 _TOTAL = (
@@ -19,16 +20,37 @@ _WITH_TOTAL = re.compile(rf"(?:{_TOTAL})\b.*|.* (?:{_TOTAL})|\*+", re.IGNORECASE
 _LABEL_COLUMNS = 3
 
 
-def without_stray_rows(raw: RawTable) -> RawTable:
+def without_stray_rows(raw: RawTable, source: Source) -> RawTable:
     if not raw.columns:
         return raw
     raw = _without(raw, list(_repeated_headers(raw)), "")
-    totals, doubtful = _totals(raw)
-    for index in doubtful:
-        cause, remedy = "This looks like a row of totals, but was read as data.", "Delete it."
-        raw.notes.append(Fault(cause, remedy, raw.file, raw.rows[index], level="warning"))
+    totals, doubtful = _totals(raw, source)
+    for index, label in doubtful:
+        question = Fault(f"Is '{label}' a row of totals?", "", raw.file, raw.rows[index])
+        answers = (
+            Answer("Totals", {"totals": [_wording(label)]}),
+            Answer("Data", {"not_totals": [_wording(label)]}),
+        )
+        raw.notes.append(question.asking(*answers))
+    # A row in doubt would otherwise bring faults that hide the question.
+    raw = replace(raw, notes=raw.notes + _left_out(raw, totals))
+    return (
+        raw.without_rows([*totals, *(index for index, _ in doubtful)])
+        if totals or doubtful
+        else raw
+    )
+
+
+def _left_out(raw: RawTable, totals: list[int]) -> list[Fault]:
     rows = listing(str(raw.rows[index]) for index in totals)
-    return _without(raw, totals, f"Left out as totals: row {rows}.")
+    return (
+        [Fault(f"Left out as totals: row {rows}.", "", raw.file, level="warning")] if totals else []
+    )
+
+
+def _wording(label: str) -> str:
+    """Give a label without its figures, which differ from month to month."""
+    return " ".join(re.sub(r"[\d:.,]", " ", label).split())
 
 
 def only_gtfs_stops(raw: RawTable) -> RawTable:
@@ -60,8 +82,11 @@ def _repeated_headers(raw: RawTable) -> Iterator[int]:
                     yield index
 
 
-def _totals(raw: RawTable) -> tuple[list[int], list[int]]:
-    """Find the rows that are totals, and those that, like a filling station, only sound so."""
+def _totals(raw: RawTable, source: Source) -> tuple[list[int], list[tuple[int, str]]]:
+    """Find the rows that are totals, and with their labels those that may be.
+
+    A filling station or a toothpaste only sounds like one.
+    """
     columns, labels = list(raw.columns.values()), dict[int, str]()
     for column in columns[:_LABEL_COLUMNS]:
         if found := set(filter(_WITH_TOTAL.fullmatch, set(column))):
@@ -69,8 +94,12 @@ def _totals(raw: RawTable) -> tuple[list[int], list[int]]:
     last = len(raw.rows) - 1
     if last > 1 and not columns[0][last]:
         labels.setdefault(last, "")
-    totals, doubtful = list[int](), list[int]()
+    totals, doubtful = list[int](), list[tuple[int, str]]()
     for index, label in sorted(labels.items()):
+        if label and _wording(label) in (*source.totals, *source.not_totals):
+            if _wording(label) in source.totals:
+                totals.append(index)
+            continue
         cells = {name: texts[index] for name, texts in raw.columns.items()}
         figures = {name: text for name, text in cells.items() if text not in ("", label)}
         is_bare, is_placed = _ONLY_TOTAL.fullmatch(label), any(map(_is_position, figures))
@@ -79,14 +108,22 @@ def _totals(raw: RawTable) -> tuple[list[int], list[int]]:
         # A row with a position is a place, unless even that is the sum of several rows above.
         if is_placed:
             is_total = bool(sums) and all(sums) and index > 1
+        elif label and not is_bare and "" not in list(cells.values())[:_LABEL_COLUMNS]:
+            # It has the codes of a row of data, besides its name.
+            is_total = False
         else:
             is_sum = bool(sums) and (any(sums) if label else all(sums))
-            is_total = is_sum or bool(is_bare and are_figures and "" in cells.values())
+            is_alone = bool(label) and not figures and len(cells) > 1
+            is_total = is_sum or is_alone or bool(is_bare and are_figures and "" in cells.values())
         if is_total:
             totals.append(index)
-        elif is_bare and index == last and not is_placed:
-            doubtful.append(index)
+        elif label and index == last and not is_placed and (is_bare or _is_gapped(cells)):
+            doubtful.append((index, label))
     return totals, doubtful
+
+
+def _is_gapped(cells: dict[str, str]) -> bool:
+    return 2 * list(cells.values()).count("") >= len(cells)
 
 
 def _is_position(header: str) -> bool:

@@ -2,7 +2,6 @@
 
 import io
 import re
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, timedelta
@@ -10,23 +9,23 @@ from pathlib import Path
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-from planfront.engine.model.faults import Fault, refuse, suggest
+from planfront.engine.model.faults import Answer, Fault, refuse, suggest
 from planfront.engine.model.fields import as_text
+from planfront.engine.model.job import TableSpec
 from planfront.io.files import damaged, read_bytes
-from planfront.io.read.limits import MOST_SHEET_CELLS
 from planfront.io.read.source import Source
 from planfront.io.read.tables import sheet_layout
 from planfront.io.read.tables.header_rows import IsKnown, header_score
 from planfront.io.read.tables.headers import header_key
 from planfront.io.read.tables.raw import RawTable, from_rows
+from planfront.io.read.tables.sheet_size import require_modest_sheets
 
-_WIDE_COLUMN = re.compile(rb'c r="([A-Z]{2,9})\d+"[^>/]*>')
-_ROW_WITH_CELLS = re.compile(rb'row r="(\d{1,12})"[^>/]*>')
+_POINTED = re.compile(r"[+-]?\d{1,3}\.\d{3}")
 # A clock time of 24:00 or more comes as a moment in the first days of Excel's calendar.
 _DAY_ZERO, _LAST_CLOCK_DAY = datetime(1899, 12, 31), date(1900, 1, 4)
 
 
-def read_workbook(source: Source, table: str, known: IsKnown) -> RawTable:
+def read_workbook(source: Source, spec: TableSpec, known: IsKnown) -> RawTable:
     """Read the sheet that was asked for.
 
     Otherwise take the one that is named like the table, or else the one that fits best.
@@ -34,16 +33,17 @@ def read_workbook(source: Source, table: str, known: IsKnown) -> RawTable:
     A hidden sheet is read only if it is asked for.
     """
     file, data = source.path.name, read_bytes(source.path)
-    _require_modest_sheets(data, file)
+    require_modest_sheets(data, file)
     with _reading_workbook(source.path):
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = book.sheet_names if source.layer else _visible(book)
-        wanted = [name for name in names if header_key(name) == header_key(source.layer or table)]
+        titles = [source.layer] if source.layer else [spec.name, *spec.sheet_names]
+        wanted = [
+            name for title in titles for name in names if header_key(name) == header_key(title)
+        ]
         pages = {name: book.get_sheet_by_name(name) for name in wanted[:1] or names}
-        sheets = {
-            name: [list(map(_text, row)) for row in page.to_python(False)]
-            for name, page in pages.items()
-        }
+        values = {name: page.to_python(False) for name, page in pages.items()}
+        sheets = {name: [list(map(_text, row)) for row in rows] for name, rows in values.items()}
     if source.layer and not wanted:
         raise refuse(f"There is no sheet '{source.layer}'.", suggest(source.layer, names), file)
     fit = {
@@ -52,17 +52,25 @@ def read_workbook(source: Source, table: str, known: IsKnown) -> RawTable:
     }
     layer = max(fit, key=fit.__getitem__)
     rows, notes = sheets[layer], []
-    if list(fit.values()).count(fit[layer]) > 1:
-        cause = f"Several sheets could hold the {table}, and '{layer}' was read."
-        notes.append(Fault(cause, "Choose the layer if it is another.", file, level="warning"))
+    if (rivals := [name for name in fit if fit[name] == fit[layer]])[1:]:
+        question = Fault(f"Which sheet holds the {spec.name}?", "", file)
+        notes.append(question.asking(*(Answer(name, {"layer": name}) for name in rivals)))
+    texts = {cell.strip() for row in values[layer] for cell in row if isinstance(cell, str)}
     with _reading_workbook(source.path):
         hidden = sheet_layout.show_as_formatted(data, layer, rows)
         merged = pages[layer].merged_cell_ranges or sheet_layout.merged_in_ods(data, layer, file)
     banners = sheet_layout.fill_merged(rows, merged)
     raw = from_rows(
-        file, rows, known, typed=True, layer=layer, layers=tuple(book.sheet_names), notes=notes
+        file,
+        rows,
+        known,
+        typed=True,
+        typed_as_text=frozenset(filter(_POINTED.fullmatch, texts)),
+        layer=layer,
+        layers=tuple(book.sheet_names),
+        notes=notes,
     )
-    return sheet_layout.with_layout_notes(raw, banners, hidden)
+    return sheet_layout.with_layout_notes(raw, banners, set(hidden), source.hidden_rows)
 
 
 def sheet_names(path: Path) -> list[str]:
@@ -84,20 +92,6 @@ def _reading_workbook(path: Path) -> Iterator[None]:
         raise
     except BaseException as error:  # A panic in calamine is no Exception.
         raise damaged(path, "a workbook", error) from None
-
-
-def _require_modest_sheets(data: bytes, file: str) -> None:
-    """Refuse a sheet that spans too many cells, because calamine aborts if memory runs out."""
-    if not zipfile.is_zipfile(io.BytesIO(data)):
-        return
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        for name in archive.namelist():
-            sheet = archive.read(name) if name.startswith("xl/worksheets/") else b""
-            column = max({b"Z", *_WIDE_COLUMN.findall(sheet)}, key=lambda each: (len(each), each))
-            width = sum((letter - 64) * 26**at for at, letter in enumerate(reversed(column)))
-            if width * max(map(int, _ROW_WITH_CELLS.findall(sheet)), default=0) > MOST_SHEET_CELLS:
-                cause = f"A sheet spans more than {MOST_SHEET_CELLS:,} cells."
-                raise refuse(cause, "Delete the stray cells far from the table.", file)
 
 
 def _text(cell: object) -> str:

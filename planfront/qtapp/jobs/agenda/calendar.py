@@ -14,7 +14,7 @@ from PySide6.QtGui import (
     QPen,
 )
 
-from planfront.engine.model.clock import DAY_S
+from planfront.engine.time.clock import DAY_S
 from planfront.qtapp.state.document import Key
 from planfront.qtapp.style.canvas import Canvas
 from planfront.qtapp.style.theme import current_theme

@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QMoveEvent, QPainter, QPaintEvent
 
-from planfront.engine.model.clock import clock_text
+from planfront.engine.time.clock import clock_text
 from planfront.qtapp.jobs.view import Shown
 from planfront.qtapp.state.document import Key
 from planfront.qtapp.style.canvas import Canvas

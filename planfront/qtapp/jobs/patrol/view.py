@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -11,17 +12,19 @@ from PySide6.QtWidgets import (
     QComboBox,
     QFrame,
     QLabel,
+    QMessageBox,
     QPushButton,
     QScrollArea,
     QStackedWidget,
     QWidget,
 )
 
-from planfront.engine.model.clock import clock_text
 from planfront.engine.model.faults import counted
 from planfront.engine.model.notation import Notation
 from planfront.engine.model.scenario import Scenario, Table
+from planfront.engine.model.sheets import Cell, Sheet
 from planfront.engine.patrol.lock_rows import route_label, route_lock_rows
+from planfront.engine.time.clock import clock_text
 from planfront.qtapp.jobs.patrol.arrivals import ArrivalChart
 from planfront.qtapp.jobs.view import (
     Axis,
@@ -261,8 +264,35 @@ class PatrolView(JobView):
         self.controller.edit(edits.toggle_link(self.controller.document.scenario, "streets", name))
 
     def _take_as_history(self) -> None:
-        steps = self.controller.sheets["steps"]
-        history = Table.of({each.name: steps.column(each.name) for each in steps.headings})
+        document, plan = self.controller.document, self.controller.plan
+
+        def described(sheets: Mapping[str, Sheet]) -> None:
+            if document is self.controller.document:
+                steps = sheets["steps"]
+                self._ask_about_history(
+                    {each.name: steps.column(each.name) for each in steps.headings}
+                )
+
+        if plan is not None:
+            self.controller.worker.describe(document.solved, plan, described)
+
+    def _ask_about_history(self, steps: Mapping[str, list[Cell]]) -> None:
+        new, old = Table.of(steps), self.controller.document.scenario.tables.get("history")
+        if not old:
+            self._set_history(new)
+            return
+        box = self.history_question = QMessageBox(self.chart.window())
+        box.setWindowTitle("Planfront")
+        box.setText(f"The history has {counted(len(old), 'row')} already.")
+        add = box.addButton("Add this plan to them", QMessageBox.ButtonRole.AcceptRole)
+        add.clicked.connect(lambda: self._set_history(old.with_rows(new.cells)))
+        other = box.addButton("Replace them", QMessageBox.ButtonRole.DestructiveRole)
+        other.clicked.connect(lambda: self._set_history(new))
+        box.addButton(QMessageBox.StandardButton.Cancel)
+        box.setDefaultButton(add)
+        box.open()
+
+    def _set_history(self, history: Table) -> None:
         # A new week must not stay near the plan of the last one.
         scenario = replace(self.controller.document.scenario, near=None)
         self.controller.edit(scenario.with_table("history", history))

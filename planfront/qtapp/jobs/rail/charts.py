@@ -9,8 +9,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.clock import clock_text
 from planfront.engine.model.sheets import Sheet
+from planfront.engine.time.clock import clock_text
 from planfront.qtapp.style.theme import Theme
 
 _AXIS_WIDTH, _KEY_LETTERS, _MOST_LABELS = 58, 10, 24

@@ -12,11 +12,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QLabel, QSlider, QTabWidget, QWidget
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.clock import clock_text
 from planfront.engine.model.plans import Result
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.sheets import Sheet
 from planfront.engine.rail.decision import bills, is_steady
+from planfront.engine.time.clock import clock_text
 from planfront.qtapp.jobs.rail.charts import LoadCharts, SpeedCharts, TimeDistanceChart
 from planfront.qtapp.jobs.view import (
     Axis,

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from itertools import groupby, pairwise
 from typing import Any
 
-from planfront.engine.model.clock import clock_text
+from planfront.engine.time.clock import clock_text
 from planfront.qtapp.jobs.shuttle.tips import call_tip
 from planfront.qtapp.jobs.view import Lane, Shown, Span, Timeline
 from planfront.qtapp.state.document import Key

@@ -20,8 +20,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from planfront.engine.model.faults import counted
-from planfront.engine.model.fields import BadValueError, Field, as_text
+from planfront.engine.model.faults import BadValueError, counted
+from planfront.engine.model.fields import Field, as_text
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.slotting.bins.racks import Boxes
 from planfront.engine.slotting.layout.codes import Address

@@ -1,7 +1,8 @@
 """Opening hours in OpenStreetMap's syntax, rewritten so that the library reads them as meant.
 
 Left to itself, it takes the space in "Su, PH off" for the start of another rule, a bare comment
-for "open", and "PH Su" for either of the two. It also knows the holidays of no region.
+for "open", and "PH Su" for either of the two. It lets "08:00-09:00; 14:00-15:00" lose its first
+window. It also knows the holidays of no region.
 """
 
 import re
@@ -24,6 +25,7 @@ _SAYS_WHEN = re.compile(rf"{_TIME}|{_STATE}|24/7", re.IGNORECASE)
 _WEEKDAY = "(?:Mo|Tu|We|Th|Fr|Sa|Su)"
 _DAY = rf"(?:PH|SH|{_WEEKDAY}(?:-{_WEEKDAY})?(?:\[[^\]]*\])?)(?: ?[+-]\d+ days?)?"
 _DAYS = re.compile(rf"\b{_DAY}(?:[, ]{_DAY})*(?!\w)", re.IGNORECASE)
+_DAYS_AND_TIMES = re.compile(r"(?P<days>[^:]*?) ?(?P<times>(?:,?\d\d?:\d\d-\d\d?:\d\d)+)")
 _HOLIDAY = re.compile(r"(PH|SH)(?: ?([+-]\d+) days?)?", re.IGNORECASE)
 
 
@@ -53,11 +55,22 @@ def _rules(hours: str) -> Iterator[tuple[str, str]]:
         if mark == "," and (_BEGINS_TIME.match(part) or not _ENDS_RULE.search(rule)):
             rule += f",{part}"
             continue
+        if mark == ";" and (times := _further_times(rule, part)):
+            rule += f",{times}"
+            continue
         if rule:
             yield separator, _with_state(rule)
             separator = " || " if mark == "||" else f"{mark} "
         rule = part
     yield separator, _with_state(rule)
+
+
+def _further_times(rule: str, following: str) -> str:
+    """Give the times of a rule that would replace all of the one before, which nobody means."""
+    first, second = _DAYS_AND_TIMES.fullmatch(rule), _DAYS_AND_TIMES.fullmatch(following)
+    if first and second and second["days"] in ("", first["days"]):
+        return second["times"]
+    return ""
 
 
 def _with_state(rule: str) -> str:

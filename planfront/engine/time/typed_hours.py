@@ -4,15 +4,15 @@ import re
 from itertools import groupby
 from typing import NamedTuple
 
-from planfront.engine.model.fields import BadValueError
-from planfront.engine.model.typed_days import days_named, in_plain_words
-from planfront.engine.model.weekdays import NAMES
+from planfront.engine.model.faults import BadValueError
+from planfront.engine.time.spans import EARLIEST_MORNING_S, may_end_after_noon
+from planfront.engine.time.weekdays import NAMES, in_plain_words, listed_days
 
 _Span = tuple[int, int]
 """In minutes from midnight."""
 
 _NOON, _DAY = 12 * 60, 24 * 60
-_EARLIEST_MORNING = 6 * 60
+_EARLIEST_MORNING = EARLIEST_MORNING_S // 60
 _HOLIDAY = 7
 _DAY_CODES = (*(name[:2] for name in NAMES), "PH")
 _CLOCK = r"(\d\d?)(?:[:.h]?([0-5]\d))? ?(?:([ap])\.?m\b\.?|h\b|hrs\b|uhr\b)?"
@@ -26,12 +26,15 @@ _UNKNOWN = ("-", "n/a", "na", "?")
 
 class TypedHours(NamedTuple):
     hours: str
-    guessed_afternoon: bool = False
-    """A closing time such as the 5 of 9-5 was taken to be after noon."""
+    on_twelve_hours: bool = False
+    """A time such as the 5 of 9-5 was taken to be after noon."""
 
 
-def from_typed(text: str) -> TypedHours:
-    """Rewrite everyday hours. Text with anything else in it, such as a month, stays as it is."""
+def from_typed(text: str, is_night: bool = False) -> TypedHours:
+    """Rewrite everyday hours. Text with anything else in it, such as a month, stays as it is.
+
+    Hours such as 10-6 end in the afternoon, or else begin in the evening if they are of a night.
+    """
     plain = in_plain_words(text.replace("\n", ";"))
     if not plain or plain in _UNKNOWN:
         return TypedHours("")
@@ -41,7 +44,7 @@ def from_typed(text: str) -> TypedHours:
     try:
         rules = _rules(plain)
         for days, times in rules:
-            spans = [_span(each)[0] for each in times if each]
+            spans = [_span(each, is_night)[0] for each in times if each]
             for day in days:
                 # Hours at another time of the day add to earlier ones, and others replace them.
                 earlier = week.get(day, [])
@@ -56,15 +59,7 @@ def from_typed(text: str) -> TypedHours:
             f"{','.join(_DAY_CODES[day] for day in days)} {_written(spans)}"
             for (spans, _), days in groupby(sorted(week), lambda day: (week[day], day == _HOLIDAY))
         ),
-        any(_span(each)[1] for _, times in rules for each in times if each),
-    )
-
-
-def afternoon_warning(text: str) -> tuple[str, str]:
-    """The cause and the remedy to report for hours whose end had to be guessed."""
-    return (
-        f"The hours '{text}' are taken to end after noon.",
-        "If they run overnight, write them as 09:00-05:00.",
+        any(_span(each, is_night)[1] for _, times in rules for each in times if each),
     )
 
 
@@ -76,7 +71,7 @@ def _rules(plain: str) -> list[tuple[set[int], list[re.Match[str] | None]]]:
         between = plain[position : found.start() if found else None].strip(" ,;:/&+|.")
         if between:
             rest = _HOLIDAYS.sub("", between)
-            parts.append(days_named(rest) | ({_HOLIDAY} if rest != between else set()))
+            parts.append(set(listed_days(rest)) | ({_HOLIDAY} if rest != between else set()))
         if found:
             if not parts or isinstance(parts[-1], set):
                 parts.append([])
@@ -91,8 +86,8 @@ def _rules(plain: str) -> list[tuple[set[int], list[re.Match[str] | None]]]:
     return list(zip(days, hours, strict=True))
 
 
-def _span(found: re.Match[str]) -> tuple[_Span, bool]:
-    """Read a stretch of time, and tell whether its end had to be guessed to be after noon."""
+def _span(found: re.Match[str], is_night: bool) -> tuple[_Span, bool]:
+    """Read a stretch of time, and tell whether it is written on a clock of twelve hours."""
     (opens, opens_half), (closes, closes_half) = (
         (60 * int(hour) + int(minute or 0), half)
         for hour, minute, half in (found.groups()[:3], found.groups()[3:])
@@ -104,12 +99,13 @@ def _span(found: re.Match[str]) -> tuple[_Span, bool]:
         opens = opens % _NOON + _NOON * (opens_half == "p")
     elif closes_half == "p" and opens + _NOON < closes and opens < _EARLIEST_MORNING:
         opens += _NOON
-    is_guess = (
-        not (closes_half or found[4].startswith("0"))
-        and _EARLIEST_MORNING <= opens < _NOON + 60
-        and closes <= opens < closes + _NOON
-    )
-    return (opens, (closes + _NOON * is_guess) or _DAY), is_guess
+    is_unmarked = not (closes_half or found[4].startswith("0"))
+    is_twelve_hours = opens >= _EARLIEST_MORNING and may_end_after_noon(60 * opens, 60 * closes)
+    if is_night and is_twelve_hours and not (opens_half or found[1].startswith("0")):
+        return ((opens + _NOON) % _DAY, closes), True
+    if is_unmarked and is_twelve_hours:
+        return (opens, closes + _NOON), True
+    return (opens, closes or _DAY), False
 
 
 def _written(spans: list[_Span]) -> str:

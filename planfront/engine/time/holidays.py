@@ -12,7 +12,8 @@ class Holidays(NamedTuple):
     days: frozenset[date] = frozenset()
     regional: tuple[date, ...] = ()
     """The days that are holidays in only some regions, where the region is not known."""
-    example_region: str = ""
+    regions: tuple[str, ...] = ()
+    """Their codes, where the region is not known."""
     is_known: bool = False
 
 
@@ -44,4 +45,4 @@ def holidays_in(region: str | None, days: Sequence[date], is_chosen: bool = Fals
     votes = Counter(day for each in codes.values() for day in kept_in(each))
     common = kept_in(None) | {day for day, count in votes.items() if 2 * count > len(codes)}
     regional = sorted(day for day, count in votes.items() if count < len(codes))
-    return Holidays(frozenset(common), tuple(regional), next(iter(codes)), True)
+    return Holidays(frozenset(common), tuple(regional), tuple(codes), True)

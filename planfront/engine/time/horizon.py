@@ -4,30 +4,23 @@ import math
 from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cache, cached_property
-from zoneinfo import ZoneInfo, available_timezones
 
 from opening_hours import OpeningHours, ParserError, State  # type: ignore[attr-defined]
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.clock import since_midnight_s
-from planfront.engine.model.countries import country_of, zone_at
-from planfront.engine.model.faults import Fault, listing, refuse, suggest
-from planfront.engine.model.fields import BadValueError, on_day
-from planfront.engine.model.hours import holidays_named, rewritten
-from planfront.engine.model.public_holidays import Holidays, holidays_in
-
-Spans = tuple[tuple[float, float], ...]
-"""Stretches of time in order, in seconds from the start."""
+from planfront.engine.model.faults import Answer, BadValueError, Fault, listing, refuse
+from planfront.engine.time.clock import on_day, since_midnight_s
+from planfront.engine.time.declaration import WHOLE_COUNTRY
+from planfront.engine.time.holidays import Holidays, holidays_in
+from planfront.engine.time.hours import Hours
+from planfront.engine.time.osm_hours import holidays_named, rewritten
+from planfront.engine.time.spans import Spans, overlap, span_s
+from planfront.engine.time.weekdays import NAMES
+from planfront.engine.time.zones import country_of, zone_at, zone_named
 
 _DAY = timedelta(days=1)
 _ANY_MONDAY = date(2001, 1, 1)
 _MOST_DAYS = 366
-_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-
-
-def overlap(one: Spans, other: Spans) -> Spans:
-    shared = ((max(a, c), min(b, d)) for a, b in one for c, d in other)
-    return tuple(sorted({(start, end) for start, end in shared if start <= end}))
 
 
 class Horizon:
@@ -46,9 +39,11 @@ class Horizon:
     ) -> None:
         self.is_dated = isinstance(start, datetime)
         self._coordinates = (float(home[1]), float(home[0])) if math.isfinite(home[0]) else None
-        self._home_zone = zone_at(home) if self._coordinates and self.is_dated else None
-        self.zone = self._zone(zone) if self.is_dated else None
-        self._region, self._holidays_named = region, set[str]()
+        self._home_zone = zone_at(home) if self.is_dated else None
+        self.zone = zone_named(zone, home) if self.is_dated else None
+        self._are_holidays_chosen = region is not None
+        self._region = None if (region or "").casefold() == WHOLE_COUNTRY else region
+        self._holidays_named = set[str]()
         self._start = start if isinstance(start, datetime) else on_day(_ANY_MONDAY, start)
         if isinstance(end, datetime) and not self.is_dated:
             raise refuse(
@@ -94,14 +89,14 @@ class Horizon:
         """The name of the day on which this falls."""
         day = self.moment(seconds).date()
         if self.is_dated:
-            return f"{_WEEKDAYS[day.weekday()]} {day}"
+            return f"{NAMES[day.weekday()][:3]} {day}"
         return f"Day {(day - self._start.date()).days + 1}"
 
     @cached_property
     def midnights(self) -> list[float]:
         return [self.seconds(datetime.combine(day, time())) for day in self._every_day]
 
-    def window(self, opens: time | datetime, closes: time | datetime, days: str | None) -> Spans:
+    def window(self, opens: time | datetime, closes: time | datetime, days: Hours | None) -> Spans:
         """Give the spans of a window.
 
         One that closes at an earlier clock time than it opens runs over midnight.
@@ -122,27 +117,31 @@ class Horizon:
             raise BadValueError("It closes before it opens.", "Correct one of the two times.")
         return self._clipped(zip(starts, ends, strict=True))
 
-    def holiday_warnings(self) -> Iterator[Fault]:
-        """What had to be assumed for the hours that have been read."""
+    def holiday_faults(self) -> Iterator[Fault]:
+        """What is in doubt about the holidays of the hours that have been read."""
         if "SH" in self._holidays_named and self.is_dated:
             cause = "Some hours depend on school holidays, which are known for few countries."
             yield Fault(cause, "Write the dates out if they matter.", level="warning")
         if not self.is_dated or not (self._region or "PH" in self._holidays_named):
             return
-        holidays, last = self._holidays, self.moment(self.length_s).date()
+        holidays = self._holidays  # This refuses a region that is not known.
+        if self._are_holidays_chosen:
+            return
+        last = self.moment(self.length_s).date()
         if not holidays.is_known:
             cause = "Some hours depend on public holidays, and it is not known which apply here."
-            yield Fault(
-                cause, "Set holidays to a code such as DE, DE-NW or GB-ENG.", level="warning"
+            remedy = "Or else set holidays to a code such as DE, DE-NW or GB-ENG."
+            yield Fault(cause, remedy).asking(
+                Answer("Plan without holidays", settings={"holidays": WHOLE_COUNTRY})
             )
         elif days := [day for day in holidays.regional if self._start.date() <= day <= last]:
-            taken = (
-                f"{day} (taken as {'one' if day in holidays.days else 'a working day'})"
-                for day in days
+            cause = (
+                f"Only some regions have a holiday on {listing(map(str, days))}. Which is yours?"
             )
-            cause = f"These days are public holidays in only some regions: {listing(taken)}."
-            remedy = f"Set holidays to your region's code, such as {holidays.example_region}."
-            yield Fault(cause, remedy, level="warning")
+            yield Fault(cause).asking(
+                Answer("As in most regions", settings={"holidays": WHOLE_COUNTRY}),
+                *(Answer(code, settings={"holidays": code}) for code in holidays.regions),
+            )
 
     @cached_property
     def _every_day(self) -> list[date]:
@@ -164,16 +163,16 @@ class Horizon:
         school = OpeningHours("SH", coords=self._coordinates, auto_timezone=False)
         return school.is_open(datetime.combine(day, time(12)))
 
-    def _days(self, weekdays: str | None) -> list[date]:
+    def _days(self, weekdays: Hours | None) -> list[date]:
         every = self._every_day
         if weekdays is None:
             return every
         if not self.is_dated:
             raise BadValueError("Days need a date.", "Give the setting start a date.")
-        rule = self._parse(weekdays.replace("|", ","))
+        rule = self._parse(weekdays)
         return [day for day in every if rule.is_open(datetime.combine(day, time(12)))]
 
-    def _open_spans(self, hours: str) -> Spans:
+    def _open_spans(self, hours: Hours) -> Spans:
         """List the spans in which a place is open.
 
         Times at which the hours say "unknown", such as by appointment, are not open.
@@ -195,20 +194,23 @@ class Horizon:
         if not self.is_dated and any(
             from_day(_DAY * days) != spans for days in (*range(1, 7), 182)
         ):
-            raise BadValueError(f"'{hours}' depends on the day.", "Give the setting start a date.")
+            raise BadValueError(
+                f"'{hours.text}' depends on the day.", "Give the setting start a date."
+            )
         return spans
 
-    def _parse(self, hours: str) -> OpeningHours:
+    def _parse(self, hours: Hours) -> OpeningHours:
         """Parse opening hours, with a position for the times of the sun."""
-        self._holidays_named |= holidays_named(hours)
+        if hours.rule is None:
+            raise hours.error
+        self._holidays_named |= holidays_named(hours.rule)
         try:
-            plain = rewritten(hours, self._every_day, self._is_holiday)
+            plain = rewritten(hours.rule, self._every_day, self._is_holiday)
             if self.zone is None:
                 return OpeningHours(plain)
             return OpeningHours(plain, self.zone, coords=self._coordinates, auto_country=False)
         except ParserError:
-            remedy = "Write them as Mo-Fr 08:00-18:00; Sa 09:00-13:00."
-            raise BadValueError(f"The hours '{hours[:80]}' cannot be read.", remedy) from None
+            raise hours.error from None
 
     def _clipped(self, stretches: Iterable[tuple[datetime, datetime]]) -> Spans:
         joined: list[tuple[float, float]] = []
@@ -216,17 +218,8 @@ class Horizon:
             joined.append((joined.pop()[0] if joined and joined[-1][1] == start else start, end))
         return overlap(tuple(joined), self.whole)
 
-    def _zone(self, name: str | None) -> ZoneInfo | None:
-        if name is not None:
-            if name not in (known := available_timezones()):
-                raise refuse(f"There is no time zone '{name}'.", suggest(name, sorted(known)))
-            return ZoneInfo(name)
-        return ZoneInfo(self._home_zone) if self._home_zone else None
-
 
 def _closing(start: datetime, opens: time | datetime, closes: time) -> datetime:
-    """Find when a window closes: the first such clock time after it opens, a day later if equal."""
-    is_late_start = isinstance(opens, time) and on_day(start.date(), opens) > start
-    end = on_day(start.date() - _DAY * is_late_start, closes)
-    end += _DAY * max(0, math.ceil((start - end) / _DAY))
-    return end + _DAY * (end == start and closes == opens == time())
+    """Find when a window closes that opens at `start`."""
+    opens_s, closes_s = span_s(opens, closes, may_be_instant=True)
+    return start + timedelta(seconds=closes_s - opens_s)

@@ -24,7 +24,7 @@ _PLAINLY_DECIMAL = re.compile(r"-?\d+\.(?:\d\d?|\d{4,})", re.ASCII)
 _CURRENCY = re.compile(r"^(?:[€$£¥₹]|R\$|CHF|EUR|USD|GBP) ?| ?(?:[€$£¥₹]|CHF|EUR|USD|GBP)$")
 # SAP puts the minus behind a number, and accountants put brackets round it.
 _NEGATIVE = re.compile(r"([\d., ]+)-|\(([\d., ]+)\)")
-_UNIT = re.compile(r"(.*?\d) ?((?![eE][+-]?\d)(?:[%‰/]|[^\W\d_])\D*2?)")
+_UNIT = re.compile(r"(.*?\d) ?((?![eE][+-]?\d)(?:[%‰/]|[^\W\d_])\D*[23]?)")
 
 
 def readings(text: str) -> dict[str, str]:
@@ -51,6 +51,11 @@ def readings(text: str) -> dict[str, str]:
 
 def is_ambiguous(text: str) -> bool:
     return len(set(readings(text).values())) > 1
+
+
+def is_padded_thousand(text: str) -> bool:
+    """Whether it is like 1.200. No program writes a plain number so, but many people write 1200."""
+    return re.fullmatch(r"[1-9]\d{0,2}\.\d\d0", text) is not None
 
 
 def decimal_mark(texts: Iterable[str]) -> str | None:

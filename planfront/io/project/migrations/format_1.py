@@ -1,0 +1,140 @@
+"""Write into a project of format 1 the values that its plans were made with.
+
+The first release stored the rules 1, and the second the rules 2.
+"""
+
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from dataclasses import replace
+
+from planfront.engine.checking import inspect
+from planfront.engine.model.faults import Answer, Fault, InputError
+from planfront.engine.model.origin import includes
+from planfront.engine.model.plans import Plan
+from planfront.engine.model.project import Project
+from planfront.engine.model.scenario import Scenario
+from planfront.io.project.migrations.format_1_stops import stops_at_own_speeds
+from planfront.io.project.migrations.format_1_texts import with_texts_as_read
+
+_DEFAULTS = {
+    "shuttle": {
+        "stops_chosen": "first",
+        "halt_s": "0",
+        "unload_s": "0",
+        "return_to_parking": "no",
+        "kerb_side": "either",
+        "ferries": "no",
+    },
+    "patrol": {
+        "start": "",
+        "min_spread_s": "0",
+        "max_wait_s": "",
+        "vehicle_size": "car",
+        "ferries": "no",
+    },
+    "monitor": {"break_s": "0", "rest_s": "", "ferries": "no"},
+    "agenda": {"working_hours": "", "nights": "", "buffer_s": "0", "ferries": "no"},
+    "rail": {"headway_s": "", "min_kmh": ""},
+}
+# By the rules that did not know them yet: the columns that a planner may have had as their own.
+_LATER_COLUMNS: Mapping[int, Mapping[str, Collection[str]]] = {
+    1: {
+        "homes": ("shift", "stop", "max_walk_m"),
+        "shuttle.stops": ("use",),
+        "vehicles": (
+            "count",
+            "cost_per_h",
+            "available_from",
+            "available_until",
+            "max_duty_s",
+            "turns_round",
+        ),
+        "depot": ("opens", "closes"),
+        "sites": ("opens", "closes", "opening_hours", "visits", "periods"),
+        "history": ("at_s",),
+    },
+    2: {"shifts": ("starts", "ends"), "tasks": ("priority",)},
+}
+# What was assumed then, where the planner is now asked.
+_ASSUMED_SETTINGS = {
+    "holidays": "country",
+    "first_weekday": "Monday",
+    "day_starts": "auto",
+    "goods_only": "no",
+    "merge_case": "no",
+    "merge_zeros": "no",
+}
+_ASSUMED_OPTIONS = {"units": {"visits": "plan"}}
+
+
+def upgraded(project: Project, rules: int) -> Project:
+    result, plans = project.result, list[Plan]()
+    if result is not None:
+        plans = [*result.plans, *result.pinned, *filter(None, [result.adjusted, result.near])]
+    scenario = _upgraded(project.scenario, rules, [] if project.solved else plans)
+    solved = project.solved and _upgraded(project.solved, rules, plans)
+    return replace(project, scenario=scenario, solved=solved)
+
+
+def _upgraded(scenario: Scenario, rules: int, plans: list[Plan]) -> Scenario:
+    # An empty setting stood for its default.
+    given = {name: text for name, text in scenario.settings.items() if text.strip()}
+    scenario = replace(scenario, settings={**_DEFAULTS.get(scenario.job.name, {}), **given})
+    for last_rules, columns in _LATER_COLUMNS.items():
+        if rules <= last_rules:
+            scenario = _with_own_columns_set_aside(scenario, columns)
+    scenario = with_texts_as_read(_with_sizes_as_assumed(scenario))
+    if rules == 1:
+        scenario = replace(scenario, proposed=stops_at_own_speeds(scenario))
+    planner, faults = inspect(scenario)
+    for question in (fault for fault in faults if fault.answers):
+        scenario = _with_answer_as_assumed(scenario, question)
+    if planner is not None:
+        # Format 1 stored no proposed stops. Should the way to propose them change, the one of
+        # these releases must move here, and the tests on their files fail until it does.
+        with suppress(InputError):
+            used = planner.proposed([*plans, *filter(None, [scenario.near])])
+            scenario = replace(scenario, proposed=used)
+    return scenario
+
+
+def _with_own_columns_set_aside(
+    scenario: Scenario, columns_of: Mapping[str, Collection[str]]
+) -> Scenario:
+    """Rename own columns whose names have since got a meaning."""
+    for name, table in scenario.tables.items():
+        columns = columns_of.get(name) or columns_of.get(f"{scenario.job.name}.{name}", ())
+        if not table.cells.keys().isdisjoint(columns):
+            cells = {
+                f"{column} (not used)" if column in columns else column: values
+                for column, values in table.cells.items()
+            }
+            scenario = replace(
+                scenario, tables={**scenario.tables, name: replace(table, cells=cells)}
+            )
+    return scenario
+
+
+def _with_sizes_as_assumed(scenario: Scenario) -> Scenario:
+    """A height or a width of 0 was the usual one, and a shuttle had no length and no weight."""
+    name = {"shuttle": "vehicles", "patrol": "fleet"}.get(scenario.job.name, "")
+    if not (table := scenario.tables.get(name)):
+        return scenario
+    for column in {"height_m", "width_m"} & table.cells.keys():
+        table = table.with_column(
+            column, [text if text.strip("0. ") else "" for text in table.cells[column]]
+        )
+    for column in ("length_m", "weight_t") if name == "vehicles" else ():
+        table = table.with_column(column, [text.strip() or "0" for text in table.column(column)])
+    return replace(scenario, tables={**scenario.tables, name: table})
+
+
+def _with_answer_as_assumed(scenario: Scenario, question: Fault) -> Scenario:
+    def was_assumed(answer: Answer) -> bool:
+        is_setting = answer.settings.items() <= _ASSUMED_SETTINGS.items()
+        return len(question.answers) == 1 or (
+            is_setting and includes(_ASSUMED_OPTIONS, answer.options)
+        )
+
+    answer = next(filter(was_assumed, question.answers), None)
+    return scenario if answer is None else scenario.answered(question, answer)

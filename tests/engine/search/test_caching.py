@@ -1,0 +1,38 @@
+import subprocess
+import sys
+
+OUTER = """
+from inner import step
+from planfront.engine.search.kernels import kernel
+
+@kernel
+def outer(number):
+    return step(number)
+
+print(outer(1), sum(outer.stats.cache_hits.values()))
+"""
+INNER = """
+from planfront.engine.search.kernels import inner_kernel
+
+BY = {}
+
+@inner_kernel
+def step(number):
+    return number {} BY
+"""
+
+
+def test_a_change_to_an_inner_kernel_or_its_constants_is_compiled(tmp_path):
+    (tmp_path / "outer.py").write_text(OUTER)
+
+    def run(constant, operator):
+        (tmp_path / "inner.py").write_text(INNER.format(constant, operator))
+        command = [sys.executable, "-B", "outer.py"]
+        return subprocess.check_output(command, cwd=tmp_path, text=True).split()
+
+    assert [run(2, "+"), run(2, "+"), run(2, "-"), run(5, "-")] == [
+        ["3", "0"],
+        ["3", "1"],
+        ["-1", "0"],
+        ["-4", "0"],
+    ]

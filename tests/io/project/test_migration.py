@@ -1,0 +1,108 @@
+"""Projects and results that commits 7438a96 and 4a0ca32 wrote, with the tables that they exported.
+
+They leave unset the settings whose defaults have changed, and have texts that now read otherwise.
+"""
+
+import csv
+import json
+import tarfile
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import planfront
+from planfront.engine.jobs import JOBS
+from planfront.engine.model.project import Project
+from planfront.engine.model.scenario import Scenario, Table
+from planfront.engine.shuttle.stops import candidates
+from planfront.io.project.migrations import format_1
+
+SAMPLES = Path(__file__).parents[1] / "samples"
+FIRST = ["shuttle", "shuttle-stops", "patrol", "monitor", "agenda", "rail", "slotting"]
+SECOND = [*FIRST, "shuttle-shifts", "patrol-weeks", "patrol-night"]
+STORED = [
+    *(f"7438a96/{name}.gpkg" for name in FIRST),
+    *(f"4a0ca32/{name}.gpkg" for name in SECOND),
+    *("7438a96/shuttle", "4a0ca32/shuttle", "4a0ca32/patrol-weeks"),
+]
+
+
+@pytest.fixture(scope="module")
+def written(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("written")
+    for commit in ("7438a96", "4a0ca32"):
+        with tarfile.open(SAMPLES / f"written-by-{commit}.tar.xz") as archive:
+            archive.extractall(folder / commit, filter="data")
+    return folder
+
+
+def rows(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.mark.parametrize("name", STORED)
+def test_stored_plans_keep_their_figures_also_once_saved_again(written, tmp_path, name):
+    scenario, result = planfront.load_result(written / name)
+    planfront.save(scenario, tmp_path / "new.gpkg", result)
+    for scenario, result in map(planfront.load_result, (written / name, tmp_path / "new.gpkg")):
+        for plan in result.plans:
+            score = planfront.evaluate(scenario, plan)
+            assert (score.objectives, score.broken) == (pytest.approx(plan["objectives"]), ())
+    for form in ("pdf", "report", "html"):
+        assert planfront.export(scenario, result, plan=1, format=form, out=tmp_path / form)
+
+
+@pytest.mark.parametrize("name", SECOND)
+def test_the_last_releases_tables_come_out_as_they_did(written, tmp_path, name):
+    scenario, result = planfront.load_result(written / f"4a0ca32/{name}.gpkg")
+    columns = ["Phone"] if name.startswith("shuttle") else []
+    planfront.export(
+        scenario, result, plan=1, format="csv", out=tmp_path, columns=columns, home_points=True
+    )
+    for table in (written / f"4a0ca32/{name}-tables").iterdir():
+        for then, now in zip(rows(table), rows(tmp_path / table.name), strict=True):
+            # A site's hours now include a window that was lost then.
+            shared = (then.keys() & now.keys()) - {"hours"}
+            assert {key: now[key] for key in shared} == {key: then[key] for key in shared}
+
+
+def test_stored_stops_do_not_depend_on_what_is_proposed_today(written, tmp_path, monkeypatch):
+    scenario, result = planfront.load_result(written / "4a0ca32/shuttle.gpkg")
+    planfront.save(scenario, tmp_path / "new.gpkg", result)
+    monkeypatch.setattr(candidates, "_SET_BACK_M", 90.0)
+    scenario, result = planfront.load_result(tmp_path / "new.gpkg")
+    assert planfront.evaluate(scenario, result.plans[0]).objectives == result.plans[0]["objectives"]
+    afresh = replace(scenario, proposed={})
+    assert planfront.evaluate(afresh, result.plans[0]).objectives != result.plans[0]["objectives"]
+
+
+def test_a_new_result_is_format_2_and_has_its_proposed_stops(written, tmp_path):
+    from planfront.cli import main
+
+    assert (
+        main(
+            [
+                "solve",
+                str(written / "4a0ca32/shuttle.gpkg"),
+                "--out",
+                str(tmp_path),
+                "--iterations",
+                "50",
+            ]
+        )
+        == 0
+    )
+    result = json.loads((tmp_path / "result.json").read_text("utf-8"))
+    used = {stop for plan in result["plans"] for route in plan["routes"] for stop in route["stops"]}
+    assert (result["format"], set(result["proposed"])) == (2, used)
+
+
+@pytest.mark.parametrize(
+    ("job", "name", "column"), [("patrol", "sites", "visits"), ("shuttle", "vehicles", "count")]
+)
+def test_own_columns_whose_names_have_since_got_a_meaning_stay_unused(job, name, column):
+    stored = Scenario(JOBS[job], {name: Table.of({"id": ["a"], column: ["many"]})})
+    cells = format_1.upgraded(Project(stored), rules=1).scenario.tables[name].cells
+    assert (column not in cells, cells[f"{column} (not used)"]) == (True, ["many"])
