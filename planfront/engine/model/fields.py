@@ -117,6 +117,8 @@ class Field:
     """The unit that its label already gives away, and that is therefore not shown beside it."""
     doubtful_aliases: tuple[str, ...] = ()
     """Headers that often mean something else. They match last, and the planner is asked."""
+    doubt: str = ""
+    """What else those headers often mean, as a sentence for the question."""
     surest_aliases: tuple[str, ...] = ()
     """Headers that are likelier to hold it than even its own name is."""
     fills_down: bool = False

@@ -160,6 +160,18 @@ def _size_column(name: str, label: str, unit: str, usual: tuple[float, float]) -
     return Field(name, "number", label, help, unit, minimum=0, usual=usual)
 
 
+VEHICLE_COUNT = Field(
+    "count",
+    "integer",
+    "Count",
+    "How many there are like it. Further ones are called id#2, id#3 and so on.",
+    default=1,
+    aliases=("quantity", "qty", "how_many", "number_of_vehicles", "number_available", "anzahl"),
+    doubtful_aliases=("number", "no", "available", "units"),
+    doubt="Such a column may hold a fleet number instead.",
+    minimum=0,
+    maximum=2000,
+)
 VEHICLE_COLUMNS = (
     _size_column("height_m", "Height", "m", (1.3, 5)),
     _size_column("width_m", "Width", "m", (1.3, 3.2)),

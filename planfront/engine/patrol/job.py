@@ -21,6 +21,7 @@ from planfront.engine.network.declaration import (
     ROAD_TABLES,
     RUSH_HOURS,
     VEHICLE_COLUMNS,
+    VEHICLE_COUNT,
     id_column,
     name_column,
 )
@@ -84,7 +85,7 @@ _FLEET = TableSpec(
             aliases=("depot_id", "base", "home_depot", "home_base"),
             refers_to="depot",
         ),
-        Field("count", "integer", "Count", "How many there are like it.", default=1, minimum=0),
+        VEHICLE_COUNT,
         Field(
             "capacity",
             "amount",

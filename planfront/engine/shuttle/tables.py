@@ -2,12 +2,16 @@
 
 from planfront.engine.model.fields import Field
 from planfront.engine.model.job import TableSpec
-from planfront.engine.network.declaration import VEHICLE_COLUMNS, id_column, name_column
+from planfront.engine.network.declaration import (
+    VEHICLE_COLUMNS,
+    VEHICLE_COUNT,
+    id_column,
+    name_column,
+)
 
 IN, OUT = "in", "out"
 """To work, and home again."""
 MAY_USE, ALWAYS, NEVER = "may", "always", "never"
-_MOST_COPIES = 2000
 _WHEELCHAIRS = ("*wheelchair*", "*rollstuhl*", "*mobility*")
 _DAYS = ("date", "day", "days", "weekdays", "work*days", "arbeitstage")
 
@@ -158,15 +162,7 @@ _VEHICLES = TableSpec(
             aliases=("per_hour", "hourly_cost", "cost_per_hour"),
             minimum=0,
         ),
-        Field(
-            "count",
-            "integer",
-            "Count",
-            "How many there are like it. Further ones are called id#2, id#3 and so on.",
-            default=1,
-            minimum=0,
-            maximum=_MOST_COPIES,
-        ),
+        VEHICLE_COUNT,
         Field("available_from", "time", "Available from", "It leaves its parking no earlier."),
         Field(
             "available_until",

@@ -64,6 +64,7 @@ ORDERS = TableSpec(
             default=1.0,
             aliases=("qty", "pcs", "units", "pieces", "qty_shipped"),
             doubtful_aliases=("amount",),
+            doubt="Such a column often holds money.",
         ),
         Field(
             "date",

@@ -35,6 +35,7 @@ DOUBTS = {
     "rivals": ("shuttle.homes", "id,persons,riders\nA,2,3\n", "people", [2, 3]),
     "near miss": ("shuttle.homes", "id,Peopel\nA,2\n", "people", [2, 1]),
     "money": ("slotting.orders", "order,sku,Amount\n1,A,3\n", "quantity", [3, 1]),
+    "fleet": ("shuttle.vehicles", "Bus,Seats,Number\nCoach,49,3\n", "count", [3, 1]),
     "rule": ("shuttle.homes", "id,Wheelchair user\nA,yes\nB,\n", "id", ["A"]),
     "axes": ("shuttle.homes", 'id,Position\nA,"50.7, 6.1"\n', "x", [6.1, 50.7]),
     "weight": (
@@ -52,6 +53,7 @@ DOUBTS = {
 }
 SETTLED = {
     "hours": ("shuttle.vehicles", "id,seats,Longest duty\nA,4,9\n", "max_duty_s", 32_400),
+    "fleet": ("patrol.fleet", "Van,Qty\nSmall,3\n", "count", 3),
     "centimetres": ("shuttle.vehicles", "id,seats,Height\nA,4,320\n", "height_m", 3.2),
     "a count": ("shuttle.homes", "id;people\nA;1.200\n", "people", 1200),
     "degrees": ("shuttle.homes", "id;lon;lat\nA;6.100;50.780\n", "x", 6.1),

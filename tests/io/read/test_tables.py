@@ -61,7 +61,7 @@ def test_a_table_reads_the_same_however_it_was_saved(tmp_path, content):
 def test_a_legacy_encoding_is_read_with_a_warning(tmp_path, encoding, name):
     records, [fault] = read_bytes(tmp_path, CLEAN.replace("Zoë", name).encode(encoding))
     assert records["name"][0] == name
-    assert (fault.level, encoding[2:] in fault.cause) == ("warning", True)
+    assert (fault.level, "not Unicode" in fault.cause) == ("warning", True)
 
 
 def test_a_number_that_could_be_two_is_not_guessed(tmp_path):

@@ -134,7 +134,7 @@ def _candidates(
                 if not _fits(column, likeness, sample, texts):
                     continue
                 if likeness is Likeness.DOUBTFUL:
-                    doubt = "Such a column often holds money."
+                    doubt = column.doubt
                 elif column.required and column.kind == "text" and _numbers_lines(sample):
                     likeness, doubt = Likeness.DOUBTFUL, "It seems only to number the lines."
             found.append(_Candidate(likeness, number, reading.rank, position, header, doubt))
