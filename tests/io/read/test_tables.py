@@ -44,6 +44,8 @@ def values(records):
         CLEAN.replace("1200", '"1,200"'),
         CLEAN.replace("1200", "١٢٠٠"),
         CLEAN.replace("0017", '="0017"'),
+        "```csv\n" + CLEAN + "```\n",
+        CLEAN.replace("\nNA", "\n----,----,---,---,---\nNA"),
         "sep=;\n" + CLEAN.replace(",", ";"),
         "Staff list\nMarch 2027,,\n\n" + CLEAN.replace("\nNA", "\n,,,,\nNA"),
         CLEAN.replace("id,name,people,lon,lat", " Employee ID ,NAME,Riders,Longitude,Latitude"),
@@ -62,6 +64,10 @@ def test_a_legacy_encoding_is_read_with_a_warning(tmp_path, encoding, name):
     records, [fault] = read_bytes(tmp_path, CLEAN.replace("Zoë", name).encode(encoding))
     assert records["name"][0] == name
     assert (fault.level, "not Unicode" in fault.cause) == ("warning", True)
+
+
+def test_a_space_that_does_not_break_is_a_space(tmp_path):
+    assert read_bytes(tmp_path, "id,people\nVan\xa01,2\n")[0]["id"][0] == "Van 1"
 
 
 def test_a_number_that_could_be_two_is_not_guessed(tmp_path):

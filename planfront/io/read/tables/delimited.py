@@ -13,7 +13,7 @@ from planfront.io.export.formats import unguarded
 from planfront.io.files import damaged, read_bytes
 from planfront.io.read.source import Source, gtfs_stops_in
 from planfront.io.read.tables.header_rows import IsKnown, header_score
-from planfront.io.read.tables.raw import RawTable, from_rows
+from planfront.io.read.tables.raw import RawTable, from_rows, trimmed
 from planfront.io.read.text import decode
 
 NOT_UNICODE = "The file is not Unicode, and was read as "
@@ -94,7 +94,7 @@ def _fit(text: str, separator: str, known: IsKnown) -> tuple[int, int]:
 
 
 def _plain(cell: str) -> str:
-    return unguarded(cell.strip().strip(_INVISIBLE))
+    return unguarded(trimmed(cell).strip(_INVISIBLE))
 
 
 def _unclosed_quote(file: str, row: int) -> InputError:

@@ -22,7 +22,7 @@ from planfront.io.gdal import gdal_path
 from planfront.io.read.limits import require_plain_xml, require_shallow_json, require_table_size
 from planfront.io.read.source import ALL_LAYERS, Source, plain_start, zip_members
 from planfront.io.read.tables.headers import header_key
-from planfront.io.read.tables.raw import RawTable, unused_name
+from planfront.io.read.tables.raw import RawTable, trimmed, unused_name
 from planfront.io.read.text import decode
 
 Address = str | bytes
@@ -108,7 +108,7 @@ def _read_layer(source: Source, layer: _Layer, name: str) -> RawTable:
         remedy = "If letters look wrong, choose its encoding."
         notes.append(Fault(cause, remedy, file, level="warning"))
     columns = {
-        name: [as_text(value).strip() for value in values.tolist()]
+        name: [trimmed(as_text(value)) for value in values.tolist()]
         for name, values in zip(meta["fields"], fields, strict=True)
     }
     feature_ids = columns.pop(_JSON_ID, None)

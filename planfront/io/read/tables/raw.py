@@ -15,6 +15,11 @@ _ROWS_TO_FIND_HEADER = 30
 _ROWS_AT_A_TIME = 200
 
 
+def trimmed(text: str) -> str:
+    """A space that does not break looks like any other, so ids must match with either."""
+    return text.replace("\xa0", " ").strip()
+
+
 @dataclass(frozen=True)
 class RawTable:
     file: str

@@ -1,4 +1,4 @@
-"""Leave out the rows of a report that are no data: repeated headers, totals and GTFS extras."""
+"""Leave out the rows of a report that are no data: repeated headers, lines, totals, GTFS extras."""
 
 import math
 import re
@@ -17,13 +17,14 @@ _TOTAL = (
 )
 _ONLY_TOTAL = re.compile(rf"(?:{_TOTAL})\s*:?|\*+", re.IGNORECASE)
 _WITH_TOTAL = re.compile(rf"(?:{_TOTAL})\b.*|.* (?:{_TOTAL})|\*+", re.IGNORECASE)
+_RULER = re.compile(r"[-=_`]{3}[-=_`+| ]*")
 _LABEL_COLUMNS = 3
 
 
 def without_stray_rows(raw: RawTable, source: Source) -> RawTable:
     if not raw.columns:
         return raw
-    raw = _without(raw, list(_repeated_headers(raw)), "")
+    raw = _without(raw, [*_repeated_headers(raw), *_rulers(raw)], "")
     totals, doubtful = _totals(raw, source)
     for index, label in doubtful:
         question = Fault(f"Is '{label}' a row of totals?", "", raw.file, raw.rows[index])
@@ -82,6 +83,17 @@ def _repeated_headers(raw: RawTable) -> Iterator[int]:
                     yield index
 
 
+def _rulers(raw: RawTable) -> list[int]:
+    """Find the rows that only draw a line, as in a report that was pasted as text."""
+    first, *others = raw.columns.values()
+    lines = set(filter(_RULER.fullmatch, set(first)))
+    return [
+        index
+        for index, text in enumerate(first if lines else ())
+        if text in lines and all(_RULER.fullmatch(each[index] or text) for each in others)
+    ]
+
+
 def _totals(raw: RawTable, source: Source) -> tuple[list[int], list[tuple[int, str]]]:
     """Find the rows that are totals, and with their labels those that may be.
 
@@ -107,7 +119,7 @@ def _totals(raw: RawTable, source: Source) -> tuple[list[int], list[tuple[int, s
         sums = [_is_sum(raw.columns[name], index, totals) for name in figures if are_figures]
         # A row with a position is a place, unless even that is the sum of several rows above.
         if is_placed:
-            is_total = bool(sums) and all(sums) and index > 1
+            is_total = bool(sums) and all(sums) and (index > 1 or bool(is_bare))
         elif label and not is_bare and "" not in list(cells.values())[:_LABEL_COLUMNS]:
             # It has the codes of a row of data, besides its name.
             is_total = False

@@ -17,7 +17,7 @@ from planfront.io.read.source import Source
 from planfront.io.read.tables import sheet_layout
 from planfront.io.read.tables.header_rows import IsKnown, header_score
 from planfront.io.read.tables.headers import header_key
-from planfront.io.read.tables.raw import RawTable, from_rows
+from planfront.io.read.tables.raw import RawTable, from_rows, trimmed
 from planfront.io.read.tables.sheet_size import require_modest_sheets
 
 _POINTED = re.compile(r"[+-]?\d{1,3}\.\d{3}")
@@ -55,7 +55,7 @@ def read_workbook(source: Source, spec: TableSpec, known: IsKnown) -> RawTable:
     if (rivals := [name for name in fit if fit[name] == fit[layer]])[1:]:
         question = Fault(f"Which sheet holds the {spec.name}?", "", file)
         notes.append(question.asking(*(Answer(name, {"layer": name}) for name in rivals)))
-    texts = {cell.strip() for row in values[layer] for cell in row if isinstance(cell, str)}
+    texts = {trimmed(cell) for row in values[layer] for cell in row if isinstance(cell, str)}
     with _reading_workbook(source.path):
         hidden = sheet_layout.show_as_formatted(data, layer, rows)
         merged = pages[layer].merged_cell_ranges or sheet_layout.merged_in_ods(data, layer, file)
@@ -101,4 +101,4 @@ def _text(cell: object) -> str:
     if isinstance(cell, timedelta):
         minutes, seconds = divmod(round(cell.total_seconds()), 60)
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
-    return as_text(cell).strip()
+    return trimmed(as_text(cell))
