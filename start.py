@@ -75,7 +75,9 @@ def main(arguments: "list[str]") -> int:
         == 0
     )
     without_qt = [] if has_qt else ["-p", "no:pytest-qt", "--ignore", "tests/qtapp"]
-    return wait_for("-m", "pytest", *without_qt, *arguments[1:], cwd=ROOT)
+    # Much of the time goes into compiling kernels, so each job's tests stay with one process.
+    on_all_cores = ["-n", "auto", "--dist", "loadgroup"]
+    return wait_for("-m", "pytest", *on_all_cores, *without_qt, *arguments[1:], cwd=ROOT)
 
 
 if __name__ == "__main__":

@@ -2,25 +2,17 @@ import platform
 from argparse import ArgumentParser
 from pathlib import Path
 
-from benchmarks import (
-    addresses,
+from benchmarks import addresses, app, compiling, editing, exact, reading, region, roads, waiting
+from benchmarks.jobs import (
     agenda,
-    app,
-    compiling,
-    editing,
-    exact,
     monitor,
     patrol,
     patrol_clock,
     rail,
-    reading,
-    region,
-    roads,
     shuttle,
     shuttle_days,
     slotting,
     slotting_bins,
-    waiting,
 )
 from planfront.engine.model.budget import all_cores
 

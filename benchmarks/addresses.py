@@ -9,16 +9,16 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 import planfront
+from benchmarks.cases.shuttle import AACHEN, PORTO
+from benchmarks.jobs.patrol_clock import known
 from benchmarks.measuring import print_table, timed
-from benchmarks.patrol_clock import known
-from benchmarks.shuttle_cases import AACHEN, PORTO
-from planfront.engine.jobs import JOBS
-from planfront.engine.measuring import RoadQuestions
-from planfront.engine.model.coordinates import metres_between
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.scenario import Table
+from planfront.engine.model.values.coordinates import metres_between
 from planfront.engine.network.addresses.gazetteer import Gazetteer
 from planfront.engine.network.addresses.geocoder import Geocoder, Match
-from planfront.engine.network.roads import PointKind, RoadNetwork
+from planfront.engine.network.graph.roads import PointKind, RoadNetwork
+from planfront.engine.road_queries import RoadQuestions
 from planfront.io.read.roads.osm import read_osm
 from planfront.io.read.trips import read_recorded, read_trips
 

@@ -14,9 +14,9 @@ from pathlib import Path
 import numpy as np
 
 import planfront
+from benchmarks.cases.monitor import tent_city
+from benchmarks.cases.shuttle import AACHEN, PORTO, town
 from benchmarks.measuring import isolated, print_table, timed
-from benchmarks.monitor_cases import tent_city
-from benchmarks.shuttle_cases import AACHEN, PORTO, town
 from planfront.io.read.roads.osm import read_osm
 
 FIRST_PAINT = """

@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.measuring import isolated, print_table, side_by_side, timed
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 
 
 def wait_s(job: str) -> float:

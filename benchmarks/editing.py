@@ -9,9 +9,9 @@ import numpy as np
 
 import planfront
 from benchmarks.app import pace, shown_window, ticks_until
+from benchmarks.cases.shuttle import PORTO, town
+from benchmarks.cases.slotting import write_depot
 from benchmarks.measuring import isolated, print_table
-from benchmarks.shuttle_cases import PORTO, town
-from benchmarks.slotting_cases import write_depot
 from planfront.io.examples import example_scenario
 from planfront.io.read.roads.osm import read_osm
 

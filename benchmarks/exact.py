@@ -9,8 +9,8 @@ from pathlib import Path
 
 import psutil
 
+from benchmarks.cases.moip import augmecon_case, kirlik_case, same_points
 from benchmarks.measuring import print_table, timed
-from benchmarks.moip_cases import augmecon_case, kirlik_case, same_points
 from planfront.engine.model.budget import Budget
 from planfront.engine.pareto.exact import ExactRun
 
@@ -35,7 +35,7 @@ def ours(problem, front, method: str) -> str:
 def peer(name: str) -> str:
     if not (python := os.environ.get("PYAUGMECON_PYTHON")):
         return "set PYAUGMECON_PYTHON"
-    script = Path(__file__).resolve().with_name("pyaugmecon_peer.py")
+    script = Path(__file__).resolve().parent / "peers/pyaugmecon_peer.py"
     with tempfile.TemporaryDirectory() as folder:
         process = psutil.Popen([python, script, name], cwd=folder, stdout=subprocess.PIPE)
         try:

@@ -10,7 +10,7 @@ import psutil
 import shapely
 
 from benchmarks.measuring import isolated, print_table, timed
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.io.read.roads.reader import read_network
 from planfront.io.read.source import Source
 from planfront.io.read.tables.reader import read_table

@@ -8,12 +8,12 @@ import numpy as np
 import osmium
 
 import planfront
+from benchmarks.cases.shuttle import PORTO, places, street_spots
 from benchmarks.measuring import isolated, print_table, timed
-from benchmarks.shuttle_cases import PORTO, places, street_spots
-from planfront.engine.network.road_travel import RoadTravel
-from planfront.engine.network.roads import Mode, map_of
-from planfront.engine.network.snapping import Roads
-from planfront.engine.network.speeds import Speeds
+from planfront.engine.network.graph.roads import Mode, map_of
+from planfront.engine.network.graph.snapping import Roads
+from planfront.engine.network.graph.speeds import Speeds
+from planfront.engine.network.travel.road_travel import RoadTravel
 from planfront.io.read.roads.osm import read_osm
 
 COLUMNS, ROWS, PLACES, HOME_COPY = 5, 4, 1000, 7

@@ -13,17 +13,17 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from benchmarks.cases.shuttle import PORTO, places, street_spots
 from benchmarks.measuring import isolated, print_table, timed
-from benchmarks.shuttle_cases import PORTO, places, street_spots
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.model.validation import validate
-from planfront.engine.network.geography import Geography
-from planfront.engine.network.precompiling import compile_large_matrices
-from planfront.engine.network.road_travel import RoadTravel
-from planfront.engine.network.roads import Mode, RoadNetwork
-from planfront.engine.network.snapping import Roads
-from planfront.engine.network.speeds import Speeds
+from planfront.engine.network.graph.roads import Mode, RoadNetwork
+from planfront.engine.network.graph.snapping import Roads
+from planfront.engine.network.graph.speeds import Speeds
+from planfront.engine.network.paths.precompiling import compile_large_matrices
+from planfront.engine.network.travel.geography import Geography
+from planfront.engine.network.travel.road_travel import RoadTravel
 from planfront.io.examples import example_scenario
 from planfront.io.read.roads.osm import read_osm
 
@@ -73,7 +73,12 @@ def measure(path: Path) -> tuple[dict[str, float], list[list[float]]]:
 def osrm(python: str, path: Path, spots: list[list[float]]) -> dict[str, float]:
     with TemporaryDirectory() as folder:
         Path(folder, "points.json").write_text(json.dumps(spots))
-        line = [python, Path(__file__).with_name("osrm_peer.py"), path, Path(folder, "points.json")]
+        line = [
+            python,
+            Path(__file__).parent / "peers/osrm_peer.py",
+            path,
+            Path(folder, "points.json"),
+        ]
         return json.loads(subprocess.run(line, check=True, capture_output=True).stdout)
 
 

@@ -6,9 +6,9 @@ import tempfile
 from pathlib import Path
 
 import planfront
-from benchmarks.agenda_cases import generated
+from benchmarks.cases.agenda import generated
+from benchmarks.cases.shuttle import AACHEN, PORTO, town
 from benchmarks.measuring import print_table, timed
-from benchmarks.shuttle_cases import AACHEN, PORTO, town
 from planfront.io.read.roads.osm import read_osm
 
 

@@ -24,7 +24,7 @@ from planfront.engine.model.plans import Plan
 from planfront.engine.model.plans import Result as Result
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario as AnyScenario
-from planfront.engine.model.sheets import Sheet
+from planfront.engine.report.sheets import Sheet
 from planfront.io import examples
 from planfront.io.export.formats import ExportOptions
 from planfront.io.export.plan import Exported, all_tables, export_plan

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from planfront.engine.model.budget import Request
 from planfront.engine.model.scenario import Scenario, TravelData
-from planfront.engine.model.sheets import Sheet
+from planfront.engine.report.sheets import Sheet
 from planfront.worker import Context, Message, Task
 
 SOLVER_MODULE = "planfront.engine.solving"
@@ -44,7 +44,7 @@ class Precompile(Task[None]):
 
     def run(self, context: Context) -> None:
         from planfront.engine.checking import planner_for
-        from planfront.engine.network.precompiling import compile_large_matrices
+        from planfront.engine.network.paths.precompiling import compile_large_matrices
         from planfront.engine.solving import PREPARING
         from planfront.io.examples import example_scenario
         from planfront.io.project.scenario_file import read_scenario

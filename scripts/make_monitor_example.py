@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from planfront.engine.model.coordinates import metres_between
-from planfront.engine.network.roads import Mode
-from planfront.engine.network.snapping import Roads
-from planfront.engine.network.speeds import Speeds
+from planfront.engine.model.values.coordinates import metres_between
+from planfront.engine.network.graph.roads import Mode
+from planfront.engine.network.graph.snapping import Roads
+from planfront.engine.network.graph.speeds import Speeds
 from planfront.engine.time.clock import clock_text
 from planfront.io.examples import example_scenario
 from planfront.io.read.roads.osm import read_osm

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import planfront
-from planfront.engine.network.roads import landmark_columns
+from planfront.engine.network.graph.roads import landmark_columns
 from planfront.io.examples import example_scenario
 from planfront.io.read.roads.osm import read_osm
 from scripts.example_data import write_helsinki, write_table

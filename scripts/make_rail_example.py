@@ -12,7 +12,7 @@ import shapely
 
 import planfront
 from planfront.engine.checking import planner_for
-from planfront.engine.model.coordinates import LocalPlane
+from planfront.engine.model.values.coordinates import LocalPlane
 from planfront.io.examples import example_scenario
 from scripts.example_data import write_table
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.fields import Field, as_text
 from planfront.engine.model.job import PLACE_COLUMNS, TableSpec
 from planfront.engine.network.declaration import (

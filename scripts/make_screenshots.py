@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 

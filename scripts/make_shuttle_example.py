@@ -10,12 +10,12 @@ from pathlib import Path
 import numpy as np
 
 import planfront
-from planfront.engine.model.coordinates import metres_between
-from planfront.engine.network.road_travel import RoadTravel
-from planfront.engine.network.roads import Mode
-from planfront.engine.network.snapping import Roads
-from planfront.engine.network.speeds import Speeds
-from planfront.engine.network.travel import Places
+from planfront.engine.model.values.coordinates import metres_between
+from planfront.engine.network.graph.roads import Mode
+from planfront.engine.network.graph.snapping import Roads
+from planfront.engine.network.graph.speeds import Speeds
+from planfront.engine.network.travel.road_travel import RoadTravel
+from planfront.engine.network.travel.travel import Places
 from planfront.io.examples import example_scenario
 from planfront.io.read.roads.osm import read_osm
 from scripts.example_data import write_roads, write_table

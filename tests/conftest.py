@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from planfront.engine.jobs import JOBS
-from tests.map_server import serving
+from planfront.engine.jobs.listing import JOBS
+from tests.support.map_server import serving
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 

@@ -8,8 +8,8 @@ import os
 import pytest
 
 import planfront
-from planfront.engine.jobs import JOBS
-from tests.generated import export_in_every_format, generated_scenario, solved
+from planfront.engine.jobs.listing import JOBS
+from tests.cases.generated import export_in_every_format, generated_scenario, solved
 
 SEEDS = range(int(os.environ.get("PLANFRONT_SEEDS", "8")))
 

@@ -7,7 +7,7 @@ import pytest
 import planfront
 from planfront.cli import main
 from planfront.cli.arguments import build_parser
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from scripts.make_reference import PATH, reference
 
 ROOT = Path(__file__).parents[1]

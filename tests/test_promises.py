@@ -13,16 +13,16 @@ import pytest
 
 import planfront
 from planfront.engine import checking, milp, solving
+from planfront.engine.jobs.shuttle import solve as shuttle_solve
 from planfront.engine.model.budget import Budget
-from planfront.engine.model.notation import Notation
 from planfront.engine.model.plans import Front
-from planfront.engine.model.wording import standing
 from planfront.engine.pareto import oracle
 from planfront.engine.pareto.locking import with_locked_part
-from planfront.engine.shuttle import solve as shuttle_solve
-from tests.maps import lonlat
-from tests.monitors import on_matrix, random_camps
-from tests.shuttles import write_small_scenario
+from planfront.engine.report.notation import Notation
+from planfront.engine.report.wording import standing
+from tests.cases.maps import lonlat
+from tests.cases.monitors import on_matrix, random_camps
+from tests.cases.shuttles import write_small_scenario
 
 
 @pytest.fixture(scope="module")

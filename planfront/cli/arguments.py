@@ -5,7 +5,7 @@ from datetime import date
 from importlib.metadata import version
 from pathlib import Path
 
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.budget import DEFAULT_TIME_LIMIT_S, all_cores
 from planfront.engine.model.faults import BadValueError
 from planfront.engine.model.fields import as_text

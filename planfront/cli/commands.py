@@ -77,7 +77,7 @@ def example(arguments: Namespace) -> int:
 
 
 def template(arguments: Namespace) -> int:
-    from planfront.engine.jobs import job_named
+    from planfront.engine.jobs.listing import job_named
     from planfront.io.templates import write_template
 
     if arguments.file.exists():

@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from planfront.cli.console import DONE, say
-from planfront.engine.measuring import RoadQuestions
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.faults import BadValueError, counted, refuse
 from planfront.engine.model.fields import Field
 from planfront.engine.model.scenario import Scenario
-from planfront.engine.model.sheets import Heading, Sheet
+from planfront.engine.report.sheets import Heading, Sheet
+from planfront.engine.road_queries import RoadQuestions
 from planfront.io.export.spreadsheets import export_table, write_csv
 from planfront.io.guard import Guard
 from planfront.io.read.trips import read_recorded, read_trips

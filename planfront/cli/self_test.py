@@ -10,10 +10,10 @@ import numpy as np
 import planfront
 from planfront.cli.console import DEFECT, DONE, say
 from planfront.cli.solve import solve_into
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.budget import Request
-from planfront.engine.model.coordinates import reproject
 from planfront.engine.model.scenario import WGS84
+from planfront.engine.model.values.coordinates import reproject
 from planfront.engine.time.holidays import holidays_in
 from planfront.engine.time.zones import country_of, zone_at
 from planfront.io.basemap.backgrounds import read_background

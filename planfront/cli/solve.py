@@ -16,7 +16,7 @@ from planfront.cli.console import DEFECT, DONE, INTERRUPTED, say
 from planfront.engine.model.budget import Request
 from planfront.engine.model.faults import counted
 from planfront.engine.model.plans import Result
-from planfront.engine.model.wording import standing, with_unit
+from planfront.engine.report.wording import standing, with_unit
 from planfront.solver_tasks import SOLVER_MODULE, Solve
 from planfront.worker import GRACE_S, Message, Worker
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pkgutil import resolve_name
 
-from planfront.engine.jobs import LISTINGS
+from planfront.engine.jobs.listing import LISTINGS
 from planfront.engine.model.faults import Fault, PlanfrontError, counted, raise_unless_usable
 from planfront.engine.model.job import Job
 from planfront.engine.model.planner import Planner
@@ -13,7 +13,7 @@ from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.validation import Inputs, validate
 from planfront.engine.network.addresses.locating import place_addresses
 from planfront.engine.network.declaration import ADDRESSES
-from planfront.engine.network.geography import candidates_on_map, travel_faults
+from planfront.engine.network.travel.geography import candidates_on_map, travel_faults
 
 _MOST_ROUNDS = 3
 

@@ -1,13 +1,13 @@
 """A plan's sheets, with whatever puts the whole plan in doubt."""
 
-from planfront.engine.model.changes import changes_sheet
+from planfront.engine.model.editing.changes import changes_sheet
 from planfront.engine.model.job import Job
-from planfront.engine.model.own_columns import with_own_columns
 from planfront.engine.model.planner import Planner
 from planfront.engine.model.plans import Plan
 from planfront.engine.model.scenario import Scenario
-from planfront.engine.model.sheets import Sheet, with_warning
-from planfront.engine.model.wording import with_unit
+from planfront.engine.report.own_columns import with_own_columns
+from planfront.engine.report.sheets import Sheet, with_warning
+from planfront.engine.report.wording import with_unit
 from planfront.engine.solving import holds
 
 STRAIGHT_LINES = (

@@ -3,16 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget, Request
-from planfront.engine.model.choices import minimised
 from planfront.engine.model.faults import refuse, suggest
 from planfront.engine.model.planner import Planner
 from planfront.engine.model.plans import Alternative, Plan, Result
 from planfront.engine.pareto import indicators
 from planfront.engine.pareto.archive import Archive, representatives
 from planfront.engine.pareto.improve import best_known, step_limits
+from planfront.engine.report.choices import minimised
 from planfront.engine.solving import marked, verified
 
 # The user is waiting. An alternative that is not proven by then is offered as the best known.

@@ -5,9 +5,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pkgutil import resolve_name
 
-from planfront.engine.jobs import LISTINGS
+from planfront.engine.jobs.listing import LISTINGS
 from planfront.engine.model.faults import refuse, suggest
-from planfront.engine.model.handouts import (
+from planfront.engine.model.job import ADDRESS_COLUMNS
+from planfront.engine.model.scenario import Scenario
+from planfront.engine.network.graph.roads import map_of
+from planfront.engine.network.travel.directions import directions_sheet
+from planfront.engine.report.handouts import (
     Call,
     Handout,
     Notice,
@@ -17,13 +21,9 @@ from planfront.engine.model.handouts import (
     facts_text,
     plain_handouts,
 )
-from planfront.engine.model.job import ADDRESS_COLUMNS
-from planfront.engine.model.notation import Notation
-from planfront.engine.model.own_columns import cells_by_id, own_columns
-from planfront.engine.model.scenario import Scenario
-from planfront.engine.model.sheets import Cell, Heading, Sheet
-from planfront.engine.network.directions import directions_sheet
-from planfront.engine.network.roads import map_of
+from planfront.engine.report.notation import Notation
+from planfront.engine.report.own_columns import cells_by_id, own_columns
+from planfront.engine.report.sheets import Cell, Heading, Sheet
 
 _SHORT_M, _FEW_STEPS_M = 200, 25
 

@@ -9,8 +9,7 @@ from typing import Any
 
 from planfront.engine.checking import inspect
 from planfront.engine.model.budget import DEFAULT_TIME_LIMIT_S, Budget, Request
-from planfront.engine.model.changes import with_changes, without_comparisons
-from planfront.engine.model.choices import minimised
+from planfront.engine.model.editing.changes import with_changes, without_comparisons
 from planfront.engine.model.faults import (
     Fault,
     InfeasibleError,
@@ -24,10 +23,11 @@ from planfront.engine.model.job import Job
 from planfront.engine.model.planner import Planner
 from planfront.engine.model.plans import Evaluation, Plan, Result, change_pct
 from planfront.engine.model.scenario import Scenario
-from planfront.engine.model.sheets import Sheet
-from planfront.engine.network.travel import CancelledError
+from planfront.engine.network.travel.travel import CancelledError
 from planfront.engine.pareto.archive import TOLERANCE, Archive
 from planfront.engine.pareto.indicators import supported
+from planfront.engine.report.choices import minimised
+from planfront.engine.report.sheets import Sheet
 
 PREPARING = "Preparing the solver (up to a minute the first time)"
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from planfront.engine.jobs import job_named
+from planfront.engine.jobs.listing import job_named
 from planfront.engine.model.faults import refuse
 from planfront.io.files import read_bytes
 from planfront.io.writing import writing_into

@@ -8,7 +8,7 @@ import pytest
 
 import planfront
 from planfront.cli import main
-from tests.shuttles import on_matrix, random_routing, write_small_scenario
+from tests.cases.shuttles import on_matrix, random_routing, write_small_scenario
 
 PLANFRONT = [sys.executable, "-m", "planfront"]
 

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from planfront.cli import main
-from tests.maps import grid, lonlat
+from tests.cases.maps import grid, lonlat
 
 
 def rows_of(path):

@@ -12,7 +12,7 @@ import planfront
 from planfront.cli import main
 from planfront.engine.model.budget import Request
 from planfront.sweeping import sweep
-from tests.shuttles import on_matrix, random_routing, write_small_scenario
+from tests.cases.shuttles import on_matrix, random_routing, write_small_scenario
 
 PATIENCE_S = 120
 

@@ -5,14 +5,14 @@ from dataclasses import replace
 import pytest
 
 from planfront.engine.checking import planner_for
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.validation import validate
-from planfront.engine.network.driving_side import keeps_left
-from planfront.engine.network.roads import Size
-from tests.maps import grid
-from tests.shuttles import on_map
-from tests.tables import table
+from planfront.engine.network.graph.driving_side import keeps_left
+from planfront.engine.network.graph.roads import Size
+from tests.cases.maps import grid
+from tests.cases.shuttles import on_map
+from tests.support.tables import table
 
 
 def settings(job, **values):

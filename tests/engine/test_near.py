@@ -7,7 +7,7 @@ from pypdf import PdfReader
 
 import planfront
 from planfront.cli import main
-from planfront.engine.jobs import JOBS, LISTINGS
+from planfront.engine.jobs.listing import JOBS, LISTINGS
 from planfront.engine.model.scenario import Scenario, Table
 from tests.seventh_job import INSPECTION, LISTING
 

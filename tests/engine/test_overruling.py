@@ -7,13 +7,13 @@ import pytest
 
 import planfront
 from planfront.engine import checking, solving
-from planfront.engine.model.adjusting import Transfer
 from planfront.engine.model.budget import Request
-from planfront.engine.network.road_travel import RoadTravel
-from tests import agendas, depots, monitors, patrols, shuttles
-from tests.maps import grid, lonlat
-from tests.shuttles import front_of, non_dominated, same_front
-from tests.tables import table
+from planfront.engine.model.editing.adjusting import Transfer
+from planfront.engine.network.travel.road_travel import RoadTravel
+from tests.cases import agendas, depots, monitors, patrols, shuttles
+from tests.cases.maps import grid, lonlat
+from tests.cases.shuttles import front_of, non_dominated, same_front
+from tests.support.tables import table
 
 
 def every_shuttle_plan(stops, vehicles):

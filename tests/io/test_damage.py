@@ -1,11 +1,11 @@
 import pytest
 
 import planfront
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.io.read.roads.reader import read_network
 from planfront.io.read.source import Source
 from planfront.io.read.tables.reader import read_table
-from tests.damage import USES, tracebacks, write_samples
+from tests.support.damage import USES, tracebacks, write_samples
 
 # Seeds that once gave a traceback in a long run.
 FOUND = {"scenario.toml": [74], "solved/result.json": [1211], "project.gpkg": [1171, 1538, 1618]}

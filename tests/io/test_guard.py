@@ -13,13 +13,13 @@ import shapely
 
 import planfront
 from planfront.cli import main
-from planfront.engine.model.sheets import Heading, Sheet
+from planfront.engine.report.sheets import Heading, Sheet
 from planfront.io.export.spreadsheets import export_table
 from planfront.io.guard import Guard
 from planfront.io.layers import layer_names
 from planfront.io.project.store import folder_for_unfinished
-from tests.maps import grid, lonlat
-from tests.tables import write_scenario
+from tests.cases.maps import grid, lonlat
+from tests.support.tables import write_scenario
 
 posix = pytest.mark.skipif(os.name == "nt", reason="Windows has no modes, and links need rights")
 NOTE = "needs her inhaler"

@@ -16,14 +16,14 @@ import openpyxl
 import pytest
 
 import planfront
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.io import files
 from planfront.io.read import limits
 from planfront.io.read.roads.reader import read_network
 from planfront.io.read.source import Source
 from planfront.io.read.tables.reader import read_table
-from tests.shuttles import write_small_scenario
+from tests.cases.shuttles import write_small_scenario
 
 HOMES, TRACKS = JOBS["shuttle"].table("homes"), JOBS["rail"].table("tracks")
 YAML = "schema: https://railtoolkit.org/schema/x\n"

@@ -6,7 +6,7 @@ from PySide6.QtCore import QSettings, QStandardPaths
 
 from planfront.io.examples import example_scenario
 from planfront.qtapp.app.window import Window
-from tests.shuttles import write_small_scenario
+from tests.cases.shuttles import write_small_scenario
 
 # Long enough to compile the kernels on a slow machine.
 PATIENCE_MS = 240_000

@@ -5,8 +5,8 @@ from PySide6.QtCore import QPoint
 
 from planfront.qtapp.map.viewport import to_world
 from planfront.qtapp.state.merging import Merge, merged
-from tests.driving import LEFT
-from tests.towns import write_two_towns
+from tests.cases.towns import write_two_towns
+from tests.support.driving import LEFT
 
 
 def test_a_click_settles_an_address_and_next_months_list_keeps_it(qtbot, window, tmp_path):

@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 
 import planfront
-from tests.driving import LEFT, choose, keys, press, type_into
+from tests.support.driving import LEFT, choose, keys, press, type_into
 
 
 @pytest.fixture

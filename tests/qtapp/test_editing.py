@@ -11,8 +11,8 @@ from planfront.engine.model.scenario import Table
 from planfront.qtapp.map.viewport import to_world
 from planfront.qtapp.state.document import Key
 from planfront.qtapp.state.positions import positions_of
-from tests.driving import LEFT, drag, keys, layer, on_map, pick, press, type_into
-from tests.maps import lonlat
+from tests.cases.maps import lonlat
+from tests.support.driving import LEFT, drag, keys, layer, on_map, pick, press, type_into
 
 SHIFT, CTRL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
 

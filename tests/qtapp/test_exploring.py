@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 
 import planfront
-from tests.monitors import on_matrix, random_camps
+from tests.cases.monitors import on_matrix, random_camps
 
 LEFT = Qt.MouseButton.LeftButton
 

@@ -5,8 +5,8 @@ import os
 import pytest
 
 import planfront
-from planfront.engine.jobs import JOBS
-from tests.generated import generated_scenario, solved
+from planfront.engine.jobs.listing import JOBS
+from tests.cases.generated import generated_scenario, solved
 
 SEEDS = range(int(os.environ.get("PLANFRONT_SEEDS", "4")))
 

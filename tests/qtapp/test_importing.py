@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint
 
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.qtapp.map.viewport import from_world, to_world
 from planfront.qtapp.state.merging import Merge, merged
-from tests.driving import LEFT, choose, keys, on_map, type_into
-from tests.maps import lonlat
-from tests.tables import table
+from tests.cases.maps import lonlat
+from tests.support.driving import LEFT, choose, keys, on_map, type_into
+from tests.support.tables import table
 
 
 def importing(window, folder, target, text):

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 
 import planfront
 from planfront.qtapp.state.document import Key
-from tests.driving import LEFT, PATIENCE_MS, choose, layer, on_map, press, type_into
-from tests.shuttles import on_matrix, random_routing, write_small_scenario
+from tests.cases.shuttles import on_matrix, random_routing, write_small_scenario
+from tests.support.driving import LEFT, PATIENCE_MS, choose, layer, on_map, press, type_into
 
 
 def test_from_an_empty_scenario_to_route_shapefiles(qtbot, window, tmp_path):

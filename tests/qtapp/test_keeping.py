@@ -14,8 +14,8 @@ from planfront.cli import main
 from planfront.qtapp.control import autosave
 from planfront.qtapp.style import appearance
 from planfront.qtapp.style.theme import DARK, LIGHT, current_theme
-from tests.driving import LEFT, keys, on_map
-from tests.maps import lonlat
+from tests.cases.maps import lonlat
+from tests.support.driving import LEFT, keys, on_map
 
 
 def change(window, **settings):

@@ -1,6 +1,6 @@
 """Importing a region's map, and compiling before the first solve."""
 
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario
 from planfront.io.read.roads import osm_region
@@ -9,8 +9,8 @@ from planfront.qtapp.dialogs.importing import ImportDialog
 from planfront.qtapp.dialogs.map_area import AreaChoice
 from planfront.qtapp.workers.messages import NETWORK
 from planfront.qtapp.workers.previews import preview_of
+from tests.cases.shuttles import write_small_scenario
 from tests.io.read.test_region import towns_in, write_region
-from tests.shuttles import write_small_scenario
 
 
 def test_a_region_is_not_read_before_it_is_known_which_part_is_needed(tmp_path, monkeypatch):

@@ -7,7 +7,7 @@ from PySide6.QtGui import QImage
 from planfront.engine.model.faults import InputError
 from planfront.qtapp.app import system
 from planfront.qtapp.map.furniture import scale_bar
-from tests.shuttles import write_small_scenario
+from tests.cases.shuttles import write_small_scenario
 
 
 def test_a_screenshot_shows_a_solved_window(tmp_path):

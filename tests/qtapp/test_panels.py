@@ -5,11 +5,11 @@ import pytest
 from PySide6.QtCore import QDate, QPoint, Qt
 from PySide6.QtWidgets import QApplication, QLabel
 
-from planfront.engine.jobs import JOBS
-from planfront.engine.model.palette import ON_LIGHT
+from planfront.engine.jobs.listing import JOBS
+from planfront.engine.report.palette import ON_LIGHT
 from planfront.qtapp.panels.front_chart import FrontChart
 from planfront.qtapp.state.row_order import matching_rows, sorted_rows
-from tests.driving import LEFT, choose, keys, press, type_into
+from tests.support.driving import LEFT, choose, keys, press, type_into
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from planfront.engine.checking import planner_for
 from planfront.qtapp.jobs.patrol.arrivals import ArrivalChart
 from planfront.qtapp.jobs.view import Shown
 from planfront.qtapp.style.theme import current_theme
-from tests.timed_patrols import on_a_line
+from tests.cases.timed_patrols import on_a_line
 
 
 def test_the_chart_of_a_fortnight_has_a_colour_for_each_weekday_and_shows_the_history(qtbot):

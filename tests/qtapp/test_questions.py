@@ -5,7 +5,7 @@ import os
 import pytest
 
 from planfront.engine.model.scenario import Table
-from tests.tables import write_scenario
+from tests.support.tables import write_scenario
 
 SITES = "id,lon,lat,Service time\nA,6.01,50.7,20\n"
 DEPOT = "id,lon,lat\nD,6.0,50.7\n"

@@ -10,7 +10,7 @@ from planfront.qtapp.panels.grid import Grid, GridColumn, GridContent
 from planfront.qtapp.panels.table_tabs import TableTabs
 from planfront.qtapp.state.document import Key
 from planfront.qtapp.state.merging import Merge, merged, merges_for
-from tests.driving import layer
+from tests.support.driving import layer
 
 LEFT = Qt.MouseButton.LeftButton
 

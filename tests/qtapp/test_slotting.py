@@ -6,12 +6,12 @@ import numpy as np
 from PySide6.QtCore import QPointF, Qt
 
 import planfront
+from planfront.engine.jobs.slotting.job import SLOTTING
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario
-from planfront.engine.slotting.job import SLOTTING
 from planfront.io.export.formats import ExportOptions
-from tests.depots import depot
-from tests.tables import table
+from tests.cases.depots import depot
+from tests.support.tables import table
 
 LEFT = Qt.MouseButton.LeftButton
 

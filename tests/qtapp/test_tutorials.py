@@ -24,7 +24,7 @@ from planfront.engine.model.budget import Request
 from planfront.io.examples import MANUAL
 from planfront.qtapp.control import planning
 from planfront.qtapp.map.viewport import to_world
-from tests.driving import LEFT, choose, press, type_into
+from tests.support.driving import LEFT, choose, press, type_into
 
 RENEWS_PICTURES = bool(os.environ.get("PLANFRONT_PICTURES"))
 

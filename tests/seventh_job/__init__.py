@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from planfront.engine.model.changes import Change
+from planfront.engine.model.editing.changes import Change
 from planfront.engine.model.fields import Field
 from planfront.engine.model.job import Job, Listing, Method, Objective, Replanning, TableSpec
 from planfront.engine.model.planner import Planner
 from planfront.engine.model.plans import Evaluation, Front
-from planfront.engine.model.sheets import Heading, Sheet
 from planfront.engine.network.declaration import ROAD_SETTINGS, ROAD_TABLES
+from planfront.engine.report.sheets import Heading, Sheet
 
 WELLS = TableSpec(
     "wells",

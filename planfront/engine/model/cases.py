@@ -12,7 +12,7 @@ from planfront.engine.model.faults import refuse, suggest
 from planfront.engine.model.fields import as_text
 from planfront.engine.model.job import Job
 from planfront.engine.model.plans import tidy
-from planfront.engine.model.sheets import Cell, Heading, Sheet
+from planfront.engine.report.sheets import Cell, Heading, Sheet
 
 SEED = "seed"
 _MOST_CASES, _LONGEST_NAME = 10_000, 80

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from datetime import datetime, time
 from typing import Any, Literal
 
-from planfront.engine.model import units
 from planfront.engine.model.faults import BadValueError, suggest
-from planfront.engine.model.numbers import is_ambiguous, plain_number, readings
-from planfront.engine.model.shapes import shapes_of
+from planfront.engine.model.values import units
+from planfront.engine.model.values.numbers import is_ambiguous, plain_number, readings
+from planfront.engine.model.values.shapes import shapes_of
 from planfront.engine.time.clock import iso_text
 from planfront.engine.time.dates import read_date, read_time
 from planfront.engine.time.hours import read_day_rule, read_hours

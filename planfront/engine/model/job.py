@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from planfront.engine.model.fields import Field
-from planfront.engine.model.notation import Notation
 from planfront.engine.model.plans import Plan, Result
-from planfront.engine.model.sheets import Sheet
+from planfront.engine.report.notation import Notation
+from planfront.engine.report.sheets import Sheet
 
 CHANGES = "changes"
 """The further objective of a solve that stays near an earlier plan."""

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Protocol
 
-from planfront.engine.model.adjusting import Transfer
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget, Request
-from planfront.engine.model.changes import Change
+from planfront.engine.model.editing.adjusting import Transfer
+from planfront.engine.model.editing.changes import Change
 from planfront.engine.model.faults import Fault
 from planfront.engine.model.plans import Evaluation, Front, Plan, ProposedPlace
-from planfront.engine.model.sheets import Sheet
+from planfront.engine.report.sheets import Sheet
 
 
 class Planner(Protocol):

@@ -12,9 +12,9 @@ from typing import Any, Protocol, Self
 from planfront.engine.model.faults import Answer, Fault, Level
 from planfront.engine.model.fields import Field, as_text
 from planfront.engine.model.job import Job
-from planfront.engine.model.notation import NOTATION_SETTINGS, Notation
 from planfront.engine.model.origin import Origin
 from planfront.engine.model.plans import ProposedPlace
+from planfront.engine.report.notation import NOTATION_SETTINGS, Notation
 
 WGS84 = "EPSG:4326"
 

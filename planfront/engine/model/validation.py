@@ -6,8 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from planfront.engine.model.amounts import put_into_one_unit
-from planfront.engine.model.coordinates import is_geographic, to_lonlat
 from planfront.engine.model.faults import (
     SWAPPED,
     BadValueError,
@@ -18,10 +16,12 @@ from planfront.engine.model.faults import (
 )
 from planfront.engine.model.fields import NUMBER_KINDS, STAYS, Field, two_readings
 from planfront.engine.model.job import TableSpec
-from planfront.engine.model.numbers import is_padded_thousand
 from planfront.engine.model.plans import ProposedPlace
 from planfront.engine.model.records import Records
 from planfront.engine.model.scenario import Scenario, Table, TravelData
+from planfront.engine.model.values.amounts import put_into_one_unit
+from planfront.engine.model.values.coordinates import is_geographic, to_lonlat
+from planfront.engine.model.values.numbers import is_padded_thousand
 from planfront.engine.time.hours import Hours
 from planfront.engine.time.twelve_hours import ON_24_HOURS, setting_after_noon, with_afternoons
 

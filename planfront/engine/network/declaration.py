@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from planfront.engine.model.fields import Field
 from planfront.engine.model.job import TableSpec
-from planfront.engine.model.units import SHARE
+from planfront.engine.model.values.units import SHARE
 
 # Averages in town traffic with the waits at junctions, hence well below the usual limits.
 DRIVING_KPH = {

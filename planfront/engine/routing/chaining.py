@@ -3,7 +3,7 @@
 import numpy as np
 
 from planfront.engine.routing.model import RoutingData
-from planfront.engine.routing.moves import cross
+from planfront.engine.routing.search.moves import cross
 from planfront.engine.routing.segments import FROM_START, TO_END, joined, lateness_s, stored
 from planfront.engine.routing.slots import UNSERVED
 from planfront.engine.routing.solution import LATENESS, Routes

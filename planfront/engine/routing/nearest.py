@@ -5,7 +5,13 @@ import numpy as np
 from planfront.engine.model.arrays import Records
 from planfront.engine.routing.model import RoutingData
 from planfront.engine.routing.reseating import drop_unused
-from planfront.engine.routing.riders import Seating, end_move, option_of, resume, seat
+from planfront.engine.routing.riders import (
+    Seating,
+    end_move,
+    option_of,
+    resume,
+    seat,
+)
 from planfront.engine.routing.slots import UNSERVED
 from planfront.engine.routing.solution import Routes, copy_touched, measure
 from planfront.engine.search.kernels import inner_kernel, kernel, signed

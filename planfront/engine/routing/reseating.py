@@ -7,7 +7,6 @@ while others move over, or else opens the visit that costs least for each rider 
 import numpy as np
 
 from planfront.engine.routing.model import RoutingData
-from planfront.engine.routing.recreate import Insertion, insert, price_visit, recreate
 from planfront.engine.routing.riders import (
     NO_VISIT,
     NOBODY,
@@ -20,7 +19,8 @@ from planfront.engine.routing.riders import (
     seat,
     set_load,
 )
-from planfront.engine.routing.ruin import Scratch, remove
+from planfront.engine.routing.search.recreate import Insertion, insert, price_visit, recreate
+from planfront.engine.routing.search.ruin import Scratch, remove
 from planfront.engine.routing.slots import UNSERVED
 from planfront.engine.routing.solution import (
     OVERLOAD,

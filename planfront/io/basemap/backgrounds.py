@@ -41,7 +41,7 @@ def _drawing(path: Path) -> Drawing:
     """
     import shapely
 
-    from planfront.engine.model.coordinates import to_lonlat
+    from planfront.engine.model.values.coordinates import to_lonlat
     from planfront.io.read.source import Content, Source, content_of
     from planfront.io.read.tables.geodata import read_geodata
 

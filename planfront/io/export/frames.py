@@ -3,7 +3,7 @@
 import geopandas as gpd
 import pandas as pd
 
-from planfront.engine.model.sheets import Sheet
+from planfront.engine.report.sheets import Sheet
 from planfront.io.export.geodata import shapes_of
 
 # These keep a missing value without turning whole numbers into fractions.

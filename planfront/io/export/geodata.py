@@ -9,10 +9,10 @@ import numpy as np
 import shapely
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.coordinates import cut_at_antimeridian, is_geographic, reproject
 from planfront.engine.model.faults import refuse
 from planfront.engine.model.scenario import WGS84
-from planfront.engine.model.sheets import Sheet
+from planfront.engine.model.values.coordinates import cut_at_antimeridian, is_geographic, reproject
+from planfront.engine.report.sheets import Sheet
 from planfront.io.export.shapefile import fitted_columns
 from planfront.io.files import damaged
 from planfront.io.guard import has_table

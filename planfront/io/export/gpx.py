@@ -6,7 +6,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.sheets import Sheet, stops_sheet
+from planfront.engine.report.sheets import Sheet, stops_sheet
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 
-from planfront.engine.model.sheets import Sheet
+from planfront.engine.report.sheets import Sheet
 
 _FIRST_SEQUENCE = datetime(2025, 1, 1, tzinfo=UTC)
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f]")

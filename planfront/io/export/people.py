@@ -7,15 +7,15 @@ from functools import cached_property
 from pathlib import Path
 
 from planfront.engine.handing_over import ChosenColumns, handouts_of, mail_merge_sheet, notices_of
-from planfront.engine.model.changes import CHANGED, changed_sheets
-from planfront.engine.model.choices import figures_text
+from planfront.engine.model.editing.changes import CHANGED, changed_sheets
 from planfront.engine.model.faults import refuse
-from planfront.engine.model.handouts import Handout, Notice
-from planfront.engine.model.notation import Notation
-from planfront.engine.model.palette import ON_LIGHT
 from planfront.engine.model.plans import Plan, Result
 from planfront.engine.model.scenario import WGS84, Scenario
-from planfront.engine.model.sheets import Sheet, colours_of
+from planfront.engine.report.choices import figures_text
+from planfront.engine.report.handouts import Handout, Notice
+from planfront.engine.report.notation import Notation
+from planfront.engine.report.palette import ON_LIGHT
+from planfront.engine.report.sheets import Sheet, colours_of
 from planfront.io.export.formats import FORMATS, ExportOptions
 from planfront.io.export.html.page import page_of
 from planfront.io.export.leftovers import mark_of

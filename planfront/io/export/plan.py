@@ -7,17 +7,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 from planfront.engine.handing_over import ChosenColumns
-from planfront.engine.model.changes import changed_sheets
-from planfront.engine.model.coordinates import (
-    require_crs,
-)
+from planfront.engine.model.editing.changes import changed_sheets
 from planfront.engine.model.faults import refuse, suggest
-from planfront.engine.model.front_sheets import front_sheets
 from planfront.engine.model.plans import Result
 from planfront.engine.model.scenario import Scenario
-from planfront.engine.model.sheets import Heading, Sheet
-from planfront.engine.network.directions import directions_sheet
-from planfront.engine.network.roads import map_of
+from planfront.engine.model.values.coordinates import (
+    require_crs,
+)
+from planfront.engine.network.graph.roads import map_of
+from planfront.engine.network.travel.directions import directions_sheet
+from planfront.engine.report.front_sheets import front_sheets
+from planfront.engine.report.sheets import Heading, Sheet
 from planfront.io.export import leftovers
 from planfront.io.export.formats import FORMATS, ExportOptions, Format
 from planfront.io.export.geodata import (

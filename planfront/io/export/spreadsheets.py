@@ -7,7 +7,7 @@ from pathlib import Path
 
 from planfront.engine.model.faults import refuse
 from planfront.engine.model.scenario import WGS84
-from planfront.engine.model.sheets import Cell, Sheet
+from planfront.engine.report.sheets import Cell, Sheet
 from planfront.io.export.formats import spreadsheet_text
 from planfront.io.guard import Guard
 from planfront.io.writing import writing

@@ -1,6 +1,6 @@
 """A turn in words and as an arrow, the same on paper and on a phone."""
 
-from planfront.engine.model.handouts import Turn
+from planfront.engine.report.handouts import Turn
 
 # The first of these whose words are in an action gives its arrow.
 _ARROWS = {

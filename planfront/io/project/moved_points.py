@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.coordinates import reproject
 from planfront.engine.model.fields import as_text
 from planfront.engine.model.job import TableSpec
 from planfront.engine.model.scenario import WGS84, Table
 from planfront.engine.model.validation import read_records
+from planfront.engine.model.values.coordinates import reproject
 
 SAVED_AT = "planfront_position"
 """The field that has each point as it was saved. It shows whether the point or x and y changed."""

@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from planfront.engine.jobs import job_named
+from planfront.engine.jobs.listing import job_named
 from planfront.engine.model.faults import Fault, refuse
 from planfront.engine.model.job import Job, TableSpec
 from planfront.engine.model.project import Project

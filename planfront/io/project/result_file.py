@@ -8,8 +8,8 @@ from pathlib import Path
 from types import NoneType
 from typing import Any
 
-from planfront.engine.jobs import job_named
-from planfront.engine.model.changes import CHANGED, Change
+from planfront.engine.jobs.listing import job_named
+from planfront.engine.model.editing.changes import CHANGED, Change
 from planfront.engine.model.faults import Answer, Fault, refuse
 from planfront.engine.model.origin import Origin
 from planfront.engine.model.plans import ProposedPlace, Result

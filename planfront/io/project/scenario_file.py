@@ -7,11 +7,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from planfront.engine.jobs import JOBS, job_named
-from planfront.engine.model.coordinates import require_crs
+from planfront.engine.jobs.listing import JOBS, job_named
 from planfront.engine.model.faults import Fault, InputError, refuse, suggest
 from planfront.engine.model.fields import as_text
 from planfront.engine.model.scenario import WGS84, Scenario, Table, TravelData
+from planfront.engine.model.values.coordinates import require_crs
 from planfront.io.files import origin_of, read_bytes
 from planfront.io.project.versions import require_format
 from planfront.io.read.roads.declaration import DIRECTIONS

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from planfront.engine.model.scenario import TravelData
-from planfront.engine.network.roads import (
+from planfront.engine.network.graph.roads import (
     AccessRule,
     AddressPoints,
     BannedTurn,

@@ -11,13 +11,13 @@ import networkx as nx
 import pandas as pd
 import shapely
 
-from planfront.engine.jobs import job_named
-from planfront.engine.model.coordinates import require_crs
+from planfront.engine.jobs.listing import job_named
 from planfront.engine.model.faults import refuse, suggest
 from planfront.engine.model.fields import as_text
 from planfront.engine.model.job import TableSpec
 from planfront.engine.model.origin import Options, Origin
 from planfront.engine.model.scenario import WGS84, Scenario, Table, TravelData
+from planfront.engine.model.values.coordinates import require_crs
 from planfront.io.read.roads.declaration import LINK_TABLE, MATRIX
 from planfront.io.read.roads.graphml import graph_network
 from planfront.io.read.roads.line_layer import line_network

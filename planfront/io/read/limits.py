@@ -14,7 +14,7 @@ from xml.parsers import expat
 import numpy as np
 
 from planfront.engine.model.faults import InputError, refuse
-from planfront.engine.model.shapes import MOST_NESTING
+from planfront.engine.model.values.shapes import MOST_NESTING
 from planfront.io.files import MOST_BYTES, Stamp, damaged
 
 MOST_ROWS, MOST_COLUMNS, MOST_CELLS, MOST_MEMBERS = 50_000_000, 5000, 200_000_000, 10_000

@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.coordinates import metres_between
 from planfront.engine.model.faults import raise_unless_usable
 from planfront.engine.model.fields import Field
 from planfront.engine.model.job import TableSpec
 from planfront.engine.model.records import Records
 from planfront.engine.model.scenario import WGS84
 from planfront.engine.model.validation import read_records
-from planfront.engine.network.calibration import Trips
+from planfront.engine.model.values.coordinates import metres_between
+from planfront.engine.network.travel.calibration import Trips
 from planfront.engine.time.clock import DAY_S, since_midnight_s
 from planfront.io.read.source import Content, Source, content_of
 from planfront.io.read.tables.geodata import read_geodata

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import QMessageBox, QStackedWidget
 
 from planfront.engine.model.faults import PlanfrontError
 from planfront.engine.model.job import Study
-from planfront.engine.model.wording import fault_on_screen
+from planfront.engine.report.wording import fault_on_screen
 from planfront.io.examples import RESOURCES, example_scenario
 from planfront.qtapp.app.frame import Frame
 from planfront.qtapp.dialogs.manual import ManualDialog

@@ -14,9 +14,9 @@ from PySide6.QtWidgets import (
 
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.faults import Fault, counted
-from planfront.engine.model.front_sheets import front_sheet
 from planfront.engine.model.job import CHANGES
-from planfront.engine.network.roads import map_of
+from planfront.engine.network.graph.roads import map_of
+from planfront.engine.report.front_sheets import front_sheet
 from planfront.qtapp.app.enlarging import Enlarging
 from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.jobs.listing import view_for

@@ -7,12 +7,12 @@ from typing import Literal
 
 from PySide6.QtCore import QObject, Signal
 
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.faults import Answer, Fault
 from planfront.engine.model.plans import Plan
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario
-from planfront.engine.model.sheets import Sheet
+from planfront.engine.report.sheets import Sheet
 from planfront.qtapp.control.selection import Selection
 from planfront.qtapp.state.document import Document
 from planfront.qtapp.workers.background_worker import BackgroundWorker, Sheets

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from planfront.engine.model.adjusting import Transfer
 from planfront.engine.model.budget import Request
-from planfront.engine.model.changes import without_comparisons
+from planfront.engine.model.editing.adjusting import Transfer
+from planfront.engine.model.editing.changes import without_comparisons
 from planfront.engine.model.faults import PlanfrontError
 from planfront.engine.model.plans import Plan, Result
 from planfront.qtapp.control.open_project import OpenProject

@@ -7,7 +7,7 @@ from typing import Any
 from planfront.engine.model.faults import PlanfrontError
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Table
-from planfront.engine.model.sheets import Sheet
+from planfront.engine.report.sheets import Sheet
 from planfront.io.export.formats import ExportOptions
 from planfront.io.files import ChangedMeanwhileError, Stamp
 from planfront.qtapp.control.open_project import OpenProject

@@ -23,8 +23,8 @@ from PySide6.QtWidgets import (
 from planfront.engine.model.faults import BadValueError
 from planfront.engine.model.fields import Field
 from planfront.engine.model.job import CHANGES
-from planfront.engine.model.own_columns import own_columns
 from planfront.engine.model.scenario import WGS84
+from planfront.engine.report.own_columns import own_columns
 from planfront.io.export.formats import FORMATS, ExportOptions, Format
 from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.panels.settings import DateButton

@@ -20,11 +20,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from planfront.engine.model import units
 from planfront.engine.model.faults import Answer, Fault, counted
 from planfront.engine.model.fields import Field
 from planfront.engine.model.scenario import Table
-from planfront.engine.model.wording import fault_on_screen
+from planfront.engine.model.values import units
+from planfront.engine.report.wording import fault_on_screen
 from planfront.io.read.roads.declaration import DIRECTIONS
 from planfront.io.read.source import ROW_NUMBER, Source
 from planfront.qtapp.control.controller import Controller

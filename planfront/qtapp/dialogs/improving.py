@@ -16,8 +16,8 @@ from PySide6.QtWidgets import (
 )
 
 from planfront.engine.model.job import Objective
-from planfront.engine.model.notation import Scale
 from planfront.engine.model.plans import Alternative
+from planfront.engine.report.notation import Scale
 from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.panels.grid import Grid, GridColumn, GridContent
 from planfront.qtapp.style.theme import button_row, label

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from planfront.engine.network.roads import map_of
+from planfront.engine.network.graph.roads import map_of
 from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.state import edits
 from planfront.qtapp.style.theme import button_row, label

@@ -15,10 +15,10 @@ from PySide6.QtWidgets import (
 )
 
 from planfront.engine.model.faults import counted
-from planfront.engine.model.notation import Notation
 from planfront.engine.model.plans import Plan
 from planfront.engine.model.scenario import Scenario
-from planfront.engine.network.roads import map_of
+from planfront.engine.network.graph.roads import map_of
+from planfront.engine.report.notation import Notation
 from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.jobs.view import JobView, Shown
 from planfront.qtapp.map.layers import Feature, Layer

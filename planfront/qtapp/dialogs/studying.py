@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 
 from planfront.engine.model.budget import DEFAULT_TIME_LIMIT_S, Request
 from planfront.engine.model.job import Study
-from planfront.engine.model.sheets import Sheet
+from planfront.engine.report.sheets import Sheet
 from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.panels.grid import Grid, GridContent, sheet_content
 from planfront.qtapp.style.theme import button_row, label

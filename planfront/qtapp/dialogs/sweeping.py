@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 from planfront.engine.model.budget import Request
 from planfront.engine.model.cases import SEED, Outcome, summary_sheet
 from planfront.engine.model.fields import as_text
-from planfront.engine.model.notation import Notation
+from planfront.engine.report.notation import Notation
 from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.jobs.view import JobView
 from planfront.qtapp.panels.front_chart import FrontChart

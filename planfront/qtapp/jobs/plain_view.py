@@ -2,7 +2,7 @@
 
 from itertools import cycle
 
-from planfront.engine.model.sheets import stops_sheet
+from planfront.engine.report.sheets import stops_sheet
 from planfront.qtapp.jobs.view import JobView, Shown, located_records, place_features
 from planfront.qtapp.map.layers import Feature, Layer
 

@@ -11,12 +11,12 @@ from PySide6.QtWidgets import QWidget
 
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.job import Objective
-from planfront.engine.model.notation import Notation
 from planfront.engine.model.plans import Plan, Result
 from planfront.engine.model.scenario import Scenario, Table
-from planfront.engine.model.sheets import Sheet, colours_of
-from planfront.engine.model.wording import standing
-from planfront.engine.network.roads import Mode
+from planfront.engine.network.graph.roads import Mode
+from planfront.engine.report.notation import Notation
+from planfront.engine.report.sheets import Sheet, colours_of
+from planfront.engine.report.wording import standing
 from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.map.layers import Feature, Layer
 from planfront.qtapp.map.widget import MapWidget

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QTransform
 
 from planfront.engine.model.arrays import Flags, Floats, Ints
-from planfront.engine.network.roads import BOTH_WAYS, FERRY, FORWARD, Mode, RoadNetwork
+from planfront.engine.network.graph.roads import BOTH_WAYS, FERRY, FORWARD, Mode, RoadNetwork
 from planfront.qtapp.map.strokes import arrow, nearest_segment, pen, stroke, visible_parts
 from planfront.qtapp.map.viewport import Viewport, to_world
 from planfront.qtapp.style.theme import Theme
@@ -109,7 +109,7 @@ class Backdrop:
 
     def _draw_towns(self, painter: QPainter, viewport: Viewport, theme: Theme) -> list[QRectF]:
         """Write the names of towns and districts, and give the room that they take."""
-        from planfront.engine.network.scenery import town_names  # It would delay the window.
+        from planfront.engine.network.graph.scenery import town_names  # It would delay the window.
 
         taken, font = list[QRectF](), QFont()
         for name, lonlat, is_town in town_names(self.network.addresses, viewport.metres_per_pixel):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from planfront.engine.model.wording import round_distance
+from planfront.engine.report.wording import round_distance
 from planfront.qtapp.map.layers import Layer, draw_symbol
 from planfront.qtapp.map.strokes import pen
 from planfront.qtapp.map.viewport import Viewport

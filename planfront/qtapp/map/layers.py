@@ -10,8 +10,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QImage, QPainter, QPolygonF
 
 from planfront.engine.model.arrays import Flags, Floats
-from planfront.engine.model.palette import SYMBOL_OUTLINES
-from planfront.engine.network.lanes import lanes_of, shifted
+from planfront.engine.network.graph.lanes import lanes_of, shifted
+from planfront.engine.report.palette import SYMBOL_OUTLINES
 from planfront.qtapp.map.strokes import (
     arrow,
     nearest_segment,

@@ -6,12 +6,12 @@ import numpy as np
 import shapely
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.coordinates import to_lonlat
 from planfront.engine.model.scenario import Scenario, Table
-from planfront.engine.model.shapes import shapes_of
+from planfront.engine.model.values.coordinates import to_lonlat
+from planfront.engine.model.values.shapes import shapes_of
 from planfront.engine.network.declaration import ADDRESSES
-from planfront.engine.network.roads import RoadNetwork, map_of
-from planfront.engine.network.speeds import links_by_name
+from planfront.engine.network.graph.roads import RoadNetwork, map_of
+from planfront.engine.network.graph.speeds import links_by_name
 from planfront.qtapp.map.layers import Feature, Layer
 from planfront.qtapp.state.document import Key
 from planfront.qtapp.state.memo import remembered

@@ -7,7 +7,7 @@ from pyqtgraph import arrayToQPath
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPainter
 
-from planfront.engine.network.roads import Cover, Scenery
+from planfront.engine.network.graph.roads import Cover, Scenery
 from planfront.qtapp.map.strokes import pen, stroke
 from planfront.qtapp.map.viewport import Viewport, from_world, to_world
 from planfront.qtapp.style.theme import Theme
@@ -16,7 +16,7 @@ _AREAS_PER_PATH = 40
 
 
 def draw_scenery(painter: QPainter, scenery: Scenery, viewport: Viewport, theme: Theme) -> None:
-    from planfront.engine.network.scenery import visible_scenery  # It would delay the window.
+    from planfront.engine.network.graph.scenery import visible_scenery  # It would delay the window.
 
     corners = from_world(viewport.corners)
     corners[1, 0] += 360 * (corners[1, 0] < corners[0, 0])

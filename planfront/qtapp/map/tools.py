@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QInputDialog, QMenu, QWidget
 
-from planfront.engine.model.adjusting import Transfer
+from planfront.engine.model.editing.adjusting import Transfer
 from planfront.engine.model.faults import counted
 from planfront.engine.network.declaration import ADDRESSES
 from planfront.qtapp.control.controller import Controller

@@ -19,7 +19,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QToolButton
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.network.roads import Mode, RoadNetwork
+from planfront.engine.network.graph.roads import Mode, RoadNetwork
 from planfront.qtapp.map.backdrop import Backdrop
 from planfront.qtapp.map.furniture import draw_furniture
 from planfront.qtapp.map.layers import Layer, feature_at

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QMenu, QMessageBox, QWidget
 
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.faults import Answer, Fault, PlanfrontError, counted
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario, Table, TravelData

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCompleter, QLineEdit
 
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.scenario import Scenario
-from planfront.engine.network.roads import PointKind, RoadNetwork, map_of
+from planfront.engine.network.graph.roads import PointKind, RoadNetwork, map_of
 from planfront.io.read.tables.headers import header_key
 from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.state.document import Key

@@ -17,8 +17,8 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QColor, QImage, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QTableView
 
-from planfront.engine.model.notation import Notation
-from planfront.engine.model.sheets import Cell, Sheet
+from planfront.engine.report.notation import Notation
+from planfront.engine.report.sheets import Cell, Sheet
 from planfront.qtapp.state.document import Key
 from planfront.qtapp.state.pasting import copied
 from planfront.qtapp.state.row_order import matching_rows, sorted_rows

@@ -16,12 +16,12 @@ from PySide6.QtWidgets import (
 from planfront.engine.model.faults import Fault
 from planfront.engine.model.fields import Field, as_text
 from planfront.engine.model.job import ADDRESS_COLUMNS, PLACE_COLUMNS
-from planfront.engine.model.notation import Notation
 from planfront.engine.model.scenario import WGS84, Table
-from planfront.engine.model.setting_texts import stored_value, typed_unit
-from planfront.engine.model.sheets import Sheet
-from planfront.engine.model.wording import as_on_screen
-from planfront.engine.network.roads import RoadNetwork
+from planfront.engine.model.values.setting_texts import stored_value, typed_unit
+from planfront.engine.network.graph.roads import RoadNetwork
+from planfront.engine.report.notation import Notation
+from planfront.engine.report.sheets import Sheet
+from planfront.engine.report.wording import as_on_screen
 from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.dialogs.landmarks import LandmarksDialog
 from planfront.qtapp.menus.actions import Keys, add_action

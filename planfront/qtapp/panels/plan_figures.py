@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QToolButton, QVB
 
 from planfront.engine.model.faults import counted
 from planfront.engine.model.plans import change_pct
-from planfront.engine.model.wording import as_on_screen, exchange, standing
+from planfront.engine.report.wording import as_on_screen, exchange, standing
 from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.jobs.view import JobView
 from planfront.qtapp.style.theme import Hint, current_theme, label, make, tooltip

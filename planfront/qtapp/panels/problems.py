@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 )
 
 from planfront.engine.model.faults import SWAPPED, Fault
-from planfront.engine.model.wording import fault_on_screen
+from planfront.engine.report.wording import fault_on_screen
 from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.panels.questions import Questions
 from planfront.qtapp.style.theme import Hint, current_theme

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 
 from planfront.engine.model.faults import Fault
 from planfront.engine.model.job import Job
-from planfront.engine.model.wording import fault_on_screen
+from planfront.engine.report.wording import fault_on_screen
 from planfront.qtapp.style.theme import Hint, label, menu_text
 
 _MOST_BUTTONS = 5

@@ -23,8 +23,13 @@ from PySide6.QtWidgets import (
 from planfront.engine.model.faults import BadValueError
 from planfront.engine.model.fields import STAYS, Field, as_text
 from planfront.engine.model.job import Job, SettingGroup
-from planfront.engine.model.setting_texts import choice_label, shown_value, stored_value, typed_unit
-from planfront.engine.model.wording import as_on_screen
+from planfront.engine.model.values.setting_texts import (
+    choice_label,
+    shown_value,
+    stored_value,
+    typed_unit,
+)
+from planfront.engine.report.wording import as_on_screen
 from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.style.theme import Hint, current_theme, embolden, label, make, tooltip
 

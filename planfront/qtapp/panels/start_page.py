@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.job import Job
 from planfront.qtapp.control import autosave
 from planfront.qtapp.style.theme import label, make

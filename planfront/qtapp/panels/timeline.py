@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 
-from planfront.engine.model.adjusting import Transfer
+from planfront.engine.model.editing.adjusting import Transfer
 from planfront.qtapp.jobs.view import Lane, Span, Timeline
 from planfront.qtapp.state.document import Key
 from planfront.qtapp.style.canvas import Canvas

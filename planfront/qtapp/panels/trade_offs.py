@@ -17,8 +17,8 @@ from PySide6.QtWidgets import (
 )
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.choices import MOST_CHOICES, figures_text
 from planfront.engine.model.job import CHANGES
+from planfront.engine.report.choices import MOST_CHOICES, figures_text
 from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.jobs.view import Axis, JobView
 from planfront.qtapp.panels.checklist import Checklist, SolveProgress

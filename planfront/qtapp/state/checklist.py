@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from planfront.engine.model.faults import Fault, counted
 from planfront.engine.model.scenario import Scenario
-from planfront.engine.model.wording import spelled_out
+from planfront.engine.report.wording import spelled_out
 
 
 class Step(NamedTuple):

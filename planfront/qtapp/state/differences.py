@@ -6,8 +6,8 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.notation import Notation
-from planfront.engine.model.sheets import Cell, Heading, Sheet
+from planfront.engine.report.notation import Notation
+from planfront.engine.report.sheets import Cell, Heading, Sheet
 
 Comparison = tuple[str, str, tuple[str, ...]]
 """A sheet, the column that says what a row is about, and the columns that may differ."""

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from planfront.engine.model.arrays import Flags, Floats
-from planfront.engine.model.choices import NamedChoice, named_choices, noticeably_better
 from planfront.engine.model.job import Objective
-from planfront.engine.model.notation import Notation
 from planfront.engine.model.plans import Plan, Result
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario
+from planfront.engine.report.choices import NamedChoice, named_choices, noticeably_better
+from planfront.engine.report.notation import Notation
 
 UNTITLED = "Untitled"
 _MOST_STEPS = 500

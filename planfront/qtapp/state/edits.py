@@ -7,16 +7,16 @@ import numpy as np
 import shapely
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.coordinates import reproject, wrapped
 from planfront.engine.model.fields import as_text
 from planfront.engine.model.scenario import WGS84, Scenario, Table
+from planfront.engine.model.values.coordinates import reproject, wrapped
 from planfront.engine.network.declaration import (
     ADDRESSES,
     DRIVING_KPH,
     TYPICAL_WEEKDAY,
     UNKNOWN_CLASS_KPH,
 )
-from planfront.engine.network.roads import Mode, RoadNetwork, landmark_columns
+from planfront.engine.network.graph.roads import Mode, RoadNetwork, landmark_columns
 from planfront.qtapp.state.document import Key
 from planfront.qtapp.state.positions import positions_of
 

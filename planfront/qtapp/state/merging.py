@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planfront.engine.model.coordinates import metres_between, reproject
 from planfront.engine.model.faults import counted, listing
 from planfront.engine.model.fields import as_text
 from planfront.engine.model.job import TableSpec
 from planfront.engine.model.origin import Origin
 from planfront.engine.model.scenario import WGS84, Scenario, Table
-from planfront.engine.model.shapes import shapes_of
+from planfront.engine.model.values.coordinates import metres_between, reproject
+from planfront.engine.model.values.shapes import shapes_of
 from planfront.qtapp.state.positions import positions_of
 
 _MOVED_M, _ID_AND_ADDRESS = 25.0, ("id", "address", "street", "house_number")

@@ -7,8 +7,8 @@ from itertools import chain
 
 from planfront.engine.model.fields import NUMBER_KINDS
 from planfront.engine.model.job import TableSpec
-from planfront.engine.model.numbers import decimal_mark, plain_number
 from planfront.engine.model.scenario import Table
+from planfront.engine.model.values.numbers import decimal_mark, plain_number
 from planfront.engine.time.dates import plain_dates
 from planfront.io.export.formats import spreadsheet_text, unguarded
 from planfront.io.read.tables.headers import clock_format, split_unit

@@ -3,9 +3,9 @@
 import numpy as np
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.coordinates import to_lonlat
 from planfront.engine.model.faults import InputError
 from planfront.engine.model.scenario import Table
+from planfront.engine.model.values.coordinates import to_lonlat
 from planfront.qtapp.state.memo import remembered
 
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from planfront.engine.model.sheets import Cell
+from planfront.engine.report.sheets import Cell
 
 _DIGITS = re.compile(r"(\d+)")
 

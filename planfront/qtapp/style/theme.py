@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from planfront.engine.model.palette import (
+from planfront.engine.report.palette import (
     HEAT_ON_DARK,
     HEAT_ON_LIGHT,
     ON_DARK,

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QTimer
 
 from planfront.engine.model.plans import Plan, Result
 from planfront.engine.model.scenario import Scenario
-from planfront.engine.model.sheets import Sheet
+from planfront.engine.report.sheets import Sheet
 from planfront.qtapp.workers.held_scenarios import SentScenarios
 from planfront.qtapp.workers.plan_tasks import Describe, Trace
 from planfront.qtapp.workers.runner import Call, Runner

@@ -9,7 +9,7 @@ from planfront.engine.model.job import Job
 from planfront.engine.model.plans import Result
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario, Table, TravelData
-from planfront.engine.model.sheets import Sheet
+from planfront.engine.report.sheets import Sheet
 from planfront.io.export.formats import ExportOptions
 from planfront.io.files import Stamp, stamp_of
 from planfront.io.guard import Guard

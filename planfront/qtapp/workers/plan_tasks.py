@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from planfront.engine.model.adjusting import Transfer
 from planfront.engine.model.budget import Budget
+from planfront.engine.model.editing.adjusting import Transfer
 from planfront.engine.model.faults import Fault
 from planfront.engine.model.job import ADDRESS_COLUMNS
 from planfront.engine.model.plans import Alternative, Plan, Result
 from planfront.engine.model.scenario import Scenario, Table
-from planfront.engine.model.sheets import Sheet
+from planfront.engine.report.sheets import Sheet
 from planfront.qtapp.workers.held_scenarios import HeldScenarios
 from planfront.worker import Context, Task
 
@@ -65,7 +65,7 @@ class Calibrate(Task[tuple[list[Sheet], str]]):
     path: Path
 
     def run(self, context: Context) -> tuple[list[Sheet], str]:
-        from planfront.engine.measuring import RoadQuestions
+        from planfront.engine.road_queries import RoadQuestions
         from planfront.io.read.trips import read_recorded
 
         fit = RoadQuestions(self.scenario).calibrate(read_recorded(self.path))

@@ -5,14 +5,14 @@ from pathlib import Path
 
 from pyproj import CRS
 
-from planfront.engine.model import units
-from planfront.engine.model.coordinates import require_crs
 from planfront.engine.model.faults import Fault, PlanfrontError, refuse
 from planfront.engine.model.job import Job, TableSpec
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.model.validation import read_records
+from planfront.engine.model.values import units
+from planfront.engine.model.values.coordinates import require_crs
 from planfront.engine.network.declaration import ADDRESSES
-from planfront.engine.network.geography import candidates_on_map, position_faults
+from planfront.engine.network.travel.geography import candidates_on_map, position_faults
 from planfront.io.guard import RESULT
 from planfront.io.jobs.listing import scenario_reader
 from planfront.io.project.project_file import is_project

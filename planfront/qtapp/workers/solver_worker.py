@@ -10,7 +10,7 @@ from planfront.engine.model.budget import Request
 from planfront.engine.model.faults import PlanfrontError
 from planfront.engine.model.plans import Result
 from planfront.engine.model.scenario import Scenario, TravelData
-from planfront.engine.model.sheets import Sheet
+from planfront.engine.report.sheets import Sheet
 from planfront.qtapp.workers.runner import Call, Runner
 from planfront.solver_tasks import SOLVER_MODULE, Precompile, RunStudy, Solve
 from planfront.worker import Task

@@ -3,14 +3,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from planfront.engine.jobs import JOBS
-from planfront.engine.model.choices import MOST_CHOICES, named_choices, noticeably_better
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.fields import Field, as_text
-from planfront.engine.model.notation import Notation
 from planfront.engine.model.plans import Result
-from planfront.engine.model.setting_texts import shown_value, stored_value
-from planfront.engine.model.sheets import Heading
-from planfront.engine.model.units import MONEY
+from planfront.engine.model.values.setting_texts import shown_value, stored_value
+from planfront.engine.model.values.units import MONEY
+from planfront.engine.report.choices import MOST_CHOICES, named_choices, noticeably_better
+from planfront.engine.report.notation import Notation
+from planfront.engine.report.sheets import Heading
 
 SHUTTLE, METRIC, MILES = JOBS["shuttle"], Notation(), Notation(miles=True)
 SHIFT = Field("shift_s", "number", "Shift", "", "s", typed_in="h")

@@ -3,7 +3,7 @@ from datetime import datetime
 
 import pytest
 
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.faults import BadValueError
 from planfront.engine.model.fields import Field
 from planfront.engine.model.scenario import Table

@@ -1,6 +1,6 @@
 import numpy as np
 
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.faults import SWAPPED
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.model.validation import read_records, validate

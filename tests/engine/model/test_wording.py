@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.job import Objective
-from planfront.engine.model.notation import Notation
-from planfront.engine.model.wording import as_on_screen, exchange, with_unit
+from planfront.engine.report.notation import Notation
+from planfront.engine.report.wording import as_on_screen, exchange, with_unit
 
 
 @pytest.mark.parametrize("number", [float, np.float64])

@@ -8,12 +8,12 @@ import pytest
 import planfront
 from planfront.cli import main
 from planfront.engine.checking import planner_for
-from planfront.engine.model.coordinates import metres_between
 from planfront.engine.model.scenario import Table
+from planfront.engine.model.values.coordinates import metres_between
 from planfront.engine.network.addresses.locating import AddressBook
 from planfront.io.read.roads.osm import read_osm
-from tests.maps import lonlat
-from tests.towns import write_two_towns
+from tests.cases.maps import lonlat
+from tests.cases.towns import write_two_towns
 
 
 @pytest.fixture(scope="module")

@@ -1,10 +1,10 @@
 import pytest
 
-from planfront.engine.model.coordinates import metres_between
-from planfront.engine.network.graph import U_TURN_S
-from planfront.engine.network.roads import Mode
-from planfront.engine.network.speeds import Speeds
-from tests.maps import Map, grid, metres, travel
+from planfront.engine.model.values.coordinates import metres_between
+from planfront.engine.network.graph.roads import Mode
+from planfront.engine.network.graph.speeds import Speeds
+from planfront.engine.network.graph.turn_graph import U_TURN_S
+from tests.cases.maps import Map, grid, metres, travel
 
 
 def block(**south_tags):

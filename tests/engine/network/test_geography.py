@@ -3,8 +3,8 @@ import pytest
 import planfront
 from planfront.engine.model.faults import SWAPPED
 from planfront.engine.model.scenario import Table
-from tests.maps import grid
-from tests.shuttles import on_map
+from tests.cases.maps import grid
+from tests.cases.shuttles import on_map
 
 
 def scenario(tmp_path, homes=((100, 0), (300, 0)), town=None):

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from planfront.engine.network import hierarchy
-from planfront.engine.network.road_travel import RoadTravel
-from planfront.engine.network.roads import BannedTurn, Mode
-from planfront.engine.network.snapping import Roads
-from planfront.engine.network.speeds import Speeds
-from planfront.engine.network.travel import Places
+from planfront.engine.network.graph.roads import BannedTurn, Mode
+from planfront.engine.network.graph.snapping import Roads
+from planfront.engine.network.graph.speeds import Speeds
+from planfront.engine.network.paths import hierarchy
+from planfront.engine.network.travel.road_travel import RoadTravel
+from planfront.engine.network.travel.travel import Places
 from planfront.io.examples import example_scenario
 from planfront.io.read.roads.osm import read_osm
 from planfront.io.road_cache import cache_folder

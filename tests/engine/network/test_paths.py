@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from planfront.engine.model.scenario import Table
-from planfront.engine.network.road_travel import RoadTravel
-from planfront.engine.network.roads import BannedTurn, Mode
-from planfront.engine.network.snapping import Roads
-from planfront.engine.network.speeds import Speeds
-from planfront.engine.network.travel import Places
+from planfront.engine.network.graph.roads import BannedTurn, Mode
+from planfront.engine.network.graph.snapping import Roads
+from planfront.engine.network.graph.speeds import Speeds
+from planfront.engine.network.travel.road_travel import RoadTravel
+from planfront.engine.network.travel.travel import Places
 from planfront.io.read.roads.tabular import link_network
-from tests import maps
+from tests.cases import maps
 
 
 def random_links(seed, nodes, links):

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from planfront.engine.model.sheets import Heading, Sheet
-from planfront.engine.network.directions import directions_sheet
-from planfront.engine.network.roads import Mode
-from tests.maps import Map, travel
+from planfront.engine.network.graph.roads import Mode
+from planfront.engine.network.travel.directions import directions_sheet
+from planfront.engine.report.sheets import Heading, Sheet
+from tests.cases.maps import Map, travel
 
 RING = [(0, -20), (14, -14), (20, 0), (14, 14), (0, 20), (-14, 14), (-20, 0), (-14, -14), (0, -20)]
 

@@ -6,7 +6,7 @@ import moocore
 import numpy as np
 import pytest
 
-from benchmarks.moip_cases import augmecon_case, binary_program, kirlik_case, same_points
+from benchmarks.cases.moip import augmecon_case, binary_program, kirlik_case, same_points
 from planfront.engine.model.budget import Budget
 from planfront.engine.pareto.exact import ExactRun
 from planfront.engine.pareto.goal import weight_grid

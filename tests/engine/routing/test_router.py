@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from planfront.engine.model.budget import Budget
-from planfront.engine.routing.anneal import Annealer, first_prices
-from planfront.engine.routing.cheapest import cheapest_routes
 from planfront.engine.routing.model import ANY_TYPE, Terminal, VehicleType, Visit, routing_data
+from planfront.engine.routing.search.anneal import Annealer, first_prices
 from planfront.engine.routing.slots import linked_slots, listed_routes
+from planfront.engine.routing.solve import cheapest_routes
 from planfront.engine.search.archive import held
 from planfront.engine.search.kernels import new_halt, new_rng
 

@@ -4,14 +4,14 @@ from datetime import date, datetime, time
 
 import pytest
 
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.faults import BadValueError
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.model.validation import read_records, validate
 from planfront.engine.time.clock import clock_time
 from planfront.engine.time.horizon import Horizon
 from planfront.engine.time.visit_days import Frequency
-from tests.tables import questions
+from tests.support.tables import questions
 
 COLUMNS = {
     f"{job.name}.{spec.name}.{column.name}": (spec, column)

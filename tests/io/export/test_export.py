@@ -5,10 +5,10 @@ import openpyxl
 import pytest
 
 import planfront
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.io.read.source import Source
 from planfront.io.read.tables.reader import read_table
-from tests.shuttles import on_matrix, random_routing, write_small_scenario
+from tests.cases.shuttles import on_matrix, random_routing, write_small_scenario
 
 NAMES = ["Zoë", "=1+1", "<b>x", "سارا"]
 

@@ -9,19 +9,19 @@ from pypdf import PdfReader
 
 import planfront
 from planfront.engine.checking import planner_for
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.fields import Field
 from planfront.engine.model.job import TableSpec
 from planfront.engine.model.plans import Result
-from planfront.engine.model.sheets import Heading, Sheet
-from planfront.engine.network.directions import directions_sheet
+from planfront.engine.network.travel.directions import directions_sheet
+from planfront.engine.report.sheets import Heading, Sheet
 from planfront.io.export.formats import ExportOptions
 from planfront.io.export.plan import export_plan
 from planfront.io.export.shapefile import fitted_columns
 from planfront.io.read.source import Source
 from planfront.io.read.tables.reader import read_table
-from tests.maps import Map, lonlat
-from tests.shuttles import on_map, write_small_scenario
+from tests.cases.maps import Map, lonlat
+from tests.cases.shuttles import on_map, write_small_scenario
 
 LETTERS = st.characters(categories=["L", "N", "P", "S"]) | st.sampled_from(" ='\",;")
 TEXT = st.text(LETTERS, min_size=1, max_size=9).map(str.strip).filter(bool)

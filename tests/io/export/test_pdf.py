@@ -3,7 +3,7 @@ import pytest
 
 import planfront
 from planfront.io.examples import example_scenario
-from tests.monitors import on_matrix, random_camps
+from tests.cases.monitors import on_matrix, random_camps
 
 
 def pages(path):

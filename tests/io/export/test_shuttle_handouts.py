@@ -9,14 +9,14 @@ from openpyxl import load_workbook
 from pypdf import PdfReader
 
 import planfront
-from planfront.engine.model.handouts import Call, Trip
+from planfront.engine.report.handouts import Call, Trip
 from planfront.io.export.maps.route_map import MARK_MM, MapMaker
 from planfront.io.export.maps.sketch import Label
 from planfront.io.export.pdf import fonts
 from planfront.io.export.people import file_names
-from tests.handouts import PHONES, RIDERS, SCRIPT, two_buses
-from tests.maps import grid, lonlat
-from tests.shuttles import on_map, points
+from tests.cases.maps import grid, lonlat
+from tests.cases.shuttles import on_map, points
+from tests.support.handouts import PHONES, RIDERS, SCRIPT, two_buses
 
 
 @pytest.fixture(scope="module")

@@ -7,10 +7,10 @@ import openpyxl
 import pytest
 
 import planfront
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.time.clock import since_midnight_s
-from tests.tables import read_text
+from tests.support.tables import read_text
 
 
 def read_sheet(folder, table, rows, merged=(), formats=(), change=lambda book: None):

@@ -1,13 +1,13 @@
 import pytest
 
 import planfront
-from planfront.engine.agenda.job import APPOINTMENTS
 from planfront.engine.checking import planner_for
+from planfront.engine.jobs.agenda.job import APPOINTMENTS
 from planfront.engine.model.scenario import Table
 from planfront.io.read.source import Source
 from planfront.io.read.tables.reader import read_table
-from tests.agendas import on_matrix
-from tests.towns import write_two_towns
+from tests.cases.agendas import on_matrix
+from tests.cases.towns import write_two_towns
 
 TRIPS = {("home", "p"): 600, ("p", "home"): 600}
 WEEKLY = """UID:team

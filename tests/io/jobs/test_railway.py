@@ -6,18 +6,18 @@ import numpy as np
 import pytest
 
 import planfront
-from benchmarks.rail_cases import fastest_s, published_train, railtoolkit_run
+from benchmarks.cases.rail import fastest_s, published_train, railtoolkit_run
 from planfront.engine.checking import planner_for
+from planfront.engine.jobs.rail.job import RAIL
+from planfront.engine.jobs.rail.tables import RECORDING, STOCK, STOPS, TRACKS
 from planfront.engine.model.budget import Request
 from planfront.engine.model.scenario import Scenario
-from planfront.engine.rail.job import RAIL
-from planfront.engine.rail.tables import RECORDING, STOCK, STOPS, TRACKS
 from planfront.engine.solving import study
 from planfront.io.read.source import Source
 from planfront.io.read.tables.reader import read_table
 from planfront.qtapp.workers.previews import preview_of
-from tests.fleets import fleet
-from tests.maps import lonlat
+from tests.cases.fleets import fleet
+from tests.cases.maps import lonlat
 
 TRACK = {
     "metadata": {"id": "branch"},

@@ -12,10 +12,10 @@ from pathlib import Path
 import pytest
 
 import planfront
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
+from planfront.engine.jobs.shuttle.stops import candidates
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario, Table
-from planfront.engine.shuttle.stops import candidates
 from planfront.io.project.migrations import format_1
 
 SAMPLES = Path(__file__).parents[1] / "samples"

@@ -11,14 +11,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import planfront
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.io import layers
 from planfront.io.project.project_file import read_project, save_project
 from planfront.io.read.roads.tabular import link_network
-from tests.maps import grid
-from tests.shuttles import on_matrix, random_routing, write_small_scenario
+from tests.cases.maps import grid
+from tests.cases.shuttles import on_matrix, random_routing, write_small_scenario
 
 TEXT = st.text(st.characters(exclude_categories=["Cs"], exclude_characters="\x00"), max_size=8)
 

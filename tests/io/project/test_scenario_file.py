@@ -1,7 +1,7 @@
 import pytest
 
 import planfront
-from tests.shuttles import write_small_scenario
+from tests.cases.shuttles import write_small_scenario
 
 
 def faults_after(tmp_path, old, new):

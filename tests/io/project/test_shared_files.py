@@ -15,7 +15,7 @@ import planfront
 from planfront.cli import main
 from planfront.engine.model.project import Project
 from planfront.io.project.project_file import read_project, save_project
-from tests.shuttles import write_small_scenario
+from tests.cases.shuttles import write_small_scenario
 
 GIS = """
 import sqlite3, sys

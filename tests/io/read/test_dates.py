@@ -1,6 +1,6 @@
 import pytest
 
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.validation import read_records
 from planfront.io.read.source import Source
 from planfront.io.read.tables.reader import read_table

@@ -1,7 +1,7 @@
 import pytest
 
 from planfront.engine.model.faults import InputError
-from planfront.engine.network.roads import Cover
+from planfront.engine.network.graph.roads import Cover
 from planfront.io.basemap.tiles import Tile, TileServer
 from planfront.io.read.roads import download
 from planfront.io.read.roads.download import Extent, download_roads, find_place

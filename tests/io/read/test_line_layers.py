@@ -8,7 +8,7 @@ import shapely
 from planfront.engine.model.faults import InputError
 from planfront.io.read.roads.reader import read_network
 from planfront.io.read.source import Source
-from tests.maps import lonlat, metres, travel
+from tests.cases.maps import lonlat, metres, travel
 
 # An east-west road crosses a north-south one at the origin, and a ramp joins their far ends.
 OVER, UNDER, RAMP = (

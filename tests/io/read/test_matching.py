@@ -7,9 +7,9 @@ import geopandas as gpd
 import pytest
 
 import planfront
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.io.read.tables.matching import match_columns
-from tests.tables import read_text
+from tests.support.tables import read_text
 
 
 @pytest.mark.parametrize(

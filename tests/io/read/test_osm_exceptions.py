@@ -7,17 +7,17 @@ import pytest
 
 import planfront
 from planfront.engine.checking import planner_for
-from planfront.engine.jobs import JOBS
-from planfront.engine.measuring import RoadQuestions
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario, Table
-from planfront.engine.network.directions import directions_sheet
+from planfront.engine.network.travel.directions import directions_sheet
+from planfront.engine.road_queries import RoadQuestions
 from planfront.io.export.maps.backdrop import Backdrop
 from planfront.io.export.maps.sketch import Lines, View
 from planfront.io.project.project_file import read_project, save_project
+from tests.cases.maps import Map, lonlat
+from tests.cases.shuttles import on_map
 from tests.io.read.test_osm_rules import EAST, GATE, LONG, SHORT, WEST, tags_of, two_ways
-from tests.maps import Map, lonlat
-from tests.shuttles import on_map
 
 MONDAY, SUNDAY = datetime(2027, 3, 1), datetime(2027, 3, 7)
 SCHOOL_RUN = "motor_vehicle:conditional=no @ (Mo-Fr 07:30-08:30; PH off)"

@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 
 import planfront
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.scenario import Scenario, Table
-from planfront.engine.network.roads import Mode
-from planfront.engine.network.speeds import links_by_name
+from planfront.engine.network.graph.roads import Mode
+from planfront.engine.network.graph.speeds import links_by_name
 from planfront.io.read.roads.osm import read_osm
 from planfront.io.read.roads.osm_tags import size_limit
 from planfront.io.read.source import Source
 from planfront.io.read.tables.reader import read_table
-from tests.maps import Map, metres
-from tests.shuttles import on_map
+from tests.cases.maps import Map, metres
+from tests.cases.shuttles import on_map
 
 SHORT, LONG = 400, 1200
 WEST, GATE, EAST = (0, 0), (200, 0), (400, 0)

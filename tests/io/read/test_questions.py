@@ -8,12 +8,12 @@ from openpyxl import Workbook
 
 import planfront
 from planfront.engine.checking import planner_for
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.scenario import Scenario
 from planfront.io.read.recall import read_again
 from planfront.io.read.source import Source
 from planfront.io.read.tables.reader import read_table
-from tests.tables import questions, read_text, write_scenario
+from tests.support.tables import questions, read_text, write_scenario
 
 # A table, its text, a column, and the values that the first answers give.
 DOUBTS = {

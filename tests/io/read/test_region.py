@@ -13,7 +13,7 @@ from planfront.io.read.roads import osm_region
 from planfront.io.read.roads.pbf_blocks import blocks_of, nodes_of
 from planfront.io.read.roads.reader import read_network
 from planfront.io.read.source import Source, Surroundings
-from tests.maps import Map, lonlat
+from tests.cases.maps import Map, lonlat
 
 TOWNS = {"Westham": -60_000, "Midtown": 0, "Eastby": 60_000}
 

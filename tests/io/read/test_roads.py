@@ -8,12 +8,12 @@ import pytest
 import shapely
 
 from planfront.engine.model.faults import InputError
-from planfront.engine.network.roads import Mode, either_way
-from planfront.engine.network.snapping import Roads
-from planfront.engine.network.speeds import Speeds
+from planfront.engine.network.graph.roads import Mode, either_way
+from planfront.engine.network.graph.snapping import Roads
+from planfront.engine.network.graph.speeds import Speeds
 from planfront.io.read.roads.reader import read_matrix, read_network
 from planfront.io.read.source import Source
-from tests.maps import Map, lonlat, metres, travel
+from tests.cases.maps import Map, lonlat, metres, travel
 
 SIDES = [[(0, 0), (200, 0)], [(200, 0), (200, 200), (0, 200), (0, 0)]]
 

@@ -3,11 +3,11 @@
 import numpy as np
 import shapely
 
-from planfront.engine.network.lanes import lanes_of, shifted
-from planfront.engine.network.roads import Cover
-from planfront.engine.network.scenery import visible_scenery
+from planfront.engine.network.graph.lanes import lanes_of, shifted
+from planfront.engine.network.graph.roads import Cover
+from planfront.engine.network.graph.scenery import visible_scenery
 from planfront.io.read.roads.osm import read_osm
-from tests.maps import lonlat
+from tests.cases.maps import lonlat
 
 
 def test_the_sea_lies_right_of_the_coast_and_buildings_show_only_close_up(tmp_path):

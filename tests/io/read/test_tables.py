@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 import shapely
 
-from planfront.engine.jobs import JOBS
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.faults import InputError
 from planfront.engine.model.validation import read_records
 from planfront.io.read.source import Source

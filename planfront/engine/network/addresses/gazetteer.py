@@ -14,9 +14,9 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from planfront.engine.model.arrays import Floats, Ints
-from planfront.engine.model.coordinates import LocalPlane
+from planfront.engine.model.values.coordinates import LocalPlane
 from planfront.engine.network.addresses.spelling import Spellings, house_numbers, spellings_of
-from planfront.engine.network.roads import FERRY, AddressPoints, PointKind, RoadNetwork
+from planfront.engine.network.graph.roads import FERRY, AddressPoints, PointKind, RoadNetwork
 
 # Parts of a street that lie farther apart than this are different streets of one name.
 _SAME_STREET_M = 450.0

@@ -15,7 +15,7 @@ from planfront.engine.network.addresses.gazetteer import (
     middle_of,
 )
 from planfront.engine.network.addresses.spelling import FILLERS, Word, spellings, texts, words_of
-from planfront.engine.network.roads import PointKind
+from planfront.engine.network.graph.roads import PointKind
 
 Quality = Literal["house", "interpolated", "street", "area", "ambiguous", "none"]
 QUALITIES: tuple[Quality, ...] = ("house", "interpolated", "street", "area", "ambiguous", "none")

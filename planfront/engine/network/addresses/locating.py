@@ -10,13 +10,13 @@ from planfront.engine.model.faults import Fault
 from planfront.engine.model.job import ADDRESS_COLUMNS, Job
 from planfront.engine.model.records import Records
 from planfront.engine.model.scenario import TravelData
-from planfront.engine.model.sheets import Heading, MappedRow, Sheet, mapped_sheet
 from planfront.engine.model.validation import Inputs
 from planfront.engine.network.addresses.gazetteer import Gazetteer
 from planfront.engine.network.addresses.geocoder import QUALITIES, Geocoder, Match
 from planfront.engine.network.addresses.spelling import texts, words_of
 from planfront.engine.network.declaration import ADDRESSES
-from planfront.engine.network.roads import AddressPoints, PointKind, RoadNetwork, map_of
+from planfront.engine.network.graph.roads import AddressPoints, PointKind, RoadNetwork, map_of
+from planfront.engine.report.sheets import Heading, MappedRow, Sheet, mapped_sheet
 
 _HOUSE = r"\d{1,5} ?[A-Za-z]?(?: ?[-–/] ?\d{1,5})?"
 _HEADINGS = tuple(

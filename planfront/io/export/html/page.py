@@ -6,8 +6,8 @@ from html import escape
 
 import numpy as np
 
-from planfront.engine.model.handouts import Call, Handout, Trip, facts_text
-from planfront.engine.model.notation import Notation
+from planfront.engine.report.handouts import Call, Handout, Trip, facts_text
+from planfront.engine.report.notation import Notation
 from planfront.io.examples import RESOURCES
 from planfront.io.export.html.svg import svg_of
 from planfront.io.export.maps.route_map import MapMaker

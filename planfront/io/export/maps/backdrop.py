@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 
 from planfront.engine.model.arrays import Floats, Ints
-from planfront.engine.model.palette import SCENERY_ON_LIGHT
-from planfront.engine.network.roads import FERRY, Cover, Mode, RoadNetwork
-from planfront.engine.network.scenery import town_names, visible_scenery
+from planfront.engine.network.graph.roads import FERRY, Cover, Mode, RoadNetwork
+from planfront.engine.network.graph.scenery import town_names, visible_scenery
+from planfront.engine.report.palette import SCENERY_ON_LIGHT
 from planfront.io.export.maps.sketch import (
     FAINT,
     INK,

@@ -8,13 +8,13 @@ import shapely
 from scipy.sparse.csgraph import connected_components
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.handouts import Symbol, Trip
-from planfront.engine.model.notation import Notation
-from planfront.engine.model.palette import SYMBOL_OUTLINES
 from planfront.engine.model.scenario import Scenario
-from planfront.engine.model.wording import round_distance
-from planfront.engine.network.lanes import lanes_of, shifted
-from planfront.engine.network.roads import map_of
+from planfront.engine.network.graph.lanes import lanes_of, shifted
+from planfront.engine.network.graph.roads import map_of
+from planfront.engine.report.handouts import Symbol, Trip
+from planfront.engine.report.notation import Notation
+from planfront.engine.report.palette import SYMBOL_OUTLINES
+from planfront.engine.report.wording import round_distance
 from planfront.io.export.maps.backdrop import Backdrop
 from planfront.io.export.maps.sketch import (
     FAINT,

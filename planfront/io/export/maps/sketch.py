@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.coordinates import LocalPlane
+from planfront.engine.model.values.coordinates import LocalPlane
 
 INK, FAINT, RULE, SHADE, WHITE = "#22252a", "#5f646c", "#d3d1ca", "#f1f0ec", "#ffffff"
 MM_PER_PT = 0.3528

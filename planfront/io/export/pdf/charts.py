@@ -6,9 +6,9 @@ import numpy as np
 
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.job import Objective
-from planfront.engine.model.palette import HEAT_ON_LIGHT, ON_LIGHT
-from planfront.engine.model.sheets import Heatmap, Sheet
-from planfront.engine.model.wording import round_distance, round_step
+from planfront.engine.report.palette import HEAT_ON_LIGHT, ON_LIGHT
+from planfront.engine.report.sheets import Heatmap, Sheet
+from planfront.engine.report.wording import round_distance, round_step
 from planfront.io.export.maps.route_map import Mark, sign_shapes
 from planfront.io.export.maps.sketch import FAINT, INK, RULE
 from planfront.io.export.pdf.maps import draw_shapes

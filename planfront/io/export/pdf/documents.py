@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from planfront.engine.model.handouts import Handout
-from planfront.engine.model.palette import ON_LIGHT
-from planfront.engine.model.sheets import Sheet, colours_of, stops_sheet
+from planfront.engine.report.handouts import Handout
+from planfront.engine.report.palette import ON_LIGHT
+from planfront.engine.report.sheets import Sheet, colours_of, stops_sheet
 from planfront.io.export.maps.route_map import MapMaker, Mark, Route
 from planfront.io.export.maps.sketch import FAINT, INK
 from planfront.io.export.pdf.charts import draw_heatmaps, draw_lines

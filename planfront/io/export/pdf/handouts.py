@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planfront.engine.model.handouts import Call, Handout, Trip, Turn, facts_text
+from planfront.engine.report.handouts import Call, Handout, Trip, Turn, facts_text
 from planfront.io.export.maps.route_map import MARK_MM, MapMaker, Mark, sign_shapes
 from planfront.io.export.maps.sketch import FAINT, INK, RULE, SHADE
 from planfront.io.export.pdf.maps import draw_shapes, draw_sketch

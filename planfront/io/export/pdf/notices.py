@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from planfront.engine.model.handouts import Notice
+from planfront.engine.report.handouts import Notice
 from planfront.io.export.maps.route_map import MapMaker, Mark, Route
 from planfront.io.export.maps.sketch import FAINT, INK
 from planfront.io.export.pdf.maps import draw_sketch

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from fpdf import FPDF
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.notation import Notation
+from planfront.engine.report.notation import Notation
 from planfront.io.examples import RESOURCES
 from planfront.io.export.maps.sketch import FAINT, INK, MM_PER_PT, RULE
 from planfront.io.export.pdf.fonts import fonts_for

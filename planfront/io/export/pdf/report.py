@@ -7,16 +7,16 @@ from pathlib import Path
 import numpy as np
 
 from planfront.engine.handing_over import ChosenColumns, handouts_of
-from planfront.engine.model.choices import figures_text, named_choices
-from planfront.engine.model.decision import decision_on
 from planfront.engine.model.faults import counted
 from planfront.engine.model.job import Decision
-from planfront.engine.model.notation import NOTATION_SETTINGS, Notation
 from planfront.engine.model.plans import Plan, Result
 from planfront.engine.model.scenario import Scenario
-from planfront.engine.model.setting_texts import shown_value
-from planfront.engine.model.sheets import Cell, Heading, Sheet
-from planfront.engine.model.wording import as_on_screen, standing
+from planfront.engine.model.values.setting_texts import shown_value
+from planfront.engine.report.choices import figures_text, named_choices
+from planfront.engine.report.decision import decision_on
+from planfront.engine.report.notation import NOTATION_SETTINGS, Notation
+from planfront.engine.report.sheets import Cell, Heading, Sheet
+from planfront.engine.report.wording import as_on_screen, standing
 from planfront.io.export.maps.route_map import MapMaker
 from planfront.io.export.maps.sketch import FAINT
 from planfront.io.export.pdf.charts import draw_front

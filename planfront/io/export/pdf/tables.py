@@ -5,7 +5,7 @@ from itertools import groupby
 
 from fpdf import FontFace
 
-from planfront.engine.model.sheets import Heading, Sheet
+from planfront.engine.report.sheets import Heading, Sheet
 from planfront.io.export.maps.sketch import FAINT, INK, RULE, SHADE
 from planfront.io.export.pdf.paper import Paper
 

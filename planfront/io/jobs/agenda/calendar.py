@@ -8,7 +8,7 @@ from typing import Any
 
 from dateutil.rrule import rrulestr
 
-from planfront.engine.agenda.job import APPOINTMENTS
+from planfront.engine.jobs.agenda.job import APPOINTMENTS
 from planfront.engine.model.faults import Answer, Fault, counted, refuse
 from planfront.engine.model.fields import as_text
 from planfront.engine.model.job import TableSpec

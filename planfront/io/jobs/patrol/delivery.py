@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planfront.engine.jobs.patrol.job import PATROL
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.faults import Fault, InputError, refuse
 from planfront.engine.model.fields import LARGEST
 from planfront.engine.model.scenario import Scenario, Table
-from planfront.engine.network.roads import TravelMatrix
-from planfront.engine.patrol.job import PATROL
+from planfront.engine.network.graph.roads import TravelMatrix
 
 # Round its origin, this system's metres are true.
 _PLANE = "EPSG:3857"

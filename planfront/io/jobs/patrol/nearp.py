@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
+from planfront.engine.jobs.patrol.job import PATROL
 from planfront.engine.model.faults import Fault, InputError, refuse
 from planfront.engine.model.scenario import Scenario, Table
-from planfront.engine.patrol.job import PATROL
 from planfront.io.files import read_bytes
 from planfront.io.read.roads.tabular import link_network
 from planfront.io.read.source import plain_start

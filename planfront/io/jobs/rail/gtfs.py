@@ -16,12 +16,12 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from planfront.engine.jobs.rail.services import WEEKDAYS
+from planfront.engine.jobs.rail.survey import distances_m
+from planfront.engine.jobs.rail.typical import TYPICAL, least_running_s
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.coordinates import LocalPlane
 from planfront.engine.model.faults import Fault, InputError, counted, refuse
-from planfront.engine.rail.services import WEEKDAYS
-from planfront.engine.rail.survey import distances_m
-from planfront.engine.rail.typical import TYPICAL, least_running_s
+from planfront.engine.model.values.coordinates import LocalPlane
 from planfront.io.files import Stamp, damaged, read_bytes, stamp_of
 from planfront.io.read.limits import require_table_size
 from planfront.io.read.source import zip_members

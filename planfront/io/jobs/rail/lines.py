@@ -6,13 +6,13 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
+from planfront.engine.jobs.rail.survey import distances_m, moved_on, sections_of
+from planfront.engine.jobs.rail.tables import RECORDING, TRACKS
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.coordinates import to_lonlat
 from planfront.engine.model.faults import Fault, InputError, refuse
 from planfront.engine.model.fields import as_text
 from planfront.engine.model.scenario import WGS84
-from planfront.engine.rail.survey import distances_m, moved_on, sections_of
-from planfront.engine.rail.tables import RECORDING, TRACKS
+from planfront.engine.model.values.coordinates import to_lonlat
 from planfront.io.read.source import Source
 from planfront.io.read.tables.geodata import read_geodata
 from planfront.io.read.tables.matching import match_columns

@@ -4,11 +4,11 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 
+from planfront.engine.jobs.rail.tables import TRACKS
 from planfront.engine.model.faults import Fault, InputError
 from planfront.engine.model.fields import as_text
 from planfront.engine.model.job import TableSpec
 from planfront.engine.model.scenario import Table
-from planfront.engine.rail.tables import TRACKS
 
 _SAME_POST_M = 0.5
 

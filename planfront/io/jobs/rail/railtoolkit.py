@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import yaml
 
-from planfront.engine.model.shapes import MOST_NESTING
-from planfront.engine.rail.trains import GRAVITY, KMH
+from planfront.engine.jobs.rail.trains import GRAVITY, KMH
+from planfront.engine.model.values.shapes import MOST_NESTING
 from planfront.io.jobs.rail.ttobench import UNLIMITED_MPS2, Reading
 
 _ROW = ("position", "speed", "resistance")

@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from planfront.engine.jobs.rail.job import RAIL
+from planfront.engine.jobs.rail.tables import RECORDING, SERVICES, STOCK, STOPS, TRACKS, TRAINS
 from planfront.engine.model.faults import Fault, refuse
 from planfront.engine.model.fields import as_text
 from planfront.engine.model.job import TableSpec
 from planfront.engine.model.scenario import Scenario, Table
-from planfront.engine.rail.job import RAIL
-from planfront.engine.rail.tables import RECORDING, SERVICES, STOCK, STOPS, TRACKS, TRAINS
 from planfront.io.files import damaged, read_bytes
 from planfront.io.jobs.rail import gtfs, lines, railtoolkit, ttobench
 from planfront.io.read.limits import require_shallow_json

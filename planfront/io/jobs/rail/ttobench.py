@@ -6,7 +6,7 @@ from itertools import pairwise
 from statistics import median
 from typing import Any
 
-from planfront.engine.rail.trains import GRAVITY, KMH
+from planfront.engine.jobs.rail.trains import GRAVITY, KMH
 
 Reading = tuple[list[dict[str, object]], list[str]]
 """Rows, and what had to be assumed."""

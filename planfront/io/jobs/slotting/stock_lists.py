@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from planfront.engine.jobs.slotting.tables import EMPTY, SKUS
 from planfront.engine.model.faults import Fault
 from planfront.engine.model.job import TableSpec
-from planfront.engine.slotting.tables import EMPTY, SKUS
 from planfront.io.read.source import Source
 from planfront.io.read.tables.matching import match_columns
 from planfront.io.read.tables.raw import RawTable, unused_name

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from planfront.engine.jobs.shuttle.stops.candidates import propose_stops, proposed_among
 from planfront.engine.model.faults import InputError
 from planfront.engine.model.plans import ProposedPlace
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.validation import validate
-from planfront.engine.network.geography import Geography, places_of
-from planfront.engine.network.roads import map_of
-from planfront.engine.shuttle.stops.candidates import propose_stops, proposed_among
+from planfront.engine.network.graph.roads import map_of
+from planfront.engine.network.travel.geography import Geography, places_of
 
 
 def stops_at_own_speeds(scenario: Scenario) -> dict[str, ProposedPlace]:

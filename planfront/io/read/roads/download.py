@@ -11,8 +11,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 import osmium
 
-from planfront.engine.model.coordinates import metres_between
 from planfront.engine.model.faults import refuse
+from planfront.engine.model.values.coordinates import metres_between
 from planfront.io.read.roads.osm import CATEGORY_KEYS
 from planfront.io.read.roads.osm_scenery import AREAS, LINES
 from planfront.io.writing import writing

@@ -11,11 +11,11 @@ import networkx as nx
 import numpy as np
 import shapely
 
-from planfront.engine.model.coordinates import metres_between, to_lonlat
 from planfront.engine.model.faults import refuse
 from planfront.engine.model.scenario import WGS84
-from planfront.engine.model.shapes import shapes_of
-from planfront.engine.network.roads import RoadNetwork
+from planfront.engine.model.values.coordinates import metres_between, to_lonlat
+from planfront.engine.model.values.shapes import shapes_of
+from planfront.engine.network.graph.roads import RoadNetwork
 from planfront.io.files import damaged
 from planfront.io.read.roads.osm_tags import ATTRIBUTION, HIGHWAYS, access_of, limit_kph, size_limit
 from planfront.io.read.roads.ways import Way, build_network

@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 import shapely
 
-from planfront.engine.model import units
 from planfront.engine.model.arrays import Floats, Ints
-from planfront.engine.model.coordinates import LocalPlane, to_lonlat
 from planfront.engine.model.faults import Answer, Fault, InputError, counted, listing, refuse
 from planfront.engine.model.fields import NO, YES
 from planfront.engine.model.records import Records
+from planfront.engine.model.values import units
+from planfront.engine.model.values.coordinates import LocalPlane, to_lonlat
 from planfront.engine.network.declaration import UNKNOWN_CLASS_KPH
-from planfront.engine.network.road_classes import NO_ROAD, is_plain_road, standard_class
-from planfront.engine.network.roads import RoadNetwork
+from planfront.engine.network.graph.road_classes import NO_ROAD, is_plain_road, standard_class
+from planfront.engine.network.graph.roads import RoadNetwork
 from planfront.engine.time.zones import country_of, zone_at
 from planfront.io.read.roads.declaration import LINE_LAYER
 from planfront.io.read.roads.line_joins import LEVEL_M, Lines, Spot, join_lines

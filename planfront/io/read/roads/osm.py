@@ -13,9 +13,9 @@ import numpy as np
 import osmium
 
 from planfront.engine.model.arrays import Flags, Floats, Ints
-from planfront.engine.model.coordinates import metres_between, wrapped
 from planfront.engine.model.faults import Fault, counted
-from planfront.engine.network.roads import FERRY, Landmark, Mode, RoadNetwork
+from planfront.engine.model.values.coordinates import metres_between, wrapped
+from planfront.engine.network.graph.roads import FERRY, Landmark, Mode, RoadNetwork
 from planfront.io.files import damaged
 from planfront.io.progress import report
 from planfront.io.read.roads.osm_access import Permission, Tags, barrier_permission

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from enum import IntEnum
 
-from planfront.engine.network.roads import Mode
+from planfront.engine.network.graph.roads import Mode
 
 Tags = Mapping[str, str]
 

@@ -8,7 +8,7 @@ import numpy as np
 import osmium
 import shapely
 
-from planfront.engine.network.roads import AddressPoints, PointKind
+from planfront.engine.network.graph.roads import AddressPoints, PointKind
 
 ADDRESS_KEYS = ("addr:housenumber", "addr:interpolation", "name")
 

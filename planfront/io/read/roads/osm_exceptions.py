@@ -13,8 +13,8 @@ from typing import TypeVar
 
 from opening_hours import OpeningHours, ParserError, State  # type: ignore[attr-defined]
 
-from planfront.engine.network.access_rules import WEEK_S
-from planfront.engine.network.roads import Traveller, WeekHours
+from planfront.engine.network.graph.access_rules import WEEK_S
+from planfront.engine.network.graph.roads import Traveller, WeekHours
 from planfront.io.read.roads.osm_access import Tags, conditions_of
 
 Meaning = TypeVar("Meaning", bound=Hashable)

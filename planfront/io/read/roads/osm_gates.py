@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from planfront.engine.model.arrays import Floats, Ints
-from planfront.engine.model.coordinates import metres_between, wrapped
-from planfront.engine.network.roads import BOTH_WAYS, RoadNetwork, Size
+from planfront.engine.model.values.coordinates import metres_between, wrapped
+from planfront.engine.network.graph.roads import BOTH_WAYS, RoadNetwork, Size
 from planfront.io.read.roads.ways import Built, Way
 
 _GATE_M = 1.0

@@ -9,8 +9,8 @@ import numpy as np
 import osmium
 
 from planfront.engine.model.arrays import Flags, Floats
-from planfront.engine.model.coordinates import metres_between, wrapped
 from planfront.engine.model.faults import refuse
+from planfront.engine.model.values.coordinates import metres_between, wrapped
 from planfront.engine.network.addresses.spelling import spellings, spellings_of, texts, words_of
 from planfront.io.progress import report
 from planfront.io.read.roads.pbf_blocks import Block, UnusualEncodingError, blocks_of, nodes_of

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from planfront.engine.model.arrays import Ints
-from planfront.engine.network.access_rules import WHOLE_WEEK
-from planfront.engine.network.roads import (
+from planfront.engine.network.graph.access_rules import WHOLE_WEEK
+from planfront.engine.network.graph.roads import (
     BOTH_WAYS,
     FERRY,
     AccessRule,

@@ -8,7 +8,7 @@ import osmium
 import shapely
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.network.roads import Cover, Scenery
+from planfront.engine.network.graph.roads import Cover, Scenery
 
 AREAS = {
     "natural": {"water": Cover.WATER, **dict.fromkeys(("wood", "scrub", "heath"), Cover.GREEN)},

@@ -4,9 +4,9 @@ import math
 import re
 from functools import lru_cache
 
-from planfront.engine.model import units
+from planfront.engine.model.values import units
 from planfront.engine.network.declaration import DRIVING_KPH
-from planfront.engine.network.roads import (
+from planfront.engine.network.graph.roads import (
     ACCESS_ONLY,
     BACKWARD,
     BOTH_WAYS,

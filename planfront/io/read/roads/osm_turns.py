@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planfront.engine.model.arrays import Flags, Ints
-from planfront.engine.network.roads import BACKWARD, FORWARD
+from planfront.engine.network.graph.roads import BACKWARD, FORWARD
 from planfront.io.read.roads.ways import Built
 
 _LONGEST_VIA = 30

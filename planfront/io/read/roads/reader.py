@@ -1,7 +1,7 @@
 """The one way from a file to travel data."""
 
 from planfront.engine.model.scenario import WGS84
-from planfront.engine.network.roads import RoadNetwork, TravelMatrix
+from planfront.engine.network.graph.roads import RoadNetwork, TravelMatrix
 from planfront.io.read.roads.declaration import LINK_TABLE, MATRIX
 from planfront.io.read.roads.graphml import read_graphml
 from planfront.io.read.roads.line_layer import line_network

@@ -8,7 +8,7 @@ from planfront.engine.model.job import TableSpec
 from planfront.engine.model.records import Records
 from planfront.engine.model.scenario import Table
 from planfront.engine.model.validation import read_records
-from planfront.engine.network.roads import BOTH_WAYS, FORWARD, Mode, RoadNetwork, TravelMatrix
+from planfront.engine.network.graph.roads import BOTH_WAYS, FORWARD, Mode, RoadNetwork, TravelMatrix
 from planfront.io.read.roads.declaration import LINK_TABLE, MATRIX
 from planfront.io.read.tables.unused_columns import UNUSED
 

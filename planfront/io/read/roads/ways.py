@@ -10,9 +10,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from planfront.engine.model.arrays import Floats, Ints
-from planfront.engine.model.coordinates import metres_between
 from planfront.engine.model.faults import refuse
-from planfront.engine.network.roads import RoadNetwork, Size
+from planfront.engine.model.values.coordinates import metres_between
+from planfront.engine.network.graph.roads import RoadNetwork, Size
 from planfront.io.road_cache import StoredOrders
 
 

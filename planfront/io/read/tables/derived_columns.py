@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import shapely
 
-from planfront.engine.model import units
 from planfront.engine.model.faults import Answer, Fault
 from planfront.engine.model.job import LAT_NAMES, LON_NAMES, TableSpec
-from planfront.engine.model.shapes import shapes_of
+from planfront.engine.model.values import units
+from planfront.engine.model.values.shapes import shapes_of
 from planfront.io.read.source import Source
 from planfront.io.read.tables.headers import header_key, words_of
 from planfront.io.read.tables.matching import match_columns

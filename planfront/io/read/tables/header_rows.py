@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
-from planfront.engine.model import units
+from planfront.engine.model.values import units
 
 IsKnown = Callable[[str], bool]
 """Tells whether a cell looks like a header of the table that is being read."""

@@ -7,9 +7,9 @@ from enum import IntEnum
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from planfront.engine.model import units
 from planfront.engine.model.fields import Field
 from planfront.engine.model.job import LAT_NAMES, LON_NAMES
+from planfront.engine.model.values import units
 
 Words = tuple[str, ...]
 

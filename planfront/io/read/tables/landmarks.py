@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from planfront.engine.model.faults import refuse, suggest
 from planfront.engine.model.fields import as_text
 from planfront.engine.model.scenario import WGS84
-from planfront.engine.network.roads import landmark_columns
+from planfront.engine.network.graph.roads import landmark_columns
 from planfront.io.read.roads.osm import read_needed_osm
 from planfront.io.read.source import Source
 from planfront.io.read.tables.raw import RawTable

@@ -6,10 +6,10 @@ from dataclasses import replace
 from itertools import islice, pairwise
 from typing import NamedTuple
 
-from planfront.engine.model import units
 from planfront.engine.model.faults import Answer, Fault, InputError, listing, suggest
 from planfront.engine.model.fields import NO, YES, Field
-from planfront.engine.model.numbers import readings
+from planfront.engine.model.values import units
+from planfront.engine.model.values.numbers import readings
 from planfront.io.read.source import ROW_NUMBER
 from planfront.io.read.tables.headers import HeaderReader, Likeness, header_key, names_degrees
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from planfront.engine.model import units
 from planfront.engine.model.faults import Answer, Fault, InputError, suggest
 from planfront.engine.model.fields import NUMBER_KINDS, Field, as_text
-from planfront.engine.model.numbers import (
+from planfront.engine.model.values import units
+from planfront.engine.model.values.numbers import (
     decimal_mark,
     is_ambiguous,
     is_padded_thousand,

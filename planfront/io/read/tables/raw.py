@@ -6,7 +6,7 @@ from itertools import chain, islice, repeat
 from typing import Any
 
 from planfront.engine.model.faults import Fault, refuse
-from planfront.engine.model.numbers import readings
+from planfront.engine.model.values.numbers import readings
 from planfront.io.read.limits import require_table_size
 from planfront.io.read.tables.header_rows import IsKnown, find_header
 

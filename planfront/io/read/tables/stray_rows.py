@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from planfront.engine.model.faults import Answer, Fault, counted, listing
-from planfront.engine.model.numbers import readings
+from planfront.engine.model.values.numbers import readings
 from planfront.io.read.source import Source
 from planfront.io.read.tables.headers import header_key, names_degrees
 from planfront.io.read.tables.raw import RawTable

@@ -18,10 +18,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from planfront.engine.agenda.lock_rows import as_setting, visit_lock_rows
-from planfront.engine.model.changes import without_comparisons
+from planfront.engine.jobs.agenda.editing.lock_rows import as_setting, visit_lock_rows
+from planfront.engine.model.editing.changes import without_comparisons
 from planfront.engine.model.scenario import Scenario
-from planfront.engine.network.roads import Mode
+from planfront.engine.network.graph.roads import Mode
 from planfront.qtapp.jobs.agenda.calendar import Calendar, Day, Entry
 from planfront.qtapp.jobs.view import (
     Axis,

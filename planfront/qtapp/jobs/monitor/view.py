@@ -4,11 +4,11 @@ from functools import partial
 from itertools import groupby
 from typing import Any
 
+from planfront.engine.jobs.monitor.editing.lock_rows import camp_lock_rows, tour_lock_rows
 from planfront.engine.model.faults import counted
 from planfront.engine.model.scenario import Scenario
-from planfront.engine.model.wording import with_unit
-from planfront.engine.monitor.lock_rows import camp_lock_rows, tour_lock_rows
-from planfront.engine.network.roads import Mode
+from planfront.engine.network.graph.roads import Mode
+from planfront.engine.report.wording import with_unit
 from planfront.engine.time.clock import DAY_S, clock_text
 from planfront.qtapp.jobs.view import (
     Axis,

@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.sheets import Sheet
+from planfront.engine.report.sheets import Sheet
 from planfront.engine.time.clock import clock_text
 from planfront.qtapp.style.theme import Theme
 

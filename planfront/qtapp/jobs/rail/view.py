@@ -11,11 +11,11 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QLabel, QSlider, QTabWidget, QWidget
 
+from planfront.engine.jobs.rail.output.decision import bills, is_steady
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.plans import Result
 from planfront.engine.model.scenario import Scenario
-from planfront.engine.model.sheets import Sheet
-from planfront.engine.rail.decision import bills, is_steady
+from planfront.engine.report.sheets import Sheet
 from planfront.engine.time.clock import clock_text
 from planfront.qtapp.jobs.rail.charts import LoadCharts, SpeedCharts, TimeDistanceChart
 from planfront.qtapp.jobs.view import (

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from planfront.engine.shuttle.lock_rows import stop_lock_rows
-from planfront.engine.shuttle.plan import Route
+from planfront.engine.jobs.shuttle.editing.lock_rows import stop_lock_rows
+from planfront.engine.jobs.shuttle.plan import Route
 from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.jobs.view import Command
 from planfront.qtapp.state import edits

@@ -4,11 +4,11 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
+from planfront.engine.jobs.shuttle.tables import NEVER
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.coordinates import reproject
 from planfront.engine.model.fields import YES
 from planfront.engine.model.scenario import WGS84, Scenario
-from planfront.engine.shuttle.tables import NEVER
+from planfront.engine.model.values.coordinates import reproject
 from planfront.qtapp.state import edits
 from planfront.qtapp.state.document import Key
 

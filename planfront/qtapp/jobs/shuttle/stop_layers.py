@@ -1,8 +1,8 @@
 """The stops that a plan does not show: those on offer, and what the planner has done to them."""
 
+from planfront.engine.jobs.shuttle.tables import NEVER
 from planfront.engine.model.scenario import Scenario
-from planfront.engine.model.sheets import Sheet
-from planfront.engine.shuttle.tables import NEVER
+from planfront.engine.report.sheets import Sheet
 from planfront.qtapp.jobs.view import Shown, located_records, place_features
 from planfront.qtapp.map.layers import Feature, Layer
 from planfront.qtapp.state import edits

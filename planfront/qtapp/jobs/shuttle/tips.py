@@ -3,7 +3,7 @@
 from typing import Any
 
 from planfront.engine.model.faults import counted
-from planfront.engine.model.notation import Notation
+from planfront.engine.report.notation import Notation
 
 
 def route_tip(row: dict[str, Any]) -> str:

@@ -9,12 +9,12 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QPushButton, QStackedWidget, QWidget
 
+from planfront.engine.jobs.shuttle.plan import Route, flow_title, trip_names
+from planfront.engine.jobs.shuttle.tables import ALWAYS, NEVER
 from planfront.engine.model.scenario import Scenario
-from planfront.engine.model.sheets import Sheet
-from planfront.engine.model.units import MONEY
 from planfront.engine.model.validation import ids_with_copies, read_records
-from planfront.engine.shuttle.plan import Route, flow_title, trip_names
-from planfront.engine.shuttle.tables import ALWAYS, NEVER
+from planfront.engine.model.values.units import MONEY
+from planfront.engine.report.sheets import Sheet
 from planfront.qtapp.jobs.shuttle import proposals, tips
 from planfront.qtapp.jobs.shuttle.distributions import Distributions
 from planfront.qtapp.jobs.shuttle.lanes import vehicle_lanes

@@ -18,7 +18,7 @@ from PySide6.QtGui import (
 )
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.shapes import shapes_of
+from planfront.engine.model.values.shapes import shapes_of
 from planfront.qtapp.style.canvas import Canvas
 from planfront.qtapp.style.heat import heat_colour, ink_on
 from planfront.qtapp.style.theme import current_theme

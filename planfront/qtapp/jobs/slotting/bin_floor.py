@@ -4,9 +4,9 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPen
 
+from planfront.engine.jobs.slotting.bins.racks import WALKWAY, Boxes
+from planfront.engine.jobs.slotting.stock import NOWHERE
 from planfront.engine.model.faults import counted
-from planfront.engine.slotting.bins.racks import WALKWAY, Boxes
-from planfront.engine.slotting.stock import NOWHERE
 from planfront.qtapp.jobs.slotting.rack_map import (
     EMPTY,
     STOCKED,

@@ -6,10 +6,10 @@ from PySide6.QtCore import QRectF, QSignalBlocker, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QComboBox, QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
+from planfront.engine.jobs.slotting.bins.racks import Boxes, Racks
+from planfront.engine.jobs.slotting.stock import NOWHERE
 from planfront.engine.model.plans import Plan
 from planfront.engine.model.scenario import Scenario
-from planfront.engine.slotting.bins.racks import Boxes, Racks
-from planfront.engine.slotting.stock import NOWHERE
 from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.jobs.slotting.bin_floor import BinFloor
 from planfront.qtapp.jobs.slotting.rack_map import SHADES, Camera, palette

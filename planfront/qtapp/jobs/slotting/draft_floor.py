@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QMouseEvent
 
-from planfront.engine.slotting.stock import NOWHERE
+from planfront.engine.jobs.slotting.stock import NOWHERE
 from planfront.qtapp.jobs.slotting.rack_map import RackMap
 
 _REACH = 7

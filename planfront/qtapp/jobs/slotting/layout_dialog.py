@@ -20,11 +20,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from planfront.engine.jobs.slotting.bins.racks import Boxes
+from planfront.engine.jobs.slotting.layout.codes import Address
 from planfront.engine.model.faults import BadValueError, counted
 from planfront.engine.model.fields import Field, as_text
 from planfront.engine.model.scenario import Scenario, Table
-from planfront.engine.slotting.bins.racks import Boxes
-from planfront.engine.slotting.layout.codes import Address
 from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.jobs.slotting.draft_floor import DraftFloor
 from planfront.qtapp.jobs.slotting.rack_map import STOCKED, Camera, shades_of

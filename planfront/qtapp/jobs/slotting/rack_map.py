@@ -19,10 +19,10 @@ from PySide6.QtGui import (
     QWheelEvent,
 )
 
+from planfront.engine.jobs.slotting.bins.racks import RACK_END, WALKWAY, Boxes, Racks
+from planfront.engine.jobs.slotting.stock import NOWHERE
 from planfront.engine.model.arrays import Floats, Ints
-from planfront.engine.model.wording import round_distance
-from planfront.engine.slotting.bins.racks import RACK_END, WALKWAY, Boxes, Racks
-from planfront.engine.slotting.stock import NOWHERE
+from planfront.engine.report.wording import round_distance
 from planfront.qtapp.style.canvas import Canvas
 from planfront.qtapp.style.heat import heat_colour
 from planfront.qtapp.style.theme import Theme, current_theme

@@ -8,22 +8,22 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
+from planfront.engine.jobs.slotting.bins.floor import Floor
+from planfront.engine.jobs.slotting.bins.racks import Racks, racks_of
+from planfront.engine.jobs.slotting.layout.codes import Address, Pattern, guessed_pattern
+from planfront.engine.jobs.slotting.layout.locations import Locations, locations_in
+from planfront.engine.jobs.slotting.tables import NO_SKU
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.faults import Fault, PlanfrontError, counted, raise_unless_usable
 from planfront.engine.model.plans import Plan
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.model.validation import validate
-from planfront.engine.slotting.bins.floor import Floor
-from planfront.engine.slotting.bins.racks import Racks, racks_of
-from planfront.engine.slotting.layout.codes import Address, Pattern, guessed_pattern
-from planfront.engine.slotting.layout.locations import Locations, locations_in
-from planfront.engine.slotting.tables import NO_SKU
 from planfront.qtapp.workers.held_scenarios import HeldScenarios
 from planfront.worker import Context, Task
 
 if TYPE_CHECKING:
-    from planfront.engine.slotting.bins.planner import BinPlanner
-    from planfront.engine.slotting.layout.recipes import FirstBay
+    from planfront.engine.jobs.slotting.bins.planner import BinPlanner
+    from planfront.engine.jobs.slotting.layout.recipes import FirstBay
 
 _ORDERS_OFFERED, _CODES_SHOWN = 30, 4
 
@@ -60,7 +60,7 @@ class DrawFloor(Task[Picture | None]):
     order: str
 
     def run(self, context: Context) -> Picture | None:
-        from planfront.engine.slotting.bins.planner import BinPlanner
+        from planfront.engine.jobs.slotting.bins.planner import BinPlanner
 
         try:
             planner = context.memory(HeldScenarios).planner(self.scenario)
@@ -88,7 +88,11 @@ class DrawFloor(Task[Picture | None]):
         )
 
     def _use(self, planner: BinPlanner, layout: Ints) -> Use:
-        from planfront.engine.slotting.bins.traffic import skus_picked_with, tour_through, traffic
+        from planfront.engine.jobs.slotting.bins.traffic import (
+            skus_picked_with,
+            tour_through,
+            traffic,
+        )
 
         warehouse, walker = planner.warehouse, planner.evaluator.walker
         skus = skus_picked_with(warehouse, self.order)
@@ -166,7 +170,7 @@ class DraftLayout(Task[Draft]):
         return draft
 
     def _fill(self, draft: Draft, locations: Locations) -> None:
-        from planfront.engine.slotting.layout import recipes
+        from planfront.engine.jobs.slotting.layout import recipes
 
         recipe, scenario, codes = self.recipe, self.scenario, locations.codes
         if draft.source == "table":

@@ -16,11 +16,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from planfront.engine.jobs.slotting.job import LAYOUT_SETTINGS, has_bins
+from planfront.engine.jobs.slotting.output.decision import headline
 from planfront.engine.model.plans import Result
 from planfront.engine.model.scenario import Scenario
-from planfront.engine.model.wording import standing
-from planfront.engine.slotting.decision import headline
-from planfront.engine.slotting.job import LAYOUT_SETTINGS, has_bins
+from planfront.engine.report.wording import standing
 from planfront.qtapp.app.frame import Frame
 from planfront.qtapp.jobs.slotting.aisle_page import AislePage
 from planfront.qtapp.jobs.slotting.bin_page import BinPage

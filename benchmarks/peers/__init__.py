@@ -1,0 +1,1 @@
+"""What Planfront is measured against."""

@@ -1,0 +1,273 @@
+"""The tasks as plans name them: with repeats, appointments, locks and nights spelt out."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+from typing import NamedTuple
+
+from planfront.engine.jobs.agenda.appointments import Calendar
+from planfront.engine.jobs.agenda.values import task_values
+from planfront.engine.model.faults import (
+    BadValueError,
+    Fault,
+    InputError,
+    raise_unless_usable,
+    suggest,
+)
+from planfront.engine.model.fields import AUTO
+from planfront.engine.model.validation import Inputs
+from planfront.engine.time.clock import DAY_S
+from planfront.engine.time.horizon import Horizon
+from planfront.engine.time.hours import ALWAYS_OPEN, Hours, read_hours
+from planfront.engine.time.spans import Spans, overlap, without
+
+NOW, NIGHT = "(now)", "(night "
+_USUAL_HOURS = {"working_hours": "08:00-18:00", "nights": "22:00-06:00"}
+
+
+@dataclass(frozen=True)
+class Task:
+    id: str
+    name: str
+    duration_s: float
+    value: float
+    mandatory: bool
+    places: tuple[int, ...]
+    windows: Spans
+    row: int | None = None
+    """None for a night, an appointment and being somewhere now. These need no opening hours."""
+    locked: bool = False
+    repeat: int = 1
+    from_calendar: bool = False
+    is_timed: bool = False
+    """The planner gave it a start of its own."""
+
+    @property
+    def is_pause(self) -> bool:
+        """Whether it is a night, or only says where one is now."""
+        return self.row is None and not self.from_calendar
+
+    @property
+    def is_fixed(self) -> bool:
+        return self.row is None or self.locked or self.is_timed
+
+    @property
+    def title(self) -> str:
+        """The task's name, told apart from its other repeats."""
+        return self.name if self.repeat == 1 else f"{self.name} ({self.repeat})"
+
+
+class Precedence(NamedTuple):
+    before: int
+    after: int
+    min_gap_s: float
+    max_gap_s: float
+
+
+class TaskReader:
+    def __init__(
+        self, inputs: Inputs, horizon: Horizon, place_number: dict[str, int], calendar: Calendar
+    ) -> None:
+        self._calendar = calendar
+        self._tables, self._settings = inputs.tables, inputs.settings
+        self._horizon, self._place_number = horizon, place_number
+        self._faults: list[Fault] = []
+        self._tasks: list[Task] = []
+        self._rules: list[Precedence] = []
+
+    def read(self) -> tuple[list[Task], list[Precedence]]:
+        copies = self._own_tasks()
+        self._precedences(copies)
+        self._locks()
+        raise_unless_usable(self._faults)
+        self._tasks += [
+            Task(
+                each.id,
+                each.name,
+                each.end_s - each.start_s,
+                0,
+                True,
+                (each.place,),
+                (each[:2],),
+                from_calendar=True,
+            )
+            for each in self._calendar.appointments
+        ]
+        self._nights()
+        if self._settings["now"] is not None:
+            self._from_now(self._horizon.seconds(self._settings["now"]))
+        self._require_distinct_ids()
+        self._require_no_cycle()
+        return self._tasks, self._rules
+
+    def _own_tasks(self) -> dict[str, range]:
+        tasks, copies = self._tables["tasks"], {}
+        windows = defaultdict[str, Spans](tuple)
+        given = self._tables["windows"]
+        for row, key in enumerate(given["task"]):
+            times = given["opens"][row], given["closes"][row], given["days"][row]
+            windows[key] += self._checked("windows", row, "", self._horizon.window, *times)
+        working, values = self._hours_setting("working_hours"), task_values(tasks)
+        of_category = defaultdict(list)
+        for place, category in enumerate(self._tables["places"]["category"]):
+            of_category[(category or "").casefold()].append(place)
+        for row, key in enumerate(tasks["id"]):
+            duration_s, own = tasks["duration_s"][row], windows.get(key, working)
+            if (at := tasks["at"][row]) is not None:
+                starts = self._checked("tasks", row, "at", self._horizon.window, at, at, None)
+                fixed = tuple((start, start + duration_s) for start, _ in starts)
+                own = overlap(fixed, windows.get(key, self._horizon.whole))
+            else:
+                own = without(own, tuple(each[:2] for each in self._calendar.days_off))
+            places, first = self._places(row, of_category), len(self._tasks)
+            value, must = values[row], tasks["mandatory"][row]
+            task = Task(
+                key,
+                tasks["name"][row] or key,
+                duration_s,
+                value,
+                must,
+                places,
+                own,
+                row,
+                is_timed=at is not None,
+            )
+            repeats = range(2, tasks["times"][row] + 1)
+            self._tasks += [
+                task,
+                *(replace(task, id=f"{key}#{count}", repeat=count) for count in repeats),
+            ]
+            copies[key] = range(first, len(self._tasks))
+            self._rules += (
+                Precedence(*pair, tasks["apart_s"][row], math.inf) for pair in pairwise(copies[key])
+            )
+        return copies
+
+    def _places(self, row: int, of_category: dict[str, list[int]]) -> tuple[int, ...]:
+        tasks = self._tables["tasks"]
+        places = [self._place_number[key] for key in tasks["places"][row]]
+        category = tasks["category"][row]
+        if category is not None and category.casefold() in of_category:
+            places += of_category[category.casefold()]
+        elif category is not None and not places:
+            known = sorted(set(of_category) - {""})
+            remedy = (
+                f"Add some, or take them from the map. {suggest(category, known) if known else ''}"
+            )
+            cause = f"No place has the category '{category}'."
+            self._faults.append(tasks.fault(row, "category", cause, remedy))
+        elif not places:
+            cause = f"Task '{tasks['id'][row]}' has no place."
+            self._faults.append(tasks.fault(row, "places", cause, "Give it places or a category."))
+        return tuple(dict.fromkeys(places))
+
+    def _precedences(self, copies: dict[str, range]) -> None:
+        """Read the rules. Of a task that repeats, the last time is before and the first after."""
+        given = self._tables["precedences"]
+        for row, (least, most) in enumerate(
+            zip(given["min_gap_s"], given["max_gap_s"], strict=True)
+        ):
+            if most is not None and most < least:
+                cause = "The greatest gap is less than the least."
+                self._faults.append(given.fault(row, "max_gap_s", cause, "Correct one of them."))
+            before, after = copies[given["before"][row]][-1], copies[given["after"][row]][0]
+            self._rules.append(Precedence(before, after, least, math.inf if most is None else most))
+
+    def _locks(self) -> None:
+        locks, number = self._tables["locks"], {task.id: at for at, task in enumerate(self._tasks)}
+        for row, key in enumerate(locks["task"]):
+            if key not in number:
+                cause = f"There is no task '{key}'."
+                self._faults.append(locks.fault(row, "task", cause, suggest(key, number)))
+            elif (task := self._tasks[number[key]]).locked:
+                self._faults.append(
+                    locks.fault(row, "task", f"'{key}' is locked twice.", "Keep one.")
+                )
+            else:
+                # A lock has whole seconds, and the plan that it was taken from may not.
+                start_s = self._horizon.seconds(locks["start"][row])
+                self._tasks[number[key]] = replace(
+                    task,
+                    mandatory=True,
+                    places=(self._place_number[locks["place"][row]],),
+                    windows=((start_s, start_s + task.duration_s + 0.999),),
+                    locked=True,
+                )
+
+    def _nights(self) -> None:
+        home = (self._place_number[self._settings["home"]],)
+        nights = self._hours_setting("nights") if self._hours("nights") else ()
+        raise_unless_usable(self._faults)
+        nights = tuple(map(self._calendar.around, nights))
+        self._tasks += [
+            Task(f"{NIGHT}{count})", "Night", end - start, 0, True, home, ((start, end),))
+            for count, (start, end) in enumerate((each for each in nights if each[1] > each[0]), 1)
+        ]
+
+    def _from_now(self, now_s: float) -> None:
+        """Fit the tasks to a plan that begins now. What is under way is finished first."""
+        fixed = [task for task in self._tasks if task.locked or task.row is None]
+        begun = [task for task in fixed if task.windows[0][0] < now_s]
+        last = max(begun, key=lambda task: task.windows[0][0], default=None)
+        if last is not None:
+            now_s = max(now_s, last.windows[0][0] + last.duration_s)
+        if not 0 <= now_s <= self._horizon.length_s:
+            raise InputError(
+                Fault("Setting now is not between start and end.", "Correct or clear it.")
+            )
+        place = self._place_number[self._settings["now_at"] or self._settings["home"]]
+        here = last.places if last is not None and not self._settings["now_at"] else (place,)
+        rest = ((now_s, self._horizon.length_s),)
+        self._tasks = [
+            task if task in fixed else replace(task, windows=overlap(task.windows, rest))
+            for task in self._tasks
+        ]
+        self._tasks.append(Task(NOW, "Now", 0, 0, True, here, ((now_s, now_s + 0.999),)))
+
+    def _require_distinct_ids(self) -> None:
+        seen: dict[str, Task] = {}
+        for task in self._tasks:
+            if (other := seen.setdefault(task.id, task)) is not task:
+                cause = f"The id '{task.id}' is also that of a repeat, an appointment or a night."
+                raise InputError(
+                    self._tables["tasks"].fault(other.row, "id", cause, "Choose another.")
+                )
+
+    def _require_no_cycle(self) -> None:
+        order = TopologicalSorter[int]()
+        for rule in self._rules:
+            order.add(rule.after, rule.before)
+        try:
+            order.prepare()
+        except CycleError as error:
+            chain = " before ".join(f"'{self._tasks[task].id}'" for task in error.args[1])
+            given = self._tables["precedences"]
+            pair = [self._tasks[task].id for task in error.args[1]]
+            row = next((at for at, key in enumerate(given["after"]) if key in pair), None)
+            cause = f"These tasks wait for each other in a cycle: {chain}."
+            raise InputError(given.fault(row, "", cause, "Remove one of the rows.")) from None
+
+    def _hours(self, name: str) -> Hours:
+        """Give a setting's hours. A plan of one day needs none, since it has a start and an end."""
+        if self._settings[name] != AUTO:
+            return self._settings[name] or ALWAYS_OPEN
+        return read_hours(_USUAL_HOURS[name]) if self._horizon.length_s > DAY_S else ALWAYS_OPEN
+
+    def _hours_setting(self, name: str) -> Spans:
+        try:
+            return self._horizon.open_spans(self._hours(name))
+        except BadValueError as error:
+            self._faults.append(Fault(f"Setting {name}: {error.args[0]}", error.args[1]))
+            return ()
+
+    def _checked(
+        self, table: str, row: int, column: str, read: Callable[..., Spans], *values: object
+    ) -> Spans:
+        try:
+            return read(*values)
+        except BadValueError as error:
+            self._faults.append(self._tables[table].fault(row, column, *error.args))
+            return ()

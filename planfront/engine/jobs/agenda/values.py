@@ -1,0 +1,54 @@
+"""What each task is worth, from its value or else from its priority."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from planfront.engine.jobs.agenda.job import PRIORITY_WORDS
+from planfront.engine.model.faults import Answer, Fault, InputError
+from planfront.engine.model.records import Records
+
+_STEP = 10.0
+_LARGEST_VALUE = 1e6
+_LOWEST_USUAL_PRIORITY = 9
+
+
+def task_values(tasks: Records) -> list[float]:
+    """Values count where all tasks have one. Otherwise a blank priority comes last."""
+    values, ranks = tasks["value"], _ranks(tasks)
+    if None not in values:
+        return values
+    if any(each is not None for each in values) or not any(each is not None for each in ranks):
+        if "value" not in tasks.table.cells:
+            cause = "The tasks have neither a value nor a priority."
+            raise InputError(tasks.fault(None, "", cause, "Add one, or say which column it is."))
+        remedy = "Give every task a value, or only priorities."
+        blank = (row for row, value in enumerate(values) if value is None)
+        raise InputError(
+            *(tasks.fault(row, "value", "The value is missing.", remedy) for row in blank)
+        )
+    levels = sorted(set(ranks), key=lambda rank: (rank is None, rank), reverse=True)
+    step = min(_STEP, _LARGEST_VALUE ** (1 / len(levels)))
+    value_of = {rank: round(step**level, 3) for level, rank in enumerate(levels)}
+    return [value_of[rank] for rank in ranks]
+
+
+def priority_doubts(tasks: Records) -> Iterator[Fault]:
+    """Ask about priorities that look like scores, of which the highest would come first."""
+    if None not in tasks["value"] or tasks.table.is_confirmed("priority"):
+        return
+    for row, rank in enumerate(_ranks(tasks)):
+        if rank is not None and (rank > _LOWEST_USUAL_PRIORITY or rank % 1):
+            table, cause = tasks.table, f"Is a priority of {rank:g} more urgent than one of 1?"
+            question = tasks.fault(row, "priority", cause, "").asking(
+                table.confirming("priority", "No, 1 comes first"),
+                Answer("Yes, it is a value", {"columns": {"value": table.header("priority")}}),
+            )
+            yield replace(question, origin=table.origin)
+            return
+
+
+def _ranks(tasks: Records) -> list[float | None]:
+    return [
+        PRIORITY_WORDS.index(each) + 1 if isinstance(each, str) else each
+        for each in tasks["priority"]
+    ]

@@ -1,0 +1,28 @@
+"""What differs between two plans of tours. No solver uses this."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from planfront.engine.jobs.monitor.problem import Problem
+from planfront.engine.model.editing.changes import Change
+
+
+def changes(problem: Problem, earlier: Mapping[str, Any], plan: Mapping[str, Any]) -> list[Change]:
+    """List what differs between two plans.
+
+    Another observer counts. A camp that comes, goes or moves within its tour is only told.
+    """
+    tours = [problem.observed_tours(each) for each in (earlier, plan)]
+    before, after = ({camp: each for each in own for camp in each.camps} for own in tours)
+    found = []
+    for camp in before | after:
+        old, new = before.get(camp), after.get(camp)
+        sheets = tuple(dict.fromkeys(each.sheet for each in (old, new) if each))
+        if old is None or new is None or old.sheet != new.sheet:
+            counts = old is not None and new is not None and old.observer != new.observer
+            was, now = (each.sheet if each else "" for each in (old, new))
+            found.append(Change(camp, was, now, sheets, int(counts)))
+        elif old.camps != new.camps and set(old.camps) == set(new.camps):
+            was, now = (f"{each.sheet}, no. {each.camps.index(camp) + 1}" for each in (old, new))
+            found += [Change(camp, was, now, sheets, 0)] * (was != now)
+    return found

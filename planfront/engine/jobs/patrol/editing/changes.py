@@ -1,0 +1,80 @@
+"""What differs between two patrol plans, site by site and route by route."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from itertools import groupby
+from typing import Any
+
+from planfront.engine.jobs.patrol.evaluate import Evaluator
+from planfront.engine.jobs.patrol.problem import Problem
+from planfront.engine.model.editing.changes import Change
+from planfront.engine.time.clock import clock_text
+
+
+def changes(
+    problem: Problem, evaluator: Evaluator, earlier: Mapping[str, Any], plan: Mapping[str, Any]
+) -> list[Change]:
+    """List what differs between two plans.
+
+    A route whose streets or times differ is listed too, since its sheet is out of date.
+    """
+    before, after = _visits(earlier), _visits(plan)
+    names = {
+        (route.period - 1, route.vehicle): route.name
+        for each in (earlier, plan)
+        for route in evaluator.read(each)
+    }
+
+    def text(visits: list[tuple[int, str]]) -> str:
+        return ", ".join(f"{problem.days.short_name(period)} by {key}" for period, key in visits)
+
+    found = []
+    for site in dict.fromkeys([*after, *before]):
+        if (was := before.get(site, [])) != (now := after.get(site, [])):
+            touches = tuple(names.get(each, "") for each in sorted(set(was) ^ set(now)))
+            found.append(Change(site, text(was), text(now), touches, int(bool(was and now))))
+    told, old = {name for change in found for name in change.touches}, _routes(earlier)
+    for key, steps in _routes(plan).items():
+        if (
+            key in old
+            and key in names
+            and names[key] not in told
+            and _gist(old[key]) != _gist(steps)
+        ):
+            found.append(
+                Change(names[key], "its old sheet", "other streets or times", (names[key],), 0)
+            )
+    return found
+
+
+def _routes(plan: Mapping[str, Any]) -> dict[tuple[int, str], list[dict[str, Any]]]:
+    """Give each route by period and vehicle.
+
+    Without a clock a route has no vehicle, and its number stands in.
+    """
+    return {
+        (period, str(steps[0].get("vehicle", number))): steps
+        for period, routes in enumerate(plan["periods"])
+        for number, steps in enumerate(filter(None, routes), start=1)
+    }
+
+
+def _visits(plan: Mapping[str, Any]) -> dict[str, list[tuple[int, str]]]:
+    visits = defaultdict(list)
+    for key, steps in _routes(plan).items():
+        for step in steps:
+            if "site" in step:
+                visits[str(step["site"])].append(key)
+    return visits
+
+
+def _gist(steps: list[dict[str, Any]]) -> list[str]:
+    """Reduce a route to what its driver would notice. A link that a new site splits is the same."""
+
+    def mark(step: dict[str, Any]) -> str:
+        if "link" in step:
+            return str(step["link"]).partition("/")[0]
+        at_s = step.get("at_s")
+        return f"{step.get('site')} {clock_text(at_s) if isinstance(at_s, int | float) else ''}"
+
+    return [each for each, _ in groupby(map(mark, steps))]

@@ -1,0 +1,16 @@
+"""The rows that the table of locks gets when the planner fixes a part of a plan."""
+
+from collections.abc import Sequence
+
+from planfront.engine.jobs.patrol.plan import Step
+
+
+def route_label(period: int, steps: Sequence[Step]) -> str:
+    """Name a lock after what its route serves, since a route's number changes from plan to plan."""
+    served = (step for step in steps if step.get("serve") or "site" in step)
+    return f"{period}: from {next(step.get('site') or step['link'] for step in served)}"
+
+
+def route_lock_rows(period: int, steps: Sequence[Step]) -> list[dict[str, object]]:
+    label = route_label(period, steps)
+    return [{"period": period, "route": label, **step} for step in steps]

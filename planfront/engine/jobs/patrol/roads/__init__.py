@@ -1,0 +1,1 @@
+"""The links that patrols drive, serve and repeat."""

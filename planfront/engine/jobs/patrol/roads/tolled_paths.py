@@ -1,0 +1,141 @@
+"""Shortest paths that pay a toll on links already used."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planfront.engine.jobs.patrol.roads.service_graph import Graph, Stops
+from planfront.engine.model.arrays import Flags, Floats, Ints, Singles
+from planfront.engine.search.kernels import called_kernel, inner_kernel
+
+WEIGHT, COST, SECONDS, EDGES = range(4)
+"""The columns of a label."""
+NO_TARGET = -1
+
+
+class Toll(NamedTuple):
+    uses: Ints
+    """Of each link."""
+    per_repeat: float = 0.0
+    stretch: float = 0.0
+    """The share of a link's weight that each use adds."""
+    per_second: float = 0.0
+
+
+class PathScratch(NamedTuple):
+    """One thread's memory. A label counts only if its vertex has the latest stamp."""
+
+    label: Floats
+    parent: Ints
+    stamp: Ints
+    """For each vertex, and then the latest."""
+    heap_key: Floats
+    heap_vertex: Ints
+    path: Ints
+
+
+class PathNetwork(NamedTuple):
+    graph: Graph
+    stops: Stops
+    bound: Singles
+    """The least weight to each item from each node, which guides A*. The last row is all 0."""
+    is_entry: Flags
+
+
+def new_path_scratch(graph: Graph, longest_path: int) -> PathScratch:
+    vertices, room = len(graph.node), len(graph.head) + 2
+    return PathScratch(
+        np.zeros((vertices, 4)),
+        np.zeros(vertices, dtype=np.int32),
+        np.zeros(vertices + 1, dtype=np.int64),
+        np.zeros(room),
+        np.zeros(room, dtype=np.int32),
+        np.zeros(longest_path, dtype=np.int32),
+    )
+
+
+@inner_kernel
+def _push(keys: Floats, vertices: Ints, size: int, key: float, vertex: int) -> None:
+    at = size
+    while at > 0 and keys[(at - 1) >> 1] > key:
+        keys[at], vertices[at] = keys[(at - 1) >> 1], vertices[(at - 1) >> 1]
+        at = (at - 1) >> 1
+    keys[at], vertices[at] = key, vertex
+
+
+@inner_kernel
+def _drop_least(keys: Floats, vertices: Ints, size: int) -> None:
+    """Drop the least entry of the heap. `size` is its size after the drop."""
+    at, key = 0, keys[size]
+    while 2 * at + 1 < size:
+        child = 2 * at + 1
+        child += keys[child + 1] < keys[child]
+        if keys[child] >= key:
+            break
+        keys[at], vertices[at] = keys[child], vertices[child]
+        at = child
+    keys[at], vertices[at] = key, vertices[size]
+
+
+@called_kernel
+def explore(
+    network: PathNetwork, scratch: PathScratch, toll: Toll, source: int, target: int, entries: int
+) -> float:
+    """Search from a vertex, by A* to a target pose, or else until so many entries are settled.
+
+    Returns the weight reached.
+    """
+    graph, stops, goal, bound = network.graph, network.stops, NO_TARGET, network.bound[-1]
+    if target != NO_TARGET:
+        goal, bound = stops.enter[target], network.bound[stops.item[target]]
+    label, parent, stamp, keys, vertices, _ = scratch
+    stamp[-1] += 1
+    latest, size = stamp[-1], 1
+    for column in range(4):
+        label[source, column] = 0.0
+    stamp[source], parent[source] = latest, -1
+    keys[0], vertices[0] = bound[graph.node[source]], source
+    while size > 0:
+        key, vertex = keys[0], vertices[0]
+        size -= 1
+        _drop_least(keys, vertices, size)
+        weight = label[vertex, WEIGHT]
+        if key > weight + bound[graph.node[vertex]]:
+            continue
+        last = parent[vertex]
+        if last >= 0:
+            before = graph.tail[last]
+            label[vertex, COST] = label[before, COST] + graph.cost[last]
+            label[vertex, SECONDS] = label[before, SECONDS] + graph.seconds[last]
+            label[vertex, EDGES] = label[before, EDGES] + 1
+        entries -= network.is_entry[vertex]
+        if vertex == goal or entries < 0:
+            return weight
+        for edge in range(graph.first[vertex], graph.first[vertex + 1]):
+            onto, uses = graph.head[edge], toll.uses[graph.link[edge]]
+            reached = weight + graph.weight[edge] + toll.per_second * graph.seconds[edge]
+            if uses > 0:
+                reached += toll.per_repeat + toll.stretch * uses * graph.weight[edge]
+            if (stamp[onto] != latest or reached < label[onto, WEIGHT]) and size + 1 < len(keys):
+                stamp[onto], label[onto, WEIGHT], parent[onto] = latest, reached, edge
+                _push(keys, vertices, size, reached + bound[graph.node[onto]], onto)
+                size += 1
+    return np.inf
+
+
+@called_kernel
+def find_path(
+    network: PathNetwork, scratch: PathScratch, toll: Toll, origin: int, target: int
+) -> int:
+    """Put the edges between two poses into `scratch.path`, and return their number or -1."""
+    graph, stops = network.graph, network.stops
+    if explore(network, scratch, toll, stops.leave[origin], target, len(graph.node)) == np.inf:
+        return -1
+    vertex = stops.enter[target]
+    size = int(scratch.label[vertex, EDGES])
+    if size > len(scratch.path):
+        return -1
+    for at in range(size - 1, -1, -1):
+        scratch.path[at] = scratch.parent[vertex]
+        vertex = graph.tail[scratch.path[at]]
+    return size

@@ -1,0 +1,237 @@
+"""The moves of `auto`: change a few stops, and lay their legs anew where repeats cost least."""
+
+import numpy as np
+
+from planfront.engine.jobs.patrol.paper.neighbourhoods import NEIGHBOURHOODS, rearrange
+from planfront.engine.jobs.patrol.roads.tolled_paths import COST as PATH_COST
+from planfront.engine.jobs.patrol.roads.tolled_paths import (
+    NO_TARGET,
+    WEIGHT,
+    PathNetwork,
+    PathScratch,
+    Toll,
+    explore,
+    find_path,
+)
+from planfront.engine.jobs.patrol.search.clock import Clock, retime, undo_retiming
+from planfront.engine.jobs.patrol.search.solution import (
+    COST,
+    LIFTED,
+    ORIGIN,
+    PER_REPEAT,
+    REPEATS,
+    Solution,
+    book,
+    ends_of,
+    judge,
+    keep,
+    lay,
+    lift,
+    lift_outdated,
+    undo,
+)
+from planfront.engine.model.arrays import Flags, Ints
+from planfront.engine.routing.model import ANY_TYPE, NO_VEHICLE, NO_WAY, RoutingData
+from planfront.engine.routing.search.recreate import recreate
+from planfront.engine.routing.search.ruin import Scratch, ruin
+from planfront.engine.routing.solution import OVERLOAD, OVERTIME, Routes, measure
+from planfront.engine.search.annealing import cooled, repriced, tolerated_loss
+from planfront.engine.search.archive import KernelArchive
+from planfront.engine.search.kernels import Rng, below, inner_kernel, kernel, uniform
+
+_MEASURED_ENTRIES = 64
+_CLOSE = 8
+_MOST_DETOUR = 3.0
+_MEAN_REMOVED = 3.0
+_PRICE_EVERY, _PRICE_STEP = 20, 1.3
+
+
+@kernel
+def price_trips(
+    network: PathNetwork,
+    solution: Solution,
+    path_scratch: PathScratch,
+    period: int,
+    per_repeat: float,
+    plain: RoutingData,
+    priced: RoutingData,
+    halt: Flags,
+) -> None:
+    """What each trip would cost a period, given the others. Far trips are estimated from near."""
+    stops, width = network.stops, solution.slots.shape[1]
+    toll = Toll(solution.link_uses, per_repeat, 0.0, 0.0)
+    for leg in range(period * width, (period + 1) * width):
+        book(network, solution, leg, -1)
+    for origin in range(len(stops.item)):
+        if halt[0]:
+            break
+        most = len(stops.item) if origin < stops.first_pose[0] else _MEASURED_ENTRIES
+        radius = explore(network, path_scratch, toll, stops.leave[origin], NO_TARGET, most)
+        row, row_s, with_toll, without = (
+            priced.distance[0, origin],
+            priced.seconds[0, origin],
+            1e-9,
+            1e-9,
+        )
+        shortest, shortest_s = plain.distance[0, origin], plain.seconds[0, origin]
+        for target in range(len(row)):
+            label, row[target] = path_scratch.label[stops.enter[target]], -1
+            is_reached = path_scratch.stamp[stops.enter[target]] == path_scratch.stamp[-1]
+            if is_reached and label[WEIGHT] <= radius:
+                row[target] = label[WEIGHT] + stops.cost[target]
+                with_toll, without = with_toll + row[target], without + shortest[target]
+                if plain.is_timed:
+                    detour = (label[PATH_COST] + stops.cost[target] + 1e-9) / (
+                        shortest[target] + 1e-9
+                    )
+                    row_s[target] = shortest_s[target] * min(detour, _MOST_DETOUR)
+        for target in range(len(row)):
+            if row[target] < 0:
+                row[target] = min(NO_WAY, max(radius, shortest[target] * with_toll / without))
+            row[target] += per_repeat * (
+                solution.pair_uses[stops.item[origin], stops.item[target]] > 0
+            )
+    for depot in range(stops.first_pose[0]):
+        priced.distance[0, depot, depot] = priced.seconds[0, depot, depot] = 0
+    for leg in range(period * width, (period + 1) * width):
+        book(network, solution, leg, 1)
+
+
+@inner_kernel
+def _lift_nearby(
+    network: PathNetwork,
+    solution: Solution,
+    near: Ints,
+    queue: Ints,
+    count: int,
+    legs: int,
+    periods: tuple[int, int],
+    rng: Rng,
+) -> int:
+    """Legs into and out of the nearest items, in this range of periods."""
+    for _ in range(legs):
+        period = periods[0] + below(rng, periods[1] - periods[0])
+        slot = near[below(rng, 1 + below(rng, len(near)))]
+        if below(rng, 2):
+            slot = solution.slots[period, slot].previous
+        leg = period * solution.slots.shape[1] + slot
+        if solution.legs[leg, ORIGIN] != LIFTED:
+            lift(network, solution, leg)
+            queue[count] = leg
+            count += 1
+    return count
+
+
+@kernel
+def reroute(
+    network: PathNetwork,
+    data: RoutingData,
+    routes: Routes,
+    solution: Solution,
+    path_scratch: PathScratch,
+    scratch: Scratch,
+    queue: Ints,
+    found: KernelArchive,
+    clock: Clock | None,
+    period: int,
+    seeds: Ints,
+    free_repeats: float,
+    most_per_second: float,
+    moves: int,
+    hot: float,
+    cold: float,
+    halt: Flags,
+) -> None:
+    """Anneal one period's routes, and the legs of all. Outdated legs are laid first.
+
+    `routes` stands on the slots of that period, and moves begin at the items `seeds`. On the clock
+    the other periods stay as they are, because their times shape this one's windows.
+    """
+    stops, slots, prices, rng, score = (
+        network.stops,
+        routes.slots,
+        routes.prices,
+        scratch.rng,
+        np.inf,
+    )
+    is_overloaded = is_late = False
+    periods = (0, len(solution.slots)) if clock is None else (period, period + 1)
+    for move in range(moves + 1):
+        seed, kind, extra_legs = seeds[below(rng, len(seeds))], below(rng, 8), below(rng, 3)
+        near = data.near[seed, :_CLOSE]
+        if move == 0:
+            extra_legs = 0
+        elif kind < 3:
+            for route in range(len(data.vehicles)):
+                measure(data, routes, route)
+                routes.totals[route].is_touched = False
+            count = ruin(data, routes, scratch, seed, _MEAN_REMOVED, 0)
+            recreate(data, routes, scratch, count, NO_VEHICLE)
+        elif kind < 5:
+            other = near[below(rng, len(near))]
+            is_free = max(data.nodes[seed].vehicle_type, data.nodes[other].vehicle_type) == ANY_TYPE
+            if slots[other].route == slots[seed].route or (is_free and slots[other].route >= 0):
+                rearrange(data, slots, below(rng, NEIGHBOURHOODS), seed, other, rng)
+        elif kind < 6:
+            first = stops.first_pose[seed]
+            slots[seed].pose = first + below(rng, stops.first_pose[seed + 1] - first)
+        else:
+            extra_legs = 1 + below(rng, 5)
+        count = 0
+        for changed in range(len(solution.slots)):
+            if move == 0 or changed == period:
+                count = lift_outdated(network, solution, changed, queue, count)
+        count = _lift_nearby(network, solution, near, queue, count, extra_legs, periods, rng)
+        allowed = score + tolerated_loss(cooled(hot, cold, move / (moves + 1)), rng)
+        # A quicker way may be the only one that fits a route's time.
+        per_second = most_per_second * uniform(rng) ** 3 if move and not below(rng, 4) else 0.0
+        # A toll that varies finds the paths that lie between those of round prices.
+        per_repeat = prices[PER_REPEAT] * (
+            4 ** (2 * uniform(rng) - 1) if move and below(rng, 2) else 1.0
+        )
+        toll = Toll(solution.link_uses, per_repeat, 0.0, per_second)
+        while count > 0:
+            so_far = solution.totals[COST] + prices[PER_REPEAT] * max(
+                0, solution.totals[REPEATS] - free_repeats
+            )
+            if so_far > allowed and count > 1:
+                break
+            at, count = below(rng, count), count - 1
+            leg, queue[at] = queue[at], queue[count]
+            origin, target = ends_of(solution, leg)
+            length = find_path(network, path_scratch, toll, origin, target)
+            lay(network, solution, leg, path_scratch.path, length)
+        new_score, overloaded, late = np.inf, False, False
+        if count == 0:
+            if clock is not None:
+                retime(network, solution, data, clock, period, move == 0, rng)
+            new_score, overloaded, late = judge(solution, found, prices, free_repeats)
+        if new_score <= allowed:
+            score, is_overloaded, is_late = new_score, overloaded, late
+            for changed in range(len(solution.slots)):
+                if move == 0 or changed == period:
+                    keep(solution, changed)
+        else:
+            undo(network, solution, period)
+            if clock is not None:  # noqa: SIM102
+                if count == 0:  # numba drops the branch above only if it stands alone.
+                    undo_retiming(solution, clock, period)
+        if move % _PRICE_EVERY == _PRICE_EVERY - 1 and (is_overloaded or is_late):
+            if is_overloaded:
+                prices[OVERLOAD] = repriced(prices[OVERLOAD], True, _PRICE_STEP)
+            if is_late:
+                prices[OVERTIME] = repriced(prices[OVERTIME], True, _PRICE_STEP)
+            score = judge(solution, found, prices, free_repeats)[0]
+        if halt[0]:
+            break
+
+
+@kernel
+def lay_along(
+    network: PathNetwork, solution: Solution, scratch: PathScratch, leg: int, avoided: Ints,
+    per_link: float,
+) -> None:  # fmt: skip
+    """Lay a leg that has no path yet, on other links than the avoided if it can."""
+    origin, target = ends_of(solution, leg)
+    length = find_path(network, scratch, Toll(avoided, per_link, 0.0, 0.0), origin, target)
+    lay(network, solution, leg, scratch.path, length)

@@ -1,0 +1,177 @@
+"""One worker's ways to change its plan: take new routes, mend them, and make them repeat less."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from planfront.engine.jobs.patrol.search.clock import new_clock
+from planfront.engine.jobs.patrol.search.instance import Instance
+from planfront.engine.jobs.patrol.search.reroute import price_trips, reroute
+from planfront.engine.jobs.patrol.search.solution import DELAY, LATE, PER_REPEAT
+from planfront.engine.jobs.patrol.search.spread import free_windows
+from planfront.engine.jobs.patrol.search.worker import SearchThread
+from planfront.engine.model.arrays import Flags, Floats, Ints, Records
+from planfront.engine.routing.model import ANY_TYPE, RoutingData
+from planfront.engine.routing.search.anneal import Annealer
+from planfront.engine.routing.slots import UNSERVED
+from planfront.engine.routing.solution import OVERTIME, SLACK
+from planfront.engine.search.kernels import new_halt
+
+# Temperatures, as shares of the mean cost of a leg.
+_AFRESH_HOT, _AFRESH_COLD = 0.175, 0.015
+_REPAIRS, _MOVES_PER_REPAIR = 6, 12
+_NOT_YET_TIMED_S = 1e6
+_DEPARTURES_TRIED_S = (0, 1200, 2700, 5400, 9000, 14400, -3600)
+
+
+class Rerouter(SearchThread):
+    def __init__(self, instance: Instance, seed: int, number: int) -> None:
+        super().__init__(instance, seed, number)
+        data, problem, spread = instance.data, instance.problem, instance.spread
+        self._priced = data._replace(
+            distance=data.distance.copy(),
+            seconds=data.seconds.copy() if data.is_timed else data.seconds,
+            nodes=data.nodes.copy(),
+            windows=data.windows.copy(),
+            vehicles=data.vehicles.copy(),
+        )
+        self._clock = spread and new_clock(problem, data, spread, instance.longest_path)
+        self.keeps_vehicle = np.zeros(instance.items, dtype=np.bool_)
+        """The items that must stay on their vehicles, each of which is a type of its own."""
+        self._per_second = 0.0
+        if (problem.max_route_s < math.inf or problem.has_clock) and not problem.by_time:
+            self._per_second = 10 * instance.prices()[OVERTIME]
+
+    def take(self, rows: Records) -> None:
+        """Make these the routes of all periods. Their legs are laid by the next search."""
+        self.solution.slots[:] = rows
+        self.solution.sums[:, LATE] = 0
+        if self._clock is not None:
+            self.solution.sums[
+                (rows.route[:, : self._instance.items] != UNSERVED).any(1), LATE, 0
+            ] = _NOT_YET_TIMED_S
+
+    def lay_all(self, per_repeat: float, halt: Flags) -> None:
+        """Lay the legs that have no path, time the routes, and mend those that break a rule."""
+        periods = range(len(self.solution.slots) if self._clock else 1)
+        for period in periods:
+            self.anneal(period, per_repeat, 0, halt, is_priced=False)
+        for period in periods if self._clock else ():
+            self.repair(period, per_repeat, halt, is_priced=False)
+
+    def retimed(self, snapshot: bytes) -> bytes:
+        """Give each route the departure that makes its day shortest.
+
+        The search itself lets routes wait for free.
+        """
+        solution, (steps, times) = self.solution, self._instance.parts(snapshot)
+        self.restore(snapshot)
+        delays_s = solution.sums[:, DELAY].copy()
+        for period in range(len(times)):
+            best_s = present_s = solution.slots.at_s[period, self._instance.items :].copy()
+            least_s = np.full(len(best_s), np.inf)
+            for later_s in _DEPARTURES_TRIED_S:
+                spans_s = self._spans_s(period, present_s + later_s)
+                is_better = (spans_s < least_s - 60) & (
+                    solution.sums[period, DELAY] == delays_s[period]
+                )
+                best_s = np.where(is_better, present_s + later_s, best_s)
+                least_s = np.where(is_better, spans_s, least_s)
+            self._spans_s(period, best_s)
+        for period in range(len(times)):  # A visit that was waited for may have moved away.
+            self.anneal(period, 0.0, 0, new_halt(), is_priced=False)
+        if solution.sums[:, LATE].any() or not np.array_equal(delays_s, solution.sums[:, DELAY]):
+            return snapshot
+        return steps.tobytes() + np.hstack([solution.slots.at_s, delays_s]).tobytes()
+
+    def _spans_s(self, period: int, wishes_s: Floats) -> Floats:
+        """Give the time from each route's departure to its last visit.
+
+        It is infinite for a route that breaks a rule.
+        """
+        slots, depots = np.asarray(self.solution.slots)[period], slice(self._instance.items, None)
+        slots["at_s"][depots] = wishes_s
+        self.anneal(period, 0.0, 0, new_halt(), is_priced=False)
+        spans_s = slots["at_s"][slots["previous"][depots]] - slots["at_s"][depots]
+        return np.where(self.solution.sums[period, LATE] > 0, np.inf, spans_s)
+
+    def price_trips(self, period: int, per_repeat: float, halt: Flags) -> None:
+        instance = self._instance
+        price_trips(
+            instance.network, self.solution, self.path_scratch, period, per_repeat, instance.data,
+            self._priced, halt,
+        )  # fmt: skip
+
+    def plan_afresh(
+        self, period: int, per_repeat: float, moves: int, scale: float, halt: Flags
+    ) -> None:
+        """Give a period new routes, on trips that are priced by what the others use."""
+        if self._clock is not None:  # Its visits must know their windows.
+            self.anneal(period, per_repeat, 0, halt)
+        data = self._of_period(period)
+        afresh = Annealer(data, self._instance.prices(per_repeat), self.scratch.rng)
+        slots = afresh.routes.slots[:] = self.solution.slots[period]
+        afresh.run(data, moves, _AFRESH_HOT * scale, _AFRESH_COLD * scale, halt)
+        if afresh.best[0] == 0:
+            is_last = (
+                self.random.random() < 0.3 and self._clock is None and not self.keeps_vehicle.any()
+            )
+            slots[:] = afresh.routes.slots if is_last else afresh.best_slots
+
+    def repair(self, period: int, per_repeat: float, halt: Flags, is_priced: bool = True) -> bool:
+        """Search round the routes that break a rule. Returns whether none does in the end."""
+        for attempt in range(_REPAIRS + 1):
+            is_broken: Any = (self.solution.sums[period, :3] > self.solution.limits + SLACK).any(
+                axis=0
+            )
+            route = self.solution.slots.route[period, : self._instance.items]
+            seeds = np.flatnonzero(is_broken[route] & (route != UNSERVED))
+            if not len(seeds) or attempt == _REPAIRS or halt[0]:
+                break
+            moves = _MOVES_PER_REPAIR * (attempt + 1) + len(seeds)
+            self.anneal(
+                period,
+                per_repeat,
+                moves,
+                halt,
+                seeds=seeds,
+                strictness=4.0**attempt,
+                is_priced=is_priced,
+            )
+        return not len(seeds)
+
+    def anneal(
+        self, period: int, per_repeat: float, moves: int, halt: Flags, *,
+        heat: tuple[float, float] = (1e-9, 1e-9), free_repeats: float = 0.0,
+        seeds: Ints | None = None, strictness: float = 1.0, is_priced: bool = True,
+    ) -> None:  # fmt: skip
+        instance, slots, clock = self._instance, self.solution.slots[period], self._clock
+        data, prices = self._of_period(period), instance.prices(per_repeat)
+        if not is_priced:
+            data = data._replace(distance=instance.data.distance, seconds=instance.data.seconds)
+        if clock is not None:
+            traffic = instance.problem.rush_hours.on(instance.problem.days.date_of(period))
+            clock = clock._replace(trip=clock.trip._replace(**traffic._asdict()))
+        if seeds is None:
+            seeds = np.flatnonzero(slots.route[: instance.items] != UNSERVED)
+        prices[:PER_REPEAT] *= strictness
+        reroute(
+            instance.network, data, self.routes._replace(slots=slots, prices=prices), self.solution,
+            self.path_scratch, self.scratch, self.queue, self.found, clock, period,
+            seeds if len(seeds) else np.zeros(1, seeds.dtype), float(free_repeats),
+            self._per_second, moves if len(seeds) else 0, *heat, halt,
+        )  # fmt: skip
+
+    def _of_period(self, period: int) -> RoutingData:
+        """The priced problem, with the items, the vehicles and the windows that a period has."""
+        data, items, clock = self._priced, self._instance.items, self._clock
+        route = self.solution.slots.route[period, :items]
+        data.nodes.patterns[:items] = route != UNSERVED
+        data.nodes.vehicle_type[:items] = np.where(self.keeps_vehicle, route, ANY_TYPE)
+        if clock is not None:
+            data.vehicles.is_away = self._instance.is_away(period)
+            free_windows(
+                clock.spread, self.solution.slots, period, data.nodes, data.windows, clock.short_s
+            )
+        return data

@@ -1,0 +1,276 @@
+"""The routes of all periods with the path of every leg, and both objectives kept up to date.
+
+A leg leaves a slot, and is numbered by its period and that slot. Changes can be undone back to
+the last `keep`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planfront.engine.jobs.patrol.roads.tolled_paths import PathNetwork
+from planfront.engine.jobs.patrol.snapshot import END_OF_PERIOD, decode_pose, encode_pose
+from planfront.engine.model.arrays import Flags, Floats, Ints, Records
+from planfront.engine.routing.model import NO_WAY, RoutingData
+from planfront.engine.routing.slots import UNSERVED, copy_slots, empty_slots, link_after
+from planfront.engine.routing.solution import OVERLOAD, OVERTIME, excess
+from planfront.engine.search.archive import REFUSED, KernelArchive, admit
+from planfront.engine.search.kernels import called_kernel, inner_kernel, kernel, signed
+
+ORIGIN, TARGET, ON_ROUTE, LENGTH, PATH = range(5)
+"""The columns of `legs`. A leg that is not laid has the origin `LIFTED`."""
+LIFTED = -1
+COST, REPEATS, GAPS = range(3)
+"""The entries of `totals`. A gap is a leg for which there is no path."""
+LOAD, SECONDS, LATE, DELAY = range(4)
+"""The rows of `sums`. A timetable sets the last two: its lateness, and what rush hours cost."""
+PER_REPEAT = 3
+"""The price of a repeat follows those of the router's soft rules."""
+
+
+class Solution(NamedTuple):
+    slots: Records
+    legs: Ints
+    sums: Floats
+    """By period, row and route."""
+    link_uses: Ints
+    pair_uses: Ints
+    totals: Floats
+    kept_slots: Records
+    kept_legs: Ints
+    changed: Ints
+    """The legs that differ from `kept_legs`. The last entry counts them."""
+    has_changed: Flags
+    demand: Floats
+    limits: Floats
+    """On the first three rows of `sums`, by route."""
+    found_times: Floats
+    """On the clock, for each row of the archive and each period: `at_s`, and then the delays."""
+
+
+def new_solution(
+    data: RoutingData,
+    periods: int,
+    longest_path: int,
+    link_uses: Ints,
+    pair_uses: Ints,
+    timed_plans: int,
+) -> Solution:
+    slots, count = np.tile(empty_slots(data), (periods, 1)), periods * len(data.nodes)
+    legs, kept_legs = np.zeros((2, count, PATH + longest_path), dtype=np.int32)
+    legs[:, ORIGIN], fleet = LIFTED, len(data.vehicles)
+    return Solution(
+        slots.view(np.recarray),
+        legs,
+        np.zeros((periods, 4, fleet)),
+        link_uses.copy(),
+        pair_uses.copy(),
+        np.zeros(3),
+        slots.copy().view(np.recarray),
+        kept_legs,
+        np.zeros(count + 1, dtype=np.int32),
+        np.zeros(count, dtype=np.bool_),
+        data.nodes.load.copy(),
+        np.array([data.vehicles.capacity, np.full(fleet, data.max_trip_s), np.zeros(fleet)]),
+        np.zeros((timed_plans, periods, len(data.nodes) + fleet)),
+    )
+
+
+@called_kernel
+def book(network: PathNetwork, solution: Solution, leg: int, sign: int) -> None:
+    """Count a leg in or out of everything that is summed."""
+    graph, stops, row = network.graph, network.stops, solution.legs[leg]
+    if row[ORIGIN] == LIFTED:
+        return
+    cost, repeats = stops.cost[row[TARGET]], 0
+    seconds = stops.seconds[row[TARGET]] + stops.service_s[row[TARGET]]
+    first_use = sign < 0
+    for edge in row[PATH : PATH + max(row[LENGTH], 0)]:
+        cost += graph.cost[edge]
+        seconds += graph.seconds[edge]
+        link = graph.link[edge]
+        if link < len(solution.link_uses) - 1:
+            repeats += solution.link_uses[link] > first_use
+            solution.link_uses[link] += sign
+    one, other = stops.item[row[ORIGIN]], stops.item[row[TARGET]]
+    if min(row[ORIGIN], row[TARGET]) >= stops.first_pose[0]:
+        repeats += solution.pair_uses[one, other] > first_use
+        solution.pair_uses[one, other] += sign
+    sums = solution.sums[leg // solution.slots.shape[1]]
+    sums[LOAD, row[ON_ROUTE]] += sign * solution.demand[other]
+    sums[SECONDS, row[ON_ROUTE]] += sign * seconds
+    solution.totals[COST] += sign * cost
+    solution.totals[REPEATS] += sign * repeats
+    solution.totals[GAPS] += sign * (row[LENGTH] < 0)
+
+
+@inner_kernel
+def _copy_leg(source: Ints, target: Ints) -> None:
+    for column in range(PATH + max(source[LENGTH], 0)):
+        target[column] = source[column]
+
+
+@inner_kernel
+def _note_change(solution: Solution, leg: int) -> None:
+    if not solution.has_changed[leg]:
+        solution.has_changed[leg], solution.changed[solution.changed[-1]] = True, leg
+        solution.changed[-1] += 1
+        _copy_leg(solution.legs[leg], solution.kept_legs[leg])
+
+
+@called_kernel
+def lift(network: PathNetwork, solution: Solution, leg: int) -> None:
+    if solution.legs[leg, ORIGIN] != LIFTED:
+        _note_change(solution, leg)
+        book(network, solution, leg, -1)
+        solution.legs[leg, ORIGIN] = LIFTED
+
+
+@inner_kernel
+def ends_of(solution: Solution, leg: int) -> tuple[int, int]:
+    """The poses that the routes want a leg between. The first is `LIFTED` if they want none."""
+    period, slot = divmod(leg, solution.slots.shape[1])
+    after = solution.slots[period, slot].next
+    if solution.slots[period, slot].route == UNSERVED or after == slot:
+        return LIFTED, LIFTED
+    return signed(solution.slots[period, slot].pose), signed(solution.slots[period, after].pose)
+
+
+@called_kernel
+def lay(network: PathNetwork, solution: Solution, leg: int, path: Ints, length: int) -> None:
+    _note_change(solution, leg)
+    row, (period, slot) = solution.legs[leg], divmod(leg, solution.slots.shape[1])
+    row[ORIGIN], row[TARGET] = ends_of(solution, leg)
+    row[ON_ROUTE], row[LENGTH] = solution.slots[period, slot].route, length
+    for at in range(length):
+        row[PATH + at] = path[at]
+    book(network, solution, leg, 1)
+
+
+@called_kernel
+def lift_outdated(
+    network: PathNetwork, solution: Solution, period: int, queue: Ints, count: int
+) -> int:
+    """Remove the legs that a period's changed routes no longer use, and queue the new ones."""
+    width = solution.slots.shape[1]
+    for leg in range(period * width, (period + 1) * width):
+        row, (origin, target) = solution.legs[leg], ends_of(solution, leg)
+        if origin == LIFTED and row[ORIGIN] == LIFTED:
+            continue
+        if origin != row[ORIGIN] or target != row[TARGET]:
+            lift(network, solution, leg)
+            queue[count] = leg
+            count += origin != LIFTED
+        elif row[ON_ROUTE] != solution.slots[period, leg - period * width].route:
+            lift(network, solution, leg)
+            lay(network, solution, leg, row[PATH:], row[LENGTH])
+    return count
+
+
+@called_kernel
+def keep(solution: Solution, period: int) -> None:
+    for leg in solution.changed[: solution.changed[-1]]:
+        solution.has_changed[leg] = False
+    solution.changed[-1] = 0
+    copy_slots(solution.slots[period], solution.kept_slots[period])
+
+
+@called_kernel
+def undo(network: PathNetwork, solution: Solution, period: int) -> None:
+    for leg in solution.changed[: solution.changed[-1]]:
+        book(network, solution, leg, -1)
+        _copy_leg(solution.kept_legs[leg], solution.legs[leg])
+        book(network, solution, leg, 1)
+        solution.has_changed[leg] = False
+    solution.changed[-1] = 0
+    copy_slots(solution.kept_slots[period], solution.slots[period])
+
+
+@inner_kernel
+def _total_excess(solution: Solution, row: int) -> float:
+    """What a row of `sums` has over its limits, on all routes."""
+    total = 0.0
+    for period in range(len(solution.sums)):
+        for route in range(solution.sums.shape[2]):
+            total += excess(solution.sums[period, row, route], solution.limits[row, route])
+    return total
+
+
+@called_kernel
+def judge(
+    solution: Solution, found: KernelArchive, prices: Floats, free_repeats: float
+) -> tuple[float, bool, bool]:
+    """Offer the plan to the archive. Returns its score, and whether it is overloaded and late."""
+    cost, repeats, gaps = solution.totals[COST], solution.totals[REPEATS], solution.totals[GAPS]
+    overload, late_s = _total_excess(solution, LOAD), _total_excess(solution, SECONDS)
+    if len(solution.found_times):
+        late_s += _total_excess(solution, LATE)
+        for period in range(len(solution.sums)):
+            for delay in solution.sums[period, DELAY]:
+                cost += delay
+    row = admit(found, cost, repeats) if overload + late_s + gaps == 0 else REFUSED
+    if row != REFUSED:
+        _write_snapshot(solution, found.plans[row])
+        _write_times(solution, row)
+    score = cost + prices[PER_REPEAT] * max(0.0, repeats - free_repeats) + NO_WAY * gaps
+    return score + prices[OVERLOAD] * overload + prices[OVERTIME] * late_s, overload > 0, late_s > 0
+
+
+@inner_kernel
+def _write_snapshot(solution: Solution, numbers: Ints) -> None:
+    """Write a snapshot after the first number, which says where it ends."""
+    end, width = 1, solution.slots.shape[1]
+    for period in range(len(solution.slots)):
+        for depot in range(width - solution.sums.shape[2], width):
+            slot = depot
+            if solution.slots[period, depot].next == depot:
+                numbers[end], end = encode_pose(signed(solution.slots[period, depot].pose)), end + 1
+            while solution.slots[period, depot].next != depot:
+                row = solution.legs[period * width + slot]
+                for at in range(row[LENGTH]):
+                    numbers[end + at] = row[PATH + at]
+                end += row[LENGTH] + 1
+                numbers[end - 1], slot = encode_pose(row[TARGET]), solution.slots[period, slot].next
+                if slot == depot:
+                    break
+        numbers[end] = END_OF_PERIOD
+        end += 1
+    numbers[0] = end
+
+
+@inner_kernel
+def _write_times(solution: Solution, row: int) -> None:
+    width = solution.slots.shape[1]
+    for period in range(len(solution.slots) if len(solution.found_times) else 0):
+        times = solution.found_times[row, period]
+        for slot in range(width):
+            times[slot] = solution.slots[period, slot].at_s
+        for route in range(len(times) - width):
+            times[width + route] = solution.sums[period, DELAY, route]
+
+
+@kernel
+def restore(network: PathNetwork, solution: Solution, empty: Records, snapshot: Ints) -> None:
+    for leg in range(len(solution.legs)):
+        lift(network, solution, leg)
+    # Rounding has built up in the sums.
+    solution.totals[COST] = 0.0
+    for period in range(len(solution.slots)):
+        copy_slots(empty, solution.slots[period])
+        for route in range(solution.sums.shape[2]):
+            solution.sums[period, LOAD, route] = solution.sums[period, SECONDS, route] = 0.0
+    items, width = len(network.stops.first_pose) - 1, solution.slots.shape[1]
+    period, slot, start = 0, items, 0
+    for at in range(len(snapshot)):
+        if snapshot[at] == END_OF_PERIOD:
+            keep(solution, period)
+            period, slot, start = period + 1, items, at + 1
+        elif snapshot[at] < 0:
+            pose, slots = decode_pose(snapshot[at]), solution.slots[period]
+            following = items + slots[slot].route + 1
+            if pose >= network.stops.first_pose[0]:
+                following = network.stops.item[pose]
+                link_after(slots, slot, following)
+                slots[following].pose = pose
+            lay(network, solution, period * width + slot, snapshot[start:], at - start)
+            slot, start = following, at + 1

@@ -1,0 +1,240 @@
+"""Keeping the visits to one site apart on the clock, over all periods.
+
+The times of a site's other visits cut holes into its windows. So one period at a time is an
+ordinary problem with several windows for each visit, and the periods take turns.
+"""
+
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+
+from planfront.engine.jobs.patrol.search.timetable import (
+    Itinerary,
+    Rules,
+    make_timetable,
+    new_itinerary,
+)
+from planfront.engine.model.arrays import Flags, Floats, Records
+from planfront.engine.routing.model import RoutingData
+from planfront.engine.routing.search.anneal import Annealer
+from planfront.engine.routing.slots import UNSERVED
+from planfront.engine.search.kernels import (
+    Rng,
+    below,
+    called_kernel,
+    inner_kernel,
+    kernel,
+    signed,
+    uniform,
+)
+from planfront.engine.time.clock import DAY_S
+
+_SLACK_S = 1e-6
+_PUSH_IN = 3.0
+_PUSHING = np.inf
+"""What a period is taken to miss while it keeps its times, until all others have had a turn."""
+# A few sites settle in a few moves, and gain more from further turns.
+_MOVES_PER_TURN, _MOST_MOVES_PER_SITE = 60, 6
+
+
+class Spread(NamedTuple):
+    hours: Floats
+    """By period, site and number: its own windows, in order. Those it lacks are NaN."""
+    least_s: Floats
+    """By site: how far apart its visits must start."""
+    past_s: Floats
+    """By site: the times of visits that are not being planned, or NaN."""
+    latest_s: float
+    """No route is asked to leave later than this, unless its windows demand it."""
+    room: int
+    """The most windows that a visit gets."""
+
+
+def new_spread(hours: Floats, least_s: Floats, past_s: Floats, latest_s: float) -> Spread:
+    others = (len(hours) - 1 + past_s.shape[1]) * bool(least_s.any())
+    return Spread(hours, least_s, past_s, float(latest_s), hours.shape[2] + 2 * others)
+
+
+def with_room(data: RoutingData, spread: Spread) -> RoutingData:
+    """A copy whose visits each have `room` rows of windows to themselves, holding their hours."""
+    nodes, visits, hours = data.nodes.copy(), data.visits, spread.hours
+    own = hours.reshape(-1, *hours.shape[2:])[:visits]
+    rows = np.zeros((visits, spread.room, 2))
+    rows[:, : own.shape[1]] = np.nan_to_num(own, posinf=np.inf, neginf=-np.inf)
+    windows = np.vstack([rows.reshape(-1, 2), data.windows[nodes.first_window[visits:]]])
+    nodes.first_window[:visits] = spread.room * np.arange(visits)
+    nodes.first_window[visits:] = spread.room * visits + np.arange(len(nodes) - visits)
+    nodes.windows[:visits] = np.maximum(1, (~np.isnan(own[:, :, 0])).sum(axis=1))
+    return data._replace(nodes=nodes, windows=windows)
+
+
+@called_kernel
+def _next_free(
+    taken_s: Floats, apart_s: float, now_s: float, close_s: float
+) -> tuple[float, float]:
+    """The first stretch from now on that is far enough from all these clock times."""
+    end_s, has_moved = close_s, apart_s > 0
+    while has_moved and now_s <= close_s:
+        end_s, has_moved = close_s, False
+        for each_s in taken_s:
+            into_s = (now_s - each_s + apart_s + _SLACK_S) % DAY_S - _SLACK_S
+            if into_s <= _SLACK_S:
+                end_s = now_s
+            elif into_s < 2 * apart_s - _SLACK_S:
+                now_s, has_moved = now_s + 2 * apart_s - into_s, True
+            else:
+                end_s = min(end_s, now_s + DAY_S - into_s)
+    return now_s, end_s
+
+
+@kernel
+def free_windows(
+    spread: Spread, slots: Records, period: int, nodes: Records, windows: Floats, taken_s: Floats
+) -> None:
+    """Give a period's `nodes` the windows that the other periods leave them.
+
+    `slots` has a row for each period. Where no time is left, the spread is given up in part, and
+    that shortfall is stored as the site's entry at the start of `taken_s`.
+    """
+    sites, room = len(spread.least_s), spread.room
+    for site in range(sites):
+        count, apart_s, node = sites, spread.least_s[site], nodes[site]
+        for other in range(len(slots) + spread.past_s.shape[1]):
+            if other >= len(slots):
+                taken_s[count] = spread.past_s[site, other - len(slots)]
+            elif other != period and slots[other, site].route != UNSERVED:
+                taken_s[count] = slots[other, site].at_s
+            else:
+                continue
+            count += not np.isnan(taken_s[count])
+        found = 0
+        while found == 0 and not np.isnan(spread.hours[period, site, 0, 0]):
+            for hours in spread.hours[period, site]:
+                open_s, close_s = hours[0], hours[1]
+                while open_s <= close_s and found < room:
+                    open_s, end_s = _next_free(taken_s[sites:count], apart_s, open_s, close_s)
+                    if open_s <= close_s + _SLACK_S:
+                        row = windows[node.first_window + found]
+                        row[0], row[1], found = open_s, max(open_s, end_s), found + 1
+                    open_s = end_s + max(2 * apart_s, 1.0) if end_s < close_s else np.nan
+            taken_s[site], node.windows = spread.least_s[site] - apart_s, max(found, 1)
+            apart_s = 0.8 * apart_s if apart_s > 1 else 0.0
+
+
+@inner_kernel
+def wished_departure_s(spread: Spread, earliest_s: float, present_s: float, rng: Rng) -> float:
+    """Draw a departure. It is mostly the present one, but others make room for other periods."""
+    if below(rng, 3) or spread.latest_s <= earliest_s:
+        return present_s
+    return np.floor(
+        earliest_s + (spread.latest_s - earliest_s) * max(0.0, 1.3 * uniform(rng) - 0.3)
+    )
+
+
+@inner_kernel
+def _last_departure_s(windows: Floats, slots: Records, stops: Any, latest_s: float) -> float:
+    """Put off a timed route until a window closes. A tight spread needs that very moment."""
+    leaves_s, delay_s = slots[stops[-1].slot].at_s, np.inf
+    for stop in stops[:-1]:
+        delay_s = min(delay_s, windows[slots[stop.slot].window, 1] - slots[stop.slot].at_s)
+    return min(leaves_s + max(delay_s, 0.0), max(latest_s, leaves_s))
+
+
+@kernel
+def _retime(
+    data: RoutingData, spread: Spread, slots: Records, trip: Itinerary, short_s: Floats,
+    period: int, wanders: bool, rng: Rng,
+) -> float:  # fmt: skip
+    """Time the routes of a period. Returns by how much they miss the rules of the clock."""
+    fleet, missed_s = len(data.vehicles) // len(spread.hours), 0.0
+    for route in range(period * fleet, (period + 1) * fleet):
+        slot = depot = data.first_depot + route
+        count, vehicle = 0, data.vehicles[route]
+        while slots[depot].next != depot and (slot != depot or count == 0):
+            origin, slot, stop = slots[slot].pose, signed(slots[slot].next), trip.stops[count]
+            trip.piece_s[count] = data.seconds[vehicle.profile, origin, slots[slot].pose]
+            stop.slot, stop.first_piece, stop.end_piece, count = slot, count, count + 1, count + 1
+            missed_s += short_s[slot % data.sites] if slot != depot else 0.0
+        if count:
+            wish_s, earliest_s = slots[depot].at_s, data.windows[data.nodes[depot].first_window, 0]
+            if wanders:
+                wish_s = wished_departure_s(spread, earliest_s, wish_s, rng)
+            rules = Rules(data.nodes, data.windows, vehicle.max_duration_s, data.max_wait_s)
+            if wanders and not below(rng, 4):
+                make_timetable(trip, rules, slots, count, wish_s, 0.0)
+                wish_s = _last_departure_s(data.windows, slots, trip.stops[:count], spread.latest_s)
+            missed_s += make_timetable(trip, rules, slots, count, wish_s, 0.0)[0]
+    return missed_s
+
+
+class SpreadAnnealer(Annealer):
+    """Searches a `repeated` problem `with_room` to keep visits apart.
+
+    Its best routes carry their times.
+    """
+
+    def __init__(self, data: RoutingData, spread: Spread, prices: Floats, rng: Rng) -> None:
+        super().__init__(data, prices, rng)
+        self._spread, self._inner = spread, Annealer(data, prices, rng)
+        self._trip = new_itinerary(data.sites + 1, data.sites + 1)
+        self._taken_s = np.zeros(data.sites + len(spread.hours) + spread.past_s.shape[1])
+        self._turn, self._first_heat, self._random = 0, 0.0, np.random.default_rng(rng)
+
+    def run(self, data: RoutingData, moves: float, hot: float, cold: float, halt: Flags) -> None:
+        data = data._replace(nodes=data.nodes.copy(), windows=data.windows.copy())
+        inner, periods = self._inner, len(self._spread.hours)
+        inner.restart(self.routes.slots)
+        inner.run(data, 0, hot, cold, halt)
+        missed_s = [self._retime(data, period, False) for period in range(periods)]
+        self._record(sum(missed_s))
+        self._first_heat = max(self._first_heat, hot if moves else 0.0)
+        per_turn = min(_MOVES_PER_TURN + data.sites, _MOST_MOVES_PER_SITE * data.sites)
+        turns = int(np.ceil(moves / per_turn))
+        for heat in np.geomspace(hot, cold, turns).tolist():
+            if halt[0]:
+                break
+            period = self._turn = (self._turn + 1) % periods
+            if missed_s[period] == _PUSHING:
+                missed_s[period] = self._retime(data, period, False)
+                self._record(sum(missed_s))
+            # A period that now and then pushes in makes the others find new times.
+            pushes_in = self._random.random() < _PUSH_IN / data.sites * heat / self._first_heat
+            ignored = pushes_in and self._random.random(data.sites) < 2 * self._random.random()
+            self._retime(data, period, True, ignored)
+            inner.restart(inner.routes.slots)
+            seeds = period * data.sites, (period + 1) * data.sites
+            inner.run(data._replace(seeds=seeds), moves / turns, heat, heat, halt)
+            if self._broken().any() and inner.best[0] == 0:
+                inner.routes.slots[:] = inner.best_slots
+                inner.run(data, 0, heat, heat, halt)
+            if pushes_in:
+                self._retime(data, period, False, ignored)
+                missed_s[period] = _PUSHING
+            for each in range(periods) if data.has_pattern_choice else [period]:
+                if missed_s[each] != _PUSHING:
+                    missed_s[each] = self._retime(data, each, False)
+            self._record(sum(missed_s))
+        self.routes.slots[:], self.routes.totals[:] = inner.routes.slots, inner.routes.totals
+
+    def _broken(self) -> Floats:
+        totals = np.asarray(self._inner.routes.totals)
+        return np.array([totals[name].sum() for name in ("overload", "overtime_s", "lateness_s")])
+
+    def _retime(
+        self, data: RoutingData, period: int, wanders: bool, ignored: Flags | bool = False
+    ) -> float:
+        """Time a period around the other periods' visits, except those to the `ignored` sites."""
+        slots: Any = np.asarray(self._inner.routes.slots)
+        spread = self._spread._replace(least_s=np.where(ignored, 0.0, self._spread.least_s))
+        rows, nodes = (
+            slots[: data.visits].reshape(-1, data.sites),
+            cast(Records, data.nodes[period * data.sites :]),
+        )
+        free_windows(spread, rows, period, nodes, data.windows, self._taken_s)
+        rng = self.scratch.rng
+        return _retime(data, spread, slots, self._trip, self._taken_s, period, wanders, rng)
+
+    def _record(self, missed_s: float) -> None:
+        score = missed_s + self._broken()[:2].sum(), self._inner.cost
+        if missed_s != _PUSHING and score < self.best:
+            self._best[:2], self.best_slots[:] = score, self._inner.routes.slots

@@ -1,0 +1,104 @@
+"""Anneal the dials of a whole fleet, one train at a time."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from planfront.engine.jobs.rail.driving.drive import Orders, drive
+from planfront.engine.jobs.rail.driving.runs import NO_TRACE, Driver, Runs
+from planfront.engine.jobs.rail.problem import Problem
+from planfront.engine.jobs.rail.search.corridors import Corridors
+from planfront.engine.jobs.rail.search.tuning import Aim, Setting, new_scratch, tune
+from planfront.engine.model.arrays import Flags, Floats
+from planfront.engine.search.kernels import Rng
+
+# As shares of the peak.
+SOFT, SHARP = 0.04, 0.0004
+_HEAT = 0.03
+_PER_SQUARE_SECOND = 2e-4
+_MOVES_AT_A_TIME = 40
+
+
+@dataclass
+class State:
+    settings: list[Setting]
+
+    def copy(self) -> "State":
+        return State([Setting(*(part.copy() for part in each)) for each in self.settings])
+
+
+class Fleet:
+    def __init__(
+        self,
+        problem: Problem,
+        drivers: Sequence[Driver],
+        corridors: Corridors,
+        orders: Sequence[Orders],
+    ) -> None:
+        self._problem, self._drivers = problem, drivers
+        self._corridors, self.orders = corridors, orders
+        self.free = [at for at, each in enumerate(drivers) if len(each.train.halts) > 1]
+
+    def state(self, dials: Sequence[Floats]) -> State:
+        settings = []
+        for driver, orders, own in zip(self._drivers, self.orders, dials, strict=True):
+            mesh = driver.mesh
+            settings.append(Setting(own.copy(), np.zeros(mesh.intervals), np.zeros(mesh.top.shape)))
+            drive(mesh, orders, own, settings[-1].kwh, settings[-1].times_s, NO_TRACE)
+        return State(settings)
+
+    def kwh(self, state: State) -> Floats:
+        fleet_kwh = self._problem.drawn_kwh.copy()
+        for driver, own in zip(self._drivers, state.settings, strict=True):
+            fleet_kwh[driver.first : driver.first + len(own.kwh)] += own.kwh
+        return fleet_kwh
+
+    def runs(self, state: State) -> Runs:
+        each = zip(self._drivers, self.orders, state.settings, strict=True)
+        return tuple(driver.run(orders, own.dials) for driver, orders, own in each)
+
+    def tune(
+        self,
+        state: State,
+        cap_kwh: float,
+        energy_weight: float,
+        soft: float,
+        moves: int,
+        rng: Rng,
+        halt: Flags,
+        firmness: float = 1.0,
+    ) -> None:
+        """Lower the peak down to the cap, and the energy, whose whole weighs so much beside it.
+
+        The softer the score, the less it minds a train that is too close to another.
+        """
+        settings, fleet_kwh = state.settings, self.kwh(state)
+        scratch = new_scratch(settings)
+        scale, total = np.abs(fleet_kwh).max() + 1e-9, np.abs(fleet_kwh).sum() + 1e-9
+        aim = Aim(
+            soft * scale,
+            min(cap_kwh, 100 * scale),
+            energy_weight * scale / total,
+            _HEAT * soft * scale / max(len(self.free), 1),
+            firmness * _PER_SQUARE_SECOND * scale * (SHARP / soft) ** 1.5,
+        )
+        times_s = [each.times_s for each in settings]
+        while moves > 0 and self.free and not halt[0]:
+            at_a_time = min(_MOVES_AT_A_TIME, math.ceil(moves / len(self.free)))
+            for train in self.free:
+                driver, corridor = self._drivers[train], self._corridors.of(train, times_s)
+                tune(
+                    driver.mesh,
+                    self.orders[train],
+                    settings[train],
+                    corridor,
+                    fleet_kwh,
+                    driver.first,
+                    aim,
+                    at_a_time,
+                    scratch,
+                    rng,
+                )
+                moves -= at_a_time

@@ -1,0 +1,201 @@
+"""The plans of a whole day, between the router's slots and the fields of a plan."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from planfront.engine.jobs.shuttle.plan import Riders, Route, ShuttlePlan
+from planfront.engine.jobs.shuttle.reading import Trip, read_plan
+from planfront.engine.jobs.shuttle.search.demand import StopVisit
+from planfront.engine.jobs.shuttle.search.instance import Instance
+from planfront.engine.model.arrays import Records
+from planfront.engine.model.plans import tidy
+from planfront.engine.network.travel.travel import NO_HEADING
+from planfront.engine.routing.model import ANY_TYPE, RoutingData
+from planfront.engine.routing.riders import Choices
+from planfront.engine.routing.search.anneal import Annealer, first_prices
+from planfront.engine.routing.slots import SLOT, UNSERVED, empty_slots, linked_slots, listed_routes
+from planfront.engine.search.archive import held
+from planfront.engine.search.kernels import Rng, new_rng
+
+_MOST_SLOTS_IN_AN_ARCHIVE, _STRICT_STEPS = 400_000, 5.0
+
+
+class Snapshot(NamedTuple):
+    """A plan in compact, hashable form: the slots that are on a route, and each rider's option."""
+
+    vehicles: int = 0
+    served: bytes = b""
+    slots: bytes = b""
+    options: bytes = b""
+
+
+class Day:
+    nothing = Snapshot()
+
+    def __init__(self, instance: Instance, data: RoutingData, choices: Choices) -> None:
+        self.instance, self.data, self.choices = instance, data, choices
+        self.step_cost, self._prices = instance.step_cost, first_prices(data)
+        per_s = _STRICT_STEPS / (instance.step_s or 1)
+        self.strict_prices = instance.step_cost * np.array([1.0, per_s, per_s])
+        """Above these, the penalties would leave annealing no freedom."""
+        homes = {rider[:2] for rider in instance.demand.riders}
+        self.stops = min(len(homes), data.visits)
+        self.closest: tuple[tuple[float, float], Snapshot] = (math.inf, math.inf), self.nothing
+        """The plan that breaks the rules least, with its score."""
+        self._settler = Annealer(data, self._prices.copy(), new_rng(0), 0, choices)
+
+    def annealer(self, start: Snapshot, rng: Rng, room: int) -> Annealer:
+        room = min(room, max(8, _MOST_SLOTS_IN_AN_ARCHIVE // len(self._settler.routes.slots)))
+        annealer = Annealer(self.data, self._prices.copy(), rng, room, self.choices)
+        annealer.routes.slots[:] = self.slots(start)
+        return annealer
+
+    def found(self, annealer: Annealer) -> Iterator[tuple[tuple[float, float], Snapshot]]:
+        if annealer.best < self.closest[0]:
+            self.closest = annealer.best, self.snapshot(annealer.best_slots)
+        for slots in [*held(annealer.archive), *[annealer.best_slots] * (annealer.best[0] == 0)]:
+            point = self._settler.send_to_nearest(self.data, slots)
+            if not self._settler.routes.totals.overtime_s.any():
+                yield point, self.snapshot(self._settler.routes.slots)
+
+    def snapshot(self, slots: Records) -> Snapshot:
+        nodes, riders = np.split(np.asarray(slots), [len(self.data.nodes)])
+        served = np.flatnonzero(nodes["route"] != UNSERVED)
+        vehicles = np.count_nonzero(nodes["next"][self.data.first_depot :] < self.data.first_depot)
+        parts = served, nodes[served], riders["route"]
+        return Snapshot(int(vehicles), *(each.tobytes() for each in parts))
+
+    def slots(self, snapshot: Snapshot) -> Records:
+        slots = empty_slots(self.data)
+        if snapshot.served:
+            slots[np.frombuffer(snapshot.served, np.int64)] = np.frombuffer(snapshot.slots, SLOT)
+            slots.route[len(self.data.nodes) :] = np.frombuffer(snapshot.options, np.int32)
+        return slots
+
+    def fields(self, snapshot: Snapshot) -> ShuttlePlan:
+        instance, problem, slots = self.instance, self.instance.problem, self.slots(snapshot)
+        options = np.frombuffer(snapshot.options, np.int32)
+        aboard: dict[int, dict[int, int]] = defaultdict(dict)
+        for rider, visit in zip(
+            instance.demand.riders, self.choices.options.visit[options].tolist(), strict=True
+        ):
+            aboard[visit][rider.home] = aboard[visit].get(rider.home, 0) + rider.people
+        # Of vehicles that are alike, the first in the fleet are the ones that drive.
+        drivers = [iter(kind) for kind in instance.kinds]
+        trips: dict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)
+        trip_of = slots.trip.tolist()
+        for vehicle, steps in listed_routes(self.data, slots).items():
+            driver = next(drivers[self.data.vehicles.type[vehicle]])
+            for visit, pose in steps:
+                if visit < self.data.visits:
+                    trips[driver, trip_of[visit]].append((visit, pose))
+        in_order = sorted(trips, key=lambda key: key[0])
+        routes = [self._route(key[0], trips[key], aboard) for key in in_order]
+        stop_of = {
+            (instance.visits[trips[key][0][0]].flow, each["home"]): each["stop"]
+            for key, route in zip(in_order, routes, strict=True)
+            for each in route["riders"]
+        }
+        assignment: dict[str, str] = {}
+        walk_m = 0.0
+        for (_, key), stop in sorted(stop_of.items()):
+            assignment.setdefault(key, stop)
+            home = problem.home_number[key]
+            walk_m += problem.people[home] * problem.walk_m(home, problem.stop_number[stop])
+        assignment = {key: assignment[key] for key in problem.homes.ids if key in assignment}
+        return {"walk_m": tidy(walk_m), "assignment": assignment, "routes": routes}
+
+    def _route(
+        self, vehicle: int, steps: list[tuple[int, int]], aboard: Mapping[int, Mapping[int, int]]
+    ) -> Route:
+        instance, problem = self.instance, self.instance.problem
+        flow, stop, _ = instance.visits[steps[0][0]]
+        if stop < 0:
+            return instance.locked_routes[-1 - stop]
+        headings, riders = dict[str, int](), Counter[tuple[int, str]]()
+        for visit, pose in steps:
+            key = problem.stops.ids[instance.visits[visit].stop]
+            headings.setdefault(key, int(problem.drive.heading_deg[instance.poses[pose]]))
+            riders.update({(home, key): people for home, people in aboard[visit].items()})
+        parties = [
+            Riders(home=problem.homes.ids[home], stop=key, people=people)
+            for (home, key), people in riders.items()
+        ]
+        facing = {} if NO_HEADING in headings.values() else {"heading_deg": headings}
+        named = {"vehicle": problem.fleet.ids[vehicle], **problem.flows[flow].fields}
+        return Route(**named, stops=list(headings), **facing, riders=parties)  # type: ignore[typeddict-item]
+
+    def read(self, plan: Mapping[str, Any]) -> Snapshot:
+        """Convert a plan to a snapshot, leaving out whatever no longer fits the scenario."""
+        instance, data = self.instance, self.data
+        days = read_plan(instance.problem, plan).days
+        reading = _Reading(instance, data, self.choices, [trip for day in days for trip in day])
+        routes: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        for day in days:
+            route = instance.vehicles.index(day[0].vehicle)
+            for trip in day:
+                if not (data.has_one_trip and routes[route]):
+                    routes[route] += reading.steps(trip, data.vehicles.type[route])
+        slots = linked_slots(data, {route: steps for route, steps in routes.items() if steps})
+        slots.route[len(data.nodes) :] = reading.options
+        return self.snapshot(slots)
+
+
+class _Reading:
+    """Turns a plan's trips into the router's steps, using no visit, terminal or rider twice."""
+
+    def __init__(
+        self, instance: Instance, data: RoutingData, choices: Choices, trips: list[Trip]
+    ) -> None:
+        self._instance, self._data, self._choices = instance, data, choices
+        # A home that may not be split can use only the first visit to a stop, so its trip gets it.
+        self._first_at = {
+            (trip.flow, party.stop): trip
+            for trip in trips
+            for party in trip.riders
+            if not instance.problem.may_split[party.home]
+        }
+        self.options = np.full(data.riders, UNSERVED)
+        self._taken, self._stop_of = set[int](), dict[tuple[int, int], int]()
+        self._waiting: dict[tuple[int, int], list[int]] = defaultdict(list)
+        for number, rider in enumerate(instance.demand.riders):
+            self._waiting[rider.flow, rider.home].append(number)
+
+    def steps(self, trip: Trip, vehicle_type: int) -> list[tuple[int, int]]:
+        instance, nodes, steps = self._instance, self._data.nodes, []
+        is_out = instance.problem.flows[trip.flow].is_out
+        for stop, pose in zip(trip.stops, trip.poses[1 + is_out :], strict=False):
+            copy = int(self._first_at.get((trip.flow, stop), trip) is not trip)
+            while (
+                visit := instance.demand.visits.get(StopVisit(trip.flow, stop, copy))
+            ) in self._taken:
+                copy += 1
+            if visit is not None and nodes.vehicle_type[visit] in (ANY_TYPE, vehicle_type):
+                self._taken.add(visit)
+                self._board(trip, stop, visit)
+                steps.append(
+                    (visit, instance.poses_of[stop][instance.problem.drive.poses(stop).index(pose)])
+                )
+        if not steps:
+            return []
+        first, count = nodes.first_terminal[steps[0][0]], nodes.terminals[steps[0][0]]
+        free = [each for each in range(first, first + count) if each not in self._taken][:1]
+        self._taken.update(free)
+        terminal = [(each, nodes.first_pose[each]) for each in free]
+        return terminal and (terminal + steps if is_out else steps + terminal)
+
+    def _board(self, trip: Trip, stop: int, visit: int) -> None:
+        riders = self._instance.demand.riders
+        for home, own, people in trip.riders:
+            waiting = self._waiting[trip.flow, home]
+            if own != stop or self._stop_of.setdefault((trip.flow, home), stop) != stop:
+                continue
+            while waiting and people > 0 and visit in riders[waiting[-1]].visits:
+                rider = waiting.pop()
+                first = self._choices.riders.first_option[rider]
+                self.options[rider] = first + riders[rider].visits.index(visit)
+                people -= riders[rider].people

@@ -1,0 +1,139 @@
+"""Who must ride, and the visits that each may choose from."""
+
+import heapq
+import math
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
+
+from planfront.engine.jobs.shuttle.problem import Problem
+
+Options = Sequence[Mapping[int, float]]
+"""For each home: the metres to its stops, nearest first."""
+
+# The matrices grow with the square of the stops.
+_MOST_STOPS, _STOPS_PER_HOME = 2000, 4
+_MOST_OPTIONS, _OPTIONS_OF_A_DORMITORY, _USUAL_COPIES = 80, 3, 4
+
+
+class StopVisit(NamedTuple):
+    flow: int
+    stop: int
+    """For a trip that is locked as a whole, this is `-1 - n`, where n counts those trips."""
+    copy: int = 0
+
+
+class Rider(NamedTuple):
+    flow: int
+    home: int
+    people: int
+    visits: list[int]
+
+
+class Demand:
+    """The riders and their visits. Each person of a home that may be split is a rider."""
+
+    def __init__(self, problem: Problem, options: Options, wanted: Collection[int]) -> None:
+        """Choose the stops to search among.
+
+        Where there are too many stops, the `wanted` are among those kept.
+        """
+        self._problem, self._options = problem, _narrowed(problem, options, wanted)
+        self.visits: dict[StopVisit, int] = {}
+        self.riders: list[Rider] = []
+        self.locked_homes: list[dict[int, int]] = [{} for _ in problem.locks.trips]
+        """For each trip that is locked as a whole: the stop of each home."""
+        self.locked_stops = {
+            problem.stop_number[lock.stop] for trip in problem.locks.trips for lock in trip
+        }
+        for flow in range(len(problem.flows)):
+            self._add_flow(flow)
+
+    def _visit(self, flow: int, stop: int, copy: int = 0) -> int:
+        return self.visits.setdefault(StopVisit(flow, stop, copy), len(self.visits))
+
+    def _add_flow(self, flow: int) -> None:
+        problem, stops_of = self._problem, self._free_homes(flow)
+        seats, in_range = problem.fleet.seats, Counter[int]()
+        for home, stops in stops_of.items():
+            in_range.update(dict.fromkeys(stops, int(problem.people[home])))
+        for home, stops in stops_of.items():
+            people, visits = int(problem.people[home]), []
+            for stop in stops:
+                least, most = (
+                    math.ceil(in_range[stop] / each) for each in (seats.max(), seats.min())
+                )
+                copies = min(in_range[stop], most + 1, max(least + 1, _USUAL_COPIES))
+                for copy in range(copies if problem.may_split[home] else 1):
+                    visits.append(self._visit(flow, stop, copy))
+            parts = [1] * people if problem.may_split[home] else [people]
+            self.riders += [Rider(flow, home, part, visits) for part in parts]
+        for number, trip in enumerate(problem.locks.trips):
+            if trip[0].flow == flow:  # It takes all the seats, so that nobody else can join it.
+                taken = int(seats[problem.fleet.number[trip[0].vehicle]])
+                self.riders.append(Rider(flow, -1, taken, [self._visit(flow, -1 - number)]))
+
+    def _free_homes(self, flow: int) -> dict[int, list[int]]:
+        """Return the stops that each home can use, and put the others on their locked trips."""
+        problem, locks, found = self._problem, self._problem.locks, {}
+        locked = {
+            problem.home_number[home]: problem.stop_number[lock.stop]
+            for lock in locks.stops
+            if lock.flow == flow
+            for home in lock.homes
+        }
+        trip_at = {
+            problem.stop_number[lock.stop]: number
+            for number, trip in enumerate(locks.trips)
+            for lock in trip
+            if lock.flow == flow
+        }
+        too_close = {other for stop in self.locked_stops for other in problem.too_close[stop]}
+        for home in problem.flows[flow].homes:
+            stops = [locked[home]] if home in locked else list(self._options[home])
+            stops = [stop for stop in stops if stop not in too_close] or stops
+            if free := [stop for stop in stops if stop not in trip_at]:
+                is_dormitory = problem.people[home] > problem.fleet.seats.max()
+                found[home] = free[: _OPTIONS_OF_A_DORMITORY if is_dormitory else None]
+            else:
+                self.locked_homes[trip_at[stops[0]]][home] = stops[0]
+        return found
+
+
+def _narrowed(problem: Problem, options: Options, wanted: Collection[int]) -> Options:
+    """Of too many stops, keep those that most homes can use, until each home has a few."""
+    options = [
+        {s: m for at, (s, m) in enumerate(own.items()) if at < _MOST_OPTIONS or s in wanted}
+        for own in options
+    ]
+    homes_at = defaultdict(list)
+    for home, own in enumerate(options):
+        for stop in own:
+            homes_at[stop].append(home)
+    if len(homes_at) <= _MOST_STOPS:
+        return options
+    kept, counts = set[int](), [0] * len(options)
+
+    def keep(stop: int) -> None:
+        kept.add(stop)
+        for home in homes_at[stop]:
+            counts[home] += 1
+
+    def worth(stop: int, enough: int) -> float:
+        """Count the homes at this stop that still need one. A long walk counts for less."""
+        homes = (home for home in homes_at[stop] if counts[home] < enough)
+        return sum(1.5 - options[home][stop] / (problem.max_walk_m[home] + 1) for home in homes)
+
+    for stop in sorted(
+        {*wanted, *(min(own) for own in options if len(own) == 1)} & homes_at.keys()
+    ):
+        keep(stop)
+    for enough in range(1, _STOPS_PER_HOME + 1):
+        queue = sorted((-worth(stop, enough), stop) for stop in homes_at.keys() - kept)
+        while queue and (enough == 1 or len(kept) < _MOST_STOPS):
+            stop = heapq.heappop(queue)[1]
+            if (value := worth(stop, enough)) and (not queue or -value <= queue[0][0]):
+                keep(stop)
+            elif value:
+                heapq.heappush(queue, (-value, stop))
+    return [{stop: metres for stop, metres in own.items() if stop in kept} for own in options]

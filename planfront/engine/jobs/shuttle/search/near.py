@@ -1,0 +1,24 @@
+"""Re-planning: riders pay for leaving the stop or the vehicle that they have today."""
+
+from collections import Counter
+
+import numpy as np
+
+from planfront.engine.jobs.shuttle.search.day import Day, Snapshot
+from planfront.engine.routing.slots import UNSERVED
+
+
+def with_change_price(day: Day, earlier: Snapshot, per_person: float) -> Day:
+    data, choices, riders = day.data, day.choices, day.instance.demand.riders
+    nodes, options = data.nodes.copy(), choices.options.copy()
+    slots = day.slots(earlier)
+    nodes.usual_vehicle[: data.visits] = slots.route[: data.visits]
+    usual = slots.route[len(nodes) :]
+    # A person counts once, however many of their trips differ.
+    trips = Counter(home for _, home in {rider[:2] for rider in riders})
+    price = per_person * choices.riders.people / [trips[rider.home] for rider in riders]
+    price = (price * (usual != UNSERVED))[options.rider]
+    is_usual = usual[options.rider] == np.arange(len(options))
+    options.change_cost = price * is_usual
+    options.cost += price * ~is_usual
+    return Day(day.instance, data._replace(nodes=nodes), choices._replace(options=options))

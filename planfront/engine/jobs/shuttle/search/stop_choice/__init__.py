@@ -1,0 +1,1 @@
+"""Choosing stops within the router's moves: a visit is made while riders use it."""

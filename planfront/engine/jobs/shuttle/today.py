@@ -1,0 +1,51 @@
+"""The routes in use, as a plan. Each home counts at the nearest of their stops."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from planfront.engine.jobs.shuttle.problem import Problem
+from planfront.engine.jobs.shuttle.riders import riders_by_stop
+from planfront.engine.jobs.shuttle.tables import IN
+from planfront.engine.model.plans import tidy
+
+
+def todays_plan(problem: Problem) -> dict[str, Any] | None:
+    today = problem.tables["today"]
+    if not len(today) or not len(problem.tables["stops"]):
+        return None
+    routes, assignment, walk_m = [], dict[str, str](), 0.0
+    for flow in problem.flows:
+        stops_of: dict[str, list[str]] = defaultdict(list)
+        for row in np.argsort(today["order"], kind="stable"):
+            if flow.is_named_by(today["shift"][row], today["direction"][row] or IN):
+                stops_of[today["vehicle"][row]] += today["stops"][row]
+        numbers = problem.stop_number
+        served = {numbers[key] for stops in stops_of.values() for key in stops if key in numbers}
+        nearest = _nearest_stops(problem, flow.homes, served)
+        walk_m += sum(problem.people[h] * problem.walk_m(h, stop) for h, stop in nearest.items())
+        stop_of = {problem.homes.ids[h]: problem.stops.ids[stop] for h, stop in nearest.items()}
+        assignment, waiting = stop_of | assignment, riders_by_stop(problem, stop_of)
+        for vehicle, stops in stops_of.items():
+            route: dict[str, Any] = {"vehicle": vehicle, **flow.fields, "stops": stops}
+            if problem.has_shifts:
+                route["riders"] = [each for stop in stops for each in waiting.pop(stop, ())]
+            routes.append((flow.latest_s, route))
+    in_order = [route for _, route in sorted(routes, key=lambda each: each[0])]
+    return {"walk_m": tidy(walk_m), "assignment": assignment, "routes": in_order}
+
+
+def _nearest_stops(problem: Problem, homes: tuple[int, ...], served: set[int]) -> dict[int, int]:
+    """Each home's nearest served stop, even where that is beyond the longest walk."""
+    nearest = {}
+    for home in homes:
+        if in_range := [stop for stop in problem.walks[home] if stop in served]:
+            nearest[home] = in_range[0]
+    far, stops = [home for home in homes if home not in nearest], sorted(served)
+    for home, walks in zip(
+        far, problem.walk.within(far, problem.walking_poses(stops), np.inf), strict=True
+    ):
+        if walks:
+            nearest[home] = stops[next(iter(walks))]
+    return dict(sorted(nearest.items()))

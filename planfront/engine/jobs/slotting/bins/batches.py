@@ -1,0 +1,134 @@
+"""The moves in independent batches, with the one that saves most for each move first.
+
+A batch is a chain of SKUs that make way for each other. No two batches share a bin, so they can be
+done in any order, and every SKU has a bin after each.
+"""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from planfront.engine.jobs.slotting.bins.evaluate import Evaluator
+from planfront.engine.jobs.slotting.bins.placing import ranking_of
+from planfront.engine.jobs.slotting.bins.warehouse import Warehouse
+from planfront.engine.jobs.slotting.output.move_list import Move, ordered_moves
+from planfront.engine.jobs.slotting.plan import LONGEST_BATCH
+from planfront.engine.jobs.slotting.stock import NOWHERE
+from planfront.engine.model.arrays import Floats, Ints
+
+_MOST_PICKS_MEASURED = 20_000_000
+"""Over all batches. Beyond this, the gains come from a sample of the tours."""
+_MOST_REVISIONS = 3
+
+
+class Batch(NamedTuple):
+    steps: list[Move]
+    moves: int
+    gain_s: float | None
+    """On all orders, once the batches before it are done."""
+
+
+def batches_of(
+    warehouse: Warehouse, evaluator: Evaluator, before: Ints | None, layout: Ints
+) -> list[Batch]:
+    """Split a plan's moves into batches.
+
+    `before` is today's layout with a bin for new SKUs too, where there is one.
+    """
+    today, ranking = warehouse.today, ranking_of(warehouse.picking)
+    moved = ranking[layout[ranking] != today[ranking]]
+    sources = np.where(today == NOWHERE, layout, today)[moved]
+    links = csr_array(
+        (np.ones(len(moved)), (sources, layout[moved])), (len(warehouse.floor.bins),) * 2
+    )
+    members: dict[int, list[int]] = {}
+    for sku, chain in zip(
+        moved.tolist(), connected_components(links)[1][sources].tolist(), strict=True
+    ):
+        members.setdefault(chain, []).append(sku)
+    chains = [np.array(own) for own in members.values() if (today[own] != NOWHERE).any()]
+    new = [own[0] for own in members.values() if (today[own] == NOWHERE).all()]
+    chains += [np.array(new[at : at + LONGEST_BATCH]) for at in range(0, len(new), LONGEST_BATCH)]
+    if before is None or not chains:
+        return [Batch(_steps(today, layout, own), len(own), None) for own in chains]
+    return [
+        Batch(_steps(today, layout, own), len(own), gain_s)
+        for own, gain_s in _best_first(_Gains(warehouse, evaluator, before, layout), chains)
+    ]
+
+
+def _steps(today: Ints, layout: Ints, skus: Ints) -> list[Move]:
+    bins = np.setdiff1d(np.append(today[skus], layout[skus]), NOWHERE)
+    source = np.where(today[skus] == NOWHERE, NOWHERE, np.searchsorted(bins, today[skus]))
+    steps = ordered_moves(
+        source, np.searchsorted(bins, layout[skus]), np.ones(len(bins), dtype=int)
+    )
+    return [
+        Move(int(skus[sku]), *(int(bins[at]) if at >= 0 else at for at in ends))
+        for sku, *ends in steps
+    ]
+
+
+class _Gains:
+    """Measures a batch on the tours that it touches."""
+
+    def __init__(
+        self, warehouse: Warehouse, evaluator: Evaluator, before: Ints, layout: Ints
+    ) -> None:
+        picking, settings, self._walker = warehouse.picking, warehouse.settings, evaluator.walker
+        shape = len(picking.times), len(layout)
+        tours = csr_array(
+            (np.ones(len(picking.sku), dtype=bool), picking.sku, picking.first), shape
+        )
+        picks = (tours @ (before != layout).astype(float)) @ np.diff(picking.first)
+        every = int(picks // _MOST_PICKS_MEASURED) + 1
+        self._tours = tours[::every]
+        self._by_sku = self._tours.tocsc()
+        self._seconds_a_metre = picking.times[::every] * every / settings["pick_mps"]
+        self._now, self._layout = before.copy(), layout
+        self._lengths = self._walker.lengths(self._tours.indptr, before[self._tours.indices])
+        own_s = [
+            picking.lines * warehouse.floor.pick_s[each]
+            + settings["refill_s"] * evaluator.refills(picking, each)
+            for each in (before, layout)
+        ]
+        self._own_gain_s = own_s[0] - own_s[1]
+        self._tried: tuple[Ints, Ints, Floats] = before, np.zeros(0, dtype=int), np.zeros(0)
+
+    def of(self, skus: Ints) -> float:
+        first, touched = self._by_sku.indptr, self._by_sku.indices
+        rows = np.unique(np.concatenate([touched[first[sku] : first[sku + 1]] for sku in skus]))
+        tours, after = self._tours[rows], self._now.copy()
+        after[skus] = self._layout[skus]
+        lengths = self._walker.lengths(tours.indptr, after[tours.indices])
+        self._tried = after, rows, lengths
+        walking_s = ((self._lengths[rows] - lengths) * self._seconds_a_metre[rows]).sum()
+        return float(walking_s + self._own_gain_s[skus].sum())
+
+    def carry_out(self) -> None:
+        """Do the batch that was last measured."""
+        self._now, rows, lengths = self._tried
+        self._lengths[rows] = lengths
+
+
+def _best_first(gains: _Gains, chains: list[Ints]) -> list[tuple[Ints, float]]:
+    """Order the batches by gain.
+
+    A batch's gain changes as others are done, so the leading one is measured again.
+    """
+    waiting = [(-gains.of(skus) / len(skus), at, 0) for at, skus in enumerate(chains)]
+    heapq.heapify(waiting)
+    done = []
+    while waiting:
+        _, at, revisions = heapq.heappop(waiting)
+        gain_s = gains.of(chains[at])
+        rank = -gain_s / len(chains[at])
+        if waiting and rank > waiting[0][0] + 1e-9 and revisions < _MOST_REVISIONS:
+            heapq.heappush(waiting, (rank, at, revisions + 1))
+        else:
+            gains.carry_out()
+            done.append((chains[at], gain_s))
+    return done

@@ -1,0 +1,141 @@
+"""Slotting with bins behind the interface that every job shares."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from planfront.engine.jobs.slotting import studies
+from planfront.engine.jobs.slotting.bins.evaluate import Evaluator
+from planfront.engine.jobs.slotting.bins.exact import is_small
+from planfront.engine.jobs.slotting.bins.heatmaps import pick_heatmaps
+from planfront.engine.jobs.slotting.bins.racks import Boxes, Racks, racks_of
+from planfront.engine.jobs.slotting.bins.savings import Savings
+from planfront.engine.jobs.slotting.bins.sheets import Describer
+from planfront.engine.jobs.slotting.bins.solve import Solver
+from planfront.engine.jobs.slotting.bins.starts import Starts
+from planfront.engine.jobs.slotting.bins.trials import BinTrials
+from planfront.engine.jobs.slotting.bins.warehouse import Warehouse
+from planfront.engine.jobs.slotting.job import SLOTTING
+from planfront.engine.jobs.slotting.layout.derived import with_layout
+from planfront.engine.jobs.slotting.plan import BinPlan, lasting_share
+from planfront.engine.jobs.slotting.stock import NOWHERE
+from planfront.engine.model.arrays import Ints
+from planfront.engine.model.budget import Budget, Request
+from planfront.engine.model.faults import Fault, counted, refuse
+from planfront.engine.model.planner import Planner
+from planfront.engine.model.plans import Evaluation, Front, Plan
+from planfront.engine.model.scenario import Scenario, Table
+from planfront.engine.model.validation import Inputs, validate
+from planfront.engine.report.sheets import Sheet
+
+
+class BinPlanner(Planner):
+    def __init__(self, inputs: Inputs) -> None:
+        inputs, self._notes = with_layout(inputs)
+        self.warehouse = warehouse = Warehouse(inputs)
+        self.starts, self.evaluator = Starts(warehouse), Evaluator(warehouse)
+        self.savings = Savings(warehouse, self.starts, self.evaluator)
+        self._describer = Describer(warehouse, self.starts.today, self.evaluator, self.savings)
+
+    @cached_property
+    def racks(self) -> Racks:
+        return racks_of(self.warehouse.floor)
+
+    @cached_property
+    def _boxes(self) -> Boxes:
+        return Boxes(self.racks)
+
+    def faults(self) -> list[Fault]:
+        warehouse = self.warehouse
+        return [
+            *self._notes,
+            *warehouse.lines.notes(),
+            *warehouse.notes,
+            *self._warnings(),
+            *self.starts.faults(),
+        ]
+
+    def overview(self) -> list[Sheet]:
+        return self._describer.overview()
+
+    def compile(self, request: Request) -> None:
+        """Compile the kernels by searching a tiny scenario."""
+        if is_small(self.warehouse):
+            return
+        orders = Table.of({"order": "1122", "sku": "abac", "bin": ["01-L01-1", "02-L01-1", "", ""]})
+        settings = self.warehouse.settings
+        tiny = Scenario(SLOTTING, {"orders": orders}).with_settings(
+            aisle_count=2, bays=2, routing=settings["routing"]
+        )
+        list(BinPlanner(validate(tiny)[0]).solver(Request(workers=1)).search(Budget(iterations=1)))
+
+    def solver(self, request: Request) -> Solver:
+        return Solver(self.warehouse, self.starts, self.evaluator, self.savings, request)
+
+    def solve(self, request: Request, budget: Budget) -> Iterator[Front]:
+        return self.solver(request).solve(budget)
+
+    def evaluate(self, plan: Mapping[str, Any]) -> Evaluation:
+        score = self.evaluator.evaluate(plan)
+        if score.objectives["effort"] is None:
+            return score
+        layout = self.layout_of(plan)
+        saving = self.savings.of(
+            self.evaluator.score(layout), self.evaluator.moves(layout), lasting_share(plan)
+        )
+        return replace(score, details={**score.details, "saving": saving})
+
+    def layout_of(self, plan: Mapping[str, Any]) -> Ints:
+        layout, broken = self.evaluator.read(plan)
+        if (layout == NOWHERE).any():
+            raise refuse(f"The plan does not fit the scenario. {broken[-1]}", "Solve again.")
+        return layout
+
+    def today(self) -> dict[str, Any] | None:
+        """Give today's bins, with new SKUs put into free ones."""
+        if self.starts.today is None:
+            return None
+        bins = map(self.warehouse.floor.bins.__getitem__, self.starts.today.tolist())
+        return dict(BinPlan(bins=dict(zip(self.warehouse.skus, bins, strict=True))))
+
+    def rivals(self, earlier: Plan, fresh: Plan) -> bool:
+        """Whether an earlier plan may join the front.
+
+        Its figures on unseen orders may no longer hold.
+        """
+        return False
+
+    def sheets(self, plan: Mapping[str, Any]) -> list[Sheet]:
+        layout = self.layout_of(plan)
+        summary, *others = self._describer.sheets(plan, layout)
+        layouts = {"Today": self.starts.today, "This plan": layout}
+        heatmaps = pick_heatmaps(self.racks, self._boxes, self.warehouse.picking.lines, layouts)
+        return [replace(summary, heatmaps=heatmaps), *others]
+
+    def study(self, name: str, request: Request, budget: Budget) -> Sheet:
+        run = studies.holdout if name == "holdout" else studies.rolling
+        return run(BinTrials(self.warehouse, self.starts, self.evaluator, request), budget)
+
+    def _warnings(self) -> Iterator[Fault]:
+        warehouse, routing = self.warehouse, self.warehouse.settings["routing"]
+        if spread := [rows for rows in warehouse.rows_of.values() if len(rows) > 1]:
+            cause = (
+                f"Listed in several bins: {counted(len(spread), 'SKU')}. Each is picked from the "
+                "bin that it was last picked from, or else its first. The others stay as reserve."
+            )
+            remedy = "To choose another pick face, list that bin first."
+            yield warehouse.tables["skus"].fault(spread[0][1], "id", cause, remedy, "warning")
+        free = np.setdiff1d(np.flatnonzero(warehouse.today != NOWHERE), list(warehouse.zones))
+        if len(set(warehouse.floor.zone)) > 1 and len(free):
+            cause = f"The bins have zones, but {counted(len(free), 'SKU')} may go into any."
+            remedy = "Give the SKUs a column zones, or set keep_zone."
+            yield Fault(cause, remedy, table="skus", level="warning")
+        if routing != "shortest" and len(warehouse.floor.cross_m) > 2:
+            cause = f"The routing {routing} uses only the front and the back cross aisle."
+            yield Fault(cause, "If pickers take the others too, use shortest.", level="warning")
+        if warehouse.settings["heavy_kg"] is not None and not warehouse.is_heavy.any():
+            cause = "No SKU weighs as much as heavy_kg."
+            yield Fault(cause, "Give the SKUs a column kg, or lower it.", level="warning")

@@ -1,0 +1,256 @@
+"""A layout with its tours, and what moving a SKU does to them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planfront.engine.jobs.slotting.bins.search.instance import Instance
+from planfront.engine.jobs.slotting.bins.search.lengths import VISIT, new_tables, tour_length
+from planfront.engine.jobs.slotting.stock import NOWHERE
+from planfront.engine.model.arrays import Floats, Ints, Records
+from planfront.engine.search.kernels import called_kernel, inner_kernel, kernel
+
+EFFORT, MOVES, WORK = range(3)
+"""The entries of `totals`. Work counts the tours that were looked at."""
+
+
+class State(NamedTuple):
+    bin: Ints
+    occupant: Ints
+    stops: Ints
+    """Those of each tour, sorted, in the places that its SKUs have in `Tours.sku`."""
+    visits: Records
+    visit_count: Ints
+    length: Floats
+    load: Floats
+    """The lines of each aisle."""
+    totals: Floats
+    edited: Records
+    """The visits of the tour that was last edited."""
+    tried: Floats
+    """For each tour, its length in the swap that was last tried."""
+    tables: Floats
+
+
+def new_state(instance: Instance) -> State:
+    tours = instance.tours
+    return State(
+        np.zeros(len(instance.skus.today), dtype=np.int32),
+        np.zeros(len(instance.bins.kind), dtype=np.int32),
+        np.zeros(len(tours.sku), dtype=np.int32),
+        np.zeros(tours.first_visit[-1], dtype=VISIT),  # type: ignore[arg-type]
+        np.zeros(len(tours.weight), dtype=np.int32),
+        np.zeros(len(tours.weight)),
+        np.zeros(instance.bins.aisle.max() + 1),
+        np.zeros(3),
+        np.zeros(len(instance.grid.x_m) + 1, dtype=VISIT),  # type: ignore[arg-type]
+        np.zeros(len(tours.weight)),
+        new_tables(instance.grid),
+    )
+
+
+@inner_kernel
+def own_cost(instance: Instance, sku: int, bin_: int) -> float:
+    """The picking and the refills of a SKU in this bin."""
+    cost = instance.skus.lines[sku] * instance.bins.pick_m[bin_]
+    if instance.refill_m:
+        held = np.floor(instance.bins.volume[bin_] / instance.skus.volume[sku] * (1 + 1e-12))
+        if held > 0:
+            cost += instance.refill_m * max(np.ceil(instance.skus.units[sku] / held - 1e-9) - 1, 0)
+    return cost
+
+
+@inner_kernel
+def is_moved(instance: Instance, sku: int, bin_: int) -> int:
+    today = instance.skus.today[sku]
+    return int((today != NOWHERE) & (today != bin_))
+
+
+@inner_kernel
+def _summarise(
+    instance: Instance, visit: Records, section: int, stops: Ints, gone: int, new: int
+) -> None:
+    """Fill in a visit from its sorted stops, without one that is `gone` and with a `new` one."""
+    grid, depths = instance.grid, instance.stops.depth_m
+    front = np.float32(grid.cross_m[grid.block[section]])
+    back = np.float32(grid.cross_m[grid.block[section] + 1])
+    first, last, gap_from, gap_to, picks, at = back, front, front, front, 0, 0
+    while at < len(stops) or new != NOWHERE:
+        if at < len(stops) and (new == NOWHERE or stops[at] <= new):
+            stop, at = stops[at], at + 1
+            if stop == gone:
+                gone = NOWHERE
+                continue
+        else:
+            stop, new = new, NOWHERE
+        depth = depths[stop]
+        is_wider = depth - last > gap_to - gap_from
+        gap_from, gap_to = last if is_wider else gap_from, depth if is_wider else gap_to
+        first, last, picks = min(first, depth), depth, picks + 1
+    is_wider = back - last > gap_to - gap_from
+    visit.gap_from, visit.gap_to = last if is_wider else gap_from, back if is_wider else gap_to
+    visit.section, visit.picks, visit.first, visit.last = section, picks, first, last
+
+
+@called_kernel
+def edit(instance: Instance, state: State, tour: int, gone: int, new: int) -> tuple[int, bool]:
+    """Write the tour's visits to `edited`, with one stop for another, or for none.
+
+    Returns their number, and whether the change can bear on the tour's length.
+    """
+    sections, edited = instance.stops.section, state.edited
+    source, target = sections[gone], NOWHERE if new == NOWHERE else sections[new]
+    start, at = instance.tours.first_visit[tour], instance.tours.first_sku[tour]
+    count, is_waiting, matters = 0, new != NOWHERE, False
+    for index in range(start, start + state.visit_count[tour]):
+        visit = state.visits[index]
+        if is_waiting and visit.section > target:
+            _summarise(instance, edited[count], target, state.stops[:0], NOWHERE, new)
+            count, is_waiting, matters = count + 1, False, True
+        if (visit.section == source) | (visit.section == target):
+            stops, now = state.stops[at : at + visit.picks], edited[count]
+            added = new if visit.section == target else NOWHERE
+            _summarise(instance, now, visit.section, stops, gone, added)
+            count, is_waiting = count + (now.picks > 0), is_waiting and added == NOWHERE
+            matters |= (now.first != visit.first) | (now.last != visit.last) | (now.picks == 0)
+            matters |= (now.gap_from != visit.gap_from) | (now.gap_to != visit.gap_to)
+        else:
+            edited[count] = visit
+            count += 1
+        at += visit.picks
+    if is_waiting:
+        _summarise(instance, edited[count], target, state.stops[:0], NOWHERE, new)
+    return count + is_waiting, matters or is_waiting
+
+
+@called_kernel
+def _walk_tours(
+    instance: Instance, state: State, sku: int, other: int, target: int, keep: bool
+) -> float:
+    """The metres added if a SKU goes to the target, on those of its tours that lack the other.
+
+    With `keep`, the tours change to what was tried before.
+    """
+    tours, gone, new = (
+        instance.tours,
+        instance.stops.of_bin[state.bin[sku]],
+        instance.stops.of_bin[target],
+    )
+    if gone == new:
+        return 0.0
+    shared = end = 0
+    if other != NOWHERE:
+        shared, end = tours.first_tour[other], tours.first_tour[other + 1]
+    added = 0.0
+    for tour in tours.tour[tours.first_tour[sku] : tours.first_tour[sku + 1]]:
+        while shared < end and tours.tour[shared] < tour:
+            shared += 1
+        if shared < end and tours.tour[shared] == tour:
+            continue
+        count, matters = edit(instance, state, tour, gone, new)
+        if keep:
+            _keep_edit(instance, state, tour, count, gone, new)
+        elif matters:
+            state.tried[tour] = tour_length(instance.grid, state.edited, count, state.tables)
+            added += tours.weight[tour] * (state.tried[tour] - state.length[tour])
+        else:
+            state.tried[tour] = state.length[tour]
+    state.totals[WORK] += tours.first_tour[sku + 1] - tours.first_tour[sku]
+    return added
+
+
+@inner_kernel
+def _keep_edit(
+    instance: Instance, state: State, tour: int, count: int, gone: int, new: int
+) -> None:
+    tours = instance.tours
+    for index in range(count):
+        state.visits[tours.first_visit[tour] + index] = state.edited[index]
+    state.visit_count[tour], state.length[tour] = count, state.tried[tour]
+    stops = state.stops[tours.first_sku[tour] : tours.first_sku[tour + 1]]
+    at, size = 0, len(stops)
+    while size > 1:
+        half = size // 2
+        at, size = at + half * (stops[at + half] <= gone), size - half
+    while at + 1 < len(stops) and stops[at + 1] < new:
+        stops[at], at = stops[at + 1], at + 1
+    while at > 0 and stops[at - 1] > new:
+        stops[at], at = stops[at - 1], at - 1
+    stops[at] = new
+
+
+@called_kernel
+def try_move(instance: Instance, state: State, source: int, target: int) -> float:
+    """Give the effort added as the source's SKU goes to the target, which is half a swap."""
+    sku = state.occupant[source]
+    if sku == NOWHERE:
+        return 0.0
+    walked = _walk_tours(instance, state, sku, state.occupant[target], target, False)
+    return walked + own_cost(instance, sku, target) - own_cost(instance, sku, source)
+
+
+@called_kernel
+def swap(instance: Instance, state: State, one: int, other: int, added: float) -> None:
+    """Exchange the contents of two bins. Both halves were just tried, and add this much."""
+    for source, target in ((one, other), (other, one)):
+        sku = state.occupant[source]
+        if sku != NOWHERE:
+            _walk_tours(instance, state, sku, state.occupant[target], target, True)
+            state.totals[MOVES] += is_moved(instance, sku, target) - is_moved(instance, sku, source)
+            state.load[instance.bins.aisle[source]] -= instance.skus.load[sku]
+            state.load[instance.bins.aisle[target]] += instance.skus.load[sku]
+    exchange(state, one, other)
+    state.totals[EFFORT] += added
+
+
+@inner_kernel
+def exchange(state: State, one: int, other: int) -> None:
+    """Swap two bins' contents in the layout alone, and not in the tours."""
+    state.occupant[one], state.occupant[other] = state.occupant[other], state.occupant[one]
+    for bin_ in (one, other):
+        if state.occupant[bin_] != NOWHERE:
+            state.bin[state.occupant[bin_]] = bin_
+
+
+@kernel
+def fill(instance: Instance, state: State, by_stop: Ints) -> None:
+    """Work everything out from `state.bin`. `by_stop` has the SKUs in the order of their stops."""
+    tours, grid, effort, moves = instance.tours, instance.grid, 0.0, 0
+    for bin_ in range(len(state.occupant)):
+        state.occupant[bin_] = NOWHERE
+    for aisle in range(len(state.load)):
+        state.load[aisle] = 0.0
+    filled = state.visit_count
+    for tour in range(len(filled)):
+        filled[tour] = 0
+    for sku in by_stop:
+        bin_ = state.bin[sku]
+        state.occupant[bin_] = sku
+        state.load[instance.bins.aisle[bin_]] += instance.skus.load[sku]
+        effort, moves = (
+            effort + own_cost(instance, sku, bin_),
+            moves + is_moved(instance, sku, bin_),
+        )
+        for tour in tours.tour[tours.first_tour[sku] : tours.first_tour[sku + 1]]:
+            state.stops[tours.first_sku[tour] + filled[tour]] = instance.stops.of_bin[bin_]
+            filled[tour] += 1
+    for tour in range(len(tours.weight)):
+        visits: Records = state.visits[tours.first_visit[tour] :]  # type: ignore[assignment]
+        count = 0
+        at, end, has_dock = tours.first_sku[tour], tours.first_sku[tour + 1], False
+        while at < end or not has_dock:
+            section = instance.stops.section[state.stops[at]] if at < end else grid.dock
+            section, began = section if has_dock else min(section, grid.dock), at
+            while at < end and instance.stops.section[state.stops[at]] == section:
+                at += 1
+            _summarise(instance, visits[count], section, state.stops[began:at], NOWHERE, NOWHERE)
+            count, has_dock = count + 1, has_dock or section == grid.dock
+        state.visit_count[tour] = count
+        state.length[tour] = tour_length(grid, visits, count, state.tables)
+        effort += tours.weight[tour] * state.length[tour]
+    state.totals[EFFORT], state.totals[MOVES] = effort, moves
+
+
+def begin_at(instance: Instance, state: State, layout: Ints) -> None:
+    state.bin[:] = layout
+    fill(instance, state, np.argsort(instance.stops.of_bin[layout]))

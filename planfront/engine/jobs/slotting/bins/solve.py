@@ -1,0 +1,148 @@
+"""The curve for a warehouse with bins: proven if it is tiny, and otherwise by search.
+
+The search weights the orders and may sample them, so its own figures only steer it. Each layout
+that it proposes is then scored by the evaluator on all orders, and the best make the front.
+"""
+
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from planfront.engine.jobs.slotting.bins.evaluate import Evaluator
+from planfront.engine.jobs.slotting.bins.exact import MOST_BINS, best_for_each_count, is_small
+from planfront.engine.jobs.slotting.bins.savings import Savings
+from planfront.engine.jobs.slotting.bins.search.state import EFFORT
+from planfront.engine.jobs.slotting.bins.starts import Starts
+from planfront.engine.jobs.slotting.bins.trials import BinTrials
+from planfront.engine.jobs.slotting.bins.unseen import Trial, run_trial
+from planfront.engine.jobs.slotting.bins.warehouse import Warehouse
+from planfront.engine.jobs.slotting.job import SLOTTING
+from planfront.engine.jobs.slotting.plan import BinPlan
+from planfront.engine.model.arrays import Ints
+from planfront.engine.model.budget import Budget, Pacer, Request
+from planfront.engine.model.faults import infeasible, refuse
+from planfront.engine.model.plans import Front, Plan
+from planfront.engine.pareto.archive import Archive, well_spread
+from planfront.engine.pareto.fronts import goal_number
+
+_MOST_PLANS, _FEWEST_PLANS, _PLANS_ON_THE_WAY = 200, 30, 20
+_MOST_ENTRIES = 3_000_000
+"""Of all plans together, so that a result of very many SKUs stays small enough to open."""
+_MOST_SHARE_FOR_SCORING = 0.25
+
+
+@dataclass(frozen=True)
+class Solver:
+    warehouse: Warehouse
+    starts: Starts
+    evaluator: Evaluator
+    savings: Savings
+    request: Request
+
+    def solve(self, budget: Budget) -> Iterator[Front]:
+        method = self.request.method
+        if method in ("knapsack", "reduce"):
+            raise refuse(f"The method {method} counts aisles, and cannot plan bins.", "Use auto.")
+        if is_small(self.warehouse):
+            yield self._proven(budget)
+        elif method == "auto":
+            yield from self.search(budget)
+        else:
+            cause = f"With bins, only some seven SKUs in at most {MOST_BINS} bins can be proven."
+            raise refuse(cause, f"Use auto rather than {method}.")
+
+    def search(self, budget: Budget) -> Iterator[Front]:
+        warehouse, request = self.warehouse, self.request
+        trials, only = BinTrials(warehouse, self.starts, self.evaluator, request), self._only
+        with budget.stopwatch.paused():
+            budget.announce("Merging identical orders")
+            rankings, search = (
+                self.savings.rankings,
+                trials.search(warehouse.lines.kept, warehouse.today, budget),
+            )
+            count, scoring_s = self._plans_in(budget)
+        own = replace(budget, time_limit_s=budget.time_limit_s - scoring_s)
+        trial = run_trial(trials, own, only == EFFORT)
+        for layout in trial.layouts if trial else ():
+            search.offer(layout)
+        if request.start:
+            wanted = self.evaluator.read(request.start)[0]
+            if (start := self.starts.near(wanted, moved_from=warehouse.today)) is not None:
+                search.offer(start)
+        pacer = Pacer()
+        for _ in search.run(own, only, rankings):
+            if pacer.due and not own.spent:
+                with pacer.reporting():
+                    yield self._scored(search.archive, min(count, _PLANS_ON_THE_WAY), trial)
+        budget.announce("Measuring the plans on all orders")
+        is_hurried = budget.cancel.is_set() and scoring_s > 0.5
+        yield self._scored(search.archive, _PLANS_ON_THE_WAY if is_hurried else count, trial)
+
+    @property
+    def _only(self) -> int | None:
+        return goal_number(SLOTTING.objectives, self.request.only)
+
+    def _plans_in(self, budget: Budget) -> tuple[int, float]:
+        """How many plans there is time and room for, and the seconds to set aside for them."""
+        count = min(_MOST_PLANS, max(_FEWEST_PLANS, _MOST_ENTRIES // len(self.warehouse.skus)))
+        if budget.iterations is not None or self._only is not None or self.starts.today is None:
+            return count, 0.0
+        began = time.monotonic()
+        self.evaluator.score_on(self.warehouse.picking, self.starts.today)
+        each_s = (time.monotonic() - began) / self.request.workers + 1e-9
+        most_s = _MOST_SHARE_FOR_SCORING * budget.remaining_s
+        count = int(min(count, max(_FEWEST_PLANS, 2 * most_s / each_s)))
+        return count, min(count * each_s, most_s)
+
+    def _proven(self, budget: Budget) -> Front:
+        budget.announce("Trying every layout")
+        archive = Archive[Ints](2)
+        for effort, moves, layout in best_for_each_count(self.warehouse, self.starts.plain_fit):
+            archive.offer((effort, moves), layout)
+        if not archive:
+            raise infeasible(
+                "No layout keeps the rules.", "Raise max_moves, max_aisle_share or heavy_kg."
+            )
+        plans = self._plans(archive, None)
+        return Front(plans, proven=True, complete=len(plans) == len(archive))
+
+    def _scored(self, found: Archive[bytes], count: int, trial: Trial | None) -> Front:
+        chosen = well_spread(found.points, count)
+        chosen = chosen if self._only is None else [chosen[0 if self._only == EFFORT else -1]]
+        layouts: Sequence[Ints] = [np.frombuffer(found.items[at], np.int32) for at in chosen]
+        archive = Archive[Ints](2)
+        with ThreadPoolExecutor(self.request.workers) as pool:
+            for layout, score in zip(layouts, pool.map(self.evaluator.score, layouts), strict=True):
+                archive.offer((score.effort_s, self.evaluator.moves(layout)), layout)
+        is_tested = trial is not None and bool(trial.figures["rows"])
+        return Front(
+            self._plans(archive, trial),
+            figures={"trial": trial.figures} if trial and is_tested else None,
+        )
+
+    def _plans(self, archive: Archive[Ints], trial: Trial | None) -> tuple[Plan, ...]:
+        entries, bins = list(archive), self.warehouse.floor.bins
+        entries = entries if self._only is None else [entries[0 if self._only == EFFORT else -1]]
+        plans, net_hours = list[Plan](), []
+        for (effort, moves), layout in entries:
+            fields: BinPlan = {
+                "bins": dict(
+                    zip(self.warehouse.skus, map(bins.__getitem__, layout.tolist()), strict=True)
+                )
+            }
+            share = trial.lasting_share(int(moves)) if trial else None
+            if share is not None:
+                fields["lasting_share"] = share
+            plans.append({"objectives": {"effort": effort, "moves": moves}, **fields})
+            if (
+                self.savings.weeks
+                and len(entries) > 1
+                and (saving := self.savings.of(self.evaluator.score(layout), int(moves), share))
+            ):
+                net_hours.append(self.savings.net_hours(saving))
+        if net_hours:
+            plans[int(np.argmax(net_hours))]["suggested"] = True
+        return tuple(plans)

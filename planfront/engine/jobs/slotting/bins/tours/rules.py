@@ -1,0 +1,46 @@
+"""Tours by the three usual picking rules. They use only the front and the back cross aisle."""
+
+from planfront.engine.jobs.slotting.bins.tours.network import Network, Trace, note, sort_stops
+from planfront.engine.model.arrays import Floats, Ints
+from planfront.engine.search.kernels import kernel
+
+RULES = ("s-shape", "return", "largest-gap")
+_S_SHAPE, _RETURN, _LARGEST_GAP = range(3)
+
+
+@kernel
+def ruled_tours(
+    network: Network, rule: int, stops: Ints, first: Ints, stop: Ints, lengths: Floats, trace: Trace
+) -> None:
+    """Measure tours that follow a picking rule, beginning at the aisle with the least x.
+
+    `stops` is room for the stops of one tour.
+    """
+    back, dock_x = network.cross_m[-1], network.x_m[network.column[network.dock]]
+    for tour in range(len(lengths)):
+        count = first[tour + 1] - first[tour]
+        for at in range(count):
+            stops[at] = stop[first[tour] + at]
+        sort_stops(stops, count)
+        x, end, walked, at = dock_x, 0.0, 0.0, 0
+        while at < count:
+            column, is_first = network.column[stops[at]], at == 0
+            walked += note(trace, tour, x, end, network.x_m[column], end)
+            x, deepest, gap_from, gap_to = network.x_m[column], 0.0, 0.0, 0.0
+            while at < count and network.column[stops[at]] == column:
+                depth, at = network.depth_m[stops[at]], at + 1
+                if depth - deepest > gap_to - gap_from:
+                    gap_from, gap_to = deepest, depth
+                deepest = depth
+            if back - deepest > gap_to - gap_from:
+                gap_from, gap_to = deepest, back
+            if rule == _RETURN or (at == count and end == 0):
+                gap_from, gap_to = deepest, back
+            elif rule == _S_SHAPE or is_first or at == count:
+                walked += note(trace, tour, x, end, x, back - end)
+                end = back - end
+                continue
+            for _ in range(2):
+                walked += note(trace, tour, x, 0.0, x, gap_from)
+                walked += note(trace, tour, x, gap_to, x, back)
+        lengths[tour] = walked + note(trace, tour, x, 0.0, dock_x, 0.0)

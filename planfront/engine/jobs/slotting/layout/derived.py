@@ -1,0 +1,60 @@
+"""A scenario's bins, where its settings or its coordinates stand in for a table of them."""
+
+from dataclasses import replace
+
+from planfront.engine.jobs.slotting.layout.codes import Pattern, guessed_pattern
+from planfront.engine.jobs.slotting.layout.locations import locations_in
+from planfront.engine.jobs.slotting.layout.recipes import (
+    USUAL_GAP_M,
+    Layout,
+    from_codes,
+    from_coordinates,
+    from_numbers,
+)
+from planfront.engine.jobs.slotting.tables import AISLES, BINS
+from planfront.engine.model.faults import Fault, raise_unless_usable, refuse
+from planfront.engine.model.validation import Inputs, read_records
+
+
+def with_layout(inputs: Inputs) -> tuple[Inputs, list[Fault]]:
+    """The inputs with an aisle and a depth for each bin, and the warnings that this gave."""
+    layout = _layout(inputs)
+    if layout is None:
+        return inputs, []
+    layout = layout.keeping({name: each.table for name, each in inputs.tables.items()})
+    bins, faults = read_records(BINS, replace(layout.bins, notes=()))
+    raise_unless_usable(faults)
+    aisles = inputs.tables["aisles"]
+    if not any(each is not None for each in aisles["x_m"]):
+        aisles = read_records(AISLES, replace(layout.aisles, notes=()))[0]
+    settings = dict(inputs.settings)
+    settings["aisle_length_m"] = settings["aisle_length_m"] or layout.length_m
+    settings["cross_aisles_m"] = settings["cross_aisles_m"] or layout.cross_aisles_m
+    tables = {**inputs.tables, "bins": bins, "aisles": aisles}
+    return replace(inputs, tables=tables, settings=settings), layout.notes
+
+
+def _layout(inputs: Inputs) -> Layout | None:
+    bins, settings = inputs.tables["bins"], inputs.settings
+    if any(each is not None for each in bins["depth_m"]):
+        return None
+    gap_m, text = settings["aisle_gap_m"] or USUAL_GAP_M, settings["location_pattern"]
+    if not len(bins) and not text:
+        if not settings["aisle_count"]:
+            raise refuse("The bays are set, but not the aisles.", "Set aisle_count too.")
+        return from_numbers(
+            settings["aisle_count"], settings["bays"], settings["levels"], gap_m, settings["bay_m"]
+        )
+    locations = locations_in({name: each.table for name, each in inputs.tables.items()})
+    if not text:
+        return None if locations.xy is None else from_coordinates(locations)
+    notes = []
+    if text.casefold() == "auto":
+        text = guessed_pattern(locations.codes)
+        if not text:
+            cause = "No aisles and bays can be made out in the locations."
+            raise refuse(cause, "Write location_pattern out, such as AA-BB-L.")
+        cause = f"Locations such as {locations.codes[0]} were read by the pattern {text}."
+        notes.append(Fault(cause, "Check it, and write it as location_pattern.", level="warning"))
+    layout = from_codes(locations.codes, Pattern(text), gap_m, settings["bay_m"])
+    return replace(layout, notes=notes + layout.notes)

@@ -1,0 +1,1 @@
+"""How the text of a cell or a setting becomes a value, and back."""

@@ -1,0 +1,1 @@
+"""The roads: their links, their rules, and where places meet them."""

@@ -1,0 +1,1 @@
+"""Shortest paths, one at a time or as a matrix."""

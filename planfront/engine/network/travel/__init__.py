@@ -1,0 +1,1 @@
+"""Distances, times and directions between a scenario's places."""

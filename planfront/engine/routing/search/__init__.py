@@ -1,0 +1,1 @@
+"""The one search for routes: ruin and recreate under simulated annealing."""
