@@ -163,7 +163,8 @@ def evaluate(scenario: AnyScenario, plan: Mapping[str, Any]) -> Evaluation:
         scenario: The scenario whose rules apply.
         plan: A plan with the fields that it has in result.json. Its objectives are not read.
     """
-    return checking.planner_for(scenario).evaluate(plan)
+    planner = checking.planner_for(scenario)
+    return planner.evaluate(planner.completed(plan))
 
 
 def to_frames(scenario: AnyScenario, result: Result, *, plan: int) -> dict[str, pd.DataFrame]:
@@ -283,7 +284,8 @@ def save(scenario: AnyScenario, path: AnyPath, result: Result | None = None) -> 
             what-ifs and its chosen plan.
         result: A result of this scenario, to store with it.
     """
-    path, project = Path(path), Project(scenario, result)
+    path = Path(path)
+    project = Project(scenario, result)
     require_closed(path)
     if scenario.source == path.name and is_project(path):
         with suppress(InputError):
@@ -306,7 +308,8 @@ def write_example(job: str, folder: AnyPath) -> Path:
 
 def _described(scenario: AnyScenario, result: Result, number: int) -> tuple[Result, list[Sheet]]:
     """A plan's sheets. If today's rules score it differently, the result loses its proofs."""
-    chosen, planner = _numbered(result, number), checking.planner_for(scenario)
+    chosen = _numbered(result, number)
+    planner = checking.planner_for(scenario)
     if not solving.holds(planner, chosen):
         if result.made_for != scenario.fingerprint():
             raise refuse(f"Plan {number} does not fit the scenario as it now is.", "Solve again.")

@@ -28,7 +28,8 @@ class Solve(Task[None]):
     def run(self, context: Context) -> None:
         from planfront.engine.solving import solve
 
-        latest, scenario = context.memory(_LatestTravel), self.scenario
+        latest = context.memory(_LatestTravel)
+        scenario = self.scenario
         if self.same_travel:
             scenario = replace(scenario, travel=latest.travel)
         latest.travel = scenario.travel

@@ -31,8 +31,10 @@ from planfront.io.project.store import write_result_folder
 from planfront.io.writing import require_writable, writing
 from planfront.worker import Context, Task, Worker
 
-SUMMARY, _STAMP = "summary.csv", "case.txt"
-_POLL_S, _CONNECT_S = 0.05, 10
+SUMMARY = "summary.csv"
+_STAMP = "case.txt"
+_POLL_S = 0.05
+_CONNECT_S = 10
 
 Answer = Result | PlanfrontError
 Answers = Generator[tuple[Case, Answer], None, None]
@@ -50,7 +52,8 @@ def sweep(
 
     The summary is kept current.
     """
-    cases, outcomes = cases_of(scenario.job, varied), list[Outcome]()
+    cases = cases_of(scenario.job, varied)
+    outcomes = list[Outcome]()
     if wrong := list(solving.request_faults(scenario.job, request)):
         raise InputError(*wrong)
     require_writable(folder)
@@ -128,7 +131,9 @@ def _on_processes(
     scenario: Scenario, request: Request, cases: list[Case], cancel: Event
 ) -> Answers:
     """Solve cases on our own workers, since a standard pool survives no stop and no crash."""
-    waiting, running, idle = cases[::-1], dict[Worker, Case](), list[Worker]()
+    waiting = cases[::-1]
+    running = dict[Worker, Case]()
+    idle = list[Worker]()
     try:
         while (waiting or running) and not cancel.is_set():
             while waiting and len(running) < max(1, all_cores() // request.workers):

@@ -114,7 +114,8 @@ def sweep(arguments: Namespace) -> int:
     from planfront import sweeping
     from planfront.cli.solve import noting_interrupts
 
-    scenario, statuses = _scenario(arguments), []
+    scenario = _scenario(arguments)
+    statuses = []
     options = arguments.vary, arguments.out, _request(arguments), arguments.scheduler
     with noting_interrupts() as interrupted:
         for outcome in sweeping.sweep(scenario, *options, interrupted):
@@ -154,7 +155,7 @@ def evaluate(arguments: Namespace) -> int:
     plan = _plan(arguments.plan)
     planner = planner_for(_scenario(arguments))
     try:
-        score = planner.evaluate(plan)
+        score = planner.evaluate(planner.completed(plan))
     except InputError as error:
         raise InputError(
             *(replace(fault, file=arguments.plan.name) for fault in error.faults)

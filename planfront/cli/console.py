@@ -7,7 +7,11 @@ from collections.abc import Callable, Iterable
 
 from planfront.engine.model.faults import Fault
 
-DONE, DEFECT, BAD_INPUT, NO_PLAN, INTERRUPTED = 0, 1, 2, 3, 130
+DONE = 0
+DEFECT = 1
+BAD_INPUT = 2
+NO_PLAN = 3
+INTERRUPTED = 130
 
 # One mistake can repeat in a million rows, and would push the others off the screen.
 _MOST_PER_COLUMN = 200

@@ -36,12 +36,14 @@ def travel(load: Load, arguments: Namespace) -> int:
     except BadValueError as error:
         raise refuse(f"--at: {error.args[0]}", error.args[1]) from None
     if arguments.table is not None:
-        scenario, inputs = load(()), []
+        scenario = load(())
+        inputs = []
         sheet = RoadQuestions(scenario).matrix(arguments.table, at, arguments.vehicle)
     else:
         file = read_trips(arguments.trips)
         departures = [at if each is None else each for each in file.records["departure"]]
-        scenario, inputs = load(_positions(file.ends)), [arguments.trips]
+        scenario = load(_positions(file.ends))
+        inputs = [arguments.trips]
         found = RoadQuestions(scenario).trips(file.ends, departures, arguments.vehicle)
         own = {name: cells for name, cells in file.raw.columns.items() if name not in _ADDED}
         headings = tuple(Heading(name, name) for name in (*own, *_ADDED))

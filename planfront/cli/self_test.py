@@ -23,7 +23,8 @@ from planfront.qtapp.app.launch import take_screenshot
 
 _SOLVE_S = 2
 # A UTM zone has its central meridian at 500 km, and the equator at 0.
-_ON_THE_MERIDIAN, _IN_ZONE_32 = [[9.0, 0.0]], [[500_000.0, 0.0]]
+_ON_THE_MERIDIAN = [[9.0, 0.0]]
+_IN_ZONE_32 = [[500_000.0, 0.0]]
 
 
 def self_test() -> int:

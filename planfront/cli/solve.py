@@ -79,7 +79,9 @@ def _follow(
     worker: Worker, scenario: Scenario, interrupted: Event
 ) -> tuple[Result | None, Message]:
     """Follow a solve, and return its latest result with the message that ended it."""
-    result, give_up_at, next_report = None, math.inf, 0.0
+    result = None
+    give_up_at = math.inf
+    next_report = 0.0
     while time.monotonic() < give_up_at:
         if interrupted.is_set() and give_up_at == math.inf:
             worker.cancel()

@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from pkgutil import resolve_name
+from typing import Any
 
 from planfront.engine.jobs.listing import LISTINGS
 from planfront.engine.model.faults import Fault, PlanfrontError, counted, raise_unless_usable
 from planfront.engine.model.job import Job
 from planfront.engine.model.planner import Planner
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.validation import Inputs, validate
 from planfront.engine.network.addresses.locating import place_addresses
@@ -18,7 +19,7 @@ from planfront.engine.network.travel.geography import candidates_on_map, travel_
 _MOST_ROUNDS = 3
 
 
-def inspect(scenario: Scenario) -> tuple[Planner | None, list[Fault]]:
+def inspect(scenario: Scenario) -> tuple[Planner[Any] | None, list[Fault]]:
     """Find every fault that shows without solving, and a planner unless a row is unusable.
 
     While a question is open, the planner has one of its readings, and serves only to draw the map.
@@ -46,7 +47,7 @@ def inspect(scenario: Scenario) -> tuple[Planner | None, list[Fault]]:
     return planner, list(dict.fromkeys(faults))
 
 
-def planner_for(scenario: Scenario) -> Planner:
+def planner_for(scenario: Scenario) -> Planner[Any]:
     """Make a planner for scoring and describing plans. The scenario may be infeasible."""
     planner, faults = inspect(scenario)
     if planner is None or any(fault.answers for fault in faults):
@@ -59,7 +60,7 @@ def _errors(faults: list[Fault]) -> list[Fault]:
     return [fault for fault in faults if fault.level == "error" and not fault.answers]
 
 
-def _planned(job: Job, inputs: Inputs) -> tuple[Planner | None, list[Fault]]:
+def _planned(job: Job, inputs: Inputs) -> tuple[Planner[Any] | None, list[Fault]]:
     try:
         planner = resolve_name(LISTINGS[job.name].planner)(inputs)
         return planner, [*planner.faults(), *_todays_faults(planner)]
@@ -67,7 +68,7 @@ def _planned(job: Job, inputs: Inputs) -> tuple[Planner | None, list[Fault]]:
         return None, list(error.faults)
 
 
-def _todays_faults(planner: Planner) -> list[Fault]:
+def _todays_faults(planner: Planner[Any]) -> list[Fault]:
     today = planner.today()
     if today is None or not (broken := planner.evaluate(today).broken):
         return []
@@ -78,7 +79,8 @@ def _todays_faults(planner: Planner) -> list[Fault]:
 
 def _faults_of_the_rest(job: Job, inputs: Inputs, errors: list[Fault]) -> list[Fault]:
     """Check on without the bad rows, so that mending those brings no second wave of faults."""
-    found, tables = list[Fault](), dict(inputs.tables)
+    found = list[Fault]()
+    tables = dict(inputs.tables)
     for _ in range(_MOST_ROUNDS):
         if not errors or any(error.index is None or error.table not in tables for error in errors):
             break
@@ -103,12 +105,12 @@ def _faults_of_the_rest(job: Job, inputs: Inputs, errors: list[Fault]) -> list[F
     return found
 
 
-def _ids(records: Records) -> set[str]:
+def _ids(records: TableValues) -> set[str]:
     return set(records.values.get("id", ())) - {None}
 
 
 def _drop_referring_rows(
-    job: Job, whole: Mapping[str, Records], tables: dict[str, Records]
+    job: Job, whole: Mapping[str, TableValues], tables: dict[str, TableValues]
 ) -> None:
     references = [
         (spec.name, each) for spec in job.tables for each in spec.columns if each.refers_to

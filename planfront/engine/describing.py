@@ -1,5 +1,7 @@
 """A plan's sheets, with whatever puts the whole plan in doubt."""
 
+from typing import Any
+
 from planfront.engine.model.editing.changes import changes_sheet
 from planfront.engine.model.job import Job
 from planfront.engine.model.planner import Planner
@@ -16,8 +18,9 @@ STRAIGHT_LINES = (
 )
 
 
-def described(scenario: Scenario, planner: Planner, plan: Plan) -> list[Sheet]:
+def described(scenario: Scenario, planner: Planner[Any], plan: Plan) -> list[Sheet]:
     """Give the job's sheets and any list of who must be told, with the planner's own columns."""
+    plan = planner.completed(plan)
     sheets = [*planner.sheets(plan), *filter(None, [changes_sheet(scenario, plan)])]
     sheets = with_warning(
         with_own_columns(scenario, sheets), rescoring(scenario.job, planner, plan)
@@ -26,7 +29,7 @@ def described(scenario: Scenario, planner: Planner, plan: Plan) -> list[Sheet]:
     return with_warning(sheets, STRAIGHT_LINES) if is_on_straight_lines else sheets
 
 
-def rescoring(job: Job, planner: Planner, plan: Plan) -> str:
+def rescoring(job: Job, planner: Planner[Any], plan: Plan) -> str:
     """Give a warning if a plan no longer has the score that it claims, and otherwise nothing."""
     # A plan that was changed by hand lists the rules that it breaks itself.
     if "broken" in plan or holds(planner, plan):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.arrays import Floats
@@ -20,7 +21,7 @@ _STEP_S = 1.5
 
 
 def alternatives(
-    planner: Planner, result: Result, plan: Plan, objective: str, amount: float
+    planner: Planner[Any], result: Result, plan: Plan, objective: str, amount: float
 ) -> list[Alternative]:
     """Improve one objective by `amount`: one answer for each other objective that may give way."""
     job = JOBS[result.job].near(result.near)

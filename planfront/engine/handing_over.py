@@ -1,7 +1,7 @@
 """A plan's handouts and notices, whatever its job."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pkgutil import resolve_name
 
@@ -10,7 +10,7 @@ from planfront.engine.model.faults import refuse, suggest
 from planfront.engine.model.job import ADDRESS_COLUMNS
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.network.graph.roads import map_of
-from planfront.engine.network.travel.directions import directions_sheet
+from planfront.engine.network.travel.directions import Direction, directions_of
 from planfront.engine.report.handouts import (
     Call,
     Handout,
@@ -21,11 +21,13 @@ from planfront.engine.report.handouts import (
     facts_text,
     plain_handouts,
 )
+from planfront.engine.report.maneuvers import Kind
 from planfront.engine.report.notation import Notation
 from planfront.engine.report.own_columns import cells_by_id, own_columns
 from planfront.engine.report.sheets import Cell, Heading, Sheet
 
-_SHORT_M, _FEW_STEPS_M = 200, 25
+_SHORT_M = 200
+_FEW_STEPS_M = 25
 
 
 class ChosenColumns:
@@ -83,7 +85,7 @@ def handouts_of(
     )
     turns = defaultdict[tuple[str, int], list[Turn]](list)
     if with_turns and any(trip.line is not None for handout in handouts for trip in handout.trips):
-        turns |= _turns_after_stops(directions_sheet(map_of(scenario.travel), sheets))
+        turns |= _turns_after_stops(directions_of(map_of(scenario.travel), sheets) or {})
 
     def completed(owner: str, trip: Trip) -> Trip:
         calls = [
@@ -145,26 +147,25 @@ def _with_columns(call: Call, own: ChosenColumns) -> Call:
     )
 
 
-def _turns_after_stops(directions: Sheet | None) -> Iterable[tuple[tuple[str, int], list[Turn]]]:
+def _turns_after_stops(
+    directions: Mapping[Cell, list[Direction]],
+) -> dict[tuple[str, int], list[Turn]]:
     """Split the directions at the stops. Those before a person's first stop follow number 0."""
-    turns, last_stop = defaultdict[tuple[str, int], list[Turn]](list), defaultdict[str, int](int)
-    for row in directions.records() if directions else ():
-        owner, (verb, _, number) = str(next(iter(row.values()))), row["action"].partition(" ")
-        if verb == "Stop":
-            last_stop[owner] = int(number)
-        elif verb != "Arrive" and row["length_m"]:
-            own, turn = (
-                turns[owner, last_stop[owner]],
-                Turn(row["action"], row["street"], row["length_m"]),
-            )
-            if own and _is_needless(turn):
-                turn = own[-1]._replace(length_m=(own.pop().length_m or 0) + (turn.length_m or 0))
-            own.append(turn)
-    return turns.items()
+    after_stop = defaultdict[tuple[str, int], list[Turn]](list)
+    for owner, steps in directions.items():
+        turns = after_stop[str(owner), 0]
+        for _, turn, _ in steps:
+            if turn.maneuver.kind is Kind.STOP:
+                turns = after_stop[str(owner), turn.maneuver.number]
+            elif turn.length_m and turns and _is_needless(turn):
+                turns[-1] = turns[-1]._replace(length_m=(turns[-1].length_m or 0) + turn.length_m)
+            elif turn.length_m:
+                turns.append(turn)
+    return after_stop
 
 
 def _is_needless(turn: Turn) -> bool:
     """Whether a turn is only another name across a junction, or a few steps across a pavement."""
-    if turn.action == "Go straight on":
+    if turn.maneuver.kind is Kind.STRAIGHT:
         return (turn.length_m or 0) < _SHORT_M
-    return turn.street in ("(footpath)", "(off the road)") and (turn.length_m or 0) < _FEW_STEPS_M
+    return turn.way.is_pavement and (turn.length_m or 0) < _FEW_STEPS_M

@@ -20,7 +20,8 @@ WeightedSum = Sequence[tuple[Expression, float]]
 total = pulp.lpSum
 
 # Room for rounding when an optimum becomes a constraint.
-_SLACK, _RELATIVE_SLACK = 1e-6, 1e-12
+_SLACK = 1e-6
+_RELATIVE_SLACK = 1e-12
 # HiGHS allows 1e-6, which a coefficient of thousands of seconds makes visible.
 _INTEGER_TOLERANCE = 1e-8
 _FOR_TIGHT_MODELS = {
@@ -106,7 +107,8 @@ class Milp:
         return variable
 
     def require(self, constraint: Any) -> None:
-        least, most = constraint.getLb(), constraint.getUb()
+        least = constraint.getLb()
+        most = constraint.getUb()
         self._add_row(
             constraint, -math.inf if least is None else least, math.inf if most is None else most
         )
@@ -122,7 +124,8 @@ class Milp:
 
     def minimise_in_order(self, stages: Sequence[WeightedSum], budget: Budget) -> Solution:
         """Minimise each weighted sum without giving up anything on those before it."""
-        highs, rows = self._highs, self._highs.getNumRow()
+        highs = self._highs
+        rows = self._highs.getNumRow()
         costs = [self._costs(stage) for stage in stages]
         best = self._run(costs[0], budget, None)
         for settled, following in pairwise(costs):
@@ -156,7 +159,8 @@ class Milp:
     def _run(self, costs: Floats, budget: Budget, start: Floats | None) -> Solution:
         if budget.spent:
             return Solution(None, False, self._columns)
-        highs, every = self._highs, np.arange(len(costs), dtype=np.int32)
+        highs = self._highs
+        every = np.arange(len(costs), dtype=np.int32)
         integers = np.array(self._integers, np.int32)
         highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), np.uint8))
         highs.changeColsCost(len(costs), every, costs)
@@ -188,7 +192,9 @@ class Milp:
 
 class Limit:
     def __init__(self, highs: Any, row: int, constant: float) -> None:
-        self._highs, self._row, self._constant = highs, row, constant
+        self._highs = highs
+        self._row = row
+        self._constant = constant
 
     def set(self, most: float) -> None:
         self._highs.changeRowBounds(self._row, -math.inf, most - self._constant)
@@ -196,7 +202,8 @@ class Limit:
 
 def solve_linear(cost: Floats, rows: Any, least: Floats, most: Floats) -> Floats | None:
     """Give the duals of a minimisation over non-negative columns, if it has an optimum."""
-    highs, nothing = new_highs(), np.zeros(0, np.int32)
+    highs = new_highs()
+    nothing = np.zeros(0, np.int32)
     highs.setOptionValue("presolve", "off")
     highs.addRows(len(least), least, most, 0, nothing, nothing, np.zeros(0))
     highs.addCols(

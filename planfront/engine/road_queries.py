@@ -8,7 +8,7 @@ import numpy as np
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.faults import Fault, raise_unless_usable, refuse, suggest
 from planfront.engine.model.plans import tidy
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.validation import ids_with_copies, validate
 from planfront.engine.network.addresses.geocoder import Match
@@ -35,7 +35,8 @@ class RoadQuestions:
     """Answers questions about the roads alone, passing over faults in the other tables."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._job, (self._inputs, self._faults) = scenario.job, validate(scenario)
+        self._job = scenario.job
+        (self._inputs, self._faults) = validate(scenario)
         if not scenario.job.travels:
             raise refuse(f"The {scenario.job.name} job has no roads.", "Use another scenario.")
         self._require(*_ROAD_PARTS)
@@ -46,7 +47,8 @@ class RoadQuestions:
         self._rush_hours = RushHours(tables["rush_hours"], is_dated=True) if has_rush else None
 
     def locate(self, table: str) -> Sheet:
-        records, rows = self._places(table), list[tuple[Cell, ...]]()
+        records = self._places(table)
+        rows = list[tuple[Cell, ...]]()
         matches = matches_of(self._job, self._inputs)
         for row, (key, lonlat) in enumerate(
             zip(records["id"], records.lonlat.tolist(), strict=True)
@@ -60,10 +62,8 @@ class RoadQuestions:
         records = self._places(table)
         faults = [each for each in place_addresses(self._job, self._inputs) if each.table == table]
         raise_unless_usable([*faults, *position_faults(records, self._inputs.travel)])
-        travel, every = (
-            self._geography(vehicle, at).travel(self._mode, places_of(records)),
-            range(len(records)),
-        )
+        travel = self._geography(vehicle, at).travel(self._mode, places_of(records))
+        every = range(len(records))
         metres, _ = travel.matrix(every, every, workers=2)
         rows: list[tuple[Cell, ...]] = [
             (
@@ -156,7 +156,7 @@ class RoadQuestions:
         self._require(records.name)
         return Geography(self._inputs, profiles_of(records)[rows[vehicle]], hours)
 
-    def _places(self, table: str) -> Records:
+    def _places(self, table: str) -> TableValues:
         names = [each.name for each in self._job.tables if each.places and each != ADDRESSES]
         if table not in names:
             raise refuse(f"There is no table of places called '{table}'.", suggest(table, names))
@@ -165,8 +165,7 @@ class RoadQuestions:
 
     def _require(self, *parts: str) -> None:
         def matters(fault: Fault) -> bool:
-            lacks = fault.cause.startswith("There is no column") and "'id'" not in fault.cause[:24]
-            return fault.table in parts and not lacks
+            return fault.table in parts and fault.topic != "missing column"
 
         raise_unless_usable(filter(matters, self._faults))
 

@@ -60,7 +60,8 @@ def request_faults(job: Job, request: Request) -> Iterator[Fault]:
 
 def _ready(
     scenario: Scenario, request: Request, announce: Callable[[str], None]
-) -> tuple[Planner, list[Fault]]:
+) -> tuple[Planner[Any], list[Fault], Request]:
+    """Check everything and compile. The request comes back with its plans completed."""
     if wrong := list(request_faults(scenario.job, request)):
         raise InputError(*wrong)
     announce("Checking the scenario")
@@ -68,20 +69,21 @@ def _ready(
     raise_unless_usable(faults)
     assert planner is not None
     if request.start is not None:
-        _require_plan(planner, request.start, "start", "to start from")
+        start = _completed(planner, request.start, "start", "to start from")
+        request = replace(request, start=start)
     if request.near is not None:
-        _require_plan(planner, request.near, "near", "to stay near")
+        request = replace(request, near=_completed(planner, request.near, "near", "to stay near"))
     announce(PREPARING)
     planner.compile(request)
-    return planner, faults
+    return planner, faults, request
 
 
-def _require_plan(planner: Planner, plan: object, argument: str, purpose: str) -> None:
+def _completed(planner: Planner[Any], plan: object, argument: str, purpose: str) -> Plan:
     """Refuse what does not have the form of a plan. One that is handed in may break rules."""
     if not isinstance(plan, Mapping):
         raise refuse(f"The plan {purpose} is not a plan.", "Give one of a result's plans.")
     try:
-        planner.evaluate(plan)
+        return dict(planner.completed(plan))
     except InputError as error:
         raise InputError(*(replace(fault, file=argument) for fault in error.faults)) from None
 
@@ -94,7 +96,8 @@ def study(
     announce: Callable[[str], None] = lambda stage: None,
 ) -> Sheet:
     """Run one of the job's studies. The time limit is shared among all its solves."""
-    job, names = scenario.job, [each.name for each in scenario.job.studies]
+    job = scenario.job
+    names = [each.name for each in scenario.job.studies]
     if name not in names:
         remedy = suggest(name, names) if names else "It has none."
         raise refuse(f"The {job.name} job has no study '{name}'.", remedy)
@@ -116,10 +119,11 @@ def solve(
     announce: Callable[[str], None] = lambda stage: None,
 ) -> Iterator[Result]:
     """Yield improving results. The last is the answer, and a cancelled solve may have none."""
-    job, cancel = scenario.job.near(request.near), cancel or Event()
+    job = scenario.job.near(request.near)
+    cancel = cancel or Event()
     if job.secret_seed and not request.is_seed_chosen:
         request = replace(request, seed=secrets.randbits(48))
-    planner, faults = _ready(scenario, request, announce)
+    planner, faults, request = _ready(scenario, request, announce)
     near = None if request.near is None else without_comparisons(request.near)
     today = scored_today(planner, near)
     budget = Budget(time_limit_s(job, request), request.iterations, cancel, announce)
@@ -166,11 +170,12 @@ def solve(
 
 
 def _still_holding(
-    planner: Planner, request: Request, fresh: Plan, today: Plan | None, budget: Budget
+    planner: Planner[Any], request: Request, fresh: Plan, today: Plan | None, budget: Budget
 ) -> list[Plan]:
     kept = []
     with budget.stopwatch.paused():
-        for earlier in map(without_comparisons, request.earlier):
+        for stored in request.earlier:
+            earlier = planner.completed(without_comparisons(stored))
             if planner.rivals(earlier, fresh) and not budget.cancel.is_set():
                 score = _evaluated(planner, earlier, request.near)
                 kept += [_with_score(earlier, score, today)] if score.feasible else []
@@ -180,7 +185,8 @@ def _still_holding(
 def _highlighted(job: Job, plans: list[Plan], near: Plan | None) -> list[Plan]:
     if not plans or job.highlight is None or job.highlight.pick is None:
         return plans
-    flag, chosen = job.highlight.flag, job.highlight.pick(plans, near)
+    flag = job.highlight.flag
+    chosen = job.highlight.pick(plans, near)
     plain = [{name: value for name, value in plan.items() if name != flag} for plan in plans]
     plain[chosen][flag] = True
     return plain
@@ -200,22 +206,22 @@ def time_limit_s(job: Job, request: Request) -> float:
     return math.inf if ends_by_itself else DEFAULT_TIME_LIMIT_S
 
 
-def scored_today(planner: Planner, near: Mapping[str, Any] | None = None) -> Plan | None:
+def scored_today(planner: Planner[Any], near: Mapping[str, Any] | None = None) -> Plan | None:
     plan = planner.today()
     return None if plan is None else scored(planner, plan, near)
 
 
 def _evaluated(
-    planner: Planner, plan: Mapping[str, Any], near: Mapping[str, Any] | None
+    planner: Planner[Any], plan: Mapping[str, Any], near: Mapping[str, Any] | None
 ) -> Evaluation:
     score = planner.evaluate(plan)
     return score if near is None else with_changes(score, planner.changes(near, plan))
 
 
 def scored(
-    planner: Planner, plan: Mapping[str, Any], near: Mapping[str, Any] | None = None
+    planner: Planner[Any], plan: Mapping[str, Any], near: Mapping[str, Any] | None = None
 ) -> Plan:
-    """Score a plan that no solver made, adding its objectives and the rules that it breaks."""
+    """Score a complete plan that no solver made, adding its objectives and the rules it breaks."""
     score = _evaluated(planner, plan, near)
     return {**plan, **score.details, "objectives": score.objectives, "broken": list(score.broken)}
 
@@ -226,9 +232,9 @@ def marked(job: Job, plans: Sequence[Plan]) -> tuple[Plan, ...]:
     return tuple({**plan, "supported": mark} for plan, mark in zip(plans, marks, strict=True))
 
 
-def holds(planner: Planner, plan: Plan) -> bool:
+def holds(planner: Planner[Any], plan: Plan) -> bool:
     """Whether the plan keeps the rules, and has the objectives that it claims."""
-    return _agrees(planner.evaluate(plan), plan)
+    return _agrees(planner.evaluate(planner.completed(plan)), plan)
 
 
 def _agrees(score: Evaluation, plan: Plan) -> bool:
@@ -240,7 +246,7 @@ def _agrees(score: Evaluation, plan: Plan) -> bool:
 
 
 def verified(
-    planner: Planner,
+    planner: Planner[Any],
     plan: Plan,
     today: Mapping[str, Any] | None,
     near: Mapping[str, Any] | None = None,

@@ -17,6 +17,11 @@ def example_scenario(job: str) -> Path:
     return RESOURCES / "examples" / job_named(job).name / "scenario.toml"
 
 
+def paper_scenario(job: str) -> Path:
+    """A small part of the example, with only the rules of the job's paper."""
+    return example_scenario(job).with_name("paper.toml")
+
+
 def write_example(job: str, folder: Path) -> Path:
     """Copy an example without overwriting anyone's work, and return its scenario file."""
     _copy(example_scenario(job).parent, folder)

@@ -1,11 +1,11 @@
 """The slow part of preparing a large map, kept on the disk. It holds no places and no plans."""
 
 import os
-import sys
 from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+from platformdirs import user_cache_dir
 
 from planfront.engine.model.arrays import Ints
 
@@ -13,12 +13,7 @@ _MOST_FILES = 20
 
 
 def cache_folder() -> Path:
-    if own := os.environ.get("PLANFRONT_CACHE"):
-        return Path(own)
-    usual = Path.home() / ("Library/Caches" if sys.platform == "darwin" else ".cache")
-    return Path(
-        os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or usual, "planfront"
-    )
+    return Path(os.environ.get("PLANFRONT_CACHE") or user_cache_dir("planfront", appauthor=False))
 
 
 class StoredOrders(dict[str, Ints]):

@@ -29,7 +29,8 @@ def write_template(job: Job, path: Path) -> None:
         page.freeze_panes = "A2"
         for number, column in enumerate(spec.columns, start=1):
             cell = page.cell(1, number, _HEADERS.get(column.name, column.name))
-            cell.font, cell.comment = Font(bold=True), Comment(_help(column), "Planfront", 90, 280)
+            cell.font = Font(bold=True)
+            cell.comment = Comment(_help(column), "Planfront", 90, 280)
             if column.required:
                 cell.fill = _NEEDED
             style = page.column_dimensions[get_column_letter(number)]
@@ -41,7 +42,8 @@ def write_template(job: Job, path: Path) -> None:
     guide.append(["", "Shaded columns are needed. Point at a header to see what it means."])
     for spec in job.tables:
         guide.append([spec.name, spec.help + ("" if spec.required else " It may stay empty.")])
-    guide.column_dimensions["A"].width, guide.column_dimensions["B"].width = 24, 110
+    guide.column_dimensions["A"].width = 24
+    guide.column_dimensions["B"].width = 110
     with writing(path) as scratch:
         book.save(scratch)
 

@@ -1,6 +1,7 @@
 """A setting has one default, and it gives a plan that can be followed."""
 
 from dataclasses import replace
+from importlib import import_module
 
 import pytest
 
@@ -59,3 +60,9 @@ def test_buses_keep_a_margin_to_a_shifts_start_and_end(shuttle):
     shifts = table("id starts ends", [("Day", "9:00", "5:00")])
     flows = planner_for(shuttle.with_table("shifts", shifts)).problem.flows
     assert [flow.latest_s / 60 for flow in flows] == [8 * 60 + 50, 17 * 60 + 10]
+
+
+@pytest.mark.parametrize("job", JOBS)
+def test_the_type_of_the_settings_has_those_of_the_declaration(job):
+    typed = import_module(f"planfront.engine.jobs.{job}.settings").Settings
+    assert list(typed.__annotations__) == [setting.name for setting in JOBS[job].settings]

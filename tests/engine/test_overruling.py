@@ -39,7 +39,7 @@ def test_shuttle_locks_leave_the_front_of_all_plans_that_keep_them(seed, method,
         {"assignment": dict(zip(stops, stops, strict=True))},
     )
     scores = (
-        (routes, planner.evaluate({**walks, "routes": routes}))
+        (routes, planner.evaluate(planner.completed({**walks, "routes": routes})))
         for routes in every_shuttle_plan(stops, vehicles)
     )
     plans = [
@@ -103,13 +103,14 @@ def test_patrol_a_site_that_is_moved_leaves_the_other_legs_as_they_were(tmp_path
     sites = [(100, 0), (600, 300), (300, 600), (0, 500)]
     scenario = patrols.on_map(grid(4, 4).read(tmp_path), (0, 0), sites, periods=2)
     planner = checking.planner_for(scenario)
-    plan = planfront.solve(scenario, iterations=300).plans[-1]
+    plan = planfront.solve(scenario, iterations=300, seed=0).plans[-1]
     route = plan["periods"][1][0]
     order = [step["site"] for step in route if "site" in step]
-    moved = planner.transferred(plan, Transfer(order[-1], "Period 2, route 1", order[-2]))
+    moved = planner.transferred(plan, Transfer(order[-1], "Period 2, vehicle 1", order[-2]))
     new = moved["periods"][1][0]
     assert [step["site"] for step in new if "site" in step] == [*order[:-2], order[-1], order[-2]]
-    assert new[: route.index({"site": order[0]})] == route[: route.index({"site": order[0]})]
+    first_site = [step.get("site") for step in route].index(order[0])
+    assert new[:first_site] == route[:first_site]
     assert (moved["periods"][0], planner.evaluate(moved).broken) == (plan["periods"][0], ())
 
 

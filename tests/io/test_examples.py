@@ -1,11 +1,15 @@
 """Every job's example, from its files to every export."""
 
+from contextlib import suppress
+
 import pyogrio
 import pypdf
 import pytest
 
 import planfront
 from planfront.cli import main
+from planfront.engine.jobs.listing import JOBS
+from planfront.io.examples import example_scenario, paper_scenario
 from planfront.io.export.formats import FORMATS
 from planfront.io.project.store import write_result_folder
 
@@ -54,3 +58,30 @@ def test_a_study_of_the_rail_example_is_written_as_a_table(tmp_path, capsys):
     assert abs(float(out.read_text("utf-8-sig").splitlines()[-1].split(",")[1])) < 10
     assert main(["study", scenario, "slak", "--out", str(out)]) == 2
     assert "Did you mean 'slack'?" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("job", "method"), [(name, each.name) for name, job in JOBS.items() for each in job.methods]
+)
+def test_every_method_solves_the_example_in_its_papers_form(job, method):
+    scenario = planfront.load(paper_scenario(job))
+    is_exact = scenario.job.method(method).exact
+    effort = {"time_limit_s": 60} if is_exact else {"iterations": 60}
+    result = planfront.solve(scenario, method=method, workers=1, seed=0, **effort)
+    assert result.plans
+    assert result.proven or not is_exact or job == "patrol"  # Its model has only a few paths.
+
+
+@pytest.mark.parametrize(
+    ("job", "method"), [("shuttle", "goal"), ("patrol", "mdls"), ("slotting", "knapsack")]
+)
+def test_one_what_if_clears_the_way_for_a_papers_method(job, method):
+    scenario = planfront.load(example_scenario(job))
+    with pytest.raises(planfront.InputError, match="cannot take account of") as declined:
+        planfront.solve(scenario, method=method)
+    [fault] = declined.value.faults
+    what_if = scenario.answered(fault, fault.answers[0])
+    # An exact model of this size needs longer to find a plan, but it must set out to.
+    with suppress(planfront.InfeasibleError):
+        planfront.solve(what_if, method=method, time_limit_s=1)
+    assert [fault for fault in planfront.check(what_if) if fault.level != "warning"] == []

@@ -72,6 +72,9 @@ class InspectionPlanner(Planner):
             for well in sorted(before ^ after)
         ]
 
+    def completed(self, plan):
+        return plan
+
     def evaluate(self, plan):
         wells = plan["wells"]
         return Evaluation(

@@ -20,6 +20,10 @@ def all_cores() -> int:
     return os.cpu_count() or 1
 
 
+JobPlan = Any
+"""None, or a plan of the job's own type once `Planner.completed` has seen it."""
+
+
 @dataclass(frozen=True)
 class Request:
     method: str = "auto"
@@ -30,11 +34,11 @@ class Request:
     is_seed_chosen: bool = True
     """Otherwise a job whose plans are secret draws a fresh one."""
     workers: int = field(default_factory=all_cores)
-    start: Mapping[str, Any] | None = None
+    start: JobPlan = None
     """A plan to begin from."""
     earlier: tuple[Mapping[str, Any], ...] = ()
     """Plans from before an edit. Those that still hold join a front that is not proven."""
-    near: Mapping[str, Any] | None = None
+    near: JobPlan = None
     """The plan in use. With it, the solver's plans have the further objective `changes`."""
 
 
@@ -73,6 +77,11 @@ class Budget:
     @property
     def spent(self) -> bool:
         return self.cancel.is_set() or self.remaining_s == 0
+
+    def part(self, fraction: float) -> Budget:
+        """Give a share of the time that is left, and the same share of the iterations."""
+        iterations = self.iterations and max(1, round(fraction * self.iterations))
+        return replace(self.share(fraction), iterations=iterations)
 
     def share(self, fraction: float) -> Budget:
         """Make a budget that ends after this fraction of the remaining time."""

@@ -15,7 +15,8 @@ from planfront.engine.model.plans import tidy
 from planfront.engine.report.sheets import Cell, Heading, Sheet
 
 SEED = "seed"
-_MOST_CASES, _LONGEST_NAME = 10_000, 80
+_MOST_CASES = 10_000
+_LONGEST_NAME = 80
 
 
 class Case(NamedTuple):
@@ -46,7 +47,8 @@ class Outcome(NamedTuple):
 
 def cases_of(job: Job, varied: Sequence[tuple[str, str]]) -> list[Case]:
     """Make a case of every combination of values. A key's values are separated by commas."""
-    known, values = [*(each.name for each in job.settings), SEED], dict[str, list[str]]()
+    known = [*(each.name for each in job.settings), SEED]
+    values = dict[str, list[str]]()
     for key, text in varied:
         if key not in known:
             raise refuse(f"There is no setting '{key}'.", suggest(key, known))

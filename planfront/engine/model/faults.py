@@ -10,6 +10,8 @@ from planfront.engine.model.origin import Options, Origin
 
 Level = Literal["error", "infeasible", "warning"]
 
+Topic = Literal["", "missing column", "missing ids", "unused columns", "encoding"]
+
 SWAPPED = "Longitude and latitude look swapped. Swap the two columns."
 """The remedy that the app offers to carry out."""
 _MOST_ANSWERS_NAMED = 5
@@ -27,6 +29,12 @@ class Answer:
     options: Options = field(default_factory=dict)
     """Of the table's file."""
     settings: Mapping[str, str] = field(default_factory=dict)
+    emptied: tuple[str, ...] = ()
+    """The tables, or the columns as "table.column", that it does without."""
+    first_row_only: tuple[str, ...] = ()
+    """The tables that it cuts down to one row."""
+    is_what_if: bool = False
+    """It asks another question than the planner's, and so belongs in a copy of the scenario."""
 
     def __str__(self) -> str:
         chosen = {**self.options, **self.settings}
@@ -56,6 +64,8 @@ class Fault:
     """For a question: what can be done in place of answering it."""
     origin: Origin | None = field(default=None, compare=False, repr=False)
     """For a question whose answer needs the file to be read again: how it was read."""
+    topic: Topic = field(default="", compare=False, repr=False)
+    """What it is about, for code that passes some faults over."""
     map_settles: bool = False
     """It is no question once there is a map, since a wrong reading would lie far outside that."""
 
@@ -128,7 +138,8 @@ def raise_unless_usable(faults: Iterable[Fault]) -> None:
 
 def suggest(name: str, known: Iterable[str]) -> str:
     """Word a remedy for an unknown name: the nearest known name, or else a list of them."""
-    by_folded, name = {option.casefold(): option for option in known}, name.casefold()
+    by_folded = {option.casefold(): option for option in known}
+    name = name.casefold()
     # Comparing with every name of a city would take seconds.
     alike = [key for key in by_folded if len(by_folded) < 500 or key[:2] == name[:2]]
     near = get_close_matches(name, alike[:5000], n=1)

@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 from datetime import datetime, time
-from typing import Any, Literal
+from typing import Any, Final, Literal
 
 from planfront.engine.model.faults import BadValueError, suggest
 from planfront.engine.model.values import units
@@ -35,7 +35,7 @@ Kind = Literal[
     "visit days",
 ]
 NUMBER_KINDS = ("integer", "number", "amount")
-AUTO = "auto"
+AUTO: Final = "auto"
 """The word for a value that Planfront works out from the rest of the scenario."""
 STAYS: Any = ...
 """In place of the value that switches a setting off: it is no rule, and cannot be."""

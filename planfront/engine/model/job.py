@@ -278,7 +278,8 @@ class Job:
 
     def as_in(self, result: Result) -> "Job":
         """The job with the objectives and the units that this result's plans have."""
-        job, plan = self.near(result.near), result.plans[0] if result.plans else {}
+        job = self.near(result.near)
+        plan = result.plans[0] if result.plans else {}
         objectives = tuple(
             replace(each, unit=each.unit_of(plan)) if each.unit_of else each
             for each in job.objectives

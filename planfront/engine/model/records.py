@@ -10,7 +10,7 @@ from planfront.engine.model.scenario import Table
 
 
 @dataclass(frozen=True)
-class Records:
+class TableValues:
     """A table's values by column, with defaults filled in and None where a cell is bad."""
 
     name: str
@@ -39,12 +39,12 @@ class Records:
             row=fault.row if fault.file else self.indices[index] + 1,
         )
 
-    def without_rows(self, indices: Collection[int]) -> "Records":
+    def without_rows(self, indices: Collection[int]) -> "TableValues":
         kept = sorted(set(range(len(self))) - set(indices))
         values = {name: [own[at] for at in kept] for name, own in self.values.items()}
         table = self.table.without_rows(indices)
         positions = kept if self.indices is None else [self.indices[at] for at in kept]
-        return Records(self.name, table, values, self.lonlat[kept], positions)
+        return TableValues(self.name, table, values, self.lonlat[kept], positions)
 
-    def with_column(self, name: str, values: list[Any]) -> "Records":
+    def with_column(self, name: str, values: list[Any]) -> "TableValues":
         return replace(self, values={**self.values, name: values})

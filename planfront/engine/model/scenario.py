@@ -56,7 +56,8 @@ class Table:
 
     def with_cells(self, column: str, texts: Mapping[int, str]) -> Table:
         """Change cells, and note what their file had, so that the next file is mended alike."""
-        values, as_read = self.column(column).copy(), dict(self.origin.as_read)
+        values = self.column(column).copy()
+        as_read = dict(self.origin.as_read)
         for index, text in texts.items():
             if self.files[index] and text != values[index]:
                 as_read.setdefault((self.files[index], self.rows[index], column), values[index])
@@ -106,7 +107,8 @@ class Table:
 
     def with_axes_swapped(self, index: int | None = None) -> Table:
         """Swap x and y in the row of this index, or in all rows."""
-        x, y = self.column("x"), self.column("y")
+        x = self.column("x")
+        y = self.column("y")
         if index is None:
             swapped = {"x": self.header("y"), "y": self.header("x")}
             return replace(
@@ -164,7 +166,8 @@ class Scenario:
 
     def count(self, name: str) -> int:
         """How many things a table holds. That is its rows, unless several are the lines of one."""
-        table, spec = self.tables.get(name), self.job.table(name)
+        table = self.tables.get(name)
+        spec = self.job.table(name)
         if table and spec.counted_by in table.cells:
             return len(set(table.cells[spec.counted_by]) - spec.not_counted)
         return len(table or ())
@@ -228,11 +231,24 @@ class Scenario:
     def answered(self, question: Fault, answer: Answer) -> Scenario:
         """Take the answer to a question that does not need its file to be read again."""
         scenario = self.with_settings(**answer.settings)
+        for part in answer.emptied:
+            scenario = scenario._without(*part.split("."))
+        for name in answer.first_row_only:
+            table = scenario.tables[name].without_rows(range(1, len(scenario.tables[name])))
+            scenario = replace(scenario, tables={**scenario.tables, name: table})
         if not answer.options:
             return scenario
         table = self.tables[question.table]
         table = replace(table, origin=table.origin.with_options(answer.options))
         return replace(scenario, tables={**self.tables, question.table: table})
+
+    def _without(self, name: str, column: str = "") -> Self:
+        tables = dict(self.tables)
+        if not column:
+            tables.pop(name, None)
+        elif name in tables and column in tables[name].cells:
+            tables[name] = tables[name].with_column(column, [""] * len(tables[name]))
+        return replace(self, tables=tables)
 
     def fingerprint(self) -> str:
         """A digest of all that a plan depends on. Of the roads, it knows only the name."""

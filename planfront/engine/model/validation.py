@@ -17,7 +17,7 @@ from planfront.engine.model.faults import (
 from planfront.engine.model.fields import NUMBER_KINDS, STAYS, Field, two_readings
 from planfront.engine.model.job import TableSpec
 from planfront.engine.model.plans import ProposedPlace
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 from planfront.engine.model.scenario import Scenario, Table, TravelData
 from planfront.engine.model.values.amounts import put_into_one_unit
 from planfront.engine.model.values.coordinates import is_geographic, to_lonlat
@@ -34,7 +34,7 @@ MOST_PLACES = 100_000
 class Inputs:
     """A scenario's values. A table that was not given is there with no rows."""
 
-    tables: Mapping[str, Records]
+    tables: Mapping[str, TableValues]
     settings: Mapping[str, Any]
     travel: TravelData | None
     proposed: Mapping[str, ProposedPlace] = field(default_factory=dict)
@@ -67,11 +67,11 @@ def validate(scenario: Scenario) -> tuple[Inputs, list[Fault]]:
     return Inputs(tables, settings, scenario.travel, scenario.proposed), faults
 
 
-def read_records(spec: TableSpec, table: Table) -> tuple[Records, list[Fault]]:
+def read_records(spec: TableSpec, table: Table) -> tuple[TableValues, list[Fault]]:
     faults = [replace(note, table=spec.name) for note in table.notes]
     values = {column.name: _read_column(spec, table, column, faults) for column in spec.columns}
     lonlat = np.broadcast_to(np.nan, (len(table), 2))
-    records = Records(spec.name, table, values, lonlat.copy() if spec.places else lonlat)
+    records = TableValues(spec.name, table, values, lonlat.copy() if spec.places else lonlat)
     if spec.required and not len(table):
         remedy = f"Import or add it: {spec.help[0].lower()}{spec.help[1:]}"
         faults.append(records.fault(None, "", f"The {spec.name} table is empty.", remedy))
@@ -95,7 +95,9 @@ def _read_column(spec: TableSpec, table: Table, column: Field, faults: list[Faul
             cause = f"There is no column '{column.name}', which holds this: {column.help}"
             found = listing(table.headers.get(name, name) for name in table.cells)
             remedy = f"Add it, or say which of these it is: {found}."
-            faults.append(table.fault(spec.name, None, "", cause, remedy))
+            missing = table.fault(spec.name, None, "", cause, remedy)
+            is_id = column.name == "id"
+            faults.append(replace(missing, topic="missing ids" if is_id else "missing column"))
         return [column.default] * len(table)
     cells = table.cells[column.name]
     on_24_hours = table.option("clock") == ON_24_HOURS
@@ -116,8 +118,9 @@ def _read_column(spec: TableSpec, table: Table, column: Field, faults: list[Faul
     return cells if is_unchanged else list(map(parsed.get, cells))
 
 
-def _repeated_ids(records: Records, repeats_by: Sequence[str]) -> Iterator[Fault]:
-    table, first = records.table, dict[object, int]()
+def _repeated_ids(records: TableValues, repeats_by: Sequence[str]) -> Iterator[Fault]:
+    table = records.table
+    first = dict[object, int]()
     may_repeat = any(column in table.cells for column in repeats_by)
     rows = zip(*table.cells.values(), strict=True) if may_repeat else records["id"]
     for index, (key, row) in enumerate(zip(records["id"], rows, strict=True)):
@@ -126,7 +129,7 @@ def _repeated_ids(records: Records, repeats_by: Sequence[str]) -> Iterator[Fault
             yield records.fault(index, "id", cause, "Give each row an id of its own.")
 
 
-def _locate(records: Records) -> Iterator[Fault]:
+def _locate(records: TableValues) -> Iterator[Fault]:
     """Fill in `records.lonlat`."""
     table = records.table
     for index, (x, y) in enumerate(zip(table.column("x"), table.column("y"), strict=True)):
@@ -145,9 +148,11 @@ def _locate(records: Records) -> Iterator[Fault]:
     for index in lost[:1] if everywhere else lost:
         x, y = xy[index]
         if not is_geographic(table.crs):
-            cause, remedy = "lies outside its coordinate system", "Check the coordinate system."
+            cause = "lies outside its coordinate system"
+            remedy = "Check the coordinate system."
         elif abs(x) <= 90 and abs(y) <= 180:
-            cause, remedy = "has a latitude beyond 90", SWAPPED
+            cause = "has a latitude beyond 90"
+            remedy = SWAPPED
         else:
             cause = "is not a longitude and latitude"
             remedy = 'Say which coordinate system it is in, such as crs = "EPSG:25832".'
@@ -157,7 +162,7 @@ def _locate(records: Records) -> Iterator[Fault]:
         )
 
 
-def ids_with_copies(records: Records, copied_by: str) -> dict[str, int]:
+def ids_with_copies(records: TableValues, copied_by: str) -> dict[str, int]:
     """Each id with its row. A row stands for as many as its column `copied_by` says."""
     counts = records[copied_by] if copied_by else [1] * len(records)
     return {
@@ -167,7 +172,7 @@ def ids_with_copies(records: Records, copied_by: str) -> dict[str, int]:
     }
 
 
-def _respelled(records: Records, column: Field, known: set[str]) -> Records:
+def _respelled(records: TableValues, column: Field, known: set[str]) -> TableValues:
     """Write each id as its own table does, unless two ids there differ only in their case."""
     spelling = {key.casefold(): key for key in known}
     if len(spelling) < len(known):
@@ -179,7 +184,7 @@ def _respelled(records: Records, column: Field, known: set[str]) -> Records:
     return records.with_column(column.name, lists)
 
 
-def _unknown_ids(records: Records, column: Field, known: set[str]) -> Iterator[Fault]:
+def _unknown_ids(records: TableValues, column: Field, known: set[str]) -> Iterator[Fault]:
     unknown = (
         (index, key)
         for index, value in enumerate(records[column.name])

@@ -29,8 +29,10 @@ class Archive(Generic[Item]):
     @staticmethod
     def of(points: Floats, items: Sequence[Item]) -> "Archive[Item]":
         """Make an archive of points that are known to be distinct and non-dominated."""
-        archive, order = Archive[Item](points.shape[1]), np.lexsort(points.T[::-1])
-        archive.points, archive.items = points[order], [items[index] for index in order]
+        archive = Archive[Item](points.shape[1])
+        order = np.lexsort(points.T[::-1])
+        archive.points = points[order]
+        archive.items = [items[index] for index in order]
         return archive
 
     def __len__(self) -> int:
@@ -46,7 +48,8 @@ class Archive(Generic[Item]):
             return False
         kept = np.flatnonzero(~(new <= self.points + TOLERANCE).all(axis=1))
         if len(kept) < len(self):
-            self.points, self.items = self.points[kept], [self.items[index] for index in kept]
+            self.points = self.points[kept]
+            self.items = [self.items[index] for index in kept]
         at = bisect(self.points, new.tolist(), key=np.ndarray.tolist)
         self.points = np.insert(self.points, at, new, axis=0)
         self.items.insert(at, item)

@@ -13,9 +13,13 @@ import numpy as np
 from planfront.engine.pareto.archive import Archive
 
 # The share of the budget for one search. Those of ECH and EBSH are the paper's.
-_MDLS_SHARE, _ECH_SHARE, _EBSH_SHARE = 1 / 1000, 1 / 120, 1 / 240
-_FIRST_STAGE, _NEAR_THE_END = 0.75, 1.1
-_IDLE_PASSES, _IDLE_SEARCHES = 6, 60
+_MDLS_SHARE = 1 / 1000
+_ECH_SHARE = 1 / 120
+_EBSH_SHARE = 1 / 240
+_FIRST_STAGE = 0.75
+_NEAR_THE_END = 1.1
+_IDLE_PASSES = 6
+_IDLE_SEARCHES = 60
 
 
 class Heuristic(Protocol):
@@ -48,7 +52,8 @@ def ech(search: Heuristic, random: np.random.Generator) -> Iterator[None]:
     yield from _first_plan(search)
 
     def tighten() -> Iterator[bool]:
-        limit, start = math.inf, 0
+        limit = math.inf
+        start = 0
         while limit >= 0:
             yield search.pursue(0, limit, start, _ECH_SHARE)
             within = np.flatnonzero(search.archive.points[:, 1] <= limit)
@@ -131,7 +136,8 @@ def _until_idle(
     """Pass over the front again and again, until the budget is spent or nothing new comes."""
     idle = passes = 0
     while search.archive and idle < max(_IDLE_PASSES, passes / 2) and search.progress < until:
-        idle, passes = idle + 1, passes + 1
+        idle = idle + 1
+        passes = passes + 1
         for is_new in one_pass():
             idle *= not is_new
             yield

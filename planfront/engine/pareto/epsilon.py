@@ -34,9 +34,12 @@ class EpsilonConstraint:
     """
 
     def __init__(self, oracle: Oracle, archive: Archive[Item], budget: Budget) -> None:
-        self._oracle, self._archive, self._budget = oracle, archive, budget
+        self._oracle = oracle
+        self._archive = archive
+        self._budget = budget
         self._problem = problem = oracle.problem
-        self._steps, self._worst = problem.usable_steps, np.minimum(problem.worst, problem.limits)
+        self._steps = problem.usable_steps
+        self._worst = np.minimum(problem.worst, problem.limits)
         self._known = KnownAnswers(problem.size)
         self._ideal = np.zeros(problem.size)
         self._region: SearchRegion | None = None
@@ -91,7 +94,9 @@ class EpsilonConstraint:
 
         The loosest is no limit at all, since efficient points may lie beyond those that are known.
         """
-        step, low, high = self._steps[goal], self._ideal[goal], self._archive.points[:, goal].max()
+        step = self._steps[goal]
+        low = self._ideal[goal]
+        high = self._archive.points[:, goal].max()
         levels = np.unique(np.floor(np.linspace(0, high - low, count)[:-1] / step + 0.5))
         return [np.inf, *(low + (levels[::-1] + 0.5) * step)]
 

@@ -56,7 +56,8 @@ class ExactRun:
         elif len(self._problem.parts) > 1:
             yield from self._part_by_part(budget)
         elif shortcut and (whole := shortcut.front(self._problem.limits, budget.share(0.7))):
-            self.archive, self.complete = whole, True
+            self.archive = whole
+            self.complete = True
         else:
             # One goal's limits form a chain, which a few cuts share out among the workers.
             is_chain = self._problem.size == 2 and self.oracle.workers > 1
@@ -117,7 +118,8 @@ class ExactRun:
         budget.announce("Adding the parts' fronts")
         whole = add_fronts(fronts, self._problem.limits, MOST_PLANS, budget)
         if whole is not None:
-            self.archive, self.complete = whole, True
+            self.archive = whole
+            self.complete = True
         elif not budget.spent:
             self.warnings = (
                 f"The whole front has over {MOST_PLANS:,} plans. Use augmecon2 for a spread.",

@@ -45,12 +45,14 @@ class Indicators(NamedTuple):
 def compare(sets: Mapping[str, Floats]) -> dict[str, Indicators]:
     """Measure each set of points against the front of all the sets together."""
     joint = moocore.filter_dominated(np.vstack(list(sets.values())))
-    low, span = joint.min(axis=0), np.ptp(joint, axis=0)
+    low = joint.min(axis=0)
+    span = np.ptp(joint, axis=0)
     varies = span > TOLERANCE
     best, *scaled = (
         (points - low) / np.where(varies, span, 1) for points in (joint, *sets.values())
     )
-    reference, weights = [_REFERENCE] * len(low), weight_grid(len(low), 0.1)
+    reference = [_REFERENCE] * len(low)
+    weights = weight_grid(len(low), 0.1)
 
     def utility(points: Floats) -> Floats:
         return np.array([2 - (points * weight).max(axis=1).min() for weight in weights])

@@ -98,7 +98,8 @@ def common_step(values: ArrayLike) -> float | None:
 
 class Oracle:
     def __init__(self, problem: ExactProblem, workers: int) -> None:
-        self.problem, self.workers = problem, workers
+        self.problem = problem
+        self.workers = workers
         self.solves = 0
         self._parts = [Oracle(part, workers) for part in problem.parts]
         self._idle: list[_LiveModel] = []
@@ -168,7 +169,8 @@ class _LiveModel:
         self._limits = [model.milp.limit(goal) for goal in model.goals]
 
     def solve(self, stages: Sequence[Sequence[float]], limits: Floats, budget: Budget) -> Answer:
-        milp, goals = self._model.milp, self._model.goals
+        milp = self._model.milp
+        goals = self._model.goals
         for row, most in zip(self._limits, limits, strict=True):
             row.set(most)
         sums = [

@@ -40,7 +40,10 @@ class KnownAnswers:
 
 class SearchRegion:
     def __init__(self, ideal: Floats, worst: Floats, steps: Floats, known: KnownAnswers) -> None:
-        self._ideal, self._worst, self._steps, self._known = ideal, worst, steps, known
+        self._ideal = ideal
+        self._worst = worst
+        self._steps = steps
+        self._known = known
         self._bounds = np.full((1, len(ideal)), np.inf)
         self._open = np.ones(1, dtype=bool)
 
@@ -48,7 +51,8 @@ class SearchRegion:
         """Take out of the region all that this point dominates."""
         new = np.array(point)
         split = (new + TOLERANCE < self._bounds).all(axis=1)
-        kept, parents = self._bounds[~split], self._bounds[split]
+        kept = self._bounds[~split]
+        parents = self._bounds[split]
         children = []
         for goal, value in enumerate(point):
             lowered = parents.copy()

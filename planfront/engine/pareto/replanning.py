@@ -1,30 +1,55 @@
-"""Fronts of two objectives that stay near an earlier plan."""
+"""Re-planning for the jobs with routes: searches at falling prices of a change."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
+from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.job import CHANGES, LEAST_CHANGE
+from planfront.engine.model.planner import Planner
 from planfront.engine.model.plans import Front, Plan
 from planfront.engine.pareto.archive import Archive
+from planfront.engine.pareto.fronts import with_each_plan
 
 # By objective. Smaller gains than these are not worth new sheets for everyone.
 _SLIGHT = 0.01, 0.05, 0.0
 
 
+def falling_prices(
+    prices: Sequence[float], request: Request, budget: Budget
+) -> Iterator[tuple[float, Budget]]:
+    """Yield the price of a change in each search, with that search's share of the budget.
+
+    The first price is so high that only what must change does. If only the fewest changes are
+    wanted, there is no other.
+    """
+    prices = prices[:1] if request.only == CHANGES else prices
+    for number, price in enumerate(prices):
+        budget.announce("Searching for what changes buy" if number else "Fitting the changes in")
+        yield price, budget.part(1 / (len(prices) - number))
+
+
+def count_changes(planner: Planner[Any], earlier: Mapping[str, Any], plan: Plan) -> int:
+    return sum(change.counts for change in planner.changes(earlier, plan))
+
+
 def with_changes_counted(
-    fronts: Iterator[Front], count: Callable[[Plan], int], only: str | None
+    fronts: Iterator[Front], planner: Planner[Any], request: Request
 ) -> Iterator[Front]:
-    """Give each plan the objective `changes`, and drop those that are then beaten."""
-    counted: dict[int, tuple[Plan, Plan]] = {}
+    """When re-planning, give each plan the objective `changes`, and drop those that are beaten."""
+    near = request.near
+    only = request.only
+    if near is None:
+        yield from fronts
+        return
 
     def with_count(plan: Plan) -> Plan:
-        return {**plan, "objectives": {**plan["objectives"], CHANGES: count(plan)}}
+        changes = count_changes(planner, near, plan)
+        return {**plan, "objectives": {**plan["objectives"], CHANGES: changes}}
 
-    for front in fronts:
-        counted = {
-            id(each): counted.get(id(each)) or (each, with_count(each)) for each in front.plans
-        }
-        plans, archive = [plan for _, plan in counted.values()], Archive[Plan](3)
+    for front in with_each_plan(fronts, with_count):
+        plans = list(front.plans)
+        archive = Archive[Plan](3)
         least = next((plan for plan in plans if plan.get(LEAST_CHANGE)), None)
         for plan in plans:
             if least is None or plan is least or not _barely_beats(plan, least):
@@ -38,7 +63,8 @@ def with_changes_counted(
 
 
 def _barely_beats(plan: Plan, other: Plan) -> bool:
-    own, others = plan["objectives"], other["objectives"]
+    own = plan["objectives"]
+    others = other["objectives"]
     return all(
         (1 - _SLIGHT[at]) * others[name] <= own[name] <= others[name] for at, name in enumerate(own)
     )

@@ -43,7 +43,8 @@ def _add(
     first: Floats, second: Floats, limits: Floats, most: int, budget: Budget
 ) -> tuple[Floats, Ints] | None:
     """The non-dominated sums, and for each its position in the table of all pairs."""
-    points, pairs = first[:0], np.zeros(0, dtype=np.int64)
+    points = first[:0]
+    pairs = np.zeros(0, dtype=np.int64)
     rows = max(1, _SUMS_PER_BLOCK // len(second))
     for start in range(0, len(first), rows):
         sums = (first[start : start + rows, None] + second).reshape(-1, len(limits))
@@ -51,7 +52,8 @@ def _add(
         points = np.vstack([points, sums[within]])
         pairs = np.append(pairs, start * len(second) + within)
         kept = moocore.is_nondominated(points)
-        points, pairs = points[kept], pairs[kept]
+        points = points[kept]
+        pairs = pairs[kept]
         if len(points) > most or budget.spent:
             return None
     return points, pairs

@@ -21,7 +21,8 @@ def enumerate_front(
 
     Returns whether it is proven that no point is left, down to the steps of the goals.
     """
-    model, steps = problem.build(), problem.usable_steps
+    model = problem.build()
+    steps = problem.usable_steps
     worst = np.minimum(problem.worst, problem.limits)
     for goal, most in zip(model.goals, worst + steps / 2, strict=True):
         model.milp.limit(goal).set(most)

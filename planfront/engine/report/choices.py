@@ -11,7 +11,9 @@ from planfront.engine.model.plans import Plan, Result
 from planfront.engine.report.notation import Notation
 
 MOST_CHOICES = 5
-_NOTICED_SHARE, _LEAST_SHARE, _STEPS_OF_A_NARROW_FRONT = 0.01, 0.001, 10
+_NOTICED_SHARE = 0.01
+_LEAST_SHARE = 0.001
+_STEPS_OF_A_NARROW_FRONT = 10
 _LONG_S = 1200
 
 
@@ -72,7 +74,7 @@ def named_choices(job: Job, result: Result, notation: Notation) -> list[NamedCho
         for column, each in enumerate(objectives)
         if each.best
     ]
-    offers += [NamedChoice(balanced(points), "Balanced")] * (len(dict(offers)) < 4)
+    offers += [NamedChoice(balanced(points), "Balanced")] if len(dict(offers)) < 4 else []
     chosen: list[NamedChoice] = []
     is_new = np.ones(len(points), dtype=bool)
     for offer in offers:

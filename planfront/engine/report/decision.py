@@ -12,14 +12,18 @@ _LEAST_SHARE = 0.0005
 def decision_on(job: Job, result: Result, plan: Plan, notation: Notation) -> Decision:
     """Compare a plan with today's, or else with the one that is best in the first objective."""
     objectives = job.as_in(result).objectives
-    base, against = result.today, "today"
+    base = result.today
+    against = "today"
     if base is None and objectives[0].best and plan is not result.adjusted:
         best = int(minimised(objectives, result.plans)[:, 0].argmin())
         title = dict(named_choices(job, result, notation)).get(best, objectives[0].best)
-        base, against = result.plans[best], f"“{title}”"
-    gains, costs = list[str](), list[str]()
+        base = result.plans[best]
+        against = f"“{title}”"
+    gains = list[str]()
+    costs = list[str]()
     for each in objectives:
-        before, after = (base or plan)["objectives"].get(each.name), plan["objectives"][each.name]
+        before = (base or plan)["objectives"].get(each.name)
+        after = plan["objectives"][each.name]
         if before is not None and abs(after - before) > _LEAST_SHARE * abs(before):
             is_gain = (after > before) == each.maximise
             (gains if is_gain else costs).append(_change(each, before, after, notation))

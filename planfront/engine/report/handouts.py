@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from planfront.engine.model.arrays import Floats
+from planfront.engine.report.maneuvers import Maneuver, Way
 from planfront.engine.report.notation import Notation
 from planfront.engine.report.sheets import Sheet, stops_sheet
 
@@ -24,8 +25,8 @@ class Person(NamedTuple):
 
 
 class Turn(NamedTuple):
-    action: str
-    street: str
+    maneuver: Maneuver
+    way: Way
     length_m: float | None
 
 
@@ -113,7 +114,8 @@ def titled(role: str, name: str) -> str:
 
 def plain_handouts(sheets: Sheets, notation: Notation) -> list[Handout]:
     """Make handouts for a job that has none of its own, from its list of stops."""
-    summary, stops = next(iter(sheets.values())), stops_sheet(list(sheets.values()))
+    summary = next(iter(sheets.values()))
+    stops = stops_sheet(list(sheets.values()))
     if stops is None:
         return []
     handouts = []

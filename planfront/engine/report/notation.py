@@ -101,9 +101,9 @@ class Notation:
         if scale.unit == _HOURS:
             hours, minutes = divmod(round(abs(value) / 60), 60)
             length = f"{hours:,} h {minutes:02} min" if hours else f"{minutes} min"
-            return "−" * (value <= -30) + length
+            return ("−" if value <= -30 else "") + length
         decimals = decimals if scale.decimals is None else scale.decimals
-        sign = "−" * (round(value / scale.size, decimals) < 0)
+        sign = "−" if round(value / scale.size, decimals) < 0 else ""
         number = f"{abs(value) / scale.size:,.{decimals}f}"
         if scale.unit != MONEY:
             return f"{sign}{number} {scale.unit}".strip()

@@ -14,7 +14,8 @@ def own_columns(scenario: Scenario) -> dict[str, list[str]]:
     """List the own columns that hold anything, for each table whose rows have ids."""
     found = {}
     for spec in scenario.job.tables:
-        table, declared = scenario.tables.get(spec.name), {each.name for each in spec.columns}
+        table = scenario.tables.get(spec.name)
+        declared = {each.name for each in spec.columns}
         if table is not None and "id" in table.cells:
             own = (name for name in table.cells if name not in declared)
             found[spec.name] = [name for name in own if any(table.cells[name])]
@@ -23,7 +24,8 @@ def own_columns(scenario: Scenario) -> dict[str, list[str]]:
 
 def cells_by_id(scenario: Scenario, table: str, column: str) -> dict[str, str]:
     """Give a column's cells by their rows' ids. A row's copies, such as `Bus#2`, share its cell."""
-    rows, copied_by = scenario.tables[table], scenario.job.table(table).copied_by
+    rows = scenario.tables[table]
+    copied_by = scenario.job.table(table).copied_by
     ids = [key.strip() for key in rows.column("id")]
     cells = dict(zip(reversed(ids), reversed(rows.column(column)), strict=True))
     for key, count in zip(ids, rows.column(copied_by), strict=True):
@@ -41,7 +43,8 @@ def with_own_columns(scenario: Scenario, sheets: list[Sheet]) -> list[Sheet]:
 def _extended(scenario: Scenario, own: Mapping[str, list[str]], sheet: Sheet) -> Sheet:
     referring = [each for each in sheet.headings if each.refers_to]
     taken = {each.name.casefold() for each in sheet.headings} | _RESERVED
-    headings, columns = list(sheet.headings), list[list[str]]()
+    headings = list(sheet.headings)
+    columns = list[list[str]]()
     for heading in referring:
         for column in own.get(heading.refers_to, ()):
             name = column

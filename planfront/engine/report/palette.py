@@ -56,6 +56,7 @@ def palette_places(keys: Sequence[str], among: Sequence[str] = ()) -> dict[str, 
     position = {key: number for number, key in enumerate(dict.fromkeys([*among, *keys]))}
     places: dict[str, int] = {}
     for key in sorted(set(keys), key=position.__getitem__):
-        own, taken = position[key] % len(ON_LIGHT), set(places.values())
+        own = position[key] % len(ON_LIGHT)
+        taken = set(places.values())
         places[key] = next((at for at in (own, *range(len(ON_LIGHT))) if at not in taken), own)
     return places

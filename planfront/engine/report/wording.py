@@ -77,9 +77,11 @@ def standing(result: Result, plan: Mapping[str, Any] | None = None) -> str:
 
 def exchange(objectives: Sequence[Objective], plan: Plan, other: Plan, notation: Notation) -> str:
     """Say what another plan gains and costs, as in "cuts cost by 9, but raises walking by 2 km"."""
-    gains, costs = dict[str, list[str]](), dict[str, list[str]]()
+    gains = dict[str, list[str]]()
+    costs = dict[str, list[str]]()
     for each in objectives:
-        own, theirs = plan["objectives"][each.name], other["objectives"][each.name]
+        own = plan["objectives"][each.name]
+        theirs = other["objectives"][each.name]
         if change := theirs - own:
             amount = f"{each.label.lower()} by {notation.text(abs(change), each.unit)}"
             verb = "raises" if change > 0 else "cuts"

@@ -4,66 +4,74 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from planfront.engine.model.arrays import Ints, Records
+from planfront.engine.model.arrays import Flags, Ints, Records
 from planfront.engine.routing.model import RoutingData
 from planfront.engine.routing.slots import UNSERVED
 
 Pattern = Sequence[int]
 """The periods of a site's visits, counted from 0."""
+_LINKS = ("next", "previous", "trip")
 
 
 def repeated(data: RoutingData, periods: int, patterns: Sequence[Sequence[Pattern]]) -> RoutingData:
     """Give each period its own copy of the visits and the fleet. `patterns` go by site."""
-    sites, fleet, index = data.sites, len(data.vehicles), node_numbers(data, periods)
-    nodes = np.zeros(index.size, data.nodes.dtype).view(np.recarray)
-    nodes[index] = data.nodes
-    nodes.first_terminal[index] = index[:, sites, None]
-    counts = np.array([len(own) for own in patterns])
-    nodes.first_pattern[index[:, :sites]] = (counts.cumsum() - counts) * (counts > 0)
-    nodes.patterns[index[:, :sites]] = counts
-    table = np.zeros((max(counts.sum(), 1), periods), dtype=np.bool_)
-    for row, pattern in enumerate(each for own in patterns for each in own):
-        table[row, list(pattern)] = True
-    assert len(nodes) == periods * (sites + fleet), "Terminals cannot be repeated."
+    assert not data.has_terminals, "Terminals cannot be repeated."
+    numbers = _node_numbers(data, periods)
+    visits = numbers[:, : data.sites]
+    first_depots = numbers[:, data.sites, None]
+    counts = np.array([len(of_site) for of_site in patterns])
+    nodes = np.zeros(numbers.size, data.nodes.dtype).view(np.recarray)
+    nodes[numbers] = data.nodes
+    nodes.first_terminal[numbers] = first_depots
+    nodes.first_pattern[visits] = np.where(counts > 0, counts.cumsum() - counts, 0)
+    nodes.pattern_count[visits] = counts
     return data._replace(
         nodes=nodes,
         vehicles=np.tile(data.vehicles, periods).view(np.recarray),
-        near=index[:, data.near].reshape(periods * sites, -1).astype(np.uint32),
-        patterns=table,
-        visits=periods * sites,
-        first_depot=periods * sites,
-        seeds=(0, periods * sites),
+        near=numbers[:, data.near].reshape(visits.size, -1).astype(np.uint32),
+        patterns=_pattern_table(patterns, periods),
+        visits=visits.size,
+        first_depot=visits.size,
+        seeds=(0, visits.size),
         has_pattern_choice=bool((counts > 1).any()),
     )
 
 
-def node_numbers(data: RoutingData, periods: int) -> Ints:
+def _pattern_table(patterns: Sequence[Sequence[Pattern]], periods: int) -> Flags:
+    rows = [pattern for of_site in patterns for pattern in of_site]
+    table = np.zeros((max(len(rows), 1), periods), dtype=np.bool_)
+    for row, pattern in enumerate(rows):
+        table[row, list(pattern)] = True
+    return table
+
+
+def _node_numbers(data: RoutingData, periods: int) -> Ints:
     """For each period, the numbers that the nodes of a one-period problem get in `repeated`."""
     visits = np.arange(periods * data.sites).reshape(periods, -1)
-    return np.hstack(
-        [visits, visits.size + np.arange(periods * len(data.vehicles)).reshape(periods, -1)]
-    )
+    depots = visits.size + np.arange(periods * len(data.vehicles)).reshape(periods, -1)
+    return np.hstack([visits, depots])
 
 
 def by_period(data: RoutingData, slots: Records) -> Records:
     """Split the slots of a repeated problem into rows that fit the one-period problem `data`."""
-    periods = len(slots) // len(data.nodes)
-    index = node_numbers(data, periods)
-    rows, own = slots[index].view(np.recarray), np.zeros(index.size, np.uint32)
-    own[index] = np.arange(len(data.nodes))
-    for field in ("next", "previous", "trip"):
-        rows[field] = own[rows[field]]
+    numbers = _node_numbers(data, len(slots) // len(data.nodes))
+    within_period = np.zeros(numbers.size, np.uint32)
+    within_period[numbers] = np.arange(len(data.nodes))
+    rows = slots[numbers].view(np.recarray)
+    for field in _LINKS:
+        rows[field] = within_period[rows[field]]
     rows.route = np.where(rows.route == UNSERVED, UNSERVED, rows.route % len(data.vehicles))
     return rows
 
 
 def joined_periods(data: RoutingData, rows: Records) -> Records:
     """Join the routes of all periods again, undoing `by_period`."""
-    index, rows = node_numbers(data, len(rows)), rows.copy()
-    for field in ("next", "previous", "trip"):
-        rows[field] = np.take_along_axis(index, rows[field].astype(np.int64), axis=1)
-    offset = len(data.vehicles) * np.arange(len(rows))[:, None]
-    rows.route = np.where(rows.route == UNSERVED, UNSERVED, rows.route + offset)
+    numbers = _node_numbers(data, len(rows))
+    rows = rows.copy()
+    for field in _LINKS:
+        rows[field] = np.take_along_axis(numbers, rows[field].astype(np.int64), axis=1)
+    first_vehicles = len(data.vehicles) * np.arange(len(rows))[:, None]
+    rows.route = np.where(rows.route == UNSERVED, UNSERVED, rows.route + first_vehicles)
     slots = rows.ravel().copy().view(np.recarray)
-    slots[index] = rows
+    slots[numbers] = rows
     return slots

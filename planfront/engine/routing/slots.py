@@ -1,4 +1,7 @@
-"""Routes as rings of linked slots, one slot for each node. A ring passes through its depot."""
+"""Routes as rings of linked slots, one slot for each node. A ring passes through its depot.
+
+These functions only change the links. Whoever calls them must measure the routes afterwards.
+"""
 
 from typing import Any
 
@@ -7,48 +10,59 @@ from numpy.typing import NDArray
 
 from planfront.engine.model.arrays import Ints, Records, new_records, record_type
 from planfront.engine.routing.model import RoutingData
-from planfront.engine.search.kernels import called_kernel, inner_kernel
+from planfront.engine.search.kernels import called_kernel, inner_kernel, signed
 
 SLOT = record_type(
-    next="u4", previous="u4", route="i4", trip="u4", pose="u4", window="u4", at_s="f8"
+    next="u4",
+    previous="u4",
+    # The number of its vehicle, or `UNSERVED`.
+    route="i4",
+    # A trip is known by the slot of its terminal, or without terminals by that of its depot.
+    trip="u4",
+    pose="u4",
+    window="u4",
+    # The start of service, or a depot's departure, once the job has made a timetable.
+    at_s="f8",
 )
-"""A trip is known by the slot of its terminal, or without terminals by that of its depot.
-
-`at_s` is the start of service, or a depot's departure. It is only known once a timetable is made.
-With terminals it is the time that the trip has counted on reaching a visit, or on leaving it if the
-terminal leads. A rider's slot holds only the option that the rider has chosen, as its `route`.
-"""
 UNSERVED = -1
+
+Steps = dict[int, list[tuple[int, int]]]
+"""For each vehicle in use, its nodes and their poses in driving order."""
 
 
 def empty_slots(data: RoutingData) -> Records:
-    slots, numbers = new_records(len(data.nodes), SLOT), np.arange(len(data.nodes))
-    slots.next = slots.previous = slots.trip = numbers
-    slots.route = np.maximum(numbers - data.first_depot, UNSERVED)
-    slots.pose, slots.window, slots.at_s = data.nodes.first_pose, data.nodes.first_window, np.nan
-    riders = new_records(data.riders, SLOT)
-    riders.route = UNSERVED
-    return np.concatenate([slots, riders], dtype=SLOT).view(np.recarray)
+    count = len(data.nodes)
+    numbers = np.arange(count)
+    slots = new_records(count + data.job_slots, SLOT)
+    slots.route[:] = UNSERVED
+    slots.route[data.first_depot : count] = np.arange(len(data.vehicles))
+    slots.next[:count] = slots.previous[:count] = slots.trip[:count] = numbers
+    slots.pose[:count] = data.nodes.first_pose
+    slots.window[:count] = data.nodes.first_window
+    slots.at_s[:count] = np.nan
+    return slots
 
 
-def linked_slots(data: RoutingData, routes: dict[int, list[tuple[int, int]]]) -> Records:
-    """Make slots from `routes`, which gives each vehicle's nodes and poses in driving order."""
+def linked_slots(data: RoutingData, routes: Steps) -> Records:
     slots = empty_slots(data)
     for vehicle, steps in routes.items():
         ring = [data.first_depot + vehicle, *(node for node, _ in steps)]
-        slots.next[ring], slots.previous[ring] = np.roll(ring, -1), np.roll(ring, 1)
-        slots.route[ring], slots.trip[ring] = vehicle, ring[0]
+        slots.next[ring] = np.roll(ring, -1)
+        slots.previous[ring] = np.roll(ring, 1)
+        slots.route[ring] = vehicle
+        slots.trip[ring] = ring[0]
         slots.pose[ring[1:]] = [pose for _, pose in steps]
     return slots
 
 
-def listed_routes(data: RoutingData, slots: NDArray[Any]) -> dict[int, list[tuple[int, int]]]:
+def listed_routes(data: RoutingData, slots: NDArray[Any]) -> Steps:
     """List the routes of linked slots, undoing `linked_slots`."""
-    following, pose = slots["next"].tolist(), slots["pose"].tolist()
-    routes: dict[int, list[tuple[int, int]]] = {}
+    following = slots["next"].tolist()
+    poses = slots["pose"].tolist()
+    routes: Steps = {}
     for vehicle, node in enumerate(following[data.first_depot : len(data.nodes)]):
         while node < data.first_depot:
-            routes.setdefault(vehicle, []).append((node, pose[node]))
+            routes.setdefault(vehicle, []).append((node, poses[node]))
             node = following[node]
     return routes
 
@@ -62,8 +76,10 @@ def copy_slots(source: Records, target: Records) -> None:
 @inner_kernel
 def unlink(slots: Records, slot: int) -> None:
     """Take a slot off its route. It keeps its `next`, so that a walk can go on from it."""
-    before, after = slots[slot].previous, slots[slot].next
-    slots[before].next, slots[after].previous = after, before
+    before = slots[slot].previous
+    after = slots[slot].next
+    slots[before].next = after
+    slots[after].previous = before
     slots[slot].route = UNSERVED
 
 
@@ -71,8 +87,10 @@ def unlink(slots: Records, slot: int) -> None:
 def link_after(slots: Records, before: int, slot: int) -> None:
     after = slots[before].next
     slots[before].next = slots[after].previous = slot
-    slots[slot].previous, slots[slot].next = before, after
-    slots[slot].route, slots[slot].trip = slots[before].route, slots[before].trip
+    slots[slot].previous = before
+    slots[slot].next = after
+    slots[slot].route = slots[before].route
+    slots[slot].trip = slots[before].trip
 
 
 @inner_kernel
@@ -84,7 +102,9 @@ def move_after(slots: Records, before: int, slot: int) -> None:
 @called_kernel
 def reverse(slots: Records, opposite: Ints, first: int, last: int) -> None:
     """Drive the visits from `first` to `last` in the other order, each facing the other way."""
-    before, beyond, slot = slots[first].previous, slots[last].next, first
+    before = slots[first].previous
+    beyond = slots[last].next
+    slot = first
     while slot != beyond:
         following = slots[slot].next
         move_after(slots, before, slot)
@@ -109,9 +129,11 @@ def two_opt(slots: Records, opposite: Ints, one: int, other: int) -> None:
 @called_kernel
 def swap_tails(slots: Records, first_depot: int, one: int, other: int) -> None:
     """Exchange what follows these two slots, which lie on different routes."""
-    own_tail, others_tail = slots[one].next, slots[other].next
-    for end, slot in ((one, int(others_tail)), (other, int(own_tail))):
+    ones_tail = signed(slots[one].next)
+    others_tail = signed(slots[other].next)
+    for end, slot in ((one, others_tail), (other, ones_tail)):
         while slot < first_depot:
             following = slots[slot].next
             move_after(slots, end, slot)
-            end, slot = slot, following
+            end = slot
+            slot = following

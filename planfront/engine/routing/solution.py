@@ -1,202 +1,162 @@
-"""The routes that a search has in hand, with their totals and their price.
-
-Capacity, the limit on a trip and the clock are soft rules here: breaking one has a price.
-"""
+"""The routes that a search has in hand, and how a move on them is kept or undone."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from planfront.engine.model.arrays import Floats, Records, new_records, record_type
-from planfront.engine.routing.model import ANY_TYPE, NO_WAY, RoutingData
-from planfront.engine.routing.segments import (
-    FROM_START,
-    TO_END,
-    joined,
-    lateness_s,
-    service,
-    store,
-    stored,
-)
-from planfront.engine.routing.slots import UNSERVED, empty_slots, unlink
-from planfront.engine.search.kernels import called_kernel, inner_kernel
+from planfront.engine.model.arrays import Flags, Floats, Ints, Records, new_records, record_type
+from planfront.engine.routing.model import RoutingData
+from planfront.engine.routing.pools import Pools, new_pools, set_busy
+from planfront.engine.routing.rules.listing import content_rules, route_rules, trip_rules
+from planfront.engine.routing.score import new_scores, price_of, score_of, sum_up
+from planfront.engine.routing.slots import UNSERVED, empty_slots
+from planfront.engine.search.kernels import called_kernel, inner_kernel, signed, view_kernel
 
-OVERLOAD, OVERTIME, LATENESS = range(3)
-"""The soft rules, as they index prices: load over capacity, trips over their limit, the clock."""
-SLACK = 1e-7
-_ROUNDING = 1e-7
-"""The share by which a sum of seconds in single precision can be out."""
-
-TRIP = record_type(load="f8", seconds="f8", visits="i4", far_end="u4")
-"""A visit that goes in after the slot `far_end` is the trip's farthest from its terminal."""
-ROUTE = record_type(
-    distance="f8", seconds="f8", overload="f8", overtime_s="f8", lateness_s="f8", heaviest="f8",
-    longest_s="f8", change_cost="f8", visits="i4", is_touched="?",
-)  # fmt: skip
-"""`heaviest` and `longest_s` are of its trips. A route is touched while a move is changing it."""
+# A trip's `farthest` is the visit at its other end from the terminal.
+_TRIP = record_type(**content_rules.FIELDS, **trip_rules.FIELDS, visits="i4", farthest="u4")
+_ROUTE = record_type(distance="f8", seconds="f8", visits="i4")
+_STRETCH = record_type(**trip_rules.FIELDS, **route_rules.FIELDS, is_fresh="?")
 
 
 class Routes(NamedTuple):
-    """One thread's routes. `measure` works out all the other fields from `slots`."""
+    """One thread's routes. `measuring.measure_all` works out everything else from `slots`."""
 
     slots: Records
     trips: Records
-    """By the slot of the trip's terminal."""
+    """The segments of each whole trip, by the slot of its terminal."""
     totals: Records
-    """By vehicle."""
-    segments: Floats
+    """Each route's distance, paid seconds and number of visits."""
+    scores: Records
+    heads: Records
+    """By slot: the segments of the stretch that ends with it. Only `stretches` keeps these."""
+    tails: Records
+    """By slot: the segments of the stretch that begins with it."""
+    pools: Pools
+    touched: Ints
+    """The routes that the present move has changed. The last entry counts them."""
+    is_touched: Flags
     prices: Floats
+    """The penalty for each unit of breach, by rule."""
+
+
+class Kept(NamedTuple):
+    """The routes as they were before the present move."""
+
+    slots: Records
+    trips: Records
+    totals: Records
+    scores: Records
 
 
 def new_routes(data: RoutingData, prices: Floats) -> Routes:
     nodes = len(data.nodes)
-    trips, totals = new_records(nodes, TRIP), new_records(len(data.vehicles), ROUTE)
-    return Routes(empty_slots(data), trips, totals, np.zeros((nodes, 2, 4)), prices)
+    vehicles = len(data.vehicles)
+    return Routes(
+        slots=empty_slots(data),
+        trips=new_records(nodes, _TRIP),
+        totals=new_records(vehicles, _ROUTE),
+        scores=new_scores(vehicles),
+        heads=new_records(nodes, _STRETCH),
+        tails=new_records(nodes, _STRETCH),
+        pools=new_pools(data),
+        touched=np.zeros(vehicles + 1, np.int32),
+        is_touched=np.zeros(vehicles, np.bool_),
+        prices=prices,
+    )
+
+
+def new_kept(routes: Routes) -> Kept:
+    return Kept(
+        routes.slots.copy(), routes.trips.copy(), routes.totals.copy(), routes.scores.copy()
+    )
 
 
 @inner_kernel
-def excess(value: float, limit: float) -> float:
-    return max(0.0, value - limit - SLACK)
+def route_price(routes: Routes, route: int) -> float:
+    return price_of(score_of(routes.scores, route), routes.prices)
 
 
 @inner_kernel
-def added_excess(value: float, added: float, limit: float) -> float:
-    return excess(value + added, limit) - excess(value, limit)
+def touch(routes: Routes, route: int) -> None:
+    if not routes.is_touched[route]:
+        routes.is_touched[route] = True
+        routes.touched[routes.touched[-1]] = route
+        routes.touched[-1] += 1
+
+
+@view_kernel
+def touched_routes(routes: Routes) -> Ints:
+    return routes.touched[: routes.touched[-1]]
 
 
 @inner_kernel
-def is_locked_out(visit: Records, vehicle: Records) -> bool:
-    return vehicle.is_away | (ANY_TYPE != visit.vehicle_type != vehicle.type)
+def untouch_all(routes: Routes) -> None:
+    for route in touched_routes(routes):
+        routes.is_touched[route] = False
+    routes.touched[-1] = 0
 
 
 @inner_kernel
-def route_cost(vehicle: Records, distance: float, seconds: float) -> float:
-    return vehicle.fixed_cost + vehicle.cost_per_distance * distance + vehicle.cost_per_s * seconds
+def before_trip(data: RoutingData, routes: Routes, trip: int) -> int:
+    """Give the slot that a trip follows, in a problem with terminals."""
+    first = trip if data.nodes[trip].terminal_leads else signed(routes.trips[trip].farthest)
+    return signed(routes.slots[first].previous)
 
 
 @inner_kernel
-def route_price(vehicles: Records, routes: Routes, route: int) -> float:
-    """The route's cost, plus the penalties for what it breaks."""
-    own, prices = routes.totals[route], routes.prices
-    if own.visits == 0:
-        return 0.0
-    penalty = prices[OVERLOAD] * own.overload + prices[OVERTIME] * own.overtime_s
-    penalty += prices[LATENESS] * own.lateness_s
-    return route_cost(vehicles[route], own.distance, own.seconds) + own.change_cost + penalty
+def end_of_trip(data: RoutingData, routes: Routes, trip: int) -> int:
+    """Give a trip's last slot. With terminals, a depot counts as a trip with no visits."""
+    return signed(routes.trips[trip].farthest) if data.nodes[trip].terminal_leads else trip
 
 
 @called_kernel
-def _assign_trips(nodes: Records, visits: int, slots: Records, depot: int) -> None:
-    """Give each visit the nearest terminal on its own side, and drop terminals that get none."""
-    for leads in (True, False):
-        slot, terminal = slots[depot].next if leads else slots[depot].previous, depot
-        while slot != depot:
-            following = slots[slot].next if leads else slots[slot].previous
-            if nodes[slot].terminal_leads == leads:
-                if slot >= visits:
-                    terminal = slot
-                    if following >= visits or nodes[following].terminal_leads != leads:
-                        unlink(slots, slot)
-                slots[slot].trip = terminal
-            slot = following
-
-
-@inner_kernel
-def _measure_clock(data: RoutingData, routes: Routes, route: int) -> None:
-    slots, vehicle, depot = routes.slots, data.vehicles[route], data.first_depot + route
-    seconds = data.seconds[vehicle.profile]
-    so_far = rest = shift = service(data.windows, slots[depot].window, 0.0)
-    ahead = behind = depot
-    while True:
-        store(routes.segments, ahead, FROM_START, so_far)
-        store(routes.segments, behind, TO_END, rest)
-        after, before = slots[ahead].next, slots[behind].previous
-        leg_s = seconds[slots[ahead].pose, slots[after].pose] * data.nodes[after].pace
-        if after == depot:
-            break
-        own = service(data.windows, slots[after].window, data.nodes[after].service_s)
-        so_far = joined(so_far, leg_s, own)
-        own = service(data.windows, slots[before].window, data.nodes[before].service_s)
-        onward_s = seconds[slots[before].pose, slots[behind].pose] * data.nodes[behind].pace
-        rest = joined(own, onward_s, rest)
-        ahead, behind = after, before
-    totals, whole = routes.totals[route], joined(so_far, leg_s, shift)
-    late_s = lateness_s(whole, totals.seconds, vehicle.max_duration_s, data.max_wait_s)
-    totals.lateness_s = excess(late_s, _ROUNDING * totals.seconds)
-
-
-@called_kernel
-def measure(data: RoutingData, routes: Routes, route: int) -> None:
-    """Work out a route's totals afresh. All other arithmetic only estimates what this will find."""
-    slots, vehicle, totals = routes.slots, data.vehicles[route], routes.totals[route]
-    slot = trip = depot = data.first_depot + route
-    has_terminals = data.first_depot > data.visits
-    if has_terminals:
-        _assign_trips(data.nodes, data.visits, slots, depot)
-    totals.overload = totals.overtime_s = totals.heaviest = totals.longest_s = 0.0
-    totals.visits = visits = 0
-    distance = seconds = load = trip_s = worst_s = change_cost = 0.0
-    while True:
-        after = slots[slot].next
-        node, leg = data.nodes[after], (vehicle.profile, slots[slot].pose, slots[after].pose)
-        distance += data.distance[leg]
-        leg_s = data.seconds[leg] * node.pace
-        seconds += leg_s
-        if slots[after].trip == trip:
-            trip_s += leg_s
-        if slots[after].trip != trip or after == depot:
-            if has_terminals and data.nodes[trip].terminal_leads:
-                trip_s = worst_s
-            ended = routes.trips[trip]
-            ended.load, ended.seconds, ended.visits = load, trip_s, visits
-            totals.visits += visits
-            totals.overload += excess(load, vehicle.capacity)
-            totals.overtime_s += excess(trip_s, data.max_trip_s)
-            totals.heaviest = max(totals.heaviest, load)
-            totals.longest_s = max(totals.longest_s, trip_s)
-            if data.nodes[trip].terminal_leads:
-                ended.far_end = slot
-            if after == depot:
-                break
-            trip, load, worst_s, visits = slots[after].trip, 0.0, 0.0, 0
-            trip_s = leg_s * data.times_the_drive
-            routes.trips[trip].far_end = slot
-        if after < data.visits:
-            if has_terminals and not (node.terminal_leads or data.times_the_drive):
-                trip_s = slots[after].at_s = max(trip_s, node.lead_s) if visits else node.lead_s
-            load, seconds, visits = load + node.load, seconds + node.service_s, visits + 1
-            trip_s += 0.0 if data.times_the_drive else node.service_s
-            change_cost += node.change_cost * (node.usual_vehicle != route)
-            if is_locked_out(node, vehicle):
-                trip_s += NO_WAY
-            if has_terminals and node.terminal_leads:
-                slots[after].at_s, worst_s = trip_s, max(worst_s, trip_s + node.lead_s)
-        slot = after
-    totals.distance, totals.seconds, totals.change_cost = distance, seconds, change_cost
-    if data.is_timed:
-        _measure_clock(data, routes, route)
-
-
-@called_kernel
-def copy_touched(data: RoutingData, source: Routes, target: Routes, touched: Records) -> None:
-    """Make the target's touched routes equal to the source's, which keeps a move or undoes it."""
-    # Only terminals, and visits with a choice of periods, can have left the routes.
-    for route in range(len(touched) * (data.has_pattern_choice or data.first_depot > data.visits)):
-        slot = target.slots[data.first_depot + route].next
-        while touched[route].is_touched and slot < data.first_depot:
-            target.slots[slot].route, slot = UNSERVED, target.slots[slot].next
-    for route in range(len(touched)):
-        if not touched[route].is_touched:
-            continue
-        touched[route].is_touched = False
-        target.totals[route] = source.totals[route]
+def keep_move(data: RoutingData, routes: Routes, kept: Kept) -> None:
+    for route in touched_routes(routes):
+        kept.totals[route] = routes.totals[route]
+        leaf = len(routes.totals) + route
+        kept.scores[leaf] = routes.scores[leaf]
         slot = depot = data.first_depot + route
         while True:
-            target.slots[slot] = source.slots[slot]
+            kept.slots[slot] = routes.slots[slot]
             if slot >= data.visits:
-                target.trips[slot] = source.trips[slot]
-            for side in range(2 * data.is_timed):
-                store(target.segments, slot, side, stored(source.segments, slot, side))
-            slot = source.slots[slot].next
+                kept.trips[slot] = routes.trips[slot]
+            slot = routes.slots[slot].next
             if slot == depot:
                 break
+    untouch_all(routes)
+
+
+@inner_kernel
+def _clear_route(data: RoutingData, routes: Routes, route: int) -> None:
+    slot = routes.slots[data.first_depot + route].next
+    while slot < data.first_depot:
+        routes.slots[slot].route = UNSERVED
+        if slot >= data.visits:
+            set_busy(data, routes.pools, slot, False)
+        slot = routes.slots[slot].next
+
+
+@called_kernel
+def undo_move(data: RoutingData, routes: Routes, kept: Kept) -> None:
+    # Unless the move could add nodes to the plan, those of the kept routes are all that it has.
+    if data.has_terminals or data.has_pattern_choice or data.job_slots:
+        for route in touched_routes(routes):
+            _clear_route(data, routes, route)
+    is_ordered = trip_rules.needs_order(data) or route_rules.needs_order(data)
+    for route in touched_routes(routes):
+        routes.totals[route] = kept.totals[route]
+        leaf = len(routes.totals) + route
+        routes.scores[leaf] = kept.scores[leaf]
+        sum_up(routes.scores, route)
+        slot = depot = data.first_depot + route
+        while True:
+            routes.slots[slot] = kept.slots[slot]
+            if slot >= data.visits:
+                routes.trips[slot] = kept.trips[slot]
+                set_busy(data, routes.pools, slot, kept.slots[depot].next != depot)
+            slot = kept.slots[slot].next
+            if slot == depot:
+                break
+            if is_ordered:
+                routes.heads[slot].is_fresh = routes.tails[slot].is_fresh = False
+    untouch_all(routes)

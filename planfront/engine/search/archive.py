@@ -31,8 +31,10 @@ class KernelArchive(NamedTuple):
 def new_archive(room: int, width: int, dtype: DTypeLike) -> KernelArchive:
     """Make room for so many plans of `width` elements. Rows take memory only once written."""
     rows = room + 1
-    plans, is_fresh = np.zeros((rows, width), dtype), np.zeros(rows, np.bool_)
-    counts, known = np.zeros(2, np.int64), np.zeros((0, 2))
+    plans = np.zeros((rows, width), dtype)
+    is_fresh = np.zeros(rows, np.bool_)
+    counts = np.zeros(2, np.int64)
+    known = np.zeros((0, 2))
     return KernelArchive(np.zeros((rows, 2)), np.arange(rows), plans, counts, is_fresh, known)
 
 
@@ -50,7 +52,8 @@ def held(archive: KernelArchive) -> list[NDArray[Any]]:
 @inner_kernel
 def _rank(points: Floats, count: int, first: float, second: float) -> int:
     """Count the points whose first objective is no worse. Refuse a point that one of them beats."""
-    low, high = 0, count
+    low = 0
+    high = count
     while low < high:
         middle = (low + high) // 2
         if points[middle, 0] <= first + _SAME:
@@ -77,7 +80,8 @@ def admit(archive: KernelArchive, first: float, second: float) -> int:
 
     A full archive drops the plan that adds least to the hypervolume.
     """
-    points, count = archive.points, archive.counts[HELD]
+    points = archive.points
+    count = archive.counts[HELD]
     rank = _rank(points, count, first, second)
     if rank == REFUSED or _rank(archive.known, len(archive.known), first, second) == REFUSED:
         return REFUSED
@@ -85,18 +89,21 @@ def admit(archive: KernelArchive, first: float, second: float) -> int:
     while rank < count and points[rank, 1] >= second - _SAME:
         count -= 1
         _move(points, archive.row, rank, count)
-    points[count, 0], points[count, 1] = first, second
+    points[count, 0] = first
+    points[count, 1] = second
     row = int(archive.row[count])
     _move(points, archive.row, count, rank)
     if count + 1 < len(points):
         archive.counts[HELD] = count + 1
     else:
-        least, dropped = np.inf, count
+        least = np.inf
+        dropped = count
         for other in range(1, count):
             width = points[other + 1, 0] - points[other, 0]
             area = width * (points[other - 1, 1] - points[other, 1])
             if area < least:
-                least, dropped = area, other
+                least = area
+                dropped = other
         _move(points, archive.row, dropped, count)
         if dropped == rank:
             return REFUSED

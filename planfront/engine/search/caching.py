@@ -14,6 +14,14 @@ from numba.core.caching import FunctionCache
 
 
 class KernelCache(FunctionCache):
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except (ImportError, AttributeError):
+            # The index names a type that an update has moved, so all that it lists is outdated.
+            self.flush()
+            return None
+
     def _index_key(self, signature: Any, codegen: Any) -> Any:
         parts = [*_ingredients(self._py_func, set()), *_field_names(signature)]
         digest = hashlib.sha256(repr(parts).encode()).hexdigest()
@@ -27,7 +35,9 @@ def _ingredients(value: Any, seen: set[int]) -> Iterator[object]:
         if id(value) not in seen and not value.__module__.startswith(("numba", "numpy")):
             seen.add(id(value))
             yield from _ingredients(value.__defaults__, seen)
-            yield from _of_code(value.__code__, value.__globals__, seen)
+            cells = (cell.cell_contents for cell in value.__closure__ or ())
+            enclosed = dict(zip(value.__code__.co_freevars, cells, strict=True))
+            yield from _of_code(value.__code__, value.__globals__ | enclosed, seen)
     elif isinstance(value, tuple):
         for each in value:
             yield from _ingredients(each, seen)
@@ -46,7 +56,7 @@ def _of_code(code: CodeType, scope: dict[str, Any], seen: set[int]) -> Iterator[
             yield from _of_code(constant, scope, seen)
         else:
             yield from _ingredients(constant, seen)
-    for value in (scope[name] for name in code.co_names if name in scope):
+    for value in (scope[name] for name in (*code.co_names, *code.co_freevars) if name in scope):
         if isinstance(value, ModuleType) and value.__name__.startswith("planfront"):
             members = tuple(vars(value).get(name) for name in code.co_names)
             yield from _ingredients(members, seen)

@@ -64,6 +64,11 @@ def called_kernel(function: Function) -> Function:
     return cast(Function, _widening(numba.njit(**_OPTIONS, **_INNER)(function)))
 
 
+def view_kernel(function: Function) -> Function:
+    """An inner kernel that returns a part of an array, which numba allows only if inlined."""
+    return cast(Function, numba.njit(**_OPTIONS, inline="always")(function))
+
+
 def _widening(compiled: Any) -> Any:
     """Make numba widen integers, or it would compile again for each constant and each width."""
     if numba.config.DISABLE_JIT:
@@ -109,6 +114,12 @@ def uniform(rng: Rng) -> float:
 @inner_kernel
 def below(rng: Rng, count: int) -> int:
     return int(uniform(rng) * count)
+
+
+@inner_kernel
+def one_in(rng: Rng, count: int) -> bool:
+    """Be true once in so many draws."""
+    return below(rng, count) == 0
 
 
 def run_together(

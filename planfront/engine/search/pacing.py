@@ -14,13 +14,15 @@ class Pace:
     """Counts a search's work, in any unit, and measures how fast this machine does it."""
 
     def __init__(self, guess_per_s: float = math.inf) -> None:
-        self.done, self._per_s = 0.0, guess_per_s
+        self.done = 0.0
+        self._per_s = guess_per_s
         self._is_measured = False
 
     @contextmanager
     def timing(self, budget: Budget) -> Iterator[None]:
         """Measure the speed by what the block adds to `done`."""
-        started_s, before = budget.stopwatch.elapsed_s, self.done
+        started_s = budget.stopwatch.elapsed_s
+        before = self.done
         yield
         seconds = budget.stopwatch.elapsed_s - started_s
         if self.done > before and (seconds > _LEAST_TIMED_S or not self._is_measured):

@@ -104,7 +104,8 @@ def _in_iso_form(text: str, order: str | None) -> str:
         datetime.fromisoformat(text)
         return text
     if parts := _DAY_AND_MONTH.fullmatch(text):
-        first, second = int(parts["first"]), int(parts["second"])
+        first = int(parts["first"])
+        second = int(parts["second"])
         if order is not None or first == second:
             month, day = (first, second) if order == "mdy" else (second, first)
             with suppress(ValueError):

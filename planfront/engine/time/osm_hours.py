@@ -47,7 +47,8 @@ def _rules(hours: str) -> Iterator[tuple[str, str]]:
     text = re.sub(r'"[^"]*"', _COMMENT, " ".join(hours.split()))
     text = re.sub(r"(?<=\w) ?[-–—] (?=\w)|(?<=\w)[–—](?=\w)", "-", text)
     text = re.sub(rf"\b({_WEEKDAY}|PH|SH): ", r"\1 ", text)
-    separator, rule = "", ""
+    separator = ""
+    rule = ""
     for mark, part in re.findall(r"(^|;|\|\||,) ?((?:[^;|,]|\|(?!\|))*)", text):
         part = part.strip()
         if not part:
@@ -67,7 +68,8 @@ def _rules(hours: str) -> Iterator[tuple[str, str]]:
 
 def _further_times(rule: str, following: str) -> str:
     """Give the times of a rule that would replace all of the one before, which nobody means."""
-    first, second = _DAYS_AND_TIMES.fullmatch(rule), _DAYS_AND_TIMES.fullmatch(following)
+    first = _DAYS_AND_TIMES.fullmatch(rule)
+    second = _DAYS_AND_TIMES.fullmatch(following)
     if first and second and second["days"] in ("", first["days"]):
         return second["times"]
     return ""
@@ -85,7 +87,8 @@ def _with_dates(rule: str, days: Sequence[date], is_holiday: IsHoliday) -> list[
     selector = next((each for each in _DAYS.finditer(rule) if _HOLIDAY.search(each[0])), None)
     if selector is None:
         return [rule]
-    season, rest = rule[: selector.start()].strip(), rule[selector.end() :]
+    season = rule[: selector.start()].strip()
+    rest = rule[selector.end() :]
     items = re.findall(_DAY, selector[0], re.IGNORECASE)
     kinds = [found for item in items if (found := _HOLIDAY.fullmatch(item))]
     weekdays = ",".join(item for item in items if not _HOLIDAY.fullmatch(item))

@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from planfront.engine.model.faults import InputError
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 from planfront.engine.time.clock import DAY_S, clock_text, since_midnight_s
 from planfront.engine.time.zones import WallClock
 
@@ -28,7 +28,7 @@ class Schedule:
     @classmethod
     def of(
         cls,
-        records: Records,
+        records: TableValues,
         column: str,
         day_starts: time | None = None,
         zone: ZoneInfo | None = None,
@@ -41,11 +41,13 @@ class Schedule:
         moments = records[column]
         dated = [moment for moment in moments if isinstance(moment, datetime)]
         if dated and len(dated) < len(moments):
-            cause, remedy = "This time has no date, and others have.", "Give all a date, or none."
+            cause = "This time has no date, and others have."
+            remedy = "Give all a date, or none."
             rows = (row for row, moment in enumerate(moments) if isinstance(moment, time))
             raise InputError(*(records.fault(row, column, cause, remedy) for row in rows))
         if dated:
-            day, first_s = min(dated).date(), since_midnight_s(min(dated))
+            day = min(dated).date()
+            first_s = since_midnight_s(min(dated))
             last_s = first_s + int((max(dated) - min(dated)).total_seconds())
             return cls(day, first_s, last_s, clock=WallClock(zone, day, first_s, last_s + DAY_S))
         times = sorted(set(map(since_midnight_s, moments)))

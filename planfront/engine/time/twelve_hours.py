@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from planfront.engine.model.faults import Answer, Fault
 from planfront.engine.model.fields import Field
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 from planfront.engine.time.clock import (
     DAY_S,
     HOUR_S,
@@ -30,9 +30,10 @@ class _Span(NamedTuple):
     end_text: str
 
 
-def with_afternoons(records: Records, end: Field) -> tuple[Records, list[Fault]]:
+def with_afternoons(records: TableValues, end: Field) -> tuple[TableValues, list[Fault]]:
     """Move the ends into the afternoon where the table shows that they are, or else ask."""
-    table, names = records.table, (end.follows, end.name)
+    table = records.table
+    names = (end.follows, end.name)
     spans = list(
         map(
             _Span._make,
@@ -87,7 +88,8 @@ def _sorted_out(spans: list[_Span], end: Field, clock: str | None) -> tuple[list
         _is_on_24_hours(span.start, span.start_text) or _is_on_24_hours(span.end, span.end_text)
         for span in spans
     )
-    afternoons, doubts = [], []
+    afternoons = []
+    doubts = []
     for row in unclear:
         start_s, end_s = _seconds(spans[row])
         is_padded = spans[row].end_text.startswith("0")

@@ -11,7 +11,8 @@ from planfront.engine.time.weekdays import NAMES, in_plain_words, listed_days
 _Span = tuple[int, int]
 """In minutes from midnight."""
 
-_NOON, _DAY = 12 * 60, 24 * 60
+_NOON = 12 * 60
+_DAY = 24 * 60
 _EARLIEST_MORNING = EARLIEST_MORNING_S // 60
 _HOLIDAY = 7
 _DAY_CODES = (*(name[:2] for name in NAMES), "PH")

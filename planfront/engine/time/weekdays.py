@@ -1,6 +1,9 @@
 """Days of the week as people type them, such as Mo+Th, Mon to Fri, weekdays or "not Sundays"."""
 
 import re
+from datetime import date
+
+from babel.dates import format_date
 
 from planfront.engine.model.faults import BadValueError
 from planfront.engine.time.names import number_of
@@ -35,6 +38,11 @@ _PLAIN_WORDS = {
     r" ?\b(?:and|und)\b ?": "+",
 }
 _EXCEPT = re.compile(r"\b(?:except|but not|not|außer|ausser|nicht)\b")
+
+
+def short_name(day: date) -> str:
+    """Give a date's weekday, such as Mon, whatever language the system is set to."""
+    return format_date(day, "EEE", locale="en")
 
 
 def in_plain_words(text: str) -> str:

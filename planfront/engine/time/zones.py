@@ -43,7 +43,8 @@ class WallClock:
         start_s: float = 0,
         end_s: float = 0,
     ) -> None:
-        self._zone, self._start_s = zone, start_s
+        self._zone = zone
+        self._start_s = start_s
         self._midnight = datetime.combine(day or date.min, time())
         days_s = (*range(int(start_s), int(end_s), 7 * DAY_S), end_s)
         self.changes = bool(zone and day) and len({self._at(s).utcoffset() for s in days_s}) > 1

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from planfront.engine.model.arrays import Flags, Floats
-from planfront.engine.model.faults import refuse
+from planfront.engine.model.faults import InputError, refuse
 from planfront.engine.model.scenario import WGS84
 from planfront.io.files import damaged, read_bytes
 from planfront.io.gdal import gdal_path
@@ -47,7 +47,8 @@ def _drawing(path: Path) -> Drawing:
 
     if (content := content_of(path)) is not Content.GEODATA:
         raise refuse(f"It holds {content.value}.", "Choose a GIS layer or a GeoTIFF.", path.name)
-    points, joins = [np.empty((0, 2))], [np.empty(0, dtype=bool)]
+    points = [np.empty((0, 2))]
+    joins = [np.empty(0, dtype=bool)]
     for name in read_geodata(Source(path), "", "").layers:
         layer = read_geodata(Source(path, name), "", "")
         if layer.geometry is not None:
@@ -79,7 +80,9 @@ def _picture(path: Path) -> Picture:
                     bands = [1, 2, 3] if source.count >= 3 else [1] * 3
                     values = warped.read([*bands, warped.count], out_shape=(4, *shape))
                     return Picture(_colours(source, values), np.reshape(warped.bounds, (2, 2)))
-    except (rasterio.errors.RasterioError, rasterio._err.CPLE_BaseError, ValueError) as error:
+    except InputError:
+        raise
+    except Exception as error:  # GDAL's own errors have no public class.
         raise damaged(path, "a GeoTIFF", error) from None
 
 
@@ -88,7 +91,8 @@ def _colours(source: Any, values: Any) -> Any:
 
     Values other than bytes, such as heights, are stretched from black to white.
     """
-    colours, is_shown = values[:3], (values[3] > 0) & np.isfinite(values[0])
+    colours = values[:3]
+    is_shown = (values[3] > 0) & np.isfinite(values[0])
     if source.colorinterp[0].name == "palette":
         colours = np.array(list(source.colormap(1).values())).T[:3, values[0]]
     elif values.dtype != np.uint8 and is_shown.any():

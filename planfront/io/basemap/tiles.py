@@ -12,7 +12,8 @@ from planfront.io.writing import writing
 
 # OpenStreetMap's tile policy asks for at least a week.
 _FRESH_S = 30 * 86_400
-_TIMEOUT_S, _MOST_BYTES = 10, 4_000_000
+_TIMEOUT_S = 10
+_MOST_BYTES = 4_000_000
 _PICTURES = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"RIFF")
 _WITHOUT = "The map works without tiles. Switch them on again to retry."
 
@@ -68,7 +69,8 @@ class TileServer:
     def _fetch(self, tile: Tile) -> bytes:
         import requests  # It would delay the window.
 
-        address, headers = self.address, {"User-Agent": f"Planfront/{version('planfront')}"}
+        address = self.address
+        headers = {"User-Agent": f"Planfront/{version('planfront')}"}
         for name, number in tile._asdict().items():
             address = address.replace(f"{{{name}}}", str(number))
         try:

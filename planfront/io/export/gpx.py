@@ -20,10 +20,8 @@ def write_gpx(path: Path, sheets: Sequence[Sheet], crs: str) -> None:
     if (stops := stops_sheet(sheets)) is not None:
         for row, lonlat in zip(stops.records(), stops.geometry or (), strict=True):
             # Where each trip counts its stops afresh, the device must agree with the sheet.
-            owner, number = (
-                row.get("trip") or row[stops.handed_to],
-                row.get("number", row["sequence"]),
-            )
+            owner = row.get("trip") or row[stops.handed_to]
+            number = row.get("number", row["sequence"])
             name = f"{owner}: {'' if number is None else f'{number}. '}{stops.name_of(row)}"
             _name(_point(root, "wpt", lonlat[0]), name)
     summary = sheets[0]

@@ -20,7 +20,8 @@ def write_calendar(path: Path, sheets: Sequence[Sheet], crs: str) -> None:
     """
     import icalendar  # It is slow to load.
 
-    calendar, now = icalendar.Calendar(), datetime.now(UTC).replace(microsecond=0)
+    calendar = icalendar.Calendar()
+    now = datetime.now(UTC).replace(microsecond=0)
     calendar.add("prodid", "-//Planfront//Planfront//EN")
     calendar.add("version", "2.0")
     for event in (event for sheet in sheets for event in sheet.events or ()):

@@ -23,7 +23,8 @@ def old_sheets(
     folder: Path, job: Job, form: str, suffix: str, names: Collection[str]
 ) -> list[Path]:
     """Find the files of this set that are for people who are not among the new `names`."""
-    mark, current = mark_of(job, form).encode(), {name.casefold() for name in names}
+    mark = mark_of(job, form).encode()
+    current = {name.casefold() for name in names}
     others = (path for path in folder.glob(f"*.{suffix}") if path.name.casefold() not in current)
     return sorted(path for path in others if mark in _content(path))
 

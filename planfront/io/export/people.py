@@ -116,7 +116,8 @@ class HandOverWriter:
         return [each for each in notices if each.subject.id in changed]
 
     def _write_sheets(self, path: Path) -> None:
-        (sheets, handouts), head = self._handouts(), self._letterhead
+        (sheets, handouts) = self._handouts()
+        head = self._letterhead
         figures = figures_text(
             self.scenario.job.as_in(self.result).objectives, self._plan, head.notation
         )
@@ -131,7 +132,8 @@ class HandOverWriter:
             write_plan(path / name, head, self._maps, sheets, [handout], None)
 
     def _write_notices(self, path: Path) -> None:
-        notices, summary = self._notices(), self.sheets[0]
+        notices = self._notices()
+        summary = self.sheets[0]
         files = {path: notices}
         if self.options.one_file_each:
             wanted = {notice.subject for notice in notices}
@@ -142,7 +144,9 @@ class HandOverWriter:
             write_notices(file, self._letterhead, self._maps, own, colours, summary.warning)
 
     def _write_pages(self, folder: Path) -> None:
-        handouts, head, summary = self._handouts()[1], self._letterhead, self.sheets[0]
+        handouts = self._handouts()[1]
+        head = self._letterhead
+        summary = self.sheets[0]
         colours = colours_of(summary, ON_LIGHT)
         for name, handout in self._files_of(handouts):
             colour = colours.get(handout.owner, ON_LIGHT[0])
@@ -161,7 +165,8 @@ class HandOverWriter:
 
 def file_names(titles: Iterable[str], suffix: str) -> list[str]:
     """Give each title a name of its own that every system allows, and that stays in its folder."""
-    names, taken = [], set[str]()
+    names = []
+    taken = set[str]()
     for title in titles:
         stem = " ".join(_NOT_IN_A_FILE_NAME.sub(" ", title).split())[:_LONGEST_NAME].strip(". ")
         stem = name = f"_{stem}" if not stem or _DEVICE.fullmatch(stem) else stem

@@ -61,7 +61,8 @@ def export_plan(
     options: ExportOptions,
 ) -> Exported:
     """Write a plan in one format."""
-    chosen, guard = _format_for(result, sheets, form, options), Guard.of(scenario)
+    chosen = _format_for(result, sheets, form, options)
+    guard = Guard.of(scenario)
     require_crs(crs := options.crs or scenario.crs)
     sheets = ChosenColumns(scenario, options.columns).only_in(sheets)
     plan = result.plans[number - 1] if result.plans else {}

@@ -4,7 +4,8 @@ from collections.abc import Collection, Mapping
 from itertools import chain, count
 from typing import Any
 
-_NAME, _TEXT_BYTES = 10, 254
+_NAME = 10
+_TEXT_BYTES = 254
 
 
 def fitted_columns(columns: Mapping[str, Any]) -> dict[str, Any]:

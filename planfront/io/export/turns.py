@@ -1,26 +1,26 @@
 """A turn in words and as an arrow, the same on paper and on a phone."""
 
 from planfront.engine.report.handouts import Turn
+from planfront.engine.report.maneuvers import Kind
 
-# The first of these whose words are in an action gives its arrow.
+# To the left, and to the right.
 _ARROWS = {
-    "roundabout": "◯",
-    "round": "↶",
-    "sharp left": "↙",
-    "sharp right": "↘",
-    "Turn left": "↰",
-    "Turn right": "↱",
-    "left": "↖",
-    "right": "↗",
+    Kind.ROUNDABOUT: "◯◯",
+    Kind.ROUND: "↶↶",
+    Kind.SHARP: "↙↘",
+    Kind.TURN: "↰↱",
+    Kind.BEAR: "↖↗",
+    Kind.KEEP: "↖↗",
 }
 
 
 def turn_arrow(turn: Turn) -> str:
-    return next((arrow for words, arrow in _ARROWS.items() if words in turn.action), "↑")
+    left, right = tuple(_ARROWS.get(turn.maneuver.kind, "↑↑"))
+    return right if turn.maneuver.side == "right" else left
 
 
 def turn_text(turn: Turn) -> str:
-    if not turn.street or turn.street.startswith("("):  # It has a kind, but no name.
-        return f"{turn.action} {turn.street}".strip()
-    is_along = turn.action.startswith(("Head", "Go straight", "Turn round"))
-    return f"{turn.action} {'along' if is_along else 'onto'} {turn.street}"
+    if not turn.way.name:
+        return f"{turn.maneuver} {turn.way}".strip()
+    is_along = turn.maneuver.kind in (Kind.HEAD, Kind.STRAIGHT, Kind.ROUND)
+    return f"{turn.maneuver} {'along' if is_along else 'onto'} {turn.way}"

@@ -23,7 +23,9 @@ class LayerWriter:
     """Writes into `path`, which is new, or else a copy of `old` without its `own` layers."""
 
     def __init__(self, path: Path, old: Path | None = None, own: Collection[str] = ()) -> None:
-        self.path, self._old, self._own = path, old, own
+        self.path = path
+        self._old = old
+        self._own = own
         self._taken = geopackage.table_names(path) if old else set()
         self.written: set[str] = set()
 
@@ -98,7 +100,8 @@ def _former_rows(
     """Give for each new row the position of the stored row that it continues, if any."""
     former: list[int | None] = [None] * len(next(iter(columns.values())))
     for key in keys:
-        waiting, used = defaultdict[tuple[str, ...], deque[int]](deque), set(former)
+        waiting = defaultdict[tuple[str, ...], deque[int]](deque)
+        used = set(former)
         for row, values in enumerate(zip(*(stored[name] for name in key), strict=True)):
             if row not in used:
                 waiting[tuple(map(as_text, values))].append(row)

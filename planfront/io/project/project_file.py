@@ -290,7 +290,8 @@ def _write_table(writer: LayerWriter, layer: str, spec: TableSpec, table: Table)
 
 def _field_names(columns: Iterable[str], stored: Collection[str]) -> dict[str, str]:
     """Turn headers into field names that differ even where case is ignored. Stored names stay."""
-    fields, taken = {}, set(_OWN_FIELDS)
+    fields = {}
+    taken = set(_OWN_FIELDS)
     for name in columns:
         field = name if name in stored else re.sub(r"\W", "_", name)[:60] or "_"
         while field.casefold() in taken:
@@ -303,7 +304,8 @@ def _field_names(columns: Iterable[str], stored: Collection[str]) -> dict[str, s
 def _read_table(path: Path, spec: TableSpec, about: Json) -> Table:
     """Read a table. A field that a GIS has added becomes a further column, unless it is binary."""
     layer = read_layer(path, about["layer"])
-    fields, types = dict(about["fields"]), geopackage.field_types(path, about["layer"])
+    fields = dict(about["fields"])
+    types = geopackage.field_types(path, about["layer"])
     for added in [name for name in layer if name not in (*fields.values(), *_OWN_FIELDS)]:
         if not types[added].upper().startswith("BLOB"):
             fields[unused_name(added, fields)] = added

@@ -45,13 +45,15 @@ def read_scenario(path: Path, also_around: Sequence[tuple[float, float]] = ()) -
 
 class _Reader:
     def __init__(self, path: Path, document: dict[str, Any]) -> None:
-        self._path, self._document = path, document
+        self._path = path
+        self._document = document
         self._faults: list[Fault] = []
         self._paths = [path]
         self._places: Callable[[], Surroundings] = Surroundings
 
     def scenario(self, also_around: Sequence[tuple[float, float]]) -> Scenario:
-        document, file = self._document, self._path.name
+        document = self._document
+        file = self._path.name
         require_format(document.get("format", FORMAT), FORMAT, file)
         self._known_keys(document, _KEYS, "key")
         if not document:

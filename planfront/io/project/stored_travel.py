@@ -51,7 +51,8 @@ def write_travel(writer: LayerWriter, prefix: str, travel: TravelData | None) ->
     assert isinstance(travel, RoadNetwork)
     columns = {name: getattr(travel, name) for name in _ROAD_TEXTS + _ROAD_NUMBERS}
     columns |= {mode.name.lower(): travel.access[:, mode].astype(np.int32) for mode in Mode}
-    lines, shape = None, None
+    lines = None
+    shape = None
     if travel.is_map:
         lines = shapely.linestrings(travel.shape, indices=travel.link_of_vertex)
         shape = "LineString"
@@ -91,10 +92,12 @@ def read_travel(path: Path, about: Json | None) -> TravelData | None:
         if not _are_below(np.append(layer["origin"], layer["target"]), len(about["place_id"])):
             raise ValueError("the matrix layer was edited")
         return TravelMatrix(place_id=tuple(about["place_id"]), **arrays, **common)
-    counts, shape = np.zeros(len(layer["tail"]), dtype=np.int64), np.zeros((0, 2))
+    counts = np.zeros(len(layer["tail"]), dtype=np.int64)
+    shape = np.zeros((0, 2))
     if layer["geom"] is not None:
         lines = shapely.from_wkb(layer["geom"])
-        counts, shape = shapely.get_num_points(lines), shapely.get_coordinates(lines)
+        counts = shapely.get_num_points(lines)
+        shape = shapely.get_coordinates(lines)
     layer |= {name: texts_of(layer[name]) for name in _ROAD_TEXTS}
     network = RoadNetwork(
         **{name: layer[name] for name in _ROAD_TEXTS + _ROAD_NUMBERS},

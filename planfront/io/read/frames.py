@@ -80,7 +80,8 @@ def _raw(name: str, frame: Any, flat: bool = False) -> RawTable:
     if not isinstance(frame, pd.DataFrame):
         cause = f"It is a {type(frame).__name__}, and not a table."
         raise refuse(cause, "Pass a DataFrame or a GeoDataFrame.", name)
-    geometry, crs = None, _crs_of(frame)
+    geometry = None
+    crs = _crs_of(frame)
     if _has_geometry(frame):
         geometry = frame.geometry.to_numpy()
         geometry = shapely.force_2d(geometry) if flat else geometry

@@ -17,11 +17,15 @@ from planfront.engine.model.faults import InputError, refuse
 from planfront.engine.model.values.shapes import MOST_NESTING
 from planfront.io.files import MOST_BYTES, Stamp, damaged
 
-MOST_ROWS, MOST_COLUMNS, MOST_CELLS, MOST_MEMBERS = 50_000_000, 5000, 200_000_000, 10_000
+MOST_ROWS = 50_000_000
+MOST_COLUMNS = 5000
+MOST_CELLS = 200_000_000
+MOST_MEMBERS = 10_000
 MOST_SHEET_CELLS = 60_000_000
 _SPLIT = "Split it into smaller files, or leave out what is not needed."
 # Real maps pack to about a twentieth.
-_MOST_PACKING, _CHUNK = 300, 2**24
+_MOST_PACKING = 300
+_CHUNK = 2**24
 _JSON_TEXT = re.compile(rb'"(?:[^"\\]++|\\.)*+"', re.DOTALL)
 _NO_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 _ZIP_ERRORS = (
@@ -64,7 +68,8 @@ def checked_head(path: Path, stamp: Stamp, compression: str, size: int) -> bytes
     """The first bytes of a compressed file, once the rest is found to be modest."""
     try:
         with gzip.open(path) if compression == "gz" else bz2.open(path) as file:
-            head, unpacked = file.read(size), 0
+            head = file.read(size)
+            unpacked = 0
             while chunk := file.read(_CHUNK):
                 unpacked += len(chunk)
                 if unpacked > min(MOST_BYTES, _CHUNK + _MOST_PACKING * stamp.size):
@@ -83,7 +88,8 @@ def require_shallow_json(text: str, file: str) -> None:
 
 def require_plain_xml(content: IO[bytes], file: str) -> None:
     """Refuse XML with entities or deep nesting. Other faults are left to the file's own reader."""
-    parser, depth = expat.ParserCreate(), 0
+    parser = expat.ParserCreate()
+    depth = 0
 
     def enter(*_: Any) -> None:
         nonlocal depth
@@ -97,7 +103,8 @@ def require_plain_xml(content: IO[bytes], file: str) -> None:
     def declare(*_: Any) -> None:
         raise refuse("It declares XML entities, which can hide anything.", "Save it again.", file)
 
-    parser.StartElementHandler, parser.EndElementHandler = enter, leave
+    parser.StartElementHandler = enter
+    parser.EndElementHandler = leave
     parser.EntityDeclHandler = declare
     with suppress(expat.ExpatError, LookupError, ValueError):
         parser.ParseFile(content)

@@ -63,7 +63,8 @@ def recalled(scenario: Scenario, spec: TableSpec, source: Source) -> Source:
 
 
 def _fitting(earlier: Table, raw: RawTable) -> Options:
-    columns, units = earlier.option("columns") or {}, earlier.option("units") or {}
+    columns = earlier.option("columns") or {}
+    units = earlier.option("units") or {}
     known = {"", ROW_NUMBER, *raw.columns}
     options = {
         "columns": {name: header for name, header in columns.items() if header in known},

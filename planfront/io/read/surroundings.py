@@ -33,7 +33,8 @@ def surroundings_of(job: Job, tables: Mapping[str, Table]) -> Surroundings:
     """Candidate stops and address registers often cover a region, so they count only alone."""
     specs = [spec for spec in job.tables if spec.places and tables.get(spec.name)]
     needed = [spec for spec in specs if not spec.candidates and spec != ADDRESSES]
-    positions, addresses = list[tuple[float, float]](), set[str]()
+    positions = list[tuple[float, float]]()
+    addresses = set[str]()
     for spec in needed or specs:
         records = read_records(spec, tables[spec.name])[0]
         is_placed = np.isfinite(records.lonlat).all(axis=1)

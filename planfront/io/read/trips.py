@@ -11,7 +11,7 @@ from planfront.engine.model.arrays import Floats
 from planfront.engine.model.faults import raise_unless_usable
 from planfront.engine.model.fields import Field
 from planfront.engine.model.job import TableSpec
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 from planfront.engine.model.scenario import WGS84
 from planfront.engine.model.validation import read_records
 from planfront.engine.model.values.coordinates import metres_between
@@ -68,12 +68,14 @@ _FIXES = TableSpec(
     places=True,
 )
 # A track is cut into pieces of this length, and wherever it pauses or stands for longer.
-_PIECE_S, _PAUSE_S, _STANDING_M = 300.0, 150.0, 30.0
+_PIECE_S = 300.0
+_PAUSE_S = 150.0
+_STANDING_M = 30.0
 
 
 class TripsFile(NamedTuple):
     raw: RawTable
-    records: Records
+    records: TableValues
 
     @property
     def ends(self) -> Floats:
@@ -111,7 +113,7 @@ def _checked(spec: TableSpec, raw: RawTable, path: Path) -> TripsFile:
     return TripsFile(raw, records)
 
 
-def _cut(fixes: Records) -> Trips:
+def _cut(fixes: TableValues) -> Trips:
     """Cut GPS tracks into trips.
 
     Times that name their zone, as those of GPX do, are taken in this computer's.
@@ -128,22 +130,30 @@ def _cut(fixes: Records) -> Trips:
         np.flatnonzero(np.isfinite(fixes.lonlat[:, 0])).tolist(),
         key=lambda row: (fixes["track"][row] or "", at_s[row]),
     )
-    lonlat, rows, first, moved, metres = fixes.lonlat[order], [], 0, 0, 0.0
+    lonlat = fixes.lonlat[order]
+    rows = []
+    first = 0
+    moved = 0
+    metres = 0.0
     for at in range(1, len(order)):
         step_m = float(metres_between(lonlat[moved], lonlat[at]))
         is_new = fixes["track"][order[at]] != fixes["track"][order[moved]]
         if is_new or at_s[order[at]] - at_s[order[moved]] > _PAUSE_S:
             rows.append((order[first], order[moved], metres))
-            first, moved, metres = at, at, 0.0
+            first = at
+            moved = at
+            metres = 0.0
         elif step_m > _STANDING_M:
             # A piece begins when the vehicle does move off.
             first = (
                 at - 1 if first == moved and not (rows and rows[-1][1] == order[first]) else first
             )
-            moved, metres = at, metres + step_m
+            moved = at
+            metres = metres + step_m
             if at_s[order[at]] - at_s[order[first]] >= _PIECE_S:
                 rows.append((order[first], order[at], metres))
-                first, metres = at, 0.0
+                first = at
+                metres = 0.0
     rows += [(order[first], order[moved], metres)] if order else []
     start, end = np.array([row[:2] for row in rows], dtype=np.int64).reshape(-1, 2).T
     seconds = np.array(at_s, dtype=float)

@@ -13,7 +13,8 @@ class Enlarging:
     def __init__(
         self, owner: QWidget, left: QWidget, centre: QWidget, tabs: TableTabs, right: TradeOffs
     ) -> None:
-        self._panels, self._enlarged = (left, centre, tabs, right), list[QWidget]()
+        self._panels = (left, centre, tabs, right)
+        self._enlarged = list[QWidget]()
         self._middle = centre.parentWidget() or centre
         self._buttons = {tabs: tabs.enlarge_button, right: right.enlarge_button}
         titles = {centre: "&picture", tabs: "t&ables", right: "&chart"}

@@ -51,7 +51,8 @@ def take_screenshot(path: Path, picture: Path) -> None:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     os.environ["QT_LOGGING_RULES"] = "default.warning=false"  # Of what a real window could do.
     application, window = _start()
-    controller, errors = window.controller, list[PlanfrontError]()
+    controller = window.controller
+    errors = list[PlanfrontError]()
     controller.failed.disconnect()
     controller.failed.connect(errors.append)
 

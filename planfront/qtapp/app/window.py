@@ -16,10 +16,11 @@ from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QMessageBox, QStackedWidget
 
+from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.faults import PlanfrontError
 from planfront.engine.model.job import Study
 from planfront.engine.report.wording import fault_on_screen
-from planfront.io.examples import RESOURCES, example_scenario
+from planfront.io.examples import RESOURCES, example_scenario, paper_scenario
 from planfront.qtapp.app.frame import Frame
 from planfront.qtapp.dialogs.manual import ManualDialog
 from planfront.qtapp.dialogs.studying import StudyDialog
@@ -173,7 +174,8 @@ class Window(Frame):
 
     def _remove_workspace(self) -> None:
         if (workspace := self.workspace) is not None:
-            self.workspace, self.job_actions = None, {}
+            self.workspace = None
+            self.job_actions = {}
             self.controller.solver.drop()
             self.toolbar.show_tools([], None)
             workspace.map.renderer.shut_down()
@@ -217,9 +219,12 @@ class Window(Frame):
             self.workspace.map.show_underlays(self.backgrounds.underlays)
 
     def _add_menus(self) -> None:
-        titles, controller = ("&File", "&Edit", "&View", "&Plan", "&Help"), self.controller
+        titles = ("&File", "&Edit", "&View", "&Plan", "&Help")
+        controller = self.controller
         file, edit, view, plan, helping = map(self.menuBar().addMenu, titles)
-        self._edit_menu, self._view_menu, self._job_menu = edit, view, plan
+        self._edit_menu = edit
+        self._view_menu = view
+        self._job_menu = plan
         appearance.add_theme_menu(view.addMenu("T&heme"))
         view.addSeparator()
         self.files, self.backgrounds = (
@@ -245,6 +250,10 @@ class Window(Frame):
         add_action(helping, "This &job", self.show_manual, "F1", "help")
         add_action(helping, "&Tutorials", partial(self.show_manual, _FIRST_TUTORIAL))
         add_action(helping, "Save the tutorials' &files…", self.files.ask_tutorial_folder)
+        papers = helping.addMenu("&Small examples for every method")
+        for job in JOBS.values():
+            if (path := paper_scenario(job.name)).exists():
+                add_action(papers, job.title, partial(self.files.open, path))
         add_action(helping, "The a&pp, with its keys", partial(self.show_manual, "app"))
         about = _ABOUT.format(version=version("planfront"))
         add_action(
@@ -252,11 +261,9 @@ class Window(Frame):
         )
 
     def _refresh(self) -> None:
-        controller, document, is_open = (
-            self.controller,
-            self.controller.document,
-            self.workspace is not None,
-        )
+        controller = self.controller
+        document = self.controller.document
+        is_open = self.workspace is not None
         self.setWindowTitle(f"{document.title}[*] – Planfront" if is_open else "Planfront[*]")
         self.setWindowModified(is_open and controller.modified)
         self.toolbar.setVisible(is_open)

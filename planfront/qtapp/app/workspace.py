@@ -53,7 +53,8 @@ class Workspace(QSplitter):
 
     def __init__(self, controller: Controller) -> None:
         super().__init__()
-        self._controller, self._had_plan = controller, False
+        self._controller = controller
+        self._had_plan = False
         self.view = view_for(controller)
         self.scenario = ScenarioPanel(controller)
         self.map = MapWidget()
@@ -70,12 +71,11 @@ class Workspace(QSplitter):
             # A job with no map still owns it, so that it ends with the workspace.
             self.map.setParent(self.centre)
             self.map.hide()
-        self.front_grid, self.filters = Grid(), Filters(controller)
+        self.front_grid = Grid()
+        self.filters = Filters(controller)
         self.tabs = TableTabs()
-        self.tools, self.finder = (
-            MapTools(controller, self.view, self.map, self),
-            Finder(controller),
-        )
+        self.tools = MapTools(controller, self.view, self.map, self)
+        self.finder = Finder(controller)
         self.find_action = add_action(self, "&Find…", self._focus_finder, Keys.Find, "find")
         self._street: list[Floats] = []
         self._addresses: list[Candidate] = []
@@ -210,7 +210,8 @@ class Workspace(QSplitter):
         shown = shown_on(self._controller)
         self.map.miles = shown.notation.miles
         self.view.show_centre(shown)
-        layers, theme = self.view.layers(shown), shown.theme
+        layers = self.view.layers(shown)
+        theme = shown.theme
         found = [Feature(line, theme.heat[0]) for line in self._street]
         addresses = [Feature(at[None], theme.alert, title) for title, at in self._addresses]
         self.map.show_content(
@@ -269,10 +270,8 @@ class Workspace(QSplitter):
 
         The first always shows, to say where a plan will be.
         """
-        sheets, document = (
-            self._controller.overview | self._controller.sheets,
-            self._controller.document,
-        )
+        sheets = self._controller.overview | self._controller.sheets
+        document = self._controller.document
         if (of_front := document.scenario.job.front_sheets) and document.result and document.plan:
             sheets |= {sheet.name: sheet for sheet in of_front(document.result)}
         summary = next(iter(self._controller.sheets.values()), None)
@@ -301,7 +300,8 @@ class Workspace(QSplitter):
                 grid.select_key(key)
 
     def _count_problems(self) -> None:
-        count, review = len(self._controller.faults), self.tabs.indexOf(self.review)
+        count = len(self._controller.faults)
+        review = self.tabs.indexOf(self.review)
         self.tabs.setTabText(review, f"Addresses to review ({len(self.review.doubts)})")
         self.tabs.setTabVisible(review, bool(self.review.doubts))
         self.tabs.setTabText(

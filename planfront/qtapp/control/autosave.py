@@ -60,8 +60,11 @@ def remove(copy: Path) -> None:
 class Autosave(QObject):
     def __init__(self, controller: Controller, parent: QObject) -> None:
         super().__init__(parent)
-        self._controller, self.copy = controller, _folder() / f"{uuid.uuid4().hex}.gpkg"
-        self._lock, self._is_due, self._is_wanted = _lock_of(self.copy), False, False
+        self._controller = controller
+        self.copy = _folder() / f"{uuid.uuid4().hex}.gpkg"
+        self._lock = _lock_of(self.copy)
+        self._is_due = False
+        self._is_wanted = False
         self.timer = QTimer(self, interval=_EVERY_MS)
         self.timer.timeout.connect(self._save_if_due)
         self.timer.start()

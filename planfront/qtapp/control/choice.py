@@ -20,7 +20,8 @@ class Choice:
 
         A step back returns to the same plan, which skipping small differences alone would not.
         """
-        document, here = self._project.document, self._project.document.plan_index
+        document = self._project.document
+        here = self._project.document.plan_index
         front = id(document.result and document.result.plans)
         if (
             self._trail

@@ -85,13 +85,17 @@ class OpenProject(QObject):
         self, project: Project, title: str, path: Path | None = None, is_saved: bool = True
     ) -> None:
         self.documents = [Document(each, title, path) for each in (project, *project.what_ifs)]
-        self.document, self.saved_documents = self.documents[0], self.documents * is_saved
+        self.document = self.documents[0]
+        self.saved_documents = self.documents * is_saved
         self.started.emit()
         self.switch_to(self.document)
 
     def switch_to(self, document: Document) -> None:
         self.solver.drop()
-        self.document, self.faults, self.overview, self.sheets = document, [], {}, {}
+        self.document = document
+        self.faults = []
+        self.overview = {}
+        self.sheets = {}
         self._notation = document.notation
         self.selection.reset()
         self.showing = "adjusted" if document.shows_adjusted else "front"
@@ -100,7 +104,8 @@ class OpenProject(QObject):
         self.announce_result()
 
     def duplicate(self, name: str) -> None:
-        old, name = self.document, name.strip() or "What-if"
+        old = self.document
+        name = name.strip() or "What-if"
         while name in (each.name for each in self.documents):
             name += " (copy)"
         result = old.result and replace(old.result, pinned=())
@@ -124,6 +129,8 @@ class OpenProject(QObject):
             self._after_edit()
 
     def answer(self, question: Fault, answer: Answer) -> None:
+        if answer.is_what_if:
+            self.duplicate("With fewer rules")
         if question.origin is None:
             self.edit(self.document.scenario.answered(question, answer))
         else:
@@ -164,7 +171,8 @@ class OpenProject(QObject):
 
         def checked(answer: tuple[list[Fault], list[Sheet]]) -> None:
             if scenario is self.document.scenario:
-                self.faults, self.overview = answer[0], {sheet.name: sheet for sheet in answer[1]}
+                self.faults = answer[0]
+                self.overview = {sheet.name: sheet for sheet in answer[1]}
                 self.checked.emit()
                 self.solver.warm_up()
 
@@ -182,7 +190,9 @@ class OpenProject(QObject):
         self._after_choice()
 
     def _after_choice(self) -> None:
-        document, solved, plan = self.document, self.document.solved, self.plan
+        document = self.document
+        solved = self.document.solved
+        plan = self.plan
 
         def described(sheets: Sheets) -> None:
             # While the solver runs, an older plan is better than none.

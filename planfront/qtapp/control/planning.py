@@ -20,7 +20,8 @@ class Planning:
 
     def adjust(self, plan: Plan | None, transfer: Transfer | None = None) -> None:
         """Score a plan that was changed by hand, and show it. The front stays as it is."""
-        document, solved = self._project.document, self._project.document.solved
+        document = self._project.document
+        solved = self._project.document.solved
 
         def done(scored: Plan) -> None:
             if document is self._project.document and solved is document.solved:
@@ -46,7 +47,8 @@ class Planning:
         self._project.reported.emit("The next solve plans afresh.")
 
     def solve(self, method: str, time_limit_s: float) -> None:
-        document, scenario = self._project.document, self._project.document.scenario
+        document = self._project.document
+        scenario = self._project.document.scenario
         # The plans so far stay in the running, so that a solve that is stopped early loses none.
         earlier = document.result.plans if document.result else ()
         if scenario.job.secret_seed and not document.out_of_date:

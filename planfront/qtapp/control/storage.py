@@ -50,12 +50,14 @@ class Storage:
 
         With `if_changed`, a file that has changed since it was opened is spared.
         """
-        documents, project = self._project.documents, self._project.snapshot()
+        documents = self._project.documents
+        project = self._project.snapshot()
         parts = {each: each.snapshot() for each in documents}
 
         def done(stamp: Stamp) -> None:
             if documents is self._project.documents:
-                self._stamp, self._project.saved_documents = stamp, list(parts)
+                self._stamp = stamp
+                self._project.saved_documents = list(parts)
                 for each in documents:
                     each.mark_saved(path, parts.get(each))
             self._project.saved.emit()
@@ -73,7 +75,8 @@ class Storage:
         )
 
     def read_workbook(self, path: Path, then: Callable[[dict[str, Table]], None]) -> None:
-        document, scenario = self._project.document, self._project.document.scenario
+        document = self._project.document
+        scenario = self._project.document.scenario
 
         def done(tables: dict[str, Table]) -> None:
             if document is self._project.document:

@@ -27,7 +27,8 @@ class DownloadDialog(QDialog):
         self, controller: Controller, extent: tuple[float, ...] | None, parent: QWidget
     ) -> None:
         super().__init__(parent)
-        self._controller, self._extent = controller, extent
+        self._controller = controller
+        self._extent = extent
         # A process of its own, so that Cancel can end it wherever it is.
         self.runner = Runner((), self)
         self.setWindowTitle("Download roads")

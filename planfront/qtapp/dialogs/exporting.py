@@ -46,14 +46,16 @@ class ExportDialog(QDialog):
 
     def __init__(self, controller: Controller, folder: Path, parent: QWidget) -> None:
         super().__init__(parent)
-        self._controller, document = controller, controller.document
+        self._controller = controller
+        document = controller.document
         self._hand_over = document.solved.job.hand_over
         self._memory = QSettings(self)
         self._memory.beginGroup(f"export/{document.solved.job.name}")
         plan = f"plan {document.plan_index + 1}" if controller.showing == "front" else "your plan"
         self.setWindowTitle(f"Export {plan}")
         self.setMinimumWidth(600)
-        self.format, self._what = self._formats(), Hint(scale=1)
+        self.format = self._formats()
+        self._what = Hint(scale=1)
         self.crs = make(QComboBox, editable=True, toolTip="An EPSG code, such as EPSG:25832")
         systems = (
             document.solved.crs,
@@ -61,7 +63,8 @@ class ExportDialog(QDialog):
             WGS84,
         )
         self.crs.addItems([crs for crs in dict.fromkeys(systems) if len(crs) < 40])
-        self.columns, self._ticked_for = self._own_columns(), ""
+        self.columns = self._own_columns()
+        self._ticked_for = ""
         self.one_file_each = make(
             QCheckBox, checked=self._memory.value("one_file_each", False, bool)
         )
@@ -111,7 +114,8 @@ class ExportDialog(QDialog):
         return bool(self._reader) and self.one_file_each.isChecked()
 
     def _formats(self) -> QComboBox:
-        sheets, own = self._controller.sheets.values(), self._hand_over
+        sheets = self._controller.sheets.values()
+        own = self._hand_over
         has_map = any(sheet.geometry is not None for sheet in sheets)
         has_dates = any(sheet.events is not None for sheet in sheets)
         labels = {"pdf": f"{own.sheets} (PDF)", "notices": f"{own.notices} (PDF)"}
@@ -128,7 +132,8 @@ class ExportDialog(QDialog):
         return box
 
     def _own_columns(self) -> QListWidget:
-        scenario, columns = self._controller.document.solved, QListWidget()
+        scenario = self._controller.document.solved
+        columns = QListWidget()
         for table, names in own_columns(scenario).items():
             for name in names:
                 item = QListWidgetItem(f"{name}, from {scenario.job.table(table).label}", columns)
@@ -146,7 +151,9 @@ class ExportDialog(QDialog):
             item.setCheckState(Qt.CheckState.Checked if is_ticked else Qt.CheckState.Unchecked)
 
     def _follow_format(self) -> None:
-        name, chosen, path = self.format.currentData(), self._chosen, self.path.text()
+        name = self.format.currentData()
+        chosen = self._chosen
+        path = self.path.text()
         for ending in (*(f".{each.suffix}" for each in FORMATS.values()), *_NAME_ENDINGS.values()):
             path = path.removesuffix(ending)
         suffix = "" if chosen.into_folder or self._is_split else f".{chosen.suffix}"
@@ -183,7 +190,8 @@ class ExportDialog(QDialog):
             self.path.setText(chosen if has_suffix else chosen + suffix)
 
     def _export(self) -> None:
-        name, path = self.format.currentData(), Path(self.path.text()).expanduser()
+        name = self.format.currentData()
+        path = Path(self.path.text()).expanduser()
         try:
             valid_from: date | None = _VALID_FROM.parse(self.valid_from.text())
         except BadValueError as error:

@@ -59,7 +59,9 @@ class ImportDialog(QDialog):
         self, controller: Controller, target: str, source: Source, parent: QWidget
     ) -> None:
         super().__init__(parent)
-        self._controller, self._target, self._source = controller, target, source
+        self._controller = controller
+        self._target = target
+        self._source = source
         self._closed = False
         self.preview: Preview | None = None
         self.choices: dict[str, QComboBox] = {}
@@ -72,7 +74,8 @@ class ImportDialog(QDialog):
         self.resize(1040, 600)
         self._form = make(QScrollArea, widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
         self._form.setFixedWidth(380)
-        self._count, self._grid = label(style="heading"), Grid()
+        self._count = label(style="heading")
+        self._grid = Grid()
         self.faults = FaultList("No faults in this file.")
         self.faults.setMaximumHeight(120)
         self.questions = Questions()
@@ -125,7 +128,8 @@ class ImportDialog(QDialog):
         super().done(result)
 
     def _read(self, source: Source, recalls: bool = False) -> None:
-        self._source, self.preview = source, None
+        self._source = source
+        self.preview = None
         self._count.setText("Reading…")
         self.import_button.setEnabled(False)
         self._task = PreviewImport(
@@ -141,7 +145,8 @@ class ImportDialog(QDialog):
     def _show(self, source: Source, preview: Preview) -> None:
         if self._closed or source is not self._source:
             return
-        self.preview, self._source = preview, preview.source
+        self.preview = preview
+        self._source = preview.source
         if preview.spec is None and preview.value is not None:
             self._apply()
             return
@@ -190,7 +195,8 @@ class ImportDialog(QDialog):
         self._read(replace(self._source, around=around))
 
     def _options(self, preview: Preview) -> QWidget:
-        page, source = QWidget(), self._source
+        page = QWidget()
+        source = self._source
         form = QFormLayout(page)
         self.choices = {}
 
@@ -313,7 +319,8 @@ class ImportDialog(QDialog):
     def _apply(self) -> None:
         if self.preview is None or self.preview.value is None:
             return
-        scenario, value = self._controller.document.scenario, self.preview.value
+        scenario = self._controller.document.scenario
+        value = self.preview.value
         if not isinstance(value, Table):
             scenario = replace(scenario, origin=self._source.origin())
         self._controller.edit(

@@ -26,7 +26,8 @@ from planfront.qtapp.style.theme import button_row, label
 class ImproveDialog(QDialog):
     def __init__(self, controller: Controller, parent: QWidget) -> None:
         super().__init__(parent)
-        self._controller, self._objectives = controller, controller.document.objectives
+        self._controller = controller
+        self._objectives = controller.document.objectives
         self._write = controller.document.notation.text
         self._alternatives: list[Alternative] = []
         self._asked: tuple[str, float] | None = None
@@ -36,8 +37,10 @@ class ImproveDialog(QDialog):
         self.objective = QComboBox()
         self.amount = QDoubleSpinBox(decimals=1, minimum=0.1, maximum=1e9)
         self.objective.addItems([each.label for each in self._objectives])
-        self.find_button, self.take_button = QPushButton("Find ways"), QPushButton("Take this plan")
-        self.ways, self.history = Grid(), Grid()
+        self.find_button = QPushButton("Find ways")
+        self.take_button = QPushButton("Take this plan")
+        self.ways = Grid()
+        self.history = Grid()
         question = QHBoxLayout()
         for widget in (
             QLabel("Improve"),
@@ -80,7 +83,8 @@ class ImproveDialog(QDialog):
         return self._controller.document.notation.axis(unit, 600 if unit == "s" else math.inf)
 
     def _suggest_amount(self) -> None:
-        objective, plan = self._objective, self._controller.document.plan or {}
+        objective = self._objective
+        plan = self._controller.document.plan or {}
         self.amount.setSuffix(f" {self._scale.unit}".rstrip())
         self.amount.setValue(
             max(1, float(f"{plan['objectives'][objective.name] / self._scale.size / 10:.1g}"))
@@ -89,7 +93,8 @@ class ImproveDialog(QDialog):
     def _show_plan(self) -> None:
         document = self._controller.document
         assert document.plan is not None and document.result is not None
-        values, steps = document.plan["objectives"], document.result.steps
+        values = document.plan["objectives"]
+        steps = document.result.steps
         figures = ", ".join(
             f"{each.label.lower()} {self._write(values[each.name], each.unit)}"
             for each in self._objectives
@@ -131,13 +136,15 @@ class ImproveDialog(QDialog):
         self._controller.choice.find_alternatives(*asked, found)
 
     def _show_ways(self, alternatives: list[Alternative], if_empty: str = "") -> None:
-        self._alternatives, now = alternatives, (self._controller.document.plan or {})["objectives"]
+        self._alternatives = alternatives
+        now = (self._controller.document.plan or {})["objectives"]
         labels = {each.name: each.label for each in self._objectives}
 
         def figure(way: Alternative, objective: Objective) -> str:
             if way.plan is None:
                 return ""
-            value, unit = way.plan["objectives"][objective.name], objective.unit
+            value = way.plan["objectives"][objective.name]
+            unit = objective.unit
             change = value - now[objective.name]
             return self._write(value, unit) + (
                 f" ({'+' if change > 0 else '−'}{self._write(abs(change), unit)})" if change else ""

@@ -22,16 +22,19 @@ from planfront.qtapp.style.theme import button_row, label
 class LandmarksDialog(QDialog):
     def __init__(self, controller: Controller, table: str, parent: QWidget) -> None:
         super().__init__(parent)
-        self._controller, self._table = controller, table
+        self._controller = controller
+        self._table = table
         scenario = controller.document.scenario
-        spec, network = scenario.job.table(table), map_of(scenario.travel)
+        spec = scenario.job.table(table)
+        network = map_of(scenario.travel)
         self.setWindowTitle(f"Take {spec.label.lower()} from the map")
         self.resize(360, 460)
         wanted = set(spec.from_map or ()).union(
             *(other.column("category") for name, other in scenario.tables.items() if name != table)
         )
         counts = Counter(mark.category for mark in (network.landmarks if network else ()))
-        categories, self.items = QListWidget(), dict[str, QListWidgetItem]()
+        categories = QListWidget()
+        self.items = dict[str, QListWidgetItem]()
         for name in sorted(counts, key=lambda name: (name not in wanted, name)):
             text = f"{name.replace('_', ' ')} ({counts[name]:,})"
             item = self.items[name] = QListWidgetItem(text, categories)

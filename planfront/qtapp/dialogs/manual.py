@@ -41,7 +41,8 @@ class ManualDialog(QDialog):
         self._names = list(
             dict.fromkeys([*_FIRST_PAGES, *sorted(each.stem for each in MANUAL.glob("*.md"))])
         )
-        self.pages, self.browser = QListWidget(), _Browser(openExternalLinks=True)
+        self.pages = QListWidget()
+        self.browser = _Browser(openExternalLinks=True)
         for name in self._names:
             self.pages.addItem(
                 (MANUAL / f"{name}.md").read_text("utf-8").partition("\n")[0].lstrip("# ")

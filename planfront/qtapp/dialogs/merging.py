@@ -40,7 +40,8 @@ class MergeChoice(QWidget):
         self.hide()
 
     def offer(self, scenario: Scenario, tables: Mapping[str, Table]) -> None:
-        self._scenario, self._tables = scenario, tables
+        self._scenario = scenario
+        self._tables = tables
         ways = [merges_for(scenario, name, table) for name, table in tables.items()]
         offered = list(
             dict.fromkeys(how for own in sorted(ways, key=len, reverse=True) for how in own)
@@ -70,7 +71,8 @@ class MergeChoice(QWidget):
 
     def _explain(self) -> None:
         assert self._scenario is not None
-        scenario, lines = self._scenario, []
+        scenario = self._scenario
+        lines = []
         for name, table in self._tables.items():
             summary = merged(scenario, name, table, self._how(scenario, name)).summary
             title = f"{scenario.job.table(name).label}. " if len(self._tables) > 1 else ""
@@ -84,7 +86,8 @@ class MergeDialog(QDialog):
     def __init__(self, scenario: Scenario, tables: Mapping[str, Table], parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Import a filled template")
-        self.merge, buttons = MergeChoice(), button_row("Cancel")
+        self.merge = MergeChoice()
+        buttons = button_row("Cancel")
         buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)

@@ -38,10 +38,11 @@ class _Pin(NamedTuple):
 class PinsDialog(QDialog):
     def __init__(self, controller: Controller, view: JobView, parent: QWidget) -> None:
         super().__init__(parent)
-        self._view, self._sheets = view, dict[int, Sheets]()
+        self._view = view
+        self._sheets = dict[int, Sheets]()
         self._pins = [
             _Pin(
-                f"{each.name}: " * (len(controller.documents) > 1) + each.title_of(plan),
+                (f"{each.name}: " if len(controller.documents) > 1 else "") + each.title_of(plan),
                 each.solved,
                 plan,
             )
@@ -52,8 +53,12 @@ class PinsDialog(QDialog):
             self._pins.append(_Pin("The plan shown", controller.document.solved, controller.plan))
         self.setWindowTitle("Compare pinned plans")
         self.resize(1120, 640)
-        self.figures, self.changes, self.map = Grid(), Grid(), MapWidget()
-        self.first, self.second, self._count = QComboBox(), QComboBox(), label()
+        self.figures = Grid()
+        self.changes = Grid()
+        self.map = MapWidget()
+        self.first = QComboBox()
+        self.second = QComboBox()
+        self._count = label()
         bar = QHBoxLayout()
         for text, box, index in (
             ("Differences of", self.first, 0),
@@ -65,7 +70,8 @@ class PinsDialog(QDialog):
             box.currentIndexChanged.connect(self._show_differences)
             bar.addWidget(QLabel(text))
             bar.addWidget(box, 1)
-        tables, both = QWidget(), QSplitter(childrenCollapsible=False)
+        tables = QWidget()
+        both = QSplitter(childrenCollapsible=False)
         column = QVBoxLayout(tables)
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(self.figures, 1)
@@ -118,11 +124,13 @@ class PinsDialog(QDialog):
     def _show_differences(self) -> None:
         if len(self._sheets) < len(self._pins):
             return
-        theme, chosen = current_theme(), [box.currentIndex() for box in (self.first, self.second)]
+        theme = current_theme()
+        chosen = [box.currentIndex() for box in (self.first, self.second)]
         one, other = (self._sheets[at] for at in chosen)
         titles = [self._pins[at].title for at in chosen]
         name, about, _ = compared = self._view.compared or whole_rows(next(iter(one.values())))
-        changed, sheet = changed_rows(one, other, compared), one[name]
+        changed = changed_rows(one, other, compared)
+        sheet = one[name]
         subject = next(each.label for each in sheet.headings if each.name == about)
         columns = [
             GridColumn(title, [pair[at] for pair in changed.values()])
@@ -133,7 +141,8 @@ class PinsDialog(QDialog):
         )
         self._count.setText(counted(len(changed), "difference"))
         routes = [next(iter(each.values())) for each in (one, other)]
-        (shared, only_one), (_, only_other) = split_lines(*routes), split_lines(*routes[::-1])
+        (shared, only_one) = split_lines(*routes)
+        (_, only_other) = split_lines(*routes[::-1])
         parts = zip(
             ("Both", *(f"Only {each}" for each in titles)),
             (shared, only_one, only_other),

@@ -26,14 +26,18 @@ from planfront.qtapp.style.theme import button_row, label
 class StudyDialog(QDialog):
     def __init__(self, controller: Controller, study: Study, folder: Path, parent: QWidget) -> None:
         super().__init__(parent)
-        self._controller, self._study, self._folder = controller, study, folder
+        self._controller = controller
+        self._study = study
+        self._folder = folder
         self.sheet: Sheet | None = None
         self.setWindowTitle(study.label)
         self.resize(820, 420)
         self.time_limit = QSpinBox(
             minimum=1, maximum=86_400, suffix=" s", value=int(DEFAULT_TIME_LIMIT_S)
         )
-        self.run_button, self.grid, self._note = QPushButton("Run"), Grid(), label()
+        self.run_button = QPushButton("Run")
+        self.grid = Grid()
+        self._note = label()
         buttons = button_row("Close")
         self._save_button = buttons.addButton("Save…", QDialogButtonBox.ButtonRole.ActionRole)
         top = QHBoxLayout()
@@ -66,7 +70,8 @@ class StudyDialog(QDialog):
         )
 
     def _refresh(self) -> None:
-        solver, sheet = self._controller.solver, self.sheet
+        solver = self._controller.solver
+        sheet = self.sheet
         waiting = GridContent(if_empty=f"{solver.stage}…" if solver.busy else "Press Run.")
         self.grid.show_content(
             sheet_content(sheet, self._controller.document.notation) if sheet else waiting

@@ -36,11 +36,15 @@ class SweepDialog(QDialog):
         self, controller: Controller, view: JobView, request: Request, folder: Path, parent: QWidget
     ) -> None:
         super().__init__(parent)
-        self._controller, self._view, self._method = controller, view, request.method
-        self._scenario, self.outcomes = controller.document.scenario, list[Outcome]()
+        self._controller = controller
+        self._view = view
+        self._method = request.method
+        self._scenario = controller.document.scenario
+        self.outcomes = list[Outcome]()
         self.setWindowTitle("Sweep a setting")
         self.resize(1040, 600)
-        self.setting, self.values = QComboBox(), QLineEdit(placeholderText="Such as 10, 20, 40")
+        self.setting = QComboBox()
+        self.values = QLineEdit(placeholderText="Such as 10, 20, 40")
         for each in controller.document.scenario.job.settings:
             if each.method in ("", request.method):
                 self.setting.addItem(
@@ -53,7 +57,8 @@ class SweepDialog(QDialog):
         self.folder = QLineEdit(str(folder / f"{controller.document.file_stem} sweep"))
         self.scheduler = QLineEdit(placeholderText="None: solve on this computer")
         self.scheduler.setToolTip("The address of a Dask scheduler")
-        browse, where = make(QPushButton, "Choose…", autoDefault=False), QHBoxLayout()
+        browse = make(QPushButton, "Choose…", autoDefault=False)
+        where = QHBoxLayout()
         where.addWidget(self.folder, 1)
         where.addWidget(browse)
         form = QFormLayout()
@@ -65,10 +70,12 @@ class SweepDialog(QDialog):
         form.addRow(
             label("Finished cases are kept in the folder, so Run goes on where it was stopped.")
         )
-        self.grid, self.chart = Grid(), FrontChart()
+        self.grid = Grid()
+        self.chart = FrontChart()
         buttons = button_row("Close")
         self.run_button = buttons.addButton("Run", QDialogButtonBox.ButtonRole.ActionRole)
-        left, both = QVBoxLayout(), QHBoxLayout()
+        left = QVBoxLayout()
+        both = QHBoxLayout()
         left.addLayout(form)
         left.addWidget(self.grid, 1)
         both.addLayout(left, 1)
@@ -93,7 +100,8 @@ class SweepDialog(QDialog):
             self.folder.setText(chosen)
 
     def _suggest_values(self) -> None:
-        scenario, name = self._scenario, self.setting.currentData()
+        scenario = self._scenario
+        name = self.setting.currentData()
         values = ["1", "2", "3"]
         for each in (each for each in scenario.job.settings if each.name == name):
             now = scenario.settings.get(name, as_text(each.default))
@@ -130,7 +138,8 @@ class SweepDialog(QDialog):
 
     def _refresh(self) -> None:
         self._enable_run()
-        solver, scenario = self._controller.solver, self._scenario
+        solver = self._controller.solver
+        scenario = self._scenario
         self.run_button.setText("Stop" if solver.busy else "Run")
         waiting = GridContent(if_empty=f"{solver.stage}…" if solver.busy else "Press Run.")
         sheet = summary_sheet(scenario.job, self.outcomes)

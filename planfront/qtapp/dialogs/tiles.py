@@ -21,7 +21,8 @@ _ADVICE = (
 class TilesDialog(QDialog):
     def __init__(self, use: Callable[[str, str], None], parent: QWidget) -> None:
         super().__init__(parent)
-        self._use, self._note = use, label(_ADVICE)
+        self._use = use
+        self._note = label(_ADVICE)
         self.setWindowTitle("Background tiles")
         self.setMinimumWidth(540)
         self.address, self.credit = (

@@ -11,7 +11,8 @@ class PlainView(JobView):
     has_timeline = False
 
     def layers(self, shown: Shown) -> list[Layer]:
-        sheets, theme = list(shown.sheets.values()), shown.theme
+        sheets = list(shown.sheets.values())
+        theme = shown.theme
         has_routes = stops_sheet(sheets) is not None
         routes = [
             Feature(line, colour, str(row[sheets[0].headings[0].name]))

@@ -244,7 +244,8 @@ def owned_feature(
     key: Key | None = None,
 ) -> Feature:
     """Make a feature that belongs to the route of whoever the row names in its column `owner`."""
-    whole, number = Key(f"{owner}s", row[owner]), str(row.get("number", row.get("sequence")) or "")
+    whole = Key(f"{owner}s", row[owner])
+    number = str(row.get("number", row.get("sequence")) or "")
     return Feature(lonlat, colours.get(row[owner], "gray"), tip, key or whole, whole, number)
 
 

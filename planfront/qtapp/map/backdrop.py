@@ -68,12 +68,15 @@ class Backdrop:
         ]
 
     def link_at(self, viewport: Viewport, pixel: Floats, reach: float, mode: Mode) -> int | None:
-        point, least, found = viewport.to_world(pixel), reach * viewport.per_pixel, None
+        point = viewport.to_world(pixel)
+        least = reach * viewport.per_pixel
+        found = None
         for lines in self._ranked:
             usable = lines.joined & (self.network.access[lines.link, mode] > 0)
             first, away = nearest_segment(lines.xy, usable, point)
             if away < least:
-                least, found = away, int(lines.link[first])
+                least = away
+                found = int(lines.link[first])
         return found
 
     def draw(self, painter: QPainter, viewport: Viewport, theme: Theme) -> None:
@@ -111,13 +114,12 @@ class Backdrop:
         """Write the names of towns and districts, and give the room that they take."""
         from planfront.engine.network.graph.scenery import town_names  # It would delay the window.
 
-        taken, font = list[QRectF](), QFont()
+        taken = list[QRectF]()
+        font = QFont()
         for name, lonlat, is_town in town_names(self.network.addresses, viewport.metres_per_pixel):
             font.setWeight(QFont.Weight.Bold if is_town else QFont.Weight.DemiBold)
-            (x, y), width = (
-                viewport.to_screen(to_world(lonlat)),
-                QFontMetricsF(font).horizontalAdvance(name),
-            )
+            (x, y) = viewport.to_screen(to_world(lonlat))
+            width = QFontMetricsF(font).horizontalAdvance(name)
             box = QRectF(x - width / 2 - 24, y - 24, width + 48, 48)
             if viewport.shows(np.array([[x, y]]))[0] and not any(map(box.intersects, taken)):
                 taken.append(box)
@@ -168,8 +170,10 @@ def _stretches(
     """The links in view that are fairly straight, longest first, with their middles and spans."""
     last = np.flatnonzero(~lines.joined)
     first = np.append(0, last[:-1] + 1)[: len(last)]
-    start, end = viewport.to_screen(lines.xy[first]), viewport.to_screen(lines.xy[last])
-    middle, length = (start + end) / 2, np.hypot(*(end - start).T)
+    start = viewport.to_screen(lines.xy[first])
+    end = viewport.to_screen(lines.xy[last])
+    middle = (start + end) / 2
+    length = np.hypot(*(end - start).T)
     inside = viewport.shows(middle)
     bend = viewport.to_screen(lines.xy[(first + last) // 2]) - start
     sag = np.abs(bend[:, 0] * (end - start)[:, 1] - bend[:, 1] * (end - start)[:, 0])

@@ -54,7 +54,8 @@ def draw_furniture(
         write(at.x() + 16, at.y(), layer.title)
 
     length, distance = scale_bar(viewport.metres_per_pixel, miles)
-    middle, left = viewport.height - _MARGIN - line / 2, _MARGIN + 6
+    middle = viewport.height - _MARGIN - line / 2
+    left = _MARGIN + 6
     panel(
         QRectF(_MARGIN, middle - line / 2, length + metrics.horizontalAdvance(distance) + 20, line)
     )

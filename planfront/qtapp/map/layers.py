@@ -30,7 +30,8 @@ Symbol = Literal[
 """All features of a layer of plain lines have the colour of the first, and are drawn at once."""
 
 _LINES = ("route", "line", "dashes")
-_REACH, _NUMBERED = 7.0, 9.5
+_REACH = 7.0
+_NUMBERED = 9.5
 _DIMMED = 0.22
 _ARROW_EVERY = 110.0
 _CROWDED = 1500
@@ -121,7 +122,8 @@ def draw_layers(
             parts = visible_parts(viewport, layer.world, layer.joined)
             stroke(painter, *parts, pen(layer.features[0].colour, layer.size))
             continue
-        shown, faded = _worth_drawing(viewport, layer), list[int]()
+        shown = _worth_drawing(viewport, layer)
+        faded = list[int]()
         if focused:
             faded = [at for at in shown if layer.features[at].part_of not in (None, *marked)]
             shown = sorted(set(shown) - set(faded))
@@ -163,7 +165,8 @@ def _draw_numbers(
 def _worth_drawing(viewport: Viewport, layer: Layer) -> list[int]:
     """Lines that are long enough to see, and marks that no other of a crowd would hide."""
     if layer.is_line:
-        (low, high), (least, most) = layer.corners, viewport.corners
+        (low, high) = layer.corners
+        (least, most) = viewport.corners
         in_view = ((high > least) & (low < most)).all(axis=1)
         is_long = (high - low).max(axis=1) >= 4 * viewport.per_pixel
         return np.flatnonzero(in_view & is_long).tolist()
@@ -183,7 +186,9 @@ def _stamp_marks(
     theme: Theme,
 ) -> None:
     """Draw marks by copying a small picture, which is several times quicker than drawing each."""
-    half, ratio, stamps = int(1.3 * size) + 2, painter.device().devicePixelRatioF(), {}
+    half = int(1.3 * size) + 2
+    ratio = painter.device().devicePixelRatioF()
+    stamps = {}
     for colour in {layer.features[number].colour for number in numbers}:
         side = int(np.ceil(2 * half * ratio))
         stamp = stamps[colour] = QImage(side, side, QImage.Format.Format_ARGB32_Premultiplied)
@@ -238,14 +243,16 @@ def feature_at(
             first, away = nearest_segment(layer.world, layer.joined, point)
         else:
             distances = np.hypot(*(layer.world - point).T)
-            first, away = int(distances.argmin()), distances.min()
+            first = int(distances.argmin())
+            away = distances.min()
         if away <= _REACH * viewport.per_pixel:
             return layer.features[int(np.searchsorted(layer.starts, first, side="right")) - 1]
     return None
 
 
 def _draw_line(painter: QPainter, viewport: Viewport, layer: Layer, number: int) -> None:
-    part, colour = slice(*layer.starts[number : number + 2]), layer.features[number].colour
+    part = slice(*layer.starts[number : number + 2])
+    colour = layer.features[number].colour
     kept, joined = visible_points(viewport, layer.world[part], layer.joined[part])
     pixels = viewport.to_screen(layer.world[part][kept])
     if layer.symbol == "route":

@@ -73,8 +73,10 @@ def moved_layer(scenario: Scenario, solved: Scenario, theme: Theme) -> Layer:
 def _moved(name: str, now: Table, then: Table, colour: str) -> list[Feature]:
     if now is then:
         return []
-    before, ids = dict(zip(then.column("id"), range(len(then)), strict=True)), now.column("id")
+    before = dict(zip(then.column("id"), range(len(then)), strict=True))
+    ids = now.column("id")
     rows = np.array([before.get(key, -1) for key in ids], dtype=int)
-    lonlat, old = positions_of(now), np.vstack([positions_of(then), [np.nan] * 2])[rows]
+    lonlat = positions_of(now)
+    old = np.vstack([positions_of(then), [np.nan] * 2])[rows]
     moved = np.flatnonzero(np.abs(lonlat - old).max(axis=1, initial=0) > 1e-7)
     return [Feature(lonlat[[row]], colour, ids[row], Key(name, ids[row])) for row in moved]

@@ -67,7 +67,8 @@ class Renderer(QObject):
             self._painting = self._thread.submit(self._paint, self._wanted)
             self._poll.start(_POLL_MS)
         elif self._painting.done():
-            done, self._painting = self._painting, None
+            done = self._painting
+            self._painting = None
             self._poll.stop()
             self.picture = done.result()
             self.painted.emit()
@@ -77,7 +78,8 @@ class Renderer(QObject):
         viewport, _, theme, *_ = scene.ground
         if self._roads is None or self._roads[0] != scene.ground:
             self._roads = scene.ground, *_painted(scene.ground)
-        image, names = self._roads[1].copy(), self._roads[2]
+        image = self._roads[1].copy()
+        names = self._roads[2]
         with QPainter(image) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             draw_layers(painter, viewport, scene.layers, scene.marked, theme, names)

@@ -21,7 +21,8 @@ def draw_scenery(painter: QPainter, scenery: Scenery, viewport: Viewport, theme:
     corners = from_world(viewport.corners)
     corners[1, 0] += 360 * (corners[1, 0] < corners[0, 0])
     for cover, lonlat, line, shape in visible_scenery(scenery, corners, viewport.metres_per_pixel):
-        pixels, joined = viewport.to_screen(to_world(lonlat)), np.diff(line, append=-1) == 0
+        pixels = viewport.to_screen(to_world(lonlat))
+        joined = np.diff(line, append=-1) == 0
         if cover in (Cover.RIVER, Cover.RAILWAY):
             stroke(
                 painter, pixels, joined, pen(theme.scenery[cover], 2 if cover == Cover.RIVER else 1)

@@ -33,10 +33,12 @@ def visible_parts(viewport: Viewport, xy: Floats, joined: Flags) -> tuple[Floats
 
 
 def visible_points(viewport: Viewport, xy: Floats, joined: Flags) -> tuple[Ints, Flags]:
-    joined, moved = joined.copy(), np.zeros(len(xy), dtype=bool)
+    joined = joined.copy()
+    moved = np.zeros(len(xy), dtype=bool)
     # One axis at a time, since numpy is slow along a dimension of two.
     for values, low, high in zip(xy.T, *viewport.corners, strict=True):
-        below, above = values < low, values > high
+        below = values < low
+        above = values > high
         joined[:-1] &= ~((below[:-1] & below[1:]) | (above[:-1] & above[1:]))
         cell = np.round(values * (1 / (_FINEST_PIXELS * viewport.per_pixel)))
         moved[1:] |= cell[1:] != cell[:-1]
@@ -59,7 +61,8 @@ def nearest_segment(xy: Floats, joined: Flags, point: Floats) -> tuple[int, floa
     first = np.flatnonzero(joined)
     if not len(first):
         return 0, np.inf
-    offset, step = point - xy[first], xy[first + 1] - xy[first]
+    offset = point - xy[first]
+    step = xy[first + 1] - xy[first]
     along = np.clip((offset * step).sum(axis=1) / np.maximum((step**2).sum(axis=1), 1e-12), 0, 1)
     away = np.hypot(*(offset - along[:, None] * step).T)
     return int(first[away.argmin()]), float(away.min())
@@ -67,8 +70,10 @@ def nearest_segment(xy: Floats, joined: Flags, point: Floats) -> tuple[int, floa
 
 def arrow(painter: QPainter, at: Floats, towards: Floats, size: float) -> None:
     """Draw a chevron in the painter's pen."""
-    (x, y), (right, down) = at.tolist(), towards.tolist()
+    (x, y) = at.tolist()
+    (right, down) = towards.tolist()
     scale = size / max(math.hypot(right, down), 1e-9)
-    centre, ahead = QPointF(x, y), QPointF(right, down) * (scale / 2)
+    centre = QPointF(x, y)
+    ahead = QPointF(right, down) * (scale / 2)
     side = QPointF(-down, right) * scale
     painter.drawPolyline([centre - ahead + side, centre + ahead, centre - ahead - side])

@@ -35,7 +35,9 @@ class MapTools(QObject):
         self, controller: Controller, view: JobView, map_widget: MapWidget, owner: QWidget
     ) -> None:
         super().__init__(owner)
-        self._controller, self._view, self._map = controller, view, map_widget
+        self._controller = controller
+        self._view = view
+        self._map = map_widget
         self._adding = ""
         job = controller.document.scenario.job
         self._places = {spec.name for spec in job.tables if spec.places and spec != ADDRESSES}
@@ -94,7 +96,9 @@ class MapTools(QObject):
             controller.selection.select(None)
 
     def menu(self, point: QPoint) -> QMenu:
-        controller, menu, key = self._controller, QMenu(self._map), self._map.key_at(point)
+        controller = self._controller
+        menu = QMenu(self._map)
+        key = self._map.key_at(point)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         if key is not None:
             self._add_about(menu, key, self._is_place(point))
@@ -124,7 +128,8 @@ class MapTools(QObject):
         return edits.existing(self._view.with_rows_for(keys), keys)
 
     def _add_about(self, menu: QMenu, key: Key, is_place: bool) -> None:
-        controller, view = self._controller, self._view
+        controller = self._controller
+        view = self._view
         if key not in controller.selection.keys or is_place != controller.selection.are_rows:
             controller.selection.select(key, as_row=is_place)
         has_plan = controller.plan and controller.sheets
@@ -214,7 +219,8 @@ class MapTools(QObject):
         self._shift(centre, centre + step * _NUDGE_PIXELS)
 
     def _shift(self, start: QPoint, end: QPoint) -> None:
-        controller, by = self._controller, self._map.lonlat_at(end) - self._map.lonlat_at(start)
+        controller = self._controller
+        by = self._map.lonlat_at(end) - self._map.lonlat_at(start)
         self._map.hold_still()
         keys = self._marked_places()
         controller.edit(edits.move_places(self._view.with_rows_for(keys), keys, by))

@@ -20,7 +20,10 @@ from planfront.qtapp.style.theme import Theme
 
 # Faded, so that routes and places stand out.
 _OPACITY = 0.6
-_TILE_PIXELS, _DEEPEST, _CONNECTIONS, _TILES_KEPT = 256, 19, 2, 300
+_TILE_PIXELS = 256
+_DEEPEST = 19
+_CONNECTIONS = 2
+_TILES_KEPT = 300
 
 
 class Underlay(Protocol):
@@ -37,7 +40,8 @@ def underlay_of(content: Drawing | Picture) -> Underlay:
 
 class _Vectors(Underlay):
     def __init__(self, drawing: Drawing) -> None:
-        self.world, self._joined = to_world(drawing.lonlat), drawing.joined
+        self.world = to_world(drawing.lonlat)
+        self._joined = drawing.joined
         self._points = self.world[~(drawing.joined | np.roll(drawing.joined, 1))]
 
     def draw(self, painter: QPainter, viewport: Viewport, theme: Theme) -> None:
@@ -66,7 +70,8 @@ class Tiles(Underlay):
     """Background tiles. Only those in view are asked for, and none after a refusal."""
 
     def __init__(self, server: TileServer, attribution: str) -> None:
-        self.server, self.attribution = server, attribution
+        self.server = server
+        self.attribution = attribution
         self.world = np.array([[-0.5, -0.3], [0.5, 0.3]]) * WORLD_M
         self.arrivals = 0
         self.refusal: PlanfrontError | None = None
@@ -110,7 +115,8 @@ class Tiles(Underlay):
         try:
             content = self.server.stored(tile) if self.refusal else self.server.tile(tile)
         except PlanfrontError as error:
-            self.refusal, content = error, self.server.stored(tile)
+            self.refusal = error
+            content = self.server.stored(tile)
         self._images[tile] = QImage.fromData(content or b"")
         self.arrivals += 1
 

@@ -10,7 +10,8 @@ from planfront.engine.model.arrays import Flags, Floats
 
 _RADIUS_M = 6_378_137.0
 WORLD_M = 2 * np.pi * _RADIUS_M
-_CLOSEST, _FARTHEST = 0.1, 60_000.0
+_CLOSEST = 0.1
+_FARTHEST = 60_000.0
 _LEAST_FITTED_M = 800.0
 # The map is cut in the Bering Strait, where no road runs. At 180 degrees it would cut Fiji in two.
 SEAM_DEG = -168.4
@@ -18,7 +19,8 @@ SEAM_DEG = -168.4
 
 def to_world(lonlat: Floats) -> Floats:
     east = lonlat.T[0].clip(-180, 180)
-    lon, lat = np.radians(east + 360 * (east < SEAM_DEG)), np.radians(lonlat.T[1].clip(-85, 85))
+    lon = np.radians(east + 360 * (east < SEAM_DEG))
+    lat = np.radians(lonlat.T[1].clip(-85, 85))
     return _RADIUS_M * np.stack([lon, np.arcsinh(np.tan(lat))], axis=-1)
 
 
@@ -75,7 +77,8 @@ class Viewport:
         return closer.panned(*(pixel - closer.to_screen(self.to_world(pixel))))
 
     def fitted(self, xy: Floats) -> Viewport:
-        low, high = xy.min(axis=0), xy.max(axis=0)
+        low = xy.min(axis=0)
+        high = xy.max(axis=0)
         per_pixel = (
             1.14 * (np.maximum(high - low, _LEAST_FITTED_M) / (self.width, self.height)).max()
         )

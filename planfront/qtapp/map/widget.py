@@ -60,8 +60,11 @@ class MapWidget(Canvas):
         self.corners: list[Floats] = []
         """Of the area that is being drawn."""
         self._underlays: tuple[Underlay, ...] = ()
-        self._marked, self._gesture, self._edition = frozenset[Key](), "pan", 0
-        self._keeps_fitting, self._reach = True, np.empty((0, 2))
+        self._marked = frozenset[Key]()
+        self._gesture = "pan"
+        self._edition = 0
+        self._keeps_fitting = True
+        self._reach = np.empty((0, 2))
         self._pressed: QPointF | None = None
         self._dragged: QPointF | None = None
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -88,12 +91,14 @@ class MapWidget(Canvas):
     def show_content(self, network: RoadNetwork | None, layers: Sequence[Layer]) -> None:
         if network is not (self.backdrop and self.backdrop.network):
             self.backdrop = None if network is None else Backdrop(network)
-            self._keeps_fitting, self._reach = True, np.empty((0, 2))
+            self._keeps_fitting = True
+            self._reach = np.empty((0, 2))
         self.layers = tuple(layers)
         self._refresh()
 
     def show_underlays(self, underlays: tuple[Underlay, ...]) -> None:
-        self._underlays, self._edition = underlays, self._edition + 1
+        self._underlays = underlays
+        self._edition = self._edition + 1
         self._refresh()
 
     def show_marked(self, keys: frozenset[Key]) -> None:
@@ -110,7 +115,8 @@ class MapWidget(Canvas):
 
     def fit(self) -> None:
         """Show all places and routes, and go on doing so until the user moves the map."""
-        self._keeps_fitting, self._reach = True, np.empty((0, 2))
+        self._keeps_fitting = True
+        self._reach = np.empty((0, 2))
         self._refresh()
 
     def look_around(self, lonlat: Floats, span_m: float) -> None:
@@ -118,7 +124,8 @@ class MapWidget(Canvas):
         self.look_at(self.viewport.fitted(to_world(lonlat) + np.array([[-half], [half]])))
 
     def look_at(self, viewport: Viewport) -> None:
-        self.viewport, self._keeps_fitting = viewport, False
+        self.viewport = viewport
+        self._keeps_fitting = False
         self._refresh()
 
     def reveal(self, key: Key, always: bool = False) -> None:
@@ -246,7 +253,8 @@ class MapWidget(Canvas):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() != Qt.MouseButton.RightButton:
-            self._pressed, self._dragged = event.position(), None
+            self._pressed = event.position()
+            self._dragged = None
             is_plain = event.button() == Qt.MouseButton.LeftButton and not event.modifiers()
             self._gesture = (
                 "carry" if is_plain and self.carries(event.position().toPoint()) else "pan"
@@ -268,7 +276,9 @@ class MapWidget(Canvas):
             self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        pressed, self._pressed, end = self._pressed, None, event.position().toPoint()
+        pressed = self._pressed
+        self._pressed = None
+        end = event.position().toPoint()
         if pressed is not None and self._dragged is None:
             with_ctrl = event.modifiers() & Qt.KeyboardModifier.ControlModifier
             (self.toggled if with_ctrl else self.clicked).emit(end)

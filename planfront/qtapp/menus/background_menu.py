@@ -27,7 +27,8 @@ class Backgrounds(QObject):
 
     def __init__(self, controller: Controller, menu: QMenu, window: QWidget) -> None:
         super().__init__(window)
-        self._controller, self._window = controller, window
+        self._controller = controller
+        self._window = window
         self._files: dict[Path, Underlay] = {}
         self.tiles: Tiles | None = None
         self.dialog: TilesDialog | None = None
@@ -74,7 +75,8 @@ class Backgrounds(QObject):
         from planfront.qtapp.map.underlays import Tiles
 
         cache = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.CacheLocation))
-        self.tiles, self._seen = Tiles(TileServer(address, cache / "tiles"), attribution), (0, None)
+        self.tiles = Tiles(TileServer(address, cache / "tiles"), attribution)
+        self._seen = (0, None)
         self.tiles_action.setChecked(True)
         self._poll.start()
         self.changed.emit()

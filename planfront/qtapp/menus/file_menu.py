@@ -35,7 +35,9 @@ Button = QMessageBox.StandardButton
 class FileMenu(QObject):
     def __init__(self, window: Frame, menu: QMenu, close_document: Callable[[], None]) -> None:
         super().__init__(window)
-        self._window, self._controller, add = window, window.controller, partial(add_action, menu)
+        self._window = window
+        self._controller = window.controller
+        add = partial(add_action, menu)
         self.autosave = autosave.Autosave(window.controller, self)
         self.drop_menu = QMenu(window)
         new = menu.addMenu("&New")
@@ -70,7 +72,8 @@ class FileMenu(QObject):
         self._controller.reading_requested.connect(self._read_again)
 
     def refresh(self) -> None:
-        controller, is_open = self._controller, self._window.workspace is not None
+        controller = self._controller
+        is_open = self._window.workspace is not None
         for action in self._need_document:
             action.setEnabled(is_open)
         self._offer_action.setEnabled(is_open and controller.can_explore)
@@ -146,7 +149,8 @@ class FileMenu(QObject):
     def _read_again(self, question: Fault, answer: Answer) -> None:
         """Read a file as an answer says. A project does not know where its files are, and asks."""
         assert question.origin is not None
-        controller, origin = self._controller, question.origin.with_options(answer.options)
+        controller = self._controller
+        origin = question.origin.with_options(answer.options)
         paths = (
             origin.paths
             or QFileDialog.getOpenFileNames(
@@ -156,10 +160,8 @@ class FileMenu(QObject):
         if not paths:
             return
         path, *more = map(Path, paths)
-        source, document = (
-            Source(path, more=tuple(more)).with_options(origin.options),
-            controller.document,
-        )
+        source = Source(path, more=tuple(more)).with_options(origin.options)
+        document = controller.document
 
         def done(value: Table | TravelData) -> None:
             if document is controller.document:
@@ -174,7 +176,8 @@ class FileMenu(QObject):
 
     def take_dropped(self, paths: Sequence[Path]) -> None:
         """Open or import dropped files. If their purpose does not show, a menu asks."""
-        window, (path, *more) = self._window, paths
+        window = self._window
+        (path, *more) = paths
 
         def done(target: str | None) -> None:
             if target == DOCUMENT:
@@ -284,7 +287,8 @@ class FileMenu(QObject):
         self._window.show_dialog(ExportDialog(self._controller, self._window.folder, self._window))
 
     def _ask_offer(self) -> None:
-        title, question = "Export an offer", "How many plans should stand for the front?"
+        title = "Export an offer"
+        question = "How many plans should stand for the front?"
         count, accepted = QInputDialog.getInt(self._window, title, question, 5, 1, 50)
         if accepted:
             name = f"{self._controller.document.file_stem} offer.pdf"

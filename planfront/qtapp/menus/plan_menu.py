@@ -15,7 +15,9 @@ from planfront.qtapp.menus.actions import add_action
 class PlanMenu(QObject):
     def __init__(self, window: Frame, menu: QMenu) -> None:
         super().__init__(window)
-        self._window, controller, add = window, window.controller, partial(add_action, menu)
+        self._window = window
+        controller = window.controller
+        add = partial(add_action, menu)
         self._need_plans = [
             add("Plan to the &left", partial(controller.choice.step, -1), "Alt+Left"),
             add("Plan to the ri&ght", partial(controller.choice.step, 1), "Alt+Right"),
@@ -43,7 +45,8 @@ class PlanMenu(QObject):
         menu.addSeparator()
 
     def refresh(self) -> None:
-        controller, is_open = self._window.controller, self._window.workspace is not None
+        controller = self._window.controller
+        is_open = self._window.workspace is not None
         is_idle = is_open and not controller.solver.busy
         for action in self._need_plans:
             action.setEnabled(is_open and controller.document.plan is not None)
@@ -76,7 +79,8 @@ class PlanMenu(QObject):
     def _sweep(self) -> None:
         from planfront.qtapp.dialogs.sweeping import SweepDialog
 
-        window, bar = self._window, self._window.toolbar
+        window = self._window
+        bar = self._window.toolbar
         window.commit_typing()
         if window.workspace is not None:
             request = Request(window.method, time_limit_s=bar.time_limit.value())

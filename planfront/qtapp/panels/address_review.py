@@ -55,7 +55,8 @@ class AddressReview(QWidget):
         self._controller = controller
         self.doubts: dict[str, _Doubt] = {}
         """By address, so that one choice settles all who live there."""
-        self.rows, self.choices = QTreeWidget(), QListWidget()
+        self.rows = QTreeWidget()
+        self.choices = QListWidget()
         self.rows.setRootIsDecorated(False)
         self.rows.setHeaderLabels(["Problem", "Id", "Address"])
         self._advice = label()
@@ -66,7 +67,9 @@ class AddressReview(QWidget):
             QPushButton, "", toolTip="Put each address without a known house on its street"
         )
         self.pick_button = make(QPushButton, "Pick on the map", checkable=True)
-        bar, lists, layout = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
+        bar = QHBoxLayout()
+        lists = QHBoxLayout()
+        layout = QVBoxLayout(self)
         bar.addWidget(self._advice, 1)
         for button in (self.use_button, self.accept_button, self.pick_button):
             bar.addWidget(button)
@@ -121,7 +124,8 @@ class AddressReview(QWidget):
         )
 
     def _refresh(self) -> None:
-        doubts, row = dict[str, _Doubt](), self.rows.currentIndex().row()
+        doubts = dict[str, _Doubt]()
+        row = self.rows.currentIndex().row()
         for record, lonlat in located_records(self._controller.overview.get("doubts")):
             own = doubts.setdefault(record["address"], _Doubt(record["quality"]))
             own.ids[record["id"]] = None

@@ -90,10 +90,8 @@ class Activity(QWidget):
 
     def _refresh(self) -> None:
         controller = self._controller
-        stage, share = (
-            controller.solver.stage or controller.worker.stage,
-            controller.solver.progress,
-        )
+        stage = controller.solver.stage or controller.worker.stage
+        share = controller.solver.progress
         self._stage.setText(f"{stage}…" if stage else "")
         self._progress.setVisible(bool(stage))
         self._progress.setMaximum(0 if share is None else 1000)

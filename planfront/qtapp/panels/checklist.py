@@ -16,7 +16,8 @@ class Checklist(QWidget):
 
     def __init__(self, controller: Controller, view: JobView) -> None:
         super().__init__()
-        self._controller, self._view = controller, view
+        self._controller = controller
+        self._view = view
         self.steps: list[Step] = []
         self.buttons: dict[str, QPushButton] = {}
         self._rows = QWidget()
@@ -34,7 +35,9 @@ class Checklist(QWidget):
         steps = steps_to_solve(scenario, self._controller.faults, self._view.own_steps(scenario))
         if steps == self.steps:
             return
-        self.steps, self.buttons, rows = steps, {}, QWidget()
+        self.steps = steps
+        self.buttons = {}
+        rows = QWidget()
         grid = QGridLayout(rows)
         grid.setContentsMargins(0, 6, 0, 6)
         grid.setVerticalSpacing(1)
@@ -43,7 +46,9 @@ class Checklist(QWidget):
         for number, step in enumerate(steps):
             mark = Hint("✓" if step.is_done else str(number + 1), scale=1.1)
             mark.set_colour(current_theme().accent if step.is_done else "")
-            title = label(step.title + " (optional)" * (step.is_optional and not step.is_done))
+            title = label(
+                step.title + (" (optional)" if step.is_optional and not step.is_done else "")
+            )
             button = self.buttons[step.title] = make(
                 QPushButton, step.button, default=step is following
             )
@@ -71,7 +76,8 @@ class SolveProgress(QWidget):
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self._solver = controller.solver
-        self.stage, self._bar = label(), QProgressBar(textVisible=False)
+        self.stage = label()
+        self._bar = QProgressBar(textVisible=False)
         self._bar.setFixedHeight(10)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 4)

@@ -10,8 +10,11 @@ from planfront.qtapp.map.strokes import pen, stroke
 from planfront.qtapp.style.canvas import Canvas
 from planfront.qtapp.style.theme import current_theme
 
-_SIDE, _TOP, _BOTTOM = 70, 42, 42
-_REACH, _KEY_STEPS = 30, 20
+_SIDE = 70
+_TOP = 42
+_BOTTOM = 42
+_REACH = 30
+_KEY_STEPS = 20
 # More lines than this fill the picture without changing it.
 _MOST_LINES = 400
 
@@ -136,7 +139,8 @@ class Filters(Canvas):
         return np.linspace(_SIDE, self.width() - _SIDE, len(self._controller.document.objectives))
 
     def _all_lines(self) -> QPixmap:
-        document, theme = self._controller.document, current_theme()
+        document = self._controller.document
+        theme = current_theme()
         key = (id(document.result), document.ranges.tobytes(), self.size(), theme)
         if self._lines is None or self._lines[0] != key:
             picture = QPixmap(self.size() * self.devicePixelRatioF())

@@ -60,7 +60,8 @@ class Finder(QLineEdit):
 
     def _matches(self, text: str) -> dict[str, _Target]:
         """Find the names that hold the text, whatever its case and accents, the best first."""
-        wanted, entries = header_key(text), _entries(self._controller.document.scenario)
+        wanted = header_key(text)
+        entries = _entries(self._controller.document.scenario)
         found = [each for each in entries if wanted and (wanted in each[0] or text == each[1])]
 
         def rank(entry: tuple[str, str, _Target]) -> tuple[bool, bool, int]:
@@ -109,11 +110,12 @@ def _entries(scenario: Scenario) -> list[tuple[str, str, _Target]]:
 
 def _towns(network: RoadNetwork) -> Iterator[tuple[str, str, _Target]]:
     """Those that share a name are numbered, so that each can be chosen."""
-    points, seen = network.addresses, Counter[str]()
+    points = network.addresses
+    seen = Counter[str]()
     for at, kind in enumerate(points.kind):
         if kind in _TOWN_KINDS:
             word, span_m = _TOWN_KINDS[kind]
             seen[title := f"{points.name[at]} ({word})"] += 1
-            title += f" {seen[title]}" * (seen[title] > 1)
+            title += f" {seen[title]}" if seen[title] > 1 else ""
             town = _Town(points.lonlat[at], span_m)
             yield header_key(points.name[at]), title, town

@@ -49,7 +49,8 @@ class FrontChart(pg.PlotWidget):
         self._points: Floats = np.empty((0, 2))
         """The plans, and then those beside the front."""
         self._clickable: Flags = np.empty(0, dtype=bool)
-        self._plans, self.key = 0, ""
+        self._plans = 0
+        self.key = ""
         """The key says in rich text what the marks in view mean."""
         self._asides: list[str] = []
         self._line = pg.PlotCurveItem(antialias=True)
@@ -57,7 +58,8 @@ class FrontChart(pg.PlotWidget):
         self._passed_over, self._kept, self._named, self._beside, self._ring = marks = [
             pg.ScatterPlotItem() for _ in range(5)
         ]
-        self._pins, self._others = pg.ScatterPlotItem(), list[pg.PlotDataItem]()
+        self._pins = pg.ScatterPlotItem()
+        self._others = list[pg.PlotDataItem]()
         self._legend = self.addLegend(offset=(-4, 4))
         for item in (self._line, self._pins, *marks, *self._notes):
             self.addItem(item, ignoreBounds=True)
@@ -88,7 +90,8 @@ class FrontChart(pg.PlotWidget):
         self._asides = list(asides)
         beside = np.reshape([point for _, point in asides.values()], (-1, 2))
         theme = current_theme()
-        self._plans, self._points = len(plans), np.vstack([plans, beside])
+        self._plans = len(plans)
+        self._points = np.vstack([plans, beside])
         self._clickable = np.append(kept, np.ones(len(beside), dtype=bool))
         self._pins.setData(pos=pinned, symbol="s", size=13, brush=None, pen=pg.mkPen(theme.ink))
         low, high, span = self._frame(
@@ -136,7 +139,8 @@ class FrontChart(pg.PlotWidget):
         self, titles: list[str], points: Floats, others: Mapping[str, Floats], joined: bool
     ) -> tuple[Floats, Floats, Floats]:
         """Draw the axes and the other fronts. Returns the least, the most and the span in view."""
-        theme, every = current_theme(), np.vstack([points, *others.values()])
+        theme = current_theme()
+        every = np.vstack([points, *others.values()])
         self.setBackground(theme.ground)
         for side, title, values in zip(("bottom", "left"), titles, every.T, strict=True):
             axis = self.getAxis(side)

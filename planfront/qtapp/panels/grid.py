@@ -36,7 +36,9 @@ _ROLES_SHOWN = {
     Role.BackgroundRole,
     Role.ToolTipRole,
 }
-_ROWS_FOR_SIZING, _WIDEST, _WIDEST_IF_WRAPPED = 40, 520, 200
+_ROWS_FOR_SIZING = 40
+_WIDEST = 520
+_WIDEST_IF_WRAPPED = 200
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,8 @@ class CellTexts(Sequence[str]):
     """Cells that are written only when they come into view."""
 
     def __init__(self, cells: Sequence[Any], write: Callable[[Any], str]) -> None:
-        self._cells, self._write = cells, write
+        self._cells = cells
+        self._write = write
 
     def __len__(self) -> int:
         return len(self._cells)
@@ -120,8 +123,10 @@ class _Model(QAbstractTableModel):
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         if role not in _ROLES_SHOWN:
             return None
-        row, column = self.order[index.row()], self.content.columns[index.column()]
-        text, fault = column.texts[row], self.content.faults.get((row, index.column()))
+        row = self.order[index.row()]
+        column = self.content.columns[index.column()]
+        text = column.texts[row]
+        fault = self.content.faults.get((row, index.column()))
         if role == Role.DecorationRole:
             return _patch(column.colours[text]) if text in column.colours else None
         if role == Role.DisplayRole:
@@ -228,7 +233,8 @@ class Grid(QTableView):
         self._size_rows()
 
     def _order_of(self, content: GridContent) -> Sequence[int]:
-        header, order = self.horizontalHeader(), cast(Sequence[int], range(content.rows))
+        header = self.horizontalHeader()
+        order = cast(Sequence[int], range(content.rows))
         if 0 <= header.sortIndicatorSection() < len(content.columns):
             column = content.columns[header.sortIndicatorSection()]
             is_descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
@@ -244,17 +250,20 @@ class Grid(QTableView):
 
     def _reset(self, content: GridContent, order: Sequence[int]) -> None:
         self._model.beginResetModel()
-        self._model.content, self._model.order = content, order
+        self._model.content = content
+        self._model.order = order
         self._model.endResetModel()
 
     def show_content(self, content: GridContent) -> None:
         """Show a table. One of the same shape keeps its place, selection and open editor."""
-        old, titles = self.content, [each.title for each in content.columns]
+        old = self.content
+        titles = [each.title for each in content.columns]
         is_alike = old.rows == content.rows and titles == [each.title for each in old.columns]
         # A row that is being edited must not jump to another place, or out of the filter.
         order = self._model.order if is_alike and content.on_edit else self._order_of(content)
         if is_alike and len(order) == len(self._model.order):
-            self._model.content, self._model.order = content, order
+            self._model.content = content
+            self._model.order = order
             self.viewport().update()
         else:
             self._reset(content, order)
@@ -304,7 +313,8 @@ class Grid(QTableView):
         order = self._model.order if ids else ()
         places = [place for place, row in enumerate(order) if self.content.ids[row] in ids]
         if [order[place] for place in places] != self.selected_rows():
-            chosen, flag = QItemSelection(), QItemSelectionModel.SelectionFlag
+            chosen = QItemSelection()
+            flag = QItemSelectionModel.SelectionFlag
             for row in places:
                 chosen.select(
                     self._model.index(row, 0), self._model.index(row, len(self.content.columns) - 1)
@@ -315,8 +325,9 @@ class Grid(QTableView):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):
-            columns, rows = self.content.columns, self.selected_rows()
-            header = [[each.title for each in columns]] * (len(rows) > 1)
+            columns = self.content.columns
+            rows = self.selected_rows()
+            header = [[each.title for each in columns]] if len(rows) > 1 else []
             QApplication.clipboard().setText(
                 copied([*header, *([each.texts[row] for each in columns] for row in rows)])
             )
@@ -332,7 +343,8 @@ class Grid(QTableView):
         return Key(content.key_table, str(content.ids[row])) if content.key_table else None
 
     def select_key(self, key: Key | None) -> None:
-        content, row = self.content, self.current_row
+        content = self.content
+        row = self.current_row
         if key is None or key.table != content.key_table or key.id not in content.ids:
             if content.key_table:
                 self.select_row(None)
@@ -340,7 +352,8 @@ class Grid(QTableView):
             self.select_row(content.ids.index(key.id))
 
     def select_row(self, row: int | None, column: int = 0) -> None:
-        order, self._following = self._model.order, True
+        order = self._model.order
+        self._following = True
         is_shown = row is not None and row in order
         self.setCurrentIndex(self._model.index(order.index(row), column) if is_shown else _ROOT)
         self._following = False

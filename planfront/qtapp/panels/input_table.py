@@ -41,7 +41,8 @@ class InputTable(QWidget):
         super().__init__()
         self._controller = controller
         self.name = controller.document.scenario.job.tables[0].name
-        self.grid, self._columns = Grid(), list[str]()
+        self.grid = Grid()
+        self._columns = list[str]()
         self._by_header: dict[str, int] = {}
         """Each column's number, by the header that a fault calls it."""
         self.grid.setAccessibleName("Input table")
@@ -121,7 +122,8 @@ class InputTable(QWidget):
 
     def _refresh(self) -> None:
         scenario = self._controller.document.scenario
-        spec, table = scenario.job.table(self.name), edits.table_of(scenario, self.name)
+        spec = scenario.job.table(self.name)
+        table = edits.table_of(scenario, self.name)
         roads = scenario.travel if isinstance(scenario.travel, RoadNetwork) else None
         by_node = roads is not None and not roads.is_map
         usual = (
@@ -216,7 +218,8 @@ class InputTable(QWidget):
 
     def _paste(self, row: int) -> None:
         """Paste the clipboard from this row on, or below the last row if it is -1."""
-        scenario, text = self._controller.document.scenario, QApplication.clipboard().text()
+        scenario = self._controller.document.scenario
+        text = QApplication.clipboard().text()
         table = edits.table_of(scenario, self.name)
         column = max(self.grid.currentIndex().column(), 0)
         at = (len(table), self._columns) if row < 0 else (row, self._columns[column:])

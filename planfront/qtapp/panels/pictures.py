@@ -28,7 +28,8 @@ def save_picture(widget: QWidget, path: Path) -> None:
 
 
 def _as_svg(widget: QWidget) -> bytes:
-    svg, buffer = QSvgGenerator(), QBuffer()
+    svg = QSvgGenerator()
+    buffer = QBuffer()
     svg.setOutputDevice(buffer)
     svg.setResolution(widget.logicalDpiX())
     svg.setSize(widget.size())

@@ -19,10 +19,13 @@ _OUT_OF_DATE = "The scenario has changed since these plans were made. Solve agai
 class PlanFigures(QWidget):
     def __init__(self, controller: Controller, view: JobView) -> None:
         super().__init__()
-        self._controller, self._view = controller, view
+        self._controller = controller
+        self._view = view
         self._facts: list[tuple[str, str]] = []
-        self.title, self.notice = label(style="heading"), Hint(scale=1)
-        self.exchange, self.standing = label(), Hint()
+        self.title = label(style="heading")
+        self.notice = Hint(scale=1)
+        self.exchange = label()
+        self.standing = Hint()
         self.improve_button = make(
             QToolButton, text="Improve…", toolTip="Ask for a plan that is better in one goal"
         )
@@ -37,7 +40,8 @@ class PlanFigures(QWidget):
             arrowType=Qt.ArrowType.RightArrow,
             toolTip="The plan to the right (Alt+Right)",
         )
-        self._goals, self._others = QGridLayout(), QGridLayout()
+        self._goals = QGridLayout()
+        self._others = QGridLayout()
         for grid in (self._goals, self._others):
             grid.setColumnStretch(0, 1)
             grid.setHorizontalSpacing(14)
@@ -67,11 +71,14 @@ class PlanFigures(QWidget):
 
     def rows(self) -> list[tuple[str, str, str]]:
         """Give each row's name, value, and change against today."""
-        document, plan = self._controller.document, self._controller.plan
-        result, write = document.result, document.notation.text
+        document = self._controller.document
+        plan = self._controller.plan
+        result = document.result
+        write = document.notation.text
         if result is None or plan is None:
             return []
-        values, compared = plan["objectives"], result.today is not None and plan is not result.today
+        values = plan["objectives"]
+        compared = result.today is not None and plan is not result.today
         change = change_pct(values, result.today["objectives"]) if result.today and compared else {}
         rows = [("", "", "Against today")] if compared else []
         rows += [
@@ -85,7 +92,8 @@ class PlanFigures(QWidget):
         return rows + [(name, value, "") for name, value in self._facts]
 
     def refresh(self) -> None:
-        controller, document = self._controller, self._controller.document
+        controller = self._controller
+        document = self._controller.document
         if (result := document.result) is None:
             return
         place = f"Plan {document.plan_index + 1} of {len(result.plans):,}"
@@ -110,7 +118,8 @@ class PlanFigures(QWidget):
         _fill(self._others, [row[:2] for row in rows[goals:]], is_bold=False)
 
     def _show_exchange(self, other: int | None) -> None:
-        document, text = self._controller.document, ""
+        document = self._controller.document
+        text = ""
         if (
             other is not None
             and document.result
@@ -123,7 +132,8 @@ class PlanFigures(QWidget):
         self.exchange.setVisible(bool(text))
 
     def _show_notice(self) -> None:
-        controller, job = self._controller, self._controller.document.scenario.job
+        controller = self._controller
+        job = self._controller.document.scenario.job
         broken = [as_on_screen(job, each) for each in (controller.plan or {}).get("broken", [])]
         notice = f"This plan breaks {counted(len(broken), 'rule')}. {broken[0]}" if broken else ""
         notice = notice or next((sheet.warning for sheet in controller.sheets.values()), "")

@@ -19,7 +19,8 @@ from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.panels.questions import Questions
 from planfront.qtapp.style.theme import Hint, current_theme
 
-_MOST_LISTED, _REFUSAL_MS = 500, 6000
+_MOST_LISTED = 500
+_REFUSAL_MS = 6000
 
 
 class FaultList(QListWidget):

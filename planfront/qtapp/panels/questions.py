@@ -41,7 +41,8 @@ class Questions(QScrollArea):
 
     def ask(self, job: Job, faults: Sequence[Fault]) -> None:
         """Show those of the faults that are questions."""
-        self.asked, self.buttons = [fault for fault in faults if fault.answers], []
+        self.asked = [fault for fault in faults if fault.answers]
+        self.buttons = []
         page = QWidget()
         layout = QVBoxLayout(page)
         layout.setContentsMargins(6, 4, 6, 4)
@@ -59,7 +60,8 @@ class Questions(QScrollArea):
         self.setVisible(bool(self.asked))
 
     def _answers_to(self, question: Fault, otherwise: str) -> QHBoxLayout:
-        row, answers = QHBoxLayout(), question.answers
+        row = QHBoxLayout()
+        answers = question.answers
         direct = answers if len(answers) <= _MOST_BUTTONS else answers[:1]
         for answer in direct:
             button = QPushButton(menu_text(answer.label), autoDefault=False)

@@ -19,7 +19,8 @@ from planfront.qtapp.panels.settings import SettingsForm
 from planfront.qtapp.style.theme import current_theme, label, make, scrolling, tooltip
 from planfront.qtapp.workers.messages import NETWORK
 
-PROBLEMS, MORE = "problems", "more tables"
+PROBLEMS = "problems"
+MORE = "more tables"
 
 
 class ScenarioPanel(QWidget):
@@ -28,7 +29,8 @@ class ScenarioPanel(QWidget):
 
     def __init__(self, controller: Controller) -> None:
         super().__init__()
-        self._controller, self._shows_all = controller, False
+        self._controller = controller
+        self._shows_all = False
         job = controller.document.scenario.job
         self.parts = QTreeWidget(columnCount=2)
         self.parts.setAccessibleName("Scenario")
@@ -78,7 +80,8 @@ class ScenarioPanel(QWidget):
 
     def show_parts(self) -> None:
         """Update the list. Empty optional tables stay out of the way until they are asked for."""
-        scenario, faults = self._controller.document.scenario, self._controller.faults
+        scenario = self._controller.document.scenario
+        faults = self._controller.faults
         notes = {
             NETWORK: scenario.travel.source if scenario.travel else "import…",
             PROBLEMS: str(len(faults)),
@@ -94,7 +97,7 @@ class ScenarioPanel(QWidget):
             if not (rows or spec.required or spec.name in scenario.job.first_tables):
                 rare.add(spec.name)
         grave = {fault.table for fault in faults if fault.level != "warning"}
-        grave |= {PROBLEMS, *([NETWORK] * ("travel" in grave))} if grave else set()
+        grave |= {PROBLEMS, *([NETWORK] if "travel" in grave else [])} if grave else set()
         theme = current_theme()
         for name, item in self.items.items():
             item.setText(1, notes[name])

@@ -81,7 +81,9 @@ class DateButton(QToolButton):
 
     def __init__(self, line: QLineEdit, then: Callable[[], None], clock: str = "") -> None:
         super().__init__()
-        self._line, self._then, self._clock = line, then, clock
+        self._line = line
+        self._then = then
+        self._clock = clock
         self.setText("▦")
         self.setToolTip("Pick a date")
         self.setAccessibleName("Pick a date")
@@ -89,7 +91,8 @@ class DateButton(QToolButton):
         self.clicked.connect(self._open)
 
     def _open(self) -> None:
-        menu, self.calendar = QMenu(self), QCalendarWidget()
+        menu = QMenu(self)
+        self.calendar = QCalendarWidget()
         shown = QDate.fromString(self._line.text()[:10], Qt.DateFormat.ISODate)
         self.calendar.setSelectedDate(shown if shown.isValid() else QDate.currentDate())
         for signal in (self.calendar.clicked, self.calendar.activated):
@@ -112,7 +115,8 @@ class DateButton(QToolButton):
 class SettingsForm(QWidget):
     def __init__(self, controller: Controller) -> None:
         super().__init__()
-        self._controller, job = controller, controller.document.scenario.job
+        self._controller = controller
+        job = controller.document.scenario.job
         self.editors: dict[str, Editor] = {}
         self.date_buttons: dict[str, DateButton] = {}
         self.groups: dict[str, Group] = {}
@@ -143,8 +147,10 @@ class SettingsForm(QWidget):
         self.editors[name].setFocus()
 
     def refresh(self) -> None:
-        document, method = self._controller.document, self.method.currentData()
-        scenario, shown = document.scenario, document.scenario.settings_for(method)
+        document = self._controller.document
+        method = self.method.currentData()
+        scenario = document.scenario
+        shown = document.scenario.settings_for(method)
         self._method_help.setText(scenario.job.method(method).help)
         for setting in scenario.job.settings:
             self._rows[setting.name][1].setVisible(setting in shown)
@@ -160,7 +166,7 @@ class SettingsForm(QWidget):
             editor.clicked.connect(lambda is_on: self._change(setting, as_text(is_on)))
         elif setting.kind == "choice":
             editor = box = _combo_box(setting.label)
-            for choice in [""] * (setting.default is None) + list(setting.choices):
+            for choice in ([""] if setting.default is None else []) + list(setting.choices):
                 box.addItem(choice_label(setting, choice), choice)
             box.activated.connect(lambda: self._change(setting, box.currentData()))
         else:
@@ -169,21 +175,23 @@ class SettingsForm(QWidget):
         editor.setAccessibleName(setting.label)
         widgets: list[QWidget] = [editor]
         if isinstance(editor, QLineEdit) and (setting.kind == "date" or setting.is_dated):
-            then, clock = partial(self._take_typing, setting, editor), "08:00" * setting.is_dated
+            then = partial(self._take_typing, setting, editor)
+            clock = "08:00" if setting.is_dated else ""
             widgets.append(
                 self.date_buttons.setdefault(setting.name, DateButton(editor, then, clock))
             )
         hint = Hint()
         group.rows.addWidget(row := _row(setting.label, widgets, hint, setting.is_dated))
-        self.editors[setting.name], self._rows[setting.name] = editor, (group, row, hint)
+        self.editors[setting.name] = editor
+        self._rows[setting.name] = (group, row, hint)
 
     def _show_value(self, setting: Field) -> None:
-        document, editor = self._controller.document, self.editors[setting.name]
-        stored, (group, _, hint) = (
-            document.scenario.settings.get(setting.name),
-            self._rows[setting.name],
-        )
-        text, fault = shown_value(setting, stored, document.notation), ""
+        document = self._controller.document
+        editor = self.editors[setting.name]
+        stored = document.scenario.settings.get(setting.name)
+        (group, _, hint) = self._rows[setting.name]
+        text = shown_value(setting, stored, document.notation)
+        fault = ""
         try:
             setting.parse(stored or "")
         except BadValueError as error:
@@ -230,7 +238,8 @@ def _combo_box(title: str) -> QComboBox:
 
 
 def _row(title: str, widgets: list[QWidget], hint: Hint, is_wide: bool = False) -> QWidget:
-    row, top = QWidget(), QHBoxLayout()
+    row = QWidget()
+    top = QHBoxLayout()
     top.setSpacing(2)
     top.addWidget(caption := label(title), 1)
     caption.setBuddy(widgets[0])
@@ -250,5 +259,7 @@ def _placeholder(setting: Field, unit: str) -> str:
     if setting.off is not STAYS:
         return "off"
     if setting.kind in ("time", "date"):
-        return "such as 07:30" * (setting.kind == "time" and not setting.is_dated) or "pick a date"
+        return (
+            "such as 07:30" if setting.kind == "time" and not setting.is_dated else ""
+        ) or "pick a date"
     return _EXAMPLES.get(unit, "needed" if setting.required else "not set")

@@ -62,14 +62,16 @@ class StartPage(QWidget):
 
         self._rescue = QFrame(frameShape=QFrame.Shape.StyledPanel)
         self._leftover = label(style="heading")
-        self.recover_button, discard = QPushButton("Recover"), QPushButton("Discard…")
+        self.recover_button = QPushButton("Recover")
+        discard = QPushButton("Discard…")
         self.recover_button.clicked.connect(lambda: self.recovery_chosen.emit(self._leftovers[0]))
         discard.clicked.connect(self._discard)
         rescue = QHBoxLayout(self._rescue)
         for widget, stretch in ((self._leftover, 1), (self.recover_button, 0), (discard, 0)):
             rescue.addWidget(widget, stretch)
 
-        learn, welcome = QPushButton("New here? Follow a tutorial…"), QHBoxLayout()
+        learn = QPushButton("New here? Follow a tutorial…")
+        welcome = QHBoxLayout()
         learn.clicked.connect(self.tutorials_chosen)
         motto = label("Bring your data, see the best trade-offs, pick a plan and hand it over.")
         welcome.addWidget(motto, 1)

@@ -13,7 +13,8 @@ class _NarrowTabs(QTabBar):
 
     def boxes(self) -> dict[int, QRect]:
         """Give the place of each visible tab, by its index."""
-        boxes, corner = {}, QPoint()
+        boxes = {}
+        corner = QPoint()
         for index in filter(self.isTabVisible, range(self.count())):
             size = self.tabSizeHint(index)
             if corner.x() and corner.x() + size.width() > self.width():

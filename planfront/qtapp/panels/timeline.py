@@ -10,7 +10,11 @@ from planfront.qtapp.state.document import Key
 from planfront.qtapp.style.canvas import Canvas
 from planfront.qtapp.style.theme import current_theme
 
-_LANE, _AXIS, _WIDEST_NAME, _NAME_MARGINS, _RIGHT = 22, 24, 180, 28, 30
+_LANE = 22
+_AXIS = 24
+_WIDEST_NAME = 180
+_NAME_MARGINS = 28
+_RIGHT = 30
 _TICKS_S = (60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400)
 
 
@@ -28,7 +32,8 @@ class TimelineWidget(Canvas):
         """The row that an item was picked up in, the item, and the row under the mouse."""
 
     def show_timeline(self, timeline: Timeline) -> None:
-        self.timeline, self._dragged = timeline, None
+        self.timeline = timeline
+        self._dragged = None
         times = [time for lane in timeline.lanes for span in lane.spans for time in span[:2]]
         self._range = (min(times), max(max(times), min(times) + 60)) if times else (0.0, 1.0)
         widths = (self.fontMetrics().horizontalAdvance(lane.key.id) for lane in timeline.lanes)
@@ -41,7 +46,9 @@ class TimelineWidget(Canvas):
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme, lanes, centred = current_theme(), self.timeline.lanes, Qt.AlignmentFlag.AlignCenter
+        theme = current_theme()
+        lanes = self.timeline.lanes
+        centred = Qt.AlignmentFlag.AlignCenter
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), self.palette().base())
             painter.setPen(QColor(theme.faint))
@@ -50,7 +57,8 @@ class TimelineWidget(Canvas):
                     self.rect(), centred, self.timeline.caption or "Solve to see a plan here."
                 )
                 return
-            bottom, (start, end) = _AXIS + _LANE * len(lanes), self._range
+            bottom = _AXIS + _LANE * len(lanes)
+            (start, end) = self._range
             painter.drawText(QRectF(0, bottom, self.width(), _LANE), centred, self.timeline.caption)
             step = next(
                 (each for each in _TICKS_S if self._x(start + each) - self._left > 60), _TICKS_S[-1]
@@ -125,7 +133,8 @@ class TimelineWidget(Canvas):
         return self._left + (seconds - start) / (end - start) * (self.width() - self._left - _RIGHT)
 
     def _box(self, row: int, span: Span) -> QRectF:
-        left, height = self._x(span.start_s), span.weight * _LANE
+        left = self._x(span.start_s)
+        height = span.weight * _LANE
         return QRectF(
             left,
             _AXIS + (row + 0.5) * _LANE - height / 2,

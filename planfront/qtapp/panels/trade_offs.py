@@ -41,9 +41,12 @@ _ASIDES = {"today": "Today", "adjusted": "Yours"}
 class TradeOffs(QWidget):
     def __init__(self, controller: Controller, view: JobView) -> None:
         super().__init__()
-        self._controller, self._view = controller, view
-        self.checklist, self.progress = Checklist(controller, view), SolveProgress(controller)
-        self.chart, self.figures = FrontChart(), PlanFigures(controller, view)
+        self._controller = controller
+        self._view = view
+        self.checklist = Checklist(controller, view)
+        self.progress = SolveProgress(controller)
+        self.chart = FrontChart()
+        self.figures = PlanFigures(controller, view)
         self.choice_buttons = [QRadioButton() for _ in range(MOST_CHOICES)]
         self._choice_group = QButtonGroup(self)
         self.key = Hint()
@@ -51,8 +54,10 @@ class TradeOffs(QWidget):
         self.enlarge_button = enlarge_button("the chart")
         first_view = controller.document.scenario.job.first_view
         self.first_only = make(QCheckBox, first_view.label if first_view else "", checked=True)
-        self.across, self.up = QComboBox(), QComboBox()
-        self._pickers, self._plans = QWidget(), QWidget()
+        self.across = QComboBox()
+        self.up = QComboBox()
+        self._pickers = QWidget()
+        self._plans = QWidget()
         self._waiting = Hint(
             "Plans appear here as they are found. Stop keeps those found so far.", 1
         )
@@ -88,7 +93,8 @@ class TradeOffs(QWidget):
             box.currentIndexChanged.connect(self._show_chart)
         for widget, stretch in ((self.up, 1), (QLabel("by"), 0), (self.across, 1)):
             pickers.addWidget(widget, stretch)
-        heading, plans = QHBoxLayout(), QVBoxLayout(self._plans)
+        heading = QHBoxLayout()
+        plans = QVBoxLayout(self._plans)
         heading.addWidget(label("Choose a plan", "heading"), 1)
         heading.addWidget(self.enlarge_button)
         plans.setContentsMargins(0, 0, 0, 0)
@@ -114,16 +120,15 @@ class TradeOffs(QWidget):
         layout.addWidget(scrolling(content))
 
     def _show_stage(self) -> None:
-        has_plans, is_busy = (
-            self._controller.document.plan is not None,
-            self._controller.solver.busy,
-        )
+        has_plans = self._controller.document.plan is not None
+        is_busy = self._controller.solver.busy
         self._plans.setVisible(has_plans)
         self._waiting.setVisible(is_busy and not has_plans)
         self.checklist.setVisible(not (is_busy or has_plans))
 
     def _name_choices(self) -> None:
-        document, result = self._controller.document, self._controller.document.result
+        document = self._controller.document
+        result = self._controller.document.result
         for number, button in enumerate(self.choice_buttons):
             button.setVisible(number < len(document.choices) > 1)
             if result is not None and number < len(document.choices):
@@ -154,10 +159,8 @@ class TradeOffs(QWidget):
     def _show_chart(self) -> None:
         self._offer_axes()
         document = self._controller.document
-        objectives, chosen = (
-            document.objectives,
-            (self.across.currentIndex(), self.up.currentIndex()),
-        )
+        objectives = document.objectives
+        chosen = (self.across.currentIndex(), self.up.currentIndex())
 
         def axes_of(owner: Document) -> list[Axis]:
             every = self._axes(owner)

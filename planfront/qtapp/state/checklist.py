@@ -21,7 +21,8 @@ class Step(NamedTuple):
 
 
 def steps_to_solve(scenario: Scenario, faults: Sequence[Fault], own: Sequence[Step]) -> list[Step]:
-    job, steps = scenario.job, list[Step]()
+    job = scenario.job
+    steps = list[Step]()
     if job.travels:
         hint = "An OpenStreetMap file, or a layer of roads. Import > Download roads fetches one."
         travel = scenario.travel

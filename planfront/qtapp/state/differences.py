@@ -32,7 +32,8 @@ def changed_rows(
             for row in sheet.records()
         }
 
-    first, second = texts(one[name]), texts(other[name])
+    first = texts(one[name])
+    second = texts(other[name])
     pairs = {key: (first.get(key, "none"), second.get(key, "none")) for key in first | second}
     return {key: pair for key, pair in pairs.items() if key and pair[0] != pair[1]}
 

@@ -104,7 +104,8 @@ class Document:
     @property
     def only_today_differs(self) -> bool:
         """Whether nothing but the choice of today's plan has changed, so the plans still hold."""
-        now, then = self.scenario, self.solved
+        now = self.scenario
+        then = self.solved
         return now.near is not then.near and all(
             getattr(now, part) is getattr(then, part) for part in ("tables", "settings", "travel")
         )
@@ -144,7 +145,8 @@ class Document:
 
     def _take_scenario(self, scenario: Scenario) -> None:
         """Take a scenario. Other units or another currency do not put the plans out of date."""
-        self.scenario, self.solved = scenario, self.solved.written_like(scenario)
+        self.scenario = scenario
+        self.solved = self.solved.written_like(scenario)
 
     def keep_plans(self, title: str) -> None:
         """Add an undo step before the plans change, so that undo brings them back."""
@@ -164,7 +166,8 @@ class Document:
         self._undo.append(self._go_to(self._redo.pop()))
 
     def _push(self, step: _Step) -> None:
-        self._undo, self._redo = [*self._undo[-_MOST_STEPS:], step], []
+        self._undo = [*self._undo[-_MOST_STEPS:], step]
+        self._redo = []
 
     def _go_to(self, step: _Step) -> _Step:
         """Restore a step of the history, and return the step that leads back."""
@@ -177,7 +180,8 @@ class Document:
         return back
 
     def choose(self, index: int) -> None:
-        self.plan_index, self._wanted_end = index, None
+        self.plan_index = index
+        self._wanted_end = None
         self._wanted = self.plan and self.plan["objectives"]
         self.shows_all |= self.plan is not None and not self.first_view[index]
 
@@ -190,7 +194,8 @@ class Document:
         """Stay near the plan that the user chose, or else take a highlighted or balanced choice."""
         earlier = self.runs if is_new_run else self.runs[:-1]
         self.runs = [*earlier, result] if solved is self.solved else [result]
-        self.solved, self.result = solved.written_like(self.scenario), result
+        self.solved = solved.written_like(self.scenario)
+        self.result = result
         objectives = self.objectives
         if len(objectives) != self.ranges.shape[1]:
             self.ranges = np.outer((-np.inf, np.inf), np.ones(len(objectives)))
@@ -256,6 +261,8 @@ class Document:
 
     def mark_saved(self, path: Path, project: Project | None) -> None:
         """Note that the project was saved, with this document as `project` if it was included."""
-        self.path, self.title = path, path.stem
+        self.path = path
+        self.title = path.stem
         if project is not None:
-            self._saved, self._saved_choice = (project.scenario, project.result), project.chosen
+            self._saved = (project.scenario, project.result)
+            self._saved_choice = project.chosen

@@ -28,7 +28,8 @@ def table_of(scenario: Scenario, name: str) -> Table:
 
 def add_row(scenario: Scenario, name: str, lonlat: Floats | None = None) -> Scenario:
     """Add a row with an unused id."""
-    spec, table = scenario.job.table(name), table_of(scenario, name)
+    spec = scenario.job.table(name)
+    table = table_of(scenario, name)
     values = {spec.columns[0].name: ""}
     if lonlat is not None:
         x, y = np.round(reproject(lonlat[None], WGS84, table.crs)[0], 6).tolist()
@@ -83,7 +84,8 @@ def replace_rows(
     new: Iterable[Mapping[str, object]] = (),
 ) -> Scenario:
     """Take out the rows that have one of the `old` values in this column, and add others."""
-    table, rows = table_of(scenario, name), list(new)
+    table = table_of(scenario, name)
+    rows = list(new)
     table = table.without_rows(row for row, text in enumerate(table.column(column)) if text in old)
     names = dict.fromkeys(each for row in rows for each in row)
     added = {each: [as_text(row.get(each)) for row in rows] for each in names}
@@ -103,7 +105,8 @@ def avoid_area(scenario: Scenario, corners: Floats) -> Scenario:
 
 def add_landmarks(scenario: Scenario, name: str, categories: Collection[str]) -> Scenario:
     """Add the map's landmarks of these categories, except those that the table has already."""
-    table, network = table_of(scenario, name), scenario.travel
+    table = table_of(scenario, name)
+    network = scenario.travel
     assert isinstance(network, RoadNetwork)
     columns = landmark_columns(network, categories)
     lonlat = np.array([columns["x"], columns["y"]], dtype=float).T
@@ -117,7 +120,8 @@ def add_landmarks(scenario: Scenario, name: str, categories: Collection[str]) ->
 
 def with_values(scenario: Scenario, name: str, key: str, **values: object) -> Scenario:
     """Set cells in the row of this id, which is added if there is none."""
-    table, texts = table_of(scenario, name), {each: as_text(values[each]) for each in values}
+    table = table_of(scenario, name)
+    texts = {each: as_text(values[each]) for each in values}
     if key not in table.column("id"):
         return scenario.with_table(name, table.with_row({"id": key, **texts}))
     for column, text in texts.items():
@@ -131,7 +135,8 @@ def set_traffic(scenario: Scenario, link: str, factor: float) -> Scenario:
 
 def list_road_classes(scenario: Scenario) -> Scenario:
     """Give the speeds table a row, at the default speed, for each class that the roads have."""
-    network, table = scenario.travel, table_of(scenario, "speeds")
+    network = scenario.travel
+    table = table_of(scenario, "speeds")
     assert isinstance(network, RoadNetwork)
     driven = {network.road_class[link] for link in np.flatnonzero(network.access[:, Mode.DRIVE])}
     for name in dict.fromkeys([*DRIVING_KPH, *sorted(driven)]):

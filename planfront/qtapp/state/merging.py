@@ -18,7 +18,8 @@ from planfront.engine.model.values.coordinates import metres_between, reproject
 from planfront.engine.model.values.shapes import shapes_of
 from planfront.qtapp.state.positions import positions_of
 
-_MOVED_M, _ID_AND_ADDRESS = 25.0, ("id", "address", "street", "house_number")
+_MOVED_M = 25.0
+_ID_AND_ADDRESS = ("id", "address", "street", "house_number")
 
 
 class Merge(Enum):
@@ -41,7 +42,8 @@ def merges_for(scenario: Scenario, name: str, new: Table) -> list[Merge]:
     # Rows that were only numbered are not the same because their numbers are.
     if "id" not in old.cells or "id" not in new.cells or new.headers.get("id") == "#":
         return [Merge.REPLACE, Merge.ADD]
-    shared, replanning = set(old.column("id")) & set(new.column("id")), scenario.job.replanning
+    shared = set(old.column("id")) & set(new.column("id"))
+    replanning = scenario.job.replanning
     # With a plan in use, a nearly whole list is next month's, and whoever is not on it has left.
     is_next_list = scenario.near and replanning and replanning.table == name
     if not shared or (is_next_list and len(shared) > len(old) / 2):
@@ -50,7 +52,8 @@ def merges_for(scenario: Scenario, name: str, new: Table) -> list[Merge]:
 
 
 def merged(scenario: Scenario, name: str, new: Table, how: Merge) -> Merged:
-    old, spec = scenario.tables.get(name), scenario.job.table(name)
+    old = scenario.tables.get(name)
+    spec = scenario.job.table(name)
     if not old:
         return Merged(scenario.with_table(name, new), "")
     if how is Merge.REPLACE:
@@ -74,7 +77,9 @@ def _origin(old: Table, new: Table, how: Merge) -> Origin:
 
 def _replaced(scenario: Scenario, spec: TableSpec, old: Table, new: Table) -> tuple[Table, str]:
     gone = set(old.column("id")) - set(new.column("id"))
-    notes, kept, lost = [f"The table's {counted(len(old), 'row')} will be replaced."], 0, 0
+    notes = [f"The table's {counted(len(old), 'row')} will be replaced."]
+    kept = 0
+    lost = 0
     for column in (each.name for each in spec.columns if each.is_lock):
         locks = {
             key: text
@@ -84,7 +89,8 @@ def _replaced(scenario: Scenario, spec: TableSpec, old: Table, new: Table) -> tu
         rows = zip(new.column("id"), new.column(column), strict=True)
         texts = {row: locks[key] for row, (key, own) in enumerate(rows) if key in locks and not own}
         new = new.with_cells(column, texts) if texts else new
-        kept, lost = kept + len(locks.keys() - gone), lost + len(locks.keys() & gone)
+        kept = kept + len(locks.keys() - gone)
+        lost = lost + len(locks.keys() & gone)
     if spec.places and "id" in old.cells and len(gone) < len(old):
         notes.append(_turnover(old, new))
     if kept or lost:
@@ -140,13 +146,15 @@ def _updated(spec: TableSpec, old: Table, new: Table) -> tuple[Table, str]:
     targets = {
         row: waiting[key].popleft() for row, key in enumerate(new.column("id")) if waiting[key]
     }
-    table, locks = old, {each.name for each in spec.columns if each.is_lock}
+    table = old
+    locks = {each.name for each in spec.columns if each.is_lock}
     for column, texts in new.cells.items():
         changes = {
             at: texts[row] for row, at in targets.items() if texts[row] or column not in locks
         }
         table = table.with_cells(column, changes)
-    files, rows = old.files.copy(), old.rows.copy()
+    files = old.files.copy()
+    rows = old.rows.copy()
     for row, at in targets.items():
         files[at], rows[at] = new.files[row], new.rows[row]
     table = _stacked(replace(table, files=files, rows=rows), new.without_rows(targets))
@@ -162,7 +170,9 @@ def _updated(spec: TableSpec, old: Table, new: Table) -> tuple[Table, str]:
 
 def _added(old: Table, new: Table) -> tuple[Table, str]:
     summary = f"{counted(len(new), 'row')} will be added to the table's {len(old):,}."
-    used, taken, renamed = set(old.column("id")) - {""}, {*old.column("id"), *new.column("id")}, {}
+    used = set(old.column("id")) - {""}
+    taken = {*old.column("id"), *new.column("id")}
+    renamed = {}
     for row, key in enumerate(new.column("id")):
         if key in used:
             renamed[row] = next(
@@ -170,7 +180,8 @@ def _added(old: Table, new: Table) -> tuple[Table, str]:
             )
             taken.add(renamed[row])
     if renamed:
-        new, example = new.with_cells("id", renamed), next(iter(renamed.values()))
+        new = new.with_cells("id", renamed)
+        example = next(iter(renamed.values()))
         summary += (
             f" Ids that are taken get an ending, as in {example}: {counted(len(renamed), 'row')}."
         )

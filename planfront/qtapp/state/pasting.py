@@ -40,12 +40,14 @@ def pasted(spec: TableSpec, table: Table, text: str, row: int, columns: Sequence
     if len(lines) > 1 and 2 * len(matched) > len(lines[0]):
         headers, *lines = lines
         columns = [matched.get(header, header) for header in headers]
-    width, declared = max(map(len, lines)), {each.name: each for each in spec.columns}
+    width = max(map(len, lines))
+    declared = {each.name: each for each in spec.columns}
     names = [*columns, *(f"column {at + 1}" for at in range(len(columns), width))][:width]
     table = table.with_rows({names[0]: [""] * max(0, row + len(lines) - len(table))})
     for at, name in enumerate(names):
         cells = [unguarded(line[at].strip()) if at < len(line) else "" for line in lines]
-        column, header = declared.get(name), "".join(headers[at : at + 1])
+        column = declared.get(name)
+        header = "".join(headers[at : at + 1])
         if column and column.kind in NUMBER_KINDS:
             mark = decimal_mark(cells) or decimal_mark(chain(*lines))
             unit = split_unit(header, column.stored_unit)[1]

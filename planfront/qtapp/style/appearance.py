@@ -13,12 +13,14 @@ _GREYS = {
     "light": ("#efefef", "#ffffff", "#f6f6f6", "#0072b2"),
     "dark": ("#2b2e34", "#1e2126", "#262930", "#1d6fa5"),
 }
-_USUAL_SIZE, _FRAME = QSize(1366, 768), QSize(16, 48)
+_USUAL_SIZE = QSize(1366, 768)
+_FRAME = QSize(16, 48)
 _OUTLINE_ON_DARK = "#545a64"
 
 
 def add_theme_menu(menu: QMenu) -> None:
-    group, chosen = QActionGroup(menu), str(QSettings().value("theme", "system"))
+    group = QActionGroup(menu)
+    chosen = str(QSettings().value("theme", "system"))
     for name, text in _THEMES.items():
         action = group.addAction(add_action(menu, text, lambda name=name: use_theme(name)))  # type: ignore[misc]
         action.setCheckable(True)
@@ -40,8 +42,10 @@ def use_theme(name: str) -> None:
 
 def _palette(name: str) -> QPalette:
     window, field, stripe, selection = _GREYS[name]
-    theme, role = DARK if name == "dark" else LIGHT, QPalette.ColorRole
-    palette, texts = QPalette(QColor(window)), (role.WindowText, role.Text, role.ButtonText)
+    theme = DARK if name == "dark" else LIGHT
+    role = QPalette.ColorRole
+    palette = QPalette(QColor(window))
+    texts = (role.WindowText, role.Text, role.ButtonText)
     colours = dict.fromkeys((*texts, role.ToolTipText), theme.ink) | {
         role.Base: field,
         role.ToolTipBase: field,

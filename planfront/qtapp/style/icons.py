@@ -35,7 +35,8 @@ _SIZES = (16, 24, 32, 48)
 
 def icon(name: str) -> QIcon:
     svg = _SVG.format(path=_PATHS[name], ink=current_theme().ink)
-    drawing, made = QSvgRenderer(QByteArray(svg.encode())), QIcon()
+    drawing = QSvgRenderer(QByteArray(svg.encode()))
+    made = QIcon()
     for size in _SIZES:
         picture = QPixmap(size, size)
         picture.fill(Qt.GlobalColor.transparent)

@@ -86,7 +86,8 @@ def make(kind: Callable[..., Widget], *arguments: object, **properties: object) 
 
 def above(content: QWidget, *controls: QWidget | None) -> QWidget:
     """Put a row of controls over the content. None stands for the room that is left."""
-    page, bar = QWidget(), QHBoxLayout()
+    page = QWidget()
+    bar = QHBoxLayout()
     bar.setContentsMargins(4, 4, 4, 0)
     for control in controls:
         if control is None:
@@ -125,7 +126,8 @@ class Hint(QLabel):
         self.set_colour("")
 
     def set_colour(self, colour: str) -> None:
-        self._colour, palette = colour, QPalette()
+        self._colour = colour
+        palette = QPalette()
         palette.setColor(QPalette.ColorRole.WindowText, QColor(colour or current_theme().faint))
         self.setPalette(palette)
 

@@ -26,7 +26,8 @@ Sheets = dict[str, Sheet]
 class BackgroundWorker(Runner):
     def __init__(self, in_use: Callable[[], Iterable[Scenario]], parent: QObject) -> None:
         super().__init__(_PRELOADED, parent)
-        self._in_use, self._sent = in_use, SentScenarios()
+        self._in_use = in_use
+        self._sent = SentScenarios()
         self._described: dict[tuple[int, int], tuple[Scenario, Plan, Sheets]] = {}
         self._traced: Sequence[Plan] = ()
         self._ahead: Callable[[], None] = lambda: None

@@ -145,7 +145,8 @@ class DownloadRoads(Task[TravelData]):
         if isinstance(self.area, str):
             name, extent = download.find_place(self.area)
         else:
-            name, extent = "this view", download.Extent(*self.area)
+            name = "this view"
+            extent = download.Extent(*self.area)
         context.announce(f"Downloading {extent.km2:,.0f} km²: {name}")
         download.download_roads(extent, self.path)
         context.announce("Reading the roads")

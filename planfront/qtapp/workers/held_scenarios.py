@@ -32,7 +32,7 @@ class HeldScenarios:
 
     def __init__(self) -> None:
         self.scenarios: dict[int, Scenario] = {}
-        self._planners: dict[int, Planner] = {}
+        self._planners: dict[int, Planner[Any]] = {}
 
     def take(self, deliveries: Iterable[_Delivery], kept: Iterable[int]) -> None:
         scenarios = self.scenarios
@@ -43,10 +43,10 @@ class HeldScenarios:
         for old in set(scenarios) - set(kept):
             self._planners.pop(id(scenarios.pop(old)), None)
 
-    def keep_planner(self, scenario: Scenario, planner: Planner) -> None:
+    def keep_planner(self, scenario: Scenario, planner: Planner[Any]) -> None:
         self._planners[id(scenario)] = planner
 
-    def planner(self, scenario: Scenario) -> Planner:
+    def planner(self, scenario: Scenario) -> Planner[Any]:
         from planfront.engine.checking import planner_for
 
         if id(scenario) not in self._planners:
@@ -71,7 +71,8 @@ class SentScenarios:
     """The window's side: what the worker has been sent."""
 
     def __init__(self) -> None:
-        self._numbers, self._sent = count(), dict[int, Scenario]()
+        self._numbers = count()
+        self._sent = dict[int, Scenario]()
 
     def clear(self) -> None:
         self._sent.clear()

@@ -97,7 +97,7 @@ class Trace(Task[bool]):
         # In a random order, a part of the plans covers the trips of the whole front.
         for index in np.random.default_rng(0).permutation(len(self.plans)).tolist():
             if not budget.spent:
-                planner.trace(self.plans[index])
+                planner.trace(planner.completed(self.plans[index]))
         return not context.cancel.is_set()
 
 
@@ -113,8 +113,10 @@ class Score(Task[Plan]):
         from planfront.engine.solving import scored
 
         planner = context.memory(HeldScenarios).planner(self.scenario)
-        plan = planner.transferred(self.plan, self.transfer) if self.transfer else self.plan
-        return scored(planner, plan, self.near)
+        plan = planner.completed(self.plan)
+        if self.transfer:
+            plan = planner.transferred(plan, self.transfer)
+        return scored(planner, plan, self.near and planner.completed(self.near))
 
 
 @dataclass(frozen=True)

@@ -24,10 +24,8 @@ from planfront.io.read.roads.reader import read_network, read_roads_table
 from planfront.io.read.roads.tabular import link_network, travel_matrix
 from planfront.io.read.source import ROW_NUMBER, Content, Source, content_of
 from planfront.io.read.surroundings import is_region, surroundings_of, with_places
-from planfront.io.read.tables.delimited import NOT_UNICODE
 from planfront.io.read.tables.headers import header_key, split_unit
 from planfront.io.read.tables.reader import matching_of, read_raw, read_table, to_table
-from planfront.io.read.tables.unused_columns import UNUSED
 from planfront.io.read.tables.workbook import sheet_names
 from planfront.qtapp.workers.messages import (
     BACKGROUND,
@@ -58,7 +56,8 @@ def preview_of(scenario: Scenario, target: str, source: Source, recalls: bool = 
         else:
             _preview_table(answer, scenario, target, source)
     except PlanfrontError as error:
-        answer.faults, answer.needs_area = list(error.faults), is_region(source)
+        answer.faults = list(error.faults)
+        answer.needs_area = is_region(source)
     return answer
 
 
@@ -70,8 +69,11 @@ def _preview_table(answer: Preview, scenario: Scenario, target: str, source: Sou
     if target == NETWORK and raw.geometry is not None:
         answer.spec = spec = declaration.LINE_LAYER
     answer.sample = {header: values[:_SAMPLE_ROWS] for header, values in raw.columns.items()}
-    answer.count, answer.layers, answer.layer = len(raw.rows), raw.layers, raw.layer
-    answer.has_geometry, answer.spent = raw.geometry is not None, raw.spent
+    answer.count = len(raw.rows)
+    answer.layers = raw.layers
+    answer.layer = raw.layer
+    answer.has_geometry = raw.geometry is not None
+    answer.spent = raw.spent
     answer.encoding = raw.encoding
     answer.matched = matching_of(spec, raw, source).headers
     if (
@@ -104,7 +106,7 @@ def _preview_table(answer: Preview, scenario: Scenario, target: str, source: Sou
         answer.faults = _table_faults(scenario, spec, table)
         # The planner has now seen the letters and the unused columns, and need not be told again.
         notes = tuple(
-            note for note in table.notes if not note.cause.startswith((UNUSED, NOT_UNICODE))
+            note for note in table.notes if note.topic not in ("unused columns", "encoding")
         )
         answer.value = replace(table, notes=notes)
     answer.faults = answer.faults or list(answer.value.notes)

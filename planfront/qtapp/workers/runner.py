@@ -103,7 +103,8 @@ class Runner(QObject):
     def _replace_worker(self) -> None:
         if self._worker is not None:
             self._worker.kill()
-        self._worker, self._unheeded = None, 0
+        self._worker = None
+        self._unheeded = 0
         self.restarted.emit()
 
     def _start_next(self) -> None:

@@ -64,7 +64,8 @@ class SolverWorker(Runner):
             self._search = time.monotonic() - result.seconds, request.time_limit_s or 1
             improved(result, is_first)
 
-        task, doing = Solve(scenario, request), "Starting the solver"
+        task = Solve(scenario, request)
+        doing = "Starting the solver"
         self.submit(Call(task, on_partial=arrived, on_refused=refused, doing=doing))
 
     def study(
@@ -75,10 +76,12 @@ class SolverWorker(Runner):
     def _as_sent(self, task: Task[object]) -> Task[object]:
         if not isinstance(task, Solve):
             return task
-        earlier, self._travel = self._travel, task.scenario.travel
+        earlier = self._travel
+        self._travel = task.scenario.travel
         if earlier is None or earlier is not self._travel:
             return task
         return Solve(replace(task.scenario, travel=None), task.request, same_travel=True)
 
     def _forget_travel(self) -> None:
-        self._travel, self._compiled_job = None, ""
+        self._travel = None
+        self._compiled_job = ""

@@ -24,7 +24,8 @@ class Sweep(Task[None]):
     def run(self, context: Context) -> None:
         from planfront.sweeping import sweep
 
-        scenario, varied = self.scenario, self.varied
+        scenario = self.scenario
+        varied = self.varied
         context.announce(f"Solving {counted(len(cases_of(scenario.job, varied)), 'case')}")
         for outcome in sweep(
             scenario, varied, self.folder, self.request, self.scheduler, context.cancel

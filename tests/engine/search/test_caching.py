@@ -36,3 +36,20 @@ def test_a_change_to_an_inner_kernel_or_its_constants_is_compiled(tmp_path):
         ["-1", "0"],
         ["-4", "0"],
     ]
+
+
+def test_a_cache_that_names_a_module_which_is_gone_is_passed_over(tmp_path):
+    def run(module):
+        (tmp_path / f"{module}.py").write_text(
+            "from typing import NamedTuple\nclass Pair(NamedTuple):\n    one: int\n"
+        )
+        script = f"from outer import first; from {module} import Pair; print(first(Pair(4)))"
+        return subprocess.check_output([sys.executable, "-B", "-c", script], cwd=tmp_path)
+
+    (tmp_path / "outer.py").write_text(
+        "from planfront.engine.search.kernels import kernel\n"
+        "@kernel\ndef first(pair):\n    return pair.one\n"
+    )
+    run("old_place")
+    (tmp_path / "old_place.py").unlink()
+    assert int(run("new_place")) == 4

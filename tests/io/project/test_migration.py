@@ -65,6 +65,8 @@ def test_the_last_releases_tables_come_out_as_they_did(written, tmp_path, name):
         for then, now in zip(rows(table), rows(tmp_path / table.name), strict=True):
             # A site's hours now include a window that was lost then.
             shared = (then.keys() & now.keys()) - {"hours"}
+            if "route" in then:  # A patrol's routes are now always named after their vehicles.
+                then["route"] = then["route"].replace(", route ", ", vehicle ")
             assert {key: now[key] for key in shared} == {key: then[key] for key in shared}
 
 

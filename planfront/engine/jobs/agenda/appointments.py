@@ -41,8 +41,10 @@ class Calendar:
     """
 
     def __init__(self, inputs: Inputs, horizon: Horizon, home: int, trip_s: TripTime) -> None:
-        self._given, self._horizon = inputs.tables["appointments"], horizon
-        self._home, self._trip_s = home, trip_s
+        self._given = inputs.tables["appointments"]
+        self._horizon = horizon
+        self._home = home
+        self._trip_s = trip_s
         self._place_names = PlaceNames(inputs.tables["places"])
         self._elsewhere: dict[str, int] = {}
         """The locations that are none of the places, each with the first row that has it."""
@@ -81,7 +83,8 @@ class Calendar:
             ]
         except BadValueError as error:
             raise InputError(given.fault(row, "", *error.args)) from None
-        key, name = given["id"][row], given["name"][row] or given["id"][row]
+        key = given["id"][row]
+        name = given["name"][row] or given["id"][row]
         place = self._place(row) if spans and not given["all_day"][row] else self._home
         return [
             Appointment(start_s, end_s, key + suffix, name, place, row)
@@ -91,8 +94,10 @@ class Calendar:
 
     def _occurrences(self, row: int) -> Iterator[tuple[datetime, datetime]]:
         """Yield an entry's starts and ends in local time. It repeats by its own zone's clocks."""
-        given, horizon = self._given, self._horizon
-        start, end = given["start"][row], given["end"][row]
+        given = self._given
+        horizon = self._horizon
+        start = given["start"][row]
+        end = given["end"][row]
         if not isinstance(start, datetime) or not horizon.is_dated:
             remedy = "Give a date to its start, and to the setting start."
             raise BadValueError("An appointment needs a date.", remedy)
@@ -154,7 +159,9 @@ class Calendar:
         return self._home if number is None else number
 
     def _one_after_another(self, entries: list[Appointment]) -> Iterator[Appointment]:
-        here, free_s, before = self._home, 0.0, "the start"
+        here = self._home
+        free_s = 0.0
+        before = "the start"
         for entry in entries:
             start_s = max(entry.start_s, free_s + self._trip_s(here, entry.place))
             end_s = min(entry.end_s, self._horizon.length_s - self._trip_s(entry.place, self._home))
@@ -167,7 +174,9 @@ class Calendar:
                 if start_s >= end_s:
                     continue
             yield entry._replace(start_s=start_s, end_s=end_s)
-            here, free_s, before = entry.place, end_s, f"'{entry.name}'"
+            here = entry.place
+            free_s = end_s
+            before = f"'{entry.name}'"
 
     def _warn(self, row: int, column: str, cause: str, remedy: str) -> None:
         self.faults.append(self._given.fault(row, column, cause, remedy, "warning"))

@@ -15,7 +15,8 @@ _FEW_PLACES = 3
 
 
 def problem_faults(problem: Problem) -> Iterator[Fault]:
-    places, tasks = problem.tables["places"], problem.tables["tasks"]
+    places = problem.tables["places"]
+    tasks = problem.tables["tasks"]
     for place, error in problem.unreadable.items():
         cause = f"{error.args[0]} '{problem.places.ids[place]}' is not used."
         yield places.fault(place, "opening_hours", cause, error.args[1], "warning")
@@ -27,7 +28,8 @@ def problem_faults(problem: Problem) -> Iterator[Fault]:
         yield Fault(cause, "Set nights, for example to 22:00-06:00.", level="warning")
     impossible = impossible_tasks(problem)
     for number, (cause, remedy) in impossible.items():
-        task, is_required = problem.tasks[number], number in problem.required
+        task = problem.tasks[number]
+        is_required = number in problem.required
         verdict = "must be done, but cannot" if is_required else "is always left out"
         cause = f"Task '{task.id}' {verdict}. {cause}"
         yield tasks.fault(task.row, "", cause, remedy, "infeasible" if is_required else "warning")
@@ -35,7 +37,8 @@ def problem_faults(problem: Problem) -> Iterator[Fault]:
         if problem.tasks[one].from_calendar and problem.tasks[other].from_calendar:
             continue
         if not (_can_follow(problem, one, other) or _can_follow(problem, other, one)):
-            first, second = problem.tasks[one], problem.tasks[other]
+            first = problem.tasks[one]
+            second = problem.tasks[other]
             cause = (
                 f"The mandatory tasks '{first.id}' and '{second.id}' clash: both cannot be done."
             )
@@ -76,7 +79,8 @@ def _least_trip_s(problem: Problem, origin: int, target: int) -> float:
 
 
 def _fits_alone(problem: Problem, number: int) -> bool:
-    task, home = problem.tasks[number], problem.home
+    task = problem.tasks[number]
+    home = problem.home
     return len(task.places) > _FEW_PLACES or any(
         max(opens, _least_trip_s(problem, home, place)) - SLACK_S
         <= min(
@@ -88,7 +92,8 @@ def _fits_alone(problem: Problem, number: int) -> bool:
 
 
 def _can_follow(problem: Problem, first: int, second: int) -> bool:
-    one, other = problem.tasks[first], problem.tasks[second]
+    one = problem.tasks[first]
+    other = problem.tasks[second]
     if max(len(one.places), len(other.places)) > _FEW_PLACES:
         return True
     rules = [rule for rule in problem.precedences if {*rule[:2]} == {first, second}]

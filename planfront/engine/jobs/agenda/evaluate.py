@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from planfront.engine.jobs.agenda.plan import AgendaPlan
 from planfront.engine.jobs.agenda.problem import Problem
 from planfront.engine.model.faults import refuse
 from planfront.engine.model.plans import Evaluation, tidy
@@ -20,9 +21,11 @@ class Visit(NamedTuple):
     end_s: float
 
 
-def evaluate(problem: Problem, plan: Mapping[str, Any]) -> Evaluation:
+def evaluate(problem: Problem, plan: AgendaPlan) -> Evaluation:
     visits, broken = read(problem, plan)
-    here, free_from_s, busy_s = problem.home, 0.0, 0.0
+    here = problem.home
+    free_from_s = 0.0
+    busy_s = 0.0
     end = Visit(-1, problem.home, problem.horizon.length_s, problem.horizon.length_s)
     for visit in [*visits, end]:
         trip_s = problem.travel_s(here, visit.place)
@@ -32,7 +35,8 @@ def evaluate(problem: Problem, plan: Mapping[str, Any]) -> Evaluation:
             broken.append(f"There is no way from '{ids[here]}' to '{ids[visit.place]}'.")
         elif (late_s := free_from_s + trip_s - visit.start_s) > _SLACK_S:
             broken.append(f"One cannot be {what}: it takes {late_s:,.0f} s more.")
-        here, free_from_s = visit.place, visit.end_s
+        here = visit.place
+        free_from_s = visit.end_s
         busy_s += trip_s + visit.end_s - visit.start_s
     broken += [*_broken_by_tasks(problem, visits), *_broken_precedences(problem, visits)]
     value = sum(problem.tasks[task].value for task in {visit.task for visit in visits})
@@ -46,7 +50,8 @@ def read(problem: Problem, plan: Mapping[str, Any]) -> tuple[list[Visit], list[s
     if not isinstance(given, list) or not all(map(_is_visit, given)):
         remedy = 'Write them as "visits": [{"task": "id", "place": "id", "start_s": 3600}].'
         raise refuse("The plan's visits are missing or malformed.", remedy)
-    visits, unknown = [], []
+    visits = []
+    unknown = []
     for visit in sorted(given, key=lambda visit: visit["start_s"]):
         task = problem.task_number.get(str(visit["task"]))
         place = problem.place_number.get(str(visit["place"]))
@@ -67,7 +72,8 @@ def _broken_by_tasks(problem: Problem, visits: list[Visit]) -> Iterator[str]:
         elif task.mandatory and not times[number]:
             yield f"Task '{task.id}' is mandatory, and is not done."
     for visit in visits:
-        task, place = problem.tasks[visit.task], problem.places.ids[visit.place]
+        task = problem.tasks[visit.task]
+        place = problem.places.ids[visit.place]
         if visit.place not in task.places:
             yield f"Task '{task.id}' cannot be done at '{place}'."
         elif not _is_inside(visit, problem.hours(visit.task, visit.place)):
@@ -83,7 +89,8 @@ def _broken_by_tasks(problem: Problem, visits: list[Visit]) -> Iterator[str]:
 def _broken_precedences(problem: Problem, visits: list[Visit]) -> Iterator[str]:
     done = {visit.task: visit for visit in visits}
     for rule in problem.precedences:
-        before, after = problem.tasks[rule.before].id, problem.tasks[rule.after].id
+        before = problem.tasks[rule.before].id
+        after = problem.tasks[rule.after].id
         if rule.after in done and rule.before not in done:
             yield f"Task '{after}' needs '{before}', which is not done."
         elif rule.after in done:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from planfront.engine.jobs.agenda.job import AGENDA
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 from planfront.engine.model.scenario import Table
 from planfront.engine.model.validation import Inputs, read_records
 from planfront.engine.network.addresses.locating import AddressBook
@@ -17,7 +17,7 @@ from planfront.engine.network.graph.roads import map_of
 class PlaceNames:
     """Finds the place whose id or name is a location, or one of its parts between commas."""
 
-    def __init__(self, places: Records) -> None:
+    def __init__(self, places: TableValues) -> None:
         self._number = {
             text.casefold(): number
             for column in ("name", "id")
@@ -52,7 +52,7 @@ def with_calendar_places(inputs: Inputs) -> Inputs:
     columns = {"id": list(found), "name": [match.matched for match in found.values()]}
     added = read_records(AGENDA.table("places"), Table.of(columns))[0]
     rows = range(len(places)) if places.indices is None else places.indices
-    extended = Records(
+    extended = TableValues(
         places.name,
         places.table.with_rows(columns),
         {name: [*own, *added[name]] for name, own in places.values.items()},

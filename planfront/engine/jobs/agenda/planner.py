@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from planfront.engine.jobs.agenda.checks import problem_faults
 from planfront.engine.jobs.agenda.editing.changes import changes
@@ -10,6 +10,7 @@ from planfront.engine.jobs.agenda.evaluate import evaluate, read
 from planfront.engine.jobs.agenda.job import AGENDA
 from planfront.engine.jobs.agenda.output.reasons import Reasons
 from planfront.engine.jobs.agenda.output.sheets import plan_sheets
+from planfront.engine.jobs.agenda.plan import AgendaPlan
 from planfront.engine.jobs.agenda.problem import Problem
 from planfront.engine.jobs.agenda.solve import Solver
 from planfront.engine.model.arrays import Floats
@@ -25,7 +26,7 @@ from planfront.engine.report.sheets import Sheet
 _PLACES_FOR_ONE_PLAN = 60
 
 
-class AgendaPlanner(Planner):
+class AgendaPlanner(Planner[AgendaPlan]):
     def __init__(self, inputs: Inputs) -> None:
         self.problem = Problem(inputs)
         self._reasons = Reasons(self.problem)
@@ -50,6 +51,10 @@ class AgendaPlanner(Planner):
         request = replace(request, only=None, workers=2, start=None, near=None)
         list(AgendaPlanner(validate(tiny)[0]).solve(request, Budget(iterations=400)))
 
+    def completed(self, plan: Mapping[str, Any]) -> AgendaPlan:
+        read(self.problem, plan)
+        return cast(AgendaPlan, plan)
+
     def solve(self, request: Request, budget: Budget) -> Iterator[Front]:
         start = read(self.problem, request.start)[0] if request.start else []
         return Solver(self.problem, request, budget).solve([visit[:3] for visit in start])
@@ -61,11 +66,11 @@ class AgendaPlanner(Planner):
             return {}
         return Solver(self.problem, Request(), budget).improve(limits)
 
-    def evaluate(self, plan: Mapping[str, Any]) -> Evaluation:
+    def evaluate(self, plan: AgendaPlan) -> Evaluation:
         return evaluate(self.problem, plan)
 
-    def changes(self, earlier: Mapping[str, Any], plan: Mapping[str, Any]) -> list[Change]:
+    def changes(self, earlier: AgendaPlan, plan: AgendaPlan) -> list[Change]:
         return changes(self.problem, earlier, plan)
 
-    def sheets(self, plan: Mapping[str, Any]) -> list[Sheet]:
+    def sheets(self, plan: AgendaPlan) -> list[Sheet]:
         return plan_sheets(self.problem, self._reasons, plan)

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from planfront.engine.jobs.agenda.appointments import Calendar
 from planfront.engine.jobs.agenda.locations import with_calendar_places
+from planfront.engine.jobs.agenda.settings import Settings
 from planfront.engine.jobs.agenda.tasks import NIGHT, NOW, TaskReader
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget
@@ -24,14 +25,17 @@ from planfront.engine.time.spans import Spans, overlap
 
 SLACK_S = 1e-6
 _ROWS_AT_ONCE = 256
-_WEEK_S, _FARTHEST_S = 7 * 86_400, 1e9
+_WEEK_S = 7 * 86_400
+_FARTHEST_S = 1e9
 
 
 class Problem:
     def __init__(self, inputs: Inputs) -> None:
         inputs = with_calendar_places(inputs)
-        self.tables, self.settings = inputs.tables, inputs.settings
-        settings, places = self.settings, self.tables["places"]
+        self.tables = inputs.tables
+        self.settings = cast(Settings, inputs.settings)
+        settings = self.settings
+        places = self.tables["places"]
         self.places = places_of(places)
         self.place_number = {key: number for number, key in enumerate(self.places.ids)}
         for name in ("home", "now_at"):
@@ -47,7 +51,7 @@ class Problem:
             settings["holidays"],
         )
         span_s = self.horizon.clock_s, self.horizon.clock_s + self.horizon.length_s
-        day = settings["start"].date() if self.horizon.is_dated else None
+        day = settings["start"].date() if isinstance(settings["start"], datetime) else None
         self.geography = Geography(inputs, hours=week_hours([span_s], [day]))
         self.travel = self.geography.travel(Mode[settings["mode"].upper()], self.places)
         self.allowance_s = settings["buffer_s"] + np.array(
@@ -69,7 +73,8 @@ class Problem:
             try:
                 self.open[place] = self.horizon.open_spans(places["opening_hours"][place])
             except BadValueError as error:
-                self.open[place], self.unreadable[place] = (), error
+                self.open[place] = ()
+                self.unreadable[place] = error
         self._starts = cache(self._starts_within)
 
     @cached_property
@@ -103,7 +108,8 @@ class Problem:
             for each in plan["visits"]
             if (key := str(each["task"])) != NOW and not key.startswith(NIGHT)
         }
-        horizon, shift_s = self.horizon, 0.0
+        horizon = self.horizon
+        shift_s = 0.0
         with suppress(KeyError, TypeError, ValueError, OverflowError):
             start = datetime.fromisoformat(plan["start"])
             shift_s = horizon.seconds(start) * horizon.is_dated

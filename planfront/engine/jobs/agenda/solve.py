@@ -35,7 +35,8 @@ Wanted = list[tuple[int, int, float]]
 """The task, place and start of each visit of a plan."""
 
 # Up to this many potential visits a proof takes seconds.
-_VISITS_FOR_PROOF, _VISITS_FOR_ONE_PLAN = 24, 60
+_VISITS_FOR_PROOF = 24
+_VISITS_FOR_ONE_PLAN = 60
 _MOVES_BEFORE_PROOF = 2000
 _MOST_PLANS = 500
 
@@ -47,7 +48,9 @@ def _other(goal: int) -> int:
 
 class Solver:
     def __init__(self, problem: Problem, request: Request, budget: Budget) -> None:
-        self._problem, self._request, self._budget = problem, request, budget
+        self._problem = problem
+        self._request = request
+        self._budget = budget
         with budget.stopwatch.paused():
             budget.announce("Measuring trips")
             trip_s = problem.travel_table(problem.used_places, request.workers, budget)
@@ -68,7 +71,8 @@ class Solver:
                 self._earlier_s[number] = start_s
 
     def solve(self, start: Wanted) -> Iterator[Front]:
-        method, budget = self._request.method, self._budget
+        method = self._request.method
+        budget = self._budget
         if method not in ("auto", "lns", "exact"):
             run = ExactRun(exact_problem(self._instance), self._request.workers)
             yield from paced(self._prove(run, method, budget), lambda: self._proven(run))
@@ -132,7 +136,8 @@ class Solver:
 
     def _still_possible(self) -> Wanted:
         """The earlier plan's visits, among the fixed ones that the scenario now has."""
-        problem, wanted = self._problem, []
+        problem = self._problem
+        wanted = []
         for number, task in enumerate(problem.tasks):
             place, start_s = self._earlier.get(task.id, ("", 0.0))
             if task.row is None or task.locked:
@@ -143,7 +148,8 @@ class Solver:
 
     def _sequence(self, wanted: Wanted) -> Sequenced:
         """Turn an earlier plan into a sequence of those of its visits that still fit together."""
-        instance, visits = self._instance, {}
+        instance = self._instance
+        visits = {}
         place_of = np.array(self._problem.used_places)[instance.place]
         for task, place, start_s in wanted:
             fits = (instance.starts[:, 0] - SLACK_S <= start_s) & (
@@ -164,7 +170,9 @@ class Solver:
         return tuple(visit for visit in everything if visit in kept)
 
     def _fields(self, visits: Sequenced) -> AgendaPlan:
-        problem, instance, solution = self._problem, self._instance, self._solution
+        problem = self._problem
+        instance = self._instance
+        solution = self._solution
         load(instance, solution, np.array(visits))
         arrange(instance, solution, self._earlier_s, solution.visits.copy(), solution.visits.copy())
         inner = slice(1, len(visits) - 1)

@@ -6,9 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Literal, NamedTuple, cast
 
 from planfront.engine.jobs.agenda.appointments import Calendar
+from planfront.engine.jobs.agenda.settings import Settings
 from planfront.engine.jobs.agenda.values import task_values
 from planfront.engine.model.faults import (
     BadValueError,
@@ -24,7 +25,8 @@ from planfront.engine.time.horizon import Horizon
 from planfront.engine.time.hours import ALWAYS_OPEN, Hours, read_hours
 from planfront.engine.time.spans import Spans, overlap, without
 
-NOW, NIGHT = "(now)", "(night "
+NOW = "(now)"
+NIGHT = "(night "
 _USUAL_HOURS = {"working_hours": "08:00-18:00", "nights": "22:00-06:00"}
 
 
@@ -72,8 +74,10 @@ class TaskReader:
         self, inputs: Inputs, horizon: Horizon, place_number: dict[str, int], calendar: Calendar
     ) -> None:
         self._calendar = calendar
-        self._tables, self._settings = inputs.tables, inputs.settings
-        self._horizon, self._place_number = horizon, place_number
+        self._tables = inputs.tables
+        self._settings = cast(Settings, inputs.settings)
+        self._horizon = horizon
+        self._place_number = place_number
         self._faults: list[Fault] = []
         self._tasks: list[Task] = []
         self._rules: list[Precedence] = []
@@ -104,26 +108,31 @@ class TaskReader:
         return self._tasks, self._rules
 
     def _own_tasks(self) -> dict[str, range]:
-        tasks, copies = self._tables["tasks"], {}
+        tasks = self._tables["tasks"]
+        copies = {}
         windows = defaultdict[str, Spans](tuple)
         given = self._tables["windows"]
         for row, key in enumerate(given["task"]):
             times = given["opens"][row], given["closes"][row], given["days"][row]
             windows[key] += self._checked("windows", row, "", self._horizon.window, *times)
-        working, values = self._hours_setting("working_hours"), task_values(tasks)
+        working = self._hours_setting("working_hours")
+        values = task_values(tasks)
         of_category = defaultdict(list)
         for place, category in enumerate(self._tables["places"]["category"]):
             of_category[(category or "").casefold()].append(place)
         for row, key in enumerate(tasks["id"]):
-            duration_s, own = tasks["duration_s"][row], windows.get(key, working)
+            duration_s = tasks["duration_s"][row]
+            own = windows.get(key, working)
             if (at := tasks["at"][row]) is not None:
                 starts = self._checked("tasks", row, "at", self._horizon.window, at, at, None)
                 fixed = tuple((start, start + duration_s) for start, _ in starts)
                 own = overlap(fixed, windows.get(key, self._horizon.whole))
             else:
                 own = without(own, tuple(each[:2] for each in self._calendar.days_off))
-            places, first = self._places(row, of_category), len(self._tasks)
-            value, must = values[row], tasks["mandatory"][row]
+            places = self._places(row, of_category)
+            first = len(self._tasks)
+            value = values[row]
+            must = tasks["mandatory"][row]
             task = Task(
                 key,
                 tasks["name"][row] or key,
@@ -173,11 +182,13 @@ class TaskReader:
             if most is not None and most < least:
                 cause = "The greatest gap is less than the least."
                 self._faults.append(given.fault(row, "max_gap_s", cause, "Correct one of them."))
-            before, after = copies[given["before"][row]][-1], copies[given["after"][row]][0]
+            before = copies[given["before"][row]][-1]
+            after = copies[given["after"][row]][0]
             self._rules.append(Precedence(before, after, least, math.inf if most is None else most))
 
     def _locks(self) -> None:
-        locks, number = self._tables["locks"], {task.id: at for at, task in enumerate(self._tasks)}
+        locks = self._tables["locks"]
+        number = {task.id: at for at, task in enumerate(self._tasks)}
         for row, key in enumerate(locks["task"]):
             if key not in number:
                 cause = f"There is no task '{key}'."
@@ -250,13 +261,14 @@ class TaskReader:
             cause = f"These tasks wait for each other in a cycle: {chain}."
             raise InputError(given.fault(row, "", cause, "Remove one of the rows.")) from None
 
-    def _hours(self, name: str) -> Hours:
+    def _hours(self, name: Literal["working_hours", "nights"]) -> Hours:
         """Give a setting's hours. A plan of one day needs none, since it has a start and an end."""
-        if self._settings[name] != AUTO:
-            return self._settings[name] or ALWAYS_OPEN
+        hours = self._settings[name]
+        if hours != AUTO:
+            return hours or ALWAYS_OPEN
         return read_hours(_USUAL_HOURS[name]) if self._horizon.length_s > DAY_S else ALWAYS_OPEN
 
-    def _hours_setting(self, name: str) -> Spans:
+    def _hours_setting(self, name: Literal["working_hours", "nights"]) -> Spans:
         try:
             return self._horizon.open_spans(self._hours(name))
         except BadValueError as error:

@@ -5,16 +5,17 @@ from dataclasses import replace
 
 from planfront.engine.jobs.agenda.job import PRIORITY_WORDS
 from planfront.engine.model.faults import Answer, Fault, InputError
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 
 _STEP = 10.0
 _LARGEST_VALUE = 1e6
 _LOWEST_USUAL_PRIORITY = 9
 
 
-def task_values(tasks: Records) -> list[float]:
+def task_values(tasks: TableValues) -> list[float]:
     """Values count where all tasks have one. Otherwise a blank priority comes last."""
-    values, ranks = tasks["value"], _ranks(tasks)
+    values = tasks["value"]
+    ranks = _ranks(tasks)
     if None not in values:
         return values
     if any(each is not None for each in values) or not any(each is not None for each in ranks):
@@ -32,13 +33,14 @@ def task_values(tasks: Records) -> list[float]:
     return [value_of[rank] for rank in ranks]
 
 
-def priority_doubts(tasks: Records) -> Iterator[Fault]:
+def priority_doubts(tasks: TableValues) -> Iterator[Fault]:
     """Ask about priorities that look like scores, of which the highest would come first."""
     if None not in tasks["value"] or tasks.table.is_confirmed("priority"):
         return
     for row, rank in enumerate(_ranks(tasks)):
         if rank is not None and (rank > _LOWEST_USUAL_PRIORITY or rank % 1):
-            table, cause = tasks.table, f"Is a priority of {rank:g} more urgent than one of 1?"
+            table = tasks.table
+            cause = f"Is a priority of {rank:g} more urgent than one of 1?"
             question = tasks.fault(row, "priority", cause, "").asking(
                 table.confirming("priority", "No, 1 comes first"),
                 Answer("Yes, it is a value", {"columns": {"value": table.header("priority")}}),
@@ -47,7 +49,7 @@ def priority_doubts(tasks: Records) -> Iterator[Fault]:
             return
 
 
-def _ranks(tasks: Records) -> list[float | None]:
+def _ranks(tasks: TableValues) -> list[float | None]:
     return [
         PRIORITY_WORDS.index(each) + 1 if isinstance(each, str) else each
         for each in tasks["priority"]

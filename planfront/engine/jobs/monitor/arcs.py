@@ -12,7 +12,8 @@ LocalTours = tuple[tuple[int, ...], ...]
 
 class Arcs:
     def __init__(self, problem: Problem, station: Station) -> None:
-        self.station, self.max_shift_s = station, problem.max_shift_s
+        self.station = station
+        self.max_shift_s = problem.max_shift_s
         self.busy_s = station.watch_s[:, None] + station.walk_s
         """From the start of one watch to the earliest start of the next."""
         self.gap_s = station.departure_s - station.departure_s[:, None] - self.busy_s

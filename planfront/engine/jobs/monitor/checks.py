@@ -14,7 +14,8 @@ _SURELY_ONE_NIGHT_S = 9 * 3600
 
 
 def problem_faults(problem: Problem) -> Iterator[Fault]:
-    camps, schedule = problem.tables["camps"], problem.schedule
+    camps = problem.tables["camps"]
+    schedule = problem.schedule
     for camp, (cause, remedy) in sorted(impossible_camps(problem).items()):
         yield camps.fault(
             camp,
@@ -26,7 +27,8 @@ def problem_faults(problem: Problem) -> Iterator[Fault]:
     yield from observed_faults(problem)
     is_long = schedule.last_s - schedule.first_s > _SURELY_ONE_NIGHT_S
     if schedule.rolls_over and is_long and problem.settings["day_starts"] is None:
-        first, last = schedule.text(schedule.first_s), schedule.text(schedule.last_s)
+        first = schedule.text(schedule.first_s)
+        last = schedule.text(schedule.last_s)
         cause = f"Does the schedule run from {first} over midnight to {last}?"
         yield camps.fault(None, "departure", cause, "Or give the times a date.").asking(
             Answer("Yes", settings={"day_starts": AUTO}),
@@ -64,10 +66,12 @@ def _least_shift_s(station: Station) -> list[float]:
     busy_s = station.watch_s[:, None] + station.walk_s
     in_time = station.departure_s[:, None] + busy_s <= station.departure_s + station.max_delay_s
     busy_s = np.where(in_time, busy_s, np.inf)
-    there_s, home_s = station.out_s, station.watch_s + station.back_s
+    there_s = station.out_s
+    home_s = station.watch_s + station.back_s
     while True:
         sooner_s = np.minimum(there_s, (there_s[:, None] + busy_s).min(axis=0))
         quicker_s = np.minimum(home_s, (busy_s + home_s).min(axis=1))
         if np.array_equal(sooner_s, there_s) and np.array_equal(quicker_s, home_s):
             return (there_s + home_s).tolist()
-        there_s, home_s = sooner_s, quicker_s
+        there_s = sooner_s
+        home_s = quicker_s

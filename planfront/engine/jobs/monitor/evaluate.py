@@ -3,15 +3,31 @@
 import math
 import operator
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from enum import Enum, auto
 from functools import cache
 from itertools import chain, pairwise, product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from planfront.engine.jobs.monitor.observers import ALWAYS, ANY_STATION, Hours
+from planfront.engine.jobs.monitor.plan import MonitorPlan
 from planfront.engine.jobs.monitor.problem import ObservedTour, Problem
-from planfront.engine.model.faults import refuse
 from planfront.engine.model.plans import Evaluation, tidy
+
+
+class Rule(Enum):
+    WAY = auto()
+    STATION = auto()
+    DAY = auto()
+    LATEST_START = auto()
+    MAX_SHIFT = auto()
+    HOURS = auto()
+    BREAK = auto()
+
+
+class Violation(NamedTuple):
+    rule: Rule
+    text: str
 
 
 class Tour(NamedTuple):
@@ -23,7 +39,7 @@ class Tour(NamedTuple):
     """Of each watch: as early as the rules allow."""
     shift_s: float
     long_wait_s: float
-    broken: tuple[str, ...]
+    broken: tuple[Violation, ...]
     break_after: int | None = None
     """The position of the watch that the break follows."""
 
@@ -35,7 +51,7 @@ class Evaluator:
         self._problem = problem
         self.tour = cache(self._tour)
 
-    def evaluate(self, plan: Mapping[str, Any]) -> Evaluation:
+    def evaluate(self, plan: MonitorPlan) -> Evaluation:
         problem = self._problem
         walked, broken = self.read(plan)
         tours = [tour for _, tour in walked]
@@ -48,7 +64,7 @@ class Evaluator:
             for camp, count in watched.items()
             if count > 1
         ]
-        broken += chain(*(tour.broken for tour in tours))
+        broken += [violation.text for tour in tours for violation in tour.broken]
         if problem.max_staff is not None and staff > problem.max_staff:
             broken.append(f"There are {staff} observers; max_staff is {problem.max_staff}.")
         objectives = {
@@ -62,13 +78,11 @@ class Evaluator:
             {name: tidy(value) for name, value in objectives.items()}, tuple(broken), details
         )
 
-    def read(self, plan: Mapping[str, Any]) -> tuple[list[tuple[ObservedTour, Tour]], list[str]]:
+    def read(self, plan: MonitorPlan) -> tuple[list[tuple[ObservedTour, Tour]], list[str]]:
         """The tours that have camps, and a sentence for each id that is unknown."""
-        problem, given = self._problem, plan.get("tours")
-        if not isinstance(given, list) or not all(map(_is_tour, given)):
-            remedy = 'Write them as "tours": [{"station": "id", "camps": ["id", "id"]}].'
-            raise refuse("The plan's tours are missing or malformed.", remedy)
-        tours, unknown = [], []
+        problem = self._problem
+        tours = []
+        unknown = []
         for tour in problem.observed_tours(plan):
             observer, _, station, keys = tour
             if problem.observers and observer not in problem.observers:
@@ -97,7 +111,9 @@ class Evaluator:
 
         long_wait_s = sum(gap_s for gap_s in gaps_s if gap_s >= problem.long_wait_s)
 
-        def timed(starts_s: list[float], broken: list[str], break_after: int | None = None) -> Tour:
+        def timed(
+            starts_s: list[float], broken: list[Violation], break_after: int | None = None
+        ) -> Tour:
             shift_s = starts_s[-1] + watch_s[camps[-1]] + legs_s[-1] - starts_s[0] + legs_s[0]
             return Tour(
                 station, camps, legs_s, starts_s, shift_s, long_wait_s, tuple(broken), break_after
@@ -111,20 +127,23 @@ class Evaluator:
         if found := self._timing(camps, legs_s, own, problem.break_after_s):
             return timed(found[0], [], found[1])
         if not self._timing(camps, legs_s, ALWAYS, math.inf):
-            rule = "takes longer than max_shift_s"
+            rule = Rule.MAX_SHIFT
+            what = "takes longer than max_shift_s"
         elif not self._timing(camps, legs_s, own, math.inf):
-            rule = "lies outside its observer's hours or station"
+            rule = Rule.HOURS
+            what = "lies outside its observer's hours or station"
         else:
-            rule = "has no room for its break"
-        return timed(
-            soonest_s, [f"The tour that begins at '{problem.camps.ids[camps[0]]}' {rule}."]
-        )
+            rule = Rule.BREAK
+            what = "has no room for its break"
+        text = f"The tour that begins at '{problem.camps.ids[camps[0]]}' {what}."
+        return timed(soonest_s, [Violation(rule, text)])
 
     def _timing(
         self, camps: tuple[int, ...], legs_s: list[float], hours: Sequence[Hours], stretch_s: float
     ) -> tuple[list[float], int | None] | None:
         """Starts that keep every rule, with no break or with one as near the middle as can be."""
-        problem, last = self._problem, len(camps) - 1
+        problem = self._problem
+        last = len(camps) - 1
         due_s = problem.departure_s[list(camps)].tolist()
         latest_s = (due_s + problem.max_delay_s[list(camps)]).tolist()
         gaps = sorted(
@@ -175,21 +194,23 @@ class Evaluator:
 
     def _broken_rules(
         self, station: int, camps: tuple[int, ...], legs_s: list[float], starts_s: list[float]
-    ) -> Iterator[str]:
-        problem, home = self._problem, self._problem.station_places.ids[station]
+    ) -> Iterator[Violation]:
+        problem = self._problem
+        home = self._problem.station_places.ids[station]
         keys = [problem.camps.ids[camp] for camp in camps]
         for (start, end), leg_s in zip(pairwise([home, *keys, home]), legs_s, strict=True):
             if leg_s == math.inf:
-                yield f"There is no way from '{start}' to '{end}'."
+                yield Violation(Rule.WAY, f"There is no way from '{start}' to '{end}'.")
         for camp, key, start_s in zip(camps, keys, starts_s, strict=True):
             if problem.station_of[camp] != station:
-                yield f"Camp '{key}' does not belong to station '{home}'."
+                yield Violation(Rule.STATION, f"Camp '{key}' does not belong to station '{home}'.")
             if problem.day[camp] != problem.day[camps[0]]:
-                yield f"Camp '{key}' is on another working day than '{keys[0]}'."
+                yield Violation(
+                    Rule.DAY, f"Camp '{key}' is on another working day than '{keys[0]}'."
+                )
             late_s = start_s - problem.departure_s[camp] - problem.max_delay_s[camp]
             if 0 < late_s < math.inf:
-                yield f"Camp '{key}' is reached {late_s:,.0f} s after its latest start."
-
-
-def _is_tour(tour: object) -> bool:
-    return isinstance(tour, dict) and "station" in tour and isinstance(tour.get("camps"), list)
+                yield Violation(
+                    Rule.LATEST_START,
+                    f"Camp '{key}' is reached {late_s:,.0f} s after its latest start.",
+                )

@@ -7,7 +7,7 @@ import numpy as np
 
 from planfront.engine.model.arrays import Ints
 from planfront.engine.model.faults import InputError
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 from planfront.engine.time.clock import DAY_S
 from planfront.engine.time.schedule import Schedule
 from planfront.engine.time.spans import span_s
@@ -37,12 +37,13 @@ def working_days(departure_s: Ints, over_s: Ints, rest_s: int | None) -> Ints:
 
 
 def read_observers(
-    table: Records, schedule: Schedule, station_number: dict[str, int]
+    table: TableValues, schedule: Schedule, station_number: dict[str, int]
 ) -> dict[str, tuple[Hours, ...]]:
     """Read each observer's hours. Clock times hold on every day."""
     observers: dict[str, tuple[Hours, ...]] = {}
     for row, key in enumerate(table["id"]):
-        start, end = table["from"][row], table["until"][row]
+        start = table["from"][row]
+        end = table["until"][row]
         if schedule.first_day is None and datetime in (type(start), type(end)):
             cause = "This time has a date, and the camps' departures have none."
             raise InputError(table.fault(row, "from", cause, "Give both a date, or neither."))

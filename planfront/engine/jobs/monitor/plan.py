@@ -1,13 +1,13 @@
 """The fields of a plan, as result.json holds them beside its objectives."""
 
-from typing import NotRequired, TypedDict
+from typing import TypedDict
 
 
 class Tour(TypedDict):
     station: str
     camps: list[str]
     """In walking order."""
-    observer: NotRequired[str]
+    observer: str
 
 
 class MonitorPlan(TypedDict):

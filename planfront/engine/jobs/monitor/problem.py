@@ -1,16 +1,16 @@
 """A monitor scenario as arrays, station by station."""
 
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cached_property
-from itertools import count
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from planfront.engine.jobs.monitor.observers import read_observers, working_days
+from planfront.engine.jobs.monitor.plan import MonitorPlan
+from planfront.engine.jobs.monitor.settings import Settings
 from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.model.budget import all_cores
 from planfront.engine.model.fields import AUTO
@@ -21,6 +21,7 @@ from planfront.engine.network.travel.geography import Geography, places_of
 from planfront.engine.network.travel.travel import Places
 from planfront.engine.time.clock import DAY_S
 from planfront.engine.time.schedule import Schedule
+from planfront.engine.time.weekdays import short_name
 from planfront.engine.time.zones import zone_named
 
 NO_STATION = -1
@@ -57,16 +58,16 @@ class Problem:
     """A monitoring scenario as arrays. `walk` numbers its places camps first, then stations."""
 
     def __init__(self, inputs: Inputs) -> None:
-        self.tables, self.settings = inputs.tables, inputs.settings
+        self.tables = inputs.tables
+        self.settings = cast(Settings, inputs.settings)
         camps = self.tables["camps"]
-        self.camps, self.station_places = places_of(camps), places_of(self.tables["stations"])
+        self.camps = places_of(camps)
+        self.station_places = places_of(self.tables["stations"])
         self.camp_number = {key: number for number, key in enumerate(self.camps.ids)}
         self.station_number = {key: number for number, key in enumerate(self.station_places.ids)}
         self.station_of = np.array([self.station_number[key] for key in camps["station"]])
-        day_starts, is_dated = (
-            self.settings["day_starts"],
-            isinstance(camps["departure"][0], datetime),
-        )
+        day_starts = self.settings["day_starts"]
+        is_dated = isinstance(camps["departure"][0], datetime)
         zone = zone_named(self.settings["time_zone"], self.camps.lonlat[0]) if is_dated else None
         self.schedule = Schedule.of(
             camps, "departure", None if day_starts == AUTO else day_starts, zone
@@ -94,11 +95,6 @@ class Problem:
         )
         self.walk = self.geography.travel(Mode.WALK, Places.joined(self.camps, self.station_places))
 
-    @property
-    def is_plain(self) -> bool:
-        """Whether only the paper's rules apply: one day, no named observers and no breaks."""
-        return self.days == 1 and not self.observers and not self.break_s
-
     def date_of(self, seconds: float) -> date | None:
         first_day = self.schedule.first_day or self.settings["first_day"]
         return first_day and first_day + timedelta(
@@ -109,28 +105,19 @@ class Problem:
         """What an observer with no name is called. Over several days, one may change station."""
         return f"{station}-{number}" if self.days == 1 else f"Observer {number}"
 
-    def observed_tours(self, plan: Mapping[str, Any]) -> list[ObservedTour]:
-        """The tours that have camps. Those that name no observer get the first free number."""
-        tours = [(tour, tuple(map(str, tour["camps"]))) for tour in plan["tours"] if tour["camps"]]
-        days = [
-            next((self.day[self.camp_number[key]] for key in camps if key in self.camp_number), 0)
-            for _, camps in tours
-        ]
-        busy = {
-            (str(tour.get("observer")), day) for (tour, _), day in zip(tours, days, strict=True)
-        }
-        found, last = [], Counter[tuple[str, int]]()
-        for (tour, camps), day in zip(tours, days, strict=True):
-            name, station = str(tour.get("observer") or ""), str(tour["station"])
-            if not name:
-                fresh = ((at, self.unnamed(station, at)) for at in count(last[station, day] + 1))
-                last[station, day], name = next(
-                    each for each in fresh if (each[1], day) not in busy
-                )
-                busy.add((name, day))
-            sheet = name if self.days == 1 else f"{name}, {self._day_names[day]}"
-            found.append(ObservedTour(name, sheet, station, camps))
-        return found
+    def day_of(self, camps: Sequence[str]) -> int:
+        """Give a tour's working day, which is that of its first camp that exists."""
+        known = (self.camp_number[key] for key in camps if key in self.camp_number)
+        return next((int(self.day[camp]) for camp in known), 0)
+
+    def observed_tours(self, plan: MonitorPlan) -> list[ObservedTour]:
+        tours = []
+        for tour in plan["tours"]:
+            sheet = name = tour["observer"]
+            if self.days > 1:
+                sheet = f"{name}, {self._day_names[self.day_of(tour['camps'])]}"
+            tours.append(ObservedTour(name, sheet, tour["station"], tuple(tour["camps"])))
+        return tours
 
     @cached_property
     def _day_names(self) -> list[str]:
@@ -139,7 +126,7 @@ class Problem:
         Days that begin on the same date, or have none, are told apart by their first time.
         """
         starts_s = [int(self.departure_s[self.day == day].min()) for day in range(self.days)]
-        dates = [f"{day:%a} {day}" if day else "" for day in map(self.date_of, starts_s)]
+        dates = [f"{short_name(day)} {day}" if day else "" for day in map(self.date_of, starts_s)]
         return [
             name
             if dates.count(name) == 1

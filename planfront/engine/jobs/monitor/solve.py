@@ -17,7 +17,6 @@ from planfront.engine.jobs.monitor.search.front import Search
 from planfront.engine.jobs.monitor.search.staffing import StaffingSearch, thinned
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget, Request, all_cores
-from planfront.engine.model.faults import refuse
 from planfront.engine.model.plans import Front, Plan
 from planfront.engine.pareto.archive import Archive
 from planfront.engine.pareto.exact import ExactRun
@@ -27,19 +26,18 @@ from planfront.engine.pareto.oracle import Oracle
 from planfront.engine.search.proving import ProofAttempt, search_and_prove
 
 # Up to these sizes a proof has a fair chance: camps of one station and of all, and arcs.
-_STATION_FOR_WHOLE_FRONT, _CAMPS_FOR_WHOLE_FRONT = 15, 30
+_STATION_FOR_WHOLE_FRONT = 15
+_CAMPS_FOR_WHOLE_FRONT = 30
 _ARCS_FOR_ONE_PLAN = 8000
 _SEARCH_BEFORE_PROOF = 400
-_SHARE_FOR_PRICES, _SHARE_FOR_COVER = 0.3, 0.5
+_SHARE_FOR_PRICES = 0.3
+_SHARE_FOR_COVER = 0.5
 
 Item = TypeVar("Item")
 
 
 def solve_rota(problem: Problem, request: Request, budget: Budget) -> Iterator[Front]:
     """The front under rules that the paper's model lacks, or near an earlier plan."""
-    if request.method != "auto":
-        cause = "The exact methods know nothing of breaks, named observers or several days."
-        raise refuse(cause, "Use the method auto, or clear break_s, rest_s and the observers.")
     with budget.stopwatch.paused():
         budget.announce("Measuring walks")
         search = StaffingSearch(problem, request)
@@ -77,7 +75,8 @@ class Solver:
         return Oracle(exact_problem(self._problem, self._stations), max(all_cores(), 3))
 
     def solve(self, request: Request, budget: Budget, start: Tours = ()) -> Iterator[Front]:
-        problem, writer = self._problem, PlanWriter(MONITOR.objectives, self._fields)
+        problem = self._problem
+        writer = PlanWriter(MONITOR.objectives, self._fields)
         only = goal_number(MONITOR.objectives, request.only)
         most = problem.settings["max_plans"] if request.method == "auto" else None
         with budget.stopwatch.paused():
@@ -145,7 +144,8 @@ class Solver:
         self, search: Search, request: Request, budget: Budget, found: list[tuple[Floats, Tours]]
     ) -> Iterator[None]:
         """Add the plans that cover most for their observers to `found`, and to the search."""
-        problem, archive = self._problem, search.front()
+        problem = self._problem
+        archive = search.front()
         staffing = StaffingSearch(problem, request, cover_only=True)
         for index in np.flatnonzero(moocore.is_nondominated(archive.points[:, :2])).tolist():
             staffing.offer(self._fields(archive.items[index])["tours"])
@@ -186,4 +186,5 @@ class Solver:
         return {
             "station": self._problem.station_places.ids[station],
             "camps": [ids[camp] for camp in camps],
+            "observer": "",  # The planner numbers them.
         }

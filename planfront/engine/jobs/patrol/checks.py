@@ -20,7 +20,8 @@ def problem_faults(problem: Problem) -> Iterator[Fault]:
     depots = sorted({kind.depot for kind in problem.fleet})
     for number, item in enumerate(problem.items):
         what = _named(problem, number)
-        found, least_s = [], problem.layout.least_route_s[number, depots].min()
+        found = []
+        least_s = problem.layout.least_route_s[number, depots].min()
         if least_s == math.inf:
             cause = f"{what} cannot be both reached from the depot and left again."
             found.append(("", cause, "Check the one-way streets round it, or remove it."))
@@ -33,7 +34,7 @@ def problem_faults(problem: Problem) -> Iterator[Fault]:
         if item.demand > problem.capacity + _SLACK:
             cause = f"{what} has a demand of {item.demand:g}, and capacity is {problem.capacity:g}."
             found.append(("demand", cause, "Raise the capacity, or split it."))
-        if problem.has_clock and not found:
+        if not found:
             found += _clock_faults(problem, number)
         for column, cause, remedy in found:
             yield problem.tables[item.table].fault(item.row, column, cause, remedy, "infeasible")
@@ -101,7 +102,8 @@ def _fleet_faults(problem: Problem) -> Iterator[Fault]:
 
 def usable_windows(problem: Problem, number: int, period: int) -> Spans:
     """The times at which some vehicle that serves nothing else could start an item's service."""
-    item, layout = problem.items[number], problem.layout
+    item = problem.items[number]
+    layout = problem.layout
     quickest = problem.rush_hours.on(problem.days.date_of(period)).factors.min()
     spans: list[tuple[float, float]] = []
     for kind in problem.fleet:
@@ -117,14 +119,17 @@ def usable_windows(problem: Problem, number: int, period: int) -> Spans:
 
 def most_spread_s(problem: Problem, number: int) -> float:
     """A bound on how far apart the visits to a site can start, in whole minutes."""
-    visits, past = min(map(len, problem.patterns[number])), problem.past_times[number]
+    visits = min(map(len, problem.patterns[number]))
+    past = problem.past_times[number]
     if visits == 0 or visits + len(past) < 2:
         return math.inf
     periods = {period for pattern in problem.patterns[number] for period in pattern}
     spans = sorted({span for each in periods for span in usable_windows(problem, number, each)})
 
     def is_too_wide(minutes: int) -> bool:
-        apart_s, now_s, count = 60 * minutes, -math.inf, 0
+        apart_s = 60 * minutes
+        now_s = -math.inf
+        count = 0
         for opens, closes in spans:
             now_s = max(now_s, opens)
             while count < visits and now_s <= min(closes, opens + DAY_S):
@@ -132,14 +137,16 @@ def most_spread_s(problem: Problem, number: int) -> float:
                 blocked_s = [
                     2 * apart_s - each for each in into_s if _SLACK < each < 2 * apart_s - _SLACK
                 ]
-                now_s, count = now_s + max(blocked_s, default=apart_s), count + (not blocked_s)
+                now_s = now_s + max(blocked_s, default=apart_s)
+                count = count + (not blocked_s)
         return count < visits or visits * apart_s > DAY_S
 
     return 60 * max(0, bisect_left(range(12 * 60 + 2), True, key=is_too_wide) - 1)
 
 
 def _clock_faults(problem: Problem, number: int) -> Iterator[tuple[str, str, str]]:
-    item, patterns = problem.items[number], problem.patterns[number]
+    item = problem.items[number]
+    patterns = problem.patterns[number]
     what = _named(problem, number)
     periods = {period for pattern in patterns for period in pattern}
     lost = {period for period in periods if not usable_windows(problem, number, period)}

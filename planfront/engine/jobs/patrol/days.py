@@ -7,7 +7,7 @@ from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from planfront.engine.model.faults import Answer, BadValueError, Fault, InputError, counted, listing
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 from planfront.engine.time.visit_days import EACH_PERIOD, WEEK, DaySet, Frequency
 from planfront.engine.time.weekdays import EVERY_DAY, NAMES
 
@@ -52,9 +52,10 @@ def is_evenly_spread(periods: Collection[int], count: int) -> bool:
     return not gaps or max(gaps) - min(gaps) <= 1
 
 
-def site_patterns(sites: Records, days: Days, night_s: float) -> list[list[Pattern]]:
+def site_patterns(sites: TableValues, days: Days, night_s: float) -> list[list[Pattern]]:
     known: dict[object, list[Pattern]] = {}
-    patterns, faults = [], list[Fault]()
+    patterns = []
+    faults = list[Fault]()
     for row in range(len(sites)):
         asked = choices, frequency = demands_of(sites, row, night_s)
         try:
@@ -74,14 +75,15 @@ def site_patterns(sites: Records, days: Days, night_s: float) -> list[list[Patte
 
 
 def demands_of(
-    sites: Records, row: int, night_s: float = 0
+    sites: TableValues, row: int, night_s: float = 0
 ) -> tuple[tuple[DaySet, ...], Frequency | None]:
     """Give the sets of days that a site may be served on, and how often.
 
     A window with a date lies on its own days, or in the night before if that lasts `night_s` past
     midnight.
     """
-    choices, frequency = sites["periods"][row], sites["visits"][row]
+    choices = sites["periods"][row]
+    frequency = sites["visits"][row]
     if isinstance(choices, Frequency):
         return (), frequency or choices
     window = [
@@ -95,7 +97,9 @@ def demands_of(
     return choices, frequency
 
 
-def pattern_faults(sites: Records, days: Days, patterns: list[list[Pattern]]) -> Iterator[Fault]:
+def pattern_faults(
+    sites: TableValues, days: Days, patterns: list[list[Pattern]]
+) -> Iterator[Fault]:
     if idle := [
         row for row in range(len(sites)) if demands_of(sites, row)[0] and not patterns[row][0]
     ]:

@@ -2,16 +2,16 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 from planfront.engine.jobs.patrol.days import demands_of, is_evenly_spread
 from planfront.engine.jobs.patrol.fleet import VehicleKind
+from planfront.engine.jobs.patrol.plan import PatrolPlan
 from planfront.engine.jobs.patrol.problem import Problem
-from planfront.engine.model.faults import counted, refuse
-from planfront.engine.model.fields import LARGEST
+from planfront.engine.model.faults import counted
 from planfront.engine.model.plans import Evaluation, tidy
 from planfront.engine.report.wording import with_unit
 from planfront.engine.time.clock import DAY_S
@@ -31,7 +31,7 @@ class Step(NamedTuple):
     done_s: float
     """Since the route left."""
     at_s: float = math.nan
-    """On the clock: the start of a site's service."""
+    """The start of a site's service."""
     waited_s: float = 0.0
 
 
@@ -66,7 +66,8 @@ class Route:
 
 class Evaluator:
     def __init__(self, problem: Problem) -> None:
-        self._problem, links = problem, problem.links
+        self._problem = problem
+        links = problem.links
         self._head, self._metres, self._seconds, self._u_turn_s = (
             values.tolist() for values in (links.arc_head, links.arc_m, links.arc_s, links.u_turn_s)
         )
@@ -75,8 +76,9 @@ class Evaluator:
         rush_hours = problem.rush_hours
         self._class = rush_hours.class_numbers(links.road_class).tolist() if rush_hours else []
 
-    def evaluate(self, plan: Mapping[str, Any]) -> Evaluation:
-        problem, routes = self._problem, self.read(plan)
+    def evaluate(self, plan: PatrolPlan) -> Evaluation:
+        problem = self._problem
+        routes = self.read(plan)
         broken = [f"{route.name}: {rule}" for route in routes for rule in route.broken]
         if len(plan["periods"]) != problem.periods:
             broken.append(
@@ -92,7 +94,7 @@ class Evaluator:
             broken += [
                 f"Vehicle '{key}' has {count} routes in period {period}."
                 for key, count in drivers.items()
-                if count > 1 and problem.has_clock
+                if count > 1
             ]
         broken += self._wrong_periods(routes, len(plan["periods"]))
         for item, gap_s in self.least_gaps_s(routes).items() if problem.min_spread_s else ():
@@ -106,7 +108,8 @@ class Evaluator:
         return Evaluation(objectives, tuple(broken), {"cost_unit": "s" if problem.by_time else "m"})
 
     def _wrong_periods(self, routes: list[Route], periods: int) -> Iterator[str]:
-        problem, sites = self._problem, self._problem.tables["sites"]
+        problem = self._problem
+        sites = self._problem.tables["sites"]
         times = Counter((item, route.period - 1) for route in routes for item in route.served)
         for number, item in enumerate(problem.items):
             is_daily = problem.patterns[number] == [tuple(range(problem.periods))]
@@ -152,49 +155,38 @@ class Evaluator:
             len(pairs) - len(set(pairs) - self._problem.past_pairs),
         )
 
-    def read(self, plan: Mapping[str, Any]) -> list[Route]:
-        periods = plan.get("periods")
-        if not _is_list_of(periods, list) or not all(
-            _is_list_of(route, dict) for route in chain(*plan["periods"])
-        ):
-            raise _malformed()
+    def read(self, plan: PatrolPlan) -> list[Route]:
         return [
-            self._route(self._start(period, number, steps[0]), steps["depot" in steps[0] :])
+            self._route(self._start(period, steps[0]), steps[1:])
             for period, routes in enumerate(plan["periods"], start=1)
-            for number, steps in enumerate(filter(None, routes), start=1)
+            for steps in routes
         ]
 
     def timed(
         self, period: int, steps: list[Any], start_s: Callable[[int, float], float]
     ) -> list[Any]:
         """A route whose sites get the times that `start_s` gives for their item and arrival."""
-        route = self._route(self._start(period, 1, steps[0]), steps[1:], start_s)
-        times = (tidy(step.at_s) for step in route.steps if step.arc < 0)
-        return [{**step, "at_s": next(times)} if "site" in step else step for step in steps]
+        route = self._route(self._start(period, steps[0]), steps[1:], start_s)
+        times = (tidy(step.at_s) or 0 for step in route.steps if step.arc < 0)
+        sites = self._problem.item_of_site
+        return [
+            {**step, "at_s": next(times)} if "site" in step and str(step["site"]) in sites else step
+            for step in steps
+        ]
 
-    def _start(self, period: int, number: int, first: dict[str, Any]) -> Route:
-        problem, depots = self._problem, self._problem.tables["depot"]["id"]
+    def _start(self, period: int, departure: Mapping[str, Any]) -> Route:
+        problem = self._problem
+        depots = problem.tables["depot"]["id"]
+        depot = departure["depot"]
+        vehicle = departure["vehicle"]
         route = Route(
-            period,
-            f"Period {period}, route {number}",
-            str(number),
-            problem.fleet[0],
-            problem.opening.clock(period - 1),
+            period=period,
+            name=self._name(period, vehicle),
+            vehicle=vehicle,
+            kind=problem.fleet[0],
+            clock=problem.opening.clock(period - 1),
+            leaves_s=departure["at_s"],
         )
-        if not problem.has_clock:
-            return route
-        if "depot" not in first:
-            route.broken.append("It does not begin with its depot, vehicle and time.")
-            route.leaves_s = route.kind.start_s
-            return route
-        depot, route.vehicle = str(first["depot"]), str(first.get("vehicle", number))
-        route.leaves_s = _time_s(first)
-        title = (
-            route.vehicle if problem.has_fleet or len(depots) > 1 else f"vehicle {route.vehicle}"
-        )
-        route.name = f"{problem.days.name(period - 1)}, {title}"
-        if problem.periods == period == 1 and problem.days.first is None:
-            route.name = title if problem.has_fleet else f"Vehicle {route.vehicle}"
         if depot not in depots:
             route.broken.append(f"There is no depot '{depot}'.")
         elif not problem.has_fleet:
@@ -205,30 +197,43 @@ class Evaluator:
             route.kind = self._kind_of[route.vehicle]
             if depots[route.kind.depot] != depot:
                 route.broken.append(f"Its vehicle does not belong to the depot '{depot}'.")
-        if not route.leaves_s >= route.kind.start_s - _CLOCK_SLACK_S:
+        if route.leaves_s < route.kind.start_s - _CLOCK_SLACK_S:
             route.broken.append(f"It may not leave before {route.clock.text(route.kind.start_s)}.")
-            route.leaves_s = route.kind.start_s if math.isnan(route.leaves_s) else route.leaves_s
         return route
+
+    def _name(self, period: int, vehicle: str) -> str:
+        problem = self._problem
+        if problem.periods == period == 1 and problem.days.first is None:
+            return vehicle if problem.has_fleet else f"Vehicle {vehicle}"
+        has_own_name = problem.has_fleet or len(problem.depots) > 1
+        return (
+            f"{problem.days.name(period - 1)}, {vehicle if has_own_name else f'vehicle {vehicle}'}"
+        )
 
     def _route(
         self,
         route: Route,
-        steps: list[dict[str, Any]],
+        steps: Sequence[Mapping[str, Any]],
         start_s: Callable[[int, float], float] | None = None,
     ) -> Route:
-        problem, kind, driven = self._problem, route.kind, list[int]()
+        problem = self._problem
+        kind = route.kind
+        driven = list[int]()
         node = problem.depots[kind.depot]
         for step in steps:
-            arc, item, at_s, waited_s = -1, -1, math.nan, 0.0
+            arc = -1
+            item = -1
+            at_s = math.nan
+            waited_s = 0.0
             if "site" in step:
                 item = problem.item_of_site.get(str(step["site"]), -1)
                 if item < 0:
                     route.broken.append(f"There is no site '{step['site']}'.")
                 elif problem.items[item].node != node:
                     route.broken.append(f"{problem.items[item]} is served from somewhere else.")
-                if item >= 0 and problem.has_clock:
+                if item >= 0:
                     waited_s = self._wait(
-                        route, item, start_s(item, route.now_s) if start_s else _time_s(step)
+                        route, item, start_s(item, route.now_s) if start_s else step["at_s"]
                     )
                     at_s = route.now_s
             elif (arc := self._arc(step, route)) >= 0:
@@ -245,23 +250,21 @@ class Evaluator:
             route.broken.append("It does not end at the depot.")
         if route.load > kind.capacity + _SLACK:
             route.broken.append(f"It carries {route.load:g}; capacity is {kind.capacity:g}.")
-        slack_s = _CLOCK_SLACK_S if problem.has_clock else _SLACK
-        if (seconds := route.duration_s) > kind.max_route_s + slack_s:
+        if (seconds := route.duration_s) > kind.max_route_s + _CLOCK_SLACK_S:
             route.broken.append(f"It takes {seconds:g} s; max_route_s is {kind.max_route_s:g}.")
-        if problem.may_wait and route.waiting_s > problem.max_wait_s + slack_s:
+        if problem.may_wait and route.waiting_s > problem.max_wait_s + _CLOCK_SLACK_S:
             waiting, limit = (with_unit(s, "s") for s in (route.waiting_s, problem.max_wait_s))
             route.broken.append(f"It waits {waiting} in all; max_wait_s is {limit}.")
-        if route.now_s > kind.end_s + slack_s:
+        if route.now_s > kind.end_s + _CLOCK_SLACK_S:
             back, end = map(route.clock.text, (route.now_s, kind.end_s))
             route.broken.append(f"It is back at {back}, after {end}.")
         return route
 
     def _wait(self, route: Route, number: int, at_s: float) -> float:
         """Check the start of a site's service, and return how long the vehicle stands before it."""
-        problem, item, waited_s = self._problem, self._problem.items[number], at_s - route.now_s
-        if math.isnan(at_s):
-            route.broken.append(f"{item} has no time.")
-            return 0.0
+        problem = self._problem
+        item = self._problem.items[number]
+        waited_s = at_s - route.now_s
         if waited_s < -_CLOCK_SLACK_S:
             route.broken.append(f"{item} cannot be reached before {route.clock.text(route.now_s)}.")
         elif waited_s > _CLOCK_SLACK_S and not problem.may_wait:
@@ -274,10 +277,9 @@ class Evaluator:
         route.waiting_s += waited_s if waited_s > _CLOCK_SLACK_S else 0.0
         return waited_s if waited_s > _CLOCK_SLACK_S else 0.0
 
-    def _arc(self, step: dict[str, Any], route: Route) -> int:
-        if "link" not in step or "to" not in step:
-            raise _malformed()
-        links, link = self._problem.links, self._problem.links.number.get(str(step["link"]))
+    def _arc(self, step: Mapping[str, Any], route: Route) -> int:
+        links = self._problem.links
+        link = self._problem.links.number.get(str(step["link"]))
         if link is None:
             route.broken.append(f"There is no link '{step['link']}'.")
             return -1
@@ -290,7 +292,9 @@ class Evaluator:
 
     def _drive(self, route: Route, node: int, arc: int, driven: list[int]) -> None:
         links = self._problem.links
-        key, forward, turning_s = links.ids[arc // 2], arc, 0.0
+        key = links.ids[arc // 2]
+        forward = arc
+        turning_s = 0.0
         if self._head[arc ^ 1] != node:
             route.broken.append(f"Link '{key}' does not begin where the route is.")
         if self._metres[arc] == math.inf:
@@ -306,23 +310,10 @@ class Evaluator:
             if tuple(driven[-size:]) in links.banned:
                 route.broken.append(f"The turn into link '{key}' is banned.")
         route.metres += self._metres[forward]
-        seconds, now_s = turning_s + self._seconds[forward], route.now_s
+        seconds = turning_s + self._seconds[forward]
+        now_s = route.now_s
         if self._class and seconds < math.inf:
-            day, road_class = self._problem.days.date_of(route.period - 1), self._class[arc // 2]
+            day = self._problem.days.date_of(route.period - 1)
+            road_class = self._class[arc // 2]
             seconds = self._problem.rush_hours.arrival_s(day, road_class, now_s, seconds) - now_s
         route.driving_s += seconds
-
-
-def _time_s(step: Mapping[str, Any]) -> float:
-    """Return a step's time in seconds, or NaN if it has none."""
-    at_s = step.get("at_s")
-    return at_s if isinstance(at_s, int | float) and abs(at_s) < LARGEST else math.nan
-
-
-def _is_list_of(value: object, kind: type) -> bool:
-    return isinstance(value, list) and all(isinstance(each, kind) for each in value)
-
-
-def _malformed() -> Exception:
-    remedy = 'Write them as "periods": [[[{"link": "id", "to": "node"}, {"site": "id"}]]].'
-    return refuse("The plan's periods are missing or malformed.", remedy)

@@ -2,11 +2,12 @@
 
 import math
 from datetime import datetime, time
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
+from planfront.engine.jobs.patrol.settings import Settings
 from planfront.engine.model.faults import InputError, listing
 from planfront.engine.model.fields import AUTO
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 from planfront.engine.model.validation import Inputs
 from planfront.engine.time.clock import HOUR_S, since_midnight_s
 from planfront.engine.time.spans import span_s
@@ -27,7 +28,7 @@ class VehicleKind(NamedTuple):
     row: int | None = None
 
 
-def _usual_start_s(sites: Records) -> float:
+def _usual_start_s(sites: TableValues) -> float:
     """Give the start of a working day that is early enough for every site's window."""
     starts_s: list[float] = [_USUAL_START_S]
     for opens, closes in zip(sites["opens"], sites["closes"], strict=True):
@@ -38,7 +39,9 @@ def _usual_start_s(sites: Records) -> float:
 
 
 def vehicle_kinds(inputs: Inputs) -> list[VehicleKind]:
-    fleet, depots, settings = inputs.tables["fleet"], inputs.tables["depot"], inputs.settings
+    fleet = inputs.tables["fleet"]
+    depots = inputs.tables["depot"]
+    settings = cast(Settings, inputs.settings)
 
     def kind(depot: int, limits: list[float | None], hours: tuple[float, float]) -> VehicleKind:
         opens_s, closes_s = span_s(depots["opens"][depot], depots["closes"][depot])
@@ -76,11 +79,12 @@ def vehicle_kinds(inputs: Inputs) -> list[VehicleKind]:
         )
     kinds = []
     for row, key in enumerate(fleet["id"]):
-        depot, count = fleet["depot"][row], min(fleet["count"][row], _MOST_ALIKE)
-        start, max_route_s = (
-            settings[name] if fleet[name][row] is None else fleet[name][row]
-            for name in ("start", "max_route_s")
-        )
+        depot = fleet["depot"][row]
+        count = min(fleet["count"][row], _MOST_ALIKE)
+        start = settings["start"] if fleet["start"][row] is None else fleet["start"][row]
+        max_route_s = fleet["max_route_s"][row]
+        if max_route_s is None:
+            max_route_s = settings["max_route_s"]
         at = 0 if depot is None else depots["id"].index(depot)
         own = kind(
             at, [fleet["capacity"][row], max_route_s], hours_of(at, start, fleet["end"][row])

@@ -6,7 +6,7 @@ from typing import TypedDict
 class Step(TypedDict, total=False):
     """Either a `site` that is served, or a `link` that is driven as far as the node `to`.
 
-    On the clock, a route begins with a step that has its `depot`, `vehicle` and departure.
+    A route begins with a step that has its `depot`, `vehicle` and departure.
     """
 
     depot: str

@@ -5,12 +5,13 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from functools import cached_property
 from itertools import groupby, pairwise
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from planfront.engine.jobs.patrol.days import Days, site_patterns
 from planfront.engine.jobs.patrol.fleet import vehicle_kinds
 from planfront.engine.jobs.patrol.roads.links import Links, direct_links, map_links, table_links
 from planfront.engine.jobs.patrol.roads.service_graph import ServiceGraph
+from planfront.engine.jobs.patrol.settings import Settings
 from planfront.engine.jobs.patrol.streets import source_links
 from planfront.engine.jobs.patrol.windows import ALWAYS, Windows
 from planfront.engine.model.faults import InputError, refuse
@@ -27,11 +28,15 @@ from planfront.engine.time.clock import DAY_S
 from planfront.engine.time.spans import Spans, overlap
 
 # Memory grows with the square of the items, and with the items times the periods.
-_MOST_ITEMS, _MOST_PERIODS = 5000, 366
+_MOST_ITEMS = 5000
+_MOST_PERIODS = 366
 # A route of fewer items is often the only one that there is.
 _LEAST_ITEMS_OF_A_COPY = 3
 _OPEN_SHIFT_S = 12 * 3600
-_COMFORTABLE, _WORKING_DAY_S, _MOST_COMFORTABLE_S, _SPREAD_STEP_S = 0.6, 8 * 3600, 3600, 300
+_COMFORTABLE = 0.6
+_WORKING_DAY_S = 8 * 3600
+_MOST_COMFORTABLE_S = 3600
+_SPREAD_STEP_S = 300
 
 
 class Item(NamedTuple):
@@ -52,11 +57,13 @@ class Problem:
     """A patrol scenario as arrays. `travel` numbers its places the depots first, then the sites."""
 
     def __init__(self, inputs: Inputs) -> None:
-        self.tables, self.settings = inputs.tables, inputs.settings
+        self.tables = inputs.tables
+        self.settings = cast(Settings, inputs.settings)
         self.periods: int = self.settings["periods"]
         self.by_time: bool = self.settings["cost"] == "time"
         self.days = Days(self.periods, self.settings["first_day"])
-        self.fleet, self.has_fleet = vehicle_kinds(inputs), len(self.tables["fleet"]) > 0
+        self.fleet = vehicle_kinds(inputs)
+        self.has_fleet = len(self.tables["fleet"]) > 0
         self.vehicles: float = self.settings["vehicles"] or math.inf
         """The most routes in one period."""
         if self.has_fleet:
@@ -77,11 +84,13 @@ class Problem:
             bounding_profile(profiles_of(self.tables["fleet"], size) or [Profile(size)], True),
             week_hours(shifts, map(self.days.date_of, range(self.periods))),
         )
-        self.depot_place, self.sites = places_of(self.tables["depot"]), places_of(sites, True)
+        self.depot_place = places_of(self.tables["depot"])
+        self.sites = places_of(sites, True)
         places = Places.joined(self.depot_place, self.sites)
         self.travel = self.geography.travel(Mode.DRIVE, places)
         self.links, self.links_of_street = self._links(places)
-        nodes, count = self.links.node_of_place.tolist(), len(self.depot_place)
+        nodes = self.links.node_of_place.tolist()
+        count = len(self.depot_place)
         self.depots: list[int] = nodes[:count]
         self.items = [
             Item("sites", row, key, sites["demand"][row], sites["service_s"][row], node)
@@ -104,7 +113,8 @@ class Problem:
         self._read_clock(inputs)
 
     def _read_clock(self, inputs: Inputs) -> None:
-        sites, settings = self.tables["sites"], self.settings
+        sites = self.tables["sites"]
+        settings = self.settings
         streets = len(self.items) - len(sites)
         # A shift with no end lasts until midnight, and one that starts late well into the night.
         ends_s = (
@@ -129,7 +139,8 @@ class Problem:
             raise InputError(*self.opening.faults)
         self.patterns = patterns + [[tuple(range(self.periods))]] * streets
         if all(own == [()] for own in self.patterns):
-            cause, remedy = "No site has a visit in this plan.", "Check the visits and their days."
+            cause = "No site has a visit in this plan."
+            remedy = "Check the visits and their days."
             raise InputError(sites.fault(None, "visits", cause, remedy))
         self.windows = self.opening.of_site + [[ALWAYS] * self.periods] * streets
         """By item and period."""
@@ -141,29 +152,6 @@ class Problem:
         """The periods and vehicles of routes that are settled already."""
         spread = settings["min_spread_s"]
         self.min_spread_s: float = self._comfortable_spread_s() if spread == AUTO else spread
-        given = (
-            *(settings[name] for name in ("first_day", "start")),
-            *(
-                each
-                for name in ("opens", "closes")
-                for each in self.tables["depot"][name] + sites[name]
-            ),
-        )
-        self.has_clock = bool(
-            any(each is not None for each in given)
-            or any(
-                [
-                    *self.opening.hours,
-                    *sites["periods"],
-                    *sites["visits"],
-                    spread,
-                    not self.may_wait,
-                ]
-            )
-            or self.has_fleet
-            or self.rush_hours
-            or len(self.depots) > 1
-        )
 
     def within_shifts(self, spans: Spans) -> Spans:
         """The part of these times at which some vehicle may be out."""
@@ -217,7 +205,8 @@ class Problem:
 
         A row's demand is shared by length. A link in several rows is served once, for all.
         """
-        demand, first_row = defaultdict[int, float](float), dict[int, int]()
+        demand = defaultdict[int, float](float)
+        first_row = dict[int, int]()
         for row, links in enumerate(self.links_of_street):
             lengths = [min(max(self.links.length_m(link), 1e-9), 1e9) for link in links]
             for link, length in zip(links, lengths, strict=True):
@@ -250,10 +239,8 @@ class Problem:
 
     @cached_property
     def _links_by_any_name(self) -> dict[str, list[int]]:
-        known, network = (
-            {key: [link] for key, link in self.links.number.items()},
-            self.geography.network,
-        )
+        known = {key: [link] for key, link in self.links.number.items()}
+        network = self.geography.network
         if network is None or self.links.links_of is None:
             return known
         # Other sites cut the links of a map in other places.
@@ -262,9 +249,11 @@ class Problem:
     def _read_history(self) -> None:
         history = self.tables["history"]
         for _, rows in groupby(range(len(history)), key=history["route"].__getitem__):
-            served, passed = list[int | None](), set[int]()
+            served = list[int | None]()
+            passed = set[int]()
             for row in rows:
-                key, site = history["link"][row] or "", history["site"][row]
+                key = history["link"][row] or ""
+                site = history["site"][row]
                 links = self.links_named(key)
                 if site is not None:
                     served.append(item := self.item_of_site.get(site))

@@ -1,25 +1,26 @@
 """A front of changes against cost and repeats, from the plan in use."""
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
-from typing import Any
+from collections.abc import Iterator
 
+from planfront.engine.jobs.patrol.completing import completed
 from planfront.engine.jobs.patrol.evaluate import Evaluator
-from planfront.engine.jobs.patrol.plan import Step
+from planfront.engine.jobs.patrol.plan import PatrolPlan, Step
 from planfront.engine.jobs.patrol.problem import Problem
 from planfront.engine.jobs.patrol.search.near import EarlierRoute, EarlierVisit
 from planfront.engine.jobs.patrol.solve import Solver
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.job import LEAST_CHANGE
 from planfront.engine.model.plans import Front, Plan
+from planfront.engine.pareto.fronts import with_each_plan
 
 
-def earlier_routes(evaluator: Evaluator, plan: Mapping[str, Any]) -> list[EarlierRoute]:
+def earlier_routes(evaluator: Evaluator, plan: PatrolPlan) -> list[EarlierRoute]:
     """Read the routes of an earlier plan, without the sites and links that no longer exist."""
     routes = []
     for route in evaluator.read(plan):
-        visits, arcs = list[EarlierVisit](), list[int]()
+        visits = list[EarlierVisit]()
+        arcs = list[int]()
         for step in route.steps:
             arcs += [step.arc] if step.arc >= 0 else []
             if step.item >= 0:
@@ -36,21 +37,22 @@ def solved(
     problem: Problem, evaluator: Evaluator, request: Request, budget: Budget
 ) -> Iterator[Front]:
     """Solve afresh, or else from the plan that the request is to stay near."""
-    if request.near is None:
-        return Solver(problem).solve(request, budget)
     near = request.near
-    fronts = Solver(problem).solve_near(earlier_routes(evaluator, near), request, budget)
-    known: dict[int, tuple[Plan, Plan]] = {}
+    if near is None:
+        fronts = Solver(problem).solve(request, budget)
+    else:
+        fronts = Solver(problem).solve_near(earlier_routes(evaluator, near), request, budget)
 
-    def settled(plan: Plan) -> Plan:
-        if plan.get(LEAST_CHANGE) and id(plan) not in known:
-            known[id(plan)] = plan, _with_earlier_times(evaluator, plan, near)
-        return known.get(id(plan), (plan, plan))[1]
+    def timed(plan: Plan) -> Plan:
+        plan = dict(completed(problem, evaluator, plan))
+        if near is not None and plan.get(LEAST_CHANGE):
+            return _with_earlier_times(evaluator, plan, near)
+        return plan
 
-    return (replace(front, plans=tuple(map(settled, front.plans))) for front in fronts)
+    return with_each_plan(fronts, timed)
 
 
-def _with_earlier_times(evaluator: Evaluator, plan: Plan, earlier: Mapping[str, Any]) -> Plan:
+def _with_earlier_times(evaluator: Evaluator, plan: Plan, earlier: PatrolPlan) -> Plan:
     """Give back its earlier times to a route whose sites are unchanged, if the rules allow."""
 
     def timed(route: list[Step]) -> dict[tuple[object, object], float]:
@@ -65,7 +67,8 @@ def _with_earlier_times(evaluator: Evaluator, plan: Plan, earlier: Mapping[str, 
         for number, route in enumerate(now):
             times = old_times.get(tuple(timed(route)))
             if times and times != timed(route):
-                periods, at_s = [list(routes) for routes in plan["periods"]], iter(times.values())
+                periods = [list(routes) for routes in plan["periods"]]
+                at_s = iter(times.values())
                 periods[period][number] = [
                     {**step, "at_s": next(at_s)} if "at_s" in step else step for step in route
                 ]

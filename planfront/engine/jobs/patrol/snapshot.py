@@ -1,7 +1,7 @@
 """A plan as the solvers store it: a row of edges and encoded poses.
 
 A depot's pose ends a route, and `END_OF_PERIOD` a period. Routes stand in the order of their
-vehicles, and may be empty. On the clock, the times follow as floats.
+vehicles, and may be empty. Where the search keeps a timetable, its times follow as floats.
 """
 
 from typing import TypeVar
@@ -29,7 +29,9 @@ decode_pose = encode_pose
 
 def plan_step(problem: Problem, number: int) -> Step | None:
     """Write an edge or an encoded pose as a plan has it, or None if it drives no link."""
-    links, layout, serves = problem.links, problem.layout, number < 0
+    links = problem.links
+    layout = problem.layout
+    serves = number < 0
     arc = layout.arc_of_pose[decode_pose(number)] if serves else layout.arc_of_edge[number]
     if arc < 0:
         return (

@@ -12,6 +12,7 @@ from planfront.engine.jobs.patrol.job import EXTRA_COSTS_PCT, PATROL
 from planfront.engine.jobs.patrol.paper.fixed_paths import FixedPaths
 from planfront.engine.jobs.patrol.plan import PatrolPlan, Step
 from planfront.engine.jobs.patrol.problem import Problem
+from planfront.engine.jobs.patrol.rules_in_use import rules_beyond_the_paper
 from planfront.engine.jobs.patrol.search.front import Search
 from planfront.engine.jobs.patrol.search.instance import Instance
 from planfront.engine.jobs.patrol.search.near import EarlierRoute, NearSearch
@@ -19,7 +20,6 @@ from planfront.engine.jobs.patrol.search.rerouting import Rerouter
 from planfront.engine.jobs.patrol.snapshot import END_OF_PERIOD, decode_pose, encode_pose, plan_step
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget, Request
-from planfront.engine.model.faults import refuse
 from planfront.engine.model.job import LEAST_CHANGE
 from planfront.engine.model.plans import Front, Plan, tidy
 from planfront.engine.pareto.archive import Archive, well_spread
@@ -31,8 +31,11 @@ from planfront.engine.pareto.oracle import Oracle
 from planfront.engine.search.kernels import new_random
 
 # A plan lists every link driven, so large ones are kept in smaller numbers.
-_MOST_STEPS, _LEAST_PLANS, _MOST_PLANS = 1_500_000, 30, 300
-_MOVES_BEFORE_PROOF, _LEGS_FOR_ONE_PLAN = 3000, 200
+_MOST_STEPS = 1_500_000
+_LEAST_PLANS = 30
+_MOST_PLANS = 300
+_MOVES_BEFORE_PROOF = 3000
+_LEGS_FOR_ONE_PLAN = 200
 _ONLY_COPIES = "No plan was found that differs from the history in every route."
 _FIXED_PATHS_ONLY = (
     "These plans are the best on the few paths between two stops that the setting paths allows. "
@@ -57,13 +60,20 @@ def _most_plans(archive: Archive[bytes]) -> int:
 
 class Solver:
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._step = problem, cache(partial(plan_step, problem))
+        self._problem = problem
+        self._step = cache(partial(plan_step, problem))
         self._retimer = cache(lambda instance: Rerouter(instance, 0, 0))
 
     def _measured(self, request: Request, budget: Budget) -> Instance:
         with budget.stopwatch.paused():
             budget.announce("Measuring trips")
-            return Instance(self._problem, request.workers, budget, request.near is not None)
+            return Instance(
+                self._problem,
+                request.workers,
+                budget,
+                tells_apart=request.near is not None,
+                for_proof=PATROL.method(request.method).exact,
+            )
 
     def solve_near(
         self, routes: Sequence[EarlierRoute], request: Request, budget: Budget
@@ -89,17 +99,12 @@ class Solver:
             least = [marked(search.least_changed)] if search.least_changed else []
             return Front((*least, *(written(item) for part in parts for item in part.items)))
 
-        only = goal_number(PATROL.near(request.near).objectives, request.only)
-        return paced(search.run(budget, only), searched)
+        return paced(search.run(budget), searched)
 
     def solve(self, request: Request, budget: Budget) -> Iterator[Front]:
-        if self._problem.has_clock and request.method != "auto":
-            cause = (
-                f"The method {request.method} knows no clock, visit days, fleet or further depots."
-            )
-            raise refuse(cause, "Use the method auto.")
         instance = self._measured(request, budget)
-        only, archive = goal_number(PATROL.objectives, request.only), Archive[bytes](2)
+        only = goal_number(PATROL.objectives, request.only)
+        archive = Archive[bytes](2)
         writer = PlanWriter(PATROL.objectives, partial(self._fields, instance))
 
         def front_of(fresh: Archive[bytes], copies: Archive[bytes]) -> Front:
@@ -129,7 +134,8 @@ class Solver:
             yield from with_fixed_paths(request.method, budget)
             return
         model, has_all_paths = exact_problem(instance)
-        exact, keeps_unproven = ExactRun(model, request.workers), request.method == "exact"
+        exact = ExactRun(model, request.workers)
+        keeps_unproven = request.method == "exact"
         if keeps_unproven:
             brief = replace(budget.share(0.3), iterations=_MOVES_BEFORE_PROOF)
             yield from with_fixed_paths("ebsh-star", brief)
@@ -153,21 +159,29 @@ class Solver:
         return self._fields_as_timed(instance, snapshot)
 
     def _fields_as_timed(self, instance: Instance, snapshot: bytes) -> PatrolPlan:
-        (numbers, times), stops = instance.parts(snapshot), instance.network.stops
+        """Write a plan. Where the search kept no timetable, `completed` adds the times."""
+        (numbers, times) = instance.parts(snapshot)
+        stops = instance.network.stops
         periods: list[list[list[Step]]] = [[]]
         route: list[Step] = []
-        last_depot, vehicle = encode_pose(stops.first_pose[0] - 1), 0
+        last_depot = encode_pose(stops.first_pose[0] - 1)
+        vehicle = 0
         used = Counter[int]()
         for number in numbers.tolist():
             if number == END_OF_PERIOD:
                 periods.append([])
-                vehicle, used = 0, Counter()
+                vehicle = 0
+                used = Counter()
             elif last_depot <= number < 0:
-                if route and times.size:
-                    route.insert(0, self._departure(instance, len(periods) - 1, vehicle, used))
-                    route[0]["at_s"] = tidy(times[len(periods) - 1, instance.items + vehicle]) or 0
+                if route:
+                    departure = self._departure(instance, len(periods) - 1, vehicle, used)
+                    if times.size:
+                        at_s = times[len(periods) - 1, instance.items + vehicle]
+                        departure["at_s"] = tidy(at_s) or 0
+                    route.insert(0, departure)
                 periods[-1] += [route] if route else []
-                route, vehicle = [], vehicle + 1
+                route = []
+                vehicle = vehicle + 1
             elif step := self._step(number):
                 if times.size and "site" in step:
                     at_s = times[len(periods) - 1, stops.item[decode_pose(number)]]
@@ -180,10 +194,8 @@ class Solver:
 
         Of vehicles that are alike, the first in the fleet are the ones that drive.
         """
-        kinds, depot = (
-            instance.data.vehicles.type,
-            instance.data.nodes.first_pose[instance.items + vehicle],
-        )
+        kinds = instance.data.vehicles.type
+        depot = instance.data.nodes.first_pose[instance.items + vehicle]
         alike = np.flatnonzero((kinds == kinds[vehicle]) & ~instance.is_away(period))
         driver = instance.vehicle_ids[alike[used[kinds[vehicle]]]]
         used[kinds[vehicle]] += 1
@@ -194,11 +206,13 @@ class Solver:
     ) -> dict[int, tuple[Plan | None, bool]]:
         problem = self._problem
         if (
-            problem.has_clock
+            any(rules_beyond_the_paper(problem))
             or len(problem.layout.stops.item) ** 2 * problem.periods > _LEGS_FOR_ONE_PLAN
         ):
             return {}
-        model, has_all_paths = exact_problem(instance := Instance(problem, 1, budget))
+        model, has_all_paths = exact_problem(
+            instance := Instance(problem, 1, budget, for_proof=True)
+        )
         writer = PlanWriter[tuple[bytes]](
             PATROL.objectives, lambda item: self._fields(instance, *item)
         )

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from planfront.engine.model.faults import Fault, InputError, suggest
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 from planfront.engine.model.values.coordinates import to_lonlat
 from planfront.engine.network.addresses.spelling import spellings_of
 from planfront.engine.network.graph.roads import either_way
@@ -19,17 +19,19 @@ _LEAST_SHARE_ALONG = 0.6
 _MOST_SUGGESTIONS = 20
 
 
-def source_links(streets: Records, roads: Roads | None) -> list[list[int]]:
+def source_links(streets: TableValues, roads: Roads | None) -> list[list[int]]:
     if not len(streets):
         return []
     if roads is None:
         remedy = "Add a map or a link table, or remove the streets."
         raise InputError(streets.fault(None, "", "Streets can be served only on roads.", remedy))
-    network, drivable = roads.network, either_way(roads.usable)
+    network = roads.network
+    drivable = either_way(roads.usable)
     by_id = {key: [link] for link, key in enumerate(network.link_id)}
     named = links_by_name(network) | by_id
     tree = shapely.STRtree(roads.lines) if network.is_map and any(streets["line"]) else None
-    found, faults = [], list[Fault]()
+    found = []
+    faults = list[Fault]()
     for row, (name, line) in enumerate(zip(streets["link"], streets["line"], strict=True)):
         links = named.get(name) or named.get(str(name).rpartition("/")[0])
         if not links and name and line is None and network.is_map:

@@ -5,6 +5,7 @@ from copy import copy
 from dataclasses import replace
 
 from planfront.engine.jobs.patrol.checks import most_spread_s
+from planfront.engine.jobs.patrol.completing import completed
 from planfront.engine.jobs.patrol.evaluate import Evaluator
 from planfront.engine.jobs.patrol.problem import Problem
 from planfront.engine.jobs.patrol.solve import Solver
@@ -12,7 +13,8 @@ from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.faults import refuse
 from planfront.engine.report.sheets import Cell, Heading, Sheet
 
-_QUARTER_S, _MOST_QUARTERS = 900, 6
+_QUARTER_S = 900
+_MOST_QUARTERS = 6
 
 
 def spread_costs(problem: Problem, request: Request, budget: Budget) -> Sheet:
@@ -24,14 +26,18 @@ def spread_costs(problem: Problem, request: Request, budget: Budget) -> Sheet:
     spreads = [_QUARTER_S * each for each in range(1 + int(min(most_s // _QUARTER_S, quarters)))]
     found = []
     for done, spread_s in enumerate(spreads):
-        case, own = copy(problem), budget.share(1 / (len(spreads) - done))
-        case.min_spread_s, case.has_clock = spread_s, True
+        case = copy(problem)
+        own = budget.share(1 / (len(spreads) - done))
+        case.min_spread_s = spread_s
         budget.announce(f"Planning visits that are {spread_s // 60} min apart")
         own = replace(own, announce=lambda stage: None)
         *_, front = Solver(case).solve(replace(request, method="auto", only="cost", near=None), own)
         evaluator = Evaluator(case)
         figures = [
-            (plan["objectives"]["cost"], sum(route.waiting_s for route in evaluator.read(plan)))
+            (
+                plan["objectives"]["cost"],
+                sum(route.waiting_s for route in evaluator.read(completed(case, evaluator, plan))),
+            )
             for plan in front.plans
         ]
         found.append(min(figures, default=(math.inf, 0.0)))

@@ -9,7 +9,7 @@ from typing import Any
 from planfront.engine.jobs.patrol.days import Days
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.faults import Answer, BadValueError, Fault, refuse
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 from planfront.engine.time.clock import DAY_S, since_midnight_s
 from planfront.engine.time.horizon import Horizon
 from planfront.engine.time.hours import ALWAYS_OPEN, Hours
@@ -33,16 +33,19 @@ class Windows:
 
     def __init__(
         self,
-        sites: Records,
+        sites: TableValues,
         days: Days,
         home: Floats,
         settings: Mapping[str, Any],
         day_s: tuple[float, float],
         map_file: str | None,
     ) -> None:
-        self._sites, self._days, self._home = sites, days, home
+        self._sites = sites
+        self._days = days
+        self._home = home
         self._day_start_s, self._day_end_s = day_s
-        self._region, self._weekdays = settings["holidays"], settings["first_weekday"]
+        self._region = settings["holidays"]
+        self._weekdays = settings["first_weekday"]
         if len(self._weekdays or ()) > 1:
             raise refuse("Setting first_weekday names several days.", "Keep one.")
         undated = _PLAIN_MONDAY + timedelta(min(self._weekdays or [0]))
@@ -95,7 +98,8 @@ class Windows:
         return bool(hours) and len(set(self._open_spans(hours)[:days])) > 1
 
     def _of(self, row: int) -> list[Spans]:
-        opens, closes = self._sites["opens"][row], self._sites["closes"][row]
+        opens = self._sites["opens"][row]
+        closes = self._sites["closes"][row]
         if datetime in (type(opens), type(closes)):
             windows = self._dated(opens, closes)
         else:

@@ -70,7 +70,8 @@ def _stops_beside_posts(problem: Problem) -> Iterator[Fault]:
 
 
 def _why_not(driver: Driver) -> tuple[str, str, str] | None:
-    train, mesh = driver.train, driver.fine_mesh
+    train = driver.train
+    mesh = driver.fine_mesh
     if train.start_speed and train.start_speed > (most := math.sqrt(2 * mesh.top[0, 0])) + 1e-9:
         cause = (
             f"is too fast for the limits and stops ahead, which allow {most * KMH:.1f} km/h there"

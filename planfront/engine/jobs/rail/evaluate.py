@@ -6,13 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from planfront.engine.jobs.rail.meetings import Course, meetings
+from planfront.engine.jobs.rail.plan import RailPlan
 from planfront.engine.jobs.rail.problem import Problem
 from planfront.engine.jobs.rail.trains import JOULES_PER_KWH, KMH, RAMP_MPS2, Train
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.faults import refuse
 from planfront.engine.model.plans import Evaluation, tidy
 
-_SPEED_SLACK, _TIME_SLACK_S, _STOP_SLACK_M = 1e-4, 1e-3, 1.0
+_SPEED_SLACK = 1e-4
+_TIME_SLACK_S = 1e-3
+_STOP_SLACK_M = 1.0
 _LIMIT_SLACK = 1 + 1e-5
 
 
@@ -27,9 +30,10 @@ class Motion(NamedTuple):
     section: Ints
 
 
-def evaluate(problem: Problem, plan: Mapping[str, Any]) -> Evaluation:
+def evaluate(problem: Problem, plan: RailPlan) -> Evaluation:
     profiles, broken = read(problem, plan)
-    kwh, courses = np.zeros(problem.intervals), {}
+    kwh = np.zeros(problem.intervals)
+    courses = {}
     for train, profile in profiles.items():
         motion = motion_of(problem, train, profile)
         broken += (f"Train '{train.id}' {rule}." for rule in _broken_rules(train, motion))
@@ -40,7 +44,8 @@ def evaluate(problem: Problem, plan: Mapping[str, Any]) -> Evaluation:
     if problem.headway_s is not None:
         broken += meetings(courses, problem.headway_s)
     drawn_kwh = np.pad(problem.drawn_kwh, (0, len(kwh) - problem.intervals))
-    peak_kw, energy_kwh = max(0.0, (kwh + drawn_kwh).max() * 3600 / problem.interval_s), kwh.sum()
+    peak_kw = max(0.0, (kwh + drawn_kwh).max() * 3600 / problem.interval_s)
+    energy_kwh = kwh.sum()
     details = {"cost": tidy(problem.cost(peak_kw, energy_kwh))}
     if problem.settings["year_kwh"] is not None:
         details["annual_cost"] = tidy(problem.annual_cost(peak_kw, energy_kwh))
@@ -69,7 +74,8 @@ def read(problem: Problem, plan: Mapping[str, Any]) -> tuple[dict[Train, Floats]
     remedy = 'Write them as "profiles": {"train": [[0, 0], [60, 12.5]]}, with times that rise.'
     if not isinstance(given, dict):
         raise refuse("The plan's profiles are missing or malformed.", remedy)
-    profiles, ids = {}, {train.id for train in problem.trains}
+    profiles = {}
+    ids = {train.id for train in problem.trains}
     for train in (each for each in problem.trains if each.id in given):
         try:
             points = profiles[train] = np.array(given[train.id], dtype=float)
@@ -90,7 +96,8 @@ def read(problem: Problem, plan: Mapping[str, Any]) -> tuple[dict[Train, Floats]
 def motion_of(
     problem: Problem, train: Train, profile: Floats, also_at_s: Floats | None = None
 ) -> Motion:
-    time_s, speed = profile[:, 0] + train.departure_s, profile[:, 1]
+    time_s = profile[:, 0] + train.departure_s
+    speed = profile[:, 1]
     step_s = np.diff(time_s)
     at_m = train.halts[0].at_m + np.append(0, np.cumsum(step_s * (speed[:-1] + speed[1:]) / 2))
     accel = np.diff(speed) / np.maximum(step_s, 1e-12)
@@ -110,7 +117,8 @@ def motion_of(
     )
     speed = np.insert(speed, piece + 1, speed[piece] + accel[piece] * since_s)
     section = np.searchsorted(train.track.bounds[1:-1], (at_m[:-1] + at_m[1:]) / 2)
-    time_s, accel = np.insert(time_s, piece + 1, cuts_s), np.insert(accel, piece + 1, accel[piece])
+    time_s = np.insert(time_s, piece + 1, cuts_s)
+    accel = np.insert(accel, piece + 1, accel[piece])
     return Motion(time_s, speed, at_m, accel, section)
 
 
@@ -126,7 +134,9 @@ def interval_kwh(problem: Problem, train: Train, motion: Motion) -> Floats:
 
     Between the speeds at which it has a kink, power is a cubic, and Simpson's rule is exact.
     """
-    physics, start, end = train.physics, motion.speed[:-1], motion.speed[1:]
+    physics = train.physics
+    start = motion.speed[:-1]
+    end = motion.speed[1:]
 
     def drawn_w(speed: Floats) -> Floats:
         wheel_w = force_n(train, motion, speed) * speed
@@ -136,7 +146,8 @@ def interval_kwh(problem: Problem, train: Train, motion: Motion) -> Floats:
     kinks = np.clip(_kink_speeds(train, motion), np.minimum(start, end), np.maximum(start, end))
     shares = np.sort((kinks - start) / np.where(end == start, 1, end - start), axis=0)
     shares = np.vstack([0 * start, shares, 0 * start + 1])
-    first, last = start + shares[:-1] * (end - start), start + shares[1:] * (end - start)
+    first = start + shares[:-1] * (end - start)
+    last = start + shares[1:] * (end - start)
     mean_w = (drawn_w(first) + 4 * drawn_w((first + last) / 2) + drawn_w(last)) / 6
     joules = (mean_w * np.diff(shares, axis=0)).sum(axis=0) * np.diff(motion.time_s)
     interval = (
@@ -149,7 +160,8 @@ def interval_kwh(problem: Problem, train: Train, motion: Motion) -> Floats:
 
 def _kink_speeds(train: Train, motion: Motion) -> Floats:
     """Find the speeds at which the force changes sign or the electric brake is at its limit."""
-    physics, steady = train.physics, force_n(train, motion, 0 * motion.accel)
+    physics = train.physics
+    steady = force_n(train, motion, 0 * motion.accel)
     kinks = np.zeros((4, len(steady)))
     drags = physics.air_drag, physics.linear_drag
     if any(drags):
@@ -165,8 +177,10 @@ def _kink_speeds(train: Train, motion: Motion) -> Floats:
 
 
 def _broken_rules(train: Train, motion: Motion) -> Iterator[str]:
-    physics, (time_s, speed, at_m, _, section) = train.physics, motion
-    ends, step_s = np.array([speed[:-1], speed[1:]]), np.diff(time_s)
+    physics = train.physics
+    (time_s, speed, at_m, _, section) = motion
+    ends = np.array([speed[:-1], speed[1:]])
+    step_s = np.diff(time_s)
     force = force_n(train, motion, ends)
     halts_m = np.array([halt.at_m for halt in train.halts])
     from_halt_m = np.maximum(np.abs(at_m[:, None] - halts_m).min(axis=1) - _STOP_SLACK_M, 0)
@@ -204,7 +218,8 @@ def _is_over_effort(train: Train, motion: Motion) -> Flags:
 
 
 def _broken_timetable(train: Train, motion: Motion) -> Iterator[str]:
-    (time_s, speed, at_m, *_), (start, *ahead) = motion, train.halts
+    (time_s, speed, at_m, *_) = motion
+    (start, *ahead) = train.halts
     if abs(speed[0] - train.start_speed) > _SPEED_SLACK:
         yield f"starts at {speed[0] * KMH:.1f} km/h, and not at {train.start_speed * KMH:.1f}"
     moving = np.flatnonzero(speed[:-1] + speed[1:] > 0)

@@ -9,7 +9,9 @@ import numpy as np
 from planfront.engine.jobs.rail.trains import Train
 from planfront.engine.model.arrays import Floats
 
-_STOP_SLACK_M, _SPEED_SLACK, _TIME_SLACK_S = 1.0, 1e-4, 0.01
+_STOP_SLACK_M = 1.0
+_SPEED_SLACK = 1e-4
+_TIME_SLACK_S = 0.01
 
 
 class Course(NamedTuple):
@@ -42,7 +44,8 @@ def meetings(courses: Mapping[Train, Course], headway_s: float) -> Iterator[str]
     for train in courses:
         lines.setdefault(train.line, []).append(train)
     for one, other in (pair for trains in lines.values() for pair in combinations(trains, 2)):
-        first_s, second_s = courses[one].time_s, courses[other].time_s
+        first_s = courses[one].time_s
+        second_s = courses[other].time_s
         is_near = max(first_s[0], second_s[0]) < min(first_s[-1], second_s[-1]) + headway_s
         is_near = is_near and not any(
             _is_well_behind(courses[ahead], courses[behind], headway_s)
@@ -56,7 +59,8 @@ def meetings(courses: Mapping[Train, Course], headway_s: float) -> Iterator[str]
 
 def _is_well_behind(ahead: Course, behind: Course, headway_s: float) -> bool:
     """Whether it enters each piece of the other's run a headway after that one has left it."""
-    first_m, last_m = behind.at_m[0] - 4 * _STOP_SLACK_M, behind.at_m[-1] + 4 * _STOP_SLACK_M
+    first_m = behind.at_m[0] - 4 * _STOP_SLACK_M
+    last_m = behind.at_m[-1] + 4 * _STOP_SLACK_M
     shared = np.flatnonzero((ahead.at_m[1:] >= first_m) & (ahead.at_m[:-1] <= last_m))
     at_m = np.clip(ahead.at_m[shared] - 4 * _STOP_SLACK_M, *behind.at_m[[0, -1]])
     return bool((behind.passing_s(at_m) >= ahead.time_s[shared + 1] + headway_s).all())
@@ -67,10 +71,8 @@ def _too_close(
 ) -> tuple[float, float] | None:
     """The first gap that is too short, and its place. The shared track is cut at every stop."""
     stops_m = {train: [halt.at_m for halt in train.halts] for train in (one, other)}
-    first_m, last_m = (
-        max(stops_m[one][0], stops_m[other][0]),
-        min(stops_m[one][-1], stops_m[other][-1]),
-    )
+    first_m = max(stops_m[one][0], stops_m[other][0])
+    last_m = min(stops_m[one][-1], stops_m[other][-1])
     cuts_m = [first_m]
     for at_m in sorted({*stops_m[one], *stops_m[other]}):
         if cuts_m[-1] + 2 * _STOP_SLACK_M < at_m <= last_m:
@@ -78,7 +80,8 @@ def _too_close(
     before = None
     for from_m, to_m in pairwise(cuts_m):
         leader, follower = sorted((one, other), key=lambda train: courses[train].stay_s(from_m)[1])
-        ahead, behind = courses[leader], courses[follower]
+        ahead = courses[leader]
+        behind = courses[follower]
         gaps = [(behind.stay_s(from_m)[1] - ahead.stay_s(from_m)[1], from_m)]
         if before is leader:
             gaps.append((behind.stay_s(from_m)[0] - ahead.stay_s(from_m)[1], from_m))

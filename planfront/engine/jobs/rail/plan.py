@@ -1,6 +1,6 @@
 """The fields of a plan, as result.json holds them beside its objectives."""
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 
 class Phase(TypedDict):
@@ -25,3 +25,5 @@ class RailPlan(TypedDict):
     profiles: dict[str, list[list[float]]]
     """The points of each train's run."""
     advice: Advice
+    driving: NotRequired[str]
+    """For the plan that stands for today: how its trains are taken to drive."""

@@ -3,11 +3,12 @@
 import math
 from collections import defaultdict
 from datetime import datetime, time
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from planfront.engine.jobs.rail.services import running_rows
+from planfront.engine.jobs.rail.settings import Settings
 from planfront.engine.jobs.rail.tables import NEEDED, OPTIONAL
 from planfront.engine.jobs.rail.trains import (
     KMH,
@@ -30,10 +31,12 @@ _MOST_INTERVALS = 2_000_000
 
 class Problem:
     def __init__(self, inputs: Inputs) -> None:
-        self.tables, self.settings = inputs.tables, inputs.settings
+        self.tables = inputs.tables
+        self.settings = cast(Settings, inputs.settings)
         self.interval_s = float(self.settings["interval_s"])
         self.headway_s: float | None = self.settings["headway_s"]
-        table, rows = self.tables["trains"], running_rows(inputs)
+        table = self.tables["trains"]
+        rows = running_rows(inputs)
         self.schedule = Schedule.of(
             table.without_rows(set(range(len(table))) - set(rows)), "departure"
         )
@@ -84,13 +87,14 @@ class Problem:
         """Work out the year's bill, by the paper's equation 1."""
         settings = self.settings
         peak_kw = max(peak_kw, settings["historic_peak_kw"])
-        year_kwh = settings["year_kwh"] + energy_kwh
+        year_kwh = (settings["year_kwh"] or 0.0) + energy_kwh
         if year_kwh > settings["flat_up_to_h"] * peak_kw:
             return settings["peak_price"] * peak_kw + settings["energy_price"] * year_kwh
         return settings["flat_price"] * year_kwh
 
     def _tracks(self) -> dict[str, Track]:
-        table, rows_of = self.tables["tracks"], defaultdict(list)
+        table = self.tables["tracks"]
+        rows_of = defaultdict(list)
         for row, name in enumerate(table["track"]):
             rows_of[name].append(row)
         length, gradient, limit = (
@@ -106,7 +110,8 @@ class Problem:
 
     def _posts(self, rows: list[int], bounds: Floats) -> Floats:
         """Give the posts at both ends of each section. Without any, they count from the start."""
-        table, ends_m = self.tables["tracks"], np.repeat(bounds, 2)[1:-1]
+        table = self.tables["tracks"]
+        ends_m = np.repeat(bounds, 2)[1:-1]
         starts = [table["from_m"][row] for row in rows]
         if None in starts:
             return np.array([ends_m, ends_m])
@@ -116,8 +121,11 @@ class Problem:
         return np.array([ends_m, posts_m.ravel()])
 
     def _train(self, row: int) -> Train | None:
-        trains, before = self.tables["trains"], len(self._faults)
-        key, name, values = trains["id"][row], trains["track"][row], self._values(row)
+        trains = self.tables["trains"]
+        before = len(self._faults)
+        key = trains["id"][row]
+        name = trains["track"][row]
+        values = self._values(row)
         if name not in self.tracks:
             self._fault(
                 "trains", row, "track", f"There is no track '{name}'.", suggest(name, self.tracks)
@@ -139,10 +147,8 @@ class Problem:
         track = self._way(row) if name in self.tracks else None
         if len(self._faults) > before or track is None:
             return None
-        physics, leave_s = (
-            new_physics(values, self.settings, effort),
-            max(departure_s, self.now_s or -math.inf),
-        )
+        physics = new_physics(values, self.settings, effort)
+        leave_s = max(departure_s, self.now_s or -math.inf)
         floor = physics.lowest_speed
         if values["min_kmh"] is None and self.settings["min_kmh"]:
             floor = min(self.settings["min_kmh"] / KMH, physics.top_speed)
@@ -167,7 +173,8 @@ class Problem:
         )
         halts = (start, *stops, end)
         if start_m >= last_m - 1 and now_m is not None:
-            halts, speed = (end,), 0.0
+            halts = (end,)
+            speed = 0.0
         has_air_drag = values["drag_n_per_mps2"] is not None
         return Train(
             key,
@@ -186,7 +193,8 @@ class Problem:
     def _way(self, row: int) -> Track | None:
         trains = self.tables["trains"]
         track = self.tracks[trains["track"][row]]
-        length_m, to_m = float(track.bounds[-1]), trains["to_m"][row]
+        length_m = float(track.bounds[-1])
+        to_m = trains["to_m"][row]
         ends_m = {
             "from_m": trains["from_m"][row] or 0.0,
             "to_m": length_m if to_m is None else to_m,
@@ -222,7 +230,8 @@ class Problem:
         return track.between(from_m, to_m)
 
     def _values(self, row: int) -> dict[str, Any]:
-        trains, stock = self.tables["trains"], self.tables["stock"]
+        trains = self.tables["trains"]
+        stock = self.tables["stock"]
         kind = (
             stock["id"].index(trains["stock"][row]) if trains["stock"][row] in stock["id"] else None
         )
@@ -231,7 +240,7 @@ class Problem:
             values = {
                 name: stock[name][kind] if own is None else own for name, own in values.items()
             }
-        typical = TYPICAL.get(values["typical"] or self.settings["typical"], {})
+        typical = TYPICAL.get(values["typical"] or self.settings["typical"] or "", {})
         if values["effort"]:
             typical = {**typical, "max_power_kw": math.inf, "max_force_kn": math.inf}
         values = {name: typical.get(name) if own is None else own for name, own in values.items()}
@@ -244,7 +253,9 @@ class Problem:
 
     def _stops(self, train: str, way: Track, departure_s: float) -> tuple[list[Halt], list[Halt]]:
         """The halts and the timing points. A train's own row takes the place of the track's."""
-        stops, track, found = self.tables["stops"], self.tracks[way.name], {}
+        stops = self.tables["stops"]
+        track = self.tracks[way.name]
+        found = {}
         for row in self._stop_rows["track", track.name] + self._stop_rows["train", train]:
             at_m, post_m, arrival, departure = (
                 stops[name][row] for name in ("at_m", "post_m", "arrival", "departure")

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 
 from planfront.engine.model.faults import Fault, refuse, suggest
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 from planfront.engine.model.validation import Inputs
 from planfront.engine.time.weekdays import EVERY_DAY
 
@@ -13,7 +13,8 @@ WEEKDAYS = ("Mo", "Tu", "We", "Th", "Fr", "Sa", "Su")
 
 def running_rows(inputs: Inputs) -> list[int]:
     """The rows of the trains that run. One that names no service runs on every day."""
-    services, day = inputs.tables["services"], inputs.settings["day"]
+    services = inputs.tables["services"]
+    day = inputs.settings["day"]
     named = inputs.tables["trains"]["service"]
     if not len(services):
         return list(range(len(named)))
@@ -27,7 +28,7 @@ def running_rows(inputs: Inputs) -> list[int]:
     raise refuse(f"No train runs on {day}.{span}", "Set day to another date.")
 
 
-def services_on(services: Records, day: date) -> set[str]:
+def services_on(services: TableValues, day: date) -> set[str]:
     """Find the services that run on a day.
 
     A row that says a service does not run overrules those that say it does.
@@ -40,12 +41,13 @@ def services_on(services: Records, day: date) -> set[str]:
     return found[True] - found[False]
 
 
-def unknown_services(tables: Mapping[str, Records]) -> Iterator[Fault]:
+def unknown_services(tables: Mapping[str, TableValues]) -> Iterator[Fault]:
     """Ask about unknown services.
 
     A misspelt one would quietly take its trains out of the timetable.
     """
-    trains, known = tables["trains"], set(tables["services"]["service"])
+    trains = tables["trains"]
+    known = set(tables["services"]["service"])
     first_rows = {name: row for row, name in reversed(list(enumerate(trains["service"])))}
     for name, row in first_rows.items():
         if known and name is not None and name not in known:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from planfront.engine.jobs.rail.advice.adviser import STAGES, Advised, Adviser
+from planfront.engine.jobs.rail.advice.writing import written
 from planfront.engine.jobs.rail.driving.runs import Driver, Runs, point_of
 from planfront.engine.jobs.rail.driving.traffic import Traffic, passing_s
 from planfront.engine.jobs.rail.exact.bound import lower_bounds
@@ -26,23 +27,28 @@ from planfront.engine.search.kernels import new_rng, run_together
 _GENERATIONS_BEFORE_NLP = 10
 # Plans that differ by less than this share of the energy are not worth choosing between.
 _DISTINCT = 2e-4
-_SHARE_FOR_ADVICE, _ADVICE_MOVES_PER_TRAIN = 0.3, 15_000
+_SHARE_FOR_ADVICE = 0.3
+_ADVICE_MOVES_PER_TRAIN = 15_000
 _AS_CHEAP = 1.015
 _SMALL_FLEET = 30
 
 
 class Solver:
     def __init__(self, problem: Problem, drivers: Sequence[Driver], traffic: Traffic) -> None:
-        self._problem, self._drivers, self._traffic = problem, drivers, traffic
+        self._problem = problem
+        self._drivers = drivers
+        self._traffic = traffic
         self.archive: Archive[Runs] = Archive(2)
-        self._figures: dict[str, Any] = {"today": "steady"}
+        self._figures: dict[str, Any] = {}
         self._advice: dict[Runs, Advised] = {}
         self._offer(traffic.earliest)
         self._forecast_kw = point_of(problem, traffic.earliest)[0]
 
     def solve(self, request: Request, budget: Budget) -> Iterator[Front]:
-        problem, only = self._problem, goal_number(RAIL.objectives, request.only)
-        adviser, warnings = Adviser(problem, self._drivers, self._traffic), tuple[str, ...]()
+        problem = self._problem
+        only = goal_number(RAIL.objectives, request.only)
+        adviser = Adviser(problem, self._drivers, self._traffic)
+        warnings = tuple[str, ...]()
         writer = PlanWriter(RAIL.objectives, self._fields)
         is_front = request.method == "auto" or only is not None
         self._figures["advice_needed"] = self._forecast_kw > problem.settings["historic_peak_kw"]
@@ -71,7 +77,8 @@ class Solver:
                 with pacer.reporting():
                     yield so_far()
         budget.announce("Working out the advice")
-        offered, writer = self._offered(is_front, only), PlanWriter(RAIL.objectives, self._fields)
+        offered = self._offered(is_front, only)
+        writer = PlanWriter(RAIL.objectives, self._fields)
         self._advise(adviser, offered.items, request, budget)
         yield front(
             self._with_simple_advice(offered, may_change=request.method == "auto" and only is None)
@@ -84,7 +91,8 @@ class Solver:
 
         The cheapest plan gets half of the effort. With no iterations, all get a first guess.
         """
-        cheapest, workers = self.cheapest, request.workers
+        cheapest = self.cheapest
+        workers = request.workers
         enough = _ADVICE_MOVES_PER_TRAIN * len(self._drivers)
         if request.method in ("fastest", "tailored"):  # These are chosen for their speed.
             enough //= 10
@@ -117,7 +125,8 @@ class Solver:
 
         A plan that needs all its phases told is left out, if one with simple advice is as cheap.
         """
-        problem, kept = self._problem, Archive[Runs](2)
+        problem = self._problem
+        kept = Archive[Runs](2)
         plans = [runs for runs in offered.items if runs in self._advice]
         costs = {runs: problem.cost(*point_of(problem, runs)) for runs in plans}
         simple = [runs for runs in plans if self._advice[runs].is_simple]
@@ -138,7 +147,8 @@ class Solver:
 
     def work(self, request: Request, budget: Budget, with_bound: bool = False) -> Iterator[None]:
         """Run the method, and put its plans into the archive."""
-        problem, method = self._problem, request.method
+        problem = self._problem
+        method = request.method
         if method == "fastest":
             return
         drivers = self._leaving_room()
@@ -197,7 +207,8 @@ class Solver:
 
         Each must stay ahead of its followers' steady runs, which can then be held back behind it.
         """
-        traffic, drivers = self._traffic, list(self._drivers)
+        traffic = self._traffic
+        drivers = list(self._drivers)
         for spell in traffic.spells:
             mesh = drivers[spell.leader].mesh
             own = (mesh.at_m > spell.from_m) & (mesh.at_m <= spell.to_m)
@@ -214,7 +225,9 @@ class Solver:
         if only is not None:
             best = [int(self.archive.points[:, only].argmin())]
             return Archive.of(self.archive.points[best], [self.archive.items[best[0]]])
-        kept, cheapest, points = list[int](), self.cheapest, self.archive.points
+        kept = list[int]()
+        cheapest = self.cheapest
+        points = self.archive.points
         for at, runs in enumerate(self.archive.items):
             gain = points[kept[-1], 1] - points[at, 1] if kept else np.inf
             is_distinct = gain > _DISTINCT * abs(points[at, 1]) or at == len(points) - 1
@@ -223,7 +236,8 @@ class Solver:
         return Archive.of(points[kept], [self.archive.items[at] for at in kept])
 
     def _fields(self, runs: Runs) -> RailPlan:
-        pairs, advice = list(zip(self._drivers, runs, strict=True)), self._advice[runs]
+        pairs = list(zip(self._drivers, runs, strict=True))
+        advice = self._advice[runs]
         peak_kw, energy_kwh = point_of(self._problem, advice.runs)
         return {
             "profiles": {driver.train.id: run.profile.tolist() for driver, run in pairs},
@@ -232,15 +246,7 @@ class Solver:
                 "energy_kwh": tidy(energy_kwh),
                 "cost": tidy(self._problem.cost(peak_kw, energy_kwh)),
                 "phases": {
-                    driver.train.id: [
-                        {
-                            "action": action,
-                            "from_m": round(driver.train.track.along(at_m)),
-                            "from_s": round(at_s),
-                            "kmh": round(kmh),
-                        }
-                        for action, at_m, at_s, kmh in phases
-                    ]
+                    driver.train.id: written(driver.train, phases)
                     for driver, phases in zip(self._drivers, advice.phases, strict=True)
                 },
                 "simple": advice.is_simple,

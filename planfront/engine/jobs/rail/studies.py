@@ -34,7 +34,8 @@ def coordination(
 
     Alone, each train flattens its own load as if nothing were paid for yet.
     """
-    alone, separate = _variant(problem, problem.trains), list[Run]()
+    alone = _variant(problem, problem.trains)
+    separate = list[Run]()
     alone.settings = {**problem.settings, "historic_peak_kw": 0.0}
     alone.drawn_kwh = 0 * problem.drawn_kwh
     half = budget.share(0.5)

@@ -11,12 +11,16 @@ from planfront.engine.model.arrays import Flags, Floats
 from planfront.engine.model.values.coordinates import metres_between
 
 _GRID_M = 50.0
-_MEDIAN_POINTS, _SMOOTH_M = 11, 400.0
+_MEDIAN_POINTS = 11
+_SMOOTH_M = 400.0
 # A section's straight line stays this near the smoothed heights.
 _HEIGHT_TOLERANCE_M = 2.0
-_FASTEST, _LEAP, _STANDING = 110.0, 10.0, 0.7
+_FASTEST = 110.0
+_LEAP = 10.0
+_STANDING = 0.7
 _LEAST_MOVE_M = 15.0
-_SPEED_MEDIAN_S, _SPEED_SMOOTH_S = 9, 6.0
+_SPEED_MEDIAN_S = 9
+_SPEED_SMOOTH_S = 6.0
 
 
 class Estimate(NamedTuple):
@@ -33,8 +37,10 @@ def distances_m(lonlat: Floats) -> Floats:
 
 def moved_on(lonlat: Floats) -> Flags:
     """The points that lie some way from the last one kept. GPS wanders while a train stands."""
-    kept, last = np.zeros(len(lonlat), dtype=bool), 0
-    steps_m, across_m = np.diff(distances_m(lonlat)), metres_between(lonlat[:-2], lonlat[2:])
+    kept = np.zeros(len(lonlat), dtype=bool)
+    last = 0
+    steps_m = np.diff(distances_m(lonlat))
+    across_m = metres_between(lonlat[:-2], lonlat[2:])
     # No railway leaps out and straight back, but a wild fix does.
     is_wild = np.minimum(steps_m[:-1], steps_m[1:]) > 2 * across_m + _LEAST_MOVE_M
     scale = np.array([np.cos(np.radians(lonlat[0, 1])), 1]) * 111_200
@@ -43,13 +49,15 @@ def moved_on(lonlat: Floats) -> Flags:
             at in (0, len(lonlat) - 1)
             or np.hypot(*((lonlat[at] - lonlat[last]) * scale)) >= _LEAST_MOVE_M
         ):
-            kept[at], last = True, at
+            kept[at] = True
+            last = at
     return kept
 
 
 def smooth_heights(at_m: Floats, height_m: Floats) -> tuple[Floats, Floats]:
     """Smooth heights on an even grid. A median takes out spikes, as at tunnel mouths."""
-    known, grid_m = np.isfinite(height_m), np.linspace(0, at_m[-1], max(2, int(at_m[-1] / _GRID_M)))
+    known = np.isfinite(height_m)
+    grid_m = np.linspace(0, at_m[-1], max(2, int(at_m[-1] / _GRID_M)))
     if not known.any():
         return grid_m, 0 * grid_m
     even = median_filter(
@@ -70,7 +78,9 @@ def sections_of(at_m: Floats, height_m: Floats) -> tuple[Floats, Floats]:
 def estimate(physics: Physics, time_s: Floats, lonlat: Floats, height_m: Floats) -> Estimate:
     """Estimate a run's energy as the paper's field study does, from fixes in order of time."""
     kept = _plausible(time_s, lonlat)
-    time_s, lonlat, height_m = time_s[kept], lonlat[kept], height_m[kept]
+    time_s = time_s[kept]
+    lonlat = lonlat[kept]
+    height_m = height_m[kept]
     moved = moved_on(lonlat)
     at_m = distances_m(lonlat[moved])
     clock_s = np.arange(time_s[0], time_s[-1] + 1)
@@ -82,7 +92,8 @@ def estimate(physics: Physics, time_s: Floats, lonlat: Floats, height_m: Floats)
     heights = np.interp(
         np.cumsum(speed) * at_m[-1] / max(speed.sum(), 1e-9), *smooth_heights(at_m, height_m[moved])
     )
-    mean, climbs = (speed[:-1] + speed[1:]) / 2, np.diff(heights)
+    mean = (speed[:-1] + speed[1:]) / 2
+    climbs = np.diff(heights)
     force_n = physics.inertia * np.diff(speed) + physics.mass * GRAVITY * physics.rolling
     force_n += (physics.linear_drag + physics.air_drag * mean) * mean
     wheel_w = force_n * mean + physics.mass * GRAVITY * climbs

@@ -71,7 +71,8 @@ class Track:
         if from_m > to_m:
             turned = -self.bounds[::-1], -self.gradient[::-1], self.limit[::-1]
             whole = Track(self.name, self.rows[::-1], *turned, self.posts, is_backwards=True)
-        first_m, last_m = whole.along(from_m), whole.along(to_m)
+        first_m = whole.along(from_m)
+        last_m = whole.along(to_m)
         first = int(np.searchsorted(whole.bounds[1:-1], first_m, "right"))
         own = slice(first, int(np.searchsorted(whole.bounds[1:-1], last_m)) + 1)
         return replace(
@@ -134,7 +135,8 @@ class Train:
 
     def km(self, at_m: Any) -> Any:
         """Positions as a driver knows them: by the line's posts, or else from the track's start."""
-        at_m, (from_start_m, post_m) = np.abs(at_m), self.track.posts
+        at_m = np.abs(at_m)
+        (from_start_m, post_m) = self.track.posts
         beyond_m = np.maximum(at_m - from_start_m[-1], 0) * np.sign(post_m[-1] - post_m[-2])
         return (np.interp(at_m, from_start_m, post_m) + beyond_m) / 1000
 

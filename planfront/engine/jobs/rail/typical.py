@@ -31,14 +31,17 @@ _FIGURES = {
 TYPICAL: dict[str, dict[str, float]] = {
     kind: dict(zip(_NAMES, figures, strict=True)) for kind, figures in _FIGURES.items()
 }
-_STEPS, _MASS_FACTOR = 200, 1.06
+_STEPS = 200
+_MASS_FACTOR = 1.06
 
 
 @cache
 def least_running_s(kind: str, metres: float) -> float:
     """About the least time in which such a train gets from rest to rest on level track."""
-    train, step_m = TYPICAL[kind], metres / _STEPS
-    mass_kg, speeds = 1000 * (train["locomotive_t"] + train["cargo_t"]), [0.0]
+    train = TYPICAL[kind]
+    step_m = metres / _STEPS
+    mass_kg = 1000 * (train["locomotive_t"] + train["cargo_t"])
+    speeds = [0.0]
     for ahead_m in step_m * np.arange(_STEPS - 1, -1, -1):
         speed = speeds[-1]
         pull_n = 1000 * min(train["max_force_kn"], train["max_power_kw"] / max(speed, 1))

@@ -24,17 +24,16 @@ def problem_faults(problem: Problem) -> Iterator[Fault]:
     yield from _rides_too_long(problem)
     yield from _overfull_locks(problem)
     yield from _unservable_stops(problem)
-    tables, warn = problem.tables, problem.geography.snap_warnings
+    tables = problem.tables
+    warn = problem.geography.snap_warnings
     if len(tables["today"]) and not len(tables["stops"]):
         cause = "Today's routes name stops, but there is no stops table."
         yield tables["today"].fault(None, "", cause, "Add today's stops to it.")
     yield from _shifts_without_times(problem)
     yield from _no_way_back(problem)
     if len(tables["rush_hours"]) and not problem.has_clock:
-        cause, remedy = (
-            "Rush hours have no effect without a clock.",
-            "Set arrive_by, or add shifts.",
-        )
+        cause = "Rush hours have no effect without a clock."
+        remedy = "Set arrive_by, or add shifts."
         yield tables["rush_hours"].fault(None, "", cause, remedy, "warning")
     if not any(flow.homes for flow in problem.flows):
         yield tables["homes"].fault(None, "shift", "Nobody has a trip.", "Check the shifts.")
@@ -46,7 +45,8 @@ def problem_faults(problem: Problem) -> Iterator[Fault]:
 
 def _shifts_without_times(problem: Problem) -> Iterator[Fault]:
     homes = problem.tables["homes"]
-    header, named = homes.table.header("shift"), set(filter(None, homes["shift"]))
+    header = homes.table.header("shift")
+    named = set(filter(None, homes["shift"]))
     if (
         len(named) > 1
         and not problem.has_shifts
@@ -77,7 +77,8 @@ def _missing_seats(problem: Problem) -> Iterator[Fault]:
 
     A flow whose window may leave time for a second trip is not checked.
     """
-    fleet, together = problem.fleet, defaultdict(list)
+    fleet = problem.fleet
+    together = defaultdict(list)
     for flow in problem.flows:
         if flow.earliest_s == flow.latest_s or not problem.has_shifts:
             together[flow.latest_s, flow.direction].append(flow)
@@ -111,7 +112,8 @@ def _rides_too_long(problem: Problem) -> Iterator[Fault]:
         or min(problem.tables["rush_hours"]["factor"], default=1) < 1
     ):
         return
-    drive, first = problem.drive, problem.drive.first_pose[: len(problem.stops) + 1]
+    drive = problem.drive
+    first = problem.drive.first_pose[: len(problem.stops) + 1]
     outward_s: dict[int, Floats] = {}
     longest: dict[int, tuple[float, int]] = {}
 
@@ -143,7 +145,7 @@ def _rides_too_long(problem: Problem) -> Iterator[Fault]:
 
 def _long_ride_fault(problem: Problem, flow: Flow, home: int, least_s: float) -> Fault:
     during = f" ({flow.title})" if problem.has_shifts else ""
-    over = counted(math.ceil((least_s - problem.settings["max_ride_s"]) / 60), "minute")
+    over = counted(math.ceil((least_s - (problem.settings["max_ride_s"] or 0)) / 60), "minute")
     cause = f"Even driven directly, home '{problem.homes.ids[home]}' rides {over} too long{during}."
     remedy = f"Raise max_ride_s to {math.ceil(least_s / 60) + 1} min, or leave it to a taxi."
     return problem.tables["homes"].fault(home, "", cause, remedy, "infeasible")
@@ -176,7 +178,8 @@ def _homes_out_of_reach(problem: Problem) -> Iterator[Fault]:
             fit = "may be used" if is_banned else "a vehicle can serve"
             cause += f" that {fit} (it could walk to {listing(unserved)})"
         if np.isfinite(row).any():
-            nearest, away = stop_label(problem, servable[row.argmin()]), math.ceil(row.min())
+            nearest = stop_label(problem, servable[row.argmin()])
+            away = math.ceil(row.min())
             cause += f". The nearest, '{nearest}', is {away} m away."
             remedy = f"Raise max_walk_m to {away}, or add a stop nearer."
         else:
@@ -187,15 +190,14 @@ def _homes_out_of_reach(problem: Problem) -> Iterator[Fault]:
 
 
 def _own_stop_fault(problem: Problem, home: int, key: str) -> Fault:
-    homes, stop = problem.tables["homes"], problem.stop_number.get(key)
+    homes = problem.tables["homes"]
+    stop = problem.stop_number.get(key)
     if stop is None:
         return homes.fault(
             home, "stop", f"There is no stop '{key}'.", suggest(key, problem.stops.ids)
         )
-    cause, remedy = (
-        f"Home '{homes['id'][home]}' cannot use its own stop '{key}'",
-        "Clear or change it.",
-    )
+    cause = f"Home '{homes['id'][home]}' cannot use its own stop '{key}'"
+    remedy = "Clear or change it."
     if problem.max_walk_m[home] < (metres := problem.walk_m(home, stop)) < math.inf:
         cause += f", which is {metres:,.0f} m away"
         remedy = f"Give the home a max_walk_m of {math.ceil(metres)}."
@@ -203,7 +205,8 @@ def _own_stop_fault(problem: Problem, home: int, key: str) -> Fault:
 
 
 def _overfull_locks(problem: Problem) -> Iterator[Fault]:
-    locks, people = problem.locks, Counter[tuple[int, str]]()
+    locks = problem.locks
+    people = Counter[tuple[int, str]]()
     for lock in locks.stops:
         homes = [problem.home_number[home] for home in lock.homes]
         people[lock.flow, lock.vehicle] += problem.people[homes][~problem.may_split[homes]].sum()

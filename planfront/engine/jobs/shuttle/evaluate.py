@@ -2,11 +2,11 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 from planfront.engine.jobs.shuttle.labels import stop_label
+from planfront.engine.jobs.shuttle.plan import ShuttlePlan
 from planfront.engine.jobs.shuttle.problem import Problem
 from planfront.engine.jobs.shuttle.reading import Reading, Trip, read_plan
 from planfront.engine.jobs.shuttle.tables import ALWAYS, NEVER
@@ -19,7 +19,7 @@ from planfront.engine.time.clock import clock_text
 _SLACK_S = 1e-6
 
 
-def evaluate(problem: Problem, plan: Mapping[str, Any], with_times: bool = False) -> Evaluation:
+def evaluate(problem: Problem, plan: ShuttlePlan, with_times: bool = False) -> Evaluation:
     reading = read_plan(problem, plan)
     trips = [trip for day in reading.days for trip in day]
     duties = [timed_duty(problem, day) for day in reading.days]
@@ -27,7 +27,8 @@ def evaluate(problem: Problem, plan: Mapping[str, Any], with_times: bool = False
     if price := problem.settings["walk_cost_per_km"]:
         cost += price * walk_m(problem, reading) / 1000
     longest_s = max((trip.longest_s(problem) for duty in duties for trip in duty.trips), default=0)
-    homes, stops = problem.homes.ids, problem.stops.ids
+    homes = problem.homes.ids
+    stops = problem.stops.ids
     stop_of = {(flow, homes[home]): stops[stop] for (flow, home), stop in reading.stop_of.items()}
     broken = (
         *reading.unknown,
@@ -55,13 +56,16 @@ def _during(problem: Problem, flow: int) -> str:
 def _walking_rules(problem: Problem, reading: Reading) -> Iterator[str]:
     for number, flow in enumerate(problem.flows):
         for home in flow.homes:
-            key, stop = problem.homes.ids[home], reading.stop_of.get((number, home))
+            key = problem.homes.ids[home]
+            stop = reading.stop_of.get((number, home))
             if stop is None:
                 yield f"Home '{key}' has no stop{_during(problem, number)}."
                 continue
-            name, own = problem.stops.ids[stop], problem.tables["homes"]["stop"][home]
+            name = problem.stops.ids[stop]
+            own = problem.tables["homes"]["stop"][home]
             if stop not in problem.walks[home]:
-                metres, limit_m = problem.walk_m(home, stop), problem.max_walk_m[home]
+                metres = problem.walk_m(home, stop)
+                limit_m = problem.max_walk_m[home]
                 label = stop_label(problem, stop)
                 how_far = f"is {metres:,.0f} m from" if metres < math.inf else "has no way to"
                 yield f"Home '{key}' {how_far} stop '{label}'; max_walk_m is {limit_m:g}."
@@ -100,11 +104,13 @@ def _stop_rules(problem: Problem, reading: Reading, trips: list[Trip]) -> Iterat
 
 
 def _riding_rules(problem: Problem, reading: Reading, trips: list[Trip]) -> Iterator[str]:
-    parts, members = defaultdict(list), [set(flow.homes) for flow in problem.flows]
+    parts = defaultdict(list)
+    members = [set(flow.homes) for flow in problem.flows]
     served = {(trip.flow, stop) for trip in trips for stop in trip.stops}
     for number, trip in enumerate(trips):
         for home, stop, people in trip.riders:
-            key, during = problem.homes.ids[home], _during(problem, trip.flow)
+            key = problem.homes.ids[home]
+            during = _during(problem, trip.flow)
             parts[trip.flow, home].append((number, people))
             if home not in members[trip.flow]:
                 yield f"Home '{key}' does not ride with this shift{during}."
@@ -113,7 +119,9 @@ def _riding_rules(problem: Problem, reading: Reading, trips: list[Trip]) -> Iter
             if stop not in trip.stops:
                 yield f"The trip of home '{key}' does not call at its stop{during}."
     for (flow, home), stop in reading.stop_of.items():
-        key, own, wanted = problem.homes.ids[home], parts[flow, home], problem.people[home]
+        key = problem.homes.ids[home]
+        own = parts[flow, home]
+        wanted = problem.people[home]
         if (carried := sum(people for _, people in own)) != wanted and (flow, stop) in served:
             yield f"Home '{key}' has {wanted} people, and {carried} ride{_during(problem, flow)}."
         if len({number for number, _ in own}) > 1 and not problem.may_split[home]:
@@ -127,7 +135,9 @@ def _vehicle_rules(problem: Problem, trips: list[Trip]) -> Iterator[str]:
             yield f"Vehicle '{ids[vehicle]}' drives {count} routes."
     places = [*problem.stops.ids, *problem.tables["vehicles"]["id"], *problem.destinations.ids]
     for trip in trips:
-        key, people, seats = ids[trip.vehicle], sum(trip.people), problem.fleet.seats[trip.vehicle]
+        key = ids[trip.vehicle]
+        people = sum(trip.people)
+        seats = problem.fleet.seats[trip.vehicle]
         if people > seats:
             during = _during(problem, trip.flow)
             yield f"Vehicle '{key}' carries {people} people on {seats} seats{during}."
@@ -138,24 +148,28 @@ def _vehicle_rules(problem: Problem, trips: list[Trip]) -> Iterator[str]:
 
 
 def _clock_rules(problem: Problem, duty: Duty) -> Iterator[str]:
-    key, limit_s = problem.fleet.ids[duty.vehicle], problem.settings["max_ride_s"]
+    key = problem.fleet.ids[duty.vehicle]
+    limit_s = problem.settings["max_ride_s"]
     if duty.back_m == math.inf:
         yield f"Vehicle '{key}' has no way back to its parking place."
     if duty.metres == math.inf:
         return
     for timed in duty.trips:
-        during, longest_s = _during(problem, timed.trip.flow), timed.longest_s(problem)
+        during = _during(problem, timed.trip.flow)
+        longest_s = timed.longest_s(problem)
         if timed.late_s > _SLACK_S:
             yield f"Vehicle '{key}' is {_minutes(timed.late_s)} late{during}."
         if limit_s is not None and longest_s > limit_s + _SLACK_S:
             over = _minutes(longest_s - limit_s)
             yield f"A trip of vehicle '{key}' is {over} over max_ride_s{during}."
-    until_s, most_s = problem.fleet.hours_s[duty.vehicle][1], problem.fleet.max_duty_s[duty.vehicle]
+    until_s = problem.fleet.hours_s[duty.vehicle][1]
+    most_s = problem.fleet.max_duty_s[duty.vehicle]
     if duty.ends_s > until_s + _SLACK_S:
         over = _minutes(duty.ends_s - until_s)
         yield f"Vehicle '{key}' is needed for {over} after {clock_text(until_s)}."
     if (duty_s := duty.ends_s - duty.trips[0].leaves_s) > most_s + _SLACK_S:
-        taken, most = with_unit(duty_s, "s"), with_unit(most_s, "s")
+        taken = with_unit(duty_s, "s")
+        most = with_unit(most_s, "s")
         yield f"Vehicle '{key}' is on duty for {taken}; its max_duty_s is {most}."
 
 

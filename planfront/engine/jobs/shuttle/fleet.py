@@ -7,20 +7,21 @@ import numpy as np
 from planfront.engine.jobs.shuttle.shifts import Flow, hours_s
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.faults import InputError
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 from planfront.engine.model.validation import ids_with_copies
 from planfront.engine.network.travel.vehicles import profiles_of
 
 
 class Fleet:
-    def __init__(self, table: Records, flows: list[Flow], has_clock: bool) -> None:
+    def __init__(self, table: TableValues, flows: list[Flow], has_clock: bool) -> None:
         rows = ids_with_copies(table, "count")
         if len(rows) < sum(table["count"]):
             cause = "An id is also that of a copy of another vehicle."
             raise InputError(table.fault(None, "id", cause, "Take the # out of the ids."))
         if not rows:
             raise InputError(table.fault(None, "count", "Every count is 0.", "Raise one."))
-        self.ids, self.row = list(rows), list(rows.values())
+        self.ids = list(rows)
+        self.row = list(rows.values())
 
         def column(name: str) -> Floats:
             values = [table[name][row] for row in self.row]
@@ -28,8 +29,10 @@ class Fleet:
 
         self.number = {key: number for number, key in enumerate(self.ids)}
         self.seats = column("seats").astype(np.int64)
-        self.fixed_cost, self.max_duty_s = column("fixed_cost"), column("max_duty_s")
-        self.cost_per_km, self.cost_per_h = column("cost_per_km"), column("cost_per_h")
+        self.fixed_cost = column("fixed_cost")
+        self.max_duty_s = column("max_duty_s")
+        self.cost_per_km = column("cost_per_km")
+        self.cost_per_h = column("cost_per_h")
         self.hours_s = [
             hours_s(table["available_from"][row], table["available_until"][row], flows)
             if has_clock

@@ -196,9 +196,12 @@ _SETTINGS = (
 
 
 def _unused_settings(in_use: Set[str]) -> list[Field]:
-    names = ("arrive_from", "arrive_by") * ("shifts" in in_use)
-    names += () if "shifts" in in_use else ("before_shift_s", "after_shift_s")
-    names += ("propose_stops",) * ("stops" not in in_use)
+    if "shifts" in in_use:
+        names = ["arrive_from", "arrive_by"]
+    else:
+        names = ["before_shift_s", "after_shift_s"]
+    if "stops" not in in_use:
+        names.append("propose_stops")
     return [each for each in _SETTINGS if each.name in names]
 
 
@@ -206,12 +209,14 @@ def _fleet_sizes(result: Result) -> list[Sheet]:
     """What each further vehicle buys."""
     by_size: dict[int, list[tuple[float, float, int]]] = {}
     for number, plan in enumerate(result.plans, start=1):
-        size, score = vehicles_in(plan), plan["objectives"]
+        size = vehicles_in(plan)
+        score = plan["objectives"]
         by_size.setdefault(size, []).append((score["cost"], score["longest_s"], number))
     rows: list[tuple[Cell, ...]] = []
     before_s = None
     for size, plans in sorted(by_size.items()):
-        cheapest, quickest = min(plans), min(plans, key=lambda plan: plan[1])
+        cheapest = min(plans)
+        quickest = min(plans, key=lambda plan: plan[1])
         saved_s = None if before_s is None else rounded(max(0, before_s - quickest[1]))
         figures = (
             (each[2], rounded(each[0], 2), rounded(each[1])) for each in (cheapest, quickest)

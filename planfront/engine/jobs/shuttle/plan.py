@@ -1,10 +1,11 @@
 """The fields of a plan, as result.json holds them beside its objectives."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NotRequired, TypedDict
 
 from planfront.engine.jobs.shuttle.tables import OUT
+from planfront.engine.model.plans import Evaluation
 
 
 class Riders(TypedDict):
@@ -23,7 +24,7 @@ class Route(TypedDict):
     """In driving order."""
     heading_deg: NotRequired[dict[str, int]]
     """The way that the vehicle faces at each stop, where the roads are a map."""
-    riders: NotRequired[list[Riders]]
+    riders: list[Riders]
 
 
 class Walks(TypedDict):
@@ -45,13 +46,18 @@ class ShuttlePlan(Walks):
     routes: list[Route]
 
 
+Scorer = Callable[[ShuttlePlan], Evaluation]
+"""The evaluator, as the solvers are handed it. They may ask it, but share no code with it."""
+
+
 def flow_title(shift: str, direction: str) -> str:
     return f"{shift} {'home' if direction == OUT else 'to work'}".strip()
 
 
 def trip_names(routes: Sequence[Mapping[str, Any]]) -> list[str]:
     """Name each trip by its vehicle, and where there are shifts by its shift and direction too."""
-    names, seen = [], Counter[str]()
+    names = []
+    seen = Counter[str]()
     for route in routes:
         name = str(route["vehicle"])
         if route.get("shift"):

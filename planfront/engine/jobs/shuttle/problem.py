@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
 from planfront.engine.jobs.shuttle.editing.locks import Locks
 from planfront.engine.jobs.shuttle.fleet import Fleet
-from planfront.engine.jobs.shuttle.job import WITH_ROUTES
+from planfront.engine.jobs.shuttle.settings import Settings
 from planfront.engine.jobs.shuttle.shifts import read_flows
 from planfront.engine.jobs.shuttle.stops.candidates import candidate_stops, kerb_id
 from planfront.engine.jobs.shuttle.tables import ALWAYS, NEVER
@@ -24,8 +25,6 @@ from planfront.engine.network.travel.rush_hours import RushHours
 from planfront.engine.network.travel.travel import Places, Travel
 from planfront.engine.network.travel.vehicles import bounding_profile
 
-_BEYOND_THE_PAPER = ("share_stops", "walk_cost_per_km", "return_to_parking")
-
 
 class Problem:
     """A shuttle scenario as arrays. Homes, stops and vehicles go by their position in these lists.
@@ -35,7 +34,8 @@ class Problem:
     """
 
     def __init__(self, inputs: Inputs) -> None:
-        self.tables, self.settings = tables, settings = inputs.tables, inputs.settings
+        self.tables = tables = inputs.tables
+        self.settings = settings = cast(Settings, inputs.settings)
         self.flows = read_flows(tables, settings)
         self.has_shifts = len(tables["shifts"]) > 0
         self.has_clock = self.has_shifts or any(
@@ -43,7 +43,8 @@ class Problem:
         )
         self.fleet = Fleet(tables["vehicles"], self.flows, self.has_clock)
         self.rush_hours = RushHours(tables["rush_hours"], is_dated=True)
-        self.homes, self.destinations = places_of(tables["homes"]), places_of(tables["destination"])
+        self.homes = places_of(tables["homes"])
+        self.destinations = places_of(tables["destination"])
         self.people = np.array(tables["homes"]["people"], dtype=np.int64)
         own_m = tables["homes"]["max_walk_m"]
         self.max_walk_m = np.array([settings["max_walk_m"] if m is None else m for m in own_m])
@@ -67,7 +68,8 @@ class Problem:
 
     def _find_drives(self, inputs: Inputs, for_all: Geography) -> None:
         """Make one `Travel` for the vehicles that can use the same roads. All share the poses."""
-        network, profiles = self.geography.network, self.fleet.profiles
+        network = self.geography.network
+        profiles = self.fleet.profiles
         yards = Places.joined(places_of(self.tables["vehicles"]), self.destinations)
         self.yards = for_all.travel(Mode.DRIVE, yards)
         """The parking places and the destinations, where every vehicle can get to them."""
@@ -90,22 +92,10 @@ class Problem:
             )
             self.drives = [drive.on(each) for each in roads]
 
-    @property
-    def is_plain(self) -> bool:
-        """Whether it is the paper's problem, which has exact methods."""
-        settings, fleet = self.settings, self.fleet
-        return not (
-            self.has_shifts
-            or settings["stops_chosen"] == WITH_ROUTES
-            or any(settings[name] for name in _BEYOND_THE_PAPER)
-            or settings["max_ride_s"] is not None
-            or self.longest == "journey"
-            or fleet.cost_per_h.any()
-            or fleet.has_limits
-            or len(self.drives) > 1
-            or (self.rush_hours and self.has_clock)
-            or self.people.max() > fleet.seats.max()
-        )
+    @cached_property
+    def rides_follow_stops(self) -> bool:
+        """Whether each stop has one trip, so that a home's stop says which it takes."""
+        return not (self.has_shifts or self.may_split.any())
 
     @cached_property
     def may_split(self) -> Flags:
@@ -133,7 +123,8 @@ class Problem:
 
     def poses_facing(self, stop: int, heading_deg: float | None) -> list[int]:
         """List the stop's pose that is nearest to this heading, or all if none is given."""
-        poses, degrees = list(self.drive.poses(stop)), self.drive.heading_deg
+        poses = list(self.drive.poses(stop))
+        degrees = self.drive.heading_deg
         if heading_deg is None:
             return poses
         return [min(poses, key=lambda pose: abs((degrees[pose] - heading_deg + 180) % 360 - 180))]
@@ -181,7 +172,8 @@ class Problem:
         """For each stop: the stops less than the gap away in either direction, and how far."""
         close: list[dict[int, float]] = [{} for _ in range(len(self.stops))]
         if self.min_stop_gap_m > 0:
-            stops, doors = self.walking_poses(range(len(self.stops))), set(self.doors.values())
+            stops = self.walking_poses(range(len(self.stops)))
+            doors = set(self.doors.values())
             for stop, others in enumerate(self.walk.within(stops, stops, self.min_stop_gap_m)):
                 for other, metres in others.items():
                     is_bound = other != stop and doors.isdisjoint((stop, other))
@@ -208,7 +200,8 @@ class Problem:
         # both ends of a route.
         trips = np.zeros((count + 1, count + 1), dtype=bool)
         trips[:count, :count] = np.isfinite(self.drive.matrix(range(count), range(count))[0])
-        trips[count, :count], trips[:count, count] = entered, left
+        trips[count, :count] = entered
+        trips[:count, count] = left
         both = np.intersect1d(*(breadth_first_order(way, count)[0] for way in (trips, trips.T)))
         return np.isin(np.arange(count), both)
 
@@ -222,7 +215,9 @@ class Problem:
 
         A locked route takes on a further home only if that has no other stop.
         """
-        ids, locks, options = self.stops.ids, self.locks, []
+        ids = self.stops.ids
+        locks = self.locks
+        options = []
         is_usable = self.servable.copy()
         is_usable[self.stops_used(NEVER)] = False
         for home, (key, walks) in enumerate(zip(self.homes.ids, self.walks, strict=True)):

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from planfront.engine.jobs.shuttle.plan import flow_title
 from planfront.engine.jobs.shuttle.tables import IN, OUT
 from planfront.engine.model.faults import Fault, listing, raise_unless_usable
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 from planfront.engine.time.clock import DAY_S, clock_time, since_midnight_s
 from planfront.engine.time.spans import span_s
 
@@ -50,9 +50,11 @@ class Flow(NamedTuple):
         return {"shift": self.shift, "direction": self.direction} if self.shift else {}
 
 
-def read_flows(tables: Mapping[str, Records], settings: Mapping[str, Any]) -> list[Flow]:
+def read_flows(tables: Mapping[str, TableValues], settings: Mapping[str, Any]) -> list[Flow]:
     """List the flows in the order of the shifts, with each shift's way to work first."""
-    shifts, homes, sites = tables["shifts"], tables["homes"], tables["destination"]["id"]
+    shifts = tables["shifts"]
+    homes = tables["homes"]
+    sites = tables["destination"]["id"]
     raise_unless_usable(_faults(tables, settings))
     if not len(shifts):
         window = _window_s(settings["arrive_from"], settings["arrive_by"]) or (0, 0)
@@ -77,7 +79,7 @@ def read_flows(tables: Mapping[str, Records], settings: Mapping[str, Any]) -> li
     return _on_one_line(flows)
 
 
-def _times_of(shifts: Records, row: int, settings: Mapping[str, Any]) -> tuple[Any, Any]:
+def _times_of(shifts: TableValues, row: int, settings: Mapping[str, Any]) -> tuple[Any, Any]:
     """Give the latest arrival of a shift's trips to work, and the departure of those home."""
 
     def time_of(own: str, of_work: str, margin_s: float) -> Any:
@@ -141,15 +143,18 @@ def _is_backwards(start: Any, end: Any) -> bool:
     return last_s - first_s > _WIDEST_WINDOW_S
 
 
-def _faults(tables: Mapping[str, Records], settings: Mapping[str, Any]) -> Iterator[Fault]:
-    shifts, homes, sites = tables["shifts"], tables["homes"], tables["destination"]
+def _faults(tables: Mapping[str, TableValues], settings: Mapping[str, Any]) -> Iterator[Fault]:
+    shifts = tables["shifts"]
+    homes = tables["homes"]
+    sites = tables["destination"]
     if not len(shifts) and len(sites) > 1:
         cause = f"The destination table has {len(sites)} rows."
         yield sites.fault(1, "", cause, "Keep exactly one, or add shifts that say who works where.")
     if not len(shifts) and _is_backwards(settings["arrive_from"], settings["arrive_by"]):
         yield Fault("Setting arrive_by is earlier than arrive_from.", "Swap them.")
     for row, key in enumerate(shifts["id"]):
-        start, (end, leave_at) = shifts["arrive_from"][row], _times_of(shifts, row, settings)
+        start = shifts["arrive_from"][row]
+        (end, leave_at) = _times_of(shifts, row, settings)
         if len(sites) > 1 and shifts["destination"][row] is None:
             remedy = f"Give one of {listing(sites['id'])}."
             yield shifts.fault(row, "destination", f"Shift '{key}' has no destination.", remedy)

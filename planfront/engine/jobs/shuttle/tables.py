@@ -11,7 +11,9 @@ from planfront.engine.network.declaration import (
 
 IN, OUT = "in", "out"
 """To work, and home again."""
-MAY_USE, ALWAYS, NEVER = "may", "always", "never"
+MAY_USE = "may"
+ALWAYS = "always"
+NEVER = "never"
 _WHEELCHAIRS = ("*wheelchair*", "*rollstuhl*", "*mobility*")
 _DAYS = ("date", "day", "days", "weekdays", "work*days", "arbeitstage")
 

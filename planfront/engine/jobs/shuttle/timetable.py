@@ -78,7 +78,8 @@ class Duty(NamedTuple):
         return sum(each.trip.metres for each in self.trips) + self.back_m
 
     def cost(self, problem: Problem) -> float:
-        fleet, paid_s = problem.fleet, sum(each.paid_s for each in self.trips) + self.back_s
+        fleet = problem.fleet
+        paid_s = sum(each.paid_s for each in self.trips) + self.back_s
         if self.metres == math.inf:
             return math.inf
         running = fleet.cost_per_km[self.vehicle] * self.metres / 1000
@@ -100,12 +101,15 @@ def timed_duty(problem: Problem, trips: list[Trip]) -> Duty:
 
 
 def _from(problem: Problem, trips: list[Trip], ready_s: float) -> Duty:
-    timed, vehicle = [], trips[0].vehicle
+    timed = []
+    vehicle = trips[0].vehicle
     for trip in trips:
-        flow, halts_s = problem.flows[trip.flow], _halts_s(problem, trip)
+        flow = problem.flows[trip.flow]
+        halts_s = _halts_s(problem, trip)
         wanted_s = _start_for_s(problem, trip, flow.earliest_s, 1 if flow.is_out else len(halts_s))
         now_s = leaves_s = max(ready_s, wanted_s) if trip.metres < math.inf else flow.earliest_s
-        legs_s, late_s = [], 0.0
+        legs_s = []
+        late_s = 0.0
         for call, ends in enumerate(pairwise(trip.poses)):
             legs_s.append(_driving_s(problem, vehicle, ends, now_s))
             now_s += legs_s[-1] + halts_s[call]
@@ -121,7 +125,8 @@ def _from(problem: Problem, trips: list[Trip], ready_s: float) -> Duty:
 
 
 def _latest_start_s(problem: Problem, trip: Trip, ends_by_s: float) -> float:
-    flow, calls = problem.flows[trip.flow], len(trip.legs)
+    flow = problem.flows[trip.flow]
+    calls = len(trip.legs)
     if flow.is_out:
         return _start_for_s(problem, trip, flow.latest_s, 1)
     return _start_for_s(problem, trip, min(ends_by_s, flow.latest_s), calls)

@@ -1,21 +1,23 @@
 """The routes in use, as a plan. Each home counts at the nearest of their stops."""
 
 from collections import defaultdict
-from typing import Any
 
 import numpy as np
 
+from planfront.engine.jobs.shuttle.plan import ShuttlePlan
 from planfront.engine.jobs.shuttle.problem import Problem
-from planfront.engine.jobs.shuttle.riders import riders_by_stop
+from planfront.engine.jobs.shuttle.riders import completed
 from planfront.engine.jobs.shuttle.tables import IN
 from planfront.engine.model.plans import tidy
 
 
-def todays_plan(problem: Problem) -> dict[str, Any] | None:
+def todays_plan(problem: Problem) -> ShuttlePlan | None:
     today = problem.tables["today"]
     if not len(today) or not len(problem.tables["stops"]):
         return None
-    routes, assignment, walk_m = [], dict[str, str](), 0.0
+    routes = []
+    assignment = dict[str, str]()
+    walk_m = 0.0
     for flow in problem.flows:
         stops_of: dict[str, list[str]] = defaultdict(list)
         for row in np.argsort(today["order"], kind="stable"):
@@ -26,12 +28,13 @@ def todays_plan(problem: Problem) -> dict[str, Any] | None:
         nearest = _nearest_stops(problem, flow.homes, served)
         walk_m += sum(problem.people[h] * problem.walk_m(h, stop) for h, stop in nearest.items())
         stop_of = {problem.homes.ids[h]: problem.stops.ids[stop] for h, stop in nearest.items()}
-        assignment, waiting = stop_of | assignment, riders_by_stop(problem, stop_of)
-        for vehicle, stops in stops_of.items():
-            route: dict[str, Any] = {"vehicle": vehicle, **flow.fields, "stops": stops}
-            if problem.has_shifts:
-                route["riders"] = [each for stop in stops for each in waiting.pop(stop, ())]
-            routes.append((flow.latest_s, route))
+        assignment = stop_of | assignment
+        trips = [
+            {"vehicle": vehicle, **flow.fields, "stops": stops}
+            for vehicle, stops in stops_of.items()
+        ]
+        boarded = completed(problem, {"assignment": stop_of, "routes": trips})
+        routes += [(flow.latest_s, route) for route in boarded["routes"]]
     in_order = [route for _, route in sorted(routes, key=lambda each: each[0])]
     return {"walk_m": tidy(walk_m), "assignment": assignment, "routes": in_order}
 
@@ -42,7 +45,8 @@ def _nearest_stops(problem: Problem, homes: tuple[int, ...], served: set[int]) -
     for home in homes:
         if in_range := [stop for stop in problem.walks[home] if stop in served]:
             nearest[home] = in_range[0]
-    far, stops = [home for home in homes if home not in nearest], sorted(served)
+    far = [home for home in homes if home not in nearest]
+    stops = sorted(served)
     for home, walks in zip(
         far, problem.walk.within(far, problem.walking_poses(stops), np.inf), strict=True
     ):

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from planfront.engine.jobs.slotting.plan import SlottingPlan
 from planfront.engine.jobs.slotting.problem import Demand, Problem
 from planfront.engine.jobs.slotting.stock import NOWHERE
 from planfront.engine.model.arrays import Ints
@@ -14,7 +15,7 @@ from planfront.engine.model.plans import Evaluation, tidy
 _BITS = 32
 
 
-def evaluate(problem: Problem, plan: Mapping[str, Any]) -> Evaluation:
+def evaluate(problem: Problem, plan: SlottingPlan) -> Evaluation:
     aisle, broken = read(problem, plan)
     placed = np.flatnonzero(aisle != NOWHERE)
     for sku in placed[~problem.allowed[placed, aisle[placed]]]:

@@ -10,10 +10,11 @@ import numpy as np
 
 from planfront.engine.model.arrays import Flags, Ints
 from planfront.engine.model.faults import Answer, Fault, counted, listing
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 
 # Where so many codes hold a run of digits, one without is hardly an article.
-_NUMBERED, _MOSTLY = re.compile(r"^\D?\D?\d{3}"), 0.95
+_NUMBERED = re.compile(r"^\D?\D?\d{3}")
+_MOSTLY = 0.95
 
 
 def numbered(texts: Sequence[Any]) -> tuple[list[Any], Ints]:
@@ -28,8 +29,12 @@ class Lines:
     `sku` numbers the codes as they are spelt. `canonical` gives the SKU for a spelling.
     """
 
-    def __init__(self, orders: Records, listed: Sequence[str], settings: Mapping[str, Any]) -> None:
-        self._orders, self._settings, self._listed = orders, settings, listed
+    def __init__(
+        self, orders: TableValues, listed: Sequence[str], settings: Mapping[str, Any]
+    ) -> None:
+        self._orders = orders
+        self._settings = settings
+        self._listed = listed
         self.order = numbered(orders["order"])[1]
         self.codes, self.sku = numbered(orders["sku"])
         self.quantity = np.array(orders["quantity"], dtype=float)
@@ -61,7 +66,8 @@ class Lines:
         return self._spellings[code.casefold()][0] if self._settings["merge_case"] else code
 
     def notes(self) -> Iterator[Fault]:
-        orders, settings = self._orders, self._settings
+        orders = self._orders
+        settings = self._settings
         if len(returns := np.flatnonzero(self.quantity <= 0)):
             cause = f"Left out, with a quantity of 0 or less: {counted(len(returns), 'line')}."
             yield orders.fault(
@@ -106,8 +112,10 @@ class Lines:
         keys = self.order.astype(np.int64) * len(self.codes) + self.sku
         ordered = np.sort(keys)
         rows = np.flatnonzero(np.isin(keys, ordered[1:][ordered[1:] == ordered[:-1]])).tolist()
-        columns, seen, repeated = self._orders.table.cells.values(), Counter[tuple[str, ...]](), []
+        columns = self._orders.table.cells.values()
+        seen = Counter[tuple[str, ...]]()
+        repeated = []
         for row in rows:
             seen[cells := tuple(column[row] for column in columns)] += 1
-            repeated += [row] * (seen[cells] > 1)
+            repeated += [row] if seen[cells] > 1 else []
         return np.array(repeated, dtype=np.int64)

@@ -41,7 +41,8 @@ def transport(slots: Ints, allowed: Flags, class_of: Ints, costs: Floats, order:
     count, aisles = allowed.shape
     # The last column leaves a SKU out, which is dearer than any chain of moves.
     kind, aisle = np.nonzero(np.column_stack([allowed, np.ones(count, dtype=bool)]))
-    columns, ones = np.arange(len(kind)), np.ones(len(kind))
+    columns = np.arange(len(kind))
+    ones = np.ones(len(kind))
     flow = linprog(
         np.column_stack([costs, np.full(count, aisles + 2)])[kind, aisle],
         csr_array((ones, (aisle, columns)), (aisles + 1, len(kind)))[:aisles],

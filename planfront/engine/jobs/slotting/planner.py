@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -11,8 +11,9 @@ from planfront.engine.jobs.slotting.bins.planner import BinPlanner
 from planfront.engine.jobs.slotting.checks import problem_faults
 from planfront.engine.jobs.slotting.evaluate import evaluate, read
 from planfront.engine.jobs.slotting.job import SLOTTING, has_bins
-from planfront.engine.jobs.slotting.output.sheets import Describer
+from planfront.engine.jobs.slotting.output.sheets import SheetWriter
 from planfront.engine.jobs.slotting.placing import nearest_to
+from planfront.engine.jobs.slotting.plan import SlottingPlan
 from planfront.engine.jobs.slotting.problem import Problem
 from planfront.engine.jobs.slotting.solve import improve, solve
 from planfront.engine.jobs.slotting.stock import NOWHERE
@@ -27,12 +28,12 @@ from planfront.engine.model.validation import Inputs, validate
 from planfront.engine.report.sheets import Sheet
 
 
-def slotting_planner(inputs: Inputs) -> Planner:
+def slotting_planner(inputs: Inputs) -> Planner[Any]:
     given = {name for name, value in (*inputs.tables.items(), *inputs.settings.items()) if value}
     return BinPlanner(inputs) if has_bins(given) else AislePlanner(inputs)
 
 
-class AislePlanner(Planner):
+class AislePlanner(Planner[SlottingPlan]):
     """The planner without bins, for which effort counts the aisles that each order visits."""
 
     def __init__(self, inputs: Inputs) -> None:
@@ -42,13 +43,13 @@ class AislePlanner(Planner):
         self._today = (
             today if (problem.today != NOWHERE).any() and (today != NOWHERE).all() else None
         )
-        self._describer = Describer(problem, self._today)
+        self._sheet_writer = SheetWriter(problem, self._today)
 
     def faults(self) -> list[Fault]:
         return list(problem_faults(self.problem, self._nearest))
 
     def overview(self) -> list[Sheet]:
-        return self._describer.overview()
+        return self._sheet_writer.overview()
 
     def compile(self, request: Request) -> None:
         """Compile the kernels by solving a tiny scenario."""
@@ -56,6 +57,10 @@ class AislePlanner(Planner):
         tiny = Scenario(SLOTTING, {"orders": orders}).with_settings(sample_orders=1)
         request = replace(request, only=None, workers=1, start=None)
         list(AislePlanner(validate(tiny)[0]).solve(request, Budget(iterations=5)))
+
+    def completed(self, plan: Mapping[str, Any]) -> SlottingPlan:
+        read(self.problem, plan)
+        return cast(SlottingPlan, plan)
 
     def solve(self, request: Request, budget: Budget) -> Iterator[Front]:
         problem = self.problem
@@ -67,21 +72,21 @@ class AislePlanner(Planner):
     ) -> dict[int, tuple[Plan | None, bool]]:
         return improve(self.problem, limits, budget)
 
-    def evaluate(self, plan: Mapping[str, Any]) -> Evaluation:
+    def evaluate(self, plan: SlottingPlan) -> Evaluation:
         return evaluate(self.problem, plan)
 
-    def today(self) -> dict[str, Any] | None:
+    def today(self) -> SlottingPlan | None:
         """Give today's assignment, with new SKUs put into free slots."""
         if self._today is None:
             return None
         aisles = (self.problem.aisles[aisle] for aisle in self._today)
         return {"assignment": dict(zip(self.problem.skus, aisles, strict=True))}
 
-    def rivals(self, earlier: Plan, fresh: Plan) -> bool:
+    def rivals(self, earlier: SlottingPlan, fresh: SlottingPlan) -> bool:
         return "bins" not in earlier
 
-    def sheets(self, plan: Mapping[str, Any]) -> list[Sheet]:
-        return self._describer.sheets(plan)
+    def sheets(self, plan: SlottingPlan) -> list[Sheet]:
+        return self._sheet_writer.sheets(plan)
 
     def study(self, name: str, request: Request, budget: Budget) -> Sheet:
         run = studies.holdout if name == "holdout" else studies.rolling

@@ -46,7 +46,8 @@ class Problem(Stock):
         return self.demand_of(self.lines.kept)
 
     def demand_of(self, lines: Flags) -> Demand:
-        order, sku = self.lines.order[lines], self.sku_of(lines)
+        order = self.lines.order[lines]
+        sku = self.sku_of(lines)
         units = np.bincount(sku, self.lines.quantity[lines], len(self.skus))[:, None]
         fills = np.ceil(
             units / np.where(self.units_per_slot > 0, self.units_per_slot, np.inf) - 1e-9
@@ -70,7 +71,8 @@ class Problem(Stock):
 
     def _aisles(self, locations: dict[int, tuple[str, int, str]]) -> tuple[list[str], Ints, Floats]:
         """Take the aisles from their table, or else today's locations, or else the settings."""
-        table, settings = self.tables["aisles"], self.settings
+        table = self.tables["aisles"]
+        settings = self.settings
         if None in table["slots"]:
             row = table["slots"].index(None) if "slots" in table.table.cells else None
             remedy = "Give each aisle its number of slots, or import the bins."

@@ -22,9 +22,11 @@ from planfront.engine.pareto.improve import solve_steps
 from planfront.engine.pareto.oracle import Oracle
 from planfront.engine.search.proving import ProofAttempt, search_and_prove
 
-_MOST_PLANS, _PLANS_ON_THE_WAY = 200, 25
+_MOST_PLANS = 200
+_PLANS_ON_THE_WAY = 25
 # Up to this size a proof takes seconds.
-_ROWS_FOR_PROOF, _ROWS_FOR_ONE_PLAN = 400, 3000
+_ROWS_FOR_PROOF = 400
+_ROWS_FOR_ONE_PLAN = 3000
 _ITERATIONS_BEFORE_PROOF = 3000
 
 
@@ -55,7 +57,8 @@ def solve(
     only = goal_number(SLOTTING.objectives, request.only)
     with budget.stopwatch.paused():
         budget.announce("Merging identical orders")
-        instance, method = new_instance(problem, problem.demand, problem.today), request.method
+        instance = new_instance(problem, problem.demand, problem.today)
+        method = request.method
     if method in ("knapsack", "reduce"):
         paper = PaperMethod(problem, instance, nearest, request)
         yield from streamed(paper.run(budget, only), paper.archive)

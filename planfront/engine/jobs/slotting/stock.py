@@ -3,11 +3,12 @@
 import math
 from collections import defaultdict
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from planfront.engine.jobs.slotting.lines import Lines, numbered
+from planfront.engine.jobs.slotting.settings import Settings
 from planfront.engine.jobs.slotting.tables import NO_SKU
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.faults import InputError
@@ -26,7 +27,8 @@ def grouped(group: Ints, sku: Ints, skus: int) -> tuple[Ints, Ints]:
 
 class Stock:
     def __init__(self, inputs: Inputs) -> None:
-        self.tables, self.settings = inputs.tables, inputs.settings
+        self.tables = inputs.tables
+        self.settings = cast(Settings, inputs.settings)
         listed = [key for key in self.tables["skus"]["id"] if key not in NO_SKU]
         self.lines = lines = Lines(self.tables["orders"], listed, self.settings)
         ordered = [lines.codes[code] for code in np.unique(lines.sku[lines.kept])]
@@ -48,7 +50,8 @@ class Stock:
     @cached_property
     def names(self) -> list[str]:
         """The listed name, or else the last in the orders."""
-        orders, names = self.tables["orders"], [""] * len(self.skus)
+        orders = self.tables["orders"]
+        names = [""] * len(self.skus)
         if "name" in orders.table.cells:
             pairs = zip(orders["sku"], orders["name"], strict=True)
             for code, name in {code: name for code, name in pairs if name}.items():
@@ -75,7 +78,8 @@ class Stock:
 
     def listed(self, sku: int, column: str) -> tuple[int, Any]:
         """The first of the SKU's rows that fills this column in, and its value there."""
-        values, rows = self.tables["skus"][column], self.rows_of[sku]
+        values = self.tables["skus"][column]
+        rows = self.rows_of[sku]
         row = next((row for row in rows if values[row]), rows[0])
         return row, values[row]
 

@@ -41,7 +41,8 @@ class Trials(Protocol):
 
 
 def first_later_day(stock: Stock) -> int:
-    given, days = stock.settings["test_from"], stock.days[stock.lines.kept]
+    given = stock.settings["test_from"]
+    days = stock.days[stock.lines.kept]
     return given.toordinal() if given else int(np.quantile(days, 2 / 3, method="higher"))
 
 
@@ -58,13 +59,16 @@ def holdout(trials: Trials, budget: Budget) -> Sheet:
     A SKU that is first ordered later takes a free allowed slot, whatever its orders are.
     """
     stock = trials.stock
-    days, kept, first = _days(stock), stock.lines.kept, first_later_day(stock)
+    days = _days(stock)
+    kept = stock.lines.kept
+    first = first_later_day(stock)
     if not days[kept].min() < first <= days[kept].max():
         raise refuse(
             f"There are no orders on one side of {date.fromordinal(first)}.",
             "Set test_from to a day between.",
         )
-    earlier, later = kept & (days < first), kept & (days >= first)
+    earlier = kept & (days < first)
+    later = kept & (days >= first)
     layouts = trials.baselines(earlier)
     for moves, layout in spread_along(trials.curve(earlier, trials.today, budget, False)):
         layouts[f"Plan with {counted(moves, 'move')}"] = layout
@@ -96,14 +100,16 @@ def rolling(trials: Trials, budget: Budget) -> Sheet:
 
     Each rearrangement looks back over the same number of months, within the move limit.
     """
-    days, kept = _days(trials.stock), trials.stock.lines.kept
+    days = _days(trials.stock)
+    kept = trials.stock.lines.kept
     months = (
         (days - date(1970, 1, 1).toordinal())
         .astype("datetime64[D]")
         .astype("datetime64[M]")
         .astype(int)
     )
-    first, count = months[kept].min(), int(np.ptp(months[kept])) + 1
+    first = months[kept].min()
+    count = int(np.ptp(months[kept])) + 1
     if count < 3:
         raise refuse(
             f"The orders span {counted(count, 'month')}.", "This study needs three or more."
@@ -129,10 +135,12 @@ def rolling(trials: Trials, budget: Budget) -> Sheet:
         for name, aisle in layouts.items()
     }
     for name, every in _RHYTHMS.items():
-        aisle, outcome = layouts["Rearranged once"], outcomes.setdefault(name, [0.0, 0, 0])
+        aisle = layouts["Rearranged once"]
+        outcome = outcomes.setdefault(name, [0.0, 0, 0])
         for month, effort_of in tested.items():
             if month > window and (month - window) % every == 0:
-                before, aisle = aisle, rearranged(aisle, month)
+                before = aisle
+                aisle = rearranged(aisle, month)
                 outcome[1:] = outcome[1] + 1, outcome[2] + int((aisle != before).sum())
             outcome[0] += effort_of(aisle)
     once = outcomes["Rearranged once"][0] or 1

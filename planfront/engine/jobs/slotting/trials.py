@@ -18,7 +18,9 @@ class AisleTrials:
     unit = ""
 
     def __init__(self, problem: Problem, request: Request) -> None:
-        self.stock, self.today, self._request = problem, problem.today, request
+        self.stock = problem
+        self.today = problem.today
+        self._request = request
 
     def curve(
         self, lines: Flags, now: Ints, budget: Budget, is_far_end_enough: bool
@@ -30,13 +32,15 @@ class AisleTrials:
         return [(int(moves), np.frombuffer(item, np.int16)) for (_, moves), item in search.archive]
 
     def baselines(self, lines: Flags) -> dict[str, Ints]:
-        problem, is_new = self.stock, self.today == NOWHERE
+        problem = self.stock
+        is_new = self.today == NOWHERE
         today = np.where(is_new, nearest_to(problem, self.today), self.today)
         layouts = {} if is_new.all() else {"Today": today}
         return layouts | {"By popularity": by_popularity(problem, problem.demand_of(lines))}
 
     def effort_on(self, lines: Flags) -> Callable[[Ints], float]:
-        demand, weight = self.stock.demand_of(lines), self.stock.settings["refill_weight"]
+        demand = self.stock.demand_of(lines)
+        weight = self.stock.settings["refill_weight"]
 
         def effort(aisle: Ints) -> float:
             visits, refills = visits_and_refills(demand, aisle.astype(np.int64))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from planfront.engine.model.faults import Answer, Fault
 from planfront.engine.model.fields import Field
 from planfront.engine.model.job import Job
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 from planfront.engine.model.values import units
 from planfront.engine.model.values.units import Amount
 
@@ -19,7 +19,7 @@ class _Column(NamedTuple):
     """The amounts of one column, or the one amount of a setting, which has no records."""
 
     field: Field
-    records: Records | None
+    records: TableValues | None
     amounts: list[Amount | None]
 
     @property
@@ -33,7 +33,7 @@ class _Column(NamedTuple):
 
 
 def put_into_one_unit(
-    job: Job, tables: dict[str, Records], settings: dict[str, Any]
+    job: Job, tables: dict[str, TableValues], settings: dict[str, Any]
 ) -> list[Fault]:
     """Replace the amounts by plain numbers, in the unit of the first that names one."""
     columns = [
@@ -64,7 +64,7 @@ def put_into_one_unit(
     return faults
 
 
-def _amounts_in(records: Records, field: Field) -> list[Amount | None]:
+def _amounts_in(records: TableValues, field: Field) -> list[Amount | None]:
     unit = (records.table.option("units") or {}).get(field.name, "")
     amounts = {value: _as_amount(value, unit) for value in set(records[field.name])}
     return list(map(amounts.__getitem__, records[field.name]))

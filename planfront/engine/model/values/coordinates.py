@@ -102,10 +102,14 @@ def wrapped(degrees: Floats) -> Floats:
 
 def cut_at_antimeridian(lonlat: Floats) -> list[Floats]:
     """Cut a line at longitude 180, since a GIS would draw that step all round the world."""
-    parts, first, lead = [], 0, lonlat[:0]
+    parts = []
+    first = 0
+    lead = lonlat[:0]
     for last in np.flatnonzero(np.abs(np.diff(lonlat[:, 0])) > 180).tolist():
-        edge, step = np.copysign(180.0, lonlat[last, 0]), wrapped(lonlat[last + 1] - lonlat[last])
+        edge = np.copysign(180.0, lonlat[last, 0])
+        step = wrapped(lonlat[last + 1] - lonlat[last])
         lat = lonlat[last, 1] + step[1] * (edge - lonlat[last, 0]) / (step[0] or 1)
         parts.append(np.vstack([lead, lonlat[first : last + 1], [edge, lat]]))
-        first, lead = last + 1, np.array([[-edge, lat]])
+        first = last + 1
+        lead = np.array([[-edge, lat]])
     return [*parts, np.vstack([lead, lonlat[first:]])]

@@ -36,11 +36,13 @@ def readings(text: str) -> dict[str, str]:
         return {".": text}
     if text.isascii() and text.isdigit():
         return {".": text, ",": text}
-    text, unit = _CURRENCY.sub("", unicodedata.normalize("NFKC", text).translate(_SPELLING)), ""
+    text = _CURRENCY.sub("", unicodedata.normalize("NFKC", text).translate(_SPELLING))
+    unit = ""
     if negative := _NEGATIVE.fullmatch(text):
         text = f"-{(negative[1] or negative[2]).strip()}"
     elif parts := _UNIT.fullmatch(text):
-        text, unit = parts[1], f" {parts[2]}"
+        text = parts[1]
+        unit = f" {parts[2]}"
     return {
         mark: text.replace(" ", "").replace("," if mark == "." else ".", "").replace(",", ".")
         + unit

@@ -13,7 +13,8 @@ MONEY = "¤"
 ANY_AMOUNT = "amount"
 """Stands for the unit of a load or a volume, which is whichever the planner's files use."""
 
-MILE_M, FOOT_M = 1609.344, 0.3048
+MILE_M = 1609.344
+FOOT_M = 0.3048
 
 
 class Dimension(NamedTuple):
@@ -166,7 +167,8 @@ def split_amount(text: str) -> tuple[str, str]:
 
 def amount_factor(unit: str, target: str) -> float | None:
     """How many of `target` make one `unit`, or None if the two measure different things."""
-    unit, target = _spelling(unit), _spelling(target)
+    unit = _spelling(unit)
+    target = _spelling(target)
     for _, sizes in _AMOUNTS:
         if unit in sizes and target in sizes:
             return sizes[unit] / sizes[target]
@@ -214,14 +216,17 @@ def _seconds(text: str) -> float | None:
         return 86_400 * days + 3600 * hours + 60 * minutes + seconds
     if iso := _ISO_DURATION.fullmatch(text):
         text = "".join(filter(None, iso.groups()))
-    total, size, position = 0.0, 0.0, 0
+    total = 0.0
+    size = 0.0
+    position = 0
     while part := _PART.match(text, position):
         # A last number with no unit is in the next smaller one.
         smaller = size / 60 if size in (60, 3600) else 0
         size = factor(part[2], "s") or 0 if part[2] else smaller
         if not size:
             return None
-        total, position = total + _float(part[1]) * size, part.end()
+        total = total + _float(part[1]) * size
+        position = part.end()
     return total if 0 < position == len(text) else None
 
 

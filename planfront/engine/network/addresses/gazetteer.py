@@ -20,7 +20,9 @@ from planfront.engine.network.graph.roads import FERRY, AddressPoints, PointKind
 
 # Parts of a street that lie farther apart than this are different streets of one name.
 _SAME_STREET_M = 450.0
-_SAME_TOWN_AS_HOUSE_M, _DISTRICT_M, _POSTCODE_M = 500.0, 2000.0, 400.0
+_SAME_TOWN_AS_HOUSE_M = 500.0
+_DISTRICT_M = 2000.0
+_POSTCODE_M = 400.0
 _MOST_RIVALS = 8
 
 
@@ -67,26 +69,27 @@ class Names:
 
 class Gazetteer:
     def __init__(self, points: AddressPoints, network: RoadNetwork | None) -> None:
-        self.points, self._network, self._kinds = points, network, np.array(points.kind)
+        self.points = points
+        self._network = network
+        self._kinds = np.array(points.kind)
         shape = network.shape if network else points.lonlat[:0]
         self.plane = LocalPlane(
             every if len(every := np.vstack([points.lonlat, shape])) else np.zeros((1, 2))
         )
         self.xy = self.plane.project(points.lonlat)
-        self.street_names, self.place_names, self.town_names = Names(), Names(), Names()
-        self._links, self._houses = (
-            defaultdict[str, list[int]](list),
-            defaultdict[str, list[int]](list),
-        )
-        self.places, self.towns = (
-            defaultdict[str, list[int]](list),
-            defaultdict[str, list[int]](list),
-        )
+        self.street_names = Names()
+        self.place_names = Names()
+        self.town_names = Names()
+        self._links = defaultdict[str, list[int]](list)
+        self._houses = defaultdict[str, list[int]](list)
+        self.places = defaultdict[str, list[int]](list)
+        self.towns = defaultdict[str, list[int]](list)
         self.postcodes = defaultdict[str, list[int]](list)
-        street_key, town_key = cache(self.street_names.add), cache(self.town_names.add)
+        street_key = cache(self.street_names.add)
+        town_key = cache(self.town_names.add)
         for link, name in enumerate(network.name if network else ()):
-            self._links[street_key(name)] += [link] * bool(
-                name and network and network.road_class[link] != FERRY
+            self._links[street_key(name)] += (
+                [link] if name and network and network.road_class[link] != FERRY else []
             )
         self._town_key = [""] * len(points)
         for at, (kind, name, street, postcode, town) in enumerate(
@@ -106,18 +109,22 @@ class Gazetteer:
             self.postcodes[spellings_of(postcode).written if postcode else ""].append(at)
         for index in (self.towns, self.postcodes):
             index.pop("", None)
-        self.streets, self._tree = cache(self._streets), cache(self._new_tree)
+        self.streets = cache(self._streets)
+        self._tree = cache(self._new_tree)
         self._nearest_to = lru_cache(maxsize=1000)(self._search)
 
     def _streets(self, key: str) -> list[Street]:
         """The streets of this name."""
-        links, houses, spots = self._links.get(key, []), self._houses.get(key, []), []
+        links = self._links.get(key, [])
+        houses = self._houses.get(key, [])
+        spots = []
         if links and self._network:
             spots.append(self._marks_along(self._network, links))
         xy = np.vstack([self.xy[houses], *spots])
         if not len(xy):
             return []
-        group, found = groups_of(xy, _SAME_STREET_M), []
+        group = groups_of(xy, _SAME_STREET_M)
+        found = []
         name = (
             self._network.name[links[0]]
             if links and self._network
@@ -142,7 +149,8 @@ class Gazetteer:
         return shapely.get_coordinates(marks)
 
     def _new_tree(self, what: str, key: str = "") -> tuple[KDTree, Ints]:
-        kinds, members = self._kinds, np.flatnonzero(self._kinds == PointKind.TOWN)
+        kinds = self._kinds
+        members = np.flatnonzero(self._kinds == PointKind.TOWN)
         if what == "postcode":
             members = np.array(self.postcodes[key])
         elif what == "district":
@@ -168,7 +176,8 @@ class Gazetteer:
         return ("", "") if point is None else (self._town_key[point], self.points.town[point])
 
     def is_in_town(self, xy: Floats, towns: Iterable[str]) -> bool:
-        own, nearest = self.town_at(xy)[0], self._nearest(xy, _DISTRICT_M, "towns")
+        own = self.town_at(xy)[0]
+        nearest = self._nearest(xy, _DISTRICT_M, "towns")
         return any(
             key in (own, nearest is not None and self._town_key[nearest])
             or self._nearest(xy, _DISTRICT_M, "district", key) is not None

@@ -20,8 +20,14 @@ from planfront.engine.network.graph.roads import PointKind
 Quality = Literal["house", "interpolated", "street", "area", "ambiguous", "none"]
 QUALITIES: tuple[Quality, ...] = ("house", "interpolated", "street", "area", "ambiguous", "none")
 
-_LONGEST_NAME, _MOST_WORDS, _LETTERS_PER_SLIP, _MOST_CANDIDATES = 7, 30, 3, 6
-_SAME_HOUSE_M, _SAME_PLACE_M, _INTERPOLATED_OVER_M, _NEXT_DOOR = 120.0, 250.0, 300.0, 4
+_LONGEST_NAME = 7
+_MOST_WORDS = 30
+_LETTERS_PER_SLIP = 3
+_MOST_CANDIDATES = 6
+_SAME_HOUSE_M = 120.0
+_SAME_PLACE_M = 250.0
+_INTERPOLATED_OVER_M = 300.0
+_NEXT_DOOR = 4
 _NUMBER_WORDS = ("no", "nr", "n", "num", "numero", "number")
 
 
@@ -64,13 +70,15 @@ class _Rest(NamedTuple):
 
 class Geocoder:
     def __init__(self, gazetteer: Gazetteer) -> None:
-        self._index, self.find = gazetteer, lru_cache(200_000)(self._find)
+        self._index = gazetteer
+        self.find = lru_cache(200_000)(self._find)
         self._postcode = lru_cache(maxsize=1)(self._find_postcode)
 
     def _find(self, text: str) -> Match:
         words = tuple(words_of(text)[:_MOST_WORDS])
         readings = self._readings(words)
-        found, doubtful = list[Candidate](), list[Candidate]()
+        found = list[Candidate]()
+        doubtful = list[Candidate]()
         for reading in readings:
             if reading.worth < readings[0].worth and found:
                 break
@@ -98,7 +106,8 @@ class Geocoder:
 
         A name scores its letters, less slips.
         """
-        index, found = self._index, []
+        index = self._index
+        found = []
         in_towns = {at for span in self._town_spans(words, 0, 0) for at in range(*span[:2])}
         spans = [span for span in _spans(words) if not in_towns.issuperset(range(*span))]
         for names, is_street in ((index.street_names, True), (index.place_names, False)):
@@ -123,7 +132,8 @@ class Geocoder:
 
         A name that stands before a house number is no town.
         """
-        names, taken = self._index.town_names, set(range(first, end))
+        names = self._index.town_names
+        taken = set(range(first, end))
         postcode_at = self._postcode(words)[1]
         for start, stop in sorted(_spans(words), key=lambda span: span[0] - span[1]):
             is_street = stop < len(words) and words[stop].is_number and stop not in postcode_at
@@ -265,7 +275,8 @@ class Geocoder:
         return [each for at, each in enumerate(found) if at not in twice][:_MOST_CANDIDATES]
 
     def _area(self, rest: _Rest) -> Match:
-        index, kinds = self._index, self._index.points.kind
+        index = self._index
+        kinds = self._index.points.kind
         if rest.postcode:
             points = index.postcodes[rest.postcode]
             title = index.points.postcode[points[0]]

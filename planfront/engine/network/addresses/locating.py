@@ -8,7 +8,7 @@ import numpy as np
 
 from planfront.engine.model.faults import Fault
 from planfront.engine.model.job import ADDRESS_COLUMNS, Job
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 from planfront.engine.model.scenario import TravelData
 from planfront.engine.model.validation import Inputs
 from planfront.engine.network.addresses.gazetteer import Gazetteer
@@ -35,7 +35,7 @@ def address_text(address: str, street: str, house_number: str, postcode: str, to
     return ", ".join(filter(None, (first.strip(), f"{postcode} {town}".strip())))
 
 
-def addresses_of(records: Records) -> list[str]:
+def addresses_of(records: TableValues) -> list[str]:
     cells = ([text.strip() for text in records.table.column(each.name)] for each in ADDRESS_COLUMNS)
     return [address_text(*row) for row in zip(*cells, strict=True)]
 
@@ -43,14 +43,14 @@ def addresses_of(records: Records) -> list[str]:
 class AddressBook:
     """The planner's own points come first, and then the map."""
 
-    def __init__(self, own: Records | None, travel: TravelData | None) -> None:
+    def __init__(self, own: TableValues | None, travel: TravelData | None) -> None:
         rows: tuple[_OwnPoint, ...] = ()
         if own:
             cells = zip(*(own.table.column(each.name) for each in ADDRESS_COLUMNS), strict=True)
             points = zip(cells, own.lonlat.tolist(), strict=True)
             rows = tuple((each, lon, lat) for each, (lon, lat) in points if np.isfinite(lon))
         self._whole, own_points = _own_points(rows)
-        self._geocoders = [own_points] * bool(rows)
+        self._geocoders = [own_points] if rows else []
         self._geocoders += [_of_map(network)] if (network := map_of(travel)) else []
 
     def __bool__(self) -> bool:
@@ -74,17 +74,16 @@ def _of_map(network: RoadNetwork) -> Geocoder:
 
 @lru_cache(maxsize=1)
 def _own_points(rows: tuple[_OwnPoint, ...]) -> tuple[dict[tuple[str, ...], Match], Geocoder]:
-    whole, points = {}, []
+    whole = {}
+    points = []
     for (address, street, number, postcode, town), lon, lat in rows:
         text = address_text(address, street, number, postcode, town)
         whole[texts(words_of(text))] = Match("house", text, (lon, lat))
         if not (street and number):
             street, own_number, rest = _split(address or street)
             postcode = postcode or next(iter(re.findall(r"\d[\d-]{3,}", rest)), "")
-            number, town = (
-                number or own_number,
-                town or rest.replace(postcode, "").partition(",")[0].strip(),
-            )
+            number = number or own_number
+            town = town or rest.replace(postcode, "").partition(",")[0].strip()
         if number:
             points.append((PointKind.HOUSE, "", street, number, postcode, town, lon, lat))
     return whole, Geocoder(Gazetteer(AddressPoints.of(points), None))
@@ -124,7 +123,8 @@ def place_addresses(job: Job, inputs: Inputs) -> Iterator[Fault]:
     needs_positions = inputs.travel is None or map_of(inputs.travel) is not None
     for (name, row), (text, match) in matches_of(job, inputs).items():
         records = inputs.tables[name]
-        who, column = f"'{records['id'][row]}' ({text})", _first_column(records.table.cells)
+        who = f"'{records['id'][row]}' ({text})"
+        column = _first_column(records.table.cells)
         if match.quality in ("house", "interpolated", "street"):
             records.lonlat[row] = match.lonlat
         if match.quality == "street" and needs_positions:
@@ -150,7 +150,8 @@ def address_sheets(job: Job, inputs: Inputs) -> list[Sheet]:
 
     `located` has the rows that were placed. `doubts` has each candidate of the doubtful ones.
     """
-    located, doubts = list[MappedRow](), list[MappedRow]()
+    located = list[MappedRow]()
+    doubts = list[MappedRow]()
     for (name, row), (text, match) in matches_of(job, inputs).items():
         about = name, inputs.tables[name].table.column("id")[row], text, match.quality
         if match.quality in ("house", "interpolated", "street"):
@@ -158,8 +159,13 @@ def address_sheets(job: Job, inputs: Inputs) -> list[Sheet]:
         if match.quality not in ("house", "interpolated"):
             for title, lonlat in match.candidates or [("", (np.nan, np.nan))]:
                 doubts.append(((*about, title), np.array([lonlat])))
-    rows, geometry = [row for row, _ in doubts], [lonlat for _, lonlat in doubts]
-    return [
-        mapped_sheet("located", "Addresses that were found", _HEADINGS, "point", located),
-        Sheet("doubts", "Addresses to review", _HEADINGS, rows, "point", geometry),
-    ] * bool(located or doubts)
+    rows = [row for row, _ in doubts]
+    geometry = [lonlat for _, lonlat in doubts]
+    return (
+        [
+            mapped_sheet("located", "Addresses that were found", _HEADINGS, "point", located),
+            Sheet("doubts", "Addresses to review", _HEADINGS, rows, "point", geometry),
+        ]
+        if located or doubts
+        else []
+    )

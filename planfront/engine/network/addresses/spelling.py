@@ -70,7 +70,8 @@ class Word(NamedTuple):
 def words_of(text: str) -> list[Word]:
     plain = unicodedata.normalize("NFKD", text.casefold().translate(_LETTERS))
     plain = "".join(each for each in plain if not unicodedata.combining(each))
-    words, part = [], 0
+    words = []
+    part = 0
     for token in _TOKEN.findall(re.sub("(?<=[aou])e", "", plain)):
         if token.isalnum():
             words.append(Word(token, part))

@@ -28,7 +28,8 @@ from planfront.engine.time.clock import DAY_S
 
 WEEK_S = 7 * DAY_S
 WHOLE_WEEK: WeekHours = ((0, WEEK_S),)
-_USUAL_TRIP_S, _APPROACH_S = 3 * 3600, 3600
+_USUAL_TRIP_S = 3 * 3600
+_APPROACH_S = 3600
 
 
 class _Usage(NamedTuple):
@@ -51,7 +52,7 @@ def week_hours(
         for weekday in weekdays:
             first = math.floor(start_s + weekday * DAY_S) % WEEK_S
             last = first + max(1, math.ceil(end_s - start_s))
-            found += [(first, min(last, WEEK_S))] + [(0, last - WEEK_S)] * (last > WEEK_S)
+            found += [(first, min(last, WEEK_S))] + ([(0, last - WEEK_S)] if last > WEEK_S else [])
     return tuple(sorted(found)) or WHOLE_WEEK
 
 
@@ -90,13 +91,15 @@ def as_used(network: RoadNetwork, hours: WeekHours, bus_lanes: bool, ferries: bo
 
 @lru_cache(maxsize=8)
 def _with_rules(network: RoadNetwork, usage: _Usage) -> RoadNetwork:
-    access, is_ruled = network.access.copy(), np.zeros(network.access.shape, dtype=bool)
+    access = network.access.copy()
+    is_ruled = np.zeros(network.access.shape, dtype=bool)
     for traveller, _, bits, links in (network.access_rules[each] for each in usage.access_rules):
         cells = list(links), traveller.mode
         old = np.where(is_ruled[cells], access[cells], BOTH_WAYS)
         # A direction must be open under every rule, and a restriction counts if any rule has it.
         ways = old & bits & BOTH_WAYS
-        access[cells], is_ruled[cells] = ((old | bits) >> 2 << 2 | ways) * (ways > 0), True
+        access[cells] = ((old | bits) >> 2 << 2 | ways) * (ways > 0)
+        is_ruled[cells] = True
     others = Traveller.CAR if usage.driver is Traveller.BUS else Traveller.BUS
     lifted = {
         BannedTurn(rule.traveller.mode, arcs)
@@ -141,7 +144,8 @@ def needless_ferries(network: RoadNetwork, access: Ints) -> Ints:
     ferries = ferry_links(network)
     if not len(ferries := ferries[access[ferries] > 0]):
         return ferries
-    land, crossing = land_masses(network, access), _groups(network, ferries)
+    land = land_masses(network, access)
+    crossing = _groups(network, ferries)
     ends = np.append(network.tail[ferries], network.head[ferries])
     landings = ends[np.bincount(land)[land[ends]] > 1]
     served = np.unique([crossing[landings], land[landings]], axis=1)[0]
@@ -150,6 +154,7 @@ def needless_ferries(network: RoadNetwork, access: Ints) -> Ints:
 
 
 def _groups(network: RoadNetwork, links: Ints) -> Ints:
-    ends, count = (network.tail[links], network.head[links]), network.node_count
+    ends = (network.tail[links], network.head[links])
+    count = network.node_count
     joins = csr_array((np.ones(len(links)), ends), (count, count))
     return connected_components(joins, directed=False)[1]

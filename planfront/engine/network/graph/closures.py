@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from planfront.engine.model.arrays import Ints
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 from planfront.engine.model.scenario import WGS84
 from planfront.engine.model.values.coordinates import reproject
 from planfront.engine.network.graph.access_rules import ferry_links, needless_ferries
@@ -21,7 +21,7 @@ _Closure = tuple[str | None, shapely.Geometry | None, bool]
 """A name, an area in longitude and latitude, and whether people may still walk there."""
 
 
-def areas_of(closures: Records) -> list[shapely.Geometry | None]:
+def areas_of(closures: TableValues) -> list[shapely.Geometry | None]:
     crs = closures.table.crs
     return [
         area and shapely.transform(area, lambda xy: reproject(xy, crs, WGS84))
@@ -37,12 +37,10 @@ def too_small_for(network: RoadNetwork, vehicle: Size) -> tuple[int, ...]:
     )
 
 
-def with_closures(network: RoadNetwork, closures: Records, vehicle: Size) -> RoadNetwork:
+def with_closures(network: RoadNetwork, closures: TableValues, vehicle: Size) -> RoadNetwork:
     rows = tuple(zip(closures["link"], areas_of(closures), closures["on_foot"], strict=True))
-    too_small, has_ferry = (
-        too_small_for(network, vehicle),
-        network.access[ferry_links(network)].any(),
-    )
+    too_small = too_small_for(network, vehicle)
+    has_ferry = network.access[ferry_links(network)].any()
     return _closed(network, rows, too_small) if rows or too_small or has_ferry else network
 
 

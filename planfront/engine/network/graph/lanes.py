@@ -15,11 +15,13 @@ def lanes_of(lines: Sequence[Floats], colours: Sequence[str]) -> list[Floats]:
     """How far each point lies to the right. It is 0 where no other colour uses the street."""
     points = np.vstack(lines).round(6)
     node = np.unique(points[:, 0] + 1j * points[:, 1], return_inverse=True)[1]
-    sizes, following = [len(each) for each in lines], np.roll(node, -1)
+    sizes = [len(each) for each in lines]
+    following = np.roll(node, -1)
     colour = np.repeat(np.unique(colours, return_inverse=True)[1], sizes)
     step = np.unique(node * len(node) + following, return_inverse=True)[1]
     street = np.minimum(node, following) * len(node) + np.maximum(node, following)
-    street, count = np.unique(street, return_inverse=True)[1], colour.max() + 1
+    street = np.unique(street, return_inverse=True)[1]
+    count = colour.max() + 1
     uses, use = np.unique(step * count + colour, return_inverse=True)
     rank = use - np.searchsorted(uses, step * count)
     is_shared = np.bincount(np.unique(street * count + colour) // count)[street] > 1

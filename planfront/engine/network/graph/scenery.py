@@ -12,8 +12,10 @@ from planfront.engine.network.graph.roads import AddressPoints, Cover, PointKind
 
 # In metres to the dot.
 _SHOWN_BELOW = {Cover.BUILDING: 3.5, Cover.RIVER: 60.0, Cover.RAILWAY: 120.0}
-_DISTRICTS_NAMED_BELOW, _NAMED_ABOVE = 25.0, 2.5
-_LEAST_DOTS, _METRES_PER_DEGREE = 3.0, 111_320.0
+_DISTRICTS_NAMED_BELOW = 25.0
+_NAMED_ABOVE = 2.5
+_LEAST_DOTS = 3.0
+_METRES_PER_DEGREE = 111_320.0
 
 
 class Outlines(NamedTuple):

@@ -54,7 +54,9 @@ class Roads:
         self, network: RoadNetwork, mode: Mode, speeds: Speeds, turns_round: bool = True,
         unclosed: RoadNetwork | None = None,
     ) -> None:  # fmt: skip
-        self.network, self.mode, self.speeds = network, mode, speeds
+        self.network = network
+        self.mode = mode
+        self.speeds = speeds
         self.turns_round = turns_round
         self._unclosed = unclosed or network
         link_s = _link_seconds(self._unclosed, mode, speeds)
@@ -119,7 +121,8 @@ class Roads:
                 prefer_street & (street_away < away + _STREET_PREFERENCE_M), street, link
             )
         lines = self.lines[link]
-        along, length = shapely.line_locate_point(lines, points), shapely.length(lines)
+        along = shapely.line_locate_point(lines, points)
+        length = shapely.length(lines)
         inside = along / np.maximum(length, _AT_NODE_M)
         fraction = np.select([along < _AT_NODE_M, length - along < _AT_NODE_M], [0.0, 1.0], inside)
         snapped = self.point_at(link, fraction)

@@ -67,7 +67,8 @@ def build_graph(
     before, after = _every_turn(network, usable)
     pairs = [arcs[0] * len(usable) + arcs[1] for arcs in banned if len(arcs) == 2]
     legal = ~np.isin(before * len(usable) + after, pairs)
-    before, after = before[legal], after[legal]
+    before = before[legal]
+    after = after[legal]
 
     turn_s = np.zeros(len(before))
     weight = np.where(access_only[after] & ~access_only[before], _ACCESS_ONLY_ENTRY[mode], 0.0)
@@ -77,10 +78,14 @@ def build_graph(
         turn_s[after == before ^ 1] = U_TURN_S
         weight += turn_s + _u_turn_dislike(network, usable, access_only, before, after)
     kept = np.isfinite(weight) & (turns_round | (after != before ^ 1))
-    before, after, weight, turn_s = before[kept], after[kept], weight[kept], turn_s[kept]
+    before = before[kept]
+    after = after[kept]
+    weight = weight[kept]
+    turn_s = turn_s[kept]
 
     arc_of, before, after, original = _remember_long_bans(len(usable), before, after, banned)
-    arc_m, arc_s = np.repeat(network.length_m, 2), np.repeat(link_s, 2)
+    arc_m = np.repeat(network.length_m, 2)
+    arc_s = np.repeat(link_s, 2)
     arc_weight = arc_m if mode is Mode.WALK else arc_s + _TIE_BREAK_PER_M * arc_m
     return TurnGraph(
         arc_of.astype(np.uint32),
@@ -113,10 +118,12 @@ def connected_parts(graph: TurnGraph, usable: Flags) -> list[Flags]:
 def _every_turn(network: RoadNetwork, usable: Flags) -> tuple[Ints, Ints]:
     """Every pair of usable arcs that meet, ordered by the first."""
     arcs = np.flatnonzero(usable)
-    tail, head = network.arc_tail[arcs], network.arc_head[arcs]
+    tail = network.arc_tail[arcs]
+    head = network.arc_head[arcs]
     order = np.argsort(tail, kind="stable")
     leaving = np.bincount(tail, minlength=network.node_count)
-    first, exits = (np.cumsum(leaving) - leaving)[head], leaving[head]
+    first = (np.cumsum(leaving) - leaving)[head]
+    exits = leaving[head]
     offset = np.arange(exits.sum()) - np.repeat(np.cumsum(exits) - exits, exits)
     return np.repeat(arcs, exits), arcs[order][np.repeat(first, exits) + offset]
 

@@ -13,8 +13,11 @@ from planfront.engine.network.graph.turn_graph import TurnGraph
 from planfront.engine.search.kernels import inner_kernel, kernel
 
 _BUCKETS = 4096
-_NEXT, _PREVIOUS = 0, 1
-_WEIGHT, _METRES, _SECONDS = 0, 1, 2
+_NEXT = 0
+_PREVIOUS = 1
+_WEIGHT = 0
+_METRES = 1
+_SECONDS = 2
 
 
 class Poses(NamedTuple):
@@ -94,15 +97,18 @@ def _chain_targets(targets: Targets, poses: Poses) -> None:
 @inner_kernel
 def _dequeue(ring: Ints, state: int) -> None:
     """Take a state out of the queue. One that is not queued points to itself."""
-    following, previous = ring[state, _NEXT], ring[state, _PREVIOUS]
-    ring[previous, _NEXT], ring[following, _PREVIOUS] = following, previous
+    following = ring[state, _NEXT]
+    previous = ring[state, _PREVIOUS]
+    ring[previous, _NEXT] = following
+    ring[following, _PREVIOUS] = previous
     ring[state, _NEXT] = ring[state, _PREVIOUS] = state
 
 
 @inner_kernel
 def _enqueue(ring: Ints, state: int, head: int) -> None:
     last = ring[head, _PREVIOUS]
-    ring[state, _NEXT], ring[state, _PREVIOUS] = head, last
+    ring[state, _NEXT] = head
+    ring[state, _PREVIOUS] = last
     ring[last, _NEXT] = ring[head, _PREVIOUS] = state
 
 
@@ -120,18 +126,25 @@ def _search_from(
     """Go on until every target is settled, or no open path is within `limit_m`."""
     for column in range(len(out_m)):
         search.best_weight[column] = out_m[column] = out_s[column] = np.inf
-    entry, unreached, farthest = poses.first[origin], len(out_m), 0.0
+    entry = poses.first[origin]
+    unreached = len(out_m)
+    farthest = 0.0
     bucket = touched = open_within_limit = 0
-    ring, states, scale = search.ring, len(search.label), search.buckets_per_weight
+    ring = search.ring
+    states = len(search.label)
+    scale = search.buckets_per_weight
     while True:
         if entry < poses.first[origin + 1]:
-            state, parent, start = int(poses.arc[entry]), -1 - entry, poses.fraction[entry]
+            state = int(poses.arc[entry])
+            parent = -1 - entry
+            start = poses.fraction[entry]
             weight = metres = seconds = 0.0
             entry += 1
         elif open_within_limit == 0 or (unreached == 0 and bucket > farthest * scale):
             break
         else:
-            state, start = int(ring[states + (bucket & _BUCKETS - 1), _NEXT]), 0.0
+            state = int(ring[states + (bucket & _BUCKETS - 1), _NEXT])
+            start = 0.0
             if state >= states:
                 bucket += 1
                 continue
@@ -145,7 +158,8 @@ def _search_from(
         arc = graph.arc_of[state]
         item = targets.first_on_arc[arc]
         while item >= 0:
-            column, part = targets.column[item], targets.fraction[item] - start
+            column = targets.column[item]
+            part = targets.fraction[item] - start
             arrival = weight + part * graph.arc_weight[arc]
             if part >= 0 and arrival < search.best_weight[column]:
                 unreached -= search.best_weight[column] == np.inf
@@ -161,7 +175,8 @@ def _search_from(
         metres += (1 - start) * graph.arc_m[arc]
         seconds += (1 - start) * graph.arc_s[arc]
         for turn in range(graph.first_turn[state], graph.first_turn[state + 1]):
-            onto, reached = graph.turn_to[turn], weight + graph.turn_weight[turn]
+            onto = graph.turn_to[turn]
+            reached = weight + graph.turn_weight[turn]
             if reached >= search.label[onto, _WEIGHT]:
                 continue
             if search.label[onto, _WEIGHT] == np.inf:
@@ -171,8 +186,10 @@ def _search_from(
                 open_within_limit -= search.label[onto, _METRES] <= limit_m
                 _dequeue(ring, onto)
             open_within_limit += metres <= limit_m
-            search.label[onto, _WEIGHT], search.label[onto, _METRES] = reached, metres
-            search.label[onto, _SECONDS], search.parent[onto] = seconds + graph.turn_s[turn], parent
+            search.label[onto, _WEIGHT] = reached
+            search.label[onto, _METRES] = metres
+            search.label[onto, _SECONDS] = seconds + graph.turn_s[turn]
+            search.parent[onto] = parent
             _enqueue(ring, onto, states + (int(reached * scale) & _BUCKETS - 1))
     for number in range(touched):
         search.label[search.touched[number], _WEIGHT] = np.inf
@@ -205,10 +222,12 @@ def fill_rows(
 def last_path(graph: TurnGraph, poses: Poses, search: Search) -> list[tuple[int, float, float]]:
     """The path to the first target of the last search: each arc, from and to which fraction."""
     steps = []
-    end, state = poses.fraction[search.best_entry[0]], search.best_state[0]
+    end = poses.fraction[search.best_entry[0]]
+    state = search.best_state[0]
     while state >= 0:
         steps.append((int(graph.arc_of[state]), 0.0, float(end)))
-        end, state = 1.0, search.parent[state]
+        end = 1.0
+        state = search.parent[state]
     entry = -1 - state
     steps.append((int(poses.arc[entry]), float(poses.fraction[entry]), float(end)))
     return steps[::-1]

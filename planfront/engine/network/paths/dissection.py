@@ -18,8 +18,10 @@ from planfront.engine.search.kernels import kernel
 _DIRECTIONS = np.array([(1, 0), (0, 1), (1, 1), (1, -1)], dtype=float)
 # The share of a cell's nodes at each end that the cut must lie between.
 _END_SHARE = 0.3
-_SMALLEST_CELL, _LARGE_CELL = 8, 600
-_UNREACHED, _SOURCE = -1, -2
+_SMALLEST_CELL = 8
+_LARGE_CELL = 600
+_UNREACHED = -1
+_SOURCE = -2
 
 
 class _Cells(NamedTuple):
@@ -37,13 +39,17 @@ class _Cells(NamedTuple):
 def dissection_order(tail: Ints, head: Ints, xy: Floats) -> Ints:
     """Order the links for contraction. `xy` is the position of each node, in metres."""
     level, cell_of_link = np.zeros((2, len(tail)), dtype=np.int64)
-    links, depth = np.arange(len(tail)), 0
+    links = np.arange(len(tail))
+    depth = 0
     ranked = np.argsort(xy @ _DIRECTIONS.T, axis=0, kind="stable").T
     while len(links):
-        ends, depth = np.array([tail[links], head[links]]), depth + 1
+        ends = np.array([tail[links], head[links]])
+        depth = depth + 1
         cells = _cells(ends, len(xy))
-        size, own = np.bincount(cells.cell), cells.cell[ends[0]]
-        level[links], cell_of_link[links] = depth, own
+        size = np.bincount(cells.cell)
+        own = cells.cell[ends[0]]
+        level[links] = depth
+        cell_of_link[links] = own
         with ThreadPoolExecutor() as pool:
             tried = ranked[: 4 if size.max() > _LARGE_CELL else 2]
             sides = list(pool.map(partial(_near_side, cells), tried))
@@ -56,18 +62,22 @@ def dissection_order(tail: Ints, head: Ints, xy: Floats) -> Ints:
 
 
 def _cells(ends: Ints, count: int) -> _Cells:
-    tail, head = ends.T.ravel().astype(np.int64), ends[::-1].T.ravel()
-    arcs, first_arc = np.argsort(tail), np.append(0, np.bincount(tail, minlength=count).cumsum())
+    tail = ends.T.ravel().astype(np.int64)
+    head = ends[::-1].T.ravel()
+    arcs = np.argsort(tail)
+    first_arc = np.append(0, np.bincount(tail, minlength=count).cumsum())
     graph = csr_array((np.ones(len(arcs)), head[arcs], first_arc), (count, count))
     return _Cells(connected_components(graph, directed=False)[1], first_arc, arcs, tail)
 
 
 def _near_side(cells: _Cells, ranked: Ints) -> Flags:
     """The nodes on the near side of each cell's least cut. `ranked` has them in one direction."""
-    nodes, size = ranked[np.argsort(cells.cell[ranked], kind="stable")], np.bincount(cells.cell)
+    nodes = ranked[np.argsort(cells.cell[ranked], kind="stable")]
+    size = np.bincount(cells.cell)
     ranges = np.column_stack([size.cumsum() - size, size])[size > _SMALLEST_CELL]
     reached_by, queue = np.full((2, len(nodes)), _UNREACHED)
-    is_sink, room = np.zeros(len(nodes), np.bool_), np.ones(len(cells.tail), np.int8)
+    is_sink = np.zeros(len(nodes), np.bool_)
+    room = np.ones(len(cells.tail), np.int8)
     _saturate(cells, nodes, ranges, is_sink, room, reached_by, queue)
     return reached_by != _UNREACHED
 
@@ -83,26 +93,34 @@ def _saturate(
     near side of the cut.
     """
     for cell in range(len(ranges)):
-        start, size, has_sent = ranges[cell, 0], ranges[cell, 1], True
+        start = ranges[cell, 0]
+        size = ranges[cell, 1]
+        has_sent = True
         at_each_end = int(np.ceil(_END_SHARE * size - 0.5))
         while has_sent:
             for at in range(size):
                 node = queue[at] = nodes[start + at]
                 reached_by[node] = _SOURCE if at < at_each_end else _UNREACHED
                 is_sink[node] = at >= size - at_each_end
-            done, queued, has_sent = 0, at_each_end, False
+            done = 0
+            queued = at_each_end
+            has_sent = False
             while done < queued:
-                node, done = queue[done], done + 1
+                node = queue[done]
+                done = done + 1
                 for at in range(cells.first_arc[node], cells.first_arc[node + 1]):
                     arc = back = cells.arcs[at]
                     head = cells.tail[arc ^ 1]
                     if room[arc] == 0 or reached_by[head] != _UNREACHED:
                         continue
                     if not is_sink[head]:
-                        reached_by[head], queue[queued], queued = arc, head, queued + 1
+                        reached_by[head] = arc
+                        queue[queued] = head
+                        queued = queued + 1
                         continue
                     while back != _SOURCE and room[back] > 0:
                         back = reached_by[cells.tail[back]]
                     while back == _SOURCE and arc != _SOURCE:
                         room[arc], room[arc ^ 1] = room[arc] - 1, room[arc ^ 1] + 1
-                        arc, has_sent = reached_by[cells.tail[arc]], True
+                        arc = reached_by[cells.tail[arc]]
+                        has_sent = True

@@ -25,7 +25,8 @@ WEIGHT, METRES, SECONDS = range(3)
 ROOT = -1
 _SHORTCUTS_PER_STATE = 16
 # In states that Dijkstra's algorithm would settle in that time.
-_WORK_OF_PREPARING, _LEAST_ORIGINS = 6e7, 8
+_WORK_OF_PREPARING = 6e7
+_LEAST_ORIGINS = 8
 
 
 class Hierarchy(NamedTuple):
@@ -43,7 +44,8 @@ class WeightedHierarchy:
     """The hierarchy for one graph of a map, which is made when a matrix is large enough to pay."""
 
     def __init__(self, unclosed: RoadNetwork, mode: Mode, graph: TurnGraph) -> None:
-        self._key, self._graph = (unclosed, mode), graph
+        self._key = (unclosed, mode)
+        self._graph = graph
 
     def pays_for(self, origins: int) -> bool:
         if not self._key[0].is_map or origins < _LEAST_ORIGINS:
@@ -76,7 +78,8 @@ class WeightedHierarchy:
 
 def _link_order(network: RoadNetwork, links: Ints) -> Ints:
     """Order these links, after all others. This is the slow part of preparing."""
-    xy, plane = np.zeros((network.node_count, 2)), LocalPlane(network.shape)
+    xy = np.zeros((network.node_count, 2))
+    plane = LocalPlane(network.shape)
     xy[network.tail] = plane.project(network.shape[network.shape_start[:-1]])
     xy[network.head] = plane.project(network.shape[network.shape_start[1:] - 1])
     order = links[dissection_order(network.tail[links], network.head[links], xy)]
@@ -84,16 +87,19 @@ def _link_order(network: RoadNetwork, links: Ints) -> Ints:
 
 
 def _contract(graph: TurnGraph, order: Ints) -> Hierarchy:
-    count, place = len(graph.arc_of), np.argsort(order)[graph.arc_of // 2]
+    count = len(graph.arc_of)
+    place = np.argsort(order)[graph.arc_of // 2]
     rank = np.argsort(np.argsort(place, kind="stable"))
     # All states of a link are joined, as a closure can make a dead end where one turns round.
-    place, pairs = np.sort(place), [rank[[_turn_from(graph), graph.turn_to]]]
+    place = np.sort(place)
+    pairs = [rank[[_turn_from(graph), graph.turn_to]]]
     for step in range(1, int(np.bincount(place).max())):
         lower = np.flatnonzero(place[step:] == place[:-step])
         pairs.append(np.array([lower, lower + step]))
     low, high = np.sort(np.hstack(pairs), axis=0)
     turns = csr_array((np.ones(len(low)), (low, high)), (count, count))
-    first_up, up = np.zeros(count + 1, np.int64), np.zeros(_SHORTCUTS_PER_STATE * count, np.int32)
+    first_up = np.zeros(count + 1, np.int64)
+    up = np.zeros(_SHORTCUTS_PER_STATE * count, np.int32)
     own = turns.indptr.astype(np.int64), turns.indices.astype(np.int32)
     while not _add_shortcuts(*own, first_up, up, scratch := np.full((5, count), ROOT, np.int32)):
         up = np.zeros(2 * len(up), np.int32)
@@ -105,9 +111,12 @@ def _contract(graph: TurnGraph, order: Ints) -> Hierarchy:
 
 def _customise(hierarchy: Hierarchy, graph: TurnGraph) -> Floats:
     """Weigh each shortcut by its best path. The axes are direction, quantity and shortcut."""
-    before, after = _turn_from(graph), graph.turn_to
-    arc, ends = graph.arc_of[before], hierarchy.rank[[before, after]]
-    count, is_turn = len(hierarchy.rank), ends[0] != ends[1]
+    before = _turn_from(graph)
+    after = graph.turn_to
+    arc = graph.arc_of[before]
+    ends = hierarchy.rank[[before, after]]
+    count = len(hierarchy.rank)
+    is_turn = ends[0] != ends[1]
     low = np.repeat(np.arange(count), np.diff(hierarchy.first_up))
     at = np.searchsorted(low * count + hierarchy.up, ends.min(axis=0) * count + ends.max(axis=0))
     values = [
@@ -144,15 +153,19 @@ def _add_shortcuts(first_turn: Ints, turns: Ints, first_up: Ints, up: Ints, scra
                 return False
             for other in others:
                 if seen[other] != state:
-                    seen[other], up[end], end = state, other, end + 1
+                    seen[other] = state
+                    up[end] = other
+                    end = end + 1
                     if parent[state] == ROOT or other < parent[state]:
                         parent[state] = other
             if child == ROOT:
                 break
-            others, child = up[first_up[child] : first_up[child + 1]], sibling[child]
+            others = up[first_up[child] : first_up[child + 1]]
+            child = sibling[child]
         first_up[state + 1] = end
         if parent[state] != ROOT:
-            sibling[state], first_child[parent[state]] = first_child[parent[state]], state
+            sibling[state] = first_child[parent[state]]
+            first_child[parent[state]] = state
     for state in range(len(parent) - 1, -1, -1):
         depth[state] = 0 if parent[state] == ROOT else depth[parent[state]] + 1
     return True

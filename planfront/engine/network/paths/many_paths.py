@@ -26,7 +26,9 @@ from planfront.engine.network.paths.hierarchy import (
 from planfront.engine.search.kernels import inner_kernel, kernel, run_together
 
 # A key is a weight in nanoseconds above a depth, so one integer minimum finds both.
-_DEPTH_BITS, _PER_WEIGHT, _NO_KEY = 12, 1e9, 2**61
+_DEPTH_BITS = 12
+_PER_WEIGHT = 1e9
+_NO_KEY = 2**61
 _MOST_WEIGHT = _NO_KEY / 2**_DEPTH_BITS / _PER_WEIGHT / 4
 MOST_DEPTH = 2**_DEPTH_BITS - 1
 _TARGETS_PER_BLOCK = 64
@@ -96,7 +98,8 @@ def _starts(
     )
     pose, link, states, entries = np.array(rows, dtype=np.int64).reshape(-1, 4).T
     first = np.flatnonzero(np.diff(pose, prepend=-1) | np.diff(link, prepend=-1))
-    arc, share = poses.arc[entries], poses.fraction[entries] * (1 if side == DOWN else -1)
+    arc = poses.arc[entries]
+    share = poses.fraction[entries] * (1 if side == DOWN else -1)
     whole = np.column_stack([graph.arc_weight[arc], graph.arc_m[arc], graph.arc_s[arc]])
     offset = share[:, None] * whole
     return _Starts(
@@ -106,7 +109,8 @@ def _starts(
 
 def _new_labels(starts: _Starts, height: int) -> _Labels:
     shape = len(starts.pose), height
-    key, ancestor = np.empty(shape, np.int64), np.empty(shape, np.int32)
+    key = np.empty(shape, np.int64)
+    ancestor = np.empty(shape, np.int32)
     return _Labels(key, ancestor, np.empty((*shape, 2)), np.zeros(shape[0], np.int64), starts.pose)
 
 
@@ -122,19 +126,24 @@ def _search_up(
         for depth in range(len(label)):
             label[depth, WEIGHT] = np.inf
         for at in range(starts.first[anchor], starts.first[anchor + 1]):
-            state, own = min(state, starts.state[at]), label[hierarchy.depth[starts.state[at]]]
+            state = min(state, starts.state[at])
+            own = label[hierarchy.depth[starts.state[at]]]
             if starts.offset[at, WEIGHT] < own[WEIGHT]:
                 for quantity in range(3):
                     own[quantity] = starts.offset[at, quantity]
         labels.height[anchor] = hierarchy.depth[state] + 1
         while state != ROOT:
             depth = hierarchy.depth[state]
-            weight, metres, seconds = label[depth, 0], label[depth, 1], label[depth, 2]
-            labels.ancestor[anchor, depth], labels.key[anchor, depth] = state, _NO_KEY
+            weight = label[depth, 0]
+            metres = label[depth, 1]
+            seconds = label[depth, 2]
+            labels.ancestor[anchor, depth] = state
+            labels.key[anchor, depth] = _NO_KEY
             if weight < _MOST_WEIGHT:
                 key = np.int64(np.rint(weight * _PER_WEIGHT)) << _DEPTH_BITS
                 labels.key[anchor, depth] = key + depth * side
-                labels.trip[anchor, depth, 0], labels.trip[anchor, depth, 1] = metres, seconds
+                labels.trip[anchor, depth, 0] = metres
+                labels.trip[anchor, depth, 1] = seconds
                 for at in range(hierarchy.first_up[state], hierarchy.first_up[state + 1]):
                     own = label[np.uint32(hierarchy.depth[hierarchy.up[at]])]
                     if weight + weights[WEIGHT, at] < own[WEIGHT]:
@@ -146,14 +155,17 @@ def _search_up(
 
 @inner_kernel
 def _least_key(origins: _Labels, origin: int, targets: _Labels, target: int) -> int:
-    shared, most = 0, min(origins.height[origin], targets.height[target])
+    shared = 0
+    most = min(origins.height[origin], targets.height[target])
     while shared < most:
         middle = (shared + most) // 2
         if origins.ancestor[origin, middle] == targets.ancestor[target, middle]:
             shared = middle + 1
         else:
             most = middle
-    least, out, back = _NO_KEY, origins.key[origin], targets.key[target]
+    least = _NO_KEY
+    out = origins.key[origin]
+    back = targets.key[target]
     for depth in range(shared):
         least = min(least, out[np.uint64(depth)] + back[np.uint64(depth)])
     return least
@@ -172,7 +184,8 @@ def _meet(
             beyond += 1
         origin = first
         while origin < end:
-            row, last = origins.pose[origin], origin
+            row = origins.pose[origin]
+            last = origin
             while last < end and origins.pose[last] == row:
                 last += 1
             least = _NO_KEY
@@ -183,8 +196,10 @@ def _meet(
                 for own in range(origin, last):
                     key = _least_key(origins, own, targets, target)
                     if key < least:
-                        least, depth = key, key & MOST_DEPTH
-                        out, back = origins.trip[own, depth], targets.trip[target, depth]
+                        least = key
+                        depth = key & MOST_DEPTH
+                        out = origins.trip[own, depth]
+                        back = targets.trip[target, depth]
                         metres[row, column], seconds[row, column] = (
                             out[0] + back[0],
                             out[1] + back[1],

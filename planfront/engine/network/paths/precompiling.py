@@ -14,7 +14,9 @@ def compile_large_matrices(travel: object) -> None:
     """Compile the kernels for large matrices, unless the travel data are no map."""
     if (network := map_of(travel)) is None:
         return
-    roads, first = Roads(network, Mode.DRIVE, Speeds()), np.zeros(1, dtype=np.int64)
-    shape, weights = roads.hierarchy.shape, roads.hierarchy.weights
+    roads = Roads(network, Mode.DRIVE, Speeds())
+    first = np.zeros(1, dtype=np.int64)
+    shape = roads.hierarchy.shape
+    weights = roads.hierarchy.weights
     poses = Poses(np.arange(2), first, np.zeros(1))
     hierarchy_matrix(shape, weights, roads.graph, poses, (first, first), 1, Budget())

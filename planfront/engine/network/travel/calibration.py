@@ -20,10 +20,16 @@ from planfront.engine.network.travel.road_travel import RoadTravel
 from planfront.engine.report.sheets import Heading, Sheet
 from planfront.engine.time.clock import DAY_S, clock_text
 
-_LEAST_TRIPS, _LEAST_TRIPS_AN_HOUR, _TRIPS_FOR_HALF_HOURS, _LEAST_TRIPS_FOR_DAYS = 10, 3, 80, 30
-_SHORTEST_S, _DETOUR = 30.0, 1.25
+_LEAST_TRIPS = 10
+_LEAST_TRIPS_AN_HOUR = 3
+_TRIPS_FOR_HALF_HOURS = 80
+_LEAST_TRIPS_FOR_DAYS = 30
+_SHORTEST_S = 30.0
+_DETOUR = 1.25
 # Errors up to this share count in full. The others pull the estimates towards the usual.
-_USUAL_ERROR, _TO_USUAL_SPEED, _TO_NEXT_HOUR = 0.15, 0.3, 0.25
+_USUAL_ERROR = 0.15
+_TO_USUAL_SPEED = 0.3
+_TO_NEXT_HOUR = 0.25
 _LEFT_OUT = 5
 
 
@@ -82,7 +88,8 @@ class _Model:
     ) -> None:
         self._given = speeds
         travel = router(speeds, trips.ends.reshape(-1, 2))
-        network, count = travel.roads.network, len(trips.observed_s)
+        network = travel.roads.network
+        count = len(trips.observed_s)
         legs = np.array([travel.leg(2 * trip, 2 * trip + 1) for trip in range(count)]).reshape(
             -1, 2
         )
@@ -113,7 +120,8 @@ class _Model:
             first.classes if first else sorted(set(network.road_class) - {"", FERRY})
         )
         number = {name: at for at, name in enumerate(self.classes)}
-        self._row, self._limit_kph = row, network.limit_kph[link]
+        self._row = row
+        self._limit_kph = network.limit_kph[link]
         self._class = np.array([number.get(network.road_class[each], -1) for each in link])
         at_one_kph = replace(speeds, class_kph=tuple((name, 1.0) for name in self.classes))
         self._at_one_kph_s = share * link_seconds(network, travel.roads.mode, at_one_kph)[link]
@@ -162,7 +170,8 @@ class _Model:
 
         The middle factor is made 1, and so holds for the hours with no trips too.
         """
-        count, is_next = len(self.classes), np.diff(self._intervals) == 1
+        count = len(self.classes)
+        is_next = np.diff(self._intervals) == 1
         middle = np.zeros(len(self._intervals))
 
         def residuals(unknowns: Floats) -> Floats:
@@ -194,13 +203,14 @@ class _Model:
         return replace(self._given, class_kph=tuple(kph.items()))
 
     def sheets(self, unknowns: Floats) -> tuple[Sheet, Sheet]:
-        per_day, factors = DAY_S // self._step_s, np.exp(unknowns[len(self.classes) :]).round(2)
+        per_day = DAY_S // self._step_s
+        factors = np.exp(unknowns[len(self.classes) :]).round(2)
         rows = [
             (
                 clock_text(interval * self._step_s),
                 clock_text((interval + 1) * self._step_s),
                 factor,
-                *[("Mo-Fr", "Sa,Su")[interval // per_day]] * self._has_days,
+                *([("Mo-Fr", "Sa,Su")[interval // per_day]] if self._has_days else []),
             )
             for interval, factor in zip(self._intervals.tolist(), factors.tolist(), strict=True)
             if factor != 1

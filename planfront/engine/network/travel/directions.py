@@ -19,7 +19,10 @@ from planfront.engine.network.graph.roads import (
     RoadNetwork,
 )
 from planfront.engine.network.graph.turn_graph import usable_arcs
+from planfront.engine.report.handouts import Turn
+from planfront.engine.report.maneuvers import Kind, Maneuver, Side, Way
 from planfront.engine.report.sheets import (
+    Cell,
     Heading,
     MappedRow,
     Sheet,
@@ -29,13 +32,18 @@ from planfront.engine.report.sheets import (
 
 # A turn is judged over this much way on each side, and two that lie nearer are told as one.
 _TURN_M = 12.0
-_ON_ROAD_M, _SAME_POINT_M = 1.0, 0.05
-_BEAR, _TURN, _SHARP, _ROUND = 22, 45, 125, 165
+_ON_ROAD_M = 1.0
+_SAME_POINT_M = 0.05
+_BEAR = 22
+_TURN = 45
+_SHARP = 125
+_ROUND = 165
 # Two roads that leave within so many degrees are a fork, judged over this much of each.
-_FORK, _FORK_M = 30, 40.0
+_FORK = 30
+_FORK_M = 40.0
 # A roundabout's exit is often a nameless slip road, so its street is sought this far ahead.
 _EXIT_M = 60.0
-_OFF_ROAD = "(off the road)"
+_OFF_ROAD = "off the road"
 _NAMELESS = {
     "footway": "footpath",
     "path": "path",
@@ -46,8 +54,14 @@ _NAMELESS = {
     FERRY: "ferry",
 }
 
-_Step = tuple[int, str, str]
+_Step = tuple[int, Maneuver, Way]
 """A vertex of the line, what to do there, and the street or stop."""
+
+
+class Direction(NamedTuple):
+    at_m: float
+    turn: Turn
+    lonlat: Floats
 
 
 class _Passage(NamedTuple):
@@ -58,16 +72,31 @@ class _Passage(NamedTuple):
     """The segment of the line from which on the route follows the street that is named."""
 
 
-def directions_sheet(network: RoadNetwork | None, sheets: Sequence[Sheet]) -> Sheet | None:
-    """Work out turn-by-turn directions, if a plan has routes with stops on a map."""
-    summary, stops = sheets[0], stops_sheet(sheets)
+def directions_of(
+    network: RoadNetwork | None, sheets: Sequence[Sheet]
+) -> dict[Cell, list[Direction]] | None:
+    """Work out each person's turn-by-turn directions, if a plan has routes with stops on a map."""
+    summary = sheets[0]
+    stops = stops_sheet(sheets)
     if network is None or stops is None or summary.geometry is None:
         return None
-    guide, owner = _Guide(network), stops.handed_to
-    features = [
-        ((person, number, *cells), lonlat)
-        for person, line in zip(summary.column(owner), summary.geometry, strict=True)
-        for number, (cells, lonlat) in enumerate(guide.along(line, stops.where(owner, person)), 1)
+    guide = _Guide(network)
+    return {
+        person: list(guide.along(line, stops.where(stops.handed_to, person)))
+        for person, line in zip(summary.column(stops.handed_to), summary.geometry, strict=True)
+    }
+
+
+def directions_sheet(network: RoadNetwork | None, sheets: Sequence[Sheet]) -> Sheet | None:
+    stops = stops_sheet(sheets)
+    found = directions_of(network, sheets)
+    if found is None or stops is None:
+        return None
+    owner = stops.handed_to
+    features: list[MappedRow] = [
+        ((person, number, round(at_m / 1000, 2), str(maneuver), str(way), length_m), lonlat)
+        for person, directions in found.items()
+        for number, (at_m, (maneuver, way, length_m), lonlat) in enumerate(directions, start=1)
     ]
     headings = (
         Heading(owner, owner.capitalize()),
@@ -83,7 +112,8 @@ def directions_sheet(network: RoadNetwork | None, sheets: Sequence[Sheet]) -> Sh
 
 class _Guide:
     def __init__(self, network: RoadNetwork) -> None:
-        self._network, self._plane = network, LocalPlane(network.shape)
+        self._network = network
+        self._plane = LocalPlane(network.shape)
         xy = self._plane.project(network.shape)
         self._links = shapely.STRtree(shapely.linestrings(xy, indices=network.link_of_vertex))
         self._ends = np.column_stack([network.tail, network.head])
@@ -98,27 +128,28 @@ class _Guide:
         exits = self._leaving[~np.repeat(self._is_ring[:-1], 2)]
         self._has_exit = np.isin(np.arange(network.node_count), exits)
 
-    def along(self, line: Floats, stops: Sheet) -> Iterator[MappedRow]:
+    def along(self, line: Floats, stops: Sheet) -> Iterator[Direction]:
         xy = self._plane.project(line)
         moves_on = np.append(True, np.hypot(*np.diff(xy, axis=0).T) > _SAME_POINT_M)
-        line, xy = line[moves_on], xy[moves_on]
+        line = line[moves_on]
+        xy = xy[moves_on]
         if len(xy) < 2:
             return
         at_m = np.append(0, np.cumsum(np.hypot(*np.diff(xy, axis=0).T)))
         reached = _in_order(xy, self._plane.project(np.vstack(stops.geometry or [line[:0]])))
         halts = [
-            (vertex, f"Stop {row['sequence']}", stops.name_of(row))
+            (vertex, Maneuver(Kind.STOP, number=row["sequence"]), Way(stops.name_of(row)))
             for vertex, row in zip(reached, stops.records(), strict=True)
             if row["sequence"]
         ]
         steps = sorted([*halts, *self._turns(xy, at_m, {0, *reached})], key=lambda step: step[0])
         if not halts or halts[-1][0] < len(xy) - 1:
-            steps.append((len(xy) - 1, "Arrive", ""))
-        for (vertex, action, street), (following, _, _) in zip(
+            steps.append((len(xy) - 1, Maneuver(Kind.ARRIVE), Way()))
+        for (vertex, maneuver, way), (following, _, _) in zip(
             steps, [*steps[1:], steps[-1]], strict=True
         ):
             length_m = round(at_m[following] - at_m[vertex]) or None
-            yield (round(float(at_m[vertex]) / 1000, 2), action, street, length_m), line[[vertex]]
+            yield Direction(float(at_m[vertex]), Turn(maneuver, way, length_m), line[[vertex]])
 
     def _turns(self, xy: Floats, at_m: Floats, starts: set[int]) -> Iterator[_Step]:
         link = self._links_under(xy)
@@ -131,24 +162,29 @@ class _Guide:
         # The street that one is on once the turn is made.
         entered = link[np.minimum(np.searchsorted(at_m, at_m + _TURN_M) - 1, len(link) - 1)]
         names = list(map(self._name, link.tolist()))
-        forks, steps = self._forks(link), np.diff(xy, axis=0)
+        forks = self._forks(link)
+        steps = np.diff(xy, axis=0)
         passages = self._roundabouts(link, at_m)
         is_ferry = [each >= 0 and self._network.road_class[each] == FERRY for each in link.tolist()]
-        name, told_m, silent_until = "", 0.0, -1
+        name = ""
+        told_m = 0.0
+        silent_until = -1
         for vertex in range(len(link)):
             new = self._name(entered[vertex])
             is_back = link[vertex] == link[vertex - 1] and steps[vertex] @ steps[vertex - 1] < 0
             if passage := passages.get(vertex):
-                name, told_m, silent_until = names[passage.onto], at_m[passage.onto], passage.onto
-                action = f"At the roundabout, take the {_ordinal(passage.exit_number)} exit"
-                yield vertex, action, name or self._kind(link[passage.onto])
+                name = names[passage.onto]
+                told_m = at_m[passage.onto]
+                silent_until = passage.onto
+                maneuver = Maneuver(Kind.ROUNDABOUT, number=passage.exit_number)
+                yield vertex, maneuver, self._way(link[passage.onto])
                 continue
             if is_ferry[vertex]:
                 if not (vertex and is_ferry[vertex - 1]):
-                    yield vertex, "Take the ferry", names[vertex] or self._kind(link[vertex])
+                    yield vertex, Maneuver(Kind.FERRY), self._way(link[vertex])
                 continue
             if vertex in starts or is_ferry[vertex - 1]:
-                action = f"Head {compass_point(bearing[vertex])}"
+                maneuver = Maneuver(Kind.HEAD, compass=compass_point(bearing[vertex]))
             elif vertex <= silent_until:
                 continue
             elif (
@@ -156,7 +192,7 @@ class _Guide:
                 and abs(angle[vertex]) < _TURN
                 and (side := self._fork_side(link[vertex - 1], link[vertex]))
             ):
-                action = f"Keep {side}"
+                maneuver = Maneuver(Kind.KEEP, side)
             elif (
                 (is_back and abs(angle[vertex]) > _ROUND)
                 or (new != name and new == names[vertex])
@@ -164,15 +200,17 @@ class _Guide:
                     forks[vertex] and abs(angle[vertex]) > _TURN and at_m[vertex] > told_m + _TURN_M
                 )
             ):
-                action = _manoeuvre(angle[vertex])
+                maneuver = _turn_by(angle[vertex])
             else:
                 continue
-            name, told_m = new, at_m[vertex]
-            yield vertex, action, name or self._kind(entered[vertex])
+            name = new
+            told_m = at_m[vertex]
+            yield vertex, maneuver, self._way(entered[vertex])
 
     def _roundabouts(self, link: Ints, at_m: Floats) -> dict[int, _Passage]:
         """Find each passage through a roundabout, under the segment at which it is entered."""
-        passages, on_ring = {}, self._is_ring[link]
+        passages = {}
+        on_ring = self._is_ring[link]
         bounds = np.flatnonzero(np.diff(on_ring, prepend=False, append=False)).reshape(-1, 2)
         for first, end in bounds.tolist():
             if first == 0 or end == len(link) or min(link[first - 1], link[end]) < 0:
@@ -193,7 +231,8 @@ class _Guide:
 
     def _ring_nodes(self, approach: int, ring: Ints) -> list[int]:
         """List the nodes reached on a roundabout, or none for a walk against its traffic."""
-        passed, nodes = self._ends[approach].tolist(), list[int]()
+        passed = self._ends[approach].tolist()
+        nodes = list[int]()
         for link, _ in groupby(ring.tolist()):
             is_forward = self._network.access[link, Mode.DRIVE] & FORWARD
             tail, head = self._ends[link, :: 1 if is_forward else -1].tolist()
@@ -206,17 +245,25 @@ class _Guide:
     def _name(self, link: int) -> str:
         return self._network.name[link] if link >= 0 else _OFF_ROAD
 
-    def _kind(self, link: int) -> str:
-        return f"({_NAMELESS.get(self._network.road_class[link], 'unnamed road')})"
+    def _way(self, link: int) -> Way:
+        if link < 0:
+            return Way(sort=_OFF_ROAD, is_pavement=True)
+        if name := self._network.name[link]:
+            return Way(name)
+        road_class = self._network.road_class[link]
+        return Way(
+            sort=_NAMELESS.get(road_class, "unnamed road"), is_pavement=road_class == "footway"
+        )
 
     def _links_under(self, xy: Floats) -> Ints:
         """Find the link under each segment of a line, or -1 where it is off the road."""
-        middles, link = shapely.points((xy[:-1] + xy[1:]) / 2), np.full(len(xy) - 1, -1)
+        middles = shapely.points((xy[:-1] + xy[1:]) / 2)
+        link = np.full(len(xy) - 1, -1)
         segment, found = self._links.query_nearest(middles, _ON_ROAD_M, all_matches=False)
         link[segment] = found
         return link
 
-    def _fork_side(self, before: int, link: int) -> str:
+    def _fork_side(self, before: int, link: int) -> Side:
         """Say which side to keep to where another through road leaves in the same direction."""
         own = 2 * link + int(self._ends[link, 0] not in self._ends[before])
         if self._leaving[own] < 0:
@@ -233,7 +280,8 @@ class _Guide:
 
     def _forks(self, link: Ints) -> Flags:
         """The segments that begin at a junction."""
-        before, after = self._ends[np.roll(link, 1)], self._ends[link]
+        before = self._ends[np.roll(link, 1)]
+        after = self._ends[link]
         shared = (after[:, :, None] == before[:, None, :]).any(axis=2)
         return (link != np.roll(link, 1)) & (shared & (self._degree[after] > 2)).any(axis=1)
 
@@ -243,7 +291,8 @@ def _in_order(xy: Floats, stops: Floats) -> list[int]:
 
     They are the nearest vertices that keep the stops' order, as a route may pass a stop twice.
     """
-    totals, least = [], np.zeros(len(xy))
+    totals = []
+    least = np.zeros(len(xy))
     for stop in stops:
         totals.append(least + np.hypot(*(xy - stop).T).round(1))
         least = np.minimum.accumulate(totals[-1])
@@ -253,12 +302,7 @@ def _in_order(xy: Floats, stops: Floats) -> list[int]:
     return vertices[:-1]
 
 
-def _ordinal(number: int) -> str:
-    endings = {} if 10 < number % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}
-    return f"{number}{endings.get(number % 10, 'th')}"
-
-
-def _manoeuvre(angle: float) -> str:
-    side = "right" if angle > 0 else "left"
-    words = ("Go straight on", f"Bear {side}", f"Turn {side}", f"Turn sharp {side}", "Turn round")
-    return words[int(np.searchsorted((_BEAR, _TURN, _SHARP, _ROUND), abs(angle)))]
+def _turn_by(angle: float) -> Maneuver:
+    kinds = Kind.STRAIGHT, Kind.BEAR, Kind.TURN, Kind.SHARP, Kind.ROUND
+    kind = kinds[int(np.searchsorted((_BEAR, _TURN, _SHARP, _ROUND), abs(angle)))]
+    return Maneuver(kind, "right" if angle > 0 else "left")

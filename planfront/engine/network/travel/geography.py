@@ -10,7 +10,7 @@ import shapely
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.faults import SWAPPED, Fault, counted, listing, suggest
 from planfront.engine.model.job import TableSpec
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 from planfront.engine.model.scenario import WGS84, TravelData
 from planfront.engine.model.validation import Inputs
 from planfront.engine.model.values.coordinates import metres_between, to_lonlat, wrapped
@@ -54,7 +54,7 @@ _STRAIGHT_LINES = Fault(
 _roads = lru_cache(maxsize=len(Mode) + 3)(Roads)
 
 
-def places_of(records: Records, passing: bool = False) -> Places:
+def places_of(records: TableValues, passing: bool = False) -> Places:
     return Places(records["id"], records["node"], records.lonlat, np.full(len(records), passing))
 
 
@@ -69,7 +69,8 @@ class Geography:
     ) -> None:
         self.speeds = Speeds(walk_kph=inputs.settings.get("walk_kph", WALKING_KPH))
         if "speeds" in inputs.tables:
-            speeds, traffic = inputs.tables["speeds"], inputs.tables["traffic"]
+            speeds = inputs.tables["speeds"]
+            traffic = inputs.tables["traffic"]
             self.speeds = replace(
                 self.speeds,
                 class_kph=tuple(zip(speeds["road_class"], speeds["speed_kph"], strict=True)),
@@ -80,7 +81,8 @@ class Geography:
         if self.network is not None:
             allowed = (bool(inputs.settings.get(name)) for name in ("bus_lanes", "ferries"))
             self.network = as_used(self.network, hours, *allowed)
-        self._unclosed, self._turns_round = self.network, vehicle.turns_round
+        self._unclosed = self.network
+        self._turns_round = vehicle.turns_round
         if self.network is not None:
             self.network = with_closures(self.network, inputs.tables["closures"], vehicle.size)
         self._matrix = inputs.travel if isinstance(inputs.travel, TravelMatrix) else None
@@ -109,11 +111,12 @@ class Geography:
             return MatrixTravel(places, self._matrix)
         return StraightTravel(places, self.speeds.level_kph(mode))
 
-    def snap_warnings(self, records: Records, travel: Travel, first: int) -> Iterator[Fault]:
+    def snap_warnings(self, records: TableValues, travel: Travel, first: int) -> Iterator[Fault]:
         """Name the places that were moved far. They are those of `travel` from `first` on."""
         if not isinstance(travel, RoadTravel) or travel.snaps is None or not len(records):
             return
-        roads, moved_m = travel.roads, travel.snaps.moved_m[first : first + len(records)]
+        roads = travel.roads
+        moved_m = travel.snaps.moved_m[first : first + len(records)]
         for place in travel.across_the_road:
             if first <= place < first + len(records):
                 cause = (
@@ -140,8 +143,9 @@ class Geography:
             yield records.fault(index, "", cause, remedy, "warning")
 
 
-def _ferry_warning(records: Records, travel: RoadTravel, first: int) -> Iterator[Fault]:
-    network, access = travel.roads.network, travel.roads.network.access[:, travel.roads.mode]
+def _ferry_warning(records: TableValues, travel: RoadTravel, first: int) -> Iterator[Fault]:
+    network = travel.roads.network
+    access = travel.roads.network.access[:, travel.roads.mode]
     if travel.snaps is None or not access[ferry_links(network)].any():
         return
     land = land_masses(network, access)[network.tail[travel.snaps.link]]
@@ -170,7 +174,7 @@ def snap_sheet(*parts: tuple[str, Places, Floats]) -> Sheet:
     return mapped_sheet("snaps", "Moves onto the road", headings, "line", moves)
 
 
-def travel_faults(inputs: Inputs, place_tables: list[Records]) -> Iterator[Fault]:
+def travel_faults(inputs: Inputs, place_tables: list[TableValues]) -> Iterator[Fault]:
     """Whether places, speeds and traffic fit the travel data. Bad cells are passed over."""
     travel = inputs.travel
     if travel is None:
@@ -183,7 +187,7 @@ def travel_faults(inputs: Inputs, place_tables: list[Records]) -> Iterator[Fault
         yield from _speed_faults(inputs.tables["speeds"], inputs.tables["traffic"], travel)
 
 
-def position_faults(records: Records, travel: TravelData | None) -> Iterator[Fault]:
+def position_faults(records: TableValues, travel: TravelData | None) -> Iterator[Fault]:
     """Whether each place has the kind of position that the travel data goes by."""
     if isinstance(travel, TravelMatrix):
         yield from _not_in_matrix(records, travel)
@@ -197,8 +201,8 @@ def position_faults(records: Records, travel: TravelData | None) -> Iterator[Fau
 
 
 def candidates_on_map(
-    spec: TableSpec, records: Records, travel: TravelData | None
-) -> tuple[Records, list[Fault]]:
+    spec: TableSpec, records: TableValues, travel: TravelData | None
+) -> tuple[TableValues, list[Fault]]:
     """Leave out the candidates beyond the map, as when a city's list meets a district's roads."""
     if not spec.candidates or (network := map_of(travel)) is None:
         return records, []
@@ -211,7 +215,9 @@ def candidates_on_map(
     return records.without_rows(far), [records.fault(far[0], "", cause, remedy, "warning")]
 
 
-def _speed_faults(speeds: Records, traffic: Records, travel: TravelData | None) -> Iterator[Fault]:
+def _speed_faults(
+    speeds: TableValues, traffic: TableValues, travel: TravelData | None
+) -> Iterator[Fault]:
     if isinstance(travel, RoadNetwork):
         known = {*DRIVING_KPH, *travel.road_class}
         known |= {name for name in speeds["road_class"] if name and standard_class(name) in known}
@@ -225,7 +231,7 @@ def _speed_faults(speeds: Records, traffic: Records, travel: TravelData | None) 
             yield records.fault(None, "", cause, "Add roads, or remove it.", "warning")
 
 
-def _closure_faults(closures: Records, travel: TravelData | None) -> Iterator[Fault]:
+def _closure_faults(closures: TableValues, travel: TravelData | None) -> Iterator[Fault]:
     network = travel if isinstance(travel, RoadNetwork) else None
     if network is not None and len(closures):
         yield from _unknown_names(closures, "link", set(links_by_name(network)), network.source)
@@ -237,7 +243,7 @@ def _closure_faults(closures: Records, travel: TravelData | None) -> Iterator[Fa
 
 
 def _missing(
-    records: Records, column: str, reason: str, travel: TravelData | None = None
+    records: TableValues, column: str, reason: str, travel: TravelData | None = None
 ) -> Iterator[Fault]:
     table = records.table
     partner = table.column("y" if column == "x" else column)
@@ -266,14 +272,16 @@ def _missing(
         yield records.fault(index, column, f"The position is missing: {reason}.", "Fill it in.")
 
 
-def _unknown_names(records: Records, column: str, known: set[str], source: str) -> Iterator[Fault]:
+def _unknown_names(
+    records: TableValues, column: str, known: set[str], source: str
+) -> Iterator[Fault]:
     for index, name in enumerate(records[column]):
         if name is not None and name not in known:
             cause = f"There is no {column.replace('_', ' ')} '{name}' in {source}."
             yield records.fault(index, column, cause, suggest(name, sorted(known)))
 
 
-def _not_in_matrix(records: Records, matrix: TravelMatrix) -> Iterator[Fault]:
+def _not_in_matrix(records: TableValues, matrix: TravelMatrix) -> Iterator[Fault]:
     """Warn of places that the matrix lacks. An absent pair is one that cannot be travelled."""
     known = set(matrix.place_id)
     folded = {key.casefold().lstrip("0"): key for key in known}
@@ -285,7 +293,7 @@ def _not_in_matrix(records: Records, matrix: TravelMatrix) -> Iterator[Fault]:
             yield records.fault(index, "id", cause, remedy, "warning")
 
 
-def _strays(place_tables: list[Records]) -> Iterator[Fault]:
+def _strays(place_tables: list[TableValues]) -> Iterator[Fault]:
     """Find places that lie far from all the others, where there is no map to check them on."""
     everywhere = np.vstack([records.lonlat for records in place_tables])
     if np.isnan(everywhere).all():
@@ -315,7 +323,7 @@ def _extent(network: RoadNetwork) -> tuple[Floats, Floats, Floats]:
     return network.shape[0], offsets.min(axis=0), offsets.max(axis=0)
 
 
-def _off_map(records: Records, network: RoadNetwork) -> Iterator[Fault]:
+def _off_map(records: TableValues, network: RoadNetwork) -> Iterator[Fault]:
     away_m = _outside_m(records.lonlat, network)
     far = np.flatnonzero(away_m > _OFF_MAP_M).tolist()
     if not far:
@@ -329,7 +337,8 @@ def _off_map(records: Records, network: RoadNetwork) -> Iterator[Fault]:
         yield records.fault(None, "", cause, remedy)
         return
     for index in far:
-        key, away_km = records["id"][index], away_m[index] / 1000
+        key = records["id"][index]
+        away_km = away_m[index] / 1000
         cause = f"'{key}' lies {away_km:,.0f} km outside {network.source}."
         remedy = SWAPPED if fits_swapped[index] else "Correct its position, or use a larger map."
         yield records.fault(index, "", cause, remedy)

@@ -26,7 +26,8 @@ from planfront.engine.network.paths.many_paths import MOST_DEPTH, hierarchy_matr
 from planfront.engine.network.travel.travel import NO_HEADING, Places, Travel
 from planfront.engine.search.kernels import new_halt, run_together
 
-_HEADING_BASE_M, _ON_CENTRE_LINE_M = 5.0, 0.5
+_HEADING_BASE_M = 5.0
+_ON_CENTRE_LINE_M = 0.5
 _ORIGINS_PER_BLOCK = 200
 # By this much at most, the plane overstates a distance at the edge of a large map.
 _FLATTENING = 1.2
@@ -50,7 +51,8 @@ class RoadTravel(Travel):
         self.roads = roads
         self.given_lonlat = places.lonlat
         network = roads.network
-        self._tail, self._head = network.arc_tail, network.arc_head
+        self._tail = network.arc_tail
+        self._head = network.arc_head
         self._by_head = np.argsort(self._head, kind="stable")
         self._first_by_head = np.searchsorted(
             self._head[self._by_head], np.arange(network.node_count + 1)
@@ -100,7 +102,9 @@ class RoadTravel(Travel):
         return other
 
     def _forget_trips(self) -> None:
-        self._single, self._legs, self._rows = new_search(self.roads.graph, 1), {}, {}
+        self._single = new_search(self.roads.graph, 1)
+        self._legs = {}
+        self._rows = {}
         self._lines: dict[tuple[int, int], Floats] = {}
         self._paths: dict[tuple[int, int], list[tuple[int, float, float]]] = {}
         """Of trips that were measured alone, so that drawing them takes no second search."""
@@ -112,7 +116,8 @@ class RoadTravel(Travel):
         return self._paths[origin, target]
 
     def pieces(self, origin: int, target: int) -> list[tuple[str, float]]:
-        leg, classes = self.leg(origin, target), self.roads.network.road_class
+        leg = self.leg(origin, target)
+        classes = self.roads.network.road_class
         steps = self.path(origin, target) if 0 < leg.seconds < np.inf else []
         found = [
             (name, sum((end - start) * self.roads.graph.arc_s[arc] for arc, start, end in own))
@@ -180,7 +185,9 @@ class RoadTravel(Travel):
         if not (is_walk and limit_m < np.inf and len(origins) > _ORIGINS_PER_BLOCK):
             yield from super()._blocks(origins, targets, limit_m)
             return
-        starts, ends, reach_m = self._flat(origins), self._flat(targets), _FLATTENING * limit_m + 2
+        starts = self._flat(origins)
+        ends = self._flat(targets)
+        reach_m = _FLATTENING * limit_m + 2
         # The order of a k-d tree keeps neighbours together.
         for rows in np.array_split(KDTree(starts).indices, len(origins) // _ORIGINS_PER_BLOCK):
             away_m = KDTree(starts[rows]).query(ends, distance_upper_bound=reach_m)[0]
@@ -190,7 +197,8 @@ class RoadTravel(Travel):
     def _search(
         self, origins: Ints, targets: Ints, limit_m: float, workers: int, budget: Budget
     ) -> tuple[Floats, Floats]:
-        graph, hierarchy = self.roads.graph, self.roads.hierarchy
+        graph = self.roads.graph
+        hierarchy = self.roads.hierarchy
         if (
             limit_m == np.inf
             and hierarchy.pays_for(len(origins))
@@ -224,7 +232,9 @@ class RoadTravel(Travel):
     def _search_hierarchy(
         self, origins: Ints, targets: Ints, workers: int, budget: Budget
     ) -> tuple[Floats, Floats]:
-        graph, hierarchy, ends = self.roads.graph, self.roads.hierarchy, (origins, targets)
+        graph = self.roads.graph
+        hierarchy = self.roads.hierarchy
+        ends = (origins, targets)
         metres, seconds, left = hierarchy_matrix(
             hierarchy.shape, hierarchy.weights, graph, self._poses, ends, workers, budget
         )

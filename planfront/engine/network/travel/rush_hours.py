@@ -15,7 +15,7 @@ import numpy as np
 
 from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.model.faults import InputError
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 from planfront.engine.network.graph.road_classes import standard_class
 from planfront.engine.network.travel.travel import Travel
 from planfront.engine.time.clock import DAY_S
@@ -38,7 +38,7 @@ class Traffic(NamedTuple):
 
 
 class RushHours:
-    def __init__(self, table: Records, is_dated: bool) -> None:
+    def __init__(self, table: TableValues, is_dated: bool) -> None:
         self._table = table
         self._class_of_row = [standard_class(name) for name in table["road_class"]]
         self._classes = ["", *sorted(set(self._class_of_row) - {""})]
@@ -65,10 +65,8 @@ class RushHours:
             factor = float(factors[road_class, interval])
             if start_s + factor * free_s <= ends_s[interval]:
                 return start_s + factor * free_s
-            free_s, start_s = (
-                free_s - (ends_s[interval] - start_s) / factor,
-                float(ends_s[interval]),
-            )
+            free_s = free_s - (ends_s[interval] - start_s) / factor
+            start_s = float(ends_s[interval])
         return math.inf
 
     def driving_s(
@@ -80,7 +78,8 @@ class RushHours:
         if not (self and math.isfinite(at_s + free_s)):
             return free_s
         pieces = travel.pieces(*ends) if len(self._classes) > 1 else [("", free_s)]
-        classes, now_s = self.class_numbers([name for name, _ in pieces]).tolist(), at_s
+        classes = self.class_numbers([name for name, _ in pieces]).tolist()
+        now_s = at_s
         step = self._departure_s if is_arrival else self.arrival_s
         for number in range(len(pieces))[:: -1 if is_arrival else 1]:
             now_s = step(day, classes[number], now_s, pieces[number][1])
@@ -89,10 +88,12 @@ class RushHours:
     def _departure_s(self, day: date | None, road_class: int, end_s: float, free_s: float) -> float:
         ends_s, factors = self.on(day)
         for interval in range(bisect_left(ends_s, end_s), 0, -1):
-            factor, start_s = float(factors[road_class, interval]), float(ends_s[interval - 1])
+            factor = float(factors[road_class, interval])
+            start_s = float(ends_s[interval - 1])
             if end_s - factor * free_s >= start_s:
                 return end_s - factor * free_s
-            free_s, end_s = free_s - (end_s - start_s) / factor, start_s
+            free_s = free_s - (end_s - start_s) / factor
+            end_s = start_s
         return end_s - float(factors[road_class, 0]) * free_s
 
     def _on(self, day: date | None) -> Traffic:
@@ -100,7 +101,8 @@ class RushHours:
 
         A row for a class wins over one for all roads, and then the greater factor wins.
         """
-        table, spans = self._table, []
+        table = self._table
+        spans = []
         for row, road_class in enumerate(self._class_of_row):
             start_s, end_s = span_s(table["from"][row], table["to"][row])
             spans += [

@@ -108,7 +108,8 @@ class Travel(ABC):
         found = np.empty((2, len(poses), len(poses)), dtype=np.float32)
         size = max(1, 2 * _CELLS_PER_BLOCK // len(poses))
         for start in range(0, len(poses), size):
-            origins, block = poses[start : start + size], found[:, start : start + size]
+            origins = poses[start : start + size]
+            block = found[:, start : start + size]
             block[:] = exact = self.matrix(origins, poses, workers, budget)
             if all(map(np.array_equal, block, exact)):  # The smaller copy then serves for both.
                 for row, pose in enumerate(origins):
@@ -120,7 +121,8 @@ class Travel(ABC):
     ) -> list[dict[int, float]]:
         """For each origin, map the indices of the targets in range to metres, nearest first."""
         found: list[dict[int, float]] = [{} for _ in origins]
-        starts, ends = _ints(origins), _ints(targets)
+        starts = _ints(origins)
+        ends = _ints(targets)
         for rows, columns in self._blocks(starts, ends, limit_m):
             metres = self._measure(starts[rows], ends[columns], limit_m, 1, Budget())[0]
             for origin, row in zip(rows.tolist(), metres, strict=True):
@@ -185,7 +187,8 @@ class MatrixTravel(Travel):
     def _measure(
         self, origins: Ints, targets: Ints, limit_m: float, workers: int, budget: Budget
     ) -> tuple[Floats, Floats]:
-        rows, columns = self._number[origins], self._number[targets]
+        rows = self._number[origins]
+        columns = self._number[targets]
         pair = self._pair[rows][:, columns].toarray()
         same = rows[:, None] == columns
         return np.where(same, 0.0, self._metres[pair]), np.where(same, 0.0, self._seconds[pair])

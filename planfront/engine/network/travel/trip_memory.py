@@ -23,7 +23,8 @@ class TripMemory:
         self, origins: Sequence[Hashable], targets: Sequence[Hashable], measure: Measure
     ) -> Floats:
         """Give the metres and seconds of these trips, and measure only those not yet known."""
-        trips, alike = np.empty((2, len(origins), len(targets))), defaultdict(list)
+        trips = np.empty((2, len(origins), len(targets)))
+        alike = defaultdict(list)
         for row, origin in enumerate(origins):
             alike[id(self._rows[origin][0]) if origin in self._rows else None].append(row)
         for kind, rows in alike.items():
@@ -40,4 +41,9 @@ class TripMemory:
             self._rows = {}
         if 0 < trips[0].size <= _MOST_TRIPS:
             columns = {target: column for column, target in enumerate(targets)}
-            self._rows |= {origin: (columns, trips[:, row]) for row, origin in enumerate(origins)}
+            # A row that already has all these targets may have more, so it stays.
+            known = {id(row[0]): row[0] for row in map(self._rows.get, origins) if row}
+            ample = {key for key, old in known.items() if old.keys() >= columns.keys()}
+            for row, origin in enumerate(origins):
+                if origin not in self._rows or id(self._rows[origin][0]) not in ample:
+                    self._rows[origin] = columns, trips[:, row]

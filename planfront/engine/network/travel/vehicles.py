@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 from planfront.engine.network.graph.roads import Profile, Size
 
 CAR = Profile().size
@@ -24,7 +24,7 @@ def size_for(seats: int) -> Size:
     return next((size for most, size in _BY_SEATS if seats <= most), _COACH)
 
 
-def profiles_of(vehicles: Records, usual: Size = VAN) -> list[Profile]:
+def profiles_of(vehicles: TableValues, usual: Size = VAN) -> list[Profile]:
     """Give each row's profile. A blank size is the usual one for its seats, or else `usual`."""
     sizes = []
     for row, seats in enumerate(vehicles.values.get("seats", [None] * len(vehicles))):

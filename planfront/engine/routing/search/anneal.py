@@ -1,4 +1,16 @@
-"""Simulated annealing over ruin and recreate: the one search for routes."""
+"""Simulated annealing over ruin and recreate: the one search for routes.
+
+A move has four steps:
+
+1. `disturb` removes some visits near a random one, the seed. Now and then it first rejoins routes
+   or changes the fleet. Each route that it changes is marked as touched.
+2. `recreate` puts the visits back, each where it adds least to the price.
+3. `settle` measures the touched routes, and gives them better poses and vehicles.
+4. `accepts` compares the plan's price with the one before. The touched routes are then copied to
+   `kept`, or back from there.
+
+A job with moves of its own calls the same steps from a loop of its own.
+"""
 
 from typing import Any, NamedTuple
 
@@ -6,296 +18,217 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planfront.engine.model.arrays import Flags, Floats, Ints, Records
-from planfront.engine.routing.chaining import exchange_trips
-from planfront.engine.routing.model import NO_VEHICLE, NO_WAY, RoutingData
-from planfront.engine.routing.nearest import walk_to_nearest
-from planfront.engine.routing.rechaining import rechain
-from planfront.engine.routing.reseating import reseat
-from planfront.engine.routing.riders import (
-    COST,
-    Choices,
-    Seating,
-    broken_stop_rules,
-    end_move,
-    new_seating,
-    resume,
-    service_times_s,
+from planfront.engine.routing.measuring import measure, measure_all, measure_touched
+from planfront.engine.routing.model import NO_VEHICLE, RoutingData
+from planfront.engine.routing.score import WHOLE_PLAN
+from planfront.engine.routing.search.judging import (
+    PRESENT,
+    PRICE_STEP,
+    PROPOSED,
+    Judge,
+    accept_anything,
+    accepts,
+    adapt_prices,
+    new_judge,
+    scale_penalties,
 )
-from planfront.engine.routing.search.moves import (
-    change_fleet,
-    choose_poses,
-    reconnect,
-    seed_on_broken_route,
-    served_seed,
-    take_best_vehicle,
-)
+from planfront.engine.routing.search.poses import choose_poses
+from planfront.engine.routing.search.reconnect import reconnect
 from planfront.engine.routing.search.recreate import recreate
-from planfront.engine.routing.search.ruin import Scratch, free_patterns, new_scratch, ruin
-from planfront.engine.routing.slots import SLOT, UNSERVED, copy_slots
+from planfront.engine.routing.search.ruin import free_patterns, ruin
+from planfront.engine.routing.search.scratch import Scratch, new_scratch
+from planfront.engine.routing.search.vehicles import change_fleet, take_best_vehicle
+from planfront.engine.routing.slots import UNSERVED
 from planfront.engine.routing.solution import (
-    LATENESS,
-    OVERLOAD,
-    OVERTIME,
+    Kept,
     Routes,
-    copy_touched,
-    measure,
+    keep_move,
+    new_kept,
     new_routes,
-    route_cost,
+    touched_routes,
+    undo_move,
 )
-from planfront.engine.search.annealing import cooled, repriced, tolerated_loss
-from planfront.engine.search.archive import REFUSED, KernelArchive, admit, new_archive
-from planfront.engine.search.kernels import Rng, below, inner_kernel, kernel, uniform
+from planfront.engine.search.annealing import cooled
+from planfront.engine.search.archive import KernelArchive
+from planfront.engine.search.kernels import Rng, below, called_kernel, inner_kernel, kernel, uniform
 
+STRICT = 1e6
+"""The penalties are so many times higher for the first routes, which keep the rules if they can."""
+_MEAN_REMOVED = 10.0
 # Under a clock, a visit seldom fits elsewhere unless many others make way.
-_MEAN_REMOVED, _MEAN_REMOVED_IF_TIMED = 10.0, 15.0
-_MEAN_STOPS_REMOVED = 1.5, 3.0, 6.0, 10.0
-_CHANGE_FLEET, _RECONNECT, _CHANGE_PATTERNS, _EXCHANGE_TRIPS = 0.1, 0.2, 0.5, 0.15
-# Until a plan with riders keeps all rules, this share of the moves begins on a route that breaks
-# one, and the penalties rise by a larger step.
-_REPAIR, _URGENT_PRICE_STEP = 0.7, 1.4
-_TRADES_PER_FLEET, _MOVES_PER_RECHAINING = 10, 600
-_MOVES_PER_REPRICING, _PRICE_STEP, _SHARE_BROKEN = 100, 1.1, 0.7
-# The first routes keep the rules if they can.
-_STRICT = 1e6
+_MEAN_REMOVED_IF_TIMED = 15.0
+# The shares of the moves that also make these changes.
+_RECONNECT = 0.2
+_CHANGE_FLEET = 0.1
+_CHANGE_PATTERNS = 0.5
+_DRAWS_FOR_A_SEED = 100
+
+
+class Cooling(NamedTuple):
+    moves: int
+    hot: float
+    cold: float
 
 
 class Annealer:
     """One thread's search. Between two runs, `routes.slots` and `prices` may be changed freely."""
 
-    def __init__(
-        self, data: RoutingData, prices: Floats, rng: Rng, archive_room: int = 0,
-        choices: Choices | None = None,
-    ) -> None:  # fmt: skip
+    def __init__(self, data: RoutingData, prices: Floats, rng: Rng, archive_room: int = 0) -> None:
         """With `archive_room`, it keeps that many plans of the front of cost and longest trip."""
-        self._seating = choices and new_seating(data, choices)
-        self.prices, self.scratch = prices, new_scratch(data, rng)
-        self.routes, self._kept = new_routes(data, prices), new_routes(data, prices)
-        self.archive = new_archive(archive_room, len(self.routes.slots), SLOT)
-        self.best_slots, self._best = self.routes.slots.copy(), np.full(4, np.inf)
-        self._moves_since_rechaining = 0.0
+        self.prices = prices
+        self.scratch = new_scratch(data, rng)
+        self.routes = new_routes(data, prices)
+        self.kept = new_kept(self.routes)
+        self.judge = new_judge(self.routes.slots, archive_room)
 
     @property
     def best(self) -> tuple[float, float]:
         """By how much the best routes break the rules, and what they cost."""
-        return float(self._best[0]), float(self._best[1])
+        return float(self.judge.best.breach[0]), float(self.judge.best.cost[0])
+
+    @property
+    def best_slots(self) -> Records:
+        return self.judge.best_slots
 
     @property
     def quickest_s(self) -> float:
-        """The least that the longest trip has taken in a plan that breaks no other rule."""
-        return float(self._best[2])
+        return float(self.judge.best.quickest_s[0])
 
     @property
-    def cost(self) -> float:
-        """What the routes cost that the last run ended with."""
-        return float(self._best[3])
+    def score(self) -> Records:
+        """The score of the routes that the last run ended with."""
+        return self.judge.scores[PRESENT]
+
+    @property
+    def archive(self) -> KernelArchive:
+        return self.judge.archive
+
+    @archive.setter
+    def archive(self, archive: KernelArchive) -> None:
+        self.judge = self.judge._replace(archive=archive)
 
     def restart(self, slots: Records) -> None:
         """Go on from these routes, and forget the best so far."""
-        self.routes.slots[:], self._best[:2] = slots, np.inf
+        self.routes.slots[:] = slots
+        self.judge.best.breach = self.judge.best.cost = np.inf
+
+    def score_of(self, data: RoutingData, slots: NDArray[Any]) -> Records:
+        """Take these routes as they are, and give their score."""
+        self.routes.slots[:] = slots
+        _measure(data, self.routes)
+        return self.routes.scores[WHOLE_PLAN]
 
     def run(self, data: RoutingData, moves: float, hot: float, cold: float, halt: Flags) -> None:
         """Insert any visits that are on no route, and then cool from `hot` to `cold`."""
-        found = _Found(self.best_slots, self._best, self.archive)
         missing = _missing(data, self.routes.slots)
         self.scratch.removed[: len(missing)] = missing
-        if self._seating is not None:  # The riders change the loads.
-            data = data._replace(nodes=data.nodes.copy())
-            self._rechain_if_due(data, self._seating.choices, moves)
-        states = self.routes, self._kept, self.scratch, self._seating, found
-        _anneal(data, *states, len(missing), int(moves), hot, cold, halt)
-
-    def _rechain_if_due(self, data: RoutingData, choices: Choices, moves: float) -> None:
-        """Share the trips out afresh, but seldom enough that it takes a small part of the time."""
-        slots = self.routes.slots
-        self._moves_since_rechaining += moves
-        trips = np.count_nonzero(slots.route[data.visits : data.first_depot] != UNSERVED)
-        is_due = self._moves_since_rechaining >= _MOVES_PER_RECHAINING + trips
-        # Where a trip's time includes the drive to it, its vehicle cannot be chosen afterwards.
-        if is_due and not (data.has_one_trip or data.times_the_drive):
-            self._moves_since_rechaining = 0.0
-            rechain(data, slots, service_times_s(data, choices, slots))
-
-    def send_to_nearest(self, data: RoutingData, slots: NDArray[Any]) -> tuple[float, float]:
-        """Take these routes, and move riders to nearer stops. Returns the two objectives."""
-        assert self._seating is not None
-        self.routes.slots[:], own = slots, data._replace(nodes=data.nodes.copy())
-        walk_to_nearest(own, self.routes, self._kept, self._seating)
-        totals, fleet = self.routes.totals, data.vehicles
-        costs = fleet.fixed_cost + fleet.cost_per_distance * totals.distance + totals.change_cost
-        cost = (costs + fleet.cost_per_s * totals.seconds)[totals.visits > 0].sum()
-        return float(cost + self._seating.sums[COST]), float(totals.longest_s.max())
+        cooling = Cooling(int(moves), float(hot), float(cold))
+        _anneal(data, self.routes, self.kept, self.scratch, self.judge, len(missing), cooling, halt)
 
 
 def _missing(data: RoutingData, slots: Records) -> Ints:
     """The visits that must still be made. A site that has a choice is on all its routes or none."""
-    nodes = np.asarray(data.nodes)[: data.sites]
+    sites = np.asarray(data.nodes)[: data.sites]
     is_served = np.asarray(slots)["route"][: data.visits].reshape(-1, data.sites) != UNSERVED
-    is_due = data.patterns[nodes["first_pattern"]].T & (nodes["patterns"] > 0)
-    has_pattern = (nodes["patterns"] > 1) & is_served.any(axis=0)
+    is_due = data.patterns[sites["first_pattern"]].T & (sites["pattern_count"] > 0)
+    has_pattern = (sites["pattern_count"] > 1) & is_served.any(axis=0)
     return np.flatnonzero(is_due & ~is_served & ~has_pattern)
 
 
-class _Found(NamedTuple):
-    best_slots: Records
-    best: Floats
-    archive: KernelArchive
-
-
-class _Totals(NamedTuple):
-    cost: float
-    longest_s: float
-    broken: tuple[float, float, float]
-    """By soft rule."""
-
-
 @inner_kernel
-def _totals(vehicles: Records, routes: Records) -> _Totals:
-    cost = longest_s = overload = overtime_s = lateness_s = 0.0
-    for route in range(len(routes)):
-        own = routes[route]
-        if own.visits:
-            cost += route_cost(vehicles[route], own.distance, own.seconds) + own.change_cost
-            longest_s, overload = max(longest_s, own.longest_s), overload + own.overload
-            overtime_s, lateness_s = overtime_s + own.overtime_s, lateness_s + own.lateness_s
-    return _Totals(cost, longest_s, (overload, overtime_s, lateness_s))
+def draw_seed(data: RoutingData, slots: Records, rng: Rng) -> int:
+    """Draw a visit that is on a route. Where few are, it may fail with `UNSERVED`."""
+    first, end = data.seeds
+    for _ in range(_DRAWS_FOR_A_SEED):
+        visit = first + below(rng, end - first)
+        if slots[visit].route != UNSERVED:
+            return visit
+    return UNSERVED
 
 
-@inner_kernel
-def _record(found: _Found, slots: Records, totals: _Totals) -> None:
-    """Keep the plan if it is the best so far, and offer it to the archive.
-
-    The archive also takes plans whose trips are over their limit, as that is its objective.
-    """
-    hard = totals.broken[OVERLOAD] + totals.broken[LATENESS]
-    broken = hard + totals.broken[OVERTIME]
-    if broken < found.best[0] or (broken == found.best[0] and totals.cost < found.best[1]):
-        found.best[0], found.best[1] = broken, totals.cost
-        copy_slots(slots, found.best_slots)
-    if hard == 0 and totals.longest_s < NO_WAY / 2 and len(found.archive.row) > 1:
-        found.best[2] = min(found.best[2], totals.longest_s)
-        row = admit(found.archive, totals.cost, totals.longest_s)
-        if row != REFUSED:
-            copy_slots(slots, found.archive.plans[row])
-
-
-@inner_kernel
-def _disturb(
+@called_kernel
+def disturb(
     data: RoutingData, routes: Routes, scratch: Scratch, seed: int, mean: float
 ) -> tuple[int, int]:
-    """Make the first half of a move, which removes about `mean` visits near the visit `seed`.
+    """Remove about `mean` visits near the seed, and list them in `scratch.removed`.
 
-    Returns how many it removed, and a vehicle to offer at no cost.
+    Returns how many it removed, and a parked vehicle to offer at no cost or else `NO_VEHICLE`.
     """
-    rng, count, free, draw = scratch.rng, 0, NO_VEHICLE, uniform(scratch.rng)
     if seed == UNSERVED:
         return 0, NO_VEHICLE
+    rng = scratch.rng
+    count = 0
+    offered = NO_VEHICLE
+    draw = uniform(rng)
     if draw < _RECONNECT:
         seed = reconnect(data, routes, scratch, seed)
     elif draw < _RECONNECT + _CHANGE_FLEET and data.has_fleet_choice:
-        count, free = change_fleet(data, routes, scratch, seed)
-    changes_patterns = data.has_pattern_choice and uniform(rng) < _CHANGE_PATTERNS
+        count, offered = change_fleet(data, routes, scratch, seed)
+    if not (data.has_pattern_choice and uniform(rng) < _CHANGE_PATTERNS):
+        return ruin(data, routes, scratch, seed, mean, count), offered
+
     # Sites can change periods only where the same district makes room in another.
-    districts = 1 + (below(rng, 3) if changes_patterns else 0)
-    for _ in range(districts):
-        count = ruin(data, routes, scratch, seed, mean / districts, count)
-        if changes_patterns:
-            seed = seed % data.sites + data.sites * below(rng, data.patterns.shape[1])
-    if changes_patterns:
-        free_patterns(data, routes, scratch.removed[:count])
-    return count, free
+    periods = 1 + below(rng, 3)
+    for _ in range(periods):
+        count = ruin(data, routes, scratch, seed, mean / periods, count)
+        seed = seed % data.sites + data.sites * below(rng, data.patterns.shape[1])
+    free_patterns(data, routes, scratch.removed[:count])
+    return count, offered
 
 
-@inner_kernel
-def _settle(data: RoutingData, routes: Routes, scratch: Scratch) -> None:
-    """End a move by giving the touched routes their totals, their best poses and vehicles."""
-    vehicles = len(data.vehicles)
-    for route in range(vehicles):
-        if routes.totals[route].is_touched:
-            if not data.is_timed:  # Or else every insertion has measured it.
-                measure(data, routes, route)
-            if data.has_poses:
-                choose_poses(data, routes, scratch.labels, route)
-    for route in range(vehicles if data.has_fleet_choice else 0):
-        own = routes.totals[route]
-        if own.is_touched and own.visits and below(scratch.rng, vehicles) < _TRADES_PER_FLEET:
-            take_best_vehicle(data, routes, route)
+@called_kernel
+def settle(data: RoutingData, routes: Routes, scratch: Scratch) -> None:
+    """Measure the touched routes, and give them the best poses and vehicles."""
+    for route in touched_routes(routes):
+        measure(data, routes, route)
+        if data.has_poses:
+            choose_poses(data, routes, scratch.labels, route)
+    if data.has_fleet_choice:
+        for route in touched_routes(routes):
+            if routes.totals[route].visits:
+                take_best_vehicle(data, routes, route, scratch.rng)
+
+
+@kernel
+def _measure(data: RoutingData, routes: Routes) -> None:
+    measure_all(data, routes)
 
 
 @kernel
 def _anneal(
-    data: RoutingData, routes: Routes, kept: Routes, scratch: Scratch, seating: Seating | None,
-    found: _Found, count: int, moves: int, hot: float, cold: float, halt: Flags,
-) -> None:  # fmt: skip
-    prices, free, is_whole = routes.prices, NO_VEHICLE, True
+    data: RoutingData,
+    routes: Routes,
+    kept: Kept,
+    scratch: Scratch,
+    judge: Judge,
+    missing: int,
+    cooling: Cooling,
+    halt: Flags,
+) -> None:
+    """Make the moves. The first only inserts the `missing` visits that `scratch.removed` lists."""
     mean = _MEAN_REMOVED_IF_TIMED if data.is_timed else _MEAN_REMOVED
-    if seating is not None:
-        resume(data, routes, seating)
-    for route in range(len(data.vehicles)):
-        measure(data, routes, route)
-        routes.totals[route].is_touched = True
-    now, times_broken = _Totals(np.inf, 0.0, (0.0, 0.0, 0.0)), (0, 0, 0)
-    for move in range(moves + 1):
-        if move > 0:
-            seed = served_seed(data, routes.slots, scratch.rng)
-            if seating is not None:
-                mean = _MEAN_STOPS_REMOVED[below(scratch.rng, len(_MEAN_STOPS_REMOVED))]
-                if found.best[0] > 0 and uniform(scratch.rng) < _REPAIR:
-                    seed = seed_on_broken_route(data, routes, scratch.rng, seed)
-                if not data.has_one_trip and uniform(scratch.rng) < _EXCHANGE_TRIPS:
-                    exchange_trips(data, routes, scratch.rng, seed)
-            count, free = _disturb(data, routes, scratch, seed, mean)
-        for rule in range(3 * (move == 0)):
-            prices[rule] *= _STRICT
-        if seating is None:
-            recreate(data, routes, scratch, count, free)
+    measure_all(data, routes)
+    accept_anything(judge)
+    for move in range(cooling.moves + 1):
+        if move == 0:
+            scale_penalties(routes.prices, STRICT)
+            recreate(data, routes, scratch, missing, NO_VEHICLE)
+            scale_penalties(routes.prices, 1 / STRICT)
+            # These routes are not settled, which might hand one to a vehicle that is too small.
+            measure_touched(data, routes)
+            is_whole = True
         else:
-            is_whole = reseat(data, routes, scratch, seating, count, free)
-        for rule in range(3 * (move == 0)):
-            prices[rule] /= _STRICT
-        # Riders' first routes stay as they are, since other poses would shift the pick-ups of a
-        # plan in use, and a cheaper vehicle may be too small.
-        if seating is None or move > 0:
-            _settle(data, routes, scratch)
-        new = _totals(data.vehicles, routes.totals)
-        if seating is not None:
-            overload = new.broken[OVERLOAD] + broken_stop_rules(seating) + NO_WAY * (not is_whole)
-            broken = overload, new.broken[OVERTIME], new.broken[LATENESS]
-            new = _Totals(new.cost + seating.sums[COST], new.longest_s, broken)
-        _record(found, routes.slots, new)
-        loss = new.cost - now.cost
-        for rule in range(3):
-            loss += prices[rule] * (new.broken[rule] - now.broken[rule])
-        is_kept = loss < tolerated_loss(cooled(hot, cold, move / (moves + 1)), scratch.rng)
-        if seating is not None:
-            end_move(data, routes, seating, is_kept)
-        copy_touched(data, routes if is_kept else kept, kept if is_kept else routes, routes.totals)
-        now = new if is_kept else now
-        times_broken = (
-            times_broken[0] + (now.broken[0] > 0),
-            times_broken[1] + (now.broken[1] > 0),
-            times_broken[2] + (now.broken[2] > 0),
-        )
-        if move % _MOVES_PER_REPRICING == _MOVES_PER_REPRICING - 1:
-            for rule in range(3):
-                is_too_low = times_broken[rule] > _SHARE_BROKEN * _MOVES_PER_REPRICING
-                is_urgent = seating is not None and is_too_low and found.best[0] > 0
-                step = _URGENT_PRICE_STEP if is_urgent else _PRICE_STEP
-                prices[rule] = repriced(prices[rule], is_too_low, step)
-            times_broken = 0, 0, 0
+            seed = draw_seed(data, routes.slots, scratch.rng)
+            count, offered = disturb(data, routes, scratch, seed, mean)
+            is_whole = recreate(data, routes, scratch, count, offered)
+            settle(data, routes, scratch)
+
+        judge.scores[PROPOSED] = routes.scores[WHOLE_PLAN]
+        temperature = cooled(cooling.hot, cooling.cold, move / (cooling.moves + 1))
+        if is_whole and accepts(judge, routes.slots, routes.prices, temperature, scratch.rng):
+            keep_move(data, routes, kept)
+        else:
+            undo_move(data, routes, kept)
+        adapt_prices(judge, routes.prices, move, PRICE_STEP)
         if halt[0]:
             break
-    found.best[3] = now.cost
-
-
-def first_prices(data: RoutingData) -> Floats:
-    """Penalties to begin with, on the scale of a trip of its own for a remote visit."""
-    visits, vehicle = data.nodes[: data.visits], data.vehicles[0]
-    legs = visits["first_pose"], data.nodes["first_pose"][visits["first_terminal"]]
-    far, far_s = (
-        float(each[legs][each[legs] < NO_WAY / 2].max(initial=0))
-        for each in (data.distance[vehicle.profile], data.seconds[vehicle.profile])
-    )
-    fleet = data.vehicles
-    cost = fleet.fixed_cost + 2 * (fleet.cost_per_distance * far + fleet.cost_per_s * far_s)
-    per_s = 10 / (far_s or 1)
-    return (cost.mean() or 1.0) * np.array([1 / (visits["load"].mean() or 1), per_s, per_s])

@@ -3,14 +3,15 @@
 The crossover is the selective route exchange of Nagata and Kobayashi (2010).
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from planfront.engine.model.arrays import Records
+from planfront.engine.model.arrays import Ints, Records
 from planfront.engine.routing.model import RoutingData
 from planfront.engine.routing.search.anneal import Annealer
-from planfront.engine.routing.slots import linked_slots, listed_routes
+from planfront.engine.routing.slots import Steps, linked_slots, listed_routes
 
 # At first, plans that differ in fewer than this share of their legs compete for one place.
 _ALIKE = 0.15
@@ -30,7 +31,9 @@ class Population:
     """The plans that are crossed, in problems of one period and one trip a route."""
 
     def __init__(self, data: RoutingData, random: np.random.Generator) -> None:
-        self._data, self._random, self._members = data, random, list[Individual]()
+        self._data = data
+        self._random = random
+        self._members: list[Individual] = []
 
     def __len__(self) -> int:
         return len(self._members)
@@ -41,41 +44,56 @@ class Population:
         if len(members) < room:
             members.append(new)
             return
-        apart = [self._share_differing(new.slots, each.slots) for each in members]
+        apart = [self._share_differing(new.slots, member.slots) for member in members]
         rival = int(np.argmin(apart))
         if apart[rival] > _ALIKE * share_left:
             rival = max(range(len(members)), key=lambda at: members[at].score)
-        members[rival] = min(members[rival], new, key=lambda each: each.score)
+        members[rival] = min(members[rival], new, key=lambda plan: plan.score)
 
     def child(self) -> Records:
         """Mix one parent's routes near a random visit into the other's. Visits may be lost."""
-        data, random = self._data, self._random
-        pair = random.choice(len(self), 2, replace=False)
-        giver, taker = (np.asarray(self._members[at].slots) for at in pair)
-        given, others = listed_routes(data, giver), listed_routes(data, taker)
-        served = np.array([node for steps in given.values() for node, _ in steps])
-        away = data.distance[0, giver["pose"][random.choice(served)], giver["pose"][served]]
-        count = random.integers(1, max(2, len(given) // 2 + 1))
-        nearest = list(dict.fromkeys(giver["route"][served[away.argsort()]].tolist()))[:count]
-        is_given = np.isin(giver["route"], nearest)
-        lacking = {
-            vehicle: [step for step in steps if not is_given[step[0]]]
-            for vehicle, steps in others.items()
+        parents = self._random.choice(len(self), 2, replace=False)
+        giver, taker = (np.asarray(self._members[parent].slots) for parent in parents)
+        routes = self._routes_near_a_visit(giver)
+        is_given = np.isin(giver["route"], list(routes))
+
+        # The taker loses as many routes as it gets: those that have most in common with them.
+        whole = listed_routes(self._data, taker)
+        rest = {
+            vehicle: [(node, pose) for node, pose in steps if not is_given[node]]
+            for vehicle, steps in whole.items()
         }
-        kept = sorted(others, key=lambda vehicle: len(lacking[vehicle]) / len(others[vehicle]))
-        routes, kinds = {vehicle: given[vehicle] for vehicle in nearest}, data.vehicles.type
-        is_free = ~data.vehicles.is_away & ~np.isin(np.arange(len(kinds)), nearest)
-        for vehicle in reversed(kept[count:]):
-            for free in np.flatnonzero(is_free & (kinds == kinds[vehicle]))[:1].tolist():
-                routes[free], is_free[free] = lacking[vehicle], False
-        slots = linked_slots(data, routes)
+        by_share_left = sorted(whole, key=lambda vehicle: len(rest[vehicle]) / len(whole[vehicle]))
+        fleet = self._data.vehicles
+        is_free = ~fleet.is_away
+        is_free[list(routes)] = False
+        for vehicle in reversed(by_share_left[len(routes) :]):
+            alike = np.flatnonzero(is_free & (fleet.type == fleet.type[vehicle])).tolist()
+            if alike:
+                routes[alike[0]] = rest[vehicle]
+                is_free[alike[0]] = False
+        slots = linked_slots(self._data, routes)
         slots["window"] = np.where(is_given, giver["window"], taker["window"])
         return slots
 
+    def _routes_near_a_visit(self, slots: NDArray[Any]) -> Steps:
+        """Pick up to half of a plan's routes."""
+        routes = listed_routes(self._data, slots)
+        served = np.array([node for steps in routes.values() for node, _ in steps])
+        centre = slots["pose"][self._random.choice(served)]
+        distances = self._data.distance[0, centre, slots["pose"][served]]
+        nearest = list(dict.fromkeys(slots["route"][served[distances.argsort()]].tolist()))
+        count = self._random.integers(1, max(2, len(routes) // 2 + 1))
+        return {vehicle: routes[vehicle] for vehicle in nearest[:count]}
+
     def _share_differing(self, one: Records, other: Records) -> float:
+        """Give the share of one plan's legs that the other drives in neither direction."""
+        following = self._linked(one, "next")
+        is_shared = following == self._linked(other, "next")
+        is_shared |= following == self._linked(other, "previous")
+        return float(np.mean(~is_shared))
+
+    def _linked(self, slots: Records, field: str) -> Ints:
+        """Give each visit's neighbour on its route, with all depots counted as one."""
         visits = self._data.visits
-        following, same, opposite = (
-            np.minimum(np.asarray(slots)[field][:visits], visits)
-            for slots, field in ((one, "next"), (other, "next"), (other, "previous"))
-        )
-        return float(np.mean((following != same) & (following != opposite)))
+        return np.minimum(np.asarray(slots)[field][:visits], visits)

@@ -2,20 +2,24 @@
 
 import base64
 import hashlib
-from html import escape
+from collections.abc import Iterable
+from functools import cache
 
 import numpy as np
+from jinja2 import Environment, FileSystemLoader, Template
 
-from planfront.engine.report.handouts import Call, Handout, Trip, facts_text
+from planfront.engine.model.arrays import Floats
+from planfront.engine.report.handouts import Handout, facts_text
 from planfront.engine.report.notation import Notation
 from planfront.io.examples import RESOURCES
-from planfront.io.export.html.svg import svg_of
 from planfront.io.export.maps.route_map import MapMaker
-from planfront.io.export.maps.sketch import text_colour_on
+from planfront.io.export.maps.sketch import MM_PER_PT, WHITE, text_colour_on
 from planfront.io.export.turns import turn_arrow, turn_text
 
 # A small sheet, so that its names are large enough when it fills the width of a phone.
-_MAP_WIDTH_MM, _MAP_HEIGHTS_MM, _INSET_MM = 80, (55, 95), np.array([80.0, 45.0])
+_MAP_WIDTH_MM = 80
+_MAP_HEIGHTS_MM = (55, 95)
+_INSET_MM = np.array([80.0, 45.0])
 _SIGNS = {"star": "★", "triangle": "▲", "square": "■"}
 
 
@@ -28,84 +32,46 @@ def page_of(
     notation: Notation,
     mark: str,
 ) -> str:
-    style, script = (
-        (RESOURCES / "phone" / name).read_text("utf-8") for name in ("page.css", "page.js")
-    )
-    # Only this one script may run, and nothing may be fetched.
-    policy = f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{_digest(script)}'"
-    trips = "".join(
-        _trip(trip, maps, colour, notation, is_open=number == 0 or not trip.facts)
-        for number, trip in enumerate(handout.trips)
-    )
-    notes = _paragraph(warning, "warning") + _paragraph(handout.note, "faint")
-    day = "" if handout.date and handout.date in handout.title else handout.date or dated
-    return (
-        '<!doctype html><html lang="en"><head><meta charset="utf-8">'
-        f'<meta name="generator" content="{escape(mark)}">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f'<meta http-equiv="Content-Security-Policy" content="{policy}">'
-        f"<title>{escape(handout.title)}</title><style>{style}</style></head>"
-        f'<body style="--route:{colour};--on-route:{text_colour_on(colour)}" '
-        f'data-plan="{_digest(handout.title + trips)}">'
-        f'<header><h1 dir="auto">{escape(handout.title)}</h1><output></output></header><main>'
-        f"{_paragraph(facts_text(day, handout.facts))}{notes}{trips}"
-        '<button type="button" hidden>Clear the ticks</button>'
-        f"</main><script>{script}</script></body></html>\n"
+    return _template().render(
+        handout=handout,
+        sketches=[
+            list(maps.of_trip(trip, colour, _MAP_WIDTH_MM, _MAP_HEIGHTS_MM, _INSET_MM))
+            for trip in handout.trips
+        ],
+        colour=colour,
+        text_colour=text_colour_on(colour),
+        day="" if handout.date and handout.date in handout.title else handout.date or dated,
+        warning=warning,
+        notation=notation,
+        mark=mark,
     )
 
 
-def _trip(trip: Trip, maps: MapMaker, colour: str, notation: Notation, is_open: bool) -> str:
-    sketches = maps.of_trip(trip, colour, _MAP_WIDTH_MM, _MAP_HEIGHTS_MM, _INSET_MM)
-    whole, *insets = [svg_of(each, "Map of the route") for each in sketches] or [""]
-    closer = f"<details><summary>Closer maps</summary>{''.join(insets)}</details>" * bool(insets)
-    content = f"{whole}{closer}<ol>{''.join(_call(each, notation) for each in trip.calls)}</ol>"
-    if not trip.title:
-        return f"<section>{content}</section>"
-    title = escape(facts_text(trip.calls[0].time, trip.title))
-    return (
-        f'<details class="trip"{" open" * is_open}><summary><b>{title}</b> '
-        f'<span class="faint">{escape(trip.facts)}</span></summary>{content}</details>'
+@cache
+def _template() -> Template:
+    folder = RESOURCES / "phone"
+    environment = Environment(
+        loader=FileSystemLoader(folder), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
-
-
-def _call(call: Call, notation: Notation) -> str:
-    people = "".join(f'<li dir="auto">{escape(each.name)}</li>' for each in call.people)
-    turns = "".join(
-        f'<li><span aria-hidden="true">{turn_arrow(each)}</span>'
-        f"<span>{escape(turn_text(each))}</span>"
-        f'<span class="faint">{notation.way(each.length_m or 0)}</span></li>'
-        for each in call.turns
+    environment.globals.update(
+        style=(folder / "page.css").read_text("utf-8"),
+        script=(folder / "page.js").read_text("utf-8"),
+        signs=_SIGNS,
+        white=WHITE,
+        mm_per_pt=MM_PER_PT,
+        digest=_digest,
+        facts_text=facts_text,
+        path=_svg_path,
+        turn_arrow=turn_arrow,
+        turn_text=turn_text,
     )
-    way_on = f'<details><summary>The way on</summary><ul class="turns">{turns}</ul></details>'
-    sign = _SIGNS.get(call.symbol, call.sequence)
-    return (
-        f'<li class="call"><label><span class="sign {call.symbol}">'
-        f"{sign}</span>"
-        f"<b><time>{escape(call.time)}</time> <bdi>{escape(call.title)}</bdi></b>"
-        '<input type="checkbox" aria-label="Done"></label><div class="more">'
-        f"{_paragraph(call.detail, 'faint')}{f'<ul>{people}</ul>' * bool(people)}"
-        f"{_links(call)}"
-        f"{way_on * bool(turns)}</div></li>"
+    return environment.get_template("page.html")
+
+
+def _svg_path(paths: Iterable[Floats], end: str = "") -> str:
+    return "".join(
+        "M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in path.tolist()) + end for path in paths
     )
-
-
-def _links(call: Call) -> str:
-    """Link to a stop in navigation apps.
-
-    Android opens a geo: link in the navigation app of one's choice, and an iPhone does not.
-    """
-    if call.lonlat is None:
-        return ""
-    lon, lat = call.lonlat[0]
-    at = f"{lat:.6f},{lon:.6f}"
-    return (
-        f'<a class="android" href="geo:{at}?q={at}">Navigate here</a> '
-        f'<a class="apple" href="https://maps.apple.com/?daddr={at}">Apple Maps</a>'
-    )
-
-
-def _paragraph(text: str, kind: str = "") -> str:
-    return f'<p class="{kind}">{escape(text)}</p>' if text else ""
 
 
 def _digest(text: str) -> str:

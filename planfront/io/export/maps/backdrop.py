@@ -20,9 +20,14 @@ from planfront.io.export.maps.sketch import (
     text_width,
 )
 
-_MOST_ROADS, _MOST_NAMES_TRIED, _DOT_MM = 3000, 70, 0.3
+_MOST_ROADS = 3000
+_MOST_NAMES_TRIED = 70
+_DOT_MM = 0.3
 _PATHS_FROM_MM_PER_M = 0.07
-_MM2_PER_NAME, _SHORTEST_NAMED_MM, _NAME_PT, _BESIDE_ROUTE_MM = 500, 2.5, 6.0, 2.1
+_MM2_PER_NAME = 500
+_SHORTEST_NAMED_MM = 2.5
+_NAME_PT = 6.0
+_BESIDE_ROUTE_MM = 2.1
 _MAIN = ("motorway", "trunk", "primary", "secondary", "tertiary")
 _PATH, _FERRY, _ROAD, _MAIN_ROAD = range(4)
 _STYLES = {
@@ -45,7 +50,8 @@ class _Layer:
         kinds, groups = np.unique(numbers[order], return_inverse=True)
         joined = shapely.line_merge(shapely.multilinestrings(links[order], indices=groups))
         self._lines, group = shapely.get_parts(joined, return_index=True)
-        self._numbers, self._tree = kinds[group], shapely.STRtree(self._lines)
+        self._numbers = kinds[group]
+        self._tree = shapely.STRtree(self._lines)
 
     def in_view(self, view: View) -> tuple[Ints, shapely.Geometry]:
         (west, south), (east, north) = view.corners
@@ -65,7 +71,8 @@ class Backdrop:
     """
 
     def __init__(self, roads: RoadNetwork) -> None:
-        self.attribution, self._roads = roads.attribution, roads
+        self.attribution = roads.attribution
+        self._roads = roads
         links = shapely.linestrings(roads.shape, indices=roads.link_of_vertex)
         is_main = np.isin(roads.road_class, _MAIN)
         kind = np.where(is_main, _MAIN_ROAD, np.where(roads.access[:, Mode.DRIVE], _ROAD, _PATH))
@@ -95,7 +102,8 @@ class Backdrop:
         self, view: View, routes: Sequence[Floats], taken: list[shapely.Geometry]
     ) -> list[Label]:
         """Name towns, then the streets of the routes, then others, where nothing is `taken`."""
-        frame, labels = shapely.box(0, 0, *view.size), list[Label]()
+        frame = shapely.box(0, 0, *view.size)
+        labels = list[Label]()
 
         def write(text: str, centre: Floats, step: Floats, size_pt: float, colour: str) -> bool:
             along = step / np.hypot(*step) * np.sign(step[0] or 1)
@@ -123,15 +131,17 @@ class Backdrop:
     def _scenery(self, view: View) -> Iterator[Lines | Areas]:
         outlines = visible_scenery(self._roads.scenery, view.corners, _DOT_MM / view.mm_per_m)
         for cover, lonlat, line, shape in outlines:
-            starts, paths = np.flatnonzero(np.diff(shape)) + 1, []
+            starts = np.flatnonzero(np.diff(shape)) + 1
+            paths = []
             is_line = cover in (Cover.RIVER, Cover.RAILWAY)
             xy = view.place(lonlat)
             for points, ring in zip(np.split(xy, starts), np.split(line, starts), strict=True):
                 if not is_line and len(points):
                     # Going back to the start after each ring joins the holes by lines of no width.
                     points = np.insert(points, np.flatnonzero(np.diff(ring)) + 1, points[0], axis=0)
-                paths += [points] * (len(points) > 1)
-            colour, width = SCENERY_ON_LIGHT[cover], 0.4 if cover == Cover.RIVER else 0.2
+                paths += [points] if len(points) > 1 else []
+            colour = SCENERY_ON_LIGHT[cover]
+            width = 0.4 if cover == Cover.RIVER else 0.2
             yield Lines(paths, colour, width) if is_line else Areas(paths, colour)
 
     def _streets(
@@ -142,11 +152,13 @@ class Backdrop:
             return
         names, lines = self._by_name.in_view(view)
         is_long = shapely.length(lines) > _SHORTEST_NAMED_MM
-        names, lines = names[is_long], shapely.clip_by_rect(lines[is_long], 0, 0, *view.size)
+        names = names[is_long]
+        lines = shapely.clip_by_rect(lines[is_long], 0, 0, *view.size)
         driven = [shapely.linestrings(each) for each in routes if len(each) > 1]
         corridor = shapely.multilinestrings(driven).simplify(0.05).buffer(0.2, quad_segs=1)
         shapely.prepare(corridor)
-        shared, touches = np.zeros(len(lines)), shapely.intersects(corridor, lines)
+        shared = np.zeros(len(lines))
+        touches = shapely.intersects(corridor, lines)
         along = shapely.intersection(lines[touches], corridor)
         shared[touches] = shapely.length(along)
         is_driven = shared > _SHORTEST_NAMED_MM

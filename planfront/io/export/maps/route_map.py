@@ -30,8 +30,11 @@ from planfront.io.export.maps.sketch import (
 )
 
 MARK_MM = 2.5
-_MARGIN_MM, _LEAST_M, _LEAST_INSET_M = 9, 350, 120
-_CROWDED_MM, _LEAST_ZOOM = 4 * MARK_MM, 2
+_MARGIN_MM = 9
+_LEAST_M = 350
+_LEAST_INSET_M = 120
+_CROWDED_MM = 4 * MARK_MM
+_LEAST_ZOOM = 2
 _ARROW_EVERY_MM = 22
 _TURNS = np.linspace(0, 2 * np.pi, 25)[:-1]
 _CIRCLE = np.column_stack([np.sin(_TURNS), -np.cos(_TURNS)])
@@ -113,7 +116,8 @@ class MapMaker:
         insets: Sequence[Inset] = (),
         letter: str = "",
     ) -> Sketch:
-        sketch, taken = Sketch(view.size), list[shapely.Geometry]()
+        sketch = Sketch(view.size)
+        taken = list[shapely.Geometry]()
         if self._backdrop:
             sketch.shapes += self._backdrop.ground(view)
         paths = [view.place(route.lonlat) for route in routes]
@@ -138,7 +142,8 @@ class MapMaker:
         self, view: View, taken: list[shapely.Geometry], is_inset: bool
     ) -> Iterator[Lines | Label]:
         metres, text = round_distance(view.size[0] / 5 / view.mm_per_m, self._miles)
-        end, y = 3 + metres * view.mm_per_m, view.size[1] - 3
+        end = 3 + metres * view.mm_per_m
+        y = view.size[1] - 3
         yield Lines([np.array([(3, y - 0.8), (3, y), (end, y), (end, y - 0.8)])], INK, 0.25)
         yield Label(text, np.array([end + 1.5 + text_width(text, 6) / 2, y - 0.3]), 6, INK)
         taken.append(shapely.box(0, y - 2, end + text_width(text, 6) + 3, y + 2))
@@ -236,7 +241,9 @@ def _mark_shapes(
 
     A number that would cover another steps aside, with a line to where it belongs.
     """
-    leaders, signs, placed = list[Lines | Areas](), list[Areas | Label](), np.empty((0, 2))
+    leaders = list[Lines | Areas]()
+    signs = list[Areas | Label]()
+    placed = np.empty((0, 2))
     spots = np.vstack([np.empty((0, 2)), *(view.place(mark.lonlat) for mark in marks)])
     steps = np.vstack([[0, 0], *(times * MARK_MM * _CIRCLE[::2] for times in (2.2, 3.6, 5, 6.4))])
     order = sorted(range(len(marks)), key=lambda at: (marks[at].radius > 1, bool(marks[at].number)))
@@ -271,7 +278,8 @@ def _caption(
     view: View, mark: Mark, centre: Floats, spots: Floats, taken: list[shapely.Geometry]
 ) -> Label:
     """Label a mark above or below, on the side away from the other marks."""
-    half, side = text_width(mark.caption, 7.5) / 2 + 1, 1 if centre[1] >= spots[:, 1].mean() else -1
+    half = text_width(mark.caption, 7.5) / 2 + 1
+    side = 1 if centre[1] >= spots[:, 1].mean() else -1
     at = np.array(
         [np.clip(centre[0], half, view.size[0] - half), centre[1] + side * (mark.radius + 2.6)]
     )

@@ -10,7 +10,11 @@ import numpy as np
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.values.coordinates import LocalPlane
 
-INK, FAINT, RULE, SHADE, WHITE = "#22252a", "#5f646c", "#d3d1ca", "#f1f0ec", "#ffffff"
+INK = "#22252a"
+FAINT = "#5f646c"
+RULE = "#d3d1ca"
+SHADE = "#f1f0ec"
+WHITE = "#ffffff"
 MM_PER_PT = 0.3528
 
 
@@ -50,7 +54,8 @@ class View:
 
     def __init__(self, lonlat: Floats, size: Floats, margin_mm: float, least_m: float) -> None:
         """Fit these positions within the margin, in a view that is at least `least_m` across."""
-        self.size, self._plane = size, LocalPlane(lonlat)
+        self.size = size
+        self._plane = LocalPlane(lonlat)
         xy = self._plane.project(lonlat)
         self._centre = (xy.min(axis=0) + xy.max(axis=0)) / 2
         spans = np.maximum(np.ptp(xy, axis=0), least_m)

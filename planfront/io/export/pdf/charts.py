@@ -14,8 +14,11 @@ from planfront.io.export.maps.sketch import FAINT, INK, RULE
 from planfront.io.export.pdf.maps import draw_shapes
 from planfront.io.export.pdf.paper import Paper
 
-_CHART_MM, _LINES_MM = 55, 50
-_HEATMAP_MM, _HEATMAP_GAP_MM, _SHADES = 70, 6, 24
+_CHART_MM = 55
+_LINES_MM = 50
+_HEATMAP_MM = 70
+_HEATMAP_GAP_MM = 6
+_SHADES = 24
 _TODAY = "#c24e00"
 
 
@@ -72,14 +75,17 @@ def draw_front(
 ) -> None:
     """Chart a front, whose `points` have a column for each axis, and label the `marked` plans."""
     paper.keep_together(_CHART_MM + 22)
-    left, top, width = paper.l_margin + 14, paper.y + 6, paper.epw - 16
+    left = paper.l_margin + 14
+    top = paper.y + 6
+    width = paper.epw - 16
     every = np.vstack([points, *marked.values()])
     scales = [
         paper.notation.axis(each.unit, most)
         for each, most in zip(axes, np.abs(every).max(axis=0), strict=True)
     ]
     sizes = np.array([scale.size for scale in scales])
-    low, span = every.min(axis=0) / sizes, np.maximum(np.ptp(every, axis=0) / sizes, 1e-6)
+    low = every.min(axis=0) / sizes
+    span = np.maximum(np.ptp(every, axis=0) / sizes, 1e-6)
 
     def on_page(values: Floats) -> Floats:
         shares = 0.05 + 0.9 * (values - low) / span
@@ -91,7 +97,8 @@ def draw_front(
         step = round_step(span[axis] / 3)
         step = max(step, 1) if (every[:, axis] / sizes[axis] % 1 == 0).all() else step
         for tick in np.arange(np.ceil(low[axis] / step), (low + span)[axis] // step + 1) * step:
-            (x, y), text = on_page(np.array([tick, tick])), f"{round(tick, 9) + 0:,.10g}"
+            (x, y) = on_page(np.array([tick, tick]))
+            text = f"{round(tick, 9) + 0:,.10g}"
             if axis == 0:
                 paper.line(x, top, x, top + _CHART_MM)
                 paper.note(x, top + _CHART_MM + 3.5, text, anchor=0.5)
@@ -126,12 +133,15 @@ def draw_lines(paper: Paper, sheet: Sheet, own_colour: str) -> None:
     values = np.array([sheet.column(name) for name in sheet.plotted], dtype=float)
     if not values.size:
         return
-    left, top, width = paper.l_margin + 10, paper.y + 5, paper.epw - 12
+    left = paper.l_margin + 10
+    top = paper.y + 5
+    width = paper.epw - 12
     step = round_step(max(np.ptp(values[0]), 1e-9) / 6)
     first = values[0].min() // step * step
     values[0] -= first
     most = np.maximum([values[0].max(), 1.05 * values[1:].max()], 1e-9)
-    scale, origin = (width, -_LINES_MM) / most, np.array([left, top + _LINES_MM])
+    scale = (width, -_LINES_MM) / most
+    origin = np.array([left, top + _LINES_MM])
     paper.set_line_width(0.15)
     paper.set_draw_color(RULE)
     for x in np.arange(0, most[0], step):

@@ -30,7 +30,8 @@ def write_plan(
 
     Without `figures` there is no overview, so that the file holds only what is handed out.
     """
-    paper, summary = Paper(letterhead), sheets[0]
+    paper = Paper(letterhead)
+    summary = sheets[0]
     printed = [sheet for sheet in sheets[1:] if sheet.printed]
     if figures is not None:
         write_overview(paper, letterhead.title, figures, maps, sheets, handouts)
@@ -39,7 +40,8 @@ def write_plan(
                 if sheet.boxes:  # A list to tick off is handed out without the overview.
                     paper.begin_page(sheet.title, is_first=True)
                 write_titled_table(paper, sheet)
-    handed, colours = [sheet for sheet in printed if sheet.handed_to], colours_of(summary, ON_LIGHT)
+    handed = [sheet for sheet in printed if sheet.handed_to]
+    colours = colours_of(summary, ON_LIGHT)
     for handout in handouts if handed and not only_overview else ():
         colour = colours[handout.owner]
         if any(sheet.plotted for sheet in handed):

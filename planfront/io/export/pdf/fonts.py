@@ -24,7 +24,8 @@ class SystemFont(NamedTuple):
 
 
 def font_folders() -> list[Path]:
-    home, windows = Path.home(), os.environ.get("WINDIR")
+    home = Path.home()
+    windows = os.environ.get("WINDIR")
     if windows:
         return [Path(windows, "Fonts"), home / "AppData/Local/Microsoft/Windows/Fonts"]
     shared = (

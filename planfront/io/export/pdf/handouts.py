@@ -9,8 +9,13 @@ from planfront.io.export.pdf.maps import draw_shapes, draw_sketch
 from planfront.io.export.pdf.paper import Paper
 from planfront.io.export.turns import turn_arrow, turn_text
 
-_MAP_MM, _INSET_MM, _GAP_MM = (70, 110), 46, 3
-_TIME_X, _TEXT_X, _BOX_MM, _TURN_MM = 8.5, 26, 24, 3.9
+_MAP_MM = (70, 110)
+_INSET_MM = 46
+_GAP_MM = 3
+_TIME_X = 8.5
+_TEXT_X = 26
+_BOX_MM = 24
+_TURN_MM = 3.9
 
 
 def write_handout(
@@ -18,7 +23,7 @@ def write_handout(
 ) -> None:
     """Write one person's pages. Each trip begins a page, and every page says whose it is."""
     for number, trip in enumerate(handout.trips, start=1):
-        part = f"Trip {number} of {len(handout.trips)}" * (len(handout.trips) > 1)
+        part = f"Trip {number} of {len(handout.trips)}" if len(handout.trips) > 1 else ""
         paper.begin_page(
             facts_text(handout.title, part), handout.date, colour, is_first=number == 1
         )
@@ -101,7 +106,8 @@ def _write_call(paper: Paper, call: Call, colour: str, box: str) -> None:
 
 
 def _write_turn(paper: Paper, turn: Turn) -> None:
-    left, right = paper.l_margin + _TEXT_X, paper.w - paper.r_margin - 1
+    left = paper.l_margin + _TEXT_X
+    right = paper.w - paper.r_margin - 1
     lines = paper.wrapped(turn_text(turn), right - left - 18, 8.5)
     paper.keep_together(_TURN_MM * len(lines))
     paper.note(left - 4, paper.y + 2.9, turn_arrow(turn), 9, INK, anchor=0.5)

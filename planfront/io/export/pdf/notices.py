@@ -9,7 +9,8 @@ from planfront.io.export.maps.sketch import FAINT, INK
 from planfront.io.export.pdf.maps import draw_sketch
 from planfront.io.export.pdf.paper import A5, Letterhead, Paper
 
-_TIME_MM, _MAP_MM = 20, (55, 85)
+_TIME_MM = 20
+_MAP_MM = (55, 85)
 
 
 def write_notices(
@@ -54,7 +55,8 @@ def _draw_walks(paper: Paper, maps: MapMaker, notice: Notice, colours: Mapping[s
     stops = {
         tuple(at[0]): ride for ride in notice.rides[::-1] if (at := ride.stop_lonlat) is not None
     }
-    marks, walks = [Mark(notice.lonlat, INK, caption="Home")], []
+    marks = [Mark(notice.lonlat, INK, caption="Home")]
+    walks = []
     for ride in stops.values():
         assert ride.stop_lonlat is not None
         colour = colours.get(ride.owner, INK)

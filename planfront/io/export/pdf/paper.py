@@ -9,12 +9,16 @@ from fpdf import FPDF
 
 from planfront.engine.model.arrays import Floats
 from planfront.engine.report.notation import Notation
+from planfront.engine.time.weekdays import short_name
 from planfront.io.examples import RESOURCES
 from planfront.io.export.maps.sketch import FAINT, INK, MM_PER_PT, RULE
 from planfront.io.export.pdf.fonts import fonts_for
 
-A4, A5 = (210, 297), (148, 210)
-_MARGIN_MM, _HEAD_MM, _ALERT = 14, 19, "#b3261e"
+A4 = (210, 297)
+A5 = (148, 210)
+_MARGIN_MM = 14
+_HEAD_MM = 19
+_ALERT = "#b3261e"
 
 # They report each letter that no font has, and each table that is trimmed from a font.
 logging.getLogger("fpdf").setLevel(logging.ERROR)
@@ -33,16 +37,18 @@ class Letterhead(NamedTuple):
     @property
     def date_text(self) -> str:
         day = self.valid_from or date.today()
-        return f"{'From' if self.valid_from else 'Made on'} {day:%a} {day}"
+        return f"{'From' if self.valid_from else 'Made on'} {short_name(day)} {day}"
 
 
 class Paper(FPDF):
     def __init__(self, letterhead: Letterhead, size_mm: tuple[int, int] = A4) -> None:
         super().__init__(format=size_mm)
-        self.notation, self._letterhead = letterhead.notation, letterhead
+        self.notation = letterhead.notation
+        self._letterhead = letterhead
         self._head = "", "", ""
         """Whose pages these are, their date, and their colour."""
-        self._first_page, self._fallbacks = 1, list[str]()
+        self._first_page = 1
+        self._fallbacks = list[str]()
         self.set_title(letterhead.title)
         self.set_creator(letterhead.mark or "Planfront")
         self.set_margins(_MARGIN_MM, _HEAD_MM, _MARGIN_MM)
@@ -62,7 +68,9 @@ class Paper(FPDF):
         self.add_page()
 
     def header(self) -> None:
-        (owner, day, colour), left, right = self._head, self.l_margin, self.w - self.r_margin
+        (owner, day, colour) = self._head
+        left = self.l_margin
+        right = self.w - self.r_margin
         dated = "" if day and day in owner else f"{day or self._letterhead.date_text} · "
         details = f"{dated}page {self.page - self._first_page + 1}"
         room = self.epw - self.width_of(details, 8) - 4
@@ -116,7 +124,8 @@ class Paper(FPDF):
             self.text(x, y, text)
             return
         # Only a cell joins letters and falls back on other fonts, and it is much slower.
-        position, margin = (self.x, self.y), self.b_margin
+        position = (self.x, self.y)
+        margin = self.b_margin
         self.set_auto_page_break(False, margin)
         self.set_xy(x - self.c_margin, y - 0.8 * size * MM_PER_PT)
         self.cell(text=text)
@@ -130,7 +139,7 @@ class Paper(FPDF):
     def wrapped(self, text: str, width: float, size: float, is_bold: bool = False) -> list[str]:
         """Break text into lines of at most this width."""
         if "\n" not in text and self.width_of(text, size, is_bold) <= width:
-            return [text] * bool(text)
+            return [text] if text else []
         self.use_font(size, is_bold, [text])
         width += 2 * self.c_margin
         lines = self.multi_cell(width, text=text, align="LEFT", dry_run=True, output="LINES")

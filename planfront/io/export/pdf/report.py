@@ -40,7 +40,8 @@ def write_report(
     sheets: Sequence[Sheet],
 ) -> None:
     """Write a report that opens with the decision, and goes on to the choices, basis and plan."""
-    job, paper = scenario.job.as_in(result), Paper(letterhead)
+    job = scenario.job.as_in(result)
+    paper = Paper(letterhead)
     decision = decision_on(job, result, plan, paper.notation)
     paper.add_page()
     paper.write_line(letterhead.title, 10, FAINT, 3)
@@ -74,7 +75,8 @@ def write_offer(
 
     `sheets` holds those of each plan on the short list, by its position in the result.
     """
-    job, title = scenario.job.as_in(result), f"{scenario.job.title}: options"
+    job = scenario.job.as_in(result)
+    title = f"{scenario.job.title}: options"
     paper = Paper(Letterhead(title, Notation.of(scenario.settings)))
     paper.add_page()
     paper.write_line(title, 17, is_bold=True)
@@ -85,7 +87,8 @@ def write_offer(
         colour=FAINT,
     )
     _compare(paper, scenario, result, {f"Plan {at + 1}": result.plans[at] for at in sheets})
-    maps, own_columns = MapMaker(scenario), ChosenColumns(scenario, ())
+    maps = MapMaker(scenario)
+    own_columns = ChosenColumns(scenario, ())
     for position, (at, all_columns) in enumerate(sheets.items()):
         own = own_columns.only_in(all_columns)
         figures = figures_text(job.objectives, result.plans[at], paper.notation)
@@ -98,8 +101,10 @@ def write_offer(
 def _write_decision(paper: Paper, decision: Decision, warnings: Sequence[str]) -> None:
     is_compared = bool(decision.gains or decision.costs)
     sections = {
-        f"What it gains against {decision.against}": decision.gains or ["Nothing."] * is_compared,
-        "What it costs": decision.costs or ["It is worse in none of the goals."] * is_compared,
+        f"What it gains against {decision.against}": decision.gains
+        or (["Nothing."] if is_compared else []),
+        "What it costs": decision.costs
+        or (["It is worse in none of the goals."] if is_compared else []),
         "In figures": [f"{label}: {figure}" for label, figure in decision.figures],
         "Keep in mind": [*decision.caveats, *warnings],
     }

@@ -9,8 +9,10 @@ from planfront.engine.report.sheets import Heading, Sheet
 from planfront.io.export.maps.sketch import FAINT, INK, RULE, SHADE
 from planfront.io.export.pdf.paper import Paper
 
-_PADDING_MM, _SMALLEST_SCALE = 3.8, 0.82
-_WIDEST_COLUMN_MM, _SHORT_CELL = 75, 11
+_PADDING_MM = 3.8
+_SMALLEST_SCALE = 0.82
+_WIDEST_COLUMN_MM = 75
+_SHORT_CELL = 11
 _ROWS_KEPT_TOGETHER = 15
 _BOX = "\u00a0" * 18
 
@@ -100,7 +102,8 @@ def _unbroken(texts: Sequence[str]) -> set[str]:
 def _fitted(widths: list[float], least: list[float], room: float) -> list[float]:
     """Narrow the widest columns, down to their `least`, until the table fits."""
     least = least if sum(least) <= room + 0.01 else [0.0] * len(least)
-    most, fitted = max(widths), widths
+    most = max(widths)
+    fitted = widths
     while sum(fitted) > room + 0.01:
         most -= 1
         fitted = [max(low, min(width, most)) for width, low in zip(widths, least, strict=True)]

@@ -64,7 +64,8 @@ def read_calendar(spec: TableSpec, source: Source) -> RawTable | None:
 
 class _EventReader:
     def __init__(self, source: Source) -> None:
-        self._source, self._file = source, source.path.name
+        self._source = source
+        self._file = source.path.name
         self._zones = ZoneNames()
         self.notes: list[Fault] = []
 
@@ -121,10 +122,13 @@ class _EventReader:
         """`series` has the entry that repeats, and those that change it from one day on."""
         if any(name in ("RRULE", "EXDATE", "RDATE", "DTEND") for name, _ in event.errors):
             raise ValueError("a time is malformed")
-        start, end, key = event.start, event.end, str(event.get("UID") or f"entry {number}")
+        start = event.start
+        end = event.end
+        key = str(event.get("UID") or f"entry {number}")
         zone = getattr(start, "tzinfo", None)
         zone_name = self._zone_name(event, number)
-        first, last = _on_clock(start, zone), _on_clock(end, zone)
+        first = _on_clock(start, zone)
+        last = _on_clock(end, zone)
         row = {
             "number": number,
             "id": key,
@@ -135,7 +139,8 @@ class _EventReader:
             "all_day": not isinstance(start, datetime),
             "time_zone": zone_name,
         }
-        was, whole = _begins(event, zone), event
+        was = _begins(event, zone)
+        whole = event
         if "RECURRENCE-ID" in event:
             row["id"] = f"{key}@{was:%Y-%m-%dT%H:%M}"
             whole = next((each for each in series if "RECURRENCE-ID" not in each), None)
@@ -160,7 +165,8 @@ class _EventReader:
                 yield {**row, "id": f"{key}@{begin:%Y-%m-%dT%H:%M}", "start": begin, "end": finish}
 
     def _zone_name(self, event: Any, number: int) -> str:
-        start, written = event.start, str(event["DTSTART"].params.get("TZID", ""))
+        start = event.start
+        written = str(event["DTSTART"].params.get("TZID", ""))
         if not isinstance(start, datetime) or not (start.tzinfo or written):
             return ""
         name = self._zones.of(start, written) or self._source.time_zone
@@ -205,7 +211,8 @@ def _part_of(
     rule: Any, first: datetime, zone: tzinfo | None, ends: datetime | None, shift: timedelta
 ) -> str:
     """Write the rule of a series for the part that stops before `ends`, and is moved by `shift`."""
-    part, lasts = type(rule)(rule), [ends - timedelta(seconds=1)] if ends else []
+    part = type(rule)(rule)
+    lasts = [ends - timedelta(seconds=1)] if ends else []
     if "UNTIL" in part:
         until = part.pop("UNTIL")[0]
         whole_day = timedelta() if isinstance(until, datetime) else timedelta(hours=23, minutes=59)

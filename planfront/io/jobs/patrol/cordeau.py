@@ -20,13 +20,15 @@ def is_cordeau(path: Path) -> bool:
 
 
 def read_cordeau(path: Path) -> Scenario:
-    file, text = path.name, decode(read_bytes(path), path.name)[0]
+    file = path.name
+    text = decode(read_bytes(path), path.name)[0]
     lines = [(row, line) for row, line in enumerate(text.splitlines(), start=1) if line.strip()]
     code, vehicles, customers, parts = map(round, numbers(file, *lines[0], 4))
     has_windows, kind = divmod(code, _WITH_WINDOWS)
     if kind == _BY_VEHICLE_TYPE:
         raise refuse("Its customers depend on types of vehicle.", "Use another kind of file.", file)
-    depots, periods = parts if kind == _MANY_DEPOTS else 1, parts if kind == _PERIODIC else 1
+    depots = parts if kind == _MANY_DEPOTS else 1
+    periods = parts if kind == _PERIODIC else 1
     if len(lines) != (promised := 1 + max(parts, 1) + customers + depots) or not parts:
         cause = f"Its first row promises {promised} rows, and it has {len(lines)}."
         raise refuse(cause, "Correct it, or download the file again.", file)

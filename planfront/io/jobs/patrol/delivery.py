@@ -18,7 +18,8 @@ from planfront.engine.network.graph.roads import TravelMatrix
 
 # Round its origin, this system's metres are true.
 _PLANE = "EPSG:3857"
-_MOST_PLACES, _LATEST_S = 3000, 72 * 3600
+_MOST_PLACES = 3000
+_LATEST_S = 72 * 3600
 
 
 class Place(NamedTuple):

@@ -25,7 +25,9 @@ def is_nearp(path: Path) -> bool:
 
 def read_nearp(path: Path) -> Scenario:
     """Read a NEARP file as one period, without the service costs that every plan shares."""
-    file, header, rows = path.name, {}, list[_Row]()
+    file = path.name
+    header = {}
+    rows = list[_Row]()
     for number, line in enumerate(decode(read_bytes(path), file)[0].splitlines(), start=1):
         cells = line.split()
         if cells and (named := _ROW.fullmatch(cells[0])):

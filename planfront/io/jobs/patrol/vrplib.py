@@ -35,7 +35,8 @@ def is_vrplib(path: Path) -> bool:
 
 
 def read_vrplib(path: Path) -> Scenario:
-    file, (header, sections) = path.name, _parsed(path)
+    file = path.name
+    (header, sections) = _parsed(path)
     if header.get("EDGE_WEIGHT_TYPE") != "EUC_2D":
         raise refuse("Its distances are not of the type EUC_2D.", "Import them as a matrix.", file)
     spots = sections["NODE_COORD"]
@@ -52,7 +53,8 @@ def read_vrplib(path: Path) -> Scenario:
         def values(name: str, *default: float) -> list[float]:
             return sections[name][node][1] if sections[name] else list(default)
 
-        window, (row, (x, y, *_)) = values("TIME_WINDOW"), spots[node]
+        window = values("TIME_WINDOW")
+        (row, (x, y, *_)) = spots[node]
         return Place(
             row, str(node), x, y, values("DEMAND", 0)[0],
             values("SERVICE_TIME", service_s)[0], (window[0], window[1]) if window else None,
@@ -79,7 +81,9 @@ def read_vrplib(path: Path) -> Scenario:
 
 
 def _parsed(path: Path) -> tuple[dict[str, str], dict[str, _Rows]]:
-    file, header, section = path.name, {}, ""
+    file = path.name
+    header = {}
+    section = ""
     sections: dict[str, _Rows] = {name: {} for name in _SECTIONS}
     for row, line in enumerate(decode(read_bytes(path), file)[0].upper().splitlines(), start=1):
         key, colon, value = (part.strip() for part in line.partition(":"))

@@ -41,8 +41,10 @@ _KINDS = {
     106: "regional",
 }
 _EXTENDED_KINDS = {1: "suburban", 4: "metro", 9: "tram"}
-_RUNNING_MARGIN, _MOST_HOURS = 1.04, 240
-_FARTHEST_STOP_M, _LEAST_LEG_M = 300.0, 10.0
+_RUNNING_MARGIN = 1.04
+_MOST_HOURS = 240
+_FARTHEST_STOP_M = 300.0
+_LEAST_LEG_M = 10.0
 _MALFORMED = (ArithmeticError, LookupError, ValueError, csv.Error)
 _DAMAGED = (*_MALFORMED, zipfile.BadZipFile, OSError, EOFError, RuntimeError)
 
@@ -94,7 +96,8 @@ def _members(path: Path) -> dict[str, str]:
 
 class _Feed:
     def __init__(self, path: Path) -> None:
-        self._path, self._members = path, _members(path)
+        self._path = path
+        self._members = _members(path)
         self._stops = {row["stop_id"]: row for row in self._rows("stops.txt", "stop_id")}
         self._lines: dict[str, Floats] = {}
         self._placed: dict[tuple[str, ...], tuple[str, Floats]] = {}
@@ -117,11 +120,16 @@ class _Feed:
                 "This feed has no trains, metros or trams.", "Choose another.", self._path.name
             )
         self._read_shapes({row.get("shape_id", "") for row in on_rails.values()})
-        trains, stops, track_kinds = list[Row](), list[Row](), defaultdict[str, set[str]](set)
-        calls_of, repeats = self._calls(on_rails), self._repeats()
-        delays_s, stays = list[int](), defaultdict[object, list[tuple[int, int]]](list)
+        trains = list[Row]()
+        stops = list[Row]()
+        track_kinds = defaultdict[str, set[str]](set)
+        calls_of = self._calls(on_rails)
+        repeats = self._repeats()
+        delays_s = list[int]()
+        stays = defaultdict[object, list[tuple[int, int]]](list)
         for key, given in calls_of.items():
-            trip, kind = on_rails[key], kinds[on_rails[key]["route_id"]]
+            trip = on_rails[key]
+            kind = kinds[on_rails[key]["route_id"]]
             track, at_m = self._place(trip.get("shape_id", ""), tuple(call.stop for call in given))
             calls = _drivable(given, at_m, kind)
             delays_s += (
@@ -132,10 +140,8 @@ class _Feed:
             track_kinds[track].add(kind)
             first_s = calls[0].departure_s or 0
             for start_s in repeats.get(key, [first_s]):
-                name, shift_s = (
-                    f"{key}@{_clock(start_s)}" if key in repeats else key,
-                    start_s - first_s,
-                )
+                name = f"{key}@{_clock(start_s)}" if key in repeats else key
+                shift_s = start_s - first_s
                 trains.append(
                     {
                         "id": name,
@@ -213,7 +219,8 @@ class _Feed:
         self._lines = {key: np.array(sorted(own))[:, 1:] for key, own in points.items() if own[1:]}
 
     def _calls(self, trips: dict[str, dict[str, str]]) -> dict[str, list[_Call]]:
-        found, needed = defaultdict(list), ("trip_id", "stop_id", "stop_sequence")
+        found = defaultdict(list)
+        needed = ("trip_id", "stop_id", "stop_sequence")
         for number, row in enumerate(self._rows("stop_times.txt", *needed), start=2):
             if row["trip_id"] not in trips:
                 continue
@@ -307,7 +314,8 @@ class _Feed:
                 }
         for row in self._rows("calendar_dates.txt"):
             if row["service_id"] in used:
-                day, runs = date.fromisoformat(row["date"]), row["exception_type"] == "1"
+                day = date.fromisoformat(row["date"])
+                runs = row["exception_type"] == "1"
                 yield {
                     "service": row["service_id"],
                     "from": day,
@@ -319,7 +327,9 @@ class _Feed:
 
 def _drivable(calls: list[_Call], at_m: Floats, kind: str) -> list[_Call]:
     """Put back the times that such a train cannot keep. It keeps its dwell at every stop."""
-    kept, free_s, from_m = [calls[0]], float(calls[0].departure_s or 0), at_m[0]
+    kept = [calls[0]]
+    free_s = float(calls[0].departure_s or 0)
+    from_m = at_m[0]
     for call, to_m in zip(calls[1:], at_m[1:], strict=True):
         if call.passes and len(kept) < len(calls) - 1:
             kept.append(call)
@@ -339,9 +349,12 @@ def _along(line: Floats, stops: Floats) -> Floats | None:
 
     A line can pass a stop twice, so the order is kept by dynamic programming.
     """
-    plane, line_m = LocalPlane(line), distances_m(line)
-    corners, points = plane.project(line), plane.project(stops)
-    steps, offsets = np.diff(corners, axis=0), points[:, None] - corners[:-1]
+    plane = LocalPlane(line)
+    line_m = distances_m(line)
+    corners = plane.project(line)
+    points = plane.project(stops)
+    steps = np.diff(corners, axis=0)
+    offsets = points[:, None] - corners[:-1]
     shares = np.clip((offsets * steps).sum(axis=2) / np.maximum((steps**2).sum(axis=1), 1e-9), 0, 1)
     away_m = np.linalg.norm(offsets - shares[..., None] * steps, axis=2)
     for order in (slice(None), slice(None, None, -1)):
@@ -360,18 +373,14 @@ def _along(line: Floats, stops: Floats) -> Floats | None:
 
 def _busiest_day(trains: list[Row], services: list[Row]) -> date | None:
     """Find the busiest day of the feed's first fortnight."""
-    counts, running = (
-        Counter(train["service"] for train in trains),
-        defaultdict[date, Counter[object]](Counter),
-    )
+    counts = Counter(train["service"] for train in trains)
+    running = defaultdict[date, Counter[object]](Counter)
     firsts = [row["from"] for row in services if isinstance(row["from"], date)]
     for row, count in ((row, count) for row in services for count in range(14)):
-        first, last, days, day = (
-            row["from"],
-            row["until"],
-            row["days"],
-            min(firsts) + timedelta(count),
-        )
+        first = row["from"]
+        last = row["until"]
+        days = row["days"]
+        day = min(firsts) + timedelta(count)
         assert isinstance(first, date) and isinstance(last, date) and isinstance(days, list)
         if first <= day <= last and WEEKDAYS[day.weekday()] in (days or WEEKDAYS):
             running[day][row["service"]] += 1 if row["runs"] else -len(services)

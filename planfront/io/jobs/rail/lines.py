@@ -87,7 +87,8 @@ def sections(source: Source) -> RawTable:
 def _gpx_lines(source: Source) -> list[shapely.Geometry]:
     """Join the points of GPX tracks, since GDAL gives heights only with the points."""
     points = read_geodata(replace(source, layer="track_points"), "", "Point")
-    xy, track = shapely.get_coordinates(points.geometry), np.array(points.columns["track_fid"])
+    xy = shapely.get_coordinates(points.geometry)
+    track = np.array(points.columns["track_fid"])
     heights = np.array([text or "nan" for text in points.columns["ele"]], dtype=float)
     xyz = np.column_stack([xy, heights])
     return [shapely.multipoints(xyz[track == key]) for key in dict.fromkeys(track.tolist())]

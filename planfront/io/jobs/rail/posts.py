@@ -22,10 +22,12 @@ def with_section_lengths(spec: TableSpec, table: Table) -> Table:
     if spec != TRACKS or "from_m" not in table.cells or all(table.column("length_m")):
         return table
     starts, ends = (list(map(_post, table.column(name))) for name in ("from_m", "to_m"))
-    lengths, rows_of = table.column("length_m").copy(), defaultdict(list)
+    lengths = table.column("length_m").copy()
+    rows_of = defaultdict(list)
     for row, track in enumerate(table.column("track")):
         rows_of[track].append(row)
-    notes, markers = list[Fault](), []
+    notes = list[Fault]()
+    markers = []
     for rows in rows_of.values():
         for row, following in zip(rows, [*rows[1:], None], strict=True):
             onward = math.nan if following is None else starts[following]

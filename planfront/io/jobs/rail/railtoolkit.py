@@ -12,9 +12,11 @@ from planfront.io.jobs.rail.ttobench import UNLIMITED_MPS2, Reading
 
 _ROW = ("position", "speed", "resistance")
 _POWERED = ("traction unit", "multiple unit")
-_FREIGHT_BRAKE_MPS2, _PASSENGER_BRAKE_MPS2 = 0.225, 0.375
+_FREIGHT_BRAKE_MPS2 = 0.225
+_PASSENGER_BRAKE_MPS2 = 0.375
 # Resistances are given at this speed, and air resistance against a headwind.
-_REFERENCE, _HEADWIND = 100 / KMH, 15 / KMH
+_REFERENCE = 100 / KMH
+_HEADWIND = 15 / KMH
 
 
 def sections(text: str) -> Reading:
@@ -36,7 +38,8 @@ def _changes(rows: Any) -> list[list[float]]:
     """Each position with its limit and resistance. In 2024.07, a row names only what changes."""
     if isinstance(rows, dict):
         rows = [{"position": position, **(values or {})} for position, values in rows.items()]
-    found, current = [], {"resistance": 0.0}
+    found = []
+    current = {"resistance": 0.0}
     for row in rows:
         current |= row if isinstance(row, dict) else dict(zip(_ROW, row, strict=True))
         found.append(_numbers([current[name] for name in _ROW]))
@@ -87,7 +90,8 @@ def _train(train: dict[str, Any], formation: list[dict[str, Any]]) -> dict[str, 
         wind = 0 if each["vehicle_type"] == "freight" else _HEADWIND
         if each in engines:
             driven = each.get("mass_traction", each["mass"]) / each["mass"]
-            base, rolling = base * driven + rolling * (1 - driven), 0
+            base = base * driven + rolling * (1 - driven)
+            rolling = 0
         steady += weight * (base + air * (wind / _REFERENCE) ** 2)
         linear += weight * (rolling / _REFERENCE + 2 * air * wind / _REFERENCE**2)
         square += weight * air / _REFERENCE**2

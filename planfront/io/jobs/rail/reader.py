@@ -31,7 +31,8 @@ def read_railway(spec: TableSpec, source: Source) -> RawTable | None:
         return _raw(source.path.name, tables[spec.name], remarks if spec == TRACKS else [])
     if spec not in (TRACKS, STOPS, STOCK, RECORDING):
         return None
-    head, file = plain_start(read_bytes(source.path, 8192)), source.path.name
+    head = plain_start(read_bytes(source.path, 8192))
+    file = source.path.name
     is_ttobench = head.startswith(b"{") and any(
         key in head for key in (b"TTOBench", b'"speed limits"', b'"rho"')
     )

@@ -34,7 +34,7 @@ def sections(text: str) -> Reading:
         }
         for start, end in pairwise(bounds)
     ]
-    return rows, ["Its curves add no resistance here."] * ("curvatures" in track)
+    return rows, (["Its curves add no resistance here."] if "curvatures" in track else [])
 
 
 def stops(text: str) -> Reading:
@@ -47,7 +47,8 @@ def stock(text: str) -> Reading:
 
     The whole mass counts as the locomotive's, since all of it has the surcharge for rotation.
     """
-    train, remarks = json.loads(text), []
+    train = json.loads(text)
+    remarks = []
 
     def value(name: str, otherwise: float | None = None) -> Any:
         return train[name]["value"] * _unit(train[name]["unit"]) if name in train else otherwise
@@ -103,7 +104,8 @@ def _stops_m(track: dict[str, Any]) -> list[float]:
 
 def _steps(part: dict[str, Any], quantity: str) -> list[tuple[float, float]]:
     """Look up values of which each holds from its position to the next."""
-    metres, unit = _unit(part["units"]["position"]), _unit(part["units"][quantity])
+    metres = _unit(part["units"]["position"])
+    unit = _unit(part["units"][quantity])
     return sorted((metres * float(at), unit * float(value)) for at, value in part["values"])
 
 

@@ -23,7 +23,8 @@ def as_stock_list(spec: TableSpec, raw: RawTable, source: Source) -> RawTable:
         return raw
     if "id" not in headers:
         return _with_a_row_for_each_place(raw, location)
-    codes, bins = raw.columns[headers["id"]], raw.columns[location]
+    codes = raw.columns[headers["id"]]
+    bins = raw.columns[location]
     filled = [code or EMPTY * bool(bin_) for code, bin_ in zip(codes, bins, strict=True)]
     return replace(raw, columns={**raw.columns, headers["id"]: filled})
 
@@ -39,7 +40,7 @@ def _with_a_row_for_each_place(raw: RawTable, location: str) -> RawTable:
     rows: dict[tuple[str, str], int] = {}
     for row, bin_ in enumerate(raw.columns[location]):
         codes = [raw.columns[header][row].partition(";")[0].strip() for header in places]
-        for code in list(filter(None, codes)) or [EMPTY] * bool(bin_):
+        for code in list(filter(None, codes)) or ([EMPTY] if bin_ else []):
             rows.setdefault((code, bin_), row)
     kept = {
         header: [texts[row] for row in rows.values()]

@@ -10,7 +10,27 @@ _NO_ORIGIN: Json = {"path_digests": [], "options": {}, "as_read": []}
 
 
 def upgraded_result(document: Json) -> Json:
-    return {"rules": 1, "proposed": {}, **document} if document["format"] == 1 else document
+    if document["format"] > 1:
+        return document
+    document = {"rules": 1, "proposed": {}, **document}
+    return _with_advice(document) if document.get("job") == "rail" else document
+
+
+def _with_advice(result: Json) -> Json:
+    """The first release gave no advice, and compared with every train at full speed."""
+
+    def advised(plan: Json) -> Json:
+        advice = {**plan["objectives"], "cost": plan["cost"], "phases": {}, "simple": False}
+        return {"advice": advice, **plan}
+
+    result = {**result, "plans": [advised(plan) for plan in result["plans"]]}
+    if result.get("pinned"):
+        result["pinned"] = [advised(plan) for plan in result["pinned"]]
+    if result.get("today"):
+        is_steady = (result.get("figures") or {}).get("today") == "steady"
+        driving = "at steady speeds" if is_steady else "flat out"
+        result["today"] = {**result["today"], "driving": driving}
+    return result
 
 
 def upgraded_manifest(manifest: Json) -> Json:

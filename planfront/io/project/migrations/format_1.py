@@ -6,6 +6,7 @@ The first release stored the rules 1, and the second the rules 2.
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from planfront.engine.checking import inspect
 from planfront.engine.model.faults import Answer, Fault, InputError
@@ -68,18 +69,58 @@ _ASSUMED_OPTIONS = {"units": {"visits": "plan"}}
 
 
 def upgraded(project: Project, rules: int) -> Project:
-    result, plans = project.result, list[Plan]()
+    result = project.result
+    plans = list[Plan]()
     if result is not None:
         plans = [*result.plans, *result.pinned, *filter(None, [result.adjusted, result.near])]
     scenario = _upgraded(project.scenario, rules, [] if project.solved else plans)
     solved = project.solved and _upgraded(project.solved, rules, plans)
-    return replace(project, scenario=scenario, solved=solved)
+    project = replace(project, scenario=scenario, solved=solved)
+    return _with_plans_completed(project)
+
+
+def _with_plans_completed(project: Project) -> Project:
+    """Give plans the riders, observers, times and advice that earlier releases left out."""
+    result = project.result
+    planner = result and inspect(project.solved or project.scenario)[0]
+    if result is None or not planner:
+        return project
+
+    def completed(plan: Any) -> Any:
+        return plan and dict(planner.completed(plan))
+
+    result = replace(
+        result,
+        plans=tuple(map(completed, result.plans)),
+        pinned=tuple(map(completed, result.pinned)),
+        adjusted=completed(result.adjusted),
+        today=result.today if result.job == "rail" else completed(result.today),
+    )
+    return replace(project, result=result)
+
+
+def _had_clock(scenario: Scenario) -> bool:
+    """Whether a patrol had anything that gave its plans clock times."""
+    timed_columns = ("opens", "closes", "opening_hours", "periods", "visits")
+    return bool(
+        scenario.given & {"first_day", "start", "min_spread_s", "may_wait", "fleet", "rush_hours"}
+        or scenario.count("depot") > 1
+        or any(
+            any(scenario.tables[name].cells.get(column, ()))
+            for name in {"depot", "sites"} & scenario.tables.keys()
+            for column in timed_columns
+        )
+    )
 
 
 def _upgraded(scenario: Scenario, rules: int, plans: list[Plan]) -> Scenario:
     # An empty setting stood for its default.
     given = {name: text for name, text in scenario.settings.items() if text.strip()}
-    scenario = replace(scenario, settings={**_DEFAULTS.get(scenario.job.name, {}), **given})
+    defaults = _DEFAULTS.get(scenario.job.name, {})
+    if scenario.job.name == "patrol" and not _had_clock(scenario):
+        # Its plans hold at any hour, and should not be shown as leaving at midnight.
+        defaults = {**defaults, "start": "08:00"}
+    scenario = replace(scenario, settings={**defaults, **given})
     for last_rules, columns in _LATER_COLUMNS.items():
         if rules <= last_rules:
             scenario = _with_own_columns_set_aside(scenario, columns)

@@ -20,7 +20,8 @@ def stops_at_own_speeds(scenario: Scenario) -> dict[str, ProposedPlace]:
     homes = places_of(inputs.tables["homes"])
     if any(fault.level == "error" for fault in faults) or not np.isfinite(homes.lonlat).all():
         return {}
-    geography, max_walk_m = Geography(inputs), np.full(len(homes), inputs.settings["max_walk_m"])
+    geography = Geography(inputs)
+    max_walk_m = np.full(len(homes), inputs.settings["max_walk_m"])
     try:
         stops, names = propose_stops(geography, homes, max_walk_m, speeds=geography.speeds)
     except (InputError, KeyError):  # Its traffic table names a road that the map does not have.

@@ -98,7 +98,8 @@ def _without_date(text: str) -> str:
 
 
 def _overnight(start_text: str, end_text: str) -> str:
-    start, end = _time_in(start_text), _time_in(end_text)
+    start = _time_in(start_text)
+    end = _time_in(end_text)
     if start is None or not isinstance(end, time) or names_its_half(end_text) or start == end:
         return end_text
     is_unclear = may_end_after_noon(since_midnight_s(start), since_midnight_s(end))
@@ -136,7 +137,8 @@ def _clocks_change(scenario: Scenario) -> bool:
     """Whether the plan has a night in which the clocks change. They were taken not to."""
     inputs = validate(scenario)[0]
     if scenario.job.name == "patrol":
-        places, first = inputs.tables["depot"], inputs.settings["first_day"]
+        places = inputs.tables["depot"]
+        first = inputs.settings["first_day"]
         days = inputs.settings["periods"]
     else:
         places = inputs.tables["camps"]

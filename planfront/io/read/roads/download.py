@@ -109,7 +109,7 @@ def overpass_query(extent: Extent) -> str:
 
     named = [f"[{key}][name]" for key in (*CATEGORY_KEYS, "building", "place")]
     areas = ["['addr:housenumber']", *named, *one_of(AREAS)]
-    areas += ["[building]"] * (extent.km2 <= _ALL_BUILDINGS_KM2)
+    areas += ["[building]"] if extent.km2 <= _ALL_BUILDINGS_KM2 else []
     wanted = {
         "node": [
             *(f"[{key}]" for key in (*CATEGORY_KEYS, "place", "public_transport")),

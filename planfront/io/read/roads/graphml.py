@@ -46,10 +46,13 @@ def graph_network(graph: nx.Graph, file: str, crs: str | None) -> RoadNetwork:
     crs = crs or str(graph.graph.get("crs", WGS84))
     unpaired = Counter(_identity(*edge[:3]) for edge in edges)
     timings = {_identity(*edge[:3]): _timing(edge[3]) for edge in edges}
-    ways, shapes, vertices = [], [], []
+    ways = []
+    shapes = []
+    vertices = []
     next_vertex = len(number)
     for start, end, shape, data in edges:
-        forth, back = _identity(start, end, shape), _identity(end, start, shape[::-1])
+        forth = _identity(start, end, shape)
+        back = _identity(end, start, shape[::-1])
         if unpaired[forth] == 0:
             continue
         unpaired[forth] -= 1

@@ -13,7 +13,9 @@ from planfront.engine.model.arrays import Flags, Floats, Ints
 LEVEL_M = 6.0
 
 _SAME_POINT_M = 0.01
-_UNDERSHOOT_M, _OVERSHOOT_M, _NEAR_MISS_M = 1.0, 5.0, 5.0
+_UNDERSHOOT_M = 1.0
+_OVERSHOOT_M = 5.0
+_NEAR_MISS_M = 5.0
 # No road passes over another with less room than this.
 _HEADROOM_M = 2.5
 # Two ends continue each other if they meet at more than 120 degrees.
@@ -57,7 +59,8 @@ class _Segments:
     """The straight pieces of the lines. Each goes by the position of its first point."""
 
     def __init__(self, lines: Lines) -> None:
-        self.lines, self.vertex = lines, _vertices(lines.xy)
+        self.lines = lines
+        self.vertex = _vertices(lines.xy)
         self.first = np.flatnonzero(np.diff(lines.part) == 0)
         self.shapes: Any = shapely.linestrings(lines.xy[np.add.outer(self.first, _ENDS)])
         self.tree = shapely.STRtree(self.shapes)
@@ -71,7 +74,8 @@ class _Segments:
         return self.first[segments] + np.clip(np.nan_to_num(shares), 0.01, 0.99)
 
     def heights(self, positions: Floats) -> Floats:
-        before, heights = positions.astype(np.int64), self.lines.heights
+        before = positions.astype(np.int64)
+        heights = self.lines.heights
         return heights[before] + (positions - before)[:, None] * (
             heights[before + 1] - heights[before]
         )
@@ -81,7 +85,8 @@ class _Segments:
         part, xy, heights = self.lines
         points = shapely.points(xy[self.loose])
         at, near = self.tree.query(points, predicate="dwithin", distance=_NEAR_MISS_M)
-        gap_m, ends = shapely.distance(points[at], self.shapes[near]), self.loose[at]
+        gap_m = shapely.distance(points[at], self.shapes[near])
+        ends = self.loose[at]
         tips = np.add.outer(self.first[near], _ENDS)
         # A bridge and the road that leads onto it differ in level, and meet end to end.
         is_at_tip = (
@@ -106,7 +111,8 @@ class _Segments:
         pairs = pairs[shapely.intersects(*self.shapes[pairs.T])]
         meets = shapely.intersection(*self.shapes[pairs.T])
         is_point = shapely.get_type_id(meets) == shapely.GeometryType.POINT
-        pairs, xy = pairs[is_point], shapely.get_coordinates(meets[is_point])
+        pairs = pairs[is_point]
+        xy = shapely.get_coordinates(meets[is_point])
         is_level = _are_level(*(self.heights(self.along(each, xy)) for each in pairs.T))
         return pairs[is_level], xy[is_level]
 
@@ -118,7 +124,8 @@ def join_lines(lines: Lines) -> Joined:
     pairs, crossed_at = segments.crossings()
     crossing_parts = lines.part[segments.first[pairs]]
     is_short = gap_m <= _UNDERSHOOT_M
-    is_overshoot, is_settled = np.zeros(len(pairs), dtype=bool), np.zeros(len(pairs), dtype=bool)
+    is_overshoot = np.zeros(len(pairs), dtype=bool)
+    is_settled = np.zeros(len(pairs), dtype=bool)
     mended = set(ends[is_short].tolist())
     nearby = KDTree(lines.xy[segments.loose]).query_ball_point(crossed_at, _OVERSHOOT_M)
     for number, found in enumerate(nearby):
@@ -172,7 +179,8 @@ def _parted_at_overpasses(lines: Lines, vertex: Ints, heights: Floats) -> Ints:
 
     A line that only ends there is a ramp or a bridge's end, and joins the nearest in height.
     """
-    low, high = np.full(vertex.max() + 1, np.nan), np.full(vertex.max() + 1, np.nan)
+    low = np.full(vertex.max() + 1, np.nan)
+    high = np.full(vertex.max() + 1, np.nan)
     np.fmin.at(low, vertex, heights)
     np.fmax.at(high, vertex, heights)
     stacked = defaultdict(list)

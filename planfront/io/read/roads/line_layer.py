@@ -13,7 +13,7 @@ import shapely
 from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.model.faults import Answer, Fault, InputError, counted, listing, refuse
 from planfront.engine.model.fields import NO, YES
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 from planfront.engine.model.values import units
 from planfront.engine.model.values.coordinates import LocalPlane, to_lonlat
 from planfront.engine.network.declaration import UNKNOWN_CLASS_KPH
@@ -34,7 +34,8 @@ from planfront.io.read.tables.reader import asked_of, to_table
 _ONEWAY_TAG = {"both": "no", "forward": "yes", "backward": "-1", "closed": "reversible"}
 _NO_VALUE = {"", "null", "nr", "nc", "none", "nan"}
 # Surveys mark an unknown height with a value such as -1000 or -3.4e38, or with 9999.
-_LOWEST_M, _HIGHEST_M = -500.0, 6000.0
+_LOWEST_M = -500.0
+_HIGHEST_M = 6000.0
 _CLEARLY_ABOVE_SEA_M = 20.0
 _GIVE_A_VERTEX = "If they should meet, give both a vertex there."
 _DOUBTFUL_JOINS = (
@@ -57,7 +58,8 @@ def line_network(raw: RawTable, source: Source, default_crs: str) -> RoadNetwork
     is_line = (shapely.get_type_id(parts) == shapely.GeometryType.LINESTRING) & ~shapely.is_empty(
         parts
     )
-    parts, row_of_part = parts[is_line], row_of_part[is_line]
+    parts = parts[is_line]
+    row_of_part = row_of_part[is_line]
     if not len(parts):
         raise refuse("The layer has no lines.", "Choose a layer of roads.", raw.file)
     xyz, part_of_point = shapely.get_coordinates(parts, include_z=True, return_index=True)
@@ -79,7 +81,8 @@ def line_network(raw: RawTable, source: Source, default_crs: str) -> RoadNetwork
     tags = _tags(roads, source)
     of_row = _ways(roads, tags, _speed_units(roads, source, lonlat[0]))
     notes += _assumptions(roads, tags)
-    plane, row_of_point = LocalPlane(lonlat), row_of_part[part_of_point]
+    plane = LocalPlane(lonlat)
+    row_of_point = row_of_part[part_of_point]
     heights = [
         _heights(xyz[:, 2], part_of_point),
         _levels(roads, tags, row_of_point, part_of_point),
@@ -94,7 +97,12 @@ def line_network(raw: RawTable, source: Source, default_crs: str) -> RoadNetwork
 
 
 def _spot_warning(
-    roads: Records, row_of_part: Ints, plane: LocalPlane, spots: list[Spot], what: str, remedy: str
+    roads: TableValues,
+    row_of_part: Ints,
+    plane: LocalPlane,
+    spots: list[Spot],
+    what: str,
+    remedy: str,
 ) -> Fault:
     row, other = (int(row_of_part[part]) for part in spots[0][:2])
     lon, lat = plane.unproject(spots[0].xy)
@@ -104,7 +112,7 @@ def _spot_warning(
     return roads.fault(row, "", cause + more, remedy, "warning")
 
 
-def _tags(roads: Records, source: Source) -> list[dict[str, str]]:
+def _tags(roads: TableValues, source: Source) -> list[dict[str, str]]:
     """Each row as OpenStreetMap would tag it. A field that is named like a tag counts as one."""
     meaning = meanings(roads["oneway"], source.oneway)
     if unknown := [value for value in meaning if meaning[value] is None]:
@@ -126,7 +134,8 @@ def _tags(roads: Records, source: Source) -> list[dict[str, str]]:
             key: texts[index].casefold() for key, texts in own.items() if _is_given(texts[index])
         }
         tags["highway"] = standard_class(roads["road_class"][index])
-        oneway, junction = roads["oneway"][index], roads["junction"][index].casefold()
+        oneway = roads["oneway"][index]
+        junction = roads["junction"][index].casefold()
         if _is_given(oneway) or oneway in source.oneway:
             tags["oneway"] = _ONEWAY_TAG[meaning[oneway] or ""]
         elif roads["road_class"][index] != "motorway" and tags["highway"] == "motorway":
@@ -141,12 +150,13 @@ def _tags(roads: Records, source: Source) -> list[dict[str, str]]:
 
 
 def _ways(
-    roads: Records, rows: list[dict[str, str]], kph_per_unit: tuple[float, float]
+    roads: TableValues, rows: list[dict[str, str]], kph_per_unit: tuple[float, float]
 ) -> list[Way]:
     ways = []
     for index, tags in enumerate(rows):
         row: dict[str, Any] = {name: values[index] for name, values in roads.values.items()}
-        road_class, limit = tags["highway"], row["maxspeed"] or tags.get("maxspeed", "")
+        road_class = tags["highway"]
+        limit = row["maxspeed"] or tags.get("maxspeed", "")
         rules = tags if road_class in HIGHWAYS else {**tags, "highway": "road"}
         ways.append(
             Way(
@@ -163,7 +173,7 @@ def _ways(
     return ways
 
 
-def _speed_units(roads: Records, source: Source, lonlat: Floats) -> tuple[float, float]:
+def _speed_units(roads: TableValues, source: Source, lonlat: Floats) -> tuple[float, float]:
     """What to multiply the plain numbers among the limits and the speeds by, to get km/h."""
     factors = []
     for name in ("maxspeed", "speed_kph"):
@@ -184,7 +194,7 @@ def _speed_units(roads: Records, source: Source, lonlat: Floats) -> tuple[float,
     return factors[0], factors[1]
 
 
-def _assumptions(roads: Records, rows: list[dict[str, str]]) -> Iterator[Fault]:
+def _assumptions(roads: TableValues, rows: list[dict[str, str]]) -> Iterator[Fault]:
     if not any("oneway" in tags for tags in rows) and "oneway" not in roads.table.cells:
         cause = "No one-way field was found, so ordinary roads run both ways."
         yield roads.fault(None, "", cause, "If it has one, say which it is.", "warning")
@@ -218,7 +228,9 @@ def _heights(z: Floats, part: Ints) -> Floats:
     return z
 
 
-def _levels(roads: Records, rows: list[dict[str, str]], row_of_point: Ints, part: Ints) -> Floats:
+def _levels(
+    roads: TableValues, rows: list[dict[str, str]], row_of_point: Ints, part: Ints
+) -> Floats:
     """The height that the fields give each point, in steps of `LEVEL_M`."""
     of_row = np.array(
         [
@@ -228,7 +240,8 @@ def _levels(roads: Records, rows: list[dict[str, str]], row_of_point: Ints, part
         ],
         dtype=float,
     )
-    levels, is_new = of_row[row_of_point], np.diff(part) != 0
+    levels = of_row[row_of_point]
+    is_new = np.diff(part) != 0
     if any(roads["from_level"]):
         for name, ends in (
             ("from_level", np.append(True, is_new)),

@@ -51,7 +51,8 @@ _UNITS_PER_DEGREE = 10_000_000
 _SEAM_DEG = 1e-6
 _OBJECTS_PER_REPORT = 5000
 CATEGORY_KEYS = ("amenity", "shop", "leisure", "tourism", "office", "craft", "healthcare")
-_FERRY_KPH, _FERRY_MARGIN_DEG = 12.0, 0.03
+_FERRY_KPH = 12.0
+_FERRY_MARGIN_DEG = 0.03
 _KEYS = ("highway", "route", "barrier", "type", "public_transport", *CATEGORY_KEYS, *ADDRESS_KEYS)
 
 
@@ -91,7 +92,8 @@ class _Harvest:
         road_class = road_class_of(tags)
         if road_class not in HIGHWAYS:
             return
-        schedule, access = schedule_of(tags), access_of(tags)
+        schedule = schedule_of(tags)
+        access = access_of(tags)
         if any(access) or any(bits for own in schedule.values() for bits in own):
             self._add_line(way, tags, road_class, access, schedule, is_outline or not any(access))
 
@@ -183,7 +185,8 @@ def _category(tags: Any) -> str:
 
 def read_needed_osm(source: Source) -> RoadNetwork:
     """Read all of a town's file, but of a region's only what surrounds the places."""
-    path, towns = source.path, tuple(filter(None, map(str.strip, (source.around or "").split("|"))))
+    path = source.path
+    towns = tuple(filter(None, map(str.strip, (source.around or "").split("|"))))
     if towns == (WHOLE_MAP,) or not (towns or is_large(path)) or deleted_objects(path):
         return read_osm(path)
     with TemporaryDirectory() as folder:
@@ -213,7 +216,8 @@ def read_osm(path: Path, name: str = "") -> RoadNetwork:
 
     `name` stands for the file in messages, if that is not its own.
     """
-    file, name = osmium_file(path), name or path.name
+    file = osmium_file(path)
+    name = name or path.name
     with _refusing_damage(path):
         deleted = deleted_objects(path)
         harvest = _harvest(file, deleted)
@@ -270,7 +274,8 @@ def _time_and_clip_ferries(harvest: _Harvest, lonlat: Floats, is_ferry: Flags) -
             speed_kph=kph if kph > 0 else _FERRY_KPH
         )
     if is_ferry.any() and len(roads := lonlat[~is_ferry & ~np.isnan(lonlat[:, 0])]):
-        offsets, at_sea = wrapped(roads - roads[0]), wrapped(lonlat[is_ferry] - roads[0])
+        offsets = wrapped(roads - roads[0])
+        at_sea = wrapped(lonlat[is_ferry] - roads[0])
         beyond = np.abs(at_sea - at_sea.clip(offsets.min(axis=0), offsets.max(axis=0)))
         lonlat[np.flatnonzero(is_ferry)[beyond.max(axis=1) > _FERRY_MARGIN_DEG]] = np.nan
 
@@ -279,7 +284,8 @@ def _harvest(file: Any, deleted: set[tuple[str, int]]) -> _Harvest:
     def is_gone(item: Any) -> bool:
         return item.deleted or (bool(deleted) and (item.type_str(), item.id) in deleted)
 
-    harvest, wanted = _Harvest(), osmium.filter.KeyFilter(*_KEYS)
+    harvest = _Harvest()
+    wanted = osmium.filter.KeyFilter(*_KEYS)
     item: Any
     for count, item in enumerate(osmium.FileProcessor(file).with_locations().with_filter(wanted)):
         if count % _OBJECTS_PER_REPORT == 0:
@@ -318,7 +324,8 @@ def _with_ids(file: Any, kind: Any, ids: set[int]) -> Iterator[Any]:
 
 def _joined_at_antimeridian(vertex: Ints, lonlat: Floats) -> Ints:
     """Join the roads that OpenStreetMap cuts into one node at longitude 180 and another at -180."""
-    joined, first = vertex.copy(), dict[float, int]()
+    joined = vertex.copy()
+    first = dict[float, int]()
     for index in np.flatnonzero(np.abs(lonlat[:, 0]) > 180 - _SEAM_DEG).tolist():
         joined[index] = first.setdefault(round(lonlat[index, 1], 5), vertex[index])
     return joined

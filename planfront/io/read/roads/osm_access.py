@@ -82,7 +82,8 @@ def barrier_permission(tags: Tags, mode: Mode) -> Permission:
 
     A gate is taken to be open unless it is locked, or its tags say otherwise.
     """
-    barrier, said = tags.get("barrier", ""), permission(tags, mode)
+    barrier = tags.get("barrier", "")
+    said = permission(tags, mode)
     own = permission(tags, mode, general=False)
     if said is Permission.CLOSED or own is Permission.OPEN:
         return said or Permission.OPEN

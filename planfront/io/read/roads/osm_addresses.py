@@ -61,7 +61,8 @@ class AddressHarvest:
             one, other = (self._rows[self._houses[nodes[at][0]]] for at in (start, end))
             if not (one[3].isdecimal() and other[3].isdecimal()):
                 continue
-            first, last = int(one[3][:7]), int(other[3][:7])
+            first = int(one[3][:7])
+            last = int(other[3][:7])
             line = shapely.LineString([node[1:] for node in nodes[start : end + 1]])
             numbers = range(first, last, step if last > first else -step)[1:_LONGEST_INTERPOLATION]
             street = one[2] or tags.get("addr:street", "")

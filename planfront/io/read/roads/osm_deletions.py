@@ -17,7 +17,8 @@ def deleted_objects(path: Path) -> set[tuple[str, int]]:
     if is_pbf(path):
         return set()
     opener = {"gz": gzip.open, "bz2": bz2.open}.get(compression_of(path), open)
-    found, rest = set(), b""
+    found = set()
+    rest = b""
     with opener(path, "rb") as file:  # type: ignore[operator]
         while chunk := file.read(_CHUNK_BYTES):
             text = rest + chunk

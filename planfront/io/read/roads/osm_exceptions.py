@@ -49,7 +49,8 @@ def _through_the_week(tags: Tags) -> Iterator[tuple[tuple[int, int], Tags]]:
 
     Conditions on seasons, holidays or daylight stay conditional, and so hold at all times.
     """
-    weekly, lasting = [], dict(tags)
+    weekly = []
+    lasting = dict(tags)
     for key in [key for key in tags if key.endswith(_SUFFIX)]:
         others = []
         for value, condition in conditions_of(tags[key]):

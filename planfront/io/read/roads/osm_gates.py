@@ -35,9 +35,11 @@ def with_gate_ends(
 ) -> tuple[Points, list[int]]:
     """Add a vertex beside each gate, on each way that it restricts. Also return where to cut."""
     way, vertex, lonlat = points
-    at, toward = [], []
+    at = []
+    toward = []
     for index in np.flatnonzero(np.isin(vertex, list(gates))).tolist():
-        gate, access = gates[vertex[index]], ways[way[index]].access
+        gate = gates[vertex[index]]
+        access = ways[way[index]].access
         # A road that is closed to all here is opened by a rule, and then needs its gate.
         access = access if not ways[way[index]].is_extra or any(access) else (BOTH_WAYS,) * 3
         adds = any(
@@ -53,9 +55,11 @@ def with_gate_ends(
             toward.append(beside[0])
     if not at:
         return points, []
-    start, end = lonlat[at], lonlat[toward]
+    start = lonlat[at]
+    end = lonlat[toward]
     share = _GATE_M / np.maximum(metres_between(start, end), 3 * _GATE_M)
-    new, before = _FIRST_NEW_VERTEX + np.arange(len(at)), np.maximum(at, toward)
+    new = _FIRST_NEW_VERTEX + np.arange(len(at))
+    before = np.maximum(at, toward)
     added = Points(
         np.insert(way, before, way[at]),
         np.insert(vertex, before, new),
@@ -76,7 +80,8 @@ def gate_links(built: Built, gates: Mapping[int, Gate]) -> Iterator[tuple[int, G
 
 def with_gate_rules(built: Built, gates: Mapping[int, Gate]) -> RoadNetwork:
     network = built.network
-    access, sizes = network.access.copy(), list(network.size_limits)
+    access = network.access.copy()
+    sizes = list(network.size_limits)
     for link, gate in gate_links(built, gates):
         access[link] |= np.array(gate.bits, dtype=np.uint8) * (access[link] > 0)
         sizes += [(link, gate.size)] if gate.size else []

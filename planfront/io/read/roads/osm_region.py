@@ -16,16 +16,22 @@ from planfront.io.progress import report
 from planfront.io.read.roads.pbf_blocks import Block, UnusualEncodingError, blocks_of, nodes_of
 from planfront.io.read.source import Surroundings, compression_of, is_pbf
 
-_LARGE_PBF_BYTES, _LARGE_XML_BYTES = 10e6, 150e6
+_LARGE_PBF_BYTES = 10e6
+_LARGE_XML_BYTES = 150e6
 # A route may swing out this far beyond the places, or by this share of their spread.
-_MARGIN_M, _MARGIN_SHARE = 8000.0, 0.15
+_MARGIN_M = 8000.0
+_MARGIN_SHARE = 0.15
 _TOWN_RADIUS_M = {"city": 8000.0, "town": 3000.0}
 _SETTLEMENTS = ("city", "town", "municipality", "village", "borough", "suburb", "hamlet")
 """The largest first."""
 # A place farther than this from the middle of them all is a mistake, such as swapped coordinates.
 _STRAY_M = 300_000.0
-_METRES_PER_DEGREE, _LONGEST_NAME, _BYTES_PER_STEP = 111_320.0, 5, 2**21
-_NODE, _WAY, _RELATION = osmium.osm.NODE, osmium.osm.WAY, osmium.osm.RELATION
+_METRES_PER_DEGREE = 111_320.0
+_LONGEST_NAME = 5
+_BYTES_PER_STEP = 2**21
+_NODE = osmium.osm.NODE
+_WAY = osmium.osm.WAY
+_RELATION = osmium.osm.RELATION
 
 
 def is_large(path: Path) -> bool:
@@ -46,10 +52,13 @@ class _Box:
         self._middle = lonlat[np.argsort(lonlat[:, 1])[len(lonlat) // 2]]
         kept = metres_between(lonlat, self._middle) < _STRAY_M
         self._scale = _METRES_PER_DEGREE * np.array([np.cos(np.radians(self._middle[1])), 1])
-        xy, radius_m = self._flat(lonlat[kept]), radius_m[kept, None]
-        low, high = (xy - radius_m).min(axis=0), (xy + radius_m).max(axis=0)
+        xy = self._flat(lonlat[kept])
+        radius_m = radius_m[kept, None]
+        low = (xy - radius_m).min(axis=0)
+        high = (xy + radius_m).max(axis=0)
         margin_m = max(_MARGIN_M, _MARGIN_SHARE * (high - low).max())
-        self._low, self._high = low - margin_m, high + margin_m
+        self._low = low - margin_m
+        self._high = high + margin_m
 
     def holds(self, lonlat: Floats) -> Flags:
         x, y = self._flat(lonlat).T
@@ -66,7 +75,8 @@ def cut_out(path: Path, wanted: Surroundings, target: Path) -> bool:
         spots += _towns_named(path, wanted)
     if not spots:
         return False
-    box, tracker = _Box(np.array(spots)[:, :2], np.array(spots)[:, 2]), osmium.IdTracker()
+    box = _Box(np.array(spots)[:, :2], np.array(spots)[:, 2])
+    tracker = osmium.IdTracker()
     try:
         kinds = _track_nodes_of_blocks(path, box, tracker) if is_pbf(path) else None
     except UnusualEncodingError:
@@ -101,7 +111,8 @@ def cut_out(path: Path, wanted: Surroundings, target: Path) -> bool:
 
 def _track_nodes_of_blocks(path: Path, box: _Box, tracker: Any) -> list[bool]:
     """Track the nodes in the box, and say of each block whether it holds more than nodes."""
-    has_others, blocks = [], blocks_of(path)
+    has_others = []
+    blocks = blocks_of(path)
     next(blocks)
     for number, block in enumerate(blocks):
         if number % 50 == 0:
@@ -143,10 +154,11 @@ def _parts(path: Path, has_others: Sequence[bool] | None, kind: Any, stage: str)
         report(stage)
         yield osmium_file(path)
         return
-    blocks, batch = blocks_of(path), list[Block]()
+    blocks = blocks_of(path)
+    batch = list[Block]()
     header = next(blocks).content
     for number, (block, is_mixed) in enumerate(zip(blocks, has_others, strict=True), 1):
-        batch += [block] * bool(is_mixed or kind & _NODE)
+        batch += [block] if is_mixed or kind & _NODE else []
         if sum(len(each.content) for each in batch) > _BYTES_PER_STEP or number == len(has_others):
             report(f"{stage}: {block.share_read:.0%}")
             content = b"".join([header, *(each.content for each in batch)])

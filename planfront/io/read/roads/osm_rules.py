@@ -59,7 +59,8 @@ def access_rules(
 
     `schedules` are by the number of the way. Ferries get rules that hold no other links.
     """
-    network, gate_on = built.network, dict(gate_links(built, gates))
+    network = built.network
+    gate_on = dict(gate_links(built, gates))
     links = defaultdict(list)
     for link in np.flatnonzero(np.isin(built.way_of_link, list(schedules))).tolist():
         for traveller, own in schedules[built.way_of_link[link]].items():
@@ -72,7 +73,9 @@ def access_rules(
 
 def with_bans(network: RoadNetwork, built: Built, way_ids: Ints, found: Obstacles) -> RoadNetwork:
     """Add the turns that are ever banned to a car, and the rules that say when and for whom."""
-    finder, banned, rules = TurnFinder(built, way_ids), [], list[TurnRule]()
+    finder = TurnFinder(built, way_ids)
+    banned = []
+    rules = list[TurnRule]()
     strictest = {}
     for mode in Mode:
         restrictions = [
@@ -101,7 +104,8 @@ def _causes_by_hours(
     found: Obstacles, traveller: Traveller
 ) -> dict[WeekHours, tuple[list[Restriction], list[int]]]:
     causes = defaultdict[WeekHours, tuple[list[Restriction], list[int]]](lambda: ([], []))
-    kind_of, stops = partial(restriction_for, mode=traveller.mode), partial(_stops, traveller.mode)
+    kind_of = partial(restriction_for, mode=traveller.mode)
+    stops = partial(_stops, traveller.mode)
     for members, tags in found.restrictions:
         for kind, hours in hours_by_meaning(tags, traveller, kind_of).items():
             causes[hours][0].append(Restriction(kind, *members))

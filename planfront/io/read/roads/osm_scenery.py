@@ -24,7 +24,8 @@ LINES = {
     "waterway": dict.fromkeys(("river", "canal"), Cover.RIVER),
     "railway": dict.fromkeys(("rail", "light_rail", "narrow_gauge"), Cover.RAILWAY),
 }
-_MOST_BUILDINGS, _BESIDE_THE_COAST_DEG = 500_000, 1e-6
+_MOST_BUILDINGS = 500_000
+_BESIDE_THE_COAST_DEG = 1e-6
 
 
 def read_scenery(file: Any, extent: Floats) -> Scenery:
@@ -32,7 +33,9 @@ def read_scenery(file: Any, extent: Floats) -> Scenery:
 
     It is only for the eye, so whatever cannot be put together is left out.
     """
-    found, coast, factory = list[tuple[int, bytes]](), list[str](), osmium.geom.WKBFactory()
+    found = list[tuple[int, bytes]]()
+    coast = list[str]()
+    factory = osmium.geom.WKBFactory()
     wanted = osmium.filter.KeyFilter("building", *AREAS, *LINES)
     kinds = osmium.filter.EntityFilter(osmium.osm.WAY | osmium.osm.AREA)
     item: Any

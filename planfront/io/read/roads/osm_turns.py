@@ -38,8 +38,10 @@ class TurnFinder:
         self.way = np.repeat(way_ids[built.way_of_link], 2)
         self.head = built.vertex_of_node[network.arc_head]
         tail = built.vertex_of_node[network.arc_tail]
-        self._by_tail, self._by_way = np.argsort(tail), np.argsort(self.way)
-        self._tails, self._ways = tail[self._by_tail], self.way[self._by_way]
+        self._by_tail = np.argsort(tail)
+        self._by_way = np.argsort(self.way)
+        self._tails = tail[self._by_tail]
+        self._ways = self.way[self._by_way]
 
     def leaving(self, node_id: int) -> list[int]:
         return self._by_tail[slice(*np.searchsorted(self._tails, [node_id, node_id + 1]))].tolist()
@@ -94,7 +96,8 @@ def _named_paths(
         path = paths.pop()
         passed_all_vias = via_ways <= {junctions.way[arc] for arc in path[1:]}
         for arc in junctions.leaving(junctions.head[path[-1]]):
-            way, turns_back = junctions.way[arc], arc == path[-1] ^ 1
+            way = junctions.way[arc]
+            turns_back = arc == path[-1] ^ 1
             if not usable[arc]:
                 continue
             if passed_all_vias and way in restriction.to_ways:

@@ -14,13 +14,21 @@ import numpy as np
 from planfront.engine.model.arrays import Floats, Ints
 
 # The format's own limits.
-_MOST_HEADER_BYTES, _MOST_BLOCK_BYTES = 2**16, 2**25
+_MOST_HEADER_BYTES = 2**16
+_MOST_BLOCK_BYTES = 2**25
 # The numbers of the format's fields.
 _HEADER_SIZE = 3
-_RAW, _ZLIB = 1, 3
-_GROUP, _GRANULARITY, _LAT_OFFSET, _LON_OFFSET = 2, 17, 19, 20
-_PLAIN_NODES, _DENSE_NODES = 1, 2
-_IDS, _LATS, _LONS = 1, 8, 9
+_RAW = 1
+_ZLIB = 3
+_GROUP = 2
+_GRANULARITY = 17
+_LAT_OFFSET = 19
+_LON_OFFSET = 20
+_PLAIN_NODES = 1
+_DENSE_NODES = 2
+_IDS = 1
+_LATS = 8
+_LONS = 9
 
 
 class UnusualEncodingError(Exception):
@@ -56,7 +64,8 @@ def nodes_of(block: Block) -> tuple[Ints, Floats, bool]:
     fields = list(_fields(_unpacked(block)))
     numbers = {number: value for number, value in fields if isinstance(value, int)}
     offset = np.array([numbers.get(_LON_OFFSET, 0), numbers.get(_LAT_OFFSET, 0)], np.uint64)
-    found, has_others = [np.empty((0, 3), dtype=np.int64)], False
+    found = [np.empty((0, 3), dtype=np.int64)]
+    has_others = False
     for group in (value for number, value in fields if number == _GROUP):
         # All objects of a group are of one kind.
         kind, first = next(_fields(_message(group)), (0, 0))

@@ -5,22 +5,21 @@ import numpy as np
 from planfront.engine.model.arrays import Ints
 from planfront.engine.model.faults import Fault, raise_unless_usable
 from planfront.engine.model.job import TableSpec
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 from planfront.engine.model.scenario import Table
 from planfront.engine.model.validation import read_records
 from planfront.engine.network.graph.roads import BOTH_WAYS, FORWARD, Mode, RoadNetwork, TravelMatrix
 from planfront.io.read.roads.declaration import LINK_TABLE, MATRIX
-from planfront.io.read.tables.unused_columns import UNUSED
 
 
-def usable_records(spec: TableSpec, table: Table) -> tuple[Records, tuple[Fault, ...]]:
+def usable_records(spec: TableSpec, table: Table) -> tuple[TableValues, tuple[Fault, ...]]:
     """Validate a table and return its values and warnings.
 
     Anything worse than a warning is raised.
     """
     records, faults = read_records(spec, table)
     # Road data comes with dozens of fields that nobody expects a router to use.
-    faults = [fault for fault in faults if not fault.cause.startswith(UNUSED)]
+    faults = [fault for fault in faults if fault.topic != "unused columns"]
     raise_unless_usable(faults)
     return records, tuple(faults)
 
@@ -72,7 +71,7 @@ def travel_matrix(table: Table) -> TravelMatrix:
     )
 
 
-def _numbered_ends(records: Records) -> tuple[tuple[str, ...], Ints, Ints]:
+def _numbered_ends(records: TableValues) -> tuple[tuple[str, ...], Ints, Ints]:
     names = tuple(dict.fromkeys(records["from"] + records["to"]))
     number = {name: index for index, name in enumerate(names)}
     start, end = (np.array([number[name] for name in records[side]]) for side in ("from", "to"))

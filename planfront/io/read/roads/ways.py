@@ -53,7 +53,10 @@ def build_network(
     repeats = np.append(False, np.diff(vertex_of_point) == 0) & ~starts_run[: len(lonlat)]
     run = np.cumsum(starts_run)[: len(lonlat)]
     kept = ~np.isnan(lonlat[:, 0]) & ~repeats[: len(lonlat)]
-    way, vertex, lonlat, run = way_of_point[kept], vertex_of_point[kept], lonlat[kept], run[kept]
+    way = way_of_point[kept]
+    vertex = vertex_of_point[kept]
+    lonlat = lonlat[kept]
+    run = run[kept]
     if not (np.diff(run) == 0).any():
         raise refuse("There are no roads in it.", "Choose a file with roads.", source)
 
@@ -65,13 +68,15 @@ def build_network(
     is_cut = begins_part | (uses[inverse] > 1) | np.append(new_run, True)
     cuts = np.flatnonzero(is_cut | np.isin(vertex, list(minor_cuts)))
     within_run = run[cuts[:-1]] == run[cuts[1:]]
-    first, last = cuts[:-1][within_run], cuts[1:][within_run]
+    first = cuts[:-1][within_run]
+    last = cuts[1:][within_run]
     link_id = _link_ids(
         [ways[number].id for number in way[first].tolist()], begins_part[first].tolist()
     )
     # Links that are close on the ground are then close in memory, which speeds up every path.
     order = KDTree(lonlat[first]).indices
-    first, last = first[order], last[order]
+    first = first[order]
+    last = last[order]
 
     shape_start = np.append(0, np.cumsum(last - first + 1))
     shape = lonlat[
@@ -109,8 +114,10 @@ def _link_ids(way_ids: list[str], begins_part: list[bool]) -> list[str]:
 
     The part follows if there are several, and then #2 for a further piece.
     """
-    parts, seen = Counter(compress(way_ids, begins_part)), Counter[str]()
-    ids, piece = [], 1
+    parts = Counter(compress(way_ids, begins_part))
+    seen = Counter[str]()
+    ids = []
+    piece = 1
     for way_id, is_first in zip(way_ids, begins_part, strict=True):
         seen[way_id] += is_first
         piece = 1 if is_first else piece + 1

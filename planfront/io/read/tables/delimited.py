@@ -16,9 +16,6 @@ from planfront.io.read.tables.header_rows import IsKnown, header_score
 from planfront.io.read.tables.raw import RawTable, from_rows, trimmed
 from planfront.io.read.text import decode
 
-NOT_UNICODE = "The file is not Unicode, and was read as "
-"""How the warning that names the encoding begins."""
-
 _SEPARATORS = ",;\t|"
 _NO_SEPARATOR = "\x1f"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
@@ -30,11 +27,12 @@ def read_delimited(source: Source, known: IsKnown) -> RawTable:
     text, encoding = decode(_bytes(source), file, source.encoding)
     notes = []
     if not (source.encoding or text.isascii() or encoding.casefold().startswith("utf")):
-        cause = f"{NOT_UNICODE}{encoding}."
+        cause = f"The file is not Unicode, and was read as {encoding}."
         remedy = "If letters look wrong, choose its encoding, or save it as UTF-8."
-        notes.append(Fault(cause, remedy, file, level="warning"))
+        notes.append(Fault(cause, remedy, file, level="warning", topic="encoding"))
     if declared := _SEPARATOR_LINE.match(text):
-        separator, text = declared[1], text[declared.end() :]
+        separator = declared[1]
+        text = text[declared.end() :]
     else:
         separator = max(_NO_SEPARATOR + _SEPARATORS, key=lambda each: _fit(text, each, known))
 

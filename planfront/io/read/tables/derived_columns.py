@@ -98,8 +98,10 @@ def _with_pair_split(raw: RawTable, source: Source) -> RawTable:
         pairs = [_pair(text, True) or (text, text) for text in texts]
         axes, is_guess = _axes(header, [pair for pair in pairs if pair[0] != pair[1]] or pairs)
         if is_guess and source.axes:
-            axes, is_guess = (axes if source.axes == "lat,lon" else axes[::-1]), False
-        columns, notes = dict(raw.columns), list(raw.notes)
+            axes = axes if source.axes == "lat,lon" else axes[::-1]
+            is_guess = False
+        columns = dict(raw.columns)
+        notes = list(raw.notes)
         for at, axis in enumerate(axes):
             columns[unused_name(axis, columns)] = [pair[at] for pair in pairs]
         if is_guess:
@@ -137,7 +139,8 @@ def _is_coordinate(text: str, allow_whole: bool) -> bool:
 
 def _axes(header: str, pairs: list[tuple[str, str]]) -> tuple[tuple[str, str], bool]:
     """Name the two halves of each pair, and say whether their order is a guess."""
-    lon_first, lat_first = ("Longitude", "Latitude"), ("Latitude", "Longitude")
+    lon_first = ("Longitude", "Latitude")
+    lat_first = ("Latitude", "Longitude")
     if letter := re.search(r"[NSEW]", pairs[0][0].upper()):
         return (lat_first if letter[0] in "NS" else lon_first), False
     sizes = [[_size(text) for text in texts] for texts in zip(*pairs, strict=True)]

@@ -99,7 +99,9 @@ def read_geodata(source: Source, table: str, shape: str, with_heights: bool = Fa
 
 
 def _read_layer(source: Source, layer: _Layer, name: str) -> RawTable:
-    file, notes, address = source.path.name, [], layer.address
+    file = source.path.name
+    notes = []
+    address = layer.address
     try:
         meta, fids, wkb, fields = _read(layer, source.encoding)
     except UnicodeDecodeError:

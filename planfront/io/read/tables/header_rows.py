@@ -69,7 +69,8 @@ def _adds_to(upper: Sequence[str], lower: Sequence[str], is_known: IsKnown) -> b
 
 
 def _joined(upper: Sequence[str], lower: Sequence[str], is_known: IsKnown) -> list[str]:
-    names, group = [], ""
+    names = []
+    group = ""
     for above, below in zip_longest(upper, lower, fillvalue=""):
         group = above or group
         if below in ("", "-", above):

@@ -132,7 +132,8 @@ class HeaderReader:
         if header_key(header) in map(header_key, column.surest_aliases):
             return Reading(Likeness.SUREST, 0)
         names = (column.name, *column.aliases, column.label)
-        keys, key = [header_key(name) for name in names], header_key(header)
+        keys = [header_key(name) for name in names]
+        key = header_key(header)
         if key in keys:
             return Reading(Likeness.ALIAS if key != keys[0] else Likeness.NAME, keys.index(key))
         stem, unit = split_unit(_COUNT_OF.sub("", header), column.stored_unit)
@@ -146,7 +147,8 @@ class HeaderReader:
             return None
         if _COUNT_OF.match(header) and column.kind == "text":
             return None
-        words, neutral = _meaning(stem), self._neutral(column)
+        words = _meaning(stem)
+        neutral = self._neutral(column)
         for rank, name in enumerate(names):
             own = _meaning(split_unit(name, column.stored_unit)[0])
             if not unit and " ".join(own) in _VAGUE:

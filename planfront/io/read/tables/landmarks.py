@@ -14,7 +14,8 @@ from planfront.io.read.tables.raw import RawTable
 
 def read_landmarks(source: Source, default: Sequence[str]) -> RawTable:
     """Read places from a map. The source's layer names their categories, separated by |."""
-    network, file = read_needed_osm(source), source.path.name
+    network = read_needed_osm(source)
+    file = source.path.name
     known = [name for name, _ in Counter(each.category for each in network.landmarks).most_common()]
     chosen = (
         [name.strip() for name in source.layer.split("|")] if source.layer else default or known

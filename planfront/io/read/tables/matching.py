@@ -48,7 +48,8 @@ def match_columns(
     for each in candidates:
         name = columns[each.column].name
         if name not in headers and each.header not in headers.values():
-            headers[name], winners[each.column] = each.header, each
+            headers[name] = each.header
+            winners[each.column] = each
     doubts = []
     for number, winner in sorted(winners.items()):
         rivals = [
@@ -65,7 +66,8 @@ def match_columns(
 
 
 def _doubt(column: Field, winner: _Candidate, rivals: list[str], file: str) -> Fault:
-    header, label = winner.header, column.label.lower()
+    header = winner.header
+    label = column.label.lower()
     if column.name == "id":
         # Other ids give the same plan.
         cause = f"'{header}' was read as id, but {listing(map(repr, rivals))} could be that too."
@@ -102,7 +104,9 @@ def _chosen_headers(
     columns: Sequence[Field], headers: list[str], chosen: Mapping[str, str], file: str
 ) -> dict[str, str]:
     by_key = {header_key(header): header for header in reversed(headers)}
-    names, matched, faults = [column.name for column in columns], {}, []
+    names = [column.name for column in columns]
+    matched = {}
+    faults = []
     for name, header in chosen.items():
         if name not in names:
             cause = f"This table has no column '{name}' to match."
@@ -121,13 +125,15 @@ def _chosen_headers(
 def _candidates(
     columns: Sequence[Field], cells: Columns, chosen: Mapping[str, str]
 ) -> list[_Candidate]:
-    reader, found = HeaderReader(columns), []
+    reader = HeaderReader(columns)
+    found = []
     for position, (header, texts) in enumerate(cells.items()):
         for number, column in enumerate(columns):
             reading = None if column.name in chosen else reader.read(header, column)
             if reading is None:
                 continue
-            likeness, doubt = reading.likeness, ""
+            likeness = reading.likeness
+            doubt = ""
             # A column called Line more often holds the name of a line than its shape.
             if likeness > Likeness.NAME or column.kind == "shape":
                 sample = list(islice(filter(None, texts), _SAMPLE_ROWS))
@@ -136,7 +142,8 @@ def _candidates(
                 if likeness is Likeness.DOUBTFUL:
                     doubt = column.doubt
                 elif column.required and column.kind == "text" and _numbers_lines(sample):
-                    likeness, doubt = Likeness.DOUBTFUL, "It seems only to number the lines."
+                    likeness = Likeness.DOUBTFUL
+                    doubt = "It seems only to number the lines."
             found.append(_Candidate(likeness, number, reading.rank, position, header, doubt))
     return _with_degrees_first(columns, found)
 

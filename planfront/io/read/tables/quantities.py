@@ -55,7 +55,9 @@ def rewrite_numbers(
     } - {None}
     questions = []
     for column in numeric:
-        name, header, texts = column.name, headers[column.name], texts_of[column.name]
+        name = column.name
+        header = headers[column.name]
+        texts = texts_of[column.name]
         mark = source.decimal or marks[name] or (next(iter(of_file)) if len(of_file) == 1 else None)
         doubts = list[_Doubt]()
         if unclear := _unclear_marks(column, texts, raw, source.decimal or marks[name], mark):

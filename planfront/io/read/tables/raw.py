@@ -65,9 +65,13 @@ def from_rows(
     **details: Any,
 ) -> RawTable:
     """Build a table a few rows at a time, so that it needs no more memory than its columns."""
-    rows, texts, top, taken = iter(rows), _Texts(clean), list[tuple[int, list[str]]](), 0
+    rows = iter(rows)
+    texts = _Texts(clean)
+    top = list[tuple[int, list[str]]]()
+    taken = 0
     while len(top) < _ROWS_TO_FIND_HEADER and (row := next(rows, None)) is not None:
-        cells, taken = [texts[cell] for cell in row], taken + 1
+        cells = [texts[cell] for cell in row]
+        taken = taken + 1
         top += [(taken, cells)] * any(cells)
     if not top:
         raise refuse("There are no rows.", "Choose a file or sheet with data in it.", file)
@@ -84,7 +88,8 @@ def from_rows(
                     cause, "Move it down if it is data, and otherwise delete it.", file, number
                 )
             notes.append(note)
-    values, numbers = [list[str]() for _ in header], list[int]()
+    values = [list[str]() for _ in header]
+    numbers = list[int]()
 
     def add(number: int, cells: list[str]) -> None:
         if any(cells[len(header) :]):
@@ -143,7 +148,8 @@ class _Texts(dict[str, str]):
 
 
 def unused_name(name: str, taken: Collection[str]) -> str:
-    candidate, number = name, 1
+    candidate = name
+    number = 1
     while candidate in taken:
         number += 1
         candidate = f"{name} ({number})"

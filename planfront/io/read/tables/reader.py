@@ -102,10 +102,8 @@ def matching_of(spec: TableSpec, raw: RawTable, source: Source) -> Matching:
         if (stand_in := stand_in_for_id(raw, headers)) is not None:
             headers["id"] = stand_in
             if not spec.places and stand_in != FEATURE_ID:
-                cause, remedy = (
-                    "There are no ids, so the rows go by these names.",
-                    "If another column holds the ids, match it.",
-                )
+                cause = "There are no ids, so the rows go by these names."
+                remedy = "If another column holds the ids, match it."
                 doubts.append(Fault(cause, remedy, raw.file, column=stand_in, level="warning"))
         elif raw.geometry is not None:
             headers["id"] = ROW_NUMBER
@@ -140,7 +138,8 @@ def _with_repeats_numbered(spec: TableSpec, table: Table) -> Table:
     if spec.numbered_by not in table.cells or "id" not in table.cells:
         return table
     rows = list(zip(table.cells["id"], table.cells[spec.numbered_by], strict=True))
-    copies, ids = Counter[str](), {}
+    copies = Counter[str]()
+    ids = {}
     for key, value in sorted(set(rows)):
         copies[key] += 1
         ids[key, value] = f"{key}#{copies[key]}" if key and copies[key] > 1 else key
@@ -149,7 +148,8 @@ def _with_repeats_numbered(spec: TableSpec, table: Table) -> Table:
 
 def _named_columns(spec: TableSpec, raw: RawTable, source: Source, default_crs: str) -> Table:
     """Give the columns their declared names, and write numbers plainly. Other columns are kept."""
-    from_geometry, declared = spec.places and raw.geometry is not None, _declared(spec, raw)
+    from_geometry = spec.places and raw.geometry is not None
+    declared = _declared(spec, raw)
     headers, doubts = matching_of(spec, raw, source)
     cells = {
         column.name: list(map(str, range(1, len(raw.rows) + 1)))
@@ -172,10 +172,8 @@ def _named_columns(spec: TableSpec, raw: RawTable, source: Source, default_crs: 
             cause = f"The layer does not say its coordinate system, and was read as {crs[:40]}."
             notes.append(Fault(cause, "If it is another, set crs.", raw.file, level="warning"))
     if raw.geometry is not None and (name := _shape_column(spec)):
-        cells[name], headers[name] = (
-            [text or "" for text in shapely.to_wkt(raw.geometry, 7, output_dimension=2)],
-            name,
-        )
+        cells[name] = [text or "" for text in shapely.to_wkt(raw.geometry, 7, output_dimension=2)]
+        headers[name] = name
     missing = [each for each in declared if each.name not in {*headers, *source.columns}]
     used = {*headers.values(), *raw.spent}
     unused = {header: texts for header, texts in raw.columns.items() if header not in used}

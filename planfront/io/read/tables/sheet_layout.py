@@ -70,16 +70,23 @@ def merged_in_ods(data: bytes, layer: str, file: str) -> list[Merged]:
     if b"-spanned" not in content:
         return []
     require_plain_xml(io.BytesIO(content), file)
-    merged, sheet, row, column = list[Merged](), "", 0, 0
+    merged = list[Merged]()
+    sheet = ""
+    row = 0
+    column = 0
     for event, element in iterparse(io.BytesIO(content), ("start", "end")):
-        tag, size = element.tag.removeprefix(_ODS), partial(_ods_count, element)
+        tag = element.tag.removeprefix(_ODS)
+        size = partial(_ods_count, element)
         if (event, tag) == ("start", "table"):
-            sheet, row = element.get(f"{_ODS}name", ""), 0
+            sheet = element.get(f"{_ODS}name", "")
+            row = 0
         elif (event, tag) == ("end", "table-row"):
-            row, column = row + size("number-rows-repeated"), 0
+            row = row + size("number-rows-repeated")
+            column = 0
             element.clear()
         elif event == "start" and tag in ("table-cell", "covered-table-cell"):
-            down, across = size("number-rows-spanned"), size("number-columns-spanned")
+            down = size("number-rows-spanned")
+            across = size("number-columns-spanned")
             if sheet == layer and down * across > 1:
                 merged.append(((row, column), (row + down - 1, column + across - 1)))
             column += size("number-columns-repeated")

@@ -34,7 +34,9 @@ def _require_modest_xlsx(sheet: bytes, file: str) -> None:
     # Looking at every cell is slow, and needless where the sheet is small or full.
     if most_width * height <= min(MOST_SHEET_CELLS, _MOST_EMPTY_CELLS + sheet.count(b"</c>")):
         return
-    count, last_column, last_row = 0, (1, ""), (1, "")
+    count = 0
+    last_column = (1, "")
+    last_row = (1, "")
     for cell in _FILLED_CELL.finditer(sheet):
         count += 1
         name = (cell[1] + cell[2]).decode()

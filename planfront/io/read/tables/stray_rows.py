@@ -99,14 +99,16 @@ def _totals(raw: RawTable, source: Source) -> tuple[list[int], list[tuple[int, s
 
     A filling station or a toothpaste only sounds like one.
     """
-    columns, labels = list(raw.columns.values()), dict[int, str]()
+    columns = list(raw.columns.values())
+    labels = dict[int, str]()
     for column in columns[:_LABEL_COLUMNS]:
         if found := set(filter(_WITH_TOTAL.fullmatch, set(column))):
             labels |= {index: text for index, text in enumerate(column) if text in found}
     last = len(raw.rows) - 1
     if last > 1 and not columns[0][last]:
         labels.setdefault(last, "")
-    totals, doubtful = list[int](), list[tuple[int, str]]()
+    totals = list[int]()
+    doubtful = list[tuple[int, str]]()
     for index, label in sorted(labels.items()):
         if label and _wording(label) in (*source.totals, *source.not_totals):
             if _wording(label) in source.totals:
@@ -114,7 +116,8 @@ def _totals(raw: RawTable, source: Source) -> tuple[list[int], list[tuple[int, s
             continue
         cells = {name: texts[index] for name, texts in raw.columns.items()}
         figures = {name: text for name, text in cells.items() if text not in ("", label)}
-        is_bare, is_placed = _ONLY_TOTAL.fullmatch(label), any(map(_is_position, figures))
+        is_bare = _ONLY_TOTAL.fullmatch(label)
+        is_placed = any(map(_is_position, figures))
         are_figures = all(map(readings, figures.values()))
         sums = [_is_sum(raw.columns[name], index, totals) for name in figures if are_figures]
         # A row with a position is a place, unless even that is the sum of several rows above.

@@ -42,7 +42,8 @@ def with_dates_joined(spec: TableSpec, raw: RawTable, source: Source) -> RawTabl
     others = {header: texts for header, texts in raw.columns.items() if header not in days}
     chosen = {name: header for name, header in source.columns.items() if header in others}
     matched = match_columns(spec.columns, others, chosen, raw.file).headers
-    columns, joined = dict(raw.columns), list[str]()
+    columns = dict(raw.columns)
+    joined = list[str]()
     for column in dated:
         header = matched.get(column.name)
         if header is None or not _holds_clock_times(columns[header]):
@@ -88,7 +89,8 @@ def with_plain_dates(spec: TableSpec, table: Table, source: Source) -> Table:
     ]
     texts = {text for column in columns for text in set(table.cells[column.name])}
     order = source.dates or order_shown(texts)
-    cells, notes = dict(table.cells), list(table.notes)
+    cells = dict(table.cells)
+    notes = list(table.notes)
     for column in columns:
         own = table.cells[column.name]
         cells[column.name] = plain_dates(own, order)
@@ -139,7 +141,8 @@ def _with_midnights(cells: list[str]) -> list[str]:
 
 def with_all_at_midnight(spec: TableSpec, table: Table) -> Table:
     """Read a column of times that has only dates as midnights, once the planner has agreed."""
-    cells, notes = dict(table.cells), list(table.notes)
+    cells = dict(table.cells)
+    notes = list(table.notes)
     for name in (each.name for each in spec.columns if each.kind == "time" and each.name in cells):
         if any(cells[name]) and all(map(ONLY_A_DATE.fullmatch, filter(None, cells[name]))):
             cells[name] = [text and f"{text}T00:00" for text in cells[name]]

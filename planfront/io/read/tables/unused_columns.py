@@ -11,7 +11,6 @@ from planfront.io.read.source import Source
 from planfront.io.read.tables.headers import header_key, split_unit, words_of
 from planfront.io.read.tables.matching import Columns, fits
 
-UNUSED = "These columns are not used: "
 """How the warning that lists them begins."""
 
 _NOTHING = frozenset(("", "-", "none", "n/a", *NO))
@@ -41,8 +40,14 @@ def unused_columns(
         else:
             harmless.append(header)
     if harmless:
-        cause = f"{UNUSED}{listing(harmless, 12).removesuffix('.')}."
-        yield Fault(cause, "If one should count, rename it or match it.", file, level="warning")
+        cause = f"These columns are not used: {listing(harmless, 12).removesuffix('.')}."
+        yield Fault(
+            cause,
+            "If one should count, rename it or match it.",
+            file,
+            level="warning",
+            topic="unused columns",
+        )
 
 
 def _resembles(header: str, texts: Sequence[str], column: Field) -> bool:

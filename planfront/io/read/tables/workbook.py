@@ -22,7 +22,8 @@ from planfront.io.read.tables.sheet_size import require_modest_sheets
 
 _POINTED = re.compile(r"[+-]?\d{1,3}\.\d{3}")
 # A clock time of 24:00 or more comes as a moment in the first days of Excel's calendar.
-_DAY_ZERO, _LAST_CLOCK_DAY = datetime(1899, 12, 31), date(1900, 1, 4)
+_DAY_ZERO = datetime(1899, 12, 31)
+_LAST_CLOCK_DAY = date(1900, 1, 4)
 
 
 def read_workbook(source: Source, spec: TableSpec, known: IsKnown) -> RawTable:
@@ -32,7 +33,8 @@ def read_workbook(source: Source, spec: TableSpec, known: IsKnown) -> RawTable:
 
     A hidden sheet is read only if it is asked for.
     """
-    file, data = source.path.name, read_bytes(source.path)
+    file = source.path.name
+    data = read_bytes(source.path)
     require_modest_sheets(data, file)
     with _reading_workbook(source.path):
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
@@ -51,7 +53,8 @@ def read_workbook(source: Source, spec: TableSpec, known: IsKnown) -> RawTable:
         for name, rows in sheets.items()
     }
     layer = max(fit, key=fit.__getitem__)
-    rows, notes = sheets[layer], []
+    rows = sheets[layer]
+    notes = []
     if (rivals := [name for name in fit if fit[name] == fit[layer]])[1:]:
         question = Fault(f"Which sheet holds the {spec.name}?", "", file)
         notes.append(question.asking(*(Answer(name, {"layer": name}) for name in rivals)))

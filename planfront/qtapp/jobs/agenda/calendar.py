@@ -19,9 +19,12 @@ from planfront.qtapp.state.document import Key
 from planfront.qtapp.style.canvas import Canvas
 from planfront.qtapp.style.theme import current_theme
 
-_SNAP_S, _KEY_STEP_S = 300, 900
-_HEADER, _HOURS = 24, 42
-_LEAST_DAY_WIDTH, _LEAST_BLOCK = 56, 5
+_SNAP_S = 300
+_KEY_STEP_S = 900
+_HEADER = 24
+_HOURS = 42
+_LEAST_DAY_WIDTH = 56
+_LEAST_BLOCK = 5
 
 
 class Entry(NamedTuple):
@@ -60,7 +63,8 @@ class Calendar(Canvas):
         self._hours = range(8, 19)
 
     def show_days(self, days: Sequence[Day], entries: Sequence[Entry]) -> None:
-        self.days, self.entries = days, entries
+        self.days = days
+        self.entries = entries
         hours = [moment.hour for each in entries for moment in (each.start, each.end)]
         overnight = any(each.start.date() != each.end.date() for each in entries)
         self._hours = range(25) if overnight else range(min([8, *hours]), max([17, *hours]) + 2)
@@ -82,7 +86,8 @@ class Calendar(Canvas):
         ]
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme, centred = current_theme(), Qt.AlignmentFlag.AlignCenter
+        theme = current_theme()
+        centred = Qt.AlignmentFlag.AlignCenter
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), self.palette().base())
             painter.setPen(QColor(theme.faint))
@@ -127,7 +132,8 @@ class Calendar(Canvas):
         painter.drawText(box.adjusted(2, 0, -2, 0), wrapped, f"Day off:\n{reason}")
 
     def _draw(self, painter: QPainter, entry: Entry, day: Day, box: QRectF) -> None:
-        theme, column = current_theme(), self.days.index(day)
+        theme = current_theme()
+        column = self.days.index(day)
         trip = self._box(column, entry.start - timedelta(seconds=entry.travel_s), entry.start, 0)
         painter.fillRect(
             trip.adjusted(trip.width() / 2 - 2, 0, 2 - trip.width() / 2, 0), QColor(theme.faint)
@@ -144,7 +150,8 @@ class Calendar(Canvas):
             painter.setPen(QPen(QColor(theme.ink), 2))
             painter.drawRect(box)
         painter.setPen(QColor(theme.ink))
-        metrics, text = painter.fontMetrics(), "● " * (entry.kind == "locked") + entry.title
+        metrics = painter.fontMetrics()
+        text = ("● " if entry.kind == "locked" else "") + entry.title
         if box.height() >= 2 * metrics.height():
             painter.drawText(box.adjusted(5, 1, -1, 0), Qt.TextFlag.TextWordWrap, text)
         elif box.height() >= metrics.capHeight() + 1:
@@ -160,11 +167,13 @@ class Calendar(Canvas):
         )
         self.chosen.emit(entry.key if entry else next(days, None))
         is_left = event.button() == Qt.MouseButton.LeftButton
-        self._held, self._shift_s = (entry, event.position()) if entry and is_left else None, 0
+        self._held = (entry, event.position()) if entry and is_left else None
+        self._shift_s = 0
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._held is not None:
-            (entry, start), end = self._held, event.position()
+            (entry, start) = self._held
+            end = event.position()
             width = (self.width() - _HOURS) / len(self.days)
             days = (end.x() - _HOURS) // width - (start.x() - _HOURS) // width
             hours = (end.y() - start.y()) / (self._y(self._hours[1]) - self._y(self._hours[0]))
@@ -174,7 +183,8 @@ class Calendar(Canvas):
             self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        held, self._held = self._held, None
+        held = self._held
+        self._held = None
         if held is not None and self._shift_s:
             self.shifted.emit(held[0].key, self._shift_s)
         self.update()
@@ -214,7 +224,8 @@ class Calendar(Canvas):
         return QRectF(_HOURS + column * width + 1, 0, width - 3, _HEADER)
 
     def _y(self, hour: float) -> float:
-        first, last = self._hours[0], self._hours[-1]
+        first = self._hours[0]
+        last = self._hours[-1]
         return _HEADER + (min(max(hour, first), last) - first) / (last - first) * (
             self.height() - _HEADER
         )
@@ -222,7 +233,8 @@ class Calendar(Canvas):
     def _box(
         self, column: int, start: datetime, end: datetime, least: float = _LEAST_BLOCK
     ) -> QRectF:
-        midnight, header = datetime.combine(self.days[column].date, time()), self._header(column)
+        midnight = datetime.combine(self.days[column].date, time())
+        header = self._header(column)
         top, bottom = (self._y((each - midnight).total_seconds() / 3600) for each in (start, end))
         return QRectF(
             header.left(), top, header.width(), max(bottom - top - 2, least * (bottom > _HEADER))

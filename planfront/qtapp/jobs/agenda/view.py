@@ -22,6 +22,7 @@ from planfront.engine.jobs.agenda.editing.lock_rows import as_setting, visit_loc
 from planfront.engine.model.editing.changes import without_comparisons
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.network.graph.roads import Mode
+from planfront.engine.time.weekdays import short_name
 from planfront.qtapp.jobs.agenda.calendar import Calendar, Day, Entry
 from planfront.qtapp.jobs.view import (
     Axis,
@@ -42,7 +43,8 @@ Row = dict[str, Any]
 
 class AgendaView(JobView):
     compared = ("visits", "task_id", ("day", "start", "place"))
-    has_timeline, mode = False, Mode.WALK
+    has_timeline = False
+    mode = Mode.WALK
 
     def axes(self, scenario: Scenario) -> list[Axis]:
         return [
@@ -97,7 +99,8 @@ class AgendaView(JobView):
         )
 
     def layers(self, shown: Shown) -> list[Layer]:
-        theme, home = shown.theme, Key("places", shown.scenario.settings.get("home", ""))
+        theme = shown.theme
+        home = Key("places", shown.scenario.settings.get("home", ""))
         of_day = partial(
             owned_feature, "day", {day.key.id: day.colour for day in self.calendar.days}
         )
@@ -123,7 +126,8 @@ class AgendaView(JobView):
         ]
 
     def facts(self, shown: Shown) -> list[tuple[str, str]]:
-        days, left_out = shown.sheets["days"].records(), len(shown.sheets["omitted"].rows)
+        days = shown.sheets["days"].records()
+        left_out = len(shown.sheets["omitted"].rows)
         done = sum(day["visits"] for day in days)
         return [
             ("Tasks done", f"{done} of {done + left_out}"),
@@ -138,10 +142,8 @@ class AgendaView(JobView):
 
     def replan_from(self, now: str) -> None:
         """Re-plan from this moment, counting what has begun by then as done."""
-        scenario, start = (
-            self.controller.document.scenario.with_settings(now=now),
-            self._moment(now),
-        )
+        scenario = self.controller.document.scenario.with_settings(now=now)
+        start = self._moment(now)
         begun = (
             row
             for row in self._visits
@@ -151,7 +153,8 @@ class AgendaView(JobView):
 
     def _days(self, shown: Shown, entries: list[Entry]) -> list[Day]:
         """Every day from the start to the end, with or without visits."""
-        settings, series = self.controller.document.solved.settings, shown.theme.series
+        settings = self.controller.document.solved.settings
+        series = shown.theme.series
         ends = [
             moment for name in ("start", "end") if (moment := self._moment(settings.get(name, "")))
         ]
@@ -171,7 +174,7 @@ class AgendaView(JobView):
         return [
             Day(
                 day,
-                f"{day:%a} {day.day}" if is_dated else f"Day {count + 1}",
+                f"{short_name(day)} {day.day}" if is_dated else f"Day {count + 1}",
                 Key("days", names.get(str(day), "")),
                 series[count % len(series)],
                 off_for.get(str(day), ""),
@@ -219,7 +222,8 @@ class AgendaView(JobView):
         return as_setting(moment, self.controller.document.scenario.settings)
 
     def _toggle_lock(self) -> None:
-        scenario, row = self.controller.document.scenario, self._chosen()
+        scenario = self.controller.document.scenario
+        row = self._chosen()
         if row is not None:
             locks = edits.table_of(scenario, "locks")
             own = [at for at, key in enumerate(locks.column("task")) if key == row["task_id"]]

@@ -28,12 +28,14 @@ from planfront.qtapp.map.layers import Feature, Layer
 from planfront.qtapp.state import edits
 from planfront.qtapp.state.document import Key
 
-_NEW, _NOBODY = "+", ""
+_NEW = "+"
+_NOBODY = ""
 
 
 class MonitorView(JobView):
     compared = ("visits", "camp", ("observer", "start"))
-    transferable, mode = "camps", Mode.WALK
+    transferable = "camps"
+    mode = Mode.WALK
 
     def axes(self, scenario: Scenario) -> list[Axis]:
         """List the axes, so that the chart opens on people covered against observers."""
@@ -51,7 +53,8 @@ class MonitorView(JobView):
         return [staff, Axis("People covered", lambda points: people - points[:, 0]), missed, *rest]
 
     def layers(self, shown: Shown) -> list[Layer]:
-        theme, of_observer = shown.theme, partial(owned_feature, "observer", self.colours(shown))
+        theme = shown.theme
+        of_observer = partial(owned_feature, "observer", self.colours(shown))
         tours, visits, missed = (
             located_records(shown.sheets.get(name)) for name in ("tours", "visits", "missed")
         )
@@ -107,13 +110,17 @@ class MonitorView(JobView):
             return Timeline([])
         if not shown.sheets["tours"].rows:
             return Timeline([], caption="This plan sends nobody out.")
-        lanes, colours, faint = [], self.colours(shown), shown.theme.faint
-        tours, visits = shown.sheets["tours"], shown.sheets["visits"].records()
+        lanes = []
+        colours = self.colours(shown)
+        faint = shown.theme.faint
+        tours = shown.sheets["tours"]
+        visits = shown.sheets["visits"].records()
         several_days = tours.column("observer") != tours.column("person")
         middle_s = min(row["start_s"] for row in visits) + DAY_S / 4
         shift_s = {tour["observer"]: tour["shift_s"] for tour in shown.sheets["tours"].records()}
         for observer, rows in groupby(visits, key=lambda row: row["observer"]):
-            spans, midnight_s = [], None
+            spans = []
+            midnight_s = None
             for row in rows:
                 # The days lie over each other, or a week would leave no room for any of them.
                 if midnight_s is None:
@@ -136,7 +143,8 @@ class MonitorView(JobView):
                     ),
                 ]
                 if row["break_s"]:
-                    end_s, tip = spans[-1].end_s, f"Break of {with_unit(row['break_s'], 's')}"
+                    end_s = spans[-1].end_s
+                    tip = f"Break of {with_unit(row['break_s'], 's')}"
                     spans.append(Span(end_s, end_s + row["break_s"], colours[observer], 0.15, tip))
             spans.append(
                 Span(
@@ -151,7 +159,8 @@ class MonitorView(JobView):
         )
 
     def facts(self, shown: Shown) -> list[tuple[str, str]]:
-        tours, missed = shown.sheets["tours"].records(), shown.sheets["missed"].rows
+        tours = shown.sheets["tours"].records()
+        missed = shown.sheets["missed"].rows
         watched = sum(tour["camps"] for tour in tours)
         facts = [("Camps watched", f"{watched} of {watched + len(missed)}")]
         for name, column, per_unit, unit in (
@@ -190,7 +199,9 @@ class MonitorView(JobView):
         return {Key("camps", key) for key in self._locks()}
 
     def commands_for(self, key: Key) -> list[Command]:
-        locks, camps, commands = self._locks(), self._tours().get(self.route_at(key) or "", []), []
+        locks = self._locks()
+        camps = self._tours().get(self.route_at(key) or "", [])
+        commands = []
         if label := locks.get(key.id if key.table == "camps" else "".join(camps[:1])):
             own = [camp for camp, tour in locks.items() if tour == label]
             return [Command("Unlock this tour", partial(self._lock, own, []))]

@@ -13,8 +13,13 @@ from planfront.qtapp.state.document import Key
 from planfront.qtapp.style.canvas import Canvas
 from planfront.qtapp.style.theme import current_theme
 
-_ROW, _TOP, _NAMES, _RIGHT, _DOT = 24, 46, 240, 24, 5.5
-_HOUR_S, _WEEK = 3600, 7
+_ROW = 24
+_TOP = 46
+_NAMES = 240
+_RIGHT = 24
+_DOT = 5.5
+_HOUR_S = 3600
+_WEEK = 7
 
 
 class SiteDay(NamedTuple):
@@ -34,11 +39,14 @@ class ArrivalChart(Canvas):
         self._hours: dict[str, list[tuple[int, float, float]]] = {}
         self._past_s: dict[str, list[float]] = {}
         self._days: dict[int, str] = {}
-        self._range, self._selected = (0.0, 1.0), ""
+        self._range = (0.0, 1.0)
+        self._selected = ""
 
     def show_plan(self, shown: Shown) -> None:
-        self._times, self._hours = defaultdict(list), defaultdict(list)
-        arrivals, hours = shown.sheets["arrivals"].records(), shown.overview.get("hours")
+        self._times = defaultdict(list)
+        self._hours = defaultdict(list)
+        arrivals = shown.sheets["arrivals"].records()
+        hours = shown.overview.get("hours")
         self.sites = [(row["site"], f"{row['site']} {row['name']}".strip()) for row in arrivals]
         for row in shown.sheets["visits"].records():
             if row["site"]:
@@ -104,8 +112,9 @@ class ArrivalChart(Canvas):
         labels: dict[int, str] = {}
         for period, day in self._days.items():
             # Undated periods are named by their number, and dated ones begin with their weekday.
-            is_dated, first = day != f"Period {period}", (period - 1) % _WEEK + 1
-            more = "…" * (first + _WEEK in self._days)
+            is_dated = day != f"Period {period}"
+            first = (period - 1) % _WEEK + 1
+            more = "…" if first + _WEEK in self._days else ""
             labels.setdefault(first, day[:3] if is_dated else f"{first}{more}")
         return sorted(labels.items())
 
@@ -114,7 +123,9 @@ class ArrivalChart(Canvas):
         return np.arange(self._range[0] + _HOUR_S / 2, self._range[1], _HOUR_S * hours).tolist()
 
     def _draw_heading(self, painter: QPainter) -> None:
-        theme, x, metrics = current_theme(), 8.0, self.fontMetrics()
+        theme = current_theme()
+        x = 8.0
+        metrics = self.fontMetrics()
         painter.fillRect(QRectF(0, 0, self.width(), _TOP - 2), self.palette().base())
         for period, text in (*self.legend(), *([(0, "History")] if self._past_s else ())):
             self._draw_dot(painter, QPointF(x + _DOT, 12), period)
@@ -133,12 +144,12 @@ class ArrivalChart(Canvas):
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, clock_text(tick_s))
 
     def _draw_site(self, painter: QPainter, row: int) -> None:
-        theme, (site, title), top = current_theme(), self.sites[row], _TOP + row * _ROW
-        band, shade, marked = (
-            QRectF(0, top, self.width(), _ROW),
-            QColor(theme.faint),
-            QColor(theme.accent),
-        )
+        theme = current_theme()
+        (site, title) = self.sites[row]
+        top = _TOP + row * _ROW
+        band = QRectF(0, top, self.width(), _ROW)
+        shade = QColor(theme.faint)
+        marked = QColor(theme.accent)
         shade.setAlpha(50)
         marked.setAlpha(45 * (site == self._selected))
         painter.fillRect(band, marked)

@@ -46,8 +46,11 @@ from planfront.qtapp.state import edits
 from planfront.qtapp.state.document import Key
 from planfront.qtapp.style.theme import above, make
 
-_USE, _ALL, _ARRIVALS = "How often streets are used", "All periods", "Arrival times"
-_ROUTES, _WIDEST_NAME = "Routes", 130
+_USE = "How often streets are used"
+_ALL = "All periods"
+_ARRIVALS = "Arrival times"
+_ROUTES = "Routes"
+_WIDEST_NAME = 130
 _PASSES = ("Once", "Twice", "3 times", "4 times", "5 times or more")
 
 
@@ -70,7 +73,8 @@ class PatrolView(JobView):
         self.require_button = make(QPushButton, "Pick streets", checkable=True)
         self.require_button.setToolTip("Then click a street to require it, and again to release it")
         map_widget.clicked.connect(self._click)
-        self.chart, self._pages = ArrivalChart(), QStackedWidget()
+        self.chart = ArrivalChart()
+        self._pages = QStackedWidget()
         self.chart.chosen.connect(lambda key: self.controller.selection.select(key, as_row=False))
         scroller = make(QScrollArea, widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
         scroller.setWidget(self.chart)
@@ -85,8 +89,8 @@ class PatrolView(JobView):
         periods = {_ROUTES: 1} if has_one else periods
         texts = [
             *periods,
-            *[_ARRIVALS] * ("arrivals" in shown.sheets),
-            *[_ALL] * (not has_one),
+            *([_ARRIVALS] if "arrivals" in shown.sheets else []),
+            *([_ALL] if not has_one else []),
             _USE,
         ]
         self._prefer_cheapest_for_deliveries(shown.scenario)
@@ -119,14 +123,16 @@ class PatrolView(JobView):
 
         Where all periods show and there are more routes than colours, each period has one.
         """
-        colours, series = super().colours(shown), shown.theme.series
+        colours = super().colours(shown)
+        series = shown.theme.series
         if self.choice.currentText() != _ALL or len(colours) <= len(series):
             return colours
         routes = shown.sheets["routes"].records()
         return {row["route"]: series[(row["period"] - 1) % len(series)] for row in routes}
 
     def layers(self, shown: Shown) -> list[Layer]:
-        theme, choice = shown.theme, self.choice.currentText()
+        theme = shown.theme
+        choice = self.choice.currentText()
         required = [
             Feature(line, theme.faint, f"To be served: {row['street'] or row['link']}")
             for row, line in located_records(shown.overview.get("required"))
@@ -156,32 +162,35 @@ class PatrolView(JobView):
     def timeline(self, shown: Shown) -> Timeline:
         if not shown.sheets:
             return Timeline([])
-        colours, spans = self.colours(shown), defaultdict(list)
-        routes, theme = shown.sheets["routes"].records(), shown.theme
-        has_clock, leaves_s = bool(routes) and "leaves_s" in routes[0], {}
-        for row in sorted(routes, key=lambda row: row.get("vehicle", "")):
-            start_s = leaves_s[row["route"]] = row.get("leaves_s", 0)
+        colours = self.colours(shown)
+        spans = defaultdict(list)
+        routes = shown.sheets["routes"].records()
+        theme = shown.theme
+        leaves_s = {}
+        for row in sorted(routes, key=lambda row: row["vehicle"]):
+            start_s = leaves_s[row["route"]] = row["leaves_s"]
             spans[row["route"]].append(
                 Span(start_s, start_s + row["duration_s"], theme.faint, 0.3, "Driving")
             )
         for row in shown.sheets["visits"].records():
-            own, end_s = spans[row["route"]], leaves_s[row["route"]] + row["done_s"]
-            start_s, tip = (
-                row.get("at_s", end_s),
-                f"{row.get('time', '')} {row['site']} {row['name']}",
-            )
-            if row.get("wait_s"):
+            own = spans[row["route"]]
+            end_s = leaves_s[row["route"]] + row["done_s"]
+            start_s = row["at_s"]
+            tip = f"{row['time']} {row['site']} {row['name']}"
+            if row["wait_s"]:
                 wait = f"Waiting {shown.notation.text(row['wait_s'], 's')}"
                 own.append(Span(start_s - row["wait_s"], start_s, theme.road, 0.5, wait))
             if row["site"] or row["link"]:
                 own.append(Span(start_s, end_s, colours[row["route"]], 0.75, " ".join(tip.split())))
         lanes = [Lane(Key("routes", route), own) for route, own in spans.items()]
-        label = clock_text if has_clock else lambda seconds: f"{seconds / 60:.0f} min"
-        waits = any(route.get("waiting_s") for route in routes)
-        return Timeline(lanes, label, "Each mark is a stop." + " Pale bars are waiting." * waits)
+        waits = any(route["waiting_s"] for route in routes)
+        return Timeline(
+            lanes, clock_text, "Each mark is a stop." + " Pale bars are waiting." * waits
+        )
 
     def facts(self, shown: Shown) -> list[tuple[str, str]]:
-        routes, passes = shown.sheets["routes"].records(), shown.sheets["use"].column("passes")
+        routes = shown.sheets["routes"].records()
+        passes = shown.sheets["use"].column("passes")
         durations = sorted(route["duration_s"] or 0 for route in routes)
         distance = shown.notation.text(sum(each["length_km"] or 0 for each in routes), "km")
         is_cost_in_metres = shown.plan is not None and shown.plan.get("cost_unit") == "m"
@@ -232,7 +241,8 @@ class PatrolView(JobView):
         periods = enumerate((self.controller.plan or {})["periods"], start=1)
         routes = [(period, steps) for period, own in periods for steps in own if steps]
         period, steps = routes[self.controller.sheets["routes"].column("route").index(name)]
-        label, scenario = route_label(period, steps), self.controller.document.scenario
+        label = route_label(period, steps)
+        scenario = self.controller.document.scenario
         is_locked = label in edits.table_of(scenario, "locks").column("route")
         rows = [] if is_locked else route_lock_rows(period, steps)
         changed = edits.replace_rows(scenario, "locks", "route", [label], rows)
@@ -255,7 +265,8 @@ class PatrolView(JobView):
         ]
 
     def _click(self, point: QPoint) -> None:
-        link, backdrop = self._map.link_at(point), self._map.backdrop
+        link = self._map.link_at(point)
+        backdrop = self._map.backdrop
         if self.require_button.isChecked() and link is not None and backdrop is not None:
             self._map.hold_still()
             self._toggle(backdrop.network.link_id[link])
@@ -264,7 +275,8 @@ class PatrolView(JobView):
         self.controller.edit(edits.toggle_link(self.controller.document.scenario, "streets", name))
 
     def _take_as_history(self) -> None:
-        document, plan = self.controller.document, self.controller.plan
+        document = self.controller.document
+        plan = self.controller.plan
 
         def described(sheets: Mapping[str, Sheet]) -> None:
             if document is self.controller.document:
@@ -277,7 +289,8 @@ class PatrolView(JobView):
             self.controller.worker.describe(document.solved, plan, described)
 
     def _ask_about_history(self, steps: Mapping[str, list[Cell]]) -> None:
-        new, old = Table.of(steps), self.controller.document.scenario.tables.get("history")
+        new = Table.of(steps)
+        old = self.controller.document.scenario.tables.get("history")
         if not old:
             self._set_history(new)
             return

@@ -13,7 +13,9 @@ from planfront.engine.report.sheets import Sheet
 from planfront.engine.time.clock import clock_text
 from planfront.qtapp.style.theme import Theme
 
-_AXIS_WIDTH, _KEY_LETTERS, _MOST_LABELS = 58, 10, 24
+_AXIS_WIDTH = 58
+_KEY_LETTERS = 10
+_MOST_LABELS = 24
 _FIRST_STEPS = "Solve to see the load here.<br>A GTFS timetable can be opened with File &gt; Open."
 _TICKS_S = (60, 300, 900, 1800, 3600, 7200, 14_400, 43_200, 86_400)
 
@@ -73,7 +75,8 @@ class SpeedCharts(_Charts):
         if profile is None:
             return
         time_s, km, speed, limit, gradient = profile.T
-        by_km, slope = self.chart(0, theme, "km/h"), self.chart(1, theme, "Slope ‰", "km")
+        by_km = self.chart(0, theme, "km/h")
+        slope = self.chart(1, theme, "Slope ‰", "km")
         by_time = self.chart(2, theme, "km/h", by_clock=True)
         by_km.getAxis("bottom").setStyle(showValues=False)
         slope.setXLink(by_km)
@@ -156,7 +159,8 @@ class LoadCharts(_Charts):
         self.begin(theme, "" if sheets else _FIRST_STEPS)
         if not sheets:
             return
-        load, shares = sheets["load"], sheets["shares"].records()
+        load = sheets["load"]
+        shares = sheets["shares"].records()
         starts_s, ends_s = (
             np.array(load.column(name), dtype=float) for name in ("from_s", "until_s")
         )

@@ -11,7 +11,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QLabel, QSlider, QTabWidget, QWidget
 
-from planfront.engine.jobs.rail.output.decision import bills, is_steady
+from planfront.engine.jobs.rail.output.decision import bills
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.plans import Result
 from planfront.engine.model.scenario import Scenario
@@ -36,6 +36,8 @@ from planfront.qtapp.style.theme import above, current_theme, make
 
 _TIME, _KM, _SPEED, _LIMIT, _GRADIENT, _LON, _LAT, _POST = range(8)
 
+_THICKNESS = {"accelerate": 0.75, "hold": 0.5, "coast": 0.15, "brake": 0.15, "stop": 0.0}
+
 
 class RailView(JobView):
     tab_titles = MappingProxyType({"trains": "Runs"})
@@ -54,7 +56,8 @@ class RailView(JobView):
         self.load = LoadCharts()
         self.speeds = SpeedCharts()
         self.train = QComboBox(minimumContentsLength=14)
-        self.diagram, self.track = TimeDistanceChart(), QComboBox(minimumContentsLength=14)
+        self.diagram = TimeDistanceChart()
+        self.track = QComboBox(minimumContentsLength=14)
         self.track.activated.connect(lambda: self._show_diagram(""))
         self.slider = make(QSlider, Qt.Orientation.Horizontal, accessibleName="Time")
         self._clock = QLabel()
@@ -107,10 +110,12 @@ class RailView(JobView):
         self.show_selection(self.controller.selection.key)
 
     def show_selection(self, key: Key | None) -> None:
-        theme, chosen = current_theme(), key.id if key and key.id in self._runs else ""
+        theme = current_theme()
+        chosen = key.id if key and key.id in self._runs else ""
         if self._drawn == (drawn := (id(self._profile), theme, chosen)):
             return
-        self._drawn, colours = drawn, theme.colours_for(list(self._runs))
+        self._drawn = drawn
+        colours = theme.colours_for(list(self._runs))
         self.train.setCurrentText(chosen)
         run = self._runs.get(train := self.train.currentText())
         self.speeds.show_train(
@@ -129,7 +134,8 @@ class RailView(JobView):
 
     def _show_diagram(self, chosen: str) -> None:
         """Draw the runs on the chosen train's track, or else on the one that is picked."""
-        sheets, theme = self.controller.sheets, current_theme()
+        sheets = self.controller.sheets
+        theme = current_theme()
         rows = sheets["trains"].records() if self._runs else []
         track_of = {row["train"]: row["track"] for row in rows}
         current = track_of.get(chosen, self.track.currentText())
@@ -145,14 +151,16 @@ class RailView(JobView):
             if track_of.get(key) == self.track.currentText()
         }
         stops = {
-            row["post_km"]: row["advice"].removeprefix("Stop ")
+            row["post_km"]: row["place"]
             for row in (sheets["advice"].records() if runs else ())
-            if row["train"] in runs and row["advice"].startswith("Stop ")
+            if row["train"] in runs and row["action"] == "stop" and row["place"]
         }
         self.diagram.show_runs(runs, stops, theme.colours_for(list(self._runs)), chosen, theme)
 
     def layers(self, shown: Shown) -> list[Layer]:
-        colours, now_s, trains = shown.theme.colours_for(list(self._runs)), self.slider.value(), []
+        colours = shown.theme.colours_for(list(self._runs))
+        now_s = self.slider.value()
+        trains = []
         for key, run in self._runs.items():
             state = [float(np.interp(now_s, run[:, _TIME], each)) for each in run.T]
             if run[0, _TIME] <= now_s <= run[-1, _TIME] and math.isfinite(state[_LON]):
@@ -174,18 +182,11 @@ class RailView(JobView):
         ]
 
     def timeline(self, shown: Shown) -> Timeline:
-        colours, starts = shown.theme.colours_for(list(self._runs)), defaultdict(list)
+        colours = shown.theme.colours_for(list(self._runs))
+        starts = defaultdict(list)
         for row in shown.sheets["advice"].records() if shown.sheets else ():
-            if not row["advice"].startswith("Pass "):
-                starts[row["train"]].append((row["time_s"], row["advice"]))
-        weights = {
-            "Accelerate": 0.75,
-            "Hold": 0.5,
-            "Leave": 0.5,
-            "Coast": 0.15,
-            "Brake": 0.15,
-            "Stop": 0.0,
-        }
+            if row["action"] != "pass":
+                starts[row["train"]].append((row["time_s"], row["action"], row["advice"]))
         lanes = [
             Lane(
                 Key("trains", key),
@@ -194,10 +195,10 @@ class RailView(JobView):
                         start_s,
                         end_s,
                         colours.get(key, "gray"),
-                        weights[words.split()[0].rstrip(",")],
+                        _THICKNESS[action],
                         words,
                     )
-                    for (start_s, words), (end_s, _) in pairwise(own)
+                    for (start_s, action, words), (end_s, *_) in pairwise(own)
                 ],
             )
             for key, own in starts.items()
@@ -213,14 +214,10 @@ class RailView(JobView):
                 "No advice needed: even flat out, the fleet stays under the peak so far. "
                 "These plans only save energy."
             )
-        told = [plan["advice"]["cost"] for plan in result.plans if "advice" in plan]
+        told = [plan["advice"]["cost"] for plan in result.plans]
         best = f" As drivers are told, plan {np.argmin(told) + 1} is cheapest." if told[1:] else ""
-        today = (
-            "at a steady speed that is just in time"
-            if is_steady(result)
-            else "as fast as it may go"
-        )
-        return f"{super().remark(result)} Today is every train {today}.{best}"
+        today = f" Today is every train driving {result.today['driving']}." if result.today else ""
+        return f"{super().remark(result)}{today}{best}"
 
     def commands(self) -> list[Command]:
         return [Command("Re-plan from the time on the map", self._start_from_slider)]
@@ -235,7 +232,8 @@ class RailView(JobView):
 
         Each train is put where the plan has it.
         """
-        scenario, load = self.controller.document.scenario, self.controller.sheets["load"].records()
+        scenario = self.controller.document.scenario
+        load = self.controller.sheets["load"].records()
         past = [row for row in load if row["until_s"] <= self.slider.value()]
         now_s = past[-1]["until_s"] if past else load[0]["from_s"]
         for key, run in self._runs.items():

@@ -10,7 +10,9 @@ from planfront.engine.report.sheets import Sheet
 from planfront.qtapp.style.canvas import Canvas
 from planfront.qtapp.style.theme import current_theme
 
-_MARGIN, _LINE, _MOST_BARS = 24, 20, 10
+_MARGIN = 24
+_LINE = 20
+_MOST_BARS = 10
 _STEPS = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 5000)
 
 
@@ -50,13 +52,16 @@ class Distributions(Canvas):
                 self._draw(painter, chart, area.adjusted(_MARGIN, _MARGIN / 2, -_MARGIN, -_MARGIN))
 
     def _draw(self, painter: QPainter, chart: Histogram, area: QRectF) -> None:
-        theme, centred = current_theme(), Qt.AlignmentFlag.AlignCenter
+        theme = current_theme()
+        centred = Qt.AlignmentFlag.AlignCenter
         painter.setPen(QColor(theme.ink))
         painter.drawText(QRectF(area.left(), area.top(), area.width(), _LINE), centred, chart.title)
-        floor, width = area.bottom() - _LINE, area.width() / len(chart.counts)
+        floor = area.bottom() - _LINE
+        width = area.width() / len(chart.counts)
         per_rider = (area.height() - 3.5 * _LINE) / max(chart.counts)
         for bar, count in enumerate([*chart.counts, 0]):
-            left, top = area.left() + bar * width, floor - count * per_rider
+            left = area.left() + bar * width
+            top = floor - count * per_rider
             painter.fillRect(QRectF(left + 1, top, width - 2, floor - top), QColor(theme.accent))
             painter.setPen(QColor(theme.ink))
             painter.drawText(QRectF(left, top - _LINE, width, _LINE), centred, str(count or ""))

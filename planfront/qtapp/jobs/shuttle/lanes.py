@@ -16,11 +16,13 @@ def vehicle_lanes(
 ) -> Timeline:  # fmt: skip
     """Make a lane for each vehicle in use, and with shifts for one spare vehicle of each kind."""
     calls = [row for row in shown.sheets["timetable"].records() if row["at_s"] is not None]
-    lanes, has_trips = [], "trips" in shown.sheets
+    lanes = []
+    has_trips = "trips" in shown.sheets
     for vehicle, rows in groupby(calls, key=lambda row: row["vehicle"]):
         spans = []
         for here, there in pairwise(rows):
-            trip, aboard = there.get("trip", ""), here["on_board"]
+            trip = there.get("trip", "")
+            aboard = here["on_board"]
             leaves_s = here["at_s"] + here["halt_s"] + (here.get("break_s") or 0)
             weight = 0.5 if aboard else 0.12
             tip = f"{trip}\nTo {there['name'] or there['place']} with {aboard} on board".strip()

@@ -23,7 +23,7 @@ def lock_commands(controller: Controller, key: Key, name: str, route: Route) -> 
 
     def lock(old: list[int], stops: list[str], is_whole: bool = False) -> None:
         """Lock these stops, in place of the rows `old` and of their other locks on this flow."""
-        rows = stop_lock_rows((controller.plan or {})["assignment"], route, stops, is_whole)
+        rows = stop_lock_rows(route, stops, is_whole)
         kept = table.without_rows([*old, *(row for row in stop_of if stop_of[row] in stops)])
         controller.edit(
             edits.replace_rows(scenario.with_table("locks", kept), "locks", "stop", [], rows)

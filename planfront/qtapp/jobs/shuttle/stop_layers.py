@@ -20,7 +20,8 @@ def stops_with_use(scenario: Scenario, use: str) -> set[Key]:
 
 
 def possible_stops(shown: Shown, shows_all: bool) -> Layer:
-    never, faint = stops_with_use(shown.scenario, NEVER), shown.theme.faint
+    never = stops_with_use(shown.scenario, NEVER)
+    faint = shown.theme.faint
     own = [each for each in place_features(shown, "stops", faint) if each.key not in never]
     found = own + _proposed(shown.overview.get("proposed"), faint)
     is_shown = shows_all or not shown.sheets or len(found) <= _MOST_BESIDE_A_PLAN
@@ -32,7 +33,8 @@ def edited_stops(shown: Shown, solved: Scenario) -> list[Layer]:
 
     A plan is drawn as it was made, so without these marks an edit would seem to do nothing.
     """
-    never, alert = stops_with_use(shown.scenario, NEVER), shown.theme.alert
+    never = stops_with_use(shown.scenario, NEVER)
+    alert = shown.theme.alert
     own = place_features(shown, "stops", alert)
     removed = [each._replace(tip=f"{each.tip}\nRemoved") for each in own if each.key in never]
     known = {Key("stops", key) for key in edits.table_of(solved, "stops").column("id")} | never

@@ -7,7 +7,8 @@ from planfront.engine.report.notation import Notation
 
 
 def route_tip(row: dict[str, Any]) -> str:
-    riders, stops = counted(row["people"], "rider"), counted(row["stops"], "stop")
+    riders = counted(row["people"], "rider")
+    stops = counted(row["stops"], "stop")
     name = row.get("trip", row["vehicle"])
     return f"{name}\n{riders}, {stops}, ride {Notation().text(row['ride_s'], 's')}"
 

@@ -36,7 +36,8 @@ from planfront.qtapp.state import edits
 from planfront.qtapp.state.document import Key
 from planfront.qtapp.style.theme import above, make
 
-_FLOW, _MOST_TRIPS_IN_A_MENU = ("shift", "direction"), 2
+_FLOW = ("shift", "direction")
+_MOST_TRIPS_IN_A_MENU = 2
 
 
 class ShuttleView(JobView):
@@ -51,7 +52,8 @@ class ShuttleView(JobView):
         self.stops_box = QCheckBox("Show unused stops")
         for signal in (self.choice.activated, self.chart_button.toggled, self.stops_box.toggled):
             signal.connect(lambda: self.controller.view_changed.emit())
-        self.chart, self._pages = Distributions(), QStackedWidget()
+        self.chart = Distributions()
+        self._pages = QStackedWidget()
         for page in (map_widget, self.chart):
             self._pages.addWidget(page)
         return above(self._pages, self.choice, None, self.stops_box, self.chart_button)
@@ -87,7 +89,8 @@ class ShuttleView(JobView):
         return _with_directions_in_words(sheet)
 
     def layers(self, shown: Shown) -> list[Layer]:
-        theme, colours = shown.theme, self.colours(shown)
+        theme = shown.theme
+        colours = self.colours(shown)
 
         of_vehicle = partial(owned_feature, "vehicle", colours)
         lines = "trips" if "trips" in shown.sheets else "routes"
@@ -150,7 +153,8 @@ class ShuttleView(JobView):
         return vehicle_lanes(shown, self.colours(shown), _fleet(shown.scenario), self._lets_through)
 
     def facts(self, shown: Shown) -> list[tuple[str, str]]:
-        routes, riders = shown.sheets["routes"].records(), shown.sheets["riders"].records()
+        routes = shown.sheets["routes"].records()
+        riders = shown.sheets["riders"].records()
         rides = [route["ride_s"] for route in routes if route["ride_s"] is not None]
         walks = sum(rider["people"] for rider in riders)
         if not rides or not walks:
@@ -257,7 +261,7 @@ class ShuttleView(JobView):
         is_fixed = key in stops_with_use(scenario, ALWAYS)
         text = "Let the plans choose this stop" if is_fixed else "Always use this stop"
         command = Command(text, partial(self._set_use, key, "" if is_fixed else ALWAYS))
-        return [command] * (key.table == "stops")
+        return [command] if key.table == "stops" else []
 
     def _set_use(self, key: Key, use: str) -> None:
         self.controller.edit(edits.with_values(self.with_rows_for([key]), "stops", key.id, use=use))

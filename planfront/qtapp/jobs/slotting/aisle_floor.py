@@ -23,7 +23,8 @@ from planfront.qtapp.style.canvas import Canvas
 from planfront.qtapp.style.heat import heat_colour, ink_on
 from planfront.qtapp.style.theme import current_theme
 
-_MARGIN, _TITLE = 8, 24
+_MARGIN = 8
+_TITLE = 24
 _AISLES_IN_A_ROW = 24
 
 
@@ -40,10 +41,13 @@ class AisleFloor(Canvas):
 
     def __init__(self, title: str, if_empty: str, movable: bool) -> None:
         super().__init__(title, takes_keys=movable)
-        self._title, self._if_empty, self._movable = title, if_empty, movable
+        self._title = title
+        self._if_empty = if_empty
+        self._movable = movable
         self.aisles: Sequence[Aisle] = ()
         self._outlines: list[Floats] = []
-        self._to_scale, self._most_visits = False, 1
+        self._to_scale = False
+        self._most_visits = 1
         self._sku: tuple[str, str] | None = None
         self._chosen = ""
         self._dragged: QPointF | None = None
@@ -61,12 +65,14 @@ class AisleFloor(Canvas):
             shapely.length(shapely.envelope(shapes)).min() > 0
         )
         self._outlines = _drawn(shapes) if self._to_scale else _in_rows(len(aisles))
-        self.aisles, self._most_visits = aisles, max(most_visits, 1)
+        self.aisles = aisles
+        self._most_visits = max(most_visits, 1)
         self.update()
 
     def show_choice(self, aisle: str, sku: tuple[str, str] | None) -> None:
         """Mark the chosen SKU together with its aisle."""
-        self._chosen, self._sku = aisle, sku
+        self._chosen = aisle
+        self._sku = sku
         self.update()
 
     def box_of(self, aisle: str) -> QRectF:
@@ -75,7 +81,8 @@ class AisleFloor(Canvas):
     def sku_box(self) -> QRectF:
         if self._sku is None or self._sku[1] not in (each.id for each in self.aisles):
             return QRectF()
-        aisle, metrics = self.box_of(self._sku[1]), self.fontMetrics()
+        aisle = self.box_of(self._sku[1])
+        metrics = self.fontMetrics()
         box = QRectF(
             0, 0, min(metrics.horizontalAdvance(self._sku[0]), 120) + 14, metrics.height() + 6
         )
@@ -83,7 +90,8 @@ class AisleFloor(Canvas):
         return box.translated(max(0, -box.left()) + min(0, self.width() - box.right()), 0)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme, centred = current_theme(), Qt.AlignmentFlag.AlignCenter
+        theme = current_theme()
+        centred = Qt.AlignmentFlag.AlignCenter
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.fillRect(self.rect(), QColor(theme.ground))
@@ -124,7 +132,9 @@ class AisleFloor(Canvas):
         metrics = painter.fontMetrics()
         painter.save()
         painter.translate(box.center())
-        width, height, text = box.width(), box.height(), "\n".join(parts)
+        width = box.width()
+        height = box.height()
+        text = "\n".join(parts)
         if max(map(metrics.horizontalAdvance, parts)) > width - 4 and height > width:
             painter.rotate(-90)
             width, height = height, width
@@ -173,7 +183,8 @@ class AisleFloor(Canvas):
             super().keyPressEvent(event)
 
     def _put_down(self, point: QPointF | None) -> None:
-        was_dragged, self._dragged = self._dragged is not None, None
+        was_dragged = self._dragged is not None
+        self._dragged = None
         if was_dragged and point is not None and (aisle := self._aisle_at(point)) is not None:
             self.sku_dropped.emit(aisle.id)
         self.update()

@@ -18,7 +18,8 @@ class AislePage(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.today = AisleFloor("Today", "no layout is given", movable=False)
-        self.floor, self.pairs = AisleFloor("This plan", "solve to see it", movable=True), PairMap()
+        self.floor = AisleFloor("This plan", "solve to see it", movable=True)
+        self.pairs = PairMap()
         self._advice = advice = label()
         advice.setIndent(4)
         grid = QGridLayout(self)
@@ -36,7 +37,8 @@ class AislePage(QWidget):
     def show_aisles(self, shown: Shown) -> None:
         self._advice.setText(_ADVICE if shown.scenario.tables.get("orders") else _FIRST_STEPS)
         sheet = shown.sheets.get("aisles") or shown.overview.get("aisles")
-        rows, table = sheet.records() if sheet else [], shown.scenario.tables.get("aisles")
+        rows = sheet.records() if sheet else []
+        table = shown.scenario.tables.get("aisles")
         most = max(
             (row[name] or 0 for row in rows for name in ("visits", "visits_today")), default=0
         )
@@ -46,7 +48,8 @@ class AislePage(QWidget):
         number = {row["aisle"]: at for at, row in enumerate(rows)}
         orders = np.full((len(rows),) * 2, np.nan)
         for row in shown.sheets["together"].records() if shown.sheets else ():
-            one, other = number[row["aisle"]], number[row["other"]]
+            one = number[row["aisle"]]
+            other = number[row["other"]]
             orders[one, other], orders[other, one] = np.array(
                 [row["orders_today"], row["orders"]], dtype=float
             )

@@ -29,7 +29,9 @@ class BinFloor(RackMap):
 
     def __init__(self, name: str, if_empty: str, camera: Camera, movable: bool) -> None:
         super().__init__(name, camera, takes_keys=movable)
-        self._name, self._if_empty, self._movable = name, if_empty, movable
+        self._name = name
+        self._if_empty = if_empty
+        self._movable = movable
         self._picture: Picture | None = None
         self._use: Use | None = None
         self._occupant = np.zeros(0, dtype=np.int64)
@@ -40,7 +42,9 @@ class BinFloor(RackMap):
         self._dragged: QPointF | None = None
 
     def show_use(self, picture: Picture, boxes: Boxes, use: Use | None, most_passes: float) -> None:
-        self._picture, self._use, self._traffic = picture, use, {}
+        self._picture = picture
+        self._use = use
+        self._traffic = {}
         if use is not None and use.traffic is not None:
             heat = shades_of(use.traffic[:, 4], most_passes)
             self._traffic = {
@@ -62,7 +66,8 @@ class BinFloor(RackMap):
         self.show_racks(picture.racks, boxes, shades)
 
     def show_choice(self, sku: int) -> None:
-        is_new, self._sku = sku != self._sku, sku
+        is_new = sku != self._sku
+        self._sku = sku
         if is_new and self._movable and self._chosen_bin != NOWHERE:
             self.reveal(self._chosen_bin)
         self.update()
@@ -76,7 +81,8 @@ class BinFloor(RackMap):
         """The chosen SKU's tag, which stands above its bin."""
         if self._picture is None or self._chosen_bin == NOWHERE:
             return QRectF()
-        metrics, own = self.fontMetrics(), self.box_of(self._chosen_bin)
+        metrics = self.fontMetrics()
+        own = self.box_of(self._chosen_bin)
         width = min(metrics.horizontalAdvance(self._picture.skus[self._sku]), 120) + 14
         box = QRectF(0, 0, width, metrics.height() + 4)
         foot = self._dragged or QPointF(own.center().x(), own.top())
@@ -84,7 +90,9 @@ class BinFloor(RackMap):
         return box.translated(max(0, -box.left()) + min(0, self.width() - box.right()), 0)
 
     def draw_over(self, painter: QPainter, theme: Theme) -> None:
-        use, picture, frame = self._use, self._picture, self.frame
+        use = self._use
+        picture = self._picture
+        frame = self.frame
         if use is None or picture is None:
             return
         walkway = 2 * WALKWAY * picture.racks.gap_m * frame.scale
@@ -96,7 +104,8 @@ class BinFloor(RackMap):
             for bin_ in use.tour[1].tolist():
                 painter.drawEllipse(self.box_of(bin_).center(), 4, 4)
         elif use.traffic is not None:
-            colours, width_m = palette(theme), max(walkway, 2) / frame.scale
+            colours = palette(theme)
+            width_m = max(walkway, 2) / frame.scale
             painter.save()
             painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
             painter.translate(*frame.origin)
@@ -122,13 +131,12 @@ class BinFloor(RackMap):
             painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, picture.skus[self._sku])
 
     def tip_at(self, point: QPointF) -> str:
-        picture, bin_ = self._picture, self.bin_at(point)
+        picture = self._picture
+        bin_ = self.bin_at(point)
         if picture is None or bin_ == NOWHERE:
             return ""
-        sku, where = (
-            self._occupant[bin_],
-            f"Bin {picture.racks.bins[bin_]}, level {picture.racks.level[bin_]}",
-        )
+        sku = self._occupant[bin_]
+        where = f"Bin {picture.racks.bins[bin_]}, level {picture.racks.level[bin_]}"
         if sku == NOWHERE:
             holds = "Reserve stock" if picture.is_reserve[bin_] else "Empty" if self._use else ""
             return f"{where}\n{holds}".strip()
@@ -136,7 +144,8 @@ class BinFloor(RackMap):
         return f"{where}\n{picture.skus[sku]}  {picture.names[sku]}\n{picks}"
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._dragged, self._pressed = None, event.position()
+        self._dragged = None
+        self._pressed = event.position()
         is_on_bin = self.bin_at(self._pressed) == self._chosen_bin != NOWHERE
         if self._movable and (is_on_bin or self.sku_box().contains(self._pressed)):
             self._dragged = self._pressed
@@ -166,7 +175,8 @@ class BinFloor(RackMap):
             return
         here = self.frame.metres(self._dragged or self.box_of(self._chosen_bin).center())
         away = self.boxes.centres()[self.boxes.shown] - here
-        ahead, aside = away @ (right, -down), np.abs(away @ (down, right))
+        ahead = away @ (right, -down)
+        aside = np.abs(away @ (down, right))
         if (is_ahead := ahead > 1e-6).any():
             bin_ = self.boxes.shown[np.where(is_ahead, ahead + 3 * aside, np.inf).argmin()]
             self.reveal(bin_)

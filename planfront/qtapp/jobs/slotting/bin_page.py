@@ -27,7 +27,8 @@ class _Legend(QWidget):
         self.setMinimumWidth(190)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme, width = current_theme(), self.fontMetrics().horizontalAdvance(self.text)
+        theme = current_theme()
+        width = self.fontMetrics().horizontalAdvance(self.text)
         left = self.width() - width - 2 * SHADES - 4
         with QPainter(self) as painter:
             for step, colour in enumerate(palette(theme)[: SHADES if self.text else 0]):
@@ -80,12 +81,10 @@ class BinPage(QWidget):
         self.level.activated.connect(self._draw)
 
     def show_plan(self, scenario: Scenario, plan: Plan | None) -> None:
-        task, old = (
-            DrawFloor(
-                scenario, plan, self.heat.currentIndex() == 1, self.order.currentText().strip()
-            ),
-            self._asked,
+        task = DrawFloor(
+            scenario, plan, self.heat.currentIndex() == 1, self.order.currentText().strip()
         )
+        old = self._asked
         is_same = old is not None and old.scenario is scenario and old.plan is plan
         if old and is_same and (old.with_traffic, old.order) == (task.with_traffic, task.order):
             return
@@ -104,7 +103,8 @@ class BinPage(QWidget):
         self._controller.worker.ask(task, drawn, doing="Drawing the floor", replaces_waiting=True)
 
     def show_choice(self, sku: str) -> None:
-        self._sku, skus = sku, self.picture.skus if self.picture else []
+        self._sku = sku
+        skus = self.picture.skus if self.picture else []
         for floor in (self.today, self.floor):
             floor.show_choice(skus.index(sku) if sku in skus else NOWHERE)
 
@@ -144,7 +144,8 @@ class BinPage(QWidget):
         self.show_choice(self._sku)
 
     def _boxes_for(self, racks: Racks) -> Boxes:
-        level, old = self.level.currentText(), self._boxes
+        level = self.level.currentText()
+        old = self._boxes
         fields = ("x_m", "depth_m", "side", "level", "aisle_x_m", "cross_m")
         if (
             old is None
@@ -160,7 +161,8 @@ class BinPage(QWidget):
     def _arrange(self) -> None:
         """Put the floors side by side or one above the other, whichever shows them larger."""
         if self.floor.racks is not None:
-            width, height = self.width(), self.height() - self.heat.height()
+            width = self.width()
+            height = self.height() - self.heat.height()
             is_wide = self.floor.fitting_scale(width, height / 2) > self.floor.fitting_scale(
                 width / 2, height
             )

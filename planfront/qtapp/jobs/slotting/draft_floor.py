@@ -34,15 +34,14 @@ class DraftFloor(RackMap):
         if self._held is None or self.racks is None:
             super().mouseMoveEvent(event)
         elif self._held == _DOCK:
-            xs, x_m = self.racks.aisle_x_m, self.frame.metres(event.position())[0]
+            xs = self.racks.aisle_x_m
+            x_m = self.frame.metres(event.position())[0]
             nearest = xs[np.abs(xs - x_m).argmin()]
             x_m = nearest if abs(nearest - x_m) * self.frame.scale < _REACH else round(x_m, 1)
             self.dock_moved.emit(float(np.clip(x_m, xs[0], xs[-1])))
         else:
-            depths, depth_m = (
-                self.racks.cross_m[1:-1].tolist(),
-                self._between_bins(event.position()),
-            )
+            depths = self.racks.cross_m[1:-1].tolist()
+            depth_m = self._between_bins(event.position())
             if depth_m not in depths:
                 depths[self._held] = depth_m
                 self._held = sorted(depths).index(depth_m)

@@ -63,7 +63,8 @@ def _metres(value: float, decimals: int = 2, least: float = 0.01) -> QDoubleSpin
 class LayoutDialog(QDialog):
     def __init__(self, controller: Controller, parent: QWidget) -> None:
         super().__init__(parent)
-        self._controller, self._scenario = controller, controller.document.scenario
+        self._controller = controller
+        self._scenario = controller.document.scenario
         self.draft: Draft | None = None
         self._asked: Recipe | None = None
         self._found_cross: str | None = None
@@ -117,8 +118,10 @@ class LayoutDialog(QDialog):
             except ValueError:
                 return default
 
-        settings, usual = self._scenario.settings, Recipe()
-        self.source, self.examples = QComboBox(), Grid()
+        settings = self._scenario.settings
+        usual = Recipe()
+        self.source = QComboBox()
+        self.examples = Grid()
         self.examples.setFixedHeight(6 * (self.fontMetrics().height() + 7))
         self.pattern = QLineEdit(settings.get("location_pattern", "").replace("auto", ""))
         self.pattern.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
@@ -126,11 +129,10 @@ class LayoutDialog(QDialog):
         self.first_bay = QComboBox()
         for name, text in _FIRST_BAYS.items():
             self.first_bay.addItem(text, name)
-        self.gap, self.bay = (
-            _metres(setting("aisle_gap_m", usual.gap_m)),
-            _metres(setting("bay_m", usual.bay_m)),
-        )
-        self.unit, self.dock = _metres(1, 4, 0.0001), _metres(setting("dock_x_m", 0), least=-1e6)
+        self.gap = _metres(setting("aisle_gap_m", usual.gap_m))
+        self.bay = _metres(setting("bay_m", usual.bay_m))
+        self.unit = _metres(1, 4, 0.0001)
+        self.dock = _metres(setting("dock_x_m", 0), least=-1e6)
         self.counts = [
             make(
                 QSpinBox,
@@ -205,7 +207,8 @@ class LayoutDialog(QDialog):
         )
 
     def _show(self, draft: Draft) -> None:
-        self.draft, self._boxes = draft, Boxes(draft.racks) if draft.racks else None
+        self.draft = draft
+        self._boxes = Boxes(draft.racks) if draft.racks else None
         if not self.source.count():
             for name in draft.sources:
                 self.source.addItem(_SOURCES[name], name)
@@ -235,7 +238,9 @@ class LayoutDialog(QDialog):
     def _show_floor(self) -> None:
         if (draft := self.draft) is None:
             return
-        notices, racks, is_usable = [str(each) for each in draft.faults[:3]], draft.racks, False
+        notices = [str(each) for each in draft.faults[:3]]
+        racks = draft.racks
+        is_usable = False
         shades = np.zeros(0, dtype=np.uint8)
         self.floor.title = "Nothing to show yet"
         if racks is not None and draft.picks is not None:
@@ -245,7 +250,8 @@ class LayoutDialog(QDialog):
                 _NUMBERS.parse(self.pick_times.text().rstrip("|"))
                 is_usable = True
             except BadValueError as error:
-                depths, notices = (), [" ".join(error.args), *notices]
+                depths = ()
+                notices = [" ".join(error.args), *notices]
             racks = replace(
                 racks, dock_x_m=self.dock.value(), cross_m=np.unique([0, *depths, length_m])
             )

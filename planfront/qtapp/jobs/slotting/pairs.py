@@ -11,7 +11,9 @@ from planfront.qtapp.style.canvas import Canvas
 from planfront.qtapp.style.heat import heat_colour
 from planfront.qtapp.style.theme import current_theme
 
-_MARGIN, _TITLE, _NAMES = 8, 24, 30
+_MARGIN = 8
+_TITLE = 24
+_NAMES = 30
 
 
 class PairMap(Canvas):
@@ -25,11 +27,13 @@ class PairMap(Canvas):
 
     def show_pairs(self, ids: Sequence[str], orders: Floats) -> None:
         """Show the counts, of which those that are not known are NaN."""
-        self._ids, self._orders = ids, orders
+        self._ids = ids
+        self._orders = orders
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme, (left, top, cell) = current_theme(), self._grid()
+        theme = current_theme()
+        (left, top, cell) = self._grid()
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(theme.ground))
             painter.setPen(QColor(theme.ink))
@@ -39,7 +43,8 @@ class PairMap(Canvas):
                 "Aisles picked together",
             )
             known = np.argwhere(np.isfinite(self._orders))
-            most, gap = np.nanmax(self._orders, initial=1), float(cell > 6)
+            most = np.nanmax(self._orders, initial=1)
+            gap = float(cell > 6)
             for row, column in known:
                 box = QRectF(left + column * cell, top + row * cell, cell - gap, cell - gap)
                 painter.fillRect(box, heat_colour(self._orders[row, column] / most, theme))
@@ -68,7 +73,8 @@ class PairMap(Canvas):
 
     def tip_at(self, point: QPointF) -> str:
         left, top, cell = self._grid()
-        row, column = int((point.y() - top) // cell), int((point.x() - left) // cell)
+        row = int((point.y() - top) // cell)
+        column = int((point.x() - left) // cell)
         is_inside = 0 <= min(row, column) <= max(row, column) < len(self._ids)
         if not is_inside or np.isnan(orders := self._orders[row, column]):
             return ""

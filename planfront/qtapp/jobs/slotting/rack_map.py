@@ -27,9 +27,12 @@ from planfront.qtapp.style.canvas import Canvas
 from planfront.qtapp.style.heat import heat_colour
 from planfront.qtapp.style.theme import Theme, current_theme
 
-MARGIN, TITLE = 8, 22
-_LABELS, _FOOT = 18, 26
-_MOST_ZOOM, _ZOOM_PER_NOTCH = 200, 1.3
+MARGIN = 8
+TITLE = 22
+_LABELS = 18
+_FOOT = 26
+_MOST_ZOOM = 200
+_ZOOM_PER_NOTCH = 1.3
 _PIXELS_FOR_EDGES = 4
 SHADES = 32
 EMPTY, STOCKED = SHADES, SHADES + 1
@@ -53,10 +56,12 @@ class Camera(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.zoom, self.shift_m = 1.0, np.zeros(2)
+        self.zoom = 1.0
+        self.shift_m = np.zeros(2)
 
     def look(self, zoom: float, shift_m: Floats) -> None:
-        self.zoom, self.shift_m = zoom, shift_m * (zoom > 1)
+        self.zoom = zoom
+        self.shift_m = shift_m * (zoom > 1)
         self.moved.emit()
 
 
@@ -82,7 +87,8 @@ class RackMap(Canvas):
 
     def __init__(self, title: str, camera: Camera, takes_keys: bool = False) -> None:
         super().__init__(title, takes_keys)
-        self.title, self._camera = title, camera
+        self.title = title
+        self._camera = camera
         self.racks: Racks | None = None
         self.boxes: Boxes | None = None
         self._shades: Ints = np.zeros(0, dtype=np.uint8)
@@ -92,7 +98,10 @@ class RackMap(Canvas):
         camera.moved.connect(self.update)
 
     def show_racks(self, racks: Racks | None, boxes: Boxes | None, shades: Ints) -> None:
-        self.racks, self.boxes, self._shades, self._image = racks, boxes, shades, None
+        self.racks = racks
+        self.boxes = boxes
+        self._shades = shades
+        self._image = None
         self.update()
 
     def fitting_scale(self, width: float, height: float) -> float:
@@ -145,12 +154,15 @@ class RackMap(Canvas):
             self.draw_focus(painter)
 
     def _draw_walkways(self, painter: QPainter, racks: Racks) -> None:
-        frame, (left, right, length), half = self.frame, racks.bounds, WALKWAY * racks.gap_m
+        frame = self.frame
+        (left, right, length) = racks.bounds
+        half = WALKWAY * racks.gap_m
         painter.fillRect(
             QRectF(frame.point(left, length + half), frame.point(right, -half)),
             self.palette().base(),
         )
-        shade, end = QColor(current_theme().road), RACK_END * racks.gap_m
+        shade = QColor(current_theme().road)
+        end = RACK_END * racks.gap_m
         shade.setAlpha(90)
         for x_m, side in product(np.unique(racks.aisle_x_m).tolist(), (-1, 1)):
             corners = (
@@ -169,7 +181,8 @@ class RackMap(Canvas):
             painter.drawLine(line)
 
     def _bins(self, theme: Theme) -> QImage:
-        frame, ratio = self.frame, self.devicePixelRatioF()
+        frame = self.frame
+        ratio = self.devicePixelRatioF()
         key = frame.scale, *frame.origin, self.width(), self.height(), ratio, theme
         if self._image is None or self._image[0] != key:
             assert self.boxes is not None
@@ -202,17 +215,21 @@ class RackMap(Canvas):
 
     def _draw_names(self, painter: QPainter, racks: Racks, theme: Theme) -> None:
         """The aisles' names as far as they fit, the dock, and a scale."""
-        frame, metrics, centred = self.frame, self.fontMetrics(), Qt.AlignmentFlag.AlignCenter
+        frame = self.frame
+        metrics = self.fontMetrics()
+        centred = Qt.AlignmentFlag.AlignCenter
         top = max(frame.point(0, racks.cross_m[-1] + WALKWAY * racks.gap_m).y() - _LABELS, TITLE)
         painter.fillRect(QRectF(0, top, self.width(), _LABELS), QColor(theme.ground))
         painter.setPen(QColor(theme.faint))
         taken = -np.inf
         for name, x_m in zip(racks.aisles, racks.aisle_x_m.tolist(), strict=True):
-            x, half = frame.point(x_m, 0).x(), metrics.horizontalAdvance(name) / 2 + 2
+            x = frame.point(x_m, 0).x()
+            half = metrics.horizontalAdvance(name) / 2 + 2
             if taken <= x - half < self.width():
                 painter.drawText(QRectF(x - half, top, 2 * half, _LABELS), centred, name)
                 taken = x + half
-        (metres, text), dock = round_distance(70 / frame.scale), self.dock_box()
+        (metres, text) = round_distance(70 / frame.scale)
+        dock = self.dock_box()
         width = metres * frame.scale + metrics.horizontalAdvance(text) + 6
         left = MARGIN if dock.center().x() > self.width() / 2 else self.width() - MARGIN - width
         box = QRectF(left, self.height() - 19, width, 17)

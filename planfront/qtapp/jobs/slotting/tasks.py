@@ -25,7 +25,8 @@ if TYPE_CHECKING:
     from planfront.engine.jobs.slotting.bins.planner import BinPlanner
     from planfront.engine.jobs.slotting.layout.recipes import FirstBay
 
-_ORDERS_OFFERED, _CODES_SHOWN = 30, 4
+_ORDERS_OFFERED = 30
+_CODES_SHOWN = 4
 
 
 class Use(NamedTuple):
@@ -66,7 +67,10 @@ class DrawFloor(Task[Picture | None]):
             planner = context.memory(HeldScenarios).planner(self.scenario)
             if not isinstance(planner, BinPlanner):
                 return None
-            layouts = planner.starts.today, self.plan and planner.layout_of(self.plan)
+            layouts = (
+                planner.starts.today,
+                self.plan and planner.layout_of(planner.completed(self.plan)),
+            )
         except PlanfrontError:
             return None  # The list of problems tells of it.
         warehouse = planner.warehouse
@@ -94,7 +98,8 @@ class DrawFloor(Task[Picture | None]):
             traffic,
         )
 
-        warehouse, walker = planner.warehouse, planner.evaluator.walker
+        warehouse = planner.warehouse
+        walker = planner.evaluator.walker
         skus = skus_picked_with(warehouse, self.order)
         stretches, bins, walk_m = (
             tour_through(walker, layout[skus]) if len(skus) else (None, layout, 0.0)
@@ -146,7 +151,8 @@ class DraftLayout(Task[Draft]):
     recipe: Recipe
 
     def run(self, context: Context) -> Draft:
-        locations, bins = locations_in(self.scenario.tables), self.scenario.tables.get("bins")
+        locations = locations_in(self.scenario.tables)
+        bins = self.scenario.tables.get("bins")
         guess = guessed_pattern(locations.codes)
         offered: dict[Source, bool] = {
             "table": bins is not None and any(bins.column("depth_m")),
@@ -172,7 +178,9 @@ class DraftLayout(Task[Draft]):
     def _fill(self, draft: Draft, locations: Locations) -> None:
         from planfront.engine.jobs.slotting.layout import recipes
 
-        recipe, scenario, codes = self.recipe, self.scenario, locations.codes
+        recipe = self.recipe
+        scenario = self.scenario
+        codes = locations.codes
         if draft.source == "table":
             own = {
                 name: table for name, table in scenario.tables.items() if name in ("bins", "aisles")
@@ -211,7 +219,8 @@ class DraftLayout(Task[Draft]):
         inputs, faults = validate(made)
         raise_unless_usable(each for each in faults if each.table != "orders")
         floor = Floor(inputs)
-        draft.tables, draft.racks = dict(made.tables), racks_of(floor)
+        draft.tables = dict(made.tables)
+        draft.racks = racks_of(floor)
         orders = scenario.tables.get("orders") or Table.of({})
         named = Counter(orders.cells.get("bin") or orders.cells.get("aisle") or ())
         draft.picks = np.array([named[key] for key in floor.bins], dtype=float)

@@ -73,7 +73,9 @@ class SlottingView(JobView):
     def centre(self, map_widget: MapWidget) -> QWidget:
         controller = self.controller
         self._skus: dict[str, dict[str, Any]] = {}
-        self.aisles, self.bins, self._pages = AislePage(), BinPage(controller), QStackedWidget()
+        self.aisles = AislePage()
+        self.bins = BinPage(controller)
+        self._pages = QStackedWidget()
         self._pages.addWidget(self.aisles)
         self._pages.addWidget(self.bins)
         self.layout_button = make(
@@ -132,7 +134,8 @@ class SlottingView(JobView):
             self._names.setStringList(
                 [f"{key}{_APART}{row['name']}".strip() for key, row in self._skus.items()]
             )
-        document, plan = self.controller.document, self.controller.plan
+        document = self.controller.document
+        plan = self.controller.plan
         self.slider.setMaximum(max(len(document.points) - 1, 0))
         if not self.slider.isSliderDown():
             self.slider.setValue(self.slider.maximum() - document.plan_index)
@@ -143,7 +146,8 @@ class SlottingView(JobView):
         self.show_selection(self.controller.selection.key)
 
     def show_selection(self, key: Key | None) -> None:
-        row, aisle = self._chosen(), key.id if key and key.table == "aisles" else ""
+        row = self._chosen()
+        aisle = key.id if key and key.table == "aisles" else ""
         self.aisles.show_choice(aisle, row)
         self.bins.show_choice(key.id if key and key.table == "skus" else "")
         self.lock_button.setEnabled(row is not None)
@@ -158,7 +162,8 @@ class SlottingView(JobView):
         if "visits" not in (each.name for each in comparison.headings):
             return []
         layouts = {row["layout"]: row for row in comparison.records()}
-        own, popular = layouts["This plan"], layouts["By popularity"]
+        own = layouts["This plan"]
+        popular = layouts["By popularity"]
         against = 100 * (own["visits"] / (popular["visits"] or 1) - 1)
         return [
             ("Aisle visits", f"{own['visits']:,}"),
@@ -170,18 +175,23 @@ class SlottingView(JobView):
     def remark(self, result: Result) -> str:
         is_dated = "date" in self.controller.document.solved.tables["orders"].cells
         if self._place == "aisle":
-            advice = " Later orders will save less: see Plan > Saving on later orders." * is_dated
+            advice = (
+                " Later orders will save less: see Plan > Saving on later orders."
+                if is_dated
+                else ""
+            )
         elif (result.figures or {}).get("trial"):
             advice = ""
         else:
-            advice = " Later orders will save less." + " Give dates to test how much." * (
-                not is_dated
+            advice = " Later orders will save less." + (
+                " Give dates to test how much." if not is_dated else ""
             )
         return standing(result) + advice
 
     def _show_page(self, shown: Shown) -> None:
         """Show a plan on the floor that it was made for, until that floor is changed."""
-        solved, scenario = self.controller.document.solved, shown.scenario
+        solved = self.controller.document.solved
+        scenario = shown.scenario
         is_same_floor = all(
             solved.tables.get(name) is scenario.tables.get(name) for name in ("bins", "aisles")
         ) and all(
@@ -216,7 +226,8 @@ class SlottingView(JobView):
         return {key: place for key, place in pairs if place}
 
     def _find(self, text: str) -> None:
-        code, wanted = text.partition(_APART)[0].strip(), text.strip().casefold()
+        code = text.partition(_APART)[0].strip()
+        wanted = text.strip().casefold()
         alike = (
             key for key, row in self._skus.items() if wanted in f"{key} {row['name']}".casefold()
         )
@@ -251,7 +262,8 @@ class SlottingView(JobView):
 
     def _drop_in_bin(self, target: str) -> None:
         """Put a SKU into a bin, where it changes places with any SKU that is there."""
-        row, plan = self._chosen(), self.controller.plan
+        row = self._chosen()
+        plan = self.controller.plan
         if row is None or plan is None or (source := plan["bins"][row["sku"]]) == target:
             return
         changes = {key: source for key, bin_ in plan["bins"].items() if bin_ == target}
@@ -269,7 +281,8 @@ class SlottingView(JobView):
 
         In a full one, it changes places with the SKU on fewest orders.
         """
-        row, locks = self._chosen(), self._locks()
+        row = self._chosen()
+        locks = self._locks()
         if row is None or row["aisle"] == aisle:
             return
         changes = {row["sku"]: aisle}

@@ -23,7 +23,8 @@ def plan(*tours):
 
 
 def sheet(name, given, scenario=SCENARIO):
-    return next(each for each in checking.planner_for(scenario).sheets(given) if each.name == name)
+    planner = checking.planner_for(scenario)
+    return next(each for each in planner.sheets(planner.completed(given)) if each.name == name)
 
 
 @pytest.mark.parametrize(("long_wait_s", "counted"), [(2400, 2400), (2401, 0)])

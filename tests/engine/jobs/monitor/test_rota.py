@@ -164,6 +164,7 @@ def test_observers_keep_their_names_through_edits_and_locks():
     camps, walks = random_camps(1)
     plan = {"tours": [{"station": "s0", "camps": [key]} for key in ("c0", "c1")]}
     planner = planner_for(on_matrix(camps, walks))
+    plan = planner.completed(plan)
     assert planner.sheets(planner.transferred(plan, Transfer("c0", "")))[0].column("observer") == [
         "s0-2"
     ]
@@ -173,7 +174,7 @@ def test_observers_keep_their_names_through_edits_and_locks():
     )
     for plan in planfront.solve(scenario, iterations=200, workers=1).plans:
         assert {"station": "s0", "camps": ["c1"], "observer": "Bo"} in plan["tours"]
-    with pytest.raises(planfront.InputError, match="exact methods know nothing"):
+    with pytest.raises(planfront.InputError, match="cannot take account of named observers"):
         planfront.solve(scenario, method="complete")
 
 

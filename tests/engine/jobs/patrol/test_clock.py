@@ -18,8 +18,8 @@ from tests.cases.timed_patrols import Case, on_a_line
 HOUR, MONDAY = 3600, "2027-03-01"
 
 
-def solved(scenario, iterations=600, **options):
-    return planfront.solve(scenario, iterations=iterations, workers=1, **options).plans
+def solved(scenario, iterations=600, seed=0, **options):
+    return planfront.solve(scenario, iterations=iterations, workers=1, seed=seed, **options).plans
 
 
 def cheapest(scenario, iterations=600):
@@ -147,7 +147,6 @@ def test_the_limit_on_routes_holds_over_all_depots_together():
         (2, {"at_s": 11 * HOUR}, "outside its hours"),
         (2, {"at_s": 12 * HOUR}, "back at 12:10, after 12:00"),
         (2, {"at_s": 10 * HOUR - 60}, "two visits 60 s apart"),
-        (2, {"at_s": None}, "has no time"),
     ],
 )
 def test_the_evaluator_names_a_broken_rule_of_the_clock(step, changed, rule):
@@ -186,9 +185,17 @@ def test_a_site_that_cannot_be_served_is_named_with_the_remedy(sites, settings, 
     assert message in causes(on_a_line({"id": "a", **sites}, **settings))
 
 
-def test_the_papers_methods_decline_the_clock():
-    with pytest.raises(planfront.InputError, match="Use the method auto"):
-        solved(on_a_line({"id": "a"}, start="08:00"), method="ebsh")
+def test_a_plan_made_by_hand_gets_its_vehicle_and_its_earliest_times():
+    scenario = on_a_line({"id": "a", "opens": ["09:00"]}, periods=1, start="08:00")
+    out, back = ({"link": "D~a", "to": to} for to in "aD")
+    plan = planner_for(scenario).completed({"periods": [[[], [out, {"site": "a"}, back]]]})
+    departure = {"depot": "D", "vehicle": "1", "at_s": 8 * HOUR}
+    assert plan["periods"] == [[[departure, out, {"site": "a", "at_s": 9 * HOUR}, back]]]
+
+
+def test_the_papers_methods_give_times_where_no_rule_of_time_binds():
+    plan = solved(on_a_line({"id": "a"}, periods=1, start="08:00"), method="ebsh")[0]
+    assert times_of(plan, "a") == {1: 8 * HOUR + 600}
 
 
 def test_the_study_prices_each_quarter_of_an_hour_and_names_the_tightest_site():

@@ -27,7 +27,9 @@ def exact(number):
 @pytest.mark.parametrize(("seed", "settings"), CASES)
 def test_auto_finds_the_front_over_all_paths(seed, settings):
     case = random_case(seed)
-    result = planfront.solve(on_links(*case, periods=2, **settings), iterations=20_000, workers=1)
+    result = planfront.solve(
+        on_links(*case, periods=2, **settings), iterations=20_000, seed=0, workers=1
+    )
     assert points(result) == brute_front(*case, periods=2, **settings)
     assert not result.proven
 
@@ -47,7 +49,7 @@ def test_the_papers_methods_reach_the_front_of_the_milp(number, method):
 def test_auto_is_no_worse_than_the_milp(number):
     scenario, reference = exact(number)
     assert covers(
-        points(planfront.solve(scenario, iterations=20_000, workers=1)), points(reference)
+        points(planfront.solve(scenario, iterations=20_000, seed=0, workers=1)), points(reference)
     )
 
 
@@ -70,13 +72,15 @@ def test_a_proof_over_every_path_is_one(method):
 @pytest.mark.parametrize(("only", "point"), [("cost", (40, 3)), ("repeats", (72, 2))])
 def test_only_one_end(method, only, point):
     scenario = on_links(RING, {1: 1}, periods=2)
-    assert points(planfront.solve(scenario, method=method, only=only, iterations=2000)) == [point]
+    assert points(planfront.solve(scenario, method=method, only=only, iterations=2000, seed=0)) == [
+        point
+    ]
 
 
 def test_a_longer_way_is_taken_where_only_it_is_quick_enough():
     links = {"slow": (0, 1, 10, False, 500), "fast": (0, 1, 40, False, 20)}
     scenario = on_links(links, {1: 1}, periods=1, max_route_s=100)
-    assert points(planfront.solve(scenario, iterations=2000)) == [(80, 1)]
+    assert points(planfront.solve(scenario, iterations=2000, seed=0)) == [(80, 1)]
 
 
 @pytest.mark.parametrize("method", ["auto", "ebsh-star"])
@@ -94,4 +98,6 @@ def test_runs_on_a_map_repeat_exactly_and_trade_cost_for_repeats(tmp_path, metho
 @pytest.mark.parametrize(("name", "optimum"), [("BHW2", 470), ("mggdb_0.25_1", 280)])
 def test_published_optima(data, name, optimum):
     scenario = planfront.load(data / "nearp/instances" / f"{name}.dat")
-    assert points(planfront.solve(scenario, only="cost", iterations=40_000))[0][0] == optimum
+    assert (
+        points(planfront.solve(scenario, only="cost", iterations=40_000, seed=0))[0][0] == optimum
+    )

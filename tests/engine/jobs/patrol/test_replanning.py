@@ -10,7 +10,7 @@ from tests.cases.patrols import on_links, on_map
 
 
 def solved(scenario, **options):
-    return planfront.solve(scenario, iterations=400, workers=1, **options).plans
+    return planfront.solve(scenario, iterations=400, workers=1, **{"seed": 0, **options}).plans
 
 
 def week(network, count, **settings):

@@ -5,7 +5,7 @@ import shapely
 
 import planfront
 from planfront.engine.checking import planner_for
-from planfront.engine.jobs.patrol.roads import pose_matrix as survey
+from planfront.engine.jobs.patrol.roads import pose_matrix
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.scenario import Table
 from planfront.io.read.source import Source
@@ -29,7 +29,7 @@ def scored(*periods, **settings):
 
 
 def cheapest(scenario):
-    return planfront.solve(scenario, only="cost", iterations=500, workers=1).plans[0]
+    return planfront.solve(scenario, only="cost", iterations=500, seed=0, workers=1).plans[0]
 
 
 def causes(scenario):
@@ -129,13 +129,13 @@ def test_a_drawn_line_requires_the_streets_along_it_and_not_those_across(tmp_pat
 
 def test_exported_steps_serve_as_history_and_are_avoided(tmp_path):
     scenario = on_map(grid(3, 3).read(tmp_path), (0, 0), [(400, 400)], periods=1)
-    last_week = planfront.solve(scenario, only="cost", iterations=500)
+    last_week = planfront.solve(scenario, only="cost", iterations=500, seed=0)
     planfront.export(scenario, last_week, plan=1, format="csv", out=tmp_path)
     history = read_table(scenario.job.table("history"), Source(tmp_path / "steps.csv"))
     scenario = scenario.with_table("history", history)
     again = planfront.evaluate(scenario, last_week.plans[0]).objectives["repeats"]
     assert again == len(history) - 1
-    assert points(planfront.solve(scenario, iterations=2000))[-1][1] < again
+    assert points(planfront.solve(scenario, iterations=2000, seed=0))[-1][1] < again
 
 
 def test_without_roads_each_pair_of_places_is_a_link():
@@ -144,8 +144,8 @@ def test_without_roads_each_pair_of_places_is_a_link():
 
 
 def test_trips_are_measured_again_only_if_the_roads_or_the_stops_change(monkeypatch):
-    measure, calls = survey._measure, []
-    monkeypatch.setattr(survey, "_measure", lambda *own: calls.append(1) or measure(*own))
+    measure, calls = pose_matrix._measure, []
+    monkeypatch.setattr(pose_matrix, "_measure", lambda *own: calls.append(1) or measure(*own))
 
     def cheapest(scenario):
         fronts = planner_for(scenario).solve(Request(workers=1), Budget(iterations=200))

@@ -14,7 +14,7 @@ from tests.cases.timed_patrols import on_a_line
 
 
 def solved(scenario):
-    return planfront.solve(scenario, only="cost", iterations=400, workers=1)
+    return planfront.solve(scenario, only="cost", iterations=400, seed=0, workers=1)
 
 
 def sheets_of(scenario):

@@ -74,7 +74,7 @@ def test_visit_days_may_be_words(text, periods, patterns):
 def test_a_site_that_is_not_due_is_left_out_with_a_warning():
     scenario = on_a_line({"id": "ab", "periods": ["Mo", "Tu"]}, periods=1, first_day=MONDAY)
     assert "none of their days: 'b'" in messages(scenario)[0]
-    plan = planfront.solve(scenario, iterations=100, workers=1).plans[0]
+    plan = planfront.solve(scenario, iterations=100, seed=0, workers=1).plans[0]
     assert plan["objectives"]["cost"] == 20_000
 
 

@@ -28,7 +28,8 @@ def plan(assignment=None, **routes):
 
 
 def sheet(name, **settings):
-    sheets = checking.planner_for(SCENARIO.with_settings(**settings)).sheets(plan(bus="AB"))
+    planner = checking.planner_for(SCENARIO.with_settings(**settings))
+    sheets = planner.sheets(planner.completed(plan(bus="AB")))
     return next(each for each in sheets if each.name == name)
 
 

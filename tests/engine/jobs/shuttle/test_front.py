@@ -110,7 +110,7 @@ def test_on_a_map_the_front_is_the_best_over_both_sides_of_every_street(tmp_path
             for vehicle, part in (("V1", order[:cut]), ("V2", order[cut:]))
         ]
         plan = {"assignment": {f"H{key[1]}": key for key in ids}, "routes": routes}
-        values.append(tuple(planner.evaluate(plan).objectives.values()))
+        values.append(tuple(planner.evaluate(planner.completed(plan)).objectives.values()))
     assert front_of(planfront.solve(scenario, iterations=1)) == non_dominated(values)
 
 
@@ -151,10 +151,10 @@ def test_a_cancelled_proof_keeps_its_plans_and_claims_nothing():
 
 def test_a_plan_that_fails_the_evaluator_never_reaches_the_user(monkeypatch):
     monkeypatch.setattr(
-        "planfront.engine.jobs.shuttle.search.fixed_stops.objectives", lambda *_: (1.0, 1.0)
+        "planfront.engine.jobs.shuttle.exact.proofs.objectives", lambda *_: (1.0, 1.0)
     )
     with pytest.raises(RuntimeError, match="failed the evaluator"):
-        planfront.solve(case(0)[0], method="search", iterations=1)
+        planfront.solve(case(0)[0], iterations=1)
 
 
 def test_the_cheap_end_of_a_published_instance_is_near_its_proven_optimum(data):

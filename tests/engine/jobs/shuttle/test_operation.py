@@ -227,7 +227,7 @@ def test_the_evaluator_names_a_broken_rule_of_the_day(change, rule):
 
 
 def test_the_exact_methods_decline_shifts():
-    with pytest.raises(planfront.InputError, match="Use the method auto"):
+    with pytest.raises(planfront.InputError, match="cannot take account of shifts"):
         solved(plant(), method="augmecon2")
 
 

@@ -6,8 +6,9 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 
-from planfront.engine.routing.model import Terminal, VehicleType, Visit, routing_data
-from planfront.engine.routing.rechaining import rechain
+from planfront.engine.jobs.shuttle.search.rechaining import rechain
+from planfront.engine.routing.building import routing_data
+from planfront.engine.routing.model import Terminal, VehicleType, Visit
 from planfront.engine.routing.slots import linked_slots, listed_routes
 
 TRIPS, FIXED_COST, SERVICE_S = 5, 500, 3

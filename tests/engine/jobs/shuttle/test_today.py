@@ -177,5 +177,5 @@ def test_todays_routes_may_be_one_stop_to_a_row_and_may_break_rules(tmp_path):
     today = planfront.solve(
         planfront.load(write_small_scenario(tmp_path)).with_table("today", rows)
     ).today
-    assert today["routes"] == [{"vehicle": "Van", "stops": ["B", "A"]}]
+    assert [(trip["vehicle"], trip["stops"]) for trip in today["routes"]] == [("Van", ["B", "A"])]
     assert "Vehicle 'Van' carries 8 people on 5 seats." in today["broken"]

@@ -1,14 +1,12 @@
 """What differs between two agendas. No solver uses this."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from planfront.engine.jobs.agenda.evaluate import read
+from planfront.engine.jobs.agenda.plan import AgendaPlan
 from planfront.engine.jobs.agenda.problem import Problem
 from planfront.engine.model.editing.changes import Change
 
 
-def changes(problem: Problem, earlier: Mapping[str, Any], plan: Mapping[str, Any]) -> list[Change]:
+def changes(problem: Problem, earlier: AgendaPlan, plan: AgendaPlan) -> list[Change]:
     """List what differs between two plans.
 
     Another day or place counts. Another time, and a visit that comes or goes, is only told.

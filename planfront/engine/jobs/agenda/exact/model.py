@@ -38,10 +38,12 @@ def exact_problem(instance: Instance) -> ExactProblem:
 
 def _follows(instance: Instance, step_s: Floats) -> Flags:
     """The pairs of visits of which the second can come straight after the first."""
-    (opens, last), task = instance.starts.T, instance.task
+    (opens, last) = instance.starts.T
+    task = instance.task
     follows = (opens[:, None] + step_s <= last + SLACK_S) & (task[:, None] != task)
     for (before, after), (least_s, most_s) in zip(instance.rules, instance.rule_s, strict=True):
-        first, second = task == before, task == after
+        first = task == before
+        second = task == after
         follows[np.ix_(second, first)] &= (step_s[np.ix_(second, first)] == 0) & (least_s == 0)
         follows[np.ix_(first, second)] &= step_s[np.ix_(first, second)] <= most_s + SLACK_S
     follows[:, START] = follows[END] = False
@@ -51,7 +53,9 @@ def _follows(instance: Instance, step_s: Floats) -> Flags:
 
 def _build(instance: Instance, step_s: Floats, follows: Flags) -> GoalModel:
     """Build the model. Times are in minutes, which keeps the coefficients near 1."""
-    milp, (opens, last), step = Milp(), instance.starts.T / 60, step_s / 60
+    milp = Milp()
+    (opens, last) = instance.starts.T / 60
+    step = step_s / 60
     arcs = {(one, other): milp.binary() for one, other in np.argwhere(follows).tolist()}
     into, out_of, arriving, leaving = (defaultdict[int, list[Expression]](list) for _ in range(4))
     for (one, other), taken in arcs.items():
@@ -117,10 +121,12 @@ def _forbid_short_loops(
 
     Those of two tasks weaken the bound, and the flow of time misses those that take none.
     """
-    between, tasks = defaultdict(list), len(done)
+    between = defaultdict(list)
+    tasks = len(done)
     rank = [milp.continuous(tasks) for _ in range(tasks)]
     for (one, other), taken in arcs.items():
-        first, second = instance.task[one], instance.task[other]
+        first = instance.task[one]
+        second = instance.task[other]
         if max(first, second) < tasks:
             between[min(first, second), max(first, second)].append(taken)
             if step_s[one, other] < 1:
@@ -133,7 +139,8 @@ def _forbid_short_loops(
 def _decode(
     instance: Instance, arcs: dict[tuple[int, int], Expression], step_s: Floats, solution: Solution
 ) -> tuple[Point, Item]:
-    following, visits = dict(pair for pair, taken in arcs.items() if solution.chose(taken)), [START]
+    following = dict(pair for pair, taken in arcs.items() if solution.chose(taken))
+    visits = [START]
     while visits[-1] != END:
         visits.append(following[visits[-1]])
     left_out = instance.value.sum() - instance.value[instance.task[visits]].sum()

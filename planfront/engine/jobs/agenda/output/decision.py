@@ -22,9 +22,11 @@ def suggested(plans: Sequence[Plan], near: Plan | None) -> int:
     before = near.get("objectives")
     value = before.get("value") if isinstance(before, dict) else None
     if not isinstance(value, int | float):
-        value, sign = max(values), -1
+        value = max(values)
+        sign = -1
     else:
-        value, sign = min(value, max(values)), -1 if near.get(SUGGESTED) else 1
+        value = min(value, max(values))
+        sign = -1 if near.get(SUGGESTED) else 1
     return min(
         (number for number, own in enumerate(values) if own >= value - 1e-6),
         key=lambda number: (plans[number]["objectives"][CHANGES], sign * values[number]),
@@ -46,7 +48,8 @@ def choices(result: Result, notation: Notation) -> list[tuple[int, str]]:
 
 
 def decision(general: Decision, plan: Plan, result: Result, notation: Notation) -> Decision:
-    value, free_s = plan["objectives"]["value"], plan["objectives"]["free_s"]
+    value = plan["objectives"]["value"]
+    free_s = plan["objectives"]["free_s"]
     return general._replace(
         headline=f"This agenda gets tasks worth {notation.text(value, '')} done, "
         f"and leaves {notation.text(free_s, 's')} free."

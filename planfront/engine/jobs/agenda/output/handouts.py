@@ -17,7 +17,8 @@ def handouts(sheets: Sheets, notation: Notation) -> list[Handout]:
     handouts = []
     for day, line in zip(sheets["days"].records(), places_of(sheets["days"]), strict=True):
         visits = sheets["visits"].where("day", day["day"])
-        rows, calls = visits.records(), list[Call]()
+        rows = visits.records()
+        calls = list[Call]()
         if rows[0]["leave"]:
             start = None if line is None else line[:1]
             calls.append(Call(0, rows[0]["leave"], "Set off", start, symbol="star"))
@@ -31,12 +32,14 @@ def handouts(sheets: Sheets, notation: Notation) -> list[Handout]:
             detail = facts_text(
                 row["place"],
                 f"until {row['end']}",
-                leave and f"leave at {leave}" * (leave != row["end"]),
+                leave and (f"leave at {leave}" if leave != row["end"] else ""),
             )
-            title, subject = row["task"] or row["task_id"], Subject("tasks", row["task_id"])
+            title = row["task"] or row["task_id"]
+            subject = Subject("tasks", row["task_id"])
             calls.append(Call(row["sequence"], row["start"], title, lonlat, detail, "dot", subject))
         if not day["travel_s"]:  # A day at home needs no map.
-            line, calls = None, [call._replace(lonlat=None) for call in calls]
+            line = None
+            calls = [call._replace(lonlat=None) for call in calls]
         facts = facts_text(
             counted(day["visits"], "visit"),
             day["travel_s"] and f"{notation.text(day['travel_s'], 's')} on the way",

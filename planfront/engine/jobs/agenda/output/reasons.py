@@ -19,7 +19,8 @@ from planfront.engine.report.wording import with_unit
 _Stop = tuple[int, int, float, float]
 """A task, its place, and its first and last start. Home at either end has the task -1."""
 
-_PLACES_TRIED, _TIMINGS_TRIED = 12, 25
+_PLACES_TRIED = 12
+_TIMINGS_TRIED = 25
 _SLACK_S = 1e-4
 
 
@@ -33,7 +34,8 @@ class Reasons:
         return impossible_tasks(self._problem)
 
     def of(self, visits: list[Visit]) -> dict[int, str]:
-        problem, done = self._problem, {visit.task for visit in visits}
+        problem = self._problem
+        done = {visit.task for visit in visits}
         stops = [self._stop(visit) for visit in visits]
         length_s = problem.horizon.length_s
         stops = [(-1, problem.home, 0, 0), *stops, (-1, problem.home, length_s, length_s)]
@@ -41,7 +43,8 @@ class Reasons:
             {stop[1] for stop in stops if stop[1] in problem.open} - self._from.keys()
         ):
             self._from |= zip(new, problem.travel_table(new, 1, Budget()), strict=True)
-        times, reasons = self._timed(stops), {}
+        times = self._timed(stops)
+        reasons = {}
         for task in sorted(set(range(len(problem.tasks))) - done):
             needs = {rule.before for rule in problem.precedences if rule.after == task} - done
             if task in self._impossible:
@@ -67,7 +70,8 @@ class Reasons:
         return self._problem.tasks[task].duration_s if task >= 0 else 0.0
 
     def _timed(self, stops: list[_Stop]) -> Times | None:
-        problem, position = self._problem, {stop[0]: at for at, stop in enumerate(stops)}
+        problem = self._problem
+        position = {stop[0]: at for at, stop in enumerate(stops)}
         rules = [rule for rule in problem.precedences if {*rule[:2]} <= position.keys()]
         times = new_times(len(stops), len(rules), problem.horizon.clock_s)
         times.grid_s[1:-1] = [problem.step_s(stop[0]) for stop in stops[1:-1]]
@@ -91,7 +95,8 @@ class Reasons:
         self, stops: list[_Stop], times: Times, task: int
     ) -> Iterator[tuple[float, int, _Stop]]:
         """Guess where a task might fit, taking each trip to be as long in both directions."""
-        problem, duration_s = self._problem, self._duration_s(task)
+        problem = self._problem
+        duration_s = self._duration_s(task)
         places = np.array(problem.tasks[task].places)
         columns = np.searchsorted(problem.used_places, places)
         rules = [rule for rule in problem.precedences if rule.after == task]
@@ -114,7 +119,8 @@ class Reasons:
                 or not {one[1], other[1]} <= self._from.keys()
             ):
                 continue
-            there_s, onward_s = self._from[one[1]][columns], self._from[other[1]][columns]
+            there_s = self._from[one[1]][columns]
+            onward_s = self._from[other[1]][columns]
             for choice in np.argsort(there_s + onward_s)[:_PLACES_TRIED]:
                 detour_s = there_s[choice] + onward_s[choice] - problem.travel_s(one[1], other[1])
                 for opens, last in problem.starts(task, int(places[choice])):

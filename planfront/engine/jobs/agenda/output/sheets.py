@@ -1,15 +1,16 @@
 """An agenda as output tables."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby, pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from planfront.engine.jobs.agenda.evaluate import Visit, read
 from planfront.engine.jobs.agenda.output.reasons import Reasons
+from planfront.engine.jobs.agenda.plan import AgendaPlan
 from planfront.engine.jobs.agenda.problem import Problem
 from planfront.engine.jobs.agenda.tasks import Task
 from planfront.engine.model.plans import tidy
@@ -36,7 +37,7 @@ class _Entry(NamedTuple):
     visit: Visit
 
 
-def plan_sheets(problem: Problem, reasons: Reasons, plan: Mapping[str, Any]) -> list[Sheet]:
+def plan_sheets(problem: Problem, reasons: Reasons, plan: AgendaPlan) -> list[Sheet]:
     visits = read(problem, plan)[0]
     days = [list(own) for _, own in groupby(_entries(problem, visits), lambda entry: entry.day)]
     left_out: list[tuple[Cell, ...]] = [
@@ -72,7 +73,9 @@ def _days_off_sheet(problem: Problem) -> Sheet:
 
 def _entries(problem: Problem, visits: list[Visit]) -> Iterator[_Entry]:
     """Yield the visits and the ways home. One goes home straight after the last task."""
-    here, end_s, day = problem.home, 0.0, problem.horizon.day
+    here = problem.home
+    end_s = 0.0
+    day = problem.horizon.day
     for visit in [*visits, Visit(-1, problem.home, math.inf, math.inf)]:
         trip_s = problem.travel_s(here, visit.place)
         if _is_own(problem, visit):
@@ -80,7 +83,8 @@ def _entries(problem: Problem, visits: list[Visit]) -> Iterator[_Entry]:
         elif here != visit.place == problem.home and trip_s < math.inf:
             home = Visit(-1, problem.home, end_s + trip_s, end_s + trip_s)
             yield _Entry(day(home.start_s), here, trip_s, home)
-        here, end_s = visit.place, visit.end_s
+        here = visit.place
+        end_s = visit.end_s
 
 
 def _is_own(problem: Problem, visit: Visit) -> bool:
@@ -116,7 +120,8 @@ def _day_sheet(problem: Problem, days: list[list[_Entry]]) -> Sheet:
         Heading("travel_s", "Travel", int, "s"),
         Heading("waiting_s", "Waiting", int, "s"),
     )
-    first, moment = problem.horizon.moment(0).date(), problem.horizon.moment
+    first = problem.horizon.moment(0).date()
+    moment = problem.horizon.moment
     colours = {day[0].day: (moment(day[0].visit.start_s).date() - first).days for day in days}
     return replace(mapped_sheet("days", "Days", headings, "line", features), colours=colours)
 
@@ -132,7 +137,8 @@ def _waiting_s(problem: Problem, day: list[_Entry]) -> float:
 
 def _owner(problem: Problem) -> tuple[object, ...]:
     """What tells this agenda from anyone else's, and stays the same when it is planned again."""
-    home, settings = problem.home, problem.settings
+    home = problem.home
+    settings = problem.settings
     position = problem.places.lonlat[home].round(5).tolist()
     name = problem.tables["places"]["name"][home]
     return (
@@ -145,12 +151,15 @@ def _owner(problem: Problem) -> tuple[object, ...]:
 
 
 def _visit_sheet(problem: Problem, days: list[list[_Entry]]) -> Sheet:
-    horizon, features, events = problem.horizon, list[MappedRow](), []
+    horizon = problem.horizon
+    features = list[MappedRow]()
+    events = []
     free_s = 0.0
     for day in days:
         for sequence, (name, _, trip_s, visit) in enumerate(day, start=1):
             task = problem.tasks[visit.task] if visit.task >= 0 else None
-            key, lonlat = problem.places.ids[visit.place], problem.places.lonlat[[visit.place]]
+            key = problem.places.ids[visit.place]
+            lonlat = problem.places.lonlat[[visit.place]]
             place = problem.tables["places"]["name"][visit.place] or key
             trip_s = trip_s if trip_s < math.inf else 0.0
             start, end = map(horizon.moment, (visit.start_s, visit.end_s))
@@ -158,7 +167,8 @@ def _visit_sheet(problem: Problem, days: list[list[_Entry]]) -> Sheet:
             leave = horizon.moment(max(free_s, visit.start_s - start.second - trip_s))
             if visit.place == problem.home:
                 leave = horizon.moment(free_s)
-            free_s, kind = visit.end_s, _kind(task)
+            free_s = visit.end_s
+            kind = _kind(task)
             row = (
                 name,
                 sequence,

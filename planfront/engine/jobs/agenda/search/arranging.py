@@ -22,7 +22,8 @@ from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.search.kernels import called_kernel, inner_kernel, kernel
 from planfront.engine.time.clock import DAY_S
 
-_LONGEST_RUN, _MOST_PASSES = 8, 6
+_LONGEST_RUN = 8
+_MOST_PASSES = 6
 # A second of waiting weighs as much as a second of work that moves to a day two hours shorter.
 _WAITING_WEIGHT = 4 * 3600
 _MOVED_TIME_COST = 1e11
@@ -36,7 +37,8 @@ def _day(instance: Instance, seconds: float) -> int:
 @inner_kernel
 def _is_same_outing(instance: Instance, solution: Solution, at: int) -> bool:
     """Whether this visit and the next are both away from home, on one day."""
-    home, early = instance.place[START], solution.times.early
+    home = instance.place[START]
+    early = solution.times.early
     return (
         instance.place[solution.visits[at]] != home
         and instance.place[solution.visits[at + 1]] != home
@@ -51,7 +53,9 @@ def _choose_times(instance: Instance, solution: Solution, earlier_s: Floats) -> 
     Each outing ends as early as it can, and begins as late as that allows. Fixing starts at their
     earliest, or at their latest, never makes the rest impossible.
     """
-    times, size, pairs = solution.times, solution.counts[SIZE], solution.counts[PAIRS]
+    times = solution.times
+    size = solution.counts[SIZE]
+    pairs = solution.counts[PAIRS]
     moved = 0
     for at in range(1, size - 1):
         start_s = earlier_s[instance.task[solution.visits[at]]]
@@ -74,13 +78,17 @@ def _choose_times(instance: Instance, solution: Solution, earlier_s: Floats) -> 
 @called_kernel
 def _discomfort(instance: Instance, solution: Solution, earlier_s: Floats) -> float:
     cost = _MOVED_TIME_COST * _choose_times(instance, solution, earlier_s)
-    times, day, load_s = solution.times, -1, 0.0
+    times = solution.times
+    day = -1
+    load_s = 0.0
     for at in range(1, solution.counts[SIZE] - 1):
         if _is_same_outing(instance, solution, at):
             cost += _WAITING_WEIGHT * (times.early[at + 1] - times.early[at] - times.step_s[at])
         if not instance.is_pause[instance.task[solution.visits[at]]]:
             if _day(instance, times.early[at]) != day:
-                day, cost, load_s = _day(instance, times.early[at]), cost + load_s**2, 0.0
+                day = _day(instance, times.early[at])
+                cost = cost + load_s**2
+                load_s = 0.0
             load_s += times.step_s[at]
     return cost + load_s**2
 
@@ -95,7 +103,8 @@ def _move_run(
     instance: Instance, visits: Ints, size: int, first: int, length: int, to: int, trial: Ints
 ) -> None:
     """Copy the sequence with a run put before position `to`, each visit as early as it fits."""
-    count, ready_s = 0, 0.0
+    count = 0
+    ready_s = 0.0
     for at in range(size):
         for step in range(length + 1 if at == to else 1):
             is_moved = at == to and step < length
@@ -112,7 +121,8 @@ def _move_run(
                         break
             ready_s = max(ready_s, instance.starts[visit, 0])
             ready_s += instance.duration_s[instance.task[visit]]
-            trial[count], count = visit, count + 1
+            trial[count] = visit
+            count = count + 1
 
 
 @kernel
@@ -120,7 +130,9 @@ def arrange(
     instance: Instance, solution: Solution, earlier_s: Floats, best: Ints, trial: Ints
 ) -> None:
     """Move runs of the loaded visits where that costs no travel, and then choose their starts."""
-    size, busy_s, changes = solution.counts[SIZE], solution.totals[BUSY], solution.counts[CHANGES]
+    size = solution.counts[SIZE]
+    busy_s = solution.totals[BUSY]
+    changes = solution.counts[CHANGES]
     store(solution, best)
     least = _discomfort(instance, solution, earlier_s)
     for _ in range(_MOST_PASSES):

@@ -53,7 +53,8 @@ def _score(
     instance: Instance, solution: Solution, at: int, criterion: int, rng: Rng
 ) -> tuple[float, float]:
     """A numerator and a denominator, each summed over a component."""
-    visit, times = solution.visits[at], solution.times
+    visit = solution.visits[at]
+    times = solution.times
     if criterion == FORWARD_SHIFT:
         return times.late[at] - times.early[at], 1.0
     if criterion == FLEXIBILITY:
@@ -75,7 +76,10 @@ def destroy(
     wanted: int,
 ) -> None:
     """Mark the worst components as removed, until they hold `wanted` visits."""
-    size, group, keys, sums = solution.counts[SIZE], scratch.group, scratch.keys, scratch.sums
+    size = solution.counts[SIZE]
+    group = scratch.group
+    keys = scratch.keys
+    sums = scratch.sums
     offset = below(scratch.rng, length)
     for at in range(len(keys)):
         keys[at] = sums[at] = 0.0
@@ -126,6 +130,7 @@ def take_removed(
             ] = True
         for visit in solution.visits[1 : solution.counts[SIZE] - 1]:
             if with_dependants and not is_ready(instance, solution, instance.task[visit]):
-                scratch.removed[instance.task[visit]], is_done = True, False
+                scratch.removed[instance.task[visit]] = True
+                is_done = False
         if is_done:
             return

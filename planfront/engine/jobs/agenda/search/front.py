@@ -33,26 +33,38 @@ Sequenced = tuple[int, ...]
 """The visits of a plan in order, from `START` to `END`."""
 
 # Temperatures, as shares of the mean value of a task.
-_HOT, _WARM, _COLD, _ROAMING = 1.5, 0.6, 0.1, 0.3
-_POPULATION, _FIRST_WALK, _CHILD_WALK = 48, 200, 40
+_HOT = 1.5
+_WARM = 0.6
+_COLD = 0.1
+_ROAMING = 0.3
+_POPULATION = 48
+_FIRST_WALK = 200
+_CHILD_WALK = 40
 # The paper's passes look at every visit, which pays only while there are few.
 _VISITS_FOR_PASSES = 1000
 _MOST_PLANS = 1000
 _ALIKE = 0.75
 _IDLE_CHILDREN = 1500
-_SHARE_BY_SMALL_MOVES, _SMALL_MOVES, _POLISH = 0.7, 800, 10
-_SMALL_HOT, _SMALL_WARM, _SMALL_COLD = 0.5, 0.25, 0.06
+_SHARE_BY_SMALL_MOVES = 0.7
+_SMALL_MOVES = 800
+_POLISH = 10
+_SMALL_HOT = 0.5
+_SMALL_WARM = 0.25
+_SMALL_COLD = 0.06
 # As shares of the value that a second earns.
-_SMALL_TIME_PRICE, _LATE_PRICE = 0.1, 5.0
+_SMALL_TIME_PRICE = 0.1
+_LATE_PRICE = 5.0
 _TIME_PRICE = 0.15
-_FIRST_MOVES, _MOST_MOVES = 60, 2000
+_FIRST_MOVES = 60
+_MOST_MOVES = 2000
 _SHARE_FOR_MOST_VALUE = 0.25
 _IDLE_MOVES_PER_TASK = 6000
 
 
 class _Worker:
     def __init__(self, problem: Problem, instance: Instance, seed: int, number: int) -> None:
-        self._instance, tasks = instance, len(problem.tasks)
+        self._instance = instance
+        tasks = len(problem.tasks)
         self.solution = new_solution(instance)
         self.archive = new_archive(_MOST_PLANS, len(instance.required) + 2, np.int64)
         needs = csr_array((np.ones(len(instance.rules)), instance.rules.T), (tasks, tasks))
@@ -94,9 +106,11 @@ class _Worker:
             self._anneal(self._route, _SMALL_HOT, 0, new_halt())  # This too only compiles it.
 
     def advance(self, method: str, only: int | None, moves: int, halt: Flags) -> None:
-        state, value = (self._instance, self.solution, self.scratch, self.archive), self._value
+        state = (self._instance, self.solution, self.scratch, self.archive)
+        value = self._value
         if not self.archive.counts[HELD] or only == BUSY:
-            self.scratch.kept[:], per_second = self.least_busy, value / 1000
+            self.scratch.kept[:] = self.least_busy
+            per_second = value / 1000
             walk(*state, 0.0, per_second, moves, value, value / 10, halt)
             self.least_busy[:] = self.scratch.kept
         elif method == "lns":
@@ -112,22 +126,29 @@ class _Worker:
 
     def _breed(self, first_walk: int, halt: Flags) -> int:
         """Cross the fullest plans, which differ in whole districts and days."""
-        instance, scratch, population = self._instance, self.scratch, self._population
+        instance = self._instance
+        scratch = self.scratch
+        population = self._population
         is_first = len(population) < _POPULATION
         if is_first:
-            scratch.kept[:], moves, hot = self._empty, first_walk, _HOT
+            scratch.kept[:] = self._empty
+            moves = first_walk
+            hot = _HOT
         else:
             host, donor = (
                 population[at][2] for at in self._random.permutation(len(population))[:2]
             )
             splice(instance, self.solution, scratch, host, donor)
-            moves, hot = _CHILD_WALK, _WARM
+            moves = _CHILD_WALK
+            hot = _WARM
         spent = moves
         if self._route is not None and self._random.random() < _SHARE_BY_SMALL_MOVES:
             if len(instance.required_tasks) or len(instance.rules):
                 self._walk(moves // 2, hot, halt)  # Small moves cannot bring such tasks in.
             self._anneal(self._route, _SMALL_HOT if is_first else _SMALL_WARM, moves, halt)
-            spent, moves, hot = 2 * moves + _POLISH, _POLISH, _COLD
+            spent = 2 * moves + _POLISH
+            moves = _POLISH
+            hot = _COLD
         score = self._walk(moves, hot, halt)
         visits = scratch.kept[: scratch.kept.tolist().index(END) + 1].copy()
         self._admit(score, frozenset(visits.tolist()), visits)
@@ -140,7 +161,9 @@ class _Worker:
 
     def _anneal(self, route: Route, hot: float, moves: int, halt: Flags) -> None:
         """Improve the plan in `kept` by small moves, for about twice as long as so many others."""
-        value, rate, scratch = self._value, self._rate + 1e-12, self.scratch
+        value = self._value
+        rate = self._rate + 1e-12
+        scratch = self.scratch
         heat = Heat(hot * value, _SMALL_COLD * value, _SMALL_TIME_PRICE * rate, _LATE_PRICE * rate)
         state = self._instance, self.solution, self.archive, route, scratch.kept
         anneal(*state, heat, _SMALL_MOVES * moves, scratch.rng, halt)
@@ -165,7 +188,8 @@ class _Worker:
         if score > population[rival][0]:
             population[rival] = score, chosen, visits
         if self._idle_children > _IDLE_CHILDREN:
-            self._population, self._idle_children = [], 0
+            self._population = []
+            self._idle_children = 0
 
 
 class Search:
@@ -208,8 +232,11 @@ class Search:
         return np.setdiff1d(self._instance.required_tasks, placed).tolist()
 
     def run(self, method: str, only: int | None, budget: Budget) -> Iterator[None]:
-        workers, first = self._workers, self._workers[0]
-        most, spent, last_news = budget.iterations or math.inf, 0, 0
+        workers = self._workers
+        first = self._workers[0]
+        most = budget.iterations or math.inf
+        spent = 0
+        last_news = 0
         for rounds in count():
             left = (most - spent) / len(workers)
             moves = math.ceil(min(_MOST_MOVES, _FIRST_MOVES * (rounds + 1), left))

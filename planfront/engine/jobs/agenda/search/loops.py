@@ -40,8 +40,10 @@ from planfront.engine.search.archive import EVER_ADMITTED, HELD, KernelArchive
 from planfront.engine.search.kernels import below, called_kernel, inner_kernel, kernel, uniform
 
 # The paper's Table 2.
-_LEAST_DESTROYED, _MOST_DESTROYED = 0.05, 0.30
-_SHORTEST_RUN, _LONGEST_RUN = 2, 5
+_LEAST_DESTROYED = 0.05
+_MOST_DESTROYED = 0.30
+_SHORTEST_RUN = 2
+_LONGEST_RUN = 5
 
 _BLIND = 0.03
 _MOST_REMOVED = 14
@@ -76,21 +78,25 @@ def pass_over(
     """Run the paper's Algorithm 1, from the fresh plan of least value until that brings nothing."""
     rng = scratch.rng
     for _ in range(moves):
-        count, rank = archive.counts[HELD], 0
+        count = archive.counts[HELD]
+        rank = 0
         while rank < count and not archive.is_fresh[archive.row[rank]]:
             rank += 1
         if rank == count:
             for row in archive.row[:count]:
                 archive.is_fresh[row] = True
             rank = 0
-        row, news = archive.row[rank], archive.counts[EVER_ADMITTED]
+        row = archive.row[rank]
+        news = archive.counts[EVER_ADMITTED]
         load(instance, solution, archive.plans[row])
         share = _LEAST_DESTROYED + (_MOST_DESTROYED - _LEAST_DESTROYED) * uniform(rng)
         length = _SHORTEST_RUN + below(rng, _LONGEST_RUN - _SHORTEST_RUN + 1)
         wanted = 1 + int(share * (solution.counts[SIZE] - 2))
         destroy(instance, solution, scratch, below(rng, 4), below(rng, 4), length, wanted)
-        scope, weighted = below(rng, 3), below(rng, 2)
-        removed, neglected = 1.0 * (scope != 2), 1.0 * (scope != 1)
+        scope = below(rng, 3)
+        weighted = below(rng, 2)
+        removed = 1.0 * (scope != 2)
+        neglected = 1.0 * (scope != 1)
         recipe = Recipe(
             removed,
             neglected,
@@ -113,7 +119,8 @@ def pass_over(
 
 @inner_kernel
 def _mark_some(instance: Instance, solution: Solution, scratch: Scratch) -> None:
-    rng, visits = scratch.rng, solution.counts[SIZE] - 2
+    rng = scratch.rng
+    visits = solution.counts[SIZE] - 2
     wanted = 1 + int(uniform(rng) ** 1.5 * min(_MOST_REMOVED, visits))
     kind = below(rng, 10)
     if kind < 3:
@@ -127,11 +134,13 @@ def _mark_some(instance: Instance, solution: Solution, scratch: Scratch) -> None
         # Visits near one place, on whichever day.
         centre = instance.place[2 + below(rng, len(instance.place) - 2)]
         for _ in range(min(wanted, visits)):
-            least, nearest = np.inf, instance.task[solution.visits[1]]
+            least = np.inf
+            nearest = instance.task[solution.visits[1]]
             for visit in solution.visits[1 : visits + 1]:
                 away_s = instance.trip_s[centre, instance.place[visit]] + uniform(rng)
                 if away_s < least and not scratch.removed[instance.task[visit]]:
-                    least, nearest = away_s, instance.task[visit]
+                    least = away_s
+                    nearest = instance.task[visit]
             scratch.removed[nearest] = True
 
 
@@ -161,7 +170,8 @@ def walk(
 
     The best plan on the way is left there, and its score is returned.
     """
-    rng, has_choice = scratch.rng, len(instance.option_place) > len(instance.required)
+    rng = scratch.rng
+    has_choice = len(instance.option_place) > len(instance.required)
     load(instance, solution, scratch.kept)
     score = best = _score(solution, per_second)
     store(solution, scratch.current)
@@ -204,16 +214,16 @@ def splice(
     instance: Instance, solution: Solution, scratch: Scratch, host: Ints, donor: Ints
 ) -> None:
     """Cross two plans into `scratch.kept`: the first, with a stretch of time from the other."""
-    length_s, rng, given = instance.starts[END, 0], scratch.rng, 0
+    length_s = instance.starts[END, 0]
+    rng = scratch.rng
+    given = 0
     from_s = length_s * (uniform(rng) * 1.1 - 0.25)
     until_s = from_s + length_s * (0.2 + 0.45 * uniform(rng))
     load(instance, solution, donor)
     for at in range(1, solution.counts[SIZE] - 1):
         if from_s <= solution.times.early[at] <= until_s:
-            scratch.order[given], scratch.removed[instance.task[solution.visits[at]]] = (
-                solution.visits[at],
-                True,
-            )
+            scratch.order[given] = solution.visits[at]
+            scratch.removed[instance.task[solution.visits[at]]] = True
             given += 1
     load(instance, solution, host)
     cut = 1
@@ -249,17 +259,21 @@ def roam(
 
     Each stays within about the time that its starting plan takes.
     """
-    rng, busy_s, loss = scratch.rng, archive.points[:, 0], archive.points[:, 1]
+    rng = scratch.rng
+    busy_s = archive.points[:, 0]
+    loss = archive.points[:, 1]
     while moves > 0 and not halt[0]:
         count = archive.counts[HELD]
         rank = below(rng, count)
-        low, high = max(0, rank - 4), min(count - 1, rank + 4)
+        low = max(0, rank - 4)
+        high = min(count - 1, rank + 4)
         span_s = busy_s[high] - busy_s[low]
         slope = (loss[low] - loss[high]) / span_s if span_s > 0 else 1e-6
         most_busy_s = busy_s[rank] + (uniform(rng) - 0.2) * span_s / 2
         if high == count - 1 and below(rng, 2):
             most_busy_s = np.inf
-        length, hot = int(_LONGEST_WALK ** uniform(rng)), heat * 0.03 ** uniform(rng)
+        length = int(_LONGEST_WALK ** uniform(rng))
+        hot = heat * 0.03 ** uniform(rng)
         for at in range(len(scratch.kept)):
             scratch.kept[at] = archive.plans[archive.row[rank], at]
         per_second = slope * uniform(rng)

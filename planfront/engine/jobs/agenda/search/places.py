@@ -18,24 +18,27 @@ from planfront.engine.jobs.agenda.search.solution import (
 from planfront.engine.search.kernels import called_kernel, inner_kernel
 
 CHOICES = 2 * NEAR + 2
-_VISIT, _BEFORE = 0, 1
-_TRAVEL, _END = 0, 1
+_VISIT = 0
+_BEFORE = 1
+_TRAVEL = 0
+_END = 1
 
 
 @inner_kernel
 def _list_choices(instance: Instance, solution: Solution, scratch: Scratch, at: int) -> None:
     """The visit as it is, and those at other places that can start when it does."""
-    own, choices = solution.visits[at], scratch.choices[at, :, _VISIT]
-    task, start_s = instance.task[own], solution.times.early[at]
+    own = solution.visits[at]
+    choices = scratch.choices[at, :, _VISIT]
+    task = instance.task[own]
+    start_s = solution.times.early[at]
     for choice in range(CHOICES):
         choices[choice] = -1 if choice else own
     if own in (START, END):
         return
-    first, options = (
-        instance.first_option[task],
-        instance.first_option[task + 1] - instance.first_option[task],
-    )
-    here, there = instance.place[solution.visits[at - 1]], instance.place[solution.visits[at + 1]]
+    first = instance.first_option[task]
+    options = instance.first_option[task + 1] - instance.first_option[task]
+    here = instance.place[solution.visits[at - 1]]
+    there = instance.place[solution.visits[at + 1]]
     for count in range(min(options, CHOICES - 1) if options > 1 else 0):
         option = (
             nth_option(instance, scratch, task, here, there, count)
@@ -55,12 +58,16 @@ def _list_choices(instance: Instance, solution: Solution, scratch: Scratch, at: 
 @called_kernel
 def choose_places(instance: Instance, solution: Solution, scratch: Scratch) -> None:
     """Choose the places with the least travel for this order. Gaps are checked afterwards."""
-    size, choices, labels = solution.counts[SIZE], scratch.choices, scratch.labels
+    size = solution.counts[SIZE]
+    choices = scratch.choices
+    labels = scratch.labels
     for at in range(size):
         _list_choices(instance, solution, scratch, at)
         for choice in range(CHOICES):
-            visit, label = choices[at, choice, _VISIT], labels[at, choice]
-            label[_TRAVEL], label[_END] = 0.0 if visit == START else np.inf, 0.0
+            visit = choices[at, choice, _VISIT]
+            label = labels[at, choice]
+            label[_TRAVEL] = 0.0 if visit == START else np.inf
+            label[_END] = 0.0
             for before in range(CHOICES if at > 0 and visit >= 0 else 0):
                 previous = labels[at - 1, before]
                 if previous[_TRAVEL] >= label[_TRAVEL]:
@@ -76,7 +83,8 @@ def choose_places(instance: Instance, solution: Solution, scratch: Scratch) -> N
                     choices[at, choice, _BEFORE] = before
     if labels[size - 1, 0, _TRAVEL] == np.inf:
         return
-    busy_s, choice = solution.totals[BUSY], 0
+    busy_s = solution.totals[BUSY]
+    choice = 0
     store(solution, scratch.group)
     for at in range(size - 1, 0, -1):
         scratch.order[at], choice = choices[at, choice, _VISIT], choices[at, choice, _BEFORE]

@@ -31,7 +31,8 @@ GREEDY, GRASP, SHUFFLED, LAZY = range(4)
 
 _RESTRICTED_LIST = 5
 _BLINK = 0.02
-_UNSEEN, _GONE = np.inf, -np.inf
+_UNSEEN = np.inf
+_GONE = -np.inf
 
 
 class Recipe(NamedTuple):
@@ -60,7 +61,8 @@ def find_near(instance: Instance, scratch: Scratch, task: int, place: int) -> No
     """
     near = scratch.near[task, place]
     for rank in range(NEAR):
-        least, best = np.inf, near[0]
+        least = np.inf
+        best = near[0]
         for option in range(instance.first_option[task], instance.first_option[task + 1]):
             other = instance.option_place[option]
             away_s = min(instance.trip_s[place, other], 1e12)
@@ -71,7 +73,8 @@ def find_near(instance: Instance, scratch: Scratch, task: int, place: int) -> No
                 ):
                     away_s = np.inf
             if away_s < least:
-                least, best = away_s, option
+                least = away_s
+                best = option
         near[rank] = best
 
 
@@ -92,14 +95,16 @@ def nth_option(
 @inner_kernel
 def _bounds(instance: Instance, solution: Solution, task: int) -> tuple[int, int, float, float]:
     """The positions and the starts that its precedences leave a task."""
-    first_at, last_at, times = 1, solution.counts[SIZE] - 1, solution.times
-    soonest, latest = instance.task_starts[task, 0], instance.task_starts[task, 1]
+    first_at = 1
+    last_at = solution.counts[SIZE] - 1
+    times = solution.times
+    soonest = instance.task_starts[task, 0]
+    latest = instance.task_starts[task, 1]
     for rule in instance.rule_of[instance.first_rule[task] : instance.first_rule[task + 1]]:
-        before, after = (
-            solution.position[instance.rules[rule, 0]],
-            solution.position[instance.rules[rule, 1]],
-        )
-        least_s, most_s = instance.rule_s[rule, 0], instance.rule_s[rule, 1]
+        before = solution.position[instance.rules[rule, 0]]
+        after = solution.position[instance.rules[rule, 1]]
+        least_s = instance.rule_s[rule, 0]
+        most_s = instance.rule_s[rule, 1]
         if before > 0:
             first_at = max(first_at, before + 1)
             soonest = max(soonest, times.early[before] + least_s)
@@ -126,12 +131,13 @@ def _best_insertion(
     times = solution.times
     trip_s = instance.trip_s
     duration_s = instance.duration_s[task]
-    first, options = (
-        instance.first_option[task],
-        instance.first_option[task + 1] - instance.first_option[task],
-    )
+    first = instance.first_option[task]
+    options = instance.first_option[task + 1] - instance.first_option[task]
     narrowed = recipe.only_near and options > 2 * NEAR
-    room_s, least, best_at, best_visit = recipe.most_busy_s - solution.totals[BUSY], np.inf, 0, 0
+    room_s = recipe.most_busy_s - solution.totals[BUSY]
+    least = np.inf
+    best_at = 0
+    best_visit = 0
     may_change = solution.counts[CHANGES] < instance.most_changes
     for at in positions:
         if at > last_at:
@@ -142,7 +148,8 @@ def _best_insertion(
         ready_s = times.early[at - 1] + instance.duration_s[instance.task[visits[at - 1]]]
         if ready_s > latest:
             break
-        here, there = instance.place[visits[at - 1]], instance.place[visits[at]]
+        here = instance.place[visits[at - 1]]
+        there = instance.place[visits[at]]
         for count in range(0 if due_s < ready_s else 2 * NEAR + 1 if narrowed else options):
             option = (
                 nth_option(instance, scratch, task, here, there, count)
@@ -163,7 +170,8 @@ def _best_insertion(
             ):
                 continue
             for visit in range(instance.first_visit[option], instance.first_visit[option + 1]):
-                opens, last = instance.starts[visit, 0], instance.starts[visit, 1]
+                opens = instance.starts[visit, 0]
+                last = instance.starts[visit, 1]
                 if opens > until_s:
                     break
                 if last + SLACK_S < from_s or (instance.is_change[visit] and not may_change):
@@ -173,7 +181,9 @@ def _best_insertion(
                     cost = (opens if recipe.criterion == FLEXIBILITY else arrival_s) - last
                 cost += 0.01 * uniform(scratch.rng)
                 if cost < least and (best_at == 0 or uniform(scratch.rng) > _BLINK):
-                    least, best_at, best_visit = cost, at, visit
+                    least = cost
+                    best_at = at
+                    best_visit = visit
     merit = 1 / (1 + max(least, 0.0)) if recipe.criterion == SHIFT else 1 + abs(least)
     return merit, best_at, best_visit
 
@@ -203,7 +213,8 @@ def _put_needed(instance: Instance, solution: Solution, scratch: Scratch, recipe
 
     If one does not fit, those others go.
     """
-    tasks, has_grown = len(instance.required), True
+    tasks = len(instance.required)
+    has_grown = True
     unlimited = Recipe(
         0.0,
         0.0,
@@ -226,7 +237,8 @@ def _put_needed(instance: Instance, solution: Solution, scratch: Scratch, recipe
                     instance, solution, scratch, unlimited, task, scratch.positions[0]
                 )
                 if at and _try_to_put(instance, solution, at, visit):
-                    has_grown, scratch.removed[task] = True, False
+                    has_grown = True
+                    scratch.removed[task] = False
     if solution.counts[MISSING]:
         take_removed(instance, solution, scratch, True)
 
@@ -248,7 +260,8 @@ def _key(instance: Instance, scratch: Scratch, recipe: Recipe, task: int, merit:
 @inner_kernel
 def _choose(scratch: Scratch, count: int, passed_over: int) -> int:
     """The place in `order` of the task with the highest key, or of one of the next highest."""
-    chosen, ceiling = -1, np.inf
+    chosen = -1
+    ceiling = np.inf
     for _ in range(passed_over + 1):
         best = -1
         for at in range(count):
@@ -257,7 +270,8 @@ def _choose(scratch: Scratch, count: int, passed_over: int) -> int:
             ):
                 best = at
         if best >= 0:
-            chosen, ceiling = best, scratch.keys[best]
+            chosen = best
+            ceiling = scratch.keys[best]
     return chosen
 
 
@@ -273,7 +287,9 @@ def _list_holes(instance: Instance, solution: Solution, scratch: Scratch) -> int
 @inner_kernel
 def _keep_best(scratch: Scratch, count: int, most: int) -> int:
     """Bring the highest keys to the front, and return how many are kept. Removed tasks all are."""
-    order, keys, kept = scratch.order, scratch.keys, 0
+    order = scratch.order
+    keys = scratch.keys
+    kept = 0
     for at in range(count if count > most else 0):
         if keys[at] == _UNSEEN or scratch.removed[order[at]]:
             order[at], order[kept], keys[at], keys[kept] = (
@@ -302,7 +318,9 @@ def repair(
 ) -> None:
     _put_needed(instance, solution, scratch, recipe)
     offer(archive, solution)
-    order, keys, count = scratch.order, scratch.keys, 0
+    order = scratch.order
+    keys = scratch.keys
+    count = 0
     for task in range(len(instance.required)):
         share = recipe.removed_share if scratch.removed[task] else recipe.neglected_share
         if (
@@ -310,9 +328,11 @@ def repair(
             and not solution.counts[MISSING]
             and uniform(scratch.rng) < share
         ):
-            order[count], keys[count] = task, _UNSEEN
+            order[count] = task
+            keys[count] = _UNSEEN
             count += 1
-    positions, is_first = scratch.positions[0], True
+    positions = scratch.positions[0]
+    is_first = True
     holes = (
         scratch.positions[1, : _list_holes(instance, solution, scratch)]
         if recipe.only_holes
@@ -321,15 +341,18 @@ def repair(
     while count > 0:
         kept = 0
         for number in range(count):
-            task, key = order[number], keys[number]
+            task = order[number]
+            key = keys[number]
             if key == _UNSEEN and is_ready(instance, solution, task):
                 tried = holes if is_first and not scratch.removed[task] else positions
                 merit, at, _ = _best_insertion(instance, solution, scratch, recipe, task, tried)
                 key = _key(instance, scratch, recipe, task, merit) if at else _GONE
             if key != _GONE:
-                order[kept], keys[kept] = task, key
+                order[kept] = task
+                keys[kept] = key
                 kept += 1
-        count, is_first = _keep_best(scratch, kept, recipe.most_tasks) if is_first else kept, False
+        count = _keep_best(scratch, kept, recipe.most_tasks) if is_first else kept
+        is_first = False
         passed_over = below(scratch.rng, _RESTRICTED_LIST) if recipe.order == GRASP else 0
         chosen = _choose(scratch, count, passed_over)
         if chosen < 0:
@@ -348,12 +371,14 @@ def repair(
 @called_kernel
 def put_blindly(instance: Instance, solution: Solution, scratch: Scratch) -> None:
     """Insert a few visits in a row. With a matrix, they may fit together though none fits alone."""
-    at, added = 1 + below(scratch.rng, solution.counts[SIZE] - 1), 0
+    at = 1 + below(scratch.rng, solution.counts[SIZE] - 1)
+    added = 0
     for _ in range(2 + below(scratch.rng, 3) if len(instance.task) > 2 else 0):
         visit = 2 + below(scratch.rng, len(instance.task) - 2)
         if solution.position[instance.task[visit]] == 0:
             put(solution, at, visit)
-            solution.position[instance.task[visit]], added = at, added + 1
+            solution.position[instance.task[visit]] = at
+            added = added + 1
     if not refresh(instance, solution):
         for _ in range(added):
             take(solution, at)

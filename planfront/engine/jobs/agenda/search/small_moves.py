@@ -25,12 +25,17 @@ from planfront.engine.search.annealing import cooled
 from planfront.engine.search.archive import KernelArchive
 from planfront.engine.search.kernels import Rng, below, inner_kernel, kernel, uniform
 
-_NEIGHBOURS, _LONGEST_SPAN = 40, 12
+_NEIGHBOURS = 40
+_LONGEST_SPAN = 12
 _WAITING_WEIGHT = 0.2
 # The chances of these kinds of move.
-_DROPPING, _IN_PAIRS, _TURNING = 0.06, 0.25, 0.2
+_DROPPING = 0.06
+_IN_PAIRS = 0.25
+_TURNING = 0.2
 # After so many moves, the price of lateness is nudged towards this share of plans with none.
-_MOVES_AT_ONE_PRICE, _ON_TIME_SHARE, _NUDGE = 1000, 0.1, 1.03
+_MOVES_AT_ONE_PRICE = 1000
+_ON_TIME_SHARE = 0.1
+_NUDGE = 1.03
 _END_S, _WARP_BEFORE, _LATEST_S, _WARP_AFTER, _SCORE = range(5)
 
 
@@ -57,7 +62,8 @@ class Heat(NamedTuple):
 
 
 def new_route(instance: Instance) -> Route:
-    tasks, (opens, last) = len(instance.value), instance.starts.T
+    tasks = len(instance.value)
+    (opens, last) = instance.starts.T
     trip_s = instance.trip_s[np.ix_(instance.place, instance.place)]
     step_s = trip_s + instance.duration_s[instance.task, None]
     apart_s = trip_s + _WAITING_WEIGHT * np.maximum(opens - step_s - last[:, None], 0)
@@ -84,10 +90,12 @@ def _after(
     instance: Instance, before: int, visit: int, free_s: float, per_busy_s: float
 ) -> tuple[float, float, float]:
     """Work out when a visit ends, how late it is, and what it adds to the score."""
-    task, trip_s = instance.task[visit], _trip_s(instance, before, visit)
+    task = instance.task[visit]
+    trip_s = _trip_s(instance, before, visit)
     start_s = max(free_s + trip_s, instance.starts[visit, 0])
     start_s = rounded_up(start_s, instance.grid_s[task], instance.clock_s)
-    late_s, duration_s = max(0.0, start_s - instance.starts[visit, 1]), instance.duration_s[task]
+    late_s = max(0.0, start_s - instance.starts[visit, 1])
+    duration_s = instance.duration_s[task]
     gain = instance.value[task] - per_busy_s * (trip_s + duration_s)
     return start_s - late_s + duration_s, late_s, gain
 
@@ -97,7 +105,8 @@ def _retime(
     instance: Instance, route: Route, size: int, first: int, last: int, per_busy_s: float
 ) -> None:
     """Time the visits again, forwards from the first change and backwards from the last."""
-    visits, figures = route.visits, route.figures
+    visits = route.visits
+    figures = route.figures
     for at in range(first, size):
         figures[at, _END_S], late_s, gain = _after(
             instance, visits[at - 1], visits[at], figures[at - 1, _END_S], per_busy_s
@@ -108,7 +117,8 @@ def _retime(
     figures[size - 1, _LATEST_S] = instance.starts[visits[size - 1], 1]
     figures[size - 1, _WARP_AFTER] = 0.0
     for at in range(min(last, size - 2), 0, -1):
-        visit, task = visits[at], instance.task[visits[at]]
+        visit = visits[at]
+        task = instance.task[visits[at]]
         latest_s = figures[at + 1, _LATEST_S] - _trip_s(instance, visit, visits[at + 1])
         latest_s = min(latest_s - instance.duration_s[task], instance.starts[visit, 1])
         latest_s = -rounded_up(-latest_s, instance.grid_s[task], -instance.clock_s)
@@ -145,7 +155,8 @@ def _propose(instance: Instance, route: Route, size: int, rng: Rng) -> tuple[int
 
     All 0 is no move.
     """
-    gap, follows = 1 + below(rng, size - 1), below(rng, 2)
+    gap = 1 + below(rng, size - 1)
+    follows = below(rng, 2)
     if uniform(rng) < _DROPPING:
         after = min(gap + 1 + follows, size - 1)
         return (gap, after, 0) if _may_drop(instance, route, gap, after) else (0, 0, 0)
@@ -163,7 +174,8 @@ def _added(
     instance: Instance, route: Route, size: int, visit: int, gap: int, follows: int, rng: Rng
 ) -> tuple[int, int, int]:
     """Propose that the visit, and perhaps a neighbour of it, take the place of up to two others."""
-    dropped, count = below(rng, 5) // 2, 1
+    dropped = below(rng, 5) // 2
+    count = 1
     first = gap if follows else max(1, gap - dropped)
     after = min(gap + dropped, size - 1) if follows else gap
     route.middle[0] = visit
@@ -185,13 +197,15 @@ def _moved(
 
     It shifts a run that begins or ends with the task, or reverses all that lies between.
     """
-    at, length = route.position[instance.task[visit]], 1 + max(0, below(rng, 4) - 1)
+    at = route.position[instance.task[visit]]
+    length = 1 + max(0, below(rng, 4) - 1)
     is_reversed = below(rng, 2) == 1
     begin = at - (length - 1) * ((follows == 1) == is_reversed)
     end = begin + length
     if uniform(rng) < _TURNING:
         begin, end, is_reversed = (gap, at + 1, True) if at >= gap else (at, gap, True)
-    first, after = min(begin, gap), max(end, gap)
+    first = min(begin, gap)
+    after = max(end, gap)
     if first < 1 or after > size - 1 or after - first > _LONGEST_SPAN or begin < gap < end:
         return 0, 0, 0
     for moved in range(begin, end):
@@ -207,7 +221,9 @@ def _moved(
 @inner_kernel
 def _apply(instance: Instance, route: Route, size: int, first: int, after: int, count: int) -> int:
     """Make a move and give the new size. Later figures shift too, which halves the retiming."""
-    visits, figures, growth = route.visits, route.figures, count - (after - first)
+    visits = route.visits
+    figures = route.figures
+    growth = count - (after - first)
     for at in range(first, after):
         route.position[instance.task[visits[at]]] = 0
     for step in range(size - after if growth else 0):
@@ -235,17 +251,23 @@ def anneal(
     """Begin with the plan in `kept`, and leave the best there that keeps every rule."""
     load(instance, solution, kept)
     store(solution, route.visits)
-    size, visits, figures = solution.counts[SIZE], route.visits, route.figures
+    size = solution.counts[SIZE]
+    visits = route.visits
+    figures = route.figures
     for task in range(len(route.position)):
         route.position[task] = 0
     _retime(instance, route, size, 1, size, heat.per_busy_s)
-    best, per_late_s, on_time, temperature = figures[size - 1, _SCORE], heat.per_late_s, 0, heat.hot
+    best = figures[size - 1, _SCORE]
+    per_late_s = heat.per_late_s
+    on_time = 0
+    temperature = heat.hot
     for move in range(moves):
         if move % _MOVES_AT_ONE_PRICE == _MOVES_AT_ONE_PRICE - 1:
             is_rare = on_time < _ON_TIME_SHARE * _MOVES_AT_ONE_PRICE
             per_late_s *= _NUDGE if is_rare else 1 / _NUDGE
             per_late_s = min(max(per_late_s, heat.per_late_s / 10), heat.per_late_s * 100)
-            on_time, temperature = 0, cooled(heat.hot, heat.cold, move / moves)
+            on_time = 0
+            temperature = cooled(heat.hot, heat.cold, move / moves)
             if halt[0]:
                 return
         warp_s = figures[size - 1, _WARP_BEFORE]
@@ -253,12 +275,15 @@ def anneal(
         first, after, count = _propose(instance, route, size, rng)
         if first == 0:
             continue
-        before, free_s = visits[first - 1], figures[first - 1, _END_S]
+        before = visits[first - 1]
+        free_s = figures[first - 1, _END_S]
         new_warp_s = figures[first - 1, _WARP_BEFORE] + figures[after, _WARP_AFTER]
         gain = figures[first - 1, _SCORE] - figures[after, _SCORE]
         for visit in route.middle[:count]:
             free_s, late_s, own = _after(instance, before, visit, free_s, heat.per_busy_s)
-            before, new_warp_s, gain = visit, new_warp_s + late_s, gain + own
+            before = visit
+            new_warp_s = new_warp_s + late_s
+            gain = gain + own
         arrival_s = free_s + _trip_s(instance, before, visits[after])
         new_warp_s += max(0.0, arrival_s - figures[after, _LATEST_S])
         gain += _after(instance, before, visits[after], free_s, heat.per_busy_s)[2]

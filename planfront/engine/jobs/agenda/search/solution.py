@@ -19,7 +19,8 @@ Earlier = Mapping[str, tuple[str, float]]
 START, END = 0, 1
 """The visits to home that begin and end every sequence. Their task is the one after the last."""
 SIZE, MISSING, CHANGES, PAIRS = range(4)
-VALUE, BUSY = 0, 1
+VALUE = 0
+BUSY = 1
 
 
 class Instance(NamedTuple):
@@ -94,7 +95,9 @@ def new_instance(problem: Problem, trip_s: Floats, earlier: Earlier) -> Instance
     The stretches of a task in the earlier plan are cut at midnight, so that each visit has a day.
     """
     by_day = cache(partial(_by_day, midnights=problem.horizon.midnights))
-    tasks, rules, length_s = problem.tasks, problem.precedences, problem.horizon.length_s
+    tasks = problem.tasks
+    rules = problem.precedences
+    length_s = problem.horizon.length_s
     column = {place: number for number, place in enumerate(problem.used_places)}
     options = [
         (
@@ -107,7 +110,8 @@ def new_instance(problem: Problem, trip_s: Floats, earlier: Earlier) -> Instance
         if (spans := problem.starts(number, place))
     ]
     option_task, option_place = np.array([each[:2] for each in options], np.int64).reshape(-1, 2).T
-    sizes, kinds = np.array([len(each[2]) for each in options], np.int64), dict[int, int]()
+    sizes = np.array([len(each[2]) for each in options], np.int64)
+    kinds = dict[int, int]()
     task = np.append([len(tasks)] * 2, np.repeat(option_task, sizes))
     starts = np.array(
         [(0, 0), (length_s, length_s), *(span for each in options for span in each[2])], float
@@ -162,19 +166,18 @@ def new_solution(instance: Instance) -> Solution:
 @called_kernel
 def refresh(instance: Instance, solution: Solution) -> bool:
     """Time the sequence again after its visits have changed. False if that is impossible."""
-    visits, position, times, size = (
-        solution.visits,
-        solution.position,
-        solution.times,
-        solution.counts[SIZE],
-    )
+    visits = solution.visits
+    position = solution.position
+    times = solution.times
+    size = solution.counts[SIZE]
     for task in range(len(position)):
         position[task] = 0
     value = busy_s = 0.0
     changes = 0
     for at in range(size):
         visit = visits[at]
-        task, onward = instance.task[visit], instance.place[visits[min(at + 1, size - 1)]]
+        task = instance.task[visit]
+        onward = instance.place[visits[min(at + 1, size - 1)]]
         times.early[at], times.late[at] = instance.starts[visit, 0], instance.starts[visit, 1]
         times.grid_s[at], changes = instance.grid_s[task], changes + instance.is_change[visit]
         times.step_s[at] = (
@@ -185,15 +188,20 @@ def refresh(instance: Instance, solution: Solution) -> bool:
     for task in instance.required_tasks:
         missing += position[task] == 0
     for rule in range(len(instance.rules)):
-        first, second = position[instance.rules[rule, 0]], position[instance.rules[rule, 1]]
+        first = position[instance.rules[rule, 0]]
+        second = position[instance.rules[rule, 1]]
         missing += first == 0 and second > 0
         if first > 0 and second > 0:
-            times.pairs[pairs, 0], times.pairs[pairs, 1] = first, second
+            times.pairs[pairs, 0] = first
+            times.pairs[pairs, 1] = second
             times.pair_s[pairs, 0] = instance.rule_s[rule, 0]
             times.pair_s[pairs, 1] = instance.rule_s[rule, 1]
             pairs += 1
-    solution.totals[VALUE], solution.totals[BUSY], solution.counts[MISSING] = value, busy_s, missing
-    solution.counts[CHANGES], solution.counts[PAIRS] = changes, pairs
+    solution.totals[VALUE] = value
+    solution.totals[BUSY] = busy_s
+    solution.counts[MISSING] = missing
+    solution.counts[CHANGES] = changes
+    solution.counts[PAIRS] = pairs
     return changes <= instance.most_changes and tighten(times, size, pairs)
 
 

@@ -31,7 +31,8 @@ class Times(NamedTuple):
 
 def new_times(positions: int, pairs: int, clock_s: float) -> Times:
     early, late, step_s, grid_s = np.zeros((4, positions))
-    pair_rows, pair_s = np.zeros((pairs, 2), dtype=np.int64), np.zeros((pairs, 2))
+    pair_rows = np.zeros((pairs, 2), dtype=np.int64)
+    pair_s = np.zeros((pairs, 2))
     return Times(early, late, step_s, pair_rows, pair_s, grid_s, clock_s)
 
 
@@ -55,7 +56,9 @@ def _not_after(times: Times, at: int, seconds: float) -> None:
 @kernel
 def tighten(times: Times, size: int, pairs: int) -> bool:
     """Narrow every window to the starts that keep all rules. False if there are none."""
-    early, late, step_s = times.early, times.late, times.step_s
+    early = times.early
+    late = times.late
+    step_s = times.step_s
     for _ in range(pairs + 2):
         for at in range(1, size):
             _not_before(times, at, early[at - 1] + step_s[at - 1])
@@ -65,8 +68,10 @@ def tighten(times: Times, size: int, pairs: int) -> bool:
             _not_after(times, at, late[at + 1] - step_s[at])
         moved = 0.0
         for pair in range(pairs):
-            first, second = times.pairs[pair, 0], times.pairs[pair, 1]
-            least_s, most_s = times.pair_s[pair, 0], times.pair_s[pair, 1]
+            first = times.pairs[pair, 0]
+            second = times.pairs[pair, 1]
+            least_s = times.pair_s[pair, 0]
+            most_s = times.pair_s[pair, 1]
             spread = late[first] - early[first] + late[second] - early[second]
             _not_before(times, second, early[first] + least_s)
             _not_before(times, first, early[second] - most_s)

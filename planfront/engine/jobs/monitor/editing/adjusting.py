@@ -1,29 +1,25 @@
 """A monitor plan changed by hand."""
 
-from collections.abc import Mapping
 from itertools import chain, count
-from typing import Any
 
 from planfront.engine.jobs.monitor.evaluate import Evaluator, Tour
+from planfront.engine.jobs.monitor.plan import MonitorPlan
 from planfront.engine.jobs.monitor.problem import ObservedTour, Problem
 from planfront.engine.model.editing.adjusting import Transfer, placed
-from planfront.engine.model.plans import Plan
 
 
 def transferred(
-    problem: Problem, evaluator: Evaluator, plan: Mapping[str, Any], transfer: Transfer
-) -> Plan:
+    problem: Problem, evaluator: Evaluator, plan: MonitorPlan, transfer: Transfer
+) -> MonitorPlan:
     """Move a camp by hand.
 
     A camp fits best in the order of the departures. With no route, nobody watches it.
 
     Every observer keeps their name.
     """
-    camp, sheet, walked = (
-        problem.camp_number[transfer.item],
-        transfer.route,
-        evaluator.read(plan)[0],
-    )
+    camp = problem.camp_number[transfer.item]
+    sheet = transfer.route
+    walked = evaluator.read(plan)[0]
     tours = {
         who.sheet: (who.observer, tour.station, [each for each in tour.camps if each != camp])
         for who, tour in walked

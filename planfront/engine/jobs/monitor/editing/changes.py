@@ -1,13 +1,11 @@
 """What differs between two plans of tours. No solver uses this."""
 
-from collections.abc import Mapping
-from typing import Any
-
+from planfront.engine.jobs.monitor.plan import MonitorPlan
 from planfront.engine.jobs.monitor.problem import Problem
 from planfront.engine.model.editing.changes import Change
 
 
-def changes(problem: Problem, earlier: Mapping[str, Any], plan: Mapping[str, Any]) -> list[Change]:
+def changes(problem: Problem, earlier: MonitorPlan, plan: MonitorPlan) -> list[Change]:
     """List what differs between two plans.
 
     Another observer counts. A camp that comes, goes or moves within its tour is only told.
@@ -16,7 +14,8 @@ def changes(problem: Problem, earlier: Mapping[str, Any], plan: Mapping[str, Any
     before, after = ({camp: each for each in own for camp in each.camps} for own in tours)
     found = []
     for camp in before | after:
-        old, new = before.get(camp), after.get(camp)
+        old = before.get(camp)
+        new = after.get(camp)
         sheets = tuple(dict.fromkeys(each.sheet for each in (old, new) if each))
         if old is None or new is None or old.sheet != new.sheet:
             counts = old is not None and new is not None and old.observer != new.observer
@@ -24,5 +23,5 @@ def changes(problem: Problem, earlier: Mapping[str, Any], plan: Mapping[str, Any
             found.append(Change(camp, was, now, sheets, int(counts)))
         elif old.camps != new.camps and set(old.camps) == set(new.camps):
             was, now = (f"{each.sheet}, no. {each.camps.index(camp) + 1}" for each in (old, new))
-            found += [Change(camp, was, now, sheets, 0)] * (was != now)
+            found += [Change(camp, was, now, sheets, 0)] if was != now else []
     return found

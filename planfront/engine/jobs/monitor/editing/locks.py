@@ -1,19 +1,21 @@
 """What the planner has fixed: camps that must be watched, and whole tours."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from copy import copy
 from typing import Any
 
 import numpy as np
 
+from planfront.engine.jobs.monitor.plan import MonitorPlan
 from planfront.engine.jobs.monitor.problem import NO_STATION, Problem
 from planfront.engine.model.faults import InputError
 
 
 class Locks:
     def __init__(self, problem: Problem) -> None:
-        self._problem, table = problem, problem.tables["locks"]
+        self._problem = problem
+        table = problem.tables["locks"]
         camps_of: dict[str | None, list[str]] = defaultdict(list)
         for row, (camp, tour) in enumerate(zip(table["camp"], table["tour"], strict=True)):
             if table["camp"].index(camp) < row:
@@ -35,7 +37,7 @@ class Locks:
     def __bool__(self) -> bool:
         return bool(self.watched or self.tours)
 
-    def broken_by(self, plan: Mapping[str, Any]) -> Iterator[str]:
+    def broken_by(self, plan: MonitorPlan) -> Iterator[str]:
         tours = [list(map(str, tour["camps"])) for tour in plan["tours"]] if self else []
         for camp in self.watched:
             if not any(camp in tour for tour in tours):
@@ -54,11 +56,13 @@ class Locks:
         A locked camp gets more people than all others together, so that no plan misses it.
         """
         problem = self._problem
-        rest, number = copy(problem), problem.camp_number
+        rest = copy(problem)
+        number = problem.camp_number
         vars(rest).pop("stations", None)
         locks = problem.tables["locks"]
         rest.tables = {**problem.tables, "locks": locks.without_rows(range(len(locks)))}
-        rest.station_of, rest.people = problem.station_of.copy(), problem.people.copy()
+        rest.station_of = problem.station_of.copy()
+        rest.people = problem.people.copy()
         rest.station_of[[number[key] for tour in self.tours for key in tour["camps"]]] = NO_STATION
         rest.people[np.array([number[key] for key in self.watched], int)] += (
             problem.people.sum() + 1

@@ -54,7 +54,8 @@ class _Part(NamedTuple):
 
 class Decomposition:
     def __init__(self, parts: Sequence[_Part], worst: Sequence[float]) -> None:
-        self._parts, self._worst = parts, np.array(worst)
+        self._parts = parts
+        self._worst = np.array(worst)
         self._objectives = np.vstack([part.moves.objectives for part in parts])
         self._flow = block_diag([_flow_rows(part.moves) for part in parts], format="csc")
         self._finite = np.where(np.isfinite(self._objectives), self._objectives, 0)
@@ -103,7 +104,8 @@ class Decomposition:
         """
         if len(stages) > 1 and (stages % 1).any():
             return None
-        weights, most = stages[-1], np.clip(limits, 0, self._worst)
+        weights = stages[-1]
+        most = np.clip(limits, 0, self._worst)
         for stage in stages[-2::-1]:
             weights = weights + stage * (weights @ most + 1)
         return weights if weights @ most < _LARGEST_VALUE else None
@@ -122,14 +124,16 @@ class Decomposition:
         if duals is None:
             raise _TooLargeError
         duals[flows:] = np.minimum(duals[flows:], 0)
-        reduced, limit_price = cost - duals @ rows, np.zeros(len(limits))
+        reduced = cost - duals @ rows
+        limit_price = np.zeros(len(limits))
         limit_price[limited] = -duals[len(duals) - len(limited) :]
         # The solver's tolerance may leave some a hair below zero, and a plan has few enough moves.
         error = flows * -min(reduced[usable].min(), 0) + _ROUNDING
         return duals @ most - error, np.where(usable, np.maximum(reduced, 0), np.inf), limit_price
 
     def _best(self, weights: Floats, limits: Floats, budget: Budget) -> Answer:
-        scale, objectives = weights.max(), self._finite
+        scale = weights.max()
+        objectives = self._finite
         bound, reduced, limit_price = self._relax(objectives @ weights / scale, limits)
         # A limit that has no price is left out until an answer breaks it.
         binding = limit_price > 0
@@ -188,8 +192,10 @@ class Decomposition:
 
 def _flow_rows(moves: Moves) -> csc_array:
     """Give each camp a row for arriving and one for leaving. Missing it counts as both."""
-    count, kind = len(moves.first) - 1, np.arange(len(moves.camp)) - moves.first[moves.camp]
-    arrives, leaves = np.flatnonzero(kind != END), np.flatnonzero(kind != BEGIN)
+    count = len(moves.first) - 1
+    kind = np.arange(len(moves.camp)) - moves.first[moves.camp]
+    arrives = np.flatnonzero(kind != END)
+    leaves = np.flatnonzero(kind != BEGIN)
     arrives_at = np.where((kind == MISS) | (kind == BEGIN), moves.camp, moves.to)
     cells = np.append(arrives_at[arrives], count + moves.camp[leaves]), np.append(arrives, leaves)
     return csc_array((np.ones(len(cells[0])), cells), (2 * count, len(kind)))
@@ -203,7 +209,8 @@ def _clash_rows(moves: Moves) -> csc_array:
     """
     rows = []
     for camp in range(len(moves.first) - 1):
-        into, out_of = moves.to == camp, (moves.camp == camp) & (moves.to >= 0)
+        into = moves.to == camp
+        out_of = (moves.camp == camp) & (moves.to >= 0)
         forced_s = np.where(into, -moves.gap_s, 0)
         borne_s = np.where(out_of, moves.most_delay_s + moves.gap_s, np.inf)
         clashes = [
@@ -217,7 +224,8 @@ def _clash_rows(moves: Moves) -> csc_array:
 
 def _best_sum(lists: list[Floats], bounds: Floats, floors: Floats) -> tuple[Ints | None, float]:
     """Pick a row of each list, so that the sums keep the bounds and column 1 is least."""
-    sums, picks = np.zeros((1, len(bounds))), np.zeros((1, 0), dtype=np.int64)
+    sums = np.zeros((1, len(bounds)))
+    picks = np.zeros((1, 0), dtype=np.int64)
     for number, values in enumerate(lists):
         order = np.argsort(values[:, 0], kind="stable")
         counts = np.searchsorted(
@@ -235,5 +243,6 @@ def _best_sum(lists: list[Floats], bounds: Floats, floors: Floats) -> tuple[Ints
             kept = kept[[sums[kept, 1].argmin()]]
         else:
             kept = kept[moocore.is_nondominated(sums[kept, 1:])]
-        sums, picks = sums[kept], np.column_stack([picks[old[kept]], new[kept]])
+        sums = sums[kept]
+        picks = np.column_stack([picks[old[kept]], new[kept]])
     return picks[0], float(sums[0, 1])

@@ -21,7 +21,8 @@ from planfront.engine.search.kernels import inner_kernel, kernel
 
 MISS, BEGIN, END, WALK = range(4)
 _PASS = -1
-_FREE, _DONE = -1, -2
+_FREE = -1
+_DONE = -2
 _MOST_IN_ANY_ORDER = 5
 _FIRST_ROOM = 512
 # A new label meets only the latest of its state. A state with more is sorted out afterwards.
@@ -66,8 +67,10 @@ class Labelled:
     def tours(self, label: int) -> LocalTours:
         following: dict[int, tuple[int, ...]] = {}
         for parent, move in reversed(self._steps):
-            taken, label = move[label], parent[label]
-            camp, to = int(self._moves.camp[taken]), int(self._moves.to[taken])
+            taken = move[label]
+            label = parent[label]
+            camp = int(self._moves.camp[taken])
+            to = int(self._moves.to[taken])
             if taken not in (_PASS, self._moves.first[camp] + MISS):
                 following[camp] = (camp, *following.pop(to, ()))
         return tuple(following.values())
@@ -88,7 +91,8 @@ def forward_order(arcs: Arcs) -> list[int] | None:
 
 
 def moves_of(arcs: Arcs) -> Moves:
-    station, rows = arcs.station, list[tuple[Any, ...]]()
+    station = arcs.station
+    rows = list[tuple[Any, ...]]()
     harmless_s = np.where(arcs.follows, arcs.gap_s, station.max_delay_s[:, None]).min(axis=1)
     for camp in range(len(station.camps)):
         rows += [
@@ -128,7 +132,8 @@ def label_station(
     turns_left = np.bincount(order)
     promised: Ints = np.full((1, len(turns_left)), _FREE, np.int32)
     values: Floats = np.zeros((1, len(limits)))
-    steps, room = [], _FIRST_ROOM
+    steps = []
+    room = _FIRST_ROOM
     for camp in order:
         turns_left[camp] -= 1
         while True:
@@ -149,7 +154,8 @@ def label_station(
             labels.alive[crowd] = _undominated(labels.values[crowd])
         kept = np.flatnonzero(labels.alive)
         kept = kept[np.argsort(labels.values[kept, 1], kind="stable")]
-        promised, values = labels.promised[kept], labels.values[kept]
+        promised = labels.promised[kept]
+        values = labels.values[kept]
         steps.append((labels.parent[kept], labels.move[kept]))
     return Labelled(values, moves, steps)
 
@@ -192,7 +198,9 @@ def _take_turn(
     labels: _Labels,
 ) -> bool:
     """Extend every label by every move of one camp. False if there is no room."""
-    count, own, is_last = 0, moves.first[camp], turns_left[camp] == 0
+    count = 0
+    own = moves.first[camp]
+    is_last = turns_left[camp] == 0
     for old in range(len(values)):
         if count + moves.first[camp + 1] - own > len(labels.alive):
             return False
@@ -202,7 +210,8 @@ def _take_turn(
             labels.promised[count, camp] = _FREE if is_last else state
             count += _admit(labels, count)
         for move in range(own, own if state == _DONE else moves.first[camp + 1]):
-            to, delay_s = moves.to[move], max(max(state, 0) - moves.gap_s[move], 0)
+            to = moves.to[move]
+            delay_s = max(max(state, 0) - moves.gap_s[move], 0)
             if move == own + BEGIN or (move == own + MISS and not (is_last and state == _FREE)):
                 continue
             if to >= 0 and not (
@@ -211,7 +220,8 @@ def _take_turn(
                 and delay_s <= moves.most_delay_s[move]
             ):
                 continue
-            begins, within = state == _FREE and move != own + MISS, True
+            begins = state == _FREE and move != own + MISS
+            within = True
             for value in range(len(limits)):
                 labels.values[count, value] = costs[move, value] + (
                     costs[own + BEGIN, value] if begins else 0.0
@@ -235,13 +245,15 @@ def _copy(promised: Ints, values: Floats, old: int, labels: _Labels, new: int, m
         labels.values[new, value] = values[old, value] + (
             0.0 if move == _PASS else labels.values[new, value]
         )
-    labels.parent[new], labels.move[new] = old, move
+    labels.parent[new] = old
+    labels.move[new] = move
 
 
 @inner_kernel
 def _admit(labels: _Labels, new: int) -> bool:
     slot = _slot_of(labels, new)
-    before, rival = -1, labels.first_in_state[slot]
+    before = -1
+    rival = labels.first_in_state[slot]
     for _ in range(_MOST_RIVALS):
         if rival < 0:
             break
@@ -258,7 +270,8 @@ def _admit(labels: _Labels, new: int) -> bool:
             before = rival
         rival = labels.next_in_state[rival]
     labels.alive[new], labels.next_in_state[new] = True, labels.first_in_state[slot]
-    labels.first_in_state[slot], labels.slot[new] = new, slot
+    labels.first_in_state[slot] = new
+    labels.slot[new] = slot
     labels.is_crowded[slot] |= rival >= 0
     return True
 
@@ -266,7 +279,8 @@ def _admit(labels: _Labels, new: int) -> bool:
 @inner_kernel
 def _slot_of(labels: _Labels, new: int) -> int:
     """Find the slot of the hash table that holds this label's state, or is free for it."""
-    mixed, mask = 0, len(labels.first_in_state) - 1
+    mixed = 0
+    mask = len(labels.first_in_state) - 1
     for camp in range(labels.promised.shape[1]):
         mixed = (mixed + labels.promised[new, camp] + 3) * 0x2545F4914F6CDD1D
     slot = (mixed >> 32 ^ mixed) & mask

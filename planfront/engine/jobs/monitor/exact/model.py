@@ -72,7 +72,8 @@ def _model(stations: Sequence[Arcs], subtour_cuts: bool) -> GoalModel:
 
 class _StationModel:
     def __init__(self, milp: Milp, arcs: Arcs, subtour_cuts: bool) -> None:
-        self._milp, self.arcs = milp, arcs
+        self._milp = milp
+        self.arcs = arcs
         station = self._station = arcs.station
         self._camps = range(len(station.camps))
         self._walks = {
@@ -131,7 +132,9 @@ class _StationModel:
 
     def _keep_time(self) -> None:
         """Add equation 11, and for each camp the delay that its arcs force on it or leave to it."""
-        gap_s, most_s, delay = self.arcs.gap_s, self._station.max_delay_s, self._delay
+        gap_s = self.arcs.gap_s
+        most_s = self._station.max_delay_s
+        delay = self._delay
         for here, there in np.argwhere(self.arcs.passes_delay_on).tolist():
             idle_s = float(most_s[here] - gap_s[here, there])
             self._milp.require(
@@ -167,7 +170,9 @@ class _StationModel:
 
     def _keep_shifts(self) -> None:
         """Limit shifts by giving each camp the time since its observer left the station."""
-        station, limit_s, delay = self._station, self.arcs.max_shift_s, self._delay
+        station = self._station
+        limit_s = self.arcs.max_shift_s
+        delay = self._delay
         on_duty = [self._milp.continuous(limit_s) for _ in self._camps]
         for camp, taken in self._first.items():
             self._milp.require(on_duty[camp] >= float(station.out_s[camp]) * taken)

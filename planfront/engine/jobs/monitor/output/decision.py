@@ -18,7 +18,8 @@ def most_covered(plans: Sequence[Plan], near: Plan | None) -> list[int]:
     After re-planning, the question is what each change buys with no more observers than before.
     """
     values = [plan["objectives"] for plan in plans]
-    numbers, spent = list(range(len(plans))), "staff" if near is None else CHANGES
+    numbers = list(range(len(plans)))
+    spent = "staff" if near is None else CHANGES
     if near is not None:
         staff = max(_staff_of(near), min(each["staff"] for each in values))
         numbers = [number for number in numbers if values[number]["staff"] <= staff]
@@ -58,8 +59,10 @@ def decision(general: Decision, plan: Plan, result: Result, notation: Notation) 
 
 
 def _cover(plan: Plan) -> str:
-    staff, people = plan["objectives"]["staff"], plan.get("covered_people")
-    observers, verb = counted(staff, "observer"), "covers" if staff == 1 else "cover"
+    staff = plan["objectives"]["staff"]
+    people = plan.get("covered_people")
+    observers = counted(staff, "observer")
+    verb = "covers" if staff == 1 else "cover"
     return observers if people is None else f"{observers} {verb} {people:,} people"
 
 

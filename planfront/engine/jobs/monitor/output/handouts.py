@@ -18,7 +18,8 @@ def handouts(sheets: Sheets, notation: Notation) -> list[Handout]:
     handouts = []
     for tour, line in zip(sheets["tours"].records(), places_of(sheets["tours"]), strict=True):
         visits = sheets["visits"].where("observer", tour["observer"])
-        rows, station = visits.records(), titled("Station", tour["station"])
+        rows = visits.records()
+        station = titled("Station", tour["station"])
         home = None if line is None else line[:1]
         calls = [Call(0, tour["leave"], f"Leave {station}", home, symbol="star")]
         for row, following, lonlat in zip(rows, [*rows[1:], None], places_of(visits), strict=True):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from planfront.engine.jobs.monitor.checks import impossible_camps
-from planfront.engine.jobs.monitor.evaluate import Evaluator, Tour
+from planfront.engine.jobs.monitor.evaluate import Evaluator, Rule, Tour
 from planfront.engine.jobs.monitor.observers import ALWAYS
 from planfront.engine.jobs.monitor.problem import ObservedTour, Problem, Station
 from planfront.engine.model.arrays import Floats
@@ -56,7 +56,7 @@ def missed_camps(
                 if longer.broken:
                     limit = (
                         "the longest shift"
-                        if "max_shift_s" in longer.broken[0]
+                        if longer.broken[0].rule is Rule.MAX_SHIFT
                         else "the hours, or into the break"
                     )
                     reasons[camp] = f"It would take observer {person[name]} over {limit}."

@@ -1,7 +1,7 @@
 """A monitor plan as output tables, and the report on compliance."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -11,18 +11,21 @@ import numpy as np
 from planfront.engine.jobs.monitor.evaluate import Evaluator, Tour
 from planfront.engine.jobs.monitor.observed import observed_camp
 from planfront.engine.jobs.monitor.output.reasons import missed_camps
+from planfront.engine.jobs.monitor.plan import MonitorPlan
 from planfront.engine.jobs.monitor.problem import ObservedTour, Problem
 from planfront.engine.network.travel.geography import snap_sheet
 from planfront.engine.report.palette import palette_places
 from planfront.engine.report.sheets import Cell, Heading, MappedRow, Sheet, mapped_sheet, rounded
 from planfront.engine.time.clock import DAY_S, printed_s
+from planfront.engine.time.weekdays import short_name
 
 _OBSERVER = Heading("observer", "Observer", refers_to="observers")
 _CAMP = Heading("camp", "Camp", refers_to="camps")
 _NAME = Heading("name", "Name")
 _STATION = Heading("station", "Station")
 _PEOPLE = Heading("people", "People", int)
-_WALK, _WAIT = Heading("walk_s", "Walk", int, "s"), Heading("wait_s", "Wait", int, "s")
+_WALK = Heading("walk_s", "Walk", int, "s")
+_WAIT = Heading("wait_s", "Wait", int, "s")
 _TOURS = (
     _OBSERVER,
     Heading("person", "Person", shown=False),
@@ -91,9 +94,10 @@ _COMPLIANCE = (
 )
 
 
-def plan_sheets(problem: Problem, evaluator: Evaluator, plan: Mapping[str, Any]) -> list[Sheet]:
+def plan_sheets(problem: Problem, evaluator: Evaluator, plan: MonitorPlan) -> list[Sheet]:
     tours = evaluator.read(plan)[0]
-    camps, text = problem.tables["camps"], problem.schedule.text
+    camps = problem.tables["camps"]
+    text = problem.schedule.text
     missed: list[MappedRow] = [
         (
             (
@@ -128,7 +132,8 @@ def plan_sheets(problem: Problem, evaluator: Evaluator, plan: Mapping[str, Any])
 
 
 def overview_sheets(problem: Problem) -> list[Sheet]:
-    served, camps = problem.walk.lonlat, len(problem.camps)
+    served = problem.walk.lonlat
+    camps = len(problem.camps)
     snaps = snap_sheet(
         ("camps", problem.camps, served[:camps]),
         ("stations", problem.station_places, served[camps:]),
@@ -158,7 +163,7 @@ def _form(problem: Problem, tours: list[tuple[ObservedTour, Tour]]) -> Sheet:
 
 def _date(problem: Problem, seconds: float) -> str:
     day = problem.date_of(seconds)
-    return f"{day:%a} {day}" if day else ""
+    return f"{short_name(day)} {day}" if day else ""
 
 
 def _clock_for(problem: Problem, tour: Tour) -> Callable[[float], str]:
@@ -178,9 +183,11 @@ def _break(problem: Problem, tour: Tour) -> str:
 
 
 def _tour(problem: Problem, who: ObservedTour, tour: Tour) -> MappedRow:
-    camps, home = list(tour.camps), problem.place_of_station(tour.station)
+    camps = list(tour.camps)
+    home = problem.place_of_station(tour.station)
     leave_s = tour.starts_s[0] - tour.legs_s[0]
-    walk_s, text = sum(tour.legs_s), _clock_for(problem, tour)
+    walk_s = sum(tour.legs_s)
+    text = _clock_for(problem, tour)
     watch_s = problem.watch_s[camps].sum()
     row = (
         who.sheet,
@@ -199,7 +206,8 @@ def _tour(problem: Problem, who: ObservedTour, tour: Tour) -> MappedRow:
 
 def _visits(problem: Problem, observer: str, tour: Tour) -> list[MappedRow]:
     rows: list[MappedRow] = []
-    text, free_s = _clock_for(problem, tour), tour.starts_s[0] - tour.legs_s[0]
+    text = _clock_for(problem, tour)
+    free_s = tour.starts_s[0] - tour.legs_s[0]
     for number, (camp, walk_s, start_s) in enumerate(
         zip(tour.camps, tour.legs_s, tour.starts_s, strict=False), 1
     ):
@@ -225,7 +233,8 @@ def _visits(problem: Problem, observer: str, tour: Tour) -> list[MappedRow]:
 
 
 def _compliance(problem: Problem) -> list[Sheet]:
-    observed, tolerance_s = problem.tables["observed"], problem.settings["tolerance_s"]
+    observed = problem.tables["observed"]
+    tolerance_s = problem.settings["tolerance_s"]
     if not any(each is not None for each in observed["departure"]):
         return []
     rows: list[MappedRow] = []
@@ -233,7 +242,8 @@ def _compliance(problem: Problem) -> list[Sheet]:
         if moment is None:
             continue
         camp = observed_camp(problem, key, moment)
-        key, due_s = problem.camps.ids[camp], int(problem.departure_s[camp])
+        key = problem.camps.ids[camp]
+        due_s = int(problem.departure_s[camp])
         late_s = problem.schedule.seconds(moment, due_s) - due_s
         status = "on time" if abs(late_s) <= tolerance_s else "late" if late_s > 0 else "early"
         times = map(problem.schedule.text, (due_s, due_s + late_s))

@@ -22,7 +22,8 @@ from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.search.annealing import cooled, tolerated_loss
 from planfront.engine.search.kernels import Rng, below, called_kernel, inner_kernel, kernel, uniform
 
-_MOST_REMOVED, _LEAST_NEIGHBOURS = 10, 8
+_MOST_REMOVED = 10
+_LEAST_NEIGHBOURS = 8
 _BLINK = 0.05
 _TOUCHED, _LOGGED = range(2)
 
@@ -55,7 +56,8 @@ class Scratch(NamedTuple):
 
 
 def new_scratch(solution: Solution, rng: Rng, room: int) -> Scratch:
-    (duties, width), camps = solution.tours.shape, len(solution.duty_of)
+    (duties, width) = solution.tours.shape
+    camps = len(solution.duty_of)
     return Scratch(
         rng,
         solution.tours.copy(),
@@ -121,16 +123,21 @@ def _remove(
     count: int,
 ) -> int:
     """Take a run of camps out to wait, and the whole tour if the rest is then impossible."""
-    tour, kept = solution.tours[duty, : solution.lengths[duty]], 0
+    tour = solution.tours[duty, : solution.lengths[duty]]
+    kept = 0
     if len(tour) == 0 or instance.is_locked[tour[0]]:
         return count
     for at in range(len(tour)):
         if not first <= at <= last:
-            scratch.trial[kept], kept = tour[at], kept + 1
+            scratch.trial[kept] = tour[at]
+            kept = kept + 1
     if not is_possible(instance, duty, scratch.trial[:kept], solution.tails):
-        first, last, kept = 0, len(tour), 0
+        first = 0
+        last = len(tour)
+        kept = 0
     for camp in tour[max(first, 0) : last + 1]:
-        scratch.waiting[count], count = camp, count + 1
+        scratch.waiting[count] = camp
+        count = count + 1
     _set_tour(instance, solution, scratch, duty, scratch.trial[:kept])
     return count
 
@@ -177,8 +184,11 @@ def _exchange_tails(
 @called_kernel
 def _ruin(instance: Instance, solution: Solution, scratch: Scratch, aim: Aim) -> int:
     """Return how many camps wait to be placed, or NOBODY if the move has failed already."""
-    rng, days, count = scratch.rng, instance.days, 0
-    seed, kind = below(rng, len(instance.people)), below(rng, 40)
+    rng = scratch.rng
+    days = instance.days
+    count = 0
+    seed = below(rng, len(instance.people))
+    kind = below(rng, 40)
     near = instance.neighbours[seed]
     duty = below(rng, aim.observers) * days + instance.day[seed]
     if kind < 8 and solution.duty_of[seed] != NOBODY:
@@ -197,7 +207,8 @@ def _ruin(instance: Instance, solution: Solution, scratch: Scratch, aim: Aim) ->
     wanted = count + below(rng, _MOST_REMOVED + 1)
     for camp in near[:reach]:
         if count < wanted and solution.duty_of[camp] != NOBODY:
-            at, duty = 0, solution.duty_of[camp]
+            at = 0
+            duty = solution.duty_of[camp]
             while solution.tours[duty, at] != camp:
                 at += 1
             count = _remove(
@@ -205,7 +216,8 @@ def _ruin(instance: Instance, solution: Solution, scratch: Scratch, aim: Aim) ->
             )
     for camp in near[:reach]:
         if solution.duty_of[camp] == NOBODY:
-            scratch.waiting[count], count = camp, count + 1
+            scratch.waiting[count] = camp
+            count = count + 1
     return count
 
 
@@ -214,10 +226,14 @@ def _place(
     instance: Instance, solution: Solution, scratch: Scratch, aim: Aim, camp: int, worth: float
 ) -> None:
     """Put a camp where it costs least, if that is less than `worth`."""
-    prices, least, best_duty, best_at = aim.prices, worth, NOBODY, 0
+    prices = aim.prices
+    least = worth
+    best_duty = NOBODY
+    best_at = 0
     for observer in range(aim.observers):
         duty = observer * instance.days + instance.day[camp]
-        tour, length = solution.tours[duty], solution.lengths[duty]
+        tour = solution.tours[duty]
+        length = solution.lengths[duty]
         is_new = solution.duties_worked[observer] == 0
         if (is_new and solution.totals[STAFF] >= aim.most_staff) or (
             length
@@ -228,7 +244,8 @@ def _place(
             NOBODY != instance.earlier[camp] != observer
         )
         for at in range(length + 1):
-            here, there = tour[at - 1] if at else NOBODY, tour[at] if at < length else NOBODY
+            here = tour[at - 1] if at else NOBODY
+            there = tour[at] if at < length else NOBODY
             if at and instance.departure_s[here] + instance.watch_s[here] > instance.latest_s[camp]:
                 break
             if (
@@ -250,7 +267,9 @@ def _place(
             if cost < least and uniform(scratch.rng) > _BLINK:
                 _with_camp(tour, length, at, camp, scratch.trial)
                 if is_possible(instance, duty, scratch.trial[: length + 1], solution.tails):
-                    least, best_duty, best_at = cost, duty, at
+                    least = cost
+                    best_duty = duty
+                    best_at = at
     if best_duty != NOBODY:
         length = solution.lengths[best_duty]
         _with_camp(solution.tours[best_duty], length, best_at, camp, scratch.trial)
@@ -272,18 +291,23 @@ def _recreate(
 
     Larger camps tend to come first. One placed at a loss may be made up for by the next.
     """
-    rng, keys, waiting = scratch.rng, scratch.keys, scratch.waiting
-    order, daring = below(rng, 4), below(rng, 3) > 0
+    rng = scratch.rng
+    keys = scratch.keys
+    waiting = scratch.waiting
+    order = below(rng, 4)
+    daring = below(rng, 3) > 0
     passed_over = uniform(rng) if below(rng, 8) == 0 else _BLINK
     for at in range(count):
-        people, camp = instance.people[waiting[at]] + 1, waiting[at]
+        people = instance.people[waiting[at]] + 1
+        camp = waiting[at]
         key = people * uniform(rng) ** order if order < 3 else uniform(rng)
         keys[at] = key + 1e15 * instance.is_required[camp]
     for _ in range(count):
         best = 0
         for at in range(count):
             best = at if keys[at] > keys[best] else best
-        camp, keys[best] = waiting[best], -1.0
+        camp = waiting[best]
+        keys[best] = -1.0
         if solution.duty_of[camp] == NOBODY and uniform(rng) > passed_over:
             worth = aim.prices[MISSED] * instance.people[camp]
             _place(instance, solution, scratch, aim, camp, np.inf if daring else worth)
@@ -291,7 +315,8 @@ def _recreate(
 
 @inner_kernel
 def _store(solution: Solution, scratch: Scratch, row: int) -> None:
-    plan, width = scratch.plans[row], solution.tours.shape[1]
+    plan = scratch.plans[row]
+    width = solution.tours.shape[1]
     for camp in range(len(plan)):
         plan[camp] = NOBODY
     for duty in range(len(solution.lengths)):

@@ -125,10 +125,13 @@ def _fits_hours(
 @kernel
 def is_possible(instance: Instance, duty: int, tour: Ints, tails: Floats) -> bool:
     """Whether the duty can be this tour, with a break where it needs one."""
-    count, anytime = len(tour), (0.0, -FAR_S, FAR_S)
+    count = len(tour)
+    anytime = (0.0, -FAR_S, FAR_S)
     if count == 0:
         return True
-    station, tail, onward = instance.station[tour[0]], anytime, NOBODY
+    station = instance.station[tour[0]]
+    tail = anytime
+    onward = NOBODY
     for at in range(count - 1, -1, -1):
         tail = _joined(_watch(instance, tour[at]), walk_s(instance, tour[at], onward), tail)
         if tail[_DURATION] > instance.max_shift_s:
@@ -140,10 +143,12 @@ def is_possible(instance: Instance, duty: int, tour: Ints, tails: Floats) -> boo
         return False
     if whole[_DURATION] <= instance.break_after_s:
         return True
-    head, here = anytime, NOBODY
+    head = anytime
+    here = NOBODY
     for at in range(count - 1):
         head = _joined(head, walk_s(instance, here, tour[at]), _watch(instance, tour[at]))
-        here, tail = tour[at], (tails[at + 1, 0], tails[at + 1, 1], tails[at + 1, 2])
+        here = tour[at]
+        tail = (tails[at + 1, 0], tails[at + 1, 1], tails[at + 1, 2])
         if head[_DURATION] > instance.break_after_s:
             return False
         rest = _joined(anytime, walk_s(instance, here, tour[at + 1]), tail)
@@ -157,7 +162,9 @@ def is_possible(instance: Instance, duty: int, tour: Ints, tails: Floats) -> boo
 @called_kernel
 def count_duty(instance: Instance, solution: Solution, duty: int, sign: int) -> None:
     """Add the duty's tour to the totals, or with a sign of -1 take it out of them."""
-    totals, observer, here = solution.totals, duty // instance.days, NOBODY
+    totals = solution.totals
+    observer = duty // instance.days
+    here = NOBODY
     if solution.lengths[duty] == 0:
         return
     for camp in solution.tours[duty, : solution.lengths[duty]]:
@@ -174,7 +181,8 @@ def count_duty(instance: Instance, solution: Solution, duty: int, sign: int) -> 
 
 
 def new_solution(instance: Instance, longest: int) -> Solution:
-    duties, totals = len(instance.hours), np.zeros(5)
+    duties = len(instance.hours)
+    totals = np.zeros(5)
     totals[MISSED] = instance.people.sum()
     return Solution(
         np.zeros((duties, longest + 1), dtype=np.int64),

@@ -23,13 +23,16 @@ from planfront.engine.search.kernels import new_random, run_together
 _ASSIGNMENTS_PER_RUN = 4
 _PRICES_FOR_FRONT = 3000
 # Runs for each camp without a new point, after which more time is wasted.
-_PATIENCE, _LEAST_PATIENCE = 4, 300
+_PATIENCE = 4
+_LEAST_PATIENCE = 300
 _TIE_BREAK = 1e-7
 
 
 class Search:
     def __init__(self, problem: Problem, stations: Sequence[Arcs], request: Request) -> None:
-        self._problem, self._stations, self._request = problem, stations, request
+        self._problem = problem
+        self._stations = stations
+        self._request = request
         self._random = new_random(request.seed)
         self._pools = [
             Archive.of(np.array([arcs.objectives(())]), [cast(LocalTours, ())]) for arcs in stations
@@ -51,7 +54,8 @@ class Search:
 
     def run(self, budget: Budget) -> Iterator[None]:
         """Search, yielding after each round. An iteration is one assignment."""
-        workers, camps = self._request.workers, len(self._problem.camps)
+        workers = self._request.workers
+        camps = len(self._problem.camps)
         while not budget.spent and self._runs - self._last_gain < max(
             _PATIENCE * camps, _LEAST_PATIENCE
         ):
@@ -89,7 +93,8 @@ class Search:
         totals = self._totals(picks)
         if self._problem.max_staff is not None:
             within = totals[:, 1] <= self._problem.max_staff
-            picks, totals = picks[within], totals[within]
+            picks = picks[within]
+            totals = totals[within]
         kept = moocore.is_nondominated(totals)
         named = [
             {index: arcs.named(pool.items[index]) for index in np.unique(column).tolist()}
@@ -104,7 +109,8 @@ class Search:
     def _improve(
         self, number: int, prices: Floats, run: int, halt: Flags
     ) -> list[tuple[Sequence[float], LocalTours]]:
-        arcs, pool = self._stations[number], self._pools[number]
+        arcs = self._stations[number]
+        pool = self._pools[number]
         random = new_random(self._request.seed, run)
         start = pool.items[int((pool.points @ prices).argmin())]
         rounds = 0 if halt[0] else _ASSIGNMENTS_PER_RUN
@@ -134,7 +140,8 @@ class Search:
         for _ in range(14):
             prices[:, 1] = (low + high) / 2
             over = self._totals(self._picks(prices))[:, 1] > self._problem.max_staff
-            low, high = np.where(over, prices[:, 1], low), np.where(over, high, prices[:, 1])
+            low = np.where(over, prices[:, 1], low)
+            high = np.where(over, high, prices[:, 1])
         prices[:, 1] = high
         return prices
 

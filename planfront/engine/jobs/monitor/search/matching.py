@@ -69,7 +69,8 @@ def _fixed_starts(arcs: Arcs, tours: LocalTours, random: np.random.Generator) ->
 
 def _cut_into_shifts(arcs: Arcs, tour: tuple[int, ...], prices: Floats) -> LocalTours:
     """The cheapest way to cover a tour by shorter ones and by missing camps."""
-    station, camps = arcs.station, np.array(tour)
+    station = arcs.station
+    camps = np.array(tour)
     per_person, per_observer, per_wait_s, per_walk_s = prices
     legs = camps[:-1], camps[1:]
     busy_s = np.append(0, np.cumsum(arcs.busy_s[legs]))

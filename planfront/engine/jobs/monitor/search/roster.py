@@ -6,22 +6,25 @@ from typing import Any
 
 import numpy as np
 
+from planfront.engine.jobs.monitor.completing import completed
 from planfront.engine.jobs.monitor.editing.locks import Locks
 from planfront.engine.jobs.monitor.observers import ALWAYS, Hours
-from planfront.engine.jobs.monitor.plan import Tour
+from planfront.engine.jobs.monitor.plan import MonitorPlan, Tour
 from planfront.engine.jobs.monitor.problem import NO_STATION, Problem
 from planfront.engine.jobs.monitor.search.duties import FAR_S, NOBODY, Instance, is_possible
 from planfront.engine.model.arrays import Floats, Ints
 
-_NEIGHBOURS, _MOST_UNNAMED = 40, 500
+_NEIGHBOURS = 40
+_MOST_UNNAMED = 500
 _GONE = -2
 
 
 class Roster:
     """The observers are the named ones, or else the earlier plan's and then any number more."""
 
-    def __init__(self, problem: Problem, locks: Locks, near: Mapping[str, Any] | None) -> None:
-        self._problem, self._locks = problem, locks
+    def __init__(self, problem: Problem, locks: Locks, near: MonitorPlan | None) -> None:
+        self._problem = problem
+        self._locks = locks
         before = problem.observed_tours(near) if near is not None else []
         known = [each.observer for each in before]
         self.earlier_staff = len(set(known))
@@ -49,9 +52,11 @@ class Roster:
 
     def stored(self, tours: Sequence[Mapping[str, Any]]) -> Ints:
         """A plan as the kernels store it, of the locked tours and of these as far as they exist."""
-        problem, width = self._problem, self.longest + 1
-        plan, taken = np.full(len(problem.camps), NOBODY), set[int]()
-        given = problem.observed_tours({"tours": tours})
+        problem = self._problem
+        width = self.longest + 1
+        plan = np.full(len(problem.camps), NOBODY)
+        taken = set[int]()
+        given = problem.observed_tours(completed(problem, {"tours": list(tours)}))
         observer_of = {camp: each.observer for each in given for camp in each.camps}
         locked = sorted(self._locks.tours, key=lambda tour: "observer" not in tour)
         wanted = [(each.get("observer"), each["camps"], True) for each in locked]
@@ -61,7 +66,8 @@ class Roster:
             camps = [camp for camp in dict.fromkeys(self._camps(keys)) if plan[camp] == NOBODY]
             if not camps:
                 continue
-            day, station = problem.day[camps[0]], problem.station_of[camps[0]]
+            day = problem.day[camps[0]]
+            station = problem.station_of[camps[0]]
             camps = [
                 at for at in camps if (problem.day[at], problem.station_of[at]) == (day, station)
             ]
@@ -82,16 +88,15 @@ class Roster:
         if not len(working):
             return plan
         covered = np.array([self.instance.people[observer == each].sum() for each in working])
-        spared, last = (
-            working[(covered * random.uniform(1, 2, len(working))).argmin()],
-            observer.max(),
-        )
+        spared = working[(covered * random.uniform(1, 2, len(working))).argmin()]
+        last = observer.max()
         if self._known <= spared < last:
             plan = np.where(observer == last, plan - (last - spared) * per_observer, plan)
         return np.where(observer == spared, NOBODY, plan)
 
     def tours(self, plan: Ints) -> list[Tour]:
-        problem, width = self._problem, self.longest + 1
+        problem = self._problem
+        width = self.longest + 1
         watched = np.flatnonzero(plan != NOBODY)
         in_order = watched[np.argsort(plan[watched])].tolist()
         duties = [
@@ -104,7 +109,8 @@ class Roster:
                 problem.departure_s[at],
             )
         )
-        names, tours = dict(enumerate(self.names)), list[Tour]()
+        names = dict(enumerate(self.names))
+        tours = list[Tour]()
         for duty, camps in duties:
             station = problem.station_places.ids[problem.station_of[camps[0]]]
             if not names[observer := duty // problem.days]:
@@ -126,17 +132,20 @@ class Roster:
         return [self._problem.camp_number[key] for key in keys if key in self._problem.camp_number]
 
     def _can_do(self, duty: int, camps: list[int]) -> bool:
-        tour, tails = np.array(camps), np.zeros((len(camps), 3))
+        tour = np.array(camps)
+        tails = np.zeros((len(camps), 3))
         return is_possible(self.instance, int(duty), tour, tails)
 
     def _new_instance(self, earlier: Ints, groups: Ints) -> Instance:
-        problem, camps = self._problem, len(self._problem.camps)
+        problem = self._problem
+        camps = len(self._problem.camps)
         # A camp with no station is in a locked tour elsewhere, and stays out of reach.
         out_s, back_s = np.full((2, camps), FAR_S)
         column = np.zeros(camps, dtype=np.int64)
         walk_s = np.zeros((camps, max(len(each.camps) for each in problem.stations)))
         for each in problem.stations:
-            out_s[each.camps], back_s[each.camps] = each.out_s, each.back_s
+            out_s[each.camps] = each.out_s
+            back_s[each.camps] = each.back_s
             column[each.camps] = np.arange(len(each.camps))
             walk_s[each.camps, : len(each.camps)] = each.walk_s
         out_s, back_s, walk_s = (np.minimum(each, FAR_S) for each in (out_s, back_s, walk_s))
@@ -183,7 +192,8 @@ class Roster:
 
     def _hours(self) -> Floats:
         """Give each duty the observer's hours that touch its day. Unused rows fit nothing."""
-        problem, duties = self._problem, list[list[Hours]]()
+        problem = self._problem
+        duties = list[list[Hours]]()
         days = [problem.day == day for day in range(problem.days)]
         latest_s = problem.departure_s + problem.max_delay_s
         spans = [(problem.departure_s[own].min(), latest_s[own].max()) for own in days]

@@ -32,20 +32,27 @@ from planfront.engine.search.kernels import new_random, new_rng, run_together
 
 _TIE_BREAKS = np.array([1, 1e-2, 1e-6, 1e-8, 1e-1])
 _MOVES_PER_ITERATION = 25
-_FIRST_MOVES, _MOVES_PER_CAMP = 600, 150
-_HOT, _COLD = 0.25, 0.01
-_CAMPS_FOR_LOGGING, _LOG_ROOM = 30, 400
+_FIRST_MOVES = 600
+_MOVES_PER_CAMP = 150
+_HOT = 0.25
+_COLD = 0.01
+_CAMPS_FOR_LOGGING = 30
+_LOG_ROOM = 400
 _MOST_KEPT = 3000
-_IDLE_SWEEPS, _MOST_SWEEPS = 5, 200
+_IDLE_SWEEPS = 5
+_MOST_SWEEPS = 200
 
 
 class StaffingSearch:
     """Sweeps over the numbers of observers. Each run starts from the best plan for its prices."""
 
     def __init__(self, problem: Problem, request: Request, cover_only: bool = False) -> None:
-        self._problem, self._request, self._cover_only = problem, request, cover_only
+        self._problem = problem
+        self._request = request
+        self._cover_only = cover_only
         self._roster = Roster(problem, Locks(problem), request.near)
-        self._instance, self._random = self._roster.instance, new_random(request.seed, 1)
+        self._instance = self._roster.instance
+        self._random = new_random(request.seed, 1)
         self._goals = 4 if request.near is None else 5
         self.points: Floats = np.empty((0, 5))
         self.plans: Ints = np.empty((0, len(problem.camps)), dtype=np.int64)
@@ -72,9 +79,11 @@ class StaffingSearch:
 
     def run(self, budget: Budget) -> Iterator[None]:
         left = _MOVES_PER_ITERATION * budget.iterations if budget.iterations else math.inf
-        most_moves, idle = _MOVES_PER_CAMP * min(len(self._problem.camps), 200), 0
+        most_moves = _MOVES_PER_CAMP * min(len(self._problem.camps), 200)
+        idle = 0
         for sweep in range(_MOST_SWEEPS):
-            before, moves = self._cover().sum(), min(_FIRST_MOVES * 2**sweep, max(most_moves, 2000))
+            before = self._cover().sum()
+            moves = min(_FIRST_MOVES * 2**sweep, max(most_moves, 2000))
             if budget.iterations:
                 moves = min(moves, math.ceil(left / 12 / len(self._cover())) + 50)
             for aims in self._aims(sweep):
@@ -82,7 +91,8 @@ class StaffingSearch:
                     partial(self._anneal, self._start(aim), aim, moves, self._runs + number)
                     for number, aim in enumerate(aims)
                 ]
-                self._runs, left = self._runs + len(tasks), left - moves * len(tasks)
+                self._runs = self._runs + len(tasks)
+                left = left - moves * len(tasks)
                 self._keep(run_together(tasks, len(tasks), budget))
                 yield
                 if budget.spent or (left <= 0 and sweep):
@@ -104,7 +114,8 @@ class StaffingSearch:
 
         Sweeps climb until more observers cover nobody more, and descend, in turn.
         """
-        workers, top = self._request.workers, self._roster.most_staff
+        workers = self._request.workers
+        top = self._roster.most_staff
         if sweep % 2:
             limits = list(range(min(top, len(self._cover())), 0, -1))
         else:
@@ -126,7 +137,8 @@ class StaffingSearch:
 
     def _prices(self, for_cover: bool, number: int) -> Floats:
         """Give prices in people. Changes are in turn forbidden, priced and free."""
-        prices, random = _TIE_BREAKS.copy(), self._random
+        prices = _TIE_BREAKS.copy()
+        random = self._random
         if not for_cover:
             typical_s = np.array([max(self._problem.long_wait_s, 60), 400])
             prices[[WAIT, WALK]] += self._people * random.random(2) ** (3, 2) / typical_s
@@ -168,7 +180,8 @@ class StaffingSearch:
         kept = np.flatnonzero(moocore.is_nondominated(points))
         if len(kept) > _MOST_KEPT:
             kept = kept[thinned(points[kept], _MOST_KEPT // 2)]
-        self.points, self.plans = points[kept], plans[kept]
+        self.points = points[kept]
+        self.plans = plans[kept]
 
 
 def thinned(points: Floats, most: int) -> list[int]:

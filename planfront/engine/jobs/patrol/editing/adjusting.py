@@ -2,23 +2,20 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from planfront.engine.jobs.patrol.evaluate import Evaluator, Route
-from planfront.engine.jobs.patrol.plan import Step
+from planfront.engine.jobs.patrol.plan import PatrolPlan, Step
 from planfront.engine.jobs.patrol.problem import Problem
 from planfront.engine.jobs.patrol.roads.service_graph import Graph
 from planfront.engine.jobs.patrol.snapshot import encode_pose, plan_step
 from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.model.editing.adjusting import Transfer, least_detour, placed
 from planfront.engine.model.faults import refuse
-from planfront.engine.model.plans import Plan
 
 _HOME = -1
 _SHIFTS_S = [
@@ -29,15 +26,16 @@ _FAMILIAR = 1e-4
 
 
 def transferred(
-    problem: Problem, evaluator: Evaluator, plan: Mapping[str, Any], transfer: Transfer
-) -> Plan:
+    problem: Problem, evaluator: Evaluator, plan: PatrolPlan, transfer: Transfer
+) -> PatrolPlan:
     """Move a site by hand.
 
     The site moves within the period of the route that it goes to, or joins that period.
     """
-    routes, site = evaluator.read(plan), problem.item_of_site[transfer.item]
+    routes = evaluator.read(plan)
+    site = problem.item_of_site[transfer.item]
     target = next(route for route in routes if route.name == transfer.route)
-    periods = [[steps for steps in own if steps] for own in plan["periods"]]
+    periods = [list(routes) for routes in plan["periods"]]
     own = [route for route in routes if route.period == target.period]
     others = [item for item in target.served if item != site]
     home = problem.travel.lonlat[target.kind.depot]
@@ -49,7 +47,7 @@ def transferred(
         items = order if route is target else [item for item in route.served if item != site]
         if items:
             new = steps if items == route.served else _drive(problem, route, items)
-            if problem.has_clock and new is not steps:
+            if new is not steps:
                 new = _timed(problem, evaluator, route, [steps[0], *new], routes)
             changed.append(new)
     periods[target.period - 1] = changed
@@ -60,13 +58,15 @@ def _timed(
     problem: Problem, evaluator: Evaluator, before: Route, steps: list[Step], routes: list[Route]
 ) -> list[Step]:
     """Leave as before and serve each site as soon as it allows, or else try other departures."""
-    period, others = before.period - 1, [each for each in routes if each.period != before.period]
+    period = before.period - 1
+    others = [each for each in routes if each.period != before.period]
     taken = defaultdict(list)
     for step in (step for route in others for step in route.steps):
         taken[step.item].append(step.at_s)
 
     def start_s(item: int, arrival_s: float) -> float:
-        apart_s, times = problem.min_spread_s, taken[item] + problem.past_times[item]
+        apart_s = problem.min_spread_s
+        times = taken[item] + problem.past_times[item]
         windows = problem.windows[item][period]
         moments = sorted(
             [arrival_s, *(opens for opens, _ in windows), *(each + apart_s for each in times)]
@@ -111,8 +111,11 @@ def _lonlat(problem: Problem, number: int) -> Floats:
 
 def _drive(problem: Problem, before: Route, items: list[int]) -> list[Step]:
     """Drive a route, serving each item in the pose that makes the whole route lightest."""
-    layout, depot = problem.layout, before.kind.depot
-    graph, stops, known = layout.graph, layout.stops, _legs(before)
+    layout = problem.layout
+    depot = before.kind.depot
+    graph = layout.graph
+    stops = layout.stops
+    known = _legs(before)
     ways: dict[int, tuple[float, list[int]]] = {depot: (0.0, [])}
     for leg in pairwise([_HOME, *items, _HOME]):
         poses = [depot] if leg[1] == _HOME else list(range(*stops.first_pose[leg[1] : leg[1] + 2]))
@@ -140,12 +143,16 @@ def _drive(problem: Problem, before: Route, items: list[int]) -> list[Step]:
 
 
 def _legs(route: Route) -> dict[tuple[int, int], list[int]]:
-    legs, last, arcs = {}, _HOME, list[int]()
+    legs = {}
+    last = _HOME
+    arcs = list[int]()
     for arc, item, *_ in route.steps:
         if item < 0:
             arcs.append(arc)
         else:
-            legs[last, item], last, arcs = arcs, item, []
+            legs[last, item] = arcs
+            last = item
+            arcs = []
     return legs | {(last, _HOME): arcs}
 
 

@@ -1,24 +1,24 @@
 """What differs between two patrol plans, site by site and route by route."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 from itertools import groupby
-from typing import Any
 
 from planfront.engine.jobs.patrol.evaluate import Evaluator
+from planfront.engine.jobs.patrol.plan import PatrolPlan, Step
 from planfront.engine.jobs.patrol.problem import Problem
 from planfront.engine.model.editing.changes import Change
 from planfront.engine.time.clock import clock_text
 
 
 def changes(
-    problem: Problem, evaluator: Evaluator, earlier: Mapping[str, Any], plan: Mapping[str, Any]
+    problem: Problem, evaluator: Evaluator, earlier: PatrolPlan, plan: PatrolPlan
 ) -> list[Change]:
     """List what differs between two plans.
 
     A route whose streets or times differ is listed too, since its sheet is out of date.
     """
-    before, after = _visits(earlier), _visits(plan)
+    before = _visits(earlier)
+    after = _visits(plan)
     names = {
         (route.period - 1, route.vehicle): route.name
         for each in (earlier, plan)
@@ -33,7 +33,8 @@ def changes(
         if (was := before.get(site, [])) != (now := after.get(site, [])):
             touches = tuple(names.get(each, "") for each in sorted(set(was) ^ set(now)))
             found.append(Change(site, text(was), text(now), touches, int(bool(was and now))))
-    told, old = {name for change in found for name in change.touches}, _routes(earlier)
+    told = {name for change in found for name in change.touches}
+    old = _routes(earlier)
     for key, steps in _routes(plan).items():
         if (
             key in old
@@ -47,19 +48,16 @@ def changes(
     return found
 
 
-def _routes(plan: Mapping[str, Any]) -> dict[tuple[int, str], list[dict[str, Any]]]:
-    """Give each route by period and vehicle.
-
-    Without a clock a route has no vehicle, and its number stands in.
-    """
+def _routes(plan: PatrolPlan) -> dict[tuple[int, str], list[Step]]:
+    """Give each route by period and vehicle."""
     return {
-        (period, str(steps[0].get("vehicle", number))): steps
+        (period, steps[0]["vehicle"]): steps
         for period, routes in enumerate(plan["periods"])
-        for number, steps in enumerate(filter(None, routes), start=1)
+        for steps in routes
     }
 
 
-def _visits(plan: Mapping[str, Any]) -> dict[str, list[tuple[int, str]]]:
+def _visits(plan: PatrolPlan) -> dict[str, list[tuple[int, str]]]:
     visits = defaultdict(list)
     for key, steps in _routes(plan).items():
         for step in steps:
@@ -68,10 +66,10 @@ def _visits(plan: Mapping[str, Any]) -> dict[str, list[tuple[int, str]]]:
     return visits
 
 
-def _gist(steps: list[dict[str, Any]]) -> list[str]:
+def _gist(steps: list[Step]) -> list[str]:
     """Reduce a route to what its driver would notice. A link that a new site splits is the same."""
 
-    def mark(step: dict[str, Any]) -> str:
+    def mark(step: Step) -> str:
         if "link" in step:
             return str(step["link"]).partition("/")[0]
         at_s = step.get("at_s")

@@ -34,8 +34,11 @@ _Choices = list[tuple[Expression, _Leg]]
 
 def exact_problem(instance: Instance) -> tuple[ExactProblem, bool]:
     """Build the exact model, and tell whether it has every path, so that its proofs hold."""
-    problem, network = instance.problem, instance.network
-    graph, stops, most_paths = network.graph, network.stops, problem.settings["paths"]
+    problem = instance.problem
+    network = instance.network
+    graph = network.graph
+    stops = network.stops
+    most_paths = problem.settings["paths"]
     if len(stops.item) ** 2 * problem.periods * min(most_paths, 3) > _MOST_VARIABLES:
         cause = (
             f"The exact model of {instance.items} stops in {problem.periods} periods is too large."
@@ -65,7 +68,9 @@ def exact_problem(instance: Instance) -> tuple[ExactProblem, bool]:
 
 
 def _build(instance: Instance, legs: list[_Leg]) -> GoalModel:
-    milp, stops, graph = Milp(), instance.network.stops, instance.network.graph
+    milp = Milp()
+    stops = instance.network.stops
+    graph = instance.network.graph
     periods = [[(milp.binary(), leg) for leg in legs] for _ in range(instance.problem.periods)]
     costs = [weighted((chosen, leg.cost) for chosen, leg in period) for period in periods]
     for period in periods:
@@ -89,8 +94,10 @@ def _build(instance: Instance, legs: list[_Leg]) -> GoalModel:
 
 
 def _require_routes(milp: Milp, instance: Instance, period: _Choices) -> None:
-    problem, stops = instance.problem, instance.network.stops
-    into, out_of = defaultdict(list), defaultdict(list)
+    problem = instance.problem
+    stops = instance.network.stops
+    into = defaultdict(list)
+    out_of = defaultdict(list)
     between: dict[tuple[int, int], _Choices] = defaultdict(list)
     for chosen, leg in period:
         into[leg.target].append(chosen)

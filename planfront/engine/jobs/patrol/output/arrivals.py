@@ -11,7 +11,9 @@ from planfront.engine.time.clock import DAY_S, clock_text
 from planfront.engine.time.spans import Spans
 from planfront.engine.time.zones import WallClock
 
-_QUARTER_S, _MOST_NAMED, _MOST_COLUMNS = 900, 3, 7
+_QUARTER_S = 900
+_MOST_NAMED = 3
+_MOST_COLUMNS = 7
 
 
 def hours_text(spans: Spans, clock: WallClock) -> str:
@@ -33,7 +35,8 @@ def arrivals_sheet(problem: Problem, evaluator: Evaluator, routes: list[Route]) 
         for step in route.steps:
             if not math.isnan(step.at_s):
                 times[step.item][route.period - 1] = route.clock.shown_s(step.at_s)
-    gaps_s, periods = evaluator.least_gaps_s(routes), range(problem.periods)
+    gaps_s = evaluator.least_gaps_s(routes)
+    periods = range(problem.periods)
     crowd = {
         site: max(
             sum(0 <= other - each < _QUARTER_S for other in own.values()) for each in own.values()

@@ -60,5 +60,6 @@ def _points(result: Result) -> list[tuple[float, float]]:
 
 
 def _shares(cheapest: tuple[float, float], other: tuple[float, float]) -> tuple[str, str]:
-    more, fewer = other[0] / cheapest[0] - 1, 1 - other[1] / (cheapest[1] or 1)
+    more = other[0] / cheapest[0] - 1
+    fewer = 1 - other[1] / (cheapest[1] or 1)
     return f"{more:.{int(more < 0.0095)}%}", f"{fewer:.{int(fewer < 0.0095)}%}"

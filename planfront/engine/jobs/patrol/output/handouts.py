@@ -15,32 +15,31 @@ from planfront.engine.report.handouts import (
 from planfront.engine.report.notation import Notation
 from planfront.engine.time.clock import DAY_S, clock_text
 
-_KEEP_TO = "Keep to the {} that are given: they change from day to day on purpose."
+_KEEP_TO = "Keep to the streets and times that are given: they change from day to day on purpose."
 
 
 def _stay(visit: dict[str, Any], route: dict[str, Any], notation: Notation) -> str:
-    """Say how long a stop takes, unless that is under a minute or the plan has no clock."""
-    if "leaves_s" not in route:
+    """Say how long a stop takes, unless that is under a minute."""
+    if visit["done_s"] is None:
         return ""
     minutes = round((route["leaves_s"] + visit["done_s"] - visit["at_s"]) / 60)
-    return f"takes {notation.text(60 * minutes, 's') if minutes > 1 else '1 min'}" * (minutes > 0)
+    if minutes < 1:
+        return ""
+    return f"takes {notation.text(60 * minutes, 's') if minutes > 1 else '1 min'}"
 
 
 def handouts(sheets: Sheets, notation: Notation) -> list[Handout]:
     handouts = []
     is_patrol = any(row["period"] > 1 for row in sheets["routes"].records())
     for route, line in zip(sheets["routes"].records(), places_of(sheets["routes"]), strict=True):
-        visits, calls = sheets["visits"].where("route", route["route"]), []
-        if "leaves" not in route:
-            start = None if line is None else line[:1]
-            calls.append(Call(0, "+0:00", "Leave the depot", start, symbol="star"))
+        visits = sheets["visits"].where("route", route["route"])
+        calls = []
         for row, lonlat in zip(visits.records(), places_of(visits), strict=True):
-            hours, minutes = divmod(round((row["done_s"] or 0) / 60), 60)
             detail = facts_text(
                 row["name"] and row["site"] and f"site {row['site']}",
-                row.get("wait_s") and f"arrive {clock_text(row['at_s'] - row['wait_s'])} and wait",
+                row["wait_s"] and f"arrive {clock_text(row['at_s'] - row['wait_s'])} and wait",
                 _stay(row, route, notation),
-                row.get("hours") and f"start within {row['hours']}",
+                row["hours"] and f"start within {row['hours']}",
                 row["demand"] and f"load {notation.text(row['demand'], '')}",
                 # Without a map there are no turns to tell the way.
                 f"by {row['via']}" if row["via"] and lonlat is None else "",
@@ -48,7 +47,7 @@ def handouts(sheets: Sheets, notation: Notation) -> list[Handout]:
             calls.append(
                 Call(
                     row["sequence"],
-                    row.get("time") or f"+{hours}:{minutes:02}",
+                    row["time"],
                     visits.name_of(row),
                     lonlat,
                     detail,
@@ -57,27 +56,20 @@ def handouts(sheets: Sheets, notation: Notation) -> list[Handout]:
                 )
             )
         facts = facts_text(
-            f"{route['leaves']} to {route['back']}"
-            if "leaves" in route
-            else notation.text(route["duration_s"], "s"),
-            "in the night after this day" * (route.get("leaves_s", 0) >= DAY_S),
+            f"{route['leaves']} to {route['back']}",
+            "in the night after this day" if route["leaves_s"] >= DAY_S else "",
             counted(route["stops"], "stop"),
             notation.text(route["length_km"], "km"),
         )
-        if "leaves" in route:
-            note = _KEEP_TO.format("streets and times") * is_patrol
-        else:
-            note = f"{_KEEP_TO.format('streets')} " * is_patrol
-            note += "Times say when each stop is done, from the start."
         handouts.append(
             Handout(
                 route["route"],
                 route["route"],
                 facts,
                 [Trip("", "", line, calls)],
-                route.get("date") or "",
-                note,
-                subject=Subject("fleet", route.get("vehicle", "")),
+                route["date"],
+                _KEEP_TO if is_patrol else "",
+                subject=Subject("fleet", route["vehicle"]),
             )
         )
     return handouts

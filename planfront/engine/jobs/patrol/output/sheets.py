@@ -2,10 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from planfront.engine.jobs.patrol.output.arrivals import (
     hours_text,
     past_times_sheet,
 )
+from planfront.engine.jobs.patrol.plan import PatrolPlan
 from planfront.engine.jobs.patrol.problem import Problem
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.plans import tidy
@@ -24,7 +24,9 @@ from planfront.engine.report.sheets import Cell, Heading, MappedRow, Sheet, mapp
 from planfront.engine.report.wording import with_unit
 from planfront.engine.time.spans import overlap
 
-_NOTICED_WAIT_S, _HOUR_S, _MUCH_WAITING = 60, 3600, 0.1
+_NOTICED_WAIT_S = 60
+_HOUR_S = 3600
+_MUCH_WAITING = 0.1
 _ROUTE = Heading("route", "Route", refers_to="routes")
 _PERIOD = Heading("period", "Period", int, shown=False)
 _VISIT_CLOCK = (
@@ -32,11 +34,14 @@ _VISIT_CLOCK = (
     Heading("wait_s", "Wait before", int, "s"),
     Heading("hours", "Start within"),
 )
-_LINK, _STREET = Heading("link", "Link"), Heading("street", "Street")
+_LINK = Heading("link", "Link")
+_STREET = Heading("street", "Street")
 
 
 def overview_sheets(problem: Problem) -> list[Sheet]:
-    served, links, depots = problem.travel.lonlat, problem.links, len(problem.depots)
+    served = problem.travel.lonlat
+    links = problem.links
+    depots = len(problem.depots)
     required = [
         ((links.ids[link], links.names[link], row), links.shape(2 * link))
         for row, own in enumerate(problem.links_of_street)
@@ -49,24 +54,24 @@ def overview_sheets(problem: Problem) -> list[Sheet]:
             ("sites", problem.sites, served[depots:]),
         ),
         mapped_sheet("required", "Streets to serve", headings, "line", required),
-        *([hours_sheet(problem), past_times_sheet(problem)] if problem.has_clock else ()),
+        hours_sheet(problem),
+        past_times_sheet(problem),
     ]
 
 
-def plan_sheets(problem: Problem, evaluator: Evaluator, plan: Mapping[str, Any]) -> list[Sheet]:
+def plan_sheets(problem: Problem, evaluator: Evaluator, plan: PatrolPlan) -> list[Sheet]:
     routes = evaluator.read(plan)
-    clock = problem.has_clock
     headings = (
         replace(_ROUTE, refers_to=""),
         _PERIOD,
         Heading("sequence", "No.", int),
-        *([Heading("time", "Time")] if clock else ()),
+        Heading("time", "Time"),
         Heading("site", "Site", refers_to="sites"),
         Heading("link", "Links served", shown=False),
         Heading("name", "Serve"),
         Heading("demand", "Demand", float),
-        Heading("done_s", "Done after", int, "s", shown=not clock),
-        *(_VISIT_CLOCK if clock else ()),
+        Heading("done_s", "Done after", int, "s", shown=False),
+        *_VISIT_CLOCK,
         Heading("via", "Reached along"),
     )
     features = [visit for route in routes for visit in _visits(problem, route)]
@@ -74,7 +79,7 @@ def plan_sheets(problem: Problem, evaluator: Evaluator, plan: Mapping[str, Any])
     return [
         _route_sheet(problem, routes),
         replace(visits, handed_to="route", named_by=("name", "site")),
-        *([arrivals_sheet(problem, evaluator, routes)] if clock and len(problem.sites) else ()),
+        *([arrivals_sheet(problem, evaluator, routes)] if len(problem.sites) else ()),
         _use_sheet(problem, routes),
         _step_sheet(problem, routes),
     ]
@@ -84,7 +89,7 @@ def _route_sheet(problem: Problem, routes: list[Route]) -> Sheet:
     headings = (
         _ROUTE,
         _PERIOD,
-        *(_route_clock(problem) if problem.has_clock else ()),
+        *_route_clock(problem),
         Heading("stops", "Stops", int),
         Heading("load", "Load", float),
         Heading("length_km", "Length", float, "km"),
@@ -105,8 +110,8 @@ def _route_sheet(problem: Problem, routes: list[Route]) -> Sheet:
         row = (
             route.name,
             route.period,
-            *(clock if problem.has_clock else ()),
-            sum(1 for _ in _visits(problem, route)) - 1 - problem.has_clock,
+            *clock,
+            len(list(_visits(problem, route))[1:-1]),
             tidy(route.load) or None,
             rounded(route.metres / 1000, 3),
             rounded(route.duration_s),
@@ -146,7 +151,9 @@ def _visits(problem: Problem, route: Route) -> Iterator[MappedRow]:
 
     On a patrol, the way matters as much as the stops.
     """
-    links, via, sequence = problem.links, list[str](), 0
+    links = problem.links
+    via = list[str]()
+    sequence = 0
 
     def visit(
         what: tuple[Cell, ...], first: Step, last: Step, lonlat: Floats, hours: str = ""
@@ -158,14 +165,12 @@ def _visits(problem: Problem, route: Route) -> Iterator[MappedRow]:
             route.name,
             route.period,
             sequence,
-            *([route.clock.text(at_s)] if problem.has_clock else ()),
+            route.clock.text(at_s),
             *what,
             rounded(last.done_s),
-            *(
-                (rounded(route.clock.shown_s(at_s)), _noticed(first.waited_s), hours)
-                if problem.has_clock
-                else ()
-            ),
+            rounded(route.clock.shown_s(at_s)),
+            _noticed(first.waited_s),
+            hours,
             streets,
         )
         return row, lonlat
@@ -174,23 +179,26 @@ def _visits(problem: Problem, route: Route) -> Iterator[MappedRow]:
         passed = (step.arc // 2 for step in steps if step.arc >= 0)
         via.extend(links.names[link] or ("" if links.turns else links.ids[link]) for link in passed)
 
-    depots, home = problem.tables["depot"], problem.travel.lonlat[[route.kind.depot]]
-    depot = "the depot"
-    if problem.has_clock:
-        depot = depots["name"][route.kind.depot] or (
-            depots["id"][route.kind.depot] if len(depots) > 1 else depot
-        )
-        start = Step(-1, -1, 0.0)
-        yield visit(("", "", f"Leave {depot}", None), start, start, home)
-    steps, driven = route.steps, 0
+    depots = problem.tables["depot"]
+    home = problem.travel.lonlat[[route.kind.depot]]
+    depot = depots["name"][route.kind.depot] or (
+        depots["id"][route.kind.depot] if len(depots) > 1 else "the depot"
+    )
+    start = Step(-1, -1, 0.0)
+    yield visit(("", "", f"Leave {depot}", None), start, start, home)
+    steps = route.steps
+    driven = 0
     serving = [at for at, step in enumerate(steps) if step.item >= 0]
     # To a driver, the links of one street are one stop, however it must turn between them.
     for _, group in groupby(serving, lambda at: problem.street_of(steps[at].item) or at):
         positions = list(group)
         items = [problem.items[steps[at].item] for at in positions]
-        first, last, item = steps[positions[0]], steps[positions[-1]], items[0]
+        first = steps[positions[0]]
+        last = steps[positions[-1]]
+        item = items[0]
         drive(steps[driven : positions[0]])
-        load, sequence = tidy(sum(each.demand for each in items)) or None, sequence + 1
+        load = tidy(sum(each.demand for each in items)) or None
+        sequence = sequence + 1
         if item.link < 0:
             name = problem.tables["sites"]["name"][item.row]
             lonlat = problem.travel.lonlat[[len(depots) + item.row]]
@@ -201,13 +209,15 @@ def _visits(problem: Problem, route: Route) -> Iterator[MappedRow]:
             )
             yield visit((item.id, "", name, load), first, last, lonlat, hours)
         else:
-            shape, keys = links.shape(first.arc), "|".join(each.id for each in items)
+            shape = links.shape(first.arc)
+            keys = "|".join(each.id for each in items)
             name = f"Along {problem.street_of(first.item) or item.id}"
             middle = shape[[(len(shape) - 1) // 2, len(shape) // 2]].mean(axis=0, keepdims=True)
             yield visit(("", keys, name, load), first, last, middle)
         driven = positions[0] + 1
     drive(steps[driven:])
-    sequence, end = sequence + 1, Step(-1, -1, route.duration_s)
+    sequence = sequence + 1
+    end = Step(-1, -1, route.duration_s)
     yield visit(("", "", f"Back at {depot}", None), end, end, home)
 
 
@@ -240,8 +250,6 @@ def _step_sheet(problem: Problem, routes: list[Route]) -> Sheet:
         for arc, item, _, at_s, _ in route.steps
     ]
     headings = (_ROUTE, _LINK, Heading("serve", "Serves"), Heading("site", "Site"))
-    if not problem.has_clock:
-        return Sheet("steps", "Steps", headings, [row[:-1] for row in rows], printed=False)
     return Sheet(
         "steps", "Steps", (*headings, Heading("at_s", "Time", float, "s")), rows, printed=False
     )

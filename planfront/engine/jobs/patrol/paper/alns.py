@@ -22,15 +22,18 @@ from planfront.engine.jobs.patrol.search.solution import (
     undo,
 )
 from planfront.engine.model.arrays import Flags, Floats
-from planfront.engine.routing.solution import OVERLOAD, OVERTIME
+from planfront.engine.routing.rules.listing import OVERLOAD, OVERTIME
 from planfront.engine.search.annealing import cooled, repriced, tolerated_loss
 from planfront.engine.search.archive import KernelArchive
 from planfront.engine.search.kernels import Rng, below, called_kernel, inner_kernel, kernel, uniform
 
 # The paper's tuned values, from its Table 3.
-_FOR_BEST, _FOR_BETTER, _FOR_ACCEPTED = 10.0, 3.0, 1.0
+_FOR_BEST = 10.0
+_FOR_BETTER = 3.0
+_FOR_ACCEPTED = 1.0
 _SEGMENT = 40
-_PRICE_UP, _PRICE_DOWN = 1.49, 1.34
+_PRICE_UP = 1.49
+_PRICE_DOWN = 1.34
 _DESCEND_WITHIN = 1.09
 
 _MOST_REMOVED = 10
@@ -50,7 +53,8 @@ def _draw(weights: Floats, rng: Rng) -> int:
 
     The random removal and insertion are kept for when the search is stuck.
     """
-    total, chosen = 0.0, 0
+    total = 0.0
+    chosen = 0
     for pair in range(len(weights)):
         if pair // INSERTIONS != RANDOM and pair % INSERTIONS != RANDOM:
             total += weights[pair]
@@ -80,7 +84,10 @@ def _descend(
     score: float,
 ) -> None:
     """Round the items that just moved. After each gain it goes back to the first neighbourhood."""
-    data, scratch, prices, kind = state.data, state.scratch, state.routes.prices, 0
+    data = state.data
+    scratch = state.scratch
+    prices = state.routes.prices
+    kind = 0
     while kind < NEIGHBOURHOODS:
         before = score
         for item in scratch.removed[: min(moved, _MOST_REMOVED)]:
@@ -100,7 +107,8 @@ def _descend(
 def _note_pairs(solution: Solution, state: AlnsState, period: int, score: float) -> None:
     items = state.data.visits
     for slot in range(solution.slots.shape[1]):
-        one, other = min(slot, items), min(solution.slots[period, slot].next, items)
+        one = min(slot, items)
+        other = min(solution.slots[period, slot].next, items)
         state.best_with_pair[one, other] = min(state.best_with_pair[one, other], score)
 
 
@@ -121,12 +129,15 @@ def alns(
 
     With a limit on repeats, their price rises and falls as those of load and time do.
     """
-    prices, rng, items = state.routes.prices, state.scratch.rng, state.data.visits
+    prices = state.routes.prices
+    rng = state.scratch.rng
+    items = state.data.visits
     for period in range(len(solution.slots)):
         lay_outdated(network, solution, state, period, False)
         keep(solution, period)
     score, overloaded, late = judge(solution, found, prices, free_repeats)
-    best, stale = score, 0
+    best = score
+    stale = 0
     for move in range(moves):
         if halt[0]:
             return move
@@ -149,7 +160,8 @@ def alns(
             score, overloaded, late = judge(solution, found, prices, free_repeats)
             _note_pairs(solution, state, period, score)
             if score < best * (1 - _SAME):
-                best, stale = score, 0
+                best = score
+                stale = 0
                 scores[_EARNED, pair] += _FOR_BEST
             elif is_new:
                 scores[_EARNED, pair] += _FOR_BETTER if score < before else _FOR_ACCEPTED
@@ -166,6 +178,7 @@ def alns(
                 if price != PER_REPEAT or free_repeats > 0:
                     step = _PRICE_UP if is_over else _PRICE_DOWN
                     prices[price] = repriced(prices[price], is_over, step)
-            before, score = score, judge(solution, found, prices, free_repeats)[0]
+            before = score
+            score = judge(solution, found, prices, free_repeats)[0]
             best += score - before
     return moves

@@ -18,17 +18,23 @@ from planfront.engine.routing.search.anneal import Annealer
 from planfront.engine.search.kernels import new_halt, run_together
 
 # Temperatures, as shares of the cost of a leg and a repeat.
-_HOT, _COLD = 0.2, 0.005
-_LEAST_MOVES, _MOVES_PER_SQUARE = 20, 4
+_HOT = 0.2
+_COLD = 0.005
+_LEAST_MOVES = 20
+_MOVES_PER_SQUARE = 4
 # Prices of a repeat, as shares of the cost of a leg.
-_ONLY_COST, _WITH_LIMIT, _ONLY_REPEATS = 1e-5, 0.3, 100.0
+_ONLY_COST = 1e-5
+_WITH_LIMIT = 0.3
+_ONLY_REPEATS = 100.0
 
 
 class FixedPaths:
     def __init__(
         self, instance: Instance, request: Request, budget: Budget, archive: Archive[bytes]
     ) -> None:
-        self._instance, self._budget, self.archive = instance, budget, archive
+        self._instance = instance
+        self._budget = budget
+        self.archive = archive
         self._threads = [
             SearchThread(instance, request.seed, each) for each in range(request.workers)
         ]
@@ -53,7 +59,8 @@ class FixedPaths:
         return (budget.stopwatch.elapsed_s - self._started_s) / self._seconds
 
     def pursue(self, goal: int, limit: float, start: int | None, share: float) -> bool:
-        budget, workers = self._budget, len(self._threads)
+        budget = self._budget
+        workers = len(self._threads)
         moves: float = (
             _MOVES_PER_SQUARE * (self._instance.items * self._instance.problem.periods + 3) ** 2
         )
@@ -78,7 +85,8 @@ class FixedPaths:
         return collect(self._instance, self._threads, self.archive)
 
     def _new_state(self, thread: SearchThread) -> AlnsState:
-        instance, problem = self._instance, self._instance.problem
+        instance = self._instance
+        problem = self._instance.problem
         paths = new_multigraph(instance.network, len(problem.links.ids), problem.settings["paths"])
         return AlnsState(
             instance.data, thread.routes, paths[0], thread.path_scratch, thread.scratch,
@@ -89,11 +97,13 @@ class FixedPaths:
         self, start: bytes | None, per_repeat: float, free: float, moves: int, number: int,
         halt: Flags,
     ) -> int:  # fmt: skip
-        thread, state = self._threads[number], self._states[number]
+        thread = self._threads[number]
+        state = self._states[number]
         if start is not None:
             thread.restore(start)
             state.routes.prices[:] = self._instance.prices(per_repeat)
-        state.routes.prices[PER_REPEAT], state.best_with_pair[:] = per_repeat, np.inf
+        state.routes.prices[PER_REPEAT] = per_repeat
+        state.best_with_pair[:] = np.inf
         hot, cold = (share * (self._leg_cost + per_repeat) for share in (_HOT, _COLD))
         return alns(
             self._instance.network, thread.solution, state, thread.found, self._scores[number],

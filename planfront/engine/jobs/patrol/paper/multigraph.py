@@ -22,9 +22,12 @@ MOST_OVERLAP = 0.8
 
 _POOL = 30_000_000
 _MOST_PATHS = 64
-_STRETCH, _TRIES_PER_PATH = 0.15, 4
+_STRETCH = 0.15
+_TRIES_PER_PATH = 4
 # Up to these sizes, paths are listed in order of cost and none is missed.
-_LISTED_POSES, _LISTED_EDGES, _MOST_PARTIAL_PATHS = 20, 120, 5000
+_LISTED_POSES = 20
+_LISTED_EDGES = 120
+_MOST_PARTIAL_PATHS = 5000
 
 
 class Multigraph(NamedTuple):
@@ -41,9 +44,12 @@ class Multigraph(NamedTuple):
 
 def new_multigraph(network: PathNetwork, links: int, most_paths: int) -> tuple[Multigraph, bool]:
     """Build the multigraph, and tell whether it is known to hold every path without a loop."""
-    graph, stops = network.graph, network.stops
-    poses, most_paths = len(stops.item), min(most_paths, _MOST_PATHS)
-    entry, pool = np.zeros((poses, poses), dtype=np.int32), np.zeros(_POOL, dtype=np.int32)
+    graph = network.graph
+    stops = network.stops
+    poses = len(stops.item)
+    most_paths = min(most_paths, _MOST_PATHS)
+    entry = np.zeros((poses, poses), dtype=np.int32)
+    pool = np.zeros(_POOL, dtype=np.int32)
     pool[0] = 1
     multigraph = Multigraph(entry, pool, np.zeros((2, links + 1), dtype=np.int32), most_paths)
     if poses > _LISTED_POSES or len(graph.head) > _LISTED_EDGES:
@@ -119,14 +125,18 @@ def _make_paths(
 
     Each search finds the links of those before it longer, until a path differs enough.
     """
-    pool, uses, in_path = multigraph.pool, multigraph.marks[0], multigraph.marks[1]
+    pool = multigraph.pool
+    uses = multigraph.marks[0]
+    in_path = multigraph.marks[1]
     if pool[0] + multigraph.most_paths * (len(path_scratch.path) + 1) + 1 > len(pool):
         pool[0] = 1
         for one in range(len(multigraph.entry)):
             for other in range(len(multigraph.entry)):
                 multigraph.entry[one, other] = 0
     entry = multigraph.entry[origin, target] = pool[0]
-    pool[entry], pool[0], stretch = 0, entry + 1, _STRETCH
+    pool[entry] = 0
+    pool[0] = entry + 1
+    stretch = _STRETCH
     for _ in range(_TRIES_PER_PATH * multigraph.most_paths):
         length = find_path(network, path_scratch, Toll(uses, 0.0, stretch, 0.0), origin, target)
         if length < 0:
@@ -181,11 +191,13 @@ def paths_between(
     origin: int,
     target: int,
 ) -> list[list[int]]:
-    pool, paths = multigraph.pool, []
+    pool = multigraph.pool
+    paths = []
     at = int(multigraph.entry[origin, target]) or _entry(
         network, multigraph, path_scratch, origin, target
     )
-    count, at = pool[at], at + 1
+    count = pool[at]
+    at = at + 1
     for _ in range(count):
         paths.append(pool[at + 1 : at + 1 + pool[at]].tolist())
         at += 1 + pool[at]

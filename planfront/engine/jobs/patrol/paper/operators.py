@@ -17,18 +17,23 @@ from planfront.engine.jobs.patrol.search.solution import (
     lay,
     lift_outdated,
 )
-from planfront.engine.model.arrays import Ints, Singles
+from planfront.engine.model.arrays import Ints, Records, Singles
 from planfront.engine.routing.model import NO_WAY, RoutingData
-from planfront.engine.routing.search.recreate import list_positions
-from planfront.engine.routing.search.ruin import Scratch
-from planfront.engine.routing.slots import UNSERVED, link_after, unlink
-from planfront.engine.routing.solution import OVERLOAD, OVERTIME, Routes, added_excess
+from planfront.engine.routing.pools import reset_pools, set_busy
+from planfront.engine.routing.rules.limits import added_excess
+from planfront.engine.routing.rules.listing import OVERLOAD, OVERTIME
+from planfront.engine.routing.search.positions import list_positions
+from planfront.engine.routing.search.scratch import Scratch
+from planfront.engine.routing.slots import UNSERVED, copy_slots, link_after, unlink
+from planfront.engine.routing.solution import Routes
 from planfront.engine.search.kernels import Rng, below, called_kernel, inner_kernel, uniform
 
 RANDOM = 0
 WORST, RELATED, SMALL, WHOLE_ROUTE, HISTORICAL = range(1, 6)
-GREEDY, REGRET = 1, 2
-REMOVALS, INSERTIONS = 6, 3
+GREEDY = 1
+REGRET = 2
+REMOVALS = 6
+INSERTIONS = 3
 
 _NOISE = 0.2
 
@@ -49,17 +54,23 @@ def best_path(
     network: PathNetwork, solution: Solution, state: AlnsState, origin: int, target: int
 ) -> tuple[float, int]:
     """What a new leg would add to the score, and where in the pool its path is."""
-    graph, stops, pool = network.graph, network.stops, state.multigraph.pool
+    graph = network.graph
+    stops = network.stops
+    pool = state.multigraph.pool
     if origin == DEPOT and target == DEPOT:
         return 0.0, 0
     entry = entry_of(network, state.multigraph, state.path_scratch, origin, target)
-    least, best, at, per_repeat = NO_WAY, 0, entry + 1, state.routes.prices[PER_REPEAT]
+    least = NO_WAY
+    best = 0
+    at = entry + 1
+    per_repeat = state.routes.prices[PER_REPEAT]
     for _ in range(pool[entry]):
         added = stops.cost[target]
         for edge in pool[at + 1 : at + 1 + pool[at]]:
             added += graph.cost[edge] + per_repeat * (solution.link_uses[graph.link[edge]] > 0)
         if added < least:
-            least, best = added, at
+            least = added
+            best = at
         at += 1 + pool[at]
     is_repeat = solution.pair_uses[stops.item[origin], stops.item[target]] > 0
     return least + per_repeat * is_repeat, best
@@ -89,9 +100,13 @@ def _noise(rng: Rng) -> float:
 def _gain_of_removing(
     network: PathNetwork, solution: Solution, state: AlnsState, period: int, item: int
 ) -> float:
-    slots, first_leg = solution.slots[period], period * solution.slots.shape[1]
-    before, pose = slots[item].previous, slots[item].pose
-    origin, target, gain = slots[before].pose, slots[slots[item].next].pose, 0.0
+    slots = solution.slots[period]
+    first_leg = period * solution.slots.shape[1]
+    before = slots[item].previous
+    pose = slots[item].pose
+    origin = slots[before].pose
+    target = slots[slots[item].next].pose
+    gain = 0.0
     for leg in (first_leg + before, first_leg + item):
         book(network, solution, leg, -1)
     for start, end, sign in ((origin, pose, 1), (pose, target, 1), (origin, target, -1)):
@@ -106,7 +121,9 @@ def remove(
     network: PathNetwork, solution: Solution, state: AlnsState, period: int, kind: int, wanted: int
 ) -> int:
     """Take out the items with the highest keys. Returns how many are in `scratch.removed`."""
-    slots, keys, near = solution.slots[period], state.scratch.keys, state.data.near
+    slots = solution.slots[period]
+    keys = state.scratch.keys
+    near = state.data.near
     rng = state.scratch.rng
     items = len(keys)
     seed = below(rng, items)
@@ -119,7 +136,8 @@ def remove(
         elif kind == SMALL:
             keys[item] = -(solution.demand[item] + 1e-9) * _noise(rng)
         elif kind == HISTORICAL:
-            before, after = min(slots[item].previous, items), min(slots[item].next, items)
+            before = min(slots[item].previous, items)
+            after = min(slots[item].next, items)
             worst = max(state.best_with_pair[before, item], state.best_with_pair[item, after])
             keys[item] = min(worst, NO_WAY) * _noise(rng)
     if kind == RELATED:
@@ -134,10 +152,23 @@ def remove(
         if keys[best] == -np.inf:
             break
         unlink(slots, best)
-        keys[best], state.scratch.removed[count] = -np.inf, best
+        keys[best] = -np.inf
+        state.scratch.removed[count] = best
         count += 1
     lay_outdated(network, solution, state, period, False)
     return count
+
+
+@called_kernel
+def _list_places(slots: Records, state: AlnsState, item: int) -> int:
+    """List the slots that an item might follow, as the router does. Returns how many there are."""
+    data = state.data
+    routes = state.routes
+    copy_slots(slots, routes.slots)
+    reset_pools(data, routes.pools)
+    for depot in range(data.first_depot, len(data.nodes)):
+        set_busy(data, routes.pools, depot, slots[depot].next != depot)
+    return list_positions(data, routes, item, state.scratch.positions, state.scratch.rng)
 
 
 @inner_kernel
@@ -145,12 +176,21 @@ def _best_place(
     network: PathNetwork, solution: Solution, state: AlnsState, period: int, item: int
 ) -> tuple[float, float, int, int]:
     """The least that the item can add to the score, the next least, and its slot and pose."""
-    stops, data, positions = network.stops, state.data, state.scratch.positions
-    slots, sums, prices = solution.slots[period], solution.sums[period], state.routes.prices
-    least, second, best_slot, best_pose = np.inf, np.inf, 0, 0
-    for slot in positions[: list_positions(data, slots, state.routes.trips, positions, item, 0)]:
-        route, leg = slots[slot].route, period * len(slots) + slot
-        origin, target = int(slots[slot].pose), int(slots[slots[slot].next].pose)
+    stops = network.stops
+    data = state.data
+    positions = state.scratch.positions
+    slots = solution.slots[period]
+    sums = solution.sums[period]
+    prices = state.routes.prices
+    least = np.inf
+    second = np.inf
+    best_slot = 0
+    best_pose = 0
+    for slot in positions[: _list_places(slots, state, item)]:
+        route = slots[slot].route
+        leg = period * len(slots) + slot
+        origin = int(slots[slot].pose)
+        target = int(slots[slots[slot].next].pose)
         overload = added_excess(
             sums[LOAD, route], solution.demand[item], solution.limits[LOAD, route]
         )
@@ -180,24 +220,33 @@ def insert(
     network: PathNetwork, solution: Solution, state: AlnsState, period: int, kind: int, count: int
 ) -> None:
     """Put back the first `count` items of `scratch.removed`."""
-    stops, slots, scratch = network.stops, solution.slots[period], state.scratch
-    rng, trips = scratch.rng, state.routes.trips
+    stops = network.stops
+    slots = solution.slots[period]
+    scratch = state.scratch
+    rng = scratch.rng
     for left in range(count, 0, -1):
         first = below(rng, count)
-        most, chosen, slot, pose = -np.inf, -1, 0, 0
+        most = -np.inf
+        chosen = -1
+        slot = 0
+        pose = 0
         for offset in range(count):
             item = scratch.removed[(first + offset) % count]
             if slots[item].route != UNSERVED:
                 continue
             if kind == RANDOM:
-                chosen, pose = item, stops.first_pose[item]
+                chosen = item
+                pose = stops.first_pose[item]
                 pose += below(rng, stops.first_pose[item + 1] - pose)
-                places = list_positions(state.data, slots, trips, scratch.positions, item, 0)
+                places = _list_places(slots, state, item)
                 slot = scratch.positions[below(rng, places)]
                 break
             least, second, own_slot, own_pose = _best_place(network, solution, state, period, item)
             if second - least > most:
-                most, chosen, slot, pose = second - least, item, own_slot, own_pose
+                most = second - least
+                chosen = item
+                slot = own_slot
+                pose = own_pose
             # Regret looks at every item for each that it inserts: too slow for a whole route.
             if kind == GREEDY or left > 12:
                 break

@@ -46,7 +46,8 @@ class _Piece(NamedTuple):
 
 def streets_and_approaches(roads: Roads, base: int, wanted: Ints) -> Flags:
     """The through streets, and what else it takes to go from one link to the wanted and back."""
-    graph, count = roads.graph, len(roads.graph.arc_of)
+    graph = roads.graph
+    count = len(roads.graph.arc_of)
     kept = either_way(roads.usable) & (roads.network.access[:, roads.mode] & ACCESS_ONLY == 0)
     # SciPy would take a weight of 0 for no turn.
     weight = graph.turn_weight + graph.arc_weight[graph.arc_of[graph.turn_to]] + 1e-9
@@ -69,7 +70,8 @@ def streets_and_approaches(roads: Roads, base: int, wanted: Ints) -> Flags:
 
 def redraw(roads: Roads, kept: Flags, places: Snaps) -> Redrawn:
     """Cut the `kept` links at the places, and join them wherever just two of them meet."""
-    source, mode = roads.network, roads.mode
+    source = roads.network
+    mode = roads.mode
     pieces, node_of_place = _cut(source, kept, places)
     pieces_of = defaultdict(list)
     for number, piece in enumerate(pieces):
@@ -112,18 +114,23 @@ def redraw(roads: Roads, kept: Flags, places: Snaps) -> Redrawn:
 
 def _cut(network: RoadNetwork, kept: Flags, places: Snaps) -> tuple[list[_Piece], Ints]:
     cuts: dict[int, list[tuple[float, int]]] = defaultdict(list)
-    node_of_place, free_node = np.empty(len(places.link), dtype=np.int64), network.node_count
+    node_of_place = np.empty(len(places.link), dtype=np.int64)
+    free_node = network.node_count
     for place in np.argsort(places.fraction, kind="stable"):
-        link, fraction = int(places.link[place]), float(places.fraction[place])
+        link = int(places.link[place])
+        fraction = float(places.fraction[place])
         before, node = cuts[link][-1] if cuts[link] else (0.0, int(network.tail[link]))
         if (fraction - before) * network.length_m[link] >= _SAME_SPOT_M:
             if (1 - fraction) * network.length_m[link] < _SAME_SPOT_M:
                 node = int(network.head[link])
             else:
-                node, free_node = free_node, free_node + 1
+                node = free_node
+                free_node = free_node + 1
                 cuts[link].append((fraction, node))
         node_of_place[place] = node
-    pieces, tail, head = [], network.tail.tolist(), network.head.tolist()
+    pieces = []
+    tail = network.tail.tolist()
+    head = network.head.tolist()
     for link in np.flatnonzero(kept).tolist():
         marks = [(0.0, tail[link]), *cuts.get(link, ()), (1.0, head[link])]
         key = network.link_id[link]

@@ -52,7 +52,8 @@ class Links:
         """The time to turn round at each arc's end; infinite where that is not allowed."""
         if self.turns is None:
             return np.zeros(len(self.arc_head))
-        turns, seconds = self.turns, np.full(len(self.arc_head), np.inf)
+        turns = self.turns
+        seconds = np.full(len(self.arc_head), np.inf)
         before = np.repeat(turns.arc_of, np.diff(turns.first_turn))
         turns_round = turns.arc_of[turns.turn_to] == before ^ 1
         seconds[before[turns_round]] = turns.turn_s[turns_round]
@@ -63,7 +64,8 @@ class Links:
 
 
 def table_links(travel: RoadTravel, places: Places) -> Links:
-    roads, network = travel.roads, travel.roads.network
+    roads = travel.roads
+    network = travel.roads.network
     number = {node: index for index, node in enumerate(network.node_id)}
     return Links(
         network.link_id,
@@ -84,7 +86,8 @@ def map_links(travel: RoadTravel, required: list[int]) -> Links:
 
     Driveways are left out unless they lead to a place, or they would pass for fresh streets.
     """
-    roads, snaps = travel.roads, travel.snaps
+    roads = travel.roads
+    snaps = travel.snaps
     assert snaps is not None
     wanted = np.append(snaps.link, required).astype(np.int64)
     network, node_of_place, links_of = redraw(
@@ -113,7 +116,8 @@ def map_links(travel: RoadTravel, required: list[int]) -> Links:
 
 def direct_links(travel: Travel, places: Places, depots: int) -> Links:
     """Join each pair of places by a link of its own, for a matrix or straight lines."""
-    every, node_ids = range(len(places)), list(places.ids)
+    every = range(len(places))
+    node_ids = list(places.ids)
     for depot in range(depots):  # They come first, and may share an id with another place.
         while node_ids.count(node_ids[depot]) > 1:
             node_ids[depot] = f"depot {node_ids[depot]}"

@@ -37,7 +37,7 @@ class Survey(NamedTuple):
     """The most edges that a path may have, with room for detours."""
 
 
-def survey(layout: ServiceGraph, workers: int, budget: Budget) -> Survey:
+def pose_matrix(layout: ServiceGraph, workers: int, budget: Budget) -> Survey:
     """Survey the roads, or give their last survey, since most edits leave the graph as it was."""
     key = hash(tuple(each.tobytes() for each in (*layout.graph, *layout.stops)))
     known = layout.links.surveys
@@ -48,7 +48,8 @@ def survey(layout: ServiceGraph, workers: int, budget: Budget) -> Survey:
 
 
 def _measure(layout: ServiceGraph, workers: int, budget: Budget) -> Survey:
-    graph, stops = layout.graph, layout.stops
+    graph = layout.graph
+    stops = layout.stops
     bound = np.full((stops.item.max() + 2, graph.node.max() + 1), _FAR, dtype=np.float32)
     bound[-1] = 0
     network = PathNetwork(graph, stops, bound, np.isin(np.arange(len(graph.node)), stops.enter))
@@ -66,7 +67,10 @@ def _measure(layout: ServiceGraph, workers: int, budget: Budget) -> Survey:
 @kernel
 def _fill(back: Survey, scratch: PathScratch, toll: Toll, targets: Ints, halt: Flags) -> int:
     """Fill in the trips to the targets and their bounds. Returns the most edges on a trip."""
-    graph, stops, label, longest = back.network.graph, back.network.stops, scratch.label, 0.0
+    graph = back.network.graph
+    stops = back.network.stops
+    label = scratch.label
+    longest = 0.0
     for target in targets:
         if halt[0]:
             break

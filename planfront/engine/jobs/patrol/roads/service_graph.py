@@ -91,7 +91,8 @@ class ServiceGraph:
         edges = _Edges._make(values[np.argsort(edges.tail, kind="stable")] for values in edges)
         self.arc_of_edge = edges.arc
         # Arc -1 is no arc, and takes nothing.
-        arc_s, arc_m = np.append(links.arc_s, 0), np.append(links.arc_m, 0)
+        arc_s = np.append(links.arc_s, 0)
+        arc_m = np.append(links.arc_m, 0)
         seconds = arc_s[edges.arc] + edges.turn_s
         cost = seconds if by_time else arc_m[edges.arc]
         self.graph = Graph(
@@ -133,7 +134,8 @@ class ServiceGraph:
         )
 
     def reversed_graph(self) -> Graph:
-        graph, order = self.graph, np.argsort(self.graph.head, kind="stable")
+        graph = self.graph
+        order = np.argsort(self.graph.head, kind="stable")
         first = np.searchsorted(graph.head[order], np.arange(len(graph.first))).astype(np.int32)
         per_edge = (graph.head, graph.tail, graph.link, graph.weight, graph.cost, graph.seconds)
         return Graph._make([first, *(values[order] for values in per_edge), graph.node])
@@ -170,7 +172,8 @@ def _with_turns(links: Links, depots: Sequence[int], items: Sequence[Item]) -> _
     turns = links.turns
     assert turns is not None
     arc_of = turns.arc_of.astype(np.int64)
-    usable, node = np.isfinite(links.arc_m)[arc_of], links.arc_head[arc_of]
+    usable = np.isfinite(links.arc_m)[arc_of]
+    node = links.arc_head[arc_of]
     starts, ends = len(arc_of) + np.arange(2 * len(depots)).reshape(2, -1)
     at_depot = np.array(depots)[:, None]
     left, leaving = np.nonzero((links.arc_tail == at_depot) & np.isfinite(links.arc_m))

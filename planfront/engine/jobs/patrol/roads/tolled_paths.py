@@ -43,7 +43,8 @@ class PathNetwork(NamedTuple):
 
 
 def new_path_scratch(graph: Graph, longest_path: int) -> PathScratch:
-    vertices, room = len(graph.node), len(graph.head) + 2
+    vertices = len(graph.node)
+    room = len(graph.head) + 2
     return PathScratch(
         np.zeros((vertices, 4)),
         np.zeros(vertices, dtype=np.int32),
@@ -60,13 +61,15 @@ def _push(keys: Floats, vertices: Ints, size: int, key: float, vertex: int) -> N
     while at > 0 and keys[(at - 1) >> 1] > key:
         keys[at], vertices[at] = keys[(at - 1) >> 1], vertices[(at - 1) >> 1]
         at = (at - 1) >> 1
-    keys[at], vertices[at] = key, vertex
+    keys[at] = key
+    vertices[at] = vertex
 
 
 @inner_kernel
 def _drop_least(keys: Floats, vertices: Ints, size: int) -> None:
     """Drop the least entry of the heap. `size` is its size after the drop."""
-    at, key = 0, keys[size]
+    at = 0
+    key = keys[size]
     while 2 * at + 1 < size:
         child = 2 * at + 1
         child += keys[child + 1] < keys[child]
@@ -85,18 +88,26 @@ def explore(
 
     Returns the weight reached.
     """
-    graph, stops, goal, bound = network.graph, network.stops, NO_TARGET, network.bound[-1]
+    graph = network.graph
+    stops = network.stops
+    goal = NO_TARGET
+    bound = network.bound[-1]
     if target != NO_TARGET:
-        goal, bound = stops.enter[target], network.bound[stops.item[target]]
+        goal = stops.enter[target]
+        bound = network.bound[stops.item[target]]
     label, parent, stamp, keys, vertices, _ = scratch
     stamp[-1] += 1
-    latest, size = stamp[-1], 1
+    latest = stamp[-1]
+    size = 1
     for column in range(4):
         label[source, column] = 0.0
-    stamp[source], parent[source] = latest, -1
-    keys[0], vertices[0] = bound[graph.node[source]], source
+    stamp[source] = latest
+    parent[source] = -1
+    keys[0] = bound[graph.node[source]]
+    vertices[0] = source
     while size > 0:
-        key, vertex = keys[0], vertices[0]
+        key = keys[0]
+        vertex = vertices[0]
         size -= 1
         _drop_least(keys, vertices, size)
         weight = label[vertex, WEIGHT]
@@ -112,12 +123,15 @@ def explore(
         if vertex == goal or entries < 0:
             return weight
         for edge in range(graph.first[vertex], graph.first[vertex + 1]):
-            onto, uses = graph.head[edge], toll.uses[graph.link[edge]]
+            onto = graph.head[edge]
+            uses = toll.uses[graph.link[edge]]
             reached = weight + graph.weight[edge] + toll.per_second * graph.seconds[edge]
             if uses > 0:
                 reached += toll.per_repeat + toll.stretch * uses * graph.weight[edge]
             if (stamp[onto] != latest or reached < label[onto, WEIGHT]) and size + 1 < len(keys):
-                stamp[onto], label[onto, WEIGHT], parent[onto] = latest, reached, edge
+                stamp[onto] = latest
+                label[onto, WEIGHT] = reached
+                parent[onto] = edge
                 _push(keys, vertices, size, reached + bound[graph.node[onto]], onto)
                 size += 1
     return np.inf
@@ -128,7 +142,8 @@ def find_path(
     network: PathNetwork, scratch: PathScratch, toll: Toll, origin: int, target: int
 ) -> int:
     """Put the edges between two poses into `scratch.path`, and return their number or -1."""
-    graph, stops = network.graph, network.stops
+    graph = network.graph
+    stops = network.stops
     if explore(network, scratch, toll, stops.leave[origin], target, len(graph.node)) == np.inf:
         return -1
     vertex = stops.enter[target]

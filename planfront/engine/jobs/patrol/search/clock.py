@@ -49,7 +49,8 @@ class Clock(NamedTuple):
 
 
 def spread_of(problem: Problem) -> Spread:
-    items, sites = len(problem.items), len(problem.tables["sites"])
+    items = len(problem.items)
+    sites = len(problem.tables["sites"])
     most = max(len(spans) for own in problem.windows for spans in own)
     hours = np.full((problem.periods, items, max(most, 1), 2), np.nan)
     past_s = np.full((items, max(map(len, problem.past_times))), np.nan)
@@ -67,7 +68,8 @@ def spread_of(problem: Problem) -> Spread:
 
 
 def new_clock(problem: Problem, data: RoutingData, spread: Spread, longest_path: int) -> Clock:
-    layout, fleet = problem.layout, len(data.vehicles)
+    layout = problem.layout
+    fleet = len(data.vehicles)
     of_link = np.append(problem.rush_hours.class_numbers(problem.links.road_class), 0)
     pose_class = of_link[layout.arc_of_pose // 2]
     # Turning into a street that is served counts as driving it.
@@ -91,7 +93,9 @@ def new_clock(problem: Problem, data: RoutingData, spread: Spread, longest_path:
 @inner_kernel
 def _add_piece(trip: Itinerary, first: int, end: int, road_class: int, seconds: float) -> int:
     if end == first or trip.piece_class[end - 1] != road_class:
-        trip.piece_class[end], trip.piece_s[end], end = road_class, 0.0, end + 1
+        trip.piece_class[end] = road_class
+        trip.piece_s[end] = 0.0
+        end = end + 1
     trip.piece_s[end - 1] += seconds
     return end
 
@@ -102,7 +106,9 @@ def retime(
     is_first: bool, rng: Rng,
 ) -> None:  # fmt: skip
     """Time the routes of a period whose legs have changed, or at first all of them."""
-    slots, sums, trip = solution.slots[period], solution.sums[period], clock.trip
+    slots = solution.slots[period]
+    sums = solution.sums[period]
+    trip = clock.trip
     for leg in solution.changed[: solution.changed[-1]]:
         for row in (solution.legs[leg], solution.kept_legs[leg]):
             if row[ORIGIN] != LIFTED:
@@ -114,18 +120,28 @@ def retime(
         )
         if not (is_first or clock.is_changed[route]):
             continue
-        clock.is_changed[route], sums[LATE, route], sums[DELAY, route] = False, 0.0, 0.0
+        clock.is_changed[route] = False
+        sums[LATE, route] = 0.0
+        sums[DELAY, route] = 0.0
         slot = depot = data.first_depot + route
-        count, end, free_s = 0, 0, 0.0
+        count = 0
+        end = 0
+        free_s = 0.0
         while slots[depot].next != depot and (slot != depot or count == 0):
-            row, first, stop = solution.legs[period * len(slots) + slot], end, trip.stops[count]
+            row = solution.legs[period * len(slots) + slot]
+            first = end
+            stop = trip.stops[count]
             for edge in row[PATH : PATH + max(row[LENGTH], 0)]:
                 end = _add_piece(
                     trip, first, end, clock.edge_class[edge], network.graph.seconds[edge]
                 )
-            pose, slot = row[TARGET], signed(slots[slot].next)
+            pose = row[TARGET]
+            slot = signed(slots[slot].next)
             end = _add_piece(trip, first, end, clock.pose_class[pose], network.stops.seconds[pose])
-            stop.slot, stop.first_piece, stop.end_piece, count = slot, first, end, count + 1
+            stop.slot = slot
+            stop.first_piece = first
+            stop.end_piece = end
+            count = count + 1
             sums[LATE, route] += clock.short_s[slot] if slot != depot else 0.0
         if count:
             earliest_s = data.windows[data.nodes[depot].first_window, 0]

@@ -1,6 +1,5 @@
 """The cheapest routes of all periods, on the shortest trips and before any thought of repeats."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -12,13 +11,12 @@ from planfront.engine.jobs.patrol.search.spread import SpreadAnnealer, with_room
 from planfront.engine.model.arrays import Records
 from planfront.engine.model.budget import Budget
 from planfront.engine.model.faults import infeasible
-from planfront.engine.routing.model import NO_WAY
+from planfront.engine.routing.model import NO_LIMIT
 from planfront.engine.routing.periodic import by_period, joined_periods, repeated
 from planfront.engine.routing.search.anneal import Annealer
 from planfront.engine.routing.solve import cheapest_routes
 from planfront.engine.search.kernels import Rng, new_halt
 
-_MOVES_PER_SQUARE, _IDLE_SEARCHES = 240, 6
 # The router sums seconds in single precision, so it keeps visits a little farther apart.
 _MARGIN_S = 0.02
 
@@ -30,7 +28,9 @@ class FirstRoutes:
     """
 
     def __init__(self, instance: Instance, are_distinct: bool = False) -> None:
-        self._instance, problem, spread = instance, instance.problem, instance.spread
+        self._instance = instance
+        problem = instance.problem
+        spread = instance.spread
         self.patterns = self._usable_patterns()
         self._are_alike = not (are_distinct or problem.min_spread_s or problem.taken) and all(
             own == [tuple(range(problem.periods))] and len(set(windows)) == 1
@@ -49,7 +49,7 @@ class FirstRoutes:
                 or np.isfinite(self.data.windows[self.data.nodes.first_window, 1]).any()
             ):
                 # Only the length of a route is limited, and that is far quicker to keep track of.
-                self.data = self.data._replace(is_timed=False, max_trip_s=min(*limits, NO_WAY / 2))
+                self.data = self.data._replace(is_timed=False, max_trip_s=min(*limits, NO_LIMIT))
 
     def search(
         self, rngs: Sequence[Rng], budget: Budget, effort: float, start: Records | None = None
@@ -61,10 +61,8 @@ class FirstRoutes:
         """
         annealers = [self._new_annealer(rng, start) for rng in rngs]
         visits = self.data.sites if self._are_alike else sum(len(own[0]) for own in self.patterns)
-        moves = effort * _MOVES_PER_SQUARE * (visits + 3) ** 2
-        patience = math.ceil(_IDLE_SEARCHES * max(effort, 0.5))
         broken = None
-        for (breach, cost), slots in cheapest_routes(self.data, annealers, budget, moves, patience):
+        for (breach, cost), slots in cheapest_routes(self.data, annealers, budget, effort, visits):
             found = cost / (visits + 1), self._by_period(slots)
             broken = found if breach else None
             if not breach:
@@ -79,7 +77,9 @@ class FirstRoutes:
         return self._by_period(annealer.routes.slots)
 
     def _new_annealer(self, rng: Rng, start: Records | None) -> Annealer:
-        data, spread, prices = self.data, self._instance.spread, self._instance.prices()
+        data = self.data
+        spread = self._instance.spread
+        prices = self._instance.prices()
         if spread is None or not spread.least_s.any():
             annealer = Annealer(data, prices, rng)
         else:
@@ -101,8 +101,6 @@ class FirstRoutes:
 
     def _usable_patterns(self) -> list[list[Pattern]]:
         problem = self._instance.problem
-        if not problem.has_clock:
-            return problem.patterns
         full = [
             (away := self._instance.is_away(period)).all() or away.sum() >= problem.vehicles
             for period in range(problem.periods)

@@ -19,7 +19,8 @@ from planfront.engine.search.kernels import new_halt, run_together
 from planfront.engine.search.pacing import Pace
 
 # Temperatures, as shares of the mean cost of a leg.
-_REROUTE_HOT, _REROUTE_COLD = 0.06, 0.008
+_REROUTE_HOT = 0.06
+_REROUTE_COLD = 0.008
 _IDLE_ROUNDS = 200
 # Prices of a repeat, as shares of the mean cost of a link.
 _SWEEP = (1e-4, 0.03, 0.1, 0.25, 0.5, 1, 2, 4, 10, 100)
@@ -28,7 +29,9 @@ _MOST_EFFORT = 8
 
 class Search:
     def __init__(self, instance: Instance, request: Request) -> None:
-        self._instance, self.archive, self.copies = instance, Archive[bytes](2), Archive[bytes](2)
+        self._instance = instance
+        self.archive = Archive[bytes](2)
+        self.copies = Archive[bytes](2)
         """Plans that copy a route of the history are kept apart, for want of any other."""
         self.threads = [Rerouter(instance, request.seed, each) for each in range(request.workers)]
         self.leg_cost = self.link_cost = instance.far_cost
@@ -36,8 +39,9 @@ class Search:
 
     def run(self, budget: Budget, only: int | None) -> Iterator[None]:
         budget.announce("Searching for the cheapest routes")
-        instance, first = self._instance, FirstRoutes(self._instance)
-        share = 0.3 if instance.problem.has_clock else 0.15
+        instance = self._instance
+        first = FirstRoutes(self._instance)
+        share = 0.3 if instance.is_timed else 0.15
         if instance.problem.periods == 1 and not instance.problem.past_routes:
             share = 0.7  # These are deliveries, where the cheapest plan matters most.
         if only == COST:
@@ -63,7 +67,8 @@ class Search:
 
     def adopt(self, rows: Records, per_repeat: float = 0.0) -> None:
         """Drive these routes. Legs that have no path yet get the best at this price."""
-        instance, solution = self._instance, self.threads[0].solution
+        instance = self._instance
+        solution = self.threads[0].solution
         for each in self.threads:
             each.take(rows)
         self.threads[0].lay_all(per_repeat, new_halt())
@@ -78,7 +83,9 @@ class Search:
         legs = np.count_nonzero(
             self.threads[0].solution.slots.route[:, : self._instance.items] >= 0
         )
-        most, pace, idle = budget.iterations or math.inf, Pace(10.0), 0
+        most = budget.iterations or math.inf
+        pace = Pace(10.0)
+        idle = 0
         workers = len(self.threads)
         for rounds in count():
             first = rounds * workers
@@ -107,9 +114,13 @@ class Search:
         self, thread: Rerouter, prices: tuple[float, ...], turn: int, moves: int, halt: Flags
     ) -> None:
         """One descent from the best plan for some price, or for some limit on repeats."""
-        instance, random, archive = self._instance, thread.random, self.archive or self.copies
-        points, periods = archive.points, instance.problem.periods
-        per_repeat, free = self.link_cost * prices[turn % len(prices)], 0
+        instance = self._instance
+        random = thread.random
+        archive = self.archive or self.copies
+        points = archive.points
+        periods = instance.problem.periods
+        per_repeat = self.link_cost * prices[turn % len(prices)]
+        free = 0
         is_first_sweep = turn < len(prices)
         if not is_first_sweep:
             per_repeat *= 2 ** random.uniform(-1, 1)
@@ -132,16 +143,13 @@ class Search:
             if (is_first_sweep and turn > 0) or (stage == 0 and random.random() < 0.4):
                 size = max(12 * moves // periods, 6 * instance.items)
                 thread.plan_afresh(period, per_repeat, size, scale, halt)
-                if instance.problem.has_clock:
+                if instance.is_timed:
                     thread.anneal(period, per_repeat, 0, halt)
                     thread.repair(period, per_repeat, halt)
-            own, stage_heat = -(-moves // periods), (heat[stage], heat[stage + 1])
+            own = -(-moves // periods)
+            stage_heat = (heat[stage], heat[stage + 1])
             thread.anneal(period, per_repeat, own, halt, heat=stage_heat, free_repeats=free)
-            if (
-                instance.problem.has_clock
-                and not thread.repair(period, per_repeat, halt)
-                and len(points)
-            ):
+            if instance.is_timed and not thread.repair(period, per_repeat, halt) and len(points):
                 # While this period is late, no plan counts that the others could give.
                 best = [*thread.snapshots(), archive.items[start]]
                 thread.restore(

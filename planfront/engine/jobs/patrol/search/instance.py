@@ -6,18 +6,21 @@ from itertools import pairwise
 import numpy as np
 
 from planfront.engine.jobs.patrol.problem import Problem
-from planfront.engine.jobs.patrol.roads.pose_matrix import survey
+from planfront.engine.jobs.patrol.roads.pose_matrix import pose_matrix
+from planfront.engine.jobs.patrol.rules_in_use import rules_of_time
 from planfront.engine.jobs.patrol.search.clock import spread_of
 from planfront.engine.jobs.patrol.search.spread import with_room
 from planfront.engine.jobs.patrol.snapshot import END_OF_PERIOD, decode_pose
 from planfront.engine.jobs.patrol.windows import ALWAYS
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.budget import Budget
-from planfront.engine.routing.model import NO_WAY, VehicleType, Visit, routing_data
-from planfront.engine.routing.search.anneal import first_prices
+from planfront.engine.routing.building import routing_data
+from planfront.engine.routing.model import NO_LIMIT, VehicleType, Visit
+from planfront.engine.routing.rules.listing import first_prices
 
 # Vehicles that are never used still slow each move.
-_LEAST_ROUTES, _AMPLE_ROUTES = 12, 200
+_LEAST_ROUTES = 12
+_AMPLE_ROUTES = 200
 _USUAL_SHIFT_S = 10 * 3600
 
 
@@ -28,10 +31,21 @@ class Instance:
     """
 
     def __init__(
-        self, problem: Problem, workers: int, budget: Budget, tells_apart: bool = False
+        self,
+        problem: Problem,
+        workers: int,
+        budget: Budget,
+        *,
+        tells_apart: bool = False,
+        for_proof: bool = False,
     ) -> None:
-        self.problem, self.items = problem, len(problem.items)
-        self.network, cost, seconds, self.longest_path = survey(problem.layout, workers, budget)
+        self.is_timed = any(rules_of_time(problem))
+        """Otherwise any departure will do, and the search need not keep a timetable."""
+        self.problem = problem
+        self.items = len(problem.items)
+        self.network, cost, seconds, self.longest_path = pose_matrix(
+            problem.layout, workers, budget
+        )
         stops = problem.layout.stops
         visits = [
             Visit(
@@ -42,7 +56,7 @@ class Instance:
                 problem.items, problem.windows, pairwise(stops.first_pose), strict=True
             )
         ]  # fmt: skip
-        types, self.vehicle_ids = self._fleet()
+        types, self.vehicle_ids = self._fleet(for_proof)
         if tells_apart:
             types = [each._replace(available=1) for each in types for _ in range(each.available)]
         self.usual_delay, self.worst_delay = _delays(problem)
@@ -51,9 +65,9 @@ class Instance:
         self.data = routing_data(
             cost[None], seconds[None], visits, types, opposite=stops.opposite,
             most_routes=problem.vehicles, max_wait_s=problem.max_wait_s,
-            max_trip_s=math.inf if problem.has_clock else problem.max_route_s,
+            max_trip_s=math.inf if self.is_timed else problem.max_route_s,
         )  # fmt: skip
-        self.spread = spread_of(problem) if problem.has_clock else None
+        self.spread = spread_of(problem) if self.is_timed else None
         if self.spread is not None:
             self.data = with_room(self.data, self.spread)
         self.link_uses = np.zeros(len(problem.links.ids) + 1, dtype=np.int32)
@@ -61,25 +75,32 @@ class Instance:
         self.pair_uses = np.zeros((self.items + len(problem.depots),) * 2, dtype=np.int16)
         for pair in problem.past_pairs:
             self.pair_uses[pair] = 1
-        self._prices, depot = first_prices(self.data), types[0].start
-        self.far_cost = float(cost[depot][cost[depot] < NO_WAY / 2].max()) or 1.0
+        self._prices = first_prices(self.data)
+        depot = types[0].start
+        self.far_cost = float(cost[depot][cost[depot] < NO_LIMIT].max()) or 1.0
         """Of the dearest trip from a depot."""
 
-    def _fleet(self) -> tuple[list[VehicleType], list[str]]:
-        problem, types, ids = self.problem, list[VehicleType](), list[str]()
+    def _fleet(self, for_proof: bool) -> tuple[list[VehicleType], list[str]]:
+        problem = self.problem
+        types = list[VehicleType]()
+        ids = list[str]()
         # Two routes that are half empty could be one, unless time is short.
         demand = sum(item.demand for item in problem.items)
         enough = max(_LEAST_ROUTES, 2 + 2 * demand / max(problem.capacity, 1e-9))
-        if problem.has_clock or problem.max_route_s < math.inf:
+        if self.is_timed or problem.max_route_s < math.inf:
             enough = max(enough, _AMPLE_ROUTES, self.items / 3)
+        if for_proof:
+            enough = self.items
         count = int(
             min(problem.vehicles, self.items + len(problem.taken), enough + len(problem.taken))
         )
         for kind in problem.fleet:
-            depot = f"{problem.tables['depot']['id'][kind.depot]} " * (len(problem.depots) > 1)
+            depot = (
+                f"{problem.tables['depot']['id'][kind.depot]} " if len(problem.depots) > 1 else ""
+            )
             own = kind.ids or [f"{depot}{number + 1}" for number in range(count)]
             new = VehicleType(kind.depot, kind.depot, len(own), kind.capacity)
-            if problem.has_clock:
+            if self.is_timed:
                 new = new._replace(
                     shift=(kind.start_s, kind.end_s), max_duration_s=kind.max_route_s
                 )
@@ -103,17 +124,20 @@ class Instance:
     def parts(self, snapshot: bytes) -> tuple[Ints, Floats]:
         """Give a snapshot's steps, and a row of times for each period.
 
-        Without a clock, those rows are empty.
+        Unless it is timed, those rows are empty.
         """
-        width = (len(self.data.nodes) + len(self.data.vehicles)) * self.problem.has_clock
+        width = len(self.data.nodes) + len(self.data.vehicles) if self.is_timed else 0
         end = len(snapshot) - 8 * width * self.problem.periods
         times = np.frombuffer(snapshot[end:]).reshape(self.problem.periods, width)
         return np.frombuffer(snapshot[:end], dtype=np.int32), times
 
     def point(self, snapshot: bytes) -> tuple[float, float]:
         """Both objectives, free of the rounding that builds up in a search."""
-        graph, stops, (steps, times) = self.network.graph, self.network.stops, self.parts(snapshot)
-        edges, poses = steps[steps >= 0], decode_pose(steps[steps < END_OF_PERIOD])
+        graph = self.network.graph
+        stops = self.network.stops
+        (steps, times) = self.parts(snapshot)
+        edges = steps[steps >= 0]
+        poses = decode_pose(steps[steps < END_OF_PERIOD])
         links = graph.link[edges][graph.link[edges] < len(self.link_uses) - 1]
         items = stops.item[poses]
         follows = np.maximum(items[:-1], items[1:]) < self.items
@@ -128,7 +152,9 @@ class Instance:
     def copies_history(self, snapshot: bytes) -> bool:
         if not self.problem.past_routes:
             return False
-        graph, stops, steps = self.network.graph, self.network.stops, self.parts(snapshot)[0]
+        graph = self.network.graph
+        stops = self.network.stops
+        steps = self.parts(snapshot)[0]
         is_end = (steps <= END_OF_PERIOD) & (decode_pose(steps) < stops.first_pose[0])
         return any(
             self.problem.is_past_route(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planfront.engine.jobs.patrol.job import PATROL
 from planfront.engine.jobs.patrol.search.first_routes import FirstRoutes
 from planfront.engine.jobs.patrol.search.front import Search
 from planfront.engine.jobs.patrol.search.instance import Instance
@@ -13,11 +14,14 @@ from planfront.engine.jobs.patrol.search.reroute import lay_along
 from planfront.engine.jobs.patrol.search.solution import COST
 from planfront.engine.model.arrays import Records
 from planfront.engine.model.budget import Budget, Request
+from planfront.engine.model.job import CHANGES
+from planfront.engine.pareto.fronts import goal_number
+from planfront.engine.pareto.replanning import falling_prices
 from planfront.engine.routing.periodic import joined_periods
 from planfront.engine.routing.slots import UNSERVED, linked_slots
 
 # The price of a change in each search, as a share of the dearest trip from a depot.
-_NEVER, _PRICES = 1000.0, (0.3, 0.05, 0.0)
+_PRICES = (1000.0, 0.3, 0.05, 0.0)
 
 
 class EarlierVisit(NamedTuple):
@@ -39,7 +43,9 @@ class NearSearch:
     def __init__(
         self, instance: Instance, request: Request, routes: Sequence[EarlierRoute]
     ) -> None:
-        self._instance, self._request, self._first = instance, request, FirstRoutes(instance, True)
+        self._instance = instance
+        self._request = request
+        self._first = FirstRoutes(instance, True)
         self.searches: list[Search] = []
         self.least_changed: bytes | None = None
         periods = defaultdict(list)
@@ -66,23 +72,22 @@ class NearSearch:
         }
         self._start = self._slots(stays)
 
-    def run(self, budget: Budget, only: int | None) -> Iterator[None]:
-        """Search near the earlier plan. `only` numbers the objectives with the changes last."""
-        budget.announce("Fitting the changes into the earlier plan")
-        search, prices = self._new_search(_NEVER), (_NEVER,) if only == 2 else (_NEVER, *_PRICES)
-        self._change_least(search)
-        yield
-        for number, price in enumerate(prices):
-            budget.announce("Searching for what more changes buy")
-            own = budget.share(1 / (len(prices) - number))
-            search = self._new_search(price) if number else search
+    def run(self, budget: Budget) -> Iterator[None]:
+        only = self._request.only
+        goal = None if only == CHANGES else goal_number(PATROL.objectives, only)
+        for price, own in falling_prices(_PRICES, self._request, budget):
+            search = self._new_search(price)
+            if len(self.searches) == 1:
+                self._change_least(search)
+                yield
             yield from search.find_cheapest(self._first, own.share(0.4), 1 / 12, self._start)
             if price:
                 self._keep_vehicles(search)
-            yield from search.vary(own, None if only == 2 else only)
+            yield from search.vary(own, goal)
 
     def _new_search(self, price: float) -> Search:
-        nodes, sites = self._first.data.nodes, len(self._known)
+        nodes = self._first.data.nodes
+        sites = len(self._known)
         usual = joined_periods(self._instance.data, self._start).route
         visits = np.maximum((self._start.route[:, :sites] != UNSERVED).sum(axis=0), 1)
         for first in range(0, self._first.data.visits, self._instance.items):
@@ -103,7 +108,9 @@ class NearSearch:
 
     def _change_least(self, search: Search) -> None:
         """Put in what is new. Legs that remain keep their streets."""
-        instance, thread, start = self._instance, search.threads[0], self._start
+        instance = self._instance
+        thread = search.threads[0]
+        start = self._start
         rows = self._first.completed(start, thread.scratch.rng)
         is_as_before = (rows.next == start.next) & (rows.previous == start.previous)
         rows.pose[is_as_before] = start.pose[is_as_before]
@@ -116,10 +123,8 @@ class NearSearch:
         for (period, vehicle), route in self._routes.items():
             slot = depot = instance.items + vehicle
             for visit in route.visits:
-                target, links = (
-                    depot if visit.item < 0 else visit.item,
-                    [-1, *(arc // 2 for arc in visit.arcs)],
-                )
+                target = depot if visit.item < 0 else visit.item
+                links = [-1, *(arc // 2 for arc in visit.arcs)]
                 if (
                     rows.route[period, slot] != UNSERVED
                     and rows.next[period, slot] == target != slot
@@ -141,7 +146,8 @@ class NearSearch:
         self.least_changed = search.archive.items[0] if search.archive else None
 
     def _slots(self, stays: set[int]) -> Records:
-        data, rows = self._instance.data, []
+        data = self._instance.data
+        rows = []
         for period in range(self._instance.problem.periods):
             own = {vehicle: route for (at, vehicle), route in self._routes.items() if at == period}
             kept = {
@@ -162,7 +168,8 @@ class NearSearch:
     def _pose(self, visit: EarlierVisit) -> int:
         """The pose that the last arc leads to, or else any."""
         layout = self._instance.problem.layout
-        poses, arc = range(*layout.stops.first_pose[visit.item : visit.item + 2]), visit.arcs[-1:]
+        poses = range(*layout.stops.first_pose[visit.item : visit.item + 2])
+        arc = visit.arcs[-1:]
         for pose in poses if arc and len(poses) > 1 else ():
             arcs = layout.arc_of_edge[layout.graph.head == layout.stops.enter[pose]]
             if arc[0] in (arcs if layout.arc_of_pose[pose] < 0 else [layout.arc_of_pose[pose]]):

@@ -31,10 +31,13 @@ from planfront.engine.jobs.patrol.search.solution import (
     undo,
 )
 from planfront.engine.model.arrays import Flags, Ints
+from planfront.engine.routing.measuring import measure_all
 from planfront.engine.routing.model import ANY_TYPE, NO_VEHICLE, NO_WAY, RoutingData
+from planfront.engine.routing.rules.listing import OVERLOAD, OVERTIME
 from planfront.engine.routing.search.recreate import recreate
-from planfront.engine.routing.search.ruin import Scratch, ruin
-from planfront.engine.routing.solution import OVERLOAD, OVERTIME, Routes, measure
+from planfront.engine.routing.search.ruin import ruin
+from planfront.engine.routing.search.scratch import Scratch
+from planfront.engine.routing.solution import Routes, untouch_all
 from planfront.engine.search.annealing import cooled, repriced, tolerated_loss
 from planfront.engine.search.archive import KernelArchive
 from planfront.engine.search.kernels import Rng, below, inner_kernel, kernel, uniform
@@ -43,7 +46,8 @@ _MEASURED_ENTRIES = 64
 _CLOSE = 8
 _MOST_DETOUR = 3.0
 _MEAN_REMOVED = 3.0
-_PRICE_EVERY, _PRICE_STEP = 20, 1.3
+_PRICE_EVERY = 20
+_PRICE_STEP = 1.3
 
 
 @kernel
@@ -58,7 +62,8 @@ def price_trips(
     halt: Flags,
 ) -> None:
     """What each trip would cost a period, given the others. Far trips are estimated from near."""
-    stops, width = network.stops, solution.slots.shape[1]
+    stops = network.stops
+    width = solution.slots.shape[1]
     toll = Toll(solution.link_uses, per_repeat, 0.0, 0.0)
     for leg in range(period * width, (period + 1) * width):
         book(network, solution, leg, -1)
@@ -67,19 +72,20 @@ def price_trips(
             break
         most = len(stops.item) if origin < stops.first_pose[0] else _MEASURED_ENTRIES
         radius = explore(network, path_scratch, toll, stops.leave[origin], NO_TARGET, most)
-        row, row_s, with_toll, without = (
-            priced.distance[0, origin],
-            priced.seconds[0, origin],
-            1e-9,
-            1e-9,
-        )
-        shortest, shortest_s = plain.distance[0, origin], plain.seconds[0, origin]
+        row = priced.distance[0, origin]
+        row_s = priced.seconds[0, origin]
+        with_toll = 1e-9
+        without = 1e-9
+        shortest = plain.distance[0, origin]
+        shortest_s = plain.seconds[0, origin]
         for target in range(len(row)):
-            label, row[target] = path_scratch.label[stops.enter[target]], -1
+            label = path_scratch.label[stops.enter[target]]
+            row[target] = -1
             is_reached = path_scratch.stamp[stops.enter[target]] == path_scratch.stamp[-1]
             if is_reached and label[WEIGHT] <= radius:
                 row[target] = label[WEIGHT] + stops.cost[target]
-                with_toll, without = with_toll + row[target], without + shortest[target]
+                with_toll = with_toll + row[target]
+                without = without + shortest[target]
                 if plain.is_timed:
                     detour = (label[PATH_COST] + stops.cost[target] + 1e-9) / (
                         shortest[target] + 1e-9
@@ -147,24 +153,23 @@ def reroute(
     `routes` stands on the slots of that period, and moves begin at the items `seeds`. On the clock
     the other periods stay as they are, because their times shape this one's windows.
     """
-    stops, slots, prices, rng, score = (
-        network.stops,
-        routes.slots,
-        routes.prices,
-        scratch.rng,
-        np.inf,
-    )
+    stops = network.stops
+    slots = routes.slots
+    prices = routes.prices
+    rng = scratch.rng
+    score = np.inf
     is_overloaded = is_late = False
     periods = (0, len(solution.slots)) if clock is None else (period, period + 1)
     for move in range(moves + 1):
-        seed, kind, extra_legs = seeds[below(rng, len(seeds))], below(rng, 8), below(rng, 3)
+        seed = seeds[below(rng, len(seeds))]
+        kind = below(rng, 8)
+        extra_legs = below(rng, 3)
         near = data.near[seed, :_CLOSE]
         if move == 0:
             extra_legs = 0
         elif kind < 3:
-            for route in range(len(data.vehicles)):
-                measure(data, routes, route)
-                routes.totals[route].is_touched = False
+            measure_all(data, routes)
+            untouch_all(routes)
             count = ruin(data, routes, scratch, seed, _MEAN_REMOVED, 0)
             recreate(data, routes, scratch, count, NO_VEHICLE)
         elif kind < 5:
@@ -196,18 +201,24 @@ def reroute(
             )
             if so_far > allowed and count > 1:
                 break
-            at, count = below(rng, count), count - 1
-            leg, queue[at] = queue[at], queue[count]
+            at = below(rng, count)
+            count = count - 1
+            leg = queue[at]
+            queue[at] = queue[count]
             origin, target = ends_of(solution, leg)
             length = find_path(network, path_scratch, toll, origin, target)
             lay(network, solution, leg, path_scratch.path, length)
-        new_score, overloaded, late = np.inf, False, False
+        new_score = np.inf
+        overloaded = False
+        late = False
         if count == 0:
             if clock is not None:
                 retime(network, solution, data, clock, period, move == 0, rng)
             new_score, overloaded, late = judge(solution, found, prices, free_repeats)
         if new_score <= allowed:
-            score, is_overloaded, is_late = new_score, overloaded, late
+            score = new_score
+            is_overloaded = overloaded
+            is_late = late
             for changed in range(len(solution.slots)):
                 if move == 0 or changed == period:
                     keep(solution, changed)

@@ -13,14 +13,17 @@ from planfront.engine.jobs.patrol.search.spread import free_windows
 from planfront.engine.jobs.patrol.search.worker import SearchThread
 from planfront.engine.model.arrays import Flags, Floats, Ints, Records
 from planfront.engine.routing.model import ANY_TYPE, RoutingData
+from planfront.engine.routing.rules.limits import SLACK
+from planfront.engine.routing.rules.listing import OVERTIME
 from planfront.engine.routing.search.anneal import Annealer
 from planfront.engine.routing.slots import UNSERVED
-from planfront.engine.routing.solution import OVERTIME, SLACK
 from planfront.engine.search.kernels import new_halt
 
 # Temperatures, as shares of the mean cost of a leg.
-_AFRESH_HOT, _AFRESH_COLD = 0.175, 0.015
-_REPAIRS, _MOVES_PER_REPAIR = 6, 12
+_AFRESH_HOT = 0.175
+_AFRESH_COLD = 0.015
+_REPAIRS = 6
+_MOVES_PER_REPAIR = 12
 _NOT_YET_TIMED_S = 1e6
 _DEPARTURES_TRIED_S = (0, 1200, 2700, 5400, 9000, 14400, -3600)
 
@@ -28,7 +31,9 @@ _DEPARTURES_TRIED_S = (0, 1200, 2700, 5400, 9000, 14400, -3600)
 class Rerouter(SearchThread):
     def __init__(self, instance: Instance, seed: int, number: int) -> None:
         super().__init__(instance, seed, number)
-        data, problem, spread = instance.data, instance.problem, instance.spread
+        data = instance.data
+        problem = instance.problem
+        spread = instance.spread
         self._priced = data._replace(
             distance=data.distance.copy(),
             seconds=data.seconds.copy() if data.is_timed else data.seconds,
@@ -40,7 +45,7 @@ class Rerouter(SearchThread):
         self.keeps_vehicle = np.zeros(instance.items, dtype=np.bool_)
         """The items that must stay on their vehicles, each of which is a type of its own."""
         self._per_second = 0.0
-        if (problem.max_route_s < math.inf or problem.has_clock) and not problem.by_time:
+        if (problem.max_route_s < math.inf or instance.is_timed) and not problem.by_time:
             self._per_second = 10 * instance.prices()[OVERTIME]
 
     def take(self, rows: Records) -> None:
@@ -65,7 +70,8 @@ class Rerouter(SearchThread):
 
         The search itself lets routes wait for free.
         """
-        solution, (steps, times) = self.solution, self._instance.parts(snapshot)
+        solution = self.solution
+        (steps, times) = self._instance.parts(snapshot)
         self.restore(snapshot)
         delays_s = solution.sums[:, DELAY].copy()
         for period in range(len(times)):
@@ -90,7 +96,8 @@ class Rerouter(SearchThread):
 
         It is infinite for a route that breaks a rule.
         """
-        slots, depots = np.asarray(self.solution.slots)[period], slice(self._instance.items, None)
+        slots = np.asarray(self.solution.slots)[period]
+        depots = slice(self._instance.items, None)
         slots["at_s"][depots] = wishes_s
         self.anneal(period, 0.0, 0, new_halt(), is_priced=False)
         spans_s = slots["at_s"][slots["previous"][depots]] - slots["at_s"][depots]
@@ -146,8 +153,11 @@ class Rerouter(SearchThread):
         heat: tuple[float, float] = (1e-9, 1e-9), free_repeats: float = 0.0,
         seeds: Ints | None = None, strictness: float = 1.0, is_priced: bool = True,
     ) -> None:  # fmt: skip
-        instance, slots, clock = self._instance, self.solution.slots[period], self._clock
-        data, prices = self._of_period(period), instance.prices(per_repeat)
+        instance = self._instance
+        slots = self.solution.slots[period]
+        clock = self._clock
+        data = self._of_period(period)
+        prices = instance.prices(per_repeat)
         if not is_priced:
             data = data._replace(distance=instance.data.distance, seconds=instance.data.seconds)
         if clock is not None:
@@ -165,12 +175,14 @@ class Rerouter(SearchThread):
 
     def _of_period(self, period: int) -> RoutingData:
         """The priced problem, with the items, the vehicles and the windows that a period has."""
-        data, items, clock = self._priced, self._instance.items, self._clock
+        data = self._priced
+        items = self._instance.items
+        clock = self._clock
         route = self.solution.slots.route[period, :items]
-        data.nodes.patterns[:items] = route != UNSERVED
+        data.nodes.pattern_count[:items] = route != UNSERVED
         data.nodes.vehicle_type[:items] = np.where(self.keeps_vehicle, route, ANY_TYPE)
+        data.vehicles.is_away = self._instance.is_away(period)
         if clock is not None:
-            data.vehicles.is_away = self._instance.is_away(period)
             free_windows(
                 clock.spread, self.solution.slots, period, data.nodes, data.windows, clock.short_s
             )

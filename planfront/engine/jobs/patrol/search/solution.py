@@ -12,8 +12,9 @@ from planfront.engine.jobs.patrol.roads.tolled_paths import PathNetwork
 from planfront.engine.jobs.patrol.snapshot import END_OF_PERIOD, decode_pose, encode_pose
 from planfront.engine.model.arrays import Flags, Floats, Ints, Records
 from planfront.engine.routing.model import NO_WAY, RoutingData
+from planfront.engine.routing.rules.limits import excess
+from planfront.engine.routing.rules.listing import OVERLOAD, OVERTIME, RULE_COUNT
 from planfront.engine.routing.slots import UNSERVED, copy_slots, empty_slots, link_after
-from planfront.engine.routing.solution import OVERLOAD, OVERTIME, excess
 from planfront.engine.search.archive import REFUSED, KernelArchive, admit
 from planfront.engine.search.kernels import called_kernel, inner_kernel, kernel, signed
 
@@ -24,7 +25,7 @@ COST, REPEATS, GAPS = range(3)
 """The entries of `totals`. A gap is a leg for which there is no path."""
 LOAD, SECONDS, LATE, DELAY = range(4)
 """The rows of `sums`. A timetable sets the last two: its lateness, and what rush hours cost."""
-PER_REPEAT = 3
+PER_REPEAT = RULE_COUNT
 """The price of a repeat follows those of the router's soft rules."""
 
 
@@ -56,7 +57,8 @@ def new_solution(
     pair_uses: Ints,
     timed_plans: int,
 ) -> Solution:
-    slots, count = np.tile(empty_slots(data), (periods, 1)), periods * len(data.nodes)
+    slots = np.tile(empty_slots(data), (periods, 1))
+    count = periods * len(data.nodes)
     legs, kept_legs = np.zeros((2, count, PATH + longest_path), dtype=np.int32)
     legs[:, ORIGIN], fleet = LIFTED, len(data.vehicles)
     return Solution(
@@ -79,10 +81,13 @@ def new_solution(
 @called_kernel
 def book(network: PathNetwork, solution: Solution, leg: int, sign: int) -> None:
     """Count a leg in or out of everything that is summed."""
-    graph, stops, row = network.graph, network.stops, solution.legs[leg]
+    graph = network.graph
+    stops = network.stops
+    row = solution.legs[leg]
     if row[ORIGIN] == LIFTED:
         return
-    cost, repeats = stops.cost[row[TARGET]], 0
+    cost = stops.cost[row[TARGET]]
+    repeats = 0
     seconds = stops.seconds[row[TARGET]] + stops.service_s[row[TARGET]]
     first_use = sign < 0
     for edge in row[PATH : PATH + max(row[LENGTH], 0)]:
@@ -92,7 +97,8 @@ def book(network: PathNetwork, solution: Solution, leg: int, sign: int) -> None:
         if link < len(solution.link_uses) - 1:
             repeats += solution.link_uses[link] > first_use
             solution.link_uses[link] += sign
-    one, other = stops.item[row[ORIGIN]], stops.item[row[TARGET]]
+    one = stops.item[row[ORIGIN]]
+    other = stops.item[row[TARGET]]
     if min(row[ORIGIN], row[TARGET]) >= stops.first_pose[0]:
         repeats += solution.pair_uses[one, other] > first_use
         solution.pair_uses[one, other] += sign
@@ -113,7 +119,8 @@ def _copy_leg(source: Ints, target: Ints) -> None:
 @inner_kernel
 def _note_change(solution: Solution, leg: int) -> None:
     if not solution.has_changed[leg]:
-        solution.has_changed[leg], solution.changed[solution.changed[-1]] = True, leg
+        solution.has_changed[leg] = True
+        solution.changed[solution.changed[-1]] = leg
         solution.changed[-1] += 1
         _copy_leg(solution.legs[leg], solution.kept_legs[leg])
 
@@ -139,9 +146,11 @@ def ends_of(solution: Solution, leg: int) -> tuple[int, int]:
 @called_kernel
 def lay(network: PathNetwork, solution: Solution, leg: int, path: Ints, length: int) -> None:
     _note_change(solution, leg)
-    row, (period, slot) = solution.legs[leg], divmod(leg, solution.slots.shape[1])
+    row = solution.legs[leg]
+    (period, slot) = divmod(leg, solution.slots.shape[1])
     row[ORIGIN], row[TARGET] = ends_of(solution, leg)
-    row[ON_ROUTE], row[LENGTH] = solution.slots[period, slot].route, length
+    row[ON_ROUTE] = solution.slots[period, slot].route
+    row[LENGTH] = length
     for at in range(length):
         row[PATH + at] = path[at]
     book(network, solution, leg, 1)
@@ -154,7 +163,8 @@ def lift_outdated(
     """Remove the legs that a period's changed routes no longer use, and queue the new ones."""
     width = solution.slots.shape[1]
     for leg in range(period * width, (period + 1) * width):
-        row, (origin, target) = solution.legs[leg], ends_of(solution, leg)
+        row = solution.legs[leg]
+        (origin, target) = ends_of(solution, leg)
         if origin == LIFTED and row[ORIGIN] == LIFTED:
             continue
         if origin != row[ORIGIN] or target != row[TARGET]:
@@ -201,8 +211,11 @@ def judge(
     solution: Solution, found: KernelArchive, prices: Floats, free_repeats: float
 ) -> tuple[float, bool, bool]:
     """Offer the plan to the archive. Returns its score, and whether it is overloaded and late."""
-    cost, repeats, gaps = solution.totals[COST], solution.totals[REPEATS], solution.totals[GAPS]
-    overload, late_s = _total_excess(solution, LOAD), _total_excess(solution, SECONDS)
+    cost = solution.totals[COST]
+    repeats = solution.totals[REPEATS]
+    gaps = solution.totals[GAPS]
+    overload = _total_excess(solution, LOAD)
+    late_s = _total_excess(solution, SECONDS)
     if len(solution.found_times):
         late_s += _total_excess(solution, LATE)
         for period in range(len(solution.sums)):
@@ -219,12 +232,14 @@ def judge(
 @inner_kernel
 def _write_snapshot(solution: Solution, numbers: Ints) -> None:
     """Write a snapshot after the first number, which says where it ends."""
-    end, width = 1, solution.slots.shape[1]
+    end = 1
+    width = solution.slots.shape[1]
     for period in range(len(solution.slots)):
         for depot in range(width - solution.sums.shape[2], width):
             slot = depot
             if solution.slots[period, depot].next == depot:
-                numbers[end], end = encode_pose(signed(solution.slots[period, depot].pose)), end + 1
+                numbers[end] = encode_pose(signed(solution.slots[period, depot].pose))
+                end = end + 1
             while solution.slots[period, depot].next != depot:
                 row = solution.legs[period * width + slot]
                 for at in range(row[LENGTH]):
@@ -259,18 +274,25 @@ def restore(network: PathNetwork, solution: Solution, empty: Records, snapshot: 
         copy_slots(empty, solution.slots[period])
         for route in range(solution.sums.shape[2]):
             solution.sums[period, LOAD, route] = solution.sums[period, SECONDS, route] = 0.0
-    items, width = len(network.stops.first_pose) - 1, solution.slots.shape[1]
-    period, slot, start = 0, items, 0
+    items = len(network.stops.first_pose) - 1
+    width = solution.slots.shape[1]
+    period = 0
+    slot = items
+    start = 0
     for at in range(len(snapshot)):
         if snapshot[at] == END_OF_PERIOD:
             keep(solution, period)
-            period, slot, start = period + 1, items, at + 1
+            period = period + 1
+            slot = items
+            start = at + 1
         elif snapshot[at] < 0:
-            pose, slots = decode_pose(snapshot[at]), solution.slots[period]
+            pose = decode_pose(snapshot[at])
+            slots = solution.slots[period]
             following = items + slots[slot].route + 1
             if pose >= network.stops.first_pose[0]:
                 following = network.stops.item[pose]
                 link_after(slots, slot, following)
                 slots[following].pose = pose
             lay(network, solution, period * width + slot, snapshot[start:], at - start)
-            slot, start = following, at + 1
+            slot = following
+            start = at + 1

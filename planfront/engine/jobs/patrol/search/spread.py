@@ -16,6 +16,7 @@ from planfront.engine.jobs.patrol.search.timetable import (
 )
 from planfront.engine.model.arrays import Flags, Floats, Records
 from planfront.engine.routing.model import RoutingData
+from planfront.engine.routing.rules.listing import LATENESS
 from planfront.engine.routing.search.anneal import Annealer
 from planfront.engine.routing.slots import UNSERVED
 from planfront.engine.search.kernels import (
@@ -34,7 +35,8 @@ _PUSH_IN = 3.0
 _PUSHING = np.inf
 """What a period is taken to miss while it keeps its times, until all others have had a turn."""
 # A few sites settle in a few moves, and gain more from further turns.
-_MOVES_PER_TURN, _MOST_MOVES_PER_SITE = 60, 6
+_MOVES_PER_TURN = 60
+_MOST_MOVES_PER_SITE = 6
 
 
 class Spread(NamedTuple):
@@ -57,14 +59,16 @@ def new_spread(hours: Floats, least_s: Floats, past_s: Floats, latest_s: float) 
 
 def with_room(data: RoutingData, spread: Spread) -> RoutingData:
     """A copy whose visits each have `room` rows of windows to themselves, holding their hours."""
-    nodes, visits, hours = data.nodes.copy(), data.visits, spread.hours
+    nodes = data.nodes.copy()
+    visits = data.visits
+    hours = spread.hours
     own = hours.reshape(-1, *hours.shape[2:])[:visits]
     rows = np.zeros((visits, spread.room, 2))
     rows[:, : own.shape[1]] = np.nan_to_num(own, posinf=np.inf, neginf=-np.inf)
     windows = np.vstack([rows.reshape(-1, 2), data.windows[nodes.first_window[visits:]]])
     nodes.first_window[:visits] = spread.room * np.arange(visits)
     nodes.first_window[visits:] = spread.room * visits + np.arange(len(nodes) - visits)
-    nodes.windows[:visits] = np.maximum(1, (~np.isnan(own[:, :, 0])).sum(axis=1))
+    nodes.window_count[:visits] = np.maximum(1, (~np.isnan(own[:, :, 0])).sum(axis=1))
     return data._replace(nodes=nodes, windows=windows)
 
 
@@ -73,15 +77,18 @@ def _next_free(
     taken_s: Floats, apart_s: float, now_s: float, close_s: float
 ) -> tuple[float, float]:
     """The first stretch from now on that is far enough from all these clock times."""
-    end_s, has_moved = close_s, apart_s > 0
+    end_s = close_s
+    has_moved = apart_s > 0
     while has_moved and now_s <= close_s:
-        end_s, has_moved = close_s, False
+        end_s = close_s
+        has_moved = False
         for each_s in taken_s:
             into_s = (now_s - each_s + apart_s + _SLACK_S) % DAY_S - _SLACK_S
             if into_s <= _SLACK_S:
                 end_s = now_s
             elif into_s < 2 * apart_s - _SLACK_S:
-                now_s, has_moved = now_s + 2 * apart_s - into_s, True
+                now_s = now_s + 2 * apart_s - into_s
+                has_moved = True
             else:
                 end_s = min(end_s, now_s + DAY_S - into_s)
     return now_s, end_s
@@ -96,9 +103,12 @@ def free_windows(
     `slots` has a row for each period. Where no time is left, the spread is given up in part, and
     that shortfall is stored as the site's entry at the start of `taken_s`.
     """
-    sites, room = len(spread.least_s), spread.room
+    sites = len(spread.least_s)
+    room = spread.room
     for site in range(sites):
-        count, apart_s, node = sites, spread.least_s[site], nodes[site]
+        count = sites
+        apart_s = spread.least_s[site]
+        node = nodes[site]
         for other in range(len(slots) + spread.past_s.shape[1]):
             if other >= len(slots):
                 taken_s[count] = spread.past_s[site, other - len(slots)]
@@ -110,14 +120,15 @@ def free_windows(
         found = 0
         while found == 0 and not np.isnan(spread.hours[period, site, 0, 0]):
             for hours in spread.hours[period, site]:
-                open_s, close_s = hours[0], hours[1]
+                open_s = hours[0]
+                close_s = hours[1]
                 while open_s <= close_s and found < room:
                     open_s, end_s = _next_free(taken_s[sites:count], apart_s, open_s, close_s)
                     if open_s <= close_s + _SLACK_S:
                         row = windows[node.first_window + found]
                         row[0], row[1], found = open_s, max(open_s, end_s), found + 1
                     open_s = end_s + max(2 * apart_s, 1.0) if end_s < close_s else np.nan
-            taken_s[site], node.windows = spread.least_s[site] - apart_s, max(found, 1)
+            taken_s[site], node.window_count = spread.least_s[site] - apart_s, max(found, 1)
             apart_s = 0.8 * apart_s if apart_s > 1 else 0.0
 
 
@@ -134,7 +145,8 @@ def wished_departure_s(spread: Spread, earliest_s: float, present_s: float, rng:
 @inner_kernel
 def _last_departure_s(windows: Floats, slots: Records, stops: Any, latest_s: float) -> float:
     """Put off a timed route until a window closes. A tight spread needs that very moment."""
-    leaves_s, delay_s = slots[stops[-1].slot].at_s, np.inf
+    leaves_s = slots[stops[-1].slot].at_s
+    delay_s = np.inf
     for stop in stops[:-1]:
         delay_s = min(delay_s, windows[slots[stop.slot].window, 1] - slots[stop.slot].at_s)
     return min(leaves_s + max(delay_s, 0.0), max(latest_s, leaves_s))
@@ -146,17 +158,25 @@ def _retime(
     period: int, wanders: bool, rng: Rng,
 ) -> float:  # fmt: skip
     """Time the routes of a period. Returns by how much they miss the rules of the clock."""
-    fleet, missed_s = len(data.vehicles) // len(spread.hours), 0.0
+    fleet = len(data.vehicles) // len(spread.hours)
+    missed_s = 0.0
     for route in range(period * fleet, (period + 1) * fleet):
         slot = depot = data.first_depot + route
-        count, vehicle = 0, data.vehicles[route]
+        count = 0
+        vehicle = data.vehicles[route]
         while slots[depot].next != depot and (slot != depot or count == 0):
-            origin, slot, stop = slots[slot].pose, signed(slots[slot].next), trip.stops[count]
+            origin = slots[slot].pose
+            slot = signed(slots[slot].next)
+            stop = trip.stops[count]
             trip.piece_s[count] = data.seconds[vehicle.profile, origin, slots[slot].pose]
-            stop.slot, stop.first_piece, stop.end_piece, count = slot, count, count + 1, count + 1
+            stop.slot = slot
+            stop.first_piece = count
+            stop.end_piece = count + 1
+            count = count + 1
             missed_s += short_s[slot % data.sites] if slot != depot else 0.0
         if count:
-            wish_s, earliest_s = slots[depot].at_s, data.windows[data.nodes[depot].first_window, 0]
+            wish_s = slots[depot].at_s
+            earliest_s = data.windows[data.nodes[depot].first_window, 0]
             if wanders:
                 wish_s = wished_departure_s(spread, earliest_s, wish_s, rng)
             rules = Rules(data.nodes, data.windows, vehicle.max_duration_s, data.max_wait_s)
@@ -175,14 +195,18 @@ class SpreadAnnealer(Annealer):
 
     def __init__(self, data: RoutingData, spread: Spread, prices: Floats, rng: Rng) -> None:
         super().__init__(data, prices, rng)
-        self._spread, self._inner = spread, Annealer(data, prices, rng)
+        self._spread = spread
+        self._inner = Annealer(data, prices, rng)
         self._trip = new_itinerary(data.sites + 1, data.sites + 1)
         self._taken_s = np.zeros(data.sites + len(spread.hours) + spread.past_s.shape[1])
-        self._turn, self._first_heat, self._random = 0, 0.0, np.random.default_rng(rng)
+        self._turn = 0
+        self._first_heat = 0.0
+        self._random = np.random.default_rng(rng)
 
     def run(self, data: RoutingData, moves: float, hot: float, cold: float, halt: Flags) -> None:
         data = data._replace(nodes=data.nodes.copy(), windows=data.windows.copy())
-        inner, periods = self._inner, len(self._spread.hours)
+        inner = self._inner
+        periods = len(self._spread.hours)
         inner.restart(self.routes.slots)
         inner.run(data, 0, hot, cold, halt)
         missed_s = [self._retime(data, period, False) for period in range(periods)]
@@ -204,7 +228,7 @@ class SpreadAnnealer(Annealer):
             inner.restart(inner.routes.slots)
             seeds = period * data.sites, (period + 1) * data.sites
             inner.run(data._replace(seeds=seeds), moves / turns, heat, heat, halt)
-            if self._broken().any() and inner.best[0] == 0:
+            if inner.score.breaches.any() and inner.best[0] == 0:
                 inner.routes.slots[:] = inner.best_slots
                 inner.run(data, 0, heat, heat, halt)
             if pushes_in:
@@ -214,11 +238,8 @@ class SpreadAnnealer(Annealer):
                 if missed_s[each] != _PUSHING:
                     missed_s[each] = self._retime(data, each, False)
             self._record(sum(missed_s))
-        self.routes.slots[:], self.routes.totals[:] = inner.routes.slots, inner.routes.totals
-
-    def _broken(self) -> Floats:
-        totals = np.asarray(self._inner.routes.totals)
-        return np.array([totals[name].sum() for name in ("overload", "overtime_s", "lateness_s")])
+        self.routes.slots[:] = inner.routes.slots
+        self.routes.totals[:] = inner.routes.totals
 
     def _retime(
         self, data: RoutingData, period: int, wanders: bool, ignored: Flags | bool = False
@@ -226,15 +247,17 @@ class SpreadAnnealer(Annealer):
         """Time a period around the other periods' visits, except those to the `ignored` sites."""
         slots: Any = np.asarray(self._inner.routes.slots)
         spread = self._spread._replace(least_s=np.where(ignored, 0.0, self._spread.least_s))
-        rows, nodes = (
-            slots[: data.visits].reshape(-1, data.sites),
-            cast(Records, data.nodes[period * data.sites :]),
-        )
+        rows = slots[: data.visits].reshape(-1, data.sites)
+        nodes = cast(Records, data.nodes[period * data.sites :])
         free_windows(spread, rows, period, nodes, data.windows, self._taken_s)
         rng = self.scratch.rng
         return _retime(data, spread, slots, self._trip, self._taken_s, period, wanders, rng)
 
     def _record(self, missed_s: float) -> None:
-        score = missed_s + self._broken()[:2].sum(), self._inner.cost
-        if missed_s != _PUSHING and score < self.best:
-            self._best[:2], self.best_slots[:] = score, self._inner.routes.slots
+        """Note the inner routes if they are the best. Their timetable says how late they are."""
+        score = self._inner.score
+        breach = missed_s + np.delete(score.breaches, LATENESS).sum()
+        if missed_s != _PUSHING and (breach, score.cost) < self.best:
+            self.judge.best.breach = breach
+            self.judge.best.cost = score.cost
+            self.best_slots[:] = self._inner.routes.slots

@@ -36,7 +36,8 @@ class Rules(NamedTuple):
 
 def new_itinerary(stops: int, pieces: int) -> Itinerary:
     """Make an empty itinerary, which has no rush hours until the caller adds them."""
-    piece_s, piece_class = np.zeros(pieces), np.zeros(pieces, np.int32)
+    piece_s = np.zeros(pieces)
+    piece_class = np.zeros(pieces, np.int32)
     return Itinerary(
         new_records(stops, STOP), piece_s, piece_class, np.full(1, np.inf), np.ones((1, 1))
     )
@@ -47,7 +48,8 @@ def _driven(trip: Itinerary, stop: int, now_s: float) -> float:
     """When the leg to a stop ends, if it begins now."""
     interval = 0
     for piece in range(trip.stops[stop].first_piece, trip.stops[stop].end_piece):
-        free_s, factors = trip.piece_s[piece], trip.factors[trip.piece_class[piece]]
+        free_s = trip.piece_s[piece]
+        factors = trip.factors[trip.piece_class[piece]]
         while now_s + factors[interval] * free_s > trip.ends_s[interval]:
             if now_s < trip.ends_s[interval]:
                 free_s -= (trip.ends_s[interval] - now_s) / factors[interval]
@@ -62,7 +64,8 @@ def _driven_back(trip: Itinerary, stop: int, now_s: float) -> float:
     """When the leg to a stop begins, if it ends now."""
     interval = len(trip.ends_s) - 1
     for piece in range(trip.stops[stop].end_piece - 1, trip.stops[stop].first_piece - 1, -1):
-        free_s, factors = trip.piece_s[piece], trip.factors[trip.piece_class[piece]]
+        free_s = trip.piece_s[piece]
+        factors = trip.factors[trip.piece_class[piece]]
         while interval > 0 and now_s - factors[interval] * free_s < trip.ends_s[interval - 1]:
             if now_s > trip.ends_s[interval - 1]:
                 free_s -= (now_s - trip.ends_s[interval - 1]) / factors[interval]
@@ -91,27 +94,39 @@ def _attempt(
 
     Returns by how much it misses the rules, its driving time, and a later departure to try.
     """
-    windows, now_s, missed_s, driving_s, waited_s = rules.windows, leave_s, 0.0, 0.0, 0.0
-    target, target_s = count - 1, _NEVER
+    windows = rules.windows
+    now_s = leave_s
+    missed_s = 0.0
+    driving_s = 0.0
+    waited_s = 0.0
+    target = count - 1
+    target_s = _NEVER
     for stop in range(count):
-        slot, left_s = trip.stops[stop].slot, now_s
-        node, now_s = rules.nodes[slot], _driven(trip, stop, now_s)
+        slot = trip.stops[stop].slot
+        left_s = now_s
+        node = rules.nodes[slot]
+        now_s = _driven(trip, stop, now_s)
         driving_s += now_s - left_s
-        window, last = signed(node.first_window), node.first_window + node.windows - 1
+        window = signed(node.first_window)
+        last = node.first_window + node.window_count - 1
         while window < last and windows[window, 1] < now_s - _SLACK_S:
             window += 1
-        early_s, late_s = windows[window, 0] - now_s, now_s - windows[window, 1]
+        early_s = windows[window, 0] - now_s
+        late_s = now_s - windows[window, 1]
         if late_s > _SLACK_S:
             missed_s += late_s
         elif early_s > _SLACK_S and rules.max_wait_s > 0:
-            waited_s, now_s = waited_s + early_s, windows[window, 0]
+            waited_s = waited_s + early_s
+            now_s = windows[window, 0]
         elif early_s > _SLACK_S:
             if missed_s == 0:
-                target, target_s = stop, windows[window, 0]
+                target = stop
+                target_s = windows[window, 0]
             if window > node.first_window and now_s - windows[window - 1, 1] < early_s:
                 window, early_s = window - 1, now_s - windows[window - 1, 1]
             missed_s += early_s
-        slots[slot].window, slots[slot].at_s = window, now_s
+        slots[slot].window = window
+        slots[slot].at_s = now_s
         now_s += node.service_s
     slots[trip.stops[count - 1].slot].at_s = leave_s
     over_s = max(now_s - leave_s - rules.max_duration_s, waited_s - rules.max_wait_s)
@@ -136,11 +151,14 @@ def make_timetable(
     """
     shift = rules.windows[rules.nodes[trip.stops[count - 1].slot].first_window]
     leave_s = wish_s if wish_s > shift[0] else shift[0]
-    has_tried_earliest, least_s, best_s = leave_s == shift[0], np.inf, leave_s
+    has_tried_earliest = leave_s == shift[0]
+    least_s = np.inf
+    best_s = leave_s
     for _ in range(_MOST_TRIES):
         missed_s, _, next_s = _attempt(trip, rules, slots, count, leave_s)
         if missed_s <= least_s:
-            least_s, best_s = missed_s, leave_s
+            least_s = missed_s
+            best_s = leave_s
         if next_s == _NEVER and (least_s == 0 or has_tried_earliest):
             break
         leave_s = shift[0] if next_s == _NEVER else next_s

@@ -8,7 +8,7 @@ from planfront.engine.jobs.patrol.roads.tolled_paths import new_path_scratch
 from planfront.engine.jobs.patrol.search.instance import Instance
 from planfront.engine.jobs.patrol.search.solution import DELAY, LATE, new_solution, restore
 from planfront.engine.pareto.archive import Archive, well_spread
-from planfront.engine.routing.search.ruin import new_scratch
+from planfront.engine.routing.search.scratch import new_scratch
 from planfront.engine.routing.slots import empty_slots
 from planfront.engine.routing.solution import new_routes
 from planfront.engine.search.archive import HELD, emptied, new_archive
@@ -22,26 +22,23 @@ class SearchThread:
     """One worker's plan and memory."""
 
     def __init__(self, instance: Instance, seed: int, number: int) -> None:
-        self._instance, data = instance, instance.data
-        self.random, self.scratch = (
-            new_random(seed, number),
-            new_scratch(data, new_rng(seed, number)),
-        )
+        self._instance = instance
+        data = instance.data
+        self.random = new_random(seed, number)
+        self.scratch = new_scratch(data, new_rng(seed, number))
         self.routes = new_routes(data, instance.prices())
         self.solution = new_solution(
             data, instance.problem.periods, instance.longest_path, instance.link_uses,
-            instance.pair_uses, (_PLANS_PER_ROUND + 1) * instance.problem.has_clock,
+            instance.pair_uses, _PLANS_PER_ROUND + 1 if instance.is_timed else 0,
         )  # fmt: skip
         self.path_scratch = new_path_scratch(instance.network.graph, instance.longest_path)
         self.queue = np.zeros(len(self.solution.legs) + 1, dtype=np.int32)
         self.found = new_archive(_PLANS_PER_ROUND, self.solution.legs.size + 1, np.int32)
 
     def restore(self, snapshot: bytes) -> None:
-        data, (steps, times), solution = (
-            self._instance.data,
-            self._instance.parts(snapshot),
-            self.solution,
-        )
+        data = self._instance.data
+        (steps, times) = self._instance.parts(snapshot)
+        solution = self.solution
         restore(self._instance.network, solution, empty_slots(data), steps.copy())
         if times.size:
             solution.slots.at_s, solution.sums[:, DELAY] = np.hsplit(times, [len(data.nodes)])
@@ -49,7 +46,8 @@ class SearchThread:
 
     def snapshots(self) -> list[bytes]:
         """Return snapshots of the plans that were found since they were last collected."""
-        found, times = self.found, self.solution.found_times
+        found = self.found
+        times = self.solution.found_times
         return [
             found.plans[row, 1 : found.plans[row, 0]].tobytes() + times[row : row + 1].tobytes()
             for row in found.row[: found.counts[HELD]]
@@ -74,7 +72,8 @@ def collect(
             is_new |= archive.offer(instance.point(snapshot), snapshot)
     if archive and len(archive) * len(archive.items[0]) > _ARCHIVE_BYTES:
         kept = well_spread(archive.points, len(archive) // 2)
-        archive.points, archive.items = archive.points[kept], [archive.items[at] for at in kept]
+        archive.points = archive.points[kept]
+        archive.items = [archive.items[at] for at in kept]
     for thread in threads:
         thread.found = emptied(thread.found, archive.points)
     return is_new

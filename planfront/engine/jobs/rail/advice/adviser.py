@@ -22,9 +22,12 @@ from planfront.engine.search.kernels import Rng
 STAGES = 6
 _SOFTEST = 100 * SHARP
 # What the energy counts for beside the peak, above the historic one and under it.
-_ABOVE, _UNDER = 0.04, 0.2
-_LEEWAY, _CLEARANCE = 1.005, 1 - 8 * SHARP
-_FIRM_TRIES, _FIRM_MOVES = 3, 150
+_ABOVE = 0.04
+_UNDER = 0.2
+_LEEWAY = 1.005
+_CLEARANCE = 1 - 8 * SHARP
+_FIRM_TRIES = 3
+_FIRM_MOVES = 150
 
 
 class Advised(NamedTuple):
@@ -37,7 +40,9 @@ class Advised(NamedTuple):
 
 class Adviser:
     def __init__(self, problem: Problem, drivers: Sequence[Driver], traffic: Traffic) -> None:
-        self._problem, self._drivers, self._traffic = problem, drivers, traffic
+        self._problem = problem
+        self._drivers = drivers
+        self._traffic = traffic
         orders = [advice_orders(driver) for driver in drivers]
         self._fleet = Fleet(problem, drivers, Corridors(traffic, drivers), orders)
         self._fitted = cache(lambda at, run: fitted(drivers[at], orders[at], run))
@@ -55,7 +60,8 @@ class Adviser:
 
         Where the advice breaks a rule and cannot be mended, the plan's own phases serve.
         """
-        fleet, halt = self._fleet, np.zeros(1, np.bool_)
+        fleet = self._fleet
+        halt = np.zeros(1, np.bool_)
         tune = partial(
             fleet.tune, state, *self._aim(runs), SHARP, _FIRM_MOVES * len(runs), rng, halt
         )
@@ -66,7 +72,8 @@ class Adviser:
             tune(firmness=10.0**attempt)
         mixed = tuple(runs[at] if at in failed else run for at, run in enumerate(told))
         if not self._keeps_historic_peak(runs, mixed):
-            failed, mixed = set(range(len(runs))), runs
+            failed = set(range(len(runs)))
+            mixed = runs
         return Advised(
             mixed,
             [
@@ -80,7 +87,8 @@ class Adviser:
 
     def _aim(self, runs: Sequence[Run]) -> tuple[float, float]:
         """The cap on an interval's energy, and the weight of the energy."""
-        peak_kwh, historic_kwh = load_of(self._problem, runs).max(), self._problem.historic_kwh
+        peak_kwh = load_of(self._problem, runs).max()
+        historic_kwh = self._problem.historic_kwh
         if peak_kwh > historic_kwh:
             return peak_kwh * _CLEARANCE, _ABOVE
         return min(peak_kwh * _LEEWAY, historic_kwh * _CLEARANCE), _UNDER
@@ -100,7 +108,8 @@ class Adviser:
         """The trains whose advice cannot be given. Those of one group fail together."""
         if not self._keeps_historic_peak(runs, told):
             return set(range(len(runs)))
-        traces, orders = [run.trace for run in told], self._fleet.orders
+        traces = [run.trace for run in told]
+        orders = self._fleet.orders
         failed = {
             at
             for at in self._fleet.free

@@ -22,7 +22,8 @@ def advice_orders(driver: Driver, detail: int = 1) -> Orders:
     """
     legs_m = np.diff(driver.mesh.at_m[driver.mesh.halt_node])
     counts = 1 + detail * np.maximum(1, legs_m // _METRES_PER_INSTRUCTION).astype(np.int64)
-    start, end = driver.train.halts[0], driver.train.halts[-1]
+    start = driver.train.halts[0]
+    end = driver.train.halts[-1]
     most_wait_s = (
         max(end.arrive_by_s - driver.fastest_trace[1][-1, 0], 0.0) + 1 if start is not end else 1.0
     )
@@ -31,7 +32,9 @@ def advice_orders(driver: Driver, detail: int = 1) -> Orders:
 
 def fitted(driver: Driver, orders: Orders, run: Run) -> Floats:
     """The dials of advice that is in time, and is as like the run as a first guess can be."""
-    mesh, trace, first = driver.mesh, run.trace, orders.first_stretch
+    mesh = driver.mesh
+    trace = run.trace
+    first = orders.first_stretch
     dials = np.ones(2 * first[-1] + len(mesh.halt_node))
     if len(mesh.halt_node) < 2:
         return dials
@@ -40,7 +43,8 @@ def fitted(driver: Driver, orders: Orders, run: Run) -> Floats:
     misfit = _misfit(driver, speed, aims)
     for leg, (start, end) in enumerate(zip(mesh.halt_node, mesh.halt_node[1:], strict=False)):
         count = first[leg + 1] - first[leg]
-        found, costs = np.zeros((2, count), np.int64), np.zeros((count, _SPEEDS))
+        found = np.zeros((2, count), np.int64)
+        costs = np.zeros((count, _SPEEDS))
         _best_stretches(
             misfit[start:end], costs, np.zeros((end - start, *costs.shape), np.int16), found
         )
@@ -69,9 +73,11 @@ def _sped_up_by_leg(
 
     A half leaves a brief leg as it is, and 1 holds top speed and never coasts.
     """
-    changed, end = dials.copy(), 2 * orders.first_stretch[-1]
+    changed = dials.copy()
+    end = 2 * orders.first_stretch[-1]
     share = np.repeat(np.where(driver.stages.is_brief, shares, 0.5), np.diff(orders.first_stretch))
-    speeds, places = dials[:end:2], dials[1:end:2]
+    speeds = dials[:end:2]
+    places = dials[1:end:2]
     changed[:end:2] = np.clip(speeds * 2 * share, 0, 1)
     late = np.maximum(0, 2 * share - 1)
     changed[:end:2] = np.maximum(changed[:end:2], 4 * share - 3)
@@ -84,7 +90,8 @@ def _hastened(orders: Orders, dials: Floats, haste: float) -> tuple[Orders, Floa
 
     Speeds rise first. Only near a haste of 1 do the coasting and the waits give way.
     """
-    faster, end = dials.copy(), 2 * orders.first_stretch[-1]
+    faster = dials.copy()
+    end = 2 * orders.first_stretch[-1]
     speeds = dials[:end:2]
     faster[:end:2] = np.clip(np.maximum(speeds + haste * (speeds > 0), 2 * haste - 1), 0, 1)
     faster[end:] = np.maximum(dials[end:], min(1.0, dials[end:].min() + max(0.0, 4 * haste - 2)))
@@ -96,8 +103,10 @@ def _misfit(driver: Driver, speed: Floats, aims: Floats) -> Floats:
 
     Any higher aim fits a run at its limit or at full power. Any lower one fits a run that coasts.
     """
-    mesh, physics = driver.mesh, driver.mesh.physics
-    mean, metres = np.maximum((speed[:-1] + speed[1:]) / 2, 0.1), np.diff(mesh.at_m)
+    mesh = driver.mesh
+    physics = driver.mesh.physics
+    mean = np.maximum((speed[:-1] + speed[1:]) / 2, 0.1)
+    metres = np.diff(mesh.at_m)
     pull = net_accel(driver, mesh.at_m, speed)
     most = np.minimum(physics.force, physics.power / mean) / physics.inertia
     gain = np.diff(speed**2 / 2) / metres
@@ -127,17 +136,18 @@ def _best_stretches(misfit: Floats, costs: Floats, came_from: Ints, found: Ints)
             for aim in range(speeds):
                 came_from[segment, stretch, aim] = -1
                 if stretch and costs[stretch - 1, best] < costs[stretch, aim]:
-                    costs[stretch, aim], came_from[segment, stretch, aim] = (
-                        costs[stretch - 1, best],
-                        best,
-                    )
+                    costs[stretch, aim] = costs[stretch - 1, best]
+                    came_from[segment, stretch, aim] = best
                 costs[stretch, aim] += misfit[segment, aim]
-    stretch, aim = count - 1, 0
+    stretch = count - 1
+    aim = 0
     for other in range(speeds):
         aim = other if costs[stretch, other] < costs[stretch, aim] else aim
     for segment in range(len(misfit) - 1, -1, -1):
         if came_from[segment, stretch, aim] >= 0:
-            found[0, stretch], found[1, stretch] = aim, segment
-            aim, stretch = came_from[segment, stretch, aim], stretch - 1
+            found[0, stretch] = aim
+            found[1, stretch] = segment
+            aim = came_from[segment, stretch, aim]
+            stretch = stretch - 1
     for earlier in range(stretch + 1):
         found[0, earlier] = aim

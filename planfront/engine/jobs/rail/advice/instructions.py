@@ -24,12 +24,16 @@ _SAME_KWH = 1e-4
 
 def instructions(driver: Driver, orders: Orders, dials: Floats, run: Run) -> list[Phase]:
     """Leave out the instructions that change nothing, and name no speed above the limits."""
-    mesh, train, trace, found = driver.mesh, driver.train, run.trace, list[Phase]()
+    mesh = driver.mesh
+    train = driver.train
+    trace = run.trace
+    found = list[Phase]()
     if len(train.halts) < 2:
         return [Phase("stop", trace[-1, 2], trace[-1, 0] - train.departure_s, 0)]
     dials, kwh = dials.copy(), driver.try_out(orders, dials)[1]
     lowest_kmh = KMH * np.sqrt(2 * np.median(mesh.floor))
-    limits, bounds = train.track.limit, train.track.bounds[1:-1]
+    limits = train.track.limit
+    bounds = train.track.bounds[1:-1]
 
     def tell(action: str, at_m: float, kmh: float) -> None:
         at_s = passing_s(trace, np.array([at_m]), leaving=action != "stop")[0]
@@ -77,14 +81,18 @@ def _stretches(
 
 def followed(driver: Driver, advice: Sequence[Phase]) -> Floats | None:
     """The trace of a driver who follows simple advice. None for any other."""
-    halts, mesh = driver.train.halts, driver.mesh
+    halts = driver.train.halts
+    mesh = driver.mesh
     ends = [at for at, phase in enumerate(advice) if phase.action == "stop"]
     is_simple = {phase.action for phase in advice} <= {"hold", "coast", "stop"}
     if not is_simple or len(ends) != len(halts) - 1 or np.diff([-1, *ends]).min() < 2:
         return None
-    dials, first, halt_s = list[float](), [0], mesh.halt_s.copy()
+    dials = list[float]()
+    first = [0]
+    halt_s = mesh.halt_s.copy()
     for leg, (before, end) in enumerate(pairwise([-1, *ends])):
-        start_m, length_m = halts[leg].at_m, halts[leg + 1].at_m - halts[leg].at_m
+        start_m = halts[leg].at_m
+        length_m = halts[leg + 1].at_m - halts[leg].at_m
         if leg or not mesh.start_speed:
             halt_s[leg, 2] = driver.train.departure_s + advice[before + 1].from_s
         for phase in advice[before + 1 : end]:

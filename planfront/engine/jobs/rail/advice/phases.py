@@ -10,9 +10,11 @@ from planfront.engine.jobs.rail.driving.runs import Driver
 from planfront.engine.jobs.rail.trains import KMH
 from planfront.engine.model.arrays import Floats
 
-_LEAST_PHASE_S, _SAME_SPEED_KMH = 12.0, 3.0
+_LEAST_PHASE_S = 12.0
+_SAME_SPEED_KMH = 3.0
 # In m/s²: less than this is no change of speed, and no force.
-_STEADY, IDLE = 0.004, 0.004
+_STEADY = 0.004
+IDLE = 0.004
 
 
 class Phase(NamedTuple):
@@ -27,8 +29,10 @@ class Phase(NamedTuple):
 
 def phases(driver: Driver, profile: Floats) -> list[Phase]:
     """A run in a driver's words. A phase of a few seconds counts with the one before."""
-    at_m, (time_s, speed) = _positions(driver, profile), profile.T
-    accel, net = np.diff(speed) / np.diff(time_s), net_accel(driver, at_m, speed)
+    at_m = _positions(driver, profile)
+    (time_s, speed) = profile.T
+    accel = np.diff(speed) / np.diff(time_s)
+    net = net_accel(driver, at_m, speed)
     actions = np.select(
         [
             speed[:-1] + speed[1:] == 0,
@@ -43,7 +47,8 @@ def phases(driver: Driver, profile: Floats) -> list[Phase]:
     found: list[Phase] = []
     for action, pieces in groupby(range(len(actions)), actions.__getitem__):
         first, *_, last = [*pieces] * 2
-        kmh, is_brief = speed[last + 1] * KMH, time_s[last + 1] - time_s[first] < _LEAST_PHASE_S
+        kmh = speed[last + 1] * KMH
+        is_brief = time_s[last + 1] - time_s[first] < _LEAST_PHASE_S
         is_minor = (
             is_brief
             and action != "stop"
@@ -73,7 +78,8 @@ def _positions(driver: Driver, profile: Floats) -> Floats:
 
 def net_accel(driver: Driver, at_m: Floats, speed: Floats) -> Floats:
     """Give what the engine or the brakes add between these points."""
-    train, mean = driver.train, (speed[:-1] + speed[1:]) / 2
+    train = driver.train
+    mean = (speed[:-1] + speed[1:]) / 2
     physics = train.physics
     resisted = (
         train.resistance[sections(train, at_m)]

@@ -62,8 +62,10 @@ def advised_m(from_m: float, to_m: float, dial: float) -> float:
 
 @inner_kernel
 def _most_force(mesh: Mesh, speed: float) -> float:
-    force, curve = min(mesh.physics.force, mesh.physics.power / speed), mesh.effort
-    low, high = 0, curve.shape[1] - 1
+    force = min(mesh.physics.force, mesh.physics.power / speed)
+    curve = mesh.effort
+    low = 0
+    high = curve.shape[1] - 1
     if high < 0:
         return force
     while high - low > 1:
@@ -76,7 +78,8 @@ def _most_force(mesh: Mesh, speed: float) -> float:
 @inner_kernel
 def _most_accel(mesh: Mesh, resistance: float, speed: float) -> tuple[float, float]:
     """Give the highest acceleration, and the speed up to which it holds."""
-    physics, fineness = mesh.physics, mesh.fineness
+    physics = mesh.physics
+    fineness = mesh.fineness
     if physics.power == np.inf and physics.force == np.inf:
         return physics.accel, np.inf
     until = speed * (1 + fineness) + fineness
@@ -96,7 +99,8 @@ def _cap_now(mesh: Mesh, dials: Floats, interval: int, now_s: float) -> tuple[fl
     """The speed above which not to power, and the time until which that holds."""
     if interval >= mesh.intervals:
         return np.inf, np.inf
-    own, end_s = DIALS * interval, (mesh.first_interval + interval + 1) * mesh.interval_s
+    own = DIALS * interval
+    end_s = (mesh.first_interval + interval + 1) * mesh.interval_s
     edge = dials[own + EDGE] - 0.5
     edge_s = end_s - abs(edge) * mesh.interval_s
     if now_s < edge_s:
@@ -128,7 +132,8 @@ def _between(ends: Floats, share: float) -> float:
 def _target(targets: Floats, level: float, segment: int, share: float) -> tuple[float, float]:
     """Give the speed to aim at here, and at the segment's end."""
     lower = int(level)
-    upper, weight = min(lower + 1, len(targets) - 1), level - lower
+    upper = min(lower + 1, len(targets) - 1)
+    weight = level - lower
     start = targets[lower, segment, 0] + weight * (
         targets[upper, segment, 0] - targets[lower, segment, 0]
     )
@@ -141,7 +146,8 @@ def _target(targets: Floats, level: float, segment: int, share: float) -> tuple[
 @inner_kernel
 def _metres_until(energy: float, accel: float, here: float, end: float, ahead_m: float) -> float:
     """Give the metres until the train meets a line of speeds that it is not on now."""
-    gap, gap_at_end = here - energy, end - energy - accel * ahead_m
+    gap = here - energy
+    gap_at_end = end - energy - accel * ahead_m
     return (
         ahead_m * gap / (gap - gap_at_end) if abs(gap) > _SAME and gap * gap_at_end < 0 else ahead_m
     )
@@ -166,31 +172,44 @@ def drive(
     `kwh` gets the energy of each of the train's intervals. A point is a time, speed and position.
     `times_s` gets the times at both ends of each segment, unless it is empty.
     """
-    physics, halt_s, brake = mesh.physics, mesh.halt_s, mesh.physics.brake
+    physics = mesh.physics
+    halt_s = mesh.halt_s
+    brake = mesh.physics.brake
     is_advised = orders.manner == ADVISED
     for interval in range(len(kwh)):
         kwh[interval] = 0.0
-    now_s, speed, late_s, points = halt_s[0, 2], mesh.start_speed, -np.inf, 0
+    now_s = halt_s[0, 2]
+    speed = mesh.start_speed
+    late_s = -np.inf
+    points = 0
     for halt in range(len(halt_s) - 1):
         if speed == 0:
             now_s = max(now_s + halt_s[halt, 0], halt_s[halt, 2])
             now_s += orders.most_wait_s * (1 - dials[len(dials) - len(halt_s) + halt])
             now_s = np.ceil(now_s - 1e-9) if is_advised else now_s
         segment = mesh.halt_node[halt]
-        at_m, switch_s = mesh.at_m[segment], -np.inf
-        interval, cap, level, line = 0, 0.0, 0.0, np.inf
-        start_m, end_m = at_m, mesh.at_m[mesh.halt_node[halt + 1]]
+        at_m = mesh.at_m[segment]
+        switch_s = -np.inf
+        interval = 0
+        cap = 0.0
+        level = 0.0
+        line = np.inf
+        start_m = at_m
+        end_m = mesh.at_m[mesh.halt_node[halt + 1]]
         stretch, switch_m = (orders.first_stretch[halt] - 1, -np.inf) if is_advised else (0, np.inf)
         if len(times_s):
             times_s[segment, 0] = now_s
         while True:
             if points < len(trace):
-                trace[points, 0], trace[points, 1], trace[points, 2] = now_s, speed, at_m
+                trace[points, 0] = now_s
+                trace[points, 1] = speed
+                trace[points, 2] = at_m
             points += 1
             if segment == mesh.halt_node[halt + 1]:
                 break
             while at_m >= switch_m - 1e-6:
-                stretch, switch_m = stretch + 1, np.inf
+                stretch = stretch + 1
+                switch_m = np.inf
                 kmh = advised_kmh(physics.top_speed, dials[2 * stretch])
                 if at_m == start_m:  # No driver can be told to coast away from a stop.
                     kmh = max(kmh, advised_kmh(mesh.cruising_floor, 1.0))
@@ -204,20 +223,25 @@ def drive(
             elif now_s >= switch_s:
                 interval = int(now_s // mesh.interval_s) - mesh.first_interval
                 cap, switch_s = _cap_now(mesh, dials, interval, now_s)
-                cap, interval = cap * cap / 2, min(interval, mesh.intervals - 1)
+                cap = cap * cap / 2
+                interval = min(interval, mesh.intervals - 1)
                 level = dials[DIALS * interval + LEVEL] * (len(orders.targets) - 1)
                 if orders.manner == BRAKING_TO_CAPS:
                     line = _braking_line(mesh, dials, interval)
 
-            energy, ahead_m = speed * speed / 2, mesh.at_m[segment + 1] - at_m
+            energy = speed * speed / 2
+            ahead_m = mesh.at_m[segment + 1] - at_m
             share = 1 - ahead_m / (mesh.at_m[segment + 1] - mesh.at_m[segment])
-            top, top_end = _between(mesh.top[segment], share), mesh.top[segment, 1]
-            floor, floor_end = _between(mesh.floor[segment], share), mesh.floor[segment, 1]
+            top = _between(mesh.top[segment], share)
+            top_end = mesh.top[segment, 1]
+            floor = _between(mesh.floor[segment], share)
+            floor_end = mesh.floor[segment, 1]
             goal, goal_end = _target(orders.targets, level, segment, share)
             goal = max(floor, min(goal, cap, top))
             goal_end = max(floor_end, min(goal_end, cap, top_end))
             if orders.manner != COASTING and not is_advised:
-                top, top_end = goal, goal_end
+                top = goal
+                top_end = goal_end
             resistance = mesh.resistance[segment]
             most, until = _most_accel(mesh, resistance, speed)
             accel = min(most, max(-brake, -(resistance + drag_n(physics, speed)) / physics.inertia))
@@ -256,16 +280,19 @@ def drive(
             if now_s + seconds > stop_s + _LEAST_PIECE_S:
                 seconds = stop_s - now_s
                 reached = speed + accel * seconds
-                metres, now_s = seconds * (speed + reached) / 2, stop_s
+                metres = seconds * (speed + reached) / 2
+                now_s = stop_s
             else:
                 now_s += seconds
             kwh[interval] += piece_kwh(
                 physics, physics.inertia * accel + resistance, speed, reached, seconds
             )
-            at_m, speed = at_m + metres, reached
+            at_m = at_m + metres
+            speed = reached
             if metres >= ahead_m:
                 segment += 1
-                at_m, late_s = mesh.at_m[segment], max(late_s, now_s - mesh.due_s[segment])
+                at_m = mesh.at_m[segment]
+                late_s = max(late_s, now_s - mesh.due_s[segment])
                 if len(times_s):
                     times_s[segment - 1, 1] = now_s
                     if segment < len(times_s):

@@ -38,7 +38,8 @@ def held_back(
     if early.seconds.max(initial=0) <= EARLY_S:
         return 0.0, trace
     mesh = refined(driver.fine_mesh, trace[:, 2])
-    halts_m, metres = mesh.at_m[mesh.halt_node], np.diff(mesh.at_m)
+    halts_m = mesh.at_m[mesh.halt_node]
+    metres = np.diff(mesh.at_m)
     speed = np.sqrt(np.interp(mesh.at_m, trace[:, 2], trace[:, 1] ** 2))
     floor = np.sqrt(2 * np.append(mesh.floor[:, 0], 0))
     slowest = np.minimum(speed, np.maximum(speed / (1 + slowing), floor))
@@ -51,7 +52,8 @@ def held_back(
         )
         leg = legs[early.seconds > EARLY_S].min()
         first, last = mesh.halt_node[leg : leg + 2]
-        needed_s, own = np.zeros(last + 1 - first), legs == leg
+        needed_s = np.zeros(last + 1 - first)
+        own = legs == leg
         nodes = np.searchsorted(mesh.at_m, early.at_m[own] + _SAME_M) - 1
         np.maximum.at(needed_s, np.clip(nodes, first, last) - first, early.seconds[own])
         taken_s = (

@@ -15,10 +15,12 @@ from planfront.engine.model.arrays import Floats, Ints
 FINE, COARSE = 0.0015, 0.04
 """Under a power limit, the share by which speed may change before the force is looked at again."""
 
-_SEGMENTS, _LONGEST_M = 240, 500.0
+_SEGMENTS = 240
+_LONGEST_M = 500.0
 _NEAR_A_HALT_M = np.array([-400, -150, -50, -10, 10, 50, 150, 400])
 _SHORTEST_M = 1e-3
-_CRAWL, _CRAWL_SHARE = 4.0, 0.25
+_CRAWL = 4.0
+_CRAWL_SHARE = 0.25
 
 
 class Mesh(NamedTuple):
@@ -44,7 +46,8 @@ class Mesh(NamedTuple):
 
 
 def new_mesh(problem: Problem, train: Train) -> Mesh:
-    physics, halts_m = train.physics, np.array([halt.at_m for halt in train.halts])
+    physics = train.physics
+    halts_m = np.array([halt.at_m for halt in train.halts])
     physics = physics._replace(
         lowest_speed=float(min(physics.lowest_speed, train.track.limit.min()))
     )
@@ -109,7 +112,8 @@ def _with_run_ups(
     if min(physics.accel, least_n / physics.inertia) > RAMP_MPS2:
         return floor
     for segment in reversed(range(len(resistance) if physics.lowest_speed else 0)):
-        metres, needed = at_m[segment + 1] - at_m[segment], floor[segment + 1]
+        metres = at_m[segment + 1] - at_m[segment]
+        needed = floor[segment + 1]
         # The pull falls with the speed, so it is taken again at the speed that the first try needs.
         for _ in range(3):
             speed = (1 + 2 * COARSE) * np.sqrt(2 * max(needed, floor[segment + 1])) + COARSE
@@ -128,7 +132,8 @@ def crawl_speed(train: Train) -> float:
 
     Any slower, and a small error over a summit would cost minutes.
     """
-    start, end = train.halts[0], train.halts[-1]
+    start = train.halts[0]
+    end = train.halts[-1]
     mean = (end.at_m - start.at_m) / max(end.arrive_by_s - start.leave_from_s, 1)
     return float(np.clip(_CRAWL_SHARE * mean, 0.1, _CRAWL))
 
@@ -161,7 +166,9 @@ def braking_electrically(mesh: Mesh) -> Mesh:
         return mesh
     is_braking = mesh.top[:, 0] > mesh.top[:, 1]
     mesh = refined(mesh, np.linspace(mesh.at_m[:-1], mesh.at_m[1:], 4)[:, is_braking].ravel())
-    physics, top, ahead = mesh.physics, mesh.top.copy(), 0.0
+    physics = mesh.physics
+    top = mesh.top.copy()
+    ahead = 0.0
     for segment, metres in reversed(list(enumerate(np.diff(mesh.at_m)))):
         end = top[segment, 1] = min(top[segment, 1], ahead)
         speed = np.sqrt(2 * end + physics.brake * metres)
@@ -187,7 +194,8 @@ def _with_nodes(at_m: Floats, more: Floats, apart_m: float = _SHORTEST_M) -> Flo
 
 def _ceiling(train: Train, at_m: Floats, halts_m: Floats) -> tuple[Floats, Floats]:
     """Give each segment's limit, and the speeds at its ends that still allow braking in time."""
-    track, brake = train.track, train.physics.brake
+    track = train.track
+    brake = train.physics.brake
     # A section too short to get a node of its own still binds the segment that it lies in.
     limit = np.minimum(track.limit[sections(train, at_m)], train.physics.top_speed) ** 2 / 2
     inner = track.bounds[:-1] >= at_m[0]

@@ -47,7 +47,8 @@ def _mean_shortfall_w(
     shortfall = watts - (steady_n + drag_n(physics, least_at)) * least_at
     if shortfall <= 0 or high - low < 1e-9:
         return max(0.0, shortfall)
-    first, last = low, high
+    first = low
+    last = high
     if (steady_n + drag_n(physics, low)) * low > watts:
         first = _speed_where(physics, steady_n, watts, least_at, low)
     if (steady_n + drag_n(physics, high)) * high > watts:
@@ -58,8 +59,10 @@ def _mean_shortfall_w(
 @inner_kernel
 def piece_kwh(physics: Physics, steady_n: float, start: float, end: float, seconds: float) -> float:
     """Give the energy of one piece of a run. `steady_n` is the force without drag."""
-    low, high = min(start, end), max(start, end)
-    wheel_w, braking_w = _mean_wheel_w(physics, steady_n, low, high), 0.0
+    low = min(start, end)
+    high = max(start, end)
+    wheel_w = _mean_wheel_w(physics, steady_n, low, high)
+    braking_w = 0.0
     if steady_n + drag_n(physics, high) <= 0:
         braking_w = -wheel_w
     elif steady_n + drag_n(physics, low) < 0:
@@ -83,22 +86,27 @@ def meter(
     """Add a profile to `kwh`. Its times count from the start of the first interval there."""
     section = 0
     for point in range(len(points) - 1):
-        now_s, speed, end_s = points[point, 0], points[point, 1], points[point + 1, 0]
+        now_s = points[point, 0]
+        speed = points[point, 1]
+        end_s = points[point + 1, 0]
         accel = (points[point + 1, 1] - speed) / (end_s - now_s)
         while now_s < end_s:
             while section < len(resistance) - 1 and at_m >= bounds[section + 1]:
                 section += 1
             interval = int(now_s // interval_s)
-            until_s, ahead_m = min(end_s, (interval + 1) * interval_s), bounds[section + 1] - at_m
+            until_s = min(end_s, (interval + 1) * interval_s)
+            ahead_m = bounds[section + 1] - at_m
             seconds = until_s - now_s
             metres = seconds * (speed + accel * seconds / 2)
             if section < len(resistance) - 1 and metres > ahead_m:
                 seconds = (
                     2 * ahead_m / (speed + math.sqrt(max(0.0, speed**2 + 2 * accel * ahead_m)))
                 )
-                at_m, now_s = bounds[section + 1], now_s + seconds
+                at_m = bounds[section + 1]
+                now_s = now_s + seconds
             else:
-                at_m, now_s = at_m + metres, until_s
+                at_m = at_m + metres
+                now_s = until_s
             steady_n = physics.inertia * accel + resistance[section]
             reached = speed + accel * seconds
             kwh[min(interval, len(kwh) - 1)] += piece_kwh(

@@ -16,11 +16,13 @@ from planfront.engine.jobs.rail.problem import Problem
 from planfront.engine.jobs.rail.trains import Train
 from planfront.engine.model.arrays import Flags, Floats, Ints
 
-NO_TRACE, NO_TIMES = np.zeros((0, 3)), np.zeros((0, 2))
+NO_TRACE = np.zeros((0, 3))
+NO_TIMES = np.zeros((0, 2))
 ON_TIME_S = 1e-6
 
 _SHORTEST_PIECE_S = 1e-4
-_HALVINGS, _HALVINGS_BY_LEG = 22, 9
+_HALVINGS = 22
+_HALVINGS_BY_LEG = 9
 _TIME_IN_HAND_S = 3.0
 
 
@@ -53,7 +55,8 @@ class Driver:
     """A train, with what every method needs to drive it."""
 
     def __init__(self, problem: Problem, train: Train) -> None:
-        self._problem, self.train = problem, train
+        self._problem = problem
+        self.train = train
         self.fine_mesh = new_mesh(problem, train)
         self.first = self.fine_mesh.first_interval - problem.first_interval
         """The position of its first interval among the fleet's."""
@@ -105,7 +108,8 @@ class Driver:
     def stages(self) -> Stages:
         halt_s = self.mesh.halt_s
         timed = np.append(0, np.flatnonzero(np.isfinite(halt_s[1:, 1])) + 1)
-        starts, ends = timed[:-1], timed[1:]
+        starts = timed[:-1]
+        ends = timed[1:]
         free_s = np.maximum(halt_s[starts, 1] + halt_s[starts, 0], halt_s[starts, 2])
         free_s[:1] = halt_s[0, 2]
         is_brief = (free_s <= halt_s[starts, 2] + 1) & (
@@ -121,12 +125,16 @@ class Driver:
 
         `leaves_s` says when the train leaves each halt, if that is known.
         """
-        mesh, (starts, ends, free_s, of_leg, _) = self.mesh, self.stages
+        mesh = self.mesh
+        (starts, ends, free_s, of_leg, _) = self.stages
         allowed_s = mesh.halt_s[ends, 1] - (free_s if leaves_s is None else leaves_s[starts])
-        kwh, times_s = np.zeros(mesh.intervals), np.zeros(mesh.top.shape)
-        low, high = np.zeros(len(starts)), np.ones(len(starts))
+        kwh = np.zeros(mesh.intervals)
+        times_s = np.zeros(mesh.top.shape)
+        low = np.zeros(len(starts))
+        high = np.ones(len(starts))
         for _ in range(_HALVINGS_BY_LEG if len(starts) else 0):
-            times_s[:], middle = np.nan, (low + high) / 2
+            times_s[:] = np.nan
+            middle = (low + high) / 2
             drive(mesh, *at(middle[of_leg]), kwh, times_s, NO_TRACE)
             taken_s = times_s[mesh.halt_node[ends] - 1, 1] - times_s[mesh.halt_node[starts], 0]
             low, high = np.where(taken_s <= allowed_s, (low, middle), (middle, high))
@@ -175,7 +183,8 @@ class Driver:
         self, at: Callable[[float], tuple[Orders, Floats]]
     ) -> tuple[Orders, Floats]:
         """Find the slowest orders that are in time, among those that grow faster from 0 to 1."""
-        low, high = 0.0, 1.0
+        low = 0.0
+        high = 1.0
         if self.try_out(*at(0.0))[0] <= 0:
             return at(0.0)
         for _ in range(_HALVINGS):
@@ -184,9 +193,13 @@ class Driver:
         return at(high)
 
     def metered(self, trace: Floats) -> Run:
-        problem, train, points = self._problem, self.train, _corners(trace[:, :2])
-        kwh, first_s = np.zeros(problem.intervals), problem.first_interval * problem.interval_s
-        bounds, start_m = train.track.bounds, train.halts[0].at_m
+        problem = self._problem
+        train = self.train
+        points = _corners(trace[:, :2])
+        kwh = np.zeros(problem.intervals)
+        first_s = problem.first_interval * problem.interval_s
+        bounds = train.track.bounds
+        start_m = train.halts[0].at_m
         meter(
             train.physics,
             bounds,

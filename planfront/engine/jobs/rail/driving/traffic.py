@@ -16,11 +16,13 @@ from planfront.engine.model.arrays import Floats
 GENTLY, FIRMLY, AT_ANY_COST = 0.04, 0.6, 100.0
 """By how much a stretch may take longer when a train is held back."""
 
-_SAME_STOP_M, _SAME_M = 2.0, 1e-6
+_SAME_STOP_M = 2.0
+_SAME_M = 1e-6
 _MOST_PASSES = 8
 # Of two trains that leave at the very same moment, nobody could tell which is ahead.
 _LEAST_GAP_S = 0.5
-_HURRY, _MOST_HURRIES = 0.04, 40
+_HURRY = 0.04
+_MOST_HURRIES = 40
 _AS_THEY_ARRIVE, _AS_THEY_LEAVE, _NO_OVERTAKING = range(3)
 
 
@@ -84,7 +86,8 @@ class Traffic:
     @cached_property
     def steady(self) -> Runs:
         """Run every train at its steady speed, or as much faster as those behind it need."""
-        runs, hurries = [driver.steady for driver in self._drivers], Counter[int]()
+        runs = [driver.steady for driver in self._drivers]
+        hurries = Counter[int]()
         for trains in self.groups:
             for _ in range(_MOST_HURRIES):
                 traces = [run.trace for run in runs]
@@ -104,7 +107,8 @@ class Traffic:
 
     def kept_apart(self, runs: Runs) -> Runs:
         """Hold back the runs that are too early. A group that this makes late runs flat out."""
-        kept, traces = list(runs), [run.trace for run in runs]
+        kept = list(runs)
+        traces = [run.trace for run in runs]
         for trains in self.groups:
             spells = self._spells_of[trains[0]]
             for slowing in (GENTLY, FIRMLY):
@@ -155,7 +159,8 @@ class Traffic:
 
     def _find_order(self, trains: list[int]) -> None:
         """Try a few readings of the timetable, until the trains can keep one."""
-        failures, tried = list[Blocked](), list[list[Spell]]()
+        failures = list[Blocked]()
+        tried = list[list[Spell]]()
         for rule in (_AS_THEY_ARRIVE, _AS_THEY_LEAVE, _NO_OVERTAKING):
             spells = _without_implied(
                 [each for pair in combinations(trains, 2) for each in self._spells(*pair, rule)]
@@ -165,7 +170,8 @@ class Traffic:
             for slowing in (FIRMLY, AT_ANY_COST) if spells not in tried else ():
                 traces = self._earliest.copy()
                 if (failure := self._hold_back(trains, spells, traces, slowing)) is None:
-                    self._earliest, self.spells = traces, self.spells + spells
+                    self._earliest = traces
+                    self.spells = self.spells + spells
                     self.groups.append(trains)
                     return
                 failures.append(failure)
@@ -183,10 +189,8 @@ class Traffic:
             for pick, end, name in ((max, 0, "leave_from_s"), (min, -1, "arrive_by_s"))
         )
         stops_m = {at: np.array([halt.at_m for halt in own]) for at, own in halts.items()}
-        first_m, last_m = (
-            max(stops_m[one][0], stops_m[other][0]),
-            min(stops_m[one][-1], stops_m[other][-1]),
-        )
+        first_m = max(stops_m[one][0], stops_m[other][0])
+        last_m = min(stops_m[one][-1], stops_m[other][-1])
         if from_s >= until_s + self.headway_s or last_m - first_m <= _SAME_STOP_M:
             return
         cuts_m = np.unique(np.clip(np.concatenate([*stops_m.values()]), first_m, last_m))
@@ -197,13 +201,15 @@ class Traffic:
             passing_s(self._drivers[at].steady.trace, places_m, is_leaving) for at in halts
         )
         leaders = np.where(one_s <= other_s + 1e-3, one, other).tolist()
-        leader, from_m = leaders[0], first_m
+        leader = leaders[0]
+        from_m = first_m
         for at_m, wanted in zip(cuts_m[1:], leaders[1:], strict=False):
             stops_here = np.abs(stops_m[leader] - at_m) <= _SAME_STOP_M
             if wanted != leader and rule != _NO_OVERTAKING and stops_here.any():
                 stop_m = float(stops_m[leader][stops_here][0])
                 yield Spell(leader, wanted, from_m, stop_m, True)
-                leader, from_m = wanted, stop_m
+                leader = wanted
+                from_m = stop_m
         yield Spell(leader, one + other - leader, from_m, last_m, False)
 
     def _hold_back(
@@ -211,7 +217,8 @@ class Traffic:
     ) -> Blocked | None:
         """Change `traces` until no train is early. Holding one back can make others early again."""
         followed = {at: [each for each in spells if each.follower == at] for at in trains}
-        waiting, failure = set(trains), None
+        waiting = set(trains)
+        failure = None
         for train in trains * _MOST_PASSES:
             if train in waiting:
                 waiting.remove(train)

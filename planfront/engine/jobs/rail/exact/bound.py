@@ -20,12 +20,15 @@ from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.model.budget import Budget
 
 # The counts of cells and levels with which the prices are sought, and then judged.
-_COARSE, _FINE = (0, 64), (2000, 400)
-_ROUNDS, _CLOSE_ENOUGH = 70, 1e-3
+_COARSE = (0, 64)
+_FINE = (2000, 400)
+_ROUNDS = 70
+_CLOSE_ENOUGH = 1e-3
 # The prices of the master alone swing wildly, so only this step is taken from the best so far.
 _STEP = 0.3
 _BUSY_INTERVALS = 5
-_SHARE_FOR_ENERGY, _SHARE_FOR_PRICES = 0.4, 0.8
+_SHARE_FOR_ENERGY = 0.4
+_SHARE_FOR_PRICES = 0.8
 
 
 class Bounds(NamedTuple):
@@ -53,7 +56,8 @@ def lower_bounds(problem: Problem, drivers: Sequence[Driver], budget: Budget) ->
     ):
         priced_kwh, best_prices = _Pricing(problem, running).best(budget)
         if priced_kwh > peak_kwh:
-            peak_kwh, prices = priced_kwh, best_prices
+            peak_kwh = priced_kwh
+            prices = best_prices
     return Bounds(max(0.0, peak_kwh * 3600 / problem.interval_s), energy_kwh, prices)
 
 
@@ -64,7 +68,8 @@ class _Pricing:
     """
 
     def __init__(self, problem: Problem, drivers: Sequence[Driver]) -> None:
-        self._problem, self._drivers = problem, drivers
+        self._problem = problem
+        self._drivers = drivers
         self._runs = [PricedRun(driver, *_COARSE) for driver in drivers]
         self._master = master = new_highs()
         count = problem.intervals
@@ -72,7 +77,8 @@ class _Pricing:
         master.addCol(1, 0, np.inf, count, np.arange(count, dtype=np.int32), -np.ones(count))
         self._rows = []
         for driver, run in zip(drivers, self._runs, strict=True):
-            own, first = len(run.allowed_s), master.getNumRow()
+            own = len(run.allowed_s)
+            first = master.getNumRow()
             lower = np.append(np.full(own, -np.inf), 1)
             master.addRows(own + 1, lower, np.append(run.allowed_s, 1), 0, [], [], [])
             self._rows.append(np.array([driver.first, first])[:, None] + np.arange(own))
@@ -89,11 +95,15 @@ class _Pricing:
 
     def best(self, budget: Budget) -> tuple[float, Floats]:
         """The most that the trains were found to pay, and the intervals' prices for that."""
-        count, master, own = self._problem.intervals, self._master, budget.share(_SHARE_FOR_PRICES)
+        count = self._problem.intervals
+        master = self._master
+        own = budget.share(_SHARE_FOR_PRICES)
         prices = best_prices = np.append(
             np.full(count, 1 / count), np.zeros(master.getNumRow() - count)
         )
-        best, mixed, step = -np.inf, np.inf, _STEP
+        best = -np.inf
+        mixed = np.inf
+        step = _STEP
         for _ in range(_ROUNDS):
             paid = float(prices[:count] @ self._problem.drawn_kwh)
             for run, rows in zip(self._runs, self._rows, strict=True):
@@ -103,11 +113,13 @@ class _Pricing:
             if not np.isfinite(paid):
                 break
             if paid > best:
-                best, best_prices = paid, prices
+                best = paid
+                best_prices = prices
             if own.spent:
                 break
             master.run()
-            before, mixed = mixed, master.getObjectiveValue()
+            before = mixed
+            mixed = master.getObjectiveValue()
             if mixed <= best * (1 + _CLOSE_ENOUGH):
                 break
             step = min(1.0, 2 * step) if mixed > before * (1 - 1e-5) else _STEP

@@ -17,7 +17,8 @@ from planfront.engine.milp import new_highs
 from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.model.budget import Budget
 
-_ROUNDS, _CLOSE_ENOUGH = 8, 3e-4
+_ROUNDS = 8
+_CLOSE_ENOUGH = 3e-4
 _FIRST_TANGENTS = (1.0, 0.55, 0.25)
 
 
@@ -34,7 +35,9 @@ def envelope(driver: Driver, mesh: Mesh) -> Envelope:
 
     The true fastest run is no slower than ours, and so has no more force than that.
     """
-    at_m, physics, trace = mesh.at_m, mesh.physics, driver.fastest_trace[1]
+    at_m = mesh.at_m
+    physics = mesh.physics
+    trace = driver.fastest_trace[1]
     speed = np.sqrt(np.interp(at_m, trace[:, 2], trace[:, 1] ** 2))
     slowest = np.maximum(np.minimum(speed[:-1], speed[1:]), 1e-9)
     pull_n = np.minimum(physics.force, physics.power / slowest) - mesh.resistance
@@ -49,10 +52,15 @@ def envelope(driver: Driver, mesh: Mesh) -> Envelope:
 
 
 def least_energy_kwh(driver: Driver, budget: Budget) -> float:
-    mesh, physics, highs = driver.fine_mesh, driver.train.physics, new_highs()
+    mesh = driver.fine_mesh
+    physics = driver.train.physics
+    highs = new_highs()
     at_m, top, resistance = envelope(driver, mesh)
-    metres, unit = np.diff(at_m), top.max()
-    unit_j, free, none = physics.inertia * unit, np.full(len(top), np.inf), 0 * top
+    metres = np.diff(at_m)
+    unit = top.max()
+    unit_j = physics.inertia * unit
+    free = np.full(len(top), np.inf)
+    none = 0 * top
     lost = resistance * metres / unit_j
     # What holds even if there is no time, or the solver fails: work against gravity and rolling.
     needed = lost.sum() - mesh.start_speed**2 / 2 / unit
@@ -60,12 +68,16 @@ def least_energy_kwh(driver: Driver, budget: Budget) -> float:
     if budget.spent:
         return float(least * unit_j / JOULES_PER_KWH)
     nodes = _columns(highs, np.append(mesh.start_speed**2 / 2, mesh.top[:, 1]) / unit)
-    start, end, mean = nodes[:-1], nodes[1:], _columns(highs, top / unit)
+    start = nodes[:-1]
+    end = nodes[1:]
+    mean = _columns(highs, top / unit)
     work = _columns(highs, physics.force * metres / unit_j, 1 / physics.efficiency)
-    fed, seconds = _columns(highs, free, -physics.regeneration), _columns(highs, free)
+    fed = _columns(highs, free, -physics.regeneration)
+    seconds = _columns(highs, free)
 
     drag = 2 * (physics.air_drag + physics.linear_drag / np.sqrt(2 * top)) * metres
-    gain, loss = physics.accel * metres / unit, physics.brake * metres / unit
+    gain = physics.accel * metres / unit
+    loss = physics.brake * metres / unit
     _at_most(
         highs, -lost, (end, 1), (start, -1), (mean, drag / physics.inertia), (work, -1), (fed, 1)
     )
@@ -90,7 +102,8 @@ def least_energy_kwh(driver: Driver, budget: Budget) -> float:
         highs.run()
         if highs.modelStatusToString(highs.getModelStatus()) != "Optimal":
             break
-        least, values = highs.getObjectiveValue(), np.array(highs.getSolution().col_value)
+        least = highs.getObjectiveValue()
+        values = np.array(highs.getSolution().col_value)
         shares = np.maximum(values[mean], 1e-2 * top / unit)
         short_s = metres / np.sqrt(2 * unit * shares) - values[seconds]
         if short_s.clip(0).sum() < _CLOSE_ENOUGH * values[seconds].sum() or budget.spent:

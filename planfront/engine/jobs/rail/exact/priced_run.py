@@ -52,10 +52,12 @@ class Scratch(NamedTuple):
 
 class PricedRun:
     def __init__(self, driver: Driver, cell_count: int, level_count: int) -> None:
-        mesh, physics = driver.fine_mesh, driver.train.physics
+        mesh = driver.fine_mesh
+        physics = driver.train.physics
         mesh = refined(mesh, np.linspace(mesh.at_m[0], mesh.at_m[-1], cell_count))
         at_m, top, resistance = envelope(driver, mesh)
-        metres, slowing = np.diff(at_m), resistance / physics.inertia
+        metres = np.diff(at_m)
+        slowing = resistance / physics.inertia
         drag = 2 * (physics.air_drag + physics.linear_drag / np.sqrt(2 * top)) / physics.inertia
         decay = np.maximum(drag * metres, 1e-7 * (drag > 0))
         mean_kept = np.where(decay > 0, -np.expm1(-decay) / np.maximum(decay, 1e-7), 1)
@@ -91,7 +93,8 @@ class PricedRun:
 
         `prices` has a row for energy and one for time. `used` gets both for the cheapest run.
         """
-        cells, width = self._cells, self._shape[1]
+        cells = self._cells
+        width = self._shape[1]
         costs = np.empty((2 if used is None else len(cells.lowest), *self._shape))
         per_kwh, per_s = prices
         scratch = Scratch(
@@ -108,7 +111,8 @@ class PricedRun:
 def _possible_intervals(driver: Driver, at_m: Floats, top: Floats) -> Ints:
     mesh = driver.fine_mesh
     passed_s = np.append(0, np.cumsum(np.diff(at_m) / np.sqrt(2 * top)))
-    from_s, by_s = np.full(len(at_m), -np.inf), np.full(len(at_m), np.inf)
+    from_s = np.full(len(at_m), -np.inf)
+    by_s = np.full(len(at_m), np.inf)
     nodes = np.searchsorted(at_m, mesh.at_m[mesh.halt_node])
     from_s[nodes], by_s[nodes] = mesh.halt_s[:, 2], mesh.halt_s[:, 1]
     earliest_s = passed_s + np.maximum.accumulate(from_s - passed_s)
@@ -120,7 +124,8 @@ def _possible_intervals(driver: Driver, at_m: Floats, top: Floats) -> Ints:
 
 @kernel
 def _lay_levels(kept: Floats, lost: Floats, widest: float, levels: Floats) -> None:
-    lowest, spacing = levels[0], levels[1]
+    lowest = levels[0]
+    spacing = levels[1]
     spacing[0] = widest
     for cell in range(len(kept)):
         closer = spacing[cell] * kept[cell, 0]
@@ -144,7 +149,8 @@ def _cross(cells: Cells, cell: int, scratch: Scratch) -> tuple[int, int]:
 
     Returns how many levels there are, and by how many the engine can raise the train.
     """
-    spacing, ceiling = cells.spacing[cell], _highest(cells, cell + 1)
+    spacing = cells.spacing[cell]
+    ceiling = _highest(cells, cell + 1)
     rise = math.ceil(cells.work[cell] / (spacing * cells.kept[cell, 0]))
     count = min(_highest(cells, cell) + rise + 1, len(scratch.seconds))
     for level in range(count):
@@ -171,13 +177,17 @@ def _costs_to_go(cells: Cells, prices: Floats, costs: Floats, scratch: Scratch) 
 
     With two rows of `costs`, nodes take turns in them.
     """
-    onward, queue, nodes = scratch.onward, scratch.queue, len(cells.lowest)
+    onward = scratch.onward
+    queue = scratch.queue
+    nodes = len(cells.lowest)
     for interval in range(costs.shape[1]):
         for level in range(costs.shape[2]):
             costs[(nodes - 1) % len(costs), interval, level] = 0.0
     for cell in range(nodes - 2, -1, -1):
-        here, ahead = costs[cell % len(costs)], costs[(cell + 1) % len(costs)]
-        first, last = cells.intervals[cell, 0], cells.intervals[cell, 1]
+        here = costs[cell % len(costs)]
+        ahead = costs[(cell + 1) % len(costs)]
+        first = cells.intervals[cell, 0]
+        last = cells.intervals[cell, 1]
         count, rise = _cross(cells, cell, scratch)
         highest = _highest(cells, cell)
         for level in range(highest + 1):
@@ -195,7 +205,8 @@ def _costs_to_go(cells: Cells, prices: Floats, costs: Floats, scratch: Scratch) 
                         cost += per_s * scratch.seconds[level]
                     while tail > head and onward[tail - 1] >= cost:
                         tail -= 1
-                    queue[tail], onward[tail] = level, cost
+                    queue[tail] = level
+                    onward[tail] = cost
                     tail += 1
                     head += queue[head] > level + rise
                     if level <= highest:
@@ -211,7 +222,9 @@ def _follow(
         while costs[cell, now + 1, level] <= costs[cell, now, level]:
             now += 1
         count, rise = _cross(cells, cell, scratch)
-        least, best, best_then = np.inf, level, now
+        least = np.inf
+        best = level
+        best_then = now
         for then in range(now, min(now + 1, cells.intervals[cell, 1]) + 1):
             per_level, per_s = _prices(cells, prices, cell, now, then)
             for raised in range(level, min(level + rise + 1, count)):
@@ -219,9 +232,12 @@ def _follow(
                     cost = costs[cell + 1, then, scratch.reached[raised]]
                     cost += per_level * (raised - level) + per_s * scratch.seconds[raised]
                     if cost < least:
-                        least, best, best_then = cost, raised, then
+                        least = cost
+                        best = raised
+                        best_then = then
         kwh = (best - level) * cells.spacing[cell] * cells.kept[cell, 0] * cells.kwh_each
         used[0, now if prices[0, now] <= prices[0, best_then] else best_then] += kwh
         cheaper = now if prices[1, now] <= prices[1, best_then] else best_then
         used[1, cheaper] += scratch.seconds[best]
-        level, now = scratch.reached[best], best_then
+        level = scratch.reached[best]
+        now = best_then

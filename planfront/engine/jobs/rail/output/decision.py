@@ -10,19 +10,13 @@ from planfront.engine.report.notation import Notation
 from planfront.engine.report.wording import share_text
 
 
-def is_steady(result: Result) -> bool:
-    """Whether its today is steady driving. In older results it is every train flat out."""
-    return bool(result.figures and result.figures.get("today") == "steady")
-
-
 def bills(
     plan: Mapping[str, Any], result: Result | None, notation: Notation
 ) -> list[tuple[str, str]]:
     rows = [("Bill", plan.get("cost", 0))]
-    if result and result.today and plan is not result.today:
-        title = "Bill at steady speeds" if is_steady(result) else "Bill flat out"
-        rows.append((title, result.today["cost"]))
-    if "advice" in plan:
+    if result and plan and plan is not result.today:
+        if result.today:
+            rows.append((f"Bill {result.today['driving']}", result.today["cost"]))
         rows.append(("Bill as drivers are told", plan["advice"]["cost"]))
     if result and result.figures and "lower_bound" in result.figures:
         rows.append(("No bill can be below", result.figures["lower_bound"]["cost"]))
@@ -34,16 +28,16 @@ def bills(
 def _saves_most_on_the_peak(plan: Plan, today: Mapping[str, Any]) -> bool:
     """Whether the energy explains less than half of the saving, even if it were the whole bill."""
     kwh, todays_kwh = (each["objectives"]["energy_kwh"] for each in (plan, today))
-    bill = plan.get("advice", plan)["cost"]
+    bill = plan["advice"]["cost"]
     return kwh > 0 and 2 * bill * max(0, todays_kwh / kwh - 1) < today["cost"] - bill
 
 
 def decision(general: Decision, plan: Plan, result: Result, notation: Notation) -> Decision:
     """Head the decision with the bill as drivers are told, since that is what will be paid."""
-    bill = plan.get("advice", plan)["cost"]
+    bill = plan["advice"]["cost"]
     headline = f"If drivers follow the advice, the power bill is {notation.text(bill, MONEY)}."
-    against = "driving at steady speeds" if is_steady(result) else "driving flat out"
     if result.today is not None and (before := result.today.get("cost")) is not None:
+        against = f"driving {result.today['driving']}"
         headline += (
             f" That is {notation.text(abs(before - bill), MONEY)}{share_text(before, bill)} "
             f"{'less' if bill <= before else 'more'} than for {against}."

@@ -1,18 +1,19 @@
 """A rail plan as output tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from planfront.engine.jobs.rail.advice.instructions import followed
-from planfront.engine.jobs.rail.advice.phases import Phase, phases
+from planfront.engine.jobs.rail.advice.phases import Phase
 from planfront.engine.jobs.rail.driving.mesh import crawl_speed
 from planfront.engine.jobs.rail.driving.runs import Driver, Runs
 from planfront.engine.jobs.rail.evaluate import Motion, interval_kwh, motion_of, read
+from planfront.engine.jobs.rail.plan import RailPlan
 from planfront.engine.jobs.rail.problem import Problem
 from planfront.engine.jobs.rail.survey import distances_m
 from planfront.engine.jobs.rail.trains import KMH, Track, Train
@@ -47,11 +48,20 @@ def _needs_power(train: Train, trace: Floats | None, from_m: float, to_m: float)
     return bool(metres[is_low[:-1] & is_low[1:]].sum() > _LONG_AT_LOWEST_M)
 
 
-def _lines(
-    train: Train, advice: list[Phase], trace: Floats | None
-) -> list[tuple[float, float, str]]:
-    """Each line of a driver's sheet: its place, its seconds since the departure, and its words."""
-    lines, is_at_rest = [], not train.start_speed
+class _Line(NamedTuple):
+    """A line of a driver's sheet."""
+
+    at_m: float
+    since_s: float
+    """The seconds since the departure."""
+    action: str
+    place: str
+    words: str
+
+
+def _lines(train: Train, advice: list[Phase], trace: Floats | None) -> list[_Line]:
+    lines = []
+    is_at_rest = not train.start_speed
     for (action, at_m, since_s, kmh), following in zip(
         advice, [*advice[1:], advice[-1]], strict=True
     ):
@@ -64,7 +74,7 @@ def _lines(
             words = "Coast" if action == "coast" and not kmh else f"{_WORDS[action]} {kmh:.0f} km/h"
         if is_at_rest and action == "hold":
             words = f"Leave{name and ' '}{name}, and hold {kmh:.0f} km/h"
-        lines.append((at_m, since_s, words))
+        lines.append(_Line(at_m, since_s, action, name, words))
         is_at_rest = action == "stop"
     for point in train.timing_points:
         is_latest = point.arrive_by_s < np.inf
@@ -76,13 +86,15 @@ def _lines(
             if is_latest and point.leave_from_s > -np.inf:
                 soonest_s = round(point.leave_from_s)
                 words += f", and no sooner than {clock_text(soonest_s)}:{soonest_s % 60:02}"
-            lines.append((point.at_m, due_s - train.departure_s, words))
-    return sorted(lines, key=lambda line: line[0])
+            since_s = due_s - train.departure_s
+            lines.append(_Line(point.at_m, since_s, "pass", point.name or "", words))
+    return sorted(lines, key=lambda line: line.at_m)
 
 
-class Describer:
+class SheetWriter:
     def __init__(self, problem: Problem, drivers: Sequence[Driver]) -> None:
-        self._problem, self._drivers = problem, {driver.train: driver for driver in drivers}
+        self._problem = problem
+        self._drivers = {driver.train: driver for driver in drivers}
         self._course = cache(self._course_of)
 
     def overview(self) -> list[Sheet]:
@@ -94,8 +106,9 @@ class Describer:
         headings = (Heading("track", "Track"), Heading("length_km", "Length", float, "km"))
         return [mapped_sheet("tracks", "Tracks", headings, "line", features)]
 
-    def sheets(self, plan: Mapping[str, Any], today: Runs | None) -> list[Sheet]:
-        problem, profiles = self._problem, read(self._problem, plan)[0]
+    def sheets(self, plan: RailPlan, today: Runs | None) -> list[Sheet]:
+        problem = self._problem
+        profiles = read(self._problem, plan)[0]
         motions = {
             train: motion_of(
                 problem,
@@ -109,15 +122,13 @@ class Describer:
             train: interval_kwh(problem, train, motion)[: problem.intervals]
             for train, motion in motions.items()
         }
-        given = plan.get("advice", {}).get("phases", {})
+        given = plan["advice"]["phases"]
         advice = {
             train: [
                 Phase(**each | {"from_m": train.track.along(each["from_m"])})
                 for each in given[train.id]
             ]
-            if train.id in given
-            else phases(self._drivers[train], points)
-            for train, points in profiles.items()
+            for train in profiles
         }
         return [
             self._train_sheet(motions, kwh, advice),
@@ -167,7 +178,8 @@ class Describer:
         return mapped_sheet("trains", "Runs", headings, "line", features)
 
     def _load_sheets(self, kwh: dict[Train, Floats], today: Runs | None) -> list[Sheet]:
-        problem, per_hour = self._problem, 3600 / self._problem.interval_s
+        problem = self._problem
+        per_hour = 3600 / self._problem.interval_s
         before = {
             train: today[at].kwh if today else 0 * problem.drawn_kwh
             for at, train in enumerate(problem.trains)
@@ -277,7 +289,7 @@ class Describer:
         for train, own in advice.items():
             course = self._course(self._problem.tracks[train.track.name])
             lines = _lines(train, own, followed(self._drivers[train], own))
-            for sequence, (at_m, since_s, words) in enumerate(lines, start=1):
+            for sequence, (at_m, since_s, action, place, words) in enumerate(lines, start=1):
                 time_s = train.departure_s + since_s
                 row = (
                     train.id,
@@ -287,6 +299,8 @@ class Describer:
                     self._clock(time_s),
                     words,
                     round(time_s),
+                    action,
+                    place,
                 )
                 features.append(
                     (
@@ -304,6 +318,8 @@ class Describer:
             Heading("time", "At"),
             Heading("advice", "Advice"),
             Heading("time_s", "Seconds since midnight", int, shown=False),
+            Heading("action", "Action", shown=False),
+            Heading("place", "Place", shown=False),
         )
         return replace(
             mapped_sheet("advice", "Advice", headings, "point", features),
@@ -314,10 +330,8 @@ class Describer:
 
     def _way(self, train: Train) -> Floats:
         """The longitudes and latitudes of the part of its track that it runs on."""
-        course, (first_m, last_m) = (
-            self._course(self._problem.tracks[train.track.name]),
-            train.track.bounds[[0, -1]],
-        )
+        course = self._course(self._problem.tracks[train.track.name])
+        (first_m, last_m) = train.track.bounds[[0, -1]]
         at_m = np.abs(
             np.unique(np.clip(np.append(train.track.along(course[:, 0]), first_m), first_m, last_m))
         )
@@ -330,7 +344,8 @@ class Describer:
 
     def _course_of(self, track: Track) -> Floats:
         """Metres along the track, longitude and latitude. NaN unless every section has a line."""
-        table, parts = self._problem.tables["tracks"], []
+        table = self._problem.tables["tracks"]
+        parts = []
         for row, start_m, end_m in zip(track.rows, track.bounds, track.bounds[1:], strict=False):
             if table["line"][row] is None:
                 return _NOWHERE

@@ -26,7 +26,8 @@ Caps = list[Floats]
 
 # As in the paper.
 _STEP = 1.0
-_INDIVIDUALS, _MUTATIONS = 300, 10
+_INDIVIDUALS = 300
+_MUTATIONS = 10
 
 _IDLE_GENERATIONS = 300
 
@@ -49,7 +50,8 @@ def _drive_all(
 
 class Capped:
     def __init__(self, problem: Problem, drivers: Sequence[Driver]) -> None:
-        self._problem, self._drivers = problem, drivers
+        self._problem = problem
+        self._drivers = drivers
         self._orders = [flat_out(driver.mesh, BRAKING_TO_CAPS) for driver in drivers]
         self.best: Caps = [
             np.full(each.mesh.intervals, each.train.physics.top_speed) for each in drivers
@@ -64,15 +66,19 @@ class Capped:
 
     def tailor(self, budget: Budget) -> None:
         """At the peak, slow the train with most slack, until none can be. The cheapest is kept."""
-        problem, caps = self._problem, [each.copy() for each in self.best]
-        kwh, late_s = np.zeros((len(caps), problem.intervals)), np.zeros(len(caps))
+        problem = self._problem
+        caps = [each.copy() for each in self.best]
+        kwh = np.zeros((len(caps), problem.intervals))
+        late_s = np.zeros(len(caps))
         for train, own in enumerate(caps):
             (late_s[train],), (kwh[train],) = self._drive(train, own[None])
-        least, stuck = math.inf, np.zeros(kwh.shape, dtype=bool)
+        least = math.inf
+        stuck = np.zeros(kwh.shape, dtype=bool)
         while not budget.spent:
             peak_kw, energy_kwh = problem.objectives(fleet_kwh := kwh.sum(axis=0))
             if (cost := problem.cost(peak_kw, energy_kwh)) < least:
-                least, self.best = cost, caps.copy()
+                least = cost
+                self.best = caps.copy()
             if peak_kw <= problem.settings["historic_peak_kw"]:
                 return
             peak = int((fleet_kwh + problem.drawn_kwh).argmax())
@@ -84,7 +90,9 @@ class Capped:
                 lower[interval] = max(0.0, lower[interval] - _STEP)
                 (later_s,), (own_kwh,) = self._drive(train, lower[None])
                 if later_s <= 0:
-                    caps[train], late_s[train], kwh[train] = lower, later_s, own_kwh
+                    caps[train] = lower
+                    late_s[train] = later_s
+                    kwh[train] = own_kwh
                     break
                 stuck[train, peak] = True
             else:
@@ -100,14 +108,20 @@ class Capped:
         population = [self._random_caps(train, random) for train in range(len(tops))]
         for own, seed in zip(population, self.best, strict=True):
             own[0] = seed
-        least, idle, bred = math.inf, 0, 0
+        least = math.inf
+        idle = 0
+        bred = 0
         while (
             idle < _IDLE_GENERATIONS and bred < (budget.iterations or math.inf) and not budget.spent
         ):
             costs = self._costs(population, request.workers)
-            best, idle, bred = int(costs.argmin()), idle + 1, bred + _INDIVIDUALS
+            best = int(costs.argmin())
+            idle = idle + 1
+            bred = bred + _INDIVIDUALS
             if costs[best] < least:
-                least, idle, self.best = costs[best], 0, [own[best].copy() for own in population]
+                least = costs[best]
+                idle = 0
+                self.best = [own[best].copy() for own in population]
             yield
             in_time = np.isfinite(costs)
             fitness = np.where(in_time, costs[in_time].max(initial=0) - costs, 0) + 1e-9
@@ -120,7 +134,8 @@ class Capped:
                 steps = random.choice([-_STEP, 0, _STEP], own[mutants].shape)
                 # Changing every train at once would nearly always make one of them late.
                 steps *= random.random((_MUTATIONS, 1)) < 2 / len(tops)
-                own[mutants], own[0] = np.clip(own[mutants] + steps, 0, top), kept
+                own[mutants] = np.clip(own[mutants] + steps, 0, top)
+                own[0] = kept
 
     def _random_caps(self, train: int, random: np.random.Generator) -> Floats:
         """Draw random caps, and raise them until the train is in time."""
@@ -149,8 +164,10 @@ class Capped:
 
     def _drive(self, train: int, caps: Floats) -> tuple[Floats, Floats]:
         """Drive each row of caps, for its lateness and its energy in the fleet's intervals."""
-        driver, late_s = self._drivers[train], np.zeros(len(caps))
-        own, kwh = np.zeros(caps.shape), np.zeros((len(caps), self._problem.intervals))
+        driver = self._drivers[train]
+        late_s = np.zeros(len(caps))
+        own = np.zeros(caps.shape)
+        kwh = np.zeros((len(caps), self._problem.intervals))
         _drive_all(driver.mesh, *self._orders[train], caps, own, late_s, NO_TRACE)
         kwh[:, driver.first : driver.first + caps.shape[1]] = own
         return late_s, kwh

@@ -34,7 +34,8 @@ class _Leg(NamedTuple):
 
 
 def refine(problem: Problem, drivers: Sequence[Driver], start: Runs, budget: Budget) -> Runs:
-    model, loads = casadi.Opti(), casadi.DM(problem.drawn_kwh)
+    model = casadi.Opti()
+    loads = casadi.DM(problem.drawn_kwh)
     legs: list[list[_Leg]] = []
     for driver, run in zip(drivers, start, strict=True):
         legs.append([])
@@ -51,7 +52,8 @@ def refine(problem: Problem, drivers: Sequence[Driver], start: Runs, budget: Bud
             legs[-1].append(leg)
     if not any(legs):
         return start
-    settings, per_hour = problem.settings, 3600 / problem.interval_s
+    settings = problem.settings
+    per_hour = 3600 / problem.interval_s
     first_kwh = load_of(problem, start).max()
     peak_kwh = model.variable()
     model.set_initial(peak_kwh, 1.02 * max(first_kwh, problem.historic_kwh))
@@ -84,9 +86,10 @@ def refine(problem: Problem, drivers: Sequence[Driver], start: Runs, budget: Bud
 
 def _steps(problem: Problem, driver: Driver, run: Run) -> list[Floats]:
     """Lay out each leg's time steps, from its start in the run to the latest end allowed."""
-    train, (since_s, speed) = driver.train, run.profile.T
+    train = driver.train
+    (since_s, speed) = run.profile.T
     leaves_s = train.departure_s + since_s[:-1][(speed[:-1] == 0) & (speed[1:] > 0)]
-    leaves_s = np.append([train.halts[0].leave_from_s] * bool(train.start_speed), leaves_s)
+    leaves_s = np.append(([train.halts[0].leave_from_s] if train.start_speed else []), leaves_s)
     found = []
     for (start_s, next_s), halt in zip(
         pairwise([*leaves_s, np.inf]), train.halts[1:], strict=False
@@ -104,8 +107,10 @@ def _steps(problem: Problem, driver: Driver, run: Run) -> list[Floats]:
 
 def _curves(driver: Driver) -> tuple[Any, Any]:
     """Give by kilometre the work of rolling and slope so far, and the highest speed."""
-    train, (first_m, last_m) = driver.train, driver.mesh.at_m[[0, -1]]
-    bounds, margin_m = train.track.bounds, 0.01 * (last_m - first_m)
+    train = driver.train
+    (first_m, last_m) = driver.mesh.at_m[[0, -1]]
+    bounds = train.track.bounds
+    margin_m = 0.01 * (last_m - first_m)
     grid_m = np.linspace(first_m - margin_m, last_m + margin_m, _GRID_POINTS)
     section = np.searchsorted(bounds[1:-1], grid_m)
     work = np.append(0, np.cumsum(train.resistance * np.diff(bounds)))
@@ -125,8 +130,13 @@ def _add_leg(
     model: Any, driver: Driver, curves: Any, halt: int, time_s: Floats, run: Run
 ) -> tuple[_Leg, Any]:
     """Add a leg to the model, and give the energy drawn in each of its steps."""
-    train, physics, step_s, count = driver.train, driver.train.physics, np.diff(time_s), len(time_s)
-    speed, at_km, drawn = model.variable(count), model.variable(count), model.variable(count - 1)
+    train = driver.train
+    physics = driver.train.physics
+    step_s = np.diff(time_s)
+    count = len(time_s)
+    speed = model.variable(count)
+    at_km = model.variable(count)
+    drawn = model.variable(count - 1)
     first_km, last_km = (train.halts[at].at_m / 1000 for at in (halt, halt + 1))
     start_speed = train.start_speed if halt == 0 else 0.0
     from_end_s = np.minimum(time_s - time_s[0], time_s[-1] - time_s)
@@ -138,13 +148,15 @@ def _add_leg(
     model.subject_to(
         model.bounded(np.minimum(np.append(start_speed, lowest[1:]), highest), speed, highest)
     )
-    is_last, is_first = np.arange(count) == count - 1, np.arange(count) == 0
+    is_last = np.arange(count) == count - 1
+    is_first = np.arange(count) == 0
     model.subject_to(
         model.bounded(
             np.where(is_last, last_km, first_km), at_km, np.where(is_first, first_km, last_km)
         )
     )
-    mean, gained = (speed[:-1] + speed[1:]) / 2, casadi.diff(speed)
+    mean = (speed[:-1] + speed[1:]) / 2
+    gained = casadi.diff(speed)
     model.subject_to(casadi.diff(at_km) == mean * step_s / 1000)
     model.subject_to(model.bounded(-physics.brake * step_s, gained, physics.accel * step_s))
     work_at, limit_at = (each.map(count)(at_km.T).T for each in curves)
@@ -171,7 +183,8 @@ def _add_leg(
 
 def _follow(driver: Driver, legs: list[tuple[Floats, Floats, Floats]]) -> Run:
     """Follow the model's answer as slowly as is still in time."""
-    mesh, dials = driver.mesh, flat_out(driver.mesh)[1]
+    mesh = driver.mesh
+    dials = flat_out(driver.mesh)[1]
     at_m = np.maximum.accumulate(np.concatenate([1000 * at_km for _, _, at_km in legs]))
     energy = np.interp(mesh.at_m, at_m, np.concatenate([speed for _, speed, _ in legs]) ** 2 / 2)
     curve = np.column_stack([energy[:-1], energy[1:]])

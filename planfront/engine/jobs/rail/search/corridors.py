@@ -18,7 +18,8 @@ class Corridors:
     """A train's times are those at both ends of each segment of its mesh."""
 
     def __init__(self, traffic: Traffic, drivers: Sequence[Driver]) -> None:
-        self._traffic, self._gap_s = traffic, traffic.headway_s + _MARGIN_S
+        self._traffic = traffic
+        self._gap_s = traffic.headway_s + _MARGIN_S
         self._ends_m = [
             np.column_stack([each.mesh.at_m[:-1], each.mesh.at_m[1:]]) for each in drivers
         ]
@@ -52,7 +53,8 @@ class Corridors:
         At a stop, the leader counts as it leaves and the follower as it arrives. Where the spell
         begins or ends in an overtaking, both count alike.
         """
-        own_m, other_m = self._ends_m[train], self._ends_m[spell.leader + spell.follower - train]
+        own_m = self._ends_m[train]
+        other_m = self._ends_m[spell.leader + spell.follower - train]
         first = int(np.searchsorted(own_m[:, 0], spell.from_m - _SAME_M))
         rows = slice(first, max(first, int(np.searchsorted(own_m[:, 1], spell.to_m + _SAME_M))))
         at_m = own_m[rows]

@@ -15,7 +15,8 @@ from planfront.engine.model.arrays import Flags, Floats
 from planfront.engine.search.kernels import Rng
 
 # As shares of the peak.
-SOFT, SHARP = 0.04, 0.0004
+SOFT = 0.04
+SHARP = 0.0004
 _HEAT = 0.03
 _PER_SQUARE_SECOND = 2e-4
 _MOVES_AT_A_TIME = 40
@@ -37,8 +38,10 @@ class Fleet:
         corridors: Corridors,
         orders: Sequence[Orders],
     ) -> None:
-        self._problem, self._drivers = problem, drivers
-        self._corridors, self.orders = corridors, orders
+        self._problem = problem
+        self._drivers = drivers
+        self._corridors = corridors
+        self.orders = orders
         self.free = [at for at, each in enumerate(drivers) if len(each.train.halts) > 1]
 
     def state(self, dials: Sequence[Floats]) -> State:
@@ -74,9 +77,11 @@ class Fleet:
 
         The softer the score, the less it minds a train that is too close to another.
         """
-        settings, fleet_kwh = state.settings, self.kwh(state)
+        settings = state.settings
+        fleet_kwh = self.kwh(state)
         scratch = new_scratch(settings)
-        scale, total = np.abs(fleet_kwh).max() + 1e-9, np.abs(fleet_kwh).sum() + 1e-9
+        scale = np.abs(fleet_kwh).max() + 1e-9
+        total = np.abs(fleet_kwh).sum() + 1e-9
         aim = Aim(
             soft * scale,
             min(cap_kwh, 100 * scale),
@@ -88,7 +93,8 @@ class Fleet:
         while moves > 0 and self.free and not halt[0]:
             at_a_time = min(_MOVES_AT_A_TIME, math.ceil(moves / len(self.free)))
             for train in self.free:
-                driver, corridor = self._drivers[train], self._corridors.of(train, times_s)
+                driver = self._drivers[train]
+                corridor = self._corridors.of(train, times_s)
                 tune(
                     driver.mesh,
                     self.orders[train],

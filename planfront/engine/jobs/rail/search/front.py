@@ -18,7 +18,8 @@ from planfront.engine.model.budget import Budget, Request
 from planfront.engine.pareto.archive import Archive
 from planfront.engine.search.kernels import new_rng, run_together
 
-PEAK, ENERGY = 0, 1
+PEAK = 0
+ENERGY = 1
 
 _STAGES = 10
 _NEARLY_FREE = 0.2
@@ -26,7 +27,8 @@ _NEARLY_FREE = 0.2
 _MANNERS = (CAP, 0.5), (CAP, 0.7), (CAP, 0.85), (LEVEL, 1.0)
 _ENOUGH_MOVES_PER_DIAL = 1500
 # What the fleet's whole energy counts for beside its peak.
-_TIE_BREAK, _UNDER_A_CAP = 0.02, 0.3
+_TIE_BREAK = 0.02
+_UNDER_A_CAP = 0.3
 _SHARE_FOR_PEAK = 0.65
 _CAPS_BETWEEN = (0.004, 0.015, 0.04, 0.1, 0.2, 0.35, 0.6, 1.0)
 
@@ -40,12 +42,10 @@ class Search:
         request: Request,
         archive: Archive[Runs],
     ) -> None:
-        self._problem, self._drivers, self._traffic, self._archive = (
-            problem,
-            drivers,
-            traffic,
-            archive,
-        )
+        self._problem = problem
+        self._drivers = drivers
+        self._traffic = traffic
+        self._archive = archive
         self._rngs = [new_rng(request.seed, number) for number in range(request.workers)]
         curves = dict[bytes, Floats]()
         for each in drivers:
@@ -114,7 +114,8 @@ class Search:
             def at(
                 share: float, driver: Driver = driver, orders: Orders = orders, free: Ints = free
             ) -> tuple[Orders, Floats]:
-                dials, end = flat_out(driver.mesh)[1], DIALS * driver.mesh.intervals
+                dials = flat_out(driver.mesh)[1]
+                end = DIALS * driver.mesh.intervals
                 if driver.stages.is_brief.all():
                     dials[LEVEL:end:DIALS] = share
                     return orders, dials
@@ -130,7 +131,8 @@ class Search:
         self, starts: list[State], caps: list[float], budget: Budget, share: float, softness: float
     ) -> Generator[None, None, list[State]]:
         """Anneal with one worker for each cap on energy. The score grows sharper by stages."""
-        states, own = [each.copy() for each in starts], budget.share(share)
+        states = [each.copy() for each in starts]
+        own = budget.share(share)
         dials = sum(len(states[0].settings[train].dials) for train in self._fleet.free)
         most = _ENOUGH_MOVES_PER_DIAL * dials * min(1.0, 2 * share)
         if budget.iterations is not None:

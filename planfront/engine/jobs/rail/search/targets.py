@@ -19,7 +19,8 @@ from planfront.engine.model.arrays import Floats
 from planfront.engine.search.kernels import inner_kernel, kernel
 
 _LEVELS = 28
-_COASTING_POINTS, _POWERING_POINTS = 48, 10
+_COASTING_POINTS = 48
+_POWERING_POINTS = 10
 _LEAST_ENERGY = 0.05
 _TIME_IN_HAND_S = 0.3
 _SMOOTHING = np.array([1, 2, 2, 2, 1]) / 8
@@ -48,14 +49,17 @@ def just_in_time(driver: Driver, curves: Floats) -> Floats:
 
     An interval holds many such legs, so its one price could suit only the tightest of them.
     """
-    mesh, is_brief = driver.mesh, driver.stages.is_brief
+    mesh = driver.mesh
+    is_brief = driver.stages.is_brief
     if not is_brief.any():
         return curves
-    segments, dials = np.diff(mesh.halt_node), flat_out(mesh)[1]
+    segments = np.diff(mesh.halt_node)
+    dials = flat_out(mesh)[1]
 
     def at(shares: Floats) -> tuple[Orders, Floats]:
         level = np.repeat(shares, segments) * (len(curves) - 1)
-        lower, every = np.minimum(level.astype(int), len(curves) - 2), np.arange(len(level))
+        lower = np.minimum(level.astype(int), len(curves) - 2)
+        every = np.arange(len(level))
         weight = (level - lower)[:, None]
         target = curves[lower, every] * (1 - weight) + curves[lower + 1, every] * weight
         return Orders(COASTING, target[None], 0.0), dials
@@ -103,10 +107,14 @@ def _step_back(
 
 @kernel
 def _carry_back(mesh: Mesh, watts: float, worth: Floats, scratch: Floats, curve: Floats) -> None:
-    energy, moved_energy, moved_worth = scratch[0], scratch[1], scratch[2]
-    physics, count = mesh.physics, len(worth)
+    energy = scratch[0]
+    moved_energy = scratch[1]
+    moved_worth = scratch[2]
+    physics = mesh.physics
+    count = len(worth)
     for segment in range(len(curve) - 1, -1, -1):
-        metres, resistance = mesh.at_m[segment + 1] - mesh.at_m[segment], mesh.resistance[segment]
+        metres = mesh.at_m[segment + 1] - mesh.at_m[segment]
+        resistance = mesh.resistance[segment]
         for point in range(count):
             energy[point] = min(max(energy[point], mesh.floor[segment, 1]), mesh.top[segment, 1])
             moved_energy[point + 1], moved_worth[point + 1] = _step_back(

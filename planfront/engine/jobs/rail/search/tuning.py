@@ -67,12 +67,15 @@ def _score(aim: Aim, rest: float, highest: float, others: Floats, kwh: Floats) -
 @inner_kernel
 def _trespass(corridor: Floats, times_s: Floats) -> tuple[float, float]:
     """The squares of the seconds by which a run leaves its corridor, and how late it is in it."""
-    early_s, late_s, squares = 0.0, -np.inf, 0.0
+    early_s = 0.0
+    late_s = -np.inf
+    squares = 0.0
     for segment in range(corridor.shape[1]):
         for end in range(2):
             before_s = corridor[0, segment, end] - times_s[segment, end]
             after_s = times_s[segment, end] - corridor[1, segment, end]
-            early_s, late_s = max(early_s, before_s), max(late_s, after_s)
+            early_s = max(early_s, before_s)
+            late_s = max(late_s, after_s)
             squares += max(before_s, 0.0) ** 2 + max(after_s, 0.0) ** 2
     return early_s**2 + max(late_s, 0.0) ** 2 + _EVERYWHERE * squares, late_s
 
@@ -83,11 +86,13 @@ def _pick(mesh: Mesh, orders: Orders, dials: int, like: int, rng: Rng) -> tuple[
 
     In advice, time is made up in the leg of the dial that it is `like`, if there is one.
     """
-    kind, halts = below(rng, 12), len(mesh.halt_node)
+    kind = below(rng, 12)
+    halts = len(mesh.halt_node)
     if kind == 0:
         return dials - halts + below(rng, halts - 1), 1, 1.0
     if orders.manner == ADVISED:
-        first, leg = orders.first_stretch, 0
+        first = orders.first_stretch
+        leg = 0
         stretch = (
             like // 2
             if 0 <= like < 2 * first[halts - 1] and below(rng, 4)
@@ -130,9 +135,15 @@ def tune(
     rng: Rng,
 ) -> None:
     """Anneal the dials. `setting` and `fleet_kwh` follow every move that is accepted."""
-    dials, own_kwh, rows = setting.dials, setting.kwh, scratch.rows
-    count, highest, no_trace = mesh.intervals, aim.free_kwh, rows[:0]
-    turned, tried, kwh = rows[0, : len(dials)], rows[1, : len(dials)], rows[2, :count]
+    dials = setting.dials
+    own_kwh = setting.kwh
+    rows = scratch.rows
+    count = mesh.intervals
+    highest = aim.free_kwh
+    no_trace = rows[:0]
+    turned = rows[0, : len(dials)]
+    tried = rows[1, : len(dials)]
+    kwh = rows[2, :count]
     times_s = scratch.times_s[: corridor.shape[1]]
     for value in fleet_kwh:
         highest = max(highest, value)

@@ -2,9 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from typing import Any
 
-from planfront.engine.jobs.shuttle.plan import PickUps
+from planfront.engine.jobs.shuttle.plan import PickUps, ShuttlePlan
 from planfront.engine.jobs.shuttle.problem import Problem
 from planfront.engine.jobs.shuttle.reading import read_plan
 from planfront.engine.jobs.shuttle.tables import IN, OUT
@@ -15,14 +14,19 @@ _Seats = Counter[tuple[str, str, str]]
 """People by direction, stop and vehicle."""
 
 
-def changes(problem: Problem, earlier: Mapping[str, Any], plan: Mapping[str, Any]) -> list[Change]:
+def changes(problem: Problem, earlier: ShuttlePlan, plan: ShuttlePlan) -> list[Change]:
     """List what differs between two plans. Joiners, leavers and new times count as 0 changes."""
-    before, after = _seats(problem, earlier), _seats(problem, plan)
-    old_times, times = _printed_pick_ups(problem, earlier), _pick_ups(problem, plan)
-    found, none = [], _Seats()
+    before = _seats(problem, earlier)
+    after = _seats(problem, plan)
+    old_times = _printed_pick_ups(problem, earlier)
+    times = _pick_ups(problem, plan)
+    found = []
+    none = _Seats()
     for home in dict.fromkeys([*after, *before]):
-        was, now = before.get(home, none), after.get(home, none)
-        old, new = old_times.get(home, {}), times.get(home, {})
+        was = before.get(home, none)
+        now = after.get(home, none)
+        old = old_times.get(home, {})
+        new = times.get(home, {})
         ways = [way for way in (IN, OUT) if way in old and way in new and old[way] != new[way]]
         retimed = [key for key in now if key[0] in ways]
         touches = tuple(dict.fromkeys(key[2] for key in [*(was - now), *(now - was), *retimed]))
@@ -35,22 +39,18 @@ def changes(problem: Problem, earlier: Mapping[str, Any], plan: Mapping[str, Any
             texts = (_times_text(each, ways) for each in (old, new))
             found.append(Change(home, next(texts), next(texts), touches, 0))
     found.sort(key=lambda each: before.get(each.item) == after.get(each.item))
-    told, old_days = {name for each in found for name in each.touches}, _days(earlier)
+    told = {name for each in found for name in each.touches}
+    old_days = _days(earlier)
     for vehicle, day in _days(plan).items():
         if vehicle not in told and day != old_days.get(vehicle):
             found.append(Change(vehicle, "its old sheet", "another order", (vehicle,), 0))
     return found
 
 
-def _seats(problem: Problem, plan: Mapping[str, Any]) -> dict[str, _Seats]:
-    homes_at, seats = defaultdict(list), defaultdict[str, _Seats](Counter)
-    for home, stop in plan.get("assignment", {}).items():
-        number = problem.home_number.get(str(home))
-        people = 1 if number is None else int(problem.people[number])
-        homes_at[str(stop)].append({"home": home, "stop": stop, "people": people})
+def _seats(problem: Problem, plan: ShuttlePlan) -> dict[str, _Seats]:
+    seats = defaultdict[str, _Seats](Counter)
     for route in plan["routes"]:
-        assigned = (each for stop in route["stops"] for each in homes_at[str(stop)])
-        for each in route.get("riders") or assigned:
+        for each in route["riders"]:
             key = route.get("direction") or IN, str(each["stop"]), str(route["vehicle"])
             seats[str(each["home"])][key] += int(each["people"])
     return dict(seats)
@@ -84,11 +84,11 @@ def _text(problem: Problem, seats: _Seats) -> str:
     return f"{', '.join(ways[IN])}; home to {', '.join(ways[OUT])}"
 
 
-def _pick_ups(problem: Problem, plan: Mapping[str, Any]) -> PickUps:
+def _pick_ups(problem: Problem, plan: ShuttlePlan) -> PickUps:
     return pick_ups(problem, (timed_duty(problem, day) for day in read_plan(problem, plan).days))
 
 
-def _printed_pick_ups(problem: Problem, earlier: Mapping[str, Any]) -> PickUps:
+def _printed_pick_ups(problem: Problem, earlier: ShuttlePlan) -> PickUps:
     """Give the times that riders were told. A plan that lacks them is timed by today's rules."""
     times = earlier.get("pick_ups")
     if isinstance(times, dict) and all(isinstance(each, dict) for each in times.values()):
@@ -100,7 +100,7 @@ def _times_text(times: Mapping[str, str], ways: list[str]) -> str:
     return "; ".join(f"{'pick-up' if way == IN else 'leaves work'} at {times[way]}" for way in ways)
 
 
-def _days(plan: Mapping[str, Any]) -> dict[str, list[object]]:
+def _days(plan: ShuttlePlan) -> dict[str, list[object]]:
     days = defaultdict[str, list[object]](list)
     for route in plan["routes"]:
         days[str(route["vehicle"])].append(

@@ -1,15 +1,13 @@
 """The rows that the table of locks gets when the planner fixes a part of a plan."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from planfront.engine.jobs.shuttle.plan import Route
 
 
-def stop_lock_rows(
-    assignment: Mapping[str, str], route: Route, stops: Sequence[str], in_order: bool
-) -> list[dict[str, object]]:
+def stop_lock_rows(route: Route, stops: Sequence[str], in_order: bool) -> list[dict[str, object]]:
     """Make rows that lock stops to their homes and vehicle, and `in_order` to their order too."""
-    stop_of = {each["home"]: each["stop"] for each in route.get("riders", ())} or assignment
+    stop_of = {each["home"]: each["stop"] for each in route["riders"]}
     return [
         {
             "stop": stop,

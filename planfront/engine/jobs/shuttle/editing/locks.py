@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from planfront.engine.jobs.shuttle.plan import ShuttlePlan
 from planfront.engine.jobs.shuttle.shifts import Flow
 from planfront.engine.model.faults import Fault, raise_unless_usable, suggest
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 
 
 class Lock(NamedTuple):
@@ -21,9 +22,11 @@ class Locks:
     """The locks, by the scenario's ids. A row with no shift or direction holds for all of them."""
 
     def __init__(
-        self, table: Records, stops: list[str], flows: list[Flow], homes: list[str]
+        self, table: TableValues, stops: list[str], flows: list[Flow], homes: list[str]
     ) -> None:
-        self.table, self._flows, self.stops = table, flows, list[Lock]()
+        self.table = table
+        self._flows = flows
+        self.stops = list[Lock]()
         for number, flow in enumerate(flows if len(table) else ()):
             members = {homes[home] for home in flow.homes}
             for row, stop in enumerate(table["stop"]):
@@ -45,9 +48,7 @@ class Locks:
         self.stop_of = {home: lock.stop for lock in only for home in lock.homes}
         self.fixed_stops = {lock.stop for trip in self.trips for lock in trip if only}
 
-    def broken_by(
-        self, plan: Mapping[str, Any], stop_of: Mapping[tuple[int, str], str]
-    ) -> Iterator[str]:
+    def broken_by(self, plan: ShuttlePlan, stop_of: Mapping[tuple[int, str], str]) -> Iterator[str]:
         """Name the locks that a plan breaks. The keys of `stop_of` are a flow and a home."""
 
         def stops_of(lock: Lock) -> list[list[str]]:
@@ -77,7 +78,8 @@ class Locks:
         return route if None in headings else route | facing
 
     def _faults(self, stops: list[str]) -> Iterator[Fault]:
-        table, first = self.table, dict[tuple[int, str], int]()
+        table = self.table
+        first = dict[tuple[int, str], int]()
         stop_of = {(lock.flow, home): lock.stop for lock in self.stops for home in lock.homes}
         whole = {
             (each.flow, each.vehicle) for each in self.stops if table["order"][each.row] is not None

@@ -31,7 +31,8 @@ class ArcModel:
     """The paper's model, in which each vehicle drives one path to the destination, or stays."""
 
     def __init__(self, milp: Milp, routing: Routing) -> None:
-        self.milp, self.routing = milp, routing
+        self.milp = milp
+        self.routing = routing
         self.drives = [self._arcs_of(vehicle) for vehicle in range(len(routing.seats))]
         self.used: list[Expression] = []
         self.visits: list[list[Expression]] = []
@@ -56,7 +57,8 @@ class ArcModel:
 
     def _arcs_of(self, vehicle: int) -> dict[tuple[int, int], Expression]:
         routing = self.routing
-        seats, stop_of = routing.seats[vehicle], routing.stop_of.tolist()
+        seats = routing.seats[vehicle]
+        stop_of = routing.stop_of.tolist()
         people = routing.people[stop_of].tolist()
         poses = [
             pose
@@ -75,7 +77,8 @@ class ArcModel:
 
     def _keep_flow(self, vehicle: int) -> None:
         routing = self.routing
-        leaving, entering = defaultdict(list), defaultdict(list)
+        leaving = defaultdict(list)
+        entering = defaultdict(list)
         for (start, end), driven in self.drives[vehicle].items():
             leaving[start].append(driven)
             entering[end].append(driven)
@@ -94,7 +97,8 @@ class ArcModel:
 
     def _rank_stops(self) -> None:
         """Add miller, Tucker and Zemlin's rows, lifted as by Desrochers and Laporte."""
-        routing, count = self.routing, len(self.routing.people)
+        routing = self.routing
+        count = len(self.routing.people)
         follows = defaultdict(list)
         for drives in self.drives:
             for (start, end), driven in drives.items():
@@ -120,7 +124,8 @@ def exact_problem(routing: Routing) -> ExactProblem:
 def _route_model(routing: Routing) -> GoalModel:
     milp = Milp()
     arcs = ArcModel(milp, routing)
-    vehicles, people = range(len(routing.seats)), routing.people.tolist()
+    vehicles = range(len(routing.seats))
+    people = routing.people.tolist()
     longest_s = milp.continuous()
     cost = total(
         float(routing.fixed_cost[vehicle]) * arcs.used[vehicle]

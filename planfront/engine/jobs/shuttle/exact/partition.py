@@ -80,8 +80,12 @@ class Proof:
         archive: Archive[Routes],
         only: str | None,
     ) -> None:
-        self._routing, self._kinds, self._table, self._archive = routing, kinds, table, archive
-        self._only, self._columns = only, table.columns
+        self._routing = routing
+        self._kinds = kinds
+        self._table = table
+        self._archive = archive
+        self._only = only
+        self._columns = table.columns
         self._ceiling = ceiling_of(routing, archive, only)
         self._dearest = dearest(routing)
         self._groups = _vehicle_groups(routing, kinds)
@@ -117,7 +121,8 @@ class Proof:
             node, bound, weight = self._relax(node, floor_s, budget)
             if weight is None:
                 return []
-            chosen, weight = node.working[weight > _FRACTION], weight[weight > _FRACTION]
+            chosen = node.working[weight > _FRACTION]
+            weight = weight[weight > _FRACTION]
             node = self._promising(node, bound, floor_s)
             if set(chosen.tolist()) <= set(node.working.tolist()):
                 break
@@ -136,7 +141,8 @@ class Proof:
 
         It gives no weights if the bound reaches the ceiling.
         """
-        stops, rows = len(self._routing.people), len(self._routing.people) + len(self._groups)
+        stops = len(self._routing.people)
+        rows = len(self._routing.people) + len(self._groups)
         ceiling = self._ceiling.cost[self._ceiling.seconds <= floor_s][-1]
         penalty = 2 * self._dearest
         while penalty < _HIGHEST_PENALTY * self._dearest:
@@ -144,7 +150,8 @@ class Proof:
                 np.append(np.ones(stops), node.least), np.append(np.ones(stops), node.most)
             )
             self._program.add_columns(np.full(rows, penalty), np.eye(rows, dtype=bool))
-            entering, working = node.working, node.working[:0]
+            entering = node.working
+            working = node.working[:0]
             while True:
                 self._program.add_columns(self._columns.cost[entering], self._rows_of(entering))
                 working = np.append(working, entering)
@@ -171,7 +178,8 @@ class Proof:
         least_reduced = np.full(len(self._kinds), _HIGHEST_PENALTY * self._dearest)
         entering = np.full(_ENTERING_PER_ROUND, -1, np.int32)
         gain = np.full(_ENTERING_PER_ROUND, -1e-8)
-        kinds, group_dual = len(self._kinds), duals[stops:]
+        kinds = len(self._kinds)
+        group_dual = duals[stops:]
         _scan(
             self._columns,
             node.allowed,
@@ -216,7 +224,8 @@ class Proof:
             # Deciding sizes before single vehicles saves most of the tree.
             is_size = np.arange(len(doubt)) >= len(self._kinds)
             group = int(np.argmax((doubt > _FRACTION) * (doubt + is_size)))
-            least, most = node.least.copy(), node.most.copy()
+            least = node.least.copy()
+            most = node.most.copy()
             least[group], most[group] = np.ceil(used[group]), np.floor(used[group])
             is_left = ~self._groups[most == 0].any(axis=0)
             fewer = self._keeping(node, lambda routes: is_left[self._columns.kind[routes]])
@@ -264,7 +273,8 @@ class Proof:
 
 @inner_kernel
 def _reduced_cost(columns: Columns, route: int, price_of_bits: Floats) -> float:
-    reduced, stops = columns.cost[route], columns.stops[route]
+    reduced = columns.cost[route]
+    stops = columns.stops[route]
     for chunk in range(len(price_of_bits)):
         reduced -= price_of_bits[chunk, stops >> chunk * _CHUNK_BITS & (1 << _CHUNK_BITS) - 1]
     return reduced
@@ -282,11 +292,13 @@ def _scan(
 ) -> None:
     """Each kind's least reduced cost, and the best route of each of a few interleaved groups."""
     for route in routes:
-        reduced, kind = _reduced_cost(columns, route, price_of_bits), columns.kind[route]
+        reduced = _reduced_cost(columns, route, price_of_bits)
+        kind = columns.kind[route]
         least_reduced[kind] = min(least_reduced[kind], reduced)
         group = route % _ENTERING_PER_ROUND
         if reduced - kind_dual[kind] < gain[group]:
-            gain[group], entering[group] = reduced - kind_dual[kind], route
+            gain[group] = reduced - kind_dual[kind]
+            entering[group] = route
 
 
 @kernel

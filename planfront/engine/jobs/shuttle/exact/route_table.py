@@ -73,7 +73,8 @@ class RouteTable:
     _steps: list[tuple[Ints, Ints]]
 
     def poses(self, column: int) -> tuple[int, ...]:
-        label, poses = self.columns.label[column], []
+        label = self.columns.label[column]
+        poses = []
         for pose, parent in reversed(self._steps[: int(self.columns.stops[column]).bit_count()]):
             poses.append(int(pose[label]))
             label = parent[label]
@@ -85,7 +86,8 @@ def count_states(routing: Routing) -> float:
     if len(routing.people) > MOST_STOPS:
         return np.inf
     seats = int(min(routing.seats.max(), routing.people.sum()))
-    sets, states = {0: 1.0}, {0: 0.0}
+    sets = {0: 1.0}
+    states = {0: 0.0}
     for people, poses in zip(routing.people.tolist(), np.diff(routing.first_pose), strict=True):
         for load in sorted((load for load in sets if load + people <= seats), reverse=True):
             states[load + people] = states.get(load + people, 0) + states[load] + poses * sets[load]
@@ -126,7 +128,8 @@ def build_table(
 
 def _rest_cost(routing: Routing, kinds: list[list[int]]) -> Floats:
     """A covering knapsack over the other vehicles, each on the shortest route that it has."""
-    poses, people = routing.destination, int(routing.people.sum())
+    poses = routing.destination
+    people = int(routing.people.sum())
     to_go = routing.metres[:poses, poses]
     for _ in routing.people:
         to_go = np.minimum(to_go, (routing.metres[:poses, :poses] + to_go).min(axis=1))
@@ -144,7 +147,8 @@ def _rest_cost(routing: Routing, kinds: list[list[int]]) -> Floats:
 
 def _larger_sets(routing: Routing, sets: Ints, loads: Ints) -> tuple[Ints, Ints]:
     """Each set with one more stop that still fits a vehicle, made once, and sorted."""
-    larger, larger_loads = [], []
+    larger = []
+    larger_loads = []
     for stop, people in enumerate(routing.people):
         below = np.searchsorted(sets, 1 << stop)
         fits = loads[:below] + people <= routing.seats.max()
@@ -206,7 +210,8 @@ def _concatenated(parts: list[Arrays]) -> Arrays:
 @inner_kernel
 def ceiling_at(ceiling: Ceiling, seconds: float) -> float:
     """The cost that a plan with a route this long must be below to be new."""
-    low, high = 0, len(ceiling.seconds)
+    low = 0
+    high = len(ceiling.seconds)
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if ceiling.seconds[middle] <= seconds else (low, middle)
@@ -228,7 +233,9 @@ def _put_in_front(
 
     Returns the end of the list, or -1 if it has no room.
     """
-    first, last, labels = layer.first[members], layer.first[members + 1], layer.labels
+    first = layer.first[members]
+    last = layer.first[members + 1]
+    labels = layer.labels
     if start + last - first > len(metres):
         return -1
     # The shortest and the quickest rule out nearly all the rest, and are found without branching.
@@ -238,7 +245,8 @@ def _put_in_front(
         new_s = labels.seconds[old] + routing.seconds[node, labels.pose[old]]
         shortest_s = new_s if new_m < least_m else shortest_s
         quickest_m = new_m if new_s < least_s else quickest_m
-        least_m, least_s = min(least_m, new_m), min(least_s, new_s)
+        least_m = min(least_m, new_m)
+        least_s = min(least_s, new_s)
     end = start
     for old in range(first, last):
         new_m = labels.metres[old] + routing.metres[node, labels.pose[old]]
@@ -267,7 +275,9 @@ def _admit(
         if metres[entry] < new_m or seconds[entry] < new_s:
             metres[kept], seconds[kept], label[kept] = metres[entry], seconds[entry], label[entry]
             kept += 1
-    metres[kept], seconds[kept], label[kept] = new_m, new_s, new
+    metres[kept] = new_m
+    seconds[kept] = new_s
+    label[kept] = new
     return kept + 1
 
 
@@ -276,7 +286,8 @@ def _find(sets: Ints, wanted: int, low: int) -> int:
     """The position of a set that is at `low` or soon after."""
     step = 1
     while low + step < len(sets) and sets[low + step] <= wanted:
-        low, step = low + step, 2 * step
+        low = low + step
+        step = 2 * step
     while step > 1:
         step //= 2
         if low + step < len(sets) and sets[low + step] <= wanted:
@@ -287,7 +298,8 @@ def _find(sets: Ints, wanted: int, low: int) -> int:
 @kernel
 def _extend_labels(routing: Routing, smaller: _Layer, layer: _Layer, rest: Ints) -> bool:
     """Put each member in front of the labels of the rest. False if the layer has no room."""
-    end, labels = 0, layer.labels
+    end = 0
+    labels = layer.labels
     for number, members in enumerate(layer.sets):
         for stop in range(len(routing.people)):
             if not members >> stop & 1:
@@ -333,11 +345,14 @@ def _close_routes(
             if listed < 0:
                 return -1
             for column in range(end, listed):
-                metres, seconds = columns.cost[column], columns.seconds[column]
+                metres = columns.cost[column]
+                seconds = columns.seconds[column]
                 cost = routing.fixed_cost[vehicle] + routing.cost_per_m[vehicle] * metres
                 if cost + fleet.rest_cost[kind, load] < ceiling_at(ceiling, seconds):
-                    columns.cost[end], columns.seconds[end] = cost, seconds
+                    columns.cost[end] = cost
+                    columns.seconds[end] = seconds
                     columns.label[end] = columns.label[column]
-                    columns.stops[end], columns.kind[end] = members, kind
+                    columns.stops[end] = members
+                    columns.kind[end] = kind
                     end += 1
     return end

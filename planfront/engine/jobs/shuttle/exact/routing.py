@@ -1,4 +1,4 @@
-"""The routing problem that is left once the stops are chosen, as the solvers see it."""
+"""The routing problem that is left once the stops are chosen, as the proofs see it."""
 
 from collections.abc import Mapping
 from itertools import pairwise
@@ -9,7 +9,6 @@ import numpy as np
 from planfront.engine.jobs.shuttle.problem import Problem
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.budget import Budget
-from planfront.engine.routing.model import ANY_TYPE, RoutingData, VehicleType, Visit, routing_data
 
 Routes = tuple[tuple[int, tuple[int, ...]], ...]
 """Each vehicle in use, with its poses in driving order."""
@@ -55,13 +54,19 @@ def build_routing(
         trip_s = trip_s + np.append(halts_s, 0)
         trip_s[len(poses) :, :-1] = halts_s * (problem.longest == "ride")
     # A vehicle whose whole route is locked has no seat for anyone else.
-    locks, fleet, seats = problem.locks, problem.fleet, problem.fleet.seats.copy()
+    locks = problem.locks
+    fleet = problem.fleet
+    seats = problem.fleet.seats.copy()
     seats[[fleet.number[route["vehicle"]] for route in locks.routes]] = 0
     locked_to = (locks.vehicle_of.get(problem.stops.ids[stop], "") for stop in people_at)
     owner = np.array([fleet.number.get(key, -1) for key in locked_to], dtype=np.int64)
-    routing = new_routing(
-        trip_m, trip_s, counts, people, seats, fleet.fixed_cost, fleet.cost_per_km / 1000
-    )
+    cost_per_m = fleet.cost_per_km / 1000
+    back_m = np.zeros(len(fleet))
+    if problem.settings["return_to_parking"]:
+        back_m = problem.drive.matrix([problem.destination_pose()], parking)[0][0]
+    seats[back_m == np.inf] = 0
+    fixed_cost = fleet.fixed_cost + cost_per_m * np.nan_to_num(back_m, posinf=0)
+    routing = new_routing(trip_m, trip_s, counts, people, seats, fixed_cost, cost_per_m)
     return routing._replace(owner=owner, owns_any=np.isin(np.arange(len(seats)), owner))
 
 
@@ -83,7 +88,8 @@ def new_routing(
 
     Trips run from the poses and parking places to the poses and the destination.
     """
-    poses, possible = sum(poses_per_stop), np.isfinite(trip_m)
+    poses = sum(poses_per_stop)
+    possible = np.isfinite(trip_m)
     rows = np.delete(np.arange(poses + 1 + len(seats)), poses)
 
     def square(trips: Floats) -> tuple[Floats, float]:
@@ -139,27 +145,3 @@ def vehicle_kinds(routing: Routing) -> list[list[int]]:
         )
         kinds.setdefault(kind, []).append(vehicle)
     return list(kinds.values())
-
-
-def router_data(routing: Routing) -> tuple[RoutingData, list[int]]:
-    """The problem for the shared router, and which vehicle each of the router's is."""
-    kinds, destination = vehicle_kinds(routing), routing.destination
-    types = [
-        VehicleType(
-            destination + 1 + first, destination, 1 + len(others), routing.seats[first],
-            routing.fixed_cost[first], routing.cost_per_m[first],
-        )
-        for first, *others in kinds
-    ]  # fmt: skip
-    type_of = {kind[0]: number for number, kind in enumerate(kinds)}
-    visits = [
-        Visit(range(*poses), people, vehicle_type=type_of.get(owner, ANY_TYPE))
-        for poses, people, owner in zip(
-            pairwise(routing.first_pose), routing.people, routing.owner, strict=True
-        )
-    ]
-    metres, seconds = (
-        np.where(routing.seconds < routing.never_s, each, np.inf).astype(np.float32)[None]
-        for each in (routing.metres, routing.seconds)
-    )
-    return routing_data(metres, seconds, visits, types), [each for kind in kinds for each in kind]

@@ -9,7 +9,8 @@ from planfront.engine.jobs.shuttle.timetable import Duty, timed_duty
 from planfront.engine.model.values.units import MONEY
 from planfront.engine.report.sheets import Cell, Heading, Sheet
 
-_TIMES_THE_MEAN, _MOST_TRIED = 2.0, 25
+_TIMES_THE_MEAN = 2.0
+_MOST_TRIED = 25
 _HEADINGS = (
     Heading("home", "Home", refers_to="homes"),
     Heading("name", "Name"),
@@ -44,7 +45,8 @@ def costly_sheet(problem: Problem, duties: list[Duty]) -> Sheet | None:
 
 def _alone_at_a_stop(problem: Problem, duties: list[Duty]) -> list[tuple[int, list[Duty]]]:
     """The homes with the longest drives to a stop of their own, each with its vehicles' days."""
-    metres, days = defaultdict[int, float](float), defaultdict[int, dict[int, Duty]](dict)
+    metres = defaultdict[int, float](float)
+    days = defaultdict[int, dict[int, Duty]](dict)
     for number, duty in enumerate(duties):
         for timed in duty.trips:
             homes_at = Counter(party.stop for party in timed.trip.riders)
@@ -58,7 +60,9 @@ def _alone_at_a_stop(problem: Problem, duties: list[Duty]) -> list[tuple[int, li
 
 
 def _cost_without(problem: Problem, duty: Duty, home: int) -> float:
-    drive, at, trips = problem.drive_of(duty.vehicle), duty.trips[0].trip.poses[0], []
+    drive = problem.drive_of(duty.vehicle)
+    at = duty.trips[0].trip.poses[0]
+    trips = []
     for timed in duty.trips:
         trip = timed.trip
         if riders := [party for party in trip.riders if party.home != home]:
@@ -66,6 +70,7 @@ def _cost_without(problem: Problem, duty: Duty, home: int) -> float:
             unused = {timed.call_of(stop) for stop in trip.stops if stop not in used}
             poses = [at, *(pose for call, pose in enumerate(trip.poses[1:]) if call not in unused)]
             legs = [drive.leg(*ends) for ends in pairwise(poses)]
-            stops, at = [stop for stop in trip.stops if stop in used], poses[-1]
+            stops = [stop for stop in trip.stops if stop in used]
+            at = poses[-1]
             trips.append(trip._replace(stops=stops, riders=riders, poses=poses, legs=legs))
     return timed_duty(problem, trips).cost(problem) if trips else 0.0

@@ -42,8 +42,10 @@ def _best_bargain(points: Floats, cheapest: Floats) -> int:
 
 
 def decision(general: Decision, plan: Plan, result: Result, notation: Notation) -> Decision:
-    cost, ride_s = plan["objectives"]["cost"], plan["objectives"]["longest_s"]
-    fleet, ride = counted(vehicles_in(plan), "vehicle"), notation.text(ride_s, "s")
+    cost = plan["objectives"]["cost"]
+    ride_s = plan["objectives"]["longest_s"]
+    fleet = counted(vehicles_in(plan), "vehicle")
+    ride = notation.text(ride_s, "s")
     today = result.today["objectives"] if result.today else {}
     if today.get("cost") is None or today.get("longest_s") is None:
         headline = (

@@ -37,7 +37,8 @@ _BEFORE_ARRIVAL = "A time such as T-0:25 means 25 minutes before the arrival at 
 
 
 def handouts(sheets: Sheets, notation: Notation) -> list[Handout]:
-    calls, riders = defaultdict[str, list[Located]](list), defaultdict[object, list[Row]](list)
+    calls = defaultdict[str, list[Located]](list)
+    riders = defaultdict[object, list[Row]](list)
     for row, lonlat in _located(sheets, "timetable"):
         calls[row["vehicle"]].append((row, lonlat))
     for row in sheets["riders"].records():
@@ -47,7 +48,8 @@ def handouts(sheets: Sheets, notation: Notation) -> list[Handout]:
         summaries[row["vehicle"]].append((row, line))
     handouts = []
     for route, whole_day in _located(sheets, "routes"):
-        vehicle, trips = route["vehicle"], []
+        vehicle = route["vehicle"]
+        trips = []
         for own, (row, line) in zip(_by_trip(calls[vehicle]), summaries[vehicle], strict=False):
             facts = facts_text(
                 counted(row["stops"], "stop"),
@@ -104,7 +106,8 @@ def notices(sheets: Sheets, notation: Notation) -> list[Notice]:
         related = [Subject("vehicles", row["vehicle"]) for row in rows]
         related += [Subject("stops", row["stop"]) for row in rows]
         fields = {"id": key, "name": first["name"] or "", "shift": shift, **_merged(rows, notation)}
-        title, home = first["name"] or key, own[0][1]
+        title = first["name"] or key
+        home = own[0][1]
         notices.append(Notice(Subject("homes", key), title, subtitle, home, rides, fields, related))
     return notices
 
@@ -168,7 +171,9 @@ def _with_way_back(line: Floats, trips: Sequence[Located], whole_day: Floats) ->
 
 
 def _call(row: Row, lonlat: Floats | None, riders: Sequence[Row]) -> Call:
-    kind, name, symbol = row["kind"], row["name"], _SYMBOLS[row["kind"]]
+    kind = row["kind"]
+    name = row["name"]
+    symbol = _SYMBOLS[row["kind"]]
     if row.get("is_start") or (kind == "parking" and row["depart"]):
         place = name or ("the parking place" if kind == "parking" else row["place"])
         symbol = "triangle" if symbol == "dot" else symbol
@@ -179,7 +184,8 @@ def _call(row: Row, lonlat: Floats | None, riders: Sequence[Row]) -> Call:
         return Call(
             row["sequence"], row["arrive"] or "", "Back at the parking place", lonlat, "", symbol
         )
-    boarding, alighting = row["boarding"], row.get("alighting")
+    boarding = row["boarding"]
+    alighting = row.get("alighting")
     is_loading = kind == "destination" and boarding
     detail = facts_text(
         f"{boarding} to pick up" if boarding else "",
@@ -202,9 +208,9 @@ def _call(row: Row, lonlat: Floats | None, riders: Sequence[Row]) -> Call:
 
 
 def _rider_text(row: Row) -> str:
-    remarks = [f"{row['people']} people"] * (row["people"] > 1)
-    remarks += [f"at the door of {row['door']}"] * bool(row["door"])
-    return (row["name"] or row["home"]) + f" ({', '.join(remarks)})" * bool(remarks)
+    remarks = [f"{row['people']} people"] if row["people"] > 1 else []
+    remarks += [f"at the door of {row['door']}"] if row["door"] else []
+    return (row["name"] or row["home"]) + (f" ({', '.join(remarks)})" if remarks else "")
 
 
 def _ride(
@@ -215,7 +221,8 @@ def _ride(
     is_split: bool,
     notation: Notation,
 ) -> Ride:
-    name, vehicle = _stop_name(row["stop_name"], row["stop"], "the stop on the map"), row["vehicle"]
+    name = _stop_name(row["stop_name"], row["stop"], "the stop on the map")
+    vehicle = row["vehicle"]
     way = notation.way(row["walk_m"]) if (row["walk_m"] or 0) >= 20 else ""
     is_out = row.get("direction") == OUT
     if is_out:
@@ -229,7 +236,9 @@ def _ride(
             (row["pick_up"], f"{vehicle} stops at {name}{f', heading {heading}' * bool(heading)}."),
             (row["drop_off"], "Arrive at work."),
         ]
-    title = ("Home again" if is_out else "To work") + f", {row['people']} of you" * is_split
+    title = ("Home again" if is_out else "To work") + (
+        f", {row['people']} of you" if is_split else ""
+    )
     timed = [(time, text) for time, text in steps if time]
     timed += [("", _BEFORE_ARRIVAL)] * _is_relative(row["pick_up"])
     return Ride(title, vehicle, timed, name, stop, walk)

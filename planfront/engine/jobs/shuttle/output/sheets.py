@@ -3,13 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import count, pairwise
-from typing import Any
 
 import numpy as np
 
 from planfront.engine.jobs.shuttle.labels import door_address
 from planfront.engine.jobs.shuttle.output.costly import costly_sheet
-from planfront.engine.jobs.shuttle.plan import trip_names
+from planfront.engine.jobs.shuttle.plan import ShuttlePlan, trip_names
 from planfront.engine.jobs.shuttle.problem import Problem
 from planfront.engine.jobs.shuttle.reading import Party, Reading, read_plan
 from planfront.engine.jobs.shuttle.timetable import Duty, TimedTrip, clock, timed_duty
@@ -105,7 +104,7 @@ _SHORTEST_BREAK_S = 300
 _MOST_PROPOSED_SHOWN = 3000
 
 
-def plan_sheets(problem: Problem, plan: Mapping[str, Any]) -> list[Sheet]:
+def plan_sheets(problem: Problem, plan: ShuttlePlan) -> list[Sheet]:
     reading = read_plan(problem, plan)
     duties = [timed_duty(problem, day) for day in reading.days]
     trips = [timed for duty in duties for timed in duty.trips]
@@ -124,12 +123,16 @@ def plan_sheets(problem: Problem, plan: Mapping[str, Any]) -> list[Sheet]:
     used = [problem.fleet.ids[duty.vehicle] for duty in duties]
     sheets = [
         replace(routes, colours=palette_places(used, problem.fleet.ids)),
-        *[mapped_sheet("trips", "Trips", _TRIPS, "line", each_trip)] * problem.has_shifts,
+        *(
+            [mapped_sheet("trips", "Trips", _TRIPS, "line", each_trip)]
+            if problem.has_shifts
+            else []
+        ),
         replace(
             mapped_sheet("timetable", "Timetable", _TIMETABLE, "point", timetable),
             handed_to="vehicle",
             named_by=("name", "place"),
-            grouped_by="trip" * problem.has_shifts,
+            grouped_by=("trip" if problem.has_shifts else ""),
             note=_speeds_note(problem),
         ),
         replace(
@@ -167,7 +170,8 @@ def _speeds_note(problem: Problem) -> str:
 
 
 def overview_sheets(problem: Problem) -> list[Sheet]:
-    tables, own = problem.tables, len(problem.tables["stops"])
+    tables = problem.tables
+    own = len(problem.tables["stops"])
     parking, sites = np.split(problem.yards.lonlat, [len(tables["vehicles"])])
     sheets = [
         snap_sheet(
@@ -203,7 +207,8 @@ def _done_s(timed: TimedTrip) -> float:
 
 def _route(problem: Problem, duty: Duty) -> MappedRow:
     """Describe a vehicle's whole day, summing people and seats over its trips."""
-    trips, vehicle = [each.trip for each in duty.trips], duty.vehicle
+    trips = [each.trip for each in duty.trips]
+    vehicle = duty.vehicle
     poses = [trips[0].poses[0], *(pose for trip in trips for pose in trip.poses[1:])]
     returns = problem.settings["return_to_parking"]
     row = (
@@ -240,7 +245,9 @@ def _trip(problem: Problem, timed: TimedTrip, name: str) -> MappedRow:
 
 
 def _timetable(problem: Problem, duty: Duty, names: Mapping[int, str]) -> list[MappedRow]:
-    key, drive, rows = problem.fleet.ids[duty.vehicle], problem.drive, list[MappedRow]()
+    key = problem.fleet.ids[duty.vehicle]
+    drive = problem.drive
+    rows = list[MappedRow]()
     parking = problem.parking_pose(duty.vehicle)
     numbers = {id(timed): count(1) for timed in duty.trips}
     parked = "parking", key, drive.street[drive.place_of(parking)]
@@ -249,7 +256,8 @@ def _timetable(problem: Problem, duty: Duty, names: Mapping[int, str]) -> list[M
         timed: TimedTrip, place: tuple[str, str, str], pose: int, arrives_s: float | None,
         leaves_s: float | None, change: int, aboard: int, break_s: float = 0.0,
     ) -> None:  # fmt: skip
-        at_s, degrees = leaves_s if arrives_s is None else arrives_s, drive.heading_deg[pose]
+        at_s = leaves_s if arrives_s is None else arrives_s
+        degrees = drive.heading_deg[pose]
         assert at_s is not None
         row = (
             key,
@@ -273,7 +281,9 @@ def _timetable(problem: Problem, duty: Duty, names: Mapping[int, str]) -> list[M
 
     add(duty.trips[0], parked, parking, None, duty.trips[0].leaves_s, 0, 0)
     for timed, following in zip(duty.trips, [*duty.trips[1:], None], strict=True):
-        trip, site, aboard = timed.trip, problem.flows[timed.trip.flow].destination, 0
+        trip = timed.trip
+        site = problem.flows[timed.trip.flow].destination
+        aboard = 0
         work = (
             "destination",
             problem.destinations.ids[site],
@@ -285,7 +295,8 @@ def _timetable(problem: Problem, duty: Duty, names: Mapping[int, str]) -> list[M
         ]
         calls.insert(0 if timed.is_out else len(calls), (work, -sum(trip.people)))
         for call, (place, people) in enumerate(calls):
-            change, at_s = -people if timed.is_out else people, timed.arrives_s(call)
+            change = -people if timed.is_out else people
+            at_s = timed.arrives_s(call)
             leaves_s: float | None = at_s + timed.halts_s[call]
             is_last = call == len(calls) - 1
             break_s = max(0.0, following.leaves_s - timed.ends_s) if is_last and following else 0.0
@@ -317,7 +328,8 @@ def _riders_and_walks(
     walks: list[MappedRow] = []
     for party, flow, timed in sorted(parties, key=lambda each: (each[0].home, each[1])):
         home, stop, people = party
-        ids, named = (problem.homes.ids[home], problem.stops.ids[stop]), problem.flows[flow][:2]
+        ids = (problem.homes.ids[home], problem.stops.ids[stop])
+        named = problem.flows[flow][:2]
         vehicle = problem.fleet.ids[timed.trip.vehicle] if timed else ""
         walk_m = rounded(problem.walk_m(home, stop))
         row = (

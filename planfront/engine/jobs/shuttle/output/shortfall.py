@@ -1,16 +1,15 @@
 """How many seats a plan lacks, summed for each shift and direction."""
 
 from collections import Counter
-from collections.abc import Mapping
 from itertools import chain
-from typing import Any
 
+from planfront.engine.jobs.shuttle.plan import ShuttlePlan
 from planfront.engine.jobs.shuttle.problem import Problem
 from planfront.engine.jobs.shuttle.reading import read_plan
 from planfront.engine.model.faults import counted
 
 
-def missing_seats(problem: Problem, plan: Mapping[str, Any]) -> list[str]:
+def missing_seats(problem: Problem, plan: ShuttlePlan) -> list[str]:
     missing = Counter[int]()
     for trip in chain.from_iterable(read_plan(problem, plan).days):
         missing[trip.flow] += max(0, sum(trip.people) - int(problem.fleet.seats[trip.vehicle]))

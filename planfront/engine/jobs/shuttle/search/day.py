@@ -3,25 +3,36 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from planfront.engine.jobs.shuttle.plan import Riders, Route, ShuttlePlan
 from planfront.engine.jobs.shuttle.reading import Trip, read_plan
 from planfront.engine.jobs.shuttle.search.demand import StopVisit
 from planfront.engine.jobs.shuttle.search.instance import Instance
-from planfront.engine.model.arrays import Records
+from planfront.engine.jobs.shuttle.search.stop_choice.anneal import StopAnnealer
+from planfront.engine.jobs.shuttle.search.stop_choice.riders import Choices, with_everyone_seated
+from planfront.engine.model.arrays import Ints, Records
 from planfront.engine.model.plans import tidy
 from planfront.engine.network.travel.travel import NO_HEADING
 from planfront.engine.routing.model import ANY_TYPE, RoutingData
-from planfront.engine.routing.riders import Choices
-from planfront.engine.routing.search.anneal import Annealer, first_prices
+from planfront.engine.routing.rules.listing import (
+    LATENESS,
+    OVERLOAD,
+    OVERTIME,
+    RULE_COUNT,
+    first_prices,
+)
+from planfront.engine.routing.search.anneal import Annealer
 from planfront.engine.routing.slots import SLOT, UNSERVED, empty_slots, linked_slots, listed_routes
 from planfront.engine.search.archive import held
 from planfront.engine.search.kernels import Rng, new_rng
 
-_MOST_SLOTS_IN_AN_ARCHIVE, _STRICT_STEPS = 400_000, 5.0
+_MOST_SLOTS_IN_AN_ARCHIVE = 400_000
+_STRICT_STEPS = 5.0
 
 
 class Snapshot(NamedTuple):
@@ -37,30 +48,70 @@ class Day:
     nothing = Snapshot()
 
     def __init__(self, instance: Instance, data: RoutingData, choices: Choices) -> None:
-        self.instance, self.data, self.choices = instance, data, choices
-        self.step_cost, self._prices = instance.step_cost, first_prices(data)
-        per_s = _STRICT_STEPS / (instance.step_s or 1)
-        self.strict_prices = instance.step_cost * np.array([1.0, per_s, per_s])
+        self.instance = instance
+        self.choices = choices
+        self.rider_count = len(choices.riders)
+        # Where nobody has a choice and no trips are chained, the router's moves are enough.
+        self._has_own_moves = data.has_terminals or len(choices.options) > self.rider_count
+        if self._has_own_moves:
+            self.data = data._replace(job_slots=self.rider_count)
+        else:
+            self.data = data._replace(nodes=with_everyone_seated(data.nodes, choices))
+        self.step_cost = instance.step_cost
+        self._prices = first_prices(self.data)
+        self.strict_prices = np.full(RULE_COUNT, np.inf)
         """Above these, the penalties would leave annealing no freedom."""
-        homes = {rider[:2] for rider in instance.demand.riders}
+        self.strict_prices[OVERLOAD] = instance.step_cost
+        per_s = _STRICT_STEPS * instance.step_cost / (instance.step_s or 1)
+        self.strict_prices[[OVERTIME, LATENESS]] = per_s
+        homes = {(rider.flow, rider.home) for rider in instance.demand.riders}
         self.stops = min(len(homes), data.visits)
+        """About how many visits a plan makes."""
         self.closest: tuple[tuple[float, float], Snapshot] = (math.inf, math.inf), self.nothing
         """The plan that breaks the rules least, with its score."""
-        self._settler = Annealer(data, self._prices.copy(), new_rng(0), 0, choices)
 
     def annealer(self, start: Snapshot, rng: Rng, room: int) -> Annealer:
-        room = min(room, max(8, _MOST_SLOTS_IN_AN_ARCHIVE // len(self._settler.routes.slots)))
-        annealer = Annealer(self.data, self._prices.copy(), rng, room, self.choices)
-        annealer.routes.slots[:] = self.slots(start)
+        """Make an annealer that begins from `start`, and whose archive holds `room` plans."""
+        slots = self.slots(start)
+        room = min(room, max(8, _MOST_SLOTS_IN_AN_ARCHIVE // len(slots)))
+        if self._has_own_moves:
+            annealer: Annealer = StopAnnealer(
+                self.data, self.choices, self._prices.copy(), rng, room
+            )
+        else:
+            annealer = Annealer(self.data, self._prices.copy(), rng, room)
+        annealer.routes.slots[:] = slots
         return annealer
 
     def found(self, annealer: Annealer) -> Iterator[tuple[tuple[float, float], Snapshot]]:
+        """Yield the feasible plans that an annealer has met, with their objectives."""
         if annealer.best < self.closest[0]:
             self.closest = annealer.best, self.snapshot(annealer.best_slots)
-        for slots in [*held(annealer.archive), *[annealer.best_slots] * (annealer.best[0] == 0)]:
-            point = self._settler.send_to_nearest(self.data, slots)
-            if not self._settler.routes.totals.overtime_s.any():
-                yield point, self.snapshot(self._settler.routes.slots)
+        plans = list(held(annealer.archive))
+        if annealer.best[0] == 0:
+            plans.append(annealer.best_slots)
+        for slots in plans:
+            score = self._settled(slots)
+            if not score.breaches[OVERTIME]:
+                yield (score.cost, score.longest_s), self.snapshot(self._settler.routes.slots)
+
+    @cached_property
+    def _settler(self) -> Annealer:
+        return self.annealer(self.nothing, new_rng(0), 0)
+
+    def _settled(self, slots: NDArray[Any]) -> Records:
+        """Give the settler these routes, with each rider at the nearest stop, and score them."""
+        settler = self._settler
+        if isinstance(settler, StopAnnealer):
+            return settler.send_to_nearest(self.data, slots)
+        return settler.score_of(self.data, slots)
+
+    def chosen_options(self, slots: Records) -> Ints:
+        """Give each rider's option, or `UNSERVED`."""
+        if self._has_own_moves:
+            return slots.route[len(self.data.nodes) :]
+        is_served = slots.route[self.choices.options.visit] != UNSERVED
+        return np.where(is_served, np.arange(self.rider_count), UNSERVED)
 
     def snapshot(self, slots: Records) -> Snapshot:
         nodes, riders = np.split(np.asarray(slots), [len(self.data.nodes)])
@@ -77,8 +128,10 @@ class Day:
         return slots
 
     def fields(self, snapshot: Snapshot) -> ShuttlePlan:
-        instance, problem, slots = self.instance, self.instance.problem, self.slots(snapshot)
-        options = np.frombuffer(snapshot.options, np.int32)
+        instance = self.instance
+        problem = self.instance.problem
+        slots = self.slots(snapshot)
+        options = self.chosen_options(slots)
         aboard: dict[int, dict[int, int]] = defaultdict(dict)
         for rider, visit in zip(
             instance.demand.riders, self.choices.options.visit[options].tolist(), strict=True
@@ -112,11 +165,13 @@ class Day:
     def _route(
         self, vehicle: int, steps: list[tuple[int, int]], aboard: Mapping[int, Mapping[int, int]]
     ) -> Route:
-        instance, problem = self.instance, self.instance.problem
+        instance = self.instance
+        problem = self.instance.problem
         flow, stop, _ = instance.visits[steps[0][0]]
         if stop < 0:
             return instance.locked_routes[-1 - stop]
-        headings, riders = dict[str, int](), Counter[tuple[int, str]]()
+        headings = dict[str, int]()
+        riders = Counter[tuple[int, str]]()
         for visit, pose in steps:
             key = problem.stops.ids[instance.visits[visit].stop]
             headings.setdefault(key, int(problem.drive.heading_deg[instance.poses[pose]]))
@@ -129,19 +184,21 @@ class Day:
         named = {"vehicle": problem.fleet.ids[vehicle], **problem.flows[flow].fields}
         return Route(**named, stops=list(headings), **facing, riders=parties)  # type: ignore[typeddict-item]
 
-    def read(self, plan: Mapping[str, Any]) -> Snapshot:
+    def read(self, plan: ShuttlePlan) -> Snapshot:
         """Convert a plan to a snapshot, leaving out whatever no longer fits the scenario."""
-        instance, data = self.instance, self.data
+        instance = self.instance
+        data = self.data
         days = read_plan(instance.problem, plan).days
         reading = _Reading(instance, data, self.choices, [trip for day in days for trip in day])
         routes: dict[int, list[tuple[int, int]]] = defaultdict(list)
         for day in days:
             route = instance.vehicles.index(day[0].vehicle)
             for trip in day:
-                if not (data.has_one_trip and routes[route]):
+                if data.has_terminals or not routes[route]:
                     routes[route] += reading.steps(trip, data.vehicles.type[route])
         slots = linked_slots(data, {route: steps for route, steps in routes.items() if steps})
-        slots.route[len(data.nodes) :] = reading.options
+        if self._has_own_moves:
+            slots.route[len(data.nodes) :] = reading.options
         return self.snapshot(slots)
 
 
@@ -151,7 +208,9 @@ class _Reading:
     def __init__(
         self, instance: Instance, data: RoutingData, choices: Choices, trips: list[Trip]
     ) -> None:
-        self._instance, self._data, self._choices = instance, data, choices
+        self._instance = instance
+        self._data = data
+        self._choices = choices
         # A home that may not be split can use only the first visit to a stop, so its trip gets it.
         self._first_at = {
             (trip.flow, party.stop): trip
@@ -159,14 +218,17 @@ class _Reading:
             for party in trip.riders
             if not instance.problem.may_split[party.home]
         }
-        self.options = np.full(data.riders, UNSERVED)
-        self._taken, self._stop_of = set[int](), dict[tuple[int, int], int]()
+        self.options = np.full(len(choices.riders), UNSERVED)
+        self._taken = set[int]()
+        self._stop_of = dict[tuple[int, int], int]()
         self._waiting: dict[tuple[int, int], list[int]] = defaultdict(list)
         for number, rider in enumerate(instance.demand.riders):
             self._waiting[rider.flow, rider.home].append(number)
 
     def steps(self, trip: Trip, vehicle_type: int) -> list[tuple[int, int]]:
-        instance, nodes, steps = self._instance, self._data.nodes, []
+        instance = self._instance
+        nodes = self._data.nodes
+        steps = []
         is_out = instance.problem.flows[trip.flow].is_out
         for stop, pose in zip(trip.stops, trip.poses[1 + is_out :], strict=False):
             copy = int(self._first_at.get((trip.flow, stop), trip) is not trip)
@@ -180,9 +242,10 @@ class _Reading:
                 steps.append(
                     (visit, instance.poses_of[stop][instance.problem.drive.poses(stop).index(pose)])
                 )
-        if not steps:
-            return []
-        first, count = nodes.first_terminal[steps[0][0]], nodes.terminals[steps[0][0]]
+        if not (steps and self._data.has_terminals):
+            return steps
+        first = nodes.first_terminal[steps[0][0]]
+        count = nodes.terminal_count[steps[0][0]]
         free = [each for each in range(first, first + count) if each not in self._taken][:1]
         self._taken.update(free)
         terminal = [(each, nodes.first_pose[each]) for each in free]

@@ -12,8 +12,11 @@ Options = Sequence[Mapping[int, float]]
 """For each home: the metres to its stops, nearest first."""
 
 # The matrices grow with the square of the stops.
-_MOST_STOPS, _STOPS_PER_HOME = 2000, 4
-_MOST_OPTIONS, _OPTIONS_OF_A_DORMITORY, _USUAL_COPIES = 80, 3, 4
+_MOST_STOPS = 2000
+_STOPS_PER_HOME = 4
+_MOST_OPTIONS = 80
+_OPTIONS_OF_A_DORMITORY = 3
+_USUAL_COPIES = 4
 
 
 class StopVisit(NamedTuple):
@@ -38,7 +41,8 @@ class Demand:
 
         Where there are too many stops, the `wanted` are among those kept.
         """
-        self._problem, self._options = problem, _narrowed(problem, options, wanted)
+        self._problem = problem
+        self._options = _narrowed(problem, options, wanted)
         self.visits: dict[StopVisit, int] = {}
         self.riders: list[Rider] = []
         self.locked_homes: list[dict[int, int]] = [{} for _ in problem.locks.trips]
@@ -53,12 +57,15 @@ class Demand:
         return self.visits.setdefault(StopVisit(flow, stop, copy), len(self.visits))
 
     def _add_flow(self, flow: int) -> None:
-        problem, stops_of = self._problem, self._free_homes(flow)
-        seats, in_range = problem.fleet.seats, Counter[int]()
+        problem = self._problem
+        stops_of = self._free_homes(flow)
+        seats = problem.fleet.seats
+        in_range = Counter[int]()
         for home, stops in stops_of.items():
             in_range.update(dict.fromkeys(stops, int(problem.people[home])))
         for home, stops in stops_of.items():
-            people, visits = int(problem.people[home]), []
+            people = int(problem.people[home])
+            visits = []
             for stop in stops:
                 least, most = (
                     math.ceil(in_range[stop] / each) for each in (seats.max(), seats.min())
@@ -75,7 +82,9 @@ class Demand:
 
     def _free_homes(self, flow: int) -> dict[int, list[int]]:
         """Return the stops that each home can use, and put the others on their locked trips."""
-        problem, locks, found = self._problem, self._problem.locks, {}
+        problem = self._problem
+        locks = self._problem.locks
+        found = {}
         locked = {
             problem.home_number[home]: problem.stop_number[lock.stop]
             for lock in locks.stops
@@ -112,7 +121,8 @@ def _narrowed(problem: Problem, options: Options, wanted: Collection[int]) -> Op
             homes_at[stop].append(home)
     if len(homes_at) <= _MOST_STOPS:
         return options
-    kept, counts = set[int](), [0] * len(options)
+    kept = set[int]()
+    counts = [0] * len(options)
 
     def keep(stop: int) -> None:
         kept.add(stop)

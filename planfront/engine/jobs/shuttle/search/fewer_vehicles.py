@@ -20,27 +20,32 @@ from planfront.engine.routing.search.anneal import Annealer
 from planfront.engine.routing.slots import UNSERVED, empty_slots
 from planfront.engine.search.kernels import new_random, new_rng, run_together
 
-_MOVES_PER_TURN, _MOST_MOVES_PER_SQUARE = 300, 20
+_MOVES_PER_TURN = 300
+_MOST_MOVES_PER_SQUARE = 20
 _FEW_ROUTES = 10
 # As shares of the cost of a step.
-_WORTH_SAVING, _HEAT = 10.0, 0.3
+_WORTH_SAVING = 10.0
+_HEAT = 0.3
 
 
 def with_fewer_vehicles(
-    day: Day, search: Search[Snapshot], archive: Archive[Snapshot], request: Request, budget: Budget
+    day: Day, search: Search, archive: Archive[Snapshot], request: Request, budget: Budget
 ) -> Iterator[None]:
-    if day.data.vehicles.fixed_cost.max() < _WORTH_SAVING * day.step_cost:
+    is_worth_it = day.data.vehicles.fixed_cost.max() >= _WORTH_SAVING * day.step_cost
+    if day.data.is_one_day_one_trip or not is_worth_it:
         return
     random = new_random(request.seed)
     patience = min(_MOST_MOVES_PER_SQUARE * day.stops**2, budget.iterations or math.inf)
     while not budget.spent:
-        best, attempts = archive.items[0], []
+        best = archive.items[0]
+        attempts = []
         for worker in range(request.workers):
             annealer = day.annealer(best, new_rng(request.seed, best.vehicles, worker), 0)
             if (data := _without_a_vehicle(day, annealer, random)) is None:
                 return
             attempts.append((annealer, data))
-        annealers, moves = [annealer for annealer, _ in attempts], 0
+        annealers = [annealer for annealer, _ in attempts]
+        moves = 0
         # One vehicle of a large fleet is not worth much of the time.
         own = budget.share(min(1.0, 2 * _FEW_ROUTES / best.vehicles))
         while moves < patience and not own.spent and all(each.best[0] for each in annealers):
@@ -66,15 +71,19 @@ def _without_a_vehicle(
     day: Day, annealer: Annealer, random: np.random.Generator
 ) -> RoutingData | None:
     """Take the riders off a vehicle with little to do. Returns None if too few seats are left."""
-    data, slots = day.data, annealer.routes.slots
-    route, fleet = slots.route[: data.visits], data.vehicles.copy()
+    data = day.data
+    slots = annealer.routes.slots
+    route = slots.route[: data.visits]
+    fleet = data.vehicles.copy()
     visits = np.bincount(route[route != UNSERVED], minlength=len(fleet))
     is_needed = np.isin(fleet.type, np.setdiff1d(data.nodes.vehicle_type, ANY_TYPE))
     work = np.where((visits == 0) | is_needed, np.inf, visits * random.uniform(1, 2, len(fleet)))
     taken = int(work.argmin())
     fleet.is_away = visits == 0
-    fleet.is_away[taken], fleet.fixed_cost = True, 0.0
-    seats, problem = fleet.capacity[~fleet.is_away].sum(), day.instance.problem
+    fleet.is_away[taken] = True
+    fleet.fixed_cost = 0.0
+    seats = fleet.capacity[~fleet.is_away].sum()
+    problem = day.instance.problem
     if (
         work[taken] == np.inf
         or not seats

@@ -8,18 +8,18 @@ the rounds before it, so the outcome does not depend on the threads' timing.
 import math
 from collections.abc import Iterator
 from functools import partial
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
+from planfront.engine.jobs.shuttle.search.day import Day, Snapshot
 from planfront.engine.model.arrays import Flags
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.pareto.archive import Archive, well_spread
-from planfront.engine.routing.model import RoutingData
 from planfront.engine.routing.search.anneal import Annealer
 from planfront.engine.routing.solve import cheapest_routes
 from planfront.engine.search.archive import emptied
-from planfront.engine.search.kernels import Rng, new_random, new_rng, run_together
+from planfront.engine.search.kernels import new_random, new_rng, run_together
 from planfront.engine.search.pacing import Pace
 
 _FIRST_ITERATIONS_PER_STOP = 10
@@ -29,52 +29,39 @@ _LIMITS_PER_PASS = 12
 _POLISHED_PER_PASS = 48
 _POLISH_SHARE = 0.3
 # Temperatures, as multiples of the cost of driving to a neighbouring stop.
-_HOT, _WARM, _COLD = 2.0, 0.3, 0.02
+_HOT = 2.0
+_WARM = 0.3
+_COLD = 0.02
 # With no gain in this many iterations times the stops squared, more time is wasted.
 _PATIENCE = 4000
-_MOVES_PER_SQUARE, _IDLE_SEARCHES = 240, 6
-_PLANS_PER_RUN, _AMPLE_MOVES = 400, 300
+_PLANS_PER_RUN = 400
+_AMPLE_MOVES = 300
 # The quick end is found under limits that begin this share below the quickest plan met.
-_SQUEEZE, _SQUEEZE_STAGES = 0.15, 12
+_SQUEEZE = 0.15
+_SQUEEZE_STAGES = 12
 
 
-Item = TypeVar("Item")
-
-
-class Space(Protocol[Item]):
-    """A problem for the router, and the form in which its plans are kept."""
-
-    data: RoutingData
-    stops: int
-    """About how many visits a plan makes."""
-    step_cost: float
-    """Of driving to a neighbouring stop."""
-    nothing: Item
-    """The plan with no routes."""
-
-    def annealer(self, start: Item, rng: Rng, room: int) -> Annealer:
-        """Make an annealer that begins from `start`, and whose archive holds `room` plans."""
-
-    def found(self, annealer: Annealer) -> Iterator[tuple[tuple[float, float], Item]]:
-        """Yield the feasible plans that the annealer has met, with their objectives."""
-
-
-class _Run(NamedTuple, Generic[Item]):
-    start: Item
+class _Run(NamedTuple):
+    start: Snapshot
     limit_s: float
     moves: int
     heat: float
     squeezes: bool = False
 
 
-class Search(Generic[Item]):
-    def __init__(self, space: Space[Item], archive: Archive[Item], request: Request) -> None:
-        self._space, self._archive, self._request = space, archive, request
-        self._random, self._pace = new_random(request.seed), Pace()
-        self._runs, self._last_gain, self._fallback = 0, 0.0, space.nothing
-        self._pass_length = _FIRST_ITERATIONS_PER_STOP * space.stops
+class Search:
+    def __init__(self, day: Day, archive: Archive[Snapshot], request: Request) -> None:
+        self._day = day
+        self._archive = archive
+        self._request = request
+        self._random = new_random(request.seed)
+        self._pace = Pace()
+        self._runs = 0
+        self._last_gain = 0.0
+        self._fallback = day.nothing
+        self._pass_length = _FIRST_ITERATIONS_PER_STOP * day.stops
 
-    def start_from(self, routes: Item) -> None:
+    def start_from(self, routes: Snapshot) -> None:
         """Complete these routes, which may lack stops or break rules, and keep them if feasible."""
         self._fallback = routes
         self._round([_Run(routes, math.inf, 0, _COLD)], Budget())
@@ -84,7 +71,9 @@ class Search(Generic[Item]):
 
         `iterations` is a limit for this call, within the budget's.
         """
-        pace, stops, only = self._pace, self._space.stops, self._request.only
+        pace = self._pace
+        stops = self._day.stops
+        only = self._request.only
         caps = (budget.iterations, iterations and pace.done + iterations)
         end = min((cap for cap in caps if cap is not None), default=math.inf)
         if only == "cost" and iterations is None:
@@ -109,9 +98,7 @@ class Search(Generic[Item]):
         """Search for the cheap end alone. An `effort` of 1 is the most."""
         start = self._archive.items[0] if self._archive else self._fallback
         annealers = [self._new_annealer(start, 2) for _ in range(self._request.workers)]
-        moves = effort * _MOVES_PER_SQUARE * (self._space.stops + 3) ** 2
-        patience = math.ceil(effort * _IDLE_SEARCHES)
-        for _ in cheapest_routes(self._space.data, annealers, budget, moves, patience):
+        for _ in cheapest_routes(self._day.data, annealers, budget, effort, self._day.stops):
             self.collect(annealers)
             yield
         self.collect(annealers)
@@ -129,11 +116,12 @@ class Search(Generic[Item]):
             self._round([self._run_at(position, length) for position in batch], budget)
             yield
 
-    def _run_at(self, position: float, length: int) -> _Run[Item]:
+    def _run_at(self, position: float, length: int) -> _Run:
         """Set up a run at a place on the front, from 0 at its quick end to 1 at its cheap end."""
         if not self._archive:
             return _Run(self._fallback, math.inf, length, _HOT, position == 0)
-        times, plans = self._archive.points[:, 1], self._archive.items
+        times = self._archive.points[:, 1]
+        plans = self._archive.items
         if position == 1:
             return _Run(plans[0], math.inf, length, _HOT)
         # Cost changes fastest near the quick end, so limits lie closer together there.
@@ -144,13 +132,15 @@ class Search(Generic[Item]):
 
     def _polish(self, iterations: float, budget: Budget) -> Iterator[None]:
         """Look for each plan's neighbour, with a limit just below that plan's longest ride."""
-        points, workers = self._archive.points, self._request.workers
+        points = self._archive.points
+        workers = self._request.workers
         limits = points[well_spread(points, _POLISHED_PER_PASS), 1] * (1 - 1e-6)
         length = math.ceil(iterations / len(limits))
         for first in range(0, len(limits), workers):
             if budget.spent:
                 return
-            times, plans = self._archive.points[:, 1], self._archive.items
+            times = self._archive.points[:, 1]
+            plans = self._archive.items
             runs = [
                 _Run(plans[np.abs(times - limit_s).argmin()], limit_s, length, _WARM)
                 for limit_s in limits[first : first + workers]
@@ -158,26 +148,28 @@ class Search(Generic[Item]):
             self._round(runs, budget)
             yield
 
-    def _round(self, runs: list[_Run[Item]], budget: Budget) -> None:
+    def _round(self, runs: list[_Run], budget: Budget) -> None:
         annealers = [self._new_annealer(run.start) for run in runs]
         tasks = [partial(self._anneal, *each) for each in zip(runs, annealers, strict=True)]
         run_together(tasks, self._request.workers, budget)
         self._pace.done += sum(run.moves for run in runs)
         self.collect(annealers)
 
-    def _new_annealer(self, start: Item, room: int = _PLANS_PER_RUN) -> Annealer:
+    def _new_annealer(self, start: Snapshot, room: int = _PLANS_PER_RUN) -> Annealer:
         self._runs += 1
-        annealer = self._space.annealer(start, new_rng(self._request.seed, self._runs), room)
+        annealer = self._day.annealer(start, new_rng(self._request.seed, self._runs), room)
         annealer.archive = emptied(annealer.archive, self._archive.points)
         return annealer
 
-    def _anneal(self, run: _Run[Item], annealer: Annealer, halt: Flags) -> None:
-        stages, quickest_s = _SQUEEZE_STAGES if run.squeezes else 1, run.limit_s
+    def _anneal(self, run: _Run, annealer: Annealer, halt: Flags) -> None:
+        stages = _SQUEEZE_STAGES if run.squeezes else 1
+        quickest_s = run.limit_s
         # A short run could not recover from much heat.
-        hot = max(_WARM, run.heat * min(1.0, run.moves / (_AMPLE_MOVES * self._space.stops)))
-        heat = self._space.step_cost * np.geomspace(min(hot, run.heat), _COLD, stages + 1)
+        hot = max(_WARM, run.heat * min(1.0, run.moves / (_AMPLE_MOVES * self._day.stops)))
+        heat = self._day.step_cost * np.geomspace(min(hot, run.heat), _COLD, stages + 1)
         for stage in range(stages):
-            limit_s, data = quickest_s, self._space.data
+            limit_s = quickest_s
+            data = self._day.data
             if run.squeezes:
                 limit_s *= 0.999 - _SQUEEZE * (1 - (stage + 1) / stages) ** 2
             data = data._replace(max_trip_s=min(float(limit_s), data.max_trip_s))
@@ -186,7 +178,7 @@ class Search(Generic[Item]):
 
     def collect(self, annealers: list[Annealer]) -> None:
         for annealer in annealers:
-            for point, item in self._space.found(annealer):
+            for point, item in self._day.found(annealer):
                 if self._archive.offer(point, item):
                     self._last_gain = self._pace.done
             annealer.archive = emptied(annealer.archive, self._archive.points)

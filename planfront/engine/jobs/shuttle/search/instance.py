@@ -7,39 +7,46 @@ from itertools import pairwise
 
 import numpy as np
 
-from planfront.engine.jobs.shuttle.plan import Riders, Route
+from planfront.engine.jobs.shuttle.plan import Riders, Route, ShuttlePlan
 from planfront.engine.jobs.shuttle.problem import Problem
 from planfront.engine.jobs.shuttle.reading import read_plan
 from planfront.engine.jobs.shuttle.search.demand import Demand, Options, StopVisit
-from planfront.engine.jobs.shuttle.shifts import Flow
-from planfront.engine.jobs.shuttle.timetable import timed_duty
-from planfront.engine.model.arrays import Singles
-from planfront.engine.model.budget import Budget
-from planfront.engine.network.travel.rush_hours import WORKING_DAY
-from planfront.engine.routing.model import (
-    ANY_TYPE,
-    NO_WAY,
-    RoutingData,
-    Terminal,
-    VehicleType,
-    Visit,
-    routing_data,
-)
-from planfront.engine.routing.riders import (
+from planfront.engine.jobs.shuttle.search.stop_choice.riders import (
     NO_VISIT,
     OPTION,
     RIDER,
     STOP_VISIT,
     Choices,
 )
+from planfront.engine.jobs.shuttle.shifts import Flow
+from planfront.engine.jobs.shuttle.timetable import timed_duty
+from planfront.engine.model.arrays import Singles
+from planfront.engine.model.budget import Budget
+from planfront.engine.network.travel.rush_hours import WORKING_DAY
+from planfront.engine.routing.building import routing_data
+from planfront.engine.routing.model import (
+    ALWAYS,
+    ANY_TYPE,
+    DRIVING,
+    NO_LIMIT,
+    RIDES,
+    RoutingData,
+    Terminal,
+    VehicleType,
+    Visit,
+)
 from planfront.engine.time.clock import DAY_S
 
 # A finite day lets a leg that cannot be driven show as lateness.
-_EARLIEST_S, _LATEST_S = -30 * DAY_S, 30 * DAY_S
-_USUAL_TRIP_S, _LONG_TRIP_S = 2700, 3 * 3600
+_EARLIEST_S = -30 * DAY_S
+_LATEST_S = 30 * DAY_S
+_USUAL_TRIP_S = 2700
+_LONG_TRIP_S = 3 * 3600
 _NEIGHBOURS_IN_A_STEP = 8
+_MOST_TRIPS_IN_A_WINDOW = 4
 # As shares of a step's cost.
-_FULL_WALK, _LEAST_GAIN = 1e-5, 0.02
+_FULL_WALK = 1e-5
+_LEAST_GAIN = 0.02
 
 
 class Instance:
@@ -52,10 +59,12 @@ class Instance:
         Where there are too many stops, the `wanted` are among those kept. With `are_distinct`,
         each vehicle is a type of its own, so that riders can keep theirs.
         """
-        self.problem, self.demand = problem, Demand(problem, options, wanted)
+        self.problem = problem
+        self.demand = Demand(problem, options, wanted)
         self.visits = list(self.demand.visits)
         self.locked_routes = list(map(self._locked_route, range(len(problem.locks.trips))))
-        fleet, kinds = problem.fleet, defaultdict(list)
+        fleet = problem.fleet
+        kinds = defaultdict(list)
         locked = {lock.vehicle for lock in problem.locks.stops}
         for vehicle, key in enumerate(fleet.ids):
             kinds[key if are_distinct or key in locked else fleet.row[vehicle]].append(vehicle)
@@ -76,10 +85,14 @@ class Instance:
 
     def paced(self, is_cautious: bool) -> RoutingData:
         """Slow each flow by the mean factor of its rush hour, or by the worst if cautious."""
-        data, nodes = self.data, self.data.nodes.copy()
-        paces = [_pace(self.problem, self.problem.flows[flow], is_cautious) for flow in self.flows]
+        data = self.data
+        nodes = self.data.nodes.copy()
+        paces = [
+            _travel_factor(self.problem, self.problem.flows[flow], is_cautious)
+            for flow in self.flows
+        ]
         terminal = np.unique(nodes.first_terminal[: data.first_depot], return_inverse=True)[1]
-        nodes.pace = np.append(np.take(paces, terminal), [max(paces)] * len(data.vehicles))
+        nodes.travel_factor = np.append(np.take(paces, terminal), [max(paces)] * len(data.vehicles))
         return data._replace(nodes=nodes)
 
     def choices(self, mirror_share: float, per_walk_m: float) -> Choices:
@@ -87,7 +100,9 @@ class Instance:
 
         A stop that is served only one way costs `mirror_share` of the drive to a nearby stop.
         """
-        problem, riders, options = self.problem, [], list[tuple[float, ...]]()
+        problem = self.problem
+        riders = []
+        options = list[tuple[float, ...]]()
         per_walk_m += _FULL_WALK * self.step_cost / (problem.max_walk_m.max() + 1)
         party = 0
         for number, (flow, home, people, visits) in enumerate(self.demand.riders):
@@ -98,8 +113,8 @@ class Instance:
                 stop = self.visits[visit].stop
                 metres = problem.walk_m(home, stop) if stop >= 0 else 0.0
                 counts_walk = problem.longest == "journey" and stop >= 0
-                lead_s = problem.walk_s(home, stop) if counts_walk else 0.0
-                options.append((per_walk_m * people * metres, lead_s, 0.0, metres, visit, number))
+                walk_s = problem.walk_s(home, stop) if counts_walk else 0.0
+                options.append((per_walk_m * people * metres, walk_s, 0.0, metres, visit, number))
         stops = {stop: at for at, stop in enumerate(dict.fromkeys(v.stop for v in self.visits))}
         clashes = [
             [stops[other] for other in problem.too_close[stop] if other in stops]
@@ -124,7 +139,9 @@ class Instance:
         )
 
     def _stop_visits(self, stops: dict[int, int]) -> list[tuple[int, int, int, int]]:
-        flows, number, at_stop = self.problem.flows, self.demand.visits, defaultdict(list)
+        flows = self.problem.flows
+        number = self.demand.visits
+        at_stop = defaultdict(list)
         for visit, own in enumerate(self.visits):
             at_stop[own.stop].append(visit)
         following = {a: b for ring in at_stop.values() for a, b in pairwise([*ring, ring[0]])}
@@ -145,7 +162,8 @@ class Instance:
         ]
 
     def _locked_route(self, number: int) -> Route:
-        problem, homes = self.problem, self.demand.locked_homes[number]
+        problem = self.problem
+        homes = self.demand.locked_homes[number]
         riders = [
             Riders(
                 home=problem.homes.ids[h], stop=problem.stops.ids[s], people=int(problem.people[h])
@@ -155,21 +173,14 @@ class Instance:
         return Route(**problem.locks.routes[number], riders=riders)  # type: ignore[typeddict-item]
 
     def _routing_data(self, workers: int, budget: Budget) -> RoutingData:
-        problem, fleet, settings = self.problem, self.problem.fleet, self.problem.settings
+        problem = self.problem
+        fleet = self.problem.fleet
+        settings = self.problem.settings
         first = len(self.poses)
         distance, seconds = self._matrices(workers, budget)
         first_depot = first + len(self.flows)
         first_locked = first_depot + len(problem.tables["vehicles"])
-        types = [
-            VehicleType(
-                first_depot + fleet.row[one], first_depot + fleet.row[one], 1 + len(others),
-                fleet.seats[one],
-                fleet.fixed_cost[one], fleet.cost_per_km[one] / 1000, fleet.cost_per_h[one] / 3600,
-                tuple(np.clip(fleet.hours_s[one], _EARLIEST_S, _LATEST_S)), fleet.max_duty_s[one],
-                problem.drive_number[one],
-            )
-            for one, *others in self.kinds
-        ]  # fmt: skip
+        types = [self._vehicle_type(kind, first, distance, seconds) for kind in self.kinds]
         type_of = {fleet.ids[kind[0]]: number for number, kind in enumerate(self.kinds)}
         owner = {
             StopVisit(lock.flow, problem.stop_number[lock.stop]): type_of[lock.vehicle]
@@ -179,7 +190,8 @@ class Instance:
         for number, trip in enumerate(problem.locks.trips):
             owner[StopVisit(trip[0].flow, -1 - number)] = type_of[trip[0].vehicle]
             poses_of[-1 - number] = range(first_locked + number, first_locked + number + 1)
-        terminal_of, load = {flow: at for at, flow in enumerate(self.flows)}, problem.people.mean()
+        terminal_of = {flow: at for at, flow in enumerate(self.flows)}
+        load = problem.people.mean()
         visits = [
             Visit(
                 poses_of[each.stop], load, terminal=terminal_of[each.flow],
@@ -187,23 +199,71 @@ class Instance:
             )
             for each in self.visits
         ]  # fmt: skip
-        counts, terminals = Counter(each.flow for each in self.visits), []
-        for pose, number in enumerate(self.flows, start=first):
-            flow, unload_s = problem.flows[number], settings["unload_s"]
-            may_repeat = problem.has_shifts and flow.latest_s > flow.earliest_s
-            trips = min(counts[number], len(fleet) * (4 if may_repeat else 1) + 2)
+        opposite = [pose for poses in self.poses_of.values() for pose in reversed(poses)]
+        return routing_data(
+            distance,
+            seconds,
+            visits,
+            types,
+            self._terminals(first) if problem.has_shifts else (),
+            opposite=np.array(opposite, dtype=np.uint32),
+            trip_time=DRIVING if problem.longest == "drive" else RIDES,
+            max_trip_s=math.inf if settings["max_ride_s"] is None else settings["max_ride_s"],
+        )
+
+    def _terminals(self, first_pose: int) -> list[Terminal]:
+        problem = self.problem
+        unload_s = problem.settings["unload_s"]
+        visits = Counter(visit.flow for visit in self.visits)
+        terminals = []
+        for pose, number in enumerate(self.flows, start=first_pose):
+            flow = problem.flows[number]
+            trips_each = _MOST_TRIPS_IN_A_WINDOW if flow.latest_s > flow.earliest_s else 1
+            trips = min(visits[number], len(problem.fleet) * trips_each + 2)
             window = flow.earliest_s - unload_s, flow.latest_s - unload_s
             terminals.append(Terminal(pose, trips, flow.is_out, unload_s, window))
-        opposite = [pose for own in self.poses_of.values() for pose in reversed(own)]
-        limit_s = math.inf if settings["max_ride_s"] is None else settings["max_ride_s"]
-        data = routing_data(
-            distance, seconds, visits, types, terminals,
-            opposite=np.array(opposite, dtype=np.uint32), max_trip_s=limit_s,
-        )  # fmt: skip
-        return data._replace(
-            has_one_trip=not problem.has_shifts,
-            times_the_drive=problem.longest == "drive",
-            riders=len(self.demand.riders),
+        return terminals
+
+    def _vehicle_type(
+        self, alike: list[int], first_site: int, distance: Singles, seconds: Singles
+    ) -> VehicleType:
+        fleet = self.problem.fleet
+        vehicle = alike[0]
+        parking = first_site + len(self.flows) + fleet.row[vehicle]
+        kind = VehicleType(
+            start=parking,
+            end=parking,
+            available=len(alike),
+            capacity=fleet.seats[vehicle],
+            fixed_cost=fleet.fixed_cost[vehicle],
+            cost_per_distance=fleet.cost_per_km[vehicle] / 1000,
+            cost_per_s=fleet.cost_per_h[vehicle] / 3600,
+            shift=fleet.hours_s[vehicle],
+            max_duration_s=fleet.max_duty_s[vehicle],
+            profile=self.problem.drive_number[vehicle],
+        )
+        if self.problem.has_shifts:
+            return kind._replace(shift=tuple(np.clip(kind.shift, _EARLIEST_S, _LATEST_S)))
+        way_back = kind.profile, first_site, parking
+        return self._for_one_trip(kind, first_site, distance[way_back], seconds[way_back])
+
+    def _for_one_trip(
+        self, kind: VehicleType, site: int, back_m: float, back_s: float
+    ) -> VehicleType:
+        """End the route at the destination. All that follows is the same for any route."""
+        flow = self.problem.flows[0]
+        unload_s = self.problem.settings["unload_s"]
+        back_s = float(back_s) * _travel_factor(self.problem, flow, is_cautious=True)
+        from_s, until_s = kind.shift
+        kind = kind._replace(end=site, shift=ALWAYS)
+        if back_m == math.inf or flow.earliest_s + back_s > until_s:
+            return kind._replace(max_duration_s=-1.0)
+        if from_s > -math.inf:
+            kind = kind._replace(shift=(from_s, min(flow.latest_s, until_s - back_s) - unload_s))
+        back_cost = kind.cost_per_distance * float(back_m) + kind.cost_per_s * back_s
+        return kind._replace(
+            fixed_cost=kind.fixed_cost + back_cost,
+            max_duration_s=kind.max_duration_s - unload_s - back_s,
         )
 
     def _matrices(self, workers: int, budget: Budget) -> tuple[Singles, Singles]:
@@ -216,7 +276,8 @@ class Instance:
         rows = range(len(problem.stops), len(problem.stops) + len(problem.tables["vehicles"]))
         plain = [*self.poses, *sites, *(problem.drive.poses(row)[0] for row in rows)]
         plans = (
-            {"routes": [route], "assignment": _assignment(route)} for route in self.locked_routes
+            ShuttlePlan(walk_m=None, assignment=_assignment(route), routes=[route])
+            for route in self.locked_routes
         )
         locked = [timed_duty(problem, read_plan(problem, plan).days[0]).trips[0] for plan in plans]
         ends = [each.trip.poses[2:] if each.is_out else each.trip.poses[1:-1] for each in locked]
@@ -241,13 +302,15 @@ class Instance:
 
     def _step(self) -> tuple[float, float]:
         """The cost and the seconds of driving to a neighbouring stop."""
-        data, fleet = self.data, self.data.vehicles
+        data = self.data
+        fleet = self.data.vehicles
         poses = data.nodes.first_pose[data.near[:, :_NEIGHBOURS_IN_A_STEP]]
         sites = data.nodes.first_pose[data.nodes.first_terminal[: data.visits]]
         for legs in ((poses[:, :1], poses[:, 1:]), (poses[:, 0], sites)):
-            metres, seconds = data.distance[0][legs], data.seconds[0][legs]
+            metres = data.distance[0][legs]
+            seconds = data.seconds[0][legs]
             costs = fleet.cost_per_distance.mean() * metres + fleet.cost_per_s.mean() * seconds
-            if (is_step := (seconds > 0) & (metres < NO_WAY / 2)).any():
+            if (is_step := (seconds > 0) & (metres < NO_LIMIT)).any():
                 cost = costs[is_step].mean() or fleet.fixed_cost.mean() / 100 or 1.0
                 return float(cost), float(seconds[is_step].mean())
         return float(fleet.fixed_cost.mean() / 100 or 1.0), 1.0
@@ -257,7 +320,7 @@ def _assignment(route: Route) -> dict[str, str]:
     return {each["home"]: each["stop"] for each in route["riders"]}
 
 
-def _pace(problem: Problem, flow: Flow, is_cautious: bool) -> float:
+def _travel_factor(problem: Problem, flow: Flow, is_cautious: bool) -> float:
     if not (problem.rush_hours and problem.has_clock):
         return 1.0
     offsets_s = np.arange(30, _LONG_TRIP_S if is_cautious else _USUAL_TRIP_S, 60)

@@ -9,11 +9,14 @@ from planfront.engine.routing.slots import UNSERVED
 
 
 def with_change_price(day: Day, earlier: Snapshot, per_person: float) -> Day:
-    data, choices, riders = day.data, day.choices, day.instance.demand.riders
-    nodes, options = data.nodes.copy(), choices.options.copy()
+    data = day.data._replace(job_slots=0)
+    choices = day.choices
+    riders = day.instance.demand.riders
+    nodes = data.nodes.copy()
+    options = choices.options.copy()
     slots = day.slots(earlier)
     nodes.usual_vehicle[: data.visits] = slots.route[: data.visits]
-    usual = slots.route[len(nodes) :]
+    usual = day.chosen_options(slots)
     # A person counts once, however many of their trips differ.
     trips = Counter(home for _, home in {rider[:2] for rider in riders})
     price = per_person * choices.riders.people / [trips[rider.home] for rider in riders]

@@ -3,18 +3,19 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
 from planfront.engine.jobs.shuttle.job import AS_THE_COUNTRY, WITH_ROUTES
+from planfront.engine.jobs.shuttle.settings import Settings
 from planfront.engine.jobs.shuttle.tables import KERB_SIDES, NEVER
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.faults import Fault, InputError
 from planfront.engine.model.plans import ProposedPlace
-from planfront.engine.model.records import Records
+from planfront.engine.model.records import TableValues
 from planfront.engine.model.validation import Inputs
 from planfront.engine.network.graph.driving_side import keeps_left
 from planfront.engine.network.graph.roads import Mode, map_of
@@ -33,8 +34,11 @@ _SAME_SPOT_M = 40.0
 _FARTHEST_BUS_STOP_FROM_ROAD_M = 40.0
 _BUS_ROADS = ("primary", "secondary", "tertiary")
 # Nobody should wait at the side of these, except at a bus stop.
-_FAST_ROADS, _FAST_KPH = ("motorway", "motorway_link", "trunk", "trunk_link"), 70.0
-_LEAST_SPACING_M, _MOST_NEAR, _SIDE_STREETS_PER_HOME = 150.0, 40, 4
+_FAST_ROADS = ("motorway", "motorway_link", "trunk", "trunk_link")
+_FAST_KPH = 70.0
+_LEAST_SPACING_M = 150.0
+_MOST_NEAR = 40
+_SIDE_STREETS_PER_HOME = 4
 _SHORT_WALK = 0.8
 """Of the longest walk. A home with no stop this near is offered side streets too."""
 
@@ -58,8 +62,11 @@ def candidate_stops(
 
     A row replaces the proposed stop that has the same id.
     """
-    table, settings = inputs.tables["stops"], inputs.settings
-    stops, names, sides = places_of(table, passing=True), table["name"], table["kerb_side"]
+    table = inputs.tables["stops"]
+    settings = cast(Settings, inputs.settings)
+    stops = places_of(table, passing=True)
+    names = table["name"]
+    sides = table["kerb_side"]
     if not len(table) or settings["propose_stops"]:
         named = {*inputs.tables["locks"]["stop"], *filter(None, inputs.tables["homes"]["stop"])}
         if settings["stops_chosen"] == WITH_ROUTES and map_of(geography.network):
@@ -78,7 +85,8 @@ def candidate_stops(
             more.lonlat[kept],
             more.passing[kept],
         )
-        stops, names = Places.joined(stops, more), [*names, *(more_names[at] for at in kept)]
+        stops = Places.joined(stops, more)
+        names = [*names, *(more_names[at] for at in kept)]
     sides = [*sides, *[None] * (len(stops) - len(sides))]
     usual = _kerb_side(settings["kerb_side"], geography)
     kerb = np.array([KERB_SIDES[side or usual] for side in sides], dtype=int)
@@ -124,7 +132,7 @@ def proposed_among(
 
 def _along_bus_roads(
     geography: Geography, homes: Places, max_walk_m: Floats, named: Collection[str],
-    spacing_m: float, table: Records,
+    spacing_m: float, table: TableValues,
 ) -> tuple[Places, list[str]]:  # fmt: skip
     """Propose bus stops and the corners of main roads.
 
@@ -133,19 +141,22 @@ def _along_bus_roads(
     They are spaced out over the whole map, so that the same ones come up for any list of homes.
     """
     roads = geography.roads(Mode.DRIVE)
-    network, rows = roads.network, list(zip(table["id"], table["use"], table.lonlat, strict=True))
+    network = roads.network
+    rows = list(zip(table["id"], table["use"], table.lonlat, strict=True))
     never = {key for key, use, _ in rows if use == NEVER}
     is_calm = np.isin(network.road_class, _FAST_ROADS, invert=True) & ~(
         network.limit_kph > _FAST_KPH
     )
     is_main = is_calm & np.isin(network.road_class, _BUS_ROADS)
-    bus_stops, corners = _bus_stops(roads), _junctions(roads, _USUAL_SPEEDS, is_calm)
+    bus_stops = _bus_stops(roads)
+    corners = _junctions(roads, _USUAL_SPEEDS, is_calm)
     on_main = is_main[[each.link for each in corners]].tolist()
     # A corner whose two streets have names is easier to find.
     ranked = sorted(zip(corners, on_main, strict=True), key=lambda each: " / " not in each[0].name)
     main = [*bus_stops, *(corner for corner, is_on in ranked if is_on)]
     spaced = _thinned(roads, main + [corner for corner, is_on in ranked if not is_on], spacing_m)
-    main_ids, reach_m = {each.id for each in main}, float(max_walk_m.max())
+    main_ids = {each.id for each in main}
+    reach_m = float(max_walk_m.max())
     spaced = [each for each in spaced if each.id not in never]
     found = _near(
         roads, [each for each in spaced if each.id in main_ids], homes, _MOST_NEAR, reach_m
@@ -192,7 +203,8 @@ def propose_stops(
         return Places(nodes, list(nodes), nowhere, np.ones(len(nodes), bool)), [""] * len(nodes)
 
     roads = geography.roads(Mode.DRIVE)
-    bus_stops, junctions = _bus_stops(roads), _junctions(roads, speeds)
+    bus_stops = _bus_stops(roads)
+    junctions = _junctions(roads, speeds)
     found = _near(roads, bus_stops, homes, _BUS_STOPS_PER_HOME, max_walk_m.max())
     found += _near(roads, junctions, homes, _JUNCTIONS_PER_HOME, max_walk_m.max())
     found = _thinned(roads, found, _SAME_SPOT_M)
@@ -262,10 +274,13 @@ def _junctions(roads: Roads, speeds: Speeds, allowed: Flags | bool = True) -> li
     )
     node = network.arc_tail[arcs]
     order = np.lexsort((pace.round(6), node))
-    arcs, node = arcs[order], node[order]
+    arcs = arcs[order]
+    node = node[order]
     nodes, first, degree = np.unique(node, return_index=True, return_counts=True)
     meets = degree >= 3
-    nodes, first, degree = nodes[meets], first[meets], degree[meets]
+    nodes = nodes[meets]
+    first = first[meets]
+    degree = degree[meets]
     link = arcs[first] // 2
     along = _SET_BACK_M / np.maximum(network.length_m[link], 2 * _SET_BACK_M)
     lonlat = roads.point_at(link, np.where(arcs[first] % 2, 1 - along, along))
@@ -296,7 +311,9 @@ def _thinned(roads: Roads, candidates: list[_Candidate], spacing_m: float) -> li
     if not candidates:
         return []
     xy = roads.plane.project(np.array([candidate.lonlat for candidate in candidates]))
-    tree, is_dropped, kept = KDTree(xy), np.zeros(len(xy), np.bool_), []
+    tree = KDTree(xy)
+    is_dropped = np.zeros(len(xy), np.bool_)
+    kept = []
     for index, candidate in enumerate(candidates):
         if not is_dropped[index]:
             kept.append(candidate)

@@ -7,7 +7,9 @@ from itertools import islice
 
 import networkx as nx
 
+from planfront.engine.jobs.shuttle.plan import ShuttlePlan
 from planfront.engine.jobs.shuttle.problem import Problem
+from planfront.engine.jobs.shuttle.riders import completed
 from planfront.engine.jobs.shuttle.stops.faults import (
     explain_fleet,
     explain_homes,
@@ -64,6 +66,21 @@ def least_walking(problem: Problem, budget: Budget) -> StopChoice | None:
     if choice is None or _few_enough(choice, rules):
         return choice
     return _choose_together(problem, rules, budget, fleet=False, drivable=False)
+
+
+def loaded(problem: Problem, choice: StopChoice) -> ShuttlePlan | None:
+    """Make a plan of a choice's loading. Its stops fit their vehicles, but are in no order."""
+    if choice.loading is None:
+        return None
+    ids = problem.stops.ids
+    locked = {route["vehicle"] for route in problem.locks.routes}
+    routes = [
+        {"vehicle": problem.fleet.ids[vehicle], "stops": [ids[stop] for stop in stops]}
+        for vehicle, stops in choice.loading.items()
+        if problem.fleet.ids[vehicle] not in locked
+    ]
+    assignment = {problem.homes.ids[home]: ids[stop] for home, stop in choice.stop_of.items()}
+    return completed(problem, {"assignment": assignment, "routes": routes})
 
 
 def people_at(problem: Problem, stop_of: Mapping[int, int]) -> dict[int, int]:
@@ -162,7 +179,8 @@ def _complete_greedily(
                 crowd = people.get(stop, 0) + problem.crowds[:, home]
                 is_apart = people.keys().isdisjoint(problem.too_close[stop])
                 if crowd.max() <= rules.most_people and is_apart:
-                    stop_of[home], people[stop] = stop, crowd
+                    stop_of[home] = stop
+                    people[stop] = crowd
                     break
         if len(stop_of) == len(problem.homes):
             return dict(sorted(stop_of.items()))

@@ -30,7 +30,9 @@ def pack(people_at: Mapping[int, int], seats: Ints, budget: Budget) -> Loading |
 
 
 def _pack_exactly(people_at: Mapping[int, int], seats: Ints, budget: Budget) -> Loading | None:
-    milp, sizes, vehicles = Milp(), Counter(people_at.values()), range(len(seats))
+    milp = Milp()
+    sizes = Counter(people_at.values())
+    vehicles = range(len(seats))
     takes = {(vehicle, size): milp.integer(sizes[size]) for vehicle in vehicles for size in sizes}
     for size, count in sizes.items():
         milp.require(total(takes[vehicle, size] for vehicle in vehicles) == count)
@@ -56,9 +58,12 @@ class FleetRules:
     """
 
     def __init__(self, model: StopModel, drivable: bool, extra_seats: bool = False) -> None:
-        milp, problem = model.milp, model.problem
-        stops, vehicles = sorted(model.is_open), range(len(problem.fleet))
-        self._stops, self._arcs = stops, None
+        milp = model.milp
+        problem = model.problem
+        stops = sorted(model.is_open)
+        vehicles = range(len(problem.fleet))
+        self._stops = stops
+        self._arcs = None
         if drivable:
             self._arcs = ArcModel(milp, build_routing(problem, dict.fromkeys(stops, 0)))
         self._serves = {
@@ -71,7 +76,8 @@ class FleetRules:
         self.extra: list[Expression] = [milp.continuous() if extra_seats else 0 for _ in vehicles]
         boards = {key: milp.continuous() for key in self._serves}
         for stop in stops:
-            people, is_open = model.people_at(stop), model.is_open[stop]
+            people = model.people_at(stop)
+            is_open = model.is_open[stop]
             milp.require(is_open <= people)
             milp.require(total(self._serves[vehicle, stop] for vehicle in vehicles) == is_open)
             milp.require(total(boards[vehicle, stop] for vehicle in vehicles) == people)

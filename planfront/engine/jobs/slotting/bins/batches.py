@@ -38,7 +38,8 @@ def batches_of(
 
     `before` is today's layout with a bin for new SKUs too, where there is one.
     """
-    today, ranking = warehouse.today, ranking_of(warehouse.picking)
+    today = warehouse.today
+    ranking = ranking_of(warehouse.picking)
     moved = ranking[layout[ranking] != today[ranking]]
     sources = np.where(today == NOWHERE, layout, today)[moved]
     links = csr_array(
@@ -78,7 +79,9 @@ class _Gains:
     def __init__(
         self, warehouse: Warehouse, evaluator: Evaluator, before: Ints, layout: Ints
     ) -> None:
-        picking, settings, self._walker = warehouse.picking, warehouse.settings, evaluator.walker
+        picking = warehouse.picking
+        settings = warehouse.settings
+        self._walker = evaluator.walker
         shape = len(picking.times), len(layout)
         tours = csr_array(
             (np.ones(len(picking.sku), dtype=bool), picking.sku, picking.first), shape
@@ -88,7 +91,8 @@ class _Gains:
         self._tours = tours[::every]
         self._by_sku = self._tours.tocsc()
         self._seconds_a_metre = picking.times[::every] * every / settings["pick_mps"]
-        self._now, self._layout = before.copy(), layout
+        self._now = before.copy()
+        self._layout = layout
         self._lengths = self._walker.lengths(self._tours.indptr, before[self._tours.indices])
         own_s = [
             picking.lines * warehouse.floor.pick_s[each]
@@ -99,9 +103,11 @@ class _Gains:
         self._tried: tuple[Ints, Ints, Floats] = before, np.zeros(0, dtype=int), np.zeros(0)
 
     def of(self, skus: Ints) -> float:
-        first, touched = self._by_sku.indptr, self._by_sku.indices
+        first = self._by_sku.indptr
+        touched = self._by_sku.indices
         rows = np.unique(np.concatenate([touched[first[sku] : first[sku + 1]] for sku in skus]))
-        tours, after = self._tours[rows], self._now.copy()
+        tours = self._tours[rows]
+        after = self._now.copy()
         after[skus] = self._layout[skus]
         lengths = self._walker.lengths(tours.indptr, after[tours.indices])
         self._tried = after, rows, lengths

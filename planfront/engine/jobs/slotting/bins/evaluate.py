@@ -8,6 +8,7 @@ import numpy as np
 from planfront.engine.jobs.slotting.bins.tours.walker import Walker
 from planfront.engine.jobs.slotting.bins.warehouse import Picking, Warehouse
 from planfront.engine.jobs.slotting.evaluate import visits_of
+from planfront.engine.jobs.slotting.plan import BinPlan
 from planfront.engine.jobs.slotting.stock import NOWHERE
 from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.model.faults import listing, refuse
@@ -26,8 +27,9 @@ class Evaluator:
         self.walker = Walker(warehouse.floor, warehouse.settings["routing"])
         self._scores: dict[int, Score] = {}
 
-    def evaluate(self, plan: Mapping[str, Any]) -> Evaluation:
-        warehouse, floor = self._warehouse, self._warehouse.floor
+    def evaluate(self, plan: BinPlan) -> Evaluation:
+        warehouse = self._warehouse
+        floor = self._warehouse.floor
         layout, broken = self.read(plan)
         moves = self.moves(layout)
         if moves > warehouse.max_moves:
@@ -39,7 +41,8 @@ class Evaluator:
             *self._overloads(layout),
             *self._heavy_after_light(layout),
         )
-        score, aisle = self.score(layout), floor.aisle[layout]
+        score = self.score(layout)
+        aisle = floor.aisle[layout]
         details = {
             "walk_m": tidy(score.walk_m),
             "visits": visits_of(*warehouse.orders, aisle),
@@ -52,7 +55,8 @@ class Evaluator:
 
     def read(self, plan: Mapping[str, Any]) -> tuple[Ints, list[str]]:
         """Read each SKU's bin, with a sentence for each id that is unknown or missing."""
-        given, skus = plan.get("bins"), self._warehouse.skus
+        given = plan.get("bins")
+        skus = self._warehouse.skus
         if not isinstance(given, dict):
             raise refuse(
                 "The plan's bins are missing or malformed.", 'Write them as "bins": {"sku": "bin"}.'
@@ -82,7 +86,8 @@ class Evaluator:
         return self._scores[key]
 
     def score_on(self, picking: Picking, layout: Ints) -> Score:
-        settings, floor = self._warehouse.settings, self._warehouse.floor
+        settings = self._warehouse.settings
+        floor = self._warehouse.floor
         walk_m = float(
             (self.walker.lengths(picking.first, layout[picking.sku]) * picking.times).sum()
         )
@@ -100,7 +105,8 @@ class Evaluator:
         return np.floor(self._warehouse.floor.volume[layout] / self._warehouse.volume * (1 + 1e-12))
 
     def _misfits(self, layout: Ints) -> Iterator[str]:
-        warehouse, floor = self._warehouse, self._warehouse.floor
+        warehouse = self._warehouse
+        floor = self._warehouse.floor
         locked_to = warehouse.locked_to
         reasons = {
             "which is too small": np.flatnonzero(self._units_held(layout) == 0).tolist(),
@@ -125,7 +131,8 @@ class Evaluator:
                 yield f"SKU '{warehouse.skus[sku]}' is in '{floor.bins[layout[sku]]}', {reason}."
 
     def _overloads(self, layout: Ints) -> Iterator[str]:
-        warehouse, floor = self._warehouse, self._warehouse.floor
+        warehouse = self._warehouse
+        floor = self._warehouse.floor
         for shared in np.flatnonzero(np.bincount(layout) > 1):
             names = [warehouse.skus[sku] for sku in np.flatnonzero(layout == shared)]
             yield f"Bin '{floor.bins[shared]}' holds {len(names)} SKUs: {listing(names)}."
@@ -137,10 +144,12 @@ class Evaluator:
             )
 
     def _heavy_after_light(self, layout: Ints) -> Iterator[str]:
-        warehouse, floor = self._warehouse, self._warehouse.floor
+        warehouse = self._warehouse
+        floor = self._warehouse.floor
         if not warehouse.is_heavy.any():
             return
-        zone, aisle = np.array(floor.zone)[layout], floor.aisle[layout]
+        zone = np.array(floor.zone)[layout]
+        aisle = floor.aisle[layout]
         for name in np.unique(zone):
             first_light = aisle[(zone == name) & ~warehouse.is_heavy].min(initial=len(floor.aisles))
             for sku in np.flatnonzero((zone == name) & warehouse.is_heavy & (aisle > first_light)):

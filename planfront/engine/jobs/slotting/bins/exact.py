@@ -13,14 +13,16 @@ from planfront.engine.jobs.slotting.bins.warehouse import Warehouse
 from planfront.engine.jobs.slotting.stock import NOWHERE
 from planfront.engine.model.arrays import Flags, Floats, Ints
 
-MOST_BINS, MOST_LAYOUTS = 14, 2_000_000
+MOST_BINS = 14
+MOST_LAYOUTS = 2_000_000
 _MOST_TOURS_MEASURED = 100_000_000
 _MOST_BLOCKS = 3
 """With more, the evaluator's tours are not proven shortest."""
 
 
 def is_small(warehouse: Warehouse) -> bool:
-    bins, floor = int((~warehouse.is_reserve).sum()), warehouse.floor
+    bins = int((~warehouse.is_reserve).sum())
+    floor = warehouse.floor
     is_measured = (
         warehouse.settings["routing"] != "shortest" or len(floor.cross_m) <= _MOST_BLOCKS + 1
     )
@@ -34,29 +36,29 @@ def is_small(warehouse: Warehouse) -> bool:
 
 def best_for_each_count(warehouse: Warehouse, fit: Fit) -> list[tuple[float, int, Ints]]:
     """The least effort for each number of moves that a layout can have, with that layout."""
-    floor, picking, settings = warehouse.floor, warehouse.picking, warehouse.settings
+    floor = warehouse.floor
+    picking = warehouse.picking
+    settings = warehouse.settings
     bins = np.flatnonzero(~warehouse.is_reserve)
-    layouts, used = np.zeros((1, 0), dtype=np.int8), np.zeros(1, dtype=np.int32)
+    layouts = np.zeros((1, 0), dtype=np.int8)
+    used = np.zeros(1, dtype=np.int32)
     for fits in fit.fits[fit.sku_kind][:, fit.bin_kind[bins]]:
         row, chosen = np.nonzero(fits & (used[:, None] >> np.arange(len(bins)) & 1 == 0))
-        layouts, used = (
-            np.column_stack([layouts[row], chosen.astype(np.int8)]),
-            used[row] | 1 << chosen,
-        )
+        layouts = np.column_stack([layouts[row], chosen.astype(np.int8)])
+        used = used[row] | 1 << chosen
     by_sku = np.ascontiguousarray(layouts.T)
     held = np.floor(floor.volume[bins] / warehouse.volume[:, None] * (1 + 1e-12))
     fills = np.ceil(picking.units[:, None] / np.where(held > 0, held, np.inf) - 1e-9)
     own_s = picking.lines[:, None] * floor.pick_s[bins] + settings["refill_s"] * np.maximum(
         fills - 1, 0
     )
-    effort, moves = np.zeros(len(layouts)), np.zeros(len(layouts), dtype=np.int8)
+    effort = np.zeros(len(layouts))
+    moves = np.zeros(len(layouts), dtype=np.int8)
     for sku, today in enumerate(warehouse.today):
         effort += own_s[sku][by_sku[sku]]
         moves += ((bins != today) & (today != NOWHERE))[by_sku[sku]]
-    tour_s, bit = (
-        _tour_lengths(warehouse, bins) / settings["pick_mps"],
-        1 << by_sku.astype(np.int16),
-    )
+    tour_s = _tour_lengths(warehouse, bins) / settings["pick_mps"]
+    bit = 1 << by_sku.astype(np.int16)
     for skus, times in zip(np.split(picking.sku, picking.first[1:-1]), picking.times, strict=False):
         effort += times * tour_s[np.bitwise_or.reduce(bit[skus])]
     is_allowed = _keeps_joint_rules(warehouse, bins, by_sku) & (moves <= warehouse.max_moves)
@@ -82,8 +84,11 @@ def _keeps_joint_rules(warehouse: Warehouse, bins: Ints, by_sku: Ints) -> Flags:
 
 def _tour_lengths(warehouse: Warehouse, bins: Ints) -> Floats:
     """Give the tour's length for each subset of the bins, written as the bits of a number."""
-    floor, routing = warehouse.floor, warehouse.settings["routing"]
-    x, depth, subsets = floor.x_m[bins], floor.depth_m[bins], np.arange(1 << len(bins))
+    floor = warehouse.floor
+    routing = warehouse.settings["routing"]
+    x = floor.x_m[bins]
+    depth = floor.depth_m[bins]
+    subsets = np.arange(1 << len(bins))
     holds = subsets[:, None] >> np.arange(len(bins)) & 1 == 1
     if routing != "shortest":
         return _by_rule(routing, holds, x - floor.dock_x_m, depth, floor.length_m)
@@ -106,7 +111,8 @@ def _by_rule(routing: str, holds: Flags, x: Floats, depth: Floats, length_m: flo
         is_visited = holds[:, x == aisle_x].any(axis=1)
         depths = np.sort(holds * (x == aisle_x) * depth, axis=1)
         gap = np.diff(depths, axis=1, prepend=0, append=length_m).max(axis=1)
-        inward, between = inward + 2 * depths[:, -1], between + is_visited * last_between
+        inward = inward + 2 * depths[:, -1]
+        between = between + is_visited * last_between
         last_inward = np.where(is_visited, 2 * depths[:, -1], last_inward)
         last_between = np.where(is_visited & (aisles > 0), 2 * (length_m - gap), last_between)
         aisles += is_visited

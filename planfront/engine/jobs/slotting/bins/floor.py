@@ -17,7 +17,9 @@ class Floor:
     """The front cross aisle lies at depth 0. Aisles stand in picking order, by rising x."""
 
     def __init__(self, inputs: Inputs) -> None:
-        self._tables, settings, bins = inputs.tables, inputs.settings, inputs.tables["bins"]
+        self._tables = inputs.tables
+        settings = inputs.settings
+        bins = inputs.tables["bins"]
         self._settings = settings
         raise_unless_usable(self._faults())
         self.length_m: float = settings["aisle_length_m"]
@@ -50,14 +52,16 @@ class Floor:
         return np.abs(self.x_m - self.dock_x_m) + self.depth_m
 
     def _positions(self) -> dict[str, float]:
-        table, gap_m = self._tables["aisles"], self._settings["aisle_gap_m"]
+        table = self._tables["aisles"]
+        gap_m = self._settings["aisle_gap_m"]
         if len(table) and None not in table["x_m"]:
             return dict(zip(table["id"], table["x_m"], strict=True))
         ids = table["id"] or sorted(set(self._tables["bins"]["aisle"]), key=natural_order)
         return {key: number * gap_m for number, key in enumerate(ids)}
 
     def _faults(self) -> Iterator[Fault]:
-        bins, aisles = self._tables["bins"], self._tables["aisles"]
+        bins = self._tables["bins"]
+        aisles = self._tables["aisles"]
         length_m = self._settings["aisle_length_m"]
         for column in ("aisle", "depth_m"):
             if blank := [row for row, value in enumerate(bins[column]) if value is None]:

@@ -12,12 +12,15 @@ _MOST_TRIES = 8
 
 def with_heavy_first(warehouse: Warehouse, fit: Fit, nearest: Ints) -> Fit | None:
     """Fix the one aisle of each zone that heavy and light goods may share, for the fewest moves."""
-    floor, is_heavy = warehouse.floor, warehouse.is_heavy
+    floor = warehouse.floor
+    is_heavy = warehouse.is_heavy
     if not is_heavy.any():
         return fit
-    zone, aisles = np.array(floor.zone), np.arange(len(floor.aisles))
+    zone = np.array(floor.zone)
+    aisles = np.arange(len(floor.aisles))
     sku, bin_ = (np.unique(kind, return_index=True)[1] for kind in (fit.sku_kind, fit.bin_kind))
-    ranking, preferred = ranking_of(warehouse.picking), bins_by_reach(warehouse)
+    ranking = ranking_of(warehouse.picking)
+    preferred = bins_by_reach(warehouse)
     for name in np.unique(zone):
         inside = zone[nearest] == name
         room = np.bincount(
@@ -43,7 +46,8 @@ def with_heavy_first(warehouse: Warehouse, fit: Fit, nearest: Ints) -> Fit | Non
             narrower = fit._replace(fits=fit.fits & ~(is_wrong & (zone[bin_] == name)))
             layout = nearest_to(narrower, warehouse.today, ranking, preferred)
             if (layout != NOWHERE).all():
-                fit, nearest = narrower, layout
+                fit = narrower
+                nearest = layout
                 break
         else:
             return None
@@ -52,12 +56,11 @@ def with_heavy_first(warehouse: Warehouse, fit: Fit, nearest: Ints) -> Fit | Non
 
 def relieved(warehouse: Warehouse, fit: Fit, layout: Ints) -> Ints | None:
     """Swap busy SKUs out of the aisles that have too many picks, the greatest relief first."""
-    aisle, lines, most = (
-        warehouse.floor.aisle,
-        warehouse.picking.lines,
-        warehouse.most_lines_an_aisle,
-    )
-    layout, occupant = layout.copy(), np.full(len(aisle), NOWHERE)
+    aisle = warehouse.floor.aisle
+    lines = warehouse.picking.lines
+    most = warehouse.most_lines_an_aisle
+    layout = layout.copy()
+    occupant = np.full(len(aisle), NOWHERE)
     occupant[layout] = np.arange(len(layout))
     while (load := np.bincount(aisle[layout], lines, aisle.max() + 1)).max() > most:
         own = np.flatnonzero(aisle[layout] == load.argmax())
@@ -68,7 +71,8 @@ def relieved(warehouse: Warehouse, fit: Fit, layout: Ints) -> Ints | None:
                 fit.sku_kind[occupant], fit.bin_kind[layout[sku]]
             ]
             if (relief := np.where(can_swap, relief, 0)).max() > 0:
-                source, target = layout[sku], relief.argmax()
+                source = layout[sku]
+                target = relief.argmax()
                 if occupant[target] != NOWHERE:
                     layout[occupant[target]] = source
                 layout[sku], occupant[source], occupant[target] = target, occupant[target], sku

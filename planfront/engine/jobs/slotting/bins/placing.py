@@ -52,11 +52,10 @@ def fit_of(warehouse: Warehouse) -> Fit:
 
     No SKU fits a bin with reserve stock.
     """
-    floor, locked_to = warehouse.floor, warehouse.locked_to
-    (volume, room), (kg, bears) = (
-        _ranks(warehouse.volume, floor.volume),
-        _ranks(warehouse.kg, floor.max_kg),
-    )
+    floor = warehouse.floor
+    locked_to = warehouse.locked_to
+    (volume, room) = _ranks(warehouse.volume, floor.volume)
+    (kg, bears) = _ranks(warehouse.kg, floor.max_kg)
     skus = range(len(locked_to))
     zones, aisles = (
         [limits.get(sku) for sku in skus] for limits in (warehouse.zones, warehouse.aisles_allowed)
@@ -65,7 +64,8 @@ def fit_of(warehouse: Warehouse) -> Fit:
     lock[locked_to[locked_to != NOWHERE]] = locked_to[locked_to != NOWHERE]
     needs_aisles = warehouse.aisles_allowed or warehouse.is_heavy.any()
     aisle = floor.aisle if needs_aisles else np.zeros_like(floor.aisle)
-    is_heavy, is_reserve = warehouse.is_heavy, warehouse.is_reserve
+    is_heavy = warehouse.is_heavy
+    is_reserve = warehouse.is_reserve
     sku_kind, sku = _kinds(zip(volume, kg, zones, aisles, locked_to, is_heavy, strict=True))
     bin_kind, bin_ = _kinds(zip(room, bears, floor.zone, aisle, lock, is_reserve, strict=True))
     fits = (volume[sku, None] <= room[bin_]) & (kg[sku, None] <= bears[bin_]) & ~is_reserve[bin_]
@@ -106,7 +106,8 @@ def nearest_to(fit: Fit, wanted: Ints, ranking: Ints, preferred: Ints) -> Ints:
 
 
 def _filled(fit: Fit, layout: Ints, ranking: Ints, preferred: Ints) -> Ints:
-    layout, is_taken = layout.copy(), np.zeros(len(fit.bin_kind), dtype=bool)
+    layout = layout.copy()
+    is_taken = np.zeros(len(fit.bin_kind), dtype=bool)
     is_taken[layout[layout != NOWHERE]] = True
     preferred = preferred[~is_taken[preferred]]
     queues: dict[int, Iterator[int]] = {}
@@ -120,7 +121,8 @@ def _filled(fit: Fit, layout: Ints, ranking: Ints, preferred: Ints) -> Ints:
 
 def with_short_chains(fit: Fit, today: Ints, layout: Ints) -> Ints:
     """Cut long chains of moves into short cycles, as far as the SKUs fit. No move is added."""
-    layout, holder = layout.copy(), np.full(len(fit.bin_kind), NOWHERE)
+    layout = layout.copy()
+    holder = np.full(len(fit.bin_kind), NOWHERE)
     holder[today[today != NOWHERE]] = np.flatnonzero(today != NOWHERE)
 
     def followers(sku: int) -> list[int]:
@@ -164,7 +166,8 @@ def bins_by_reach(warehouse: Warehouse, slope: float = 1) -> Ints:
 
 def by_popularity(warehouse: Warehouse, fit: Fit, picking: Picking) -> dict[str, Ints]:
     """Several layouts that put the best sellers nearest to the dock, each in its own sense."""
-    ranking, layouts = ranking_of(picking), {}
+    ranking = ranking_of(picking)
+    layouts = {}
     for name, slope in _SLOPES.items():
         preferred = bins_by_reach(warehouse, slope)
         greedy = _filled(fit, np.full(len(ranking), NOWHERE), ranking, preferred)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from planfront.engine.jobs.slotting.bins.exact import is_small
 from planfront.engine.jobs.slotting.bins.heatmaps import pick_heatmaps
 from planfront.engine.jobs.slotting.bins.racks import Boxes, Racks, racks_of
 from planfront.engine.jobs.slotting.bins.savings import Savings
-from planfront.engine.jobs.slotting.bins.sheets import Describer
+from planfront.engine.jobs.slotting.bins.sheets import SheetWriter
 from planfront.engine.jobs.slotting.bins.solve import Solver
 from planfront.engine.jobs.slotting.bins.starts import Starts
 from planfront.engine.jobs.slotting.bins.trials import BinTrials
@@ -26,19 +26,20 @@ from planfront.engine.model.arrays import Ints
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.faults import Fault, counted, refuse
 from planfront.engine.model.planner import Planner
-from planfront.engine.model.plans import Evaluation, Front, Plan
+from planfront.engine.model.plans import Evaluation, Front
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.model.validation import Inputs, validate
 from planfront.engine.report.sheets import Sheet
 
 
-class BinPlanner(Planner):
+class BinPlanner(Planner[BinPlan]):
     def __init__(self, inputs: Inputs) -> None:
         inputs, self._notes = with_layout(inputs)
         self.warehouse = warehouse = Warehouse(inputs)
-        self.starts, self.evaluator = Starts(warehouse), Evaluator(warehouse)
+        self.starts = Starts(warehouse)
+        self.evaluator = Evaluator(warehouse)
         self.savings = Savings(warehouse, self.starts, self.evaluator)
-        self._describer = Describer(warehouse, self.starts.today, self.evaluator, self.savings)
+        self._sheet_writer = SheetWriter(warehouse, self.starts.today, self.evaluator, self.savings)
 
     @cached_property
     def racks(self) -> Racks:
@@ -59,7 +60,7 @@ class BinPlanner(Planner):
         ]
 
     def overview(self) -> list[Sheet]:
-        return self._describer.overview()
+        return self._sheet_writer.overview()
 
     def compile(self, request: Request) -> None:
         """Compile the kernels by searching a tiny scenario."""
@@ -75,10 +76,14 @@ class BinPlanner(Planner):
     def solver(self, request: Request) -> Solver:
         return Solver(self.warehouse, self.starts, self.evaluator, self.savings, request)
 
+    def completed(self, plan: Mapping[str, Any]) -> BinPlan:
+        self.evaluator.read(plan)
+        return cast(BinPlan, plan)
+
     def solve(self, request: Request, budget: Budget) -> Iterator[Front]:
         return self.solver(request).solve(budget)
 
-    def evaluate(self, plan: Mapping[str, Any]) -> Evaluation:
+    def evaluate(self, plan: BinPlan) -> Evaluation:
         score = self.evaluator.evaluate(plan)
         if score.objectives["effort"] is None:
             return score
@@ -88,29 +93,29 @@ class BinPlanner(Planner):
         )
         return replace(score, details={**score.details, "saving": saving})
 
-    def layout_of(self, plan: Mapping[str, Any]) -> Ints:
+    def layout_of(self, plan: BinPlan) -> Ints:
         layout, broken = self.evaluator.read(plan)
         if (layout == NOWHERE).any():
             raise refuse(f"The plan does not fit the scenario. {broken[-1]}", "Solve again.")
         return layout
 
-    def today(self) -> dict[str, Any] | None:
+    def today(self) -> BinPlan | None:
         """Give today's bins, with new SKUs put into free ones."""
         if self.starts.today is None:
             return None
         bins = map(self.warehouse.floor.bins.__getitem__, self.starts.today.tolist())
-        return dict(BinPlan(bins=dict(zip(self.warehouse.skus, bins, strict=True))))
+        return BinPlan(bins=dict(zip(self.warehouse.skus, bins, strict=True)))
 
-    def rivals(self, earlier: Plan, fresh: Plan) -> bool:
+    def rivals(self, earlier: BinPlan, fresh: BinPlan) -> bool:
         """Whether an earlier plan may join the front.
 
         Its figures on unseen orders may no longer hold.
         """
         return False
 
-    def sheets(self, plan: Mapping[str, Any]) -> list[Sheet]:
+    def sheets(self, plan: BinPlan) -> list[Sheet]:
         layout = self.layout_of(plan)
-        summary, *others = self._describer.sheets(plan, layout)
+        summary, *others = self._sheet_writer.sheets(plan, layout)
         layouts = {"Today": self.starts.today, "This plan": layout}
         heatmaps = pick_heatmaps(self.racks, self._boxes, self.warehouse.picking.lines, layouts)
         return [replace(summary, heatmaps=heatmaps), *others]
@@ -120,7 +125,8 @@ class BinPlanner(Planner):
         return run(BinTrials(self.warehouse, self.starts, self.evaluator, request), budget)
 
     def _warnings(self) -> Iterator[Fault]:
-        warehouse, routing = self.warehouse, self.warehouse.settings["routing"]
+        warehouse = self.warehouse
+        routing = self.warehouse.settings["routing"]
         if spread := [rows for rows in warehouse.rows_of.values() if len(rows) > 1]:
             cause = (
                 f"Listed in several bins: {counted(len(spread), 'SKU')}. Each is picked from the "

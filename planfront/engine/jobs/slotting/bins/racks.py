@@ -13,7 +13,8 @@ from planfront.engine.jobs.slotting.stock import NOWHERE
 from planfront.engine.model.arrays import Floats, Ints
 
 # Shares of the distance between two aisles, from the centre line.
-WALKWAY, RACK_END = 0.15, 0.485
+WALKWAY = 0.15
+RACK_END = 0.485
 _USUAL_GAP_M = 3.0
 
 
@@ -77,7 +78,8 @@ def _pitches(racks: Racks) -> Floats:
     """Give for each bin the usual distance from one bin to the next along its aisle."""
     spots = np.unique(np.column_stack([racks.x_m, racks.side, racks.depth_m]), axis=0)
     is_step = (np.diff(spots[:, :2], axis=0) == 0).all(axis=1)
-    steps, x_m = np.diff(spots[:, 2])[is_step], spots[1:, 0][is_step]
+    steps = np.diff(spots[:, 2])[is_step]
+    x_m = spots[1:, 0][is_step]
 
     def usual(own: Floats, default: float) -> float:
         return (
@@ -107,9 +109,11 @@ class Boxes:
         """For each bin: its least x and depth, and its greatest."""
         self.size_m = min(width, float(np.median(pitch / count)))
         self._lanes, lane = np.unique(self.corners[self.shown, 0].round(6), return_inverse=True)
-        self._width, self._stride = width, 4 * (racks.cross_m[-1] + pitch.max())
+        self._width = width
+        self._stride = 4 * (racks.cross_m[-1] + pitch.max())
         keys = lane * self._stride + near[self.shown]
-        self._sorted, self._keys = self.shown[np.argsort(keys)], np.sort(keys)
+        self._sorted = self.shown[np.argsort(keys)]
+        self._keys = np.sort(keys)
 
     def at(self, xs: Floats, depths: Floats) -> Ints:
         """The bin at each point of this grid, with a row for each depth."""

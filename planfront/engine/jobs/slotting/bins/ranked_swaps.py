@@ -22,7 +22,8 @@ def ranked_swaps(
     warehouse: Warehouse, fit: Fit, lines: Floats, today: Ints, start: Ints
 ) -> Iterator[Ints]:
     """Layouts with ever more swaps from `start`, the best first. `lines` goes by SKU."""
-    aisle, reach_m = warehouse.floor.aisle, reach_of(warehouse)
+    aisle = warehouse.floor.aisle
+    reach_m = reach_of(warehouse)
     sku, rival, target = _swaps(warehouse, fit, lines, today, start)
     moves = 1 + (rival != NOWHERE)
     gain_m = (lines[sku] - np.append(lines, 0)[rival]) * (reach_m[start[sku]] - reach_m[target])
@@ -30,7 +31,8 @@ def ranked_swaps(
     spare = warehouse.max_moves - ((today != NOWHERE) & (start != today)).sum()
     most = int((moves[order].cumsum() <= spare).sum())
     for count in np.unique(np.geomspace(1, most, _LAYOUTS).round().astype(int)) if most else ():
-        layout, done = start.copy(), order[:count]
+        layout = start.copy()
+        done = order[:count]
         paired = done[rival[done] != NOWHERE]
         layout[sku[done]], layout[rival[paired]] = target[done], start[sku[paired]]
         load = np.bincount(aisle[layout], warehouse.picking.lines)
@@ -40,15 +42,18 @@ def ranked_swaps(
 
 def _swaps(warehouse: Warehouse, fit: Fit, lines: Floats, today: Ints, start: Ints) -> Ints:
     """Rows of SKUs, of those that make way for them, and of their bins. No two share a bin."""
-    reach_m, by_reach = reach_of(warehouse), bins_by_reach(warehouse)
+    reach_m = reach_of(warehouse)
+    by_reach = bins_by_reach(warehouse)
     occupant = np.full(len(reach_m), NOWHERE)
     occupant[start] = np.arange(len(start))
     # A bin that a forced move touches stays out, since a swap would lengthen that move's chain.
     is_taken = np.zeros(len(reach_m), dtype=bool)
     is_taken[start[start != today]] = is_taken[today[(start != today) & (today != NOWHERE)]] = True
-    queues, swaps = dict[int, Iterator[int]](), []
+    queues = dict[int, Iterator[int]]()
+    swaps = []
     for sku in np.argsort(-lines, kind="stable")[: np.count_nonzero(lines)].tolist():
-        source, kind = start[sku], fit.sku_kind[sku]
+        source = start[sku]
+        kind = fit.sku_kind[sku]
         if is_taken[source]:
             continue
         is_taken[source] = True

@@ -24,7 +24,9 @@ def fitting_half_life_days(days: Ints, sku: Ints) -> float:
     if is_later.all():
         return _HALF_LIVES_DAYS[0]
     count = int(sku.max()) + 1
-    later, days, sku = np.bincount(sku[is_later], minlength=count), days[~is_later], sku[~is_later]
+    later = np.bincount(sku[is_later], minlength=count)
+    days = days[~is_later]
+    sku = sku[~is_later]
 
     def log_likelihood(half_life_days: float) -> float:
         # Half a line more for each SKU allows for those that were not yet ordered.

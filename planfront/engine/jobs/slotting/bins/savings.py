@@ -17,8 +17,11 @@ class Savings:
     """A saving is against today's layout, or where there is none against the best ranking."""
 
     def __init__(self, warehouse: Warehouse, starts: Starts, evaluator: Evaluator) -> None:
-        self._warehouse, self._starts, self._evaluator = warehouse, starts, evaluator
-        settings, days = warehouse.settings, warehouse.days[warehouse.lines.kept]
+        self._warehouse = warehouse
+        self._starts = starts
+        self._evaluator = evaluator
+        settings = warehouse.settings
+        days = warehouse.days[warehouse.lines.kept]
         self.weeks: float | None = settings["history_weeks"]
         if self.weeks is None and len(days := days[days > 0]):
             self.weeks = (int(np.ptp(days)) + 1) / 7
@@ -38,11 +41,10 @@ class Savings:
             return None
         base = self._evaluator.score(self.rankings[0] if today is None else today)
         share = 1.0 if lasting_share is None else lasting_share
-        saved_s, wage = (
-            share * (base.effort_s - score.effort_s),
-            self._warehouse.settings["wage_per_h"],
-        )
-        hours, moving_h = saved_s / 3600 / self.periods, moves * self.move_s / 3600
+        saved_s = share * (base.effort_s - score.effort_s)
+        wage = self._warehouse.settings["wage_per_h"]
+        hours = saved_s / 3600 / self.periods
+        moving_h = moves * self.move_s / 3600
         return {
             "against": "popularity" if today is None else "today",
             "per": "week" if self.weeks else "1000 orders",

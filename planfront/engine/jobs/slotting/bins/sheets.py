@@ -1,7 +1,6 @@
 """A plan with bins as output tables."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from planfront.engine.jobs.slotting.bins.savings import Savings
 from planfront.engine.jobs.slotting.bins.warehouse import Warehouse
 from planfront.engine.jobs.slotting.output.decision import headline
 from planfront.engine.jobs.slotting.output.move_list import STAGING
-from planfront.engine.jobs.slotting.plan import lasting_share
+from planfront.engine.jobs.slotting.plan import BinPlan, lasting_share
 from planfront.engine.jobs.slotting.stock import NOWHERE
 from planfront.engine.model.arrays import Ints
 from planfront.engine.model.faults import counted
@@ -19,23 +18,26 @@ from planfront.engine.report.notation import Notation
 from planfront.engine.report.sheets import Cell, Heading, Sheet
 from planfront.engine.report.wording import with_unit
 
-_SKU, _NAME = Heading("sku", "SKU", refers_to="skus"), Heading("name", "Name")
+_SKU = Heading("sku", "SKU", refers_to="skus")
+_NAME = Heading("name", "Name")
 _BATCH = Heading("batch", "Batch", int)
 
 
-class Describer:
+class SheetWriter:
     def __init__(
         self, warehouse: Warehouse, today: Ints | None, evaluator: Evaluator, savings: Savings
     ) -> None:
         """Prepare to describe plans. `today` has a bin for new SKUs too."""
-        self._warehouse, self._today = warehouse, today
-        self._evaluator, self._savings = evaluator, savings
+        self._warehouse = warehouse
+        self._today = today
+        self._evaluator = evaluator
+        self._savings = savings
         self._period = "a week" if savings.weeks else "in 1,000 orders"
 
     def overview(self) -> list[Sheet]:
         return [self._aisle_sheet(None)]
 
-    def sheets(self, plan: Mapping[str, Any], layout: Ints) -> list[Sheet]:
+    def sheets(self, plan: BinPlan, layout: Ints) -> list[Sheet]:
         batches = batches_of(self._warehouse, self._evaluator, self._today, layout)
         return [
             self._comparison(plan, layout),
@@ -45,8 +47,9 @@ class Describer:
             self._transfers(batches, layout),
         ]
 
-    def _comparison(self, plan: Mapping[str, Any], layout: Ints) -> Sheet:
-        savings, orders = self._savings, self._warehouse.picking.orders
+    def _comparison(self, plan: BinPlan, layout: Ints) -> Sheet:
+        savings = self._savings
+        orders = self._warehouse.picking.orders
         layouts = {
             "Today": self._today,
             "By popularity": next(iter(savings.rankings), None),
@@ -89,14 +92,16 @@ class Describer:
         )
         note = " · ".join(map(": ".join, figures))
         note += f"\nThe table is for the {counted(orders, 'order')} that the plan was made for."
-        note += " Later orders will save less." * (share is None)
+        note += " Later orders will save less." if share is None else ""
         if moves["This plan"]:
             note += f" A move is taken to last {with_unit(savings.move_s, 's')}."
         return Sheet("comparison", "What it saves", headings, rows, note=note.strip())
 
     def _aisle_sheet(self, layout: Ints | None) -> Sheet:
-        warehouse, floor = self._warehouse, self._warehouse.floor
-        count, today = len(floor.aisles), warehouse.today
+        warehouse = self._warehouse
+        floor = self._warehouse.floor
+        count = len(floor.aisles)
+        today = warehouse.today
 
         def per_aisle(bins: Ints) -> list[Cell]:
             return np.bincount(floor.aisle[bins[bins != NOWHERE]], minlength=count).tolist()
@@ -129,7 +134,9 @@ class Describer:
         return Sheet("aisles", "Aisles", headings, list(zip(floor.aisles, *columns, strict=True)))
 
     def _move_sheet(self, batches: Sequence[Batch], lasting: float | None) -> Sheet:
-        warehouse, rows, so_far_s = self._warehouse, list[tuple[Cell, ...]](), 0.0
+        warehouse = self._warehouse
+        rows = list[tuple[Cell, ...]]()
+        so_far_s = 0.0
         places = {NOWHERE: "New", STAGING: "Staging spot"}
         total_s = sum(batch.gain_s or 0 for batch in batches)
         to_minutes = (1 if lasting is None else lasting) / 60 / self._savings.periods
@@ -181,7 +188,8 @@ class Describer:
 
     def _transfers(self, batches: Sequence[Batch], layout: Ints) -> Sheet:
         """List each SKU that moves once, without the staging spot or the planner's own columns."""
-        warehouse, bins = self._warehouse, [*self._warehouse.floor.bins, ""]
+        warehouse = self._warehouse
+        bins = [*self._warehouse.floor.bins, ""]
         rows: list[tuple[Cell, ...]] = [
             (warehouse.skus[sku], bins[warehouse.today[sku]], bins[layout[sku]], number)
             for number, batch in enumerate(batches, start=1)
@@ -197,10 +205,12 @@ class Describer:
         return Sheet("transfers", "For the warehouse system", headings, rows, printed=False)
 
     def _assignment(self, layout: Ints) -> Sheet:
-        warehouse, floor = self._warehouse, self._warehouse.floor
+        warehouse = self._warehouse
+        floor = self._warehouse.floor
         orders = np.bincount(warehouse.orders[1], minlength=len(layout))
         refills = self._evaluator.refills(warehouse.picking, layout)
-        bins, aisles = [*floor.bins, ""], [*(floor.aisles[at] for at in floor.aisle.tolist()), ""]
+        bins = [*floor.bins, ""]
+        aisles = [*(floor.aisles[at] for at in floor.aisle.tolist()), ""]
         rows: list[tuple[Cell, ...]] = [
             (
                 warehouse.skus[sku],

@@ -23,12 +23,15 @@ from planfront.engine.jobs.slotting.job import SLOTTING
 from planfront.engine.jobs.slotting.plan import BinPlan
 from planfront.engine.model.arrays import Ints
 from planfront.engine.model.budget import Budget, Pacer, Request
+from planfront.engine.model.declining import declined
 from planfront.engine.model.faults import infeasible, refuse
 from planfront.engine.model.plans import Front, Plan
 from planfront.engine.pareto.archive import Archive, well_spread
 from planfront.engine.pareto.fronts import goal_number
 
-_MOST_PLANS, _FEWEST_PLANS, _PLANS_ON_THE_WAY = 200, 30, 20
+_MOST_PLANS = 200
+_FEWEST_PLANS = 30
+_PLANS_ON_THE_WAY = 20
 _MOST_ENTRIES = 3_000_000
 """Of all plans together, so that a result of very many SKUs stays small enough to open."""
 _MOST_SHARE_FOR_SCORING = 0.25
@@ -45,7 +48,7 @@ class Solver:
     def solve(self, budget: Budget) -> Iterator[Front]:
         method = self.request.method
         if method in ("knapsack", "reduce"):
-            raise refuse(f"The method {method} counts aisles, and cannot plan bins.", "Use auto.")
+            raise declined(method, [_BINS])
         if is_small(self.warehouse):
             yield self._proven(budget)
         elif method == "auto":
@@ -55,14 +58,14 @@ class Solver:
             raise refuse(cause, f"Use auto rather than {method}.")
 
     def search(self, budget: Budget) -> Iterator[Front]:
-        warehouse, request = self.warehouse, self.request
-        trials, only = BinTrials(warehouse, self.starts, self.evaluator, request), self._only
+        warehouse = self.warehouse
+        request = self.request
+        trials = BinTrials(warehouse, self.starts, self.evaluator, request)
+        only = self._only
         with budget.stopwatch.paused():
             budget.announce("Merging identical orders")
-            rankings, search = (
-                self.savings.rankings,
-                trials.search(warehouse.lines.kept, warehouse.today, budget),
-            )
+            rankings = self.savings.rankings
+            search = trials.search(warehouse.lines.kept, warehouse.today, budget)
             count, scoring_s = self._plans_in(budget)
         own = replace(budget, time_limit_s=budget.time_limit_s - scoring_s)
         trial = run_trial(trials, own, only == EFFORT)
@@ -124,9 +127,11 @@ class Solver:
         )
 
     def _plans(self, archive: Archive[Ints], trial: Trial | None) -> tuple[Plan, ...]:
-        entries, bins = list(archive), self.warehouse.floor.bins
+        entries = list(archive)
+        bins = self.warehouse.floor.bins
         entries = entries if self._only is None else [entries[0 if self._only == EFFORT else -1]]
-        plans, net_hours = list[Plan](), []
+        plans = list[Plan]()
+        net_hours = []
         for (effort, moves), layout in entries:
             fields: BinPlan = {
                 "bins": dict(

@@ -21,7 +21,8 @@ from planfront.engine.jobs.slotting.stock import NOWHERE
 from planfront.engine.model.arrays import Ints
 from planfront.engine.model.faults import Fault, counted, listing
 
-_MOST_NAMED, _MOST_CUTS = 20, 4
+_MOST_NAMED = 20
+_MOST_CUTS = 4
 
 
 class Starts:
@@ -57,7 +58,8 @@ class Starts:
         """A layout that keeps every rule. Its moves from `moved_from` form short chains."""
         if self.fit is None:
             return None
-        warehouse, fit = self._warehouse, self.fit
+        warehouse = self._warehouse
+        fit = self.fit
         layout = relieved(warehouse, fit, nearest_to(fit, wanted, *self._orders))
         # A cut may overload an aisle, and relieving that may join two chains again.
         for _ in range(_MOST_CUTS):
@@ -106,8 +108,10 @@ class Starts:
 
     def _why_homeless(self, sku: int) -> tuple[str, str]:
         """The column that is to blame, and the reason."""
-        warehouse, floor = self._warehouse, self._warehouse.floor
-        zones, locked_to = warehouse.zones.get(sku), warehouse.locked_to[sku]
+        warehouse = self._warehouse
+        floor = self._warehouse.floor
+        zones = warehouse.zones.get(sku)
+        locked_to = warehouse.locked_to[sku]
         if zones and zones.isdisjoint(floor.zone):
             return "zones", f"none is in the zone {' or '.join(sorted(zones))}"
         if (warehouse.volume[sku] > floor.volume).all():
@@ -120,7 +124,8 @@ class Starts:
 
     def _unusable_bins(self) -> Iterator[Fault]:
         """Warn of bins that no SKU can use, since a misspelt zone would otherwise go unnoticed."""
-        warehouse, (_, bin_kind, fits) = self._warehouse, self.plain_fit
+        warehouse = self._warehouse
+        (_, bin_kind, fits) = self.plain_fit
         if len(rows := np.flatnonzero((fits.sum(axis=0)[bin_kind] == 0) & ~warehouse.is_reserve)):
             names = listing(warehouse.floor.bins[row] for row in rows)
             cause = f"No SKU fits {counted(len(rows), 'bin')}: {names}."
@@ -128,8 +133,10 @@ class Starts:
             yield warehouse.tables["bins"].fault(int(rows[0]), "id", cause, remedy, "warning")
 
     def _misfits(self) -> Iterator[Fault]:
-        warehouse, (sku_kind, bin_kind, fits) = self._warehouse, self.plain_fit
-        table, usable = warehouse.tables["skus"], int((~warehouse.is_reserve).sum())
+        warehouse = self._warehouse
+        (sku_kind, bin_kind, fits) = self.plain_fit
+        table = warehouse.tables["skus"]
+        usable = int((~warehouse.is_reserve).sum())
         homeless = np.flatnonzero(fits.sum(axis=1)[sku_kind] == 0)
         if len(sku_kind) > usable:
             reserve = int(warehouse.is_reserve.sum())
@@ -147,7 +154,8 @@ class Starts:
                 yield table.fault(row, column, cause, remedy, "infeasible")
         else:
             # These compete, through any chain of moves, for the bins that one of them lacks.
-            rivals, count = np.arange(len(sku_kind)) == np.argmax(self._fitted == NOWHERE), 0
+            rivals = np.arange(len(sku_kind)) == np.argmax(self._fitted == NOWHERE)
+            count = 0
             while rivals.sum() > count:
                 count = int(rivals.sum())
                 wanted = np.flatnonzero(fits[np.unique(sku_kind[rivals])].any(axis=0))

@@ -25,29 +25,28 @@ def traffic(warehouse: Warehouse, walker: Walker, layout: Ints) -> Floats:
 
     Of very many tours, an even sample stands for all.
     """
-    picking, floor = warehouse.picking, warehouse.floor
+    picking = warehouse.picking
+    floor = warehouse.floor
     every = len(picking.sku) // _MOST_LINES_TRACED + 1
     shape = len(picking.times), len(layout)
     tours = csr_array((np.ones(len(picking.sku), dtype=bool), picking.sku, picking.first), shape)
     # Tours that are walked often are too few to leave to chance.
     is_common = picking.times >= every
     rows = np.flatnonzero(is_common | (np.arange(shape[0]) % every == 0))
-    times, tours = (picking.times * np.where(is_common, 1, every))[rows], tours[rows]
+    times = (picking.times * np.where(is_common, 1, every))[rows]
+    tours = tours[rows]
     stretches = walker.stretches(tours.indptr, layout[tours.indices])
-    low, high = (
-        np.minimum(stretches[:, :2], stretches[:, 2:4]),
-        np.maximum(stretches[:, :2], stretches[:, 2:4]),
-    )
-    weight, pieces = times[stretches[:, 4].astype(int)], []
+    low = np.minimum(stretches[:, :2], stretches[:, 2:4])
+    high = np.maximum(stretches[:, :2], stretches[:, 2:4])
+    weight = times[stretches[:, 4].astype(int)]
+    pieces = []
     xs = np.unique([*floor.aisle_x_m, floor.dock_x_m])
     depths = np.unique([*np.linspace(0, floor.length_m, _PIECES_AN_AISLE + 1), *floor.cross_m])
     for along, lines, edges in ((1, xs, depths), (0, floor.cross_m, xs)):
         own = high[:, along] > low[:, along]
-        line, start, end = (
-            np.searchsorted(lines, low[own, 1 - along]),
-            low[own, along],
-            high[own, along],
-        )
+        line = np.searchsorted(lines, low[own, 1 - along])
+        start = low[own, along]
+        end = high[own, along]
         walked = [
             np.bincount(line, weight[own] * (np.clip(edge, start, end) - start), len(lines))
             for edge in edges
@@ -65,7 +64,8 @@ def traffic(warehouse: Warehouse, walker: Walker, layout: Ints) -> Floats:
 
 def skus_picked_with(warehouse: Warehouse, order: str) -> Ints:
     """List the SKUs of the order's batch. There are none if it has no line to pick."""
-    kept, ids = warehouse.lines.kept, warehouse.tables["orders"]["order"]
+    kept = warehouse.lines.kept
+    ids = warehouse.tables["orders"]["order"]
     if not order or order not in ids:
         return np.zeros(0, dtype=np.int32)
     tour = warehouse.tour_of(kept)

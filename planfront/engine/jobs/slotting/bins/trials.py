@@ -18,7 +18,10 @@ from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.faults import infeasible
 
 # The search takes a sample of the tours if their lines are too many for its time.
-_LINES_A_SECOND, _LEAST_LINES, _USUAL_LINES, _MOST_LINES = 4000, 150_000, 400_000, 1_500_000
+_LINES_A_SECOND = 4000
+_LEAST_LINES = 150_000
+_USUAL_LINES = 400_000
+_MOST_LINES = 1_500_000
 
 
 class BinTrials:
@@ -29,18 +32,22 @@ class BinTrials:
     ) -> None:
         self.stock = self._warehouse = warehouse
         self.today = warehouse.today
-        self._starts, self._evaluator, self._request = starts, evaluator, request
+        self._starts = starts
+        self._evaluator = evaluator
+        self._request = request
 
     def search(self, lines: Flags, now: Ints, budget: Budget) -> Search:
         """Make a search that counts its moves from the layout `now`."""
-        warehouse, nearest = self._warehouse, self._starts.near(now, moved_from=now)
+        warehouse = self._warehouse
+        nearest = self._starts.near(now, moved_from=now)
         if nearest is None or self._starts.fit is None:
             raise infeasible(
                 "No layout was found that keeps the rules.", "Loosen heavy_kg or max_aisle_share."
             )
         most = float(np.clip(_LINES_A_SECOND * budget.remaining_s, _LEAST_LINES, _MOST_LINES))
         is_timed = budget.iterations is None and math.isfinite(budget.time_limit_s)
-        fit, picking = self._starts.fit, self._weighted(lines)
+        fit = self._starts.fit
+        picking = self._weighted(lines)
         instance = new_instance(warehouse, fit, picking, now, most if is_timed else _USUAL_LINES)
         search = Search(instance, nearest, warehouse.max_moves, self._request)
         for layout in ranked_swaps(warehouse, fit, picking.lines, now, nearest):
@@ -56,7 +63,8 @@ class BinTrials:
         return [(int(moves), np.frombuffer(item, np.int32)) for (_, moves), item in search.archive]
 
     def baselines(self, lines: Flags) -> dict[str, Ints]:
-        picking, today = self._warehouse.picking_of(lines), self._starts.today
+        picking = self._warehouse.picking_of(lines)
+        today = self._starts.today
         layouts = {} if today is None else {"Today": today}
         if rankings := self._starts.rankings(picking):
             efforts = [self._evaluator.score_on(picking, each).effort_s for each in rankings]
@@ -72,7 +80,8 @@ class BinTrials:
 
         Recent orders count for more, and all together for as much as before.
         """
-        warehouse, half_life = self._warehouse, self._warehouse.settings["half_life_days"]
+        warehouse = self._warehouse
+        half_life = self._warehouse.settings["half_life_days"]
         days = warehouse.days[lines]
         if half_life == 0 or not days.any():
             return (

@@ -38,11 +38,13 @@ class Trial(NamedTuple):
 def run_trial(trials: BinTrials, budget: Budget, is_far_end_enough: bool) -> Trial | None:
     """Run the trial, unless a line has no date or either side has too few orders."""
     stock = trials.stock
-    kept, days = stock.lines.kept, stock.days
+    kept = stock.lines.kept
+    days = stock.days
     if not kept.any() or not days[kept].all():
         return None
     first = first_later_day(stock)
-    earlier, later = kept & (days < first), kept & (days >= first)
+    earlier = kept & (days < first)
+    later = kept & (days >= first)
     orders = [
         int(np.count_nonzero(np.bincount(stock.lines.order[each]))) for each in (earlier, later)
     ]

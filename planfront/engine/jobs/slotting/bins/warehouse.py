@@ -82,7 +82,9 @@ class Warehouse(Stock):
 
         With `weights`, one for each of these lines, a tour counts as its lines do on average.
         """
-        count, sku, tour = len(self.skus), self.sku_of(lines), self.tour_of(lines)
+        count = len(self.skus)
+        sku = self.sku_of(lines)
+        tour = self.tour_of(lines)
         first, members = grouped(tour, sku, count)
         times = np.bincount(tour, weights) / np.bincount(tour)
         # Two different tours have the same sum of random 64-bit keys about once in 10^19 pairs.
@@ -109,7 +111,8 @@ class Warehouse(Stock):
         """
         listed = self._listed_bins()
         column = self.filled("orders", "bin", "aisle")
-        texts, picks = self.tables["orders"][column], self.last_picks(column)
+        texts = self.tables["orders"][column]
+        picks = self.last_picks(column)
         picked = {sku: self.floor.bin_number.get(texts[row], NOWHERE) for sku, row in picks.items()}
         unlisted = [sku for sku in picks if sku not in listed]
         self._note_unknown("orders", column, [picks[sku] for sku in unlisted])
@@ -154,7 +157,8 @@ class Warehouse(Stock):
 
         Every bin with stock is marked as reserve, even that of a SKU which is left out.
         """
-        table, column = self.tables["skus"], self.filled("skus", "bin", "aisle")
+        table = self.tables["skus"]
+        column = self.filled("skus", "bin", "aisle")
         rows = [row for row, text in enumerate(table[column]) if text]
         self._note_unknown("skus", column, rows)
         listed: dict[int, list[int]] = {}
@@ -168,7 +172,8 @@ class Warehouse(Stock):
 
     def _note_unknown(self, table: str, column: str, rows: list[int]) -> None:
         """Warn of unknown locations. Stock lists also name goods-in areas and the like."""
-        records, floor = self.tables[table], self.floor
+        records = self.tables[table]
+        floor = self.floor
         unknown = [row for row in rows if records[column][row] not in floor.bin_number]
         if texts := list(dict.fromkeys(records[column][row] for row in unknown)):
             cause = f"{counted(len(texts), 'location')} not among the bins: {listing(texts)}."
@@ -192,7 +197,8 @@ class Warehouse(Stock):
             self.aisles_allowed[sku] = own & self.aisles_allowed.get(sku, own)
 
     def _aisles(self, row: int, column: str, keys: tuple[str, ...]) -> frozenset[int]:
-        floor, is_lock = self.floor, column == "locked_to"
+        floor = self.floor
+        is_lock = column == "locked_to"
         for key in keys:
             if key not in floor.aisle_number and len(self.notes) < _MOST_NAMED:
                 cause = f"There is no {'bin or aisle' if is_lock else 'aisle'} '{key}'."

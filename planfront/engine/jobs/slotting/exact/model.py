@@ -22,10 +22,8 @@ def exact_problem(instance: Instance, most_moves: float) -> ExactProblem:
     if model_rows(instance) > _MOST_ROWS:
         cause = f"The exact model would have {model_rows(instance):,} rows, which is too many."
         raise refuse(cause, "Use the method auto.")
-    orders, own_cost = (
-        instance.orders,
-        np.where(np.isfinite(instance.own_cost), instance.own_cost, 0),
-    )
+    orders = instance.orders
+    own_cost = np.where(np.isfinite(instance.own_cost), instance.own_cost, 0)
     most_effort = (
         orders.fixed_visits + orders.weight.sum() * len(instance.slots) + own_cost.max(axis=1).sum()
     )
@@ -38,7 +36,8 @@ def exact_problem(instance: Instance, most_moves: float) -> ExactProblem:
 
 
 def _build(instance: Instance) -> GoalModel:
-    milp, orders = Milp(tight=True), instance.orders
+    milp = Milp(tight=True)
+    orders = instance.orders
     is_in = [
         {aisle: milp.binary() for aisle in np.flatnonzero(np.isfinite(row)).tolist()}
         for row in instance.own_cost

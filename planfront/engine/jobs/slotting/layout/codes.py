@@ -65,7 +65,8 @@ class Pattern:
         self._forms = [re.compile(self._form(each)) for each in get_args(_Lengths)]
 
     def _form(self, lengths: _Lengths) -> str:
-        parts, is_first = [], True
+        parts = []
+        is_first = True
         is_separated = bool(set(self.text) - set(LETTERS))
         for letter, size in self._runs:
             character = "." if letter == "?" else r"[^\W_]"
@@ -150,10 +151,12 @@ def _letters(parts: list[set[str]]) -> list[str]:
 
     The first part that varies is the aisle, the next the bay, and the one after it the level.
     """
-    letters, wanted = list[str](), ["A", "B", "L"]
+    letters = list[str]()
+    wanted = ["A", "B", "L"]
     varying = sum(len(each) > 1 and each not in _SIDES for each in parts)
     for values, following in zip(parts, [*parts[1:], {""}], strict=True):
-        sample, is_before_number = min(values), min(following).isdecimal()
+        sample = min(values)
+        is_before_number = min(following).isdecimal()
         if not sample.isalnum():
             letters.append(sample)
         elif values in _SIDES and "A" in letters:

@@ -99,9 +99,8 @@ def _faced(rows: Floats) -> Floats:
     gaps = np.diff(rows)
     if len(gaps) < 2 or np.quantile(gaps, 0.75) < _UNEVEN * np.quantile(gaps, 0.25):
         return rows
-    wide, middle = np.quantile(gaps, 0.75), np.quantile(gaps, [0.25, 0.75]).mean()
-    before, after = (
-        np.append(wide if gaps[0] < middle else 0, gaps),
-        np.append(gaps, wide if gaps[-1] < middle else 0),
-    )
+    wide = np.quantile(gaps, 0.75)
+    middle = np.quantile(gaps, [0.25, 0.75]).mean()
+    before = np.append(wide if gaps[0] < middle else 0, gaps)
+    after = np.append(gaps, wide if gaps[-1] < middle else 0)
     return np.where(after > before, rows + after / 2, rows - before / 2)

@@ -1,6 +1,7 @@
 """A scenario's bins, where its settings or its coordinates stand in for a table of them."""
 
 from dataclasses import replace
+from typing import cast
 
 from planfront.engine.jobs.slotting.layout.codes import Pattern, guessed_pattern
 from planfront.engine.jobs.slotting.layout.locations import locations_in
@@ -11,6 +12,7 @@ from planfront.engine.jobs.slotting.layout.recipes import (
     from_coordinates,
     from_numbers,
 )
+from planfront.engine.jobs.slotting.settings import Settings
 from planfront.engine.jobs.slotting.tables import AISLES, BINS
 from planfront.engine.model.faults import Fault, raise_unless_usable, refuse
 from planfront.engine.model.validation import Inputs, read_records
@@ -35,13 +37,16 @@ def with_layout(inputs: Inputs) -> tuple[Inputs, list[Fault]]:
 
 
 def _layout(inputs: Inputs) -> Layout | None:
-    bins, settings = inputs.tables["bins"], inputs.settings
+    bins = inputs.tables["bins"]
+    settings = cast(Settings, inputs.settings)
     if any(each is not None for each in bins["depth_m"]):
         return None
-    gap_m, text = settings["aisle_gap_m"] or USUAL_GAP_M, settings["location_pattern"]
+    gap_m = settings["aisle_gap_m"] or USUAL_GAP_M
+    text = settings["location_pattern"]
     if not len(bins) and not text:
         if not settings["aisle_count"]:
             raise refuse("The bays are set, but not the aisles.", "Set aisle_count too.")
+        assert settings["bays"], "Without bins or a pattern, only the bays ask for a layout."
         return from_numbers(
             settings["aisle_count"], settings["bays"], settings["levels"], gap_m, settings["bay_m"]
         )

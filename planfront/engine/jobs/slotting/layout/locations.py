@@ -46,11 +46,12 @@ def locations_in(tables: Mapping[str, Table]) -> Locations:
         codes = table.cells.get("bin" if has_bins else "aisle", [])
         row_of = dict(zip(codes, range(len(codes)), strict=True))
         row_of.pop("", None)
-        beside, points = table.cells.get("aisle") if has_bins else None, _point_column(table)
+        beside = table.cells.get("aisle") if has_bins else None
+        points = _point_column(table)
         for code, row in row_of.items():
             aisle_of[code] = (beside[row] if beside else "") or aisle_of.get(code, "")
             point_of[code] = (points[row] if points else "") or point_of.get(code, "")
-        sources += [name] * bool(row_of)
+        sources += [name] if row_of else []
     named = list(aisle_of.values())
     xy = _points(list(point_of.values()))
     return Locations(list(aisle_of), named if all(named) else None, xy, " and ".join(sources))

@@ -17,7 +17,8 @@ from planfront.engine.model.scenario import Scenario, Table
 
 MOST_BINS = 500_000
 USUAL_GAP_M = 3.0
-_WIDEST_GAP_M, _NARROWEST_GAP_M = 15, 0.8
+_WIDEST_GAP_M = 15
+_NARROWEST_GAP_M = 0.8
 _MOST_SKIPPED = 3
 """Bays whose numbers leave wider gaps than this, on average, are only counted in order."""
 
@@ -83,7 +84,8 @@ def _joined(new: Table, old: Table | None) -> Table:
     }
     if None in rows:
         return replace(new, cells=cells)
-    files, numbers = [old.files[row or 0] for row in rows], [old.rows[row or 0] for row in rows]
+    files = [old.files[row or 0] for row in rows]
+    numbers = [old.rows[row or 0] for row in rows]
     return replace(old, cells=cells, files=files, rows=numbers)
 
 
@@ -114,11 +116,9 @@ def from_codes(
         addresses = _with_gaps_filled(addresses, pattern)
     addresses = dict(sorted(addresses.items(), key=lambda pair: natural_order(pair[0])))
     aisle, bay, side, level, place, zone = zip(*addresses.values(), strict=True)
-    bay_at, level_at, place_at = (
-        _positions(bay, pattern.has_facing_bays),
-        _positions(level),
-        _positions(place),
-    )
+    bay_at = _positions(bay, pattern.has_facing_bays)
+    level_at = _positions(level)
+    place_at = _positions(place)
     places: dict[str, int] = {}
     for own, text in zip(aisle, place, strict=True):
         places[own] = max(places.get(own, 1), place_at[text] + 1)
@@ -172,7 +172,8 @@ def from_coordinates(
     aisles = Table.of(
         {"id": [ids[at] for at in order], "x_m": found.aisle_x[order].round(3).tolist()}
     )
-    notes, gaps = [], np.diff(np.unique(found.aisle_x))
+    notes = []
+    gaps = np.diff(np.unique(found.aisle_x))
     if len(gaps) and not _NARROWEST_GAP_M < np.median(gaps) < _WIDEST_GAP_M:
         cause = (
             f"The aisles are {np.median(gaps):.3g} m apart, so the coordinates are hardly metres."
@@ -205,7 +206,8 @@ def _with_gaps_filled(addresses: Mapping[str, Address], pattern: Pattern) -> dic
     for code, address in addresses.items():
         of_aisle[address.aisle].append(code)
     bays = sorted({each.bay for each in addresses.values()}, key=natural_order)
-    filled, known = dict(addresses), {each[:5] for each in addresses.values()}
+    filled = dict(addresses)
+    known = {each[:5] for each in addresses.values()}
     for codes in of_aisle.values():
         model = addresses[codes[0]]
         own = [bays.index(bay) for bay in {addresses[code].bay for code in codes}]

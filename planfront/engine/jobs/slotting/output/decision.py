@@ -22,7 +22,8 @@ def _amount(value: float) -> str:
 def choices(result: Result, notation: Notation) -> list[tuple[int, str]]:
     """Offer the fewest moves that bring each of a few shares of the greatest saving."""
     points = [(plan["objectives"]["moves"], plan["objectives"]["effort"]) for plan in result.plans]
-    start, least = min(points)[1], max(points)[1]
+    start = min(points)[1]
+    least = max(points)[1]
     if start <= least:
         return []
     suggested = [
@@ -42,14 +43,16 @@ def choices(result: Result, notation: Notation) -> list[tuple[int, str]]:
 
 
 def decision(general: Decision, plan: Plan, result: Result, notation: Notation) -> Decision:
-    saving, moves = plan.get("saving"), counted(plan["objectives"]["moves"], "SKU")
+    saving = plan.get("saving")
+    moves = counted(plan["objectives"]["moves"], "SKU")
     untested = (
         "The saving is on the orders that the plan was made for. Later orders will save less."
     )
     if not isinstance(saving, dict):
         visits = f"With {moves} moved, the orders take {plan['visits']:,} visits to aisles."
         return general._replace(headline=visits, caveats=[untested, *general.caveats])
-    period, is_moved = _period(saving), saving["against"] == "today"
+    period = _period(saving)
+    is_moved = saving["against"] == "today"
     money = saving["money"] and f", worth {notation.text(saving['money'], MONEY)}"
     subject = f"Moving {moves}" if is_moved else "This layout"
     text = f"{subject} saves {_amount(saving['hours'])} hours of picking {period}{money or ''}."
@@ -57,8 +60,8 @@ def decision(general: Decision, plan: Plan, result: Result, notation: Notation) 
         f"Pickers walk {_distance(saving['km'], notation)} less {period}.",
         f"Picking takes {_amount(saving['pct'])}% less time.",
     ]
-    costs = [f"The moves take {_amount(saving['moving_h'])} hours, once."] * bool(
-        saving["moving_h"]
+    costs = (
+        [f"The moves take {_amount(saving['moving_h'])} hours, once."] if saving["moving_h"] else []
     )
     if saving["moving_h"] and saving["payback_weeks"] is not None:
         text += f" The moves have paid for themselves after {saving['payback_weeks']:,.1f} weeks."
@@ -82,7 +85,8 @@ def headline(plan: Mapping[str, Any], notation: Notation) -> list[tuple[str, str
     saving = plan.get("saving")
     if not isinstance(saving, dict):
         return []
-    period, rows = _period(saving), []
+    period = _period(saving)
+    rows = []
     if saving["is_tested"]:
         rows.append(("On unseen orders", notation.text(-saving["pct"], "%")))
     if saving["against"] != "today":

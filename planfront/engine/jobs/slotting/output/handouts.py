@@ -8,7 +8,8 @@ from planfront.engine.report.notation import Notation
 
 
 def handouts(sheets: Sheets, notation: Notation) -> list[Handout]:
-    moves, trips = sheets["moves"], []
+    moves = sheets["moves"]
+    trips = []
     for batch, rows in groupby(moves.records(), lambda row: row.get("batch")):
         calls = [
             Call(
@@ -22,5 +23,7 @@ def handouts(sheets: Sheets, notation: Notation) -> list[Handout]:
             for row in rows
         ]
         trips.append(Trip(f"Batch {batch}" if batch else "", "", None, calls))
-    note = "Work from the top." + " You can stop after any batch." * bool(trips and trips[0].title)
+    note = "Work from the top." + (
+        " You can stop after any batch." if trips and trips[0].title else ""
+    )
     return [Handout("moves", "Move list", counted(len(moves.rows), "step"), trips, note=note)]

@@ -1,9 +1,7 @@
 """A slotting plan as output tables."""
 
-from collections.abc import Mapping
 from functools import cached_property
 from itertools import accumulate
-from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -11,24 +9,27 @@ from scipy.sparse import csr_array
 from planfront.engine.jobs.slotting.evaluate import read, visits_and_refills
 from planfront.engine.jobs.slotting.output.move_list import STAGING, ordered_moves
 from planfront.engine.jobs.slotting.placing import by_popularity
+from planfront.engine.jobs.slotting.plan import SlottingPlan
 from planfront.engine.jobs.slotting.problem import Problem
 from planfront.engine.jobs.slotting.stock import NOWHERE
 from planfront.engine.model.arrays import Ints
 from planfront.engine.model.faults import counted
 from planfront.engine.report.sheets import Cell, Heading, Sheet
 
-_SKU, _NAME = Heading("sku", "SKU", refers_to="skus"), Heading("name", "Name")
+_SKU = Heading("sku", "SKU", refers_to="skus")
+_NAME = Heading("name", "Name")
 
 
-class Describer:
+class SheetWriter:
     def __init__(self, problem: Problem, today: Ints | None) -> None:
         """Prepare to describe plans. `today` has a place for new SKUs too."""
-        self._problem, self._today = problem, today
+        self._problem = problem
+        self._today = today
 
     def overview(self) -> list[Sheet]:
         return [self._aisle_sheet(None, None)]
 
-    def sheets(self, plan: Mapping[str, Any]) -> list[Sheet]:
+    def sheets(self, plan: SlottingPlan) -> list[Sheet]:
         aisle = read(self._problem, plan)[0]
         together = self._together(aisle)
         return [
@@ -66,7 +67,8 @@ class Describer:
         return (visited.T @ visited).toarray()
 
     def _aisle_sheet(self, aisle: Ints | None, together: Ints | None) -> Sheet:
-        problem, count = self._problem, len(self._problem.aisles)
+        problem = self._problem
+        count = len(self._problem.aisles)
 
         def per_aisle(aisles: Ints) -> list[Cell]:
             return np.bincount(aisles[aisles != NOWHERE], minlength=count).tolist()
@@ -102,7 +104,8 @@ class Describer:
     def _comparison(self, aisle: Ints) -> Sheet:
         problem = self._problem
         figures = self._baselines | {"This plan": visits_and_refills(problem.demand, aisle)}
-        base, orders = next(iter(figures.values()))[0] or 1, len(problem.demand.first) - 1 or 1
+        base = next(iter(figures.values()))[0] or 1
+        orders = len(problem.demand.first) - 1 or 1
         rows: list[tuple[Cell, ...]] = [
             (name, visits, round(100 * (visits / base - 1), 2), round(visits / orders, 3), refills)
             for name, (visits, refills) in figures.items()
@@ -143,7 +146,8 @@ class Describer:
         return Sheet("moves", "Moves", headings, rows, note=note if rows else "")
 
     def _assignment(self, aisle: Ints) -> Sheet:
-        problem, ids = self._problem, [*self._problem.aisles, ""]
+        problem = self._problem
+        ids = [*self._problem.aisles, ""]
         orders = np.bincount(problem.demand.sku, minlength=len(aisle))
         rows: list[tuple[Cell, ...]] = [
             (
@@ -167,7 +171,8 @@ class Describer:
         return Sheet("assignment", "Assignment", headings, rows, printed=False)
 
     def _pair_sheet(self, together: Ints) -> Sheet:
-        ids, today = self._problem.aisles, self._together_today
+        ids = self._problem.aisles
+        today = self._together_today
         rows: list[tuple[Cell, ...]] = [
             (
                 ids[one],

@@ -26,7 +26,8 @@ from planfront.engine.pareto.epsilon import payoff_question
 from planfront.engine.pareto.oracle import Oracle
 from planfront.engine.search.kernels import run_together
 
-_LIMITS, _MOST_BETAS = 24, 5
+_LIMITS = 24
+_MOST_BETAS = 5
 _ROWS_FOR_PROOF = 400
 
 
@@ -34,16 +35,16 @@ class PaperMethod:
     def __init__(
         self, problem: Problem, instance: Instance, nearest: Ints, request: Request
     ) -> None:
-        self._problem, self._instance, self._nearest, self._request = (
-            problem,
-            instance,
-            nearest,
-            request,
-        )
+        self._problem = problem
+        self._instance = instance
+        self._nearest = nearest
+        self._request = request
         self.archive: Archive[bytes] = Archive(2)
 
     def run(self, budget: Budget, only: int | None) -> Iterator[None]:
-        instance, problem, own = self._instance, self._problem, budget.share(0.8)
+        instance = self._instance
+        problem = self._problem
+        own = budget.share(0.8)
         if self._request.method == "reduce":
             budget.announce("Making representative orders")
             orders = representatives(problem.demand, problem.settings["sample_orders"])
@@ -74,7 +75,9 @@ class PaperMethod:
 
         Beta turns refills into pairs, at the rate of pairs kept together to visits.
         """
-        instance, beta, seen = self._instance, 1.0, set[bytes]()
+        instance = self._instance
+        beta = 1.0
+        seen = set[bytes]()
         has_refills = np.where(np.isfinite(instance.own_cost), instance.own_cost, 0).any()
         for left in range(_MOST_BETAS if has_refills else 1, 0, -1):
             found = self._solve(pairs, beta, budget.share(1 / left), only)

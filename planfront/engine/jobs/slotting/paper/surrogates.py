@@ -11,7 +11,8 @@ from planfront.engine.jobs.slotting.search.hypergraph import Orders, merged_orde
 from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.search.kernels import inner_kernel, kernel
 
-_MOST_PAIRS, _SKUS_AT_A_TIME = 500_000, 256
+_MOST_PAIRS = 500_000
+_SKUS_AT_A_TIME = 256
 _MOST_PASSES = 8
 
 
@@ -22,7 +23,8 @@ def pairs_of(orders: Orders) -> Orders:
 
     Its visits are fewest just when the weight of the pairs that share an aisle is greatest.
     """
-    skus, ones = len(orders.first_order) - 1, np.ones(len(orders.sku))
+    skus = len(orders.first_order) - 1
+    ones = np.ones(len(orders.sku))
     by_order = csr_array(
         (np.repeat(orders.weight, np.diff(orders.first_sku)), orders.sku, orders.first_sku),
         (len(orders.weight), skus),
@@ -53,7 +55,8 @@ class _Size(NamedTuple):
 
 def representatives(demand: Demand, count: int) -> Orders:
     """A share of the orders of each size, in which SKUs and pairs are as frequent as in all."""
-    sizes, skus = np.diff(demand.first), len(demand.refills)
+    sizes = np.diff(demand.first)
+    skus = len(demand.refills)
     made: list[Ints] = []
     weights: list[float] = []
     for size in np.unique(sizes).tolist():
@@ -90,7 +93,9 @@ def _place_all(own: _Size, ranking: Ints) -> None:
 
     Each SKU leaves its orders, and joins those that bring the counts nearest to the real.
     """
-    made, wanted, share = own.made, own.wanted, len(own.made) / len(own.real)
+    made = own.made
+    wanted = own.wanted
+    share = len(own.made) / len(own.real)
     for sku in ranking:
         real_orders = own.real_of[own.first_real[sku] : own.first_real[sku + 1]]
         for order in real_orders:
@@ -100,15 +105,20 @@ def _place_all(own: _Size, ranking: Ints) -> None:
             for at in range(made.shape[1]):
                 made[order, at] = -1 if made[order, at] == sku else made[order, at]
         while wanted[sku] > 0:
-            most, best, best_at = -np.inf, -1, 0
+            most = -np.inf
+            best = -1
+            best_at = 0
             for order in range(len(made)):
-                gain, room = _gain(wanted[sku]), -1
+                gain = _gain(wanted[sku])
+                room = -1
                 for at in range(made.shape[1]):
                     other = made[order, at]
                     room = at if other < 0 else room
                     gain += 0.0 if other < 0 else -np.inf if other == sku else _gain(wanted[other])
                 if room >= 0 and gain > most:
-                    most, best, best_at = gain, order, room
+                    most = gain
+                    best = order
+                    best_at = room
             if best < 0 or (most < 0 and wanted[sku] < 0.5):
                 break
             made[best, best_at] = sku

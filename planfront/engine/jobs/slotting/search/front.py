@@ -27,14 +27,18 @@ from planfront.engine.search.pacing import Pace
 
 _BANDS = 300
 # Temperatures: a share of what a popular SKU's place is worth, and of that temperature.
-_HOT, _COLD, _WARM = 0.3, 0.006, 0.4
+_HOT = 0.3
+_COLD = 0.006
+_WARM = 0.4
 _SHARE_FOR_FAR_END = 0.35
 _WORK_PER_ITERATION_AND_SKU = 40
 _ENOUGH_WORK_PER_SQUARE = 4000
-_STAGES, _IDLE_COOLINGS = 12, 16
+_STAGES = 12
+_IDLE_COOLINGS = 16
 _REHEATS = (1, 0.2, 0.05, 0.03)
 """Where there is time for several coolings, most only loosen the best layout so far."""
-_ROUNDS, _IDLE_ROUNDS = 18, 60
+_ROUNDS = 18
+_IDLE_ROUNDS = 60
 _FIRST_PRICES = 60
 
 
@@ -42,13 +46,14 @@ class _Worker:
     def __init__(
         self, instance: Instance, start: Ints, most_moves: float, seed: int, number: int
     ) -> None:
-        self._instance, self._most_moves = instance, float(most_moves)
-        self.layout, self.curve = (
-            new_layout(instance, start),
-            new_curve(instance, most_moves, _BANDS),
-        )
-        self._scratch, self._rng = new_scratch(instance), new_rng(seed, number)
-        self.random, self.work = new_random(seed, number), 0.0
+        self._instance = instance
+        self._most_moves = float(most_moves)
+        self.layout = new_layout(instance, start)
+        self.curve = new_curve(instance, most_moves, _BANDS)
+        self._scratch = new_scratch(instance)
+        self._rng = new_rng(seed, number)
+        self.random = new_random(seed, number)
+        self.work = 0.0
 
     def begin_at(self, aisle: Ints) -> None:
         self.layout = new_layout(self._instance, aisle)
@@ -82,7 +87,8 @@ class Search:
         self, instance: Instance, nearest: Ints, most_moves: float, request: Request
     ) -> None:
         """Prepare the search. `nearest` is an assignment with the fewest moves."""
-        self._instance, self._nearest = instance, nearest
+        self._instance = instance
+        self._nearest = nearest
         self._workers = [
             _Worker(instance, nearest, most_moves, request.seed, each)
             for each in range(request.workers)
@@ -126,7 +132,9 @@ class Search:
 
         Cooling goes in stages, so that it ends with the time however fast the machine is.
         """
-        own, left, idle = budget.share(share), self._work_in(budget, share), 0
+        own = budget.share(share)
+        left = self._work_in(budget, share)
+        idle = 0
         for reheat in cycle(_REHEATS):
             heats = np.geomspace(max(reheat * self._hot, self._cold), self._cold, _STAGES + 1)
             self._workers[0].begin_at(np.frombuffer(self.archive.items[0], dtype=np.int16))
@@ -147,13 +155,16 @@ class Search:
 
         So many rounds fill the budget, or more if each has enough with less.
         """
-        left, idle, workers = self._work_in(budget, 1 - _SHARE_FOR_FAR_END), 0, len(self._workers)
+        left = self._work_in(budget, 1 - _SHARE_FOR_FAR_END)
+        idle = 0
+        workers = len(self._workers)
         for done in count():
             work = min(self._enough / _ROUNDS, self._within(budget, left) / max(1, _ROUNDS - done))
             steps = [
                 partial(self._improve, only, done * workers + each, work) for each in range(workers)
             ]
-            left, idle = left - work, 0 if self._together(steps, budget) else idle + 1
+            left = left - work
+            idle = 0 if self._together(steps, budget) else idle + 1
             yield
             is_last = done >= _ROUNDS - 1 and work < self._enough / _ROUNDS
             if budget.spent or left < 1 or idle >= _IDLE_ROUNDS or is_last:
@@ -207,7 +218,8 @@ class Search:
         self, only: int | None, turn: int, work: float, worker: _Worker, halt: Flags
     ) -> None:
         """Anneal at the price of the curve's slope somewhere, and trace it both ways from there."""
-        points, random = self.archive.points, worker.random
+        points = self.archive.points
+        random = worker.random
         moves = points[:, MOVES]
         # The golden ratio spreads the turns evenly, from the far end on.
         share = {None: (1 - 0.618 * turn) % 1 or 1.0, EFFORT: 1.0, MOVES: 0.0}[only]

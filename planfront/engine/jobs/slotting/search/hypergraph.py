@@ -109,7 +109,8 @@ def is_moved(instance: Instance, sku: int, aisle: int) -> int:
 
 @kernel
 def _fill_tables(instance: Instance, layout: Layout) -> None:
-    orders, effort = instance.orders, instance.orders.fixed_visits
+    orders = instance.orders
+    effort = instance.orders.fixed_visits
     for sku in range(len(layout.aisle)):
         aisle = layout.aisle[sku]
         layout.members[aisle, layout.held[aisle]], layout.position[sku] = sku, layout.held[aisle]
@@ -147,28 +148,39 @@ def move(instance: Instance, layout: Layout, sku: int, target: int) -> None:
 
     An order's other SKUs are looked at only if it enters or leaves an aisle, or nearly so.
     """
-    orders, aisle, source = instance.orders, layout.aisle, layout.aisle[sku]
-    alone, absent, work, own_alone = layout.alone, layout.absent, 0, 0.0
+    orders = instance.orders
+    aisle = layout.aisle
+    source = layout.aisle[sku]
+    alone = layout.alone
+    absent = layout.absent
+    work = 0
+    own_alone = 0.0
     layout.totals[EFFORT] += added_effort(instance, layout, sku, target)
     layout.totals[MOVES] += added_moves(instance, layout, sku, target)
     aisle[sku] = NOWHERE
     for order in orders.order[orders.first_order[sku] : orders.first_order[sku + 1]]:
-        left, there = layout.counts[order, source] - 1, layout.counts[order, target]
-        layout.counts[order, source], layout.counts[order, target] = left, there + 1
+        left = layout.counts[order, source] - 1
+        there = layout.counts[order, target]
+        layout.counts[order, source] = left
+        layout.counts[order, target] = there + 1
         work += 3
         if left > 1 and there > 1:
             continue
         weight = orders.weight[order]
         first = orders.first_sku[order]
         last = orders.first_sku[order + 1]
-        gone, come = weight * (left == 0), weight * (there == 0)
-        single, joined = weight * (left == 1), weight * (there == 1)
-        own_alone, work = own_alone + come, work + last - first
+        gone = weight * (left == 0)
+        come = weight * (there == 0)
+        single = weight * (left == 1)
+        joined = weight * (there == 1)
+        own_alone = own_alone + come
+        work = work + last - first
         for other in orders.sku[first:last]:
             absent[other, source] += gone
             absent[other, target] -= come
             alone[other] += single * (aisle[other] == source) - joined * (aisle[other] == target)
-    aisle[sku], alone[sku] = target, own_alone
+    aisle[sku] = target
+    alone[sku] = own_alone
     layout.totals[WORK] += work
     layout.held[source] -= 1
     last_member = layout.members[source, layout.held[source]]
@@ -203,7 +215,8 @@ def new_curve(instance: Instance, most_moves: float, bands: int) -> Curve:
 
 @inner_kernel
 def offer(curve: Curve, layout: Layout) -> None:
-    effort, moves = layout.totals[EFFORT], int(layout.totals[MOVES])
+    effort = layout.totals[EFFORT]
+    moves = int(layout.totals[MOVES])
     if moves >= len(curve.band_of):
         return
     band = curve.band_of[moves]

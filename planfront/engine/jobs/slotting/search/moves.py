@@ -27,7 +27,8 @@ from planfront.engine.search.kernels import Rng, below, called_kernel, inner_ker
 _LONGEST_CHAIN = 5
 _SKU, _TARGET, _SOURCE = range(3)
 _EMPTY_SLOT = -1
-_WORK_OF_A_TRY, _TRIES_AT_A_TIME = 20, 64
+_WORK_OF_A_TRY = 20
+_TRIES_AT_A_TIME = 64
 _AISLES_FOR_TRIPLES = 60
 _LEAST_GAIN = 1e-7
 
@@ -47,7 +48,8 @@ class Scratch(NamedTuple):
 
 def new_scratch(instance: Instance) -> Scratch:
     skus, aisles = instance.own_cost.shape
-    chain, square = np.zeros((_LONGEST_CHAIN, 3), dtype=np.int64), (aisles, aisles)
+    chain = np.zeros((_LONGEST_CHAIN, 3), dtype=np.int64)
+    square = (aisles, aisles)
     return Scratch(chain, np.zeros(square), np.zeros(square, np.int64), np.zeros(skus, np.bool_))
 
 
@@ -72,9 +74,12 @@ def _try_chain(
 
     The SKU with most orders goes last, since the tables then tell its cost without moving it.
     """
-    moves, first_order, last = layout.totals[MOVES], instance.orders.first_order, 0
+    moves = layout.totals[MOVES]
+    first_order = instance.orders.first_order
+    last = 0
     for step in range(size):
-        sku, other = chain[step, _SKU], chain[last, _SKU]
+        sku = chain[step, _SKU]
+        other = chain[last, _SKU]
         moves += added_moves(instance, layout, sku, chain[step, _TARGET])
         chain[step, _SOURCE] = layout.aisle[sku]
         if first_order[sku + 1] - first_order[sku] > first_order[other + 1] - first_order[other]:
@@ -102,16 +107,20 @@ def _draw_chain(
 
     Each SKU displaces one from its target, up to a free slot or back to the first aisle.
     """
-    aisles, sku, cost = len(instance.slots), below(rng, len(layout.aisle)), 0.0
+    aisles = len(instance.slots)
+    sku = below(rng, len(layout.aisle))
+    cost = 0.0
     first = layout.aisle[sku]
     target = (first + 1 + below(rng, aisles - 1)) % aisles
     for size in range(1, _LONGEST_CHAIN + 1):
-        chain[size - 1, _SKU], chain[size - 1, _TARGET] = sku, target
+        chain[size - 1, _SKU] = sku
+        chain[size - 1, _TARGET] = target
         cost += _cost(instance, layout, terms, sku, target)
         held = layout.held[target]
         if target == first or (held < instance.slots[target] and (held == 0 or below(rng, 4) > 0)):
             return size, cost
-        source, target = target, first if below(rng, 6) else below(rng, aisles)
+        source = target
+        target = first if below(rng, 6) else below(rng, aisles)
         for step in range(size):
             if target == chain[step, _TARGET] or held == 0:
                 return 0, np.inf
@@ -137,7 +146,8 @@ def anneal(
     rng: Rng,
     halt: Flags,
 ) -> None:
-    totals, start = layout.totals, layout.totals[WORK]
+    totals = layout.totals
+    start = layout.totals[WORK]
     while totals[WORK] < start + work and len(instance.slots) > 1 and not halt[0]:
         heat = cooled(hot, cold, (totals[WORK] - start) / work)
         for _ in range(_TRIES_AT_A_TIME):
@@ -155,7 +165,8 @@ def _note_best_moves(instance: Instance, layout: Layout, terms: Terms, scratch: 
 
     A free slot can move too, for nothing, which makes a path of moves a cycle.
     """
-    aisles, costs = len(instance.slots), scratch.best_cost
+    aisles = len(instance.slots)
+    costs = scratch.best_cost
     for source in range(aisles):
         for target in range(aisles):
             costs[source, target] = 0.0 if layout.held[source] < instance.slots[source] else np.inf
@@ -165,25 +176,32 @@ def _note_best_moves(instance: Instance, layout: Layout, terms: Terms, scratch: 
         for target in range(0 if scratch.is_barred[sku] else aisles):
             cost = _cost(instance, layout, terms, sku, target)
             if cost < costs[source, target]:
-                costs[source, target], scratch.best_sku[source, target] = cost, sku
+                costs[source, target] = cost
+                scratch.best_sku[source, target] = sku
     layout.totals[WORK] += layout.absent.size + min(aisles, _AISLES_FOR_TRIPLES) ** 3 // 3
 
 
 @inner_kernel
 def _best_cycle(scratch: Scratch) -> int:
     """Put the swap or the cycle of three with the best cost per step into the chain."""
-    costs, aisles, least, best = scratch.best_cost, len(scratch.best_cost), -_LEAST_GAIN, (0, 0, 0)
+    costs = scratch.best_cost
+    aisles = len(scratch.best_cost)
+    least = -_LEAST_GAIN
+    best = (0, 0, 0)
     for one in range(aisles):
         for other in range(one + 1, aisles):
             if (costs[one, other] + costs[other, one]) / 2 < least:
-                least, best = (costs[one, other] + costs[other, one]) / 2, (one, other, one)
+                least = (costs[one, other] + costs[other, one]) / 2
+                best = (one, other, one)
             for third in range(one + 1, aisles if aisles <= _AISLES_FOR_TRIPLES else 0):
                 cost = (costs[one, other] + costs[other, third] + costs[third, one]) / 3
                 if cost < least and third != other:
-                    least, best = cost, (one, other, third)
+                    least = cost
+                    best = (one, other, third)
     size = 0
     for step in range(3):
-        source, target = best[step], best[(step + 1) % 3]
+        source = best[step]
+        target = best[(step + 1) % 3]
         if source != target and scratch.best_sku[source, target] != _EMPTY_SLOT:
             scratch.chain[size, _SKU] = scratch.best_sku[source, target]
             scratch.chain[size, _TARGET] = target
@@ -204,7 +222,8 @@ def descend(
     """At each price of a move in turn, make the best cycle for as long as one pays."""
     offer(curve, layout)
     for per_move in prices:
-        terms, failures = Terms(per_move, most_moves), 0
+        terms = Terms(per_move, most_moves)
+        failures = 0
         for sku in range(len(layout.aisle)):
             scratch.is_barred[sku] = False
         while failures < len(instance.slots) + 8 and not halt[0]:
@@ -232,12 +251,16 @@ def two_opt(
 
     One may also take a free slot.
     """
-    terms, chain, skus, before = Terms(0.0, most_moves), scratch.chain, len(layout.aisle), np.inf
+    terms = Terms(0.0, most_moves)
+    chain = scratch.chain
+    skus = len(layout.aisle)
+    before = np.inf
     while layout.totals[EFFORT] < before:
         before = layout.totals[EFFORT]
         for sku in range(skus):
             for other in range(sku + 1, 0 if halt[0] else skus + len(instance.slots)):
-                source, is_swap = layout.aisle[sku], other < skus
+                source = layout.aisle[sku]
+                is_swap = other < skus
                 target = layout.aisle[other] if is_swap else other - skus
                 if source == target or not (
                     is_swap or layout.held[target] < instance.slots[target]

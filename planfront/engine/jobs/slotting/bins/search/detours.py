@@ -72,22 +72,24 @@ def _store(row: Floats, states: States) -> None:
 @inner_kernel
 def _run_both_ways(grid: Grid, visits: Records, count: int, passes: Floats) -> float:
     """Store the costs of the visits before each place, and of those from it on."""
-    states, x = NOT_BEGUN, grid.x_m[visits[0].section]
+    states = NOT_BEGUN
+    x = grid.x_m[visits[0].section]
     _store(passes[0, 0], states)
     for at in range(count):
         to_x = grid.x_m[visits[at].section]
-        states, x = advanced(states, ways(grid, visits[at]), to_x - x), to_x
+        states = advanced(states, ways(grid, visits[at]), to_x - x)
+        x = to_x
         _store(passes[0, at + 1], states)
     front, back, around, joined, split = NOT_BEGUN
     _store(passes[1, count], NOT_BEGUN)
     for at in range(count - 1, -1, -1):
         from_front, from_back, both, through = ways(grid, visits[at])
-        apart, x = 2 * (x - grid.x_m[visits[at].section]), grid.x_m[visits[at].section]
-        closing, loose = (
-            min(front, back, joined + apart),
-            min(split + apart + both, around + through),
-        )
-        front, back = min(front + from_front, loose), min(back + from_back, loose)
+        apart = 2 * (x - grid.x_m[visits[at].section])
+        x = grid.x_m[visits[at].section]
+        closing = min(front, back, joined + apart)
+        loose = min(split + apart + both, around + through)
+        front = min(front + from_front, loose)
+        back = min(back + from_back, loose)
         around, joined = (
             min(around + both, closing + through),
             min(closing + both, around + through),
@@ -105,10 +107,12 @@ def _rest_in_one_block(
 
     The visits up to `before` and from `after` on lie on either side of the aisle at this x.
     """
-    left, right = passes[0, before], passes[1, after]
+    left = passes[0, before]
+    right = passes[1, after]
     to_left = 2 * (x - grid.x_m[visits[before - 1].section]) if before else 0.0
     to_right = 2 * (grid.x_m[visits[after].section] - x) if after < count else 0.0
-    loose, joined = min(left[0], left[1], left[4] + to_left), left[3] + to_left
+    loose = min(left[0], left[1], left[4] + to_left)
+    joined = left[3] + to_left
     closing = min(right[0], right[1], right[3] + to_right)
     both = min(left[2] + right[2], joined + closing, loose + right[4] + to_right)
     through = min(min(loose, joined) + right[2], left[2] + closing)
@@ -117,15 +121,23 @@ def _rest_in_one_block(
 
 @inner_kernel
 def _rest_by_rule(grid: Grid, visits: Records, count: int, before: int, after: int) -> Rest:
-    length, others, inward, between = grid.cross_m[-1], 0, 0.0, 0.0
-    first, last = NOWHERE, NOWHERE
+    length = grid.cross_m[-1]
+    others = 0
+    inward = 0.0
+    between = 0.0
+    first = NOWHERE
+    last = NOWHERE
     for at in range(count):
         if visits[at].picks and not before <= at < after:
-            others, first, last = others + 1, at if first == NOWHERE else first, at
-            inward, between = inward + 2 * visits[at].last, between + ways(grid, visits[at])[2]
+            others = others + 1
+            first = at if first == NOWHERE else first
+            last = at
+            inward = inward + 2 * visits[at].last
+            between = between + ways(grid, visits[at])[2]
     if grid.routing == RETURN or not others:
         return inward, np.inf, np.inf, np.inf
-    is_first, is_last = first >= before, last < before
+    is_first = first >= before
+    is_last = last < before
     if grid.routing == LARGEST_GAP:
         between -= 0.0 if is_first else ways(grid, visits[first])[2]
         between -= 0.0 if is_last else ways(grid, visits[last])[2]
@@ -142,8 +154,10 @@ def _rest_by_rule(grid: Grid, visits: Records, count: int, before: int, after: i
 @inner_kernel
 def _rest_in_blocks(grid: Grid, section: int, deepest: float) -> Rest:
     """Estimate the rest of a tour, taking it to pass every cross aisle up to its deepest pick."""
-    front, back = grid.cross_m[grid.block[section]], grid.cross_m[grid.block[section] + 1]
-    to_front, to_back = 2 * max(front - deepest, 0.0), 2 * max(back - deepest, 0.0)
+    front = grid.cross_m[grid.block[section]]
+    back = grid.cross_m[grid.block[section] + 1]
+    to_front = 2 * max(front - deepest, 0.0)
+    to_back = 2 * max(back - deepest, 0.0)
     return to_front, to_back, to_back, to_back
 
 
@@ -155,18 +169,27 @@ def _set_terms(grid: Grid, visits: Records, count: int, detours: Detours) -> Non
         usual = _run_both_ways(grid, visits, count, detours.passes)
     for at in range(count if grid.routing == BLOCKS else 0):
         deepest = max(deepest, visits[at].last)
-    leftmost, rightmost = grid.x_m[visits[0].section], grid.x_m[visits[count - 1].section]
+    leftmost = grid.x_m[visits[0].section]
+    rightmost = grid.x_m[visits[count - 1].section]
     before = 0
     for index, section in enumerate(detours.sections):
         while before < count and visits[before].section < section:
             before += 1
         after = before + (before < count and visits[before].section == section)
-        x, terms = grid.x_m[section], detours.terms[index]
-        front, back = grid.cross_m[grid.block[section]], grid.cross_m[grid.block[section] + 1]
-        first, last, gap_from, gap_to = back, front, front, back
+        x = grid.x_m[section]
+        terms = detours.terms[index]
+        front = grid.cross_m[grid.block[section]]
+        back = grid.cross_m[grid.block[section] + 1]
+        first = back
+        last = front
+        gap_from = front
+        gap_to = back
         if after > before:
             visit = visits[before]
-            first, last, gap_from, gap_to = visit.first, visit.last, visit.gap_from, visit.gap_to
+            first = visit.first
+            last = visit.last
+            gap_from = visit.gap_from
+            gap_to = visit.gap_to
         both = 2 * (back - front - gap_to + gap_from)
         if grid.routing == ONE_BLOCK:
             rest = _rest_in_one_block(grid, visits, count, detours.passes, x, before, after)
@@ -179,9 +202,12 @@ def _set_terms(grid: Grid, visits: Records, count: int, detours: Detours) -> Non
         shift = 2 * max(leftmost - x, x - rightmost, 0.0) - usual
         terms[_FRONT], terms[_BACK] = rest[0] - 2 * front + shift, rest[1] + 2 * back + shift
         terms[_BOTH], terms[_THROUGH] = rest[2] + both + shift, rest[3] + back - front + shift
-        terms[_FIRST], terms[_LAST] = first, last
-        terms[_GAP_FROM], terms[_GAP_TO] = gap_from, gap_to
-        terms[_FROM_M], terms[_LONG_M] = front, back - front
+        terms[_FIRST] = first
+        terms[_LAST] = last
+        terms[_GAP_FROM] = gap_from
+        terms[_GAP_TO] = gap_to
+        terms[_FROM_M] = front
+        terms[_LONG_M] = back - front
 
 
 @inner_kernel
@@ -193,15 +219,19 @@ def _least(one: np.float32, other: np.float32) -> np.float32:
 @called_kernel
 def _add_terms(all_terms: Singles, weight: np.float32, row: Singles) -> None:
     for index in range(len(all_terms)):
-        terms, knots = all_terms[index], row[index * KNOTS :]
-        front, back, both, through = terms[_FRONT], terms[_BACK], terms[_BOTH], terms[_THROUGH]
-        first, last, gap_from, gap_to = (
-            terms[_FIRST],
-            terms[_LAST],
-            terms[_GAP_FROM],
-            terms[_GAP_TO],
-        )
-        from_m, long_m, two = terms[_FROM_M], terms[_LONG_M], np.float32(2)
+        terms = all_terms[index]
+        knots = row[index * KNOTS :]
+        front = terms[_FRONT]
+        back = terms[_BACK]
+        both = terms[_BOTH]
+        through = terms[_THROUGH]
+        first = terms[_FIRST]
+        last = terms[_LAST]
+        gap_from = terms[_GAP_FROM]
+        gap_to = terms[_GAP_TO]
+        from_m = terms[_FROM_M]
+        long_m = terms[_LONG_M]
+        two = np.float32(2)
         for knot in range(KNOTS):
             depth = from_m + long_m * _SHARES[knot]
             into_gap = -_least(-_least(depth - gap_from, gap_to - depth), np.float32(0))
@@ -211,13 +241,17 @@ def _add_terms(all_terms: Singles, weight: np.float32, row: Singles) -> None:
 
 @kernel
 def fill_table(instance: Instance, state: State, detours: Detours) -> None:
-    tours, grid, usual = instance.tours, instance.grid, detours.usual
+    tours = instance.tours
+    grid = instance.grid
+    usual = detours.usual
     for tour in range(len(tours.weight)):
-        weight, has_usual = np.float32(tours.weight[tour]), False
+        weight = np.float32(tours.weight[tour])
+        has_usual = False
         for sku in tours.sku[tours.first_sku[tour] : tours.first_sku[tour + 1]]:
             if detours.row[sku] == NOWHERE:
                 continue
-            row, stop = detours.table[detours.row[sku]], instance.stops.of_bin[state.bin[sku]]
+            row = detours.table[detours.row[sku]]
+            stop = instance.stops.of_bin[state.bin[sku]]
             count, matters = edit(instance, state, tour, stop, NOWHERE)
             state.totals[WORK] += 3
             if matters or not has_usual:

@@ -25,12 +25,16 @@ from planfront.engine.search.archive import emptied, held
 from planfront.engine.search.kernels import new_random, run_together
 
 # Temperatures: a share of how much a SKU's cost varies by chance, and shares of that temperature.
-_HOT, _WARM, _COLD = 0.7, 0.15, 0.03
+_HOT = 0.7
+_WARM = 0.15
+_COLD = 0.03
 _HEAT_PER_PRICE = 0.04
 _DOUBT_WITH_BLOCKS = 0.3
-_ENOUGH_ROUNDS, _ENOUGH_ROUNDS_PER_SKU = 1500, 40
+_ENOUGH_ROUNDS = 1500
+_ENOUGH_ROUNDS_PER_SKU = 40
 _ROUNDS_PER_TURN = 24
-_FEW_SKUS, _LEAST_AISLES_EACH = 100, 4
+_FEW_SKUS = 100
+_LEAST_AISLES_EACH = 4
 _PLANS_KEPT = 400
 
 Step = Callable[[Worker, Flags], None]
@@ -41,11 +45,14 @@ def _progress(budget: Budget, rounds: float) -> Iterator[float]:
 
     The last is 1. Where the budget counts iterations, the clock plays no part.
     """
-    began_s, allowed_s = budget.stopwatch.elapsed_s, budget.remaining_s
-    done, share = 0, 0.0
+    began_s = budget.stopwatch.elapsed_s
+    allowed_s = budget.remaining_s
+    done = 0
+    share = 0.0
     while share < 1 and not budget.cancel.is_set():
         yield share
-        done, used_s = done + 1, budget.stopwatch.elapsed_s - began_s
+        done = done + 1
+        used_s = budget.stopwatch.elapsed_s - began_s
         is_timed = budget.iterations is None or budget.spent
         share = max(
             (done + 1) / rounds, used_s * (1 + 1 / done) / (allowed_s + 1e-9) if is_timed else 0
@@ -65,12 +72,14 @@ class Search:
         self, instance: Instance, nearest: Ints, most_moves: float, request: Request
     ) -> None:
         """Prepare the search. `nearest` is a layout with the fewest moves."""
-        self._instance, self._nearest = instance, nearest
+        self._instance = instance
+        self._nearest = nearest
         self._workers = [Worker(instance, request.seed, each) for each in range(request.workers)]
         self._random = new_random(request.seed)
         self.archive: Archive[bytes] = Archive(2)
         movable = int((instance.skus.today != NOWHERE).sum())
-        self._most_moves, self._is_limited = float(min(most_moves, movable)), most_moves < movable
+        self._most_moves = float(min(most_moves, movable))
+        self._is_limited = most_moves < movable
         self.offer(nearest)
         effort_m, self._least_moves = self.archive.points[0]
         tours = instance.tours
@@ -172,13 +181,15 @@ class Search:
 
         The workers anneal one layout together: in each round, each gets aisles of its own.
         """
-        first, options = self._workers[0], []
+        first = self._workers[0]
+        options = []
         for start in (*starts, self._layout(0)):
             first.begin_at(start)
             options.append((first.state.totals[EFFORT], start))
         layout = min(options, key=lambda option: option[0])[1].astype(np.int32)
         size = 1 if self._is_small else max(len(first.columns) // _LEAST_AISLES_EACH, 1)
-        team, hot = self._workers[:size], self._hot * (8 if self._is_small else 1)
+        team = self._workers[:size]
+        hot = self._hot * (8 if self._is_small else 1)
 
         def anneal(terms: Terms, columns: Ints, worker: Worker, halt: Flags) -> None:
             worker.begin_at(layout)
@@ -200,10 +211,8 @@ class Search:
     def _improve_curve(
         self, budget: Budget, only: int | None, rounds_share: float
     ) -> Iterator[None]:
-        turns, count = (
-            max(1, round(rounds_share * self._rounds / _ROUNDS_PER_TURN)),
-            len(self._workers),
-        )
+        turns = max(1, round(rounds_share * self._rounds / _ROUNDS_PER_TURN))
+        count = len(self._workers)
         for turn in range(turns):
             # Where rounds are slow, a turn has fewer, so that all parts of the curve get one.
             own = budget.share(1 / max(min(turns, 5) - turn, 1))
@@ -217,7 +226,8 @@ class Search:
         self, budget: Budget, only: int | None, turn: int, worker: Worker, halt: Flags
     ) -> None:
         """Anneal at the price of the curve's slope somewhere, and go along it from there."""
-        points, random = self.archive.points, worker.random
+        points = self.archive.points
+        random = worker.random
         moves = points[:, MOVES]
         # The golden ratio spreads the turns evenly.
         share = {None: (1 - 0.618 * (turn + 1)) % 1, EFFORT: 1.0, MOVES: 0.0}[only]
@@ -228,7 +238,8 @@ class Search:
             wanted = self._least_moves
         elif only is None and turn % 4 == 0 and self._is_limited:
             wanted = self._most_moves
-        at, near = int(np.argmax(moves <= wanted)), max(2, len(points) // 16)
+        at = int(np.argmax(moves <= wanted))
+        near = max(2, len(points) // 16)
         span = points[min(at + near, len(points) - 1)] - points[max(at - near, 0)]
         price: float = max(span[EFFORT] / (-span[MOVES] or 1), self._cold / 10)
         is_capped = wanted in (self._least_moves, self._most_moves) or (
@@ -239,7 +250,8 @@ class Search:
         )
         cold = min(hot / 10, 3 * self._cold)
         worker.begin_at(self._layout(at))
-        own_price, rounds = price * random.uniform(0.1, 1) if is_capped else price, _ROUNDS_PER_TURN
+        own_price = price * random.uniform(0.1, 1) if is_capped else price
+        rounds = _ROUNDS_PER_TURN
         for share in _progress(
             budget.share(1 if is_capped else 0.5), rounds * (1 if is_capped else 0.5)
         ):

@@ -1,8 +1,9 @@
 """What the search's kernels know of a warehouse. All costs are in metres of walking."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from planfront.engine.jobs.slotting.bins.floor import Floor
@@ -72,7 +73,8 @@ def new_instance(
     warehouse: Warehouse, fit: Fit, picking: Picking, today: Ints, most_lines: float
 ) -> Instance:
     """Make the search's arrays. Above `most_lines`, a sample of the tours stands for all."""
-    floor, settings = warehouse.floor, warehouse.settings
+    floor = warehouse.floor
+    settings = warehouse.settings
     grid, stops = new_grid(floor, settings["routing"])
     holder = np.full(len(floor.bins), NOWHERE, dtype=np.int32)
     holder[today[today != NOWHERE]] = np.flatnonzero(today != NOWHERE)
@@ -84,7 +86,7 @@ def new_instance(
         picking.units,
         warehouse.volume,
     )
-    pick_m = floor.pick_s * settings["pick_mps"]
+    pick_m: NDArray[Any] = floor.pick_s * settings["pick_mps"]
     if not pick_m.any():
         # With no times to go by, best sellers should still not end up on the top shelf.
         pick_m = _METRES_A_LEVEL * np.unique(floor.level, return_inverse=True)[1]
@@ -107,7 +109,8 @@ def new_grid(floor: Floor, routing: str) -> tuple[Grid, Stops]:
     """Make the search's grid. Where there are very many cross aisles, it has only some."""
     count = 2 if routing in _RULES else min(len(floor.cross_m), _MOST_CROSS_AISLES)
     cross_m = floor.cross_m[np.linspace(0, len(floor.cross_m) - 1, count).round().astype(int)]
-    blocks, x_m = count - 1, np.unique(floor.x_m)
+    blocks = count - 1
+    x_m = np.unique(floor.x_m)
     dock = int(np.searchsorted(x_m, floor.dock_x_m))
     column = np.searchsorted(x_m, floor.x_m)
     section = (column + (column >= dock)) * blocks + np.searchsorted(cross_m[1:-1], floor.depth_m)
@@ -123,17 +126,20 @@ def new_grid(floor: Floor, routing: str) -> tuple[Grid, Stops]:
         block.astype(np.int64),
         dock * blocks,
     )
-    section, depth_m = stops[:, 0].astype(np.int32), stops[:, 1].astype(np.float32)
+    section = stops[:, 0].astype(np.int32)
+    depth_m = stops[:, 1].astype(np.float32)
     return grid, Stops(section, depth_m, of_bin.astype(np.int32))
 
 
 def _tours(picking: Picking, sections: int, most_lines: float) -> Tours:
-    shape, weight = (len(picking.times), len(picking.lines)), picking.times
+    shape = (len(picking.times), len(picking.lines))
+    weight = picking.times
     table = csr_array((np.ones(len(picking.sku), dtype=bool), picking.sku, picking.first), shape)
     if len(picking.sku) > most_lines:
         chance = _chances(picking, most_lines)
         kept = np.flatnonzero(np.random.default_rng(0).random(len(chance)) < chance)
-        table, weight = table[kept], weight[kept] / chance[kept]
+        table = table[kept]
+        weight = weight[kept] / chance[kept]
     by_sku = table.tocsc()
     room = np.minimum(np.diff(table.indptr), sections) + 1
     return Tours(
@@ -151,7 +157,9 @@ def _chances(picking: Picking, most_lines: float) -> Floats:
 
     A tour is likelier to be kept the more it weighs. Those of one line are few, and all stay.
     """
-    sizes, low, high = np.diff(picking.first), 0.0, 1 / picking.times.min()
+    sizes = np.diff(picking.first)
+    low = 0.0
+    high = 1 / picking.times.min()
     for _ in range(40):
         chance = np.minimum((low + high) / 2 * picking.times, 1)
         low, high = (

@@ -48,7 +48,8 @@ def advanced(states: States, costs: tuple[float, float, float, float], apart_m: 
     """Cross to the next aisle and serve it. The two crossings that all tours make are left out."""
     front, back, around, joined, split = states
     from_front, from_back, both, through = costs
-    joined, loose = joined + 2 * apart_m, min(front, back, split + 2 * apart_m)
+    joined = joined + 2 * apart_m
+    loose = min(front, back, split + 2 * apart_m)
     now_joined = min(joined + both, around + through)
     return (
         min(front + from_front, now_joined),
@@ -61,21 +62,28 @@ def advanced(states: States, costs: tuple[float, float, float, float], apart_m: 
 
 @inner_kernel
 def _one_block(grid: Grid, visits: Records, count: int) -> float:
-    states, x = NOT_BEGUN, grid.x_m[visits[0].section]
+    states = NOT_BEGUN
+    x = grid.x_m[visits[0].section]
     for at in range(count):
         to_x = grid.x_m[visits[at].section]
-        states, x = advanced(states, ways(grid, visits[at]), to_x - x), to_x
+        states = advanced(states, ways(grid, visits[at]), to_x - x)
+        x = to_x
     return min(states[0], states[1])
 
 
 @inner_kernel
 def by_rule(grid: Grid, visits: Records, count: int) -> float:
     """Give the metres that a routing rule walks within the aisles."""
-    aisles, inward, between, last_inward, last_between = 0, 0.0, 0.0, 0.0, 0.0
+    aisles = 0
+    inward = 0.0
+    between = 0.0
+    last_inward = 0.0
+    last_between = 0.0
     for at in range(count):
         if visits[at].section != grid.dock:
             last_inward, _, both, _ = ways(grid, visits[at])
-            inward, between = inward + last_inward, between + last_between
+            inward = inward + last_inward
+            between = between + last_between
             aisles, last_between = aisles + 1, both if aisles else 0.0
     if grid.routing == RETURN or aisles <= 1:
         return inward
@@ -95,13 +103,19 @@ def _blocks(grid: Grid, visits: Records, count: int, tables: Floats) -> float:
 
     The state is the pair of cross aisles that the way out and the way back are in.
     """
-    cross, size, at = grid.cross_m, len(grid.cross_m), 0
-    values, reached, between = tables[0], tables[1], tables[2]
+    cross = grid.cross_m
+    size = len(grid.cross_m)
+    at = 0
+    values = tables[0]
+    reached = tables[1]
+    between = tables[2]
     while True:
-        began, column = at, grid.column[visits[at].section]
+        began = at
+        column = grid.column[visits[at].section]
         while at < count and grid.column[visits[at].section] == column:
             at += 1
-        first, last = visits[began].first, visits[at - 1].last
+        first = visits[began].first
+        last = visits[at - 1].last
         if column == grid.column[grid.dock]:
             first = last = 0.0
         if began == 0 and at == count:
@@ -109,14 +123,16 @@ def _blocks(grid: Grid, visits: Records, count: int, tables: Floats) -> float:
         if began == 0:
             for low in range(size):
                 for high in range(low, size):
-                    top, bottom = max(last, cross[high]), min(first, cross[low])
+                    top = max(last, cross[high])
+                    bottom = min(first, cross[low])
                     values[low, high] = 2 * (top - bottom) - cross[high] + cross[low]
             continue
         if at == count:
             least = np.inf
             for low in range(size):
                 for high in range(low, size):
-                    top, bottom = max(last, cross[high]), min(first, cross[low])
+                    top = max(last, cross[high])
+                    bottom = min(first, cross[low])
                     ending = 2 * (top - bottom) - cross[high] + cross[low]
                     least = min(least, values[low, high] + ending)
             return least
@@ -141,10 +157,13 @@ def _price_between(grid: Grid, visits: Records, began: int, end: int, between: F
     """What the picks of one aisle between two cross aisles cost, if reached from those two."""
     cross = grid.cross_m
     for low in range(len(cross) - 1):
-        last, gap, at = cross[low], 0.0, began
+        last = cross[low]
+        gap = 0.0
+        at = began
         for high in range(1, len(cross)):
             if at < end and grid.block[visits[at].section] == high - 1:
-                visit, at = visits[at], at + 1
+                visit = visits[at]
+                at = at + 1
                 if high > low and visit.picks:
                     gap = max(gap, visit.first - last, visit.gap_to - visit.gap_from)
                     last = visit.last

@@ -71,25 +71,40 @@ def _summarise(
     instance: Instance, visit: Records, section: int, stops: Ints, gone: int, new: int
 ) -> None:
     """Fill in a visit from its sorted stops, without one that is `gone` and with a `new` one."""
-    grid, depths = instance.grid, instance.stops.depth_m
+    grid = instance.grid
+    depths = instance.stops.depth_m
     front = np.float32(grid.cross_m[grid.block[section]])
     back = np.float32(grid.cross_m[grid.block[section] + 1])
-    first, last, gap_from, gap_to, picks, at = back, front, front, front, 0, 0
+    first = back
+    last = front
+    gap_from = front
+    gap_to = front
+    picks = 0
+    at = 0
     while at < len(stops) or new != NOWHERE:
         if at < len(stops) and (new == NOWHERE or stops[at] <= new):
-            stop, at = stops[at], at + 1
+            stop = stops[at]
+            at = at + 1
             if stop == gone:
                 gone = NOWHERE
                 continue
         else:
-            stop, new = new, NOWHERE
+            stop = new
+            new = NOWHERE
         depth = depths[stop]
         is_wider = depth - last > gap_to - gap_from
-        gap_from, gap_to = last if is_wider else gap_from, depth if is_wider else gap_to
-        first, last, picks = min(first, depth), depth, picks + 1
+        gap_from = last if is_wider else gap_from
+        gap_to = depth if is_wider else gap_to
+        first = min(first, depth)
+        last = depth
+        picks = picks + 1
     is_wider = back - last > gap_to - gap_from
-    visit.gap_from, visit.gap_to = last if is_wider else gap_from, back if is_wider else gap_to
-    visit.section, visit.picks, visit.first, visit.last = section, picks, first, last
+    visit.gap_from = last if is_wider else gap_from
+    visit.gap_to = back if is_wider else gap_to
+    visit.section = section
+    visit.picks = picks
+    visit.first = first
+    visit.last = last
 
 
 @called_kernel
@@ -98,20 +113,29 @@ def edit(instance: Instance, state: State, tour: int, gone: int, new: int) -> tu
 
     Returns their number, and whether the change can bear on the tour's length.
     """
-    sections, edited = instance.stops.section, state.edited
-    source, target = sections[gone], NOWHERE if new == NOWHERE else sections[new]
-    start, at = instance.tours.first_visit[tour], instance.tours.first_sku[tour]
-    count, is_waiting, matters = 0, new != NOWHERE, False
+    sections = instance.stops.section
+    edited = state.edited
+    source = sections[gone]
+    target = NOWHERE if new == NOWHERE else sections[new]
+    start = instance.tours.first_visit[tour]
+    at = instance.tours.first_sku[tour]
+    count = 0
+    is_waiting = new != NOWHERE
+    matters = False
     for index in range(start, start + state.visit_count[tour]):
         visit = state.visits[index]
         if is_waiting and visit.section > target:
             _summarise(instance, edited[count], target, state.stops[:0], NOWHERE, new)
-            count, is_waiting, matters = count + 1, False, True
+            count = count + 1
+            is_waiting = False
+            matters = True
         if (visit.section == source) | (visit.section == target):
-            stops, now = state.stops[at : at + visit.picks], edited[count]
+            stops = state.stops[at : at + visit.picks]
+            now = edited[count]
             added = new if visit.section == target else NOWHERE
             _summarise(instance, now, visit.section, stops, gone, added)
-            count, is_waiting = count + (now.picks > 0), is_waiting and added == NOWHERE
+            count = count + (now.picks > 0)
+            is_waiting = is_waiting and added == NOWHERE
             matters |= (now.first != visit.first) | (now.last != visit.last) | (now.picks == 0)
             matters |= (now.gap_from != visit.gap_from) | (now.gap_to != visit.gap_to)
         else:
@@ -131,16 +155,15 @@ def _walk_tours(
 
     With `keep`, the tours change to what was tried before.
     """
-    tours, gone, new = (
-        instance.tours,
-        instance.stops.of_bin[state.bin[sku]],
-        instance.stops.of_bin[target],
-    )
+    tours = instance.tours
+    gone = instance.stops.of_bin[state.bin[sku]]
+    new = instance.stops.of_bin[target]
     if gone == new:
         return 0.0
     shared = end = 0
     if other != NOWHERE:
-        shared, end = tours.first_tour[other], tours.first_tour[other + 1]
+        shared = tours.first_tour[other]
+        end = tours.first_tour[other + 1]
     added = 0.0
     for tour in tours.tour[tours.first_tour[sku] : tours.first_tour[sku + 1]]:
         while shared < end and tours.tour[shared] < tour:
@@ -168,14 +191,18 @@ def _keep_edit(
         state.visits[tours.first_visit[tour] + index] = state.edited[index]
     state.visit_count[tour], state.length[tour] = count, state.tried[tour]
     stops = state.stops[tours.first_sku[tour] : tours.first_sku[tour + 1]]
-    at, size = 0, len(stops)
+    at = 0
+    size = len(stops)
     while size > 1:
         half = size // 2
-        at, size = at + half * (stops[at + half] <= gone), size - half
+        at = at + half * (stops[at + half] <= gone)
+        size = size - half
     while at + 1 < len(stops) and stops[at + 1] < new:
-        stops[at], at = stops[at + 1], at + 1
+        stops[at] = stops[at + 1]
+        at = at + 1
     while at > 0 and stops[at - 1] > new:
-        stops[at], at = stops[at - 1], at - 1
+        stops[at] = stops[at - 1]
+        at = at - 1
     stops[at] = new
 
 
@@ -215,7 +242,10 @@ def exchange(state: State, one: int, other: int) -> None:
 @kernel
 def fill(instance: Instance, state: State, by_stop: Ints) -> None:
     """Work everything out from `state.bin`. `by_stop` has the SKUs in the order of their stops."""
-    tours, grid, effort, moves = instance.tours, instance.grid, 0.0, 0
+    tours = instance.tours
+    grid = instance.grid
+    effort = 0.0
+    moves = 0
     for bin_ in range(len(state.occupant)):
         state.occupant[bin_] = NOWHERE
     for aisle in range(len(state.load)):
@@ -227,28 +257,31 @@ def fill(instance: Instance, state: State, by_stop: Ints) -> None:
         bin_ = state.bin[sku]
         state.occupant[bin_] = sku
         state.load[instance.bins.aisle[bin_]] += instance.skus.load[sku]
-        effort, moves = (
-            effort + own_cost(instance, sku, bin_),
-            moves + is_moved(instance, sku, bin_),
-        )
+        effort = effort + own_cost(instance, sku, bin_)
+        moves = moves + is_moved(instance, sku, bin_)
         for tour in tours.tour[tours.first_tour[sku] : tours.first_tour[sku + 1]]:
             state.stops[tours.first_sku[tour] + filled[tour]] = instance.stops.of_bin[bin_]
             filled[tour] += 1
     for tour in range(len(tours.weight)):
         visits: Records = state.visits[tours.first_visit[tour] :]  # type: ignore[assignment]
         count = 0
-        at, end, has_dock = tours.first_sku[tour], tours.first_sku[tour + 1], False
+        at = tours.first_sku[tour]
+        end = tours.first_sku[tour + 1]
+        has_dock = False
         while at < end or not has_dock:
             section = instance.stops.section[state.stops[at]] if at < end else grid.dock
-            section, began = section if has_dock else min(section, grid.dock), at
+            section = section if has_dock else min(section, grid.dock)
+            began = at
             while at < end and instance.stops.section[state.stops[at]] == section:
                 at += 1
             _summarise(instance, visits[count], section, state.stops[began:at], NOWHERE, NOWHERE)
-            count, has_dock = count + 1, has_dock or section == grid.dock
+            count = count + 1
+            has_dock = has_dock or section == grid.dock
         state.visit_count[tour] = count
         state.length[tour] = tour_length(grid, visits, count, state.tables)
         effort += tours.weight[tour] * state.length[tour]
-    state.totals[EFFORT], state.totals[MOVES] = effort, moves
+    state.totals[EFFORT] = effort
+    state.totals[MOVES] = moves
 
 
 def begin_at(instance: Instance, state: State, layout: Ints) -> None:

@@ -27,7 +27,9 @@ from planfront.engine.search.annealing import tolerated_loss
 from planfront.engine.search.archive import REFUSED, KernelArchive, admit
 from planfront.engine.search.kernels import Rng, below, called_kernel, inner_kernel, kernel, uniform
 
-_LEAST_RATED, _RATED_PER_TOUR, _RATINGS_PER_WORK = 64, 6, 12
+_LEAST_RATED = 64
+_RATED_PER_TOUR = 6
+_RATINGS_PER_WORK = 12
 _HOPELESS = 8
 """So many temperatures worse, a swap is not drawn."""
 _SHARE_OF_ROTATIONS = 0.3
@@ -57,7 +59,8 @@ class Part(NamedTuple):
 
 
 def new_part(instance: Instance, bins: Ints, sections: Ints) -> Part:
-    grid, stop = instance.grid, instance.stops.of_bin[bins]
+    grid = instance.grid
+    stop = instance.stops.of_bin[bins]
     index = np.full(len(instance.bins.kind), NOWHERE, dtype=np.int32)
     index[bins] = np.arange(len(bins))
     section = instance.stops.section[stop]
@@ -76,8 +79,11 @@ def _rated(
     """What a SKU would cost in the part's bin at this place."""
     if sku == NOWHERE:
         return 0.0
-    row, knot, bin_ = detours.row[sku], part.knot[at], part.bins[at]
-    near, far = detours.table[row, knot], detours.table[row, knot + 1]
+    row = detours.row[sku]
+    knot = part.knot[at]
+    bin_ = part.bins[at]
+    near = detours.table[row, knot]
+    far = detours.table[row, knot + 1]
     own = own_cost(instance, sku, bin_) + terms.per_move * is_moved(instance, sku, bin_)
     return near + (far - near) * part.beyond[at] + own
 
@@ -90,14 +96,17 @@ def _fits(instance: Instance, sku: int, bin_: int) -> bool:
 @called_kernel
 def _chain_length(instance: Instance, state: State, bin_: int, most: int) -> int:
     """Count the SKUs that make way for each other through this bin, up to a little over `most`."""
-    count, at = 0, bin_
+    count = 0
+    at = bin_
     while count <= most and at != NOWHERE and state.occupant[at] != NOWHERE:
-        count, at = count + 1, instance.skus.today[state.occupant[at]]
+        count = count + 1
+        at = instance.skus.today[state.occupant[at]]
         if at == bin_:
             return count
     at = bin_
     while count <= most and instance.bins.holder[at] != NOWHERE:
-        count, at = count + 1, state.bin[instance.bins.holder[at]]
+        count = count + 1
+        at = state.bin[instance.bins.holder[at]]
     return count
 
 
@@ -113,15 +122,18 @@ def _added_moves(instance: Instance, state: State, one: int, other: int) -> int:
 
 @called_kernel
 def _keeps_limits(instance: Instance, state: State, terms: Terms, one: int, other: int) -> bool:
-    sku, rival = state.occupant[one], state.occupant[other]
+    sku = state.occupant[one]
+    rival = state.occupant[other]
     shifted = (0.0 if sku == NOWHERE else instance.skus.load[sku]) - (
         0.0 if rival == NOWHERE else instance.skus.load[rival]
     )
-    source, target = instance.bins.aisle[one], instance.bins.aisle[other]
+    source = instance.bins.aisle[one]
+    target = instance.bins.aisle[other]
     fuller = max(state.load[target] + shifted, state.load[source] - shifted)
     if source != target and fuller > instance.most_load:
         return False
-    added, most = _added_moves(instance, state, one, other), terms.longest_chain
+    added = _added_moves(instance, state, one, other)
+    most = terms.longest_chain
     if added > 0 and state.totals[MOVES] + added > terms.most_moves:
         return False
     if not most:
@@ -157,12 +169,17 @@ def _draw_target(
 
     `gain` is what leaving saves. Also returns the loss that the swap is allowed.
     """
-    size, first_tour = len(part.bins), instance.tours.first_tour
+    size = len(part.bins)
+    first_tour = instance.tours.first_tour
     count = min(size, _LEAST_RATED + _RATED_PER_TOUR * (first_tour[sku + 1] - first_tour[sku]))
     state.totals[WORK] += count / _RATINGS_PER_WORK
-    source, today, at = part.bins[vacated], instance.skus.today[sku], below(rng, size)
+    source = part.bins[vacated]
+    today = instance.skus.today[sku]
+    at = below(rng, size)
     home = NOWHERE if today == NOWHERE else part.place[today]
-    best, least, allowed = NOWHERE, 0.0, 0.0
+    best = NOWHERE
+    least = 0.0
+    allowed = 0.0
     for turn in range(count + (home != NOWHERE and count < size)):
         at = home if turn == count else at + 1 if at + 1 < size else 0
         target = part.bins[at]
@@ -178,7 +195,9 @@ def _draw_target(
                 and _fits(instance, sku, target)
                 and _fits(instance, rival, source)
             ):
-                best, least, allowed = at, cost - loss, loss
+                best = at
+                least = cost - loss
+                allowed = loss
     return best, allowed
 
 
@@ -203,16 +222,20 @@ def anneal(
     halt: Flags,
 ) -> None:
     """Give each of the part's bins so many turns. An archive with room is offered every layout."""
-    bins, occupant = part.bins, state.occupant
+    bins = part.bins
+    occupant = state.occupant
     for at in range(len(bins)):
         part.cost[at] = _rated(instance, detours, part, terms, occupant[bins[at]], at)
     _offer(state, archive)
     for turn in range(sweeps * len(bins)):
         at = turn % len(bins)
-        source, sku = bins[at], occupant[bins[at]]
+        source = bins[at]
+        sku = occupant[bins[at]]
         if sku == NOWHERE or halt[0]:
             continue
-        vacated, gain, holder = at, part.cost[at], instance.bins.holder[source]
+        vacated = at
+        gain = part.cost[at]
+        holder = instance.bins.holder[source]
         # In a rotation, the SKU whose bin this one took goes home, and another makes way instead.
         if holder != NOWHERE and holder != sku and uniform(rng) < _SHARE_OF_ROTATIONS:
             away = part.place[state.bin[holder]]
@@ -222,7 +245,8 @@ def anneal(
         to, allowed = _draw_target(instance, state, detours, part, terms, sku, vacated, gain, rng)
         if to == NOWHERE:
             continue
-        start, target = bins[vacated], bins[to]
+        start = bins[vacated]
+        target = bins[to]
         if vacated != at:
             if not _keeps_limits(instance, state, terms, source, start):
                 continue
@@ -256,18 +280,23 @@ def cut_chains(
     Two SKUs of one chain cut a cycle out of it by exchanging bins. Returns how many of the part's
     bins were left in long chains.
     """
-    occupant, most, left = state.occupant, terms.longest_chain, 0
+    occupant = state.occupant
+    most = terms.longest_chain
+    left = 0
     unlimited = Terms(terms.heat, terms.per_move, terms.most_moves, 0, terms.doubt)
     for at in range(len(part.bins)):
         source = other = part.bins[at]
         if occupant[source] == NOWHERE or _chain_length(instance, state, source, most) <= most:
             continue
-        sku, best, least = occupant[source], source, dearest
+        sku = occupant[source]
+        best = source
+        least = dearest
         for size in range(1, most + 1):
             other = NOWHERE if occupant[other] == NOWHERE else instance.skus.today[occupant[other]]
             if other == NOWHERE:
                 break
-            to, rival = part.place[other], occupant[other]
+            to = part.place[other]
+            rival = occupant[other]
             if to == NOWHERE or not (
                 _fits(instance, sku, other) and _fits(instance, rival, source)
             ):
@@ -277,7 +306,8 @@ def cut_chains(
             cost -= _rated(instance, detours, part, terms, sku, at)
             cost -= _rated(instance, detours, part, terms, rival, to)
             if cost / size < least and _keeps_limits(instance, state, unlimited, source, other):
-                best, least = other, cost / size
+                best = other
+                least = cost / size
         if best == source:
             left += 1
         else:

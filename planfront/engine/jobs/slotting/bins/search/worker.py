@@ -30,8 +30,10 @@ _SWEEPS = 2
 
 class Worker:
     def __init__(self, instance: Instance, seed: int, number: int) -> None:
-        self._instance, self.state = instance, new_state(instance)
-        self._rng, self.random = new_rng(seed, number), new_random(seed, number)
+        self._instance = instance
+        self.state = new_state(instance)
+        self._rng = new_rng(seed, number)
+        self.random = new_random(seed, number)
         skus = len(instance.skus.today)
         self.archive = new_archive(_PLANS_KEPT, skus, np.int32)
         self._no_archive = new_archive(0, skus, np.int32)
@@ -69,7 +71,8 @@ class Worker:
         is_chosen = np.zeros(len(self._instance.grid.x_m), dtype=bool)
         is_chosen[columns[: self._most_columns]] = True
         bins = self.random.permutation(self._usable[is_chosen[self._column[self._usable]]])
-        sections, skus = np.flatnonzero(np.bincount(self._section[bins])), self.state.occupant[bins]
+        sections = np.flatnonzero(np.bincount(self._section[bins]))
+        skus = self.state.occupant[bins]
         skus = skus[skus != NOWHERE]
         if (cells := len(skus) * len(sections) * KNOTS) > len(self._memory):
             self._memory = np.zeros(cells + cells // 4, dtype=np.float32)

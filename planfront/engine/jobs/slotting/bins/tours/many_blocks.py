@@ -14,7 +14,8 @@ from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.search.kernels import called_kernel, inner_kernel, kernel
 
 _LEAST_GAIN_M = 1e-9
-_MOST_STARTS, _FEW_STOPS = 4, 5
+_MOST_STARTS = 4
+_FEW_STOPS = 5
 _EFFORT = 36_000
 """The most that the exchanges of one tour, times the square of its stops, may come to."""
 _LONGEST_SHIFT = 3
@@ -39,7 +40,8 @@ def new_room(network: Network, most_picks: int) -> Room:
 @called_kernel
 def _turning_depth(network: Network, one: int, other: int) -> float:
     """The depth at which the shortest way between two stops goes across."""
-    depth, to_depth = network.depth_m[one], network.depth_m[other]
+    depth = network.depth_m[one]
+    to_depth = network.depth_m[other]
     if network.column[one] == network.column[other]:
         return depth
     best = 0.0
@@ -47,13 +49,15 @@ def _turning_depth(network: Network, one: int, other: int) -> float:
     for cross in network.cross_m:
         way = abs(depth - cross) + abs(to_depth - cross)
         if way + _LEAST_GAIN_M < least:
-            best, least = cross, way
+            best = cross
+            least = way
     return best
 
 
 @called_kernel
 def _leg(network: Network, trace: Trace, tour: int, one: int, other: int) -> float:
-    x, to_x = network.x_m[network.column[one]], network.x_m[network.column[other]]
+    x = network.x_m[network.column[one]]
+    to_x = network.x_m[network.column[other]]
     turn = _turning_depth(network, one, other)
     walked = note(trace, tour, x, network.depth_m[one], x, turn)
     walked += note(trace, tour, x, turn, to_x, turn)
@@ -63,7 +67,9 @@ def _leg(network: Network, trace: Trace, tour: int, one: int, other: int) -> flo
 @called_kernel
 def _insert_all(room: Room, count: int, stop: int) -> None:
     """Build a tour from stop 0 back to it, beginning with this other one."""
-    order, metres, away = room.order, room.metres, room.away_m
+    order = room.order
+    metres = room.metres
+    away = room.away_m
     order[0] = order[1] = 0
     for other in range(count):
         away[other] = metres[0, other] if other else -1.0
@@ -71,14 +77,17 @@ def _insert_all(room: Room, count: int, stop: int) -> None:
         place = 0
         least = np.inf
         for at in range(size):
-            one, other = order[at], order[at + 1]
+            one = order[at]
+            other = order[at + 1]
             added = metres[stop, one] + metres[stop, other] - metres[one, other]
             if added < least:
                 place = at
                 least = added
         for at in range(size, place, -1):
             order[at + 1] = order[at]
-        order[place + 1], away[stop], farthest = stop, -1.0, 0
+        order[place + 1] = stop
+        away[stop] = -1.0
+        farthest = 0
         for other in range(count):
             away[other] = min(away[other], metres[stop, other])
             farthest = other if away[other] > away[farthest] else farthest
@@ -89,7 +98,8 @@ def _insert_all(room: Room, count: int, stop: int) -> None:
 def _reverse(order: Ints, first: int, last: int) -> None:
     while first < last:
         order[first], order[last] = order[last], order[first]
-        first, last = first + 1, last - 1
+        first = first + 1
+        last = last - 1
 
 
 @called_kernel
@@ -98,9 +108,11 @@ def _exchange_pieces(room: Room, count: int, turn: int) -> None:
     order = room.order
     for at in range(count + 1):
         order[at] = room.best[at]
-    one, two = int(turn * 0.8192 % 1 * count), int(turn * 0.6710 % 1 * count)
+    one = int(turn * 0.8192 % 1 * count)
+    two = int(turn * 0.6710 % 1 * count)
     three = int(turn * 0.5497 % 1 * count)
-    low, high = min(one, two, three), max(one, two, three)
+    low = min(one, two, three)
+    high = max(one, two, three)
     middle = one + two + three - low - high
     _reverse(order, low + 1, middle)
     _reverse(order, middle + 1, high)
@@ -114,14 +126,18 @@ def _shorten(order: Ints, metres: Floats, count: int) -> bool:
     has_gained = False
     for first in range(1, count):
         for last in range(first, count):
-            before, head, tail, after = order[first - 1], order[first], order[last], order[last + 1]
+            before = order[first - 1]
+            head = order[first]
+            tail = order[last]
+            after = order[last + 1]
             cut = metres[before, head] + metres[tail, after]
             if metres[before, tail] + metres[head, after] < cut - _LEAST_GAIN_M:
                 _reverse(order, first, last)
                 has_gained = True
                 continue
             for at in range(count if last - first < _LONGEST_SHIFT else 0):
-                one, other = order[at], order[at + 1]
+                one = order[at]
+                other = order[at + 1]
                 ahead = metres[head, one] + metres[tail, other]
                 turned = metres[tail, one] + metres[head, other]
                 gain = cut - metres[before, after] + metres[one, other] - min(ahead, turned)
@@ -139,16 +155,19 @@ def _shorten(order: Ints, metres: Floats, count: int) -> bool:
 def short_tours(
     network: Network, room: Room, first: Ints, stop: Ints, lengths: Floats, trace: Trace
 ) -> None:
-    stops, silent = room.stops, Trace(trace.stretches[:0], trace.written)
+    stops = room.stops
+    silent = Trace(trace.stretches[:0], trace.written)
     for tour in range(len(lengths)):
-        picks, count = first[tour + 1] - first[tour], 1
+        picks = first[tour + 1] - first[tour]
+        count = 1
         for at in range(picks):
             stops[at + 1] = stop[first[tour] + at]
         sort_stops(stops[1:], picks)
         stops[0] = network.dock
         for at in range(1, picks + 1):
             if stops[at] != stops[count - 1]:
-                stops[count], count = stops[at], count + 1
+                stops[count] = stops[at]
+                count = count + 1
         for one in range(count):
             for other in range(one + 1):
                 metres = _leg(network, silent, tour, stops[one], stops[other])
@@ -173,5 +192,6 @@ def short_tours(
                     room.best[at] = room.order[at]
         lengths[tour] = 0.0
         for at in range(count):
-            one, other = stops[room.best[at]], stops[room.best[at + 1]]
+            one = stops[room.best[at]]
+            other = stops[room.best[at + 1]]
             lengths[tour] += _leg(network, trace, tour, one, other)

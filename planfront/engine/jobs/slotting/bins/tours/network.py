@@ -29,10 +29,13 @@ class Trace(NamedTuple):
 @inner_kernel
 def note(trace: Trace, tour: int, x: float, depth: float, to_x: float, to_depth: float) -> float:
     """Write a stretch down, and return its length."""
-    row, length = trace.written[0], abs(to_x - x) + abs(to_depth - depth)
+    row = trace.written[0]
+    length = abs(to_x - x) + abs(to_depth - depth)
     if row < len(trace.stretches) and length > 0:
-        trace.stretches[row, 0], trace.stretches[row, 1] = x, depth
-        trace.stretches[row, 2], trace.stretches[row, 3] = to_x, to_depth
+        trace.stretches[row, 0] = x
+        trace.stretches[row, 1] = depth
+        trace.stretches[row, 2] = to_x
+        trace.stretches[row, 3] = to_depth
         trace.stretches[row, 4] = tour
         trace.written[0] += 1
     return length
@@ -46,7 +49,8 @@ def sort_stops(stops: Ints, count: int) -> None:
         gap = 3 * gap + 1
     while gap:
         for end in range(gap, count):
-            stop, at = stops[end], end
+            stop = stops[end]
+            at = end
             while at >= gap and stops[at - gap] > stop:
                 stops[at] = stops[at - gap]
                 at -= gap

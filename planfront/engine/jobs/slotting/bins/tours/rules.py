@@ -16,26 +16,38 @@ def ruled_tours(
 
     `stops` is room for the stops of one tour.
     """
-    back, dock_x = network.cross_m[-1], network.x_m[network.column[network.dock]]
+    back = network.cross_m[-1]
+    dock_x = network.x_m[network.column[network.dock]]
     for tour in range(len(lengths)):
         count = first[tour + 1] - first[tour]
         for at in range(count):
             stops[at] = stop[first[tour] + at]
         sort_stops(stops, count)
-        x, end, walked, at = dock_x, 0.0, 0.0, 0
+        x = dock_x
+        end = 0.0
+        walked = 0.0
+        at = 0
         while at < count:
-            column, is_first = network.column[stops[at]], at == 0
+            column = network.column[stops[at]]
+            is_first = at == 0
             walked += note(trace, tour, x, end, network.x_m[column], end)
-            x, deepest, gap_from, gap_to = network.x_m[column], 0.0, 0.0, 0.0
+            x = network.x_m[column]
+            deepest = 0.0
+            gap_from = 0.0
+            gap_to = 0.0
             while at < count and network.column[stops[at]] == column:
-                depth, at = network.depth_m[stops[at]], at + 1
+                depth = network.depth_m[stops[at]]
+                at = at + 1
                 if depth - deepest > gap_to - gap_from:
-                    gap_from, gap_to = deepest, depth
+                    gap_from = deepest
+                    gap_to = depth
                 deepest = depth
             if back - deepest > gap_to - gap_from:
-                gap_from, gap_to = deepest, back
+                gap_from = deepest
+                gap_to = back
             if rule == _RETURN or (at == count and end == 0):
-                gap_from, gap_to = deepest, back
+                gap_from = deepest
+                gap_to = back
             elif rule == _S_SHAPE or is_first or at == count:
                 walked += note(trace, tour, x, end, x, back - end)
                 end = back - end

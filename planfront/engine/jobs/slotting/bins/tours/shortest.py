@@ -46,7 +46,8 @@ class Tables(NamedTuple):
 
 
 def new_tables(network: Network, program: Program, most_picks: int, is_traced: bool) -> Tables:
-    places, blocks = min(len(network.x_m), most_picks + 3), len(network.cross_m) - 1
+    places = min(len(network.x_m), most_picks + 3)
+    blocks = len(network.cross_m) - 1
     steps = places * len(program.states)
     return Tables(
         np.zeros(most_picks + 1, dtype=np.int64),
@@ -60,18 +61,25 @@ def new_tables(network: Network, program: Program, most_picks: int, is_traced: b
 @called_kernel
 def _price_ways(network: Network, tables: Tables, lane: int, count: int) -> int:
     """Fill in what each way costs at each step of this tour, and return its number of columns."""
-    stops, cross, costs = tables.stops, network.cross_m, tables.costs
-    blocks, dock = len(cross) - 1, network.column[network.dock]
+    stops = tables.stops
+    cross = network.cross_m
+    costs = tables.costs
+    blocks = len(cross) - 1
+    dock = network.column[network.dock]
     reach = 1 - network.is_aisle[dock]
-    wanted, last_wanted = max(dock - reach, 0), min(dock + reach, len(network.x_m) - 1)
+    wanted = max(dock - reach, 0)
+    last_wanted = min(dock + reach, len(network.x_m) - 1)
     at = place = 0
     while at < count or wanted <= last_wanted:
         column = network.column[stops[at]] if at < count else wanted
         if wanted <= min(column, last_wanted):
-            column, wanted = wanted, wanted + 1
+            column = wanted
+            wanted = wanted + 1
         tables.x_m[lane, place] = network.x_m[column]
         for block in range(blocks):
-            front, back, began = cross[block], cross[block + 1], at
+            front = cross[block]
+            back = cross[block + 1]
+            began = at
             first = last = gap_from = gap_to = front
             while (
                 at < count
@@ -82,15 +90,16 @@ def _price_ways(network: Network, tables: Tables, lane: int, count: int) -> int:
                 if at == began:
                     first = depth
                 elif depth - last > gap_to - gap_from:
-                    gap_from, gap_to = last, depth
-                last, at = depth, at + 1
-            picks, row = tables.picks[lane, place, block], (place * (2 * blocks + 1) + block) * WAYS
-            picks[_FIRST], picks[_LAST], picks[_GAP_FROM], picks[_GAP_TO] = (
-                first,
-                last,
-                gap_from,
-                gap_to,
-            )
+                    gap_from = last
+                    gap_to = depth
+                last = depth
+                at = at + 1
+            picks = tables.picks[lane, place, block]
+            row = (place * (2 * blocks + 1) + block) * WAYS
+            picks[_FIRST] = first
+            picks[_LAST] = last
+            picks[_GAP_FROM] = gap_from
+            picks[_GAP_TO] = gap_to
             no_aisle = 0.0 if network.is_aisle[column] else np.inf
             no_pick = 0.0 if at > began else np.inf
             costs[row + UNUSED, lane] = np.inf if at > began else 0.0
@@ -110,7 +119,8 @@ def _price_crossings(tables: Tables, lane: int, own_places: int, places: int) ->
 
     A tour with fewer columns than others of its group must be closed before the rest.
     """
-    blocks, costs = tables.picks.shape[2], tables.costs
+    blocks = tables.picks.shape[2]
+    costs = tables.costs
     for place in range(places):
         apart = np.inf
         if place + 1 < own_places:
@@ -118,25 +128,29 @@ def _price_crossings(tables: Tables, lane: int, own_places: int, places: int) ->
         for step in range(0 if place >= own_places else blocks, 2 * blocks + 1):
             row = (place * (2 * blocks + 1) + step) * WAYS
             costs[row + UNUSED, lane] = 0.0
-            costs[row + ONCE, lane], costs[row + TWICE, lane] = apart, 2 * apart
+            costs[row + ONCE, lane] = apart
+            costs[row + TWICE, lane] = 2 * apart
             for way in range(FROM_FRONT, WAYS if step < blocks else 0):
                 costs[row + way, lane] = np.inf
 
 
 @called_kernel
 def _sweep(program: Program, tables: Tables, steps: int) -> None:
-    values, costs = tables.values, tables.costs
+    values = tables.values
+    costs = tables.costs
     for state in range(values.shape[1]):
         for lane in range(LANES):
             values[0, state, lane] = 0.0 if state == START else np.inf
     for step in range(steps):
         kind = step % len(program.states)
-        before, after = values[step % len(values)], values[(step + 1) % len(values)]
+        before = values[step % len(values)]
+        after = values[(step + 1) % len(values)]
         for state in range(program.states[kind]):
             for lane in range(LANES):
                 after[state, lane] = np.inf
         for row in range(program.first[kind], program.first[kind + 1]):
-            known, best = before[program.transitions[row, 0]], after[program.transitions[row, 2]]
+            known = before[program.transitions[row, 0]]
+            best = after[program.transitions[row, 2]]
             added = costs[step * WAYS + program.transitions[row, 1]]
             for lane in range(len(best)):
                 value = known[lane] + added[lane]
@@ -147,7 +161,9 @@ def _sweep(program: Program, tables: Tables, steps: int) -> None:
 def _trace_back(
     cross: Floats, program: Program, tables: Tables, trace: Trace, tour: int, lane: int, steps: int
 ) -> None:
-    state, blocks, rows = CLOSED, len(cross) - 1, program.transitions
+    state = CLOSED
+    blocks = len(cross) - 1
+    rows = program.transitions
     for step in range(steps - 1, -1, -1):
         place, kind = divmod(step, 2 * blocks + 1)
         row = program.first[kind]
@@ -156,13 +172,17 @@ def _trace_back(
             != tables.values[step + 1, state, lane]
         ):
             row += 1
-        state, way, x = rows[row, 0], rows[row, 1], tables.x_m[lane, place]
+        state = rows[row, 0]
+        way = rows[row, 1]
+        x = tables.x_m[lane, place]
         for _ in range(min(way, 2)):
             if kind >= blocks:
                 depth = cross[kind - blocks]
                 note(trace, tour, x, depth, tables.x_m[lane, place + 1], depth)
                 continue
-            front, back, picks = cross[kind], cross[kind + 1], tables.picks[lane, place, kind]
+            front = cross[kind]
+            back = cross[kind + 1]
+            picks = tables.picks[lane, place, kind]
             inward = picks[_GAP_FROM] if way == FROM_BOTH else back
             inward = picks[_LAST] if way == FROM_FRONT else front if way == FROM_BACK else inward
             outward = picks[_GAP_TO] if way == FROM_BOTH else back
@@ -182,7 +202,8 @@ def shortest_tours(
 ) -> None:
     """Measure the shortest tours. Tour t has the stops `stop[first[t]:first[t + 1]]`."""
     for group in range(0, len(lengths), LANES):
-        lanes, places = min(LANES, len(lengths) - group), 0
+        lanes = min(LANES, len(lengths) - group)
+        places = 0
         for lane in range(lanes):
             start = first[group + lane]
             count = first[group + lane + 1] - start

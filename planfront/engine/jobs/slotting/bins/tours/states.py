@@ -69,7 +69,8 @@ def _along_aisle(state: _State, block: int) -> Iterator[tuple[int, _State]]:
             if degree:
                 junctions[at] = (parity + degree) % 2, component or len(state) + 1 + at
         if way in (ONCE, TWICE):
-            one, other = junctions[block][1], junctions[block + 1][1]
+            one = junctions[block][1]
+            other = junctions[block + 1][1]
             junctions = [(parity, one if own == other else own) for parity, own in junctions]
         yield way, _renumbered(junctions)
 

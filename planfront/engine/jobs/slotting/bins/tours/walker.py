@@ -18,7 +18,8 @@ class Walker:
     """Measures tours. Tour t picks from the bins `bins[first[t]:first[t + 1]]`."""
 
     def __init__(self, floor: Floor, routing: str, exact_blocks: int = MOST_EXACT_BLOCKS) -> None:
-        self._routing, self._blocks = routing, len(floor.cross_m) - 1
+        self._routing = routing
+        self._blocks = len(floor.cross_m) - 1
         self.is_exact = routing in RULES or self._blocks <= exact_blocks
         x_m = np.unique([*floor.aisle_x_m, floor.dock_x_m])
         points = np.column_stack([np.searchsorted(x_m, floor.x_m), floor.depth_m])
@@ -46,7 +47,8 @@ class Walker:
         return trace.stretches[: trace.written[0]]
 
     def _walk(self, first: Ints, bins: Ints, trace: Trace) -> Floats:
-        network, lengths = self._network, np.zeros(len(first) - 1)
+        network = self._network
+        lengths = np.zeros(len(first) - 1)
         tours = first.astype(np.int64, copy=False), self._stop_of_bin[bins], lengths, trace
         most_picks = int(np.diff(first).max(initial=0))
         if self._routing in RULES:

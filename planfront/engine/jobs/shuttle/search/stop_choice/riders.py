@@ -10,7 +10,8 @@ import numpy as np
 from planfront.engine.model.arrays import Floats, Ints, Records, new_records, record_type
 from planfront.engine.routing.model import RoutingData
 from planfront.engine.routing.slots import UNSERVED
-from planfront.engine.routing.solution import Routes
+from planfront.engine.routing.solution import Routes, touch
+from planfront.engine.routing.stretches import outdate_around
 from planfront.engine.search.kernels import called_kernel, inner_kernel, signed
 
 NOBODY = NO_VISIT = -1
@@ -20,9 +21,9 @@ COST, OPEN_STOPS, CLASHES = range(3)
 RIDER = record_type(people="f8", first_option="u4", options="i4", party="u4")
 """The riders of a party use one stop, and are numbered from their `party` on."""
 OPTION = record_type(
-    cost="f8", lead_s="f8", change_cost="f8", metres="f8", visit="u4", rider="u4"
+    cost="f8", walk_s="f8", change_cost="f8", metres="f8", visit="u4", rider="u4"
 )  # fmt: skip
-"""A rider's options stand nearest first. `change_cost` and `lead_s` pass to the visit's node."""
+"""A rider's options stand nearest first. `change_cost` and `walk_s` pass to the visit's node."""
 STOP_VISIT = record_type(stop="u4", next_at_stop="u4", mirror="i4", earlier_copy="i4")
 """The visits of a stop form a ring. A `mirror` is the same stop on the way back."""
 
@@ -74,7 +75,8 @@ class Seating(NamedTuple):
 
 
 def new_seating(data: RoutingData, choices: Choices) -> Seating:
-    riders, nodes = len(choices.riders), len(data.nodes)
+    riders = len(choices.riders)
+    nodes = len(data.nodes)
     return Seating(
         choices,
         new_records(riders, _SEAT),
@@ -89,11 +91,28 @@ def new_seating(data: RoutingData, choices: Choices) -> Seating:
     )
 
 
+def with_everyone_seated(nodes: Records, choices: Choices) -> Records:
+    """Make ordinary visits of the optional ones, where each rider has only one to choose."""
+    nodes = nodes.copy()
+    visits = nodes[: len(choices.visits)]
+    chosen = choices.options.visit
+    visits["pattern_count"] = 1
+    visits["load"] = np.bincount(chosen, choices.riders.people)
+    visits["change_cost"] = np.bincount(chosen, choices.options.change_cost)
+    visits["service_s"] = choices.halt_s + choices.board_s * visits["load"]
+    np.maximum.at(visits["walk_s"], chosen, choices.options.walk_s)
+    if choices.skips_halt:
+        visits["walk_s"] = -visits["service_s"]
+    return nodes
+
+
 def service_times_s(data: RoutingData, choices: Choices, slots: Records) -> Floats:
     """Return the time spent at each node, with the riders seated as these slots have them."""
     chosen = slots.route[len(data.nodes) :]
-    is_seated, service_s = chosen != UNSERVED, data.nodes.service_s.copy()
-    visits, people = choices.options.visit[chosen[is_seated]], choices.riders.people[is_seated]
+    is_seated = chosen != UNSERVED
+    service_s = data.nodes.service_s.copy()
+    visits = choices.options.visit[chosen[is_seated]]
+    people = choices.riders.people[is_seated]
     loads = np.bincount(visits, people, data.visits)
     service_s[: data.visits] = choices.halt_s + choices.board_s * loads
     return service_s
@@ -112,7 +131,8 @@ def option_of(data: RoutingData, routes: Routes, rider: int) -> int:
 
 @inner_kernel
 def open_neighbours(seating: Seating, stop: int) -> int:
-    choices, count = seating.choices, 0
+    choices = seating.choices
+    count = 0
     for at in range(choices.first_clash[stop], choices.first_clash[stop + 1]):
         count += seating.stop_uses[choices.clashes[at]] > 0
     return count
@@ -136,17 +156,22 @@ def broken_stop_rules(seating: Seating) -> float:
 
 @inner_kernel
 def set_load(choices: Choices, node: Records, load: float) -> None:
-    node.load, node.service_s = load, choices.halt_s + choices.board_s * load
+    node.load = load
+    node.service_s = choices.halt_s + choices.board_s * load
     if choices.skips_halt:
-        node.lead_s = -node.service_s
+        node.walk_s = -node.service_s
 
 
 @called_kernel
 def _count(data: RoutingData, routes: Routes, seating: Seating, option: int, sign: int) -> None:
     """Add a rider to the sums, or take one off. The trip's time is only estimated."""
-    choices, own = seating.choices, seating.choices.options[option]
-    node, slot, rider = data.nodes[own.visit], routes.slots[own.visit], choices.riders[own.rider]
-    stop, people = choices.visits[own.visit].stop, sign * rider.people
+    choices = seating.choices
+    own = seating.choices.options[option]
+    node = data.nodes[own.visit]
+    slot = routes.slots[own.visit]
+    rider = choices.riders[own.rider]
+    stop = choices.visits[own.visit].stop
+    people = sign * rider.people
     seating.sums[COST] += sign * own.cost
     seating.parties[rider.party].stop = stop
     seating.parties[rider.party].seated += sign
@@ -157,27 +182,33 @@ def _count(data: RoutingData, routes: Routes, seating: Seating, option: int, sig
         if seating.stop_uses[stop] == (sign > 0):
             seating.sums[OPEN_STOPS] += sign
             seating.sums[CLASHES] += sign * open_neighbours(seating, stop)
-        node.lead_s, node.change_cost = own.lead_s, own.change_cost * (sign > 0)
+        node.walk_s = own.walk_s
+        node.change_cost = own.change_cost * (sign > 0)
     elif sign > 0:
-        node.lead_s = max(node.lead_s, own.lead_s)
-    elif own.lead_s >= node.lead_s > 0:
-        other, node.lead_s = seating.loads[own.visit].first_rider, 0.0
+        node.walk_s = max(node.walk_s, own.walk_s)
+    elif own.walk_s >= node.walk_s > 0:
+        other = seating.loads[own.visit].first_rider
+        node.walk_s = 0.0
         while other != NOBODY:
-            node.lead_s = max(node.lead_s, choices.options[option_of(data, routes, other)].lead_s)
+            node.walk_s = max(node.walk_s, choices.options[option_of(data, routes, other)].walk_s)
             other = seating.seats[other].next
     set_load(choices, node, node.load + people)
     if slot.route != UNSERVED:
-        routes.totals[slot.route].is_touched = True
+        touch(routes, slot.route)
+        outdate_around(data, routes, own.visit)
         routes.trips[slot.trip].load += people
-        routes.trips[slot.trip].seconds += choices.board_s * people
+        routes.trips[slot.trip].ride_s += choices.board_s * people
 
 
 @called_kernel
 def seat(data: RoutingData, routes: Routes, seating: Seating, rider: int, option: int) -> None:
     """Give a rider an option, or none with `UNSERVED`."""
-    seats, own, old = seating.seats, seating.seats[rider], option_of(data, routes, rider)
+    seats = seating.seats
+    own = seating.seats[rider]
+    old = option_of(data, routes, rider)
     if not own.is_logged:
-        own.is_logged, own.kept = True, old
+        own.is_logged = True
+        own.kept = old
         append(seating.log, rider)
     if old != UNSERVED:
         if own.next != NOBODY:
@@ -190,7 +221,9 @@ def seat(data: RoutingData, routes: Routes, seating: Seating, rider: int, option
     routes.slots[len(data.nodes) + rider].route = option
     if option != UNSERVED:
         load = seating.loads[seating.choices.options[option].visit]
-        own.next, own.previous, load.first_rider = load.first_rider, NOBODY, rider
+        own.next = load.first_rider
+        own.previous = NOBODY
+        load.first_rider = rider
         if own.next != NOBODY:
             seats[own.next].previous = rider
         _count(data, routes, seating, option, 1)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from planfront.engine.model.arrays import Floats, Records
-from planfront.engine.routing.model import NO_WAY, RoutingData
+from planfront.engine.routing.model import NO_LIMIT, RoutingData
 from planfront.engine.routing.slots import listed_routes
 
 _FORBIDDEN = 1e13
@@ -31,7 +31,8 @@ def rechain(data: RoutingData, slots: Records, service_s: Floats) -> None:
 
     `service_s` gives the time spent at each node. The order within each trip stays as it is.
     """
-    routes, fleet = listed_routes(data, slots), data.vehicles
+    routes = listed_routes(data, slots)
+    fleet = data.vehicles
     for kind in np.unique(fleet.type[list(routes)]):
         vehicles = np.flatnonzero((fleet.type == kind) & ~fleet.is_away).tolist()
         used = [vehicle for vehicle in vehicles if vehicle in routes]
@@ -49,17 +50,23 @@ def _trips(
     """Split a route into trips, each as early as it can be. A malformed route gives none."""
     depot = data.first_depot + vehicle
     slots, poses = np.array([(depot, data.nodes.first_pose[depot]), *steps]).T
-    nodes, is_terminal = np.asarray(data.nodes)[slots], slots >= data.visits
-    legs_s = data.seconds[data.vehicles.profile[vehicle], poses[:-1], poses[1:]] * nodes["pace"][1:]
+    nodes = np.asarray(data.nodes)[slots]
+    is_terminal = slots >= data.visits
+    legs_s = (
+        data.seconds[data.vehicles.profile[vehicle], poses[:-1], poses[1:]]
+        * nodes["travel_factor"][1:]
+    )
     reached_s = np.cumsum([0, *(legs_s + service_s[slots[:-1]])]).tolist()
-    leads, flow = nodes["terminal_leads"], nodes["first_terminal"]
+    leads = nodes["terminal_leads"]
+    flow = nodes["first_terminal"]
     ends_trip = (flow[:-1] != flow[1:]) | np.where(leads[1:], is_terminal[1:], is_terminal[:-1])
     firsts = (np.flatnonzero(ends_trip) + 1).tolist()
     # The clock reads `offset_s` plus the time that the route has taken without any waiting.
-    offset_s, trips = data.windows[nodes["first_window"][0], 0], []
+    offset_s = data.windows[nodes["first_window"][0], 0]
+    trips = []
     for first, last in zip(firsts, [*(at - 1 for at in firsts[1:]), len(steps)], strict=True):
         terminal = first if leads[first] else last
-        if not is_terminal[terminal] or reached_s[last] > NO_WAY / 2:
+        if not is_terminal[terminal] or reached_s[last] > NO_LIMIT:
             return []
         opens_s, closes_s = data.windows[nodes["first_window"][terminal]] - reached_s[terminal]
         offset_s = min(max(offset_s, opens_s), closes_s)
@@ -72,14 +79,16 @@ def _best_days(
     data: RoutingData, slots: Records, vehicle: int, days: list[list[_Trip]]
 ) -> list[list[_Trip]]:
     """Return as many days as were given, of which some may now be empty."""
-    trips, count = [trip for day in days for trip in day], len(days)
-    kind, depot = data.vehicles[vehicle], data.first_depot + vehicle
+    trips = [trip for day in days for trip in day]
+    count = len(days)
+    kind = data.vehicles[vehicle]
+    depot = data.first_depot + vehicle
     opens_s, closes_s = data.windows[data.nodes.first_window[depot]]
     # As a row, the depot is where a day begins. As a column, it is where one ends.
     ends = [*trips, *[_Trip(depot, depot, closes_s, opens_s)] * count]
     first, last, start_s, end_s = map(np.array, zip(*ends, strict=True))
     legs = np.ix_(slots.pose[last], slots.pose[first])
-    legs_s = data.seconds[kind.profile][legs] * data.nodes.pace[first]
+    legs_s = data.seconds[kind.profile][legs] * data.nodes.travel_factor[first]
     price = kind.cost_per_s * legs_s + kind.cost_per_distance * data.distance[kind.profile][legs]
     price += _PER_LATE_S * (1 + kind.fixed_cost) * np.maximum(end_s[:, None] + legs_s - start_s, 0)
     size = len(trips)
@@ -109,9 +118,12 @@ def _link(slots: Records, depot: int, vehicle: int, day: list[_Trip]) -> None:
     following, previous, route = (np.asarray(slots)[name] for name in ("next", "previous", "route"))
     before = depot
     for trip in day:
-        following[before], previous[trip.first], before = trip.first, before, trip.first
+        following[before] = trip.first
+        previous[trip.first] = before
+        before = trip.first
         route[before] = vehicle
         while before != trip.last:
             before = following[before]
             route[before] = vehicle
-    following[before], previous[depot] = depot, before
+    following[before] = depot
+    previous[depot] = before

@@ -6,8 +6,7 @@ while others move over, or else opens the visit that costs least for each rider 
 
 import numpy as np
 
-from planfront.engine.routing.model import RoutingData
-from planfront.engine.routing.riders import (
+from planfront.engine.jobs.shuttle.search.stop_choice.riders import (
     NO_VISIT,
     NOBODY,
     OPEN_STOPS,
@@ -19,27 +18,31 @@ from planfront.engine.routing.riders import (
     seat,
     set_load,
 )
-from planfront.engine.routing.search.recreate import Insertion, insert, price_visit, recreate
-from planfront.engine.routing.search.ruin import Scratch, remove
+from planfront.engine.routing.model import RIDES, RoutingData
+from planfront.engine.routing.rules import trip_time
+from planfront.engine.routing.rules.limits import SLACK, added_excess
+from planfront.engine.routing.rules.listing import OVERLOAD, OVERTIME
+from planfront.engine.routing.search.insertion import Insertion, insert
+from planfront.engine.routing.search.recreate import best_insertion, recreate
+from planfront.engine.routing.search.ruin import remove
+from planfront.engine.routing.search.scratch import Scratch
 from planfront.engine.routing.slots import UNSERVED
-from planfront.engine.routing.solution import (
-    OVERLOAD,
-    OVERTIME,
-    SLACK,
-    Routes,
-    added_excess,
-    measure,
-)
+from planfront.engine.routing.solution import Routes, touched_routes
+from planfront.engine.routing.stretches import renew_heads, renew_tails
 from planfront.engine.search.kernels import below, called_kernel, inner_kernel, signed, uniform
 
 _NO_OPTION = -1
-_MOST_OPENINGS_TRIED, _MOST_RIDERS_ASKED = 6, 200
-_WHOLE_STOPS, _WITH_MIRRORS, _NOISE = 0.1, 0.3, 1.0
+_MOST_OPENINGS_TRIED = 6
+_MOST_RIDERS_ASKED = 200
+_WHOLE_STOPS = 0.1
+_WITH_MIRRORS = 0.3
+_NOISE = 1.0
 
 
 @inner_kernel
 def _suits_party(seating: Seating, option: int) -> bool:
-    choices, own = seating.choices, seating.choices.options[option]
+    choices = seating.choices
+    own = seating.choices.options[option]
     party = seating.parties[choices.riders[own.rider].party]
     return party.seated == 0 or party.stop == choices.visits[own.visit].stop
 
@@ -49,17 +52,27 @@ def _free_seats(data: RoutingData, routes: Routes, trip: int) -> float:
     return data.vehicles[routes.slots[trip].route].capacity - routes.trips[trip].load
 
 
+@called_kernel
+def _ride_s(data: RoutingData, routes: Routes, visit: int) -> float:
+    """Give the time between a visit and its terminal, with the halt at the visit."""
+    if data.has_terminals and data.nodes[visit].terminal_leads:
+        renew_heads(data, routes, visit)
+        return routes.heads[visit].total_s - routes.heads[routes.slots[visit].trip].total_s
+    renew_tails(data, routes, visit)
+    return routes.tails[visit].total_s
+
+
 @inner_kernel
 def _own_price(data: RoutingData, routes: Routes, seating: Seating, option: int) -> float:
     """Return what a rider adds by joining a visit that is made, without the price of overload."""
     own = seating.choices.options[option]
-    slot, node = routes.slots[own.visit], data.nodes[own.visit]
-    trip_s = routes.trips[slot.trip].seconds
-    added_s = longer_s = seating.choices.board_s * seating.choices.riders[own.rider].people
-    if own.lead_s > 0:
-        longer_s += max(
-            0.0, own.lead_s + (slot.at_s - trip_s if node.terminal_leads else -slot.at_s)
-        )
+    slot = routes.slots[own.visit]
+    node = data.nodes[own.visit]
+    trip_s = trip_time.trip_s(data, trip_time.stored(routes.trips[slot.trip]))
+    added_s = seating.choices.board_s * seating.choices.riders[own.rider].people
+    longer_s = added_s if data.trip_time == RIDES else 0.0
+    if own.walk_s > 0 and trip_time.needs_order(data):
+        longer_s += max(0.0, own.walk_s + _ride_s(data, routes, own.visit) - trip_s)
     price = own.cost + own.change_cost * (node.usual_vehicle != slot.route)
     price += data.vehicles[slot.route].cost_per_s * added_s
     return price + routes.prices[OVERTIME] * added_excess(trip_s, longer_s, data.max_trip_s)
@@ -73,15 +86,20 @@ def _best_join(
 
     Returns the price, the option, and whether the rider gets a seat.
     """
-    choices, own = seating.choices, seating.choices.riders[rider]
-    least, best, fits = np.inf, _NO_OPTION, False
+    choices = seating.choices
+    own = seating.choices.riders[rider]
+    least = np.inf
+    best = _NO_OPTION
+    fits = False
     for option in range(own.first_option, own.first_option + own.options):
         slot = routes.slots[choices.options[option].visit]
         if slot.route != UNSERVED and _suits_party(seating, option):
             over = added_excess(0.0 - _free_seats(data, routes, slot.trip), own.people, 0.0)
             price = _own_price(data, routes, seating, option) + routes.prices[OVERLOAD] * over
             if price < least:
-                least, best, fits = price, option, over == 0
+                least = price
+                best = option
+                fits = over == 0
     return least, best, fits
 
 
@@ -91,10 +109,20 @@ def _find_seat(data: RoutingData, routes: Routes, seating: Seating, rider: int) 
 
     Returns that last trip or `UNSERVED`. `searched` has, by trip, the option that leads into it.
     """
-    choices, slots, searched, queue = seating.choices, routes.slots, seating.searched, seating.queue
+    choices = seating.choices
+    slots = routes.slots
+    searched = seating.searched
+    queue = seating.queue
     searched[-1].stamp += 1
-    stamp, head, tail, asked, so_far = searched[-1].stamp, 0, 0, 0, 0.0
-    mover, visit, trip, needed = rider, 0, UNSERVED, 0.0
+    stamp = searched[-1].stamp
+    head = 0
+    tail = 0
+    asked = 0
+    so_far = 0.0
+    mover = rider
+    visit = 0
+    trip = UNSERVED
+    needed = 0.0
     while asked < _MOST_RIDERS_ASKED:
         own = choices.riders[mover]
         if own.people >= needed and own.options > 1:
@@ -109,11 +137,13 @@ def _find_seat(data: RoutingData, routes: Routes, seating: Seating, rider: int) 
                 if not (is_alone or _suits_party(seating, option)):
                     continue
                 reached = searched[slot.trip]
-                reached.stamp, reached.option = stamp, option
+                reached.stamp = stamp
+                reached.option = option
                 reached.price = so_far + _own_price(data, routes, seating, option) - saved
                 if _free_seats(data, routes, slot.trip) >= own.people:
                     return signed(slot.trip)
-                queue[tail], tail = slot.trip, tail + 1
+                queue[tail] = slot.trip
+                tail = tail + 1
         mover = NOBODY if mover == rider else seating.seats[mover].next
         while mover == NOBODY:
             if trip != UNSERVED:
@@ -125,7 +155,8 @@ def _find_seat(data: RoutingData, routes: Routes, seating: Seating, rider: int) 
             if head == tail:
                 return UNSERVED
             trip = visit = signed(queue[head])
-            head, so_far = head + 1, searched[trip].price
+            head = head + 1
+            so_far = searched[trip].price
             needed = choices.riders[choices.options[searched[trip].option].rider].people
             needed -= _free_seats(data, routes, trip)
     return UNSERVED
@@ -144,20 +175,27 @@ def _move_over(data: RoutingData, routes: Routes, seating: Seating, trip: int) -
 
 @called_kernel
 def _best_opening(
-    data: RoutingData, routes: Routes, scratch: Scratch, seating: Seating, rider: int, free: int,
+    data: RoutingData, routes: Routes, scratch: Scratch, seating: Seating, rider: int, offered: int,
     least: float, hope: float,
 ) -> tuple[int, Insertion]:  # fmt: skip
     """Find a new visit for a rider that costs less than `least`. Returns its option and insertion.
 
     A visit's price is divided among its riders, as if the share `hope` of those waiting came.
     """
-    choices, own, slots = seating.choices, seating.choices.riders[rider], routes.slots
-    best, chosen, tried = Insertion(np.inf, 0, 0, 0, 0.0, 0), _NO_OPTION, 0
-    start, stride = below(scratch.rng, own.options), 7 if own.options % 7 else 1
+    choices = seating.choices
+    own = seating.choices.riders[rider]
+    slots = routes.slots
+    best = Insertion(np.inf, 0, 0, 0, 0)
+    chosen = _NO_OPTION
+    tried = 0
+    start = below(scratch.rng, own.options)
+    stride = 7 if own.options % 7 else 1
     for step in range(own.options):
         option = signed(own.first_option) + (start + stride * step) % own.options
         choice = choices.options[option]
-        visit, node, at_stop = choice.visit, data.nodes[choice.visit], choices.visits[choice.visit]
+        visit = choice.visit
+        node = data.nodes[choice.visit]
+        at_stop = choices.visits[choice.visit]
         if (
             slots[visit].route != UNSERVED
             or choice.cost + choices.least_gain >= least
@@ -175,15 +213,18 @@ def _best_opening(
         load = max(sure, min(load, 2 * choices.clash_load))
         if choice.cost + price * own.people / load >= least:
             continue
-        node.lead_s, node.change_cost = choice.lead_s, choice.change_cost * load / own.people
+        node.walk_s = choice.walk_s
+        node.change_cost = choice.change_cost * load / own.people
         set_load(choices, node, load)
-        found = price_visit(data, routes, scratch, visit, free)
+        found = best_insertion(data, routes, scratch, visit, offered)
         node.load = node.change_cost = 0.0
         tried += price <= choices.mirror_cost
         price += found.added_price * (1 + _NOISE * (uniform(scratch.rng) - 0.5))
         price = choice.cost + price * own.people / load
         if price < least:
-            least, chosen, best = price, option, found
+            least = price
+            chosen = option
+            best = found
         if tried >= _MOST_OPENINGS_TRIED and least < np.inf:
             break
     return chosen, best
@@ -213,7 +254,7 @@ def _seat_captives(data: RoutingData, routes: Routes, seating: Seating, visit: i
 
 @called_kernel
 def _place(
-    data: RoutingData, routes: Routes, scratch: Scratch, seating: Seating, rider: int, free: int,
+    data: RoutingData, routes: Routes, scratch: Scratch, seating: Seating, rider: int, offered: int,
     hope: float,
 ) -> None:  # fmt: skip
     least, option, fits = _best_join(data, routes, seating, rider)
@@ -224,7 +265,7 @@ def _place(
             least = seating.searched[trip].price
         else:
             trip = UNSERVED
-    opening, insertion = _best_opening(data, routes, scratch, seating, rider, free, least, hope)
+    opening, insertion = _best_opening(data, routes, scratch, seating, rider, offered, least, hope)
     _count_waiting(seating, rider, -1)
     if opening != _NO_OPTION:
         seat(data, routes, seating, rider, opening)
@@ -247,8 +288,12 @@ def _close(
     data: RoutingData, routes: Routes, scratch: Scratch, seating: Seating, count: int
 ) -> int:
     """Set the riders of some removed visits free. Returns how many visits are left as they were."""
-    choices, rng, removed = seating.choices, scratch.rng, scratch.removed
-    share, draw, left = (0.0, 0.4, 1.0, 1.0)[below(rng, 4)], uniform(rng), 0
+    choices = seating.choices
+    rng = scratch.rng
+    removed = scratch.removed
+    share = (0.0, 0.4, 1.0, 1.0)[below(rng, 4)]
+    draw = uniform(rng)
+    left = 0
     # A stop can move only if it closes for all trips at once.
     for visit in removed[: min(count, 3) if share == 1 and draw < _WITH_MIRRORS else 0]:
         other = choices.visits[visit].next_at_stop
@@ -256,14 +301,16 @@ def _close(
             is_wanted = draw < _WHOLE_STOPS or other == choices.visits[visit].mirror
             if is_wanted and routes.slots[other].route != UNSERVED:
                 remove(data, routes, other)
-                removed[count], count = other, count + 1
+                removed[count] = other
+                count = count + 1
             other = choices.visits[other].next_at_stop
     for visit in removed[:count]:
         rider = seating.loads[visit].first_rider
         while rider != NOBODY and choices.riders[rider].options == 1:
             rider = seating.seats[rider].next
         if rider == NOBODY or uniform(rng) >= share:
-            removed[left], left = visit, left + 1
+            removed[left] = visit
+            left = left + 1
             continue
         while seating.loads[visit].first_rider != NOBODY:
             _set_free(data, routes, seating, seating.loads[visit].first_rider)
@@ -274,10 +321,8 @@ def _close(
 def _relieve(data: RoutingData, routes: Routes, scratch: Scratch, seating: Seating) -> None:
     """Set riders of the touched trips free until each trip fits its vehicle."""
     slots = routes.slots
-    for route in range(len(routes.totals)):
+    for route in touched_routes(routes):
         visit = depot = data.first_depot + route
-        if not (routes.totals[route].is_touched and routes.totals[route].overload):
-            continue
         is_forward = below(scratch.rng, 2)
         while True:
             visit = signed(slots[visit].next if is_forward else slots[visit].previous)
@@ -293,30 +338,28 @@ def _relieve(data: RoutingData, routes: Routes, scratch: Scratch, seating: Seati
 
 @called_kernel
 def drop_unused(data: RoutingData, routes: Routes, seating: Seating) -> None:
-    """Take the visits that nobody uses off the touched routes, and measure those."""
-    for route in range(len(routes.totals)):
-        if routes.totals[route].is_touched:
-            slot = routes.slots[data.first_depot + route].next
-            while slot < data.first_depot:
-                if slot < data.visits and seating.loads[slot].first_rider == NOBODY:
-                    remove(data, routes, slot)
-                slot = routes.slots[slot].next
-            measure(data, routes, route)
+    """Take the visits that nobody uses off the touched routes."""
+    for route in touched_routes(routes):
+        slot = routes.slots[data.first_depot + route].next
+        while slot < data.first_depot:
+            if slot < data.visits and seating.loads[slot].first_rider == NOBODY:
+                remove(data, routes, slot)
+            slot = routes.slots[slot].next
 
 
 @called_kernel
 def reseat(
-    data: RoutingData, routes: Routes, scratch: Scratch, seating: Seating, count: int, free: int
+    data: RoutingData, routes: Routes, scratch: Scratch, seating: Seating, count: int, offered: int
 ) -> bool:
     """Insert as `recreate` does, then give the waiting riders visits.
 
     It returns whether there was room.
     """
-    rng, waiting, riders = scratch.rng, seating.waiting, seating.choices.riders
-    count, is_whole = _close(data, routes, scratch, seating, count), True
-    recreate(data, routes, scratch, count, free)
-    for visit in scratch.removed[:count]:
-        is_whole &= routes.slots[visit].route != UNSERVED
+    rng = scratch.rng
+    waiting = seating.waiting
+    riders = seating.choices.riders
+    count = _close(data, routes, scratch, seating, count)
+    is_whole = recreate(data, routes, scratch, count, offered)
     _relieve(data, routes, scratch, seating)
     for at in range(waiting[-1]):
         _count_waiting(seating, waiting[at], 1)
@@ -328,7 +371,7 @@ def reseat(
     for most in (1.0, few, np.inf):
         for rider in waiting[: waiting[-1]]:
             if riders[rider].options <= most and option_of(data, routes, rider) == UNSERVED:
-                _place(data, routes, scratch, seating, rider, free, hope)
+                _place(data, routes, scratch, seating, rider, offered, hope)
     for rider in waiting[: waiting[-1]]:
         is_whole &= option_of(data, routes, rider) != UNSERVED
     drop_unused(data, routes, seating)

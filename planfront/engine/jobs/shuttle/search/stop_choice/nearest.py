@@ -2,34 +2,29 @@
 
 import numpy as np
 
-from planfront.engine.model.arrays import Records
-from planfront.engine.routing.model import RoutingData
-from planfront.engine.routing.reseating import drop_unused
-from planfront.engine.routing.riders import (
+from planfront.engine.jobs.shuttle.search.stop_choice.riders import (
     Seating,
     end_move,
     option_of,
     resume,
     seat,
 )
+from planfront.engine.jobs.shuttle.search.stop_choice.seating import drop_unused
+from planfront.engine.routing.measuring import measure_all, measure_touched
+from planfront.engine.routing.model import RoutingData
+from planfront.engine.routing.score import WHOLE_PLAN, total_breach
 from planfront.engine.routing.slots import UNSERVED
-from planfront.engine.routing.solution import Routes, copy_touched, measure
+from planfront.engine.routing.solution import Kept, Routes, keep_move, undo_move
 from planfront.engine.search.kernels import inner_kernel, kernel, signed
 
 
 @inner_kernel
-def _keeps_rules(totals: Records) -> bool:
-    broken = 0.0
-    for own in totals:
-        broken += own.overload + own.overtime_s + own.lateness_s
-    return broken == 0
-
-
-@inner_kernel
 def _move_party(data: RoutingData, routes: Routes, seating: Seating, party: int, stop: int) -> bool:
-    choices, rider = seating.choices, party
+    choices = seating.choices
+    rider = party
     while rider < len(choices.riders) and choices.riders[rider].party == party:
-        own, chosen = choices.riders[rider], UNSERVED
+        own = choices.riders[rider]
+        chosen = UNSERVED
         for option in range(own.first_option, own.first_option + own.options):
             visit = choices.options[option].visit
             slot = routes.slots[visit]
@@ -46,18 +41,17 @@ def _move_party(data: RoutingData, routes: Routes, seating: Seating, party: int,
 
 
 @kernel
-def walk_to_nearest(data: RoutingData, routes: Routes, kept: Routes, seating: Seating) -> None:
+def walk_to_nearest(data: RoutingData, routes: Routes, kept: Kept, seating: Seating) -> None:
     """Move each rider to the nearest open stop, where that breaks no rule.
 
     When re-planning, riders who are at their usual stop stay there.
     """
-    choices, has_moved = seating.choices, True
+    choices = seating.choices
+    has_moved = True
     resume(data, routes, seating)
-    for route in range(len(data.vehicles)):
-        measure(data, routes, route)
-        routes.totals[route].is_touched = True
+    measure_all(data, routes)
     end_move(data, routes, seating, True)
-    copy_touched(data, routes, kept, routes.totals)
+    keep_move(data, routes, kept)
     while has_moved:
         has_moved = False
         for rider in range(len(choices.riders)):
@@ -74,10 +68,11 @@ def walk_to_nearest(data: RoutingData, routes: Routes, kept: Routes, seating: Se
                 if seating.log[-1] == 0:
                     continue
                 drop_unused(data, routes, seating)
-                is_kept = is_kept and _keeps_rules(routes.totals)
+                measure_touched(data, routes)
+                is_kept = is_kept and total_breach(routes.scores[WHOLE_PLAN]) == 0
                 end_move(data, routes, seating, is_kept)
-                source, target = (routes, kept) if is_kept else (kept, routes)
-                copy_touched(data, source, target, routes.totals)
                 if is_kept:
+                    keep_move(data, routes, kept)
                     has_moved = True
                     break
+                undo_move(data, routes, kept)

@@ -1,0 +1,39 @@
+"""Which of a scenario's rules the proofs cannot express."""
+
+from collections.abc import Iterator
+
+from planfront.engine.jobs.shuttle.job import WITH_ROUTES
+from planfront.engine.jobs.shuttle.problem import Problem
+from planfront.engine.model.declining import RuleInUse
+
+_HOURS = ("available_from", "available_until", "max_duty_s")
+_SIZES = ("height_m", "width_m", "length_m", "weight_t", "turns_round")
+
+
+def _of_vehicles(*columns: str) -> tuple[str, ...]:
+    return tuple(f"vehicles.{column}" for column in columns)
+
+
+def rules_in_the_way(problem: Problem) -> Iterator[RuleInUse]:
+    settings = problem.settings
+    if problem.has_shifts:
+        # Everyone then rides at once, and to the first destination.
+        parts = "shifts", "homes.shift", "locks", "today"
+        yield RuleInUse("shifts", emptied=parts, first_row_only=("destination",))
+    has_choices = any(len(stops) > 1 for stops in problem.options)
+    if settings["stops_chosen"] == WITH_ROUTES and has_choices:
+        yield RuleInUse("stops that are chosen with the routes", {"stops_chosen": "first"})
+    if settings["share_stops"]:
+        yield RuleInUse("shared stops", {"share_stops": "no"})
+    if problem.people.max() > problem.fleet.seats.max():
+        yield RuleInUse("homes that fill more than one vehicle", emptied=("homes.people",))
+    if problem.longest == "journey":
+        yield RuleInUse("walks that count as part of a ride", {"longest": "ride"})
+    if problem.fleet.cost_per_h.any():
+        yield RuleInUse("costs by the hour", emptied=_of_vehicles("cost_per_h"))
+    if problem.fleet.has_limits:
+        yield RuleInUse("the vehicles' hours", emptied=_of_vehicles(*_HOURS))
+    if len(problem.drives) > 1:
+        yield RuleInUse("vehicles that fit different roads", emptied=_of_vehicles(*_SIZES))
+    if problem.rush_hours and problem.has_clock:
+        yield RuleInUse("rush hours", emptied=("rush_hours",))

@@ -1,0 +1,36 @@
+"""The settings' types, once they are read. The job's declaration says what they mean."""
+
+from datetime import datetime, time
+from typing import TypedDict
+
+
+class Settings(TypedDict):
+    max_walk_m: float
+    stops_chosen: str
+    min_stop_gap_m: float
+    max_stops: int | None
+    propose_stops: bool
+    share_stops: bool
+    walk_cost_per_km: float
+    max_ride_s: float | None
+    halt_s: float
+    unload_s: float
+    return_to_parking: bool
+    board_s: float
+    early_s: float
+    before_shift_s: float
+    after_shift_s: float
+    arrive_from: time | datetime | None
+    arrive_by: time | datetime | None
+    longest: str
+    kerb_side: str
+    traffic_factor: float
+    bus_lanes: bool
+    walk_kph: float
+    ferries: bool
+    max_snap_m: float
+    distance_unit: str
+    currency: str | None
+    grid_points: int | None
+    weights: tuple[float, ...] | None
+    weight_step: float

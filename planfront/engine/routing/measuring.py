@@ -1,0 +1,156 @@
+"""A route's trips, totals and score, worked out by walking along it."""
+
+from planfront.engine.model.arrays import Records
+from planfront.engine.routing.model import RoutingData
+from planfront.engine.routing.pools import reset_pools, set_busy
+from planfront.engine.routing.rules import trip_time
+from planfront.engine.routing.rules.listing import (
+    RULE_COUNT,
+    content_rules,
+    route_rules,
+    trip_rules,
+)
+from planfront.engine.routing.score import score_of, sum_up
+from planfront.engine.routing.slots import unlink
+from planfront.engine.routing.solution import Routes, touch, touched_routes
+from planfront.engine.routing.stretches import (
+    drive_s,
+    outdate_around,
+    outdate_route,
+    renew_heads,
+)
+from planfront.engine.search.kernels import called_kernel, inner_kernel, signed
+
+
+@inner_kernel
+def running_cost(vehicle: Records, distance: float, seconds: float) -> float:
+    return vehicle.cost_per_distance * distance + vehicle.cost_per_s * seconds
+
+
+@inner_kernel
+def visit_cost(node: Records, route: int) -> float:
+    """Give what a visit costs on this route, apart from the time and the distance."""
+    return 0.0 if node.usual_vehicle == route else node.change_cost
+
+
+@called_kernel
+def _assign_trips(data: RoutingData, routes: Routes, depot: int) -> None:
+    """Give each visit the nearest terminal on its own side, and drop terminals that get none."""
+    slots = routes.slots
+    for leads in (True, False):
+        terminal = depot
+        slot = slots[depot].next if leads else slots[depot].previous
+        while slot != depot:
+            following = slots[slot].next if leads else slots[slot].previous
+            if data.nodes[slot].terminal_leads == leads:
+                if slot >= data.visits:
+                    terminal = slot
+                    has_visits = (
+                        following < data.visits and data.nodes[following].terminal_leads == leads
+                    )
+                    set_busy(data, routes.pools, slot, has_visits)
+                    if not has_visits:
+                        outdate_around(data, routes, slot)
+                        unlink(slots, slot)
+                slots[slot].trip = terminal
+            slot = following
+
+
+@called_kernel
+def measure_trips(data: RoutingData, routes: Routes, route: int) -> None:
+    """Work out a route's trips and totals, and its score but for the rules of the whole route."""
+    slots = routes.slots
+    vehicle = data.vehicles[route]
+    depot = data.first_depot + route
+    if data.has_terminals:
+        _assign_trips(data, routes, depot)
+    set_busy(data, routes.pools, depot, slots[depot].next != depot)
+    score = score_of(routes.scores, route)
+    score.longest_s = 0.0
+    for rule in range(RULE_COUNT):
+        score.breaches[rule] = 0.0
+    no_contents = contents = content_rules.of_node(data, depot, slots[depot].window, vehicle)
+    no_course = course = trip_rules.of_node(data, depot, slots[depot].window, vehicle)
+    distance = seconds = cost = 0.0
+    visits = earlier_visits = 0
+    slot = trip = farthest = depot
+    while True:
+        after = signed(slots[slot].next)
+        window = slots[after].window
+        leg_s = drive_s(data, slots, vehicle, slot, after)
+        distance += data.distance[vehicle.profile, slots[slot].pose, slots[after].pose]
+        seconds += leg_s
+        node = trip_rules.of_node(data, after, window, vehicle)
+        is_same_trip = slots[after].trip == trip
+        if is_same_trip:
+            course = trip_rules.joined(course, leg_s, node)
+        if after == depot or not is_same_trip:
+            ended = routes.trips[trip]
+            content_rules.store(ended, contents)
+            trip_rules.store(ended, course)
+            ended.visits = visits - earlier_visits
+            ended.farthest = slot if data.nodes[trip].terminal_leads else farthest
+            content_rules.add_breaches(data, vehicle, contents, score.breaches)
+            trip_rules.add_breaches(data, vehicle, course, score.breaches)
+            score.longest_s = max(score.longest_s, trip_time.trip_s(data, trip_time.stored(ended)))
+            if after == depot:
+                break
+            trip = signed(slots[after].trip)
+            farthest = after
+            earlier_visits = visits
+            contents = no_contents
+            course = trip_rules.joined(no_course, leg_s, node)
+        if after < data.visits:
+            added = content_rules.of_node(data, after, window, vehicle)
+            contents = content_rules.joined(contents, leg_s, added)
+            seconds += data.nodes[after].service_s
+            cost += visit_cost(data.nodes[after], route)
+            visits += 1
+        slot = after
+    totals = routes.totals[route]
+    totals.distance = distance
+    totals.seconds = seconds
+    totals.visits = visits
+    cost += vehicle.fixed_cost + running_cost(vehicle, distance, seconds)
+    score.cost = cost if visits else 0.0
+
+
+@called_kernel
+def measure(data: RoutingData, routes: Routes, route: int) -> None:
+    """Work out a route's whole score, after visits were removed from it or inserted."""
+    measure_trips(data, routes, route)
+    depot = data.first_depot + route
+    last = routes.slots[depot].previous
+    if route_rules.needs_order(data) and last != depot:
+        vehicle = data.vehicles[route]
+        renew_heads(data, routes, last)
+        whole = route_rules.joined(
+            route_rules.stored(routes.heads[last]),
+            drive_s(data, routes.slots, vehicle, last, depot),
+            route_rules.stored(routes.tails[depot]),
+        )
+        route_rules.add_breaches(data, vehicle, whole, score_of(routes.scores, route).breaches)
+    sum_up(routes.scores, route)
+
+
+@inner_kernel
+def measure_touched(data: RoutingData, routes: Routes) -> None:
+    for route in touched_routes(routes):
+        measure(data, routes, route)
+
+
+@called_kernel
+def measure_afresh(data: RoutingData, routes: Routes, route: int) -> None:
+    """Touch and measure a route whose slots were changed directly."""
+    touch(routes, route)
+    if trip_rules.needs_order(data) or route_rules.needs_order(data):
+        outdate_route(data, routes, route)
+    measure(data, routes, route)
+
+
+@called_kernel
+def measure_all(data: RoutingData, routes: Routes) -> None:
+    """Work out everything from the slots. All routes are touched afterwards."""
+    reset_pools(data, routes.pools)
+    for route in range(len(data.vehicles)):
+        measure_afresh(data, routes, route)

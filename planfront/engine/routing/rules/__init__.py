@@ -1,0 +1,15 @@
+"""The rules of a route, one file each. `listing` names them, and no move knows what they are.
+
+A segment is all that a rule must know about a stretch of a route. Two segments join in constant
+time, so a changed route is judged by joining the stretches that it is made of. A rule's file has:
+
+    FIELDS          the fields in which its segment is stored, under names of its own
+    of_node         the segment of a single node
+    joined          the segment of one stretch, a drive, and another stretch
+    breach          by how much a whole trip or route breaks the rule, which is 0 if it keeps it
+    stored, store   how a segment is read from a record and written to one
+    first_price     the penalty for each unit of breach, which the search then adapts
+    needs_order     unless it is a rule of contents: whether it bears on this problem's order
+
+A depot's segment must change nothing when it is joined to a trip, since every trip starts from it.
+"""

@@ -1,0 +1,43 @@
+"""The rules in force. A new one needs its file, and its name in one of these three lists."""
+
+import numpy as np
+
+from planfront.engine.model.arrays import Floats
+from planfront.engine.routing.model import NO_LIMIT, RoutingData
+from planfront.engine.routing.rules import fixed_visits, load, time, trip_time
+from planfront.engine.routing.rules.combining import combined
+from planfront.engine.routing.rules.limits import LoneTrip
+
+# These depend only on which visits a trip has. They are quick, and so are asked first.
+_OF_CONTENTS = (load, fixed_visits)
+# These depend on the order within one trip.
+_OF_A_TRIP = (trip_time,)
+# These depend on the order of the whole route.
+_OF_A_ROUTE = (time,)
+
+_ALL = (*_OF_CONTENTS, *_OF_A_TRIP, *_OF_A_ROUTE)
+content_rules = combined(_OF_CONTENTS, _ALL)
+trip_rules = combined(_OF_A_TRIP, _ALL)
+route_rules = combined(_OF_A_ROUTE, _ALL)
+
+RULE_COUNT = len(_ALL)
+OVERLOAD = _ALL.index(load)
+OVERTIME = _ALL.index(trip_time)
+LATENESS = _ALL.index(time)
+
+
+def first_prices(data: RoutingData) -> Floats:
+    """Give each rule's penalty to begin with."""
+    lone_trip = _lone_trip(data)
+    return np.array([rule.first_price(data, lone_trip) for rule in _ALL], dtype=float)
+
+
+def _lone_trip(data: RoutingData) -> LoneTrip:
+    visits = data.nodes[: data.visits]
+    fleet = data.vehicles
+    legs = fleet.profile[0], visits["first_pose"], data.nodes.first_pose[visits["first_terminal"]]
+    is_driven = data.distance[legs] < NO_LIMIT
+    distance = float(data.distance[legs][is_driven].max(initial=0))
+    drive_s = float(data.seconds[legs][is_driven].max(initial=0))
+    one_way = fleet.cost_per_distance * distance + fleet.cost_per_s * drive_s
+    return LoneTrip(cost=(fleet.fixed_cost + 2 * one_way).mean() or 1.0, drive_s=drive_s or 1.0)

@@ -1,0 +1,264 @@
+"""What a visit adds to the price at each position, and putting it there.
+
+A price is the cost plus the penalties for broken rules. It is found by joining the visit's segment
+to those on either side, so no route is walked. The functions that read heads and tails need
+`renew_around` to have been called for that position.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planfront.engine.model.arrays import Records
+from planfront.engine.routing.measuring import running_cost, visit_cost
+from planfront.engine.routing.model import RoutingData
+from planfront.engine.routing.pools import set_busy
+from planfront.engine.routing.rules.combining import Segment
+from planfront.engine.routing.rules.listing import content_rules, route_rules, trip_rules
+from planfront.engine.routing.search.positions import list_offered, list_positions
+from planfront.engine.routing.search.scratch import Scratch
+from planfront.engine.routing.slots import link_after
+from planfront.engine.routing.solution import Routes, touch
+from planfront.engine.routing.stretches import (
+    outdate_around,
+    renew_around,
+)
+from planfront.engine.search.kernels import called_kernel, inner_kernel, signed, uniform, unsigned
+
+NOWHERE = -1
+NO_TERMINAL = -1
+# The chance that a position is passed over, which varies the greedy choice.
+_BLINK = 0.01
+
+
+class Insertion(NamedTuple):
+    added_price: float
+    before: int
+    """The slot that the visit, or its new trip, would follow."""
+    pose: int
+    window: int
+    new_terminal: int
+    """The terminal of a trip of its own, or `NO_TERMINAL` if it joins a trip."""
+
+
+class Detour(NamedTuple):
+    """The drives to and from what is inserted, and the drive that they replace."""
+
+    in_s: float
+    out_s: float
+    skipped_s: float
+
+
+@inner_kernel
+def detour_via(
+    data: RoutingData, slots: Records, before: int, visit: int, enter: int, leave: int
+) -> Detour:
+    """Time the detour to a visit or to its trip, which is entered and left in these poses."""
+    seconds = data.seconds[data.vehicles[slots[before].route].profile]
+    after = slots[before].next
+    onward_factor = data.nodes[after].travel_factor
+    return Detour(
+        seconds[slots[before].pose, enter] * data.nodes[visit].travel_factor,
+        seconds[leave, slots[after].pose] * onward_factor,
+        seconds[slots[before].pose, slots[after].pose] * onward_factor,
+    )
+
+
+@inner_kernel
+def added_route_penalty(
+    data: RoutingData, routes: Routes, before: int, detour: Detour, new: Segment
+) -> float:
+    """Price what a new stretch after this slot does to the rules of the whole route."""
+    first = route_rules.stored(routes.heads[before])
+    rest = route_rules.stored(routes.tails[routes.slots[before].next])
+    without = route_rules.joined(first, detour.skipped_s, rest)
+    with_new = route_rules.joined(route_rules.joined(first, detour.in_s, new), detour.out_s, rest)
+    vehicle = data.vehicles[routes.slots[before].route]
+    return route_rules.added_penalty(data, vehicle, routes.prices, without, with_new)
+
+
+@inner_kernel
+def added_next_trip_penalty(
+    data: RoutingData, routes: Routes, before: int, detour: Detour
+) -> float:
+    """Price the other drive that the trip after this slot gets to its start."""
+    after = routes.slots[before].next
+    if after >= data.first_depot or not trip_rules.needs_order(data):
+        return 0.0
+    route = routes.slots[before].route
+    no_trip = trip_rules.stored(routes.heads[data.first_depot + route])
+    trip = trip_rules.stored(routes.tails[after])
+    old = trip_rules.joined(no_trip, detour.skipped_s, trip)
+    new = trip_rules.joined(no_trip, detour.out_s, trip)
+    return trip_rules.added_penalty(data, data.vehicles[route], routes.prices, old, new)
+
+
+@inner_kernel
+def _trip_without_and_with(
+    data: RoutingData, routes: Routes, before: int, trip: int, detour: Detour, new: Segment
+) -> tuple[Segment, Segment]:
+    """Give a trip's segment as it is, and as it would be with a new visit after this slot."""
+    if not trip_rules.needs_order(data):
+        without = trip_rules.stored(routes.trips[trip])
+        added_s = detour.in_s + detour.out_s - detour.skipped_s
+        return without, trip_rules.joined(without, added_s, new)
+    slots = routes.slots
+    after = slots[before].next
+    start = before if slots[before].trip == trip else data.first_depot + slots[before].route
+    without = trip_rules.stored(routes.heads[start])
+    with_new = trip_rules.joined(without, detour.in_s, new)
+    if slots[after].trip == trip:
+        rest = trip_rules.stored(routes.tails[after])
+        without = trip_rules.joined(without, detour.skipped_s, rest)
+        with_new = trip_rules.joined(with_new, detour.out_s, rest)
+    return without, with_new
+
+
+@inner_kernel
+def _first_price(
+    data: RoutingData, routes: Routes, visit: int, before: int, pose: int, offered: int
+) -> float:
+    """Price the distance and the rules of contents, which need no heads or tails."""
+    slots = routes.slots
+    node = data.nodes[visit]
+    route = unsigned(slots[before].route)
+    vehicle = data.vehicles[route]
+    after = slots[before].next
+    trip = slots[before if node.terminal_leads else after].trip
+    contents = content_rules.stored(routes.trips[trip])
+    added = content_rules.of_node(data, visit, node.first_window, vehicle)
+    fuller = content_rules.joined(contents, 0.0, added)
+    price = content_rules.added_penalty(data, vehicle, routes.prices, contents, fuller)
+
+    distance = data.distance[vehicle.profile]
+    origin = slots[before].pose
+    target = slots[after].pose
+    further = np.float64(distance[origin, unsigned(pose)]) + distance[unsigned(pose), target]
+    cost = running_cost(vehicle, further - distance[origin, target], 0.0)
+    if after == before:
+        cost = 0.0 if route == offered else cost + vehicle.fixed_cost
+    return price + cost + visit_cost(node, route)
+
+
+@inner_kernel
+def _rest_of_price(
+    data: RoutingData, routes: Routes, visit: int, before: int, pose: int, window: int
+) -> float:
+    """Price the time, and the rules that depend on the order."""
+    slots = routes.slots
+    node = data.nodes[visit]
+    vehicle = data.vehicles[slots[before].route]
+    after = slots[before].next
+    trip = slots[before if node.terminal_leads else after].trip
+    renew_around(data, routes, before)
+    detour = detour_via(data, slots, before, visit, pose, pose)
+    price = running_cost(
+        vehicle, 0.0, detour.in_s + node.service_s + detour.out_s - detour.skipped_s
+    )
+
+    new = trip_rules.of_node(data, visit, window, vehicle)
+    without, with_new = _trip_without_and_with(data, routes, before, trip, detour, new)
+    price += trip_rules.added_penalty(data, vehicle, routes.prices, without, with_new)
+    if slots[after].trip != trip:
+        price += added_next_trip_penalty(data, routes, before, detour)
+    if route_rules.needs_order(data):
+        call = route_rules.of_node(data, visit, window, vehicle)
+        price += added_route_penalty(data, routes, before, detour, call)
+    return price
+
+
+@called_kernel
+def best_in_a_trip(
+    data: RoutingData, routes: Routes, scratch: Scratch, visit: int, offered: int
+) -> Insertion:
+    """Find the best place for a visit on a trip that exists, or without terminals on any vehicle.
+
+    The parked vehicle `offered` is priced as if it cost nothing.
+    """
+    node = data.nodes[visit]
+    positions = scratch.positions
+    first_prices = scratch.first_prices
+    count = list_positions(data, routes, visit, positions, scratch.rng)
+    if not data.has_terminals:
+        count = list_offered(data, routes, node.first_terminal, offered, positions, count)
+    best = Insertion(np.inf, NOWHERE, 0, 0, NO_TERMINAL)
+    for pose in range(node.first_pose, node.first_pose + node.pose_count):
+        # The search spends most of its time in this loop, which is quick as it decides nothing.
+        least = np.inf
+        likeliest = 0
+        for number in range(count):
+            price = _first_price(data, routes, visit, positions[number], pose, offered)
+            first_prices[number] = price
+            likeliest = number if price < least else likeliest
+            least = min(least, price)
+        # The rest of a price is seldom negative, so the likeliest position rules most others out.
+        positions[0], positions[likeliest] = positions[likeliest], positions[0]
+        first_prices[0], first_prices[likeliest] = first_prices[likeliest], first_prices[0]
+
+        for number in range(count):
+            if first_prices[number] >= best.added_price:
+                continue
+            if uniform(scratch.rng) < _BLINK and (best.before != NOWHERE or number + 1 < count):
+                continue
+            before = signed(positions[number])
+            for window in range(node.first_window, node.first_window + node.window_count):
+                price = _rest_of_price(data, routes, visit, before, pose, window)
+                price += first_prices[number]
+                if price < best.added_price:
+                    best = Insertion(price, before, pose, window, NO_TERMINAL)
+    return best
+
+
+@inner_kernel
+def _open_trip(data: RoutingData, routes: Routes, before: int, terminal: int) -> None:
+    """Put a terminal on a route, as a trip that has no visit yet."""
+    route = routes.slots[before].route
+    vehicle = data.vehicles[route]
+    depot = data.first_depot + route
+    link_after(routes.slots, before, terminal)
+    routes.slots[terminal].trip = terminal
+    outdate_around(data, routes, terminal)
+    set_busy(data, routes.pools, terminal, True)
+    trip = routes.trips[terminal]
+    window = routes.slots[depot].window
+    content_rules.store(trip, content_rules.of_node(data, depot, window, vehicle))
+    trip_rules.store(trip, trip_rules.of_node(data, depot, window, vehicle))
+    trip.visits = 0
+
+
+@inner_kernel
+def insert(data: RoutingData, routes: Routes, visit: int, place: Insertion) -> None:
+    """Put a visit where `place` says.
+
+    Its trip is brought up to date for the next insertion. The route's score waits for `measure`.
+    """
+    slots = routes.slots
+    leads = data.nodes[visit].terminal_leads
+    before = place.before
+    if place.new_terminal != NO_TERMINAL:
+        _open_trip(data, routes, before, place.new_terminal)
+        before = place.new_terminal if leads else before
+    route = slots[before].route
+    vehicle = data.vehicles[route]
+    after = signed(slots[before].next)
+    terminal = slots[before if leads else after].trip
+    trip = routes.trips[terminal]
+
+    added = content_rules.of_node(data, visit, place.window, vehicle)
+    content_rules.store(trip, content_rules.joined(content_rules.stored(trip), 0.0, added))
+    if trip_rules.needs_order(data):
+        renew_around(data, routes, before)
+    detour = detour_via(data, slots, before, visit, place.pose, place.pose)
+    new = trip_rules.of_node(data, visit, place.window, vehicle)
+    trip_rules.store(trip, _trip_without_and_with(data, routes, before, terminal, detour, new)[1])
+    trip.visits += 1
+    if slots[after if leads else before].trip != terminal:
+        trip.farthest = visit
+
+    link_after(slots, before, visit)
+    slots[visit].trip = terminal
+    slots[visit].pose = place.pose
+    slots[visit].window = place.window
+    outdate_around(data, routes, visit)
+    touch(routes, route)
+    set_busy(data, routes.pools, data.first_depot + route, True)
