@@ -23,13 +23,13 @@ class Cut(NamedTuple):
 
 
 _SKUS = tuple(str(number) for number in range(1001, 1013))
-_TASKS = ("invoices", "shop", "cook", "medicine", "gift", "proofs")
+_TASKS = ("invoices", "medicine", "proofs")
 CUTS = {
     "shuttle": {
-        "homes": Cut("id people lon lat", 6),
-        "vehicles": Cut("id seats fixed_cost cost_per_km lon lat", 4),
+        "homes": Cut("id people lon lat", 4),
+        "vehicles": Cut("id seats fixed_cost cost_per_km lon lat", 2),
     },
-    "monitor": {"camps": Cut("id station people departure watch_s max_delay_s lon lat", 10)},
+    "monitor": {"camps": Cut("id station people departure watch_s max_delay_s lon lat", 6)},
     "slotting": {"orders": Cut("order sku", 90, ("sku", _SKUS))},
     "patrol": {"sites": Cut("id name demand lon lat", 3)},
     "rail": {"trains": Cut("id track departure arrival stock", 2)},

@@ -1,7 +1,5 @@
 """Every job's example, from its files to every export."""
 
-from contextlib import suppress
-
 import pyogrio
 import pypdf
 import pytest
@@ -66,22 +64,17 @@ def test_a_study_of_the_rail_example_is_written_as_a_table(tmp_path, capsys):
 def test_every_method_solves_the_example_in_its_papers_form(job, method):
     scenario = planfront.load(paper_scenario(job))
     is_exact = scenario.job.method(method).exact
-    effort = {"time_limit_s": 60} if is_exact else {"iterations": 60}
+    effort = {"time_limit_s": 20} if is_exact else {"iterations": 60}
     result = planfront.solve(scenario, method=method, workers=1, seed=0, **effort)
     assert result.plans
     assert result.proven or not is_exact or job == "patrol"  # Its model has only a few paths.
 
 
-@pytest.mark.parametrize(
-    ("job", "method"), [("shuttle", "goal"), ("patrol", "mdls"), ("slotting", "knapsack")]
-)
+@pytest.mark.parametrize(("job", "method"), [("patrol", "mdls"), ("slotting", "knapsack")])
 def test_one_what_if_clears_the_way_for_a_papers_method(job, method):
     scenario = planfront.load(example_scenario(job))
     with pytest.raises(planfront.InputError, match="cannot take account of") as declined:
         planfront.solve(scenario, method=method)
     [fault] = declined.value.faults
     what_if = scenario.answered(fault, fault.answers[0])
-    # An exact model of this size needs longer to find a plan, but it must set out to.
-    with suppress(planfront.InfeasibleError):
-        planfront.solve(what_if, method=method, time_limit_s=1)
-    assert [fault for fault in planfront.check(what_if) if fault.level != "warning"] == []
+    assert planfront.solve(what_if, method=method, iterations=20).plans

@@ -102,6 +102,7 @@ class _Nodes:
         self._trips: list[range] = []
         first = visits
         for terminal in terminals:
+            assert terminal.most_trips > 0, "A terminal's visits need a trip."
             self._trips.append(range(first, first + terminal.most_trips))
             first += terminal.most_trips
         self.depots = range(first, first + vehicles)

@@ -1,9 +1,14 @@
-"""A route's trips, totals and score, worked out by walking along it."""
+"""A route's trips, totals and score, worked out by walking along it.
+
+`measure_trips` is all that an insertion needs after removals. `measure` also gives the route its
+whole score, and the plan's. Both trust the fresh heads and tails, which `measure_afresh` drops.
+"""
 
 from planfront.engine.model.arrays import Records
 from planfront.engine.routing.model import RoutingData
 from planfront.engine.routing.pools import reset_pools, set_busy
 from planfront.engine.routing.rules import trip_time
+from planfront.engine.routing.rules.combining import Segment
 from planfront.engine.routing.rules.listing import (
     RULE_COUNT,
     content_rules,
@@ -56,6 +61,21 @@ def _assign_trips(data: RoutingData, routes: Routes, depot: int) -> None:
             slot = following
 
 
+@inner_kernel
+def _close_trip(
+    data: RoutingData, routes: Routes, route: int, trip: int, contents: Segment, order: Segment
+) -> None:
+    """Store a whole trip's segments, and add what it breaks to its route's score."""
+    vehicle = data.vehicles[route]
+    score = score_of(routes.scores, route)
+    record = routes.trips[trip]
+    content_rules.store(record, contents)
+    trip_rules.store(record, order)
+    content_rules.add_breaches(data, vehicle, contents, score.breaches)
+    trip_rules.add_breaches(data, vehicle, order, score.breaches)
+    score.longest_s = max(score.longest_s, trip_time.trip_s(data, trip_time.stored(record)))
+
+
 @called_kernel
 def measure_trips(data: RoutingData, routes: Routes, route: int) -> None:
     """Work out a route's trips and totals, and its score but for the rules of the whole route."""
@@ -69,8 +89,9 @@ def measure_trips(data: RoutingData, routes: Routes, route: int) -> None:
     score.longest_s = 0.0
     for rule in range(RULE_COUNT):
         score.breaches[rule] = 0.0
+    # The segments of the trip so far, for the rules of its contents and for those of its order.
     no_contents = contents = content_rules.of_node(data, depot, slots[depot].window, vehicle)
-    no_course = course = trip_rules.of_node(data, depot, slots[depot].window, vehicle)
+    no_order = order = trip_rules.of_node(data, depot, slots[depot].window, vehicle)
     distance = seconds = cost = 0.0
     visits = earlier_visits = 0
     slot = trip = farthest = depot
@@ -80,26 +101,21 @@ def measure_trips(data: RoutingData, routes: Routes, route: int) -> None:
         leg_s = drive_s(data, slots, vehicle, slot, after)
         distance += data.distance[vehicle.profile, slots[slot].pose, slots[after].pose]
         seconds += leg_s
-        node = trip_rules.of_node(data, after, window, vehicle)
+        next_node = trip_rules.of_node(data, after, window, vehicle)
         is_same_trip = slots[after].trip == trip
         if is_same_trip:
-            course = trip_rules.joined(course, leg_s, node)
+            order = trip_rules.joined(order, leg_s, next_node)
         if after == depot or not is_same_trip:
-            ended = routes.trips[trip]
-            content_rules.store(ended, contents)
-            trip_rules.store(ended, course)
-            ended.visits = visits - earlier_visits
-            ended.farthest = slot if data.nodes[trip].terminal_leads else farthest
-            content_rules.add_breaches(data, vehicle, contents, score.breaches)
-            trip_rules.add_breaches(data, vehicle, course, score.breaches)
-            score.longest_s = max(score.longest_s, trip_time.trip_s(data, trip_time.stored(ended)))
+            _close_trip(data, routes, route, trip, contents, order)
+            routes.trips[trip].visits = visits - earlier_visits
+            routes.trips[trip].farthest = slot if data.nodes[trip].terminal_leads else farthest
             if after == depot:
                 break
             trip = signed(slots[after].trip)
             farthest = after
             earlier_visits = visits
             contents = no_contents
-            course = trip_rules.joined(no_course, leg_s, node)
+            order = trip_rules.joined(no_order, leg_s, next_node)
         if after < data.visits:
             added = content_rules.of_node(data, after, window, vehicle)
             contents = content_rules.joined(contents, leg_s, added)

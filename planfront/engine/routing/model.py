@@ -6,7 +6,9 @@ a trip unloads or loads. Without terminals the whole route is one trip, and the 
 its terminal. `periodic` repeats such a problem over several periods.
 
 A node is a visit, a terminal or a depot. The visits are numbered first, then a terminal for each
-trip that may be driven, and then a depot for each vehicle.
+trip that may be driven, and then a depot for each vehicle. So a node below `data.visits` is a
+visit, and one from `data.first_depot` on is a depot. A site is a place with a visit in each period.
+A vehicle is parked while its route is empty, and away if it may not get one.
 """
 
 import math
@@ -93,7 +95,8 @@ NODE = record_type(
     pose_count="i4",
     first_window="u4",
     window_count="i4",
-    # The nodes that can be the terminal of its trip. For a terminal or a depot, its own kind.
+    # The nodes that can be the terminal of a visit's trip. For a terminal they are those that share
+    # its place, and for a depot the depots of its period.
     first_terminal="u4",
     terminal_count="i4",
     # The rows of `RoutingData.patterns`. The router does not insert a visit that has none.
@@ -136,6 +139,7 @@ class RoutingData(NamedTuple):
     sites: int
     """How many visits one period has. A site's visit is number `period * sites + site`."""
     visits: int
+    """How many visits there are in all periods."""
     first_depot: int
     seeds: tuple[int, int]
     """The range of visits that moves begin at."""

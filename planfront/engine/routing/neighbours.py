@@ -14,7 +14,7 @@ _PER_LATENESS = 1.0
 
 
 def neighbours(distance: Singles, seconds: Singles, visits: Sequence[Visit]) -> Ints:
-    """List each visit's nearest others of the same terminal. It fills any gap in its row itself."""
+    """List each visit's nearest others of the same terminal. The visit pads a short row."""
     terminals = np.array([visit.terminal for visit in visits])
     numbers = np.arange(len(visits), dtype=np.uint32)
     near = numbers[:, None].repeat(min(_NEIGHBOURS, len(visits)), axis=1)

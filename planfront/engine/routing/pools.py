@@ -85,7 +85,8 @@ def set_busy(data: RoutingData, pools: Pools, node: int, is_busy: bool) -> None:
     member.is_busy = is_busy
     change = 1 if is_busy else -1
     pools.members[data.nodes[node].first_terminal].busy_count += change
-    if is_depot != data.has_terminals:
+    stands_for_a_trip = not (is_depot and data.has_terminals)
+    if stands_for_a_trip:
         pools.trip_count[0] += change
     if not (is_busy or member.is_stacked):
         _stack(pools.members, node)

@@ -74,6 +74,12 @@ def copy_slots(source: Records, target: Records) -> None:
 
 
 @inner_kernel
+def is_parked(slots: Records, slot: int) -> bool:
+    """Whether a slot is the depot of an empty route."""
+    return slots[slot].next == slot
+
+
+@inner_kernel
 def unlink(slots: Records, slot: int) -> None:
     """Take a slot off its route. It keeps its `next`, so that a walk can go on from it."""
     before = slots[slot].previous

@@ -36,7 +36,7 @@ class Routes(NamedTuple):
     """The routes that the present move has changed. The last entry counts them."""
     is_touched: Flags
     prices: Floats
-    """The penalty for each unit of breach, by rule."""
+    """Each rule's price for a unit of breach. The price of a plan adds those to its cost."""
 
 
 class Kept(NamedTuple):
@@ -138,7 +138,7 @@ def _clear_route(data: RoutingData, routes: Routes, route: int) -> None:
 
 @called_kernel
 def undo_move(data: RoutingData, routes: Routes, kept: Kept) -> None:
-    # Unless the move could add nodes to the plan, those of the kept routes are all that it has.
+    # Nodes that the move added to the plan must be marked as unserved again.
     if data.has_terminals or data.has_pattern_choice or data.job_slots:
         for route in touched_routes(routes):
             _clear_route(data, routes, route)

@@ -5,7 +5,12 @@ import pytest
 
 from planfront.engine.routing.measuring import measure, measure_afresh, measure_all
 from planfront.engine.routing.model import NO_VEHICLE
-from planfront.engine.routing.rules.listing import LATENESS, RULE_COUNT
+from planfront.engine.routing.rules.listing import (
+    MISPLACED,
+    OVERLOAD,
+    OVERTIME,
+    RULE_COUNT,
+)
 from planfront.engine.routing.score import WHOLE_PLAN, price_of
 from planfront.engine.routing.search.anneal import Annealer, disturb, draw_seed, settle
 from planfront.engine.routing.search.insertion import insert
@@ -139,7 +144,7 @@ def test_what_moves_keep_up_to_date_is_what_the_slots_alone_give(search):
 def test_the_score_is_that_of_the_definitions(search):
     data, annealer = search
     score = annealer.routes.scores[WHOLE_PLAN]
-    found = score.cost, *np.delete(score.breaches, LATENESS)
+    found = score.cost, *score.breaches[[OVERLOAD, MISPLACED, OVERTIME]]
     assert found == pytest.approx(plain_score(data, annealer.routes.slots), abs=1e-3)
 
 

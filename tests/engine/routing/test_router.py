@@ -206,3 +206,26 @@ def test_routes_that_are_given_are_completed():
         0: [(0, 1), (2, 3)],
         1: [(1, 2), (3, 4)],
     }
+
+
+def best_of(visits, types, terminals=(), **options):
+    legs = np.full((1, 3, 3), 10.0)
+    data = routing_data(legs, legs, visits, types, terminals, **options)
+    annealer = Annealer(data, first_prices(data), new_rng(0))
+    annealer.run(data, 200, 5.0, 1.0, new_halt())
+    return annealer.best[0], listed_routes(data, annealer.best_slots)
+
+
+def test_a_fixed_visit_stays_on_its_vehicle_even_if_that_is_too_small():
+    types = [VehicleType(0, 0, capacity=5), VehicleType(0, 0)]
+    breach, routes = best_of([Visit(range(1, 2), load=10, vehicle_type=0)], types)
+    assert (breach, list(routes)) == (pytest.approx(5), [0])
+
+
+def test_a_trip_of_its_own_may_take_any_of_a_visits_windows():
+    visit = Visit(range(1, 2), windows=[(0, 1), (100, 200)])
+    assert best_of([visit], [VehicleType(0, 0, shift=(0, 999))], [Terminal(2, 1)])[0] == 0
+
+
+def test_with_no_route_allowed_there_is_no_plan():
+    assert best_of([Visit(range(1, 2))], [VehicleType(0, 0)], most_routes=0)[0] == math.inf

@@ -22,6 +22,7 @@ route_rules = combined(_OF_A_ROUTE, _ALL)
 
 RULE_COUNT = len(_ALL)
 OVERLOAD = _ALL.index(load)
+MISPLACED = _ALL.index(fixed_visits)
 OVERTIME = _ALL.index(trip_time)
 LATENESS = _ALL.index(time)
 

@@ -212,11 +212,12 @@ def _anneal(
     for move in range(cooling.moves + 1):
         if move == 0:
             scale_penalties(routes.prices, STRICT)
-            recreate(data, routes, scratch, missing, NO_VEHICLE)
+            is_whole = recreate(data, routes, scratch, missing, NO_VEHICLE)
             scale_penalties(routes.prices, 1 / STRICT)
             # These routes are not settled, which might hand one to a vehicle that is too small.
             measure_touched(data, routes)
-            is_whole = True
+            if not is_whole:  # No vehicle is left for a visit, so there is no plan to note.
+                return
         else:
             seed = draw_seed(data, routes.slots, scratch.rng)
             count, offered = disturb(data, routes, scratch, seed, mean)

@@ -1,8 +1,8 @@
 """What a visit adds to the price at each position, and putting it there.
 
 A price is the cost plus the penalties for broken rules. It is found by joining the visit's segment
-to those on either side, so no route is walked. The functions that read heads and tails need
-`renew_around` to have been called for that position.
+to those on either side, so pricing walks only over heads and tails that have gone stale. The
+functions that read those need `renew_around` to have been called for the position.
 """
 
 from typing import NamedTuple
@@ -17,7 +17,7 @@ from planfront.engine.routing.rules.combining import Segment
 from planfront.engine.routing.rules.listing import content_rules, route_rules, trip_rules
 from planfront.engine.routing.search.positions import list_offered, list_positions
 from planfront.engine.routing.search.scratch import Scratch
-from planfront.engine.routing.slots import link_after
+from planfront.engine.routing.slots import is_parked, link_after
 from planfront.engine.routing.solution import Routes, touch
 from planfront.engine.routing.stretches import (
     outdate_around,
@@ -47,6 +47,12 @@ class Detour(NamedTuple):
     in_s: float
     out_s: float
     skipped_s: float
+
+
+@inner_kernel
+def _trip_joined(data: RoutingData, slots: Records, visit: int, before: int) -> int:
+    """Give the trip that a visit joins after this slot. Between two, it is that of its terminal."""
+    return slots[before if data.nodes[visit].terminal_leads else slots[before].next].trip
 
 
 @inner_kernel
@@ -115,7 +121,7 @@ def _trip_without_and_with(
 
 
 @inner_kernel
-def _first_price(
+def _quick_price(
     data: RoutingData, routes: Routes, visit: int, before: int, pose: int, offered: int
 ) -> float:
     """Price the distance and the rules of contents, which need no heads or tails."""
@@ -124,7 +130,7 @@ def _first_price(
     route = unsigned(slots[before].route)
     vehicle = data.vehicles[route]
     after = slots[before].next
-    trip = slots[before if node.terminal_leads else after].trip
+    trip = _trip_joined(data, slots, visit, before)
     contents = content_rules.stored(routes.trips[trip])
     added = content_rules.of_node(data, visit, node.first_window, vehicle)
     fuller = content_rules.joined(contents, 0.0, added)
@@ -135,7 +141,7 @@ def _first_price(
     target = slots[after].pose
     further = np.float64(distance[origin, unsigned(pose)]) + distance[unsigned(pose), target]
     cost = running_cost(vehicle, further - distance[origin, target], 0.0)
-    if after == before:
+    if is_parked(slots, before):
         cost = 0.0 if route == offered else cost + vehicle.fixed_cost
     return price + cost + visit_cost(node, route)
 
@@ -149,7 +155,7 @@ def _rest_of_price(
     node = data.nodes[visit]
     vehicle = data.vehicles[slots[before].route]
     after = slots[before].next
-    trip = slots[before if node.terminal_leads else after].trip
+    trip = _trip_joined(data, slots, visit, before)
     renew_around(data, routes, before)
     detour = detour_via(data, slots, before, visit, pose, pose)
     price = running_cost(
@@ -169,16 +175,16 @@ def _rest_of_price(
 
 @called_kernel
 def best_in_a_trip(
-    data: RoutingData, routes: Routes, scratch: Scratch, visit: int, offered: int
+    data: RoutingData, routes: Routes, scratch: Scratch, visit: int, offered: int, is_thorough: bool
 ) -> Insertion:
     """Find the best place for a visit on a trip that exists, or without terminals on any vehicle.
 
-    The parked vehicle `offered` is priced as if it cost nothing.
+    The parked vehicle `offered` is priced without its fixed cost and its distance.
     """
     node = data.nodes[visit]
     positions = scratch.positions
-    first_prices = scratch.first_prices
-    count = list_positions(data, routes, visit, positions, scratch.rng)
+    quick_prices = scratch.quick_prices
+    count = list_positions(data, routes, visit, positions, scratch.rng, is_thorough)
     if not data.has_terminals:
         count = list_offered(data, routes, node.first_terminal, offered, positions, count)
     best = Insertion(np.inf, NOWHERE, 0, 0, NO_TERMINAL)
@@ -187,23 +193,23 @@ def best_in_a_trip(
         least = np.inf
         likeliest = 0
         for number in range(count):
-            price = _first_price(data, routes, visit, positions[number], pose, offered)
-            first_prices[number] = price
+            price = _quick_price(data, routes, visit, positions[number], pose, offered)
+            quick_prices[number] = price
             likeliest = number if price < least else likeliest
             least = min(least, price)
         # The rest of a price is seldom negative, so the likeliest position rules most others out.
         positions[0], positions[likeliest] = positions[likeliest], positions[0]
-        first_prices[0], first_prices[likeliest] = first_prices[likeliest], first_prices[0]
+        quick_prices[0], quick_prices[likeliest] = quick_prices[likeliest], quick_prices[0]
 
         for number in range(count):
-            if first_prices[number] >= best.added_price:
+            if quick_prices[number] >= best.added_price:
                 continue
             if uniform(scratch.rng) < _BLINK and (best.before != NOWHERE or number + 1 < count):
                 continue
             before = signed(positions[number])
             for window in range(node.first_window, node.first_window + node.window_count):
                 price = _rest_of_price(data, routes, visit, before, pose, window)
-                price += first_prices[number]
+                price += quick_prices[number]
                 if price < best.added_price:
                     best = Insertion(price, before, pose, window, NO_TERMINAL)
     return best
@@ -241,7 +247,7 @@ def insert(data: RoutingData, routes: Routes, visit: int, place: Insertion) -> N
     route = slots[before].route
     vehicle = data.vehicles[route]
     after = signed(slots[before].next)
-    terminal = slots[before if leads else after].trip
+    terminal = _trip_joined(data, slots, visit, before)
     trip = routes.trips[terminal]
 
     added = content_rules.of_node(data, visit, place.window, vehicle)
@@ -250,7 +256,8 @@ def insert(data: RoutingData, routes: Routes, visit: int, place: Insertion) -> N
         renew_around(data, routes, before)
     detour = detour_via(data, slots, before, visit, place.pose, place.pose)
     new = trip_rules.of_node(data, visit, place.window, vehicle)
-    trip_rules.store(trip, _trip_without_and_with(data, routes, before, terminal, detour, new)[1])
+    _, with_new = _trip_without_and_with(data, routes, before, terminal, detour, new)
+    trip_rules.store(trip, with_new)
     trip.visits += 1
     if slots[after if leads else before].trip != terminal:
         trip.farthest = visit

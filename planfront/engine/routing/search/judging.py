@@ -10,8 +10,9 @@ import numpy as np
 
 from planfront.engine.model.arrays import Floats, Ints, Records, new_records, record_type
 from planfront.engine.routing.model import NO_LIMIT
+from planfront.engine.routing.rules.limits import HARD
 from planfront.engine.routing.rules.listing import OVERTIME, RULE_COUNT
-from planfront.engine.routing.score import SCORE, total_breach
+from planfront.engine.routing.score import SCORE
 from planfront.engine.routing.slots import SLOT, copy_slots
 from planfront.engine.search.annealing import repriced, tolerated_loss
 from planfront.engine.search.archive import REFUSED, KernelArchive, admit, new_archive
@@ -51,10 +52,17 @@ def new_judge(slots: Records, archive_room: int) -> Judge:
 
 
 @inner_kernel
-def _note_if_good(judge: Judge, slots: Records) -> None:
+def _is_hard(price: float) -> bool:
+    return price >= NO_LIMIT
+
+
+@inner_kernel
+def _note_if_good(judge: Judge, slots: Records, prices: Floats) -> None:
     score = judge.scores[PROPOSED]
     best = judge.best[0]
-    breach = total_breach(score)
+    breach = 0.0
+    for rule in range(RULE_COUNT):
+        breach += score.breaches[rule] * (HARD if _is_hard(prices[rule]) else 1.0)
     if breach < best.breach or (breach == best.breach and score.cost < best.cost):
         best.breach = breach
         best.cost = score.cost
@@ -73,8 +81,11 @@ def _note_if_good(judge: Judge, slots: Records) -> None:
 
 @called_kernel
 def accepts(judge: Judge, slots: Records, prices: Floats, temperature: float, rng: Rng) -> bool:
-    """Decide on the proposed plan, which these slots hold. Only its price counts."""
-    _note_if_good(judge, slots)
+    """Decide on the proposed plan, which these slots hold. Only its price counts.
+
+    If it is accepted, its score becomes the present one. Either way, it is noted if it is good.
+    """
+    _note_if_good(judge, slots, prices)
     present = judge.scores[PRESENT]
     proposed = judge.scores[PROPOSED]
     loss = proposed.cost - present.cost
@@ -100,8 +111,7 @@ def adapt_prices(judge: Judge, prices: Floats, move: int, rising_step: float) ->
     for rule in range(RULE_COUNT):
         if judge.scores[PRESENT].breaches[rule] > 0:
             judge.times_broken[rule] += 1
-        is_hard = prices[rule] >= NO_LIMIT
-        if is_due and not is_hard:
+        if is_due and not _is_hard(prices[rule]):
             is_too_low = judge.times_broken[rule] > _SHARE_BROKEN * _MOVES_PER_REPRICING
             step = rising_step if is_too_low else PRICE_STEP
             prices[rule] = repriced(prices[rule], is_too_low, step)

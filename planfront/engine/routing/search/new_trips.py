@@ -15,6 +15,7 @@ from planfront.engine.routing.search.insertion import (
 )
 from planfront.engine.routing.search.positions import list_gaps, list_offered
 from planfront.engine.routing.search.scratch import Scratch
+from planfront.engine.routing.slots import is_parked
 from planfront.engine.routing.solution import Routes
 from planfront.engine.routing.stretches import renew_around
 from planfront.engine.search.kernels import called_kernel, inner_kernel, signed
@@ -29,20 +30,20 @@ _CHEAP = 0.25
 def _span_of_lone_trip(data: RoutingData, visit: int, terminal: int) -> tuple[float, float]:
     """Return the latest start and the earliest end of a trip that makes only this visit."""
     node = data.nodes[visit]
-    site = data.nodes[terminal]
+    call = data.nodes[terminal]
     ride_s = np.inf
     for profile in range(len(data.seconds)):
         for pose in range(node.first_pose, node.first_pose + node.pose_count):
             if node.terminal_leads:
-                ride_s = min(ride_s, data.seconds[profile, site.first_pose, pose])
+                ride_s = min(ride_s, data.seconds[profile, call.first_pose, pose])
             else:
-                ride_s = min(ride_s, data.seconds[profile, pose, site.first_pose])
+                ride_s = min(ride_s, data.seconds[profile, pose, call.first_pose])
     busy_s = node.travel_factor * ride_s + node.service_s
-    opens_s = data.windows[site.first_window, 0]
-    closes_s = data.windows[site.first_window, 1]
+    opens_s = data.windows[call.first_window, 0]
+    closes_s = data.windows[call.first_window, 1]
     if node.terminal_leads:
-        return closes_s, opens_s + site.service_s + busy_s
-    return closes_s - busy_s, opens_s + site.service_s
+        return closes_s, opens_s + call.service_s + busy_s
+    return closes_s - busy_s, opens_s + call.service_s
 
 
 @inner_kernel
@@ -110,7 +111,6 @@ def best_with_new_trip(
     if terminal == NONE_IDLE:
         return best
     start_by_s, end_s = _span_of_lone_trip(data, visit, terminal)
-    window = signed(slots[visit].window)
     count = list_gaps(data, routes, scratch.positions, scratch.rng)
     count = list_offered(data, routes, data.first_depot, offered, scratch.positions, count)
     for before in scratch.positions[:count]:
@@ -118,10 +118,10 @@ def best_with_new_trip(
         vehicle = data.vehicles[route]
         after = slots[before].next
         empty = content_rules.of_node(data, terminal, slots[terminal].window, vehicle)
-        contents = content_rules.of_node(data, visit, window, vehicle)
+        contents = content_rules.of_node(data, visit, node.first_window, vehicle)
         base_price = content_rules.added_penalty(data, vehicle, routes.prices, empty, contents)
         base_price += visit_cost(node, route)
-        if after == before and route != offered:
+        if is_parked(slots, before) and route != offered:
             base_price += vehicle.fixed_cost
 
         # Most gaps are at the wrong time of day, which shows without looking up any leg.
@@ -133,9 +133,10 @@ def best_with_new_trip(
             continue
 
         for pose in range(node.first_pose, node.first_pose + node.pose_count):
-            place = Insertion(0.0, signed(before), pose, window, terminal)
-            to_beat = best.added_price - base_price
-            price = base_price + _price_of_lone_trip(data, routes, visit, place, to_beat)
-            if price < best.added_price:
-                best = Insertion(price, signed(before), pose, window, terminal)
+            for window in range(node.first_window, node.first_window + node.window_count):
+                place = Insertion(0.0, signed(before), pose, window, terminal)
+                to_beat = best.added_price - base_price
+                price = base_price + _price_of_lone_trip(data, routes, visit, place, to_beat)
+                if price < best.added_price:
+                    best = Insertion(price, signed(before), pose, window, terminal)
     return best

@@ -5,9 +5,9 @@ limit it is a sample, which differs from one call to the next.
 """
 
 from planfront.engine.model.arrays import Ints, Records
-from planfront.engine.routing.model import ANY_TYPE, NO_VEHICLE, RoutingData
+from planfront.engine.routing.model import NO_VEHICLE, RoutingData
 from planfront.engine.routing.pools import NONE_IDLE, idle_node
-from planfront.engine.routing.slots import UNSERVED
+from planfront.engine.routing.slots import UNSERVED, is_parked
 from planfront.engine.routing.solution import Routes, before_trip, end_of_trip
 from planfront.engine.search.kernels import (
     Rng,
@@ -22,6 +22,7 @@ from planfront.engine.search.kernels import (
 _NEIGHBOURS_ON_BOTH_SIDES = 15
 _MOST_ENDS = 128
 _MOST_ENDS_IF_TIMED = 32
+_MOST_ENDS_IF_THOROUGH = 1024
 _MOST_GAPS = 256
 _MOST_VEHICLE_TYPES = 64
 
@@ -76,7 +77,9 @@ def _list_beside_neighbours(data: RoutingData, slots: Records, visit: int, posit
 
 
 @inner_kernel
-def list_positions(data: RoutingData, routes: Routes, visit: int, positions: Ints, rng: Rng) -> int:
+def list_positions(
+    data: RoutingData, routes: Routes, visit: int, positions: Ints, rng: Rng, is_thorough: bool
+) -> int:
     """List the positions beside a visit's neighbours, at the ends of trips, and on parked vehicles.
 
     Returns how many there are.
@@ -85,11 +88,10 @@ def list_positions(data: RoutingData, routes: Routes, visit: int, positions: Int
     node = data.nodes[visit]
     count = _list_beside_neighbours(data, slots, visit, positions)
     most_ends = _MOST_ENDS_IF_TIMED if data.is_timed else _MOST_ENDS
-    if node.vehicle_type != ANY_TYPE or count == 0:
-        # No other place may be open to it.
-        most_ends = _MOST_GAPS
+    if is_thorough or count == 0:
+        most_ends = _MOST_ENDS_IF_THOROUGH
     for trip in sampled(node.first_terminal, node.terminal_count, most_ends, rng):
-        if slots[trip].route == UNSERVED or slots[trip].next == trip:
+        if slots[trip].route == UNSERVED or is_parked(slots, trip):
             continue
         if not data.has_terminals:
             positions[count] = trip
@@ -111,7 +113,7 @@ def list_gaps(data: RoutingData, routes: Routes, positions: Ints, rng: Rng) -> i
     """List the positions between trips, in a problem with terminals. Returns how many there are."""
     count = 0
     for trip in sampled(data.visits, len(data.nodes) - data.visits, _MOST_GAPS, rng):
-        if routes.slots[trip].route != UNSERVED and routes.slots[trip].next != trip:
+        if routes.slots[trip].route != UNSERVED and not is_parked(routes.slots, trip):
             positions[count] = end_of_trip(data, routes, trip)
             count += 1
     return list_parked(data, routes, data.first_depot, positions, count, rng)

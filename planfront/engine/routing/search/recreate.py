@@ -4,7 +4,7 @@ import numpy as np
 
 from planfront.engine.model.arrays import Records
 from planfront.engine.routing.measuring import measure_trips
-from planfront.engine.routing.model import RoutingData
+from planfront.engine.routing.model import NO_LIMIT, RoutingData
 from planfront.engine.routing.search.insertion import NOWHERE, Insertion, best_in_a_trip, insert
 from planfront.engine.routing.search.new_trips import best_with_new_trip
 from planfront.engine.routing.search.scratch import Scratch
@@ -22,7 +22,9 @@ _FARTHEST_FIRST = 10 / 11
 def best_insertion(
     data: RoutingData, routes: Routes, scratch: Scratch, visit: int, offered: int
 ) -> Insertion:
-    best = best_in_a_trip(data, routes, scratch, visit, offered)
+    best = best_in_a_trip(data, routes, scratch, visit, offered, False)
+    if best.added_price >= NO_LIMIT:  # Every position that was tried breaks a hard rule.
+        best = best_in_a_trip(data, routes, scratch, visit, offered, True)
     if data.has_terminals:
         return best_with_new_trip(data, routes, scratch, visit, offered, best)
     return best
@@ -101,7 +103,7 @@ def _complete_pattern(
         saved.before = NOWHERE
         is_missing = routes.slots[visit].route == UNSERVED
         if is_missing and _may_be_visited(data, routes.slots, site, period):
-            best = best_in_a_trip(data, routes, scratch, visit, offered)
+            best = best_insertion(data, routes, scratch, visit, offered)
             saved.added_price, saved.before, saved.pose, saved.window, saved.new_terminal = best
     pattern = _cheapest_pattern(data, routes.slots, scratch.insertions, site)
     for period, saved in enumerate(scratch.insertions):
@@ -120,7 +122,7 @@ def _complete_pattern(
 def recreate(data: RoutingData, routes: Routes, scratch: Scratch, count: int, offered: int) -> bool:
     """Insert the first `count` removed visits. Returns whether each found a place.
 
-    The parked vehicle `offered` is priced as if it cost nothing.
+    The parked vehicle `offered` is priced as if opening its route cost nothing.
     """
     for route in touched_routes(routes):
         measure_trips(data, routes, route)

@@ -19,7 +19,7 @@ class Scratch(NamedTuple):
     """What those visits are sorted by."""
     positions: Ints
     """The slots that a visit might follow."""
-    first_prices: Floats
+    quick_prices: Floats
     """For each of those, the part of its price that is quick to find."""
     labels: Records
     """For choosing poses: one for each pose of each node along a route."""
@@ -34,7 +34,7 @@ def new_scratch(data: RoutingData, rng: Rng) -> Scratch:
         removed=np.zeros(data.visits, np.uint32),
         keys=np.zeros(data.visits),
         positions=np.zeros(most_positions, np.uint32),
-        first_prices=np.zeros(most_positions),
+        quick_prices=np.zeros(most_positions),
         labels=new_records(data.nodes.pose_count.sum() + 1, _LABEL),
         insertions=new_records(data.patterns.shape[1], _INSERTION),
         rng=rng,

@@ -60,15 +60,15 @@ def _estimate_on(data: RoutingData, routes: Routes, route: int, driver: int) -> 
     price += routes.prices[LATENESS] * score_of(routes.scores, route).breaches[LATENESS]
 
     no_contents = content_rules.of_node(data, depot, slots[depot].window, vehicle)
-    no_course = trip_rules.of_node(data, depot, slots[depot].window, vehicle)
+    no_order = trip_rules.of_node(data, depot, slots[depot].window, vehicle)
     trip = signed(slots[slots[depot].next].trip)
     while True:
         contents = content_rules.stored(routes.trips[trip])
         price += content_rules.added_penalty(data, vehicle, routes.prices, no_contents, contents)
-        course = trip_rules.stored(routes.trips[trip])
+        order = trip_rules.stored(routes.trips[trip])
         if not data.has_terminals:
-            course = trip_rules.joined(no_course, longer_s, course)
-        price += trip_rules.added_penalty(data, vehicle, routes.prices, no_course, course)
+            order = trip_rules.joined(no_order, longer_s, order)
+        price += trip_rules.added_penalty(data, vehicle, routes.prices, no_order, order)
         if trip != depot:
             trip = signed(slots[slots[end_of_trip(data, routes, trip)].next].trip)
         if trip == depot:

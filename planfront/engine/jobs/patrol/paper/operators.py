@@ -168,7 +168,7 @@ def _list_places(slots: Records, state: AlnsState, item: int) -> int:
     reset_pools(data, routes.pools)
     for depot in range(data.first_depot, len(data.nodes)):
         set_busy(data, routes.pools, depot, slots[depot].next != depot)
-    return list_positions(data, routes, item, state.scratch.positions, state.scratch.rng)
+    return list_positions(data, routes, item, state.scratch.positions, state.scratch.rng, False)
 
 
 @inner_kernel

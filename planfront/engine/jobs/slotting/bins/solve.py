@@ -23,7 +23,7 @@ from planfront.engine.jobs.slotting.job import SLOTTING
 from planfront.engine.jobs.slotting.plan import BinPlan
 from planfront.engine.model.arrays import Ints
 from planfront.engine.model.budget import Budget, Pacer, Request
-from planfront.engine.model.declining import declined
+from planfront.engine.model.declining import RuleInUse, declined
 from planfront.engine.model.faults import infeasible, refuse
 from planfront.engine.model.plans import Front, Plan
 from planfront.engine.pareto.archive import Archive, well_spread
@@ -48,7 +48,9 @@ class Solver:
     def solve(self, budget: Budget) -> Iterator[Front]:
         method = self.request.method
         if method in ("knapsack", "reduce"):
-            raise declined(method, [_BINS])
+            aisles = str(len(np.unique(self.warehouse.floor.aisle)))
+            settings = {"bays": "", "location_pattern": "", "aisle_count": aisles}
+            raise declined(method, [RuleInUse("bins", settings, ("bins", "aisles"))])
         if is_small(self.warehouse):
             yield self._proven(budget)
         elif method == "auto":
