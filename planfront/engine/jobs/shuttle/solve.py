@@ -45,6 +45,9 @@ _CHANGE_PRICES = (1e4, 1.5, 0.4, 0.1, 0.0)
 _LONGEST_WALK_IF_FIRST = 1000.0
 _PATIENCE_S = 10.0
 _MOST_TOLD = 3
+# With no choice of stops and no chains of trips, the cheap end settles much sooner.
+_SHARE_FOR_CHEAPEST = 0.45
+_SHARE_FOR_CHEAPEST_IF_SIMPLE = 0.1
 # Moves for each pair of stops.
 _SEARCH_BEFORE_PROOF = 1000
 _NOT_LEAST_WALKING = (
@@ -192,7 +195,11 @@ class Solver:
         search = self._new_search(day, starts, only)
         archive = self._archives[-1][1]
         yield
-        part = budget.share(1.0 if only == "cost" else 0.45)
+        share = (
+            _SHARE_FOR_CHEAPEST_IF_SIMPLE if day.data.is_one_day_one_trip else _SHARE_FOR_CHEAPEST
+        )
+        share = 1.0 if only == "cost" else share
+        part = budget.share(share)
         if self._prover is None or not archive:
             yield from search.cheapest(part.part(0.15), 0.05)
         if not self._has_plans():
@@ -203,7 +210,7 @@ class Solver:
             yield from self._prove(self._prover, day, search, budget)
             if self._prover.proven:
                 return
-            part = budget.share(1.0 if only == "cost" else 0.45)
+            part = budget.share(share)
         yield from with_fewer_vehicles(day, search, archive, self._request, part.part(0.5))
         yield from search.cheapest(part, 1.0 if only == "cost" else 0.2)
         if only != "cost":

@@ -30,6 +30,7 @@ from planfront.engine.routing.model import (
     DRIVING,
     NO_LIMIT,
     RIDES,
+    WORK,
     RoutingData,
     Terminal,
     VehicleType,
@@ -199,6 +200,11 @@ class Instance:
             )
             for each in self.visits
         ]  # fmt: skip
+        trip_time = DRIVING if problem.longest == "drive" else RIDES
+        if self._first_leg_takes_no_time():
+            from_parking_s = seconds[:, first_depot:first_locked]
+            from_parking_s[np.isfinite(from_parking_s)] = 0
+            trip_time = WORK
         opposite = [pose for poses in self.poses_of.values() for pose in reversed(poses)]
         return routing_data(
             distance,
@@ -207,9 +213,18 @@ class Instance:
             types,
             self._terminals(first) if problem.has_shifts else (),
             opposite=np.array(opposite, dtype=np.uint32),
-            trip_time=DRIVING if problem.longest == "drive" else RIDES,
+            trip_time=trip_time,
             max_trip_s=math.inf if settings["max_ride_s"] is None else settings["max_ride_s"],
         )
+
+    def _first_leg_takes_no_time(self) -> bool:
+        """Whether nothing depends on how long it takes to reach the first stop.
+
+        The longest ride is then all of a route's time, which the router sums up far quicker.
+        """
+        problem = self.problem
+        is_paid_or_limited = problem.fleet.cost_per_h.any() or problem.fleet.has_limits
+        return problem.longest == "ride" and not (problem.has_shifts or is_paid_or_limited)
 
     def _terminals(self, first_pose: int) -> list[Terminal]:
         problem = self.problem

@@ -50,7 +50,9 @@ class Solver:
         if method in ("knapsack", "reduce"):
             aisles = str(len(np.unique(self.warehouse.floor.aisle)))
             settings = {"bays": "", "location_pattern": "", "aisle_count": aisles}
-            raise declined(method, [RuleInUse("bins", settings, ("bins", "aisles"))])
+            raise declined(
+                method, [RuleInUse("bins", settings, ("bins", "aisles", "skus.bin", "orders.bin"))]
+            )
         if is_small(self.warehouse):
             yield self._proven(budget)
         elif method == "auto":

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planfront.engine.model.arrays import Floats, Ints, Records, new_records, record_type
-from planfront.engine.routing.model import RoutingData
+from planfront.engine.routing.model import DRIVING, RoutingData
 from planfront.engine.routing.slots import UNSERVED
 from planfront.engine.routing.solution import Routes, touch
 from planfront.engine.routing.stretches import outdate_around
@@ -197,7 +197,9 @@ def _count(data: RoutingData, routes: Routes, seating: Seating, option: int, sig
         touch(routes, slot.route)
         outdate_around(data, routes, own.visit)
         routes.trips[slot.trip].load += people
-        routes.trips[slot.trip].ride_s += choices.board_s * people
+        if data.trip_time != DRIVING:
+            routes.trips[slot.trip].total_s += choices.board_s * people
+            routes.trips[slot.trip].ride_s += choices.board_s * people
 
 
 @called_kernel

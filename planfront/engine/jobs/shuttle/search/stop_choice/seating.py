@@ -18,7 +18,7 @@ from planfront.engine.jobs.shuttle.search.stop_choice.riders import (
     seat,
     set_load,
 )
-from planfront.engine.routing.model import RIDES, RoutingData
+from planfront.engine.routing.model import DRIVING, RoutingData
 from planfront.engine.routing.rules import trip_time
 from planfront.engine.routing.rules.limits import SLACK, added_excess
 from planfront.engine.routing.rules.listing import OVERLOAD, OVERTIME
@@ -70,7 +70,7 @@ def _own_price(data: RoutingData, routes: Routes, seating: Seating, option: int)
     node = data.nodes[own.visit]
     trip_s = trip_time.trip_s(data, trip_time.stored(routes.trips[slot.trip]))
     added_s = seating.choices.board_s * seating.choices.riders[own.rider].people
-    longer_s = added_s if data.trip_time == RIDES else 0.0
+    longer_s = 0.0 if data.trip_time == DRIVING else added_s
     if own.walk_s > 0 and trip_time.needs_order(data):
         longer_s += max(0.0, own.walk_s + _ride_s(data, routes, own.visit) - trip_s)
     price = own.cost + own.change_cost * (node.usual_vehicle != slot.route)
