@@ -2,7 +2,18 @@ import platform
 from argparse import ArgumentParser
 from pathlib import Path
 
-from benchmarks import addresses, app, compiling, editing, exact, reading, region, roads, waiting
+from benchmarks import (
+    addresses,
+    app,
+    compiling,
+    editing,
+    exact,
+    reading,
+    region,
+    roads,
+    router,
+    waiting,
+)
 from benchmarks.jobs import (
     agenda,
     monitor,
@@ -18,6 +29,7 @@ from planfront.engine.model.budget import all_cores
 
 BENCHMARKS = {
     **roads.BENCHMARKS,
+    **router.BENCHMARKS,
     **region.BENCHMARKS,
     **addresses.BENCHMARKS,
     **shuttle.BENCHMARKS,

@@ -109,3 +109,9 @@ def renew_around(data: RoutingData, routes: Routes, before: int) -> None:
     if trip_rules.needs_order(data) or route_rules.needs_order(data):
         renew_heads(data, routes, before)
         renew_tails(data, routes, routes.slots[before].next)
+
+
+@called_kernel
+def renew_seldom(data: RoutingData, routes: Routes, before: int) -> None:
+    """Do what `renew_around` does, where a call costs less than compiling another copy."""
+    renew_around(data, routes, before)

@@ -200,7 +200,7 @@ class Solver:
         )
         share = 1.0 if only == "cost" else share
         part = budget.share(share)
-        if self._prover is None or not archive:
+        if not (archive and day.data.is_one_day_one_trip):
             yield from search.cheapest(part.part(0.15), 0.05)
         if not self._has_plans():
             yield from search.cheapest(part.part(0.4), 0.5)

@@ -22,6 +22,7 @@ from planfront.engine.routing.solution import Routes, touch
 from planfront.engine.routing.stretches import (
     outdate_around,
     renew_around,
+    renew_seldom,
 )
 from planfront.engine.search.kernels import called_kernel, inner_kernel, signed, uniform, unsigned
 
@@ -215,7 +216,7 @@ def best_in_a_trip(
     return best
 
 
-@inner_kernel
+@called_kernel
 def _open_trip(data: RoutingData, routes: Routes, before: int, terminal: int) -> None:
     """Put a terminal on a route, as a trip that has no visit yet."""
     route = routes.slots[before].route
@@ -253,7 +254,7 @@ def insert(data: RoutingData, routes: Routes, visit: int, place: Insertion) -> N
     added = content_rules.of_node(data, visit, place.window, vehicle)
     content_rules.store(trip, content_rules.joined(content_rules.stored(trip), 0.0, added))
     if trip_rules.needs_order(data):
-        renew_around(data, routes, before)
+        renew_seldom(data, routes, before)
     detour = detour_via(data, slots, before, visit, place.pose, place.pose)
     new = trip_rules.of_node(data, visit, place.window, vehicle)
     _, with_new = _trip_without_and_with(data, routes, before, terminal, detour, new)

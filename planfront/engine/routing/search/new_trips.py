@@ -17,7 +17,7 @@ from planfront.engine.routing.search.positions import list_gaps, list_offered
 from planfront.engine.routing.search.scratch import Scratch
 from planfront.engine.routing.slots import is_parked
 from planfront.engine.routing.solution import Routes
-from planfront.engine.routing.stretches import renew_around
+from planfront.engine.routing.stretches import renew_seldom
 from planfront.engine.search.kernels import called_kernel, inner_kernel, signed
 
 # Among many trips, a visit is not tried on a new one if it fits in for less than this share of
@@ -125,7 +125,8 @@ def best_with_new_trip(
             base_price += vehicle.fixed_cost
 
         # Most gaps are at the wrong time of day, which shows without looking up any leg.
-        renew_around(data, routes, before)
+        if not (routes.heads[before].is_fresh and routes.tails[after].is_fresh):
+            renew_seldom(data, routes, before)
         earlier = time.stored(routes.heads[before])
         later = time.stored(routes.tails[after])
         late_s = time.lateness_between_s(earlier, start_by_s, end_s, later)

@@ -26,7 +26,7 @@ _EMPTY_ROUTES = 0.5
 # A second route is emptied too if it is this short, and serves one of so many nearest visits.
 _SHORT_ROUTE = 10
 _CLOSE = 12
-_MOST_TRADES_TRIED = 10
+_MOST_TRADES_TRIED = 8
 
 
 @inner_kernel

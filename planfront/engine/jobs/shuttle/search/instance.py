@@ -64,14 +64,9 @@ class Instance:
         self.demand = Demand(problem, options, wanted)
         self.visits = list(self.demand.visits)
         self.locked_routes = list(map(self._locked_route, range(len(problem.locks.trips))))
-        fleet = problem.fleet
-        kinds = defaultdict(list)
-        locked = {lock.vehicle for lock in problem.locks.stops}
-        for vehicle, key in enumerate(fleet.ids):
-            kinds[key if are_distinct or key in locked else fleet.row[vehicle]].append(vehicle)
-        self.kinds: list[list[int]] = list(kinds.values())
-        self.vehicles = [vehicle for kind in self.kinds for vehicle in kind]
-        """The fleet's number of each of the router's vehicles."""
+        self._are_distinct = are_distinct
+        self.kinds: list[list[int]] = []
+        """The fleet's numbers of the vehicles of each of the router's types."""
         self.flows = sorted({visit.flow for visit in self.visits})
         """That of each terminal."""
         self.poses: list[int] = []
@@ -82,6 +77,8 @@ class Instance:
             self.poses_of[stop] = range(len(self.poses), len(self.poses) + len(own))
             self.poses += own
         self.data = self._routing_data(workers, budget)
+        self.vehicles = [vehicle for kind in self.kinds for vehicle in kind]
+        """The fleet's number of each of the router's vehicles."""
         self.step_cost, self.step_s = self._step()
 
     def paced(self, is_cautious: bool) -> RoutingData:
@@ -181,6 +178,7 @@ class Instance:
         distance, seconds = self._matrices(workers, budget)
         first_depot = first + len(self.flows)
         first_locked = first_depot + len(problem.tables["vehicles"])
+        self.kinds = self._alike(distance, seconds, range(first_depot, first_locked))
         types = [self._vehicle_type(kind, first, distance, seconds) for kind in self.kinds]
         type_of = {fleet.ids[kind[0]]: number for number, kind in enumerate(self.kinds)}
         owner = {
@@ -216,6 +214,35 @@ class Instance:
             trip_time=trip_time,
             max_trip_s=math.inf if settings["max_ride_s"] is None else settings["max_ride_s"],
         )
+
+    def _alike(self, distance: Singles, seconds: Singles, parking: range) -> list[list[int]]:
+        """Group the vehicles that are alike in all that a plan depends on."""
+        problem = self.problem
+        fleet = problem.fleet
+        locked = {lock.vehicle for lock in problem.locks.stops}
+        elsewhere = np.delete(np.arange(distance.shape[1]), parking)
+        drives = [
+            b"".join(
+                matrix[:, pose, elsewhere].tobytes() + matrix[:, elsewhere, pose].tobytes()
+                for matrix in (distance, seconds)
+            )
+            for pose in parking
+        ]
+        kinds = defaultdict(list)
+        for vehicle, key in enumerate(fleet.ids):
+            kind = (
+                key if self._are_distinct or key in locked else None,
+                fleet.seats[vehicle],
+                fleet.fixed_cost[vehicle],
+                fleet.cost_per_km[vehicle],
+                fleet.cost_per_h[vehicle],
+                fleet.hours_s[vehicle],
+                fleet.max_duty_s[vehicle],
+                problem.drive_number[vehicle],
+                drives[fleet.row[vehicle]],
+            )
+            kinds[kind].append(vehicle)
+        return list(kinds.values())
 
     def _first_leg_takes_no_time(self) -> bool:
         """Whether nothing depends on how long it takes to reach the first stop.
