@@ -31,7 +31,7 @@ CUTS = {
     },
     "monitor": {"camps": Cut("id station people departure watch_s max_delay_s lon lat", 6)},
     "slotting": {"orders": Cut("order sku", 90, ("sku", _SKUS))},
-    "patrol": {"sites": Cut("id name demand lon lat", 3)},
+    "patrol": {"sites": Cut("id name demand service_s lon lat", 3)},
     "rail": {"trains": Cut("id track departure arrival stock", 2)},
     "agenda": {"tasks": Cut("id name duration_s value places category", where=("id", _TASKS))},
 }

@@ -13,7 +13,8 @@ from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.validation import ids_with_copies, validate
 from planfront.engine.network.addresses.geocoder import Match
 from planfront.engine.network.addresses.locating import matches_of, place_addresses
-from planfront.engine.network.declaration import ADDRESSES, VEHICLE_COLUMNS
+from planfront.engine.network.declaration import ADDRESSES
+from planfront.engine.network.fleet import VEHICLE_COLUMNS
 from planfront.engine.network.graph.access_rules import week_hours
 from planfront.engine.network.graph.roads import Mode, Profile, map_of
 from planfront.engine.network.graph.speeds import Speeds

@@ -155,37 +155,6 @@ TYPICAL_WEEKDAY = (
 """Rush hours for a large town. The morning's follow taxis in Porto, and the rest mirror them."""
 
 
-def _size_column(name: str, label: str, unit: str, usual: tuple[float, float]) -> Field:
-    help = "It keeps off roads with a lower limit. Blank is the usual one, and 0 passes any limit."
-    return Field(name, "number", label, help, unit, minimum=0, usual=usual)
-
-
-VEHICLE_COUNT = Field(
-    "count",
-    "integer",
-    "Count",
-    "How many there are like it. Further ones are called id#2, id#3 and so on.",
-    default=1,
-    aliases=("quantity", "qty", "how_many", "number_of_vehicles", "number_available", "anzahl"),
-    doubtful_aliases=("number", "no", "available", "units"),
-    doubt="Such a column may hold a fleet number instead.",
-    minimum=0,
-    maximum=2000,
-)
-VEHICLE_COLUMNS = (
-    _size_column("height_m", "Height", "m", (1.3, 5)),
-    _size_column("width_m", "Width", "m", (1.3, 3.2)),
-    _size_column("length_m", "Length", "m", (3.8, 26)),
-    _size_column("weight_t", "Weight", "t", (0.8, 60)),
-    Field(
-        "turns_round",
-        "flag",
-        "Turns round",
-        "Switch it off for a vehicle that must never reverse.",
-        default=True,
-    ),
-)
-
 _WALK_KPH = Field(
     "walk_kph",
     "number",

@@ -62,7 +62,10 @@ def test_the_last_releases_tables_come_out_as_they_did(written, tmp_path, name):
         scenario, result, plan=1, format="csv", out=tmp_path, columns=columns, home_points=True
     )
     for table in (written / f"4a0ca32/{name}-tables").iterdir():
-        for then, now in zip(rows(table), rows(tmp_path / table.name), strict=True):
+        earlier, written_now = rows(table), rows(tmp_path / table.name)
+        if name == "patrol":  # It had no clock, and so no row for leaving the depot.
+            written_now = [row for row in written_now if row.get("sequence") != "0"]
+        for then, now in zip(earlier, written_now, strict=True):
             # A site's hours now include a window that was lost then.
             shared = (then.keys() & now.keys()) - {"hours"}
             if "route" in then:  # A patrol's routes are now always named after their vehicles.

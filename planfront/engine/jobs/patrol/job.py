@@ -19,11 +19,10 @@ from planfront.engine.network.declaration import (
     DRIVING_SETTINGS,
     ROAD_TABLES,
     RUSH_HOURS,
-    VEHICLE_COLUMNS,
-    VEHICLE_COUNT,
     id_column,
     name_column,
 )
+from planfront.engine.network.fleet import fleet_table
 from planfront.engine.network.travel.vehicles import USUAL_SIZES
 from planfront.engine.pareto.declaration import EXACT_METHODS, EXACT_SETTINGS
 from planfront.engine.report.notation import DISTANCE_UNIT
@@ -71,12 +70,11 @@ _DEPOT = TableSpec(
     places=True,
 )
 
-_FLEET = TableSpec(
+_FLEET = fleet_table(
     "fleet",
     "Fleet",
     "The vehicles and their shifts. It replaces the settings Vehicles and Capacity.",
     (
-        id_column("vehicle", "vehicle_id", "vehicle", "van", "plate", "registration"),
         Field(
             "depot",
             "text",
@@ -85,7 +83,6 @@ _FLEET = TableSpec(
             aliases=("depot_id", "base", "home_depot", "home_base"),
             refers_to="depot",
         ),
-        VEHICLE_COUNT,
         Field(
             "capacity",
             "amount",
@@ -121,9 +118,7 @@ _FLEET = TableSpec(
             aliases=("shift_end", "available_until", "until", "to"),
             follows="start",
         ),
-        *VEHICLE_COLUMNS,
     ),
-    copied_by="count",
     other_rules=("date", "days", "work*days", "*skill*", "*break*", "lunch"),
     required=False,
 )

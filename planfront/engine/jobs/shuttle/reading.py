@@ -137,11 +137,14 @@ def _driven(problem: Problem, day: list[tuple[Trip, list[float | None]]]) -> lis
             best = {}
             for pose in poses:
                 best[pose] = min(
-                    (seconds + leg.seconds if counts or leg.seconds == math.inf else seconds,
-                     metres + leg.metres, last)
+                    (
+                        seconds + leg.seconds if counts or leg.seconds == math.inf else seconds,
+                        metres + leg.metres,
+                        last,
+                    )
                     for last, (seconds, metres, _) in before.items()
                     for leg in [drive.leg(last, pose)]
-                )  # fmt: skip
+                )
             stages.append(best)
     path = [min(best, key=best.__getitem__)]
     for stage in reversed(stages):

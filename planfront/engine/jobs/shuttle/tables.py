@@ -3,11 +3,10 @@
 from planfront.engine.model.fields import Field
 from planfront.engine.model.job import TableSpec
 from planfront.engine.network.declaration import (
-    VEHICLE_COLUMNS,
-    VEHICLE_COUNT,
     id_column,
     name_column,
 )
+from planfront.engine.network.fleet import fleet_table
 
 IN, OUT = "in", "out"
 """To work, and home again."""
@@ -118,14 +117,11 @@ _STOPS = TableSpec(
     candidates=True,
 )
 
-_VEHICLES = TableSpec(
+_VEHICLES = fleet_table(
     "vehicles",
     "Vehicles",
     "The vehicles that may be used, each where it parks overnight.",
     (
-        id_column(
-            "vehicle", "vehicle_id", "vehicle", "bus", "plate", "registration", "kennzeichen"
-        ),
         name_column("driver"),
         Field(
             "seats",
@@ -164,7 +160,6 @@ _VEHICLES = TableSpec(
             aliases=("per_hour", "hourly_cost", "cost_per_hour"),
             minimum=0,
         ),
-        VEHICLE_COUNT,
         Field("available_from", "time", "Available from", "It leaves its parking no earlier."),
         Field(
             "available_until",
@@ -183,10 +178,8 @@ _VEHICLES = TableSpec(
             usual=(3600, 24 * 3600),
             minimum=0,
         ),
-        *VEHICLE_COLUMNS,
     ),
     places=True,
-    copied_by="count",
     other_rules=(*_WHEELCHAIRS, *_DAYS),
 )
 

@@ -26,13 +26,15 @@ def draw_shapes(paper: Paper, shapes: Iterable[Lines | Areas | Label], corner: F
                 paper.set_draw_color(shape.colour)
                 paper.set_line_width(shape.width)
                 paper.set_dash_pattern(*((0.6, 1.3) if shape.is_dashed else ()))
-                paper.paths([corner + each for each in shape.paths], "S")
+                for path in shape.paths:
+                    paper.polyline((corner + path).tolist())
             else:
                 paper.set_dash_pattern()
                 paper.set_fill_color(shape.colour)
                 paper.set_draw_color(WHITE)
                 paper.set_line_width(shape.edge)
-                paper.paths([corner + each for each in shape.outlines], "b" if shape.edge else "f")
+                for outline in shape.outlines:
+                    paper.polygon((corner + outline).tolist(), style="DF" if shape.edge else "F")
 
 
 def _draw_label(paper: Paper, label: Label, x: float, y: float) -> None:

@@ -1,13 +1,12 @@
 """Pages with a running head, and text in any script."""
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from datetime import date
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from fpdf import FPDF
 
-from planfront.engine.model.arrays import Floats
 from planfront.engine.report.notation import Notation
 from planfront.engine.time.weekdays import short_name
 from planfront.io.examples import RESOURCES
@@ -161,13 +160,6 @@ class Paper(FPDF):
         if needs_shaping != bool(self.text_shaping):
             self.set_text_shaping(needs_shaping)
         return not needs_shaping and letters <= self._own_letters
-
-    def paths(self, paths: Sequence[Floats], operator: Literal["S", "f", "b"]) -> None:
-        """Stroke (S), fill (f) or do both (b). This is ten times as quick as fpdf's polylines."""
-        for path in paths:
-            points = ((path * (1, -1) + (0, self.h)) * self.k).ravel().tolist()
-            form = "%.1f %.1f m " + "%.1f %.1f l " * (len(path) - 1)
-            self._out(form % tuple(points) + operator)
 
     def _write_block(self, text: str, x: float, size: float, colour: str, is_bold: bool) -> None:
         for line in self.wrapped(text, self.w - self.r_margin - x, size, is_bold):

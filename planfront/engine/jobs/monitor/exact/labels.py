@@ -140,11 +140,16 @@ def label_station(
             if room > most or budget.spent:
                 return None
             labels = _Labels(
-                np.empty((room, len(turns_left)), np.int32), np.empty((room, len(limits))),
-                np.empty(room, np.int32), np.empty(room, np.int32), np.zeros(room, np.bool_),
-                np.empty(room, np.int32), np.full(2 * room, -1, np.int32),
-                np.empty(room, np.int32), np.zeros(2 * room, np.bool_),
-            )  # fmt: skip
+                np.empty((room, len(turns_left)), np.int32),
+                np.empty((room, len(limits))),
+                np.empty(room, np.int32),
+                np.empty(room, np.int32),
+                np.zeros(room, np.bool_),
+                np.empty(room, np.int32),
+                np.full(2 * room, -1, np.int32),
+                np.empty(room, np.int32),
+                np.zeros(2 * room, np.bool_),
+            )
             if _take_turn(moves, camp, turns_left, costs, limits, promised, values, labels):
                 break
             room *= 2

@@ -89,14 +89,24 @@ class FixedPaths:
         problem = self._instance.problem
         paths = new_multigraph(instance.network, len(problem.links.ids), problem.settings["paths"])
         return AlnsState(
-            instance.data, thread.routes, paths[0], thread.path_scratch, thread.scratch,
-            thread.queue, np.zeros(instance.pair_uses.shape, dtype=np.float32),
-        )  # fmt: skip
+            instance.data,
+            thread.routes,
+            paths[0],
+            thread.path_scratch,
+            thread.scratch,
+            thread.queue,
+            np.zeros(instance.pair_uses.shape, dtype=np.float32),
+        )
 
     def _search(
-        self, start: bytes | None, per_repeat: float, free: float, moves: int, number: int,
+        self,
+        start: bytes | None,
+        per_repeat: float,
+        free: float,
+        moves: int,
+        number: int,
         halt: Flags,
-    ) -> int:  # fmt: skip
+    ) -> int:
         thread = self._threads[number]
         state = self._states[number]
         if start is not None:
@@ -106,6 +116,14 @@ class FixedPaths:
         state.best_with_pair[:] = np.inf
         hot, cold = (share * (self._leg_cost + per_repeat) for share in (_HOT, _COLD))
         return alns(
-            self._instance.network, thread.solution, state, thread.found, self._scores[number],
-            float(free), moves, hot, cold, halt,
-        )  # fmt: skip
+            self._instance.network,
+            thread.solution,
+            state,
+            thread.found,
+            self._scores[number],
+            float(free),
+            moves,
+            hot,
+            cold,
+            halt,
+        )

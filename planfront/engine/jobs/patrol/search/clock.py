@@ -102,9 +102,14 @@ def _add_piece(trip: Itinerary, first: int, end: int, road_class: int, seconds: 
 
 @called_kernel
 def retime(
-    network: PathNetwork, solution: Solution, data: RoutingData, clock: Clock, period: int,
-    is_first: bool, rng: Rng,
-) -> None:  # fmt: skip
+    network: PathNetwork,
+    solution: Solution,
+    data: RoutingData,
+    clock: Clock,
+    period: int,
+    is_first: bool,
+    rng: Rng,
+) -> None:
     """Time the routes of a period whose legs have changed, or at first all of them."""
     slots = solution.slots[period]
     sums = solution.sums[period]

@@ -49,13 +49,16 @@ class Instance:
         stops = problem.layout.stops
         visits = [
             Visit(
-                range(first, end), item.demand, item.service_s,
-                () if windows[0] == ALWAYS else windows[0], own_distance=stops.cost[first],
+                range(first, end),
+                item.demand,
+                item.service_s,
+                () if windows[0] == ALWAYS else windows[0],
+                own_distance=stops.cost[first],
             )
             for item, windows, (first, end) in zip(
                 problem.items, problem.windows, pairwise(stops.first_pose), strict=True
             )
-        ]  # fmt: skip
+        ]
         types, self.vehicle_ids = self._fleet(for_proof)
         if tells_apart:
             types = [each._replace(available=1) for each in types for _ in range(each.available)]
@@ -63,10 +66,15 @@ class Instance:
         """The factors by which rush hours lengthen driving, on average and at their peak."""
         seconds = seconds * np.float32(self.usual_delay) if problem.rush_hours else seconds
         self.data = routing_data(
-            cost[None], seconds[None], visits, types, opposite=stops.opposite,
-            most_routes=problem.vehicles, max_wait_s=problem.max_wait_s,
+            cost[None],
+            seconds[None],
+            visits,
+            types,
+            opposite=stops.opposite,
+            most_routes=problem.vehicles,
+            max_wait_s=problem.max_wait_s,
             max_trip_s=math.inf if self.is_timed else problem.max_route_s,
-        )  # fmt: skip
+        )
         self.spread = spread_of(problem) if self.is_timed else None
         if self.spread is not None:
             self.data = with_room(self.data, self.spread)

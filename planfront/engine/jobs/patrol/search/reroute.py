@@ -239,9 +239,13 @@ def reroute(
 
 @kernel
 def lay_along(
-    network: PathNetwork, solution: Solution, scratch: PathScratch, leg: int, avoided: Ints,
+    network: PathNetwork,
+    solution: Solution,
+    scratch: PathScratch,
+    leg: int,
+    avoided: Ints,
     per_link: float,
-) -> None:  # fmt: skip
+) -> None:
     """Lay a leg that has no path yet, on other links than the avoided if it can."""
     origin, target = ends_of(solution, leg)
     length = find_path(network, scratch, Toll(avoided, per_link, 0.0, 0.0), origin, target)

@@ -106,9 +106,15 @@ class Rerouter(SearchThread):
     def price_trips(self, period: int, per_repeat: float, halt: Flags) -> None:
         instance = self._instance
         price_trips(
-            instance.network, self.solution, self.path_scratch, period, per_repeat, instance.data,
-            self._priced, halt,
-        )  # fmt: skip
+            instance.network,
+            self.solution,
+            self.path_scratch,
+            period,
+            per_repeat,
+            instance.data,
+            self._priced,
+            halt,
+        )
 
     def plan_afresh(
         self, period: int, per_repeat: float, moves: int, scale: float, halt: Flags
@@ -149,10 +155,18 @@ class Rerouter(SearchThread):
         return not len(seeds)
 
     def anneal(
-        self, period: int, per_repeat: float, moves: int, halt: Flags, *,
-        heat: tuple[float, float] = (1e-9, 1e-9), free_repeats: float = 0.0,
-        seeds: Ints | None = None, strictness: float = 1.0, is_priced: bool = True,
-    ) -> None:  # fmt: skip
+        self,
+        period: int,
+        per_repeat: float,
+        moves: int,
+        halt: Flags,
+        *,
+        heat: tuple[float, float] = (1e-9, 1e-9),
+        free_repeats: float = 0.0,
+        seeds: Ints | None = None,
+        strictness: float = 1.0,
+        is_priced: bool = True,
+    ) -> None:
         instance = self._instance
         slots = self.solution.slots[period]
         clock = self._clock
@@ -167,11 +181,23 @@ class Rerouter(SearchThread):
             seeds = np.flatnonzero(slots.route[: instance.items] != UNSERVED)
         prices[:PER_REPEAT] *= strictness
         reroute(
-            instance.network, data, self.routes._replace(slots=slots, prices=prices), self.solution,
-            self.path_scratch, self.scratch, self.queue, self.found, clock, period,
-            seeds if len(seeds) else np.zeros(1, seeds.dtype), float(free_repeats),
-            self._per_second, moves if len(seeds) else 0, *heat, halt,
-        )  # fmt: skip
+            instance.network,
+            data,
+            self.routes._replace(slots=slots, prices=prices),
+            self.solution,
+            self.path_scratch,
+            self.scratch,
+            self.queue,
+            self.found,
+            clock,
+            period,
+            seeds if len(seeds) else np.zeros(1, seeds.dtype),
+            float(free_repeats),
+            self._per_second,
+            moves if len(seeds) else 0,
+            *heat,
+            halt,
+        )
 
     def _of_period(self, period: int) -> RoutingData:
         """The priced problem, with the items, the vehicles and the windows that a period has."""

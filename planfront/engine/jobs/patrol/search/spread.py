@@ -154,9 +154,15 @@ def _last_departure_s(windows: Floats, slots: Records, stops: Any, latest_s: flo
 
 @kernel
 def _retime(
-    data: RoutingData, spread: Spread, slots: Records, trip: Itinerary, short_s: Floats,
-    period: int, wanders: bool, rng: Rng,
-) -> float:  # fmt: skip
+    data: RoutingData,
+    spread: Spread,
+    slots: Records,
+    trip: Itinerary,
+    short_s: Floats,
+    period: int,
+    wanders: bool,
+    rng: Rng,
+) -> float:
     """Time the routes of a period. Returns by how much they miss the rules of the clock."""
     fleet = len(data.vehicles) // len(spread.hours)
     missed_s = 0.0

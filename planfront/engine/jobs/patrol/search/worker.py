@@ -28,9 +28,13 @@ class SearchThread:
         self.scratch = new_scratch(data, new_rng(seed, number))
         self.routes = new_routes(data, instance.prices())
         self.solution = new_solution(
-            data, instance.problem.periods, instance.longest_path, instance.link_uses,
-            instance.pair_uses, _PLANS_PER_ROUND + 1 if instance.is_timed else 0,
-        )  # fmt: skip
+            data,
+            instance.problem.periods,
+            instance.longest_path,
+            instance.link_uses,
+            instance.pair_uses,
+            _PLANS_PER_ROUND + 1 if instance.is_timed else 0,
+        )
         self.path_scratch = new_path_scratch(instance.network.graph, instance.longest_path)
         self.queue = np.zeros(len(self.solution.legs) + 1, dtype=np.int32)
         self.found = new_archive(_PLANS_PER_ROUND, self.solution.legs.size + 1, np.int32)

@@ -253,9 +253,15 @@ def _timetable(problem: Problem, duty: Duty, names: Mapping[int, str]) -> list[M
     parked = "parking", key, drive.street[drive.place_of(parking)]
 
     def add(
-        timed: TimedTrip, place: tuple[str, str, str], pose: int, arrives_s: float | None,
-        leaves_s: float | None, change: int, aboard: int, break_s: float = 0.0,
-    ) -> None:  # fmt: skip
+        timed: TimedTrip,
+        place: tuple[str, str, str],
+        pose: int,
+        arrives_s: float | None,
+        leaves_s: float | None,
+        change: int,
+        aboard: int,
+        break_s: float = 0.0,
+    ) -> None:
         at_s = leaves_s if arrives_s is None else arrives_s
         degrees = drive.heading_deg[pose]
         assert at_s is not None

@@ -52,9 +52,14 @@ _LEAST_GAIN = 0.02
 
 class Instance:
     def __init__(
-        self, problem: Problem, options: Options, wanted: Collection[int], are_distinct: bool,
-        workers: int, budget: Budget,
-    ) -> None:  # fmt: skip
+        self,
+        problem: Problem,
+        options: Options,
+        wanted: Collection[int],
+        are_distinct: bool,
+        workers: int,
+        budget: Budget,
+    ) -> None:
         """Measure the drives between the stops in `options`, and build the router's problem.
 
         Where there are too many stops, the `wanted` are among those kept. With `are_distinct`,
@@ -193,11 +198,14 @@ class Instance:
         load = problem.people.mean()
         visits = [
             Visit(
-                poses_of[each.stop], load, terminal=terminal_of[each.flow],
-                vehicle_type=owner.get(each, ANY_TYPE), is_optional=True,
+                poses_of[each.stop],
+                load,
+                terminal=terminal_of[each.flow],
+                vehicle_type=owner.get(each, ANY_TYPE),
+                is_optional=True,
             )
             for each in self.visits
-        ]  # fmt: skip
+        ]
         trip_time = DRIVING if problem.longest == "drive" else RIDES
         if self._first_leg_takes_no_time():
             from_parking_s = seconds[:, first_depot:first_locked]

@@ -131,9 +131,13 @@ def proposed_among(
 
 
 def _along_bus_roads(
-    geography: Geography, homes: Places, max_walk_m: Floats, named: Collection[str],
-    spacing_m: float, table: TableValues,
-) -> tuple[Places, list[str]]:  # fmt: skip
+    geography: Geography,
+    homes: Places,
+    max_walk_m: Floats,
+    named: Collection[str],
+    spacing_m: float,
+    table: TableValues,
+) -> tuple[Places, list[str]]:
     """Propose bus stops and the corners of main roads.
 
     Side streets serve only homes that are far from all.
@@ -225,9 +229,14 @@ def _walks_to(
 
 
 def _completed(
-    geography: Geography, homes: Places, max_walk_m: Floats, found: list[_Candidate],
-    every: list[_Candidate], named: Collection[str], own: list[_Candidate],
-) -> list[_Candidate]:  # fmt: skip
+    geography: Geography,
+    homes: Places,
+    max_walk_m: Floats,
+    found: list[_Candidate],
+    every: list[_Candidate],
+    named: Collection[str],
+    own: list[_Candidate],
+) -> list[_Candidate]:
     """Add the `named` stops to those found, and the kerb of each home with no stop in range."""
     roads = geography.roads(Mode.DRIVE)
     stranded = _walks_to(geography, homes, own + found, max_walk_m) == 0

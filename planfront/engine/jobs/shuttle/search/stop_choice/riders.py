@@ -20,9 +20,7 @@ COST, OPEN_STOPS, CLASHES = range(3)
 
 RIDER = record_type(people="f8", first_option="u4", options="i4", party="u4")
 """The riders of a party use one stop, and are numbered from their `party` on."""
-OPTION = record_type(
-    cost="f8", walk_s="f8", change_cost="f8", metres="f8", visit="u4", rider="u4"
-)  # fmt: skip
+OPTION = record_type(cost="f8", walk_s="f8", change_cost="f8", metres="f8", visit="u4", rider="u4")
 """A rider's options stand nearest first. `change_cost` and `walk_s` pass to the visit's node."""
 STOP_VISIT = record_type(stop="u4", next_at_stop="u4", mirror="i4", earlier_copy="i4")
 """The visits of a stop form a ring. A `mirror` is the same stop on the way back."""

@@ -175,9 +175,15 @@ def _move_over(data: RoutingData, routes: Routes, seating: Seating, trip: int) -
 
 @called_kernel
 def _best_opening(
-    data: RoutingData, routes: Routes, scratch: Scratch, seating: Seating, rider: int, offered: int,
-    least: float, hope: float,
-) -> tuple[int, Insertion]:  # fmt: skip
+    data: RoutingData,
+    routes: Routes,
+    scratch: Scratch,
+    seating: Seating,
+    rider: int,
+    offered: int,
+    least: float,
+    hope: float,
+) -> tuple[int, Insertion]:
     """Find a new visit for a rider that costs less than `least`. Returns its option and insertion.
 
     A visit's price is divided among its riders, as if the share `hope` of those waiting came.
@@ -254,9 +260,14 @@ def _seat_captives(data: RoutingData, routes: Routes, seating: Seating, visit: i
 
 @called_kernel
 def _place(
-    data: RoutingData, routes: Routes, scratch: Scratch, seating: Seating, rider: int, offered: int,
+    data: RoutingData,
+    routes: Routes,
+    scratch: Scratch,
+    seating: Seating,
+    rider: int,
+    offered: int,
     hope: float,
-) -> None:  # fmt: skip
+) -> None:
     least, option, fits = _best_join(data, routes, seating, rider)
     trip = UNSERVED
     if option != _NO_OPTION and not fits:
