@@ -16,6 +16,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from planfront.engine.model.arrays import Flags, Floats, Ints, Records, Singles, record_type
+from planfront.engine.search.references import by_reference
 
 NO_WAY = 1e15
 """Stands for the infinite distance and seconds of a leg that cannot be driven."""
@@ -120,6 +121,7 @@ VEHICLE = record_type(
 )
 
 
+@by_reference
 class RoutingData(NamedTuple):
     """The problem as kernels read it. A search does not change it, so threads share it."""
 

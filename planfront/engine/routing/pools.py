@@ -12,6 +12,7 @@ import numpy as np
 from planfront.engine.model.arrays import Ints, Records, new_records, record_type
 from planfront.engine.routing.model import RoutingData
 from planfront.engine.search.kernels import called_kernel, inner_kernel, signed
+from planfront.engine.search.references import by_reference
 
 NONE_IDLE = -1
 _MEMBER = record_type(
@@ -28,6 +29,7 @@ _MEMBER = record_type(
 )
 
 
+@by_reference
 class Pools(NamedTuple):
     members: Records
     """One for each node, of which the visits' are not used."""

@@ -11,6 +11,7 @@ from planfront.engine.routing.rules.listing import content_rules, route_rules, t
 from planfront.engine.routing.score import new_scores, price_of, score_of, sum_up
 from planfront.engine.routing.slots import UNSERVED, empty_slots
 from planfront.engine.search.kernels import called_kernel, inner_kernel, signed, view_kernel
+from planfront.engine.search.references import by_reference
 
 # A trip's `farthest` is the visit at its other end from the terminal.
 _TRIP = record_type(**content_rules.FIELDS, **trip_rules.FIELDS, visits="i4", farthest="u4")
@@ -18,6 +19,7 @@ _ROUTE = record_type(distance="f8", seconds="f8", visits="i4")
 _STRETCH = record_type(**trip_rules.FIELDS, **route_rules.FIELDS, is_fresh="?")
 
 
+@by_reference
 class Routes(NamedTuple):
     """One thread's routes. `measuring.measure_all` works out everything else from `slots`."""
 
@@ -39,6 +41,7 @@ class Routes(NamedTuple):
     """Each rule's price for a unit of breach. The price of a plan adds those to its cost."""
 
 
+@by_reference
 class Kept(NamedTuple):
     """The routes as they were before the present move."""
 

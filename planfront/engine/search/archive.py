@@ -7,6 +7,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.search.kernels import called_kernel, inner_kernel
+from planfront.engine.search.references import by_reference
 
 HELD, EVER_ADMITTED = range(2)
 """The entries of `KernelArchive.counts`."""
@@ -15,6 +16,7 @@ REFUSED = -1
 _SAME = 2e-6
 
 
+@by_reference
 class KernelArchive(NamedTuple):
     """Plans are ranked by their first objective. That of rank r is stored in `plans[row[r]]`."""
 

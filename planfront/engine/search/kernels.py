@@ -24,8 +24,8 @@ signed = cast(Callable[[int], int], np.int64)
 unsigned = cast(Callable[[int], int], np.uint32)
 """An unsigned index is quicker, since it is not tested for counting from the end."""
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
-_INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": LinkOnlyCompiler}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_INNER = {"no_cpython_wrapper": True, "pipeline_class": LinkOnlyCompiler}
 _POLL_S = 0.02
 
 

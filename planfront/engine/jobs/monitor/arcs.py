@@ -25,6 +25,8 @@ class Arcs:
         )
         """The paper's set E."""
         np.fill_diagonal(self.follows, False)
+        day = problem.day[station.camps]
+        self.follows &= day[:, None] == day
         self.passes_delay_on = self.follows & (self.gap_s < station.max_delay_s[:, None])
         """The paper's set E^L."""
 

@@ -180,7 +180,7 @@ class Evaluator:
         starts_s[0] = max(starts_s[0], leave_s + legs_s[0])
         for _ in range(len(limits) + 1):
             for at in range(len(camps) - 1):
-                free_s = starts_s[at] + watch_s[at] + problem.break_s * (at == break_after)
+                free_s = starts_s[at] + watch_s[at] + (problem.break_s if at == break_after else 0)
                 starts_s[at + 1] = max(starts_s[at + 1], free_s + legs_s[at + 1])
             before = starts_s.copy()
             for first, last, most_s in limits:

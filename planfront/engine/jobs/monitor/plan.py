@@ -1,6 +1,9 @@
 """The fields of a plan, as result.json holds them beside its objectives."""
 
+from collections.abc import Callable
 from typing import TypedDict
+
+from planfront.engine.model.plans import Evaluation
 
 
 class Tour(TypedDict):
@@ -12,3 +15,6 @@ class Tour(TypedDict):
 
 class MonitorPlan(TypedDict):
     tours: list[Tour]
+
+
+Scorer = Callable[[MonitorPlan], Evaluation]

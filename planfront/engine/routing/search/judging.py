@@ -17,6 +17,7 @@ from planfront.engine.routing.slots import SLOT, copy_slots
 from planfront.engine.search.annealing import repriced, tolerated_loss
 from planfront.engine.search.archive import REFUSED, KernelArchive, admit, new_archive
 from planfront.engine.search.kernels import Rng, called_kernel, inner_kernel
+from planfront.engine.search.references import by_reference
 
 PRICE_STEP = 1.1
 _MOVES_PER_REPRICING = 100
@@ -28,6 +29,7 @@ PRESENT, PROPOSED = range(2)
 _BEST = record_type(breach="f8", cost="f8", quickest_s="f8")
 
 
+@by_reference
 class Judge(NamedTuple):
     scores: Records
     times_broken: Ints

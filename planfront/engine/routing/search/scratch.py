@@ -7,11 +7,13 @@ import numpy as np
 from planfront.engine.model.arrays import Floats, Ints, Records, new_records, record_type
 from planfront.engine.routing.model import RoutingData
 from planfront.engine.search.kernels import Rng
+from planfront.engine.search.references import by_reference
 
 _LABEL = record_type(cost="f8", pose="u4", before="i4")
 _INSERTION = record_type(added_price="f8", before="i4", pose="u4", window="u4", new_terminal="i4")
 
 
+@by_reference
 class Scratch(NamedTuple):
     removed: Ints
     """The visits that wait to be put back."""

@@ -84,7 +84,7 @@ def test_labelling_within_a_gap_answers_as_the_milp_does(seed):
     if seed % 2:
         camps = replace(camps, cells={**camps.cells, "max_delay_s": ["1100"] * 30})
     planner = checking.planner_for(scenario.with_table("camps", camps))
-    problem = exact_problem(planner.problem, planner._solver._stations)
+    problem = exact_problem(planner.problem, planner._prover._stations)
     limits = np.where(
         random.random(4) < 0.3, np.inf, random.uniform((0, 1, 0, 1000), (1, 5, 9000, 12_000))
     )
@@ -99,7 +99,7 @@ def test_labelling_within_a_gap_answers_as_the_milp_does(seed):
 
 @pytest.mark.parametrize("name", CASES)
 def test_the_search_gives_feasible_plans_near_the_front(name, monkeypatch):
-    monkeypatch.setattr("planfront.engine.jobs.monitor.solve._CAMPS_FOR_WHOLE_FRONT", 0)
+    monkeypatch.setattr("planfront.engine.jobs.monitor.exact.proofs._CAMPS_FOR_WHOLE_FRONT", 0)
     scenario, _ = case(name)
     found = planfront.solve(scenario, iterations=2000)
     whole = planfront.solve(scenario, method="complete")

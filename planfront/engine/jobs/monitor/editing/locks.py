@@ -56,6 +56,8 @@ class Locks:
         A locked camp gets more people than all others together, so that no plan misses it.
         """
         problem = self._problem
+        if not self:
+            return problem
         rest = copy(problem)
         number = problem.camp_number
         vars(rest).pop("stations", None)

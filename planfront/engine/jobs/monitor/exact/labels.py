@@ -236,7 +236,9 @@ def _take_turn(
                 _copy(promised, values, old, labels, count, move)
                 labels.promised[count, camp] = _FREE if is_last else _DONE
                 if to >= 0:
-                    labels.promised[count, to] = delay_s * (delay_s > moves.harmless_delay_s[move])
+                    labels.promised[count, to] = (
+                        delay_s if delay_s > moves.harmless_delay_s[move] else 0
+                    )
                 count += _admit(labels, count)
     return True
 
@@ -274,7 +276,8 @@ def _admit(labels: _Labels, new: int) -> bool:
         else:
             before = rival
         rival = labels.next_in_state[rival]
-    labels.alive[new], labels.next_in_state[new] = True, labels.first_in_state[slot]
+    labels.alive[new] = True
+    labels.next_in_state[new] = labels.first_in_state[slot]
     labels.first_in_state[slot] = new
     labels.slot[new] = slot
     labels.is_crowded[slot] |= rival >= 0

@@ -14,6 +14,7 @@ from planfront.engine.jobs.monitor.search.duties import (
     Instance,
     Solution,
     count_duty,
+    is_change,
     is_possible,
     wait_s,
     walk_s,
@@ -21,6 +22,7 @@ from planfront.engine.jobs.monitor.search.duties import (
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.search.annealing import cooled, tolerated_loss
 from planfront.engine.search.kernels import Rng, below, called_kernel, inner_kernel, kernel, uniform
+from planfront.engine.search.references import by_reference
 
 _MOST_REMOVED = 10
 _LEAST_NEIGHBOURS = 8
@@ -38,6 +40,7 @@ class Aim(NamedTuple):
     cold: float
 
 
+@by_reference
 class Scratch(NamedTuple):
     """A stored plan holds each camp's index in the flattened `tours`, or NOBODY."""
 
@@ -56,7 +59,7 @@ class Scratch(NamedTuple):
 
 
 def new_scratch(solution: Solution, rng: Rng, room: int) -> Scratch:
-    (duties, width) = solution.tours.shape
+    duties, width = solution.tours.shape
     camps = len(solution.duty_of)
     return Scratch(
         rng,
@@ -130,14 +133,14 @@ def _remove(
     for at in range(len(tour)):
         if not first <= at <= last:
             scratch.trial[kept] = tour[at]
-            kept = kept + 1
+            kept += 1
     if not is_possible(instance, duty, scratch.trial[:kept], solution.tails):
         first = 0
         last = len(tour)
         kept = 0
     for camp in tour[max(first, 0) : last + 1]:
         scratch.waiting[count] = camp
-        count = count + 1
+        count += 1
     _set_tour(instance, solution, scratch, duty, scratch.trial[:kept])
     return count
 
@@ -217,7 +220,7 @@ def _ruin(instance: Instance, solution: Solution, scratch: Scratch, aim: Aim) ->
     for camp in near[:reach]:
         if solution.duty_of[camp] == NOBODY:
             scratch.waiting[count] = camp
-            count = count + 1
+            count += 1
     return count
 
 
@@ -240,9 +243,9 @@ def _place(
             and (instance.station[tour[0]] != instance.station[camp] or instance.is_locked[tour[0]])
         ):
             continue
-        fixed = prices[STAFF] * is_new + prices[CHANGES] * (
-            NOBODY != instance.earlier[camp] != observer
-        )
+        fixed = prices[STAFF] if is_new else 0.0
+        if is_change(instance, camp, observer):
+            fixed += prices[CHANGES]
         for at in range(length + 1):
             here = tour[at - 1] if at else NOBODY
             there = tour[at] if at < length else NOBODY
@@ -314,7 +317,7 @@ def _recreate(
 
 
 @inner_kernel
-def _store(solution: Solution, scratch: Scratch, row: int) -> None:
+def store(solution: Solution, scratch: Scratch, row: int) -> None:
     plan = scratch.plans[row]
     width = solution.tours.shape[1]
     for camp in range(len(plan)):
@@ -339,7 +342,7 @@ def _log(solution: Solution, scratch: Scratch) -> None:
         free = free if worse else row
     if free < len(scratch.points):
         scratch.counts[_LOGGED] = max(free, scratch.counts[_LOGGED])
-        _store(solution, scratch, free)
+        store(solution, scratch, free)
 
 
 @inner_kernel
@@ -358,7 +361,7 @@ def anneal(
     for duty in range(len(solution.lengths)):
         count_duty(instance, solution, duty, 1)
     score = best = _score(solution, aim)
-    _store(solution, scratch, 0)
+    store(solution, scratch, 0)
     for move in range(moves):
         count = _ruin(instance, solution, scratch, aim)
         new_score = np.inf
@@ -373,7 +376,7 @@ def anneal(
         score = new_score if is_kept else score
         if score < best:
             best = score
-            _store(solution, scratch, 0)
+            store(solution, scratch, 0)
         if halt[0]:
             break
     return scratch.counts[_LOGGED] + 1

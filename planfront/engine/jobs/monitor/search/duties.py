@@ -7,6 +7,7 @@ import numpy as np
 from planfront.engine.jobs.monitor.observers import ANY_STATION
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.search.kernels import called_kernel, inner_kernel, kernel
+from planfront.engine.search.references import by_reference
 
 MISSED, STAFF, WAIT, WALK, CHANGES = range(5)
 NOBODY = -1
@@ -16,6 +17,7 @@ _DURATION, _EARLIEST, _LATEST = range(3)
 FAR_S = 1e12
 
 
+@by_reference
 class Instance(NamedTuple):
     """The problem as the kernels see it.
 
@@ -51,6 +53,7 @@ class Instance(NamedTuple):
     break_after_s: float
 
 
+@by_reference
 class Solution(NamedTuple):
     tours: Ints
     lengths: Ints
@@ -80,6 +83,11 @@ def wait_s(instance: Instance, here: int, there: int) -> float:
     gap_s = instance.departure_s[there] - instance.departure_s[here] - instance.watch_s[here]
     gap_s -= instance.walk_s[here, instance.column[there]]
     return gap_s if gap_s >= instance.long_wait_s else 0.0
+
+
+@inner_kernel
+def is_change(instance: Instance, camp: int, observer: int) -> bool:
+    return instance.earlier[camp] != NOBODY and instance.earlier[camp] != observer
 
 
 @inner_kernel
@@ -172,7 +180,8 @@ def count_duty(instance: Instance, solution: Solution, duty: int, sign: int) -> 
         totals[MISSED] -= sign * instance.people[camp]
         totals[WAIT] += sign * wait_s(instance, here, camp)
         totals[WALK] += sign * walk_s(instance, here, camp)
-        totals[CHANGES] += sign * (NOBODY != instance.earlier[camp] != observer)
+        if is_change(instance, camp, observer):
+            totals[CHANGES] += sign
         here = camp
     totals[WALK] += sign * instance.back_s[here]
     totals[STAFF] -= solution.duties_worked[observer] > 0

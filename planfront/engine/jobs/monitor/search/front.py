@@ -1,177 +1,277 @@
-"""A spread front for any size, from each station's best tours at many prices.
+"""The one search for tours, under every rule that a scenario can have.
 
-Stations are independent, so each keeps a pool of its own. At any prices, the best of each pool
-add up to the best known plan.
+It takes its first plans from drafts, which spread well over all four objectives. Prices reach only
+some numbers of observers and drafts know only some rules, so it then anneals for each number.
 """
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
-from itertools import chain
-from typing import cast
+from typing import Any
 
 import moocore
 import numpy as np
 
-from planfront.engine.jobs.monitor.arcs import Arcs, LocalTours
-from planfront.engine.jobs.monitor.problem import Problem, Tours
-from planfront.engine.jobs.monitor.search.matching import improve_tours
+from planfront.engine.jobs.monitor.arcs import Arcs
+from planfront.engine.jobs.monitor.editing.locks import Locks
+from planfront.engine.jobs.monitor.job import MONITOR
+from planfront.engine.jobs.monitor.plan import Tour
+from planfront.engine.jobs.monitor.problem import Problem
+from planfront.engine.jobs.monitor.search.annealing import Aim, anneal, new_scratch
+from planfront.engine.jobs.monitor.search.drafts import Drafter
+from planfront.engine.jobs.monitor.search.duties import (
+    CHANGES,
+    MISSED,
+    NOBODY,
+    STAFF,
+    WAIT,
+    WALK,
+    Solution,
+    new_solution,
+)
+from planfront.engine.jobs.monitor.search.roster import Roster
+from planfront.engine.jobs.monitor.search.staffing import staff_drafts
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.budget import Budget, Request
-from planfront.engine.pareto.archive import Archive
-from planfront.engine.search.kernels import new_random, run_together
+from planfront.engine.model.scenario import Scenario, Table
+from planfront.engine.model.validation import validate
+from planfront.engine.pareto.archive import well_spread
+from planfront.engine.search.kernels import new_halt, new_random, new_rng, run_together
 
-_ASSIGNMENTS_PER_RUN = 4
-_PRICES_FOR_FRONT = 3000
-# Runs for each camp without a new point, after which more time is wasted.
-_PATIENCE = 4
-_LEAST_PATIENCE = 300
-_TIE_BREAK = 1e-7
+_TIE_BREAKS = np.array([1, 1e-2, 1e-6, 1e-8, 1e-1])
+_MOVES_PER_ITERATION = 25
+_FIRST_MOVES = 600
+_MOVES_PER_CAMP = 150
+_HOT = 0.25
+_COLD = 0.01
+_CAMPS_FOR_LOGGING = 30
+_LOG_ROOM = 400
+_KEPT_PER_PLAN = 3
+_LEAST_PLANS = 1000
+_SHARE_FOR_DRAFTS = 0.3
+_SHARE_FOR_COVER = 0.5
+# The share of the drafts' tours that may lose camps for want of an observer or a break.
+_FEW_SHORTENED = 0.01
+_IDLE_SWEEPS = 5
+_MOST_SWEEPS = 200
 
 
 class Search:
-    def __init__(self, problem: Problem, stations: Sequence[Arcs], request: Request) -> None:
+    def __init__(self, problem: Problem, request: Request) -> None:
         self._problem = problem
-        self._stations = stations
         self._request = request
-        self._random = new_random(request.seed)
-        self._pools = [
-            Archive.of(np.array([arcs.objectives(())]), [cast(LocalTours, ())]) for arcs in stations
-        ]
-        self._runs = self._last_gain = 0
-        self._units = self._typical_prices()
-        self._front_prices = self._draw_prices(_PRICES_FOR_FRONT)
+        locks = Locks(problem)
+        self._roster = Roster(problem, locks, request.near)
+        self._drafter: Drafter | None = None
+        rest = locks.rest()
+        # A draft takes no account of who watched a camp before.
+        if request.near is None and rest.stations and rest.max_staff != 0:
+            stations = [Arcs(rest, station) for station in rest.stations]
+            self._drafter = Drafter(rest, stations, request)
+        self._has_new_drafts = False
+        self._drafts_hold = False
+        """Whether observers can walk nearly all drafts as they are. Annealing then only covers."""
+        self._most_kept = _KEPT_PER_PLAN * max(problem.settings["max_plans"] or 0, _LEAST_PLANS)
+        self._instance = self._roster.instance
+        self._random = new_random(request.seed, 1)
+        self._goals = 4 if request.near is None else 5
+        self.points: Floats = np.empty((0, 5))
+        self.plans: Ints = np.empty((0, len(problem.camps)), dtype=np.int64)
+        self._people = max(1.0, float(problem.people.mean()))
+        self._runs = 0
+        self.offer([])
+        self._locked = self.plans[0]
+        if request.near is not None:
+            self.offer(request.near["tours"])
 
-    def offer(self, tours: Tours) -> None:
-        """Take feasible tours to begin from."""
-        for arcs, pool in zip(self._stations, self._pools, strict=True):
-            station = arcs.station
-            own = tuple(
-                tuple(np.searchsorted(station.camps, camps).tolist())
-                for number, camps in tours
-                if number == station.number
-            )
-            pool.offer(arcs.objectives(own), own)
+    def offer(self, tours: Sequence[Mapping[str, Any]]) -> None:
+        """Take tours to begin from, as a plan has them, dropping those that no longer hold."""
+        aim = Aim(_TIE_BREAKS, len(self._roster.names), 0, 1.0, 1.0)
+        points, plans = self._anneal(self._roster.stored(tours), aim, 0, 0, new_halt())
+        self._keep([(points, plans)])
+        self._tell_drafter(plans)
+
+    def front(self) -> tuple[Floats, Ints]:
+        """Give the front of the plans that watch every locked camp."""
+        self._take_drafts()
+        required = self._instance.is_required
+        allowed = (self.plans[:, required] != NOBODY).all(axis=1)
+        allowed &= self.points[:, STAFF] <= self._roster.most_staff
+        return self.points[allowed, : self._goals], self.plans[allowed]
+
+    def tours(self, plan: Sequence[int]) -> list[Tour]:
+        return self._roster.tours(np.array(plan))
 
     def run(self, budget: Budget) -> Iterator[None]:
-        """Search, yielding after each round. An iteration is one assignment."""
-        workers = self._request.workers
-        camps = len(self._problem.camps)
-        while not budget.spent and self._runs - self._last_gain < max(
-            _PATIENCE * camps, _LEAST_PATIENCE
-        ):
-            batch = self._within_staff(self._draw_prices(max(2, workers)))
-            work = [(number, prices) for prices in batch for number in range(len(self._pools))]
-            tasks = [
-                partial(self._improve, *each, self._runs + count) for count, each in enumerate(work)
-            ]
-            self._runs += len(tasks)
-            for (number, _), found in zip(work, run_together(tasks, workers, budget), strict=True):
-                for point, tours in found:
-                    if self._pools[number].offer(point, tours):
-                        self._last_gain = self._runs
+        half = replace(budget, iterations=budget.iterations and (budget.iterations + 1) // 2)
+        yield from self._draft(half.share(_SHARE_FOR_DRAFTS))
+        if not self._drafts_hold:
+            yield from self._sweep(budget)
+            return
+        if self._request.only is None and not budget.spent:
+            yield from self._sweep(budget.share(_SHARE_FOR_COVER))
+            self._tell_drafter(self.plans[moocore.is_nondominated(self.points[:, [MISSED, STAFF]])])
+        yield from self._draft(budget)
+
+    def _draft(self, budget: Budget) -> Iterator[None]:
+        for _ in self._drafter.run(budget) if self._drafter else ():
+            self._has_new_drafts = True
             yield
-            if (
-                budget.iterations is not None
-                and self._runs * _ASSIGNMENTS_PER_RUN >= budget.iterations
-            ):
+        self._take_drafts()
+
+    def _take_drafts(self) -> None:
+        if self._drafter is None or not self._has_new_drafts:
+            return
+        self._has_new_drafts = False
+        drafts = self._drafter.drafts()
+        is_first = drafts != NOBODY
+        rows, camps = np.nonzero(is_first & (drafts != np.arange(drafts.shape[1])))
+        is_first[rows, drafts[rows, camps]] = False
+        solution = self._solution(self._locked)
+        scratch = new_scratch(solution, new_rng(0), len(drafts) - 1)
+        named = self._roster.known
+        shortened = staff_drafts(self._instance, solution, scratch, drafts, is_first, named)
+        # Over several days a draft counts tours and not observers. Few camps can be searched out.
+        is_faithful = self._problem.days == 1 and shortened <= _FEW_SHORTENED * is_first.sum()
+        self._drafts_hold = is_faithful and len(self._locked) > _CAMPS_FOR_LOGGING
+        self._keep([(scratch.points, scratch.plans)])
+
+    def _tell_drafter(self, plans: Ints) -> None:
+        if self._drafter is not None:
+            for plan in plans:
+                self._drafter.offer(self._roster.numbered_tours(plan))
+
+    def _sweep(self, budget: Budget) -> Iterator[None]:
+        """Go through the numbers of observers. Each run starts from the best plan for its aim."""
+        left = _MOVES_PER_ITERATION * budget.iterations if budget.iterations else math.inf
+        most_moves = _MOVES_PER_CAMP * min(len(self._problem.camps), 200)
+        idle = 0
+        for sweep in range(_MOST_SWEEPS):
+            before = self._cover().sum()
+            moves = min(_FIRST_MOVES * 2**sweep, max(most_moves, 2000))
+            if budget.iterations:
+                moves = min(moves, math.ceil(left / 12 / len(self._cover())) + 50)
+            for aims in self._aims(sweep):
+                tasks = [
+                    partial(self._anneal, self._start(aim), aim, moves, self._runs + number)
+                    for number, aim in enumerate(aims)
+                ]
+                self._runs = self._runs + len(tasks)
+                left = left - moves * len(tasks)
+                self._keep(run_together(tasks, len(tasks), budget))
+                yield
+                if budget.spent or (left <= 0 and sweep):
+                    return
+            idle = idle + 1 if self._cover().sum() == before else 0
+            if idle >= (_IDLE_SWEEPS if self._drafts_hold else 4 * _IDLE_SWEEPS):
                 return
 
-    def front(self) -> Archive[Tours]:
-        """Combine the stations' tours into plans.
+    def _cover(self) -> Floats:
+        """The fewest people missed with 0, 1, 2 ... observers, up to where no more are covered."""
+        missed = np.full(self._roster.most_staff + 2, self._instance.people.sum())
+        staff = np.minimum(self.points[:, STAFF].astype(int), len(missed) - 1)
+        np.minimum.at(missed, staff, self.points[:, MISSED])
+        missed = np.minimum.accumulate(missed[:-1])
+        return missed[: missed.argmin() + 1]
 
-        Mixing the picks of two sets of prices fills the gaps between supported plans.
+    def _aims(self, sweep: int) -> Iterator[list[Aim]]:
+        """Yield the numbers of observers to aim at.
+
+        Sweeps climb until more observers cover nobody more, and descend, in turn.
         """
-        picks = self._picks(self._within_staff(self._front_prices))
-        picks = picks[np.argsort(self._totals(picks)[:, 0], kind="stable")]
-        random = np.random.default_rng(0)
-        mixes = [
-            np.where(random.random(picks.shape) < 0.5, picks, np.roll(picks, shift, axis=0))
-            for shift in (5, 40, 200)
-        ]
-        nobody = [[pool.items.index(()) for pool in self._pools]]
-        picks = np.unique(np.vstack([picks, *mixes, nobody]), axis=0)
-        totals = self._totals(picks)
-        if self._problem.max_staff is not None:
-            within = totals[:, 1] <= self._problem.max_staff
-            picks = picks[within]
-            totals = totals[within]
-        kept = moocore.is_nondominated(totals)
-        named = [
-            {index: arcs.named(pool.items[index]) for index in np.unique(column).tolist()}
-            for arcs, pool, column in zip(self._stations, self._pools, picks[kept].T, strict=True)
-        ]
-        items = [
-            tuple(chain(*(tours[index] for tours, index in zip(named, row, strict=True))))
-            for row in picks[kept].tolist()
-        ]
-        return Archive.of(totals[kept], items)
+        workers = self._request.workers
+        top = self._roster.most_staff
+        if sweep % 2:
+            limits = list(range(min(top, len(self._cover())), 0, -1))
+        else:
+            limits = list(range(1, top + 1))
+        if (today := self._roster.earlier_staff) and top:
+            limits = [min(today, top)] * 6 + limits
+        batch: list[Aim] = []
+        for number, staff in enumerate(limits):
+            if staff > max(len(self._cover()) + 2 * workers, today):
+                break
+            batch.append(self._aim(staff, self._prices(for_cover=True, number=number)))
+            if sweep and not self._drafts_hold:
+                batch.append(self._aim(staff, self._prices(for_cover=False, number=number)))
+            while len(batch) >= workers:
+                yield batch[:workers]
+                batch = batch[workers:]
+        if batch:
+            yield batch
 
-    def _improve(
-        self, number: int, prices: Floats, run: int, halt: Flags
-    ) -> list[tuple[Sequence[float], LocalTours]]:
-        arcs = self._stations[number]
-        pool = self._pools[number]
-        random = new_random(self._request.seed, run)
-        start = pool.items[int((pool.points @ prices).argmin())]
-        rounds = 0 if halt[0] else _ASSIGNMENTS_PER_RUN
-        return [
-            (arcs.objectives(tours), tours)
-            for tours in improve_tours(arcs, start, prices, rounds, random)
-        ]
-
-    def _picks(self, prices: Floats) -> Ints:
-        """Pick the best of each pool, for each set of prices."""
-        return np.column_stack([(prices @ pool.points.T).argmin(axis=1) for pool in self._pools])
-
-    def _totals(self, picks: Ints) -> Floats:
-        return np.sum(
-            [pool.points[column] for pool, column in zip(self._pools, picks.T, strict=True)], axis=0
-        )
-
-    def _within_staff(self, prices: Floats) -> Floats:
-        """Raise the price of an observer until the best known plan keeps to `max_staff`."""
-        if self._problem.max_staff is None:
-            return prices
-        prices, low, high = (
-            prices.copy(),
-            prices[:, 1].copy(),
-            np.full(len(prices), float(self._problem.people.sum())),
-        )
-        for _ in range(14):
-            prices[:, 1] = (low + high) / 2
-            over = self._totals(self._picks(prices))[:, 1] > self._problem.max_staff
-            low = np.where(over, prices[:, 1], low)
-            high = np.where(over, high, prices[:, 1])
-        prices[:, 1] = high
+    def _prices(self, for_cover: bool, number: int) -> Floats:
+        """Give prices in people. Changes are in turn forbidden, priced and free."""
+        prices = _TIE_BREAKS.copy()
+        random = self._random
+        if not for_cover:
+            typical_s = np.array([max(self._problem.long_wait_s, 60), 400])
+            prices[[WAIT, WALK]] += self._people * random.random(2) ** (3, 2) / typical_s
+        if number % 3 < 2:
+            prices[CHANGES] = self._people * (1e4 if number % 3 == 0 else 0.02 ** random.random())
         return prices
 
-    def _draw_prices(self, count: int) -> Floats:
-        """Draw prices in people, from nearly nothing up to where it is best to stay in."""
-        draws = self._random.random((count, 4)) ** (0, 3, 4, 2)
-        draws[:, 1:][self._random.random((count, 3)) < 0.2] = _TIE_BREAK
-        prices = np.maximum(draws, _TIE_BREAK) * self._units
-        prices[self._random.random(count) < 0.3, 2] = self._problem.people.sum() + 1
-        if self._request.only is not None:
-            prices[:, 1:] = self._units[1:] * _TIE_BREAK * (1, 1e-2, 1e-4)
-            prices[:, 2] += (self._request.only == "long_wait_s") * self._problem.people.sum()
-        return prices
+    def _aim(self, staff: int, prices: Floats) -> Aim:
+        heat = self._people * _HOT * 0.2 ** self._random.random()
+        return Aim(prices, staff, self._roster.candidates(staff), heat, self._people * _COLD)
 
-    def _typical_prices(self) -> Floats:
-        """What a full tour, a long wait and a short walk are worth in people."""
-        problem = self._problem
-        people = max(float(np.quantile(problem.people, 0.9)), 1.0)
-        nearest_s = np.concatenate(
-            [
-                np.where(arcs.follows, arcs.station.walk_s, np.inf).min(axis=1)
-                for arcs in self._stations
-            ]
-        )
-        leg_s = max(float(np.mean(nearest_s[np.isfinite(nearest_s)].tolist() or [1])), 1.0)
-        day_s = min(float(np.ptp(problem.departure_s)), problem.max_shift_s)
-        per_tour = min(
-            1 + day_s / (3 * leg_s + problem.watch_s.mean()),
-            max(len(arcs.station.camps) for arcs in self._stations),
-        )
-        return people * np.array(
-            [1 / people, per_tour, 1 / max(problem.long_wait_s, 60), 0.7 / leg_s]
-        )
+    def _start(self, aim: Aim) -> Ints:
+        """Pick a plan to start from.
+
+        Now and then it has one observer more, who has then to be spared.
+        """
+        staff = self.points[:, STAFF]
+        allowed = staff <= aim.most_staff + (self._random.random() < 0.3)
+        best = int(np.where(allowed, self.points @ aim.prices, np.inf).argmin())
+        if staff[best] > aim.most_staff:
+            return self._roster.without_one(self.plans[best], self._random)
+        return self.plans[best]
+
+    def _solution(self, plan: Ints) -> Solution:
+        solution = new_solution(self._instance, self._roster.longest)
+        watched = np.flatnonzero(plan != NOBODY)
+        solution.tours.flat[plan[watched]] = watched
+        np.add.at(solution.lengths, plan[watched] // solution.tours.shape[1], 1)
+        return solution
+
+    def _anneal(
+        self, start: Ints, aim: Aim, moves: int, run: int, halt: Flags
+    ) -> tuple[Floats, Ints]:
+        solution = self._solution(start)
+        log_room = _LOG_ROOM if len(start) <= _CAMPS_FOR_LOGGING else 0
+        scratch = new_scratch(solution, new_rng(self._request.seed, run), log_room)
+        count = anneal(self._instance, solution, scratch, aim, moves, halt)
+        return scratch.points[:count], scratch.plans[:count]
+
+    def _keep(self, found: list[tuple[Floats, Ints]]) -> None:
+        points = np.vstack([self.points, *(each for each, _ in found)])
+        plans = np.vstack([self.plans, *(each for _, each in found)])
+        kept = np.flatnonzero(moocore.is_nondominated(points))
+        if len(kept) > self._most_kept:
+            kept = kept[thinned(points[kept], self._most_kept // 2)]
+        self.points = points[kept]
+        self.plans = plans[kept]
+
+
+def thinned(points: Floats, most: int) -> list[int]:
+    """Well-spread points, and among them those that cover most for their observers and changes."""
+    if len(points) <= most:
+        return list(range(len(points)))
+    order = np.lexsort(points.T[[WALK, WAIT, MISSED]])
+    first = [goal for goal in (MISSED, STAFF, CHANGES) if goal < points.shape[1]]
+    best = order[moocore.is_nondominated(points[order][:, first])]
+    best = best[well_spread(points[best], most)]
+    spread = well_spread(points, max(1, most - len(best))) + well_spread(points, most)
+    return sorted(list(dict.fromkeys([*best.tolist(), *spread]))[:most])
+
+
+def compile_search() -> None:
+    """Load or compile the kernels, on one camp."""
+    place: dict[str, list[Any]] = {"id": ["a"], "x": [0], "y": [0]}
+    camp = {"station": "a", "people": 1, "departure": "8:00", "watch_s": 1, "max_delay_s": 1}
+    camps = Table.of(place | {name: [value] for name, value in camp.items()})
+    problem = Problem(validate(Scenario(MONITOR, {"stations": Table.of(place), "camps": camps}))[0])
+    search = Search(problem, Request(workers=1))
+    search.offer([{"station": "a", "camps": ["a"]}])
+    list(search.run(Budget(iterations=1)))

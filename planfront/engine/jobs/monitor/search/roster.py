@@ -1,6 +1,7 @@
 """From a scenario's camps and observers to the kernels' numbers, and back."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import count, groupby
 from typing import Any
 
@@ -10,7 +11,7 @@ from planfront.engine.jobs.monitor.completing import completed
 from planfront.engine.jobs.monitor.editing.locks import Locks
 from planfront.engine.jobs.monitor.observers import ALWAYS, Hours
 from planfront.engine.jobs.monitor.plan import MonitorPlan, Tour
-from planfront.engine.jobs.monitor.problem import NO_STATION, Problem
+from planfront.engine.jobs.monitor.problem import NO_STATION, Problem, Tours
 from planfront.engine.jobs.monitor.search.duties import FAR_S, NOBODY, Instance, is_possible
 from planfront.engine.model.arrays import Floats, Ints
 
@@ -30,7 +31,8 @@ class Roster:
         self.earlier_staff = len(set(known))
         known += [each["observer"] for each in locks.tours if "observer" in each]
         self.names: list[str] = list(problem.observers or dict.fromkeys(known))
-        self._known = len(self.names)
+        self.known = len(self.names)
+        """How many of the observers have a name already."""
         if not problem.observers:
             self.names += [""] * min(int(np.bincount(problem.day).max()), _MOST_UNNAMED)
         limit = problem.max_staff
@@ -48,7 +50,7 @@ class Roster:
 
         Observers with no name are alike, so only as many as can work need be looked at.
         """
-        return min(len(self.names), self._known + staff + 1)
+        return min(len(self.names), self.known + staff + 1)
 
     def stored(self, tours: Sequence[Mapping[str, Any]]) -> Ints:
         """A plan as the kernels store it, of the locked tours and of these as far as they exist."""
@@ -72,7 +74,7 @@ class Roster:
                 at for at in camps if (problem.day[at], problem.station_of[at]) == (day, station)
             ]
             own = self._number.get(name or observer_of.get(keys[0], ""))
-            others = range(0 if is_locked else self._known, len(self.names))
+            others = range(0 if is_locked else self.known, len(self.names))
             duties = (at * problem.days + day for at in ([] if own is None else [own]) + [*others])
             free = (each for each in duties if each not in taken and self._can_do(each, camps))
             if (duty := next(free, None)) is not None:
@@ -90,18 +92,24 @@ class Roster:
         covered = np.array([self.instance.people[observer == each].sum() for each in working])
         spared = working[(covered * random.uniform(1, 2, len(working))).argmin()]
         last = observer.max()
-        if self._known <= spared < last:
+        if self.known <= spared < last:
             plan = np.where(observer == last, plan - (last - spared) * per_observer, plan)
         return np.where(observer == spared, NOBODY, plan)
 
-    def tours(self, plan: Ints) -> list[Tour]:
-        problem = self._problem
-        width = self.longest + 1
+    def numbered_tours(self, plan: Ints) -> Tours:
+        station_of = self._problem.station_of
+        return tuple((station_of[camps[0]], tuple(camps)) for _, camps in self._duties(plan))
+
+    def _duties(self, plan: Ints) -> list[tuple[int, list[int]]]:
+        """List the duties that have a tour, each with its camps."""
         watched = np.flatnonzero(plan != NOBODY)
         in_order = watched[np.argsort(plan[watched])].tolist()
-        duties = [
-            (duty, list(own)) for duty, own in groupby(in_order, lambda at: int(plan[at]) // width)
-        ]
+        duty_of = (plan // (self.longest + 1)).tolist()
+        return [(duty, list(camps)) for duty, camps in groupby(in_order, duty_of.__getitem__)]
+
+    def tours(self, plan: Ints) -> list[Tour]:
+        problem = self._problem
+        duties = self._duties(plan)
         duties.sort(
             key=lambda each: (
                 problem.day[at := each[1][0]],
@@ -110,12 +118,15 @@ class Roster:
             )
         )
         names = dict(enumerate(self.names))
+        counters = defaultdict[str, Iterator[int]](lambda: count(1))
         tours = list[Tour]()
         for duty, camps in duties:
             station = problem.station_places.ids[problem.station_of[camps[0]]]
             if not names[observer := duty // problem.days]:
-                fresh = (problem.unnamed(station, number) for number in count(1))
-                names[observer] = next(name for name in fresh if name not in names.values())
+                # Over several days the numbers are not counted by station.
+                numbers = counters[problem.unnamed(station, 0)]
+                fresh = (problem.unnamed(station, number) for number in numbers)
+                names[observer] = next(name for name in fresh if name not in self._number)
             keys = [problem.camps.ids[camp] for camp in camps]
             tours.append({"station": station, "camps": keys, "observer": names[observer]})
         if problem.days > 1:
@@ -165,29 +176,30 @@ class Roster:
             locked[self._camps(tour["camps"])] = True
             pinned[self._camps(tour["camps"])] = "observer" in tour
         required |= locked
+        # A required camp outweighs all others together.
+        people = problem.people + np.where(required, problem.people.sum() + 1.0, 0.0)
         return Instance(
-            (problem.people + required * (problem.people.sum() + 1.0))
-            * (problem.station_of != NO_STATION),
-            problem.departure_s.astype(float),
-            (problem.departure_s + problem.max_delay_s).astype(float),
-            problem.watch_s.astype(float),
-            out_s,
-            back_s,
-            walk_s,
-            column,
-            problem.station_of.astype(np.int64),
-            problem.day,
-            neighbours,
-            earlier,
-            required,
-            locked,
-            pinned,
-            self._hours(),
-            problem.days,
-            float(problem.long_wait_s),
-            float(min(problem.max_shift_s, FAR_S / 10)),
-            float(problem.break_s),
-            float(min(problem.break_after_s, FAR_S)),
+            people=np.where(problem.station_of == NO_STATION, 0.0, people),
+            departure_s=problem.departure_s.astype(float),
+            latest_s=(problem.departure_s + problem.max_delay_s).astype(float),
+            watch_s=problem.watch_s.astype(float),
+            out_s=out_s,
+            back_s=back_s,
+            walk_s=walk_s,
+            column=column,
+            station=problem.station_of.astype(np.int64),
+            day=problem.day,
+            neighbours=neighbours,
+            earlier=earlier,
+            is_required=required,
+            is_locked=locked,
+            is_pinned=pinned,
+            hours=self._hours(),
+            days=problem.days,
+            long_wait_s=float(problem.long_wait_s),
+            max_shift_s=float(min(problem.max_shift_s, FAR_S / 10)),
+            break_s=float(problem.break_s),
+            break_after_s=float(min(problem.break_after_s, FAR_S)),
         )
 
     def _hours(self) -> Floats:

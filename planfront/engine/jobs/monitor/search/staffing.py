@@ -1,205 +1,78 @@
-"""The best tours for each number of observers, under every rule that a scenario can have."""
+"""Making plans of drafts, by finding an observer for each of their tours.
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
-from typing import Any
+A draft gives for each camp the next one of its tour. The last camp of a tour gives itself, and one
+that is missed gives `NOBODY`.
+"""
 
-import moocore
-import numpy as np
-
-from planfront.engine.jobs.monitor.editing.locks import Locks
-from planfront.engine.jobs.monitor.job import MONITOR
-from planfront.engine.jobs.monitor.plan import Tour
-from planfront.engine.jobs.monitor.problem import Problem
-from planfront.engine.jobs.monitor.search.annealing import Aim, anneal, new_scratch
+from planfront.engine.jobs.monitor.search.annealing import Scratch, store
 from planfront.engine.jobs.monitor.search.duties import (
-    CHANGES,
-    MISSED,
     NOBODY,
-    STAFF,
-    WAIT,
-    WALK,
-    new_solution,
+    Instance,
+    Solution,
+    count_duty,
+    is_possible,
 )
-from planfront.engine.jobs.monitor.search.roster import Roster
-from planfront.engine.model.arrays import Flags, Floats, Ints
-from planfront.engine.model.budget import Budget, Request
-from planfront.engine.model.scenario import Scenario, Table
-from planfront.engine.model.validation import validate
-from planfront.engine.pareto.archive import well_spread
-from planfront.engine.search.kernels import new_random, new_rng, run_together
-
-_TIE_BREAKS = np.array([1, 1e-2, 1e-6, 1e-8, 1e-1])
-_MOVES_PER_ITERATION = 25
-_FIRST_MOVES = 600
-_MOVES_PER_CAMP = 150
-_HOT = 0.25
-_COLD = 0.01
-_CAMPS_FOR_LOGGING = 30
-_LOG_ROOM = 400
-_MOST_KEPT = 3000
-_IDLE_SWEEPS = 5
-_MOST_SWEEPS = 200
+from planfront.engine.model.arrays import Flags, Ints
+from planfront.engine.search.kernels import called_kernel, kernel
 
 
-class StaffingSearch:
-    """Sweeps over the numbers of observers. Each run starts from the best plan for its prices."""
-
-    def __init__(self, problem: Problem, request: Request, cover_only: bool = False) -> None:
-        self._problem = problem
-        self._request = request
-        self._cover_only = cover_only
-        self._roster = Roster(problem, Locks(problem), request.near)
-        self._instance = self._roster.instance
-        self._random = new_random(request.seed, 1)
-        self._goals = 4 if request.near is None else 5
-        self.points: Floats = np.empty((0, 5))
-        self.plans: Ints = np.empty((0, len(problem.camps)), dtype=np.int64)
-        self._people = max(1.0, float(problem.people.mean()))
-        self._runs = 0
-        self.offer([])
-        if request.near is not None:
-            self.offer(request.near["tours"])
-
-    def offer(self, tours: Sequence[Mapping[str, Any]]) -> None:
-        """Take tours to begin from, as a plan has them, dropping those that no longer hold."""
-        aim = Aim(_TIE_BREAKS, len(self._roster.names), 0, 1.0, 1.0)
-        self._keep([self._anneal(self._roster.stored(tours), aim, 0, 0, np.zeros(1, np.bool_))])
-
-    def front(self) -> tuple[Floats, list[tuple[int, ...]]]:
-        """Give the front of the plans that watch every locked camp."""
-        required = self._instance.is_required
-        allowed = (self.plans[:, required] != NOBODY).all(axis=1)
-        allowed &= self.points[:, STAFF] <= self._roster.most_staff
-        return self.points[allowed, : self._goals], list(map(tuple, self.plans[allowed].tolist()))
-
-    def tours(self, plan: Sequence[int]) -> list[Tour]:
-        return self._roster.tours(np.array(plan))
-
-    def run(self, budget: Budget) -> Iterator[None]:
-        left = _MOVES_PER_ITERATION * budget.iterations if budget.iterations else math.inf
-        most_moves = _MOVES_PER_CAMP * min(len(self._problem.camps), 200)
-        idle = 0
-        for sweep in range(_MOST_SWEEPS):
-            before = self._cover().sum()
-            moves = min(_FIRST_MOVES * 2**sweep, max(most_moves, 2000))
-            if budget.iterations:
-                moves = min(moves, math.ceil(left / 12 / len(self._cover())) + 50)
-            for aims in self._aims(sweep):
-                tasks = [
-                    partial(self._anneal, self._start(aim), aim, moves, self._runs + number)
-                    for number, aim in enumerate(aims)
-                ]
-                self._runs = self._runs + len(tasks)
-                left = left - moves * len(tasks)
-                self._keep(run_together(tasks, len(tasks), budget))
-                yield
-                if budget.spent or (left <= 0 and sweep):
-                    return
-            idle = idle + 1 if self._cover().sum() == before else 0
-            if idle >= (_IDLE_SWEEPS if self._cover_only else 4 * _IDLE_SWEEPS):
-                return
-
-    def _cover(self) -> Floats:
-        """The fewest people missed with 0, 1, 2 ... observers, up to where no more are covered."""
-        missed = np.full(self._roster.most_staff + 2, self._instance.people.sum())
-        staff = np.minimum(self.points[:, STAFF].astype(int), len(missed) - 1)
-        np.minimum.at(missed, staff, self.points[:, MISSED])
-        missed = np.minimum.accumulate(missed[:-1])
-        return missed[: missed.argmin() + 1]
-
-    def _aims(self, sweep: int) -> Iterator[list[Aim]]:
-        """Yield the numbers of observers to aim at.
-
-        Sweeps climb until more observers cover nobody more, and descend, in turn.
-        """
-        workers = self._request.workers
-        top = self._roster.most_staff
-        if sweep % 2:
-            limits = list(range(min(top, len(self._cover())), 0, -1))
-        else:
-            limits = list(range(1, top + 1))
-        if (today := self._roster.earlier_staff) and top:
-            limits = [min(today, top)] * 6 + limits
-        batch: list[Aim] = []
-        for number, staff in enumerate(limits):
-            if staff > max(len(self._cover()) + 2 * workers, today):
+@called_kernel
+def _free_duty(instance: Instance, solution: Solution, tour: Ints, named: int) -> int:
+    """Find a duty that can walk the tour. The observers after the first `named` are all alike."""
+    for duty in range(instance.day[tour[0]], len(solution.lengths), instance.days):
+        if solution.lengths[duty] == 0:
+            if is_possible(instance, duty, tour, solution.tails):
+                return duty
+            if duty // instance.days >= named:
                 break
-            batch.append(self._aim(staff, self._prices(for_cover=True, number=number)))
-            if sweep and not self._cover_only:
-                batch.append(self._aim(staff, self._prices(for_cover=False, number=number)))
-            while len(batch) >= workers:
-                yield batch[:workers]
-                batch = batch[workers:]
-        if batch:
-            yield batch
-
-    def _prices(self, for_cover: bool, number: int) -> Floats:
-        """Give prices in people. Changes are in turn forbidden, priced and free."""
-        prices = _TIE_BREAKS.copy()
-        random = self._random
-        if not for_cover:
-            typical_s = np.array([max(self._problem.long_wait_s, 60), 400])
-            prices[[WAIT, WALK]] += self._people * random.random(2) ** (3, 2) / typical_s
-        if number % 3 < 2:
-            prices[CHANGES] = self._people * (1e4 if number % 3 == 0 else 0.02 ** random.random())
-        return prices
-
-    def _aim(self, staff: int, prices: Floats) -> Aim:
-        heat = self._people * _HOT * 0.2 ** self._random.random()
-        return Aim(prices, staff, self._roster.candidates(staff), heat, self._people * _COLD)
-
-    def _start(self, aim: Aim) -> Ints:
-        """Pick a plan to start from.
-
-        Now and then it has one observer more, who has then to be spared.
-        """
-        staff = self.points[:, STAFF]
-        allowed = staff <= aim.most_staff + (self._random.random() < 0.3)
-        best = int(np.where(allowed, self.points @ aim.prices, np.inf).argmin())
-        if staff[best] > aim.most_staff:
-            return self._roster.without_one(self.plans[best], self._random)
-        return self.plans[best]
-
-    def _anneal(
-        self, start: Ints, aim: Aim, moves: int, run: int, halt: Flags
-    ) -> tuple[Floats, Ints]:
-        solution = new_solution(self._instance, self._roster.longest)
-        watched = np.flatnonzero(start != NOBODY)
-        solution.tours.flat[start[watched]] = watched
-        np.add.at(solution.lengths, start[watched] // solution.tours.shape[1], 1)
-        is_logged = len(start) <= _CAMPS_FOR_LOGGING and not self._cover_only
-        scratch = new_scratch(solution, new_rng(self._request.seed, run), _LOG_ROOM * is_logged)
-        count = anneal(self._instance, solution, scratch, aim, moves, halt)
-        return scratch.points[:count], scratch.plans[:count]
-
-    def _keep(self, found: list[tuple[Floats, Ints]]) -> None:
-        points = np.vstack([self.points, *(each for each, _ in found)])
-        plans = np.vstack([self.plans, *(each for _, each in found)])
-        kept = np.flatnonzero(moocore.is_nondominated(points))
-        if len(kept) > _MOST_KEPT:
-            kept = kept[thinned(points[kept], _MOST_KEPT // 2)]
-        self.points = points[kept]
-        self.plans = plans[kept]
+    return NOBODY
 
 
-def thinned(points: Floats, most: int) -> list[int]:
-    """Well-spread points, and among them those that cover most for their observers and changes."""
-    if len(points) <= most:
-        return list(range(len(points)))
-    order = np.lexsort(points.T[[WALK, WAIT, MISSED]])
-    first = [goal for goal in (MISSED, STAFF, CHANGES) if goal < points.shape[1]]
-    best = order[moocore.is_nondominated(points[order][:, first])]
-    best = best[well_spread(points[best], most)]
-    spread = well_spread(points, max(1, most - len(best))) + well_spread(points, most)
-    return sorted(list(dict.fromkeys([*best.tolist(), *spread]))[:most])
+@called_kernel
+def _give_out(instance: Instance, solution: Solution, tour: Ints, named: int) -> int:
+    """Give an observer as much of the tour as one can walk. Returns how many camps that is."""
+    for length in range(len(tour), 0, -1):
+        duty = _free_duty(instance, solution, tour[:length], named)
+        if duty != NOBODY:
+            for at in range(length):
+                solution.tours[duty, at] = tour[at]
+            solution.lengths[duty] = length
+            count_duty(instance, solution, duty, 1)
+            return length
+    return 0
 
 
-def compile_staffing() -> None:
-    """Load or compile the kernels, on one camp."""
-    place: dict[str, list[Any]] = {"id": ["a"], "x": [0], "y": [0]}
-    camp = {"station": "a", "people": 1, "departure": "8:00", "watch_s": 1, "max_delay_s": 1}
-    camps = Table.of(place | {name: [value] for name, value in camp.items()})
-    problem = Problem(validate(Scenario(MONITOR, {"stations": Table.of(place), "camps": camps}))[0])
-    StaffingSearch(problem, Request(workers=1)).offer([{"station": "a", "camps": ["a"]}])
+@kernel
+def staff_drafts(
+    instance: Instance,
+    solution: Solution,
+    scratch: Scratch,
+    drafts: Ints,
+    is_first: Flags,
+    named: int,
+) -> int:
+    """Store a plan for each draft, beside the locked tours that `solution` has been given.
+
+    `is_first` marks the first camps of the drafts' tours. Returns how many tours lost camps.
+    """
+    for duty in range(len(solution.lengths)):
+        count_duty(instance, solution, duty, 1)
+    shortened = 0
+    tour = scratch.trial
+    for row, following in enumerate(drafts):
+        for first in range(len(following)):
+            if not is_first[row, first]:
+                continue
+            tour[0] = first
+            length = 1
+            while following[tour[length - 1]] != tour[length - 1]:
+                tour[length] = following[tour[length - 1]]
+                length += 1
+            if _give_out(instance, solution, tour[:length], named) < length:
+                shortened += 1
+        store(solution, scratch, row)
+        for duty in range(len(solution.lengths)):
+            if solution.lengths[duty] and not instance.is_locked[solution.tours[duty, 0]]:
+                count_duty(instance, solution, duty, -1)
+                solution.lengths[duty] = 0
+    return shortened
