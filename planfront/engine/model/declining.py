@@ -19,6 +19,11 @@ class RuleInUse:
     """The tables that may have only one row."""
 
 
+def columns_of(table: str, *names: str) -> tuple[str, ...]:
+    """Name columns as `RuleInUse.emptied` has them."""
+    return tuple(f"{table}.{name}" for name in names)
+
+
 def declined(method: str, rules: Sequence[RuleInUse]) -> InputError:
     """Name the rules that are in a method's way, and offer a what-if without them."""
     cause = f"The method {method} cannot take account of {_all_of([rule.title for rule in rules])}."

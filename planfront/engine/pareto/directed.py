@@ -136,8 +136,8 @@ def _until_idle(
     """Pass over the front again and again, until the budget is spent or nothing new comes."""
     idle = passes = 0
     while search.archive and idle < max(_IDLE_PASSES, passes / 2) and search.progress < until:
-        idle = idle + 1
-        passes = passes + 1
+        idle += 1
+        passes += 1
         for is_new in one_pass():
             idle *= not is_new
             yield

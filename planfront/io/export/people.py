@@ -116,7 +116,7 @@ class HandOverWriter:
         return [each for each in notices if each.subject.id in changed]
 
     def _write_sheets(self, path: Path) -> None:
-        (sheets, handouts) = self._handouts()
+        sheets, handouts = self._handouts()
         head = self._letterhead
         figures = figures_text(
             self.scenario.job.as_in(self.result).objectives, self._plan, head.notation

@@ -141,8 +141,8 @@ class PinsDialog(QDialog):
         )
         self._count.setText(counted(len(changed), "difference"))
         routes = [next(iter(each.values())) for each in (one, other)]
-        (shared, only_one) = split_lines(*routes)
-        (_, only_other) = split_lines(*routes[::-1])
+        shared, only_one = split_lines(*routes)
+        _, only_other = split_lines(*routes[::-1])
         parts = zip(
             ("Both", *(f"Only {each}" for each in titles)),
             (shared, only_one, only_other),

@@ -118,7 +118,7 @@ class Backdrop:
         font = QFont()
         for name, lonlat, is_town in town_names(self.network.addresses, viewport.metres_per_pixel):
             font.setWeight(QFont.Weight.Bold if is_town else QFont.Weight.DemiBold)
-            (x, y) = viewport.to_screen(to_world(lonlat))
+            x, y = viewport.to_screen(to_world(lonlat))
             width = QFontMetricsF(font).horizontalAdvance(name)
             box = QRectF(x - width / 2 - 24, y - 24, width + 48, 48)
             if viewport.shows(np.array([[x, y]]))[0] and not any(map(box.intersects, taken)):

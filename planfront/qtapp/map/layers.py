@@ -165,8 +165,8 @@ def _draw_numbers(
 def _worth_drawing(viewport: Viewport, layer: Layer) -> list[int]:
     """Lines that are long enough to see, and marks that no other of a crowd would hide."""
     if layer.is_line:
-        (low, high) = layer.corners
-        (least, most) = viewport.corners
+        low, high = layer.corners
+        least, most = viewport.corners
         in_view = ((high > least) & (low < most)).all(axis=1)
         is_long = (high - low).max(axis=1) >= 4 * viewport.per_pixel
         return np.flatnonzero(in_view & is_long).tolist()

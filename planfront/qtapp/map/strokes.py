@@ -70,8 +70,8 @@ def nearest_segment(xy: Floats, joined: Flags, point: Floats) -> tuple[int, floa
 
 def arrow(painter: QPainter, at: Floats, towards: Floats, size: float) -> None:
     """Draw a chevron in the painter's pen."""
-    (x, y) = at.tolist()
-    (right, down) = towards.tolist()
+    x, y = at.tolist()
+    right, down = towards.tolist()
     scale = size / max(math.hypot(right, down), 1e-9)
     centre = QPointF(x, y)
     ahead = QPointF(right, down) * (scale / 2)

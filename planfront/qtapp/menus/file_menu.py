@@ -177,7 +177,7 @@ class FileMenu(QObject):
     def take_dropped(self, paths: Sequence[Path]) -> None:
         """Open or import dropped files. If their purpose does not show, a menu asks."""
         window = self._window
-        (path, *more) = paths
+        path, *more = paths
 
         def done(target: str | None) -> None:
             if target == DOCUMENT:

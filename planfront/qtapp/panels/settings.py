@@ -189,7 +189,7 @@ class SettingsForm(QWidget):
         document = self._controller.document
         editor = self.editors[setting.name]
         stored = document.scenario.settings.get(setting.name)
-        (group, _, hint) = self._rows[setting.name]
+        group, _, hint = self._rows[setting.name]
         text = shown_value(setting, stored, document.notation)
         fault = ""
         try:

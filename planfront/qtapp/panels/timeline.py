@@ -58,7 +58,7 @@ class TimelineWidget(Canvas):
                 )
                 return
             bottom = _AXIS + _LANE * len(lanes)
-            (start, end) = self._range
+            start, end = self._range
             painter.drawText(QRectF(0, bottom, self.width(), _LANE), centred, self.timeline.caption)
             step = next(
                 (each for each in _TICKS_S if self._x(start + each) - self._left > 60), _TICKS_S[-1]

@@ -139,10 +139,14 @@ def _listed(choices: tuple[DaySet, ...], frequency: Frequency | None, days: Days
     raise BadValueError(cause, "Correct the days or the periods, or leave the visits blank.")
 
 
+def _without_weekend(cycle: int) -> int:
+    return cycle - _WEEKEND if cycle > WEEK else cycle
+
+
 def _spread(frequency: Frequency | None, days: Days) -> list[Pattern]:
     """List the ways to spread the visits evenly over a cycle, which then repeats."""
     visits, cycle = frequency or EACH_PERIOD
-    if cycle is not None and cycle - _WEEKEND * (cycle > WEEK) > days.periods and cycle != WEEK:
+    if cycle is not None and cycle != WEEK and _without_weekend(cycle) > days.periods:
         cause = f"It is due every {cycle} days, and the plan has {counted(days.periods, 'period')}."
         raise BadValueError(cause, "Plan that many periods, or write 1 or 0 for this plan.")
     # A week without its weekend is still a week, and gets all its visits.

@@ -170,9 +170,9 @@ class Problem:
             ]
             if visits and (count := visits + len(self.past_times[item])) > 1:
                 spreads.append(_COMFORTABLE * min(_WORKING_DAY_S, max(open_s)) / count)
-        return (
-            min([*spreads, _MOST_COMFORTABLE_S]) // _SPREAD_STEP_S * _SPREAD_STEP_S * bool(spreads)
-        )
+        if not spreads:
+            return 0.0
+        return min(*spreads, _MOST_COMFORTABLE_S) // _SPREAD_STEP_S * _SPREAD_STEP_S
 
     @staticmethod
     def _require_size(items: int) -> None:

@@ -5,27 +5,23 @@ from collections.abc import Iterator
 
 from planfront.engine.jobs.patrol.problem import Problem
 from planfront.engine.jobs.patrol.windows import ALWAYS
-from planfront.engine.model.declining import RuleInUse
-
-
-def _columns(table: str, *names: str) -> tuple[str, ...]:
-    return tuple(f"{table}.{name}" for name in names)
+from planfront.engine.model.declining import RuleInUse, columns_of
 
 
 def rules_of_time(problem: Problem) -> Iterator[RuleInUse]:
     """Yield the rules under which it matters when a route is driven."""
     if any(spans != ALWAYS for of_item in problem.windows for spans in of_item):
-        hours = _columns("sites", "opens", "closes", "opening_hours")
+        hours = columns_of("sites", "opens", "closes", "opening_hours")
         yield RuleInUse("the sites' hours", {"holidays": ""}, hours)
     if any(kind.end_s < math.inf for kind in problem.fleet):
-        hours = *_columns("depot", "opens", "closes"), *_columns("fleet", "start", "end")
+        hours = *columns_of("depot", "opens", "closes"), *columns_of("fleet", "start", "end")
         yield RuleInUse("the times by which vehicles must be back", emptied=hours)
     if problem.min_spread_s:
         yield RuleInUse("visits that are kept apart on the clock", {"min_spread_s": ""})
     if problem.rush_hours:
         yield RuleInUse("rush hours", emptied=("rush_hours",))
     if len({kind.max_route_s for kind in problem.fleet}) > 1:
-        limits = _columns("fleet", "max_route_s")
+        limits = columns_of("fleet", "max_route_s")
         yield RuleInUse("vehicles with different longest routes", emptied=limits)
 
 
@@ -33,7 +29,7 @@ def rules_beyond_the_paper(problem: Problem) -> Iterator[RuleInUse]:
     yield from rules_of_time(problem)
     every_period = [tuple(range(problem.periods))]
     if any(patterns != every_period for patterns in problem.patterns):
-        yield RuleInUse("visit days", emptied=_columns("sites", "visits", "periods"))
+        yield RuleInUse("visit days", emptied=columns_of("sites", "visits", "periods"))
     if len(problem.depots) > 1:
         first_only = ("fleet.depot",)
         yield RuleInUse("several depots", emptied=first_only, first_row_only=("depot",))

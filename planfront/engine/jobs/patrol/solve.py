@@ -160,7 +160,7 @@ class Solver:
 
     def _fields_as_timed(self, instance: Instance, snapshot: bytes) -> PatrolPlan:
         """Write a plan. Where the search kept no timetable, `completed` adds the times."""
-        (numbers, times) = instance.parts(snapshot)
+        numbers, times = instance.parts(snapshot)
         stops = instance.network.stops
         periods: list[list[list[Step]]] = [[]]
         route: list[Step] = []
@@ -181,7 +181,7 @@ class Solver:
                     route.insert(0, departure)
                 periods[-1] += [route] if route else []
                 route = []
-                vehicle = vehicle + 1
+                vehicle += 1
             elif step := self._step(number):
                 if times.size and "site" in step:
                     at_s = times[len(periods) - 1, stops.item[decode_pose(number)]]

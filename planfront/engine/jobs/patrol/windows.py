@@ -51,7 +51,7 @@ class Windows:
         undated = _PLAIN_MONDAY + timedelta(min(self._weekdays or [0]))
         self._midnight = datetime.combine(days.first or undated, time())
         # Without dates a whole week is read, to see whether the hours depend on the day.
-        self._days_read = max(days.periods, 7 * (days.first is None))
+        self._days_read = days.periods if days.first else max(days.periods, 7)
         zone = zone_named(settings["time_zone"], home) if days.first else None
         self.clocks = [
             WallClock(zone, days.date_of(period), *day_s) for period in range(days.periods)

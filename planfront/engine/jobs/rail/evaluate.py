@@ -178,7 +178,7 @@ def _kink_speeds(train: Train, motion: Motion) -> Floats:
 
 def _broken_rules(train: Train, motion: Motion) -> Iterator[str]:
     physics = train.physics
-    (time_s, speed, at_m, _, section) = motion
+    time_s, speed, at_m, _, section = motion
     ends = np.array([speed[:-1], speed[1:]])
     step_s = np.diff(time_s)
     force = force_n(train, motion, ends)
@@ -218,8 +218,8 @@ def _is_over_effort(train: Train, motion: Motion) -> Flags:
 
 
 def _broken_timetable(train: Train, motion: Motion) -> Iterator[str]:
-    (time_s, speed, at_m, *_) = motion
-    (start, *ahead) = train.halts
+    time_s, speed, at_m, *_ = motion
+    start, *ahead = train.halts
     if abs(speed[0] - train.start_speed) > _SPEED_SLACK:
         yield f"starts at {speed[0] * KMH:.1f} km/h, and not at {train.start_speed * KMH:.1f}"
     moving = np.flatnonzero(speed[:-1] + speed[1:] > 0)

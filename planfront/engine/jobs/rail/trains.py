@@ -136,7 +136,7 @@ class Train:
     def km(self, at_m: Any) -> Any:
         """Positions as a driver knows them: by the line's posts, or else from the track's start."""
         at_m = np.abs(at_m)
-        (from_start_m, post_m) = self.track.posts
+        from_start_m, post_m = self.track.posts
         beyond_m = np.maximum(at_m - from_start_m[-1], 0) * np.sign(post_m[-1] - post_m[-2])
         return (np.interp(at_m, from_start_m, post_m) + beyond_m) / 1000
 

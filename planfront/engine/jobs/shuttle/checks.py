@@ -31,7 +31,7 @@ def problem_faults(problem: Problem) -> Iterator[Fault]:
         yield tables["today"].fault(None, "", cause, "Add today's stops to it.")
     yield from _shifts_without_times(problem)
     yield from _no_way_back(problem)
-    if len(tables["rush_hours"]) and not problem.has_clock:
+    if len(tables["rush_hours"]) and not problem.has_arrival_time:
         cause = "Rush hours have no effect without a clock."
         remedy = "Set arrive_by, or add shifts."
         yield tables["rush_hours"].fault(None, "", cause, remedy, "warning")

@@ -13,7 +13,7 @@ from planfront.engine.network.travel.vehicles import profiles_of
 
 
 class Fleet:
-    def __init__(self, table: TableValues, flows: list[Flow], has_clock: bool) -> None:
+    def __init__(self, table: TableValues, flows: list[Flow], has_arrival_time: bool) -> None:
         rows = ids_with_copies(table, "count")
         if len(rows) < sum(table["count"]):
             cause = "An id is also that of a copy of another vehicle."
@@ -35,7 +35,7 @@ class Fleet:
         self.cost_per_h = column("cost_per_h")
         self.hours_s = [
             hours_s(table["available_from"][row], table["available_until"][row], flows)
-            if has_clock
+            if has_arrival_time
             else (-math.inf, math.inf)
             for row in self.row
         ]

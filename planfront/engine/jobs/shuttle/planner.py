@@ -88,7 +88,7 @@ class ShuttlePlanner(Planner[ShuttlePlan]):
         return proposed_among(problem.stops, problem.stop_names, problem.homes, used)
 
     def evaluate(self, plan: ShuttlePlan) -> Evaluation:
-        return evaluate(self.problem, plan, with_times=self.problem.has_clock)
+        return evaluate(self.problem, plan, with_times=self.problem.has_arrival_time)
 
     def sheets(self, plan: ShuttlePlan) -> list[Sheet]:
         return plan_sheets(self.problem, plan)

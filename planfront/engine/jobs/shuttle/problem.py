@@ -38,10 +38,10 @@ class Problem:
         self.settings = settings = cast(Settings, inputs.settings)
         self.flows = read_flows(tables, settings)
         self.has_shifts = len(tables["shifts"]) > 0
-        self.has_clock = self.has_shifts or any(
+        self.has_arrival_time = self.has_shifts or any(
             settings[name] is not None for name in ("arrive_from", "arrive_by")
         )
-        self.fleet = Fleet(tables["vehicles"], self.flows, self.has_clock)
+        self.fleet = Fleet(tables["vehicles"], self.flows, self.has_arrival_time)
         self.rush_hours = RushHours(tables["rush_hours"], is_dated=True)
         self.homes = places_of(tables["homes"])
         self.destinations = places_of(tables["destination"])
@@ -53,7 +53,7 @@ class Problem:
         self.board_s: float = settings["board_s"]
         self.halt_s: float = settings["halt_s"]
         self.longest: str = settings["longest"]
-        windows = [(flow.earliest_s, flow.latest_s) for flow in self.flows if self.has_clock]
+        windows = [(flow.earliest_s, flow.latest_s) for flow in self.flows if self.has_arrival_time]
         self.road_hours = hours_around(windows, settings["max_ride_s"] or 0)
         self.geography, for_all = (
             Geography(inputs, bounding_profile(self.fleet.profiles, is_strict), self.road_hours)
@@ -107,7 +107,7 @@ class Problem:
         """The number of people who must all board one vehicle, by shift and home."""
         shifts = {flow.shift: flow.homes for flow in self.flows}.values()
         is_member = np.array([np.isin(np.arange(len(self.homes)), own) for own in shifts])
-        return is_member * self.people * ~self.may_split
+        return np.where(is_member & ~self.may_split, self.people, 0)
 
     def drive_of(self, vehicle: int) -> Travel:
         return self.drives[self.drive_number[vehicle]]
@@ -190,7 +190,7 @@ class Problem:
         poses = range(self.drive.first_pose[count])
         parking = [self.parking_pose(vehicle) for vehicle in range(len(self.fleet))]
         sites = [self.destination_pose(site) for site in range(len(self.destinations))]
-        parking = list(dict.fromkeys(parking + sites * self.has_shifts))
+        parking = list(dict.fromkeys(parking + sites if self.has_shifts else parking))
         entered = np.isfinite(self.drive.matrix(parking, poses)[0]).any(axis=0)
         left = np.isfinite(self.drive.matrix(poses, sites)[0]).any(axis=1)
         left |= any(flow.is_out for flow in self.flows)  # A trip home need not return.

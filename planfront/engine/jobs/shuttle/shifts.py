@@ -154,7 +154,7 @@ def _faults(tables: Mapping[str, TableValues], settings: Mapping[str, Any]) -> I
         yield Fault("Setting arrive_by is earlier than arrive_from.", "Swap them.")
     for row, key in enumerate(shifts["id"]):
         start = shifts["arrive_from"][row]
-        (end, leave_at) = _times_of(shifts, row, settings)
+        end, leave_at = _times_of(shifts, row, settings)
         if len(sites) > 1 and shifts["destination"][row] is None:
             remedy = f"Give one of {listing(sites['id'])}."
             yield shifts.fault(row, "destination", f"Shift '{key}' has no destination.", remedy)

@@ -56,7 +56,8 @@ class TimedTrip(NamedTuple):
         if problem.longest == "journey":
             served = (each for each in self.trip.riders if each.stop in self.trip.stops)
             return max((self.journey_s(problem, each) for each in served), default=0.0)
-        return self.ride_s(farthest) - self.halts_s[farthest] * (problem.longest == "aboard")
+        boarding_s = self.halts_s[farthest] if problem.longest == "aboard" else 0.0
+        return self.ride_s(farthest) - boarding_s
 
     def journey_s(self, problem: Problem, party: Party) -> float:
         return problem.walk_s(party.home, party.stop) + self.ride_s(self.call_of(party.stop))
@@ -151,7 +152,7 @@ def _halts_s(problem: Problem, trip: Trip) -> list[float]:
 def _driving_s(
     problem: Problem, vehicle: int, ends: tuple[int, int], at_s: float, is_arrival: bool = False
 ) -> float:
-    at_s = at_s if problem.has_clock else math.nan
+    at_s = at_s if problem.has_arrival_time else math.nan
     drive = problem.drive_of(vehicle)
     return problem.rush_hours.driving_s(WORKING_DAY, drive, ends, at_s, is_arrival)
 
@@ -178,7 +179,7 @@ def clock(problem: Problem, at_s: float) -> str | None:
     if not math.isfinite(at_s):
         return None
     at_s = round(at_s, 6)
-    if problem.has_clock:
+    if problem.has_arrival_time:
         return clock_text(at_s)
     hours, minutes = divmod(abs(int(at_s // 60)), 60)
     return f"T{'+' if at_s >= 60 else '-'}{hours}:{minutes:02}"

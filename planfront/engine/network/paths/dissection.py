@@ -44,7 +44,7 @@ def dissection_order(tail: Ints, head: Ints, xy: Floats) -> Ints:
     ranked = np.argsort(xy @ _DIRECTIONS.T, axis=0, kind="stable").T
     while len(links):
         ends = np.array([tail[links], head[links]])
-        depth = depth + 1
+        depth += 1
         cells = _cells(ends, len(xy))
         size = np.bincount(cells.cell)
         own = cells.cell[ends[0]]
@@ -107,7 +107,7 @@ def _saturate(
             has_sent = False
             while done < queued:
                 node = queue[done]
-                done = done + 1
+                done += 1
                 for at in range(cells.first_arc[node], cells.first_arc[node + 1]):
                     arc = back = cells.arcs[at]
                     head = cells.tail[arc ^ 1]
@@ -116,7 +116,7 @@ def _saturate(
                     if not is_sink[head]:
                         reached_by[head] = arc
                         queue[queued] = head
-                        queued = queued + 1
+                        queued += 1
                         continue
                     while back != _SOURCE and room[back] > 0:
                         back = reached_by[cells.tail[back]]

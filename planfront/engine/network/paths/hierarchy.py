@@ -155,7 +155,7 @@ def _add_shortcuts(first_turn: Ints, turns: Ints, first_up: Ints, up: Ints, scra
                 if seen[other] != state:
                     seen[other] = state
                     up[end] = other
-                    end = end + 1
+                    end += 1
                     if parent[state] == ROOT or other < parent[state]:
                         parent[state] = other
             if child == ROOT:

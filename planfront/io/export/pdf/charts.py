@@ -97,7 +97,7 @@ def draw_front(
         step = round_step(span[axis] / 3)
         step = max(step, 1) if (every[:, axis] / sizes[axis] % 1 == 0).all() else step
         for tick in np.arange(np.ceil(low[axis] / step), (low + span)[axis] // step + 1) * step:
-            (x, y) = on_page(np.array([tick, tick]))
+            x, y = on_page(np.array([tick, tick]))
             text = f"{round(tick, 9) + 0:,.10g}"
             if axis == 0:
                 paper.line(x, top, x, top + _CHART_MM)

@@ -67,7 +67,7 @@ class Paper(FPDF):
         self.add_page()
 
     def header(self) -> None:
-        (owner, day, colour) = self._head
+        owner, day, colour = self._head
         left = self.l_margin
         right = self.w - self.r_margin
         dated = "" if day and day in owner else f"{day or self._letterhead.date_text} · "

@@ -36,7 +36,7 @@ def is_vrplib(path: Path) -> bool:
 
 def read_vrplib(path: Path) -> Scenario:
     file = path.name
-    (header, sections) = _parsed(path)
+    header, sections = _parsed(path)
     if header.get("EDGE_WEIGHT_TYPE") != "EUC_2D":
         raise refuse("Its distances are not of the type EUC_2D.", "Import them as a matrix.", file)
     spots = sections["NODE_COORD"]

@@ -71,7 +71,7 @@ def from_rows(
     taken = 0
     while len(top) < _ROWS_TO_FIND_HEADER and (row := next(rows, None)) is not None:
         cells = [texts[cell] for cell in row]
-        taken = taken + 1
+        taken += 1
         top += [(taken, cells)] * any(cells)
     if not top:
         raise refuse("There are no rows.", "Choose a file or sheet with data in it.", file)

@@ -172,7 +172,7 @@ class Calendar(Canvas):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._held is not None:
-            (entry, start) = self._held
+            entry, start = self._held
             end = event.position()
             width = (self.width() - _HOURS) / len(self.days)
             days = (end.x() - _HOURS) // width - (start.x() - _HOURS) // width

@@ -145,7 +145,7 @@ class ArrivalChart(Canvas):
 
     def _draw_site(self, painter: QPainter, row: int) -> None:
         theme = current_theme()
-        (site, title) = self.sites[row]
+        site, title = self.sites[row]
         top = _TOP + row * _ROW
         band = QRectF(0, top, self.width(), _ROW)
         shade = QColor(theme.faint)

@@ -33,7 +33,7 @@ class PairMap(Canvas):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme = current_theme()
-        (left, top, cell) = self._grid()
+        left, top, cell = self._grid()
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(theme.ground))
             painter.setPen(QColor(theme.ink))

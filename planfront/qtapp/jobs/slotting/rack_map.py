@@ -155,7 +155,7 @@ class RackMap(Canvas):
 
     def _draw_walkways(self, painter: QPainter, racks: Racks) -> None:
         frame = self.frame
-        (left, right, length) = racks.bounds
+        left, right, length = racks.bounds
         half = WALKWAY * racks.gap_m
         painter.fillRect(
             QRectF(frame.point(left, length + half), frame.point(right, -half)),
@@ -228,7 +228,7 @@ class RackMap(Canvas):
             if taken <= x - half < self.width():
                 painter.drawText(QRectF(x - half, top, 2 * half, _LABELS), centred, name)
                 taken = x + half
-        (metres, text) = round_distance(70 / frame.scale)
+        metres, text = round_distance(70 / frame.scale)
         dock = self.dock_box()
         width = metres * frame.scale + metrics.horizontalAdvance(text) + 6
         left = MARGIN if dock.center().x() > self.width() / 2 else self.width() - MARGIN - width

@@ -38,7 +38,7 @@ def exact_problem(instance: Instance) -> ExactProblem:
 
 def _follows(instance: Instance, step_s: Floats) -> Flags:
     """The pairs of visits of which the second can come straight after the first."""
-    (opens, last) = instance.starts.T
+    opens, last = instance.starts.T
     task = instance.task
     follows = (opens[:, None] + step_s <= last + SLACK_S) & (task[:, None] != task)
     for (before, after), (least_s, most_s) in zip(instance.rules, instance.rule_s, strict=True):
@@ -54,7 +54,7 @@ def _follows(instance: Instance, step_s: Floats) -> Flags:
 def _build(instance: Instance, step_s: Floats, follows: Flags) -> GoalModel:
     """Build the model. Times are in minutes, which keeps the coefficients near 1."""
     milp = Milp()
-    (opens, last) = instance.starts.T / 60
+    opens, last = instance.starts.T / 60
     step = step_s / 60
     arcs = {(one, other): milp.binary() for one, other in np.argwhere(follows).tolist()}
     into, out_of, arriving, leaving = (defaultdict[int, list[Expression]](list) for _ in range(4))

@@ -122,7 +122,7 @@ def _move_run(
             ready_s = max(ready_s, instance.starts[visit, 0])
             ready_s += instance.duration_s[instance.task[visit]]
             trial[count] = visit
-            count = count + 1
+            count += 1
 
 
 @kernel

@@ -14,6 +14,7 @@ from planfront.engine.jobs.agenda.search.solution import (
 )
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.search.kernels import Rng, below, called_kernel, inner_kernel, uniform
+from planfront.engine.search.references import by_reference
 
 SINGLE, CONSECUTIVE, SAME_DAY, CHAIN = range(4)
 FORWARD_SHIFT, FLEXIBILITY, RATIO, AT_RANDOM = range(4)
@@ -22,6 +23,7 @@ NEAR = 12
 _DAY_S = 86_400
 
 
+@by_reference
 class Scratch(NamedTuple):
     """One worker's memory."""
 

@@ -95,8 +95,8 @@ def pass_over(
         destroy(instance, solution, scratch, below(rng, 4), below(rng, 4), length, wanted)
         scope = below(rng, 3)
         weighted = below(rng, 2)
-        removed = 1.0 * (scope != 2)
-        neglected = 1.0 * (scope != 1)
+        removed = 0.0 if scope == 2 else 1.0
+        neglected = 0.0 if scope == 1 else 1.0
         recipe = Recipe(
             removed,
             neglected,

@@ -378,7 +378,7 @@ def put_blindly(instance: Instance, solution: Solution, scratch: Scratch) -> Non
         if solution.position[instance.task[visit]] == 0:
             put(solution, at, visit)
             solution.position[instance.task[visit]] = at
-            added = added + 1
+            added += 1
     if not refresh(instance, solution):
         for _ in range(added):
             take(solution, at)

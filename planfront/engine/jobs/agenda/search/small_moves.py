@@ -63,7 +63,7 @@ class Heat(NamedTuple):
 
 def new_route(instance: Instance) -> Route:
     tasks = len(instance.value)
-    (opens, last) = instance.starts.T
+    opens, last = instance.starts.T
     trip_s = instance.trip_s[np.ix_(instance.place, instance.place)]
     step_s = trip_s + instance.duration_s[instance.task, None]
     apart_s = trip_s + _WAITING_WEIGHT * np.maximum(opens - step_s - last[:, None], 0)

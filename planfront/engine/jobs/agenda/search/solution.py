@@ -11,6 +11,7 @@ from planfront.engine.jobs.agenda.problem import Problem
 from planfront.engine.jobs.agenda.search.timing import Times, new_times, tighten
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.search.kernels import called_kernel, inner_kernel, kernel
+from planfront.engine.search.references import by_reference
 from planfront.engine.time.spans import Spans
 
 Earlier = Mapping[str, tuple[str, float]]
@@ -23,6 +24,7 @@ VALUE = 0
 BUSY = 1
 
 
+@by_reference
 class Instance(NamedTuple):
     """An option is a task at a place, and has a visit for each stretch in which it can start."""
 
@@ -58,6 +60,7 @@ class Instance(NamedTuple):
     most_changes: int
 
 
+@by_reference
 class Solution(NamedTuple):
     visits: Ints
     position: Ints

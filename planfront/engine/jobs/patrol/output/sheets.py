@@ -198,7 +198,7 @@ def _visits(problem: Problem, route: Route) -> Iterator[MappedRow]:
         item = items[0]
         drive(steps[driven : positions[0]])
         load = tidy(sum(each.demand for each in items)) or None
-        sequence = sequence + 1
+        sequence += 1
         if item.link < 0:
             name = problem.tables["sites"]["name"][item.row]
             lonlat = problem.travel.lonlat[[len(depots) + item.row]]
@@ -216,7 +216,7 @@ def _visits(problem: Problem, route: Route) -> Iterator[MappedRow]:
             yield visit(("", keys, name, load), first, last, middle)
         driven = positions[0] + 1
     drive(steps[driven:])
-    sequence = sequence + 1
+    sequence += 1
     end = Step(-1, -1, route.duration_s)
     yield visit(("", "", f"Back at {depot}", None), end, end, home)
 

@@ -16,6 +16,7 @@ from planfront.engine.jobs.patrol.roads.tolled_paths import (
 )
 from planfront.engine.model.arrays import Ints
 from planfront.engine.search.kernels import called_kernel, inner_kernel, kernel
+from planfront.engine.search.references import by_reference
 
 MOST_OVERLAP = 0.8
 """The share of an earlier path's cost that a later one may have in common with it."""
@@ -30,6 +31,7 @@ _LISTED_EDGES = 120
 _MOST_PARTIAL_PATHS = 5000
 
 
+@by_reference
 class Multigraph(NamedTuple):
     """A pair's entry in `pool` is its number of paths, and then each path's length and edges."""
 
@@ -66,7 +68,8 @@ def new_multigraph(network: PathNetwork, links: int, most_paths: int) -> tuple[M
         if paths or are_all:
             numbers = [len(paths), *(each for path in paths for each in (len(path), *path))]
             entry[origin, target] = start = pool[0]
-            pool[start : start + len(numbers)], pool[0] = numbers, start + len(numbers)
+            pool[start : start + len(numbers)] = numbers
+        pool[0] = start + len(numbers)
     return multigraph, bool(has_all)
 
 
@@ -197,7 +200,7 @@ def paths_between(
         network, multigraph, path_scratch, origin, target
     )
     count = pool[at]
-    at = at + 1
+    at += 1
     for _ in range(count):
         paths.append(pool[at + 1 : at + 1 + pool[at]].tolist())
         at += 1 + pool[at]

@@ -27,17 +27,18 @@ from planfront.engine.routing.search.scratch import Scratch
 from planfront.engine.routing.slots import UNSERVED, copy_slots, link_after, unlink
 from planfront.engine.routing.solution import Routes
 from planfront.engine.search.kernels import Rng, below, called_kernel, inner_kernel, uniform
+from planfront.engine.search.references import by_reference
 
 RANDOM = 0
 WORST, RELATED, SMALL, WHOLE_ROUTE, HISTORICAL = range(1, 6)
 GREEDY = 1
-REGRET = 2
 REMOVALS = 6
 INSERTIONS = 3
 
 _NOISE = 0.2
 
 
+@by_reference
 class AlnsState(NamedTuple):
     data: RoutingData
     routes: Routes
@@ -67,13 +68,15 @@ def best_path(
     for _ in range(pool[entry]):
         added = stops.cost[target]
         for edge in pool[at + 1 : at + 1 + pool[at]]:
-            added += graph.cost[edge] + per_repeat * (solution.link_uses[graph.link[edge]] > 0)
+            added += graph.cost[edge] + (
+                per_repeat if solution.link_uses[graph.link[edge]] else 0.0
+            )
         if added < least:
             least = added
             best = at
         at += 1 + pool[at]
     is_repeat = solution.pair_uses[stops.item[origin], stops.item[target]] > 0
-    return least + per_repeat * is_repeat, best
+    return least + (per_repeat if is_repeat else 0.0), best
 
 
 @called_kernel
@@ -208,7 +211,10 @@ def _best_place(
             added += best_path(network, solution, state, pose, target)[0]
             added *= _noise(state.scratch.rng)
             if added < least:
-                least, second, best_slot, best_pose = added, least, slot, pose
+                second = least
+                least = added
+                best_slot = slot
+                best_pose = pose
             else:
                 second = min(second, added)
         book(network, solution, leg, 1)

@@ -63,7 +63,8 @@ def streets_and_approaches(roads: Roads, base: int, wanted: Ints) -> Flags:
         seen = np.zeros(count, dtype=bool)
         for state in arcs.tolist():
             while state >= 0 and not seen[state]:
-                seen[state], state = True, tree[state]
+                seen[state] = True
+                state = tree[state]
         kept[graph.arc_of[seen] // 2] = True
     return kept
 
@@ -125,7 +126,7 @@ def _cut(network: RoadNetwork, kept: Flags, places: Snaps) -> tuple[list[_Piece]
                 node = int(network.head[link])
             else:
                 node = free_node
-                free_node = free_node + 1
+                free_node += 1
                 cuts[link].append((fraction, node))
         node_of_place[place] = node
     pieces = []

@@ -12,7 +12,7 @@ from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.network.graph.roads import Mode, RoadNetwork
 from planfront.engine.network.graph.turn_graph import TurnGraph, build_graph, usable_arcs
 from planfront.engine.network.travel.road_travel import RoadTravel
-from planfront.engine.network.travel.travel import Places, Travel
+from planfront.engine.network.travel.travel import Places, StraightTravel, Travel
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +38,8 @@ class Links:
     turns: TurnGraph | None = None
     banned: frozenset[tuple[int, ...]] = field(default_factory=frozenset)
     surveys: dict[int, Any] = field(default_factory=dict)
+    are_straight: bool = False
+    """Each pair of nodes has a link, and no way round is shorter than that."""
 
     @cached_property
     def number(self) -> dict[str, int]:
@@ -94,7 +96,8 @@ def map_links(travel: RoadTravel, required: list[int]) -> Links:
         roads, streets_and_approaches(roads, snaps.link[0], wanted), snaps
     )
     # Whole metres and tenths of a second add up the same in any order.
-    network.length_m[:], network.time_s[:] = network.length_m.round(), network.time_s.round(1)
+    network.length_m[:] = network.length_m.round()
+    network.time_s[:] = network.time_s.round(1)
     turns = build_graph(network, Mode.DRIVE, network.time_s, roads.turns_round)
     usable = usable_arcs(network, Mode.DRIVE)
     return Links(
@@ -135,6 +138,7 @@ def direct_links(travel: Travel, places: Places, depots: int) -> Links:
         seconds[arc_tail, arc_head],
         node_of_place=np.arange(len(places)),
         shape=lambda arc: places.lonlat[[arc_tail[arc], arc_head[arc]]],
+        are_straight=isinstance(travel, StraightTravel),
     )
 
 

@@ -22,12 +22,15 @@ from planfront.engine.model.arrays import Flags, Ints, Singles
 from planfront.engine.model.budget import Budget
 from planfront.engine.network.travel.travel import CancelledError
 from planfront.engine.search.kernels import kernel, run_together
+from planfront.engine.search.references import by_reference
 
 _FAR = 1e15
+_ROOM_FOR_DETOURS = 64
 # Keeps a bound below the true weight after rounding to single precision.
 _ROUNDED_DOWN = 1 - 1e-6
 
 
+@by_reference
 class Survey(NamedTuple):
     network: PathNetwork
     cost: Singles
@@ -54,6 +57,8 @@ def _measure(layout: ServiceGraph, workers: int, budget: Budget) -> Survey:
     bound[-1] = 0
     network = PathNetwork(graph, stops, bound, np.isin(np.arange(len(graph.node)), stops.enter))
     cost, seconds = np.full((2, len(stops.item), len(stops.item)), np.inf, dtype=np.float32)
+    if layout.links.are_straight:
+        return _read_off(Survey(network, cost, seconds, min(len(graph.node), _ROOM_FOR_DETOURS)))
     back = Survey(network._replace(graph=layout.reversed_graph()), cost, seconds, 0)
     free = Toll(np.zeros(graph.link.max(initial=0) + 1, dtype=np.int32))
     shares = (np.flatnonzero(stops.item % workers == worker) for worker in range(workers))
@@ -61,7 +66,20 @@ def _measure(layout: ServiceGraph, workers: int, budget: Budget) -> Survey:
     longest = max(run_together(tasks, workers, Budget(cancel=budget.cancel)))
     if budget.cancel.is_set():
         raise CancelledError
-    return Survey(network, cost, seconds, min(len(graph.node), 2 * longest + 64))
+    return Survey(network, cost, seconds, min(len(graph.node), 2 * longest + _ROOM_FOR_DETOURS))
+
+
+def _read_off(survey: Survey) -> Survey:
+    """Fill in the trips where each is one link. Poses and vertices are then the same places."""
+    graph = survey.network.graph
+    stops = survey.network.stops
+    trips = np.ix_(stops.leave, stops.enter)
+    between = np.zeros((len(graph.node),) * 2, dtype=np.float32)
+    for matrix, of_edges in ((survey.seconds, graph.seconds), (survey.cost, graph.cost)):
+        between[graph.tail, graph.head] = of_edges
+        matrix[:] = between[trips]
+    survey.network.bound[stops.item] = _ROUNDED_DOWN * between.T[stops.enter]
+    return survey
 
 
 @kernel

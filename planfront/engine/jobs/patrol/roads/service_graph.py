@@ -15,6 +15,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from planfront.engine.jobs.patrol.roads.links import Links
 from planfront.engine.model.arrays import Floats, Ints
+from planfront.engine.search.references import by_reference
 
 DEPOT = 0
 """The first depot's pose. The depots' poses come first, and their items after all others."""
@@ -22,6 +23,7 @@ DEPOT = 0
 _METRES_PER_DISLIKE_S = 8.0
 
 
+@by_reference
 class Graph(NamedTuple):
     """A graph with its edges in the order of their tails.
 
@@ -40,6 +42,7 @@ class Graph(NamedTuple):
     """Of each vertex."""
 
 
+@by_reference
 class Stops(NamedTuple):
     """The poses of the items to serve.
 

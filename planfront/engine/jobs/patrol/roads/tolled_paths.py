@@ -7,6 +7,7 @@ import numpy as np
 from planfront.engine.jobs.patrol.roads.service_graph import Graph, Stops
 from planfront.engine.model.arrays import Flags, Floats, Ints, Singles
 from planfront.engine.search.kernels import called_kernel, inner_kernel
+from planfront.engine.search.references import by_reference
 
 WEIGHT, COST, SECONDS, EDGES = range(4)
 """The columns of a label."""
@@ -22,6 +23,7 @@ class Toll(NamedTuple):
     per_second: float = 0.0
 
 
+@by_reference
 class PathScratch(NamedTuple):
     """One thread's memory. A label counts only if its vertex has the latest stamp."""
 
@@ -34,6 +36,7 @@ class PathScratch(NamedTuple):
     path: Ints
 
 
+@by_reference
 class PathNetwork(NamedTuple):
     graph: Graph
     stops: Stops
@@ -59,8 +62,10 @@ def new_path_scratch(graph: Graph, longest_path: int) -> PathScratch:
 def _push(keys: Floats, vertices: Ints, size: int, key: float, vertex: int) -> None:
     at = size
     while at > 0 and keys[(at - 1) >> 1] > key:
-        keys[at], vertices[at] = keys[(at - 1) >> 1], vertices[(at - 1) >> 1]
-        at = (at - 1) >> 1
+        parent = (at - 1) >> 1
+        keys[at] = keys[parent]
+        vertices[at] = vertices[parent]
+        at = parent
     keys[at] = key
     vertices[at] = vertex
 
@@ -75,9 +80,11 @@ def _drop_least(keys: Floats, vertices: Ints, size: int) -> None:
         child += keys[child + 1] < keys[child]
         if keys[child] >= key:
             break
-        keys[at], vertices[at] = keys[child], vertices[child]
+        keys[at] = keys[child]
+        vertices[at] = vertices[child]
         at = child
-    keys[at], vertices[at] = key, vertices[size]
+    keys[at] = key
+    vertices[at] = vertices[size]
 
 
 @called_kernel
@@ -95,7 +102,11 @@ def explore(
     if target != NO_TARGET:
         goal = stops.enter[target]
         bound = network.bound[stops.item[target]]
-    label, parent, stamp, keys, vertices, _ = scratch
+    label = scratch.label
+    parent = scratch.parent
+    stamp = scratch.stamp
+    keys = scratch.heap_key
+    vertices = scratch.heap_vertex
     stamp[-1] += 1
     latest = stamp[-1]
     size = 1

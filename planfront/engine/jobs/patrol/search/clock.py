@@ -27,12 +27,14 @@ from planfront.engine.jobs.patrol.search.timetable import (
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.routing.model import RoutingData
 from planfront.engine.search.kernels import Rng, called_kernel, inner_kernel, signed
+from planfront.engine.search.references import by_reference
 
 _WHOLE_MINUTE_S = 60.0
 # With no end to the day, routes look this far ahead for a time outside the rush hours.
 _LONG_DAY_S = 12 * 3600
 
 
+@by_reference
 class Clock(NamedTuple):
     """One thread's rules of the clock, and its memory for them."""
 
@@ -61,7 +63,8 @@ def spread_of(problem: Problem) -> Spread:
             hours[period, item, : len(spans)] = np.reshape(spans, (-1, 2))
     least_s = np.where(np.arange(items) < sites, float(problem.min_spread_s), 0.0)
     needed_s = 1.2 * problem.min_spread_s * (problem.periods + past_s.shape[1])
-    needed_s = max(needed_s, _LONG_DAY_S * bool(problem.by_time and problem.rush_hours))
+    if problem.by_time and problem.rush_hours:
+        needed_s = max(needed_s, _LONG_DAY_S)
     closes = hours[..., 1][np.isfinite(hours[..., 1])]
     latest_s = closes.max(initial=min(kind.start_s for kind in problem.fleet) + needed_s)
     return new_spread(hours, least_s, past_s, latest_s if needed_s else 0.0)
@@ -95,7 +98,7 @@ def _add_piece(trip: Itinerary, first: int, end: int, road_class: int, seconds: 
     if end == first or trip.piece_class[end - 1] != road_class:
         trip.piece_class[end] = road_class
         trip.piece_s[end] = 0.0
-        end = end + 1
+        end += 1
     trip.piece_s[end - 1] += seconds
     return end
 
@@ -119,10 +122,8 @@ def retime(
             if row[ORIGIN] != LIFTED:
                 clock.is_changed[row[ON_ROUTE]] = True
     for route in range(len(data.vehicles)):
-        clock.kept_sums[LATE, route], clock.kept_sums[DELAY, route] = (
-            sums[LATE, route],
-            sums[DELAY, route],
-        )
+        for kind in (LATE, DELAY):
+            clock.kept_sums[kind, route] = sums[kind, route]
         if not (is_first or clock.is_changed[route]):
             continue
         clock.is_changed[route] = False
@@ -146,7 +147,7 @@ def retime(
             stop.slot = slot
             stop.first_piece = first
             stop.end_piece = end
-            count = count + 1
+            count += 1
             sums[LATE, route] += clock.short_s[slot] if slot != depot else 0.0
         if count:
             earliest_s = data.windows[data.nodes[depot].first_window, 0]

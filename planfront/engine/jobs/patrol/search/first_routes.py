@@ -83,8 +83,9 @@ class FirstRoutes:
         if spread is None or not spread.least_s.any():
             annealer = Annealer(data, prices, rng)
         else:
-            margin_s = _MARGIN_S * (spread.least_s > 0) * (data.seconds % 1).any()
-            spread = spread._replace(least_s=spread.least_s + margin_s)
+            if (data.seconds % 1).any():
+                margin_s = np.where(spread.least_s > 0, _MARGIN_S, 0.0)
+                spread = spread._replace(least_s=spread.least_s + margin_s)
             annealer = SpreadAnnealer(data, spread, prices, rng)
         if start is not None:
             annealer.routes.slots[:] = joined_periods(self._instance.data, start)

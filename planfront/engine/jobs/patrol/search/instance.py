@@ -143,7 +143,7 @@ class Instance:
         """Both objectives, free of the rounding that builds up in a search."""
         graph = self.network.graph
         stops = self.network.stops
-        (steps, times) = self.parts(snapshot)
+        steps, times = self.parts(snapshot)
         edges = steps[steps >= 0]
         poses = decode_pose(steps[steps < END_OF_PERIOD])
         links = graph.link[edges][graph.link[edges] < len(self.link_uses) - 1]

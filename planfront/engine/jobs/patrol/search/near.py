@@ -129,7 +129,8 @@ class NearSearch:
                     rows.route[period, slot] != UNSERVED
                     and rows.next[period, slot] == target != slot
                 ):
-                    avoided[links], leg = 0, period * rows.shape[1] + slot
+                    avoided[links] = 0
+                    leg = period * rows.shape[1] + slot
                     lay_along(
                         instance.network,
                         thread.solution,

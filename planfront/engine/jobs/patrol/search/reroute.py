@@ -94,9 +94,8 @@ def price_trips(
         for target in range(len(row)):
             if row[target] < 0:
                 row[target] = min(NO_WAY, max(radius, shortest[target] * with_toll / without))
-            row[target] += per_repeat * (
-                solution.pair_uses[stops.item[origin], stops.item[target]] > 0
-            )
+            if solution.pair_uses[stops.item[origin], stops.item[target]] > 0:
+                row[target] += per_repeat
     for depot in range(stops.first_pose[0]):
         priced.distance[0, depot, depot] = priced.seconds[0, depot, depot] = 0
     for leg in range(period * width, (period + 1) * width):
@@ -202,7 +201,7 @@ def reroute(
             if so_far > allowed and count > 1:
                 break
             at = below(rng, count)
-            count = count - 1
+            count -= 1
             leg = queue[at]
             queue[at] = queue[count]
             origin, target = ends_of(solution, leg)

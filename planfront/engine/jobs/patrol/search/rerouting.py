@@ -71,7 +71,7 @@ class Rerouter(SearchThread):
         The search itself lets routes wait for free.
         """
         solution = self.solution
-        (steps, times) = self._instance.parts(snapshot)
+        steps, times = self._instance.parts(snapshot)
         self.restore(snapshot)
         delays_s = solution.sums[:, DELAY].copy()
         for period in range(len(times)):

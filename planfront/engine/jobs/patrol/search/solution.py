@@ -17,6 +17,7 @@ from planfront.engine.routing.rules.listing import OVERLOAD, OVERTIME, RULE_COUN
 from planfront.engine.routing.slots import UNSERVED, copy_slots, empty_slots, link_after
 from planfront.engine.search.archive import REFUSED, KernelArchive, admit
 from planfront.engine.search.kernels import called_kernel, inner_kernel, kernel, signed
+from planfront.engine.search.references import by_reference
 
 ORIGIN, TARGET, ON_ROUTE, LENGTH, PATH = range(5)
 """The columns of `legs`. A leg that is not laid has the origin `LIFTED`."""
@@ -29,6 +30,7 @@ PER_REPEAT = RULE_COUNT
 """The price of a repeat follows those of the router's soft rules."""
 
 
+@by_reference
 class Solution(NamedTuple):
     slots: Records
     legs: Ints
@@ -60,7 +62,8 @@ def new_solution(
     slots = np.tile(empty_slots(data), (periods, 1))
     count = periods * len(data.nodes)
     legs, kept_legs = np.zeros((2, count, PATH + longest_path), dtype=np.int32)
-    legs[:, ORIGIN], fleet = LIFTED, len(data.vehicles)
+    legs[:, ORIGIN] = LIFTED
+    fleet = len(data.vehicles)
     return Solution(
         slots.view(np.recarray),
         legs,
@@ -107,7 +110,8 @@ def book(network: PathNetwork, solution: Solution, leg: int, sign: int) -> None:
     sums[SECONDS, row[ON_ROUTE]] += sign * seconds
     solution.totals[COST] += sign * cost
     solution.totals[REPEATS] += sign * repeats
-    solution.totals[GAPS] += sign * (row[LENGTH] < 0)
+    if row[LENGTH] < 0:
+        solution.totals[GAPS] += sign
 
 
 @inner_kernel
@@ -147,7 +151,7 @@ def ends_of(solution: Solution, leg: int) -> tuple[int, int]:
 def lay(network: PathNetwork, solution: Solution, leg: int, path: Ints, length: int) -> None:
     _note_change(solution, leg)
     row = solution.legs[leg]
-    (period, slot) = divmod(leg, solution.slots.shape[1])
+    period, slot = divmod(leg, solution.slots.shape[1])
     row[ORIGIN], row[TARGET] = ends_of(solution, leg)
     row[ON_ROUTE] = solution.slots[period, slot].route
     row[LENGTH] = length
@@ -164,7 +168,7 @@ def lift_outdated(
     width = solution.slots.shape[1]
     for leg in range(period * width, (period + 1) * width):
         row = solution.legs[leg]
-        (origin, target) = ends_of(solution, leg)
+        origin, target = ends_of(solution, leg)
         if origin == LIFTED and row[ORIGIN] == LIFTED:
             continue
         if origin != row[ORIGIN] or target != row[TARGET]:
@@ -239,13 +243,14 @@ def _write_snapshot(solution: Solution, numbers: Ints) -> None:
             slot = depot
             if solution.slots[period, depot].next == depot:
                 numbers[end] = encode_pose(signed(solution.slots[period, depot].pose))
-                end = end + 1
+                end += 1
             while solution.slots[period, depot].next != depot:
                 row = solution.legs[period * width + slot]
                 for at in range(row[LENGTH]):
                     numbers[end + at] = row[PATH + at]
                 end += row[LENGTH] + 1
-                numbers[end - 1], slot = encode_pose(row[TARGET]), solution.slots[period, slot].next
+                numbers[end - 1] = encode_pose(row[TARGET])
+                slot = solution.slots[period, slot].next
                 if slot == depot:
                     break
         numbers[end] = END_OF_PERIOD
@@ -282,7 +287,7 @@ def restore(network: PathNetwork, solution: Solution, empty: Records, snapshot: 
     for at in range(len(snapshot)):
         if snapshot[at] == END_OF_PERIOD:
             keep(solution, period)
-            period = period + 1
+            period += 1
             slot = items
             start = at + 1
         elif snapshot[at] < 0:

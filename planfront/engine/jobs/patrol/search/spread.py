@@ -28,6 +28,7 @@ from planfront.engine.search.kernels import (
     signed,
     uniform,
 )
+from planfront.engine.search.references import by_reference
 from planfront.engine.time.clock import DAY_S
 
 _SLACK_S = 1e-6
@@ -39,6 +40,7 @@ _MOVES_PER_TURN = 60
 _MOST_MOVES_PER_SITE = 6
 
 
+@by_reference
 class Spread(NamedTuple):
     hours: Floats
     """By period, site and number: its own windows, in order. Those it lacks are NaN."""
@@ -53,7 +55,7 @@ class Spread(NamedTuple):
 
 
 def new_spread(hours: Floats, least_s: Floats, past_s: Floats, latest_s: float) -> Spread:
-    others = (len(hours) - 1 + past_s.shape[1]) * bool(least_s.any())
+    others = len(hours) - 1 + past_s.shape[1] if least_s.any() else 0
     return Spread(hours, least_s, past_s, float(latest_s), hours.shape[2] + 2 * others)
 
 
@@ -126,9 +128,12 @@ def free_windows(
                     open_s, end_s = _next_free(taken_s[sites:count], apart_s, open_s, close_s)
                     if open_s <= close_s + _SLACK_S:
                         row = windows[node.first_window + found]
-                        row[0], row[1], found = open_s, max(open_s, end_s), found + 1
+                        row[0] = open_s
+                        row[1] = max(open_s, end_s)
+                        found += 1
                     open_s = end_s + max(2 * apart_s, 1.0) if end_s < close_s else np.nan
-            taken_s[site], node.window_count = spread.least_s[site] - apart_s, max(found, 1)
+            taken_s[site] = spread.least_s[site] - apart_s
+            node.window_count = max(found, 1)
             apart_s = 0.8 * apart_s if apart_s > 1 else 0.0
 
 
@@ -178,7 +183,7 @@ def _retime(
             stop.slot = slot
             stop.first_piece = count
             stop.end_piece = count + 1
-            count = count + 1
+            count += 1
             missed_s += short_s[slot % data.sites] if slot != depot else 0.0
         if count:
             wish_s = slots[depot].at_s

@@ -6,6 +6,7 @@ import numpy as np
 
 from planfront.engine.model.arrays import Floats, Ints, Records, new_records, record_type
 from planfront.engine.search.kernels import called_kernel, inner_kernel, signed
+from planfront.engine.search.references import by_reference
 
 STOP = record_type(slot="i4", first_piece="i4", end_piece="i4")
 """The leg to a stop is a range of pieces, each on roads of one class."""
@@ -15,6 +16,7 @@ _MOST_TRIES = 60
 _NEVER = np.inf
 
 
+@by_reference
 class Itinerary(NamedTuple):
     """A route as the caller fills it in. Its last stop is the depot."""
 
@@ -123,7 +125,8 @@ def _attempt(
                 target = stop
                 target_s = windows[window, 0]
             if window > node.first_window and now_s - windows[window - 1, 1] < early_s:
-                window, early_s = window - 1, now_s - windows[window - 1, 1]
+                window -= 1
+                early_s = now_s - windows[window, 1]
             missed_s += early_s
         slots[slot].window = window
         slots[slot].at_s = now_s

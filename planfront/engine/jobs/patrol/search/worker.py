@@ -41,7 +41,7 @@ class SearchThread:
 
     def restore(self, snapshot: bytes) -> None:
         data = self._instance.data
-        (steps, times) = self._instance.parts(snapshot)
+        steps, times = self._instance.parts(snapshot)
         solution = self.solution
         restore(self._instance.network, solution, empty_slots(data), steps.copy())
         if times.size:

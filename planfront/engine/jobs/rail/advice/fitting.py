@@ -148,6 +148,6 @@ def _best_stretches(misfit: Floats, costs: Floats, came_from: Ints, found: Ints)
             found[0, stretch] = aim
             found[1, stretch] = segment
             aim = came_from[segment, stretch, aim]
-            stretch = stretch - 1
+            stretch -= 1
     for earlier in range(stretch + 1):
         found[0, earlier] = aim

@@ -30,7 +30,7 @@ class Phase(NamedTuple):
 def phases(driver: Driver, profile: Floats) -> list[Phase]:
     """A run in a driver's words. A phase of a few seconds counts with the one before."""
     at_m = _positions(driver, profile)
-    (time_s, speed) = profile.T
+    time_s, speed = profile.T
     accel = np.diff(speed) / np.diff(time_s)
     net = net_accel(driver, at_m, speed)
     actions = np.select(

@@ -208,7 +208,7 @@ def drive(
             if segment == mesh.halt_node[halt + 1]:
                 break
             while at_m >= switch_m - 1e-6:
-                stretch = stretch + 1
+                stretch += 1
                 switch_m = np.inf
                 kmh = advised_kmh(physics.top_speed, dials[2 * stretch])
                 if at_m == start_m:  # No driver can be told to coast away from a stop.

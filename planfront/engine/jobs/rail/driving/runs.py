@@ -126,7 +126,7 @@ class Driver:
         `leaves_s` says when the train leaves each halt, if that is known.
         """
         mesh = self.mesh
-        (starts, ends, free_s, of_leg, _) = self.stages
+        starts, ends, free_s, of_leg, _ = self.stages
         allowed_s = mesh.halt_s[ends, 1] - (free_s if leaves_s is None else leaves_s[starts])
         kwh = np.zeros(mesh.intervals)
         times_s = np.zeros(mesh.top.shape)

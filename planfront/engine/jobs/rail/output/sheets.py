@@ -331,7 +331,7 @@ class SheetWriter:
     def _way(self, train: Train) -> Floats:
         """The longitudes and latitudes of the part of its track that it runs on."""
         course = self._course(self._problem.tracks[train.track.name])
-        (first_m, last_m) = train.track.bounds[[0, -1]]
+        first_m, last_m = train.track.bounds[[0, -1]]
         at_m = np.abs(
             np.unique(np.clip(np.append(train.track.along(course[:, 0]), first_m), first_m, last_m))
         )

@@ -116,7 +116,7 @@ class Capped:
         ):
             costs = self._costs(population, request.workers)
             best = int(costs.argmin())
-            idle = idle + 1
+            idle += 1
             bred = bred + _INDIVIDUALS
             if costs[best] < least:
                 least = costs[best]

@@ -87,7 +87,7 @@ def refine(problem: Problem, drivers: Sequence[Driver], start: Runs, budget: Bud
 def _steps(problem: Problem, driver: Driver, run: Run) -> list[Floats]:
     """Lay out each leg's time steps, from its start in the run to the latest end allowed."""
     train = driver.train
-    (since_s, speed) = run.profile.T
+    since_s, speed = run.profile.T
     leaves_s = train.departure_s + since_s[:-1][(speed[:-1] == 0) & (speed[1:] > 0)]
     leaves_s = np.append(([train.halts[0].leave_from_s] if train.start_speed else []), leaves_s)
     found = []
@@ -108,7 +108,7 @@ def _steps(problem: Problem, driver: Driver, run: Run) -> list[Floats]:
 def _curves(driver: Driver) -> tuple[Any, Any]:
     """Give by kilometre the work of rolling and slope so far, and the highest speed."""
     train = driver.train
-    (first_m, last_m) = driver.mesh.at_m[[0, -1]]
+    first_m, last_m = driver.mesh.at_m[[0, -1]]
     bounds = train.track.bounds
     margin_m = 0.01 * (last_m - first_m)
     grid_m = np.linspace(first_m - margin_m, last_m + margin_m, _GRID_POINTS)

@@ -223,10 +223,11 @@ class Proof:
         if doubt.max() > _FRACTION:
             # Deciding sizes before single vehicles saves most of the tree.
             is_size = np.arange(len(doubt)) >= len(self._kinds)
-            group = int(np.argmax((doubt > _FRACTION) * (doubt + is_size)))
+            group = int(np.argmax(np.where(doubt > _FRACTION, doubt + is_size, 0)))
             least = node.least.copy()
             most = node.most.copy()
-            least[group], most[group] = np.ceil(used[group]), np.floor(used[group])
+            least[group] = np.ceil(used[group])
+            most[group] = np.floor(used[group])
             is_left = ~self._groups[most == 0].any(axis=0)
             fewer = self._keeping(node, lambda routes: is_left[self._columns.kind[routes]])
             return [fewer._replace(most=most), node._replace(least=least)]

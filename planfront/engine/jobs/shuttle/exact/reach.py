@@ -4,14 +4,10 @@ from collections.abc import Iterator
 
 from planfront.engine.jobs.shuttle.job import WITH_ROUTES
 from planfront.engine.jobs.shuttle.problem import Problem
-from planfront.engine.model.declining import RuleInUse
+from planfront.engine.model.declining import RuleInUse, columns_of
 
 _HOURS = ("available_from", "available_until", "max_duty_s")
 _SIZES = ("height_m", "width_m", "length_m", "weight_t", "turns_round")
-
-
-def _of_vehicles(*columns: str) -> tuple[str, ...]:
-    return tuple(f"vehicles.{column}" for column in columns)
 
 
 def rules_in_the_way(problem: Problem) -> Iterator[RuleInUse]:
@@ -30,10 +26,12 @@ def rules_in_the_way(problem: Problem) -> Iterator[RuleInUse]:
     if problem.longest == "journey":
         yield RuleInUse("walks that count as part of a ride", {"longest": "ride"})
     if problem.fleet.cost_per_h.any():
-        yield RuleInUse("costs by the hour", emptied=_of_vehicles("cost_per_h"))
+        yield RuleInUse("costs by the hour", emptied=columns_of("vehicles", "cost_per_h"))
     if problem.fleet.has_limits:
-        yield RuleInUse("the vehicles' hours", emptied=_of_vehicles(*_HOURS))
+        yield RuleInUse("the vehicles' hours", emptied=columns_of("vehicles", *_HOURS))
     if len(problem.drives) > 1:
-        yield RuleInUse("vehicles that fit different roads", emptied=_of_vehicles(*_SIZES))
-    if problem.rush_hours and problem.has_clock:
+        yield RuleInUse(
+            "vehicles that fit different roads", emptied=columns_of("vehicles", *_SIZES)
+        )
+    if problem.rush_hours and problem.has_arrival_time:
         yield RuleInUse("rush hours", emptied=("rush_hours",))

@@ -273,7 +273,9 @@ def _admit(
         if metres[entry] <= new_m and seconds[entry] <= new_s:
             return end
         if metres[entry] < new_m or seconds[entry] < new_s:
-            metres[kept], seconds[kept], label[kept] = metres[entry], seconds[entry], label[entry]
+            metres[kept] = metres[entry]
+            seconds[kept] = seconds[entry]
+            label[kept] = label[entry]
             kept += 1
     metres[kept] = new_m
     seconds[kept] = new_s

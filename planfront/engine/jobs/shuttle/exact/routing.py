@@ -52,7 +52,7 @@ def build_routing(
     if problem.longest != "drive":
         halts_s = problem.halt_s + problem.board_s * people[stop_of]
         trip_s = trip_s + np.append(halts_s, 0)
-        trip_s[len(poses) :, :-1] = halts_s * (problem.longest == "ride")
+        trip_s[len(poses) :, :-1] = halts_s if problem.longest == "ride" else 0
     # A vehicle whose whole route is locked has no seat for anyone else.
     locks = problem.locks
     fleet = problem.fleet

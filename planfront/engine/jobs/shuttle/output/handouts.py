@@ -226,14 +226,17 @@ def _ride(
     way = notation.way(row["walk_m"]) if (row["walk_m"] or 0) >= 20 else ""
     is_out = row.get("direction") == OUT
     if is_out:
+        on_foot = f" The walk home is {way}." if way else ""
         steps = [
             (row["pick_up"], f"{vehicle} leaves from work."),
-            (row["drop_off"], f"Get off at {name}.{f' The walk home is {way}.' * bool(way)}"),
+            (row["drop_off"], f"Get off at {name}.{on_foot}"),
         ]
     else:
+        on_foot = f" The walk is {way}." if way else ""
+        towards = f", heading {heading}" if heading else ""
         steps = [
-            (row["leave_home"], f"Leave home.{f' The walk is {way}.' * bool(way)}"),
-            (row["pick_up"], f"{vehicle} stops at {name}{f', heading {heading}' * bool(heading)}."),
+            (row["leave_home"], f"Leave home.{on_foot}"),
+            (row["pick_up"], f"{vehicle} stops at {name}{towards}."),
             (row["drop_off"], "Arrive at work."),
         ]
     title = ("Home again" if is_out else "To work") + (

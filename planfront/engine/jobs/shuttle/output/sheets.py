@@ -164,7 +164,7 @@ def _without_shifts(sheet: Sheet) -> Sheet:
 
 
 def _speeds_note(problem: Problem) -> str:
-    if problem.rush_hours and problem.has_clock:
+    if problem.rush_hours and problem.has_arrival_time:
         return "The times allow for the scenario's rush hours."
     return "The times assume the same speeds all day, with no rush hours."
 

@@ -83,7 +83,7 @@ class Search:
         runs = workers * (1 if only else math.ceil(_LIMITS_PER_PASS / workers))
         while not budget.spent and pace.done < min(end, self._last_gain + _PATIENCE * stops**2):
             left = min(end - pace.done, pace.in_time(budget))
-            effort = self._pass_length * runs / (1 - _POLISH_SHARE * (not only))
+            effort = self._pass_length * runs / (1 if only else 1 - _POLISH_SHARE)
             most = _MOST_ITERATIONS_PER_STOP * stops
             if left < effort * (1 + (_GROWTH if self._pass_length < most else 1) / 2):
                 effort = max(left, runs)

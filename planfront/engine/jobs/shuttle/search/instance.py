@@ -371,7 +371,7 @@ def _assignment(route: Route) -> dict[str, str]:
 
 
 def _travel_factor(problem: Problem, flow: Flow, is_cautious: bool) -> float:
-    if not (problem.rush_hours and problem.has_clock):
+    if not (problem.rush_hours and problem.has_arrival_time):
         return 1.0
     offsets_s = np.arange(30, _LONG_TRIP_S if is_cautious else _USUAL_TRIP_S, 60)
     moments_s = flow.earliest_s + (offsets_s if flow.is_out else -offsets_s)

@@ -20,8 +20,8 @@ def with_change_price(day: Day, earlier: Snapshot, per_person: float) -> Day:
     # A person counts once, however many of their trips differ.
     trips = Counter(home for _, home in {rider[:2] for rider in riders})
     price = per_person * choices.riders.people / [trips[rider.home] for rider in riders]
-    price = (price * (usual != UNSERVED))[options.rider]
+    price = np.where(usual == UNSERVED, 0.0, price)[options.rider]
     is_usual = usual[options.rider] == np.arange(len(options))
-    options.change_cost = price * is_usual
-    options.cost += price * ~is_usual
+    options.change_cost = np.where(is_usual, price, 0.0)
+    options.cost += np.where(is_usual, 0.0, price)
     return Day(day.instance, data._replace(nodes=nodes), choices._replace(options=options))

@@ -54,8 +54,8 @@ def fit_of(warehouse: Warehouse) -> Fit:
     """
     floor = warehouse.floor
     locked_to = warehouse.locked_to
-    (volume, room) = _ranks(warehouse.volume, floor.volume)
-    (kg, bears) = _ranks(warehouse.kg, floor.max_kg)
+    volume, room = _ranks(warehouse.volume, floor.volume)
+    kg, bears = _ranks(warehouse.kg, floor.max_kg)
     skus = range(len(locked_to))
     zones, aisles = (
         [limits.get(sku) for sku in skus] for limits in (warehouse.zones, warehouse.aisles_allowed)

@@ -125,7 +125,7 @@ class Starts:
     def _unusable_bins(self) -> Iterator[Fault]:
         """Warn of bins that no SKU can use, since a misspelt zone would otherwise go unnoticed."""
         warehouse = self._warehouse
-        (_, bin_kind, fits) = self.plain_fit
+        _, bin_kind, fits = self.plain_fit
         if len(rows := np.flatnonzero((fits.sum(axis=0)[bin_kind] == 0) & ~warehouse.is_reserve)):
             names = listing(warehouse.floor.bins[row] for row in rows)
             cause = f"No SKU fits {counted(len(rows), 'bin')}: {names}."
@@ -134,7 +134,7 @@ class Starts:
 
     def _misfits(self) -> Iterator[Fault]:
         warehouse = self._warehouse
-        (sku_kind, bin_kind, fits) = self.plain_fit
+        sku_kind, bin_kind, fits = self.plain_fit
         table = warehouse.tables["skus"]
         usable = int((~warehouse.is_reserve).sum())
         homeless = np.flatnonzero(fits.sum(axis=1)[sku_kind] == 0)

@@ -9,11 +9,13 @@ from planfront.engine.jobs.slotting.problem import Demand, Problem
 from planfront.engine.jobs.slotting.stock import NOWHERE
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.search.kernels import called_kernel, inner_kernel, kernel
+from planfront.engine.search.references import by_reference
 
 EFFORT, MOVES, WORK = range(3)
 """The entries of `totals`. Work counts the table cells touched, and is the searches' clock."""
 
 
+@by_reference
 class Orders(NamedTuple):
     """The orders as the kernels see them.
 
@@ -29,6 +31,7 @@ class Orders(NamedTuple):
     """Of the orders with one SKU, which no assignment changes."""
 
 
+@by_reference
 class Instance(NamedTuple):
     orders: Orders
     slots: Ints
@@ -37,6 +40,7 @@ class Instance(NamedTuple):
     today: Ints
 
 
+@by_reference
 class Layout(NamedTuple):
     aisle: Ints
     counts: Ints
@@ -190,6 +194,7 @@ def move(instance: Instance, layout: Layout, sku: int, target: int) -> None:
     layout.held[target] += 1
 
 
+@by_reference
 class Curve(NamedTuple):
     """The best assignment found in each band of moves."""
 

@@ -23,6 +23,7 @@ from planfront.engine.jobs.slotting.search.hypergraph import (
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.search.annealing import cooled, tolerated_loss
 from planfront.engine.search.kernels import Rng, below, called_kernel, inner_kernel, kernel
+from planfront.engine.search.references import by_reference
 
 _LONGEST_CHAIN = 5
 _SKU, _TARGET, _SOURCE = range(3)
@@ -38,6 +39,7 @@ class Terms(NamedTuple):
     most_moves: float
 
 
+@by_reference
 class Scratch(NamedTuple):
     chain: Ints
     best_cost: Floats

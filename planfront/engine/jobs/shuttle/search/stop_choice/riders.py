@@ -13,6 +13,7 @@ from planfront.engine.routing.slots import UNSERVED
 from planfront.engine.routing.solution import Routes, touch
 from planfront.engine.routing.stretches import outdate_around
 from planfront.engine.search.kernels import called_kernel, inner_kernel, signed
+from planfront.engine.search.references import by_reference
 
 NOBODY = NO_VISIT = -1
 COST, OPEN_STOPS, CLASHES = range(3)
@@ -32,6 +33,7 @@ _PARTY = record_type(stop="u4", seated="i4")
 _SEARCHED = record_type(stamp="i8", option="i4", price="f8")
 
 
+@by_reference
 class Choices(NamedTuple):
     """The riders, their options and the rules for stops. It never changes, so threads share it."""
 
@@ -54,6 +56,7 @@ class Choices(NamedTuple):
     """To save less walking than this, no further stop is looked at."""
 
 
+@by_reference
 class Seating(NamedTuple):
     """One thread's riders. All of it follows from their slots, by `resume`."""
 
@@ -181,7 +184,7 @@ def _count(data: RoutingData, routes: Routes, seating: Seating, option: int, sig
             seating.sums[OPEN_STOPS] += sign
             seating.sums[CLASHES] += sign * open_neighbours(seating, stop)
         node.walk_s = own.walk_s
-        node.change_cost = own.change_cost * (sign > 0)
+        node.change_cost = own.change_cost if sign > 0 else 0.0
     elif sign > 0:
         node.walk_s = max(node.walk_s, own.walk_s)
     elif own.walk_s >= node.walk_s > 0:

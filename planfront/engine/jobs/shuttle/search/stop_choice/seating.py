@@ -73,7 +73,9 @@ def _own_price(data: RoutingData, routes: Routes, seating: Seating, option: int)
     longer_s = 0.0 if data.trip_time == DRIVING else added_s
     if own.walk_s > 0 and trip_time.needs_order(data):
         longer_s += max(0.0, own.walk_s + _ride_s(data, routes, own.visit) - trip_s)
-    price = own.cost + own.change_cost * (node.usual_vehicle != slot.route)
+    price = own.cost
+    if node.usual_vehicle != slot.route:
+        price += own.change_cost
     price += data.vehicles[slot.route].cost_per_s * added_s
     return price + routes.prices[OVERTIME] * added_excess(trip_s, longer_s, data.max_trip_s)
 
@@ -143,7 +145,7 @@ def _find_seat(data: RoutingData, routes: Routes, seating: Seating, rider: int) 
                 if _free_seats(data, routes, slot.trip) >= own.people:
                     return signed(slot.trip)
                 queue[tail] = slot.trip
-                tail = tail + 1
+                tail += 1
         mover = NOBODY if mover == rider else seating.seats[mover].next
         while mover == NOBODY:
             if trip != UNSERVED:
@@ -155,7 +157,7 @@ def _find_seat(data: RoutingData, routes: Routes, seating: Seating, rider: int) 
             if head == tail:
                 return UNSERVED
             trip = visit = signed(queue[head])
-            head = head + 1
+            head += 1
             so_far = searched[trip].price
             needed = choices.riders[choices.options[searched[trip].option].rider].people
             needed -= _free_seats(data, routes, trip)
@@ -214,7 +216,7 @@ def _best_opening(
             broken = open_neighbours(seating, at_stop.stop)
             broken += seating.sums[OPEN_STOPS] >= choices.most_stops
             price += routes.prices[OVERLOAD] * choices.clash_load * broken
-        sure = seating.loads[visit].captive + own.people * (own.options > 1)
+        sure = seating.loads[visit].captive + (own.people if own.options > 1 else 0)
         load = sure + np.floor(hope * (seating.loads[visit].waiting - sure))
         load = max(sure, min(load, 2 * choices.clash_load))
         if choice.cost + price * own.people / load >= least:
@@ -241,7 +243,8 @@ def _count_waiting(seating: Seating, rider: int, sign: int) -> None:
     own = seating.choices.riders[rider]
     for option in seating.choices.options[own.first_option : own.first_option + own.options]:
         seating.loads[option.visit].waiting += sign * own.people
-        seating.loads[option.visit].captive += sign * own.people * (own.options == 1)
+        if own.options == 1:
+            seating.loads[option.visit].captive += sign * own.people
 
 
 @inner_kernel
@@ -313,7 +316,7 @@ def _close(
             if is_wanted and routes.slots[other].route != UNSERVED:
                 remove(data, routes, other)
                 removed[count] = other
-                count = count + 1
+                count += 1
             other = choices.visits[other].next_at_stop
     for visit in removed[:count]:
         rider = seating.loads[visit].first_rider
@@ -321,7 +324,7 @@ def _close(
             rider = seating.seats[rider].next
         if rider == NOBODY or uniform(rng) >= share:
             removed[left] = visit
-            left = left + 1
+            left += 1
             continue
         while seating.loads[visit].first_rider != NOBODY:
             _set_free(data, routes, seating, seating.loads[visit].first_rider)

@@ -25,6 +25,7 @@ from planfront.engine.jobs.slotting.bins.search.state import WORK, State, edit
 from planfront.engine.jobs.slotting.stock import NOWHERE
 from planfront.engine.model.arrays import Floats, Ints, Records, Singles
 from planfront.engine.search.kernels import called_kernel, inner_kernel, kernel
+from planfront.engine.search.references import by_reference
 
 KNOTS = 16
 """The points along a section at which the table has a value."""
@@ -36,6 +37,7 @@ Rest = tuple[float, float, float, float]
 ends, or by walking through."""
 
 
+@by_reference
 class Detours(NamedTuple):
     sections: Ints
     """Those that the table covers, in rising order."""
@@ -129,7 +131,7 @@ def _rest_by_rule(grid: Grid, visits: Records, count: int, before: int, after: i
     last = NOWHERE
     for at in range(count):
         if visits[at].picks and not before <= at < after:
-            others = others + 1
+            others += 1
             first = at if first == NOWHERE else first
             last = at
             inward = inward + 2 * visits[at].last

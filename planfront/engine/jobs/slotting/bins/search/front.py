@@ -51,7 +51,7 @@ def _progress(budget: Budget, rounds: float) -> Iterator[float]:
     share = 0.0
     while share < 1 and not budget.cancel.is_set():
         yield share
-        done = done + 1
+        done += 1
         used_s = budget.stopwatch.elapsed_s - began_s
         is_timed = budget.iterations is None or budget.spent
         share = max(

@@ -13,12 +13,14 @@ from planfront.engine.jobs.slotting.bins.search.lengths import Grid
 from planfront.engine.jobs.slotting.bins.warehouse import Picking, Warehouse
 from planfront.engine.jobs.slotting.stock import NOWHERE
 from planfront.engine.model.arrays import Flags, Floats, Ints, Singles
+from planfront.engine.search.references import by_reference
 
 _RULES = {"s-shape": lengths.S_SHAPE, "return": lengths.RETURN, "largest-gap": lengths.LARGEST_GAP}
 _MOST_CROSS_AISLES = 5
 _METRES_A_LEVEL = 0.01
 
 
+@by_reference
 class Stops(NamedTuple):
     """The points that pickers stop at, numbered by section and then by depth."""
 
@@ -27,6 +29,7 @@ class Stops(NamedTuple):
     of_bin: Ints
 
 
+@by_reference
 class Tours(NamedTuple):
     first_sku: Ints
     sku: Ints
@@ -37,6 +40,7 @@ class Tours(NamedTuple):
     """SKU s is on the tours `tour[first_tour[s]:first_tour[s + 1]]`, in rising order."""
 
 
+@by_reference
 class Skus(NamedTuple):
     today: Ints
     kind: Ints
@@ -48,6 +52,7 @@ class Skus(NamedTuple):
     volume: Floats
 
 
+@by_reference
 class Bins(NamedTuple):
     kind: Ints
     aisle: Ints
@@ -57,6 +62,7 @@ class Bins(NamedTuple):
     """The SKU that is there today."""
 
 
+@by_reference
 class Instance(NamedTuple):
     grid: Grid
     stops: Stops

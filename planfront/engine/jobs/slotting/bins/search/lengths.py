@@ -163,7 +163,7 @@ def _price_between(grid: Grid, visits: Records, began: int, end: int, between: F
         for high in range(1, len(cross)):
             if at < end and grid.block[visits[at].section] == high - 1:
                 visit = visits[at]
-                at = at + 1
+                at += 1
                 if high > low and visit.picks:
                     gap = max(gap, visit.first - last, visit.gap_to - visit.gap_from)
                     last = visit.last

@@ -9,11 +9,13 @@ from planfront.engine.jobs.slotting.bins.search.lengths import VISIT, new_tables
 from planfront.engine.jobs.slotting.stock import NOWHERE
 from planfront.engine.model.arrays import Floats, Ints, Records
 from planfront.engine.search.kernels import called_kernel, inner_kernel, kernel
+from planfront.engine.search.references import by_reference
 
 EFFORT, MOVES, WORK = range(3)
 """The entries of `totals`. Work counts the tours that were looked at."""
 
 
+@by_reference
 class State(NamedTuple):
     bin: Ints
     occupant: Ints
@@ -84,7 +86,7 @@ def _summarise(
     while at < len(stops) or new != NOWHERE:
         if at < len(stops) and (new == NOWHERE or stops[at] <= new):
             stop = stops[at]
-            at = at + 1
+            at += 1
             if stop == gone:
                 gone = NOWHERE
                 continue
@@ -97,7 +99,7 @@ def _summarise(
         gap_to = depth if is_wider else gap_to
         first = min(first, depth)
         last = depth
-        picks = picks + 1
+        picks += 1
     is_wider = back - last > gap_to - gap_from
     visit.gap_from = last if is_wider else gap_from
     visit.gap_to = back if is_wider else gap_to
@@ -126,7 +128,7 @@ def edit(instance: Instance, state: State, tour: int, gone: int, new: int) -> tu
         visit = state.visits[index]
         if is_waiting and visit.section > target:
             _summarise(instance, edited[count], target, state.stops[:0], NOWHERE, new)
-            count = count + 1
+            count += 1
             is_waiting = False
             matters = True
         if (visit.section == source) | (visit.section == target):
@@ -199,10 +201,10 @@ def _keep_edit(
         size = size - half
     while at + 1 < len(stops) and stops[at + 1] < new:
         stops[at] = stops[at + 1]
-        at = at + 1
+        at += 1
     while at > 0 and stops[at - 1] > new:
         stops[at] = stops[at - 1]
-        at = at - 1
+        at -= 1
     stops[at] = new
 
 
@@ -275,7 +277,7 @@ def fill(instance: Instance, state: State, by_stop: Ints) -> None:
             while at < end and instance.stops.section[state.stops[at]] == section:
                 at += 1
             _summarise(instance, visits[count], section, state.stops[began:at], NOWHERE, NOWHERE)
-            count = count + 1
+            count += 1
             has_dock = has_dock or section == grid.dock
         state.visit_count[tour] = count
         state.length[tour] = tour_length(grid, visits, count, state.tables)

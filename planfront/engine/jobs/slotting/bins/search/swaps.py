@@ -99,13 +99,13 @@ def _chain_length(instance: Instance, state: State, bin_: int, most: int) -> int
     count = 0
     at = bin_
     while count <= most and at != NOWHERE and state.occupant[at] != NOWHERE:
-        count = count + 1
+        count += 1
         at = instance.skus.today[state.occupant[at]]
         if at == bin_:
             return count
     at = bin_
     while count <= most and instance.bins.holder[at] != NOWHERE:
-        count = count + 1
+        count += 1
         at = state.bin[instance.bins.holder[at]]
     return count
 

@@ -98,8 +98,8 @@ def _insert_all(room: Room, count: int, stop: int) -> None:
 def _reverse(order: Ints, first: int, last: int) -> None:
     while first < last:
         order[first], order[last] = order[last], order[first]
-        first = first + 1
-        last = last - 1
+        first += 1
+        last -= 1
 
 
 @called_kernel
@@ -167,7 +167,7 @@ def short_tours(
         for at in range(1, picks + 1):
             if stops[at] != stops[count - 1]:
                 stops[count] = stops[at]
-                count = count + 1
+                count += 1
         for one in range(count):
             for other in range(one + 1):
                 metres = _leg(network, silent, tour, stops[one], stops[other])

@@ -37,7 +37,7 @@ def ruled_tours(
             gap_to = 0.0
             while at < count and network.column[stops[at]] == column:
                 depth = network.depth_m[stops[at]]
-                at = at + 1
+                at += 1
                 if depth - deepest > gap_to - gap_from:
                     gap_from = deepest
                     gap_to = depth

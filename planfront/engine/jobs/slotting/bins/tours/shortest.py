@@ -74,7 +74,7 @@ def _price_ways(network: Network, tables: Tables, lane: int, count: int) -> int:
         column = network.column[stops[at]] if at < count else wanted
         if wanted <= min(column, last_wanted):
             column = wanted
-            wanted = wanted + 1
+            wanted += 1
         tables.x_m[lane, place] = network.x_m[column]
         for block in range(blocks):
             front = cross[block]
@@ -93,7 +93,7 @@ def _price_ways(network: Network, tables: Tables, lane: int, count: int) -> int:
                     gap_from = last
                     gap_to = depth
                 last = depth
-                at = at + 1
+                at += 1
             picks = tables.picks[lane, place, block]
             row = (place * (2 * blocks + 1) + block) * WAYS
             picks[_FIRST] = first
