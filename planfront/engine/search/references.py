@@ -5,6 +5,7 @@ hundreds of arguments for each call in the router. They take long to compile, an
 numba's interface for new types, so that a kernel reads a field only where it needs it.
 """
 
+from hashlib import sha256
 from typing import Any, TypeVar
 
 from llvmlite import ir
@@ -39,12 +40,8 @@ class Reference(types.Type):
     def __init__(self, name: str, fields: tuple[tuple[str, Any], ...]) -> None:
         self.fields = dict(fields)
         self.contents = types.Tuple([kind for _, kind in fields])
-        self._key = name, fields
-        super().__init__(name)
-
-    @property
-    def key(self) -> Any:
-        return self._key
+        # Compiled code is linked by name, so tuples whose fields differ must not share one.
+        super().__init__(f"{name}_{sha256(repr(fields).encode()).hexdigest()[:12]}")
 
 
 @register_model(Reference)
