@@ -136,7 +136,8 @@ def solve(
 
     Raises:
         InputError: If the scenario or an argument is wrong. It has all the faults.
-        InfeasibleError: If no plan can keep the rules. It has the reasons.
+        InfeasibleError: If no plan can keep the rules. It has the reasons. Where a part of the
+            work can be done, its `result` has that plan as `partial`.
     """
     workers = all_cores() if workers is None else workers
     request = Request(
@@ -167,7 +168,7 @@ def evaluate(scenario: AnyScenario, plan: Mapping[str, Any]) -> Evaluation:
     return planner.evaluate(planner.completed(plan))
 
 
-def to_frames(scenario: AnyScenario, result: Result, *, plan: int) -> dict[str, pd.DataFrame]:
+def to_frames(scenario: AnyScenario, result: Result, *, plan: int | str) -> dict[str, pd.DataFrame]:
     """Give a plan's tables by name. Those on the map are GeoDataFrames.
 
     Unlike an export, they have all your own columns and the homes' positions.
@@ -175,7 +176,7 @@ def to_frames(scenario: AnyScenario, result: Result, *, plan: int) -> dict[str, 
     Args:
         scenario: The scenario that the result was made for.
         result: The result that holds the plan.
-        plan: The plan's number, counted from 1.
+        plan: The plan's number, counted from 1, or "partial".
     """
     from planfront.io.export.frames import frame_of
 
@@ -188,7 +189,7 @@ def export(
     scenario: AnyScenario,
     result: Result,
     *,
-    plan: int,
+    plan: int | str,
     format: str,
     out: AnyPath,
     crs: str | None = None,
@@ -203,7 +204,7 @@ def export(
     Args:
         scenario: The scenario that the result was made for.
         result: The result that holds the plan.
-        plan: The plan's number, counted from 1.
+        plan: The plan's number, counted from 1, or "partial".
         format: For people, one of pdf, html, notices, mailmerge, report and ics. For programs, one
             of csv, xlsx, gpkg, shp, geojson, gpx and json.
         out: The file to write, or the folder for html, csv, shp, geojson and `one_file_each`.
@@ -220,7 +221,7 @@ def export(
 
 
 def export_numbered(
-    scenario: AnyScenario, result: Result, number: int, form: str, out: Path, options: ExportOptions
+    scenario: AnyScenario, result: Result, number: int | str, form: str, out: Path, options: ExportOptions
 ) -> Exported:
     result, sheets = _described(scenario, result, number)
     return export_plan(scenario, result, number, sheets, form, out, options)
@@ -239,7 +240,7 @@ def export_offer(
     """
     from planfront.io.export.pdf.report import write_offer
 
-    _numbered(result, 1)
+    result.numbered(1)
     planner = checking.planner_for(scenario)
     sheets = {
         index: described(scenario, planner, result.plans[index])
@@ -262,7 +263,7 @@ def improve(
         by: The least improvement, in the objective's own unit.
     """
     return exploring.alternatives(
-        checking.planner_for(scenario), result, _numbered(result, plan), objective, by
+        checking.planner_for(scenario), result, result.numbered(plan), objective, by
     )
 
 
@@ -306,19 +307,12 @@ def write_example(job: str, folder: AnyPath) -> Path:
     return examples.write_example(job, Path(folder))
 
 
-def _described(scenario: AnyScenario, result: Result, number: int) -> tuple[Result, list[Sheet]]:
+def _described(scenario: AnyScenario, result: Result, number: int | str) -> tuple[Result, list[Sheet]]:
     """A plan's sheets. If today's rules score it differently, the result loses its proofs."""
-    chosen = _numbered(result, number)
+    chosen = result.numbered(number)
     planner = checking.planner_for(scenario)
     if not solving.holds(planner, chosen):
         if result.made_for != scenario.fingerprint():
             raise refuse(f"Plan {number} does not fit the scenario as it now is.", "Solve again.")
         result = replace(result, proven=False, complete=False)
     return result, described(scenario, planner, chosen)
-
-
-def _numbered(result: Result, number: int) -> Plan:
-    if not 1 <= number <= len(result.plans):
-        cause = f"There is no plan {number}: the result has {counted(len(result.plans), 'plan')}."
-        raise refuse(cause, f"Use 1 to {len(result.plans)}." if result.plans else "Solve again.")
-    return result.plans[number - 1]

@@ -45,7 +45,7 @@ def solve_into(folder: Path, load: Callable[[], Scenario], request: Request) -> 
             worker.kill()
             if result is None and interrupted.is_set() and not (folder / RESULT).exists():
                 result = Result(scenario.job.name, request.method, request.seed)
-            if result is not None and (interrupted.is_set() or last.kind != "done"):
+            if result is not None and (interrupted.is_set() or not _is_finished(result, last)):
                 if (aside := folder_for_unfinished(folder)) != folder:
                     say(f"The solve did not finish, so the earlier result in {folder} stays.")
                 folder = aside
@@ -63,6 +63,10 @@ def solve_into(folder: Path, load: Callable[[], Scenario], request: Request) -> 
         say(last.value or "The solver's process was ended, perhaps for lack of memory.")
         return DEFECT
     return DONE
+
+
+def _is_finished(result: Result, last: Message) -> bool:
+    return last.kind == "done" or (last.kind == "refused" and result.partial is not None)
 
 
 @contextmanager
@@ -101,6 +105,8 @@ def _follow(
 
 
 def _ranges(scenario: Scenario, result: Result) -> str:
+    if result.partial is not None:
+        return f"a partial plan, which leaves out {len(result.partial['unserved']):,}"
     parts = [counted(len(result.plans), "plan")]
     for objective in scenario.job.as_in(result).objectives if result.plans else ():
         values = sorted(plan["objectives"][objective.name] for plan in result.plans)

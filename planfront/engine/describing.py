@@ -11,6 +11,8 @@ from planfront.engine.report.own_columns import with_own_columns
 from planfront.engine.report.sheets import Sheet, with_warning
 from planfront.engine.report.wording import with_unit
 from planfront.engine.solving import holds
+from planfront.engine.model.plans import PARTIAL
+from planfront.engine.model.faults import listing
 
 STRAIGHT_LINES = (
     "This is no timetable. The plan was made with no map, so its times and distances come from "
@@ -25,8 +27,15 @@ def described(scenario: Scenario, planner: Planner[Any], plan: Plan) -> list[She
     sheets = with_warning(
         with_own_columns(scenario, sheets), rescoring(scenario.job, planner, plan)
     )
+    if plan.get(PARTIAL):
+        sheets = with_warning(sheets, _partial_warning(plan))
     is_on_straight_lines = scenario.job.travels and scenario.travel is None
     return with_warning(sheets, STRAIGHT_LINES) if is_on_straight_lines else sheets
+
+
+def _partial_warning(plan: Plan) -> str:
+    ids = listing(str(entry["id"]) for entry in plan["unserved"])
+    return f"This is a partial plan. It leaves out {ids}."
 
 
 def rescoring(job: Job, planner: Planner[Any], plan: Plan) -> str:

@@ -28,8 +28,10 @@ from planfront.engine.pareto.archive import TOLERANCE, Archive
 from planfront.engine.pareto.indicators import supported
 from planfront.engine.report.choices import minimised
 from planfront.engine.report.sheets import Sheet
+from planfront.engine.model.plans import PARTIAL
 
 PREPARING = "Preparing the solver (up to a minute the first time)"
+_MOST_TOLD = 20
 
 
 def request_faults(job: Job, request: Request) -> Iterator[Fault]:
@@ -59,14 +61,16 @@ def request_faults(job: Job, request: Request) -> Iterator[Fault]:
 
 
 def _ready(
-    scenario: Scenario, request: Request, announce: Callable[[str], None]
+    scenario: Scenario, request: Request, announce: Callable[[str], None], in_part: bool = False
 ) -> tuple[Planner[Any], list[Fault], Request]:
     """Check everything and compile. The request comes back with its plans completed."""
     if wrong := list(request_faults(scenario.job, request)):
         raise InputError(*wrong)
     announce("Checking the scenario")
     planner, faults = inspect(scenario)
-    raise_unless_usable(faults)
+    # A job that can do a part of the work goes on, and says at the end what it has left out.
+    goes_on = in_part and planner is not None
+    raise_unless_usable(fault for fault in faults if not (goes_on and fault.level == "infeasible"))
     assert planner is not None
     if request.start is not None:
         start = _completed(planner, request.start, "start", "to start from")
@@ -123,11 +127,12 @@ def solve(
     cancel = cancel or Event()
     if job.secret_seed and not request.is_seed_chosen:
         request = replace(request, seed=secrets.randbits(48))
-    planner, faults, request = _ready(scenario, request, announce)
+    in_part = job.plans_in_part and request.method == "auto"
+    planner, faults, request = _ready(scenario, request, announce, in_part)
     near = None if request.near is None else without_comparisons(request.near)
     today = scored_today(planner, near)
     budget = Budget(time_limit_s(job, request), request.iterations, cancel, announce)
-    warnings = tuple(map(str, faults))
+    warnings = tuple(str(fault) for fault in faults if fault.level == "warning")
     result = Result(job.name, request.method, request.seed, today=today, near=near)
     passed: dict[int, tuple[Plan, Plan]] = {}
     kept: list[Plan] | None = None
@@ -154,19 +159,49 @@ def solve(
                 figures=front.figures,
                 proposed=planner.proposed([*plans, *filter(None, [near])]),
                 plans=marked(job, _highlighted(job, plans, near)),
+                partial=front.partial and _verified_in_part(planner, front.partial, near),
             )
-            if result.plans:
+            if result.plans or result.partial:
                 yield result
     except CancelledError:
         return
     except InfeasibleError as error:
         # A warning often holds the real cause.
         raise InfeasibleError(*error.faults, *faults) from None
+    if result.partial is not None and not cancel.is_set():
+        raise _too_much_work(result, faults)
     if not result.plans and not cancel.is_set():
+        raise_unless_usable(faults)
         other = "" if request.method == "auto" else ", or use the method auto"
         raise infeasible(
             "No plan was found within the limit, though one may exist.", f"Allow more time{other}."
         )
+
+
+def _verified_in_part(planner: Planner[Any], plan: Plan, near: Plan | None) -> Plan:
+    score = _evaluated(planner, plan, near)
+    if len(score.broken) > score.undone:
+        raise RuntimeError(f"The solver's partial plan failed the evaluator: {score}")
+    return _with_score(plan, score, None)
+
+
+def _too_much_work(result: Result, faults: list[Fault]) -> InfeasibleError:
+    assert result.partial is not None
+    unserved = result.partial["unserved"]
+    left_out = [
+        Fault(f"'{entry['id']}' is left out. {entry['reason']}", level="infeasible")
+        for entry in unserved[:_MOST_TOLD]
+        if not any(fault.cause in entry["reason"] for fault in faults)
+    ]
+    summary = Fault(
+        f"No plan was found that serves everything. The best leaves out {len(unserved):,}.",
+        "That partial plan says why, and can be exported.",
+        level="infeasible",
+    )
+    grave_first = sorted(faults, key=lambda fault: fault.level == "warning")
+    error = InfeasibleError(summary, *left_out, *grave_first)
+    error.result = result
+    return error
 
 
 def _still_holding(
@@ -234,7 +269,10 @@ def marked(job: Job, plans: Sequence[Plan]) -> tuple[Plan, ...]:
 
 def holds(planner: Planner[Any], plan: Plan) -> bool:
     """Whether the plan keeps the rules, and has the objectives that it claims."""
-    return _agrees(planner.evaluate(planner.completed(plan)), plan)
+    score = planner.evaluate(planner.completed(plan))
+    if plan.get(PARTIAL) and len(score.broken) == score.undone:
+        score = replace(score, broken=())
+    return _agrees(score, plan)
 
 
 def _agrees(score: Evaluation, plan: Plan) -> bool:

@@ -10,8 +10,10 @@ from planfront.engine.jobs.shuttle.job import SHUTTLE
 from planfront.engine.jobs.slotting.job import SLOTTING
 from planfront.engine.model.faults import refuse, suggest
 from planfront.engine.model.job import Job, Listing
+from planfront.engine.jobs.delivery.job import DELIVERY
 
 _JOBS = "planfront.engine.jobs"
+_ROUNDS = "planfront.engine.rounds"
 _BUILT_IN = (
     Listing(
         SHUTTLE,
@@ -34,6 +36,7 @@ _BUILT_IN = (
         f"{_JOBS}.patrol.planner:PatrolPlanner",
         handouts=f"{_JOBS}.patrol.output.handouts:handouts",
     ),
+    Listing(DELIVERY, f"{_JOBS}.delivery.planner:DeliveryPlanner", handouts=f"{_ROUNDS}.output.handouts:handouts"),
     Listing(
         RAIL, f"{_JOBS}.rail.planner:RailPlanner", handouts=f"{_JOBS}.rail.output.handouts:handouts"
     ),

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
-from typing import Literal
+from typing import Any, Literal
 
 from planfront.engine.model.origin import Options, Origin
 
@@ -112,6 +112,9 @@ class InputError(PlanfrontError):
 
 class InfeasibleError(PlanfrontError):
     """The input is well formed, but no plan was found that keeps the rules."""
+
+    result: Any = None
+    """Where a part of the work can be done: a `Result` with no plans but its `partial` one."""
 
 
 def refuse(cause: str, remedy: str = "", file: str = "") -> InputError:

@@ -11,7 +11,7 @@ from planfront.engine.model.values import units
 from planfront.engine.model.values.numbers import is_ambiguous, plain_number, readings
 from planfront.engine.model.values.shapes import shapes_of
 from planfront.engine.time.clock import iso_text
-from planfront.engine.time.dates import read_date, read_time
+from planfront.engine.time.dates import read_date, read_moment, read_time
 from planfront.engine.time.hours import read_day_rule, read_hours
 from planfront.engine.time.visit_days import read_frequency, read_visit_days
 from planfront.engine.time.weekdays import read_weekdays
@@ -28,12 +28,14 @@ Kind = Literal[
     "shape",
     "time",
     "date",
+    "moment",
     "weekdays",
     "day rule",
     "hours",
     "frequency",
     "visit days",
 ]
+DATED_KINDS = ("time", "date", "moment")
 NUMBER_KINDS = ("integer", "number", "amount")
 AUTO: Final = "auto"
 """The word for a value that Planfront works out from the rest of the scenario."""
@@ -139,6 +141,8 @@ class Field:
     """For hours: they lie round midnight, so that 10-6 begins in the evening."""
     measures: str = ""
     """For an amount: what it is an amount of. All amounts of one thing are put into one unit."""
+    has_kinds: bool = False
+    """For an amount: further columns such as `demand_pallets` hold amounts of other things."""
     usual: tuple[float, float] | None = None
     """The range of its real values, which may show the unit of a column that names none."""
     typed_in: str = ""
@@ -177,6 +181,8 @@ class Field:
                 return read_time(text, self.any_zone)
             case "date":
                 return read_date(text)
+            case "moment":
+                return read_moment(text)
             case "weekdays":
                 return read_weekdays(text)
             case "day rule":

@@ -1,6 +1,6 @@
 """The declaration of a job. Validation, forms, column matching and the manual derive from it."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -126,6 +126,29 @@ class TableSpec:
     @property
     def columns(self) -> tuple[Field, ...]:
         return self.own_columns + (PLACE_COLUMNS if self.places else ())
+
+    def columns_among(self, names: Iterable[str]) -> tuple[Field, ...]:
+        """Give its columns, and those of these names that hold a further kind of an amount."""
+        further = [
+            replace(
+                column,
+                name=name,
+                label=f"{column.label} ({kind})",
+                aliases=(),
+                measures=f"{column.measures} {kind}",
+                has_kinds=False,
+            )
+            for name in names
+            for column in self.own_columns
+            if (kind := kind_in(name, column))
+        ]
+        return *self.columns, *further
+
+
+def kind_in(header: str, column: Field) -> str:
+    """Give the kind that a header such as `demand_pallets` names for a column, if it does."""
+    start, _, kind = header.strip().casefold().partition("_")
+    return kind if column.has_kinds and start == column.name else ""
 
 
 @dataclass(frozen=True)
@@ -264,6 +287,10 @@ class Job:
     """These switch off the rules of real work that are on by default, and that the job's paper
     and the published test cases do not have."""
     hand_over: HandOver = HandOver()  # noqa: RUF009 - A tuple cannot change.
+    second_goals: tuple[Objective, ...] = ()
+    """The setting `second_goal` names which of these is its second objective."""
+    plans_in_part: bool = False
+    """Where not all work can be done, its solver gives a plan for as much as can."""
 
     @property
     def travels(self) -> bool:
@@ -276,10 +303,20 @@ class Job:
         changes = Objective(CHANGES, "Changes", self.replanning.help, best="Least change")
         return replace(self, objectives=(*self.objectives, changes))
 
+    def pursuing(self, names: Container[str]) -> "Job":
+        """The job with the first of its second goals that is named, or else with its usual one."""
+        if not self.second_goals:
+            return self
+        goal = next((goal for goal in self.second_goals if goal.name in names), None)
+        goal = goal or self.second_goals[0]
+        if goal == self.objectives[1]:
+            return self
+        return replace(self, objectives=(self.objectives[0], goal, *self.objectives[2:]))
+
     def as_in(self, result: Result) -> "Job":
         """The job with the objectives and the units that this result's plans have."""
-        job = self.near(result.near)
-        plan = result.plans[0] if result.plans else {}
+        plan = result.plans[0] if result.plans else result.partial or {}
+        job = (self.pursuing(plan["objectives"]) if plan else self).near(result.near)
         objectives = tuple(
             replace(each, unit=each.unit_of(plan)) if each.unit_of else each
             for each in job.objectives

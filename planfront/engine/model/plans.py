@@ -4,9 +4,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
+from planfront.engine.model.faults import counted, refuse
 
 Plan = dict[str, Any]
 """A plan as result.json holds it: `objectives` beside the job's own fields."""
+
+PARTIAL = "partial"
+"""Marks a plan that leaves required work out, and stands for its number in an export."""
 
 RULES = 3
 """Raised by each release that can score a stored plan differently from the one before."""
@@ -30,6 +34,8 @@ class Evaluation:
     broken: tuple[str, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
     """The job's further figures, which a plan carries beside its objectives."""
+    undone: int = 0
+    """How many of the broken rules only say that some work is not done."""
 
     @property
     def feasible(self) -> bool:
@@ -48,6 +54,8 @@ class Front:
     warnings: tuple[str, ...] = ()
     figures: Mapping[str, Any] | None = None
     """What else the job knows about the front as a whole, such as a bound."""
+    partial: Plan | None = None
+    """Where there are no plans: the best for a part of the work. It lists what is `unserved`."""
 
 
 @dataclass(frozen=True)
@@ -79,6 +87,19 @@ class Result:
     """By their ids, the places of its plans that are in no table."""
     near: Plan | None = None
     """The earlier plan that these stay near. With it, each has the objective `changes`."""
+    partial: Plan | None = None
+    """Where there are no plans: the best that keeps every rule for the work that it does."""
+
+    def numbered(self, number: int | str) -> Plan:
+        """Give a plan by its number, which counts from 1, or the partial one by that word."""
+        if number == PARTIAL and self.partial is not None:
+            return self.partial
+        if isinstance(number, int) and 1 <= number <= len(self.plans):
+            return self.plans[number - 1]
+        cause = f"There is no plan {number}: the result has {counted(len(self.plans), 'plan')}."
+        if self.partial is not None:
+            raise refuse(cause, f"Ask for the plan '{PARTIAL}', which does a part of the work.")
+        raise refuse(cause, f"Use 1 to {len(self.plans)}." if self.plans else "Solve again.")
 
 
 @dataclass(frozen=True)

@@ -164,6 +164,10 @@ class Scenario:
     proposed: Mapping[str, ProposedPlace] = field(default_factory=dict)
     """By their ids, the places that Planfront once proposed and that stored plans refer to."""
 
+    def __post_init__(self) -> None:
+        goal = self.settings.get("second_goal", "").strip().casefold()
+        object.__setattr__(self, "job", self.job.pursuing({goal}))
+
     def count(self, name: str) -> int:
         """How many things a table holds. That is its rows, unless several are the lines of one."""
         table = self.tables.get(name)

@@ -19,7 +19,7 @@ from planfront.engine.model.job import TableSpec
 from planfront.engine.model.plans import ProposedPlace
 from planfront.engine.model.records import TableValues
 from planfront.engine.model.scenario import Scenario, Table, TravelData
-from planfront.engine.model.values.amounts import put_into_one_unit
+from planfront.engine.model.values.amounts import put_into_one_unit, sort_into_kinds
 from planfront.engine.model.values.coordinates import is_geographic, to_lonlat
 from planfront.engine.model.values.numbers import is_padded_thousand
 from planfront.engine.time.hours import Hours
@@ -38,6 +38,8 @@ class Inputs:
     settings: Mapping[str, Any]
     travel: TravelData | None
     proposed: Mapping[str, ProposedPlace] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    """The unit of each thing that amounts measure. It is empty if none of them names one."""
 
 
 def validate(scenario: Scenario) -> tuple[Inputs, list[Fault]]:
@@ -61,15 +63,18 @@ def validate(scenario: Scenario) -> tuple[Inputs, list[Fault]]:
                     tables[spec.name] = _respelled(tables[spec.name], column, known.keys() - {None})
                 faults += _unknown_ids(tables[spec.name], column, known.keys() - {None})
     settings, found = _read_settings(scenario)
-    faults += found + put_into_one_unit(scenario.job, tables, settings)
+    sort_into_kinds(scenario.job, tables)
+    units, doubts = put_into_one_unit(scenario.job, tables, settings)
+    faults += found + doubts
     if scenario.travel is not None:
         faults = [fault for fault in faults if not fault.map_settles]
-    return Inputs(tables, settings, scenario.travel, scenario.proposed), faults
+    return Inputs(tables, settings, scenario.travel, scenario.proposed, units), faults
 
 
 def read_records(spec: TableSpec, table: Table) -> tuple[TableValues, list[Fault]]:
     faults = [replace(note, table=spec.name) for note in table.notes]
-    values = {column.name: _read_column(spec, table, column, faults) for column in spec.columns}
+    columns = spec.columns_among(table.cells)
+    values = {column.name: _read_column(spec, table, column, faults) for column in columns}
     lonlat = np.broadcast_to(np.nan, (len(table), 2))
     records = TableValues(spec.name, table, values, lonlat.copy() if spec.places else lonlat)
     if spec.required and not len(table):

@@ -43,9 +43,23 @@ CLOSURES = TableSpec(
         _LINK,
         Field("on_foot", "flag", "Open on foot", "People may still walk there.", default=False),
         Field("area", "shape", "Area", "Every link that it touches is closed."),
+        Field(
+            "from",
+            "moment",
+            "From",
+            "The first day, or a date and time. A plan with no dates keeps every closure.",
+            aliases=("start", "start_date", "from_date", "closed_from"),
+        ),
+        Field(
+            "until",
+            "moment",
+            "Until",
+            "The last day, or a date and time.",
+            aliases=("end", "end_date", "to", "to_date", "closed_until"),
+        ),
     ),
     required=False,
-    other_rules=("from", "until", "*date", "start", "end"),
+    other_rules=("*date",),
 )
 
 ADDRESSES = TableSpec(

@@ -15,8 +15,8 @@ def own_columns(scenario: Scenario) -> dict[str, list[str]]:
     found = {}
     for spec in scenario.job.tables:
         table = scenario.tables.get(spec.name)
-        declared = {each.name for each in spec.columns}
         if table is not None and "id" in table.cells:
+            declared = {column.name for column in spec.columns_among(table.cells)}
             own = (name for name in table.cells if name not in declared)
             found[spec.name] = [name for name in own if any(table.cells[name])]
     return {table: names for table, names in found.items() if names}

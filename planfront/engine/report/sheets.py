@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from planfront.engine.model.arrays import Floats
+from collections import defaultdict
 
 Cell = str | int | float | None
 MappedRow = tuple[tuple[Cell, ...], Floats]
@@ -100,7 +101,16 @@ class Sheet:
         return self.among(name, {value})
 
     def among(self, name: str, values: Container[Cell]) -> "Sheet":
-        kept = [row for row, cell in enumerate(self.column(name)) if cell in values]
+        return self._of_rows([row for row, cell in enumerate(self.column(name)) if cell in values])
+
+    def split_by(self, name: str) -> dict[Cell, "Sheet"]:
+        """Give for each value of a column the sheet of its rows."""
+        rows = defaultdict[Cell, list[int]](list)
+        for row, cell in enumerate(self.column(name)):
+            rows[cell].append(row)
+        return {cell: self._of_rows(kept) for cell, kept in rows.items()}
+
+    def _of_rows(self, kept: list[int]) -> "Sheet":
         geometry = self.geometry and [self.geometry[row] for row in kept]
         return replace(self, rows=[self.rows[row] for row in kept], geometry=geometry)
 

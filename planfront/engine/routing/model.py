@@ -3,7 +3,8 @@
 A pose is one way of standing at a place, such as one side of a street. Poses number the rows and
 columns of the matrices. Each vehicle drives one route, which is a row of trips. A terminal is where
 a trip unloads or loads. Without terminals the whole route is one trip, and the depot stands in as
-its terminal. `periodic` repeats such a problem over several periods.
+its terminal. A vehicle may also halt on its way, for a reload or a break: see `halts`. That does not
+go with terminals. `periodic` joins the problems of several periods into one.
 
 A node is a visit, a terminal or a depot. The visits are numbered first, then a terminal for each
 trip that may be driven, and then a depot for each vehicle. So a node below `data.visits` is a
@@ -25,8 +26,17 @@ NO_LIMIT = NO_WAY / 2
 ANY_TYPE = -1
 NO_VEHICLE = -1
 
-WORK, DRIVING, RIDES = range(3)
-"""What counts as a trip's time: its driving and service, its driving alone, or its longest ride."""
+WORK, DRIVING, RIDES, WHOLE_ROUTE = range(4)
+"""What counts as a trip's time: its driving and service, its driving alone, or its longest ride.
+
+With `WHOLE_ROUTE` it is as with `WORK`, but the score's `longest_s` also counts waiting and halts.
+"""
+ANY_VEHICLE = 0
+"""The first row of `RoutingData.may_serve`, which allows every type."""
+DELIVERED, COLLECTED = range(2)
+"""The last axis of `RoutingData.cargo`."""
+CAPACITY, ABOARD = range(2)
+"""The last axis of `RoutingData.holds`."""
 
 Window = tuple[float, float]
 """The earliest and the latest start of a service, in seconds."""
@@ -48,6 +58,15 @@ class Visit(NamedTuple):
     """The part of every leg to it that is its service, such as a street that must be driven."""
     is_optional: bool = False
     """The router leaves it to the job's own moves to put this visit on a route."""
+    cargo: Sequence[tuple[float, float]] = ()
+    """For each kind of load that is followed along the route: what is delivered and collected."""
+    ready_s: float = -math.inf
+    """Its trip leaves the depot no earlier than this."""
+    allowed_types: frozenset[int] | None = None
+    """The types of vehicle that may make it, unless all may."""
+    prize: float = 0.0
+    """What a plan's cost falls by if it makes this visit."""
+    may_skip: bool = False
 
 
 class Terminal(NamedTuple):
@@ -77,6 +96,25 @@ class VehicleType(NamedTuple):
     """The most that the whole route may take, waiting included."""
     profile: int = 0
     """Which of the matrices it travels by."""
+    cost_per_wait_s: float = 0.0
+    max_wait_s: float = math.inf
+    """A limit on all the waiting of its route."""
+    max_visits: float = math.inf
+    max_metres: float = math.inf
+    holds: Sequence[tuple[float, float]] = ()
+    """For each kind of `Visit.cargo`: its capacity, and what it has aboard besides deliveries."""
+    reloads: int = 0
+    reload_s: float = 0.0
+    reload_pose: int = 0
+    is_under_way: bool = False
+    """It starts away from its depot, so even its first leg may call there."""
+    break_s: float = 0.0
+    break_from_s: float = -math.inf
+    break_until_s: float = math.inf
+    """With `break_from_s`: its break starts between these. A route that ends by then needs none."""
+    excused_from_s: float = math.inf
+    """Nor does a route that leaves at this time or later."""
+    breaks_at_depot: bool = False
 
 
 # Kernels read these records. A field that `Visit` or `VehicleType` has too is copied from there.
@@ -91,6 +129,8 @@ NODE = record_type(
     walk_s="f8",
     # The drive to this node takes so many times as long as the matrix says.
     travel_factor="f8",
+    ready_s="f8",
+    prize="f8",
     # Each `first_` field and the count after it give a range.
     first_pose="u4",
     pose_count="i4",
@@ -105,6 +145,9 @@ NODE = record_type(
     pattern_count="i4",
     vehicle_type="i4",
     usual_vehicle="i4",
+    # Its row of `RoutingData.may_serve`.
+    skill_set="u4",
+    may_skip="?",
     # Whether its trip begins at the terminal. Otherwise it ends there.
     terminal_leads="?",
 )
@@ -113,9 +156,24 @@ VEHICLE = record_type(
     fixed_cost="f8",
     cost_per_distance="f8",
     cost_per_s="f8",
-    max_duration_s="f8",
     profile="u4",
     type="i4",
+    max_duration_s="f8",
+    cost_per_wait_s="f8",
+    max_wait_s="f8",
+    max_visits="f8",
+    max_metres="f8",
+    reload_s="f8",
+    break_s="f8",
+    break_from_s="f8",
+    break_until_s="f8",
+    excused_from_s="f8",
+    reloads="i4",
+    reload_pose="u4",
+    # Its row of `RoutingData.holds`.
+    hold="u4",
+    breaks_at_depot="?",
+    is_under_way="?",
     # It has other work, and gets no route.
     is_away="?",
 )
@@ -129,11 +187,19 @@ class RoutingData(NamedTuple):
     """The distance of each leg, by profile, origin and target."""
     seconds: Singles
     """The time of each leg, in the same order."""
+    metres: Singles
+    """The length of each leg, which is `distance` unless that stands for another cost."""
     opposite: Ints
     """For each pose, the one that faces the other way, or else itself."""
     nodes: Records
     windows: Floats
     vehicles: Records
+    cargo: Floats
+    """By visit and kind of load: what is `DELIVERED` and what is `COLLECTED`."""
+    holds: Floats
+    """By a vehicle's `hold` and kind of load: its `CAPACITY`, and what it starts with `ABOARD`."""
+    may_serve: Flags
+    """By a visit's `skill_set` and type of vehicle."""
     near: Ints
     """For each visit: itself, and then the nearest others that may share its trip."""
     patterns: Flags
@@ -148,16 +214,23 @@ class RoutingData(NamedTuple):
     most_routes: int
     """The most routes in one period, of all vehicle types together."""
     trip_time: int
-    """What counts as a trip's time: `WORK`, `DRIVING` or `RIDES`."""
+    """What counts as a trip's time: `WORK`, `DRIVING`, `RIDES` or `WHOLE_ROUTE`."""
     max_trip_s: float
-    max_wait_s: float
-    """A limit on all the waiting of a route."""
     is_timed: bool
     """Whether any window or duration is limited. If none is, the clock is not followed."""
+    is_scheduled: bool
+    """Whether the clock also has halts, times at which loads are ready, or paid waiting."""
+    has_halts: bool
+    has_rare_contents: bool
+    """Whether any visit needs skills, or any vehicle has a limit on its visits or its metres."""
+    has_prizes: bool
+    """Whether any visit may be left out."""
     has_terminals: bool
     has_poses: bool
     has_fleet_choice: bool
     has_pattern_choice: bool = False
+    per_scatter: float = 0.0
+    """The cost of each metre between a visit and the most central one of its route."""
     job_slots: int = 0
     """A job that chooses optional visits keeps its choices in so many slots after the nodes'."""
 

@@ -1,6 +1,7 @@
-"""A routing problem repeated over periods, in which each site is visited on one of its patterns."""
+"""The routing problems of several periods as one, in which each site is visited on one of its patterns."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -11,30 +12,55 @@ from planfront.engine.routing.slots import UNSERVED
 Pattern = Sequence[int]
 """The periods of a site's visits, counted from 0."""
 _LINKS = ("next", "previous", "trip")
+_STACKED = ("windows", "cargo", "holds", "may_serve")
+_FLAGS = (
+    "is_timed",
+    "is_scheduled",
+    "has_halts",
+    "has_rare_contents",
+    "has_prizes",
+    "has_fleet_choice",
+)
 
 
-def repeated(data: RoutingData, periods: int, patterns: Sequence[Sequence[Pattern]]) -> RoutingData:
-    """Give each period its own copy of the visits and the fleet. `patterns` go by site."""
+def joined_problems(
+    periods: Sequence[RoutingData], patterns: Sequence[Sequence[Pattern]]
+) -> RoutingData:
+    """Join problems with the same legs, sites and number of vehicles. `patterns` go by site."""
+    data = periods[0]
     assert not data.has_terminals, "Terminals cannot be repeated."
-    numbers = _node_numbers(data, periods)
+    numbers = _node_numbers(data, len(periods))
     visits = numbers[:, : data.sites]
-    first_depots = numbers[:, data.sites, None]
     counts = np.array([len(of_site) for of_site in patterns])
     nodes = np.zeros(numbers.size, data.nodes.dtype).view(np.recarray)
-    nodes[numbers] = data.nodes
-    nodes.first_terminal[numbers] = first_depots
+    nodes[numbers] = [period.nodes for period in periods]
+    nodes.first_terminal[numbers] = numbers[:, data.sites, None]
     nodes.first_pattern[visits] = np.where(counts > 0, counts.cumsum() - counts, 0)
     nodes.pattern_count[visits] = counts
+    nodes.first_window[numbers] += _first_rows(periods, "windows")
+    nodes.skill_set[numbers] += _first_rows(periods, "may_serve")
+    vehicles = np.array([period.vehicles for period in periods])
+    vehicles["hold"] += _first_rows(periods, "holds")
+    stacked = {name: np.concatenate([getattr(one, name) for one in periods]) for name in _STACKED}
+    flags: dict[str, Any] = {name: any(getattr(one, name) for one in periods) for name in _FLAGS}
     return data._replace(
         nodes=nodes,
-        vehicles=np.tile(data.vehicles, periods).view(np.recarray),
+        vehicles=vehicles.ravel().view(np.recarray),
         near=numbers[:, data.near].reshape(visits.size, -1).astype(np.uint32),
-        patterns=_pattern_table(patterns, periods),
+        patterns=_pattern_table(patterns, len(periods)),
         visits=visits.size,
         first_depot=visits.size,
         seeds=(0, visits.size),
         has_pattern_choice=bool((counts > 1).any()),
+        **stacked,
+        **flags,
     )
+
+
+def _first_rows(periods: Sequence[RoutingData], name: str) -> Ints:
+    """Give as a column where each period's rows begin, once those of all are stacked."""
+    counts = np.array([len(getattr(period, name)) for period in periods], dtype=np.uint32)
+    return (counts.cumsum(dtype=np.uint32) - counts)[:, None]
 
 
 def _pattern_table(patterns: Sequence[Sequence[Pattern]], periods: int) -> Flags:
@@ -46,14 +72,14 @@ def _pattern_table(patterns: Sequence[Sequence[Pattern]], periods: int) -> Flags
 
 
 def _node_numbers(data: RoutingData, periods: int) -> Ints:
-    """For each period, the numbers that the nodes of a one-period problem get in `repeated`."""
+    """For each period, the numbers that the nodes of a one-period problem get once joined."""
     visits = np.arange(periods * data.sites).reshape(periods, -1)
     depots = visits.size + np.arange(periods * len(data.vehicles)).reshape(periods, -1)
     return np.hstack([visits, depots])
 
 
 def by_period(data: RoutingData, slots: Records) -> Records:
-    """Split the slots of a repeated problem into rows that fit the one-period problem `data`."""
+    """Split the slots of joined problems into rows that fit the one-period problem `data`."""
     numbers = _node_numbers(data, len(slots) // len(data.nodes))
     within_period = np.zeros(numbers.size, np.uint32)
     within_period[numbers] = np.arange(len(data.nodes))

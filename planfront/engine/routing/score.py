@@ -4,15 +4,14 @@ The routes' scores are the leaves of a binary tree of sums. A running total woul
 a leg with no way would wipe out its precision, and a rule that is kept must show as exactly 0.
 """
 
-import numpy as np
-
-from planfront.engine.model.arrays import Floats, Records, new_records
+from planfront.engine.model.arrays import Floats, Records, new_records, record_type
 from planfront.engine.routing.model import NO_VEHICLE
 from planfront.engine.routing.rules.listing import RULE_COUNT
 from planfront.engine.search.kernels import Rng, below, called_kernel, inner_kernel
 
 # `longest_s` is the time of the longest trip, and `breaches` has an entry for each rule.
-SCORE = np.dtype([("cost", "f8"), ("longest_s", "f8"), ("breaches", "f8", RULE_COUNT)], align=True)
+# `scatter` is in metres, and its cost is part of `cost`.
+SCORE = record_type(cost="f8", longest_s="f8", scatter="f8", breaches=f"{RULE_COUNT}f8")
 WHOLE_PLAN = 1
 """The root of the tree. The children of entry n are 2n and 2n + 1."""
 
@@ -35,6 +34,7 @@ def sum_up(scores: Records, route: int) -> None:
         left = scores[2 * entry]
         right = scores[2 * entry + 1]
         total.cost = left.cost + right.cost
+        total.scatter = left.scatter + right.scatter
         total.longest_s = max(left.longest_s, right.longest_s)
         for rule in range(RULE_COUNT):
             total.breaches[rule] = left.breaches[rule] + right.breaches[rule]

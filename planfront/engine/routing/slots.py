@@ -21,6 +21,8 @@ SLOT = record_type(
     trip="u4",
     pose="u4",
     window="u4",
+    # The reload and the break on the leg that leaves it, as `halts` defines them.
+    halts="u1",
     # The start of service, or a depot's departure, once the job has made a timetable.
     at_s="f8",
 )
@@ -111,8 +113,11 @@ def reverse(slots: Records, opposite: Ints, first: int, last: int) -> None:
     before = slots[first].previous
     beyond = slots[last].next
     slot = first
+    # The halts between two visits stay between them.
+    halts = slots[last].halts
     while slot != beyond:
         following = slots[slot].next
+        slots[slot].halts, halts = halts, slots[slot].halts
         move_after(slots, before, slot)
         slots[slot].pose = opposite[slots[slot].pose]
         slot = following

@@ -9,8 +9,9 @@ together, so after its first insertion only the few slots between them are joine
 
 from planfront.engine.model.arrays import Records
 from planfront.engine.routing.model import RoutingData
-from planfront.engine.routing.rules.listing import route_rules, trip_rules
-from planfront.engine.routing.solution import Routes
+from planfront.engine.routing.rules.following import NO_VISIT, Gap
+from planfront.engine.routing.rules.listing import followed_rules, route_rules, trip_rules
+from planfront.engine.routing.solution import Routes, is_followed, is_ordered
 from planfront.engine.search.kernels import called_kernel, inner_kernel, signed
 
 
@@ -36,6 +37,18 @@ def outdate_around(data: RoutingData, routes: Routes, slot: int) -> None:
 
 
 @called_kernel
+def outdate_leg(data: RoutingData, routes: Routes, before: int) -> None:
+    """Note that the halts of the leg that leaves a slot have changed."""
+    outdate_around(data, routes, before if before < data.visits else routes.slots[before].next)
+
+
+@called_kernel
+def _extend_lanes(data: RoutingData, routes: Routes, slot: int, is_head: bool) -> None:
+    stretches = routes.lane_heads if is_head else routes.lane_tails
+    followed_rules.extend(data, routes.slots, stretches, slot, is_head)
+
+
+@called_kernel
 def outdate_route(data: RoutingData, routes: Routes, route: int) -> None:
     """Forget a route's heads and tails. Its depot's are always fresh, and end the others' walks."""
     vehicle = data.vehicles[route]
@@ -45,6 +58,8 @@ def outdate_route(data: RoutingData, routes: Routes, route: int) -> None:
         trip_rules.store(stretch, trip_rules.of_node(data, depot, window, vehicle))
         route_rules.store(stretch, route_rules.of_node(data, depot, window, vehicle))
         stretch.is_fresh = True
+    ends = routes.lane_heads[depot], routes.lane_tails[depot]
+    followed_rules.store_ends(data, vehicle, window, ends[0], ends[1])
     slot = routes.slots[depot].next
     while slot != depot:
         routes.heads[slot].is_fresh = routes.tails[slot].is_fresh = False
@@ -73,6 +88,8 @@ def renew_heads(data: RoutingData, routes: Routes, last: int) -> None:
             call = route_rules.of_node(data, slot, window, vehicle)
             longer = route_rules.joined(route_rules.stored(heads[before]), leg_s, call)
             route_rules.store(heads[slot], longer)
+        if is_followed(data):
+            _extend_lanes(data, routes, slot, True)
         heads[slot].is_fresh = True
         before = slot
 
@@ -99,6 +116,8 @@ def renew_tails(data: RoutingData, routes: Routes, first: int) -> None:
             call = route_rules.of_node(data, slot, window, vehicle)
             longer = route_rules.joined(call, leg_s, route_rules.stored(tails[after]))
             route_rules.store(tails[slot], longer)
+        if is_followed(data):
+            _extend_lanes(data, routes, slot, False)
         tails[slot].is_fresh = True
         after = slot
 
@@ -106,7 +125,7 @@ def renew_tails(data: RoutingData, routes: Routes, first: int) -> None:
 @inner_kernel
 def renew_around(data: RoutingData, routes: Routes, before: int) -> None:
     """Bring a slot's head up to date, and the tail of the slot after it, if any rule reads them."""
-    if trip_rules.needs_order(data) or route_rules.needs_order(data):
+    if is_ordered(data):
         renew_heads(data, routes, before)
         renew_tails(data, routes, routes.slots[before].next)
 
@@ -115,3 +134,26 @@ def renew_around(data: RoutingData, routes: Routes, before: int) -> None:
 def renew_seldom(data: RoutingData, routes: Routes, before: int) -> None:
     """Do what `renew_around` does, where a call costs less than compiling another copy."""
     renew_around(data, routes, before)
+
+
+@called_kernel
+def followed_outcome(data: RoutingData, routes: Routes, gap: Gap) -> tuple[float, float]:
+    """Give what the followed rules cost on a route with this gap, and its duration.
+
+    Their breaches are left in `routes.trial`. The gap's head and tail must be up to date.
+    """
+    heads = routes.lane_heads
+    return followed_rules.outcome(data, routes.slots, heads, routes.lane_tails, gap, routes.trial)
+
+
+@inner_kernel
+def followed_price(data: RoutingData, routes: Routes, gap: Gap) -> float:
+    price = followed_outcome(data, routes, gap)[0]
+    for rule in followed_rules.NUMBERS:
+        price += routes.prices[rule] * routes.trial[rule]
+    return price
+
+
+@inner_kernel
+def leg_gap(before: int, halts: int) -> Gap:
+    return Gap(before, halts, NO_VISIT, 0, 0, 0)

@@ -56,6 +56,16 @@ def read_time(text: str, any_zone: bool = False) -> time | datetime:
     raise _unreadable(text, "a time", "Write it as 07:25 or 2027-03-01T07:25:00, in local time.")
 
 
+def read_moment(text: str) -> date | datetime:
+    """Read a date, which stands for a whole day, or a date with a time."""
+    if ONLY_A_DATE.fullmatch(plain_dates([text], None)[0]):
+        return read_date(text)
+    moment = read_time(text, False)
+    if not isinstance(moment, datetime):
+        raise BadValueError(f"'{text}' has no date.", "Write it as 2027-03-01 14:00.")
+    return moment
+
+
 def plain_dates(cells: list[str], order: str | None) -> list[str]:
     """Rewrite dates in ISO form, where the column or `order` shows whether the day comes first."""
     texts = set(cells)

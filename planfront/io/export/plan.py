@@ -54,7 +54,7 @@ class Exported(NamedTuple):
 def export_plan(
     scenario: Scenario,
     result: Result,
-    number: int,
+    number: int | str,
     sheets: Sequence[Sheet],
     form: str,
     path: Path,
@@ -65,7 +65,7 @@ def export_plan(
     guard = Guard.of(scenario)
     require_crs(crs := options.crs or scenario.crs)
     sheets = ChosenColumns(scenario, options.columns).only_in(sheets)
-    plan = result.plans[number - 1] if result.plans else {}
+    plan = result.numbered(number) if result.plans or result.partial else {}
     people = None
     if chosen.for_people:
         from planfront.io.export.people import HandOverWriter  # It takes a second to load.

@@ -46,9 +46,12 @@ def result_text(result: Result) -> str:
 def result_from_json(document: dict[str, Any], file: str) -> Result:
     require_format(document.get("format"), FORMAT, file)
     document = migrations.upgraded_result(document)
-    job = job_named(document.get("job"), file).near(near := document.get("near"))
-    names = [each.name for each in job.objectives]
+    job = job_named(document.get("job"), file)
+    near = document.get("near")
     try:
+        first = next(filter(None, [*document["plans"], document.get("partial")]), None)
+        job = job.pursuing(first["objectives"] if first else ()).near(near)
+        names = [each.name for each in job.objectives]
         result = Result(
             job=document["job"],
             method=str(document["method"]),
@@ -66,6 +69,7 @@ def result_from_json(document: dict[str, Any], file: str) -> Result:
             rules=int(document["rules"]),
             proposed=proposed_from_json(document["proposed"]),
             near=near,
+            partial=document.get("partial"),
         )
         if not isinstance(near, dict | None):
             raise ValueError("its earlier plan is malformed")
@@ -75,7 +79,7 @@ def result_from_json(document: dict[str, Any], file: str) -> Result:
             _require_objectives(plan, names, (int, float))
         for plan in (
             *result.pinned,
-            *(each for each in (result.today, result.adjusted) if each is not None),
+            *(each for each in (result.today, result.adjusted, result.partial) if each is not None),
         ):
             _require_objectives(plan, names, (int, float, NoneType))
         if not isinstance(result.figures, dict | None):

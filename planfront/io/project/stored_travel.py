@@ -24,6 +24,7 @@ from planfront.io.layers import read_layer, texts_of
 from planfront.io.project.layer_writer import LayerWriter
 from planfront.io.project.result_file import faults_from_json, faults_to_json
 from planfront.io.road_cache import StoredOrders
+from planfront.engine.network.graph.plane import Plane
 
 Json = dict[str, Any]
 
@@ -36,6 +37,9 @@ _MATRIX_NUMBERS = ("origin", "target", "distance_m", "time_s")
 def write_travel(writer: LayerWriter, prefix: str, travel: TravelData | None) -> Json | None:
     if travel is None:
         return None
+    if isinstance(travel, Plane):
+        rounding = {"decimals": travel.decimals, "direction": travel.direction}
+        return {"kind": "plane", "source": travel.source, "notes": [], **rounding}
     kind = "matrix" if isinstance(travel, TravelMatrix) else "roads"
     layer = writer.free_name(prefix + kind)
     about = {
@@ -86,6 +90,9 @@ def read_travel(path: Path, about: Json | None) -> TravelData | None:
     if about is None:
         return None
     common = {"source": about["source"], "notes": faults_from_json(about["notes"])}
+    if about["kind"] == "plane":
+        decimals = None if about["decimals"] is None else int(about["decimals"])
+        return Plane(decimals=decimals, direction=str(about["direction"]), **common)
     layer = read_layer(path, about["layer"])
     if about["kind"] == "matrix":
         arrays = {name: layer[name] for name in _MATRIX_NUMBERS}

@@ -36,6 +36,7 @@ from planfront.qtapp.panels.questions import Questions
 from planfront.qtapp.style.theme import button_row, label, make, tooltip
 from planfront.qtapp.workers.file_tasks import PreviewImport
 from planfront.qtapp.workers.messages import MATRIX, NETWORK, Preview
+from planfront.engine.model.fields import DATED_KINDS
 
 TRAVEL_TITLES = {NETWORK: "Roads", MATRIX: "Travel matrix"}
 _AXES = {"x": "Longitude or x", "y": "Latitude or y"}
@@ -298,7 +299,7 @@ class ImportDialog(QDialog):
             source.decimal,
             lambda mark: replace(source, decimal=mark),
         )
-        if preview.spec and any(each.kind in ("date", "time") for each in preview.spec.columns):
+        if preview.spec and any(each.kind in DATED_KINDS for each in preview.spec.columns):
             choice(
                 "dates", "Dates", _DATES, source.dates, lambda order: replace(source, dates=order)
             )

@@ -32,6 +32,7 @@ from planfront.engine.model.values.setting_texts import (
 from planfront.engine.report.wording import as_on_screen
 from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.style.theme import Hint, current_theme, embolden, label, make, tooltip
+from planfront.engine.model.fields import DATED_KINDS
 
 ADVANCED = "Advanced"
 _EDITOR_WIDTH = 132
@@ -258,7 +259,7 @@ def _row(title: str, widgets: list[QWidget], hint: Hint, is_wide: bool = False) 
 def _placeholder(setting: Field, unit: str) -> str:
     if setting.off is not STAYS:
         return "off"
-    if setting.kind in ("time", "date"):
+    if setting.kind in DATED_KINDS:
         return (
             "such as 07:30" if setting.kind == "time" and not setting.is_dated else ""
         ) or "pick a date"

@@ -14,6 +14,7 @@ from planfront.io.export.formats import spreadsheet_text, unguarded
 from planfront.io.read.tables.headers import clock_format, split_unit
 from planfront.io.read.tables.matching import match_columns
 from planfront.io.read.tables.quantities import converted
+from planfront.engine.model.fields import DATED_KINDS
 
 
 def copied(rows: Iterable[Sequence[str]]) -> str:
@@ -55,7 +56,7 @@ def pasted(spec: TableSpec, table: Table, text: str, row: int, columns: Sequence
                 converted(column, plain_number(cell, mark), unit, clock_format(header))
                 for cell in cells
             ]
-        elif column and column.kind in ("date", "time"):
+        elif column and column.kind in DATED_KINDS:
             cells = plain_dates(cells, None)
         table = table.with_cells(name, dict(enumerate(cells, start=row)))
     return table

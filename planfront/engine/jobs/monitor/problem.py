@@ -23,8 +23,11 @@ from planfront.engine.time.clock import DAY_S
 from planfront.engine.time.schedule import Schedule
 from planfront.engine.time.weekdays import short_name
 from planfront.engine.time.zones import zone_named
+from planfront.engine.network.graph.closure_dates import as_between
 
 NO_STATION = -1
+# Closures count for so long before the first watch and after the last.
+_WALK_OUT_S = 3600
 Tours = tuple[tuple[int, tuple[int, ...]], ...]
 """Each observer's station, and camps in order."""
 
@@ -78,7 +81,9 @@ class Problem:
         self.departure_s = np.array([self.schedule.seconds(each) for each in camps["departure"]])
         end_s = self.departure_s + self.max_delay_s + self.watch_s
         hours = hours_around([(self.departure_s.min(), end_s.max())], day=self.schedule.first_day)
-        self.geography = Geography(inputs, hours=hours)
+        first_day = self.schedule.first_day or self.settings["first_day"]
+        span_s = self.departure_s.min() - _WALK_OUT_S, end_s.max() + _WALK_OUT_S
+        self.geography = Geography(as_between(inputs, first_day, *span_s), hours=hours)
         self.most_missed: float = np.inf
         """A plan that misses more people than this has left out a locked camp."""
         self.long_wait_s: int = self.settings["long_wait_s"]

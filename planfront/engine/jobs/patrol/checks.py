@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from planfront.engine.jobs.patrol.days import pattern_faults
+from planfront.engine.rounds.days import pattern_faults
 from planfront.engine.jobs.patrol.problem import Problem
 from planfront.engine.model.faults import Fault, counted
 from planfront.engine.report.wording import with_unit

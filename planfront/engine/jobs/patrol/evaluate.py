@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
-from planfront.engine.jobs.patrol.days import demands_of, is_evenly_spread
-from planfront.engine.jobs.patrol.fleet import VehicleKind
-from planfront.engine.jobs.patrol.plan import PatrolPlan
+from planfront.engine.rounds.days import demands_of, is_evenly_spread
+from planfront.engine.rounds.fleet import VehicleKind
+from planfront.engine.rounds.plan import PatrolPlan
 from planfront.engine.jobs.patrol.problem import Problem
 from planfront.engine.model.faults import counted
 from planfront.engine.model.plans import Evaluation, tidy

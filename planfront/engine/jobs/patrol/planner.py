@@ -7,15 +7,15 @@ from functools import partial
 from typing import Any
 
 from planfront.engine.jobs.patrol.checks import problem_faults
-from planfront.engine.jobs.patrol.completing import completed
+from planfront.engine.rounds.completing import completed
 from planfront.engine.jobs.patrol.editing.adjusting import transferred
-from planfront.engine.jobs.patrol.editing.changes import changes
+from planfront.engine.rounds.editing.changes import changes
 from planfront.engine.jobs.patrol.editing.locks import Locks
 from planfront.engine.jobs.patrol.evaluate import Evaluator
 from planfront.engine.jobs.patrol.job import PATROL
 from planfront.engine.jobs.patrol.output.sheets import overview_sheets, plan_sheets
 from planfront.engine.jobs.patrol.paper.in_parts import solved_in_parts
-from planfront.engine.jobs.patrol.plan import PatrolPlan
+from planfront.engine.rounds.plan import PatrolPlan
 from planfront.engine.jobs.patrol.problem import Problem
 from planfront.engine.jobs.patrol.replanning import solved
 from planfront.engine.jobs.patrol.rules_in_use import rules_beyond_the_paper, rules_of_time

@@ -7,13 +7,13 @@ from functools import cached_property
 from itertools import groupby, pairwise
 from typing import NamedTuple, cast
 
-from planfront.engine.jobs.patrol.days import Days, site_patterns
-from planfront.engine.jobs.patrol.fleet import vehicle_kinds
+from planfront.engine.rounds.days import Days, site_patterns
+from planfront.engine.rounds.fleet import vehicle_kinds
 from planfront.engine.jobs.patrol.roads.links import Links, direct_links, map_links, table_links
 from planfront.engine.jobs.patrol.roads.service_graph import ServiceGraph
 from planfront.engine.jobs.patrol.settings import Settings
 from planfront.engine.jobs.patrol.streets import source_links
-from planfront.engine.jobs.patrol.windows import ALWAYS, Windows
+from planfront.engine.rounds.windows import ALWAYS, Windows
 from planfront.engine.model.faults import InputError, refuse
 from planfront.engine.model.fields import AUTO
 from planfront.engine.model.validation import Inputs

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from planfront.engine.jobs.patrol.completing import completed
+from planfront.engine.rounds.completing import completed
 from planfront.engine.jobs.patrol.evaluate import Evaluator
-from planfront.engine.jobs.patrol.plan import PatrolPlan, Step
+from planfront.engine.rounds.plan import PatrolPlan, Step
 from planfront.engine.jobs.patrol.problem import Problem
 from planfront.engine.jobs.patrol.search.near import EarlierRoute, EarlierVisit
 from planfront.engine.jobs.patrol.solve import Solver

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from planfront.engine.jobs.patrol.problem import Problem
-from planfront.engine.jobs.patrol.windows import ALWAYS
+from planfront.engine.rounds.windows import ALWAYS
 from planfront.engine.model.declining import RuleInUse, columns_of
 
 

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from numba.extending import register_jitable
 
-from planfront.engine.jobs.patrol.plan import Step
+from planfront.engine.rounds.plan import Step
 from planfront.engine.jobs.patrol.problem import Problem
 from planfront.engine.model.arrays import Ints
 

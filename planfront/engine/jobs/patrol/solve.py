@@ -10,7 +10,7 @@ import numpy as np
 from planfront.engine.jobs.patrol.exact.model import exact_problem
 from planfront.engine.jobs.patrol.job import EXTRA_COSTS_PCT, PATROL
 from planfront.engine.jobs.patrol.paper.fixed_paths import FixedPaths
-from planfront.engine.jobs.patrol.plan import PatrolPlan, Step
+from planfront.engine.rounds.plan import PatrolPlan, Step
 from planfront.engine.jobs.patrol.problem import Problem
 from planfront.engine.jobs.patrol.rules_in_use import rules_beyond_the_paper
 from planfront.engine.jobs.patrol.search.front import Search

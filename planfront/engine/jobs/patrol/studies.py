@@ -5,7 +5,7 @@ from copy import copy
 from dataclasses import replace
 
 from planfront.engine.jobs.patrol.checks import most_spread_s
-from planfront.engine.jobs.patrol.completing import completed
+from planfront.engine.rounds.completing import completed
 from planfront.engine.jobs.patrol.evaluate import Evaluator
 from planfront.engine.jobs.patrol.problem import Problem
 from planfront.engine.jobs.patrol.solve import Solver

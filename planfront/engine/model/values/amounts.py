@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from planfront.engine.model.faults import Answer, Fault
 from planfront.engine.model.fields import Field
-from planfront.engine.model.job import Job
+from planfront.engine.model.job import Job, kind_in
 from planfront.engine.model.records import TableValues
 from planfront.engine.model.values import units
 from planfront.engine.model.values.units import Amount
@@ -32,14 +32,32 @@ class _Column(NamedTuple):
         return self.records.fault(self.amounts.index(amount), self.field.name, cause, remedy)
 
 
+def sort_into_kinds(job: Job, tables: dict[str, TableValues]) -> None:
+    """Give a column its kind back, if another table has that kind beside its plain amount.
+
+    A file whose only capacity is `capacity_cash` has been read as if that were `capacity`.
+    """
+    kinded = [(spec, field) for spec in job.tables for field in spec.columns if field.has_kinds]
+    kinds = {kind_in(name, field) for spec, field in kinded for name in tables[spec.name].values}
+    for spec, field in kinded:
+        records = tables[spec.name]
+        kind = kind_in(records.table.header(field.name), field)
+        if kind and kind in kinds and f"{field.name}_{kind}" not in records.values:
+            records = records.with_column(f"{field.name}_{kind}", records[field.name])
+            tables[spec.name] = records.with_column(field.name, [field.default] * len(records))
+
+
 def put_into_one_unit(
     job: Job, tables: dict[str, TableValues], settings: dict[str, Any]
-) -> list[Fault]:
-    """Replace the amounts by plain numbers, in the unit of the first that names one."""
+) -> tuple[dict[str, str], list[Fault]]:
+    """Replace the amounts by plain numbers, in the unit of the first that names one.
+
+    Returns the unit of each thing that is measured, and the faults.
+    """
     columns = [
         _Column(field, tables[spec.name], _amounts_in(tables[spec.name], field))
         for spec in job.tables
-        for field in spec.columns
+        for field in spec.columns_among(tables[spec.name].values)
         if field.kind == "amount"
     ]
     columns += [
@@ -48,10 +66,11 @@ def put_into_one_unit(
         if field.kind == "amount"
     ]
     faults = list[Fault]()
+    unit_of = {}
     for thing in dict.fromkeys(column.field.measures for column in columns):
         alike = [column for column in columns if column.field.measures == thing]
         named = (amount.unit for column in alike for amount in column.given if amount.unit)
-        unit = next(named, "")
+        unit = unit_of[thing] = next(named, "")
         if unit:
             faults += _faults(alike, unit)
         for column in alike:
@@ -61,7 +80,7 @@ def put_into_one_unit(
             else:
                 name = column.records.name
                 tables[name] = tables[name].with_column(column.field.name, numbers)
-    return faults
+    return unit_of, faults
 
 
 def _amounts_in(records: TableValues, field: Field) -> list[Amount | None]:

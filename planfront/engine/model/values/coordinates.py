@@ -77,6 +77,22 @@ def metres_between(start: Floats, end: Floats) -> Floats:
     return bearing_and_metres(start, end)[1]
 
 
+def in_space(lonlat: Floats) -> Floats:
+    """Give positions on the ellipsoid as metres from its centre, along three axes."""
+    lon, lat = np.radians(lonlat).T
+    radius = _EARTH.a / np.sqrt(1 - _EARTH.es * np.sin(lat) ** 2)
+    across = radius * np.cos(lat)
+    return np.column_stack(
+        [across * np.cos(lon), across * np.sin(lon), radius * (1 - _EARTH.es) * np.sin(lat)]
+    )
+
+
+def arc_over(chord_m: Floats) -> Floats:
+    """Give the way along the ground over a chord, as if it were where the Earth curves most."""
+    diameter_m = 2 * _EARTH.a * (1 - _EARTH.es)
+    return diameter_m * np.arcsin(np.minimum(chord_m / diameter_m, 1.0))
+
+
 class LocalPlane:
     """A flat projection in metres round one position.
 

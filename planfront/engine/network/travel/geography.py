@@ -38,6 +38,8 @@ from planfront.engine.network.graph.speeds import Speeds, links_by_name
 from planfront.engine.network.travel.road_travel import RoadTravel
 from planfront.engine.network.travel.travel import MatrixTravel, Places, StraightTravel, Travel
 from planfront.engine.report.sheets import Heading, Sheet, mapped_sheet
+from planfront.engine.network.graph.plane import Plane
+from planfront.engine.network.travel.travel import PlaneTravel
 
 CAR = Profile()
 
@@ -86,6 +88,7 @@ class Geography:
         if self.network is not None:
             self.network = with_closures(self.network, inputs.tables["closures"], vehicle.size)
         self._matrix = inputs.travel if isinstance(inputs.travel, TravelMatrix) else None
+        self._plane = inputs.travel if isinstance(inputs.travel, Plane) else None
         tables = (records for name, records in inputs.tables.items() if name != ADDRESSES.name)
         places = np.vstack([records.lonlat for records in tables])
         self._places = places[np.isfinite(places[:, 0])]
@@ -109,6 +112,8 @@ class Geography:
             return RoadTravel(places, self.roads(mode))
         if self._matrix is not None:
             return MatrixTravel(places, self._matrix)
+        if self._plane is not None:
+            return PlaneTravel(places, self._plane)
         return StraightTravel(places, self.speeds.level_kph(mode))
 
     def snap_warnings(self, records: TableValues, travel: Travel, first: int) -> Iterator[Fault]:

@@ -52,6 +52,10 @@ class RushHours:
     def __bool__(self) -> bool:
         return len(self._table) > 0
 
+    @property
+    def tell_roads_apart(self) -> bool:
+        return len(self._classes) > 1
+
     def class_numbers(self, road_classes: Sequence[str]) -> Ints:
         """The row of `Traffic.factors` for roads of each of these classes."""
         number = {name: at for at, name in enumerate(self._classes)}
@@ -77,7 +81,7 @@ class RushHours:
         free_s = travel.leg(*ends).seconds
         if not (self and math.isfinite(at_s + free_s)):
             return free_s
-        pieces = travel.pieces(*ends) if len(self._classes) > 1 else [("", free_s)]
+        pieces = travel.pieces(*ends) if self.tell_roads_apart else [("", free_s)]
         classes = self.class_numbers([name for name, _ in pieces]).tolist()
         now_s = at_s
         step = self._departure_s if is_arrival else self.arrival_s

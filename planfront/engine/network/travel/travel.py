@@ -15,9 +15,16 @@ from planfront.engine.model.arrays import Flags, Floats, Ints, Singles
 from planfront.engine.model.budget import Budget
 from planfront.engine.model.values.coordinates import metres_between
 from planfront.engine.network.graph.roads import TravelMatrix
+from scipy.spatial.distance import cdist
+from numpy.lib.stride_tricks import as_strided
+from planfront.engine.model.values.coordinates import arc_over, in_space, reproject
+from planfront.engine.model.scenario import WGS84
+from planfront.engine.network.graph.plane import Plane
 
 NO_HEADING = -1
 _CELLS_PER_BLOCK = 2_000_000
+_CACHED_CELLS = 100_000
+_MOST_MEASURED_EXACTLY = 300
 
 
 class CancelledError(Exception):
@@ -116,6 +123,10 @@ class Travel(ABC):
                     self._rows[pose] = self._rows[pose][0], block[0, row], block[1, row]
         return found
 
+    def forget_matrices(self) -> None:
+        """Free the rows that were kept for `leg`."""
+        self._rows = {}
+
     def within(
         self, origins: Sequence[int], targets: Sequence[int], limit_m: float
     ) -> list[dict[int, float]]:
@@ -146,6 +157,12 @@ class Travel(ABC):
             self._legs[origin, target] = Leg(metres.item(), seconds.item())
         return self._legs[origin, target]
 
+    def along(self, origins: Ints, targets: Ints) -> tuple[Floats, Floats]:
+        """Metres and seconds from each origin to the target beside it."""
+        legs = map(self.leg, origins.tolist(), targets.tolist())
+        metres, seconds = np.array(list(legs), dtype=float).reshape(-1, 2).T
+        return metres, seconds
+
     def pieces(self, origin: int, target: int) -> list[tuple[str, float]]:
         """A trip's seconds in driving order, each part with the class of its roads."""
         return [("", self.leg(origin, target).seconds)]
@@ -167,6 +184,50 @@ class StraightTravel(Travel):
         for row, origin in enumerate(origins):
             metres[row] = metres_between(self.lonlat[origin], self.lonlat[targets])
         return metres, 3.6 * metres / self._speed_kph
+
+    def along(self, origins: Ints, targets: Ints) -> tuple[Floats, Floats]:
+        metres = metres_between(self.lonlat[origins], self.lonlat[targets])
+        return metres, 3.6 * metres / self._speed_kph
+
+    def square_matrix(self, poses: Sequence[int], workers: int, budget: Budget) -> Singles:
+        """Many places are measured by chords, which is far quicker and errs on the long side."""
+        if len(poses) <= _MOST_MEASURED_EXACTLY:
+            return super().square_matrix(poses, workers, budget)
+        found = np.empty((2, len(poses), len(poses)), dtype=np.float32)
+        points = in_space(self.lonlat[list(poses)])
+        for rows in np.array_split(np.arange(len(poses)), len(poses) ** 2 // _CELLS_PER_BLOCK + 1):
+            found[0, rows] = arc_over(cdist(points[rows], points))
+        np.multiply(found[0], 3.6 / self._speed_kph, out=found[1])
+        return found
+
+
+class PlaneTravel(Travel):
+    """Travel across the plane of a published test case, at one unit of length a second."""
+
+    def __init__(self, places: Places, plane: Plane) -> None:
+        super().__init__(places)
+        self._plane = plane
+        # Rounding takes away what the way through longitude and latitude has added.
+        self._xy = reproject(places.lonlat, WGS84, Plane.CRS).round(5)
+
+    def _measure(
+        self, origins: Ints, targets: Ints, limit_m: float, workers: int, budget: Budget
+    ) -> tuple[Floats, Floats]:
+        metres = self._plane.rounded(cdist(self._xy[origins], self._xy[targets]))
+        return metres, metres
+
+    def along(self, origins: Ints, targets: Ints) -> tuple[Floats, Floats]:
+        steps = self._xy[origins] - self._xy[targets]
+        metres = self._plane.rounded(np.sqrt((steps**2).sum(axis=1)))
+        return metres, metres
+
+    def square_matrix(self, poses: Sequence[int], workers: int, budget: Budget) -> Singles:
+        """Metres and seconds share their memory."""
+        found = np.empty((len(poses), len(poses)), dtype=np.float32)
+        points = self._xy[list(poses)]
+        for rows in np.array_split(np.arange(len(poses)), len(poses) ** 2 // _CACHED_CELLS + 1):
+            found[rows] = self._plane.rounded(cdist(points[rows], points))
+        return as_strided(found, (2, *found.shape), (0, *found.strides))
 
 
 class MatrixTravel(Travel):
@@ -191,6 +252,13 @@ class MatrixTravel(Travel):
         columns = self._number[targets]
         pair = self._pair[rows][:, columns].toarray()
         same = rows[:, None] == columns
+        return np.where(same, 0.0, self._metres[pair]), np.where(same, 0.0, self._seconds[pair])
+
+    def along(self, origins: Ints, targets: Ints) -> tuple[Floats, Floats]:
+        rows = self._number[origins]
+        columns = self._number[targets]
+        pair = np.ravel(self._pair[rows, columns]) if len(rows) else rows
+        same = rows == columns
         return np.where(same, 0.0, self._metres[pair]), np.where(same, 0.0, self._seconds[pair])
 
 

@@ -12,8 +12,14 @@ time, so a changed route is judged by joining the stretches that it is made of. 
     needs_order     unless it is a rule of contents: whether it bears on this problem's order
 
 A depot's segment must change nothing when it is joined to a trip, since every trip starts from it.
-A rule of contents must not use the seconds of the drive, which it is not always given.
+A rule of contents is given the metres of the drive, if it is rare, and otherwise nothing of it.
 
-A few shortcuts do name the two rules of time: to pass over hopeless gaps in `new_trips`, to guess
+A rule that is followed through reloads and breaks has these in place of `of_node` and `breach`:
+
+    lanes           how many segments it has for each stretch, which is 0 if it is not in use
+    of_stop         the segment of a visit, or of one of the other stops that `limits` names
+    outcome         a whole route's breach, what the rule adds to its cost, and its duration
+
+A few shortcuts do name the rules of time: to pass over hopeless gaps in `new_trips`, to guess
 in `poses` and `vehicles`, and because the longest trip is an objective. None decides what is kept.
 """

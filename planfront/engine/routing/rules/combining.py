@@ -25,7 +25,7 @@ def combined(rules: Sequence[ModuleType], all_rules: Sequence[ModuleType]) -> An
     return reduce(_both, [_priced(rule, all_rules.index(rule)) for rule in rules])
 
 
-def _namespace(members: dict[str, Any], *functions: Callable[..., Any]) -> Any:
+def namespace(members: dict[str, Any], *functions: Callable[..., Any]) -> Any:
     """Make a module, which is the only kind of namespace that a kernel can call into."""
     module = ModuleType(f"{__name__}.rule")
     vars(module).update(members)
@@ -43,7 +43,7 @@ def _priced(rule: Any, number: int) -> Any:
         sums[number] += rule.breach(data, vehicle, whole)
 
     members = {name: value for name, value in vars(rule).items() if not name.startswith("_")}
-    return _namespace(members, added_penalty, add_breaches)
+    return namespace(members, added_penalty, add_breaches)
 
 
 def _both(one: Any, other: Any) -> Any:
@@ -74,4 +74,4 @@ def _both(one: Any, other: Any) -> Any:
         other.add_breaches(data, vehicle, whole[1], sums)
 
     functions = of_node, joined, stored, store, needs_order, added_penalty, add_breaches
-    return _namespace({"FIELDS": one.FIELDS | other.FIELDS}, *functions)
+    return namespace({"FIELDS": one.FIELDS | other.FIELDS}, *functions)

@@ -19,7 +19,7 @@ def of_node(data: RoutingData, node: int, window: int, vehicle: Records) -> floa
 
 
 @inner_kernel
-def joined(first: float, drive_s: float, second: float) -> float:
+def joined(first: float, drive_m: float, second: float) -> float:
     return first + second
 
 

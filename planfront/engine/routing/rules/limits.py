@@ -6,6 +6,10 @@ from planfront.engine.routing.model import NO_WAY
 from planfront.engine.search.kernels import inner_kernel
 
 SLACK = 1e-7
+ROUNDING = 1e-7
+"""The share by which a sum of legs in single precision can be out."""
+START, END, RELOADING, RESTING = range(-4, 0)
+"""The stops of a route that are no visits, as a rule that is followed through halts is told."""
 HARD = NO_WAY
 """The price of a rule that no saving can outweigh. The search never lowers it."""
 

@@ -8,11 +8,8 @@ from typing import NamedTuple
 
 from planfront.engine.model.arrays import Records
 from planfront.engine.routing.model import RoutingData
-from planfront.engine.routing.rules.limits import LoneTrip, excess
+from planfront.engine.routing.rules.limits import ROUNDING, LoneTrip, excess
 from planfront.engine.search.kernels import inner_kernel
-
-# The share by which a sum of seconds in single precision can be out.
-_ROUNDING = 1e-7
 
 
 class Segment(NamedTuple):
@@ -52,9 +49,9 @@ def joined(first: Segment, drive_s: float, second: Segment) -> Segment:
 
 @inner_kernel
 def breach(data: RoutingData, vehicle: Records, route: Segment) -> float:
-    too_idle_s = max(0.0, route.duration_s - route.busy_s - data.max_wait_s)
+    too_idle_s = max(0.0, route.duration_s - route.busy_s - vehicle.max_wait_s)
     too_long_s = max(0.0, route.duration_s - route.warp_s - vehicle.max_duration_s)
-    return excess(route.warp_s + too_idle_s + too_long_s, _ROUNDING * route.busy_s)
+    return excess(route.warp_s + too_idle_s + too_long_s, ROUNDING * route.busy_s)
 
 
 @inner_kernel
@@ -71,7 +68,7 @@ def store(record: Records, segment: Segment) -> None:
 
 @inner_kernel
 def needs_order(data: RoutingData) -> bool:
-    return data.is_timed
+    return data.is_timed and not data.is_scheduled
 
 
 def first_price(data: RoutingData, lone_trip: LoneTrip) -> float:

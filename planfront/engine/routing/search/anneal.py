@@ -5,7 +5,7 @@ A move has four steps:
 1. `disturb` removes some visits near a random one, the seed. Now and then it first rejoins routes
    or changes the fleet. Each route that it changes is marked as touched.
 2. `recreate` puts the visits back, each where it adds least to the price.
-3. `settle` measures the touched routes, and gives them better poses and vehicles.
+3. `settle` measures the touched routes, and gives them better halts, poses and vehicles.
 4. `accepts` compares the plan's price with the one before. The touched routes are then copied to
    `kept`, or back from there.
 
@@ -21,6 +21,7 @@ from planfront.engine.model.arrays import Flags, Floats, Ints, Records
 from planfront.engine.routing.measuring import measure, measure_all, measure_touched
 from planfront.engine.routing.model import NO_VEHICLE, RoutingData
 from planfront.engine.routing.score import WHOLE_PLAN
+from planfront.engine.routing.search.halting import choose_halts
 from planfront.engine.routing.search.judging import (
     PRESENT,
     PRICE_STEP,
@@ -35,9 +36,9 @@ from planfront.engine.routing.search.judging import (
 from planfront.engine.routing.search.poses import choose_poses
 from planfront.engine.routing.search.reconnect import reconnect
 from planfront.engine.routing.search.recreate import recreate
-from planfront.engine.routing.search.ruin import free_patterns, ruin
+from planfront.engine.routing.search.ruin import free_patterns, list_left_out, ruin
 from planfront.engine.routing.search.scratch import Scratch, new_scratch
-from planfront.engine.routing.search.vehicles import change_fleet, take_best_vehicle
+from planfront.engine.routing.search.vehicles import change_fleet, parked_vehicle, take_best_vehicle
 from planfront.engine.routing.slots import UNSERVED
 from planfront.engine.routing.solution import (
     Kept,
@@ -61,6 +62,8 @@ _MEAN_REMOVED_IF_TIMED = 15.0
 _RECONNECT = 0.2
 _CHANGE_FLEET = 0.1
 _CHANGE_PATTERNS = 0.5
+# The share of the moves at a visit that is left out, in which a vehicle is offered for it.
+_OFFER = 0.2
 _DRAWS_FOR_A_SEED = 100
 
 
@@ -74,12 +77,12 @@ class Annealer:
     """One thread's search. Between two runs, `routes.slots` and `prices` may be changed freely."""
 
     def __init__(self, data: RoutingData, prices: Floats, rng: Rng, archive_room: int = 0) -> None:
-        """With `archive_room`, it keeps that many plans of the front of cost and longest trip."""
+        """With `archive_room`, it keeps that many plans of the front that `Judge` describes."""
         self.prices = prices
         self.scratch = new_scratch(data, rng)
         self.routes = new_routes(data, prices)
         self.kept = new_kept(self.routes)
-        self.judge = new_judge(self.routes.slots, archive_room)
+        self.judge = new_judge(self.routes.slots, archive_room, data.per_scatter)
 
     @property
     def best(self) -> tuple[float, float]:
@@ -137,11 +140,11 @@ def _missing(data: RoutingData, slots: Records) -> Ints:
 
 @inner_kernel
 def draw_seed(data: RoutingData, slots: Records, rng: Rng) -> int:
-    """Draw a visit that is on a route. Where few are, it may fail with `UNSERVED`."""
+    """Draw a visit that is on a route or has a prize. Where few do, it may fail with `UNSERVED`."""
     first, end = data.seeds
     for _ in range(_DRAWS_FOR_A_SEED):
         visit = first + below(rng, end - first)
-        if slots[visit].route != UNSERVED:
+        if slots[visit].route != UNSERVED or data.nodes[visit].prize > 0:
             return visit
     return UNSERVED
 
@@ -160,10 +163,14 @@ def disturb(
     count = 0
     offered = NO_VEHICLE
     draw = uniform(rng)
-    if draw < _RECONNECT:
+    if data.has_prizes:
+        count = list_left_out(data, routes, scratch, seed, 1 + below(rng, 2 * int(mean)))
+    if routes.slots[seed].route == UNSERVED:
+        offered = parked_vehicle(data, routes, scratch, seed) if draw < _OFFER else NO_VEHICLE
+    elif draw < _RECONNECT:
         seed = reconnect(data, routes, scratch, seed)
     elif draw < _RECONNECT + _CHANGE_FLEET and data.has_fleet_choice:
-        count, offered = change_fleet(data, routes, scratch, seed)
+        count, offered = change_fleet(data, routes, scratch, seed, count)
     if not (data.has_pattern_choice and uniform(rng) < _CHANGE_PATTERNS):
         return ruin(data, routes, scratch, seed, mean, count), offered
 
@@ -178,9 +185,11 @@ def disturb(
 
 @called_kernel
 def settle(data: RoutingData, routes: Routes, scratch: Scratch) -> None:
-    """Measure the touched routes, and give them the best poses and vehicles."""
+    """Measure the touched routes, and give them the best halts, poses and vehicles."""
     for route in touched_routes(routes):
         measure(data, routes, route)
+        if data.has_halts:
+            choose_halts(data, routes, route)
         if data.has_poses:
             choose_poses(data, routes, scratch.labels, route)
     if data.has_fleet_choice:

@@ -10,15 +10,29 @@ from typing import NamedTuple
 import numpy as np
 
 from planfront.engine.model.arrays import Records
+from planfront.engine.routing.halts import NO_HALT, RELOAD
 from planfront.engine.routing.measuring import running_cost, visit_cost
 from planfront.engine.routing.model import RoutingData
 from planfront.engine.routing.pools import set_busy
 from planfront.engine.routing.rules.combining import Segment
-from planfront.engine.routing.rules.listing import content_rules, route_rules, trip_rules
+from planfront.engine.routing.rules.following import Gap
+from planfront.engine.routing.rules.listing import (
+    content_rules,
+    rare_rules,
+    route_rules,
+    trip_rules,
+)
+from planfront.engine.routing.scatter import added_scatter
+from planfront.engine.routing.search.halting import (
+    added_metres,
+    best_halts,
+    rare_penalty,
+    set_halts,
+)
 from planfront.engine.routing.search.positions import list_offered, list_positions
 from planfront.engine.routing.search.scratch import Scratch
 from planfront.engine.routing.slots import is_parked, link_after
-from planfront.engine.routing.solution import Routes, touch
+from planfront.engine.routing.solution import Routes, is_followed, touch
 from planfront.engine.routing.stretches import (
     outdate_around,
     renew_around,
@@ -40,6 +54,15 @@ class Insertion(NamedTuple):
     window: int
     new_terminal: int
     """The terminal of a trip of its own, or `NO_TERMINAL` if it joins a trip."""
+    halts_in: int
+    halts_out: int
+    """With `halts_in`: those of the legs to the visit and from it."""
+
+
+@inner_kernel
+def nowhere(to_beat: float) -> Insertion:
+    """Stand for the choice to leave a visit out, if no place costs less than this."""
+    return Insertion(to_beat, NOWHERE, 0, 0, NO_TERMINAL, NO_HALT, NO_HALT)
 
 
 class Detour(NamedTuple):
@@ -162,6 +185,8 @@ def _rest_of_price(
     price = running_cost(
         vehicle, 0.0, detour.in_s + node.service_s + detour.out_s - detour.skipped_s
     )
+    if data.per_scatter:
+        price += data.per_scatter * added_scatter(data, routes, slots[before].route, pose)
 
     new = trip_rules.of_node(data, visit, window, vehicle)
     without, with_new = _trip_without_and_with(data, routes, before, trip, detour, new)
@@ -176,7 +201,13 @@ def _rest_of_price(
 
 @called_kernel
 def best_in_a_trip(
-    data: RoutingData, routes: Routes, scratch: Scratch, visit: int, offered: int, is_thorough: bool
+    data: RoutingData,
+    routes: Routes,
+    scratch: Scratch,
+    visit: int,
+    offered: int,
+    to_beat: float,
+    is_thorough: bool,
 ) -> Insertion:
     """Find the best place for a visit on a trip that exists, or without terminals on any vehicle.
 
@@ -188,7 +219,7 @@ def best_in_a_trip(
     count = list_positions(data, routes, visit, positions, scratch.rng, is_thorough)
     if not data.has_terminals:
         count = list_offered(data, routes, node.first_terminal, offered, positions, count)
-    best = Insertion(np.inf, NOWHERE, 0, 0, NO_TERMINAL)
+    best = nowhere(to_beat)
     for pose in range(node.first_pose, node.first_pose + node.pose_count):
         # The search spends most of its time in this loop, which is quick as it decides nothing.
         least = np.inf
@@ -203,7 +234,9 @@ def best_in_a_trip(
         quick_prices[0], quick_prices[likeliest] = quick_prices[likeliest], quick_prices[0]
 
         for number in range(count):
-            if quick_prices[number] >= best.added_price:
+            # A visit on a leg with a reload need not lie between that leg's two ends.
+            has_reload = data.has_halts and routes.slots[positions[number]].halts & RELOAD
+            if quick_prices[number] >= best.added_price and not has_reload:
                 continue
             if uniform(scratch.rng) < _BLINK and (best.before != NOWHERE or number + 1 < count):
                 continue
@@ -211,8 +244,16 @@ def best_in_a_trip(
             for window in range(node.first_window, node.first_window + node.window_count):
                 price = _rest_of_price(data, routes, visit, before, pose, window)
                 price += quick_prices[number]
+                gap = Gap(before, NO_HALT, visit, pose, window, NO_HALT)
+                further = 0.0, NO_HALT, NO_HALT
+                if is_followed(data):
+                    further = best_halts(data, routes, gap, best.added_price - price)
+                elif data.has_rare_contents:
+                    price += rare_penalty(data, routes, gap)
+                price += further[0]
                 if price < best.added_price:
-                    best = Insertion(price, before, pose, window, NO_TERMINAL)
+                    halts = further[1:]
+                    best = Insertion(price, before, pose, window, NO_TERMINAL, halts[0], halts[1])
     return best
 
 
@@ -260,6 +301,14 @@ def insert(data: RoutingData, routes: Routes, visit: int, place: Insertion) -> N
     _, with_new = _trip_without_and_with(data, routes, before, terminal, detour, new)
     trip_rules.store(trip, with_new)
     trip.visits += 1
+    if data.has_rare_contents:
+        gap = Gap(before, place.halts_in, visit, place.pose, place.window, place.halts_out)
+        rare = rare_rules.of_node(data, visit, place.window, vehicle)
+        drive_m = added_metres(data, slots, gap)
+        rare_rules.store(trip, rare_rules.joined(rare_rules.stored(trip), drive_m, rare))
+    if data.per_scatter and is_parked(slots, before):
+        routes.totals[route].centre = visit
+    routes.totals[route].visits += 1
     if slots[after if leads else before].trip != terminal:
         trip.farthest = visit
 
@@ -267,6 +316,10 @@ def insert(data: RoutingData, routes: Routes, visit: int, place: Insertion) -> N
     slots[visit].trip = terminal
     slots[visit].pose = place.pose
     slots[visit].window = place.window
+    slots[visit].halts = NO_HALT
+    if data.has_halts:
+        set_halts(data, routes, before, place.halts_in)
+        set_halts(data, routes, visit, place.halts_out)
     outdate_around(data, routes, visit)
     touch(routes, route)
     set_busy(data, routes.pools, data.first_depot + route, True)

@@ -38,10 +38,11 @@ class Judge(NamedTuple):
     """Its one entry describes `best_slots`, the plan that breaks least and then costs least."""
     best_slots: Records
     archive: KernelArchive
-    """The front of cost against the longest trip."""
+    """The front of cost against the longest trip, or else against scatter if that has a cost."""
+    per_scatter: float
 
 
-def new_judge(slots: Records, archive_room: int) -> Judge:
+def new_judge(slots: Records, archive_room: int, per_scatter: float) -> Judge:
     best = new_records(1, _BEST)
     best.breach = best.cost = best.quickest_s = np.inf
     return Judge(
@@ -50,6 +51,7 @@ def new_judge(slots: Records, archive_room: int) -> Judge:
         best=best,
         best_slots=slots.copy(),
         archive=new_archive(archive_room, len(slots), SLOT),
+        per_scatter=float(per_scatter),
     )
 
 
@@ -76,7 +78,8 @@ def _note_if_good(judge: Judge, slots: Records, prices: Floats) -> None:
         if rule != OVERTIME and score.breaches[rule] > 0:
             return
     best.quickest_s = min(best.quickest_s, score.longest_s)
-    row = admit(judge.archive, score.cost, score.longest_s)
+    second = score.scatter if judge.per_scatter else score.longest_s
+    row = admit(judge.archive, score.cost - judge.per_scatter * score.scatter, second)
     if row != REFUSED:
         copy_slots(slots, judge.archive.plans[row])
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from planfront.engine.routing.halts import NO_HALT
 from planfront.engine.routing.measuring import running_cost, visit_cost
 from planfront.engine.routing.model import RoutingData
 from planfront.engine.routing.pools import NONE_IDLE, idle_node
@@ -135,9 +136,11 @@ def best_with_new_trip(
 
         for pose in range(node.first_pose, node.first_pose + node.pose_count):
             for window in range(node.first_window, node.first_window + node.window_count):
-                place = Insertion(0.0, signed(before), pose, window, terminal)
+                place = Insertion(0.0, signed(before), pose, window, terminal, NO_HALT, NO_HALT)
                 to_beat = best.added_price - base_price
                 price = base_price + _price_of_lone_trip(data, routes, visit, place, to_beat)
                 if price < best.added_price:
-                    best = Insertion(price, signed(before), pose, window, terminal)
+                    best = Insertion(
+                        price, signed(before), pose, window, terminal, NO_HALT, NO_HALT
+                    )
     return best

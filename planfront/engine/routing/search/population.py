@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planfront.engine.model.arrays import Ints, Records
+from planfront.engine.routing.halts import NO_HALT
 from planfront.engine.routing.model import RoutingData
 from planfront.engine.routing.search.anneal import Annealer
 from planfront.engine.routing.slots import Steps, linked_slots, listed_routes
@@ -73,12 +74,16 @@ class Population:
                 routes[alike[0]] = rest[vehicle]
                 is_free[alike[0]] = False
         slots = linked_slots(self._data, routes)
-        slots["window"] = np.where(is_given, giver["window"], taker["window"])
+        for field in ("window", "halts"):
+            slots[field] = np.where(is_given, giver[field], taker[field])
+        slots.halts[self._data.first_depot :] = NO_HALT
         return slots
 
     def _routes_near_a_visit(self, slots: NDArray[Any]) -> Steps:
         """Pick up to half of a plan's routes."""
         routes = listed_routes(self._data, slots)
+        if not routes:
+            return {}
         served = np.array([node for steps in routes.values() for node, _ in steps])
         centre = slots["pose"][self._random.choice(served)]
         distances = self._data.distance[0, centre, slots["pose"][served]]

@@ -3,9 +3,10 @@
 import numpy as np
 
 from planfront.engine.model.arrays import Records
+from planfront.engine.routing.halts import leg_by
 from planfront.engine.routing.measuring import measure_afresh
 from planfront.engine.routing.model import RoutingData
-from planfront.engine.routing.rules.listing import LATENESS, OVERTIME
+from planfront.engine.routing.rules.listing import LATENESS, OFF_SCHEDULE, OVERTIME
 from planfront.engine.routing.score import score_of
 from planfront.engine.routing.solution import Routes, route_price
 from planfront.engine.search.kernels import called_kernel, inner_kernel
@@ -14,7 +15,7 @@ from planfront.engine.search.kernels import called_kernel, inner_kernel
 @inner_kernel
 def _price_of_a_second(data: RoutingData, routes: Routes, route: int) -> float:
     price = data.vehicles[route].cost_per_s
-    for rule in (OVERTIME, LATENESS):
+    for rule in (OVERTIME, LATENESS, OFF_SCHEDULE):
         if score_of(routes.scores, route).breaches[rule] > 0:
             price += routes.prices[rule]
     return price
@@ -25,8 +26,6 @@ def _label_route(data: RoutingData, routes: Routes, labels: Records, route: int)
     """Give each pose along the route a label with the cheapest way to it. Returns the last."""
     slots = routes.slots
     vehicle = data.vehicles[route]
-    distance = data.distance[vehicle.profile]
-    seconds = data.seconds[vehicle.profile]
     per_s = _price_of_a_second(data, routes, route)
     slot = depot = data.first_depot + route
     labels[0].cost = 0.0
@@ -35,6 +34,7 @@ def _label_route(data: RoutingData, routes: Routes, labels: Records, route: int)
     first = 0
     end = 1
     while slot != depot or first == 0:
+        halts = slots[slot].halts
         slot = slots[slot].next
         node = data.nodes[slot]
         for offset in range(node.pose_count):
@@ -43,9 +43,10 @@ def _label_route(data: RoutingData, routes: Routes, labels: Records, route: int)
             best = first
             for before in range(first, end):
                 origin = labels[before].pose
-                cost = labels[before].cost + vehicle.cost_per_distance * distance[origin, pose]
+                distance = leg_by(data.distance, vehicle, origin, halts, pose)
+                cost = labels[before].cost + vehicle.cost_per_distance * distance
                 if per_s:
-                    cost += per_s * seconds[origin, pose]
+                    cost += per_s * leg_by(data.seconds, vehicle, origin, halts, pose)
                 if cost < least:
                     least = cost
                     best = before

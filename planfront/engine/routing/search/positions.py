@@ -5,6 +5,7 @@ limit it is a sample, which differs from one call to the next.
 """
 
 from planfront.engine.model.arrays import Ints, Records
+from planfront.engine.routing.halts import RELOAD
 from planfront.engine.routing.model import NO_VEHICLE, RoutingData
 from planfront.engine.routing.pools import NONE_IDLE, idle_node
 from planfront.engine.routing.slots import UNSERVED, is_parked
@@ -24,6 +25,7 @@ _MOST_ENDS = 128
 _MOST_ENDS_IF_TIMED = 32
 _MOST_ENDS_IF_THOROUGH = 1024
 _MOST_GAPS = 256
+_MOST_ROUTES_WALKED = 12
 _MOST_VEHICLE_TYPES = 64
 
 
@@ -76,6 +78,25 @@ def _list_beside_neighbours(data: RoutingData, slots: Records, visit: int, posit
     return count
 
 
+@called_kernel
+def _list_reloads(
+    data: RoutingData, routes: Routes, visit: int, positions: Ints, count: int, rng: Rng
+) -> int:
+    """List the legs between two trips, on some routes of the visit's period."""
+    slots = routes.slots
+    node = data.nodes[visit]
+    for depot in sampled(node.first_terminal, node.terminal_count, _MOST_ROUTES_WALKED, rng):
+        slot = signed(depot)
+        left = routes.totals[slot - data.first_depot].reloads
+        while left:
+            if slots[slot].halts & RELOAD:
+                positions[count] = slot
+                count += 1
+                left -= 1
+            slot = signed(slots[slot].next)
+    return count
+
+
 @inner_kernel
 def list_positions(
     data: RoutingData, routes: Routes, visit: int, positions: Ints, rng: Rng, is_thorough: bool
@@ -105,6 +126,8 @@ def list_positions(
         count += 2
     if data.has_terminals:
         return count
+    if data.has_halts:
+        count = _list_reloads(data, routes, visit, positions, count, rng)
     return list_parked(data, routes, node.first_terminal, positions, count, rng)
 
 

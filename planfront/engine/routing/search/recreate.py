@@ -10,24 +10,34 @@ from planfront.engine.routing.search.new_trips import best_with_new_trip
 from planfront.engine.routing.search.scratch import Scratch
 from planfront.engine.routing.slots import UNSERVED
 from planfront.engine.routing.solution import Routes, touched_routes
-from planfront.engine.search.kernels import called_kernel, inner_kernel, signed, uniform
+from planfront.engine.search.kernels import called_kernel, inner_kernel, one_in, uniform
 
 # The order is the first whose threshold is above a random draw, and else the nearest go first.
 _AT_RANDOM = 4 / 11
 _HEAVIEST_FIRST = 8 / 11
 _FARTHEST_FIRST = 10 / 11
+# A visit that does not pay by itself may do so with those that come after it.
+_MOST_DARING = 3.0
 
 
 @inner_kernel
 def best_insertion(
-    data: RoutingData, routes: Routes, scratch: Scratch, visit: int, offered: int
+    data: RoutingData, routes: Routes, scratch: Scratch, visit: int, offered: int, to_beat: float
 ) -> Insertion:
-    best = best_in_a_trip(data, routes, scratch, visit, offered, False)
-    if best.added_price >= NO_LIMIT:  # Every position that was tried breaks a hard rule.
-        best = best_in_a_trip(data, routes, scratch, visit, offered, True)
+    """Find a visit's best place, or `NOWHERE` if none costs less than `to_beat`."""
+    best = best_in_a_trip(data, routes, scratch, visit, offered, to_beat, False)
+    # Every position that was tried may break a hard rule.
+    if best.added_price >= NO_LIMIT:
+        best = best_in_a_trip(data, routes, scratch, visit, offered, to_beat, True)
     if data.has_terminals:
         return best_with_new_trip(data, routes, scratch, visit, offered, best)
     return best
+
+
+@inner_kernel
+def _most_price(node: Records, daring: float) -> float:
+    """A visit that may be left out is made at a loss of at most `daring` times its prize."""
+    return daring * node.prize if node.may_skip else np.inf
 
 
 @inner_kernel
@@ -35,7 +45,7 @@ def _sort_key(node: Records, draw: float) -> float:
     if draw < _AT_RANDOM:
         return 0.0
     if draw < _HEAVIEST_FIRST:
-        return -node.load
+        return -node.load - node.prize
     return -node.remoteness if draw < _FARTHEST_FIRST else node.remoteness
 
 
@@ -94,7 +104,7 @@ def _cheapest_pattern(data: RoutingData, slots: Records, insertions: Records, si
 
 @called_kernel
 def _complete_pattern(
-    data: RoutingData, routes: Routes, scratch: Scratch, site: int, offered: int
+    data: RoutingData, routes: Routes, scratch: Scratch, site: int, offered: int, daring: float
 ) -> None:
     """Give a site the visits that complete one of its patterns at the least price."""
     for period, saved in enumerate(scratch.insertions):
@@ -103,17 +113,21 @@ def _complete_pattern(
         saved.before = NOWHERE
         is_missing = routes.slots[visit].route == UNSERVED
         if is_missing and _may_be_visited(data, routes.slots, site, period):
-            best = best_insertion(data, routes, scratch, visit, offered)
-            saved.added_price, saved.before, saved.pose, saved.window, saved.new_terminal = best
+            to_beat = _most_price(data.nodes[visit], daring)
+            best = best_insertion(data, routes, scratch, visit, offered, to_beat)
+            saved.added_price, saved.before, saved.pose, saved.window = best[:4]
+            saved.new_terminal, saved.halts_in, saved.halts_out = best[4:]
     pattern = _cheapest_pattern(data, routes.slots, scratch.insertions, site)
     for period, saved in enumerate(scratch.insertions):
         if data.patterns[pattern, period] and saved.before != NOWHERE:
             place = Insertion(
                 saved.added_price,
-                signed(saved.before),
-                signed(saved.pose),
-                signed(saved.window),
-                signed(saved.new_terminal),
+                saved.before,
+                saved.pose,
+                saved.window,
+                saved.new_terminal,
+                saved.halts_in,
+                saved.halts_out,
             )
             insert(data, routes, period * data.sites + site, place)
 
@@ -128,13 +142,17 @@ def recreate(data: RoutingData, routes: Routes, scratch: Scratch, count: int, of
         measure_trips(data, routes, route)
     _sort_removed(data.nodes, scratch, count)
     is_whole = True
+    daring = 0.0
+    if data.has_prizes and one_in(scratch.rng, 2):
+        daring = _MOST_DARING * uniform(scratch.rng) ** 2
     for visit in scratch.removed[:count]:
         if data.nodes[visit].pattern_count > 1:
-            _complete_pattern(data, routes, scratch, visit % data.sites, offered)
+            _complete_pattern(data, routes, scratch, visit % data.sites, offered, daring)
         elif routes.slots[visit].route == UNSERVED:
-            best = best_insertion(data, routes, scratch, visit, offered)
-            if best.before == NOWHERE:
-                is_whole = False
-            else:
+            to_beat = _most_price(data.nodes[visit], daring)
+            best = best_insertion(data, routes, scratch, visit, offered, to_beat)
+            if best.before != NOWHERE:
                 insert(data, routes, visit, best)
+            elif not data.nodes[visit].may_skip:
+                is_whole = False
     return is_whole

@@ -5,16 +5,26 @@ routes near one visit leaves room on all of them at the same place.
 """
 
 from planfront.engine.model.arrays import Ints
+from planfront.engine.routing.halts import NO_HALT, merged_halts
 from planfront.engine.routing.model import RoutingData
 from planfront.engine.routing.search.scratch import Scratch
 from planfront.engine.routing.slots import UNSERVED, unlink
 from planfront.engine.routing.solution import Routes, touch
 from planfront.engine.routing.stretches import outdate_around
-from planfront.engine.search.kernels import below, called_kernel, inner_kernel, one_in, uniform
+from planfront.engine.search.kernels import (
+    below,
+    called_kernel,
+    inner_kernel,
+    one_in,
+    signed,
+    uniform,
+)
 
 _LONGEST_STRING = 10
 # A route that has lost a string already loses another only once in so many times.
 _SECOND_STRING = 8
+# The halts round a string go with it once in so many times.
+_DROPS_HALTS = 3
 
 
 @inner_kernel
@@ -24,6 +34,8 @@ def remove(data: RoutingData, routes: Routes, visit: int) -> None:
     routes.trips[slot.trip].visits -= 1
     touch(routes, slot.route)
     outdate_around(data, routes, visit)
+    before = routes.slots[slot.previous]
+    before.halts = merged_halts(before.halts, slot.halts)
     unlink(routes.slots, visit)
 
 
@@ -51,6 +63,29 @@ def _cut_string(
     return count
 
 
+@inner_kernel
+def _drop_halts(data: RoutingData, routes: Routes, removed: int) -> None:
+    """Clear the leg that a visit has just been cut out of. Its stretches are stale already."""
+    before = removed
+    while routes.slots[before].route == UNSERVED:
+        before = signed(routes.slots[before].previous)
+    routes.slots[before].halts = NO_HALT
+
+
+@called_kernel
+def list_left_out(data: RoutingData, routes: Routes, scratch: Scratch, seed: int, most: int) -> int:
+    """List some visits near the seed that are on no route and may get one. Returns how many."""
+    count = 0
+    for rank, visit in enumerate(data.near[seed]):
+        node = data.nodes[visit]
+        is_new = rank == 0 or visit != seed
+        is_open = is_new and node.pattern_count > 0 and (node.may_skip or node.prize > 0)
+        if count < most and is_open and routes.slots[visit].route == UNSERVED:
+            scratch.removed[count] = visit
+            count += 1
+    return count
+
+
 @called_kernel
 def ruin(
     data: RoutingData, routes: Routes, scratch: Scratch, seed: int, mean: float, count: int
@@ -73,6 +108,8 @@ def ruin(
             continue
         size = int(1 + uniform(rng) * min(longest, routes.trips[slot.trip].visits))
         count = _cut_string(data, routes, scratch, visit, size, count)
+        if data.has_halts and slot.route == UNSERVED and one_in(rng, _DROPS_HALTS):
+            _drop_halts(data, routes, visit)
         strings_cut += 1
         if strings_cut == strings:
             break

@@ -10,7 +10,15 @@ from planfront.engine.search.kernels import Rng
 from planfront.engine.search.references import by_reference
 
 _LABEL = record_type(cost="f8", pose="u4", before="i4")
-_INSERTION = record_type(added_price="f8", before="i4", pose="u4", window="u4", new_terminal="i4")
+_INSERTION = record_type(
+    added_price="f8",
+    before="i8",
+    pose="i8",
+    window="i8",
+    new_terminal="i8",
+    halts_in="i8",
+    halts_out="i8",
+)
 
 
 @by_reference
@@ -31,7 +39,7 @@ class Scratch(NamedTuple):
 
 
 def new_scratch(data: RoutingData, rng: Rng) -> Scratch:
-    most_positions = 2 * (len(data.nodes) + data.near.shape[1]) + 2
+    most_positions = 3 * (len(data.nodes) + data.near.shape[1]) + 2
     return Scratch(
         removed=np.zeros(data.visits, np.uint32),
         keys=np.zeros(data.visits),

@@ -114,11 +114,23 @@ def _empty_route(
 
 
 @called_kernel
-def change_fleet(data: RoutingData, routes: Routes, scratch: Scratch, seed: int) -> tuple[int, int]:
+def parked_vehicle(data: RoutingData, routes: Routes, scratch: Scratch, visit: int) -> int:
+    """Draw a parked vehicle of the visit's period, or give `NO_VEHICLE`."""
+    depot = data.first_depot if data.has_terminals else signed(data.nodes[visit].first_terminal)
+    parked = list_parked(data, routes, depot, scratch.positions, 0, scratch.rng)
+    if parked == 0:
+        return NO_VEHICLE
+    return signed(scratch.positions[below(scratch.rng, parked)]) - data.first_depot
+
+
+@called_kernel
+def change_fleet(
+    data: RoutingData, routes: Routes, scratch: Scratch, seed: int, count: int
+) -> tuple[int, int]:
     """Give the seed's route to another vehicle, close it, or prepare to open another.
 
-    Returns how many visits it removed, and a vehicle to offer at no cost. Without such an offer,
-    no single visit would pay for opening a route.
+    Removed visits are listed after the first `count`. Returns the new count, and a vehicle to offer
+    at no cost. Without such an offer, no single visit would pay for opening a route.
     """
     rng = scratch.rng
     route = routes.slots[seed].route
@@ -128,14 +140,11 @@ def change_fleet(data: RoutingData, routes: Routes, scratch: Scratch, seed: int)
     if draw < _SWAP_VEHICLES:
         if other != route and not data.vehicles[other].is_away:
             cross(data, routes, data.first_depot + route, data.first_depot + other)
-        return 0, NO_VEHICLE
+        return count, NO_VEHICLE
     if draw < _EMPTY_ROUTES:
         second = routes.slots[data.near[seed, below(rng, min(data.sites, _CLOSE))]].route
-        count = _empty_route(data, routes, scratch, route, 0)
+        count = _empty_route(data, routes, scratch, route, count)
         if second != UNSERVED and routes.totals[second].visits <= _SHORT_ROUTE and one_in(rng, 2):
             count = _empty_route(data, routes, scratch, second, count)
         return count, other
-    parked = list_parked(data, routes, data.first_depot + route, scratch.positions, 0, rng)
-    if parked == 0:
-        return 0, NO_VEHICLE
-    return 0, signed(scratch.positions[below(rng, parked)]) - data.first_depot
+    return count, parked_vehicle(data, routes, scratch, seed)

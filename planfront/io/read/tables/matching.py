@@ -87,7 +87,7 @@ def fits(column: Field, texts: Sequence[str]) -> bool:
     match column.kind:
         case "number" | "integer" | "amount":
             fitting = [_is_number(text, column.stored_unit) for text in sample]
-        case "time" | "date":
+        case "time" | "date" | "moment":
             fitting = [any(map(str.isdigit, text)) for text in sample]
         case "flag":
             fitting = [text.casefold() in YES | NO for text in sample]

@@ -34,6 +34,9 @@ from planfront.io.read.tables.stray_rows import only_gtfs_stops, without_stray_r
 from planfront.io.read.tables.times import with_all_at_midnight, with_dates_joined, with_plain_dates
 from planfront.io.read.tables.unused_columns import unused_columns
 from planfront.io.read.tables.workbook import read_workbook
+from planfront.engine.model.job import kind_in
+from planfront.io.read.tables.matching import fits
+from planfront.io.read.tables.headers import header_key
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 
@@ -96,7 +99,7 @@ def to_table(spec: TableSpec, raw: RawTable, source: Source, default_crs: str) -
 def matching_of(spec: TableSpec, raw: RawTable, source: Source) -> Matching:
     """Match the file's columns to the table's. Where it has no ids, another column stands in."""
     declared = _declared(spec, raw)
-    headers, doubts = match_columns(declared, raw.columns, source.columns, raw.file)
+    headers, doubts = match_columns(declared, raw.columns, _chosen(spec, raw, source), raw.file)
     has_ids = "id" in source.columns or any(raw.columns.get(headers.get("id", ""), ()))
     if raw.rows and not has_ids and any(column.name == "id" for column in declared):
         if (stand_in := stand_in_for_id(raw, headers)) is not None:
@@ -116,7 +119,37 @@ def matching_of(spec: TableSpec, raw: RawTable, source: Source) -> Matching:
 def _declared(spec: TableSpec, raw: RawTable) -> list[Field]:
     """List the columns to look for. Positions come from the geometry, where there is one."""
     from_geometry = ("x", "y") if spec.places and raw.geometry is not None else ()
-    return [column for column in spec.columns if column.name not in from_geometry]
+    kinds = _kinded_headers(spec, raw)
+    further = [] if _has_one_amount(spec, raw) else [header.strip().casefold() for header in kinds]
+    return [column for column in spec.columns_among(further) if column.name not in from_geometry]
+
+
+def _kinded_headers(spec: TableSpec, raw: RawTable) -> dict[str, Field]:
+    """Find the headers such as `demand_pallets`, each with the column that it is a kind of."""
+    return {
+        header: column
+        for header, texts in raw.columns.items()
+        for column in spec.own_columns
+        if kind_in(header, column) and fits(column, texts)
+    }
+
+
+def _has_one_amount(spec: TableSpec, raw: RawTable) -> bool:
+    """Whether a file names at most one kind, and has no plain amount. That kind is the plain one."""
+    kinds = {kind_in(header, column) for header, column in _kinded_headers(spec, raw).items()}
+    plain = {column.name for column in spec.own_columns if column.has_kinds}
+    return len(kinds) <= 1 and plain.isdisjoint(map(header_key, raw.columns))
+
+
+def _chosen(spec: TableSpec, raw: RawTable, source: Source) -> dict[str, str]:
+    """Give the headers that the planner has matched, and those that name a kind of an amount."""
+    is_plain = _has_one_amount(spec, raw)
+    kinds = {
+        column.name if is_plain else header.strip().casefold(): header
+        for header, column in _kinded_headers(spec, raw).items()
+        if header not in source.columns.values()
+    }
+    return {**kinds, **source.columns}
 
 
 def _finished(spec: TableSpec, table: Table, source: Source, paths: Sequence[Path] = ()) -> Table:

@@ -20,6 +20,7 @@ from planfront.io.read.source import Source
 from planfront.io.read.tables.headers import words_of
 from planfront.io.read.tables.matching import match_columns
 from planfront.io.read.tables.raw import RawTable
+from planfront.engine.model.fields import DATED_KINDS
 
 _DATE_WORDS = frozenset(("date", "day", "datum", "tag", "fecha", "data"))
 _TIME_WORDS = frozenset(("time", "zeit", "uhrzeit"))
@@ -112,7 +113,7 @@ def _may_hold_dates(column: Field, texts: list[str]) -> bool:
     if column.kind == "visit days":
         # Here 1/8/15 is three periods.
         return any(texts) and all(map(_WITH_YEAR.fullmatch, filter(None, texts)))
-    return column.kind in ("date", "time")
+    return column.kind in DATED_KINDS
 
 
 def _day_number_warning(table: Table, name: str, plain: list[str]) -> Iterator[Fault]:

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from planfront.engine.jobs.patrol.editing.lock_rows import route_label, route_lock_rows
+from planfront.engine.rounds.editing.lock_rows import route_label, route_lock_rows
 from planfront.engine.model.faults import counted
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.report.notation import Notation

@@ -7,7 +7,7 @@ import pytest
 
 import planfront
 from planfront.engine.checking import planner_for
-from planfront.engine.jobs.patrol.editing.lock_rows import route_lock_rows
+from planfront.engine.rounds.editing.lock_rows import route_lock_rows
 from planfront.engine.model.budget import Request
 from planfront.engine.model.editing.adjusting import Transfer
 from planfront.engine.model.scenario import Table

@@ -4,7 +4,7 @@ import openpyxl
 
 import planfront
 from planfront.engine.checking import planner_for
-from planfront.engine.jobs.patrol.output.handouts import handouts
+from planfront.engine.rounds.output.handouts import handouts
 from planfront.engine.model.scenario import Table
 from planfront.engine.report.decision import decision_on
 from planfront.engine.report.notation import Notation

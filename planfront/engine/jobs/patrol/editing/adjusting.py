@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from planfront.engine.jobs.patrol.evaluate import Evaluator, Route
-from planfront.engine.jobs.patrol.plan import PatrolPlan, Step
+from planfront.engine.rounds.plan import PatrolPlan, Step
 from planfront.engine.jobs.patrol.problem import Problem
 from planfront.engine.jobs.patrol.roads.service_graph import Graph
 from planfront.engine.jobs.patrol.snapshot import encode_pose, plan_step

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from planfront.engine.jobs.patrol.completing import completed
+from planfront.engine.rounds.completing import completed
 from planfront.engine.jobs.patrol.evaluate import Evaluator
-from planfront.engine.jobs.patrol.plan import PatrolPlan, Step
+from planfront.engine.rounds.plan import PatrolPlan, Step
 from planfront.engine.jobs.patrol.problem import Problem
 from planfront.engine.jobs.patrol.replanning import solved
 from planfront.engine.jobs.patrol.roads.service_graph import ServiceGraph

@@ -15,7 +15,7 @@ from planfront.engine.jobs.patrol.output.arrivals import (
     hours_text,
     past_times_sheet,
 )
-from planfront.engine.jobs.patrol.plan import PatrolPlan
+from planfront.engine.rounds.plan import PatrolPlan
 from planfront.engine.jobs.patrol.problem import Problem
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.plans import tidy

@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 
-from planfront.engine.jobs.patrol.completing import completed
+from planfront.engine.rounds.completing import completed
 from planfront.engine.jobs.patrol.editing.locks import Period, rest_beside
 from planfront.engine.jobs.patrol.evaluate import Evaluator
 from planfront.engine.jobs.patrol.problem import Problem

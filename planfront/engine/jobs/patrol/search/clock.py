@@ -18,7 +18,7 @@ from planfront.engine.jobs.patrol.search.solution import (
     Solution,
 )
 from planfront.engine.jobs.patrol.search.spread import Spread, new_spread, wished_departure_s
-from planfront.engine.jobs.patrol.search.timetable import (
+from planfront.engine.rounds.search.timetable import (
     Itinerary,
     Rules,
     make_timetable,

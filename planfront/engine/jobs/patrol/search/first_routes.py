@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from planfront.engine.jobs.patrol.checks import usable_windows
-from planfront.engine.jobs.patrol.days import Pattern
+from planfront.engine.rounds.days import Pattern
 from planfront.engine.jobs.patrol.search.instance import Instance
 from planfront.engine.jobs.patrol.search.spread import SpreadAnnealer, with_room
 from planfront.engine.model.arrays import Records

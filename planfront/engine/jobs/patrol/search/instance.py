@@ -11,7 +11,7 @@ from planfront.engine.jobs.patrol.rules_in_use import rules_of_time
 from planfront.engine.jobs.patrol.search.clock import spread_of
 from planfront.engine.jobs.patrol.search.spread import with_room
 from planfront.engine.jobs.patrol.snapshot import END_OF_PERIOD, decode_pose
-from planfront.engine.jobs.patrol.windows import ALWAYS
+from planfront.engine.rounds.windows import ALWAYS
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.budget import Budget
 from planfront.engine.routing.building import routing_data

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from planfront.engine.jobs.patrol.search.timetable import (
+from planfront.engine.rounds.search.timetable import (
     Itinerary,
     Rules,
     make_timetable,

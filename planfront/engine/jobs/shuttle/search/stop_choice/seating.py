@@ -22,7 +22,7 @@ from planfront.engine.routing.model import DRIVING, RoutingData
 from planfront.engine.routing.rules import trip_time
 from planfront.engine.routing.rules.limits import SLACK, added_excess
 from planfront.engine.routing.rules.listing import OVERLOAD, OVERTIME
-from planfront.engine.routing.search.insertion import Insertion, insert
+from planfront.engine.routing.search.insertion import Insertion, insert, nowhere
 from planfront.engine.routing.search.recreate import best_insertion, recreate
 from planfront.engine.routing.search.ruin import remove
 from planfront.engine.routing.search.scratch import Scratch
@@ -193,7 +193,7 @@ def _best_opening(
     choices = seating.choices
     own = seating.choices.riders[rider]
     slots = routes.slots
-    best = Insertion(np.inf, 0, 0, 0, 0)
+    best = nowhere(np.inf)
     chosen = _NO_OPTION
     tried = 0
     start = below(scratch.rng, own.options)
@@ -224,7 +224,7 @@ def _best_opening(
         node.walk_s = choice.walk_s
         node.change_cost = choice.change_cost * load / own.people
         set_load(choices, node, load)
-        found = best_insertion(data, routes, scratch, visit, offered)
+        found = best_insertion(data, routes, scratch, visit, offered, np.inf)
         node.load = node.change_cost = 0.0
         tried += price <= choices.mirror_cost
         price += found.added_price * (1 + _NOISE * (uniform(scratch.rng) - 0.5))

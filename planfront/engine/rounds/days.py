@@ -23,6 +23,8 @@ _NEEDS_A_DATE = ("Days of the week and dates need a first day.", "Set the first 
 class Days(NamedTuple):
     periods: int
     first: date | None
+    first_weekday: int | None = None
+    """Where there is no first day, Monday is 0."""
 
     def date_of(self, period: int) -> date | None:
         return self.first and self.first + timedelta(period)
@@ -123,6 +125,24 @@ def pattern_faults(
             return
 
 
+def working_periods(fleet: TableValues, row: int, days: Days) -> frozenset[int]:
+    """Give the periods in which a vehicle works."""
+    choices = fleet["days"][row]
+    try:
+        if choices == EACH_PERIOD or not choices:
+            return frozenset(range(days.periods))
+        if isinstance(choices, Frequency):
+            raise BadValueError("This does not say which days.", "Name them, as in Mo-Fr.")
+        known = (choice._replace(periods=_within(choice.periods, days)) for choice in choices)
+        return frozenset().union(*(_periods_of(choice, days) for choice in known if any(choice[1:])))
+    except BadValueError as error:
+        raise InputError(fleet.fault(row, "days", *error.args)) from None
+
+
+def _within(numbers: frozenset[int], days: Days) -> frozenset[int]:
+    return frozenset(number for number in numbers if number <= days.periods)
+
+
 def _listed(choices: tuple[DaySet, ...], frequency: Frequency | None, days: Days) -> list[Pattern]:
     patterns = dict.fromkeys(filter(None, (_periods_of(choice, days) for choice in choices)))
     if not patterns:
@@ -182,6 +202,9 @@ def _periods_of(choice: DaySet, days: Days) -> Pattern:
             cause = f"'{choice.text}' names a period outside 1 to {days.periods}."
             raise BadValueError(cause, "Correct it, or plan more periods.")
         return tuple(sorted(number - 1 for number in choice.periods))
+    if days.first is None and days.first_weekday is not None and not choice.dates:
+        weekdays = ((days.first_weekday + period) % WEEK for period in every)
+        return tuple(period for period, day in enumerate(weekdays) if day in choice.weekdays)
     if days.first is None:
         raise BadValueError(*_NEEDS_A_DATE)
     dates = (days.first + timedelta(period) for period in every)

@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 from functools import cache, cached_property
 from typing import Any
 
-from planfront.engine.jobs.patrol.days import Days
+from planfront.engine.rounds.days import Days
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.faults import Answer, BadValueError, Fault, refuse
 from planfront.engine.model.records import TableValues
@@ -57,6 +57,7 @@ class Windows:
             WallClock(zone, days.date_of(period), *day_s) for period in range(days.periods)
         ]
         self._open_spans = cache(self._spans_by_period)
+        self._holidays = cache(self._closing_days)
         # A map's hours mean little without dates.
         self.hours: list[Hours] = [
             ALWAYS_OPEN if days.first is None and file and file == map_file else hours
@@ -75,6 +76,33 @@ class Windows:
     def clock(self, period: int) -> WallClock:
         """A plan that is handed in may have more periods than the scenario."""
         return self.clocks[period] if period < len(self.clocks) else WallClock()
+
+    def holidays_of(self, row: int) -> frozenset[int]:
+        """Give the periods in which a site is closed, though it is open on such days as a rule."""
+        return self._holidays(self.hours[row]) if self._days.first else frozenset()
+
+    def _closing_days(self, hours: Hours) -> frozenset[int]:
+        closed = [day for day, spans in enumerate(self._open_spans(hours)) if not spans] if hours else []
+        if not closed:
+            return frozenset()
+        usual = set[int]()
+        # Christmas and the New Year are a week apart, so more than one week is looked at.
+        for weeks in (-2, 2):
+            start = self._midnight + timedelta(weeks=weeks)
+            end = start + timedelta(min(self._days.periods, 365))
+            other = Horizon(start, end, None, self._home, self._region)
+            for opens_s, closes_s in other.open_spans(hours):
+                usual.update(range(int(opens_s // DAY_S), math.ceil(closes_s / DAY_S)))
+        return frozenset(usual.intersection(closed))
+
+    def seconds_in(self, period: int, moment: time | datetime) -> float:
+        """Count a moment from a period's midnight. A bare time lies in its day or in its night."""
+        seconds = since_midnight_s(moment)
+        if isinstance(moment, datetime):
+            seconds += DAY_S * ((moment.date() - self._midnight.date()).days - period)
+        elif seconds < self._day_start_s and seconds + DAY_S < self._day_end_s:
+            seconds += DAY_S
+        return self.clocks[period].passed_s(seconds)
 
     def doubts(self) -> Iterator[Fault]:
         if self._days.first is not None and any(self.hours):

@@ -1,4 +1,4 @@
-"""A patrol plan for the driver of each route."""
+"""A plan for the driver of each route."""
 
 from typing import Any
 
@@ -14,8 +14,9 @@ from planfront.engine.report.handouts import (
 )
 from planfront.engine.report.notation import Notation
 from planfront.engine.time.clock import DAY_S, clock_text
+from planfront.engine.report.handouts import Symbol
 
-_KEEP_TO = "Keep to the streets and times that are given: they change from day to day on purpose."
+_SYMBOLS: dict[str, Symbol] = {"site": "dot", "street": "dot", "failed": "dot", "break": "square"}
 
 
 def _stay(visit: dict[str, Any], route: dict[str, Any], notation: Notation) -> str:
@@ -30,17 +31,19 @@ def _stay(visit: dict[str, Any], route: dict[str, Any], notation: Notation) -> s
 
 def handouts(sheets: Sheets, notation: Notation) -> list[Handout]:
     handouts = []
-    is_patrol = any(row["period"] > 1 for row in sheets["routes"].records())
+    by_route = sheets["visits"].split_by("route")
     for route, line in zip(sheets["routes"].records(), places_of(sheets["routes"]), strict=True):
-        visits = sheets["visits"].where("route", route["route"])
+        visits = by_route[route["route"]]
         calls = []
         for row, lonlat in zip(visits.records(), places_of(visits), strict=True):
             detail = facts_text(
+                row["past"] and "done",
+                row["address"],
                 row["name"] and row["site"] and f"site {row['site']}",
                 row["wait_s"] and f"arrive {clock_text(row['at_s'] - row['wait_s'])} and wait",
                 _stay(row, route, notation),
                 row["hours"] and f"start within {row['hours']}",
-                row["demand"] and f"load {notation.text(row['demand'], '')}",
+                row["goods"],
                 # Without a map there are no turns to tell the way.
                 f"by {row['via']}" if row["via"] and lonlat is None else "",
             )
@@ -51,11 +54,12 @@ def handouts(sheets: Sheets, notation: Notation) -> list[Handout]:
                     visits.name_of(row),
                     lonlat,
                     detail,
-                    "dot" if row["site"] or row["link"] else "star",
+                    _SYMBOLS.get(row["what"], "star"),
                     Subject("sites", row["site"]),
                 )
             )
         facts = facts_text(
+            route["driver"],
             f"{route['leaves']} to {route['back']}",
             "in the night after this day" if route["leaves_s"] >= DAY_S else "",
             counted(route["stops"], "stop"),
@@ -68,7 +72,6 @@ def handouts(sheets: Sheets, notation: Notation) -> list[Handout]:
                 facts,
                 [Trip("", "", line, calls)],
                 route["date"],
-                _KEEP_TO if is_patrol else "",
                 subject=Subject("fleet", route["vehicle"]),
             )
         )

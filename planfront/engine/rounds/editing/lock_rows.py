@@ -2,7 +2,10 @@
 
 from collections.abc import Sequence
 
-from planfront.engine.jobs.patrol.plan import Step
+from planfront.engine.rounds.plan import Step
+
+
+_COLUMNS = ("depot", "vehicle", "site", "break_s", "link", "to", "serve", "reversed", "at_s")
 
 
 def route_label(period: int, steps: Sequence[Step]) -> str:
@@ -13,4 +16,7 @@ def route_label(period: int, steps: Sequence[Step]) -> str:
 
 def route_lock_rows(period: int, steps: Sequence[Step]) -> list[dict[str, object]]:
     label = route_label(period, steps)
-    return [{"period": period, "route": label, **step} for step in steps]
+    return [
+        {"period": period, "route": label, **{k: v for k, v in step.items() if k in _COLUMNS}}
+        for step in steps
+    ]

@@ -1,0 +1,1 @@
+"""Deliveries and collections: the cheapest routes, against balanced or compact ones."""

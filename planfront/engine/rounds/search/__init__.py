@@ -1,0 +1,1 @@
+"""The rounds in the router's terms, and their timetables."""
