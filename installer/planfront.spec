@@ -20,7 +20,7 @@ solvers = [(str(path), "casadi") for name in plug_ins for path in casadi.glob(f"
 data = [(str(ROOT / "planfront" / "resources"), "planfront/resources")]
 data.append((str(ROOT / "docs"), "planfront/resources/manual"))
 data += copy_metadata("planfront", recursive=True)
-for package in ("chardet", "pyogrio", "rasterio", "moocore", "holidays", "tzdata"):
+for package in ("anyascii", "chardet", "pyogrio", "rasterio", "moocore", "holidays", "tzdata", "unicode_rbnf"):
     data += collect_data_files(package, excludes=["tests"])
 
 # Tasks, views and planners are imported by name, and GDAL's bindings from compiled code.
@@ -28,7 +28,7 @@ hidden = [
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
     for path in (ROOT / "planfront").rglob("*.py")
 ]
-for package in ("chardet", "pyogrio", "rapidfuzz", "rasterio", "osmium", "moocore", "holidays", "tzdata"):
+for package in ("anyascii", "chardet", "pyogrio", "rapidfuzz", "rasterio", "osmium", "moocore", "holidays", "tzdata"):
     hidden += collect_submodules(package, lambda name: ".tests" not in name and ".rio" not in name)
 
 found = Analysis(

@@ -1,362 +1,383 @@
-"""From the text of an address to a position, with an honest word on how sure that is."""
+"""From the text of an address to a position, with an honest word on how sure that is.
 
+Each run of words that the map knows as a name gives one parse of the address. A match is certain
+if its parse accounts for every word, and no other fits about as well.
+"""
+
+import re
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import combinations
-from typing import Literal, NamedTuple
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
-from planfront.engine.model.arrays import Floats
-from planfront.engine.network.addresses.gazetteer import (
-    Gazetteer,
-    Street,
-    groups_of,
-    middle_of,
+from planfront.engine.network.addresses.clusters import clusters, middle_of
+from planfront.engine.network.addresses.gazetteer import Gazetteer, Places
+from planfront.engine.network.addresses.house_numbers import UNIT, HouseNumber, mapped_numbers
+from planfront.engine.network.addresses.matches import Candidate, Match, offer
+from planfront.engine.network.addresses.names import Likeness, Names
+from planfront.engine.network.addresses.parsing import LONGEST_NAME, Parser, Parts, Sort, has_kind
+from planfront.engine.network.addresses.spelling import (
+    plain_text,
+    spellings,
+    spellings_of,
+    texts,
+    words_in,
 )
-from planfront.engine.network.addresses.spelling import FILLERS, Word, spellings, texts, words_of
+from planfront.engine.network.addresses.streets import SAME_HOUSE_M, Half, Spot, Street
+from planfront.engine.network.addresses.vocabulary import (
+    CROSSING_WORDS,
+    ENGLISH_KINDS,
+    FILLERS,
+    NUMBER_FIRST_KINDS,
+    ORDINAL_ENDINGS,
+    TOWN_LABELS,
+)
+from planfront.engine.network.addresses.weighing import best_of, distinct, is_on, weighed
 from planfront.engine.network.graph.roads import PointKind
 
-Quality = Literal["house", "interpolated", "street", "area", "ambiguous", "none"]
-QUALITIES: tuple[Quality, ...] = ("house", "interpolated", "street", "area", "ambiguous", "none")
-
-_LONGEST_NAME = 7
-_MOST_WORDS = 30
-_LETTERS_PER_SLIP = 3
-_MOST_CANDIDATES = 6
-_SAME_HOUSE_M = 120.0
+_LONGEST_TEXT = 300
 _SAME_PLACE_M = 250.0
-_INTERPOLATED_OVER_M = 300.0
-_NEXT_DOOR = 4
-_NUMBER_WORDS = ("no", "nr", "n", "num", "numero", "number")
-
-
-class Candidate(NamedTuple):
-    quality: Quality
-    title: str
-    xy: Floats
-
-
-class Match(NamedTuple):
-    quality: Quality
-    matched: str = ""
-    lonlat: tuple[float, float] | None = None
-    candidates: tuple[tuple[str, tuple[float, float]], ...] = ()
-    """What a person could choose from."""
+_BETWEEN_STREETS = re.compile(rf"[ .]*(?:[&/@+]|\b(?:{'|'.join(sorted(CROSSING_WORDS))})\b) *")
+_FINE_POSTCODE = re.compile(r".*[a-z].*|\d{7,}")
 
 
 class _Reading(NamedTuple):
     """Some words of the address, taken for a name."""
 
-    worth: int
-    slips: int
-    first: int
+    words: tuple[str, ...]
+    start: int
     end: int
-    key: str
-    is_street: bool
+    """With `start`: where they stand in the text."""
+    keys: dict[str, Likeness]
 
 
-class _Rest(NamedTuple):
-    """What the other words say."""
+class _Address:
+    def __init__(self, text: str) -> None:
+        self.text = plain_text(text[:_LONGEST_TEXT])
+        self.words = words_in(self.text)
+        self.texts = texts(self.words)
+        self.has_number = any(map(str.isdecimal, self.texts))
 
-    numbers: list[tuple[int, str]]
-    towns: set[str]
-    postcode: str
-    is_foreign: bool
-    """They name a town or a postcode that the map does not know."""
-    has_stray_word: bool
-    """One that stands right beside the name, and may be a part of it."""
+    def spans(self, names: Names, over_commas: bool = False) -> Iterator[tuple[int, int]]:
+        """List the runs of words that could be one of these names."""
+        for first, word in enumerate(self.words):
+            has_letters = False
+            for last in range(first, min(first + LONGEST_NAME, len(self.words))):
+                text = self.texts[last]
+                if self.words[last].part != word.part and not over_commas:
+                    break
+                if not text.isdecimal():
+                    has_letters = has_letters or (len(text) > 1 and not self._is_suffix(last))
+                elif text not in names.words:
+                    break
+                if has_letters and not (self._is_suffix(first) and len(word.text) < 3):
+                    yield first, last + 1
+
+    def _is_suffix(self, position: int) -> bool:
+        """Whether the word is the end of a number, as in 12a or 5th."""
+        if position == 0 or not self.texts[position - 1].isdecimal():
+            return False
+        text = self.texts[position]
+        is_joined = self.text[self.words[position - 1].end : self.words[position].start] in "-"
+        return is_joined and (len(text) == 1 or text in ORDINAL_ENDINGS)
+
+    def reading(self, first: int, end: int, keys: dict[str, Likeness]) -> _Reading:
+        start = self.words[first].start
+        return _Reading(self.texts[first:end], start, self.words[end - 1].end, keys)
 
 
 class Geocoder:
     def __init__(self, gazetteer: Gazetteer) -> None:
         self._index = gazetteer
+        self._towns = gazetteer.localities.names
+        self._parser = Parser(gazetteer)
         self.find = lru_cache(200_000)(self._find)
-        self._postcode = lru_cache(maxsize=1)(self._find_postcode)
 
-    def _find(self, text: str) -> Match:
-        words = tuple(words_of(text)[:_MOST_WORDS])
-        readings = self._readings(words)
-        found = list[Candidate]()
-        doubtful = list[Candidate]()
-        for reading in readings:
-            if reading.worth < readings[0].worth and found:
-                break
-            rest = self._rest(words, reading.first, reading.end)
-            for each in self._candidates(reading, rest):
-                is_sure = self._fits(each, rest) and (not reading.slips or each.quality != "street")
-                is_sure &= (
-                    reading.worth == readings[0].worth
-                    or not doubtful
-                    or bool(rest.towns or rest.postcode)
-                )
-                (found if is_sure else doubtful).append(each)
-        found = self._best(found)
-        if len(found) == 1:
-            return Match(
-                found[0].quality, found[0].title, self._lonlat(found[0]), self._offer(found)
-            )
-        if rivals := self._distinct(found or doubtful):
-            offer = self._offer(rivals)
-            return Match("ambiguous", "; ".join(title for title, _ in offer), None, offer)
-        return self._area(self._rest(words, 0, 0))
+    def _find(self, text: str, is_stop: bool = False) -> Match:
+        """Look up an address. For a stop, the name of a bus stop counts before any other."""
+        address = _Address(text)
+        seen = list[Candidate]()
+        for candidates in self._attempts(address, is_stop):
+            seen += candidates
+            if best := best_of(candidates):
+                best = _as_typed(best, text) if len(best) > 1 else best
+                return self._match(best, len(best) == 1)
+        if seen:
+            return self._match(distinct(seen), False)
+        return self._area(self._parser.parts("", f",{address.text}", False))
 
-    def _readings(self, words: tuple[Word, ...]) -> list[_Reading]:
-        """List the ways to read names in the address, best first.
-
-        A name scores its letters, less slips.
-        """
+    def _attempts(self, address: _Address, is_stop: bool) -> Iterator[list[Candidate]]:
+        """Give the candidates of each way to read the address, the most literal first."""
         index = self._index
+        if is_stop:
+            stops = self._exact(address, index.bus_stops.names, over_commas=True)
+            yield self._at_places(address, stops, index.bus_stops)
+        streets = self._exact(address, index.street_names)
+        yield self._at_crossings(address, streets)
+        on_streets = self._on_streets(address, streets)
+        if not any(found.is_sure and found.quality == "house" for found in on_streets):
+            # A building says more than the street that it is said to stand in.
+            is_named = any(found.is_sure for found in on_streets)
+            if not is_named or self._has_further_name(address, streets):
+                places = self._exact(address, index.places.names) if "," in address.text else []
+                yield self._at_places(address, places, index.places, needs_street=True)
+        yield on_streets
+        similar = self._similar(address, index.street_names)
+        yield self._at_crossings(address, streets + similar)
+        on_similar = self._on_streets(address, similar)
+        if any(found.quality != "street" for found in on_similar):
+            yield on_similar
+        yield self._by_postcode(address)
+        yield self._at_places(address, self._exact(address, index.places.names), index.places)
+        if is_stop:
+            stops = self._similar(address, index.bus_stops.names)
+            yield self._at_places(address, stops, index.bus_stops)
+        yield on_similar
+        if not (on_streets or on_similar or (has_kind(address.texts) and address.has_number)):
+            yield self._at_places(address, self._similar(address, index.places.names), index.places)
+
+    def _exact(self, address: _Address, names: Names, over_commas: bool = False) -> list[_Reading]:
+        return [
+            address.reading(first, end, dict.fromkeys(sorted(keys), Likeness()))
+            for first, end in address.spans(names, over_commas)
+            if (keys := names.exact(address.texts[first:end]))
+        ]
+
+    def _similar(self, address: _Address, names: Names) -> list[_Reading]:
+        """Find names with slips, among the runs of words that begin and end as a name would."""
+        words = address.words
+        edges = {0, len(words)}
+        towns = set()
+        for first, end in address.spans(self._towns):
+            if self._towns.exact(address.texts[first:end]):
+                towns.add((first, end))
+                edges |= {first, end}
+        for position, word in enumerate(words):
+            is_minor = word.text in FILLERS or word.text in CROSSING_WORDS or len(word.text) == 1
+            if is_minor or word.text.isdecimal() or word.text in TOWN_LABELS:
+                edges |= {position, position + 1}
+            elif has_kind((word.text,)):
+                edges.add(position + 1)
+            if position and address.text[words[position - 1].end : word.start].strip(" .-"):
+                edges.add(position)
+            elif address.texts[position + 1 : position + 2] and len(word.text) == 2:
+                edges.add(position)  # It may begin a postcode, or be a state.
         found = []
-        in_towns = {at for span in self._town_spans(words, 0, 0) for at in range(*span[:2])}
-        spans = [span for span in _spans(words) if not in_towns.issuperset(range(*span))]
-        for names, is_street in ((index.street_names, True), (index.place_names, False)):
-            for first, end in spans:
-                own = spellings(texts(words[first:end]))
-                keys = dict.fromkeys(names.exact(own), 0)
-                if not keys and _is_whole(words, first, end, in_towns):
-                    keys = names.similar(own)
-                for key, slips in sorted(keys.items()):
-                    has_number = bool(_house_number(words, first, end, self._postcode(words)[1]))
-                    worth = len(own.written) - _LETTERS_PER_SLIP * slips
-                    worth += is_street * (100 if has_number else 1)
-                    found.append(_Reading(worth, slips, first, end, key, is_street))
-            if found and max(found).worth > 100:
-                break
-        return sorted(found, reverse=True)
+        for first, end in address.spans(names):
+            span = address.texts[first:end]
+            if first in edges and end in edges and (first, end) not in towns:
+                if not names.exact(span) and (keys := names.similar(span)):
+                    found.append(address.reading(first, end, dict(sorted(keys.items()))))
+        return found
 
-    def _town_spans(
-        self, words: tuple[Word, ...], first: int, end: int
-    ) -> Iterator[tuple[int, int, set[str]]]:
-        """Find the towns that are named outside the words from `first` to `end`.
+    def _parts(self, address: _Address, reading: _Reading) -> Parts:
+        number_leads = not NUMBER_FIRST_KINDS.isdisjoint(self._kinds(reading.words))
+        text = address.text
+        return self._parser.parts(text[: reading.start], text[reading.end :], number_leads)
 
-        A name that stands before a house number is no town.
-        """
-        names = self._index.town_names
-        taken = set(range(first, end))
-        postcode_at = self._postcode(words)[1]
-        for start, stop in sorted(_spans(words), key=lambda span: span[0] - span[1]):
-            is_street = stop < len(words) and words[stop].is_number and stop not in postcode_at
-            if taken.isdisjoint(range(start, stop)) and not (
-                is_street and words[stop].part == words[start].part
-            ):
-                own = spellings(texts(words[start:stop]))
-                keys = names.exact(own)
-                if not keys and end and _is_whole(words, start, stop, taken):
-                    keys = set(names.similar(own))
-                if keys:
-                    taken.update(range(start, stop))
-                    yield start, stop, keys
+    def _kinds(self, words: tuple[str, ...]) -> tuple[str, ...]:
+        return _kinds(words, self._index.street_names)
 
-    def _find_postcode(self, words: tuple[Word, ...]) -> tuple[str, range]:
-        """The last run of words that is a postcode of the map, or else looks like one."""
-        for first in reversed(range(len(words))):
-            for end in range(min(first + 6, len(words)), first, -1):
-                if (
-                    len(key := "".join(texts(words[first:end]))) > 3
-                    and key in self._index.postcodes
-                ):
-                    return key, range(first, end)
-        long = [at for at, word in enumerate(words) if at and word.is_number and len(word.text) > 4]
-        return "", range(long[-1], long[-1] + 1) if long else range(0)
+    def _has_further_name(self, address: _Address, readings: list[_Reading]) -> bool:
+        parses = (self._parts(address, reading) for reading in readings)
+        mentions = (mention for parts in parses for mention in parts.before + parts.after)
+        return any(mention.sort is not Sort.TOWN for mention in mentions)
 
-    def _rest(self, words: tuple[Word, ...], first: int, end: int) -> _Rest:
-        postcode, at_postcode = self._postcode(words)
-        spans = list(self._town_spans(words, first, end))
-        known = {*range(first, end), *at_postcode, *(at for s in spans for at in range(*s[:2]))}
-        unknown = [
-            at
-            for at, word in enumerate(words)
-            if at not in known
-            and word.text.isalpha()
-            and len(word.text) > 2
-            and word.text not in FILLERS
+    def _on_streets(self, address: _Address, readings: list[_Reading]) -> list[Candidate]:
+        found = []
+        for reading in _longest(readings):
+            parts = self._parts(address, reading)
+            if self._towns.exact(reading.words):
+                # A village's name is a street only if the number has no other name to go with.
+                names = (mention for mention in parts.before if mention.sort is not Sort.TOWN)
+                if not parts.numbers or any(has_kind(mention.words) for mention in names):
+                    continue
+            if parts.has_loose_number and not parts.before:
+                parts = parts._replace(is_doubtful=True)
+            if not parts.numbers and any(mention.sort is Sort.STREET for mention in parts.before):
+                continue
+            for key, likeness in reading.keys.items():
+                for street in self._index.streets(key):
+                    found += [
+                        weighed(self._index, candidate, parts, likeness)
+                        for candidate in self._on_street(street, parts, reading.words)
+                    ]
+        return found
+
+    def _on_street(self, street: Street, parts: Parts, name: tuple[str, ...]) -> list[Candidate]:
+        numbers = parts.numbers or ([parts.unit] if parts.unit else [])
+        spots = [
+            (spot, number)
+            for number in numbers
+            for spot in street.find(number, self._custom(number, name))
         ]
-        is_beside = [
-            at in (first - 1, end) and end > 0 and words[at].part == words[first].part
-            for at in unknown
+        if not spots:
+            return [Candidate("street", street.name, street.middle)]
+        return [
+            Candidate(spot.quality, self._title(street, spot, number), *spot[1:], street=street)
+            for spot, number in spots
         ]
-        is_foreign = bool(self._index.towns) and any(at >= end for at in unknown)
-        is_foreign |= bool(at_postcode and not postcode and self._index.postcodes)
-        towns = {key for span in spans for key in span[2]}
-        return _Rest(
-            _house_number(words, first, end, at_postcode),
-            towns,
-            postcode,
-            is_foreign,
-            any(is_beside),
-        )
 
-    def _fits(self, candidate: Candidate, rest: _Rest) -> bool:
-        if rest.has_stray_word:
-            return False
-        if rest.postcode and self._index.has_postcode(candidate.xy, rest.postcode):
-            return True
-        if rest.towns:
-            return self._index.is_in_town(candidate.xy, rest.towns) and not (
-                rest.postcode and rest.is_foreign
+    def _title(self, street: Street, spot: Spot, number: HouseNumber) -> str:
+        if spot.quality == "house":
+            return f"{street.name} {self._index.points.number[spot.point]}"
+        return street.name if spot.quality == "street" else f"{street.name} {number.key}"
+
+    def _custom(self, number: HouseNumber, name: tuple[str, ...]) -> Half:
+        """Say which of two joined numbers is the house, by the language and the part of the world."""
+        if not number.joiner:
+            return None
+        lon, lat = self._index.lonlat
+        is_slash = number.joiner == "/"
+        if is_slash and lon > 110 and lat < -10:  # Australia and New Zealand put the flat first.
+            return 1
+        is_scotland = -8 < lon < 0 and lat > 55
+        if ENGLISH_KINDS.isdisjoint(self._kinds(name)) or (is_slash and is_scotland):
+            return 0
+        return 1 if number.singles[0].number < number.singles[1].number else None
+
+    def _at_crossings(self, address: _Address, readings: list[_Reading]) -> list[Candidate]:
+        found = []
+        for one, other in product(readings, repeat=2) if len(readings) > 1 else ():
+            if not _BETWEEN_STREETS.fullmatch(address.text, one.end, other.start):
+                continue
+            left = re.sub(
+                r"\b(corner|cnr|ecke|angle|esquina)\b\.?( of)?", ",", address.text[: one.start]
             )
-        return not (rest.postcode or rest.is_foreign)
+            parts = self._parser.parts(left, address.text[other.end :], False)
+            for key, other_key in product(one.keys, other.keys) if not parts.numbers else ():
+                xy = self._index.crossings(key, other_key)
+                likeness = max(one.keys[key], other.keys[other_key])
+                for point in clusters(xy, range(len(xy)), SAME_HOUSE_M):
+                    names = (self._index.streets(name)[0].name for name in (key, other_key))
+                    crossing = Candidate("house", " / ".join(names), xy[point])
+                    found.append(weighed(self._index, crossing, parts, likeness))
+        return found
 
-    def _candidates(self, reading: _Reading, rest: _Rest) -> list[Candidate]:
+    def _at_places(
+        self,
+        address: _Address,
+        readings: list[_Reading],
+        places: Places,
+        needs_street: bool = False,
+    ) -> list[Candidate]:
         index = self._index
-        if not reading.is_street:
-            points = np.array(index.places[reading.key])
-            group = groups_of(index.xy[points], _SAME_PLACE_M)
-            spots = (middle_of(index.xy[points[group == each]]) for each in range(group.max() + 1))
-            return [self._titled("house", index.points.name[points[0]], xy) for xy in spots]
-        found = [
-            each for street in index.streets(reading.key) for each in self._on(street, rest.numbers)
-        ]
-        in_postcode = [
-            each for each in found if rest.postcode and index.has_postcode(each.xy, rest.postcode)
-        ]
-        return in_postcode or found
+        are_stops = places is not index.places
+        found = []
+        for reading in _longest(readings):
+            if UNIT.fullmatch(address.text, reading.start, reading.end):
+                continue
+            parts = self._parts(address, reading)
+            mentions = parts.before + parts.after
+            streets = [mention for mention in mentions if mention.sort is Sort.STREET]
+            if needs_street and not streets:
+                continue
+            # A station is not the village that it is named after, nor a stop its street.
+            is_namesake = self._towns.exact(reading.words) or index.street_names.exact(
+                reading.words
+            )
+            if is_namesake and not are_stops:
+                continue
+            has_unknown_before = any(mention.sort is Sort.UNKNOWN for mention in parts.before)
+            if has_unknown_before and (parts.has_loose_number or parts.numbers):
+                continue
+            for key, likeness in reading.keys.items():
+                points = places.points[key]
+                numbered = [] if are_stops else self._with_number(points, parts.numbers)
+                for point in clusters(places.xy, numbered or points, _SAME_PLACE_M):
+                    xy = places.xy[point]
+                    place = Candidate("house", places.titles[point], xy, -1 if are_stops else point)
+                    is_located = any(is_on(index, xy, street) for street in streets)
+                    has_number = bool(parts.numbers or parts.has_loose_number)
+                    is_doubtful = has_number and not (numbered or is_located)
+                    is_doubtful |= has_unknown_before or (bool(streets) and not is_located)
+                    is_doubtful |= not are_stops and self._is_stop_in_street(reading.words)
+                    is_doubtful |= has_number and bool(likeness.slips)
+                    own_parts = parts._replace(is_doubtful=parts.is_doubtful or is_doubtful)
+                    found.append(weighed(index, place, own_parts, likeness))
+        # A word or two of an unknown street's name are no reason to offer a shop.
+        return [place for place in found if place.is_sure or not has_kind(address.texts)]
 
-    def _on(self, street: Street, numbers: list[tuple[int, str]]) -> list[Candidate]:
+    def _is_stop_in_street(self, words: tuple[str, ...]) -> bool:
+        return has_kind(words[-1:]) and bool(self._index.bus_stops.names.exact(words))
+
+    def _with_number(self, points: list[int], numbers: tuple[HouseNumber, ...]) -> list[int]:
+        wanted = {number.key for number in numbers}
+        texts = self._index.points.number
+        return [
+            point
+            for point in (points if wanted else ())
+            if any(number.key in wanted for number in mapped_numbers(texts[point]))
+        ]
+
+    def _by_postcode(self, address: _Address) -> list[Candidate]:
+        """Find a house by its postcode and number, where a postcode is as small as a street."""
         index = self._index
-        for number, letter in numbers:
-            if houses := street.houses.get(number):
-                points = [at for own, at in houses if own == letter] or [at for _, at in houses]
-                points = [at for at in points if index.points.kind[at] == PointKind.HOUSE] or points
-                is_mapped = index.points.kind[points[0]] == PointKind.HOUSE
-                title = f"{street.name} {index.points.number[points[0]]}"
-                spots = [index.xy[points]]
-                if np.ptp(spots[0], axis=0).max() > 2 * _SAME_HOUSE_M:
-                    group = groups_of(spots[0], 2 * _SAME_HOUSE_M)
-                    spots = [spots[0][group == each] for each in range(group.max() + 1)]
-                quality: Quality = "house" if is_mapped else "interpolated"
-                return [self._titled(quality, title, middle_of(xy)) for xy in spots]
-        if not (numbers and street.houses):
-            return [self._titled("street", street.name, street.middle)]
-        xy, is_close = self._between(street, numbers[0][0])
-        title = f"{street.name} {numbers[0][0]}" if is_close else street.name
-        return [self._titled("interpolated" if is_close else "street", title, xy)]
+        rest = self._parser.without_postcode(address.text)
+        if rest is None or any(mention.sort is not Sort.TOWN for mention in rest.after):
+            return []
+        members = index.localities.postcodes.get(rest.postcode, [])
+        houses = [point for point in members if index.points.kind[point] == PointKind.HOUSE]
+        rest = rest._replace(is_doubtful=not _FINE_POSTCODE.fullmatch(rest.postcode))
+        found = []
+        for point in clusters(index.xy, self._with_number(houses, rest.numbers), SAME_HOUSE_M):
+            name = f"{index.points.street[point]} {index.points.number[point]}".strip()
+            house = Candidate("house", name, index.xy[point], point)
+            found.append(weighed(index, house, rest, Likeness()))
+        return found
 
-    def _between(self, street: Street, number: int) -> tuple[Floats, bool]:
-        """Estimate a missing number's position, and say whether its neighbours are close."""
+    def _match(self, candidates: list[Candidate], is_certain: bool) -> Match:
+        offered = offer(self._index, candidates)
+        best = candidates[0]
+        if is_certain:
+            return Match(best.quality, *offered[0], offered, best.slips, best.is_checked)
+        titles = "; ".join(title for title, _ in offered)
+        return Match("ambiguous", titles, None, offered, best.slips)
 
-        def at(other: int) -> Floats:
-            return self._index.xy[street.houses[other][0][1]]
-
-        side = [each for each in street.houses if each % 2 == number % 2]
-        lower = max((each for each in side if each < number), default=None)
-        upper = min((each for each in side if each > number), default=None)
-        if lower is not None and upper is not None:
-            xy = at(lower) + (at(upper) - at(lower)) * (number - lower) / (upper - lower)
-            if np.hypot(*(at(upper) - at(lower))) <= _INTERPOLATED_OVER_M:
-                return xy, True
-        nearest = min(side or street.houses, key=lambda each: abs(each - number))
-        return at(nearest), abs(nearest - number) <= (_NEXT_DOOR if side else 1)
-
-    def _titled(self, quality: Quality, name: str, xy: Floats) -> Candidate:
-        return Candidate(quality, ", ".join(filter(None, (name, self._index.town_at(xy)[1]))), xy)
-
-    def _best(self, found: list[Candidate]) -> list[Candidate]:
-        """Choose among candidates.
-
-        In one town, the street that has the number beats one that lacks it.
-        """
-        if len({self._index.town_at(each.xy)[0] for each in found} if len(found) > 1 else ()) == 1:
-            best = min(QUALITIES.index(each.quality) for each in found)
-            found = [each for each in found if each.quality == QUALITIES[best]]
-        return self._distinct(found)
-
-    @staticmethod
-    def _distinct(found: list[Candidate]) -> list[Candidate]:
-        found = sorted(found, key=lambda each: QUALITIES.index(each.quality))[
-            : 4 * _MOST_CANDIDATES
-        ]
-        twice = {
-            later
-            for earlier, later in combinations(range(len(found)), 2)
-            if np.hypot(*(found[earlier].xy - found[later].xy)) < _SAME_HOUSE_M
-        }
-        return [each for at, each in enumerate(found) if at not in twice][:_MOST_CANDIDATES]
-
-    def _area(self, rest: _Rest) -> Match:
+    def _area(self, parts: Parts) -> Match:
         index = self._index
-        kinds = self._index.points.kind
-        if rest.postcode:
-            points = index.postcodes[rest.postcode]
+        localities = index.localities
+        towns = [key for name in parts.after if name.sort is Sort.TOWN for key in sorted(name.keys)]
+        if parts.postcode in localities.postcodes:
+            points = localities.postcodes[parts.postcode]
             title = index.points.postcode[points[0]]
-        elif rest.towns:
-            points = min((index.towns[key] for key in sorted(rest.towns)), key=len)
-            points = [at for at in points if kinds[at] >= PointKind.TOWN] or points
+        elif towns:
+            points = min((localities.towns[key] for key in towns), key=len)
+            points = [at for at in points if index.points.kind[at] >= PointKind.TOWN] or points
             title = index.points.town[points[0]]
         else:
             return Match("none")
-        area = Candidate("area", title, middle_of(index.xy[points]))
-        return Match("area", title, self._lonlat(area), self._offer([area]))
-
-    def _lonlat(self, candidate: Candidate) -> tuple[float, float]:
-        lon, lat = self._index.plane.unproject(candidate.xy[None])[0].round(7).tolist()
-        return lon, lat
-
-    def _offer(self, found: list[Candidate]) -> tuple[tuple[str, tuple[float, float]], ...]:
-        return tuple((each.title, self._lonlat(each)) for each in found)
+        lon, lat = index.plane.unproject(np.array([middle_of(index.xy[points])]))[0].round(7)
+        lonlat = float(lon), float(lat)
+        return Match("area", title, lonlat, ((title, lonlat),))
 
 
-@lru_cache(maxsize=1)
-def _spans(words: tuple[Word, ...]) -> list[tuple[int, int]]:
-    """List the runs of words within one part that could be a name."""
-    found = []
-    for first in range(len(words)):
-        for end in range(first + 1, min(first + _LONGEST_NAME, len(words)) + 1):
-            if words[end - 1].part != words[first].part:
-                break
-            if any(len(word.text) > 1 and not word.is_number for word in words[first:end]):
-                found.append((first, end))
-    return found
+@lru_cache(maxsize=10_000)
+def _kinds(words: tuple[str, ...], names: Names) -> tuple[str, ...]:
+    return spellings(words, names.words)[0].kinds
 
 
-def _is_whole(words: tuple[Word, ...], first: int, end: int, bounds: set[int]) -> bool:
-    """Whether the run has no numbers, and each end meets one, a comma or the `bounds`."""
-
-    def ends_at(at: int) -> bool:
-        if not 0 <= at < len(words) or at in bounds or words[at].part != words[first].part:
-            return True
-        return (
-            words[at].is_number
-            or words[at].text in FILLERS
-            or (at < first and len(words[at].text) == 1)
-        )
-
-    return (
-        ends_at(first - 1) and ends_at(end) and not any(word.is_number for word in words[first:end])
-    )
+def _as_typed(rivals: list[Candidate], text: str) -> list[Candidate]:
+    """Of names that differ only in accents and spaces, keep the one that is typed to the letter."""
+    typed = text.lower()
+    alike = [found for found in rivals if found.street and found.street.name.lower() in typed]
+    if not alike or any(found.street is None for found in rivals):
+        return rivals
+    keys = {spellings_of(found.street.name).key for found in rivals if found.street}
+    return alike if len(keys) == 1 else rivals
 
 
-def _house_number(
-    words: tuple[Word, ...], first: int, end: int, postcode: range
-) -> list[tuple[int, str]]:
-    """The number beside a name with its letter, and then the other end of any range."""
-    after = end + (end < len(words) and words[end].text in _NUMBER_WORDS)
-    before = (
-        first
-        - 1
-        - (first > 1 and len(words[first - 1].text) == 1 and not words[first - 1].is_number)
-    )
+def _longest(readings: list[_Reading]) -> list[_Reading]:
+    """Drop each reading that lies within a longer one of words alone, which fits as well."""
 
-    def is_number(at: int) -> bool:
-        return (
-            0 <= at < len(words)
-            and words[at].is_number
-            and at not in postcode
-            and len(words[at].text) < 7
-        )
+    def covers(longer: _Reading, reading: _Reading) -> bool:
+        if longer is reading or longer.start > reading.start or longer.end < reading.end:
+            return False
+        is_as_good = min(longer.keys.values()) <= min(reading.keys.values())
+        return is_as_good and all(len(word) > 1 and word.isalpha() for word in longer.words)
 
-    spots = [at for at in (after, before) if end and is_number(at)]
-    if not spots:
-        return []
-    at = min(spots, key=lambda at: words[at].part != words[first].part)
-    following = (
-        words[at + 1] if at + 1 < len(words) and words[at + 1].part == words[at].part else None
-    )
-    has_letter = (
-        following and len(following.text) == 1 and following.text.isalpha() and at + 1 != first
-    )
-    numbers = [(int(words[at].text), following.text if following and has_letter else "")]
-    if following and is_number(at + 1) and 0 < int(following.text) - numbers[0][0] <= 30:
-        numbers.append((int(following.text), ""))
-    return numbers
+    return [
+        reading for reading in readings if not any(covers(other, reading) for other in readings)
+    ]

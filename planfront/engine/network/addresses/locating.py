@@ -11,14 +11,19 @@ from planfront.engine.model.job import ADDRESS_COLUMNS, Job
 from planfront.engine.model.records import TableValues
 from planfront.engine.model.scenario import TravelData
 from planfront.engine.model.validation import Inputs
+from planfront.engine.model.values.coordinates import metres_between
 from planfront.engine.network.addresses.gazetteer import Gazetteer
-from planfront.engine.network.addresses.geocoder import QUALITIES, Geocoder, Match
+from planfront.engine.network.addresses.geocoder import Geocoder
+from planfront.engine.network.addresses.matches import QUALITIES, Match
 from planfront.engine.network.addresses.spelling import texts, words_of
+from planfront.engine.network.addresses.vocabulary import without_spelt_umlauts
 from planfront.engine.network.declaration import ADDRESSES
 from planfront.engine.network.graph.roads import AddressPoints, PointKind, RoadNetwork, map_of
 from planfront.engine.report.sheets import Heading, MappedRow, Sheet, mapped_sheet
 
-_HOUSE = r"\d{1,5} ?[A-Za-z]?(?: ?[-–/] ?\d{1,5})?"
+_HOUSE = r"\d{1,5}(?: ?(?:bis|ter|[^\W\d])\b)?(?: ?[-–/] ?\d{1,5})?(?: ?[кс] ?\d+)*"
+_STOPS = "stops"
+_SAME_STREET_M = 1000.0
 _HEADINGS = tuple(
     Heading(name, name.capitalize()) for name in ("table", "id", "address", "quality", "matched")
 )
@@ -31,13 +36,22 @@ _OwnPoint = tuple[tuple[str, ...], float, float]
 def address_text(address: str, street: str, house_number: str, postcode: str, town: str) -> str:
     """Join an address's cells into one line. An e-mail address is passed over."""
     line = street if "@" in address else address or street
-    first = line if house_number in line.replace(",", " ").split() else f"{line} {house_number}"
+    words = line.replace(",", " ").split()
+    # A number inside the name of a street, as in Rua 31 de Janeiro, is not that of the house.
+    has_number = house_number in (words if line == address else words[:1] + words[-1:])
+    first = line if has_number else f"{line} {house_number}"
     return ", ".join(filter(None, (first.strip(), f"{postcode} {town}".strip())))
 
 
 def addresses_of(records: TableValues) -> list[str]:
-    cells = ([text.strip() for text in records.table.column(each.name)] for each in ADDRESS_COLUMNS)
-    return [address_text(*row) for row in zip(*cells, strict=True)]
+    """Give each row's address. A stop that has none is sought by its name."""
+    table = records.table
+    cells = ([text.strip() for text in table.column(field.name)] for field in ADDRESS_COLUMNS)
+    addresses = [address_text(*row) for row in zip(*cells, strict=True)]
+    if records.name != _STOPS:
+        return addresses
+    rows = zip(addresses, table.column("name"), table.column("node"), strict=True)
+    return [address or ("" if node else name.strip()) for address, name, node in rows]
 
 
 class AddressBook:
@@ -50,17 +64,37 @@ class AddressBook:
             points = zip(cells, own.lonlat.tolist(), strict=True)
             rows = tuple((each, lon, lat) for each, (lon, lat) in points if np.isfinite(lon))
         self._whole, own_points = _own_points(rows)
-        self._geocoders = [own_points] if rows else []
-        self._geocoders += [_of_map(network)] if (network := map_of(travel)) else []
+        self._own_points = own_points if rows else None
+        self._map = _of_map(network) if (network := map_of(travel)) else None
 
     def __bool__(self) -> bool:
-        return bool(self._geocoders)
+        return bool(self._own_points or self._map)
 
-    def find(self, text: str) -> Match:
-        if self._whole and (known := self._whole.get(texts(words_of(text)))):
+    def find(self, text: str, is_stop: bool = False) -> Match:
+        if self._whole and (known := self._whole.get(_wording(text))):
             return known
-        matches = (each.find(text) for each in self._geocoders)
-        return min(matches, key=lambda match: _RANK[match.quality], default=Match("none"))
+        on_map = self._map.find(text, is_stop) if self._map else Match("none")
+        if self._own_points is None:
+            return on_map
+        among_own = self._own_points.find(text)
+        if _speaks_against(on_map, among_own):
+            return on_map
+        return min(among_own, on_map, key=lambda match: _RANK[match.quality])
+
+
+def _wording(text: str) -> tuple[str, ...]:
+    return texts(words_of(without_spelt_umlauts(text)))
+
+
+def _speaks_against(on_map: Match, among_own: Match) -> bool:
+    """Whether the map knows a name or a town that the planner's few points could only guess at."""
+    if among_own.lonlat is None or on_map.quality in ("area", "none"):
+        return False
+    if among_own.slips > on_map.slips:
+        return True
+    spots = np.array([lonlat for _, lonlat in on_map.candidates])
+    is_far = metres_between(spots, np.array(among_own.lonlat)).min() > _SAME_STREET_M
+    return bool(is_far and not among_own.is_checked)
 
 
 # Candidates to choose from are worth more than the middle of a town.
@@ -78,7 +112,7 @@ def _own_points(rows: tuple[_OwnPoint, ...]) -> tuple[dict[tuple[str, ...], Matc
     points = []
     for (address, street, number, postcode, town), lon, lat in rows:
         text = address_text(address, street, number, postcode, town)
-        whole[texts(words_of(text))] = Match("house", text, (lon, lat))
+        whole[_wording(text)] = Match("house", text, (lon, lat))
         if not (street and number):
             street, own_number, rest = _split(address or street)
             postcode = postcode or next(iter(re.findall(r"\d[\d-]{3,}", rest)), "")
@@ -110,12 +144,14 @@ def matches_of(job: Job, inputs: Inputs) -> dict[tuple[str, int], tuple[str, Mat
         for spec in job.tables
         if spec.places and spec != ADDRESSES
         for records in [inputs.tables[spec.name]]
-        if any(each.name in records.table.cells for each in ADDRESS_COLUMNS)
+        if spec.name == _STOPS or any(each.name in records.table.cells for each in ADDRESS_COLUMNS)
         for row, text in enumerate(addresses_of(records))
         if text and not (records.table.column("x")[row] + records.table.column("y")[row]).strip()
     }
     book = AddressBook(inputs.tables.get(ADDRESSES.name), inputs.travel) if wanted else None
-    return {key: (text, book.find(text)) for key, text in wanted.items()} if book else {}
+    if not book:
+        return {}
+    return {key: (text, book.find(text, key[0] == _STOPS)) for key, text in wanted.items()}
 
 
 def place_addresses(job: Job, inputs: Inputs) -> Iterator[Fault]:
@@ -123,7 +159,8 @@ def place_addresses(job: Job, inputs: Inputs) -> Iterator[Fault]:
     needs_positions = inputs.travel is None or map_of(inputs.travel) is not None
     for (name, row), (text, match) in matches_of(job, inputs).items():
         records = inputs.tables[name]
-        who = f"'{records['id'][row]}' ({text})"
+        key = records["id"][row]
+        who = f"'{key}' ({text})" if key and key != text else f"'{text}'"
         column = _first_column(records.table.cells)
         if match.quality in ("house", "interpolated", "street"):
             records.lonlat[row] = match.lonlat
@@ -142,7 +179,7 @@ def place_addresses(job: Job, inputs: Inputs) -> Iterator[Fault]:
 
 
 def _first_column(cells: Mapping[str, object]) -> str:
-    return next(each.name for each in ADDRESS_COLUMNS if each.name in cells)
+    return next((field.name for field in ADDRESS_COLUMNS if field.name in cells), "name")
 
 
 def address_sheets(job: Job, inputs: Inputs) -> list[Sheet]:
@@ -153,7 +190,9 @@ def address_sheets(job: Job, inputs: Inputs) -> list[Sheet]:
     located = list[MappedRow]()
     doubts = list[MappedRow]()
     for (name, row), (text, match) in matches_of(job, inputs).items():
-        about = name, inputs.tables[name].table.column("id")[row], text, match.quality
+        table = inputs.tables[name].table
+        key = table.column("id")[row].strip() or table.column("name")[row].strip()
+        about = name, key or f"Row {row + 1}", text, match.quality
         if match.quality in ("house", "interpolated", "street"):
             located.append(((*about, match.matched), np.array([match.lonlat])))
         if match.quality not in ("house", "interpolated"):

@@ -108,12 +108,13 @@ def overpass_query(extent: Extent) -> str:
         return [f"[{key}~'^({'|'.join(values)})$']" for key, values in covers.items()]
 
     named = [f"[{key}][name]" for key in (*CATEGORY_KEYS, "building", "place")]
-    areas = ["['addr:housenumber']", *named, *one_of(AREAS)]
+    houses = ["['addr:housenumber']", "['addr:housename']", "['addr:conscriptionnumber']"]
+    areas = [*houses, *named, *one_of(AREAS)]
     areas += ["[building]"] if extent.km2 <= _ALL_BUILDINGS_KM2 else []
     wanted = {
         "node": [
             *(f"[{key}]" for key in (*CATEGORY_KEYS, "place", "public_transport")),
-            *("['addr:housenumber']", "[highway=bus_stop]", "[railway][name]"),
+            *(*houses, "[highway=bus_stop]", "[railway][name]"),
         ],
         "way": [
             *("[route=ferry]", "['addr:interpolation']", "[natural=coastline]"),
@@ -121,6 +122,7 @@ def overpass_query(extent: Extent) -> str:
             *areas,
         ],
         "rel[type=multipolygon]": ["[highway]", *areas],
+        "rel": ["[type=associatedStreet]"],
     }
     others = "".join(f"{kind}{tags}{box};" for kind, own in wanted.items() for tags in own)
     return (

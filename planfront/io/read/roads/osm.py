@@ -19,7 +19,7 @@ from planfront.engine.network.graph.roads import FERRY, Landmark, Mode, RoadNetw
 from planfront.io.files import damaged
 from planfront.io.progress import report
 from planfront.io.read.roads.osm_access import Permission, Tags, barrier_permission
-from planfront.io.read.roads.osm_addresses import ADDRESS_KEYS, AddressHarvest
+from planfront.io.read.roads.osm_addresses import ADDRESS_KEYS, STREET_RELATIONS, AddressHarvest
 from planfront.io.read.roads.osm_deletions import deleted_objects
 from planfront.io.read.roads.osm_gates import Gate, Points, with_gate_ends, with_gate_rules
 from planfront.io.read.roads.osm_region import cut_out, is_large, osmium_file
@@ -74,8 +74,8 @@ class _Harvest:
     landmarks: list[Landmark] = field(default_factory=list)
     restrictions: list[tuple[Members, Tags]] = field(default_factory=list)
     addresses: AddressHarvest = field(default_factory=AddressHarvest)
-    buildings: dict[int, dict[str, str]] = field(default_factory=dict)
-    """For the outline of each building that has a courtyard: the building's tags."""
+    buildings: dict[int, tuple[dict[str, str], int]] = field(default_factory=dict)
+    """For the outline of each building that has a courtyard: the building's tags and id."""
 
     def add_way(self, way: Any) -> None:
         tags = _tags_of(way)
@@ -161,7 +161,9 @@ class _Harvest:
             outer = [
                 each.ref for each in relation.members if (each.type, each.role) == ("w", "outer")
             ]
-            self.buildings |= {way: dict(relation.tags) for way in outer[:1]}
+            self.buildings |= {way: (dict(relation.tags), relation.id) for way in outer[:1]}
+        elif relation.tags.get("type") in STREET_RELATIONS:
+            self.addresses.add_street(relation)
         if not relation.tags.get("type", "").startswith("restriction"):
             return
         tags = dict(relation.tags)
@@ -310,7 +312,7 @@ def _harvest(file: Any, deleted: set[tuple[str, int]]) -> _Harvest:
             .with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
         )
         for item in ways.with_filter(outlines):
-            harvest.addresses.add(item, harvest.buildings[item.id])
+            harvest.addresses.add(item, *harvest.buildings[item.id])
     return harvest
 
 

@@ -11,8 +11,9 @@ import osmium
 from planfront.engine.model.arrays import Flags, Floats
 from planfront.engine.model.faults import refuse
 from planfront.engine.model.values.coordinates import metres_between, wrapped
-from planfront.engine.network.addresses.spelling import spellings, spellings_of, texts, words_of
+from planfront.engine.network.addresses.spelling import spellings_of, texts, words_of
 from planfront.io.progress import report
+from planfront.io.read.roads.osm_addresses import STREET_RELATIONS
 from planfront.io.read.roads.pbf_blocks import Block, UnusualEncodingError, blocks_of, nodes_of
 from planfront.io.read.source import Surroundings, compression_of, is_pbf
 
@@ -93,16 +94,21 @@ def cut_out(path: Path, wanted: Surroundings, target: Path) -> bool:
         for item in osmium.FileProcessor(part, _WAY).with_filter(inside):
             tracker.add_way(item.id)
     outlines = []
+    streets = []
     for part in _parts(path, kinds, _RELATION, "Finding banned turns and areas"):
         for item in osmium.FileProcessor(part, _RELATION).with_filter(inside):
             # Bus routes and borders would bring in ways from all over the region.
             if item.tags.get("type", "").startswith(("restriction", "multipolygon")):
                 tracker.add_relation(item.id)
                 outlines += [each.ref for each in item.members if each.type == "w"]
+            elif item.tags.get("type") in STREET_RELATIONS:
+                streets.append(item.id)
     for way_id in outlines:
         tracker.add_way(way_id)
     for part in _parts(path, kinds, _WAY, "Following roads to their ends"):
         tracker.complete_backward_references(part)
+    for relation_id in streets:
+        tracker.add_relation(relation_id)
     with osmium.SimpleWriter(osmium.io.File(str(target), "pbf,add_metadata=false")) as writer:
         for part in _parts(path, kinds, _NODE | _WAY, "Cutting out that part of the map"):
             osmium.apply(osmium.io.Reader(part), tracker.id_filter(), writer)
@@ -203,6 +209,6 @@ def _town_in(address: str, known: Any) -> str:
     words = [word for word in words if word.part > 0] or words
     for end in range(len(words), 0, -1):
         for first in range(max(0, end - _LONGEST_NAME), end):
-            if (key := spellings(texts(words[first:end])).full) in known:
+            if (key := spellings_of(" ".join(texts(words[first:end]))).full) in known:
                 return key
     return ""
