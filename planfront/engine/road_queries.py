@@ -11,8 +11,8 @@ from planfront.engine.model.plans import tidy
 from planfront.engine.model.records import TableValues
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.validation import ids_with_copies, validate
-from planfront.engine.network.addresses.matches import Match
 from planfront.engine.network.addresses.locating import matches_of, place_addresses
+from planfront.engine.network.addresses.matches import Match
 from planfront.engine.network.declaration import ADDRESSES
 from planfront.engine.network.fleet import VEHICLE_COLUMNS
 from planfront.engine.network.graph.access_rules import week_hours

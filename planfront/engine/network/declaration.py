@@ -197,8 +197,18 @@ _FERRIES = Field(
     default=True,
     off=False,
 )
-WALKING_SETTINGS = (_WALK_KPH, _FERRIES, _MAX_SNAP)
-DRIVING_SETTINGS = (_TRAFFIC_FACTOR, _BUS_LANES, _FERRIES, _MAX_SNAP)
+_FERRY_WAIT = Field(
+    "ferry_wait_s",
+    "number",
+    "Wait for a ferry",
+    "How long it takes to get aboard, each time, besides the crossing.",
+    "s",
+    default=1200.0,
+    off=0.0,
+    minimum=0,
+)
+WALKING_SETTINGS = (_WALK_KPH, _FERRIES, _FERRY_WAIT, _MAX_SNAP)
+DRIVING_SETTINGS = (_TRAFFIC_FACTOR, _BUS_LANES, _FERRIES, _FERRY_WAIT, _MAX_SNAP)
 ROAD_SETTINGS = (_TRAFFIC_FACTOR, _BUS_LANES, *WALKING_SETTINGS)
 
 

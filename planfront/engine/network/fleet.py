@@ -25,6 +25,13 @@ _COUNT = Field(
     maximum=2000,
 )
 VEHICLE_COLUMNS = (
+    Field(
+        "vehicle_class",
+        "choice",
+        "Vehicle class",
+        "Which signs bind it. Only a bus may use bus lanes. Blank goes by its seats or weight.",
+        choices=("car", "van", "lorry", "bus", "coach"),
+    ),
     _size_column("height_m", "Height", "m", (1.3, 5)),
     _size_column("width_m", "Width", "m", (1.3, 3.2)),
     _size_column("length_m", "Length", "m", (3.8, 26)),
@@ -35,6 +42,12 @@ VEHICLE_COLUMNS = (
         "Turns round",
         "Switch it off for a vehicle that must never reverse.",
         default=True,
+    ),
+    Field(
+        "avoids_turning",
+        "flag",
+        "Avoids turning",
+        "It shuns turning round, yards and dead ends. Blank is yes if it is over 8 m long.",
     ),
 )
 

@@ -8,6 +8,7 @@ import shapely
 
 from planfront.engine.model.scenario import TravelData
 from planfront.engine.network.graph.roads import (
+    ANY_SIZE,
     AccessRule,
     AddressPoints,
     BannedTurn,
@@ -16,6 +17,7 @@ from planfront.engine.network.graph.roads import (
     RoadNetwork,
     Scenery,
     Size,
+    Sizes,
     Traveller,
     TravelMatrix,
     TurnRule,
@@ -72,8 +74,8 @@ def write_travel(writer: LayerWriter, prefix: str, travel: TravelData | None) ->
         "attribution": travel.attribution,
         "node_id": travel.node_id,
         "banned": travel.banned,
-        "access_rules": travel.access_rules,
-        "turn_rules": travel.turn_rules,
+        "access_rules": [_rule_to_json(rule) for rule in travel.access_rules],
+        "turn_rules": [_rule_to_json(rule) for rule in travel.turn_rules],
         "landmarks": travel.landmarks,
         "size_limits": [
             (link, [each if each < np.inf else None for each in size])
@@ -109,14 +111,20 @@ def read_travel(path: Path, about: Json | None) -> TravelData | None:
         banned=tuple(BannedTurn(Mode(mode), tuple(arcs)) for mode, arcs in about["banned"]),
         access_rules=tuple(
             AccessRule(
-                Traveller(who), tuple(map(tuple, hours)), np.uint8(bits).item(), tuple(links)
+                Traveller(who),
+                tuple(map(tuple, hours)),
+                np.uint8(bits).item(),
+                tuple(links),
+                _sizes(*sizes),
             )
-            for who, hours, bits, links in about.get("access_rules", ())
+            for who, hours, bits, links, *sizes in about.get("access_rules", ())
             if links
         ),
         turn_rules=tuple(
-            TurnRule(Traveller(who), tuple(map(tuple, hours)), tuple(map(tuple, turns)))
-            for who, hours, turns in about.get("turn_rules", ())
+            TurnRule(
+                Traveller(who), tuple(map(tuple, hours)), tuple(map(tuple, turns)), _sizes(*sizes)
+            )
+            for who, hours, turns, *sizes in about.get("turn_rules", ())
         ),
         landmarks=tuple(Landmark(*mark) for mark in about["landmarks"]),
         attribution=about["attribution"],
@@ -140,6 +148,22 @@ def read_travel(path: Path, about: Json | None) -> TravelData | None:
     if not (network.length_m >= 0).all() or (network.is_map and counts.min() < 2):
         raise ValueError("a road has lost its length or shape")
     return network
+
+
+def _rule_to_json(rule: AccessRule | TurnRule) -> list[Any]:
+    """List a rule's fields. Its sizes are left out if it is for all, and JSON has no infinity."""
+    bounds = [[bound if np.isfinite(bound) else None for bound in size] for size in rule.sizes]
+    return [*rule[:-1], *([] if rule.sizes == ANY_SIZE else bounds)]
+
+
+def _sizes(*bounds: list[float | None]) -> Sizes:
+    if not bounds:
+        return ANY_SIZE
+    over, up_to = bounds
+    return Sizes(
+        Size(*(-np.inf if bound is None else float(bound) for bound in over)),
+        Size(*(np.inf if bound is None else float(bound) for bound in up_to)),
+    )
 
 
 def _read_addresses(path: Path, name: str | None) -> AddressPoints:

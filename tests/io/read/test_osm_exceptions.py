@@ -104,7 +104,8 @@ def island(bridge=False, **tags):
 def test_a_ferry_is_taken_only_where_it_is_the_only_way(tmp_path):
     ends = WEST, (800, 0)
     network = island(motorcar="yes").read(tmp_path)
-    assert trip(network, ends=ends, ferries=True, traffic_factor=2) == (800, 600 + 2 * 36)
+    assert trip(network, ends=ends, ferries=True, traffic_factor=2) == (800, 1200 + 600 + 2 * 36)
+    assert trip(network, ends=ends, ferry_wait_s=300) == (800, 300 + 600 + 36)
     assert trip(network, ends=ends, ferries=False)[0] == 100
     assert trip(island().read(tmp_path), ends=ends, ferries=True)[0] == 100
     assert trip(island(True, motorcar="yes").read(tmp_path), ends=ends, ferries=True)[0] > 40_000

@@ -11,7 +11,6 @@ from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.network.graph.roads import Mode
 from planfront.engine.network.graph.speeds import links_by_name
 from planfront.io.read.roads.osm import read_osm
-from planfront.io.read.roads.osm_tags import size_limit
 from planfront.io.read.source import Source
 from planfront.io.read.tables.reader import read_table
 from tests.cases.maps import Map, metres
@@ -170,13 +169,6 @@ def test_a_shuttle_keeps_off_roads_that_it_does_not_fit(tmp_path, way, node, veh
     planfront.save(scenario.with_table("vehicles", vehicles), tmp_path / "stored.gpkg")
     plan = planfront.solve(planfront.load(tmp_path / "stored.gpkg")).plans[0]
     assert plan["objectives"]["cost"] == pytest.approx(1 + 2 * km)
-
-
-def test_limits_are_read_in_feet_and_short_tons():
-    assert size_limit({"maxheight": "11'6\"", "maxweight": "10 st"})[::3] == (
-        3.51,
-        pytest.approx(9.07),
-    )
 
 
 def test_a_square_that_is_a_multipolygon_is_walked(tmp_path):

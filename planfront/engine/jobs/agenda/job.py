@@ -396,7 +396,10 @@ AGENDA = Job(
         SettingGroup("Times", ("nights", "park_s", "buffer_s", "start_step_s")),
         SettingGroup("Re-planning", ("now", "now_at")),
         SettingGroup("Calendar", ("time_zone", "holidays", "meetings_at_home", "person")),
-        SettingGroup("Speeds and roads", ("traffic_factor", "walk_kph", "bus_lanes", "ferries")),
+        SettingGroup(
+            "Speeds and roads",
+            ("traffic_factor", "walk_kph", "bus_lanes", "ferries", "ferry_wait_s"),
+        ),
         SettingGroup("Units", ("distance_unit",)),
     ),
     first_tables=("appointments",),

@@ -26,6 +26,7 @@ class Settings(TypedDict):
     bus_lanes: bool
     walk_kph: float
     ferries: bool
+    ferry_wait_s: float
     max_snap_m: float
     distance_unit: str
     grid_points: int | None

@@ -312,7 +312,7 @@ MONITOR = Job(
             "Breaks and waits", ("break_s", "break_after_s", "rest_s", "long_wait_s", "tolerance_s")
         ),
         SettingGroup("Calendar", ("day_starts", "time_zone")),
-        SettingGroup("Speeds and roads", ("walk_kph", "ferries")),
+        SettingGroup("Speeds and roads", ("walk_kph", "ferries", "ferry_wait_s")),
         SettingGroup("Units", ("distance_unit",)),
     ),
     choices=choices,

@@ -19,6 +19,7 @@ class Settings(TypedDict):
     subtour_cuts: bool
     walk_kph: float
     ferries: bool
+    ferry_wait_s: float
     max_snap_m: float
     distance_unit: str
     grid_points: int | None

@@ -192,6 +192,13 @@ _SETTINGS = (
         choices=(AS_THE_COUNTRY, *KERB_SIDES),
         choice_labels=("As traffic drives",),
     ),
+    Field(
+        "same_roads",
+        "flag",
+        "Same roads for all",
+        "Every vehicle keeps to the roads that all may use, so that any can stand in for another.",
+        default=False,
+    ),
 )
 
 
@@ -296,7 +303,10 @@ SHUTTLE = Job(
                 "longest",
             ),
         ),
-        SettingGroup("Speeds and roads", ("traffic_factor", "walk_kph", "bus_lanes", "ferries")),
+        SettingGroup(
+            "Speeds and roads",
+            ("traffic_factor", "walk_kph", "bus_lanes", "ferries", "ferry_wait_s", "same_roads"),
+        ),
         SettingGroup("Units", ("distance_unit", "currency")),
     ),
     first_tables=("shifts",),

@@ -17,7 +17,6 @@ from planfront.engine.jobs.shuttle.tables import ALWAYS, NEVER
 from planfront.engine.model.arrays import Flags, Ints
 from planfront.engine.model.validation import Inputs
 from planfront.engine.network.graph.access_rules import hours_around
-from planfront.engine.network.graph.closures import too_small_for
 from planfront.engine.network.graph.roads import Mode, map_of
 from planfront.engine.network.travel.geography import Geography, places_of
 from planfront.engine.network.travel.road_travel import RoadTravel
@@ -42,6 +41,8 @@ class Problem:
             settings[name] is not None for name in ("arrive_from", "arrive_by")
         )
         self.fleet = Fleet(tables["vehicles"], self.flows, self.has_arrival_time)
+        if settings["same_roads"]:
+            self.fleet.profiles = [bounding_profile(self.fleet.profiles, True)] * len(self.fleet)
         self.rush_hours = RushHours(tables["rush_hours"], is_dated=True)
         self.homes = places_of(tables["homes"])
         self.destinations = places_of(tables["destination"])
@@ -68,17 +69,17 @@ class Problem:
 
     def _find_drives(self, inputs: Inputs, for_all: Geography) -> None:
         """Make one `Travel` for the vehicles that can use the same roads. All share the poses."""
-        network = self.geography.network
         profiles = self.fleet.profiles
         yards = Places.joined(places_of(self.tables["vehicles"]), self.destinations)
         self.yards = for_all.travel(Mode.DRIVE, yards)
         """The parking places and the destinations, where every vehicle can get to them."""
-        roads_of = {
-            each: network and (too_small_for(network, each.size), each.turns_round)
-            for each in profiles
+        geographies = {
+            profile: Geography(inputs, profile, self.road_hours)
+            for profile in dict.fromkeys(profiles)
         }
-        kinds = {roads: each for each, roads in roads_of.items()}
-        self.drive_number = [list(kinds).index(roads_of[each]) for each in profiles]
+        driving = {profile: geography.driving for profile, geography in geographies.items()}
+        kinds = {driving[profile]: geography for profile, geography in geographies.items()}
+        self.drive_number = [list(kinds).index(driving[profile]) for profile in profiles]
         if len(kinds) == 1:
             self.geography = for_all
         else:
@@ -86,11 +87,7 @@ class Problem:
         self.drive = drive = self.geography.travel(Mode.DRIVE, Places.joined(self.stops, yards))
         self.drives = [drive]
         if len(kinds) > 1 and isinstance(drive, RoadTravel):
-            roads = (
-                Geography(inputs, each, self.road_hours).roads(Mode.DRIVE)
-                for each in kinds.values()
-            )
-            self.drives = [drive.on(each) for each in roads]
+            self.drives = [drive.on(kind.roads(Mode.DRIVE)) for kind in kinds.values()]
 
     @cached_property
     def rides_follow_stops(self) -> bool:

@@ -28,6 +28,8 @@ class Settings(TypedDict):
     bus_lanes: bool
     walk_kph: float
     ferries: bool
+    ferry_wait_s: float
+    same_roads: bool
     max_snap_m: float
     distance_unit: str
     currency: str | None

@@ -6,7 +6,7 @@ if its parse accounts for every word, and no other fits about as well.
 
 import re
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -36,9 +36,12 @@ from planfront.engine.network.addresses.vocabulary import (
 )
 from planfront.engine.network.addresses.weighing import best_of, distinct, is_on, weighed
 from planfront.engine.network.graph.roads import PointKind
+from planfront.engine.time.zones import country_of, zone_at
 
 _LONGEST_TEXT = 300
 _SAME_PLACE_M = 250.0
+_FLAT_FIRST_COUNTRIES = ("AU", "NZ")
+_SCOTTISH_BORDER_LAT = 55.1
 _BETWEEN_STREETS = re.compile(rf"[ .]*(?:[&/@+]|\b(?:{'|'.join(sorted(CROSSING_WORDS))})\b) *")
 _FINE_POSTCODE = re.compile(r".*[a-z].*|\d{7,}")
 
@@ -167,9 +170,9 @@ class Geocoder:
         found = []
         for first, end in address.spans(names):
             span = address.texts[first:end]
-            if first in edges and end in edges and (first, end) not in towns:
-                if not names.exact(span) and (keys := names.similar(span)):
-                    found.append(address.reading(first, end, dict(sorted(keys.items()))))
+            is_whole = first in edges and end in edges and (first, end) not in towns
+            if is_whole and not names.exact(span) and (keys := names.similar(span)):
+                found.append(address.reading(first, end, dict(sorted(keys.items()))))
         return found
 
     def _parts(self, address: _Address, reading: _Reading) -> Parts:
@@ -226,17 +229,20 @@ class Geocoder:
         return street.name if spot.quality == "street" else f"{street.name} {number.key}"
 
     def _custom(self, number: HouseNumber, name: tuple[str, ...]) -> Half:
-        """Say which of two joined numbers is the house, by the language and the part of the world."""
+        """Say which of two joined numbers is the house, by the language and the country."""
         if not number.joiner:
             return None
-        lon, lat = self._index.lonlat
         is_slash = number.joiner == "/"
-        if is_slash and lon > 110 and lat < -10:  # Australia and New Zealand put the flat first.
+        if is_slash and self._country in _FLAT_FIRST_COUNTRIES:
             return 1
-        is_scotland = -8 < lon < 0 and lat > 55
+        is_scotland = self._country == "GB" and self._index.lonlat[1] > _SCOTTISH_BORDER_LAT
         if ENGLISH_KINDS.isdisjoint(self._kinds(name)) or (is_slash and is_scotland):
             return 0
         return 1 if number.singles[0].number < number.singles[1].number else None
+
+    @cached_property
+    def _country(self) -> str | None:
+        return country_of(zone_at(self._index.lonlat))
 
     def _at_crossings(self, address: _Address, readings: list[_Reading]) -> list[Candidate]:
         found = []

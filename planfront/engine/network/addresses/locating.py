@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from planfront.engine.network.graph.roads import AddressPoints, PointKind, RoadN
 from planfront.engine.report.sheets import Heading, MappedRow, Sheet, mapped_sheet
 
 _HOUSE = r"\d{1,5}(?: ?(?:bis|ter|[^\W\d])\b)?(?: ?[-–/] ?\d{1,5})?(?: ?[кс] ?\d+)*"
+_POSTCODE = r"\b[A-Z]{1,2}\d[A-Z\d]? ?\d[A-Z]{2}\b|\d{4} ?[A-Z]{2}\b|\d[\d-]{3,}"
 _STOPS = "stops"
 _SAME_STREET_M = 1000.0
 _HEADINGS = tuple(
@@ -29,8 +31,16 @@ _HEADINGS = tuple(
 )
 _BY_HAND = "Choose its place under Addresses to review, or give its position."
 
-_OwnPoint = tuple[tuple[str, ...], float, float]
-"""The cells of an address, and its longitude and latitude."""
+
+class OwnPoint(NamedTuple):
+    """A row of the planner's address points."""
+
+    cells: tuple[str, ...]
+    lonlat: tuple[float, float]
+
+    @property
+    def text(self) -> str:
+        return address_text(*self.cells)
 
 
 def address_text(address: str, street: str, house_number: str, postcode: str, town: str) -> str:
@@ -58,11 +68,7 @@ class AddressBook:
     """The planner's own points come first, and then the map."""
 
     def __init__(self, own: TableValues | None, travel: TravelData | None) -> None:
-        rows: tuple[_OwnPoint, ...] = ()
-        if own:
-            cells = zip(*(own.table.column(each.name) for each in ADDRESS_COLUMNS), strict=True)
-            points = zip(cells, own.lonlat.tolist(), strict=True)
-            rows = tuple((each, lon, lat) for each, (lon, lat) in points if np.isfinite(lon))
+        rows = own_points_of(own) if own else ()
         self._whole, own_points = _own_points(rows)
         self._own_points = own_points if rows else None
         self._map = _of_map(network) if (network := map_of(travel)) else None
@@ -107,20 +113,27 @@ def _of_map(network: RoadNetwork) -> Geocoder:
 
 
 @lru_cache(maxsize=1)
-def _own_points(rows: tuple[_OwnPoint, ...]) -> tuple[dict[tuple[str, ...], Match], Geocoder]:
-    whole = {}
-    points = []
-    for (address, street, number, postcode, town), lon, lat in rows:
-        text = address_text(address, street, number, postcode, town)
-        whole[_wording(text)] = Match("house", text, (lon, lat))
-        if not (street and number):
-            street, own_number, rest = _split(address or street)
-            postcode = postcode or next(iter(re.findall(r"\d[\d-]{3,}", rest)), "")
-            number = number or own_number
-            town = town or rest.replace(postcode, "").partition(",")[0].strip()
-        if number:
-            points.append((PointKind.HOUSE, "", street, number, postcode, town, lon, lat))
-    return whole, Geocoder(Gazetteer(AddressPoints.of(points), None))
+def _own_points(rows: tuple[OwnPoint, ...]) -> tuple[dict[tuple[str, ...], Match], Geocoder]:
+    whole = {_wording(row.text): Match("house", row.text, row.lonlat) for row in rows}
+    houses = AddressPoints.of(list(filter(None, map(house_in, rows))))
+    return whole, Geocoder(Gazetteer(houses, None))
+
+
+def own_points_of(records: TableValues) -> tuple[OwnPoint, ...]:
+    cells = zip(*(records.table.column(field.name) for field in ADDRESS_COLUMNS), strict=True)
+    rows = zip(cells, records.lonlat.tolist(), strict=True)
+    return tuple(OwnPoint(row, (lon, lat)) for row, (lon, lat) in rows if np.isfinite(lon))
+
+
+def house_in(point: OwnPoint) -> tuple[Any, ...] | None:
+    """Make a row of `AddressPoints`, if the address has a number."""
+    address, street, number, postcode, town = point.cells
+    if not (street and number):
+        street, split_number, rest = _split(address or street)
+        postcode = postcode or next(iter(re.findall(_POSTCODE, rest)), "")
+        number = number or split_number
+        town = town or rest.replace(postcode, "").strip(" ,").partition(",")[0].strip()
+    return (PointKind.HOUSE, "", street, number, postcode, town, *point.lonlat) if number else None
 
 
 def _split(text: str) -> tuple[str, str, str]:

@@ -186,7 +186,7 @@ class Parser:
         return _Side(text, "", unit[0] if unit else "", date)
 
     def _postcode(self, text: str, is_beside: bool) -> tuple[str, str]:
-        """Give the key of a postcode, or none if it is no postcode, and what is left of the text."""
+        """Give the postcode's key, which is empty if it is none, and the rest of the text."""
         known = self._localities.postcodes
         key = postcode_key(text)
         # A spreadsheet drops a leading zero.
@@ -280,7 +280,8 @@ def _has_stray(
         return True
     next_word = re.match(r"[ .-]*([^\W\d]+)", right)
     if next_word and not (after and after[0].is_first):
-        if len(next_word[1]) < 3 or not (next_word[1] in FILLERS or next_word[1] in countries()):
+        is_harmless = next_word[1] in FILLERS or next_word[1] in countries()
+        if len(next_word[1]) < 3 or not is_harmless:
             return True
     if re.search(r"[^\W\d][ .-]*$", left) and not (before and before[-1].is_last):
         return not _say_nothing(texts(words_in(left.rpartition(",")[2])[-1:])) or len(left) < 4

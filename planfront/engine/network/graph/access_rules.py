@@ -1,4 +1,4 @@
-"""The roads as one scenario may use them: in its hours, by bus, and with or without ferries.
+"""The roads as one scenario may use them: in its hours, by its vehicle, with or without ferries.
 
 A network's own `access` and `banned` hold for a car at any hour. Its rules list the exceptions.
 """
@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -18,13 +18,18 @@ from planfront.engine.model.arrays import Flags, Ints
 from planfront.engine.network.graph.roads import (
     BOTH_WAYS,
     FERRY,
+    AccessRule,
     BannedTurn,
     Mode,
+    Profile,
     RoadNetwork,
     Traveller,
+    TurnRule,
     WeekHours,
 )
 from planfront.engine.time.clock import DAY_S
+from planfront.engine.time.holidays import holidays_in
+from planfront.engine.time.zones import country_of, zone_at
 
 WEEK_S = 7 * DAY_S
 WHOLE_WEEK: WeekHours = ((0, WEEK_S),)
@@ -37,22 +42,29 @@ class _Usage(NamedTuple):
 
     access_rules: tuple[int, ...]
     turn_rules: tuple[int, ...]
-    driver: Traveller
+    lifted_turns: tuple[int, ...]
+    """The rules whose turns are banned only while a rule that applies says so."""
 
 
 def week_hours(
     spans_s: Iterable[tuple[float, float]], days: Iterable[date | None] = (None,)
 ) -> WeekHours:
-    """Lay spans, in seconds from midnight, on these days. An unknown day may be any."""
-    weekdays = {each for day in days for each in (range(7) if day is None else [day.weekday()])}
+    """Lay spans, in seconds from midnight, on these days. An unknown day may be any.
+
+    Spans of unknown days lie in the first week. Those of dates count from the Monday on which the
+    calendar begins, so that holidays can be told.
+    """
+    numbers = {
+        number for day in days for number in (range(7) if day is None else [day.toordinal() - 1])
+    }
     found = []
     for start_s, end_s in spans_s:
         if not end_s - start_s < WEEK_S:
             return WHOLE_WEEK
-        for weekday in weekdays:
-            first = math.floor(start_s + weekday * DAY_S) % WEEK_S
-            last = first + max(1, math.ceil(end_s - start_s))
-            found += [(first, min(last, WEEK_S))] + ([(0, last - WEEK_S)] if last > WEEK_S else [])
+        for number in numbers:
+            first = math.floor(start_s + number * DAY_S)
+            first = first % WEEK_S if number < 7 else first
+            found.append((first, first + max(1, math.ceil(end_s - start_s))))
     return tuple(sorted(found)) or WHOLE_WEEK
 
 
@@ -64,58 +76,119 @@ def hours_around(
     return week_hours([(start - margin_s, end + margin_s) for start, end in windows_s], [day])
 
 
-def as_used(network: RoadNetwork, hours: WeekHours, bus_lanes: bool, ferries: bool) -> RoadNetwork:
-    """Open the roads and turns that are open throughout these hours."""
-    driver = Traveller.BUS if bus_lanes else Traveller.CAR
-    travellers = (driver, Traveller.WALKER, Traveller.CYCLIST)
-
-    def applies(traveller: Traveller, own: WeekHours) -> bool:
-        meets = any(start < last and first < end for start, end in own for first, last in hours)
-        return meets and traveller in travellers
-
-    access_rules = tuple(
-        number
-        for number, rule in enumerate(network.access_rules)
-        if applies(rule.traveller, rule.hours)
-        and (ferries or network.road_class[rule.links[0]] != FERRY)
-    )
-    turn_rules = tuple(
-        number
-        for number, rule in enumerate(network.turn_rules)
-        if applies(rule.traveller, rule.hours)
-    )
-    if not (access_rules or network.turn_rules):
+def as_used(
+    network: RoadNetwork, hours: WeekHours, vehicle: Profile, bus_lanes: bool, ferries: bool
+) -> RoadNetwork:
+    """Open the roads and turns that are open to the vehicle throughout these hours."""
+    if not (network.access_rules or network.turn_rules):
         return network
-    return _with_rules(network, _Usage(access_rules, turn_rules, driver))
+    spans = _in_weeks_of_rules(network, hours)
+
+    def is_for(rule: AccessRule | TurnRule, driver: Traveller) -> bool:
+        return rule.traveller is driver or rule.traveller.mode is not Mode.DRIVE
+
+    def applies(rule: AccessRule | TurnRule, driver: Traveller) -> bool:
+        if not (is_for(rule, driver) and rule.sizes.include(vehicle.size)):
+            return False
+        return any(
+            start < last and first < end for start, end in rule.hours for first, last in spans
+        )
+
+    def usage(driver: Traveller) -> _Usage:
+        turn_rules = list(enumerate(network.turn_rules))
+        return _Usage(
+            access_rules=tuple(
+                number
+                for number, rule in enumerate(network.access_rules)
+                if applies(rule, driver) and (ferries or network.road_class[rule.links[0]] != FERRY)
+            ),
+            turn_rules=tuple(number for number, rule in turn_rules if applies(rule, driver)),
+            lifted_turns=tuple(number for number, rule in turn_rules if is_for(rule, driver)),
+        )
+
+    drivers = {
+        Traveller.BUS if bus_lanes and driver is not Traveller.LORRY else driver
+        for driver in vehicle.travellers
+    }
+    usages = tuple(sorted(set(map(usage, drivers))))
+    return _with_rules(network, usages, vehicle.needs_every_class or len(usages) == 1)
+
+
+def _in_weeks_of_rules(network: RoadNetwork, hours: WeekHours) -> set[tuple[int, int]]:
+    """Move spans into the first week, and also into the second where they may be on a holiday."""
+    days = {day for first, last in hours for day in range(first // DAY_S, -(-last // DAY_S))}
+    holidays = {day for day in days if day < 14}
+    rules = (*network.access_rules, *network.turn_rules)
+    if days - holidays and any(end > WEEK_S for rule in rules for _, end in rule.hours):
+        holidays |= _holidays(tuple(network.shape[0].tolist()), frozenset(days - holidays))
+    spans = set()
+    for first, last in hours:
+        for day in range(first // DAY_S, -(-last // DAY_S)):
+            shift_s = day // 7 * WEEK_S
+            start = max(first, day * DAY_S) - shift_s
+            end = min(last, (day + 1) * DAY_S) - shift_s
+            spans.add((start, end))
+            if day in holidays:
+                spans.add((start + WEEK_S, end + WEEK_S))
+    return spans
 
 
 @lru_cache(maxsize=8)
-def _with_rules(network: RoadNetwork, usage: _Usage) -> RoadNetwork:
-    access = network.access.copy()
-    is_ruled = np.zeros(network.access.shape, dtype=bool)
-    for traveller, _, bits, links in (network.access_rules[each] for each in usage.access_rules):
-        cells = list(links), traveller.mode
-        old = np.where(is_ruled[cells], access[cells], BOTH_WAYS)
-        # A direction must be open under every rule, and a restriction counts if any rule has it.
-        ways = old & bits & BOTH_WAYS
-        access[cells] = ((old | bits) >> 2 << 2 | ways) * (ways > 0)
-        is_ruled[cells] = True
-    others = Traveller.CAR if usage.driver is Traveller.BUS else Traveller.BUS
-    lifted = {
-        BannedTurn(rule.traveller.mode, arcs)
-        for rule in network.turn_rules
-        if rule.traveller is not others
-        for arcs in rule.turns
-    }
-    in_force = {
-        BannedTurn(rule.traveller.mode, arcs)
-        for rule in (network.turn_rules[each] for each in usage.turn_rules)
-        for arcs in rule.turns
-    }
-    banned = tuple(sorted(set(network.banned) - lifted | in_force))
+def _holidays(lonlat: tuple[float, ...], days: frozenset[int]) -> frozenset[int]:
+    """Find the days that are holidays in any part of the country, or all if that is not known."""
+    dates = [date.fromordinal(day + 1) for day in sorted(days)]
+    found = holidays_in(country_of(zone_at(np.array(lonlat))), dates)
+    if not found.is_known:
+        return days
+    return frozenset(day.toordinal() - 1 for day in (*found.days, *found.regional))
+
+
+@lru_cache(maxsize=16)
+def _with_rules(network: RoadNetwork, usages: tuple[_Usage, ...], needs_all: bool) -> RoadNetwork:
+    join = _for_both if needs_all else _for_either
+    access = reduce(join, (_access_under(network, usage) for usage in usages))
+    bans = [_bans_under(network, usage) for usage in usages]
+    banned = tuple(sorted(set.union(*bans) if needs_all else set.intersection(*bans)))
     if banned == network.banned and np.array_equal(access, network.access):
         return network
-    return replace(network, access=access, banned=banned)
+    return _variant(network, access.tobytes(), banned)
+
+
+# Vehicles whose rules come to the same share one map, and all that is prepared for it.
+@lru_cache(maxsize=16)
+def _variant(network: RoadNetwork, access: bytes, banned: tuple[BannedTurn, ...]) -> RoadNetwork:
+    bits = np.frombuffer(access, network.access.dtype).reshape(network.access.shape)
+    return replace(network, access=bits.copy(), banned=banned)
+
+
+def _for_both(one: Ints, other: Ints) -> Ints:
+    """A direction must be open under both, and a restriction counts if either has it."""
+    ways = one & other & BOTH_WAYS
+    return np.where(ways > 0, (one | other) >> 2 << 2 | ways, 0).astype(one.dtype)
+
+
+def _for_either(one: Ints, other: Ints) -> Ints:
+    shared = one & other | (one | other) & BOTH_WAYS
+    return np.where((one > 0) & (other > 0), shared, one | other)
+
+
+def _access_under(network: RoadNetwork, usage: _Usage) -> Ints:
+    access = network.access.copy()
+    is_ruled = np.zeros(network.access.shape, dtype=bool)
+    for rule in (network.access_rules[number] for number in usage.access_rules):
+        cells = list(rule.links), rule.traveller.mode
+        old = np.where(is_ruled[cells], access[cells], BOTH_WAYS).astype(access.dtype)
+        access[cells] = _for_both(old, np.full_like(old, rule.bits))
+        is_ruled[cells] = True
+    return access
+
+
+def _bans_under(network: RoadNetwork, usage: _Usage) -> set[BannedTurn]:
+    def turns_of(numbers: tuple[int, ...]) -> set[BannedTurn]:
+        rules = (network.turn_rules[number] for number in numbers)
+        return {BannedTurn(rule.traveller.mode, arcs) for rule in rules for arcs in rule.turns}
+
+    return set(network.banned) - turns_of(usage.lifted_turns) | turns_of(usage.turn_rules)
 
 
 def ever_open(network: RoadNetwork, mode: Mode) -> Flags:

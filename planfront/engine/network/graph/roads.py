@@ -4,6 +4,7 @@ A link can be travelled in two directions, its arcs: `2 * link` runs from tail t
 `2 * link + 1` back.
 """
 
+import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -37,7 +38,14 @@ FERRY = "ferry"
 """The class of a ferry's links. Only an `AccessRule` opens them."""
 
 WeekHours = tuple[tuple[int, int], ...]
-"""Spans of time, in seconds from the midnight that begins a Monday."""
+"""Spans of time, in seconds from the midnight that begins a Monday.
+
+In a rule, a second week stands for the same weekdays when they are public holidays.
+"""
+HEAVY_T = 3.5
+"""A goods vehicle that may weigh more is a lorry in law."""
+_HIGHEST_CAR_M = 2.0
+_LONG_M = 8.0
 
 
 def either_way(of_arcs: Flags) -> Flags:
@@ -59,27 +67,14 @@ class Traveller(IntEnum):
     WALKER = 1
     CYCLIST = 2
     BUS = 3
+    """It may use what is reserved for buses, as a coach may not."""
+    VAN = 4
+    LORRY = 5
+    COACH = 6
 
     @property
     def mode(self) -> Mode:
-        return Mode.DRIVE if self is Traveller.BUS else Mode(self)
-
-
-class AccessRule(NamedTuple):
-    """The bits of access that some links have during some hours, in place of their own."""
-
-    traveller: Traveller
-    hours: WeekHours
-    bits: int
-    links: tuple[int, ...]
-
-
-class TurnRule(NamedTuple):
-    """Sequences of arcs that are banned during these hours, and not otherwise."""
-
-    traveller: Traveller
-    hours: WeekHours
-    turns: tuple[tuple[int, ...], ...]
+        return Mode.DRIVE if self >= Traveller.BUS else Mode(self)
 
 
 class Size(NamedTuple):
@@ -91,11 +86,63 @@ class Size(NamedTuple):
     weight_t: float = 0.0
 
 
+class Sizes(NamedTuple):
+    """The vehicles that are over the one size and not over the other, in every dimension."""
+
+    over: Size
+    up_to: Size
+
+    def include(self, size: Size) -> bool:
+        return all(
+            low < own <= high for low, own, high in zip(self.over, size, self.up_to, strict=True)
+        )
+
+
+ANY_SIZE = Sizes(Size(*[-math.inf] * 4), Size(*[math.inf] * 4))
+
+
+class AccessRule(NamedTuple):
+    """The bits of access that some links have during some hours, in place of their own."""
+
+    traveller: Traveller
+    hours: WeekHours
+    bits: int
+    links: tuple[int, ...]
+    sizes: Sizes = ANY_SIZE
+
+
+class TurnRule(NamedTuple):
+    """Sequences of arcs that are banned during these hours, and not otherwise."""
+
+    traveller: Traveller
+    hours: WeekHours
+    turns: tuple[tuple[int, ...], ...]
+    sizes: Sizes = ANY_SIZE
+
+
 class Profile(NamedTuple):
     """What decides the roads that a vehicle can use."""
 
     size: Size = Size(height_m=1.8, width_m=1.8)
     turns_round: bool = True
+    avoids_turning: bool | None = None
+    """Turning round is slow for it, and worth a detour to avoid. None goes by its length."""
+    classes: tuple[Traveller, ...] = ()
+    """One for a vehicle, and several for a fleet. With none, it is a car or carries goods."""
+    needs_every_class: bool = True
+    """A road must be open to all of the `classes`, and not only to one."""
+
+    @property
+    def is_unwieldy(self) -> bool:
+        return self.size.length_m > _LONG_M if self.avoids_turning is None else self.avoids_turning
+
+    @property
+    def travellers(self) -> tuple[Traveller, ...]:
+        if self.classes:
+            return self.classes
+        if self.size.weight_t > HEAVY_T:
+            return (Traveller.LORRY,)
+        return (Traveller.VAN if self.size.height_m > _HIGHEST_CAR_M else Traveller.CAR,)
 
 
 class Landmark(NamedTuple):

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 import shapely
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.faults import refuse
@@ -19,13 +21,19 @@ from planfront.engine.network.graph.roads import (
     either_way,
 )
 from planfront.engine.network.graph.speeds import Speeds, link_seconds
-from planfront.engine.network.graph.turn_graph import build_graph, connected_parts, usable_arcs
+from planfront.engine.network.graph.turn_graph import (
+    build_graph,
+    connected_parts,
+    through_arcs,
+    usable_arcs,
+)
 from planfront.engine.network.paths.hierarchy import WeightedHierarchy
 from planfront.engine.network.travel.trip_memory import TripMemory
 
 # A stop belongs on the street, unless a car park aisle or driveway is this much nearer.
 _STREET_PREFERENCE_M = 30.0
 _AT_NODE_M = 0.5
+_CLEAR_OF_JUNCTION_M = 12.0
 _VERBS = {Mode.DRIVE: "driving", Mode.WALK: "walking", Mode.BIKE: "cycling"}
 
 # A closure changes neither the times nor the shapes of links, so those are kept.
@@ -52,15 +60,18 @@ class Roads:
 
     def __init__(
         self, network: RoadNetwork, mode: Mode, speeds: Speeds, turns_round: bool = True,
-        unclosed: RoadNetwork | None = None,
+        unclosed: RoadNetwork | None = None, avoids_turning: bool = False,
     ) -> None:  # fmt: skip
         self.network = network
         self.mode = mode
         self.speeds = speeds
         self.turns_round = turns_round
+        self.avoids_turning = avoids_turning
         self._unclosed = unclosed or network
         link_s = _link_seconds(self._unclosed, mode, speeds)
-        self.graph = build_graph(network, mode, link_s, turns_round)
+        self.graph = build_graph(
+            network, mode, link_s, turns_round, avoids_turning, speeds.ferry_wait_s
+        )
         self.hierarchy = WeightedHierarchy(self._unclosed, mode, self.graph)
         self.trips = TripMemory()
         self.surveys: dict[int, Any] = {}
@@ -102,6 +113,17 @@ class Roads:
         streets = self.stoppable & (self.network.access[:, self.mode] & ACCESS_ONLY == 0)
         return streets if streets.any() else self.stoppable
 
+    @property
+    def through_streets(self) -> Flags:
+        """The streets that are no dead end, or all where the map has none such."""
+        through = self.streets & self._through_links
+        return through if through.any() else self.streets
+
+    @cached_property
+    def _through_links(self) -> Flags:
+        is_street = np.repeat(self.network.access[:, self.mode] & ACCESS_ONLY == 0, 2)
+        return either_way(through_arcs(self.graph, self.usable & is_street))
+
     @cached_property
     def plane(self) -> LocalPlane:
         return LocalPlane(self.network.shape)
@@ -125,6 +147,41 @@ class Roads:
         length = shapely.length(lines)
         inside = along / np.maximum(length, _AT_NODE_M)
         fraction = np.select([along < _AT_NODE_M, length - along < _AT_NODE_M], [0.0, 1.0], inside)
+        snapped = self.point_at(link, fraction)
+        return Snaps(link, fraction, snapped, metres_between(lonlat, snapped))
+
+    def out_of_dead_ends(self, lonlat: Floats, snaps: Snaps, reach_m: Floats) -> Snaps:
+        """Move places from a yard or a dead end to its mouth, if that is within their reach."""
+        network = self.network
+        through = self.through_streets
+        if (through[snaps.link] | (reach_m <= 0)).all():
+            return snaps
+        mouth_arc = np.full(network.node_count, -1)
+        arcs = np.flatnonzero(np.repeat(through, 2))
+        mouth_arc[network.arc_tail[arcs]] = arcs
+        minor = np.flatnonzero(either_way(self.usable) & ~through)
+        ends = network.tail[minor], network.head[minor]
+        links = csr_array((network.length_m[minor], ends), (network.node_count,) * 2)
+        away_m, _, mouth = dijkstra(
+            links,
+            directed=False,
+            indices=np.flatnonzero(mouth_arc >= 0),
+            return_predecessors=True,
+            limit=reach_m.max(),
+            min_only=True,
+        )
+        nodes = np.array([network.tail[snaps.link], network.head[snaps.link]])
+        shares = np.array([snaps.fraction, 1 - snaps.fraction])
+        walks_m = away_m[nodes] + shares * network.length_m[snaps.link] + snaps.moved_m
+        moves = ~through[snaps.link] & (walks_m.min(axis=0) + _CLEAR_OF_JUNCTION_M <= reach_m)
+        arc = mouth_arc[mouth[np.choose(walks_m.argmin(axis=0), nodes)[moves]]]
+        along = _CLEAR_OF_JUNCTION_M / np.maximum(
+            network.length_m[arc // 2], 2 * _CLEAR_OF_JUNCTION_M
+        )
+        link = snaps.link.copy()
+        fraction = snaps.fraction.copy()
+        link[moves] = arc // 2
+        fraction[moves] = np.where(arc % 2, 1 - along, along)
         snapped = self.point_at(link, fraction)
         return Snaps(link, fraction, snapped, metres_between(lonlat, snapped))
 

@@ -31,6 +31,7 @@ class Speeds:
     """By any name that `links_by_name` knows."""
     traffic_factor: float = 1.0
     walk_kph: float = WALKING_KPH
+    ferry_wait_s: float = 0.0
 
     def level_kph(self, mode: Mode) -> float:
         """The speed where nothing is known of the road."""

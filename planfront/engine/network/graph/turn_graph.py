@@ -11,6 +11,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from planfront.engine.model.arrays import Flags, Floats, Ints
+from planfront.engine.network.graph.access_rules import ferry_links
 from planfront.engine.network.graph.roads import (
     ACCESS_ONLY,
     BACKWARD,
@@ -22,8 +23,10 @@ from planfront.engine.network.graph.roads import (
 )
 
 U_TURN_S = 45.0
+LONG_VEHICLE_U_TURN_S = 120.0
 # The rest only steer the choice of path, and are never reported as time.
 _JUNCTION_U_TURN_DISLIKE_S = 240.0
+_LONG_VEHICLE_U_TURN_DISLIKE_S = 300.0
 _ACCESS_ONLY_DISLIKE = 3.0
 _ACCESS_ONLY_ENTRY = {Mode.DRIVE: 1800.0, Mode.BIKE: 300.0, Mode.WALK: 400.0}
 _PRIVATE_ENTRY = {Mode.DRIVE: 900.0, Mode.BIKE: 600.0, Mode.WALK: 1000.0}
@@ -59,7 +62,12 @@ def usable_arcs(network: RoadNetwork, mode: Mode) -> Flags:
 
 
 def build_graph(
-    network: RoadNetwork, mode: Mode, link_s: Floats, turns_round: bool = True
+    network: RoadNetwork,
+    mode: Mode,
+    link_s: Floats,
+    turns_round: bool = True,
+    avoids_turning: bool = False,
+    ferry_wait_s: float = 0.0,
 ) -> TurnGraph:
     usable = usable_arcs(network, mode)
     access_only = np.repeat(network.access[:, mode] & ACCESS_ONLY, 2) > 0
@@ -75,8 +83,15 @@ def build_graph(
     private = np.repeat(network.access[:, mode] & PRIVATE, 2) > 0
     weight += _PRIVATE_ENTRY[mode] * (private[after] & ~private[before])
     if mode is Mode.DRIVE and network.is_map:
-        turn_s[after == before ^ 1] = U_TURN_S
+        u_turn = after == before ^ 1
+        turn_s[u_turn] = LONG_VEHICLE_U_TURN_S if avoids_turning else U_TURN_S
         weight += turn_s + _u_turn_dislike(network, usable, access_only, before, after)
+        if avoids_turning:
+            weight[u_turn] += _LONG_VEHICLE_U_TURN_DISLIKE_S
+    if ferry_wait_s and len(ferries := ferry_links(network)):
+        boards = np.isin(after // 2, ferries) & ~np.isin(before // 2, ferries)
+        turn_s[boards] += ferry_wait_s
+        weight[boards] += 0 if mode is Mode.WALK else ferry_wait_s
     kept = np.isfinite(weight) & (turns_round | (after != before ^ 1))
     before = before[kept]
     after = after[kept]
@@ -113,6 +128,17 @@ def connected_parts(graph: TurnGraph, usable: Flags) -> list[Flags]:
         opposite = (arcs ^ 1)[length[part[arcs ^ 1]] > 0]
         parts.append(np.isin(np.arange(len(usable)), np.append(arcs, opposite)))
     return parts
+
+
+def through_arcs(graph: TurnGraph, allowed: Flags) -> Flags:
+    """Flag the `allowed` arcs that can be driven to and from without turning round."""
+    count = len(graph.arc_of)
+    before = np.repeat(np.arange(count), np.diff(graph.first_turn.astype(np.int64)))
+    entered = graph.arc_of[graph.turn_to]
+    kept = allowed[entered] & (entered != graph.arc_of[before] ^ 1)
+    turns = csr_array((np.ones(kept.sum()), (before[kept], graph.turn_to[kept])), (count, count))
+    _, part = connected_components(turns, connection="strong")
+    return allowed & (np.bincount(part)[part[: len(allowed)]] > 1)
 
 
 def _every_turn(network: RoadNetwork, usable: Flags) -> tuple[Ints, Ints]:

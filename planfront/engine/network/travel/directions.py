@@ -38,6 +38,7 @@ _BEAR = 22
 _TURN = 45
 _SHARP = 125
 _ROUND = 165
+_OPPOSITE = np.cos(np.radians(175))
 # Two roads that leave within so many degrees are a fork, judged over this much of each.
 _FORK = 30
 _FORK_M = 40.0
@@ -153,25 +154,38 @@ class _Guide:
 
     def _turns(self, xy: Floats, at_m: Floats, starts: set[int]) -> Iterator[_Step]:
         link = self._links_under(xy)
+        steps = np.diff(xy, axis=0)
+        is_back = _reversals(steps, link)
+        # No other turn is judged across a spot where the vehicle turns round.
+        bounds_m = np.concatenate([[0], at_m[:-1][is_back], at_m[-1:]])
+        last_m = bounds_m[np.maximum(np.searchsorted(bounds_m, at_m) - 1, 0)]
+        next_m = bounds_m[np.minimum(np.searchsorted(bounds_m, at_m, "right"), len(bounds_m) - 1)]
+        behind_m = np.maximum(at_m - _TURN_M, last_m)
+        ahead_m = np.minimum(at_m + _TURN_M, next_m)
         behind, ahead = (
-            np.column_stack([np.interp(at_m + away_m, at_m, axis) for axis in xy.T])
-            for away_m in (-_TURN_M, _TURN_M)
+            np.column_stack([np.interp(away_m, at_m, axis) for axis in xy.T])
+            for away_m in (behind_m, ahead_m)
         )
         bearing = np.degrees(np.arctan2(*(ahead - xy).T))
         angle = (bearing - np.degrees(np.arctan2(*(xy - behind).T)) + 180) % 360 - 180
         # The street that one is on once the turn is made.
-        entered = link[np.minimum(np.searchsorted(at_m, at_m + _TURN_M) - 1, len(link) - 1)]
+        entered = link[np.minimum(np.searchsorted(at_m, ahead_m) - 1, len(link) - 1)]
         names = list(map(self._name, link.tolist()))
         forks = self._forks(link)
-        steps = np.diff(xy, axis=0)
         passages = self._roundabouts(link, at_m)
         is_ferry = [each >= 0 and self._network.road_class[each] == FERRY for each in link.tolist()]
         name = ""
         told_m = 0.0
+        round_m = -np.inf
         silent_until = -1
         for vertex in range(len(link)):
             new = self._name(entered[vertex])
-            is_back = link[vertex] == link[vertex - 1] and steps[vertex] @ steps[vertex - 1] < 0
+            if is_back[vertex]:
+                name = names[vertex]
+                round_m = at_m[vertex]
+                told_m = -np.inf
+                yield vertex, Maneuver(Kind.ROUND), self._way(link[vertex])
+                continue
             if passage := passages.get(vertex):
                 name = names[passage.onto]
                 told_m = at_m[passage.onto]
@@ -193,16 +207,16 @@ class _Guide:
                 and (side := self._fork_side(link[vertex - 1], link[vertex]))
             ):
                 maneuver = Maneuver(Kind.KEEP, side)
-            elif (
-                (is_back and abs(angle[vertex]) > _ROUND)
-                or (new != name and new == names[vertex])
-                or (
-                    forks[vertex] and abs(angle[vertex]) > _TURN and at_m[vertex] > told_m + _TURN_M
-                )
+            elif (new != name and new == names[vertex]) or (
+                forks[vertex] and abs(angle[vertex]) > _TURN and at_m[vertex] > told_m + _TURN_M
             ):
                 maneuver = _turn_by(angle[vertex])
             else:
                 continue
+            if maneuver.kind is Kind.ROUND:
+                if at_m[vertex] < round_m + 2 * _TURN_M:
+                    continue
+                round_m = at_m[vertex]
             name = new
             told_m = at_m[vertex]
             yield vertex, maneuver, self._way(entered[vertex])
@@ -284,6 +298,13 @@ class _Guide:
         after = self._ends[link]
         shared = (after[:, :, None] == before[:, None, :]).any(axis=2)
         return (link != np.roll(link, 1)) & (shared & (self._degree[after] > 2)).any(axis=1)
+
+
+def _reversals(steps: Floats, link: Ints) -> Flags:
+    """Flag the segments that go back along the one before, on a road."""
+    unit = steps / np.hypot(*steps.T)[:, None]
+    is_opposite = (unit[1:] * unit[:-1]).sum(axis=1) < _OPPOSITE
+    return np.append(False, is_opposite & (link[1:] == link[:-1]) & (link[1:] >= 0))
 
 
 def _in_order(xy: Floats, stops: Floats) -> list[int]:

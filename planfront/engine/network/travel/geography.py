@@ -1,6 +1,6 @@
 """Where a scenario's places are, and how one travels between them."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 
@@ -51,7 +51,7 @@ _STRAIGHT_LINES = Fault(
     level="warning",
 )
 # A city takes seconds to prepare, and most edits to a scenario leave its roads alone.
-_roads = lru_cache(maxsize=len(Mode) + 3)(Roads)
+_roads = lru_cache(maxsize=len(Mode) + 9)(Roads)
 
 
 def places_of(records: TableValues, passing: bool = False) -> Places:
@@ -67,7 +67,10 @@ class Geography:
     def __init__(
         self, inputs: Inputs, vehicle: Profile = CAR, hours: WeekHours = WHOLE_WEEK
     ) -> None:
-        self.speeds = Speeds(walk_kph=inputs.settings.get("walk_kph", WALKING_KPH))
+        self.speeds = Speeds(
+            walk_kph=inputs.settings.get("walk_kph", WALKING_KPH),
+            ferry_wait_s=inputs.settings.get("ferry_wait_s", 0.0),
+        )
         if "speeds" in inputs.tables:
             speeds = inputs.tables["speeds"]
             traffic = inputs.tables["traffic"]
@@ -80,9 +83,9 @@ class Geography:
         self.network = inputs.travel if isinstance(inputs.travel, RoadNetwork) else None
         if self.network is not None:
             allowed = (bool(inputs.settings.get(name)) for name in ("bus_lanes", "ferries"))
-            self.network = as_used(self.network, hours, *allowed)
+            self.network = as_used(self.network, hours, vehicle, *allowed)
         self._unclosed = self.network
-        self._turns_round = vehicle.turns_round
+        self._vehicle = vehicle
         if self.network is not None:
             self.network = with_closures(self.network, inputs.tables["closures"], vehicle.size)
         self._matrix = inputs.travel if isinstance(inputs.travel, TravelMatrix) else None
@@ -98,10 +101,26 @@ class Geography:
         """
         return self._matrix is None and (self.network is None or self.roads(mode).is_connected)
 
+    @property
+    def driving(self) -> Hashable:
+        """A value that is equal for vehicles which drive every trip alike."""
+        if self.network is None:
+            return None
+        avoids_turning = self._vehicle.is_unwieldy and self.network.is_map
+        access = self.network.access[:, Mode.DRIVE].tobytes()
+        return access, self.network.banned, self._vehicle.turns_round, avoids_turning
+
     def roads(self, mode: Mode) -> Roads:
         assert self.network is not None
-        turns_round = self._turns_round or mode is not Mode.DRIVE
-        roads = _roads(self.network, mode, self.speeds, turns_round, self._unclosed)
+        vehicle = self._vehicle if mode is Mode.DRIVE else CAR
+        roads = _roads(
+            self.network,
+            mode,
+            self.speeds,
+            vehicle.turns_round,
+            self._unclosed,
+            vehicle.is_unwieldy,
+        )
         return roads.around(self._places)
 
     def travel(self, mode: Mode, places: Places) -> Travel:
@@ -152,8 +171,10 @@ def _ferry_warning(records: TableValues, travel: RoadTravel, first: int) -> Iter
     across = np.flatnonzero(land[first : first + len(records)] != np.bincount(land).argmax())
     if len(across):
         names = listing(f"'{records['id'][index]}'" for index in across)
-        cause = f"Only a ferry leads to {names}. Plans count the crossing, but no wait for it."
-        yield records.fault(int(across[0]), "", cause, "Check the ferry's timetable.", "warning")
+        wait_min = travel.roads.speeds.ferry_wait_s / 60
+        cause = f"Only a ferry leads to {names}. Plans count a wait of {wait_min:.0f} min for it."
+        remedy = "Check the ferry's timetable, and set ferry_wait_s to suit."
+        yield records.fault(int(across[0]), "", cause, remedy, "warning")
 
 
 def snap_sheet(*parts: tuple[str, Places, Floats]) -> Sheet:

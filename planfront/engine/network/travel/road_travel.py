@@ -28,6 +28,7 @@ from planfront.engine.search.kernels import new_halt, run_together
 
 _HEADING_BASE_M = 5.0
 _ON_CENTRE_LINE_M = 0.5
+_KERB_NEARBY_M = 80.0
 _ORIGINS_PER_BLOCK = 200
 # By this much at most, the plane overstates a distance at the edge of a large map.
 _FLATTENING = 1.2
@@ -64,7 +65,12 @@ class RoadTravel(Travel):
         off_road_m = np.zeros(len(places))
         if network.is_map:
             self._stoppable = roads.stoppable
-            self.snaps = snaps = roads.snap(places.lonlat, passing)
+            snaps = roads.snap(places.lonlat, passing)
+            if roads.avoids_turning:
+                may_move = passing & np.logical_not(places.is_fixed)
+                reach_m = np.where(may_move, _KERB_NEARBY_M, 0.0)
+                snaps = roads.out_of_dead_ends(places.lonlat, snaps, reach_m)
+            self.snaps = snaps
             self.lonlat = snaps.lonlat
             self.street = [network.name[link] for link in snaps.link]
             off_road_m += snaps.moved_m * (roads.mode is Mode.WALK)

@@ -35,6 +35,8 @@ class Places:
     """A vehicle halts here and drives on the way that it was facing."""
     kerb: Ints | int = 0
     """It must then have the place on its right (1), on its left (-1), or on either side."""
+    is_fixed: Flags | bool = False
+    """People wait at this very spot, so a long vehicle cannot serve it from a kerb nearby."""
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -47,6 +49,7 @@ class Places:
             np.vstack([part.lonlat for part in parts]),
             np.concatenate([part.passing for part in parts]),
             np.concatenate([np.broadcast_to(part.kerb, len(part)) for part in parts]),
+            np.concatenate([np.broadcast_to(part.is_fixed, len(part)) for part in parts]),
         )
 
 

@@ -6,6 +6,7 @@ The first release stored the rules 1, and the second the rules 2.
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from planfront.engine.checking import inspect
@@ -14,6 +15,8 @@ from planfront.engine.model.origin import includes
 from planfront.engine.model.plans import Plan
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario
+from planfront.engine.network.graph.roads import RoadNetwork, Size, Traveller
+from planfront.io.project.migrations.format_1_addresses.pinning import with_addresses_as_found
 from planfront.io.project.migrations.format_1_stops import stops_at_own_speeds
 from planfront.io.project.migrations.format_1_texts import with_texts_as_read
 
@@ -54,7 +57,12 @@ _LATER_COLUMNS: Mapping[int, Mapping[str, Collection[str]]] = {
         "sites": ("opens", "closes", "opening_hours", "visits", "periods"),
         "history": ("at_s",),
     },
-    2: {"shifts": ("starts", "ends"), "tasks": ("priority",)},
+    2: {
+        "shifts": ("starts", "ends"),
+        "tasks": ("priority",),
+        "vehicles": ("vehicle_class", "avoids_turning"),
+        "fleet": ("vehicle_class", "avoids_turning"),
+    },
 }
 # What was assumed then, where the planner is now asked.
 _ASSUMED_SETTINGS = {
@@ -73,6 +81,10 @@ def upgraded(project: Project, rules: int) -> Project:
     plans = list[Plan]()
     if result is not None:
         plans = [*result.plans, *result.pinned, *filter(None, [result.adjusted, result.near])]
+        # Only the plans keep a match that is now known to be doubtful, and not the next solve.
+        solved_for = project.solved or project.scenario
+        if (pinned := with_addresses_as_found(solved_for)) is not solved_for:
+            project = replace(project, solved=pinned)
     scenario = _upgraded(project.scenario, rules, [] if project.solved else plans)
     solved = project.solved and _upgraded(project.solved, rules, plans)
     project = replace(project, scenario=scenario, solved=solved)
@@ -120,7 +132,11 @@ def _upgraded(scenario: Scenario, rules: int, plans: list[Plan]) -> Scenario:
     if scenario.job.name == "patrol" and not _had_clock(scenario):
         # Its plans hold at any hour, and should not be shown as leaving at midnight.
         defaults = {**defaults, "start": "08:00"}
+    if given.get("ferries", "no") != "no":
+        defaults = {**defaults, "ferry_wait_s": "0"}
     scenario = replace(scenario, settings={**defaults, **given})
+    if isinstance(scenario.travel, RoadNetwork):
+        scenario = replace(scenario, travel=_with_rules_for_every_class(scenario.travel))
     for last_rules, columns in _LATER_COLUMNS.items():
         if rules <= last_rules:
             scenario = _with_own_columns_set_aside(scenario, columns)
@@ -157,7 +173,10 @@ def _with_own_columns_set_aside(
 
 
 def _with_sizes_as_assumed(scenario: Scenario) -> Scenario:
-    """A height or a width of 0 was the usual one, and a shuttle had no length and no weight."""
+    """A height or a width of 0 was the usual one, and a shuttle had no length and no weight.
+
+    Shuttles without sizes all kept to the roads of the largest, and none avoided turning round.
+    """
     name = {"shuttle": "vehicles", "patrol": "fleet"}.get(scenario.job.name, "")
     if not (table := scenario.tables.get(name)):
         return scenario
@@ -167,7 +186,30 @@ def _with_sizes_as_assumed(scenario: Scenario) -> Scenario:
         )
     for column in ("length_m", "weight_t") if name == "vehicles" else ():
         table = table.with_column(column, [text.strip() or "0" for text in table.column(column)])
-    return replace(scenario, tables={**scenario.tables, name: table})
+    settings = scenario.settings
+    sizes = [text for column in Size._fields for text in table.column(column)]
+    if name == "vehicles" and not any(text.strip("0. ") for text in sizes):
+        settings = {**settings, "same_roads": "yes"}
+    if any(text.strip("0. ") for text in table.column("length_m")):
+        table = table.with_column("avoids_turning", ["no"] * len(table))
+    return replace(scenario, tables={**scenario.tables, name: table}, settings=settings)
+
+
+# A project's scenarios share their roads, and must go on doing so.
+@lru_cache(maxsize=1)
+def _with_rules_for_every_class(network: RoadNetwork) -> RoadNetwork:
+    """The rules for a car held for every vehicle that was no bus."""
+
+    def copied(rules: tuple[Any, ...]) -> tuple[Any, ...]:
+        for_cars = [rule for rule in rules if rule.traveller is Traveller.CAR]
+        classes = (Traveller.VAN, Traveller.LORRY, Traveller.COACH)
+        return (*rules, *(rule._replace(traveller=own) for own in classes for rule in for_cars))
+
+    if not (network.access_rules or network.turn_rules):
+        return network
+    return replace(
+        network, access_rules=copied(network.access_rules), turn_rules=copied(network.turn_rules)
+    )
 
 
 def _with_answer_as_assumed(scenario: Scenario, question: Fault) -> Scenario:

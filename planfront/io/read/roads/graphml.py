@@ -17,7 +17,8 @@ from planfront.engine.model.values.coordinates import metres_between, to_lonlat
 from planfront.engine.model.values.shapes import shapes_of
 from planfront.engine.network.graph.roads import RoadNetwork
 from planfront.io.files import damaged
-from planfront.io.read.roads.osm_tags import ATTRIBUTION, HIGHWAYS, access_of, limit_kph, size_limit
+from planfront.io.read.roads.osm_limits import strictest_limit
+from planfront.io.read.roads.osm_tags import ATTRIBUTION, HIGHWAYS, access_of, limit_kph
 from planfront.io.read.roads.ways import Way, build_network
 from planfront.io.read.source import Source
 
@@ -105,7 +106,7 @@ def _way(fallback_id: str, data: dict[str, Any], two_way: bool) -> Way:
         road_class,
         access_of(rules),
         limit_kph(tags.get("maxspeed", "")),
-        size_limit=size_limit(tags),
+        size_limit=strictest_limit(tags),
     )
 
 

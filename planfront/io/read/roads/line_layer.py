@@ -23,7 +23,8 @@ from planfront.engine.time.zones import country_of, zone_at
 from planfront.io.read.roads.declaration import LINE_LAYER
 from planfront.io.read.roads.line_joins import LEVEL_M, Lines, Spot, join_lines
 from planfront.io.read.roads.oneway import meanings
-from planfront.io.read.roads.osm_tags import HIGHWAYS, RULING_KEYS, access_of, limit_kph, size_limit
+from planfront.io.read.roads.osm_limits import strictest_limit
+from planfront.io.read.roads.osm_tags import HIGHWAYS, RULING_KEYS, access_of, limit_kph
 from planfront.io.read.roads.tabular import usable_records
 from planfront.io.read.roads.ways import Way, build_network
 from planfront.io.read.source import Source
@@ -125,7 +126,7 @@ def _tags(roads: TableValues, source: Source) -> list[dict[str, str]]:
     own = {
         name.casefold(): texts
         for name, texts in roads.table.cells.items()
-        if name not in roads.values and name.casefold().startswith((*RULING_KEYS, "max"))
+        if name not in roads.values and name.casefold().startswith((*RULING_KEYS, "max", "hgv"))
     }
     rows = []
     for index, others in enumerate(roads.table.column("other_tags")):
@@ -167,7 +168,7 @@ def _ways(
                 limit_kph(limit) * (1 if re.search("[a-z]", limit.casefold()) else kph_per_unit[0]),
                 (row["speed_kph"] or math.nan) * kph_per_unit[1],
                 row["traffic_factor"],
-                size_limit(tags),
+                strictest_limit(tags),
             )
         )
     return ways

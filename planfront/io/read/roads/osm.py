@@ -22,11 +22,13 @@ from planfront.io.read.roads.osm_access import Permission, Tags, barrier_permiss
 from planfront.io.read.roads.osm_addresses import ADDRESS_KEYS, STREET_RELATIONS, AddressHarvest
 from planfront.io.read.roads.osm_deletions import deleted_objects
 from planfront.io.read.roads.osm_gates import Gate, Points, with_gate_ends, with_gate_rules
+from planfront.io.read.roads.osm_limits import DIMENSIONS, size_limit
 from planfront.io.read.roads.osm_region import cut_out, is_large, osmium_file
 from planfront.io.read.roads.osm_rules import (
     Obstacles,
     Schedule,
     access_rules,
+    ever_stops,
     schedule_of,
     with_bans,
 )
@@ -40,7 +42,6 @@ from planfront.io.read.roads.osm_tags import (
     limit_kph,
     restriction_for,
     road_class_of,
-    size_limit,
 )
 from planfront.io.read.roads.osm_turns import Members
 from planfront.io.read.roads.ways import Way, build_network
@@ -53,6 +54,11 @@ _OBJECTS_PER_REPORT = 5000
 CATEGORY_KEYS = ("amenity", "shop", "leisure", "tourism", "office", "craft", "healthcare")
 _FERRY_KPH = 12.0
 _FERRY_MARGIN_DEG = 0.03
+_LIMIT_KEYS = frozenset(
+    name + ending
+    for name in DIMENSIONS
+    for ending in ("", ":physical", ":hgv", ":bus", ":conditional")
+)
 _KEYS = ("highway", "route", "barrier", "type", "public_transport", *CATEGORY_KEYS, *ADDRESS_KEYS)
 
 
@@ -119,6 +125,9 @@ class _Harvest:
         self.addresses.add(node, tags)
         if "barrier" in tags:
             self._add_barrier(node.id, tags)
+        elif not _LIMIT_KEYS.isdisjoint(tags):
+            # Its other tags may be those of a car park, and say nothing of the road.
+            self._add_barrier(node.id, {key: tags[key] for key in tags if key.startswith("max")})
         platform = tags.get("public_transport") == "platform" and tags.get("bus") == "yes"
         category = "bus_stop" if platform or tags.get("highway") == "bus_stop" else _category(tags)
         if category and node.location.valid():
@@ -126,7 +135,7 @@ class _Harvest:
 
     def _add_barrier(self, node_id: int, tags: dict[str, str]) -> None:
         permissions = {mode: barrier_permission(tags, mode) for mode in Mode}
-        if Permission.CLOSED in permissions.values():
+        if Permission.CLOSED in permissions.values() or ever_stops(tags):
             self.barriers[node_id] = tags
         gate = Gate(
             tuple(PERMISSION_BITS.get(permissions[mode], 0) for mode in Mode), size_limit(tags)
@@ -287,7 +296,7 @@ def _harvest(file: Any, deleted: set[tuple[str, int]]) -> _Harvest:
         return item.deleted or (bool(deleted) and (item.type_str(), item.id) in deleted)
 
     harvest = _Harvest()
-    wanted = osmium.filter.KeyFilter(*_KEYS)
+    wanted = osmium.filter.KeyFilter(*_KEYS, *_LIMIT_KEYS)
     item: Any
     for count, item in enumerate(osmium.FileProcessor(file).with_locations().with_filter(wanted)):
         if count % _OBJECTS_PER_REPORT == 0:

@@ -21,7 +21,7 @@ class Permission(IntEnum):
     CLOSED = 3
 
 
-# The most specific key comes first, and decides. Tags for buses and lorries are for others.
+# The most specific key comes first, and decides. Other vehicles' tags are rewritten as these.
 VEHICLES = {
     Mode.DRIVE: ("motorcar", "motor_vehicle", "vehicle"),
     Mode.WALK: ("foot",),
@@ -32,7 +32,7 @@ _VALUES = {
     for permission, values in {
         Permission.OPEN: "yes designated permissive official public optional_sidepath",
         Permission.FOR_ACCESS: "destination delivery customers agricultural forestry dismount "
-        "discouraged",
+        "discouraged local unsuitable",
         Permission.PRIVATE: "private permit residents employees use_sidepath",
         Permission.CLOSED: "no emergency psv bus taxi military restricted",
     }.items()
@@ -83,6 +83,9 @@ def barrier_permission(tags: Tags, mode: Mode) -> Permission:
     A gate is taken to be open unless it is locked, or its tags say otherwise.
     """
     barrier = tags.get("barrier", "")
+    # A point has no direction that we could follow, so what closes one closes both.
+    if Permission.CLOSED in (permission(tags, mode, way) for way in ("forward", "backward")):
+        return Permission.CLOSED
     said = permission(tags, mode)
     own = permission(tags, mode, general=False)
     if said is Permission.CLOSED or own is Permission.OPEN:

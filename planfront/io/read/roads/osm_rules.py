@@ -11,12 +11,14 @@ import numpy as np
 from planfront.engine.model.arrays import Ints
 from planfront.engine.network.graph.access_rules import WHOLE_WEEK
 from planfront.engine.network.graph.roads import (
+    ANY_SIZE,
     BOTH_WAYS,
     FERRY,
     AccessRule,
     BannedTurn,
     Mode,
     RoadNetwork,
+    Sizes,
     Traveller,
     TurnRule,
     WeekHours,
@@ -28,8 +30,11 @@ from planfront.io.read.roads.osm_tags import access_of, ferry_access, restrictio
 from planfront.io.read.roads.osm_turns import Members, Restriction, TurnFinder
 from planfront.io.read.roads.ways import Built
 
-Schedule = dict[Traveller, dict[int, WeekHours]]
-"""For each traveller: the bits of access, each with the hours in which they hold."""
+Schedule = dict[tuple[Traveller, Sizes], dict[int, WeekHours]]
+"""For each traveller and size: the bits of access, each with the hours in which they hold."""
+_When = tuple[WeekHours, Sizes]
+_Causes = tuple[list[Restriction], list[int]]
+_ALWAYS = WHOLE_WEEK, ANY_SIZE
 
 
 class Obstacles(NamedTuple):
@@ -48,8 +53,23 @@ def schedule_of(tags: Tags) -> Schedule:
     def bits(mode: Mode, plain: Tags) -> int:
         return (ferry_access if is_ferry else access_of)(plain)[mode]
 
-    found = {each: hours_by_meaning(tags, each, partial(bits, each.mode)) for each in Traveller}
-    return {each: own for each, own in found.items() if [*own] != [access_of(tags)[each.mode]]}
+    return {
+        (traveller, sizes): hours_by_bits
+        for traveller in Traveller
+        for sizes, hours_by_bits in hours_by_meaning(
+            tags, traveller, partial(bits, traveller.mode)
+        ).items()
+        if [*hours_by_bits] != [access_of(tags)[traveller.mode]]
+    }
+
+
+def ever_stops(tags: Tags) -> bool:
+    """Whether a barrier stops some vehicle at some time."""
+    return has_exceptions(tags) and any(
+        True in meanings
+        for traveller in Traveller
+        for meanings in hours_by_meaning(tags, traveller, partial(_stops, traveller.mode)).values()
+    )
 
 
 def access_rules(
@@ -63,12 +83,12 @@ def access_rules(
     gate_on = dict(gate_links(built, gates))
     links = defaultdict(list)
     for link in np.flatnonzero(np.isin(built.way_of_link, list(schedules))).tolist():
-        for traveller, own in schedules[built.way_of_link[link]].items():
+        for (traveller, sizes), own in schedules[built.way_of_link[link]].items():
             added = gate_on[link].bits[traveller.mode] if link in gate_on else 0
             for bits, hours in own.items():
                 rule = traveller, hours, bits and bits | added
-                links[rule, network.road_class[link] == FERRY].append(link)
-    return tuple(AccessRule(*rule, tuple(own)) for (rule, _), own in links.items())
+                links[rule, sizes, network.road_class[link] == FERRY].append(link)
+    return tuple(AccessRule(*rule, tuple(own), sizes) for (rule, sizes, _), own in links.items())
 
 
 def with_bans(network: RoadNetwork, built: Built, way_ids: Ints, found: Obstacles) -> RoadNetwork:
@@ -89,8 +109,8 @@ def with_bans(network: RoadNetwork, built: Built, way_ids: Ints, found: Obstacle
         for rule in network.access_rules:
             access[list(rule.links)] |= rule.bits & BOTH_WAYS * (rule.traveller is traveller)
         by_hours = {
-            hours: finder.banned(access, *causes)
-            for hours, causes in _causes_by_hours(found, traveller).items()
+            when: finder.banned(access, *causes)
+            for when, causes in _causes_by_hours(found, traveller).items()
         }
         rules += _differences(traveller, strictest[traveller.mode], by_hours)
     return replace(network, banned=tuple(banned), turn_rules=tuple(rules))
@@ -100,29 +120,30 @@ def _stops(mode: Mode, tags: Tags) -> bool:
     return barrier_permission(tags, mode) is Permission.CLOSED
 
 
-def _causes_by_hours(
-    found: Obstacles, traveller: Traveller
-) -> dict[WeekHours, tuple[list[Restriction], list[int]]]:
-    causes = defaultdict[WeekHours, tuple[list[Restriction], list[int]]](lambda: ([], []))
+def _causes_by_hours(found: Obstacles, traveller: Traveller) -> dict[_When, _Causes]:
+    causes = defaultdict[_When, _Causes](lambda: ([], []))
     kind_of = partial(restriction_for, mode=traveller.mode)
     stops = partial(_stops, traveller.mode)
     for members, tags in found.restrictions:
-        for kind, hours in hours_by_meaning(tags, traveller, kind_of).items():
-            causes[hours][0].append(Restriction(kind, *members))
+        for sizes, kinds in hours_by_meaning(tags, traveller, kind_of).items():
+            for kind, hours in kinds.items():
+                causes[hours, sizes][0].append(Restriction(kind, *members))
     for node, tags in found.barriers.items():
-        if hours := hours_by_meaning(tags, traveller, stops).get(True, ()):
-            causes[hours][1].append(node)
+        for sizes, verdicts in hours_by_meaning(tags, traveller, stops).items():
+            if hours := verdicts.get(True):
+                causes[hours, sizes][1].append(node)
     return causes
 
 
 def _differences(
     traveller: Traveller,
     strictest: set[tuple[int, ...]],
-    by_hours: Mapping[WeekHours, set[tuple[int, ...]]],
+    by_hours: Mapping[_When, set[tuple[int, ...]]],
 ) -> Iterator[TurnRule]:
-    always = by_hours.get(WHOLE_WEEK, set())
-    differing = {hours: turns - always for hours, turns in by_hours.items()}
-    differing |= {WHOLE_WEEK: always - strictest, (): strictest.difference(*by_hours.values())}
-    for hours, turns in differing.items():
+    always = by_hours.get(_ALWAYS, set())
+    differing = {when: turns - always for when, turns in by_hours.items()}
+    differing[_ALWAYS] = always - strictest
+    differing[(), ANY_SIZE] = strictest.difference(*by_hours.values())
+    for (hours, sizes), turns in differing.items():
         if turns:
-            yield TurnRule(traveller, hours, tuple(sorted(turns)))
+            yield TurnRule(traveller, hours, tuple(sorted(turns)), sizes)

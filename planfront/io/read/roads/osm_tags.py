@@ -15,7 +15,6 @@ from planfront.engine.network.graph.roads import (
     PRIVATE,
     ROUNDABOUT,
     Mode,
-    Size,
 )
 from planfront.io.read.roads.osm_access import (
     VEHICLES,
@@ -62,10 +61,6 @@ _ONEWAY = {
 _LIMIT = re.compile(r"(?:[A-Z]{2}:zone:?)?(\d+(?:\.\d+)?)\s*(mph)?")
 _DURATION = re.compile(r"(?:(\d{1,3}):)?(\d{1,4})(?::(\d\d))?")
 _WALKING_PACE_KPH = 7.0
-_FEET_AND_INCHES = re.compile(r"""(\d+)\s*'\s*(?:(\d+(?:\.\d+)?)\s*")?""")
-_SIZE_KEYS = (("maxheight", "m"), ("maxwidth", "m"), ("maxlength", "m"), ("maxweight", "t"))
-_SIZE_TAGS = {key + suffix for key, _ in _SIZE_KEYS for suffix in ("", ":physical")}
-_TONNES_PER_SHORT_TON = 0.907
 
 
 def access_of(tags: Tags) -> tuple[int, int, int]:
@@ -114,17 +109,6 @@ def limit_kph(text: str) -> float:
     return float(limit[1]) * (units.factor(limit[2] or "km/h", "km/h") or 1)
 
 
-def size_limit(tags: Tags) -> Size | None:
-    """The largest vehicle that may pass, where the tags name one."""
-    if not any(key in tags for key in _SIZE_TAGS):
-        return None
-    limits = [
-        min(_amount(tags.get(each, ""), unit) for each in (key, f"{key}:physical"))
-        for key, unit in _SIZE_KEYS
-    ]
-    return Size(*limits) if min(limits) < math.inf else None
-
-
 def restriction_for(tags: Tags, mode: Mode) -> str:
     """The kind of turn restriction that binds this mode, if any. One for some hours always does."""
     vehicles = VEHICLES[mode]
@@ -138,17 +122,6 @@ def restriction_for(tags: Tags, mode: Mode) -> str:
     values += (value for key in keys for value in at_some_times(tags.get(f"{key}:conditional", "")))
     value = next(iter(values), "")
     return value if value.startswith(("no_", "only_")) and "on_red" not in value else ""
-
-
-def _amount(text: str, unit: str) -> float:
-    """Read a limit. It is infinite for none, default and whatever else is no measure."""
-    if not text:
-        return math.inf
-    if imperial := _FEET_AND_INCHES.fullmatch(text):
-        return round(0.3048 * int(imperial[1]) + 0.0254 * float(imperial[2] or 0), 2)
-    if text.endswith(" st"):
-        return _TONNES_PER_SHORT_TON * _amount(text.removesuffix(" st"), unit)
-    return units.quantity(text, unit) or units.quantity(f"{text} {unit}", unit) or math.inf
 
 
 def _bits(

@@ -7,7 +7,6 @@ from planfront.engine.jobs.shuttle.problem import Problem
 from planfront.engine.model.declining import RuleInUse, columns_of
 
 _HOURS = ("available_from", "available_until", "max_duty_s")
-_SIZES = ("height_m", "width_m", "length_m", "weight_t", "turns_round")
 
 
 def rules_in_the_way(problem: Problem) -> Iterator[RuleInUse]:
@@ -30,8 +29,6 @@ def rules_in_the_way(problem: Problem) -> Iterator[RuleInUse]:
     if problem.fleet.has_limits:
         yield RuleInUse("the vehicles' hours", emptied=columns_of("vehicles", *_HOURS))
     if len(problem.drives) > 1:
-        yield RuleInUse(
-            "vehicles that fit different roads", emptied=columns_of("vehicles", *_SIZES)
-        )
+        yield RuleInUse("vehicles that fit different roads", {"same_roads": "yes"})
     if problem.rush_hours and problem.has_arrival_time:
         yield RuleInUse("rush hours", emptied=("rush_hours",))

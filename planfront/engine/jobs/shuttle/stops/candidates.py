@@ -39,6 +39,7 @@ _FAST_KPH = 70.0
 _LEAST_SPACING_M = 150.0
 _MOST_NEAR = 40
 _SIDE_STREETS_PER_HOME = 4
+_SURE_WALK = 0.95
 _SHORT_WALK = 0.8
 """Of the longest walk. A home with no stop this near is offered side streets too."""
 
@@ -90,7 +91,7 @@ def candidate_stops(
     sides = [*sides, *[None] * (len(stops) - len(sides))]
     usual = _kerb_side(settings["kerb_side"], geography)
     kerb = np.array([KERB_SIDES[side or usual] for side in sides], dtype=int)
-    return replace(stops, kerb=kerb), names
+    return replace(stops, kerb=kerb, is_fixed=True), names
 
 
 def _kerb_side(setting: str, geography: Geography) -> str:
@@ -140,7 +141,8 @@ def _along_bus_roads(
 ) -> tuple[Places, list[str]]:
     """Propose bus stops and the corners of main roads.
 
-    Side streets serve only homes that are far from all.
+    Side streets serve only homes that are far from all. For a long vehicle, dead ends serve only
+    those that have no other stop.
 
     They are spaced out over the whole map, so that the same ones come up for any list of homes.
     """
@@ -157,6 +159,8 @@ def _along_bus_roads(
     on_main = is_main[[each.link for each in corners]].tolist()
     # A corner whose two streets have names is easier to find.
     ranked = sorted(zip(corners, on_main, strict=True), key=lambda each: " / " not in each[0].name)
+    is_shunned = _shunned_links(roads) & ~is_main
+    ranked.sort(key=lambda corner: is_shunned[corner[0].link])
     main = [*bus_stops, *(corner for corner, is_on in ranked if is_on)]
     spaced = _thinned(roads, main + [corner for corner, is_on in ranked if not is_on], spacing_m)
     main_ids = {each.id for each in main}
@@ -166,10 +170,11 @@ def _along_bus_roads(
         roads, [each for each in spaced if each.id in main_ids], homes, _MOST_NEAR, reach_m
     )
     own = [_Candidate(key, "", lonlat) for key, use, lonlat in rows if use != NEVER]
-    is_far = _walks_to(geography, homes, own + found, _SHORT_WALK * max_walk_m) < 1
-    far = Places([], [], homes.lonlat[is_far], is_far[is_far])
     sides = [each for each in spaced if each.id not in main_ids]
-    found += _near(roads, sides, far, _SIDE_STREETS_PER_HOME, reach_m)
+    for in_dead_end, share in ((False, _SHORT_WALK), (True, 1.0)):
+        if corners_there := [corner for corner in sides if is_shunned[corner.link] == in_dead_end]:
+            far = _without_stop(geography, homes, own + found, share * max_walk_m)
+            found += _near(roads, corners_there, far, _SIDE_STREETS_PER_HOME, reach_m)
     found = _completed(geography, homes, max_walk_m, found, [*bus_stops, *corners], named, own)
     return _places(found), _names(roads, found)
 
@@ -210,10 +215,27 @@ def propose_stops(
     bus_stops = _bus_stops(roads)
     junctions = _junctions(roads, speeds)
     found = _near(roads, bus_stops, homes, _BUS_STOPS_PER_HOME, max_walk_m.max())
-    found += _near(roads, junctions, homes, _JUNCTIONS_PER_HOME, max_walk_m.max())
+    is_shunned = _shunned_links(roads)
+    on_the_way = [junction for junction in junctions if not is_shunned[junction.link]]
+    found += _near(roads, on_the_way, homes, _JUNCTIONS_PER_HOME, max_walk_m.max())
+    if in_dead_ends := [junction for junction in junctions if is_shunned[junction.link]]:
+        far = _without_stop(geography, homes, found, max_walk_m)
+        found += _near(roads, in_dead_ends, far, _JUNCTIONS_PER_HOME, max_walk_m.max())
     found = _thinned(roads, found, _SAME_SPOT_M)
     found = _completed(geography, homes, max_walk_m, found, [*bus_stops, *junctions], locked, [])
     return _places(found), [candidate.name for candidate in found]
+
+
+def _shunned_links(roads: Roads) -> Flags:
+    """Flag the yards and dead ends, if the vehicles avoid turning round."""
+    return ~roads.through_streets & roads.avoids_turning
+
+
+def _without_stop(
+    geography: Geography, homes: Places, stops: list[_Candidate], limit_m: Floats
+) -> Places:
+    is_far = _walks_to(geography, homes, stops, limit_m) < 1
+    return Places([], [], homes.lonlat[is_far], is_far[is_far])
 
 
 def _walks_to(
@@ -245,6 +267,9 @@ def _completed(
     stranded |= np.array([kerb_id(key) in missing for key in homes.ids])
     if stranded.any():
         kerbs = roads.snap(homes.lonlat[stranded], np.ones(stranded.sum(), dtype=bool))
+        if roads.avoids_turning:
+            reach_m = _SURE_WALK * max_walk_m[stranded]
+            kerbs = roads.out_of_dead_ends(homes.lonlat[stranded], kerbs, reach_m)
         for home, link, lonlat in zip(
             np.flatnonzero(stranded), kerbs.link, kerbs.lonlat, strict=True
         ):
@@ -282,7 +307,7 @@ def _junctions(roads: Roads, speeds: Speeds, allowed: Flags | bool = True) -> li
         roads.graph.arc_m[arcs], 1e-6
     )
     node = network.arc_tail[arcs]
-    order = np.lexsort((pace.round(6), node))
+    order = np.lexsort((pace.round(6), _shunned_links(roads)[arcs // 2], node))
     arcs = arcs[order]
     node = node[order]
     nodes, first, degree = np.unique(node, return_index=True, return_counts=True)
