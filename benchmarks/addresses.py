@@ -1,7 +1,5 @@
 """Finding real and mistyped addresses, and fitting speeds to real taxi trips."""
 
-import random
-import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -9,6 +7,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 import planfront
+from benchmarks.cases.addresses import MAPS, Question, houses_of, typed, without_a_fifth
 from benchmarks.cases.shuttle import AACHEN, PORTO
 from benchmarks.jobs.patrol_clock import known
 from benchmarks.measuring import print_table, timed
@@ -16,8 +15,9 @@ from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.scenario import Table
 from planfront.engine.model.values.coordinates import metres_between
 from planfront.engine.network.addresses.gazetteer import Gazetteer
-from planfront.engine.network.addresses.geocoder import Geocoder, Match
-from planfront.engine.network.graph.roads import PointKind, RoadNetwork
+from planfront.engine.network.addresses.geocoder import Geocoder
+from planfront.engine.network.addresses.matches import Match
+from planfront.engine.network.graph.roads import RoadNetwork
 from planfront.engine.road_queries import RoadQuestions
 from planfront.io.read.roads.osm import read_osm
 from planfront.io.read.trips import read_recorded, read_trips
@@ -30,32 +30,10 @@ HOURS = {
     "All": (0, 24),
 }
 
-Question = tuple[str, float, float, float]
-"""An address, its true position, and how far off an answer may be."""
 
-
-def mistyped(network: RoadNetwork, count: int) -> list[Question]:
-    """Each has two changes of style, and half also have a typing slip in the street's name."""
-    points, draw, questions = network.addresses, random.Random(0), []
-    houses = [at for at, kind in enumerate(points.kind) if kind == PointKind.HOUSE]
-    for at in draw.sample(houses, min(count, len(houses))):
-        street, number, town = points.street[at], points.number[at], points.town[at]
-        if draw.random() < 0.5:
-            cut, letter = draw.randrange(1, len(street) - 1), draw.choice("aeinrstlh")
-            slips = ("", street[cut] + letter, letter, street[cut + 1] + street[cut])
-            slip = draw.randrange(4)
-            street = street[:cut] + slips[slip] + street[cut + 1 + (slip == 3) :]
-        styles = draw.sample(range(6), 2)
-        street = street.replace("traße", "tr.") if 0 in styles else street
-        line = f"{number} {street}" if 1 in styles else f"{street} {number}"
-        line += ", Whg. 3" * (2 in styles) + f", {points.postcode[at]} {town}" * (3 not in styles)
-        if 4 in styles:
-            line = unicodedata.normalize("NFKD", line.casefold()).encode("ascii", "ignore").decode()
-        questions.append((line.upper() if 5 in styles else line, *points.lonlat[at], 100))
-    return questions
-
-
-def measured(name: str, network: RoadNetwork, questions: list[Question]) -> list[object]:
+def measured(
+    name: str, network: RoadNetwork, questions: list[Question], is_absent: bool = False
+) -> list[object]:
     def find_all() -> list[Match]:
         geocoder = Geocoder(Gazetteer(network.addresses, network))
         return [geocoder.find(each[0]) for each in questions]
@@ -64,12 +42,13 @@ def measured(name: str, network: RoadNetwork, questions: list[Question]) -> list
     found = np.array([each.lonlat or (np.nan, np.nan) for each in matches])
     truth = np.array([each[1:] for each in questions])
     is_right = metres_between(found, truth[:, :2]) <= truth[:, 2]
+    is_right &= not is_absent
     is_wrong = ~is_right & [each.quality in CONFIDENT for each in matches]
     return [
         name,
         len(questions),
         f"{np.median(truth[:, 2]):.0f} m",
-        f"{is_right.mean():.1%}",
+        "" if is_absent else f"{is_right.mean():.1%}",
         f"{is_wrong.mean():.2%}",
         f"{seconds:.1f} s",
     ]
@@ -82,7 +61,7 @@ def geocoding(data: Path) -> None:
             read_osm(data / "geocode-helsinki/Helsinki.osm.pbf"),
         )
         schools = [
-            (
+            Question(
                 f"{row['street_and_number']}, {row['postcode']} {row['town']}",
                 float(row["lon"]),
                 float(row["lat"]),
@@ -94,11 +73,18 @@ def geocoding(data: Path) -> None:
         for kind, name in (("address", "Addresses"), ("place", "Named places")):
             cases = [row for row in known(data / "geocode-helsinki") if row["kind"] == kind]
             questions = [
-                (row["query"], *(float(row[key]) for key in ("lon", "lat", "tolerance_m")))
+                Question(row["query"], *(float(row[key]) for key in ("lon", "lat", "tolerance_m")))
                 for row in cases
             ]
             yield measured(f"{name} in Helsinki", helsinki, questions)
-        yield measured("Mistyped, in Aachen", aachen, mistyped(aachen, MISTYPED))
+        for name, path in MAPS.items():
+            network = read_osm(data / path)
+            points = network.addresses
+            questions = typed(name, points, houses_of(points), MISTYPED)
+            yield measured(f"Typed, in {name}", network, questions)
+            smaller, lost = without_a_fifth(network)
+            questions = typed(name, points, lost, MISTYPED)
+            yield measured(f"Streets that {name} lacks", smaller, questions, is_absent=True)
 
     print_table(
         "Addresses", ("Questions", "Count", "Within", "Found", "Confidently wrong", "Time"), rows()

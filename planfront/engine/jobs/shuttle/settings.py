@@ -24,12 +24,12 @@ class Settings(TypedDict):
     arrive_by: time | datetime | None
     longest: str
     kerb_side: str
+    same_roads: bool
     traffic_factor: float
     bus_lanes: bool
     walk_kph: float
     ferries: bool
     ferry_wait_s: float
-    same_roads: bool
     max_snap_m: float
     distance_unit: str
     currency: str | None

@@ -7,7 +7,7 @@ from functools import cache, cached_property
 import numpy as np
 import shapely
 
-from planfront.engine.model.arrays import Floats
+from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.model.values.coordinates import LocalPlane
 from planfront.engine.network.addresses.clusters import groups_of
 from planfront.engine.network.addresses.localities import Localities
@@ -128,7 +128,7 @@ class Gazetteer:
         return self.plane.project(np.array(lonlat).reshape(-1, 2))
 
     @cached_property
-    def _arc_tail(self) -> Floats:
+    def _arc_tail(self) -> Ints:
         assert self._network is not None
         return self._network.arc_tail
 

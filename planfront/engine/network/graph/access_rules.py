@@ -118,8 +118,10 @@ def _in_weeks_of_rules(network: RoadNetwork, hours: WeekHours) -> set[tuple[int,
     """Move spans into the first week, and also into the second where they may be on a holiday."""
     days = {day for first, last in hours for day in range(first // DAY_S, -(-last // DAY_S))}
     holidays = {day for day in days if day < 14}
-    rules = (*network.access_rules, *network.turn_rules)
-    if days - holidays and any(end > WEEK_S for rule in rules for _, end in rule.hours):
+    ruled = [rule.hours for rule in network.access_rules] + [
+        rule.hours for rule in network.turn_rules
+    ]
+    if days - holidays and any(end > WEEK_S for own in ruled for _, end in own):
         holidays |= _holidays(tuple(network.shape[0].tolist()), frozenset(days - holidays))
     spans = set()
     for first, last in hours:

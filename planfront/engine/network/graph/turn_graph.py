@@ -133,7 +133,7 @@ def connected_parts(graph: TurnGraph, usable: Flags) -> list[Flags]:
 def through_arcs(graph: TurnGraph, allowed: Flags) -> Flags:
     """Flag the `allowed` arcs that can be driven to and from without turning round."""
     count = len(graph.arc_of)
-    before = np.repeat(np.arange(count), np.diff(graph.first_turn.astype(np.int64)))
+    before = np.searchsorted(graph.first_turn, np.arange(len(graph.turn_to)), "right") - 1
     entered = graph.arc_of[graph.turn_to]
     kept = allowed[entered] & (entered != graph.arc_of[before] ^ 1)
     turns = csr_array((np.ones(kept.sum()), (before[kept], graph.turn_to[kept])), (count, count))

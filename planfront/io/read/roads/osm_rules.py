@@ -130,7 +130,7 @@ def _causes_by_hours(found: Obstacles, traveller: Traveller) -> dict[_When, _Cau
                 causes[hours, sizes][0].append(Restriction(kind, *members))
     for node, tags in found.barriers.items():
         for sizes, verdicts in hours_by_meaning(tags, traveller, stops).items():
-            if hours := verdicts.get(True):
+            if hours := verdicts.get(True, ()):
                 causes[hours, sizes][1].append(node)
     return causes
 
