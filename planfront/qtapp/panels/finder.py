@@ -20,6 +20,7 @@ from planfront.qtapp.workers.plan_tasks import FindAddress
 _MOST_OFFERED = 30
 _TOWN_KINDS: dict[int, tuple[str, float]] = {
     PointKind.TOWN: ("town", 6000.0),
+    PointKind.VILLAGE: ("village", 3000.0),
     PointKind.DISTRICT: ("district", 2000.0),
 }
 

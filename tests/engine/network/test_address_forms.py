@@ -75,6 +75,11 @@ def network(tmp_path_factory):
         town.way((x, 0), (x + 300, 0), name=f"Lane {x}")
         house(town, (x + 10, 100), "Church Road", "3", city="Eastham")
     house(town, (20_010, 200), "Church Road", "8", city="Eastham")
+    town.node((40_000, 0), place="town", name="Marlow Bay")
+    town.node((43_100, 0), place="village", name="Tornby")
+    town.node((46_000, 0), place="village", name="Overby")
+    town.way((43_000, 0), (43_000, 200), name="Berry Lane")
+    house(town, (43_010, 100), "Berry Lane", "4", postcode="NP19 8FL")
     return town.read(tmp_path_factory.mktemp("forms"))
 
 
@@ -151,6 +156,9 @@ def test_each_form_finds_its_house(book, street, number, texts):
         ("Horní Lhota 1", "house", (9105, 20)),
         ("1 Horni Lhota", "house", (9105, 20)),
         ("Horní Lhota č.p. 1", "house", (9105, 20)),
+        ("4 Berry Lane, Marlow Bay", "house", (43_010, 100)),
+        ("4 Berry Lane (side door), Tornby, Marlow Bay", "house", (43_010, 100)),
+        ("4 Berry Lane NP19 8FL", "house", (43_010, 100)),
         ("Ginza 4-7", "house", (6000, 0)),
         ("88 rue des Lanternes", "house", (1800, -3990)),
         ("Rose Cottage, Alder Street", "house", (1700, 20)),
@@ -177,7 +185,8 @@ def test_crossings_blocks_hamlets_and_named_houses_are_found(book, text, quality
         "Lindengasse 03. Mai", "Lindengasse Mai-48", "48 Alder St, Faraway", "48 Alder St 99999",
         "48 Alder St, Faraway, Westham", "Faraway, Lindengasse 48", "г. Тверь, ул. Гончарова 7",
         "48/5 Alder St", "42, 11111", "Unknown Lane 1, Horní Lhota", "3 Church Road",
-        "8 Church Road, Eastham", "12 Rose Cottage", "Alder Street & Park Drive",
+        "8 Church Road, Eastham", "12 Rose Cottage", "4 Berry Lane, Overby",
+        "Alder Street & Park Drive",
     ],
 )  # fmt: skip
 def test_what_has_two_readings_or_a_part_left_over_is_refused(book, text):

@@ -40,6 +40,7 @@ from planfront.engine.time.zones import country_of, zone_at
 
 _LONGEST_TEXT = 300
 _SAME_PLACE_M = 250.0
+_DISTINCTIVE_PLACE = 8
 _FLAT_FIRST_COUNTRIES = ("AU", "NZ")
 _SCOTTISH_BORDER_LAT = 55.1
 _BETWEEN_STREETS = re.compile(rf"[ .]*(?:[&/@+]|\b(?:{'|'.join(sorted(CROSSING_WORDS))})\b) *")
@@ -97,6 +98,7 @@ class Geocoder:
         self._towns = gazetteer.localities.names
         self._parser = Parser(gazetteer)
         self.find = lru_cache(200_000)(self._find)
+        self._area_of = lru_cache(1000)(self._middle_of_area)
 
     def _find(self, text: str, is_stop: bool = False) -> Match:
         """Look up an address. For a stop, the name of a bus stop counts before any other."""
@@ -300,7 +302,13 @@ class Geocoder:
                     is_doubtful = has_number and not (numbered or is_located)
                     is_doubtful |= has_unknown_before or (bool(streets) and not is_located)
                     is_doubtful |= not are_stops and self._is_stop_in_street(reading.words)
-                    is_doubtful |= has_number and bool(likeness.slips)
+                    if likeness.slips:
+                        is_doubtful |= (
+                            has_number or reading.end - reading.start < _DISTINCTIVE_PLACE
+                        )
+                    if parts.unit and parts.unit.key.startswith("unit") and not numbered:
+                        # A site that is divided into units is too large to pass for a house.
+                        place = place._replace(quality="street")
                     own_parts = parts._replace(is_doubtful=parts.is_doubtful or is_doubtful)
                     found.append(weighed(index, place, own_parts, likeness))
         # A word or two of an unknown street's name are no reason to offer a shop.
@@ -343,11 +351,15 @@ class Geocoder:
         return Match("ambiguous", titles, None, offered, best.slips)
 
     def _area(self, parts: Parts) -> Match:
+        towns = [key for name in parts.after if name.sort is Sort.TOWN for key in sorted(name.keys)]
+        is_known = parts.postcode in self._index.localities.postcodes
+        return self._area_of(parts.postcode if is_known else "", tuple(towns))
+
+    def _middle_of_area(self, postcode: str, towns: tuple[str, ...]) -> Match:
         index = self._index
         localities = index.localities
-        towns = [key for name in parts.after if name.sort is Sort.TOWN for key in sorted(name.keys)]
-        if parts.postcode in localities.postcodes:
-            points = localities.postcodes[parts.postcode]
+        if postcode:
+            points = localities.postcodes[postcode]
             title = index.points.postcode[points[0]]
         elif towns:
             points = min((localities.towns[key] for key in towns), key=len)

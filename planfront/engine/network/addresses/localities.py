@@ -75,8 +75,10 @@ class Localities:
         self._regions = {postcode[:2] for postcode in self.postcodes}
         kinds = np.array(points.kind, dtype=int)
         self._is_centre = kinds >= PointKind.TOWN
+        is_settlement = self._is_centre & (kinds != PointKind.DISTRICT)
+        self._post_towns = {self._town[point] for point in np.flatnonzero(kinds == PointKind.TOWN)}
         has_town = np.array(list(map(bool, self._town)), dtype=bool)
-        self._centres = _Points(xy, np.flatnonzero(kinds == PointKind.TOWN).tolist())
+        self._centres = _Points(xy, np.flatnonzero(is_settlement).tolist())
         self._any_centres = _Points(xy, np.flatnonzero(self._is_centre).tolist())
         self._with_town = _Points(xy, np.flatnonzero(has_town & ~self._is_centre).tolist())
         self._with_postcode = _Points(xy, (at for own in self.postcodes.values() for at in own))
@@ -118,15 +120,16 @@ class Localities:
         centre_m = self._of_town(key, True).away_m(xy)
         if centre_m <= _DISTRICT_M:
             return Fit.AGREES if centre_m <= self._any_centres.away_m(xy) else Fit.NEAR
-        if self._of_town(key, False).away_m(xy) <= _DISTRICT_M / 2:
+        house_m = self._of_town(key, False).away_m(xy)
+        if house_m <= _DISTRICT_M / 2:
             return Fit.NEAR
         if tagged is not None:
             return Fit.CONTRADICTS
         if centre_m <= self._centres.away_m(xy) < math.inf:
             return Fit.NEAR
         # A post town serves the villages round it.
-        house_m = self._of_town(key, False).away_m(xy)
-        return Fit.POSSIBLE if min(centre_m, house_m) <= _POST_TOWN_M else Fit.CONTRADICTS
+        away_m = min(house_m, centre_m if key in self._post_towns else math.inf)
+        return Fit.POSSIBLE if away_m <= _POST_TOWN_M else Fit.CONTRADICTS
 
     def postcode_fit(self, xy: Floats, point: int, key: str) -> Fit:
         if point >= 0 and self._postcode[point] == key:

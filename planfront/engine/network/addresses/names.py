@@ -43,6 +43,7 @@ class Names:
         self._by_writing = defaultdict[str, set[str]](set)
         self._by_text = defaultdict[str, list[tuple[str, Spelling]]](list)
         self._by_stem = defaultdict[str, list[tuple[str, Spelling]]](list)
+        self._stems: list[str] = []
         self._of_length = defaultdict[int, list[str]](list)
         self.exact = lru_cache(_REMEMBERED)(self._exact)
         self.similar = lru_cache(_REMEMBERED)(self._similar)
@@ -59,7 +60,9 @@ class Names:
                 self.words.update(
                     spelling.numbers, spelling.directions, spelling.stems, spelling.kinds
                 )
-                self._by_stem["".join(spelling.stems)].append((key, spelling))
+                if (stem := "".join(spelling.stems)) not in self._by_stem:
+                    self._stems.append(stem)
+                self._by_stem[stem].append((key, spelling))
                 self._list({spelling.full, spelling.key}, key, spelling)
         return key
 
@@ -97,15 +100,29 @@ class Names:
     def _with_omission(self, typed: Spelling) -> list[tuple[str, Likeness]]:
         """Find the names that have a direction or a kind of street which was not typed."""
         stem = "".join(typed.stems)
+        found = self._lacking(typed, stem, 0) if stem or typed.numbers else []
+        if not (found or typed.kinds) and len(stem) >= _DISTINCTIVE_LETTERS:
+            near = process.extract(
+                stem, self._stems, scorer=OSA.distance, score_cutoff=1, limit=_MOST_RIVALS
+            )
+            found = [name for other, _, _ in near for name in self._lacking(typed, other, 1)]
+        return found
+
+    def _lacking(self, typed: Spelling, stem: str, slips: int) -> list[tuple[str, Likeness]]:
         found = []
-        for key, name in self._by_stem.get(stem, ()) if stem or typed.numbers else ():
+        for key, name in self._by_stem.get(stem, ()):
             lacks_kind = typed.kinds != name.kinds
             lacks_direction = typed.directions != name.directions
             if typed.numbers != name.numbers or (lacks_kind and typed.kinds):
                 continue
             if lacks_direction and typed.directions:
                 continue
-            found.append((key, Likeness(1, is_weak=lacks_kind and lacks_direction)))
+            if slips and (not lacks_kind or _is_another(typed, name)):
+                continue
+            is_weak = lacks_kind and lacks_direction
+            if slips:
+                is_weak |= len(stem) < _LETTERS_FOR_TWO_SLIPS - 2 or typed.stems[0] in self.words
+            found.append((key, Likeness(1 + slips, is_weak)))
         return found
 
     def _with_slips(self, typed: Spelling, written: str) -> list[tuple[str, Likeness]]:
@@ -137,7 +154,8 @@ class Names:
             return False
         is_short = len(meant[0]) < _DISTINCTIVE_LETTERS and changed[0][0] != meant[0][0]
         is_short &= len(name.stems) == 1
-        return is_short or (changed[0] in self.words and len(changed[0]) > 2)
+        is_long = sum(map(len, name.stems)) > 2 * _LETTERS_FOR_TWO_SLIPS
+        return is_short or (changed[0] in self.words and len(changed[0]) > 2 and not is_long)
 
 
 def _is_another(typed: Spelling, name: Spelling) -> bool:

@@ -25,6 +25,7 @@ from planfront.engine.network.addresses.vocabulary import (
     DIRECTIONS,
     FILLERS,
     KINDS,
+    REMARK_WORDS,
     TOWN_LABELS,
     countries,
     senses,
@@ -32,18 +33,19 @@ from planfront.engine.network.addresses.vocabulary import (
 
 LONGEST_NAME = 9
 _REMEMBERED = 50_000
-_POSTCODE = re.compile(
-    r"(?<![\w/-])(?:[a-z]{1,2}-)?("
-    r"[a-z]{1,2}\d[a-z\d]? ?\d[a-z]{2}|[a-z]\d[a-z] ?\d[a-z]\d|[a-z]\d\d ?[a-z][a-z\d]{3}"
-    r"|\d{4} ?[a-z]{2}|\d{4,5}-\d{3,4}|\d\d-\d{3}|\d{3}-\d{4}|\d{3} \d\d|\d{4,7}"
-    r")(?:\.0)?(?![\w/])"
+_LETTERED_POSTCODE = re.compile(
+    r"\b(?:[a-z]{1,2}\d[a-z\d]? ?\d[a-z]{2}|[a-z]\d[a-z] ?\d[a-z]\d|[a-z]\d\d ?[a-z]\w\d\d)\b"
 )
-_SURELY_POSTCODE = re.compile(r"[a-z].*\d.*|\d{5,9}")
+_POSTCODE = re.compile(
+    r"(?<![\w/-])(?:[a-z]{1,2}-)?"
+    r"(\d{4} ?[a-z]{2}|\d{4,5}-\d{3,4}|\d\d-\d{3}|\d{3}-\d{4}|\d{3} \d\d|\d{4,7})"
+    r"(?:\.0)?(?![\w/])"
+)
 _NUMBER_AFTER = re.compile(rf"[ .:-]*(,[ ,]*)?{NUMBER_LABEL}?({NUMBER})(?!\w)")
 _NUMBER_BEFORE = re.compile(rf"(?<![\w°]){NUMBER_LABEL}?({NUMBER})[ .]*(,[ ,]*)?$")
 _HASH_UNIT = re.compile(r"# ?\w{1,5}\b")
 _HAS_DIGIT = re.compile(r"\d").search
-_ORDINAL_BEFORE = re.compile(r"(\d(st|nd|rd|th|°|-[^\W\d]{1,2})|\d [nsew]\.?) ?$")
+_ORDINAL_BEFORE = re.compile(r"(\d(st|nd|rd|th|°|-(?:[аоиы]?[яие]|a?ya|[oiy]?y))|\d [nsew]\.?) ?$")
 
 
 class Sort(Enum):
@@ -171,9 +173,14 @@ class Parser:
         if not _HAS_DIGIT(text):
             return _Side(UNIT.sub(",", text) if len(text) > 4 else text)
         text, date = without_date(text)
+        # The end of NP19 8FL is no floor, so such a postcode goes first.
+        if lettered := _LETTERED_POSTCODE.search(text):
+            text = text.replace(lettered[0], ",")
         unit = UNIT.search(text)
         if unit:
             text = UNIT.sub(",", text)
+        if lettered:
+            return _Side(text, postcode_key(lettered[0]), unit[0] if unit else "", date)
         for found in reversed(list(_POSTCODE.finditer(text))):
             # What stands right beside the name is its number, unless it is a known postcode.
             gap = text[found.end() :] if is_left else text[: found.start()]
@@ -196,7 +203,7 @@ class Parser:
         digits = re.split(r"\D", text)[0]
         if len(digits) >= 4 and digits in known:
             return digits, "" if "-" in text else text.removeprefix(digits)
-        if text[0].isalpha() or _SURELY_POSTCODE.fullmatch(text):
+        if text.isdecimal() and len(text) > 4:
             return key, ""
         lengths = self._localities.postcode_lengths
         if is_beside and len(digits) < 5 and not re.fullmatch(r"\d{4}(-\d{3}| [a-z]{2})", text):
@@ -212,8 +219,12 @@ class Parser:
         for first, end, sort, keys in self._runs(words):
             is_first = first == 0 and words[0].part == 0
             is_last = end == len(words) and words[-1].part == last_part
-            if sort is Sort.UNKNOWN and first and words[first - 1].text in TOWN_LABELS:
-                sort = Sort.TOWN
+            label = words[first - 1]
+            if first and label.text in TOWN_LABELS and label.part == words[first].part:
+                sort = Sort.TOWN if sort is Sort.UNKNOWN else sort
+            is_remark = not REMARK_WORDS.isdisjoint(texts(words[first:end]))
+            if sort is Sort.UNKNOWN and is_remark:
+                continue
             found.append(Mention(sort, keys, texts(words[first:end]), is_first, is_last))
         return tuple(found)
 

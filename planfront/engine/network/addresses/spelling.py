@@ -21,9 +21,9 @@ from planfront.engine.network.addresses.vocabulary import (
 )
 
 _TOKEN = re.compile(r"\d+|[^\W\d_]+|,")
-_SHORT_WITH_HYPHEN = re.compile(r"\b(пр|б|pr)-(кт|т|д|р|kt|t|d)\b")
+_SHORT_WITH_HYPHEN = re.compile(r"\b(пр|б|pr|b)-(кт|т|д|р|kt|t|d|r)\b")
 _WRITTEN_OUT = {"т": "проспект", "кт": "проспект", "д": "проезд", "р": "бульвар"}
-_WRITTEN_OUT |= {"t": "prospekt", "kt": "prospekt", "d": "proezd"}
+_WRITTEN_OUT |= {"t": "prospekt", "kt": "prospekt", "d": "proezd", "r": "bulvar"}
 _MOVABLE_KINDS = KINDS - ENGLISH_KINDS
 _MOST_SPELLINGS = 24
 _SHORTEST_STEM = 3
@@ -112,19 +112,21 @@ def abbreviated(words: tuple[str, ...]) -> set[str]:
 
 def _long_and_short(word: str) -> tuple[str, ...]:
     stem, ending = _split_ending(word)
-    short = next(iter(SHORT_FORMS.get(ending, ())), "")
-    is_clear = len(short) > 1 or bool(short and (stem or ending in DIRECTIONS))
-    return (word, stem + short) if is_clear else (word,)
+    shorts = SHORT_FORMS.get(ending, [])[: 2 if ending in ENGLISH_KINDS else 1]
+    may_be_letter = bool(stem) or ending in DIRECTIONS
+    return (word, *(stem + short for short in shorts if len(short) > 1 or may_be_letter))
 
 
-def _choices(words: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
-    """Give what each word may stand for."""
+@lru_cache(maxsize=1000)
+def _choices(words: tuple[str, ...]) -> list[tuple[str, ...]]:
+    """List what each word may stand for."""
+    choices: list[tuple[str, ...]] = []
     kept = list(_with_digits(words))
     kept = [word for word in kept if word not in PARTICLES] or kept
     for position, word in enumerate(kept):
         stem, word = _split_ending(word)
         if stem:
-            yield (ordinals().get(stem, stem),)
+            choices.append((ordinals().get(stem, stem),))
         meanings = senses().get(word, ())
         if word in DIRECTIONS or not meanings or (len(word) == 1 and not stem):
             meanings = (*meanings, word)
@@ -133,7 +135,8 @@ def _choices(words: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
         if word in ("st", "dr") and position == 0 and len(kept) > 1:
             # These are titles at the start of a name, and kinds of street at its end.
             meanings = tuple(meaning for meaning in meanings if meaning not in KINDS)
-        yield meanings
+        choices.append(meanings)
+    return choices
 
 
 def _with_digits(words: tuple[str, ...]) -> Iterator[str]:
@@ -165,6 +168,7 @@ def _split_ending(word: str) -> tuple[str, str]:
     return "", word
 
 
+@lru_cache(maxsize=1000)
 def _spelling(words: tuple[str, ...]) -> Spelling:
     numbers = []
     directions = []

@@ -17,8 +17,8 @@ _SIGNS = str.maketrans(
 )
 _SPELT_UMLAUT = re.compile("(?<=[aou])e")
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "æ": "ae", "å": "aa"})
-_ORDINAL_LANGUAGES = ("en", "de", "fr", "es", "pt", "it", "nl", "sv", "ru")
-_LANGUAGES = (*_ORDINAL_LANGUAGES, "fi", "pl", "cs", "da", "nb")
+_ORDINAL_LANGUAGES = ("en", "de", "fr", "es", "pt", "it", "nl", "ru")
+_LANGUAGES = (*_ORDINAL_LANGUAGES, "sv", "fi", "pl", "cs", "da", "nb")
 _HIGHEST_SPELT_ORDINAL = 99
 
 
@@ -73,7 +73,7 @@ _OTHER_KINDS = _abbreviations(
     площадь пл, набережная наб, вулиця вул"""
 )
 _DIRECTIONS = _abbreviations(
-    """north n nth, south s sth, east e, west w, northeast ne, northwest nw, southeast se,
+    """north n nth, south s sth so, east e, west w, northeast ne, northwest nw, southeast se,
     southwest sw, nord n, süd s, ost, est, ouest, norte, sur, sul, este, oeste, noord, zuid, oost"""
 )
 _TITLES = _abbreviations(
@@ -129,6 +129,12 @@ FILLERS = (
     )
 )
 """Words that can stand in an address without saying where it is."""
+REMARK_WORDS = FLOOR_LABELS | _words(
+    """door entrance bell buzzer ring knock behind opposite next leave call phone tel reception
+    eingang klingel klingeln hinten gegenüber neben entrée digicode sonner interphone entrada
+    timbre portero citofono ingang вход домофон код напротив"""
+)
+"""Words that make a part of an address into a hint for the driver."""
 
 SHORT_FORMS = _DIRECTIONS | _ENGLISH_KINDS | _FRENCH_KINDS | _OTHER_KINDS | _TITLES
 
@@ -159,7 +165,7 @@ def ordinals() -> dict[str, str]:
 def countries() -> frozenset[str]:
     """List the names of countries, which are written without spaces and hyphens."""
     names = {name for language in _LANGUAGES for name in Locale(language).territories.values()}
-    names |= {"UK", "GB", "USA", "US", "England", "Wales", "Scotland", "Holland", "РФ"}
+    names |= {"UK", "GB", "USA", "US", "England", "Wales", "Scotland", "Holland", "РФ", "RF"}
     return frozenset(re.sub(r"\W", "", folded(name)) for name in names)
 
 

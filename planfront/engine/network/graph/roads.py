@@ -164,7 +164,8 @@ class PointKind(IntEnum):
     """Its `name` is another for its `street`, as in a second language."""
     TOWN = 4
     DISTRICT = 5
-    """With `TOWN`: its `name` is one of those of its `town`."""
+    VILLAGE = 6
+    """With `TOWN` and `DISTRICT`: its `name` is one of those of its `town`."""
 
 
 @dataclass(frozen=True, eq=False)

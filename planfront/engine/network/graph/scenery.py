@@ -67,7 +67,7 @@ def _prepared(scenery: Scenery) -> tuple[Ints, shapely.Geometry, Floats]:
 @lru_cache(maxsize=1)
 def _town_names(points: AddressPoints) -> list[TownName]:
     names = [
-        TownName(points.name[at], points.lonlat[at], kind == PointKind.TOWN)
+        TownName(points.name[at], points.lonlat[at], kind != PointKind.DISTRICT)
         for at, kind in enumerate(points.kind)
         if kind >= PointKind.TOWN and points.name[at] == points.town[at]
     ]

@@ -15,8 +15,12 @@ ADDRESS_KEYS = (
 )  # fmt: skip
 STREET_RELATIONS = ("associatedStreet", "street")
 
-_TOWNS = ("city", "town", "village", "municipality")
 _DISTRICTS = ("borough", "suburb", "quarter", "neighbourhood", "hamlet", "locality")
+_SETTLEMENTS = {
+    **dict.fromkeys(("city", "town", "municipality"), PointKind.TOWN),
+    **dict.fromkeys(_DISTRICTS, PointKind.DISTRICT),
+    "village": PointKind.VILLAGE,
+}
 _OTHER_NAME = re.compile(r"((alt|official|short|loc|old)_)?name(:[a-z]{2,3})?")
 # These are too long for their middle to be an address.
 _NO_PLACES = ("waterway", "boundary", "route", "power", "place", "natural")
@@ -126,8 +130,7 @@ def _rows_of(tags: dict[str, str], is_node: bool) -> list[tuple[Any, ...]]:
         rows.append((PointKind.PLACE, house_name, "", number, *about))
     if "name" not in tags:
         return rows
-    if tags.get("place") in _TOWNS + _DISTRICTS:
-        kind = PointKind.TOWN if tags["place"] in _TOWNS else PointKind.DISTRICT
+    if kind := _SETTLEMENTS.get(tags.get("place", "")):
         return rows + [(kind, name, "", "", "", tags["name"]) for name in _names(tags)]
     if is_node or "railway" not in tags or "building" in tags:
         is_place = tags.get("place") == "square" or tags.keys().isdisjoint(_NO_PLACES)
