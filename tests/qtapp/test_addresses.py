@@ -17,6 +17,9 @@ def test_a_click_settles_an_address_and_next_months_list_keeps_it(qtbot, window,
     assert len(next(each for each in workspace.map.layers if each.title == "Home").features) == 2
     workspace.tabs.setCurrentWidget(review)
     review.choose_row(0)
+    review.choices.setCurrentRow(1)
+    [marked] = next(layer for layer in workspace.map.layers if "Marked" in layer.title).features
+    assert marked.tip == "High Street 5, Eastham"
     pixel = workspace.map.viewport.to_screen(to_world(review.candidates[1].lonlat))
     qtbot.mouseClick(workspace.map, LEFT, pos=QPoint(*pixel.round().astype(int)))
     window.settle()

@@ -181,6 +181,7 @@ class Workspace(QSplitter):
         )
         for signal in (self.review.candidates_changed, self.tabs.currentChanged):
             signal.connect(self._show_candidates)
+        self.review.choice_changed.connect(self._show_map)
         self.map.clicked.connect(self._click_candidate)
         self.finder.street_found.connect(self._go_to_street)
         for signal in (self.finder.town_found, self.review.area_chosen):
@@ -214,6 +215,8 @@ class Workspace(QSplitter):
         theme = shown.theme
         found = [Feature(line, theme.heat[0]) for line in self._street]
         addresses = [Feature(at[None], theme.alert, title) for title, at in self._addresses]
+        chosen = self.review.chosen if self.tabs.currentWidget() is self.review else None
+        marked = [Feature(chosen.lonlat[None], theme.alert, chosen.title)] if chosen else []
         self.map.show_content(
             map_of(shown.scenario.travel),
             [
@@ -221,6 +224,7 @@ class Workspace(QSplitter):
                 *road_layers(shown.scenario, theme),
                 *layers,
                 Layer("Possible address", "ring", 10, addresses),
+                Layer("Marked in the list", "dot", 5, marked),
                 locked_layer(layers, self.view.locked(), theme),
                 *(
                     [moved_layer(shown.scenario, self._controller.document.solved, theme)]

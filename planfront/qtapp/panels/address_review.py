@@ -47,6 +47,7 @@ class _Doubt:
 
 class AddressReview(QWidget):
     candidates_changed = Signal()
+    choice_changed = Signal()
     area_chosen = Signal(object, float)
     """The middle of the area that an address lies in, and the metres across to show."""
 
@@ -83,6 +84,7 @@ class AddressReview(QWidget):
         self.use_button.clicked.connect(self._use_choice)
         self.accept_button.clicked.connect(self._accept_streets)
         self.choices.itemDoubleClicked.connect(self._use_choice)
+        self.choices.currentRowChanged.connect(self.choice_changed)
         controller.checked.connect(self._refresh)
 
     @property
@@ -90,6 +92,13 @@ class AddressReview(QWidget):
         """The middle of a town is none, since no driver can be sent there."""
         doubt = self.doubts.get(self._address)
         return list(doubt.candidates.values()) if doubt and doubt.quality != "area" else []
+
+    @property
+    def chosen(self) -> Candidate | None:
+        """The candidate that is marked in the list."""
+        candidates = self.candidates
+        row = self.choices.currentRow()
+        return candidates[row] if 0 <= row < len(candidates) else None
 
     @property
     def stops_a_solve(self) -> bool:
@@ -151,9 +160,10 @@ class AddressReview(QWidget):
         self._show_choices()
 
     def _show_choices(self) -> None:
-        self.choices.clear()
-        self.choices.addItems([each.title for each in self.candidates])
-        self.choices.setCurrentRow(0)
+        with QSignalBlocker(self.choices):
+            self.choices.clear()
+            self.choices.addItems([each.title for each in self.candidates])
+            self.choices.setCurrentRow(0)
         self.use_button.setEnabled(bool(self.candidates))
         self._advise()
         self.candidates_changed.emit()
@@ -168,5 +178,5 @@ class AddressReview(QWidget):
             self._advice.setText(_PROBLEMS[doubt.quality][1])
 
     def _use_choice(self) -> None:
-        if self.choices.currentRow() >= 0:
-            self.place(self.candidates[self.choices.currentRow()].lonlat)
+        if chosen := self.chosen:
+            self.place(chosen.lonlat)

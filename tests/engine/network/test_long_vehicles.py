@@ -14,7 +14,7 @@ from planfront.engine.network.travel.directions import directions_sheet
 from planfront.engine.network.travel.geography import Geography
 from planfront.engine.network.travel.travel import Places
 from planfront.engine.network.travel.vehicles import LORRY, VAN
-from tests.cases.maps import grid, lonlat
+from tests.cases.maps import Map, grid, lonlat
 
 
 def table(points, **columns):
@@ -98,3 +98,18 @@ def test_each_shuttle_has_the_roads_of_its_own_class_and_size(tmp_path):
 
     assert metres_to_the_stop(scenario) == [650, 950]
     assert metres_to_the_stop(scenario.with_settings(same_roads=True)) == [950, 950]
+
+
+@pytest.mark.parametrize(("size", "metres"), [(VAN, 200), (LORRY, 1600)])
+def test_a_lorry_goes_round_the_block_where_a_van_swings_into_the_other_carriageway(
+    tmp_path, size, metres
+):
+    town = Map()
+    town.way((0, 0), (500, 0), (600, 8), oneway="yes")
+    town.way((600, 8), (500, 16), (0, 16), (0, 0), oneway="yes")
+    town.way((600, 8), (900, 8), (1100, 8), (1100, 208), (900, 208), (900, 8))
+    inputs = validate(Scenario(JOBS["patrol"], travel=town.read(tmp_path)))[0]
+    ends = np.array([lonlat(500, 0), lonlat(500, 16)])
+    places = Places(["a", "b"], [None, None], ends, np.zeros(2, dtype=bool))
+    travel = Geography(inputs, Profile(size)).travel(Mode.DRIVE, places)
+    assert travel.leg(0, 1).metres == pytest.approx(metres, abs=3)

@@ -9,14 +9,20 @@ import tarfile
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import planfront
+from planfront.engine.checking import planner_for
 from planfront.engine.jobs.listing import JOBS
 from planfront.engine.jobs.shuttle.stops import candidates
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario, Table
+from planfront.engine.network.graph.roads import Traveller
 from planfront.io.project.migrations import format_1
+from tests.cases.maps import lonlat
+from tests.cases.towns import write_two_towns
+from tests.io.read.test_osm_rules import two_ways
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 FIRST = ["shuttle", "shuttle-stops", "patrol", "monitor", "agenda", "rail", "slotting"]
@@ -111,3 +117,25 @@ def test_own_columns_whose_names_have_since_got_a_meaning_stay_unused(job, name,
     stored = Scenario(JOBS[job], {name: Table.of({"id": ["a"], column: ["many"]})})
     cells = format_1.upgraded(Project(stored), rules=1).scenario.tables[name].cells
     assert (column not in cells, cells[f"{column} (not used)"]) == (True, ["many"])
+
+
+def test_a_stored_plan_keeps_the_spot_that_its_address_had_and_a_new_solve_does_not(tmp_path):
+    scenario = planfront.load(write_two_towns(tmp_path))
+    # The last release took the flat for the house.
+    homes = Table.of({"id": ["a"], "address": ["10 Händelstraße #2"]})
+    scenario = scenario.with_table("homes", homes)
+    project = format_1.upgraded(Project(scenario, planfront.solve(scenario, iterations=20)), 2)
+    spots = [planner_for(own).problem.homes.lonlat[0] for own in (project.solved, project.scenario)]
+    assert np.allclose(spots, [lonlat(100, 510), lonlat(300, 510)], atol=2e-5, rtol=0)
+
+
+def test_stored_roads_and_vehicles_keep_their_rules(tmp_path):
+    network = two_ways("access:conditional=no @ (22:00-06:00)").read(tmp_path)
+    for_cars = tuple(rule for rule in network.access_rules if rule.traveller <= Traveller.BUS)
+    vehicles = Table.of({"id": ["a", "b"], "seats": [8, 50]})
+    stored = Scenario(
+        JOBS["shuttle"], {"vehicles": vehicles}, travel=replace(network, access_rules=for_cars)
+    )
+    scenario = format_1.upgraded(Project(stored.with_settings(ferries=True)), 2).scenario
+    assert set(scenario.travel.access_rules) == set(network.access_rules)
+    assert (scenario.settings["same_roads"], scenario.settings["ferry_wait_s"]) == ("yes", "0")

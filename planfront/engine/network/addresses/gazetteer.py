@@ -6,8 +6,9 @@ from functools import cache, cached_property
 
 import numpy as np
 import shapely
+from scipy.spatial.distance import cdist
 
-from planfront.engine.model.arrays import Floats, Ints
+from planfront.engine.model.arrays import Floats
 from planfront.engine.model.values.coordinates import LocalPlane
 from planfront.engine.network.addresses.clusters import groups_of
 from planfront.engine.network.addresses.localities import Localities
@@ -18,6 +19,7 @@ from planfront.engine.network.graph.roads import FERRY, AddressPoints, PointKind
 # Parts of a street that lie farther apart than this are different streets of one name.
 _SAME_STREET_M = 450.0
 _MARK_EVERY_M = 100.0
+_WIDEST_JUNCTION_M = 60.0
 
 
 class Places:
@@ -59,8 +61,15 @@ class Gazetteer:
 
     @cached_property
     def places(self) -> Places:
+        """The named places. A stop that is named after one of them gives way to it."""
         members = (point for point, kind in enumerate(self.points.kind) if kind == PointKind.PLACE)
-        return Places(self.points.name, self.xy, members)
+        places = Places(self.points.name, self.xy, members)
+        stops = set(map(tuple, self.bus_stops.xy.round().tolist()))
+        spots = self.xy.round().tolist()
+        for key in self.bus_stops.points.keys() & places.points.keys():
+            others = [point for point in places.points[key] if tuple(spots[point]) not in stops]
+            places.points[key] = others or places.points[key]
+        return places
 
     @cached_property
     def bus_stops(self) -> Places:
@@ -115,22 +124,16 @@ class Gazetteer:
         }
 
     def crossings(self, key: str, other_key: str) -> Floats:
-        """Give the junctions at which streets of these two names meet."""
-        network = self._network
-        if network is None or key == other_key:
-            return self.xy[:0]
-        arcs, other_arcs = (
-            [arc for link in self._links.get(name, ()) for arc in (2 * link, 2 * link + 1)]
+        """Give the spots at which streets of these two names meet, be it at a roundabout."""
+        ends, other_ends = (
+            np.array([self._marks[link][[0, -1]] for link in self._links.get(name, ())])
             for name in (key, other_key)
         )
-        meets = np.isin(self._arc_tail[arcs], self._arc_tail[other_arcs])
-        lonlat = [network.arc_shape(arc)[0] for arc in np.array(arcs, dtype=int)[meets]]
-        return self.plane.project(np.array(lonlat).reshape(-1, 2))
-
-    @cached_property
-    def _arc_tail(self) -> Ints:
-        assert self._network is not None
-        return self._network.arc_tail
+        if key == other_key or not (len(ends) and len(other_ends)):
+            return self.xy[:0]
+        ends = ends.reshape(-1, 2)
+        away_m = cdist(ends, other_ends.reshape(-1, 2)).min(axis=1)
+        return ends[away_m <= min(away_m.min() + 1, _WIDEST_JUNCTION_M)]
 
     @cached_property
     def _named_lines(self) -> tuple[list[int], shapely.STRtree]:

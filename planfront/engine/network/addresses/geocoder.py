@@ -8,7 +8,6 @@ import re
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,79 +16,28 @@ from planfront.engine.network.addresses.gazetteer import Gazetteer, Places
 from planfront.engine.network.addresses.house_numbers import UNIT, HouseNumber, mapped_numbers
 from planfront.engine.network.addresses.matches import Candidate, Match, offer
 from planfront.engine.network.addresses.names import Likeness, Names
-from planfront.engine.network.addresses.parsing import LONGEST_NAME, Parser, Parts, Sort, has_kind
+from planfront.engine.network.addresses.parsing import Parser, Parts, Sort, has_kind
+from planfront.engine.network.addresses.readings import Address, Reading, longest
 from planfront.engine.network.addresses.spelling import (
-    plain_text,
     spellings,
     spellings_of,
-    texts,
-    words_in,
 )
 from planfront.engine.network.addresses.streets import SAME_HOUSE_M, Half, Spot, Street
 from planfront.engine.network.addresses.vocabulary import (
     CROSSING_WORDS,
     ENGLISH_KINDS,
-    FILLERS,
     NUMBER_FIRST_KINDS,
-    ORDINAL_ENDINGS,
-    TOWN_LABELS,
 )
 from planfront.engine.network.addresses.weighing import best_of, distinct, is_on, weighed
 from planfront.engine.network.graph.roads import PointKind
 from planfront.engine.time.zones import country_of, zone_at
 
-_LONGEST_TEXT = 300
 _SAME_PLACE_M = 250.0
 _DISTINCTIVE_PLACE = 8
 _FLAT_FIRST_COUNTRIES = ("AU", "NZ")
 _SCOTTISH_BORDER_LAT = 55.1
 _BETWEEN_STREETS = re.compile(rf"[ .]*(?:[&/@+]|\b(?:{'|'.join(sorted(CROSSING_WORDS))})\b) *")
 _FINE_POSTCODE = re.compile(r".*[a-z].*|\d{7,}")
-
-
-class _Reading(NamedTuple):
-    """Some words of the address, taken for a name."""
-
-    words: tuple[str, ...]
-    start: int
-    end: int
-    """With `start`: where they stand in the text."""
-    keys: dict[str, Likeness]
-
-
-class _Address:
-    def __init__(self, text: str) -> None:
-        self.text = plain_text(text[:_LONGEST_TEXT])
-        self.words = words_in(self.text)
-        self.texts = texts(self.words)
-        self.has_number = any(map(str.isdecimal, self.texts))
-
-    def spans(self, names: Names, over_commas: bool = False) -> Iterator[tuple[int, int]]:
-        """List the runs of words that could be one of these names."""
-        for first, word in enumerate(self.words):
-            has_letters = False
-            for last in range(first, min(first + LONGEST_NAME, len(self.words))):
-                text = self.texts[last]
-                if self.words[last].part != word.part and not over_commas:
-                    break
-                if not text.isdecimal():
-                    has_letters = has_letters or (len(text) > 1 and not self._is_suffix(last))
-                elif text not in names.words:
-                    break
-                if has_letters and not (self._is_suffix(first) and len(word.text) < 3):
-                    yield first, last + 1
-
-    def _is_suffix(self, position: int) -> bool:
-        """Whether the word is the end of a number, as in 12a or 5th."""
-        if position == 0 or not self.texts[position - 1].isdecimal():
-            return False
-        text = self.texts[position]
-        is_joined = self.text[self.words[position - 1].end : self.words[position].start] in "-"
-        return is_joined and (len(text) == 1 or text in ORDINAL_ENDINGS)
-
-    def reading(self, first: int, end: int, keys: dict[str, Likeness]) -> _Reading:
-        start = self.words[first].start
-        return _Reading(self.texts[first:end], start, self.words[end - 1].end, keys)
 
 
 class Geocoder:
@@ -102,7 +50,7 @@ class Geocoder:
 
     def _find(self, text: str, is_stop: bool = False) -> Match:
         """Look up an address. For a stop, the name of a bus stop counts before any other."""
-        address = _Address(text)
+        address = Address(text)
         seen = list[Candidate]()
         for candidates in self._attempts(address, is_stop):
             seen += candidates
@@ -113,71 +61,39 @@ class Geocoder:
             return self._match(distinct(seen), False)
         return self._area(self._parser.parts("", f",{address.text}", False))
 
-    def _attempts(self, address: _Address, is_stop: bool) -> Iterator[list[Candidate]]:
+    def _attempts(self, address: Address, is_stop: bool) -> Iterator[list[Candidate]]:
         """Give the candidates of each way to read the address, the most literal first."""
         index = self._index
         if is_stop:
-            stops = self._exact(address, index.bus_stops.names, over_commas=True)
+            stops = address.exact(index.bus_stops.names, over_commas=True)
             yield self._at_places(address, stops, index.bus_stops)
-        streets = self._exact(address, index.street_names)
+        streets = address.exact(index.street_names)
         yield self._at_crossings(address, streets)
         on_streets = self._on_streets(address, streets)
         if not any(found.is_sure and found.quality == "house" for found in on_streets):
             # A building says more than the street that it is said to stand in.
             is_named = any(found.is_sure for found in on_streets)
             if not is_named or self._has_further_name(address, streets):
-                places = self._exact(address, index.places.names) if "," in address.text else []
+                places = address.exact(index.places.names) if "," in address.text else []
                 yield self._at_places(address, places, index.places, needs_street=True)
         yield on_streets
-        similar = self._similar(address, index.street_names)
+        similar = address.similar(index.street_names, self._towns)
         yield self._at_crossings(address, streets + similar)
         on_similar = self._on_streets(address, similar)
         if any(found.quality != "street" for found in on_similar):
             yield on_similar
         yield self._by_postcode(address)
-        yield self._at_places(address, self._exact(address, index.places.names), index.places)
+        yield self._at_places(address, address.exact(index.places.names), index.places)
         if is_stop:
-            stops = self._similar(address, index.bus_stops.names)
+            stops = address.similar(index.bus_stops.names, self._towns)
             yield self._at_places(address, stops, index.bus_stops)
         yield on_similar
         if not (on_streets or on_similar or (has_kind(address.texts) and address.has_number)):
-            yield self._at_places(address, self._similar(address, index.places.names), index.places)
+            yield self._at_places(
+                address, address.similar(index.places.names, self._towns), index.places
+            )
 
-    def _exact(self, address: _Address, names: Names, over_commas: bool = False) -> list[_Reading]:
-        return [
-            address.reading(first, end, dict.fromkeys(sorted(keys), Likeness()))
-            for first, end in address.spans(names, over_commas)
-            if (keys := names.exact(address.texts[first:end]))
-        ]
-
-    def _similar(self, address: _Address, names: Names) -> list[_Reading]:
-        """Find names with slips, among the runs of words that begin and end as a name would."""
-        words = address.words
-        edges = {0, len(words)}
-        towns = set()
-        for first, end in address.spans(self._towns):
-            if self._towns.exact(address.texts[first:end]):
-                towns.add((first, end))
-                edges |= {first, end}
-        for position, word in enumerate(words):
-            is_minor = word.text in FILLERS or word.text in CROSSING_WORDS or len(word.text) == 1
-            if is_minor or word.text.isdecimal() or word.text in TOWN_LABELS:
-                edges |= {position, position + 1}
-            elif has_kind((word.text,)):
-                edges.add(position + 1)
-            if position and address.text[words[position - 1].end : word.start].strip(" .-"):
-                edges.add(position)
-            elif address.texts[position + 1 : position + 2] and len(word.text) == 2:
-                edges.add(position)  # It may begin a postcode, or be a state.
-        found = []
-        for first, end in address.spans(names):
-            span = address.texts[first:end]
-            is_whole = first in edges and end in edges and (first, end) not in towns
-            if is_whole and not names.exact(span) and (keys := names.similar(span)):
-                found.append(address.reading(first, end, dict(sorted(keys.items()))))
-        return found
-
-    def _parts(self, address: _Address, reading: _Reading) -> Parts:
+    def _parts(self, address: Address, reading: Reading) -> Parts:
         number_leads = not NUMBER_FIRST_KINDS.isdisjoint(self._kinds(reading.words))
         text = address.text
         return self._parser.parts(text[: reading.start], text[reading.end :], number_leads)
@@ -185,14 +101,14 @@ class Geocoder:
     def _kinds(self, words: tuple[str, ...]) -> tuple[str, ...]:
         return _kinds(words, self._index.street_names)
 
-    def _has_further_name(self, address: _Address, readings: list[_Reading]) -> bool:
+    def _has_further_name(self, address: Address, readings: list[Reading]) -> bool:
         parses = (self._parts(address, reading) for reading in readings)
         mentions = (mention for parts in parses for mention in parts.before + parts.after)
         return any(mention.sort is not Sort.TOWN for mention in mentions)
 
-    def _on_streets(self, address: _Address, readings: list[_Reading]) -> list[Candidate]:
+    def _on_streets(self, address: Address, readings: list[Reading]) -> list[Candidate]:
         found = []
-        for reading in _longest(readings):
+        for reading in longest(readings):
             parts = self._parts(address, reading)
             if self._towns.exact(reading.words):
                 # A village's name is a street only if the number has no other name to go with.
@@ -246,7 +162,7 @@ class Geocoder:
     def _country(self) -> str | None:
         return country_of(zone_at(self._index.lonlat))
 
-    def _at_crossings(self, address: _Address, readings: list[_Reading]) -> list[Candidate]:
+    def _at_crossings(self, address: Address, readings: list[Reading]) -> list[Candidate]:
         found = []
         for one, other in product(readings, repeat=2) if len(readings) > 1 else ():
             if not _BETWEEN_STREETS.fullmatch(address.text, one.end, other.start):
@@ -266,15 +182,15 @@ class Geocoder:
 
     def _at_places(
         self,
-        address: _Address,
-        readings: list[_Reading],
+        address: Address,
+        readings: list[Reading],
         places: Places,
         needs_street: bool = False,
     ) -> list[Candidate]:
         index = self._index
         are_stops = places is not index.places
         found = []
-        for reading in _longest(readings):
+        for reading in longest(readings):
             if UNIT.fullmatch(address.text, reading.start, reading.end):
                 continue
             parts = self._parts(address, reading)
@@ -326,7 +242,7 @@ class Geocoder:
             if any(number.key in wanted for number in mapped_numbers(texts[point]))
         ]
 
-    def _by_postcode(self, address: _Address) -> list[Candidate]:
+    def _by_postcode(self, address: Address) -> list[Candidate]:
         """Find a house by its postcode and number, where a postcode is as small as a street."""
         index = self._index
         rest = self._parser.without_postcode(address.text)
@@ -385,17 +301,3 @@ def _as_typed(rivals: list[Candidate], text: str) -> list[Candidate]:
         return rivals
     keys = {spellings_of(found.street.name).key for found in rivals if found.street}
     return alike if len(keys) == 1 else rivals
-
-
-def _longest(readings: list[_Reading]) -> list[_Reading]:
-    """Drop each reading that lies within a longer one of words alone, which fits as well."""
-
-    def covers(longer: _Reading, reading: _Reading) -> bool:
-        if longer is reading or longer.start > reading.start or longer.end < reading.end:
-            return False
-        is_as_good = min(longer.keys.values()) <= min(reading.keys.values())
-        return is_as_good and all(len(word) > 1 and word.isalpha() for word in longer.words)
-
-    return [
-        reading for reading in readings if not any(covers(other, reading) for other in readings)
-    ]

@@ -11,12 +11,14 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from planfront.engine.model.arrays import Flags, Floats, Ints
+from planfront.engine.model.values.coordinates import bearing_and_metres
 from planfront.engine.network.graph.access_rules import ferry_links
 from planfront.engine.network.graph.roads import (
     ACCESS_ONLY,
     BACKWARD,
     FORWARD,
     PRIVATE,
+    ROUNDABOUT,
     Mode,
     RoadNetwork,
     either_way,
@@ -24,9 +26,10 @@ from planfront.engine.network.graph.roads import (
 
 U_TURN_S = 45.0
 LONG_VEHICLE_U_TURN_S = 120.0
+_HAIRPIN_DEG = 25.0
 # The rest only steer the choice of path, and are never reported as time.
 _JUNCTION_U_TURN_DISLIKE_S = 240.0
-_LONG_VEHICLE_U_TURN_DISLIKE_S = 300.0
+_LONG_VEHICLE_U_TURN_DISLIKE_S = 1200.0
 _ACCESS_ONLY_DISLIKE = 3.0
 _ACCESS_ONLY_ENTRY = {Mode.DRIVE: 1800.0, Mode.BIKE: 300.0, Mode.WALK: 400.0}
 _PRIVATE_ENTRY = {Mode.DRIVE: 900.0, Mode.BIKE: 600.0, Mode.WALK: 1000.0}
@@ -83,11 +86,12 @@ def build_graph(
     private = np.repeat(network.access[:, mode] & PRIVATE, 2) > 0
     weight += _PRIVATE_ENTRY[mode] * (private[after] & ~private[before])
     if mode is Mode.DRIVE and network.is_map:
-        u_turn = after == before ^ 1
-        turn_s[u_turn] = LONG_VEHICLE_U_TURN_S if avoids_turning else U_TURN_S
-        weight += turn_s + _u_turn_dislike(network, usable, access_only, before, after)
+        turn_s[after == before ^ 1] = U_TURN_S
         if avoids_turning:
+            u_turn = _doubles_back(network, before, after)
+            turn_s[u_turn] = LONG_VEHICLE_U_TURN_S
             weight[u_turn] += _LONG_VEHICLE_U_TURN_DISLIKE_S
+        weight += turn_s + _u_turn_dislike(network, usable, access_only, before, after)
     if ferry_wait_s and len(ferries := ferry_links(network)):
         boards = np.isin(after // 2, ferries) & ~np.isin(before // 2, ferries)
         turn_s[boards] += ferry_wait_s
@@ -152,6 +156,17 @@ def _every_turn(network: RoadNetwork, usable: Flags) -> tuple[Ints, Ints]:
     exits = leaving[head]
     offset = np.arange(exits.sum()) - np.repeat(np.cumsum(exits) - exits, exits)
     return np.repeat(arcs, exits), arcs[order][np.repeat(first, exits) + offset]
+
+
+def _doubles_back(network: RoadNetwork, before: Ints, after: Ints) -> Flags:
+    """Flag the turns back along a road, and those as tight, as into its other carriageway."""
+    starts = network.shape_start
+    node = np.column_stack([starts[:-1], starts[1:] - 1]).ravel()
+    inward = node + np.tile([1, -1], len(starts) - 1)
+    bearing = bearing_and_metres(network.shape[node], network.shape[inward])[0]
+    between = np.abs((bearing[after] - bearing[before ^ 1] + 180) % 360 - 180)
+    is_ring = np.repeat(network.access[:, Mode.DRIVE] & ROUNDABOUT, 2) > 0
+    return (after == before ^ 1) | ((between < _HAIRPIN_DEG) & ~is_ring[before] & ~is_ring[after])
 
 
 def _u_turn_dislike(
