@@ -105,7 +105,7 @@ def off_m(match, point):
         ("Alder Street", "226 1/2", "226½ Alder St | 226 1/2 Alder St"),
         ("Alder Street", "Unit 7", "Unit 7, Alder Street"),
         ("Alder Street", "70-74", "72 Alder St | 70 - 74 Alder St | 70–74 Alder St"),
-        ("Lindengasse", "48", "Lindengasse 48, Stiege 2, Tür 7 | Lindengasse 48 Top 5"),
+        ("Lindengasse", "48", "Lindengasse 48, Stiege 2, Tür 7 | Lindengasse 48 Top 5 in Westham"),
         ("Lindengasse", "48", "Lindengasse 48/2/7 | Lindeng. 48/5 | Lindengasse 48, 3. OG links"),
         ("Lindengasse", "48", "A-11111 Westham, Lindengasse 48 | Lindengasse 48 11111 Westham"),
         ("Rue des Tilleuls", "12 bis", "12 bis rue des Tilleuls | 12bis, r. Tilleuls"),

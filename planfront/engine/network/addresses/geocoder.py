@@ -88,7 +88,7 @@ class Geocoder:
             stops = address.similar(index.bus_stops.names, self._towns)
             yield self._at_places(address, stops, index.bus_stops)
         yield on_similar
-        if not (on_streets or on_similar or (has_kind(address.texts) and address.has_number)):
+        if not (on_streets or on_similar or address.has_number):
             yield self._at_places(
                 address, address.similar(index.places.names, self._towns), index.places
             )

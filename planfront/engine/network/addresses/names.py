@@ -1,6 +1,7 @@
 """Names that can be looked up as they are written, or with a slip or an omission."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -43,7 +44,7 @@ class Names:
         self._by_writing = defaultdict[str, set[str]](set)
         self._by_text = defaultdict[str, list[tuple[str, Spelling]]](list)
         self._by_stem = defaultdict[str, list[tuple[str, Spelling]]](list)
-        self._stems: list[str] = []
+        self._stems_of_length = defaultdict[int, list[str]](list)
         self._of_length = defaultdict[int, list[str]](list)
         self.exact = lru_cache(_REMEMBERED)(self._exact)
         self.similar = lru_cache(_REMEMBERED)(self._similar)
@@ -61,7 +62,7 @@ class Names:
                     spelling.numbers, spelling.directions, spelling.stems, spelling.kinds
                 )
                 if (stem := "".join(spelling.stems)) not in self._by_stem:
-                    self._stems.append(stem)
+                    self._stems_of_length[len(stem)].append(stem)
                 self._by_stem[stem].append((key, spelling))
                 self._list({spelling.full, spelling.key}, key, spelling)
         return key
@@ -102,10 +103,8 @@ class Names:
         stem = "".join(typed.stems)
         found = self._lacking(typed, stem, 0) if stem or typed.numbers else []
         if not (found or typed.kinds) and len(stem) >= _DISTINCTIVE_LETTERS:
-            near = process.extract(
-                stem, self._stems, scorer=OSA.distance, score_cutoff=1, limit=_MOST_RIVALS
-            )
-            found = [name for other, _, _ in near for name in self._lacking(typed, other, 1)]
+            for other, _ in _within(stem, self._stems_of_length, 1):
+                found += self._lacking(typed, other, 1)
         return found
 
     def _lacking(self, typed: Spelling, stem: str, slips: int) -> list[tuple[str, Likeness]]:
@@ -131,19 +130,12 @@ class Names:
         most = 2 if sum(map(len, typed.stems)) >= _LETTERS_FOR_TWO_SLIPS else 1
         found = []
         for text in {written, typed.full, typed.key}:
-            for length in range(len(text) - most, len(text) + most + 1):
-                for other, slips, _ in process.extract(
-                    text,
-                    self._of_length.get(length, ()),
-                    scorer=OSA.distance,
-                    score_cutoff=most,
-                    limit=_MOST_RIVALS,
-                ):
-                    found += [
-                        (key, Likeness(max(slips, 1), slips > 1 or self._is_weak(typed, name)))
-                        for key, name in self._by_text[other]
-                        if not _is_another(typed, name)
-                    ]
+            for other, slips in _within(text, self._of_length, most):
+                found += [
+                    (key, Likeness(max(slips, 1), slips > 1 or self._is_weak(typed, name)))
+                    for key, name in self._by_text[other]
+                    if not _is_another(typed, name)
+                ]
         return found
 
     def _is_weak(self, typed: Spelling, name: Spelling) -> bool:
@@ -156,6 +148,16 @@ class Names:
         is_short &= len(name.stems) == 1
         is_long = sum(map(len, name.stems)) > 2 * _LETTERS_FOR_TWO_SLIPS
         return is_short or (changed[0] in self.words and len(changed[0]) > 2 and not is_long)
+
+
+def _within(text: str, by_length: dict[int, list[str]], most: int) -> Iterator[tuple[str, int]]:
+    """Find the texts that are at most so many slips away, each with its number of slips."""
+    for length in range(len(text) - most, len(text) + most + 1):
+        others = by_length.get(length, ())
+        near = process.extract(
+            text, others, scorer=OSA.distance, score_cutoff=most, limit=_MOST_RIVALS
+        )
+        yield from ((other, slips) for other, slips, _ in near)
 
 
 def _is_another(typed: Spelling, name: Spelling) -> bool:

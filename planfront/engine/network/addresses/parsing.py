@@ -291,8 +291,9 @@ def _has_stray(
         return True
     next_word = re.match(r"[ .-]*([^\W\d]+)", right)
     if next_word and not (after and after[0].is_first):
-        is_harmless = next_word[1] in FILLERS or next_word[1] in countries()
-        if len(next_word[1]) < 3 or not is_harmless:
+        word = next_word[1]
+        is_filler = word in FILLERS and (len(word) > 2 or word == "in")
+        if not (is_filler or postcode_key(right.partition(",")[0]) in countries()):
             return True
     if re.search(r"[^\W\d][ .-]*$", left) and not (before and before[-1].is_last):
         return not _say_nothing(texts(words_in(left.rpartition(",")[2])[-1:])) or len(left) < 4

@@ -125,7 +125,7 @@ FILLERS = (
     | _words(
         """ground first second third basement rear front upstairs downstairs left right eg dg ug
         links rechts mitte li re hinterhaus vorderhaus hh vh erdgeschoss rdc gauche droite esq dto
-        dcha izq izda bajo hs th tv mf cedex corner cnr of ecke esquina angle near"""
+        dcha izq izda bajo hs th tv mf cedex corner cnr of ecke esquina angle near in im te en em"""
     )
 )
 """Words that can stand in an address without saying where it is."""
