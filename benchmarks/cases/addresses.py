@@ -121,7 +121,7 @@ def _typed(name: str, points: AddressPoints, house: int, draw: random.Random) ->
     if draw.random() < _SLIP_SHARE:
         street = _with_slip(street, draw)
     postcode = points.postcode[house]
-    town = points.town[house]
+    town = points.town[house] or {"Moscow": "Москва"}.get(name, name)
     if draw.random() < 0.25:
         text = address_text("", street, number, postcode, town)
     else:
