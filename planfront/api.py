@@ -17,10 +17,9 @@ from planfront.engine.model.faults import Fault as Fault
 from planfront.engine.model.faults import InfeasibleError as InfeasibleError
 from planfront.engine.model.faults import InputError as InputError
 from planfront.engine.model.faults import PlanfrontError as PlanfrontError
-from planfront.engine.model.faults import counted, refuse
+from planfront.engine.model.faults import refuse
 from planfront.engine.model.plans import Alternative as Alternative
 from planfront.engine.model.plans import Evaluation as Evaluation
-from planfront.engine.model.plans import Plan
 from planfront.engine.model.plans import Result as Result
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario as AnyScenario
@@ -221,7 +220,12 @@ def export(
 
 
 def export_numbered(
-    scenario: AnyScenario, result: Result, number: int | str, form: str, out: Path, options: ExportOptions
+    scenario: AnyScenario,
+    result: Result,
+    number: int | str,
+    form: str,
+    out: Path,
+    options: ExportOptions,
 ) -> Exported:
     result, sheets = _described(scenario, result, number)
     return export_plan(scenario, result, number, sheets, form, out, options)
@@ -307,7 +311,9 @@ def write_example(job: str, folder: AnyPath) -> Path:
     return examples.write_example(job, Path(folder))
 
 
-def _described(scenario: AnyScenario, result: Result, number: int | str) -> tuple[Result, list[Sheet]]:
+def _described(
+    scenario: AnyScenario, result: Result, number: int | str
+) -> tuple[Result, list[Sheet]]:
     """A plan's sheets. If today's rules score it differently, the result loses its proofs."""
     chosen = result.numbered(number)
     planner = checking.planner_for(scenario)

@@ -101,7 +101,9 @@ def build_parser() -> ArgumentParser:
     export.add_argument(
         "folder", type=Path, metavar="DIR", help="a result folder or a solved project"
     )
-    export.add_argument("--plan", type=int, required=True, metavar="N", help="counted from 1")
+    export.add_argument(
+        "--plan", type=_plan, required=True, metavar="N", help="counted from 1, or partial"
+    )
     export.add_argument("--format", required=True, metavar="F", help=", ".join(FORMATS))
     export.add_argument(
         "--out", type=Path, required=True, metavar="PATH", help="a file, or a folder for several"
@@ -218,3 +220,9 @@ def _jobs_help() -> str:
             *(f"  --set {setting}" for setting in settings),
         ]
     return "\n".join(lines)
+
+
+def _plan(text: str) -> int | str:
+    if text != "partial" and not text.lstrip("-").isdecimal():
+        raise argparse.ArgumentTypeError(f"'{text}' is neither a plan's number nor partial")
+    return text if text == "partial" else int(text)

@@ -3,16 +3,15 @@
 from typing import Any
 
 from planfront.engine.model.editing.changes import changes_sheet
+from planfront.engine.model.faults import listing
 from planfront.engine.model.job import Job
 from planfront.engine.model.planner import Planner
-from planfront.engine.model.plans import Plan
+from planfront.engine.model.plans import PARTIAL, Plan
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.report.own_columns import with_own_columns
 from planfront.engine.report.sheets import Sheet, with_warning
 from planfront.engine.report.wording import with_unit
 from planfront.engine.solving import holds
-from planfront.engine.model.plans import PARTIAL
-from planfront.engine.model.faults import listing
 
 STRAIGHT_LINES = (
     "This is no timetable. The plan was made with no map, so its times and distances come from "

@@ -21,14 +21,13 @@ from planfront.engine.model.faults import (
 )
 from planfront.engine.model.job import Job
 from planfront.engine.model.planner import Planner
-from planfront.engine.model.plans import Evaluation, Plan, Result, change_pct
+from planfront.engine.model.plans import PARTIAL, Evaluation, Plan, Result, change_pct
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.network.travel.travel import CancelledError
 from planfront.engine.pareto.archive import TOLERANCE, Archive
 from planfront.engine.pareto.indicators import supported
 from planfront.engine.report.choices import minimised
 from planfront.engine.report.sheets import Sheet
-from planfront.engine.model.plans import PARTIAL
 
 PREPARING = "Preparing the solver (up to a minute the first time)"
 _MOST_TOLD = 20

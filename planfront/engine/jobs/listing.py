@@ -3,6 +3,7 @@
 from importlib.metadata import entry_points
 
 from planfront.engine.jobs.agenda.job import AGENDA
+from planfront.engine.jobs.delivery.job import DELIVERY
 from planfront.engine.jobs.monitor.job import MONITOR
 from planfront.engine.jobs.patrol.job import PATROL
 from planfront.engine.jobs.rail.job import RAIL
@@ -10,7 +11,6 @@ from planfront.engine.jobs.shuttle.job import SHUTTLE
 from planfront.engine.jobs.slotting.job import SLOTTING
 from planfront.engine.model.faults import refuse, suggest
 from planfront.engine.model.job import Job, Listing
-from planfront.engine.jobs.delivery.job import DELIVERY
 
 _JOBS = "planfront.engine.jobs"
 _ROUNDS = "planfront.engine.rounds"
@@ -36,7 +36,11 @@ _BUILT_IN = (
         f"{_JOBS}.patrol.planner:PatrolPlanner",
         handouts=f"{_JOBS}.patrol.output.handouts:handouts",
     ),
-    Listing(DELIVERY, f"{_JOBS}.delivery.planner:DeliveryPlanner", handouts=f"{_ROUNDS}.output.handouts:handouts"),
+    Listing(
+        DELIVERY,
+        f"{_JOBS}.delivery.planner:DeliveryPlanner",
+        handouts=f"{_ROUNDS}.output.handouts:handouts",
+    ),
     Listing(
         RAIL, f"{_JOBS}.rail.planner:RailPlanner", handouts=f"{_JOBS}.rail.output.handouts:handouts"
     ),

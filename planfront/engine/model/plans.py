@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
+
 from planfront.engine.model.faults import counted, refuse
 
 Plan = dict[str, Any]

@@ -1,6 +1,7 @@
 """Output tables: what the app shows of a plan, and what is exported."""
 
 import math
+from collections import defaultdict
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -9,7 +10,6 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from planfront.engine.model.arrays import Floats
-from collections import defaultdict
 
 Cell = str | int | float | None
 MappedRow = tuple[tuple[Cell, ...], Floats]

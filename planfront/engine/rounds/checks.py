@@ -70,7 +70,9 @@ def hindrance(problem: Problem, reach: Reach, number: int, period: int) -> Hindr
             return Hindrance(column, cause, "Check the spelling, or add such a vehicle.")
         case Obstacle.NO_WAY:
             cause = f"{what} cannot be both reached from the depot and left again{on_day}."
-            return Hindrance("", cause, "Check the closures and one-way streets round it, or remove it.")
+            return Hindrance(
+                "", cause, "Check the closures and one-way streets round it, or remove it."
+            )
         case Obstacle.LOAD:
             capacities = np.max([kind.capacity for kind in able], axis=0)
             kind = int((np.maximum(item.demand, item.collect) - capacities).argmax())
@@ -81,24 +83,34 @@ def hindrance(problem: Problem, reach: Reach, number: int, period: int) -> Hindr
             is_alone = max(item.demand[kind], item.collect[kind]) > capacities[kind]
             cause = f"{what} {has}, and capacity is {most}."
             cause = cause if is_alone else f"No one vehicle has room for all the loads of {what}."
-            return Hindrance("demand" if is_demand else "collect", cause, "Raise the capacity, or split it.")
+            return Hindrance(
+                "demand" if is_demand else "collect", cause, "Raise the capacity, or split it."
+            )
         case Obstacle.TOO_FAR:
             least_m = min(trip.metres[number] for trip in trips)
             cause = f"{what} alone takes {least_m / 1000:,.1f} km of driving."
             return Hindrance("", cause, f"Raise max_km to {math.ceil(least_m / 1000):,}.")
         case Obstacle.TOO_LONG:
-            least_s = item.service_s + min(trip.out_s[number] + trip.back_s[number] for trip in trips)
+            least_s = item.service_s + min(
+                trip.out_s[number] + trip.back_s[number] for trip in trips
+            )
             cause = f"{what} alone takes {with_unit(least_s, 's')} from the depot and back."
-            enough = f"{math.ceil(least_s / 60)} min" if least_s > 600 else f"{math.ceil(least_s)} s"
+            enough = (
+                f"{math.ceil(least_s / 60)} min" if least_s > 600 else f"{math.ceil(least_s)} s"
+            )
             return Hindrance("", cause, f"Raise max_route_s to {enough}.")
         case Obstacle.CLOSED:
             due = {period for pattern in problem.patterns[number] for period in pattern}
             days = problem.days.pattern_text({day for day in due if problem.windows[number][day]})
             example = f", such as {days}" if days and len(problem.patterns[number]) == 1 else ""
             cause = f"{what} is closed, or not open long enough for its service ({day})."
-            return Hindrance("opening_hours", cause, f"Give it visit days on which it is open{example}.")
+            return Hindrance(
+                "opening_hours", cause, f"Give it visit days on which it is open{example}."
+            )
     cause = f"No vehicle can serve {what} within its hours and be back in time ({day})."
-    return Hindrance("", cause, "Widen its hours or a vehicle's, or add a vehicle that is large enough.")
+    return Hindrance(
+        "", cause, "Widen its hours or a vehicle's, or add a vehicle that is large enough."
+    )
 
 
 def _fleet_warnings(problem: Problem) -> Iterator[Fault]:
@@ -108,7 +120,9 @@ def _fleet_warnings(problem: Problem) -> Iterator[Fault]:
             cause = "The vehicle's hours lie outside those of the depot, so it cannot be used."
             yield problem.tables[table].fault(row, "", cause, "Correct them.", "warning")
         if kind.rest is not None and kind.rest.is_at_depot and not kind.reloads:
-            cause = "It may not call at the depot for its break, so it gets only part of a day's work."
+            cause = (
+                "It may not call at the depot for its break, so it gets only part of a day's work."
+            )
             yield problem.tables[table].fault(row, "reloads", cause, "Set reloads to 1.", "warning")
 
 
@@ -124,7 +138,9 @@ def _holiday_warnings(problem: Problem) -> Iterator[Fault]:
         days = listing(map(problem.days.name, periods))
         names = listing(f"'{sites['id'][row]}'" for row in fewer)
         cause = f"These sites are closed for a holiday ({days}), and get no visit then: {names}."
-        yield sites.fault(fewer[0], "opening_hours", cause, "Or else change their hours.", "warning")
+        yield sites.fault(
+            fewer[0], "opening_hours", cause, "Or else change their hours.", "warning"
+        )
 
 
 def _too_much_work(problem: Problem) -> Iterator[Fault]:
@@ -146,20 +162,26 @@ def _too_much_work(problem: Problem) -> Iterator[Fault]:
             text = problem.loads.text(number, round(total, 6))
             if problem.has_fleet and total > carried + _SLACK:
                 fleet_text = problem.loads.text(number, carried)
-                cause = f"A period has a {word} of {text} or more, and the fleet carries {fleet_text}."
+                cause = (
+                    f"A period has a {word} of {text} or more, and the fleet carries {fleet_text}."
+                )
                 remedy = "Add a vehicle, or allow reloads."
                 yield problem.tables["fleet"].fault(None, "", cause, remedy, "infeasible")
                 return
             if 0 < (largest := max(capacities)) < math.inf:
                 over_half = np.count_nonzero(2 * amounts[shares == 1, number] > largest + _SLACK)
                 trips = max(over_half, math.ceil(total / largest - _SLACK))
-                needs.append((math.ceil(trips / most_trips), f"A {word} of {text} in all", "capacity"))
+                needs.append(
+                    (math.ceil(trips / most_trips), f"A {word} of {text} in all", "capacity")
+                )
     service_s = shares @ [item.service_s for item in items]
     if (longest_s := max(kind.max_route_s for kind in problem.fleet)) > 0:
         least = math.ceil(service_s / longest_s - _SLACK)
         needs.append((least, f"Service of {with_unit(service_s, 's')} in all", "max_route_s"))
     for least, what, setting in needs:
         if least > problem.vehicles:
-            cause = f"{what} needs at least {least} vehicles, and the fleet has {problem.vehicles:.0f}."
+            cause = (
+                f"{what} needs at least {least} vehicles, and the fleet has {problem.vehicles:.0f}."
+            )
             more = "Add a vehicle, or raise" if problem.has_fleet else "Raise vehicles or"
             yield Fault(cause, f"{more} {setting}.", level="infeasible")

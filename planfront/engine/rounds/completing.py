@@ -87,7 +87,11 @@ def _is_step(step: Mapping[str, Any], has_links: bool) -> bool:
         return has_links and "to" in step and "at_s" not in step
     if not _is_number(step.get("heading", 0)) or not _is_list_of(step.get("aboard", []), str):
         return False
-    return "site" in step or ("depot" in step and "break_s" not in step) or _is_number(step.get("break_s"))
+    return (
+        "site" in step
+        or ("depot" in step and "break_s" not in step)
+        or _is_number(step.get("break_s"))
+    )
 
 
 def _is_list_of(value: object, kind: type) -> bool:

@@ -134,7 +134,9 @@ def working_periods(fleet: TableValues, row: int, days: Days) -> frozenset[int]:
         if isinstance(choices, Frequency):
             raise BadValueError("This does not say which days.", "Name them, as in Mo-Fr.")
         known = (choice._replace(periods=_within(choice.periods, days)) for choice in choices)
-        return frozenset().union(*(_periods_of(choice, days) for choice in known if any(choice[1:])))
+        return frozenset().union(
+            *(_periods_of(choice, days) for choice in known if any(choice[1:]))
+        )
     except BadValueError as error:
         raise InputError(fleet.fault(row, "days", *error.args)) from None
 

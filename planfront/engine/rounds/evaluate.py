@@ -63,7 +63,9 @@ class Evaluator(ABC):
         shortfalls, wrong = self.attendance(routes)
         undone = [text for shortfall in shortfalls for text in self._undone(shortfall, routes)]
         broken += [*wrong, *undone, *(text for _, text in self.crowded(routes))]
-        prizes = [problem.items[lack.item].prize or 0.0 for lack in shortfalls if not lack.is_served]
+        prizes = [
+            problem.items[lack.item].prize or 0.0 for lack in shortfalls if not lack.is_served
+        ]
         cost = math.fsum([*prizes, *(route.cost for route in routes)])
         objectives = {"cost": tidy(cost), **self._second_objective(routes, plan)}
         details = {"cost_unit": COST_UNITS[problem.cost]}
@@ -86,8 +88,8 @@ class Evaluator(ABC):
         problem = self.problem
         visits = defaultdict[int, list[int]](list)
         for route in routes:
-            for item in route.served:
-                visits[item].append(route.period - 1)
+            for served in route.served:
+                visits[served].append(route.period - 1)
         over = {period for period in range(problem.periods) if problem.is_over(period)}
         shortfalls = []
         wrong = list[str]()
@@ -133,7 +135,13 @@ class Evaluator(ABC):
         item = problem.items[shortfall.item]
         if shortfall.is_allowed:
             return
-        served = [route.period for route in routes if shortfall.is_served for other in route.served if other == shortfall.item]
+        served = [
+            route.period
+            for route in routes
+            if shortfall.is_served
+            for other in route.served
+            if other == shortfall.item
+        ]
         if problem.patterns[shortfall.item] == [tuple(range(problem.periods))]:
             for period in shortfall.periods:
                 times = counted(served.count(period + 1), "time")
@@ -149,7 +157,9 @@ class Evaluator(ABC):
             return
         for item, visits in self._visit_times(routes).items():
             now_s = problem.now_s
-            due = [visit for visit in visits if visit[0] >= len(now_s) or visit[1] >= now_s[visit[0]]]
+            due = [
+                visit for visit in visits if visit[0] >= len(now_s) or visit[1] >= now_s[visit[0]]
+            ]
             # Two visits that have both been made can no longer be moved apart.
             gaps = [(self._least_gap_s(item, due, visits), problem.spreads_s[item])]
             gaps += [
@@ -182,7 +192,7 @@ class Evaluator(ABC):
     def _least_gap_s(
         self, item: int, some: list[tuple[int, float]], visits: list[tuple[int, float]]
     ) -> float:
-        """Give the least gap on the clock between one of `some` and any other of a site's visits."""
+        """Give the least gap on the clock between one of `some` and another of a site's visits."""
         least_s = math.inf
         for visit in some:
             others = [other[1] for other in visits if other is not visit]

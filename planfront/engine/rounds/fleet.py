@@ -6,7 +6,9 @@ from collections.abc import Iterable
 from datetime import datetime, time
 from typing import Any, NamedTuple, cast
 
-from planfront.engine.model.faults import InputError, listing, refuse, suggest
+import numpy as np
+
+from planfront.engine.model.faults import Fault, InputError, listing, refuse, suggest
 from planfront.engine.model.fields import AUTO
 from planfront.engine.model.records import TableValues
 from planfront.engine.model.validation import Inputs
@@ -19,10 +21,13 @@ from planfront.engine.rounds.tables import AT_DEPOT, NO_DEPOT
 from planfront.engine.time.clock import DAY_S, HOUR_S, since_midnight_s
 from planfront.engine.time.spans import span_s
 
+USUAL_SPEED = 8.0
+"""In metres a second."""
 _MOST_ALIKE = 5000
 _MOST_PERIODS = 366
 _USUAL_START_S = 8 * HOUR_S
 _OPEN_SHIFT_S = 12 * HOUR_S
+_USUAL_ROUTE_M = 50_000
 _PRICES = ("fixed_cost", "cost_per_km", "cost_per_h")
 
 
@@ -111,6 +116,13 @@ class Fleet:
             return MONEY if has_prices else DISTANCE
         return cost
 
+    def cost_unit(self) -> float:
+        """Money is searched in units of what a metre usually costs."""
+        if self.cost != MONEY:
+            return 1.0
+        per_route, per_m, _, per_s = np.mean([kind.rates for kind in self.kinds], axis=0)
+        return float(per_m + per_s / USUAL_SPEED or per_route / _USUAL_ROUTE_M or 1.0)
+
     def _rates(self, row: int | None) -> Rates:
         if self.cost != MONEY or row is None:
             return Rates(per_driving_s=1.0) if self.cost == TIME else Rates(per_m=1.0)
@@ -153,7 +165,7 @@ class Fleet:
         capacities = self.loads.amounts(table, "capacity", math.inf)
         profiles = profiles_of(table, self._size)
         kinds = []
-        faults = []
+        faults = list[Fault]()
         for row in range(len(table)):
             try:
                 kinds.append(self._kind(row, capacities[row], profiles[row]))
@@ -177,7 +189,9 @@ class Fleet:
             depot=depot,
             end_depot=end_depot,
             capacity=capacity,
-            max_route_s=_limit(self._settings["max_route_s"] if max_route_s is None else max_route_s),
+            max_route_s=_limit(
+                self._settings["max_route_s"] if max_route_s is None else max_route_s
+            ),
             start_s=start_s,
             end_s=end_s,
             periods=working_periods(self._table, row, self.days),

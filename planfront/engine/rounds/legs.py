@@ -44,7 +44,9 @@ class Legs:
         poses = range(self.ways * place, self.ways * (place + 1))
         if self.ways == 1 or heading is None or self.heading(variant, poses[0]) == NO_HEADING:
             return poses[0]
-        return min(poses, key=lambda pose: abs((self.heading(variant, pose) - heading + 180) % 360 - 180))
+        return min(
+            poses, key=lambda pose: abs((self.heading(variant, pose) - heading + 180) % 360 - 180)
+        )
 
     def along(self, variant: int, origins: Ints, targets: Ints) -> tuple[Floats, Floats]:
         """Metres and seconds from each origin to the target beside it."""

@@ -82,7 +82,9 @@ def _check_ready(problem: Problem, route: Route, loading: Event, events: list[Ev
         ready_s = problem.ready_s(event.place, route.period - 1) if event.act is Act.SERVE else 0
         if leaves_s < ready_s - CLOCK_SLACK_S and event.act is Act.SERVE:
             site = problem.items[event.place]
-            text = f"It leaves before the goods for {site} are ready, at {route.clock.text(ready_s)}."
+            text = (
+                f"It leaves before the goods for {site} are ready, at {route.clock.text(ready_s)}."
+            )
             route.breaks(Rule.TOO_EARLY, text, ready_s - leaves_s)
 
 

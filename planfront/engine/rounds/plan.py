@@ -18,6 +18,8 @@ class Step(TypedDict, total=False):
     site: str
     heading: int
     """The compass bearing in which a vehicle that cannot turn round faces at the site."""
+    within: tuple[float, float]
+    """Only until a route is timed: the part of its site's hours that a search has chosen."""
     failed: bool
     """The vehicle was at the site, and could not serve it."""
     break_s: float

@@ -10,6 +10,7 @@ from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.editing.adjusting import Transfer
 from planfront.engine.model.editing.changes import Change
 from planfront.engine.model.faults import Fault
+from planfront.engine.model.job import LEAST_CHANGE
 from planfront.engine.model.planner import Planner
 from planfront.engine.model.plans import Evaluation, Front
 from planfront.engine.pareto.replanning import with_changes_counted
@@ -36,9 +37,11 @@ class RoundsPlanner(Planner[RoundsPlan]):
 
     @abstractmethod
     def _fronts(
-        self, settled: Settled, finisher: Finisher, request: Request, budget: Budget
+        self, rest: Any, settled: Settled, finisher: Finisher, request: Request, budget: Budget
     ) -> Iterator[Front]:
-        """Yield finished plans. Some may be partial, and their changes are not counted yet."""
+        """Solve the job's problem `rest`, and yield finished plans.
+
+        Some may be partial, and their changes are not counted yet."""
 
     @cached_property
     def reach(self) -> Reach:
@@ -53,8 +56,14 @@ class RoundsPlanner(Planner[RoundsPlan]):
         finisher = Finisher(self.ways, self.reach, settled)
         items = self.ways.problem.items
         priorities = {item.id: item.priority for item in items if item.prize is None}
-        fronts = with_partial_apart(self._fronts(settled, finisher, request, budget), priorities)
-        return with_changes_counted(fronts, self, request)
+        rest = settled.rest(self.ways.problem)
+        if any(map(any, rest.patterns)):
+            fronts = self._fronts(rest, settled, finisher, request, budget)
+        else:
+            plan = finisher.finished({"periods": [[] for _ in range(rest.periods)]})
+            flags = {} if request.near is None else {LEAST_CHANGE: True}
+            fronts = iter([Front(() if plan is None else ({**plan, **flags},))])
+        return with_changes_counted(with_partial_apart(fronts, priorities), self, request)
 
     def evaluate(self, plan: RoundsPlan) -> Evaluation:
         score = self.evaluator.evaluate(plan)

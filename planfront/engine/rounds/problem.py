@@ -14,12 +14,14 @@ from planfront.engine.network.travel.rush_hours import RushHours
 from planfront.engine.rounds.days import Pattern, site_patterns
 from planfront.engine.rounds.fleet import Fleet, VehicleKind, skills_in
 from planfront.engine.rounds.loads import Amounts
+from planfront.engine.rounds.repeating import hours_of_round, round_gap_s
 from planfront.engine.rounds.settings import Settings
 from planfront.engine.rounds.windows import ALWAYS, Windows
-from planfront.engine.time.clock import DAY_S
+from planfront.engine.time.clock import DAY_S, HOUR_S
 from planfront.engine.time.spans import Spans, overlap
 
 NO_LINK = -1
+_WORKING_DAY_S = 8 * HOUR_S
 
 
 class Item(NamedTuple):
@@ -79,6 +81,8 @@ class Problem:
         self.periods = fleet.days.periods
         self.loads = fleet.loads
         self.cost = fleet.cost
+        self.cost_unit = fleet.cost_unit()
+        """What one unit of a search's cost is in the plan's."""
         self.has_fleet = len(self.tables["fleet"]) > 0
         self.vehicles: float = self.settings["vehicles"] or math.inf
         """The most routes in one period."""
@@ -112,6 +116,11 @@ class Problem:
         """By item: how far apart on the clock any two of its site's visits start."""
         self.round_gaps_s = [0.0] * len(self.items)
         """By item: how far apart its site's rounds of one period start."""
+        for first, rounds in self.rounds_of.items():
+            hours = filter(None, (self.working_hours(first, day) for day in self.due_in(first)))
+            gap_s = min((round_gap_s(spans, len(rounds)) for spans in hours), default=0.0)
+            for number in rounds:
+                self.round_gaps_s[number] = gap_s
         self.past_times: list[list[float]] = [[] for _ in self.items]
         self.taken: set[tuple[int, str]] = set()
         """The periods and vehicles of routes that are settled already."""
@@ -194,9 +203,9 @@ class Problem:
         """Keep the patterns that lose fewest visits to a site's holidays, without those visits."""
         closed = self.opening.holidays_of(row)
         # An order for the holiday itself is not dropped in silence.
-        if not closed or all(closed.issuperset(pattern) for pattern in patterns):
-            if not closed or self.tables["sites"]["periods"][row]:
-                return patterns
+        is_only_then = all(closed.issuperset(pattern) for pattern in patterns)
+        if not closed or (is_only_then and self.tables["sites"]["periods"][row]):
+            return patterns
         least = min(len(closed.intersection(pattern)) for pattern in patterns)
         kept = (pattern for pattern in patterns if len(closed.intersection(pattern)) == least)
         return list(dict.fromkeys(tuple(sorted(set(pattern) - closed)) for pattern in kept))
@@ -210,7 +219,10 @@ class Problem:
             return math.inf if limit_s is None else limit_s
         is_loaded = any(any(item.demand) or any(item.collect) for item in self.items)
         is_exposed = may_wait == AUTO and is_loaded and self.usual_wait_s < math.inf
-        return 0.0 if is_exposed else self.usual_wait_s
+        if is_exposed:
+            return 0.0
+        # A guard who has few sites stands between the rounds.
+        return math.inf if self.rounds_of else self.usual_wait_s
 
     def _now_s(self) -> list[float]:
         now = self.settings["now"]
@@ -244,6 +256,32 @@ class Problem:
         """The part of these times at which some vehicle may be out."""
         start_s = min(kind.start_s for kind in self.fleet)
         return overlap(spans, ((start_s, max(kind.end_s for kind in self.fleet)),))
+
+    def due_in(self, item: int) -> set[int]:
+        """Give the periods in which an item may be served."""
+        return {period for pattern in self.patterns[item] for period in pattern}
+
+    def working_hours(self, item: int, period: int) -> Spans:
+        """Give an item's hours within the shifts. Shifts with no end last a working day."""
+        hours = self.within_shifts(self.windows[item][period])
+        if not hours:
+            return hours
+        length_s = math.inf
+        if len({kind.start_s for kind in self.fleet}) == 1:
+            length_s = max(kind.max_route_s for kind in self.fleet)
+        if hours[-1][1] == math.inf:
+            length_s = min(length_s, _WORKING_DAY_S)
+        return overlap(hours, ((-math.inf, hours[0][0] + length_s),))
+
+    def hours_to_plan(self, item: int, period: int) -> Spans:
+        """Give the times at which a search may start an item. Each round has its own."""
+        of_site = self.rounds_of.get(self.items[item].first, ())
+        rounds = [number for number in of_site if period in self.due_in(number)]
+        if item not in rounds or len(rounds) == 1:
+            return self.windows[item][period]
+        gap_s = max(self.round_gaps_s[item], self.spreads_s[item])
+        hours = self.working_hours(item, period)
+        return hours_of_round(hours, rounds.index(item), len(rounds), gap_s)
 
     def title(self, site: int) -> str:
         """A site's id in quotes, and its name if it has one."""

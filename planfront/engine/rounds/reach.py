@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planfront.engine.model.arrays import Flags, Floats, Ints
+from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.rounds.fleet import VehicleKind
 from planfront.engine.rounds.problem import Problem
 from planfront.engine.time.spans import Spans, overlap
@@ -44,7 +44,9 @@ class Reach:
         self.trips = trips
         items = problem.items
         self._service_s = np.array([item.service_s for item in items])
-        self._amounts = np.maximum([item.demand for item in items], [item.collect for item in items])
+        self._amounts = np.maximum(
+            [item.demand for item in items], [item.collect for item in items]
+        )
         needs = {(item.skills, item.depot): item for item in items}
         number = {need: at for at, need in enumerate(needs)}
         self._examples = list(needs.values())
@@ -62,7 +64,7 @@ class Reach:
                 yield kind
 
     def usable_windows(self, item: int, period: int) -> Spans:
-        """The times at which some vehicle that serves nothing else could start an item's service."""
+        """The times at which a vehicle that serves nothing else could start an item's service."""
         problem = self._problem
         site = problem.items[item]
         quickest = self._quickest(period)
@@ -98,7 +100,7 @@ class Reach:
             first_s = np.maximum((np.maximum(kind.start_s, ready_s) + out_s)[owners], opens_s)
             is_in_time = first_s <= closes_s + _SLACK
             is_in_time &= first_s + rest_s[owners] <= kind.end_s + _SLACK
-            passes: list[Flags] = [
+            passes = [
                 np.array([item.allows(kind) for item in self._examples])[self._need],
                 np.isfinite(out_s + rest_s),
                 (self._amounts <= np.add(kind.capacity, _SLACK)).all(axis=1),

@@ -47,16 +47,17 @@ class RoadVariants:
             self._known[asked] = self._numbers[key]
         return self._known[asked]
 
-    def widest(self) -> Geography:
-        """Give the roads that any vehicle may use at any time."""
+    def bounding(self, is_strict: bool) -> Geography:
+        """Give the roads that some vehicle may use some time, or if strict that all always may."""
         for period in range(self._fleet.days.periods if self._inputs.settings["now"] else 0):
             for kind in self._fleet.kinds:
                 self.number(period, kind, is_past=True)
         if len(self.geographies) == 1:
             return self.geographies[0]
-        profiles, closures = zip(*self._numbers, strict=True)
-        profile = self._profile(bounding_profile(profiles, is_strict=False))
-        return self._geography((profile, frozenset.intersection(*closures)))
+        keys = list(self._numbers)
+        profiles, closures = zip(*(keys[: self.planned] if is_strict else keys), strict=True)
+        closed = frozenset.union(*closures) if is_strict else frozenset.intersection(*closures)
+        return self._geography((self._profile(bounding_profile(profiles, is_strict)), closed))
 
     def _geography(self, key: _Key) -> Geography:
         return Geography(with_only(self._inputs, key[1]), key[0], self._hours)

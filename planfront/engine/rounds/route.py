@@ -118,6 +118,11 @@ class Route:
         return [event.place for event in self.events if event.act is Act.SERVE]
 
     @property
+    def passed(self) -> list[int]:
+        """The links that it drives without serving them, where it lists its links."""
+        return [event.arc // 2 for event in self.events if event.act is Act.DRIVE]
+
+    @property
     def broken(self) -> list[str]:
         return [violation.text for violation in self.violations]
 

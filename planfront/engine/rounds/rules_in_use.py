@@ -27,7 +27,9 @@ def rules_of_time(problem: Problem) -> Iterator[RuleInUse]:
         limits = columns_of("fleet", "max_route_s")
         yield RuleInUse("vehicles with different longest routes", emptied=limits)
     if any(kind.rest for kind in fleet):
-        yield RuleInUse("breaks", emptied=columns_of("fleet", "break_s", "break_from", "break_until"))
+        yield RuleInUse(
+            "breaks", emptied=columns_of("fleet", "break_s", "break_from", "break_until")
+        )
     if any(kind.reloads for kind in fleet):
         yield RuleInUse("reloads", emptied=columns_of("fleet", "reloads"))
     if any(problem.tables["sites"]["ready"]):

@@ -35,9 +35,7 @@ _SKILLS = ("skill", "required_skills", "requires", "equipment", "keys", "key", "
 _OPENS = ("open", "open_from", "opens_at", "opening_time")
 _CLOSES = ("close", "open_until", "open_to", "closes_at", "closing_time")
 
-AT = Field(
-    "at_s", "number", "Time", "When the step began, counted from midnight.", "s", minimum=0
-)
+AT = Field("at_s", "number", "Time", "When the step began, counted from midnight.", "s", minimum=0)
 
 DEPOT = TableSpec(
     "depot",

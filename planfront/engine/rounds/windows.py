@@ -6,10 +6,10 @@ from datetime import date, datetime, time, timedelta
 from functools import cache, cached_property
 from typing import Any
 
-from planfront.engine.rounds.days import Days
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.faults import Answer, BadValueError, Fault, refuse
 from planfront.engine.model.records import TableValues
+from planfront.engine.rounds.days import Days
 from planfront.engine.time.clock import DAY_S, since_midnight_s
 from planfront.engine.time.horizon import Horizon
 from planfront.engine.time.hours import ALWAYS_OPEN, Hours
@@ -82,7 +82,9 @@ class Windows:
         return self._holidays(self.hours[row]) if self._days.first else frozenset()
 
     def _closing_days(self, hours: Hours) -> frozenset[int]:
-        closed = [day for day, spans in enumerate(self._open_spans(hours)) if not spans] if hours else []
+        closed = (
+            [day for day, spans in enumerate(self._open_spans(hours)) if not spans] if hours else []
+        )
         if not closed:
             return frozenset()
         usual = set[int]()

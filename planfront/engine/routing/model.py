@@ -3,8 +3,8 @@
 A pose is one way of standing at a place, such as one side of a street. Poses number the rows and
 columns of the matrices. Each vehicle drives one route, which is a row of trips. A terminal is where
 a trip unloads or loads. Without terminals the whole route is one trip, and the depot stands in as
-its terminal. A vehicle may also halt on its way, for a reload or a break: see `halts`. That does not
-go with terminals. `periodic` joins the problems of several periods into one.
+its terminal. A vehicle may also halt on its way, for a reload or a break: see `halts`. That does
+not go with terminals. `periodic` joins the problems of several periods into one.
 
 A node is a visit, a terminal or a depot. The visits are numbered first, then a terminal for each
 trip that may be driven, and then a depot for each vehicle. So a node below `data.visits` is a

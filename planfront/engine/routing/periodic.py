@@ -1,4 +1,4 @@
-"""The routing problems of several periods as one, in which each site is visited on one of its patterns."""
+"""The problems of several periods as one, in which each site is visited on one of its patterns."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -41,7 +41,9 @@ def joined_problems(
     nodes.skill_set[numbers] += _first_rows(periods, "may_serve")
     vehicles = np.array([period.vehicles for period in periods])
     vehicles["hold"] += _first_rows(periods, "holds")
-    stacked = {name: np.concatenate([getattr(one, name) for one in periods]) for name in _STACKED}
+    stacked: dict[str, Any] = {
+        name: np.concatenate([getattr(one, name) for one in periods]) for name in _STACKED
+    }
     flags: dict[str, Any] = {name: any(getattr(one, name) for one in periods) for name in _FLAGS}
     return data._replace(
         nodes=nodes,

@@ -9,7 +9,7 @@ from pathlib import Path
 from planfront.engine.handing_over import ChosenColumns, handouts_of, mail_merge_sheet, notices_of
 from planfront.engine.model.editing.changes import CHANGED, changed_sheets
 from planfront.engine.model.faults import refuse
-from planfront.engine.model.plans import Plan, Result
+from planfront.engine.model.plans import PARTIAL, Plan, Result
 from planfront.engine.model.scenario import WGS84, Scenario
 from planfront.engine.report.choices import figures_text
 from planfront.engine.report.handouts import Handout, Notice
@@ -35,7 +35,7 @@ _LONGEST_NAME = 60
 class HandOverWriter:
     scenario: Scenario
     result: Result
-    number: int
+    number: int | str
     sheets: Sequence[Sheet]
     options: ExportOptions
     form: str
@@ -70,11 +70,13 @@ class HandOverWriter:
 
     @property
     def _plan(self) -> Plan:
-        return self.result.plans[self.number - 1]
+        return self.result.numbered(self.number)
 
     @cached_property
     def _letterhead(self) -> Letterhead:
         plan = "changed by hand" if self._plan is self.result.adjusted else f"plan {self.number}"
+        if self._plan.get(PARTIAL):
+            plan = "partial plan"
         notation = Notation.of(self.scenario.settings)
         is_set = self.options.one_file_each or FORMATS[self.form].into_folder
         mark = mark_of(self.scenario.job, self.form) if is_set else ""

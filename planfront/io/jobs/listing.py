@@ -6,9 +6,10 @@ from pathlib import Path
 from planfront.engine.model.job import TableSpec
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.io.jobs.agenda.calendar import read_calendar
-from planfront.io.jobs.patrol.cordeau import is_cordeau, read_cordeau
+from planfront.io.jobs.delivery.cordeau import is_cordeau, read_cordeau
+from planfront.io.jobs.delivery.solomon import is_solomon, read_solomon
+from planfront.io.jobs.delivery.vrplib import is_vrplib, read_vrplib
 from planfront.io.jobs.patrol.nearp import is_nearp, read_nearp
-from planfront.io.jobs.patrol.vrplib import is_vrplib, read_vrplib
 from planfront.io.jobs.rail.gtfs import has_trains
 from planfront.io.jobs.rail.posts import with_section_lengths
 from planfront.io.jobs.rail.reader import read_feed, read_railway
@@ -22,6 +23,7 @@ def scenario_reader(path: Path) -> Callable[[Path], Scenario] | None:
     formats = (
         (is_nearp, read_nearp),
         (is_vrplib, read_vrplib),
+        (is_solomon, read_solomon),
         (is_cordeau, read_cordeau),
         (has_trains, read_feed),
     )

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from planfront.engine.model.scenario import TravelData
+from planfront.engine.network.graph.plane import Plane
 from planfront.engine.network.graph.roads import (
     ANY_SIZE,
     AccessRule,
@@ -26,7 +27,6 @@ from planfront.io.layers import read_layer, texts_of
 from planfront.io.project.layer_writer import LayerWriter
 from planfront.io.project.result_file import faults_from_json, faults_to_json
 from planfront.io.road_cache import StoredOrders
-from planfront.engine.network.graph.plane import Plane
 
 Json = dict[str, Any]
 

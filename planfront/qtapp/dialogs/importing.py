@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 )
 
 from planfront.engine.model.faults import Answer, Fault, counted
-from planfront.engine.model.fields import Field
+from planfront.engine.model.fields import DATED_KINDS, Field
 from planfront.engine.model.scenario import Table
 from planfront.engine.model.values import units
 from planfront.engine.report.wording import fault_on_screen
@@ -36,7 +36,6 @@ from planfront.qtapp.panels.questions import Questions
 from planfront.qtapp.style.theme import button_row, label, make, tooltip
 from planfront.qtapp.workers.file_tasks import PreviewImport
 from planfront.qtapp.workers.messages import MATRIX, NETWORK, Preview
-from planfront.engine.model.fields import DATED_KINDS
 
 TRAVEL_TITLES = {NETWORK: "Roads", MATRIX: "Travel matrix"}
 _AXES = {"x": "Longitude or x", "y": "Latitude or y"}

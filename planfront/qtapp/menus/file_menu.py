@@ -94,7 +94,7 @@ class FileMenu(QObject):
         self.if_safe(lambda: self._controller.storage.open(path, opened))
 
     def ask_open(self) -> None:
-        patterns = "*.gpkg *.toml *.dat *.vrp *.txt *.zip result.json"
+        patterns = "*.gpkg *.toml *.dat *.vrp *.vrpspd *.txt *.zip result.json"
         kinds = f"Projects, scenarios and results ({patterns});;All files (*)"
         if chosen := QFileDialog.getOpenFileName(
             self._window, "Open", str(self._window.folder), kinds

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 )
 
 from planfront.engine.model.faults import BadValueError
-from planfront.engine.model.fields import STAYS, Field, as_text
+from planfront.engine.model.fields import DATED_KINDS, STAYS, Field, as_text
 from planfront.engine.model.job import Job, SettingGroup
 from planfront.engine.model.values.setting_texts import (
     choice_label,
@@ -32,7 +32,6 @@ from planfront.engine.model.values.setting_texts import (
 from planfront.engine.report.wording import as_on_screen
 from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.style.theme import Hint, current_theme, embolden, label, make, tooltip
-from planfront.engine.model.fields import DATED_KINDS
 
 ADVANCED = "Advanced"
 _EDITOR_WIDTH = 132

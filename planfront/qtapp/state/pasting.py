@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Sequence
 from itertools import chain
 
-from planfront.engine.model.fields import NUMBER_KINDS
+from planfront.engine.model.fields import DATED_KINDS, NUMBER_KINDS
 from planfront.engine.model.job import TableSpec
 from planfront.engine.model.scenario import Table
 from planfront.engine.model.values.numbers import decimal_mark, plain_number
@@ -14,7 +14,6 @@ from planfront.io.export.formats import spreadsheet_text, unguarded
 from planfront.io.read.tables.headers import clock_format, split_unit
 from planfront.io.read.tables.matching import match_columns
 from planfront.io.read.tables.quantities import converted
-from planfront.engine.model.fields import DATED_KINDS
 
 
 def copied(rows: Iterable[Sequence[str]]) -> str:

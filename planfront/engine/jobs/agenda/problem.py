@@ -17,12 +17,12 @@ from planfront.engine.model.budget import Budget
 from planfront.engine.model.faults import BadValueError, Fault, InputError, suggest
 from planfront.engine.model.validation import Inputs
 from planfront.engine.network.graph.access_rules import week_hours
+from planfront.engine.network.graph.closure_dates import as_between
 from planfront.engine.network.graph.roads import Mode
 from planfront.engine.network.travel.geography import Geography, places_of
 from planfront.engine.network.travel.travel import StraightTravel
 from planfront.engine.time.horizon import Horizon
 from planfront.engine.time.spans import Spans, overlap
-from planfront.engine.network.graph.closure_dates import as_between
 
 SLACK_S = 1e-6
 _ROWS_AT_ONCE = 256
@@ -53,7 +53,9 @@ class Problem:
         )
         span_s = self.horizon.clock_s, self.horizon.clock_s + self.horizon.length_s
         day = settings["start"].date() if isinstance(settings["start"], datetime) else None
-        self.geography = Geography(as_between(inputs, day, *span_s), hours=week_hours([span_s], [day]))
+        self.geography = Geography(
+            as_between(inputs, day, *span_s), hours=week_hours([span_s], [day])
+        )
         self.travel = self.geography.travel(Mode[settings["mode"].upper()], self.places)
         self.allowance_s = settings["buffer_s"] + np.array(
             [

@@ -36,7 +36,10 @@ def choices(result: Result, notation: Notation) -> list[tuple[int, str]]:
     if len(offers) == 1 or "scatter_m" in cheapest["objectives"]:
         offer([plan for plan in alike if _point(plan)[0] <= most[1]], None)
     for more in range(1, _MOST_MORE_VEHICLES + 1):
-        offer([plan for plan in plans if vehicles_of(plan) == vehicles_of(cheapest) + more], _WORDS[more])
+        offer(
+            [plan for plan in plans if vehicles_of(plan) == vehicles_of(cheapest) + more],
+            _WORDS[more],
+        )
     return offers
 
 
@@ -44,10 +47,12 @@ def decision(general: Decision, plan: Plan, result: Result, notation: Notation) 
     routes = [route for period in plan["periods"] for route in period]
     stops = sum("site" in step and not step.get("failed") for route in routes for step in route)
     cost = notation.text(plan["objectives"]["cost"], unit_of_cost(plan))
-    headline = f"{counted(vehicles_of(plan), 'vehicle serves', 'vehicles serve')} {counted(stops, 'stop')} for {cost}."
+    serve = counted(vehicles_of(plan), "vehicle serves", "vehicles serve")
+    headline = f"{serve} {counted(stops, 'stop')} for {cost}."
     cheapest = min(result.plans, key=_point, default=plan)
     if _point(plan)[1] < _point(cheapest)[1] and _point(plan)[0] > _point(cheapest)[0] > 0:
-        headline += f" Against the cheapest plan, that is {_extra(cheapest, plan)} more: {_gain(cheapest, plan)}."
+        trade = f"{_extra(cheapest, plan)} more: {_gain(cheapest, plan)}"
+        headline += f" Against the cheapest plan, that is {trade}."
     figures = [*general.figures, ("Routes", f"{len(routes):,}"), ("Stops", f"{stops:,}")]
     if plan["unserved"]:
         figures.append(("Left out", f"{len(plan['unserved']):,}"))

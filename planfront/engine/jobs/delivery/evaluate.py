@@ -32,4 +32,6 @@ class Evaluator(evaluate.Evaluator):
         poses = np.array([pose for at, pose in found if at < len(steps) and "site" in steps[at]])
         if len(poses) < 2:
             return 0.0
-        return float(follower.legs.exactly_between(follower.variant(route), poses).sum(axis=0).min())
+        return float(
+            follower.legs.exactly_between(follower.variant(route), poses).sum(axis=0).min()
+        )

@@ -66,7 +66,9 @@ DELIVERY = Job(
         LONGEST,
     ),
     second_goals=(LONGEST, SCATTER),
-    methods=(Method("auto", "Automatic", "Searches for the cheapest routes, and then for others."),),
+    methods=(
+        Method("auto", "Automatic", "Searches for the cheapest routes, and then for others."),
+    ),
     shown_sheets=("routes", "visits", "unserved"),
     highlight=Highlight(LEAST_CHANGE, "Least change"),
     replanning=Replanning("Site", "sites", "The sites whose periods or vehicles differ."),
@@ -79,7 +81,7 @@ DELIVERY = Job(
     choices=choices,
     decision=decision,
     caveats=(
-        "Driving times are estimates from the map. Time for parking belongs in each site's service.",
+        "Driving times are estimates from the map. Time for parking belongs in a site's service.",
     ),
     bare_settings=(("start", ""), ("vehicle_size", "")),
     hand_over=HandOver("Drivers' sheets", "route"),

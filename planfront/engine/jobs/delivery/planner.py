@@ -1,7 +1,6 @@
 """The delivery job behind the interface that every job shares."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -83,9 +82,8 @@ class DeliveryPlanner(RoundsPlanner):
         list(tiny.solve(Request(iterations=20, workers=1), Budget(iterations=20)))
 
     def _fronts(
-        self, settled: Settled, finisher: Finisher, request: Request, budget: Budget
+        self, rest: Problem, settled: Settled, finisher: Finisher, request: Request, budget: Budget
     ) -> Iterator[Front]:
-        rest = settled.rest(self.problem)
         return Solver(rest, self.reach, settled, finisher, request).fronts(budget)
 
     def completed(self, plan: Mapping[str, Any]) -> RoundsPlan:

@@ -23,7 +23,8 @@ def overview_sheets(problem: Problem) -> list[Sheet]:
     served = travel.lonlat
     return [
         snap_sheet(
-            ("depot", problem.depot_place, served[:depots]), ("sites", problem.sites, served[depots:])
+            ("depot", problem.depot_place, served[:depots]),
+            ("sites", problem.sites, served[depots:]),
         )
     ]
 
@@ -44,7 +45,9 @@ class SheetWriter(sheets.SheetWriter):
         now_s = follower.now_s(route)
         parts = []
         for (_, origin), (position, target) in pairwise(stops):
-            is_past = steps[position]["at_s"] < now_s if position < len(steps) else not route.has_future
+            is_past = (
+                steps[position]["at_s"] < now_s if position < len(steps) else not route.has_future
+            )
             parts.append(self._legs.line(follower.variant(route, is_past), origin, target))
         return np.vstack([parts[0][:1], *(part[1:] for part in parts)])
 

@@ -1,7 +1,6 @@
 """The front of deliveries: the cheapest routes, and then others. Or else as much as can be done."""
 
 from collections.abc import Generator, Iterator
-from dataclasses import replace
 
 from planfront.engine.jobs.delivery.job import SCATTER
 from planfront.engine.jobs.delivery.problem import Problem
@@ -19,7 +18,7 @@ from planfront.engine.rounds.editing.finishing import Finisher
 from planfront.engine.rounds.editing.settled import Settled
 from planfront.engine.rounds.reach import Reach
 from planfront.engine.rounds.search.cheapest import Cheapest, Found
-from planfront.engine.rounds.search.near import CHANGE_PRICES, Earlier
+from planfront.engine.rounds.search.near import CHANGE_PRICES, PRICE_IF_PARTIAL, Earlier, hurried
 from planfront.engine.search.kernels import new_rng
 
 _SHARE_FOR_ANY_PLAN = 0.3
@@ -30,11 +29,6 @@ _MOST_TRIES_IN_TRAFFIC = 12
 _MOST_STOPS = 100_000
 _LEAST_PLANS = 5
 _MOST_PLANS = 30
-# A dispatcher waits for a new plan, so without a time limit it gets only so long.
-_REPLANNING_S = 2.0
-_REPLANNING_S_PER_STOP = 0.002
-_PRICE_IF_PARTIAL = 0.3
-
 _Work = Generator[None, None, Found | None]
 
 
@@ -64,13 +58,11 @@ class Solver:
         yield from paced(self._work(budget), self._front)
 
     def _work(self, budget: Budget) -> Iterator[None]:
-        request = self._request
-        if request.near is not None and request.time_limit_s is None and not request.iterations:
-            limit_s = _REPLANNING_S + _REPLANNING_S_PER_STOP * self._instance.items
-            budget = replace(budget, time_limit_s=budget.stopwatch.elapsed_s + limit_s)
+        if self._request.near is not None:
+            budget = hurried(budget, self._request, self._instance.items)
         budget.announce("Searching for the cheapest routes")
         cheapest, earlier = self._new_search(in_part=False)
-        start = earlier and earlier.start
+        start = None if earlier is None else earlier.start
         found = self._least_changed(cheapest, earlier) if earlier else None
         found = found or cheapest.first_whole(self._rngs, budget.share(_SHARE_FOR_ANY_PLAN), start)
         if found is None:
@@ -94,10 +86,11 @@ class Solver:
             return cheapest, None
         routes = self._settled.earlier
         poses = [
-            [self._instance.router_pose(visit.way[0]) for visit in route.visits[:-1]] for route in routes
+            [self._instance.router_pose(visit.way[0]) for visit in route.visits[:-1]]
+            for route in routes
         ]
         earlier = Earlier(cheapest, routes, poses)
-        earlier.price_changes(_PRICE_IF_PARTIAL if in_part else CHANGE_PRICES[0])
+        earlier.price_changes(PRICE_IF_PARTIAL if in_part else CHANGE_PRICES[0])
         return cheapest, earlier
 
     def _least_changed(self, cheapest: Cheapest, earlier: Earlier) -> Found | None:
@@ -114,7 +107,8 @@ class Solver:
         """Serve as much as can be. Returns the routes if that turns out to be everything."""
         budget.announce("Searching for the most that can be served")
         cheapest, earlier = self._new_search(in_part=True)
-        found = yield from self._cheapest(cheapest, earlier and earlier.start, budget, 1.0)
+        start = None if earlier is None else earlier.start
+        found = yield from self._cheapest(cheapest, start, budget, 1.0)
         if found is not None and cheapest.serves_all(found.rows):
             return found
         if found is not None and not self._plans:
@@ -126,7 +120,9 @@ class Solver:
         self._latest = found.rows
         yield
         share = {None: _SHARE_FOR_CHEAPEST, "cost": 1.0}.get(only, 0.1)
-        found = (yield from self._cheapest(cheapest, found.rows, budget.part(share), share)) or found
+        found = (
+            yield from self._cheapest(cheapest, found.rows, budget.part(share), share)
+        ) or found
         if only == "cost":
             return
         for_scatter = self._problem.second_goal == SCATTER.name
@@ -134,7 +130,9 @@ class Solver:
         self._others = FrontSearch(cheapest, found, self._rngs, for_scatter, only is not None)
         yield from self._others.run(budget)
 
-    def _near(self, cheapest: Cheapest, earlier: Earlier, found: Found, budget: Budget) -> Iterator[None]:
+    def _near(
+        self, cheapest: Cheapest, earlier: Earlier, found: Found, budget: Budget
+    ) -> Iterator[None]:
         for price, share in falling_prices(CHANGE_PRICES, self._request, budget):
             earlier.price_changes(price)
             has_least = any(plan.get(LEAST_CHANGE) for plan in self._plans)
@@ -146,12 +144,18 @@ class Solver:
             if not has_least and len(self._plans) > known:
                 self._plans[-1] = {**self._plans[-1], LEAST_CHANGE: True}
 
-    def _cheapest(self, cheapest: Cheapest, start: Records | None, budget: Budget, effort: float) -> _Work:
-        """Search until some routes hold in the real traffic too. Returns the last that the router likes."""
+    def _cheapest(
+        self, cheapest: Cheapest, start: Records | None, budget: Budget, effort: float
+    ) -> _Work:
+        """Search until some routes hold in the real traffic too. Returns the router's last."""
         best = None
         has_held = not self._problem.rush_hours
         for _ in range(_MOST_TRIES_IN_TRAFFIC):
-            share = budget if not self._problem.rush_hours else budget.part(_SHARE_FOR_TRAFFIC * (1 + has_held))
+            share = (
+                budget
+                if not self._problem.rush_hours
+                else budget.part(_SHARE_FOR_TRAFFIC * (1 + has_held))
+            )
             for found in cheapest.search(self._rngs, share, effort, start):
                 if found.keeps_rules:
                     best = found
@@ -201,7 +205,8 @@ class Solver:
             items = [others.archive.items[at] for at in well_spread(others.archive.points, most)]
             known = self._finished
             self._finished = {
-                item: known[item] if item in known else self._plan(others.rows(item)) for item in items
+                item: known[item] if item in known else self._plan(others.rows(item))
+                for item in items
             }
             plans += filter(None, self._finished.values())
             whole = [plan for plan in plans if not plan.get(PARTIAL)]

@@ -48,7 +48,9 @@ class Ways(ways.Ways):
             for target in range(first, first + legs.ways):
                 seconds = legs.along(variant, origins, np.full(len(origins), target))[1]
                 totals = zip(seconds.tolist(), best.values(), strict=True)
-                reached[target] = min((so_far + leg_s, [*way, target]) for leg_s, (so_far, way) in totals)
+                reached[target] = min(
+                    (so_far + leg_s, [*way, target]) for leg_s, (so_far, way) in totals
+                )
             best = reached
         for (position, _), pose in zip(found[fixed:], min(best.values())[1], strict=True):
             if position < len(steps) and "site" in steps[position]:

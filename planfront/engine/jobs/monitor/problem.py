@@ -16,6 +16,7 @@ from planfront.engine.model.budget import all_cores
 from planfront.engine.model.fields import AUTO
 from planfront.engine.model.validation import Inputs
 from planfront.engine.network.graph.access_rules import hours_around
+from planfront.engine.network.graph.closure_dates import as_between
 from planfront.engine.network.graph.roads import Mode
 from planfront.engine.network.travel.geography import Geography, places_of
 from planfront.engine.network.travel.travel import Places
@@ -23,7 +24,6 @@ from planfront.engine.time.clock import DAY_S
 from planfront.engine.time.schedule import Schedule
 from planfront.engine.time.weekdays import short_name
 from planfront.engine.time.zones import zone_named
-from planfront.engine.network.graph.closure_dates import as_between
 
 NO_STATION = -1
 # Closures count for so long before the first watch and after the last.

@@ -1,197 +1,165 @@
 """A patrol scenario as links and items. An item is a site, or one link of a street."""
 
-import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from copy import copy
 from functools import cached_property
 from itertools import groupby, pairwise
-from typing import NamedTuple, cast
+from typing import Self
 
-from planfront.engine.rounds.days import Days, site_patterns
-from planfront.engine.rounds.fleet import vehicle_kinds
-from planfront.engine.jobs.patrol.roads.links import Links, direct_links, map_links, table_links
-from planfront.engine.jobs.patrol.roads.service_graph import ServiceGraph
+import numpy as np
+
+from planfront.engine.jobs.patrol.roads import service_graph
+from planfront.engine.jobs.patrol.roads.links import (
+    Links,
+    closed_links,
+    direct_links,
+    map_links,
+    table_links,
+)
+from planfront.engine.jobs.patrol.roads.service_graph import Costing, ServiceGraph
 from planfront.engine.jobs.patrol.settings import Settings
 from planfront.engine.jobs.patrol.streets import source_links
-from planfront.engine.rounds.windows import ALWAYS, Windows
-from planfront.engine.model.faults import InputError, refuse
+from planfront.engine.model.arrays import Flags
+from planfront.engine.model.faults import InputError
 from planfront.engine.model.fields import AUTO
 from planfront.engine.model.validation import Inputs
-from planfront.engine.network.graph.access_rules import week_hours
-from planfront.engine.network.graph.roads import Mode, Profile, map_of
+from planfront.engine.network.graph.roads import Mode
 from planfront.engine.network.travel.geography import Geography, places_of
 from planfront.engine.network.travel.road_travel import RoadTravel
-from planfront.engine.network.travel.rush_hours import RushHours
 from planfront.engine.network.travel.travel import Places
-from planfront.engine.network.travel.vehicles import USUAL_SIZES, bounding_profile, profiles_of
-from planfront.engine.time.clock import DAY_S
-from planfront.engine.time.spans import Spans, overlap
+from planfront.engine.rounds import problem
+from planfront.engine.rounds.fleet import Fleet, VehicleKind
+from planfront.engine.rounds.problem import NO_LINK, Item
+from planfront.engine.rounds.repeating import open_s
+from planfront.engine.rounds.roads import RoadVariants
+from planfront.engine.rounds.route import Route
+from planfront.engine.rounds.settings import TIME
 
-# Memory grows with the square of the items, and with the items times the periods.
-_MOST_ITEMS = 5000
-_MOST_PERIODS = 366
 # A route of fewer items is often the only one that there is.
 _LEAST_ITEMS_OF_A_COPY = 3
-_OPEN_SHIFT_S = 12 * 3600
 _COMFORTABLE = 0.6
 _WORKING_DAY_S = 8 * 3600
 _MOST_COMFORTABLE_S = 3600
 _SPREAD_STEP_S = 300
 
 
-class Item(NamedTuple):
-    table: str
-    row: int
-    id: str
-    """Of the site, or of the link."""
-    demand: float
-    service_s: float = 0.0
-    node: int = -1
-    link: int = -1
+class Problem(problem.Problem):
+    """`travel` numbers its places the depots first, then the sites.
 
-    def __str__(self) -> str:
-        return f"{'Site' if self.link < 0 else 'Street'} '{self.id}'"
+    They lie on roads that every vehicle may always use. The links are those that any may use.
+    """
 
-
-class Problem:
-    """A patrol scenario as arrays. `travel` numbers its places the depots first, then the sites."""
+    # Memory grows with the square of the items.
+    max_items = 5000
+    usual_wait_s = 1800.0
+    settings: Settings
 
     def __init__(self, inputs: Inputs) -> None:
         self.tables = inputs.tables
-        self.settings = cast(Settings, inputs.settings)
-        self.periods: int = self.settings["periods"]
-        self.by_time: bool = self.settings["cost"] == "time"
-        self.days = Days(self.periods, self.settings["first_day"])
-        self.fleet = vehicle_kinds(inputs)
-        self.has_fleet = len(self.tables["fleet"]) > 0
-        self.vehicles: float = self.settings["vehicles"] or math.inf
-        """The most routes in one period."""
-        if self.has_fleet:
-            self.vehicles = sum(len(kind.ids) for kind in self.fleet)
-        self.capacity = max(kind.capacity for kind in self.fleet)
-        self.max_route_s = max(kind.max_route_s for kind in self.fleet)
         sites = self.tables["sites"]
         if not len(sites) + len(self.tables["streets"]):
             cause = "There is nothing to serve."
             raise InputError(sites.fault(None, "", cause, "Import or add sites or streets."))
-        if self.periods > _MOST_PERIODS:
-            raise refuse(f"Setting periods is {self.periods:,}.", f"Use at most {_MOST_PERIODS}.")
-        self._require_size(len(sites))
-        shifts = [(kind.start_s, kind.end_s) for kind in self.fleet]
-        size = USUAL_SIZES[self.settings["vehicle_size"]]
-        self.geography = Geography(
-            inputs,
-            bounding_profile(profiles_of(self.tables["fleet"], size) or [Profile(size)], True),
-            week_hours(shifts, map(self.days.date_of, range(self.periods))),
-        )
-        self.depot_place = places_of(self.tables["depot"])
+        self.require_size(len(sites))
+        fleet = Fleet(inputs)
+        self.variants = RoadVariants(inputs, fleet, must_turn_alike=True)
+        self.geography = self.variants.bounding(is_strict=True)
         self.sites = places_of(sites, True)
-        places = Places.joined(self.depot_place, self.sites)
-        self.travel = self.geography.travel(Mode.DRIVE, places)
-        self.links, self.links_of_street = self._links(places)
+        self.places = Places.joined(places_of(self.tables["depot"]), self.sites)
+        self.travel = self.geography.travel(Mode.DRIVE, self.places)
+        self._roads = None
+        if isinstance(self.travel, RoadTravel):
+            widest = self.variants.bounding(is_strict=False)
+            self._roads = (
+                self.travel.roads if widest is self.geography else widest.roads(Mode.DRIVE)
+            )
+        self.links, self.links_of_street = self._links(self.places)
+        self.is_closed: Flags = np.array(list(map(self._closed, self.variants.geographies)))
+        """By variant of the roads and link. The last link stands for none."""
+        super().__init__(inputs, fleet, self._street_items(fleet))
+        self.by_time = self.cost == TIME
         nodes = self.links.node_of_place.tolist()
-        count = len(self.depot_place)
-        self.depots: list[int] = nodes[:count]
-        self.items = [
-            Item("sites", row, key, sites["demand"][row], sites["service_s"][row], node)
-            for row, (key, node) in enumerate(zip(sites["id"], nodes[count:], strict=True))
-        ]
-        self.items += self._street_items()
-        self._require_size(len(self.items))
-        self.item_of_site = {key: number for number, key in enumerate(sites["id"])}
+        self.depots: list[int] = nodes[: len(self.depot_ids)]
+        self.site_nodes: list[int] = nodes[len(self.depot_ids) :]
         self.item_of_link = {
-            item.link: number for number, item in enumerate(self.items) if item.link >= 0
+            item.link: number for number, item in enumerate(self.items) if item.link != NO_LINK
         }
         self.past_links: set[int] = set()
         self.past_pairs: set[tuple[int, int]] = set()
-        self.past_times: list[list[float]] = [[] for _ in self.items]
         self.past_routes: set[tuple[tuple[int, ...], frozenset[int]]] = set()
         """Each as the items that it served, and the other links that it drove."""
         self.unknown_history_rows: list[int] = []
         self._read_history()
-        self.layout = ServiceGraph(self.links, self.depots, self.items, self.by_time)
-        self._read_clock(inputs)
+        self.past_times = [self.past_times[item.first] for item in self.items]
+        self._skip_closed_streets()
+        self.spreads_s = [self._spread_s(item.first) for item in self.items]
+        self.layout = self.new_layout()
 
-    def _read_clock(self, inputs: Inputs) -> None:
-        sites = self.tables["sites"]
-        settings = self.settings
-        streets = len(self.items) - len(sites)
-        # A shift with no end lasts until midnight, and one that starts late well into the night.
-        ends_s = (
-            kind.end_s if kind.end_s < math.inf else kind.start_s + _OPEN_SHIFT_S
-            for kind in self.fleet
-        )
-        day_end_s = max(DAY_S, *ends_s)
-        day_s = min(kind.start_s for kind in self.fleet), day_end_s
-        map_file = network.source if (network := map_of(inputs.travel)) else None
-        home = self.depot_place.lonlat[0]
-        self.opening = Windows(sites, self.days, home, settings, day_s, map_file)
-        # A vehicle has the same hours in all periods, so the shortest night sets them.
-        self.fleet = [
-            kind._replace(end_s=min(clock.passed_s(kind.end_s) for clock in self.opening.clocks))
-            for kind in self.fleet
+    def new_layout(self) -> ServiceGraph:
+        items = [
+            service_graph.Item(
+                self.site_nodes[item.row] if item.link == NO_LINK else -1,
+                item.link,
+                item.service_s,
+                item.first,
+            )
+            for item in self.items
         ]
-        try:
-            patterns = site_patterns(sites, self.days, day_end_s - DAY_S)
-        except InputError as error:
-            raise InputError(*error.faults, *self.opening.faults) from None
-        if self.opening.faults:
-            raise InputError(*self.opening.faults)
-        self.patterns = patterns + [[tuple(range(self.periods))]] * streets
-        if all(own == [()] for own in self.patterns):
-            cause = "No site has a visit in this plan."
-            remedy = "Check the visits and their days."
-            raise InputError(sites.fault(None, "visits", cause, remedy))
-        self.windows = self.opening.of_site + [[ALWAYS] * self.periods] * streets
-        """By item and period."""
-        self.rush_hours = RushHours(self.tables["rush_hours"], self.days.first is not None)
-        limit_s = settings["max_wait_s"] if settings["may_wait"] else 0.0
-        self.max_wait_s: float = math.inf if limit_s is None else limit_s
-        self.may_wait = self.max_wait_s > 0
-        self.taken: set[tuple[int, str]] = set()
-        """The periods and vehicles of routes that are settled already."""
-        spread = settings["min_spread_s"]
-        self.min_spread_s: float = self._comfortable_spread_s() if spread == AUTO else spread
+        costing = Costing(self.by_time)
+        _, per_m, _, per_s = np.mean([kind.rates for kind in self.fleet], axis=0)
+        if per_s:
+            costing = Costing(False, per_m / self.cost_unit, per_s / self.cost_unit)
+        has_open_end = any(kind.end_depot is None for kind in self.fleet)
+        return ServiceGraph(self.links, self.depots, items, costing, has_open_end)
 
-    def within_shifts(self, spans: Spans) -> Spans:
-        """The part of these times at which some vehicle may be out."""
-        start_s = min(kind.start_s for kind in self.fleet)
-        return overlap(spans, ((start_s, max(kind.end_s for kind in self.fleet)),))
+    def closed_to(self, period: int, kind: VehicleKind, is_past: bool = False) -> Flags:
+        """Say which links a vehicle may not drive in a period."""
+        return self.is_closed[self.variants.number(min(period, self.periods - 1), kind, is_past)]
 
-    def _comfortable_spread_s(self) -> float:
-        """A share of the time that the site with the shortest hours has for each of its visits."""
-        spreads = []
-        for item in range(len(self.tables["sites"])):
-            visits = max(map(len, self.patterns[item]))
-            periods = {period for pattern in self.patterns[item] for period in pattern}
-            open_s = [
-                sum(closes - opens for opens, closes in self.within_shifts(spans))
-                for spans in (self.windows[item][period] for period in periods)
-            ]
-            if visits and (count := visits + len(self.past_times[item])) > 1:
-                spreads.append(_COMFORTABLE * min(_WORKING_DAY_S, max(open_s)) / count)
-        if not spreads:
+    def _closed(self, geography: Geography) -> Flags:
+        if self._roads is None or len(self.variants.geographies) == 1:
+            return np.zeros(len(self.links.ids) + 1, dtype=np.bool_)
+        return closed_links(self.links, self._roads, geography.roads(Mode.DRIVE))
+
+    def _skip_closed_streets(self) -> None:
+        """A street is not due while it is closed to every vehicle."""
+        for period in range(self.periods if self.is_closed.any() else 0):
+            is_shut = np.all([self.closed_to(period, kind) for kind in self.fleet], axis=0)
+            for link, item in self.item_of_link.items():
+                if is_shut[link]:
+                    self.patterns[item] = [tuple(sorted(self.due_in(item) - {period}))]
+
+    def _spread_s(self, item: int) -> float:
+        if self.items[item].link != NO_LINK:
             return 0.0
-        return min(*spreads, _MOST_COMFORTABLE_S) // _SPREAD_STEP_S * _SPREAD_STEP_S
+        asked = self.tables["sites"]["min_spread_s"][item]
+        asked = self.settings["min_spread_s"] if asked is None else asked
+        return self._comfortable_spread_s(item) if asked == AUTO else asked
 
-    @staticmethod
-    def _require_size(items: int) -> None:
-        if items > _MOST_ITEMS:
-            cause = f"There are {items:,} sites and links to serve."
-            raise refuse(cause, f"Split them into districts of at most {_MOST_ITEMS:,}.")
+    def _comfortable_spread_s(self, item: int) -> float:
+        """Give a share of the time that a site's hours have for each of its visits."""
+        rounds = len(self.rounds_of.get(item, [item]))
+        periods = max(map(len, self.patterns[item]))
+        visits = periods + len(self.past_times[item]) / rounds
+        if not periods or visits <= 1:
+            return 0.0
+        hours = (self.within_shifts(self.hours_to_plan(item, day)) for day in self.due_in(item))
+        spread_s = _COMFORTABLE * min(_WORKING_DAY_S, max(map(open_s, hours))) / visits
+        return min(spread_s, _MOST_COMFORTABLE_S) // _SPREAD_STEP_S * _SPREAD_STEP_S
 
     def _links(self, places: Places) -> tuple[Links, list[list[int]]]:
         travel = self.travel
-        roads = travel.roads if isinstance(travel, RoadTravel) else None
+        roads = self._roads
         rows = source_links(self.tables["streets"], roads)
         # A link between two junctions can bear the name of the street that it runs on into.
         names = [{roads.network.name[link] for link in row} for row in rows] if roads else []
         self._street_names = [min(own) if len(own) == 1 else "" for own in names]
-        if not isinstance(travel, RoadTravel):
-            return direct_links(travel, places, len(self.depot_place)), rows
+        if roads is None or not isinstance(travel, RoadTravel):
+            return direct_links(travel, places, len(self.tables["depot"])), rows
         if travel.snaps is None:
-            return table_links(travel, places), rows
-        links = map_links(travel, [link for row in rows for link in row])
+            return table_links(roads, places), rows
+        links = map_links(roads, travel, [link for row in rows for link in row])
         redrawn = links.links_of or {}
         return links, [
             [links.number[name]]
@@ -200,7 +168,7 @@ class Problem:
             for name, row in zip(self.tables["streets"]["link"], rows, strict=True)
         ]
 
-    def _street_items(self) -> list[Item]:
+    def _street_items(self, fleet: Fleet) -> list[Item]:
         """Turn the required streets into items.
 
         A row's demand is shared by length. A link in several rows is served once, for all.
@@ -213,19 +181,35 @@ class Problem:
                 demand[link] += self.tables["streets"]["demand"][row] * (length / sum(lengths))
                 first_row.setdefault(link, row)
         return [
-            Item("streets", row, self.links.ids[link], demand[link], link=link)
-            for link, row in first_row.items()
+            Item(
+                table="streets",
+                row=row,
+                id=self.links.ids[link],
+                first=number,
+                demand=fleet.loads.only_plain(demand[link], 0.0),
+                collect=fleet.loads.only_plain(None, 0.0),
+                link=link,
+            )
+            for number, (link, row) in enumerate(first_row.items(), start=len(self.sites))
         ]
 
-    def title(self, site: int) -> str:
-        """A site's id in quotes, and its name if it has one."""
-        name = self.tables["sites"]["name"][site]
-        return f"'{self.items[site].id}'{name and f' ({name})'}"
+    def named(self, item: int) -> str:
+        if self.items[item].link == NO_LINK:
+            return super().named(item)
+        street = self.street_of(item)
+        return f"{self.items[item]}{street and f' ({street})'}"
 
     def street_of(self, item: int) -> str:
         """The name of the street that an item is part of. A site has none."""
         own = self.items[item]
         return "" if own.link < 0 else self._street_names[own.row] or self.links.names[own.link]
+
+    def with_history(self, routes: Sequence[Route]) -> Self:
+        """Make a copy in which the links and the pairs of these routes have been used."""
+        later = copy(self)
+        later.past_links = self.past_links.union(*(route.passed for route in routes))
+        later.past_pairs = self.past_pairs.union(*(pairwise(route.served) for route in routes))
+        return later
 
     def is_past_route(self, served: Sequence[int], passed: Collection[int]) -> bool:
         """Whether the history has a route with these items in this order, and these other links."""

@@ -8,9 +8,9 @@ from typing import TypeVar
 
 from numba.extending import register_jitable
 
-from planfront.engine.rounds.plan import Step
-from planfront.engine.jobs.patrol.problem import Problem
+from planfront.engine.jobs.patrol.roads.links import Links
 from planfront.engine.model.arrays import Ints
+from planfront.engine.rounds.plan import Step
 
 Number = TypeVar("Number", int, Ints)
 
@@ -27,16 +27,7 @@ decode_pose = encode_pose
 """The encoding is its own inverse."""
 
 
-def plan_step(problem: Problem, number: int) -> Step | None:
-    """Write an edge or an encoded pose as a plan has it, or None if it drives no link."""
-    links = problem.links
-    layout = problem.layout
-    serves = number < 0
-    arc = layout.arc_of_pose[decode_pose(number)] if serves else layout.arc_of_edge[number]
-    if arc < 0:
-        return (
-            {"site": problem.items[layout.stops.item[decode_pose(number)]].id} if serves else None
-        )
+def link_step(links: Links, arc: int, serves: bool) -> Step:
     to = links.node_ids[links.arc_head[arc]]
     step: Step = {"link": links.ids[arc // 2], "to": to}
     if serves:

@@ -23,6 +23,7 @@ from planfront.engine.network.graph.access_rules import (
     land_masses,
 )
 from planfront.engine.network.graph.closures import areas_of, closed_links, with_closures
+from planfront.engine.network.graph.plane import Plane
 from planfront.engine.network.graph.road_classes import standard_class
 from planfront.engine.network.graph.roads import (
     Mode,
@@ -36,10 +37,14 @@ from planfront.engine.network.graph.roads import (
 from planfront.engine.network.graph.snapping import Roads
 from planfront.engine.network.graph.speeds import Speeds, links_by_name
 from planfront.engine.network.travel.road_travel import RoadTravel
-from planfront.engine.network.travel.travel import MatrixTravel, Places, StraightTravel, Travel
+from planfront.engine.network.travel.travel import (
+    MatrixTravel,
+    Places,
+    PlaneTravel,
+    StraightTravel,
+    Travel,
+)
 from planfront.engine.report.sheets import Heading, Sheet, mapped_sheet
-from planfront.engine.network.graph.plane import Plane
-from planfront.engine.network.travel.travel import PlaneTravel
 
 CAR = Profile()
 

@@ -9,17 +9,16 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 from scipy.sparse import csr_array
+from scipy.spatial.distance import cdist
 
 from planfront.engine.model.arrays import Flags, Floats, Ints, Singles
 from planfront.engine.model.budget import Budget
-from planfront.engine.model.values.coordinates import metres_between
-from planfront.engine.network.graph.roads import TravelMatrix
-from scipy.spatial.distance import cdist
-from numpy.lib.stride_tricks import as_strided
-from planfront.engine.model.values.coordinates import arc_over, in_space, reproject
 from planfront.engine.model.scenario import WGS84
+from planfront.engine.model.values.coordinates import arc_over, in_space, metres_between, reproject
 from planfront.engine.network.graph.plane import Plane
+from planfront.engine.network.graph.roads import TravelMatrix
 
 NO_HEADING = -1
 _CELLS_PER_BLOCK = 2_000_000

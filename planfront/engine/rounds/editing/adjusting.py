@@ -26,12 +26,16 @@ def transferred(ways: Ways, plan: RoundsPlan, transfer: Transfer) -> RoundsPlan:
     problem = ways.problem
     fitter = Fitter(ways)
     routes = ways.evaluator.read(plan)
-    steps_of = dict(zip(map(id, routes), (steps for own in plan["periods"] for steps in own), strict=True))
+    steps_of = dict(
+        zip(map(id, routes), (steps for own in plan["periods"] for steps in own), strict=True)
+    )
     item = problem.item_of_site[transfer.item]
     target = _draft_named(fitter, ways, routes, steps_of, transfer.route)
     period = target.period
     changed: dict[str, list[Step]] = {}
-    source = _source(fitter, routes, steps_of, target, transfer.item, len(problem.rounds_of.get(item, "1")))
+    source = _source(
+        fitter, routes, steps_of, target, transfer.item, len(problem.rounds_of.get(item, "1"))
+    )
     order = [step.get("site") for step in target.stops]
     if source is not None:
         at = [step.get("site") for step in source.stops].index(transfer.item)
@@ -48,7 +52,9 @@ def transferred(ways: Ways, plan: RoundsPlan, transfer: Transfer) -> RoundsPlan:
     positions = np.argsort(fitter.detours_m(target, item), kind="stable").tolist()
     if transfer.replacing is not None and transfer.replacing in order:
         positions = [placed(order, transfer.item, transfer.replacing, 0).index(transfer.item)]
-    drafts = [new for at in positions[:_MOST_PLACES_TRIED] for new in fitter.with_item(target, item, at)]
+    drafts = [
+        new for at in positions[:_MOST_PLACES_TRIED] for new in fitter.with_item(target, item, at)
+    ]
     changed[target.vehicle] = _best_of(fitter, ways, drafts, others)
     periods = [list(own) for own in plan["periods"]]
     kept = [changed.pop(steps[0]["vehicle"], steps) for steps in periods[period]]
@@ -85,7 +91,9 @@ def _source(
     def visiting() -> Iterator[Route]:
         for route in routes:
             steps = steps_of[id(route)] if route.period == target.period + 1 else []
-            yield from (route for step in steps if step.get("site") == site and not step.get("failed"))
+            yield from (
+                route for step in steps if step.get("site") == site and not step.get("failed")
+            )
 
     found = list(visiting())
     if len(found) < rounds:
@@ -99,7 +107,11 @@ def _source(
 
 
 def _harm(route: Route) -> tuple[int, float, float]:
-    return len(route.violations), sum(violation.amount for violation in route.violations), route.cost
+    return (
+        len(route.violations),
+        sum(violation.amount for violation in route.violations),
+        route.cost,
+    )
 
 
 def _best_of(fitter: Fitter, ways: Ways, drafts: list[Draft], others: Visits) -> list[Step]:

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from itertools import groupby
 
-from planfront.engine.rounds.problem import Problem
-from planfront.engine.rounds.plan import RoundsPlan, Step
 from planfront.engine.model.editing.changes import Change
+from planfront.engine.rounds.plan import RoundsPlan, Step
+from planfront.engine.rounds.problem import Problem
 from planfront.engine.time.clock import clock_text
 
 
@@ -31,11 +31,7 @@ def changes(problem: Problem, earlier: RoundsPlan, plan: RoundsPlan) -> list[Cha
     told = {name for change in found for name in change.touches}
     old = _routes(earlier)
     for key, steps in _routes(plan).items():
-        if (
-            key in old
-            and names[key] not in told
-            and _gist(old[key]) != _gist(steps)
-        ):
+        if key in old and names[key] not in told and _gist(old[key]) != _gist(steps):
             found.append(
                 Change(names[key], "its old sheet", "another way or other times", (names[key],), 0)
             )

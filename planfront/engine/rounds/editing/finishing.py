@@ -32,7 +32,7 @@ class Finisher:
         self._way_home = lru_cache(_ROUTES_KEPT)(self._route_home)
 
     def routes(self, periods: Periods, keeps_times: bool) -> tuple[Periods, list[Route]]:
-        """Join the routes to what is settled, and time them. With `keeps_times`, their sites have theirs."""
+        """Join routes to what is settled, and time them. With `keeps_times`, sites have theirs."""
         settled = self._settled
         whole: Periods = []
         followed = []
@@ -64,6 +64,37 @@ class Finisher:
         plan = self.plan(*self.routes(sketch["periods"], keeps_times))
         return plan and {**sketch, **plan}
 
+    def with_earlier_times(self, plan: Plan, earlier: Plan) -> Plan:
+        """Give back its earlier times to a route whose stops are unchanged, if the rules allow."""
+        evaluator = self._ways.evaluator
+        periods = [list(routes) for routes in plan["periods"]]
+        whole: RoundsPlan = {"periods": periods, "unserved": plan["unserved"]}
+        followed = evaluator.read(whole)
+        places = [
+            (period, at) for period, routes in enumerate(periods) for at in range(len(routes))
+        ]
+        known = {
+            (period, _timed_stops(steps)): [step["at_s"] for step in steps if "at_s" in step]
+            for period, routes in enumerate(earlier["periods"])
+            for steps in routes
+        }
+        for number, (period, at) in enumerate(places):
+            steps = periods[period][at]
+            times = known.get((period, _timed_stops(steps)))
+            if times is None or times == [step["at_s"] for step in steps if "at_s" in step]:
+                continue
+            as_before = [step.copy() for step in steps]
+            for step, at_s in zip(
+                (step for step in as_before if "at_s" in step), times, strict=True
+            ):
+                step["at_s"] = at_s
+            trial = [*followed[:number], self._follow(period, as_before), *followed[number + 1 :]]
+            score = evaluator.evaluate(whole, trial)
+            if len(score.broken) == score.undone and score.objectives == plan["objectives"]:
+                periods[period][at] = as_before
+                followed = trial
+        return {**plan, "periods": periods}
+
     def trimmed(self, periods: Periods) -> Plan | None:
         """Make a plan of routes that list only their stops, less those that break a rule."""
         fitter = Fitter(self._ways)
@@ -74,9 +105,15 @@ class Finisher:
                 draft = Draft(period, [departure], [*filter(is_stop, stops)], None, None)
                 if standing is not None:
                     draft = draft._replace(head=standing.head, under_way=standing.under_way)
-                others = [route for route in routes if (route.period - 1, route.vehicle) != (period, draft.vehicle)]
+                others = [
+                    route
+                    for route in routes
+                    if (route.period - 1, route.vehicle) != (period, draft.vehicle)
+                ]
                 if pair := self._within_rules(fitter, draft, others):
-                    kept = [steps for steps in whole[period] if steps[0]["vehicle"] != draft.vehicle]
+                    kept = [
+                        steps for steps in whole[period] if steps[0]["vehicle"] != draft.vehicle
+                    ]
                     whole[period] = [*kept, pair[0]]
                     routes = [*others, pair[1]]
         return self.plan(whole, self._ways.evaluator.read({"periods": whole, "unserved": []}))
@@ -112,7 +149,10 @@ class Finisher:
         standing = self._settled.begun.get((period, steps[0]["vehicle"]))
         timer = self._ways.timer
         if standing is None:
-            steps = timer.timed(period, steps, keeps_times=keeps_times)
+            kind = self._problem.kind_of(steps[0]["depot"], steps[0]["vehicle"])
+            has_halts = kind is None or kind.rest is not None or kind.reloads > 0
+            if has_halts or not keeps_times:
+                steps = timer.timed(period, steps, keeps_times=keeps_times)
         else:
             steps = timer.timed(
                 period,
@@ -133,6 +173,11 @@ class Finisher:
         return steps, self._follow(period, steps)
 
 
+def _timed_stops(steps: list[Step]) -> tuple[tuple[object, ...], ...]:
+    names = "vehicle", "site", "depot", "break_s"
+    return tuple(tuple(map(step.get, names)) for step in steps if "at_s" in step)
+
+
 def _frozen(steps: list[Step]) -> tuple[tuple[tuple[str, Any], ...], ...]:
     return tuple(tuple(step.items()) for step in steps)
 
@@ -144,12 +189,16 @@ def with_partial_apart(fronts: Iterator[Front], priorities: dict[str, float]) ->
         lacking = Counter[float]()
         for entry in plan["unserved"]:
             if entry["id"] in priorities:
-                lacking[priorities[entry["id"]]] += len(entry.get("periods", range(len(plan["periods"]))))
+                lacking[priorities[entry["id"]]] += len(
+                    entry.get("periods", range(len(plan["periods"])))
+                )
         return [lacking[level] for level in levels], plan["objectives"]["cost"]
 
     levels = sorted(set(priorities.values()))
     best: list[Plan] = []
     for front in fronts:
         whole = tuple(plan for plan in front.plans if not plan.get(PARTIAL))
-        best = sorted([*best, *(plan for plan in front.plans if plan.get(PARTIAL))], key=shortfall)[:1]
+        best = sorted([*best, *(plan for plan in front.plans if plan.get(PARTIAL))], key=shortfall)[
+            :1
+        ]
         yield replace(front, plans=whole, partial=None if whole or not best else best[0])

@@ -1,19 +1,19 @@
 """Trying one more stop on a route, at the places where it may fit."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from planfront.engine.rounds.editing.progress import Marks, standing_of
+from planfront.engine.rounds.editing.progress import standing_of
 from planfront.engine.rounds.editing.timing import Timer, Visits
 from planfront.engine.rounds.editing.ways import Ways
 from planfront.engine.rounds.plan import Step, is_stop
 from planfront.engine.rounds.problem import NO_LINK, UnderWay
 from planfront.engine.rounds.route import Act, Route
-import math
-from functools import cached_property
 
 
 class Draft(NamedTuple):
@@ -75,7 +75,11 @@ class Fitter:
 
     def new_draft(self, period: int, depot: int, vehicle: str, start_s: float) -> Draft:
         at_s = max(start_s, self._problem.now_s[period])
-        departure: Step = {"depot": self._problem.depot_ids[depot], "vehicle": vehicle, "at_s": at_s}
+        departure: Step = {
+            "depot": self._problem.depot_ids[depot],
+            "vehicle": vehicle,
+            "at_s": at_s,
+        }
         return Draft(period, [departure], [], None, None)
 
     def stop_at(self, item: int) -> Step:

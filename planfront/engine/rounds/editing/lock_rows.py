@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from planfront.engine.rounds.plan import Step
 
-
 _COLUMNS = ("depot", "vehicle", "site", "break_s", "link", "to", "serve", "reversed", "at_s")
 
 

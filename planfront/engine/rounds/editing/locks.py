@@ -75,9 +75,14 @@ class Locks:
             for number, steps in enumerate(routes):
                 route = ways.follower.follow(period + 1, steps)
                 has_all_stops = len(route.served) >= sum("site" in step for step in steps)
-                if any(violation.rule in _MENDABLE for violation in route.violations) and has_all_stops:
+                if (
+                    any(violation.rule in _MENDABLE for violation in route.violations)
+                    and has_all_stops
+                ):
                     try:
-                        driven = ways.driven(period, steps[:1], [*filter(is_stop, steps[1:])], route)
+                        driven = ways.driven(
+                            period, steps[:1], [*filter(is_stop, steps[1:])], route
+                        )
                     except InputError:
                         continue
                     routes[number] = ways.timer.timed(period, driven)
@@ -104,7 +109,9 @@ class Locks:
             for number, steps in enumerate(self.periods[period]):
                 is_mended = (period, number) in self._mended
                 locked = _stops(steps) if is_mended else self._as_given[period][number]
-                if not any(_agrees(locked, _stops(route) if is_mended else route) for route in given):
+                if not any(
+                    _agrees(locked, _stops(route) if is_mended else route) for route in given
+                ):
                     yield f"A locked route of period {period + 1} is changed."
                     break
             for steps in given if self.vehicles else ():
@@ -120,7 +127,9 @@ def _step(cells: Mapping[str, Any], is_first: bool) -> dict[str, Any]:
     if cells["site"]:
         step = {"site": cells["site"]}
     elif cells["depot"]:
-        step = {"depot": cells["depot"]} | ({"vehicle": cells["vehicle"] or "1"} if is_first else {})
+        step = {"depot": cells["depot"]} | (
+            {"vehicle": cells["vehicle"] or "1"} if is_first else {}
+        )
     elif cells["break_s"] is not None or "link" not in cells:
         step = {"break_s": tidy(cells["break_s"] or 0)}
     else:

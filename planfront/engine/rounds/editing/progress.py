@@ -88,7 +88,9 @@ def standing_of(ways: Ways, period: int, steps: list[Step], marks: Marks | None)
     if not is_loading:
         aboard = _aboard(problem, steps[0], done, ahead, route)
         keeps_on = bool(ahead) and not is_marked and ahead[0].act is not Act.REST
-        under_way = under_way._replace(aboard=aboard, heading_for=ahead[0].place if keeps_on else None)
+        under_way = under_way._replace(
+            aboard=aboard, heading_for=ahead[0].place if keeps_on else None
+        )
         head[0] = {**departure, "aboard": [problem.items[item].id for item in sorted(aboard)]}
     return Standing(head, under_way, whole, first_ahead)
 
@@ -129,7 +131,9 @@ def _as_reported(
             past.insert(0, step)
     for event in events[count:]:
         step = steps[event.position]
-        status = next((status for status in (DONE, FAILED) if marks.take(period, step, status)), None)
+        status = next(
+            (status for status in (DONE, FAILED) if marks.take(period, step, status)), None
+        )
         if status is None:
             ahead.append(event)
             continue
@@ -208,6 +212,10 @@ def _home_again(ways: Ways, period: int, whole: list[Step], route: Route) -> Sta
         return Standing(whole, None, None, len(whole))
     now_s = ways.problem.now_s[period]
     departure = _departure(whole)
-    head: list[Step] = [departure, *whole[1:], {"depot": departure["depot"], "at_s": tidy(now_s) or 0}]
+    head: list[Step] = [
+        departure,
+        *whole[1:],
+        {"depot": departure["depot"], "at_s": tidy(now_s) or 0},
+    ]
     done = ways.follower.follow(period + 1, head)
     return Standing(head, _under_way(ways, period, head, done), whole, len(whole))

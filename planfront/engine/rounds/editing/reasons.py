@@ -57,7 +57,9 @@ class Reasons:
         items = self._problem.items
         found = list[Unserved]()
         drafts: dict[int, list[Draft]] = {}
-        shortfalls = sorted(shortfalls, key=lambda lack: (lack.is_allowed, items[lack.item].priority))
+        shortfalls = sorted(
+            shortfalls, key=lambda lack: (lack.is_allowed, items[lack.item].priority)
+        )
         for rank, shortfall in enumerate(shortfalls):
             period = shortfall.periods[0]
             if self._reach.obstacles[shortfall.item, period] != Obstacle.NONE:
@@ -131,7 +133,7 @@ class Reasons:
         return next(later, len(draft.stops))
 
     def _remedy(self, item: int, route: Route, added_cost: float) -> _Remedy | None:
-        """Word what a route with the item asks for, unless that is no more than a limit can give."""
+        """Word what a route with the item asks for, unless no wider limit could give it."""
         problem = self._problem
         worst: dict[tuple[Rule, int], Violation] = {}
         for violation in sorted(route.violations, key=lambda violation: violation.amount):
@@ -142,11 +144,19 @@ class Reasons:
         vehicle = route.vehicle if problem.has_fleet else f"vehicle {route.vehicle}"
         if not worst:
             return _Remedy(0, 0.0, added_cost, vehicle, "")
-        limits = [self._more(violation) for violation in worst.values() if violation.rule is not Rule.HOURS]
+        limits = [
+            self._more(violation)
+            for violation in worst.values()
+            if violation.rule is not Rule.HOURS
+        ]
         late = [violation for violation in worst.values() if violation.rule is Rule.HOURS]
         parts = [f"{' and '.join(limits)} on {vehicle}"] if limits else []
         for violation in islice(late, 2):
-            whose = "its own hours" if violation.subject == item else f"the hours of {problem.title(violation.subject)}"
+            whose = (
+                "its own hours"
+                if violation.subject == item
+                else f"the hours of {problem.title(violation.subject)}"
+            )
             parts.append(f"{self._minutes(violation.amount)} beyond {whose}")
         if len(late) > 2:
             return None
@@ -162,7 +172,9 @@ class Reasons:
         amount = violation.amount
         match violation.rule:
             case Rule.LOAD:
-                return f"room for {self._problem.loads.text(violation.subject, round(amount, 3))} more"
+                return (
+                    f"room for {self._problem.loads.text(violation.subject, round(amount, 3))} more"
+                )
             case Rule.STOPS:
                 return counted(round(amount), "more stop")
             case Rule.RANGE:

@@ -22,14 +22,16 @@ AnyProblem = TypeVar("AnyProblem", bound=Problem)
 class Settled:
     """The locked routes, and what the plan in use starts before the setting `now`."""
 
-    def __init__(self, ways: Ways, locks: Locks, near: RoundsPlan | None) -> None:
+    def __init__(self, ways: Ways, locks: Locks | None, near: RoundsPlan | None) -> None:
         self._ways = ways
-        self._locks = locks
+        self._locked = {} if locks is None else locks.vehicles
         problem = ways.problem
-        if near is None and problem.settings["now"] is not None:
+        if near is None and locks is not None and problem.settings["now"] is not None:
             cause = "Setting now: there is no plan in use, whose past could be kept."
             raise refuse(cause, "Name that plan to stay near it, or clear the setting.")
-        self.routes = [list(routes) for routes in locks.periods]
+        self.routes = [
+            [] if locks is None else list(locks.periods[at]) for at in range(problem.periods)
+        ]
         """By period: those that are whole."""
         self.begun: dict[tuple[int, str], Standing] = {}
         """By period and vehicle: the routes that may go on."""
@@ -46,19 +48,22 @@ class Settled:
                     self._take(period, steps, marks)
         for _, steps in self._whole_routes():
             self._note_depot(steps[0])
-        for vehicle in locks.vehicles.values():
-            named = (at for at, key in enumerate(problem.depot_ids) if vehicle.startswith(f"{key} "))
+        for vehicle in self._locked.values():
+            named = (
+                at for at, key in enumerate(problem.depot_ids) if vehicle.startswith(f"{key} ")
+            )
             self.depots.setdefault(vehicle, next(named, 0))
-        heads = [
+        heads: list[tuple[int, list[Step]]] = [
             (period, [{**standing.head[0], "dropped_out": True}, *standing.head[1:]])
             for (period, _), standing in self.begun.items()
         ]
         self.followed: list[Route] = [
-            ways.follower.follow(period + 1, steps) for period, steps in [*self._whole_routes(), *heads]
+            ways.follower.follow(period + 1, steps)
+            for period, steps in [*self._whole_routes(), *heads]
         ]
 
     def __bool__(self) -> bool:
-        return bool(self.followed or self._locks.vehicles)
+        return bool(self.followed or self._locked)
 
     def _whole_routes(self) -> list[tuple[int, list[Step]]]:
         return [(period, steps) for period, routes in enumerate(self.routes) for steps in routes]
@@ -87,7 +92,9 @@ class Settled:
             if event.act is Act.SERVE:
                 way = led_by[event.position]
                 visits.append(
-                    EarlierVisit(event.place, event.at_s, Act.RELOAD in halts, Act.REST in halts, way)
+                    EarlierVisit(
+                        event.place, event.at_s, Act.RELOAD in halts, Act.REST in halts, way
+                    )
                 )
                 halts.clear()
             else:
@@ -110,7 +117,7 @@ class Settled:
             for (period, vehicle), under_way in rest.under_way.items()
             for item in under_way.aboard or ()
         }
-        rest.fixed = {**self._locks.vehicles, **aboard}
+        rest.fixed = {**self._locked, **aboard}
         visits = defaultdict[int, list[tuple[int, float]]](list)
         for route in self.followed:
             for event in route.events:
@@ -136,7 +143,7 @@ class Settled:
         return rest
 
     def _number_rounds(self, problem: Problem, made: Counter[tuple[int, int]]) -> None:
-        """Give the earlier visits to a site the items of its rounds that are left, by their times."""
+        """Give the earlier visits to a site the items of its remaining rounds, by their times."""
         if not problem.rounds_of:
             return
         made = made.copy()
@@ -145,7 +152,9 @@ class Settled:
             visit = route.visits[at]
             first = problem.items[visit.item].first
             rounds = problem.rounds_of.get(first, [first])
-            route.visits[at] = visit._replace(item=rounds[min(made[route.period, first], len(rounds) - 1)])
+            route.visits[at] = visit._replace(
+                item=rounds[min(made[route.period, first], len(rounds) - 1)]
+            )
             made[route.period, first] += 1
 
 

@@ -144,12 +144,23 @@ class Timer:
         hours = problem.windows[item][period]
         if problem.now_s[period] > -math.inf:
             hours = overlap(hours, ((problem.now_s[period], math.inf),))
+        if "within" in step:
+            hours = overlap(hours, (step["within"],))
+        elif problem.round_gaps_s[item]:
+            hours = (
+                overlap(hours, (_between_rounds(steps, event, problem.round_gaps_s[item]),))
+                or hours
+            )
         visits = others.get(item, ())
         gaps = [(at_s, problem.round_gaps_s[item]) for other, at_s in visits if other == period]
         if problem.spreads_s[item]:
             times_s = [*(at_s for _, at_s in visits), *problem.past_times[item]]
             days = range(3)
-            gaps += [(at_s % DAY_S + day * DAY_S, problem.spreads_s[item]) for at_s in times_s for day in days]
+            gaps += [
+                (at_s % DAY_S + day * DAY_S, problem.spreads_s[item])
+                for at_s in times_s
+                for day in days
+            ]
         free = hours
         for at_s, apart_s in gaps:
             free = overlap(free, ((-math.inf, at_s - apart_s), (at_s + apart_s, math.inf)))
@@ -157,8 +168,26 @@ class Timer:
         return free or hours or _ALWAYS
 
 
+def _between_rounds(steps: list[Step], event: Event, gap_s: float) -> tuple[float, float]:
+    """Keep a visit apart from the times that its route had for the site's other rounds."""
+    step = steps[event.position]
+    times = [
+        (position, other["at_s"])
+        for position, other in enumerate(steps)
+        if other.get("site") == step["site"] and "at_s" in other
+    ]
+    earlier_s = [at_s + gap_s for position, at_s in times if position < event.position]
+    later_s = [at_s - gap_s for position, at_s in times if position > event.position]
+    # The round before may come as late as this one's old time allows.
+    if earlier_s and "at_s" in step:
+        earlier_s.append(step["at_s"])
+    return max(earlier_s, default=-math.inf), min(later_s, default=math.inf)
+
+
 def _with_windows(trip: Itinerary, events: list[Event], spans: list[Spans]) -> Floats:
-    counts = [0 if event.act is Act.RELOAD else len(own) for event, own in zip(events, spans, strict=True)]
+    counts = [
+        0 if event.act is Act.RELOAD else len(own) for event, own in zip(events, spans, strict=True)
+    ]
     stops = np.asarray(trip.stops)[: len(events)]
     stops["window_count"] = counts
     stops["first_window"] = np.cumsum([0, *map(len, spans)])[:-1]
@@ -171,14 +200,16 @@ def _with_times(steps: list[Step], kept: int, trip: Itinerary, timing: Timing) -
         timed[0] = {**steps[0], "at_s": tidy(timing.leaves_s) or 0}
     rest: tuple[int, Step] | None = None
     after = max(kept, 1)
-    stops = np.asarray(trip.stops)[: timing.count - 1]
+    stops = np.asarray(trip.stops)[: timing.stops - 1]
     for kind, position, at_s, service_s in stops[["kind", "slot", "at_s", "service_s"]].tolist():
         if kind == REST:
             rest = after, {"break_s": tidy(service_s) or 0, "at_s": tidy(at_s) or 0}
             continue
         after = position + 1
         if "link" not in steps[position]:
-            timed[position] = {**steps[position], "at_s": tidy(at_s) or 0}
+            step = timed[position] = steps[position].copy()
+            step["at_s"] = tidy(at_s) or 0
+            step.pop("within", None)
     if rest is not None:
         timed.insert(*rest)
     return timed

@@ -8,13 +8,13 @@ from planfront.engine.report.handouts import (
     Handout,
     Sheets,
     Subject,
+    Symbol,
     Trip,
     facts_text,
     places_of,
 )
 from planfront.engine.report.notation import Notation
 from planfront.engine.time.clock import DAY_S, clock_text
-from planfront.engine.report.handouts import Symbol
 
 _SYMBOLS: dict[str, Symbol] = {"site": "dot", "street": "dot", "failed": "dot", "break": "square"}
 

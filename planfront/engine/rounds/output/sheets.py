@@ -166,7 +166,9 @@ class SheetWriter(ABC):
 
     def _visit_headings(self, rows: list[MappedRow]) -> tuple[Heading, ...]:
         is_followed = any(self._collects) or any(kind.reloads for kind in self.problem.fleet)
-        aboard = [is_followed and any(pair) for pair in zip(self._delivers, self._collects, strict=True)]
+        aboard = [
+            is_followed and any(pair) for pair in zip(self._delivers, self._collects, strict=True)
+        ]
         return (
             replace(ROUTE, refers_to=""),
             _PERIOD,
@@ -218,13 +220,19 @@ class SheetWriter(ABC):
             end = Event(Act.DRIVE, NOTHING, home, NOTHING, route.duration_s, route.now_s)
             yield self._visit(route, sequence + 1, END, [end], self._via(events[driven:]))
 
-    def _visit(self, route: Route, sequence: int, what: str, events: list[Event], via: str) -> MappedRow:
+    def _visit(
+        self, route: Route, sequence: int, what: str, events: list[Event], via: str
+    ) -> MappedRow:
         problem = self.problem
         first = events[0]
         last = events[-1]
         items = [problem.items[event.item] for event in events if event.item >= 0]
-        demand = self._total([item.demand for item in items]) if len(items) != 1 else items[0].demand
-        collect = self._total([item.collect for item in items]) if len(items) != 1 else items[0].collect
+        demand = (
+            self._total([item.demand for item in items]) if len(items) != 1 else items[0].demand
+        )
+        collect = (
+            self._total([item.collect for item in items]) if len(items) != 1 else items[0].collect
+        )
         aboard = route.aboard.get(last.position, ())
         is_site = what in (SITE, FAILED)
         at_s = route.leaves_s + first.done_s if math.isnan(first.at_s) else first.at_s
@@ -301,7 +309,9 @@ class SheetWriter(ABC):
                 None if row is None else sites["priority"][row],
                 entry["reason"],
             )
-            features.append((cells, np.full((1, 2), np.nan) if row is None else sites.lonlat[[row]]))
+            features.append(
+                (cells, np.full((1, 2), np.nan) if row is None else sites.lonlat[[row]])
+            )
         headings = (
             Heading("site", "Site", refers_to="sites"),
             Heading("name", "Name", shown=any(cells[1] for cells, _ in features)),

@@ -61,9 +61,11 @@ class Cheapest:
 
     def _usable_patterns(self, reach: Reach, item: int) -> list[Pattern]:
         patterns = self.instance.patterns[item]
-        if not (is_blocked := reach.obstacles[item] != Obstacle.NONE).any():
+        is_blocked = reach.obstacles[item] != Obstacle.NONE
+        if not is_blocked.any() and all(self.instance.hours[item]):
             return patterns
-        blocked = set(np.flatnonzero(is_blocked).tolist())
+        hours = self.instance.hours[item]
+        blocked = {period for period, spans in enumerate(hours) if is_blocked[period] or not spans}
         if usable := [pattern for pattern in patterns if blocked.isdisjoint(pattern)]:
             return usable
         if self.instance.problem.items[item].prize is not None:
@@ -86,7 +88,7 @@ class Cheapest:
     def _with_all_optional(self, data: RoutingData) -> RoutingData:
         items = self.instance.problem.items
         counts = Counter(item.priority for item in items if item.prize is None)
-        nodes = data.nodes[: data.visits]
+        nodes = data.nodes[: data.visits].view(np.recarray)
         unit = _WORTH_IN_TRIPS * lone_trip_cost(data) + nodes.prize.sum()
         worth = {}
         below = 0.0
@@ -155,7 +157,8 @@ class Cheapest:
         )
 
     def slots_of(self, rows: Records) -> Records:
-        slots = joined_periods(self.instance.periods[0], rows[:1] if self._are_alike else rows)
+        distinct = rows[:1].view(np.recarray) if self._are_alike else rows
+        slots = joined_periods(self.instance.periods[0], distinct)
         # A row counts the windows of each node from its first.
         nodes = self.data.nodes
         slots.window = nodes.first_window + np.minimum(slots.window, nodes.window_count - 1)
@@ -165,4 +168,8 @@ class Cheapest:
         slots = slots.copy().view(np.recarray)
         slots.window -= self.data.nodes.first_window
         rows = by_period(self.instance.periods[0], slots)
-        return rows.repeat(len(self.instance.periods), 0).view(np.recarray) if self._are_alike else rows
+        return (
+            rows.repeat(len(self.instance.periods), 0).view(np.recarray)
+            if self._are_alike
+            else rows
+        )

@@ -1,29 +1,28 @@
 """A scenario of rounds in the router's terms."""
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from planfront.engine.model.arrays import Ints, Singles
+from planfront.engine.model.arrays import Ints, Records, Singles
 from planfront.engine.rounds.days import Pattern
-from planfront.engine.rounds.fleet import VehicleKind
-from planfront.engine.rounds.problem import Problem, UnderWay
+from planfront.engine.rounds.plan import Step
+from planfront.engine.rounds.problem import NO_LINK, Problem
 from planfront.engine.rounds.roads import RoadVariants
 from planfront.engine.rounds.route import depot_place
+from planfront.engine.rounds.search.lanes import Lanes
 from planfront.engine.rounds.search.roster import Group, Roster
 from planfront.engine.rounds.search.vehicles import with_clock
-from planfront.engine.rounds.settings import MONEY
 from planfront.engine.rounds.windows import ALWAYS
 from planfront.engine.routing.building import routing_data, with_other_work
-from planfront.engine.routing.model import NO_LIMIT, WHOLE_ROUTE, RoutingData, VehicleType, Visit
-from planfront.engine.rounds.search.lanes import Lanes
-
-# Money is searched in units of what a metre usually costs, at this speed.
-_USUAL_SPEED = 8.0
-_USUAL_ROUTE_M = 50_000
+from planfront.engine.routing.halts import RELOAD
+from planfront.engine.routing.model import NO_LIMIT, WHOLE_ROUTE, VehicleType, Visit
+from planfront.engine.routing.slots import listed_routes
 
 
 class Trips(NamedTuple):
@@ -44,15 +43,20 @@ class Trips(NamedTuple):
 class Instance:
     """`periods` has a problem for each period. They have the same visits, vehicles and matrices."""
 
-    def __init__(self, problem: Problem, roster: Roster, variants: RoadVariants, trips: Trips) -> None:
+    def __init__(
+        self, problem: Problem, roster: Roster, variants: RoadVariants, trips: Trips
+    ) -> None:
         self.problem = problem
         self.roster = roster
         self.items = len(problem.items)
         self._variants = variants
         self._trips = trips
-        self.cost_unit = _cost_unit(problem)
-        """What one unit of the router's cost is in the plan's."""
+        self.cost_unit = problem.cost_unit
         self.patterns = list(map(self._patterns, range(self.items)))
+        self.hours = list(problem.windows)
+        """By item and period: when its service may start."""
+        for item in chain(*problem.rounds_of.values()):
+            self.hours[item] = [problem.hours_to_plan(item, day) for day in range(problem.periods)]
         self._lanes = Lanes(problem)
         self._allowed = cache(self._allowed_types)
         self._delay_turning()
@@ -87,6 +91,47 @@ class Instance:
         is_all_or_nothing = item.prize is not None and max(map(len, patterns)) > 1
         return [*patterns, ()] if is_all_or_nothing else patterns
 
+    def departures(self, period: int, vehicles: Iterable[int]) -> Iterator[Step]:
+        """Give the first step of these vehicles' routes. Of those alike, the first ones drive."""
+        roster = self.roster
+        records = self.periods[period].vehicles
+        free = defaultdict[int, deque[str]](deque)
+        for key, is_away in zip(roster.ids, records.is_away.tolist(), strict=True):
+            if not is_away:
+                free[roster.group_of[key]].append(key)
+        for vehicle in vehicles:
+            group = roster.group_of[roster.ids[vehicle]]
+            depot = self.problem.depot_ids[roster.groups[group].kind.depot]
+            yield {"depot": depot, "vehicle": free[group].popleft()}
+
+    def routes(self, rows: Records) -> list[list[list[Step]]]:
+        """Write the stops of all periods' routes, with no times."""
+        periods = []
+        for period, (data, slots) in enumerate(zip(self.periods, rows, strict=True)):
+            halts = np.asarray(slots)["halts"].tolist()
+            variants = data.vehicles.profile.tolist()
+            listed = listed_routes(data, slots)
+            routes = []
+            for vehicle, departure in zip(listed, self.departures(period, listed), strict=True):
+                steps = [departure]
+                before = data.first_depot + vehicle
+                for item, pose in listed[vehicle]:
+                    if halts[before] & RELOAD:
+                        steps.append({"depot": departure["depot"]})
+                    steps.append(self.stop(item, period, variants[vehicle], pose))
+                    before = item
+                routes.append(steps)
+            periods.append(routes)
+        return periods
+
+    def stop(self, item: int, period: int, variant: int, pose: int) -> Step:
+        site = self.problem.items[item]
+        if site.link != NO_LINK:
+            return {"link": site.id, "serve": True}
+        if site.first in self.problem.rounds_of and (hours := self.hours[item][period]):
+            return {"site": site.id, "within": (hours[0][0], hours[-1][1])}
+        return {"site": site.id}
+
     def _delay_turning(self) -> None:
         """A vehicle that has set off for one stop turns to any other only from now on."""
         for pose, ends in enumerate(self.roster.ends):
@@ -113,7 +158,7 @@ class Instance:
             is_aboard = number in aboard
             ready_s = problem.ready_s(number, period) if has_ready and not is_aboard else -math.inf
             needs_depot = not is_aboard and (any(item.demand) or ready_s > -math.inf)
-            windows = problem.windows[number][period]
+            windows = self.hours[number][period]
             prize = 0.0
             most = max(1, *map(len, problem.patterns[number]))
             if item.prize is not None:
@@ -193,12 +238,7 @@ class Instance:
                 holds=self._lanes.holds(kind, under_way),
                 reload_pose=kind.depot,
             )
-            types.append(with_clock(vehicle, self.problem, kind, under_way) if roster.is_timed else vehicle)
+            types.append(
+                with_clock(vehicle, self.problem, kind, under_way) if roster.is_timed else vehicle
+            )
         return types
-
-
-def _cost_unit(problem: Problem) -> float:
-    if problem.cost != MONEY:
-        return 1.0
-    per_route, per_m, _, per_s = np.mean([kind.rates for kind in problem.fleet], axis=0)
-    return float(per_m + per_s / _USUAL_SPEED or per_route / _USUAL_ROUTE_M or 1.0)

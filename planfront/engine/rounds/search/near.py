@@ -2,17 +2,34 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from planfront.engine.model.arrays import Records
+from planfront.engine.model.budget import Budget, Request
 from planfront.engine.rounds.search.cheapest import Cheapest
 from planfront.engine.routing.halts import BREAK, DEPOT_BREAK, RELOAD
 from planfront.engine.routing.slots import UNSERVED, linked_slots
 
 CHANGE_PRICES = (1000.0, 0.3, 0.05, 0.0)
 """The price of a change in each search, as a share of the dearest trip from a depot."""
+
+
+PRICE_IF_PARTIAL = 0.3
+_REPLANNING_S = 1.5
+_REPLANNING_S_PER_STOP = 0.002
+
+
+def hurried(budget: Budget, request: Request, stops: int) -> Budget:
+    """A dispatcher waits for a new plan, so without a time limit it gets only so long."""
+    if request.time_limit_s is not None or request.iterations:
+        return budget
+    limit_s = _REPLANNING_S + _REPLANNING_S_PER_STOP * stops
+    return replace(
+        budget, time_limit_s=min(budget.time_limit_s, budget.stopwatch.elapsed_s + limit_s)
+    )
 
 
 class EarlierVisit(NamedTuple):
@@ -67,7 +84,9 @@ class Earlier:
         """By item: whether it is a site that the earlier plan has."""
         self.is_known &= [item.table == "sites" for item in instance.problem.items]
         stays = {
-            (period, item) for item, own in periods.items() for period in self._kept(item, sorted(own))
+            (period, item)
+            for item, own in periods.items()
+            for period in self._kept(item, sorted(own))
         }
         pose_of = {key: place for key, place in pose_of.items() if key in stays}
         rows = [self._slots(period, pose_of) for period in range(len(instance.periods))]
@@ -75,7 +94,7 @@ class Earlier:
         self.start.window = 0
 
     def _kept(self, item: int, periods: list[int]) -> list[int]:
-        """A site that has a choice is either on all the routes of a pattern, or is put in afresh."""
+        """A site that has a choice is on all the routes of a pattern, or else is put in afresh."""
         patterns = self._cheapest.patterns[item]
         if len(patterns) == 1:
             return [period for period in periods if period in patterns[0]]
@@ -115,6 +134,6 @@ class Earlier:
         visits = np.maximum((self.start.route[:, : data.sites] != UNSERVED).sum(axis=0), 1)
         has_stayed = (self.start.route[:, : data.sites] != UNSERVED).any(axis=0)
         price = np.where(self.is_known & has_stayed, share * self._instance.far_cost / visits, 0.0)
-        nodes = data.nodes[: data.visits]
+        nodes = data.nodes[: data.visits].view(np.recarray)
         nodes.usual_vehicle = cheapest.slots_of(self.start).route[: data.visits]
         nodes.change_cost = np.resize(price, data.visits)

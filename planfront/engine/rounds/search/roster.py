@@ -35,19 +35,26 @@ class Roster:
     """Vehicles are numbered through the groups, and are the same in every period."""
 
     def __init__(
-        self, problem: Problem, known: Mapping[str, int], one_for_each_item: bool = False
+        self,
+        problem: Problem,
+        known: Mapping[str, int],
+        *,
+        one_for_each_item: bool = False,
+        keeps_clock: bool = False,
     ) -> None:
         """The vehicles that are `known` with their depots are each a group of their own."""
         self._problem = problem
-        self.is_timed = any(rules_of_time(problem))
+        self.is_timed = keeps_clock or any(rules_of_time(problem))
         """Otherwise any departure will do."""
         count = min(problem.vehicles, len(known) + self._enough(one_for_each_item))
         groups = defaultdict[object, list[str]](list)
-        kinds = {}
+        kinds: dict[object, VehicleKind] = {}
         for kind in problem.fleet:
             ids = problem.vehicle_ids(kind, int(count))
             if not problem.has_fleet:
-                ids += [key for key, depot in known.items() if depot == kind.depot and key not in ids]
+                ids += [
+                    key for key, depot in known.items() if depot == kind.depot and key not in ids
+                ]
             alike = kind._replace(ids=(), row=None, driver="")
             for key in ids:
                 groups[group := key if key in known else alike].append(key)
@@ -57,7 +64,9 @@ class Roster:
         self.group_of = {key: at for at, group in enumerate(self.groups) for key in group.ids}
         plain = [Ends(depot, depot) for depot in range(len(problem.depot_ids))]
         others = (
-            self.ends_of(period, group) for period in range(problem.periods) for group in self.groups
+            self.ends_of(period, group)
+            for period in range(problem.periods)
+            for group in self.groups
         )
         self.ends = list(dict.fromkeys([*plain, *others]))
         """The depots themselves come first."""

@@ -42,7 +42,7 @@ _LEAVES_LATE = -3
 
 @by_reference
 class Itinerary(NamedTuple):
-    """A route as the caller fills it in. Its last stop is its `END`, and there is room for one more."""
+    """A route as the caller fills it in. Its last stop is its `END`, with room for one more."""
 
     stops: Records
     piece_s: Floats
@@ -68,7 +68,7 @@ class Timing(NamedTuple):
     driving_s: float
     leaves_s: float
     ends_s: float
-    count: int
+    stops: int
     """How many stops it has, with any break."""
 
 
@@ -121,7 +121,9 @@ def hours_of(stop: Records, windows: Floats, window: int) -> tuple[float, float]
 
 
 @inner_kernel
-def _departure_for(trip: Itinerary, windows: Floats, may_wait: bool, stop: int, at_s: float) -> float:
+def _departure_for(
+    trip: Itinerary, windows: Floats, may_wait: bool, stop: int, at_s: float
+) -> float:
     """The latest departure that is at a stop by this time, and keeps the earlier stops' windows."""
     for number in range(stop - 1, -1, -1):
         before = trip.stops[number]
@@ -242,7 +244,9 @@ def _timed_with(
 
 
 @inner_kernel
-def _may_rest_after(trip: Itinerary, vehicle: Records, count: int, after: int, is_near: bool) -> bool:
+def _may_rest_after(
+    trip: Itinerary, vehicle: Records, count: int, after: int, is_near: bool
+) -> bool:
     """Whether to try a break after a stop, among those near its hours or else among the others."""
     if after < 0:
         return is_near and vehicle.is_under_way and not vehicle.breaks_at_depot

@@ -90,7 +90,7 @@ def _followed(rule: Any, number: int) -> Any:
     def outcome(
         data: RoutingData, slots: Records, heads: Records, tails: Records, gap: Gap, sums: Floats
     ) -> tuple[float, float]:
-        """Set `sums` to the breaches of a route with this gap. Returns its cost and its duration."""
+        """Set `sums` to the breaches of a route with this gap. Returns its cost and duration."""
         vehicle = data.vehicles[slots[gap.before].route]
         after = signed(slots[gap.before].next)
         sums[number] = cost = duration_s = 0.0

@@ -11,7 +11,7 @@ import shapely
 
 from planfront.engine.model.faults import Fault, refuse
 from planfront.engine.model.fields import Field, as_text
-from planfront.engine.model.job import TableSpec
+from planfront.engine.model.job import TableSpec, kind_in
 from planfront.engine.model.scenario import WGS84, Table
 from planfront.io.files import reading
 from planfront.io.jobs.listing import read_own_format, with_own_columns, with_own_rows
@@ -25,18 +25,15 @@ from planfront.io.read.tables.derived_columns import (
     with_wkt,
 )
 from planfront.io.read.tables.geodata import read_geodata
-from planfront.io.read.tables.headers import HeaderReader, names_degrees
+from planfront.io.read.tables.headers import HeaderReader, header_key, names_degrees
 from planfront.io.read.tables.landmarks import read_landmarks
-from planfront.io.read.tables.matching import Matching, match_columns
+from planfront.io.read.tables.matching import Matching, fits, match_columns
 from planfront.io.read.tables.quantities import rewrite_numbers
 from planfront.io.read.tables.raw import RawTable, unused_name
 from planfront.io.read.tables.stray_rows import only_gtfs_stops, without_stray_rows
 from planfront.io.read.tables.times import with_all_at_midnight, with_dates_joined, with_plain_dates
 from planfront.io.read.tables.unused_columns import unused_columns
 from planfront.io.read.tables.workbook import read_workbook
-from planfront.engine.model.job import kind_in
-from planfront.io.read.tables.matching import fits
-from planfront.io.read.tables.headers import header_key
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 

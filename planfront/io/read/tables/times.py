@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from planfront.engine.model.faults import Answer, Fault
-from planfront.engine.model.fields import Field
+from planfront.engine.model.fields import DATED_KINDS, Field
 from planfront.engine.model.job import TableSpec
 from planfront.engine.model.scenario import Table
 from planfront.engine.time.clock import read_clock
@@ -20,7 +20,6 @@ from planfront.io.read.source import Source
 from planfront.io.read.tables.headers import words_of
 from planfront.io.read.tables.matching import match_columns
 from planfront.io.read.tables.raw import RawTable
-from planfront.engine.model.fields import DATED_KINDS
 
 _DATE_WORDS = frozenset(("date", "day", "datum", "tag", "fecha", "data"))
 _TIME_WORDS = frozenset(("time", "zeit", "uhrzeit"))

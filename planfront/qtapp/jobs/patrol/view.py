@@ -19,11 +19,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from planfront.engine.rounds.editing.lock_rows import route_label, route_lock_rows
 from planfront.engine.model.faults import counted
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.report.notation import Notation
 from planfront.engine.report.sheets import Cell, Sheet
+from planfront.engine.rounds.editing.lock_rows import route_label, route_lock_rows
 from planfront.engine.time.clock import clock_text
 from planfront.qtapp.jobs.patrol.arrivals import ArrivalChart
 from planfront.qtapp.jobs.view import (

@@ -7,10 +7,10 @@ import pytest
 
 import planfront
 from planfront.engine.checking import planner_for
-from planfront.engine.rounds.editing.lock_rows import route_lock_rows
 from planfront.engine.model.budget import Request
 from planfront.engine.model.editing.adjusting import Transfer
 from planfront.engine.model.scenario import Table
+from planfront.engine.rounds.editing.lock_rows import route_lock_rows
 from planfront.engine.solving import study
 from tests.cases.patrols import on_links
 from tests.cases.timed_patrols import Case, on_a_line

@@ -4,10 +4,10 @@ import openpyxl
 
 import planfront
 from planfront.engine.checking import planner_for
-from planfront.engine.rounds.output.handouts import handouts
 from planfront.engine.model.scenario import Table
 from planfront.engine.report.decision import decision_on
 from planfront.engine.report.notation import Notation
+from planfront.engine.rounds.output.handouts import handouts
 from tests.cases.maps import Map
 from tests.cases.patrols import on_map
 from tests.cases.timed_patrols import on_a_line

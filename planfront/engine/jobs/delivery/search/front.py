@@ -14,9 +14,8 @@ from planfront.engine.rounds.search.cheapest import Cheapest, Found
 from planfront.engine.routing.model import RoutingData
 from planfront.engine.routing.search.anneal import Annealer
 from planfront.engine.search.archive import HELD, emptied
-from planfront.engine.search.kernels import Rng, run_together
+from planfront.engine.search.kernels import Rng, new_halt, run_together
 from planfront.engine.search.pacing import Pace
-from planfront.engine.search.kernels import new_halt
 
 _PLANS_PER_RUN = 8
 # Temperatures, as shares of the mean cost of a leg.
@@ -40,7 +39,12 @@ class FrontSearch:
     """Each run anneals under a limit or at a price, and offers every plan that it meets."""
 
     def __init__(
-        self, cheapest: Cheapest, found: Found, rngs: Sequence[Rng], for_scatter: bool, has_end: bool
+        self,
+        cheapest: Cheapest,
+        found: Found,
+        rngs: Sequence[Rng],
+        for_scatter: bool,
+        has_end: bool,
     ) -> None:
         """With `has_end`, only the least of the second goal is wanted."""
         self._cheapest = cheapest
@@ -68,12 +72,13 @@ class FrontSearch:
             if budget.spent or pace.done >= most or idle > _IDLE_RUNS or not self.archive:
                 return
             sweep = turn // _RUNS_PER_SWEEP
-            per_visit = min(_FIRST_MOVES_PER_VISIT * 3**min(sweep, 9), _MOST_MOVES_PER_VISIT)
+            per_visit = min(_FIRST_MOVES_PER_VISIT * 3 ** min(sweep, 9), _MOST_MOVES_PER_VISIT)
             left = min(pace.in_time(budget), most - pace.done)
             moves = max(_LEAST_MOVES, min(per_visit * visits, left / _RUNS_PER_SWEEP))
             moves = _LEAST_MOVES if turn == 0 else moves
             tasks = [
-                partial(self._run, *self._aim(turn + number), moves, number) for number in range(workers)
+                partial(self._run, *self._aim(turn + number), moves, number)
+                for number in range(workers)
             ]
             with pace.timing(budget):
                 annealers = run_together(tasks, workers, budget)
@@ -83,7 +88,7 @@ class FrontSearch:
 
     def _aim(self, turn: int) -> tuple[RoutingData, Records]:
         """Choose the next run's problem, and the plan that it starts from."""
-        points = self.archive.points + (self._prizes, 0)
+        points = self.archive.points + np.array([self._prizes, 0])
         random = self._random
         if self._for_scatter:
             prices = _SCATTER_PRICES[-2:] if self._has_end else _SCATTER_PRICES
@@ -94,7 +99,9 @@ class FrontSearch:
         is_wanted = is_small or self._has_end or points[-1, 0] < _DEAREST * points[0, 0]
         if is_wanted and (self._has_end or turn < _RUNS_PER_SWEEP or random.random() < 0.2):
             start = len(points) - 1
-            limit_s = points[start, 1] * _STEP ** random.uniform(0.02 if turn >= _RUNS_PER_SWEEP else 0.5, 1.5)
+            limit_s = points[start, 1] * _STEP ** random.uniform(
+                0.02 if turn >= _RUNS_PER_SWEEP else 0.5, 1.5
+            )
         else:
             # The cheap end is the one that is looked at most.
             start = int(len(points) * random.random() ** 1.5)
@@ -118,7 +125,9 @@ class FrontSearch:
         vehicles.max_duration_s = np.minimum(vehicles.max_duration_s, limit_s)
         return data._replace(vehicles=vehicles)
 
-    def _run(self, data: RoutingData, start: Records, moves: float, worker: int, halt: Flags) -> Annealer:
+    def _run(
+        self, data: RoutingData, start: Records, moves: float, worker: int, halt: Flags
+    ) -> Annealer:
         annealer = Annealer(data, self._cheapest.prices(), self._rngs[worker], _PLANS_PER_RUN)
         annealer.archive = emptied(annealer.archive, self.archive.points)
         annealer.routes.slots[:] = start

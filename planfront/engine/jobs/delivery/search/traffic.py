@@ -28,7 +28,10 @@ def expect_least_traffic(cheapest: Cheapest) -> None:
         ends_s, factors = problem.rush_hours.on(problem.days.date_of(period))
         first = data.nodes.first_window[node]
         windows = data.windows[first : first + data.nodes.window_count[node]]
-        span_s = max(windows.min(), problem.day_s[0]) - _HALF_A_DRIVE_S, min(windows.max(), problem.day_s[1])
+        span_s = (
+            max(windows.min(), problem.day_s[0]) - _HALF_A_DRIVE_S,
+            min(windows.max(), problem.day_s[1]),
+        )
         begin, end = np.searchsorted(ends_s, sorted(span_s))
         data.nodes.travel_factor[node] = factors[:, begin : end + 1].min()
 

@@ -111,8 +111,9 @@ def _require_routes(milp: Milp, instance: Instance, period: _Choices) -> None:
     # The count of stops rules out loops that miss the depot.
     _require_limit(milp, instance, between, instance.items, lambda leg: float(leg.target != DEPOT))
     demand = instance.data.nodes.load[stops.item]
-    _require_limit(milp, instance, between, problem.capacity, lambda leg: demand[leg.target])
-    _require_limit(milp, instance, between, problem.max_route_s, lambda leg: leg.seconds)
+    kind = problem.fleet[0]
+    _require_limit(milp, instance, between, kind.capacity[0], lambda leg: demand[leg.target])
+    _require_limit(milp, instance, between, kind.max_route_s, lambda leg: leg.seconds)
 
 
 def _require_limit(

@@ -3,53 +3,44 @@
 import math
 from collections import defaultdict
 
-from planfront.engine.jobs.patrol.evaluate import Evaluator, Route
+from planfront.engine.jobs.patrol.evaluate import Evaluator
 from planfront.engine.jobs.patrol.problem import Problem
 from planfront.engine.model.faults import listing
 from planfront.engine.report.sheets import Cell, Heading, Sheet, rounded
-from planfront.engine.time.clock import DAY_S, clock_text
-from planfront.engine.time.spans import Spans
-from planfront.engine.time.zones import WallClock
+from planfront.engine.rounds.route import Act, Route
+from planfront.engine.time.clock import clock_text
 
 _QUARTER_S = 900
 _MOST_NAMED = 3
 _MOST_COLUMNS = 7
 
 
-def hours_text(spans: Spans, clock: WallClock) -> str:
-    """Describe a site's hours. The text is empty if it is always open."""
-    if spans and spans[0][0] <= 0 and spans[0][1] >= DAY_S:
-        return ""
-    return ", ".join(
-        f"{clock.text(opens)}–{clock.text(closes)}"
-        if closes < math.inf
-        else f"from {clock.text(opens)}"
-        for opens, closes in spans
-    )
-
-
 def arrivals_sheet(problem: Problem, evaluator: Evaluator, routes: list[Route]) -> Sheet:
     """List each site's arrival times, with the most predictable sites first."""
-    times: dict[int, dict[int, float]] = defaultdict(dict)
+    visits = defaultdict[int, list[tuple[int, float]]](list)
     for route in routes:
-        for step in route.steps:
-            if not math.isnan(step.at_s):
-                times[step.item][route.period - 1] = route.clock.shown_s(step.at_s)
+        for event in route.events:
+            if event.act is Act.SERVE and not math.isnan(event.at_s):
+                visits[event.place].append((route.period - 1, route.clock.shown_s(event.at_s)))
+    times = {site: [at_s for _, at_s in of_site] for site, of_site in visits.items()}
     gaps_s = evaluator.least_gaps_s(routes)
     periods = range(problem.periods)
     crowd = {
         site: max(
-            sum(0 <= other - each < _QUARTER_S for other in own.values()) for each in own.values()
+            sum(0 <= other_s - at_s < _QUARTER_S for other_s in starts_s) for at_s in starts_s
         )
-        for site, own in times.items()
+        for site, starts_s in times.items()
     }
 
     def label(period: int) -> str:
         return problem.days.short_name(period) if problem.periods > 1 else "Time"
 
+    def shown(site: int, period: int) -> str:
+        return ", ".join(clock_text(at_s) for day, at_s in sorted(visits[site]) if day == period)
+
     def predictability(site: int) -> tuple[float, ...]:
         # Many sites have just the gap that was asked for. Then the most bunched comes first.
-        own = times[site].values()
+        own = times[site]
         mean_gap_s = (max(own) - min(own)) / (len(own) - 1) if len(own) > 1 else math.inf
         return -crowd[site], round(gaps_s.get(site, math.inf) / 60, 0), mean_gap_s, -len(own), site
 
@@ -58,7 +49,7 @@ def arrivals_sheet(problem: Problem, evaluator: Evaluator, routes: list[Route]) 
         (
             problem.items[site].id,
             problem.tables["sites"]["name"][site],
-            *(clock_text(times[site][each]) if each in times[site] else "" for each in periods),
+            *(shown(site, period) for period in periods),
             rounded(gaps_s.get(site, math.inf)),
             crowd[site],
         )
@@ -76,8 +67,10 @@ def arrivals_sheet(problem: Problem, evaluator: Evaluator, routes: list[Route]) 
     )
     named = [problem.title(site) for site in order[:_MOST_NAMED] if site in gaps_s]
     note = f"The easiest to predict: {listing(named)}." if named else ""
-    if problem.min_spread_s and gaps_s:
-        note = f"Visits to a site start at least {problem.min_spread_s / 60:g} min apart. {note}"
+    if spreads_s := [problem.spreads_s[site] for site in gaps_s if problem.spreads_s[site]]:
+        least, most = (f"{limit(spreads_s) / 60:g}" for limit in (min, max))
+        apart = f"at least {least}" if least == most else f"at least {least} to {most}"
+        note = f"Visits to a site start {apart} min apart. {note}"
     return Sheet("arrivals", "Arrival times", headings, rows, note=note.strip())
 
 
@@ -103,7 +96,9 @@ def past_times_sheet(problem: Problem) -> Sheet:
     """List for the chart the times at which the history served each site."""
     rows: list[tuple[Cell, ...]] = [
         (item.id, round(at_s))
-        for item, times in zip(problem.items, problem.past_times, strict=True)
+        for item, times in zip(
+            problem.items[: len(problem.sites)], problem.past_times, strict=False
+        )
         for at_s in times
     ]
     headings = (Heading("site", "Site"), Heading("at_s", "Time", int, "s"))

@@ -5,7 +5,9 @@ from itertools import pairwise
 
 from planfront.engine.model.job import Decision
 from planfront.engine.model.plans import Plan, Result
+from planfront.engine.model.values.units import MONEY
 from planfront.engine.report.notation import Notation
+from planfront.engine.rounds.plan import unit_of_cost
 from planfront.engine.time.clock import DAY_S
 
 _EXTRA_DRIVING = (0.02, 0.05, 0.1)
@@ -19,14 +21,15 @@ def choices(result: Result, notation: Notation) -> list[tuple[int, str]]:
         best = max(each for each in points if each[0] <= (1 + extra) * cheapest[0])
         if best not in (cheapest, max(points)):
             more, fewer = _shares(cheapest, best)
-            offers.append((points.index(best), f"{more} more driving: {fewer} fewer repeats"))
+            offers.append((points.index(best), f"{more} more: {fewer} fewer repeats"))
     return offers
 
 
 def decision(general: Decision, plan: Plan, result: Result, notation: Notation) -> Decision:
     own = cost, repeats = plan["objectives"]["cost"], plan["objectives"]["repeats"]
-    headline = f"This plan drives {notation.text(cost, plan.get('cost_unit', ''))} in all"
-    cheapest = min(_points(result))
+    verb = "costs" if unit_of_cost(plan) == MONEY else "drives"
+    headline = f"This plan {verb} {notation.text(cost, unit_of_cost(plan))} in all"
+    cheapest = min(_points(result), default=own)
     if repeats < cheapest[1] and cost > cheapest[0] > 0:
         more, fewer = _shares(cheapest, own)
         headline += f". That is {more} more than the cheapest, and it has {fewer} fewer repeats."
@@ -41,7 +44,9 @@ def _figures(plan: Plan, notation: Notation) -> list[tuple[str, str]]:
     """Give the routes, and the gap between visits, which the setting auto does not tell."""
     routes = [route for period in plan["periods"] for route in period if route]
     times = defaultdict(list)
-    for step in (step for route in routes for step in route if "site" in step and "at_s" in step):
+    for step in (
+        step for route in routes for step in route if "site" in step and not step.get("failed")
+    ):
         times[step["site"]].append(step["at_s"] % DAY_S)
     gaps_s = [
         later - earlier

@@ -7,8 +7,6 @@ from itertools import count
 
 import numpy as np
 
-from planfront.engine.rounds.completing import completed
-from planfront.engine.jobs.patrol.editing.locks import Period, rest_beside
 from planfront.engine.jobs.patrol.evaluate import Evaluator
 from planfront.engine.jobs.patrol.problem import Problem
 from planfront.engine.jobs.patrol.solve import Solver
@@ -17,15 +15,20 @@ from planfront.engine.model.faults import infeasible
 from planfront.engine.model.plans import Front, Plan
 from planfront.engine.pareto.archive import unit_scaled
 from planfront.engine.pareto.locking import with_locked_part
+from planfront.engine.rounds.completing import completed
+from planfront.engine.rounds.plan import Step
+
+Period = list[list[Step]]
 
 
 def solved_in_parts(
-    problem: Problem, evaluator: Evaluator, locked: list[Period], request: Request, budget: Budget
+    evaluator: Evaluator, locked: list[Period], request: Request, budget: Budget
 ) -> Iterator[Front]:
     """Solve each group of periods that lack the same items as one problem.
 
     Each but the last is settled at its most balanced plan, so nothing is proven.
     """
+    problem = evaluator.problem
     settled = list(locked)
     parts = _groups(problem, evaluator, locked)
     fronts = iter([Front(({"periods": []},))])
@@ -37,23 +40,48 @@ def solved_in_parts(
             routes + _on_other_vehicles(problem, added.get(number, []), routes)
             for number, routes in enumerate(settled)
         ]
-        return dict(completed(problem, evaluator, {"periods": periods}))
+        return dict(completed(evaluator.follower, {"periods": periods}, has_links=True))
 
     for done, ((items, locked_routes), numbers) in enumerate(parts):
         left = len(parts) - done
-        rest = rest_beside(problem, evaluator, settled, items, locked_routes, len(numbers))
-        fronts = Solver(rest).solve(request, budget if left == 1 else budget.share(0.6 / left))
+        rest = _rest_beside(evaluator, settled, items, locked_routes, len(numbers))
+        fronts = Solver(rest).by_the_paper(
+            request, budget if left == 1 else budget.share(0.6 / left)
+        )
         if left > 1:
             settled = joined(_balanced(list(fronts)[-1].plans, numbers))["periods"]
     for front in with_locked_part(fronts, joined, evaluator.evaluate, request.only):
         yield replace(front, proven=False, complete=False)
 
 
+def _rest_beside(
+    evaluator: Evaluator, settled: list[Period], items: Sequence[int], routes: int, periods: int
+) -> Problem:
+    """Make the problem of some items and periods, in which the settled routes are history."""
+    problem = evaluator.problem
+    rest = problem.with_history(evaluator.read({"periods": settled, "unserved": []}))
+    rest.periods = periods
+    rest.vehicles = problem.vehicles - routes
+    if rest.vehicles < 1:
+        raise infeasible("The locked routes take every vehicle.", "Unlock one, or add one.")
+    rest.fleet = [kind._replace(ids=()) for kind in problem.fleet[:1]]
+    rest.has_fleet = False
+    number = {old: new for new, old in enumerate(items)}
+    rest.items = [problem.items[old]._replace(first=new) for old, new in number.items()]
+    rest.patterns = [[tuple(range(periods))]] * len(items)
+    rest.windows = [problem.windows[at][:periods] for at in items]
+    rest.past_routes = problem.past_routes if len(items) == len(problem.items) else set()
+    rest.layout = rest.new_layout()
+    pairs = rest.past_pairs
+    rest.past_pairs = {(number[a], number[b]) for a, b in pairs if a in number and b in number}
+    return rest
+
+
 def _groups(
     problem: Problem, evaluator: Evaluator, locked: list[Period]
 ) -> list[tuple[tuple[tuple[int, ...], int], list[int]]]:
     """Group the periods by the items that they lack and their number of routes, smallest first."""
-    routes = evaluator.read({"periods": locked})
+    routes = evaluator.read({"periods": locked, "unserved": []})
     alike = defaultdict(list)
     for number, of_period in enumerate(locked):
         served = {item for route in routes if route.period == number + 1 for item in route.served}

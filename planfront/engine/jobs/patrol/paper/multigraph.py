@@ -9,6 +9,7 @@ import numpy as np
 
 from planfront.engine.jobs.patrol.roads.service_graph import Graph
 from planfront.engine.jobs.patrol.roads.tolled_paths import (
+    DIRECT,
     PathNetwork,
     PathScratch,
     Toll,
@@ -141,7 +142,8 @@ def _make_paths(
     pool[0] = entry + 1
     stretch = _STRETCH
     for _ in range(_TRIES_PER_PATH * multigraph.most_paths):
-        length = find_path(network, path_scratch, Toll(uses, 0.0, stretch, 0.0), origin, target)
+        toll = Toll(uses, network.is_closed[0], 0.0, stretch, 0.0)
+        length = find_path(network, path_scratch, toll, origin, target, DIRECT)
         if length < 0:
             break
         for edge in path_scratch.path[:length]:

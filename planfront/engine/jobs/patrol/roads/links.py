@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from planfront.engine.jobs.patrol.roads.junctions import redraw, streets_and_approaches
-from planfront.engine.model.arrays import Floats, Ints
-from planfront.engine.network.graph.roads import Mode, RoadNetwork
+from planfront.engine.model.arrays import Flags, Floats, Ints
+from planfront.engine.network.graph.roads import Mode, RoadNetwork, either_way
+from planfront.engine.network.graph.snapping import Roads
 from planfront.engine.network.graph.turn_graph import TurnGraph, build_graph, usable_arcs
 from planfront.engine.network.travel.road_travel import RoadTravel
 from planfront.engine.network.travel.travel import Places, StraightTravel, Travel
@@ -61,13 +62,16 @@ class Links:
         seconds[before[turns_round]] = turns.turn_s[turns_round]
         return seconds
 
+    def middle(self, arc: int) -> Floats:
+        shape = self.shape(arc)
+        return shape[[(len(shape) - 1) // 2, len(shape) // 2]].mean(axis=0)
+
     def length_m(self, link: int) -> float:
         return float(self.arc_m[2 * link : 2 * link + 2].min())
 
 
-def table_links(travel: RoadTravel, places: Places) -> Links:
-    roads = travel.roads
-    network = travel.roads.network
+def table_links(roads: Roads, places: Places) -> Links:
+    network = roads.network
     number = {node: index for index, node in enumerate(network.node_id)}
     return Links(
         network.link_id,
@@ -83,18 +87,18 @@ def table_links(travel: RoadTravel, places: Places) -> Links:
     )
 
 
-def map_links(travel: RoadTravel, required: list[int]) -> Links:
-    """Make the links of a map.
+def map_links(roads: Roads, travel: RoadTravel, required: list[int]) -> Links:
+    """Make the links of a map. The places lie where `travel` has them, whose roads may be fewer.
 
     Driveways are left out unless they lead to a place, or they would pass for fresh streets.
     """
-    roads = travel.roads
     snaps = travel.snaps
     assert snaps is not None
     wanted = np.append(snaps.link, required).astype(np.int64)
-    network, node_of_place, links_of = redraw(
-        roads, streets_and_approaches(roads, snaps.link[0], wanted), snaps
-    )
+    kept = streets_and_approaches(roads, snaps.link[0], wanted)
+    if travel.roads is not roads:
+        kept |= streets_and_approaches(travel.roads, snaps.link[0], snaps.link.astype(np.int64))
+    network, node_of_place, links_of = redraw(roads, kept, snaps)
     # Whole metres and tenths of a second add up the same in any order.
     network.length_m[:] = network.length_m.round()
     network.time_s[:] = network.time_s.round(1)
@@ -115,6 +119,19 @@ def map_links(travel: RoadTravel, required: list[int]) -> Links:
         banned=frozenset(ban.arcs for ban in network.banned),
         surveys=roads.surveys,
     )
+
+
+def closed_links(links: Links, roads: Roads, fewer: Roads) -> Flags:
+    """Say which links, made of `roads`, a vehicle lacks that has only the `fewer` roads.
+
+    The last entry stands for no link.
+    """
+    is_closed = np.zeros(len(links.ids) + 1, dtype=np.bool_)
+    lost = np.flatnonzero(either_way(roads.usable & ~fewer.usable)).tolist()
+    if links.links_of is not None:
+        lost = [new for link in lost for new in links.links_of.get(link, ())]
+    is_closed[lost] = True
+    return is_closed
 
 
 def direct_links(travel: Travel, places: Places, depots: int) -> Links:

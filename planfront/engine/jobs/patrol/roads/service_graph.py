@@ -7,14 +7,14 @@ holds across a stop as anywhere else.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from planfront.engine.jobs.patrol.roads.links import Links
-from planfront.engine.model.arrays import Floats, Ints
+from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.search.references import by_reference
 
 DEPOT = 0
@@ -27,7 +27,8 @@ _METRES_PER_DISLIKE_S = 8.0
 class Graph(NamedTuple):
     """A graph with its edges in the order of their tails.
 
-    An edge that drives no link has the link number after the last.
+    An edge that drives no link has the link number after the last. The very last edge leaves no
+    vertex, and in a path it stands for a reload.
     """
 
     first: Ints
@@ -38,6 +39,7 @@ class Graph(NamedTuple):
     """Cost, plus the dislikes that only steer a path."""
     cost: Floats
     seconds: Floats
+    metres: Floats
     node: Ints
     """Of each vertex."""
 
@@ -51,25 +53,36 @@ class Stops(NamedTuple):
 
     first_pose: Ints
     item: Ints
+    site: Ints
+    """The item of its site's first round."""
     enter: Ints
     leave: Ints
     opposite: Ints
     """The pose that faces the other way, or else the same."""
     cost: Floats
     seconds: Floats
-    """With `cost`: of the driving that serves in this pose."""
+    metres: Floats
+    """With `cost` and `seconds`: of the driving that serves in this pose."""
     service_s: Floats
+    arc: Ints
+    """The one that is served, or -1."""
 
 
-class Item(Protocol):
-    @property
-    def node(self) -> int: ...
-    @property
-    def link(self) -> int:
-        """The link to drive, or -1 for a place at `node`."""
+class Item(NamedTuple):
+    node: int
+    link: int
+    """The link to drive, or -1 for a place at `node`."""
+    service_s: float
+    first: int
+    """The item of its site's first round."""
 
-    @property
-    def service_s(self) -> float: ...
+
+class Costing(NamedTuple):
+    by_time: bool
+    """An edge's cost is its seconds, and otherwise its metres."""
+    per_m: float = 1.0
+    per_s: float = 0.0
+    """With `per_m`: what paths are chosen by where the cost is not time, as so many metres."""
 
 
 class _Edges(NamedTuple):
@@ -83,72 +96,137 @@ class _Edges(NamedTuple):
 class ServiceGraph:
     """The graph on which items are served.
 
-    Poses that cannot be both reached and left are dropped, so an item may have none.
+    Poses that cannot be both reached and left are dropped, unless their item has no others.
     """
 
     def __init__(
-        self, links: Links, depots: Sequence[int], items: Sequence[Item], by_time: bool
+        self,
+        links: Links,
+        depots: Sequence[int],
+        items: Sequence[Item],
+        costing: Costing,
+        has_open_end: bool,
     ) -> None:
         self.links = links
+        self._depots = len(depots)
         edges, node, poses = (_with_turns if links.turns else _without_turns)(links, depots, items)
-        edges = _Edges._make(values[np.argsort(edges.tail, kind="stable")] for values in edges)
+        self.anywhere = len(node)
+        """The vertex at which a route ends that does not go back to a depot."""
+        node = np.append(node, len(links.node_ids))
+        ending = np.arange(self.anywhere if has_open_end else 0)
+        free = (ending, ending * 0 + self.anywhere, ending * 0 - 1, ending * 0.0, ending * 0.0)
+        edges = _Edges._make(np.append(*pair) for pair in zip(edges, free, strict=True))
+        order = np.argsort(edges.tail, kind="stable")
+        first = np.searchsorted(edges.tail[order], np.arange(len(node) + 1))
+        edges = _Edges._make(
+            np.append(values[order], mark) for values, mark in zip(edges, _RELOAD, strict=True)
+        )
         self.arc_of_edge = edges.arc
         # Arc -1 is no arc, and takes nothing.
         arc_s = np.append(links.arc_s, 0)
         arc_m = np.append(links.arc_m, 0)
         seconds = arc_s[edges.arc] + edges.turn_s
-        cost = seconds if by_time else arc_m[edges.arc]
+        metres = arc_m[edges.arc]
+        weight = costing.per_m * metres + costing.per_s * seconds
+        weight += _METRES_PER_DISLIKE_S * edges.dislike_s
         self.graph = Graph(
-            np.searchsorted(edges.tail, np.arange(len(node) + 1)).astype(np.int32),
-            edges.tail.astype(np.int32),
-            edges.head.astype(np.int32),
-            np.where(edges.arc < 0, len(links.ids), edges.arc // 2).astype(np.int32),
-            cost + edges.dislike_s * (1 if by_time else _METRES_PER_DISLIKE_S),
-            cost,
-            seconds,
-            node.astype(np.int32),
+            first=first.astype(np.int32),
+            tail=edges.tail.astype(np.int32),
+            head=edges.head.astype(np.int32),
+            link=np.where(edges.arc < 0, len(links.ids), edges.arc // 2).astype(np.int32),
+            weight=seconds + edges.dislike_s if costing.by_time else weight,
+            cost=seconds if costing.by_time else metres,
+            seconds=seconds,
+            metres=metres,
+            node=node.astype(np.int32),
         )
-        item, enter, leave, arc, facing = np.array(poses).T
-        count = len(depots)
-        service_s = np.array([*(each.service_s for each in items), *[0] * count])[item]
-        out_s = _seconds_from(self.graph, leave[:count])[:, enter] + arc_s[arc]
-        back_s = _seconds_from(self.reversed_graph(), enter[:count])[:, leave]
-        self.out_s, self.back_s, self.least_route_s = np.full(
-            (3, len(items) + count, count), np.inf
-        )
-        """By item and depot: the quickest way to it, from it, and both with its service."""
-        np.minimum.at(self.out_s, item, out_s.T)
-        np.minimum.at(self.back_s, item, back_s.T)
-        np.minimum.at(self.least_route_s, item, (out_s + service_s + back_s).T)
-        kept = np.isfinite(out_s + back_s).any(axis=0) | (item >= len(items))
-        item, enter, leave, arc, facing = np.array(poses)[kept].T
-        self.arc_of_pose = arc
+        item, enter, leave, arc, facing = self._worth_keeping(np.array(poses), arc_s).T.copy()
         keys = list(zip(item.tolist(), facing.tolist(), strict=True))
         pose_of = {key: pose for pose, key in enumerate(keys)}
+        count = len(depots)
         self.stops = Stops(
-            count + np.searchsorted(item[count:], np.arange(len(items) + 1)),
-            item.copy(),
-            enter.copy(),
-            leave.copy(),
-            np.array([pose_of.get((own, way ^ 1), pose) for pose, (own, way) in enumerate(keys)]),
-            (arc_s if by_time else arc_m)[arc],
-            arc_s[arc],
-            service_s[kept].astype(float),
+            first_pose=count + np.searchsorted(item[count:], np.arange(len(items) + 1)),
+            item=item,
+            site=np.append([one.first for one in items], item[:count])[item],
+            enter=enter,
+            leave=leave,
+            opposite=np.array(
+                [pose_of.get((of, way ^ 1), pose) for pose, (of, way) in enumerate(keys)]
+            ),
+            cost=(arc_s if costing.by_time else arc_m)[arc],
+            seconds=arc_s[arc],
+            metres=arc_m[arc],
+            service_s=np.append([one.service_s for one in items], np.zeros(count))[item],
+            arc=arc,
+        )
+
+    def _worth_keeping(self, poses: Ints, arc_s: Floats) -> Ints:
+        item, enter, leave, arc, _ = poses.T
+        roads = self.matrix(self.graph.seconds)
+        ends = [*enter[: self._depots], self.anywhere]
+        out_s = dijkstra(roads, indices=leave[: self._depots], min_only=True)[enter] + arc_s[arc]
+        is_kept = np.isfinite(out_s + dijkstra(roads.T, indices=ends, min_only=True)[leave])
+        is_kept[: self._depots] = True
+        is_lost = np.bincount(item, is_kept)[item] == 0
+        return poses[is_kept | (is_lost & np.isfinite(arc_s[arc]))]
+
+    def matrix(self, values: Floats, is_closed: Flags | None = None) -> csr_array:
+        """Give the graph as SciPy takes it, with a value for each edge."""
+        graph = self.graph
+        if is_closed is not None:
+            values = np.where(is_closed[graph.link], np.inf, values)
+        shape = (len(graph.node),) * 2
+        return csr_array((values[:-1], graph.head[:-1], graph.first), shape)
+
+    def least_from(self, vertex: int, is_closed: Flags, in_metres: bool) -> Floats:
+        """Give the least seconds or metres from a vertex to the end of each item."""
+        stops = self.stops
+        roads = self.matrix(self.graph.metres if in_metres else self.graph.seconds, is_closed)
+        least = dijkstra(roads, indices=vertex)[stops.enter]
+        least += stops.metres if in_metres else stops.seconds
+        least[is_closed[stops.arc // 2]] = np.inf
+        return np.minimum.reduceat(least, stops.first_pose[:-1])
+
+    def least_to(self, vertex: int, is_closed: Flags, in_metres: bool) -> Floats:
+        roads = self.matrix(self.graph.metres if in_metres else self.graph.seconds, is_closed)
+        least = dijkstra(roads.T, indices=vertex)[self.stops.leave]
+        return np.minimum.reduceat(least, self.stops.first_pose[:-1])
+
+    def end_vertex(self, depot: int | None) -> int:
+        return self.anywhere if depot is None else int(self.stops.enter[depot])
+
+    def with_ends(self, ends: Sequence[tuple[int, int]]) -> Stops:
+        """Add poses after the depots', each with the vertices that a route starts and ends at."""
+        stops = self.stops
+        count = self._depots
+        leave, enter = np.array(ends, dtype=np.int64).reshape(-1, 2).T
+        added = np.arange(len(ends))
+        item = stops.item[count - 1] + 1 + added
+        opposite = np.where(stops.opposite < count, stops.opposite, stops.opposite + len(ends))
+        return Stops(
+            first_pose=stops.first_pose + len(ends),
+            item=np.insert(stops.item, count, item),
+            site=np.insert(stops.site, count, item),
+            enter=np.insert(stops.enter, count, enter),
+            leave=np.insert(stops.leave, count, leave),
+            opposite=np.insert(opposite, count, count + added),
+            cost=np.insert(stops.cost, count, 0.0 * added),
+            seconds=np.insert(stops.seconds, count, 0.0 * added),
+            metres=np.insert(stops.metres, count, 0.0 * added),
+            service_s=np.insert(stops.service_s, count, 0.0 * added),
+            arc=np.insert(stops.arc, count, 0 * added - 1),
         )
 
     def reversed_graph(self) -> Graph:
         graph = self.graph
-        order = np.argsort(self.graph.head, kind="stable")
+        order = np.argsort(graph.head[:-1], kind="stable")
         first = np.searchsorted(graph.head[order], np.arange(len(graph.first))).astype(np.int32)
-        per_edge = (graph.head, graph.tail, graph.link, graph.weight, graph.cost, graph.seconds)
+        per_edge = (graph.head, graph.tail, *graph[3:-1])
         return Graph._make([first, *(values[order] for values in per_edge), graph.node])
 
 
-def _seconds_from(graph: Graph, vertices: Ints) -> Floats:
-    shape = (len(graph.node),) * 2
-    return dijkstra(csr_array((graph.seconds, graph.head, graph.first), shape), indices=vertices)
-
-
+_RELOAD = (0, 0, -1, 0.0, 0.0)
+"""The fields of the edge that stands for a reload."""
 _Pose = tuple[int, int, int, int, int]
 """Item, the vertices entered and left by, the arc served, and the arc faced along."""
 

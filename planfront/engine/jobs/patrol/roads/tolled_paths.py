@@ -9,14 +9,18 @@ from planfront.engine.model.arrays import Flags, Floats, Ints, Singles
 from planfront.engine.search.kernels import called_kernel, inner_kernel
 from planfront.engine.search.references import by_reference
 
-WEIGHT, COST, SECONDS, EDGES = range(4)
+WEIGHT, METRES, SECONDS, EDGES = range(4)
 """The columns of a label."""
 NO_TARGET = -1
+NO_PATH = -1
+DIRECT = -1
 
 
 class Toll(NamedTuple):
     uses: Ints
     """Of each link."""
+    is_closed: Flags
+    """Of each link, for this vehicle."""
     per_repeat: float = 0.0
     stretch: float = 0.0
     """The share of a link's weight that each use adds."""
@@ -43,6 +47,8 @@ class PathNetwork(NamedTuple):
     bound: Singles
     """The least weight to each item from each node, which guides A*. The last row is all 0."""
     is_entry: Flags
+    is_closed: Flags
+    """By variant of the roads and link."""
 
 
 def new_path_scratch(graph: Graph, longest_path: int) -> PathScratch:
@@ -127,13 +133,15 @@ def explore(
         last = parent[vertex]
         if last >= 0:
             before = graph.tail[last]
-            label[vertex, COST] = label[before, COST] + graph.cost[last]
+            label[vertex, METRES] = label[before, METRES] + graph.metres[last]
             label[vertex, SECONDS] = label[before, SECONDS] + graph.seconds[last]
             label[vertex, EDGES] = label[before, EDGES] + 1
         entries -= network.is_entry[vertex]
         if vertex == goal or entries < 0:
             return weight
         for edge in range(graph.first[vertex], graph.first[vertex + 1]):
+            if toll.is_closed[graph.link[edge]]:
+                continue
             onto = graph.head[edge]
             uses = toll.uses[graph.link[edge]]
             reached = weight + graph.weight[edge] + toll.per_second * graph.seconds[edge]
@@ -149,19 +157,44 @@ def explore(
 
 
 @called_kernel
-def find_path(
-    network: PathNetwork, scratch: PathScratch, toll: Toll, origin: int, target: int
+def _extend_path(
+    network: PathNetwork, scratch: PathScratch, toll: Toll, origin: int, target: int, start: int
 ) -> int:
-    """Put the edges between two poses into `scratch.path`, and return their number or -1."""
     graph = network.graph
     stops = network.stops
+    if toll.is_closed[stops.arc[target] // 2]:
+        return NO_PATH
     if explore(network, scratch, toll, stops.leave[origin], target, len(graph.node)) == np.inf:
-        return -1
+        return NO_PATH
     vertex = stops.enter[target]
-    size = int(scratch.label[vertex, EDGES])
+    size = start + int(scratch.label[vertex, EDGES])
     if size > len(scratch.path):
-        return -1
-    for at in range(size - 1, -1, -1):
+        return NO_PATH
+    for at in range(size - 1, start - 1, -1):
         scratch.path[at] = scratch.parent[vertex]
         vertex = graph.tail[scratch.path[at]]
     return size
+
+
+@inner_kernel
+def reload_edge(graph: Graph) -> int:
+    return len(graph.head) - 1
+
+
+@called_kernel
+def find_path(
+    network: PathNetwork, scratch: PathScratch, toll: Toll, origin: int, target: int, depot: int
+) -> int:
+    """Put the edges between two poses into `scratch.path`, and return their number or `NO_PATH`.
+
+    The path goes by way of a reload at the pose `depot`, unless that is `DIRECT`.
+    """
+    size = 0
+    if depot != DIRECT:
+        size = _extend_path(network, scratch, toll, origin, depot, size)
+        if not 0 <= size < len(scratch.path):
+            return NO_PATH
+        scratch.path[size] = reload_edge(network.graph)
+        size += 1
+        origin = depot
+    return _extend_path(network, scratch, toll, origin, target, size)

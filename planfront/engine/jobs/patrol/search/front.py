@@ -15,6 +15,7 @@ from planfront.engine.jobs.patrol.search.worker import collect
 from planfront.engine.model.arrays import Flags, Records
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.pareto.archive import Archive
+from planfront.engine.rounds.reach import Reach
 from planfront.engine.search.kernels import new_halt, run_together
 from planfront.engine.search.pacing import Pace
 
@@ -24,12 +25,18 @@ _REROUTE_COLD = 0.008
 _IDLE_ROUNDS = 200
 # Prices of a repeat, as shares of the mean cost of a link.
 _SWEEP = (1e-4, 0.03, 0.1, 0.25, 0.5, 1, 2, 4, 10, 100)
+_PRICE_IF_PARTIAL = 0.1
 _MOST_EFFORT = 8
+_SHARE_FOR_MOST = 0.9
 
 
 class Search:
-    def __init__(self, instance: Instance, request: Request) -> None:
+    def __init__(self, instance: Instance, reach: Reach, request: Request) -> None:
         self._instance = instance
+        self._reach = reach
+        self.latest: Records | None = None
+        """The last routes that were tried on the streets."""
+        self.is_partial = False
         self.archive = Archive[bytes](2)
         self.copies = Archive[bytes](2)
         """Plans that copy a route of the history are kept apart, for want of any other."""
@@ -40,10 +47,10 @@ class Search:
     def run(self, budget: Budget, only: int | None) -> Iterator[None]:
         budget.announce("Searching for the cheapest routes")
         instance = self._instance
-        first = FirstRoutes(self._instance)
+        first = FirstRoutes(instance, self._reach)
         share = 0.3 if instance.is_timed else 0.15
         if instance.problem.periods == 1 and not instance.problem.past_routes:
-            share = 0.7  # These are deliveries, where the cheapest plan matters most.
+            share = 0.7  # One day has few repeats, so the cheapest plan matters most.
         if only == COST:
             share = 0.7 if instance.problem.rush_hours or instance.problem.past_routes else 0.97
         yield from self.find_cheapest(first, budget.share(share), 1.0 if share > 0.5 else 1 / 12)
@@ -52,7 +59,11 @@ class Search:
             first.data = first.data._replace(seconds=first.data.seconds * slower)
             yield from self.find_cheapest(first, budget.share(0.3), 1 / 12)
         if not (self.archive or self.copies or instance.problem.rush_hours):
-            yield from self.find_cheapest(first, budget.share(0.6), 1.0)
+            yield from self.find_cheapest(first, budget.share(0.4), 1.0)
+        if not (self.archive or self.copies):
+            yield from self.serve_most(FirstRoutes(instance, self._reach, in_part=True), budget)
+        if self.is_partial:
+            return
         budget.announce("Searching for routes that repeat less")
         yield from self.vary(budget, only)
 
@@ -60,17 +71,38 @@ class Search:
         self, first: FirstRoutes, budget: Budget, effort: float, start: Records | None = None
     ) -> Iterator[None]:
         rngs = [each.scratch.rng for each in self.threads]
-        for leg_cost, rows in first.search(rngs, budget, effort, start):
-            self.leg_cost = min(leg_cost, self._instance.far_cost) or 1.0
-            self.adopt(rows)
+        for found in () if first.is_hopeless else first.search(rngs, budget, effort, start):
+            self.leg_cost = min(found.leg_cost, self._instance.far_cost) or 1.0
+            self.adopt(found.rows)
             yield
+
+    def serve_most(
+        self, first: FirstRoutes, budget: Budget, start: Records | None = None
+    ) -> Iterator[None]:
+        """Serve as much as can be, which may turn out to be everything."""
+        budget.announce("Searching for the most that can be served")
+        rngs = [thread.scratch.rng for thread in self.threads]
+        for found in first.search(rngs, budget.part(_SHARE_FOR_MOST), 1.0, start):
+            # A plan that serves less is cheaper, and would keep this one out.
+            self.archive = Archive[bytes](2)
+            self.copies = Archive[bytes](2)
+            self._collect()
+            self.is_partial = not first.serves_all(found.rows)
+            self.leg_cost = min(found.leg_cost, self._instance.far_cost) or 1.0
+            self.adopt(
+                found.rows, _PRICE_IF_PARTIAL * self.link_cost if self.latest is not None else 0.0
+            )
+            yield
+            if self.archive and not self.is_partial:
+                return
 
     def adopt(self, rows: Records, per_repeat: float = 0.0) -> None:
         """Drive these routes. Legs that have no path yet get the best at this price."""
         instance = self._instance
         solution = self.threads[0].solution
-        for each in self.threads:
-            each.take(rows)
+        self.latest = rows
+        for thread in self.threads:
+            thread.take(rows)
         self.threads[0].lay_all(per_repeat, new_halt())
         passes = int(solution.link_uses.sum() - instance.link_uses.sum())
         self.link_cost = solution.totals[COST] / (passes + instance.items) or 1.0

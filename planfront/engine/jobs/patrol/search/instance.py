@@ -1,129 +1,105 @@
 """A scenario made ready for searching: its trips measured, and put in the router's terms."""
 
-import math
-from itertools import pairwise
+from collections.abc import Mapping
+from itertools import pairwise, starmap
 
 import numpy as np
 
 from planfront.engine.jobs.patrol.problem import Problem
 from planfront.engine.jobs.patrol.roads.pose_matrix import pose_matrix
-from planfront.engine.jobs.patrol.rules_in_use import rules_of_time
-from planfront.engine.jobs.patrol.search.clock import spread_of
-from planfront.engine.jobs.patrol.search.spread import with_room
+from planfront.engine.jobs.patrol.roads.service_graph import ServiceGraph
+from planfront.engine.jobs.patrol.search.spread import Spread, new_spread, with_room
 from planfront.engine.jobs.patrol.snapshot import END_OF_PERIOD, decode_pose
-from planfront.engine.rounds.windows import ALWAYS
-from planfront.engine.model.arrays import Flags, Floats, Ints
+from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.model.budget import Budget
-from planfront.engine.routing.building import routing_data
-from planfront.engine.routing.model import NO_LIMIT, VehicleType, Visit
+from planfront.engine.rounds.rules_in_use import other_rules
+from planfront.engine.rounds.search import instance
+from planfront.engine.rounds.search.roster import Ends, Roster
 from planfront.engine.routing.rules.listing import first_prices
+from planfront.engine.routing.slots import empty_slots
 
-# Vehicles that are never used still slow each move.
-_LEAST_ROUTES = 12
-_AMPLE_ROUTES = 200
 _USUAL_SHIFT_S = 10 * 3600
+# With no end to the day, routes look this far ahead for a time outside the rush hours.
+_LONG_DAY_S = 12 * 3600
 
 
-class Instance:
-    """The problem as the patrol's search sees it.
+class Instance(instance.Instance):
+    """The router's poses are those of `network.stops`."""
 
-    `data` is one period. Where vehicles must be told apart, each is a type of its own.
-    """
+    problem: Problem
 
     def __init__(
         self,
         problem: Problem,
+        known: Mapping[str, int],
         workers: int,
         budget: Budget,
         *,
-        tells_apart: bool = False,
         for_proof: bool = False,
     ) -> None:
-        self.is_timed = any(rules_of_time(problem))
+        keeps_clock = any(other_rules(problem))
+        roster = Roster(problem, known, one_for_each_item=for_proof, keeps_clock=keeps_clock)
+        self.is_timed = roster.is_timed
         """Otherwise any departure will do, and the search need not keep a timetable."""
-        self.problem = problem
-        self.items = len(problem.items)
-        self.network, cost, seconds, self.longest_path = pose_matrix(
-            problem.layout, workers, budget
+        layout = problem.layout
+        stops = layout.with_ends(
+            [_vertices(layout, ends) for ends in roster.ends[len(problem.depots) :]]
         )
-        stops = problem.layout.stops
-        visits = [
-            Visit(
-                range(first, end),
-                item.demand,
-                item.service_s,
-                () if windows[0] == ALWAYS else windows[0],
-                own_distance=stops.cost[first],
-            )
-            for item, windows, (first, end) in zip(
-                problem.items, problem.windows, pairwise(stops.first_pose), strict=True
-            )
-        ]
-        types, self.vehicle_ids = self._fleet(for_proof)
-        if tells_apart:
-            types = [each._replace(available=1) for each in types for _ in range(each.available)]
+        is_closed = problem.is_closed[: problem.variants.planned]
+        self.network, metres, seconds, longest = pose_matrix(
+            layout, stops, is_closed, workers, budget
+        )
+        self.longest_path = longest * (2 if any(kind.reloads for kind in problem.fleet) else 1) + 1
         self.usual_delay, self.worst_delay = _delays(problem)
         """The factors by which rush hours lengthen driving, on average and at their peak."""
-        seconds = seconds * np.float32(self.usual_delay) if problem.rush_hours else seconds
-        self.data = routing_data(
-            cost[None],
-            seconds[None],
-            visits,
-            types,
+        is_changed = problem.rush_hours or problem.under_way
+        trips = instance.Trips(
+            cost=seconds if problem.by_time else metres,
+            seconds=seconds * np.float32(self.usual_delay) if is_changed else seconds,
+            metres=metres if problem.by_time else None,
+            poses=list(starmap(range, pairwise(stops.first_pose))),
             opposite=stops.opposite,
-            most_routes=problem.vehicles,
-            max_wait_s=problem.max_wait_s,
-            max_trip_s=math.inf if self.is_timed else problem.max_route_s,
+            own_cost=stops.cost[stops.first_pose[:-1]].tolist(),
         )
-        self.spread = spread_of(problem) if self.is_timed else None
-        if self.spread is not None:
-            self.data = with_room(self.data, self.spread)
+        super().__init__(problem, roster, problem.variants, trips)
+        self.spread = self._new_spread() if self.is_timed else None
+        if (spread := self.spread) is not None:
+            self.periods = [with_room(data, spread, at) for at, data in enumerate(self.periods)]
+        self.data = self.periods[0]
+        """All periods have its numbers of nodes and of vehicles."""
+        self.empty_slots = np.array(list(map(empty_slots, self.periods))).view(np.recarray)
         self.link_uses = np.zeros(len(problem.links.ids) + 1, dtype=np.int32)
         self.link_uses[list(problem.past_links)] = 1
-        self.pair_uses = np.zeros((self.items + len(problem.depots),) * 2, dtype=np.int16)
+        self.pair_uses = np.zeros((self.items + len(roster.ends),) * 2, dtype=np.int16)
         for pair in problem.past_pairs:
             self.pair_uses[pair] = 1
         self._prices = first_prices(self.data)
-        depot = types[0].start
-        self.far_cost = float(cost[depot][cost[depot] < NO_LIMIT].max()) or 1.0
-        """Of the dearest trip from a depot."""
+        prizes = [item.prize or 0.0 for item in problem.items]
+        is_first = [item.first == number for number, item in enumerate(problem.items)]
+        self._prizes = np.multiply(prizes, is_first) / self.cost_unit
 
-    def _fleet(self, for_proof: bool) -> tuple[list[VehicleType], list[str]]:
+    def _new_spread(self) -> Spread:
         problem = self.problem
-        types = list[VehicleType]()
-        ids = list[str]()
-        # Two routes that are half empty could be one, unless time is short.
-        demand = sum(item.demand for item in problem.items)
-        enough = max(_LEAST_ROUTES, 2 + 2 * demand / max(problem.capacity, 1e-9))
-        if self.is_timed or problem.max_route_s < math.inf:
-            enough = max(enough, _AMPLE_ROUTES, self.items / 3)
-        if for_proof:
-            enough = self.items
-        count = int(
-            min(problem.vehicles, self.items + len(problem.taken), enough + len(problem.taken))
-        )
-        for kind in problem.fleet:
-            depot = (
-                f"{problem.tables['depot']['id'][kind.depot]} " if len(problem.depots) > 1 else ""
-            )
-            own = kind.ids or [f"{depot}{number + 1}" for number in range(count)]
-            new = VehicleType(kind.depot, kind.depot, len(own), kind.capacity)
-            if self.is_timed:
-                new = new._replace(
-                    shift=(kind.start_s, kind.end_s), max_duration_s=kind.max_route_s
-                )
-            if kind.start_s <= kind.end_s:
-                types.append(new)
-                ids += own
-        return types, ids
+        most = max(len(spans) for of_item in self.hours for spans in of_item)
+        hours = np.full((problem.periods, self.items, max(most, 1), 2), np.nan)
+        past_s = np.full((self.items, max(map(len, problem.past_times))), np.nan)
+        for item, (of_item, past) in enumerate(zip(self.hours, problem.past_times, strict=True)):
+            past_s[item, : len(past)] = past
+            for period, spans in enumerate(map(problem.within_shifts, of_item)):
+                hours[period, item, : len(spans)] = np.reshape(spans, (-1, 2))
+        least_s = np.array(problem.spreads_s, dtype=float)
+        visits = problem.periods + np.isfinite(past_s).sum(axis=1)
+        needed_s = 1.2 * (least_s * visits).max()
+        if problem.by_time and problem.rush_hours:
+            needed_s = max(needed_s, _LONG_DAY_S)
+        closes = hours[..., 1][np.isfinite(hours[..., 1])]
+        latest_s = closes.max(initial=min(kind.start_s for kind in problem.fleet) + needed_s)
+        rounds = problem.rounds_of.values()
+        return new_spread(hours, least_s, past_s, rounds, latest_s if needed_s else 0.0)
 
-    def is_away(self, period: int) -> Flags:
-        """Say for each vehicle whether it has a settled route in this period."""
-        taken = [key for own, key in self.problem.taken if own == period]
-        is_away = np.array([key in taken for key in self.vehicle_ids])
-        if not self.problem.has_fleet:  # A route may have been locked under any name.
-            is_away[np.flatnonzero(~is_away)[::-1][: len(taken) - is_away.sum()]] = True
-        return is_away
+    def forgone(self, served: Ints) -> float:
+        """Sum the prizes of all items but these."""
+        return float(np.delete(self._prizes, served).sum()) if self._prizes.any() else 0.0
 
     def prices(self, per_repeat: float = 0.0) -> Floats:
         """The router's penalties, raised to outweigh repeats, and then the price of a repeat."""
@@ -147,15 +123,16 @@ class Instance:
         edges = steps[steps >= 0]
         poses = decode_pose(steps[steps < END_OF_PERIOD])
         links = graph.link[edges][graph.link[edges] < len(self.link_uses) - 1]
-        items = stops.item[poses]
+        items = stops.site[poses]
         follows = np.maximum(items[:-1], items[1:]) < self.items
         pairs = items[:-1][follows] * len(self.pair_uses) + items[1:][follows]
         repeats = sum(
             len(used) - np.count_nonzero(past[np.unique(used)] == 0)
             for used, past in ((links, self.link_uses), (pairs, self.pair_uses.ravel()))
         )
-        delay_s = times[:, len(self.data.nodes) :].sum()
-        return float(graph.cost[edges].sum() + stops.cost[poses].sum() + delay_s), float(repeats)
+        cost = graph.cost[edges].sum() + stops.cost[poses].sum()
+        cost += times[:, len(self.data.nodes) :].sum() + self.forgone(items[items < self.items])
+        return float(cost), float(repeats)
 
     def copies_history(self, snapshot: bytes) -> bool:
         if not self.problem.past_routes:
@@ -166,12 +143,17 @@ class Instance:
         is_end = (steps <= END_OF_PERIOD) & (decode_pose(steps) < stops.first_pose[0])
         return any(
             self.problem.is_past_route(
-                stops.item[decode_pose(route[route < 0])].tolist(),
+                stops.site[decode_pose(route[route < 0])].tolist(),
                 set(graph.link[route[route >= 0]].tolist()) - {len(self.link_uses) - 1},
             )
             for part in np.split(steps, np.flatnonzero(is_end) + 1)
             if len(route := part[:-1])
         )
+
+
+def _vertices(layout: ServiceGraph, ends: Ends) -> tuple[int, int]:
+    start = layout.stops.leave[ends.depot] if ends.under_way is None else ends.under_way.facing
+    return int(start), layout.end_vertex(ends.end_depot)
 
 
 def _delays(problem: Problem) -> tuple[float, float]:

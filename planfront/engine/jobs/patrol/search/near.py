@@ -1,8 +1,6 @@
 """Re-planning: the earlier plan with only what must change, and then fronts with more changes."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,90 +10,64 @@ from planfront.engine.jobs.patrol.search.front import Search
 from planfront.engine.jobs.patrol.search.instance import Instance
 from planfront.engine.jobs.patrol.search.reroute import lay_along
 from planfront.engine.jobs.patrol.search.solution import COST
-from planfront.engine.model.arrays import Records
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.job import CHANGES
 from planfront.engine.pareto.fronts import goal_number
 from planfront.engine.pareto.replanning import falling_prices
-from planfront.engine.routing.periodic import joined_periods
-from planfront.engine.routing.slots import UNSERVED, linked_slots
-
-# The price of a change in each search, as a share of the dearest trip from a depot.
-_PRICES = (1000.0, 0.3, 0.05, 0.0)
-
-
-class EarlierVisit(NamedTuple):
-    item: int
-    """It is -1 for the return to the depot."""
-    arcs: list[int]
-    """That led to it, and for a street the one that served it."""
-    at_s: float
-
-
-class EarlierRoute(NamedTuple):
-    period: int
-    vehicle: str
-    leaves_s: float
-    visits: list[EarlierVisit]
+from planfront.engine.rounds.reach import Reach
+from planfront.engine.rounds.search.near import (
+    CHANGE_PRICES,
+    PRICE_IF_PARTIAL,
+    Earlier,
+    EarlierRoute,
+    EarlierVisit,
+)
+from planfront.engine.routing.slots import UNSERVED
 
 
 class NearSearch:
     def __init__(
-        self, instance: Instance, request: Request, routes: Sequence[EarlierRoute]
+        self, instance: Instance, reach: Reach, request: Request, routes: Sequence[EarlierRoute]
     ) -> None:
         self._instance = instance
+        self._reach = reach
         self._request = request
-        self._first = FirstRoutes(instance, True)
+        self._routes = routes
+        self._poses = [list(map(self._pose, route.visits[:-1])) for route in routes]
+        self._first = FirstRoutes(instance, reach, are_distinct=True)
+        self._earlier = Earlier(self._first, routes, self._poses)
         self.searches: list[Search] = []
         self.least_changed: bytes | None = None
-        periods = defaultdict(list)
-        for route in routes:
-            for visit in route.visits[:-1]:
-                periods[visit.item].append(route.period)
-        self._known = np.isin(np.arange(len(instance.problem.tables["sites"])), list(periods))
-        stays = {item for item, own in periods.items() if tuple(own) in self._first.patterns[item]}
-        number = {key: at for at, key in enumerate(instance.vehicle_ids)}
-        self._routes = {
-            (route.period, number[route.vehicle]): route
-            for route in routes
-            if route.vehicle in number
-            and route.period < instance.problem.periods
-            and not instance.is_away(route.period)[number[route.vehicle]]
-        }
-        # A site is either on all the routes of its pattern, or is put in afresh.
-        stays -= {
-            visit.item
-            for route in routes
-            if (route.period, number.get(route.vehicle)) not in self._routes
-            for visit in route.visits
-            if len(self._first.patterns[visit.item]) > 1
-        }
-        self._start = self._slots(stays)
 
     def run(self, budget: Budget) -> Iterator[None]:
         only = self._request.only
         goal = None if only == CHANGES else goal_number(PATROL.objectives, only)
-        for price, own in falling_prices(_PRICES, self._request, budget):
-            search = self._new_search(price)
-            if len(self.searches) == 1:
+        start = self._earlier.start
+        for price, share in falling_prices(CHANGE_PRICES, self._request, budget):
+            self._earlier.price_changes(price)
+            search = Search(self._instance, self._reach, self._request)
+            self.searches.append(search)
+            is_first = len(self.searches) == 1
+            if is_first and not self._first.is_hopeless:
                 self._change_least(search)
                 yield
-            yield from search.find_cheapest(self._first, own.share(0.4), 1 / 12, self._start)
+            yield from search.find_cheapest(self._first, share.share(0.4), 1 / 12, start)
+            if is_first and not search.archive:
+                yield from self._serve_most(search, budget)
+                if search.is_partial:
+                    return
+            if is_first and self.least_changed is None and search.archive:
+                self.least_changed = search.archive.items[0]
             if price:
                 self._keep_vehicles(search)
-            yield from search.vary(own, goal)
+            if search.latest is not None:
+                yield from search.vary(share, goal)
 
-    def _new_search(self, price: float) -> Search:
-        nodes = self._first.data.nodes
-        sites = len(self._known)
-        usual = joined_periods(self._instance.data, self._start).route
-        visits = np.maximum((self._start.route[:, :sites] != UNSERVED).sum(axis=0), 1)
-        for first in range(0, self._first.data.visits, self._instance.items):
-            own = slice(first, first + sites)
-            nodes.usual_vehicle[own] = usual[own]
-            nodes.change_cost[own] = self._known * price * self._instance.far_cost / visits
-        self.searches.append(Search(self._instance, self._request))
-        return self.searches[-1]
+    def _serve_most(self, search: Search, budget: Budget) -> Iterator[None]:
+        first = FirstRoutes(self._instance, self._reach, are_distinct=True, in_part=True)
+        earlier = Earlier(first, self._routes, self._poses)
+        earlier.price_changes(PRICE_IF_PARTIAL)
+        yield from search.serve_most(first, budget, earlier.start)
 
     def _keep_vehicles(self, search: Search) -> None:
         """Keep each vehicle available.
@@ -104,14 +76,14 @@ class NearSearch:
         """
         data = self._instance.data
         for thread in search.threads if data.most_routes >= len(data.vehicles) else ():
-            thread.keeps_vehicle[: len(self._known)] = self._known
+            thread.keeps_vehicle[:] = self._earlier.is_known
 
     def _change_least(self, search: Search) -> None:
         """Put in what is new. Legs that remain keep their streets."""
         instance = self._instance
         thread = search.threads[0]
-        start = self._start
-        rows = self._first.completed(start, thread.scratch.rng)
+        start = self._earlier.start
+        rows = self._first.completed(start, thread.scratch.rng).rows
         is_as_before = (rows.next == start.next) & (rows.previous == start.previous)
         rows.pose[is_as_before] = start.pose[is_as_before]
         # Putting visits in has timed every route anew, on other streets than it takes.
@@ -120,11 +92,11 @@ class NearSearch:
         rows.at_s[was_timed] = start.at_s[was_timed]
         thread.take(rows)
         avoided = np.ones_like(instance.link_uses)
-        for (period, vehicle), route in self._routes.items():
+        for (period, vehicle), route in self._earlier.routes.items():
             slot = depot = instance.items + vehicle
             for visit in route.visits:
                 target = depot if visit.item < 0 else visit.item
-                links = [-1, *(arc // 2 for arc in visit.arcs)]
+                links = [-1, *(arc // 2 for arc in visit.way)]
                 if (
                     rows.route[period, slot] != UNSERVED
                     and rows.next[period, slot] == target != slot
@@ -146,33 +118,15 @@ class NearSearch:
         search.adopt(rows, thread.solution.totals[COST] / passes / 4)
         self.least_changed = search.archive.items[0] if search.archive else None
 
-    def _slots(self, stays: set[int]) -> Records:
-        data = self._instance.data
-        rows = []
-        for period in range(self._instance.problem.periods):
-            own = {vehicle: route for (at, vehicle), route in self._routes.items() if at == period}
-            kept = {
-                vehicle: [visit for visit in route.visits if visit.item in stays]
-                for vehicle, route in own.items()
-            }
-            steps = {
-                key: [(each.item, self._pose(each)) for each in visits]
-                for key, visits in kept.items()
-            }
-            slots = linked_slots(data, steps)
-            for vehicle, visits in kept.items():
-                slots.at_s[data.first_depot + vehicle] = own[vehicle].leaves_s
-                slots.at_s[[visit.item for visit in visits]] = [visit.at_s for visit in visits]
-            rows.append(slots)
-        return np.array(rows).view(np.recarray)
-
     def _pose(self, visit: EarlierVisit) -> int:
         """The pose that the last arc leads to, or else any."""
-        layout = self._instance.problem.layout
-        poses = range(*layout.stops.first_pose[visit.item : visit.item + 2])
-        arc = visit.arcs[-1:]
-        for pose in poses if arc and len(poses) > 1 else ():
-            arcs = layout.arc_of_edge[layout.graph.head == layout.stops.enter[pose]]
-            if arc[0] in (arcs if layout.arc_of_pose[pose] < 0 else [layout.arc_of_pose[pose]]):
+        graph = self._instance.network.graph
+        stops = self._instance.network.stops
+        poses = range(*stops.first_pose[visit.item : visit.item + 2])
+        for pose in poses if visit.way and len(poses) > 1 else ():
+            arcs = [stops.arc[pose]]
+            if stops.arc[pose] < 0:
+                arcs = self._instance.problem.layout.arc_of_edge[graph.head == stops.enter[pose]]
+            if visit.way[-1] in arcs:
                 return pose
         return poses[0]

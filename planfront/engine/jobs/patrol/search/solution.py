@@ -4,13 +4,22 @@ A leg leaves a slot, and is numbered by its period and that slot. Changes can be
 the last `keep`.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from planfront.engine.jobs.patrol.roads.tolled_paths import PathNetwork
+from planfront.engine.jobs.patrol.roads.tolled_paths import (
+    DIRECT,
+    PathNetwork,
+    PathScratch,
+    Toll,
+    find_path,
+    reload_edge,
+)
 from planfront.engine.jobs.patrol.snapshot import END_OF_PERIOD, decode_pose, encode_pose
 from planfront.engine.model.arrays import Flags, Floats, Ints, Records
+from planfront.engine.routing.halts import RELOAD
 from planfront.engine.routing.model import NO_WAY, RoutingData
 from planfront.engine.routing.rules.limits import excess
 from planfront.engine.routing.rules.listing import OVERLOAD, OVERTIME, RULE_COUNT
@@ -19,13 +28,15 @@ from planfront.engine.search.archive import REFUSED, KernelArchive, admit
 from planfront.engine.search.kernels import called_kernel, inner_kernel, kernel, signed
 from planfront.engine.search.references import by_reference
 
-ORIGIN, TARGET, ON_ROUTE, LENGTH, PATH = range(5)
+ORIGIN, TARGET, ON_ROUTE, RELOADS, LENGTH, PATH = range(6)
 """The columns of `legs`. A leg that is not laid has the origin `LIFTED`."""
 LIFTED = -1
-COST, REPEATS, GAPS = range(3)
-"""The entries of `totals`. A gap is a leg for which there is no path."""
-LOAD, SECONDS, LATE, DELAY = range(4)
-"""The rows of `sums`. A timetable sets the last two: its lateness, and what rush hours cost."""
+COST, REPEATS, GAPS, FORGONE = range(4)
+"""The entries of `totals`. A gap is a leg for which there is no path, and the last entry has the
+prizes of what is left out."""
+LOAD, SECONDS, LATE, SURCHARGE = range(4)
+"""The rows of `sums`. The clock sets the last two: how far a route is from keeping its other rules,
+and what it costs beyond its edges, as in rush hours or in money."""
 PER_REPEAT = RULE_COUNT
 """The price of a repeat follows those of the router's soft rules."""
 
@@ -44,22 +55,27 @@ class Solution(NamedTuple):
     changed: Ints
     """The legs that differ from `kept_legs`. The last entry counts them."""
     has_changed: Flags
+    vehicles: Records
+    """By period and route."""
     demand: Floats
     limits: Floats
     """On the first three rows of `sums`, by route."""
     found_times: Floats
-    """On the clock, for each row of the archive and each period: `at_s`, and then the delays."""
+    """On the clock, by row of the archive and period: `at_s`, and then the surcharges."""
 
 
 def new_solution(
-    data: RoutingData,
-    periods: int,
+    of_periods: Sequence[RoutingData],
     longest_path: int,
     link_uses: Ints,
     pair_uses: Ints,
     timed_plans: int,
 ) -> Solution:
-    slots = np.tile(empty_slots(data), (periods, 1))
+    data = of_periods[0]
+    periods = len(of_periods)
+    slots = np.array(list(map(empty_slots, of_periods)))
+    demand = np.zeros(len(pair_uses))
+    demand[: data.visits] = data.nodes.load[: data.visits]
     count = periods * len(data.nodes)
     legs, kept_legs = np.zeros((2, count, PATH + longest_path), dtype=np.int32)
     legs[:, ORIGIN] = LIFTED
@@ -70,12 +86,13 @@ def new_solution(
         np.zeros((periods, 4, fleet)),
         link_uses.copy(),
         pair_uses.copy(),
-        np.zeros(3),
+        np.zeros(4),
         slots.copy().view(np.recarray),
         kept_legs,
         np.zeros(count + 1, dtype=np.int32),
         np.zeros(count, dtype=np.bool_),
-        data.nodes.load.copy(),
+        np.array([one.vehicles for one in of_periods]).view(np.recarray),
+        demand,
         np.array([data.vehicles.capacity, np.full(fleet, data.max_trip_s), np.zeros(fleet)]),
         np.zeros((timed_plans, periods, len(data.nodes) + fleet)),
     )
@@ -100,8 +117,8 @@ def book(network: PathNetwork, solution: Solution, leg: int, sign: int) -> None:
         if link < len(solution.link_uses) - 1:
             repeats += solution.link_uses[link] > first_use
             solution.link_uses[link] += sign
-    one = stops.item[row[ORIGIN]]
-    other = stops.item[row[TARGET]]
+    one = stops.site[row[ORIGIN]]
+    other = stops.site[row[TARGET]]
     if min(row[ORIGIN], row[TARGET]) >= stops.first_pose[0]:
         repeats += solution.pair_uses[one, other] > first_use
         solution.pair_uses[one, other] += sign
@@ -154,10 +171,46 @@ def lay(network: PathNetwork, solution: Solution, leg: int, path: Ints, length: 
     period, slot = divmod(leg, solution.slots.shape[1])
     row[ORIGIN], row[TARGET] = ends_of(solution, leg)
     row[ON_ROUTE] = solution.slots[period, slot].route
+    row[RELOADS] = solution.slots[period, slot].halts & RELOAD
     row[LENGTH] = length
     for at in range(length):
         row[PATH + at] = path[at]
     book(network, solution, leg, 1)
+
+
+@called_kernel
+def lay_tolled(
+    network: PathNetwork,
+    solution: Solution,
+    scratch: PathScratch,
+    leg: int,
+    uses: Ints,
+    tolls: tuple[float, float],
+) -> None:
+    """Lay a leg that has no path. The tolls are for each link in `uses`, and for each second."""
+    period, number = divmod(leg, solution.slots.shape[1])
+    slot = solution.slots[period, number]
+    vehicle = solution.vehicles[period, slot.route]
+    toll = Toll(uses, network.is_closed[vehicle.profile], tolls[0], 0.0, tolls[1])
+    origin, target = ends_of(solution, leg)
+    depot = signed(vehicle.reload_pose) if slot.halts & RELOAD else DIRECT
+    lay(
+        network,
+        solution,
+        leg,
+        scratch.path,
+        find_path(network, scratch, toll, origin, target, depot),
+    )
+
+
+@inner_kernel
+def _is_same_way(solution: Solution, period: int, row: Ints, slot: Records) -> bool:
+    """Whether the path of a leg between the same poses suits the slot that it now leaves."""
+    if row[RELOADS] != slot.halts & RELOAD:
+        return False
+    was = solution.vehicles[period, row[ON_ROUTE]]
+    now = solution.vehicles[period, slot.route]
+    return was.profile == now.profile and (was.reload_pose == now.reload_pose or not row[RELOADS])
 
 
 @called_kernel
@@ -171,11 +224,13 @@ def lift_outdated(
         origin, target = ends_of(solution, leg)
         if origin == LIFTED and row[ORIGIN] == LIFTED:
             continue
-        if origin != row[ORIGIN] or target != row[TARGET]:
+        slot = solution.slots[period, leg - period * width]
+        has_moved = origin != row[ORIGIN] or target != row[TARGET]
+        if has_moved or not _is_same_way(solution, period, row, slot):
             lift(network, solution, leg)
             queue[count] = leg
             count += origin != LIFTED
-        elif row[ON_ROUTE] != solution.slots[period, leg - period * width].route:
+        elif row[ON_ROUTE] != slot.route:
             lift(network, solution, leg)
             lay(network, solution, leg, row[PATH:], row[LENGTH])
     return count
@@ -210,21 +265,27 @@ def _total_excess(solution: Solution, row: int) -> float:
     return total
 
 
+@inner_kernel
+def total_surcharge(solution: Solution) -> float:
+    total = solution.totals[FORGONE]
+    for period in range(len(solution.sums) if len(solution.found_times) else 0):
+        for surcharge in solution.sums[period, SURCHARGE]:
+            total += surcharge
+    return total
+
+
 @called_kernel
 def judge(
     solution: Solution, found: KernelArchive, prices: Floats, free_repeats: float
 ) -> tuple[float, bool, bool]:
     """Offer the plan to the archive. Returns its score, and whether it is overloaded and late."""
-    cost = solution.totals[COST]
+    cost = solution.totals[COST] + total_surcharge(solution)
     repeats = solution.totals[REPEATS]
     gaps = solution.totals[GAPS]
     overload = _total_excess(solution, LOAD)
     late_s = _total_excess(solution, SECONDS)
     if len(solution.found_times):
         late_s += _total_excess(solution, LATE)
-        for period in range(len(solution.sums)):
-            for delay in solution.sums[period, DELAY]:
-                cost += delay
     row = admit(found, cost, repeats) if overload + late_s + gaps == 0 else REFUSED
     if row != REFUSED:
         _write_snapshot(solution, found.plans[row])
@@ -266,7 +327,7 @@ def _write_times(solution: Solution, row: int) -> None:
         for slot in range(width):
             times[slot] = solution.slots[period, slot].at_s
         for route in range(len(times) - width):
-            times[width + route] = solution.sums[period, DELAY, route]
+            times[width + route] = solution.sums[period, SURCHARGE, route]
 
 
 @kernel
@@ -276,7 +337,7 @@ def restore(network: PathNetwork, solution: Solution, empty: Records, snapshot: 
     # Rounding has built up in the sums.
     solution.totals[COST] = 0.0
     for period in range(len(solution.slots)):
-        copy_slots(empty, solution.slots[period])
+        copy_slots(empty[period], solution.slots[period])
         for route in range(solution.sums.shape[2]):
             solution.sums[period, LOAD, route] = solution.sums[period, SECONDS, route] = 0.0
     items = len(network.stops.first_pose) - 1
@@ -290,6 +351,8 @@ def restore(network: PathNetwork, solution: Solution, empty: Records, snapshot: 
             period += 1
             slot = items
             start = at + 1
+        elif snapshot[at] == reload_edge(network.graph):
+            solution.slots[period, slot].halts = RELOAD
         elif snapshot[at] < 0:
             pose = decode_pose(snapshot[at])
             slots = solution.slots[period]

@@ -4,19 +4,17 @@ The times of a site's other visits cut holes into its windows. So one period at 
 ordinary problem with several windows for each visit, and the periods take turns.
 """
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from planfront.engine.rounds.search.timetable import (
-    Itinerary,
-    Rules,
-    make_timetable,
-    new_itinerary,
-)
-from planfront.engine.model.arrays import Flags, Floats, Records
+from planfront.engine.jobs.patrol.search.times import set_reload, set_stop, time_route
+from planfront.engine.model.arrays import Flags, Floats, Ints, Records
+from planfront.engine.rounds.search.timetable import SERVICE, Departure, Itinerary, new_itinerary
+from planfront.engine.routing.halts import RELOAD
 from planfront.engine.routing.model import RoutingData
-from planfront.engine.routing.rules.listing import LATENESS
+from planfront.engine.routing.rules.listing import LATENESS, OFF_SCHEDULE
 from planfront.engine.routing.search.anneal import Annealer
 from planfront.engine.routing.slots import UNSERVED
 from planfront.engine.search.kernels import (
@@ -25,6 +23,7 @@ from planfront.engine.search.kernels import (
     called_kernel,
     inner_kernel,
     kernel,
+    one_in,
     signed,
     uniform,
 )
@@ -48,23 +47,36 @@ class Spread(NamedTuple):
     """By site: how far apart its visits must start."""
     past_s: Floats
     """By site: the times of visits that are not being planned, or NaN."""
+    next_round: Ints
+    """By site: the next of a ring of those that are rounds of one site, or else itself."""
     latest_s: float
     """No route is asked to leave later than this, unless its windows demand it."""
     room: int
     """The most windows that a visit gets."""
 
 
-def new_spread(hours: Floats, least_s: Floats, past_s: Floats, latest_s: float) -> Spread:
-    others = len(hours) - 1 + past_s.shape[1] if least_s.any() else 0
-    return Spread(hours, least_s, past_s, float(latest_s), hours.shape[2] + 2 * others)
+def new_spread(
+    hours: Floats, least_s: Floats, past_s: Floats, rounds: Iterable[list[int]], latest_s: float
+) -> Spread:
+    next_round = np.arange(len(least_s))
+    most_rounds = 1
+    for of_site in rounds:
+        next_round[of_site] = np.roll(of_site, 1)
+        most_rounds = max(most_rounds, len(of_site))
+    others = most_rounds * (len(hours) - 1) + past_s.shape[1] if least_s.any() else 0
+    return Spread(hours, least_s, past_s, next_round, float(latest_s), hours.shape[2] + 2 * others)
 
 
-def with_room(data: RoutingData, spread: Spread) -> RoutingData:
+def new_taken_s(spread: Spread) -> Floats:
+    """Make the room that `free_windows` works in."""
+    return np.zeros(len(spread.least_s) + spread.room)
+
+
+def with_room(data: RoutingData, spread: Spread, period: int) -> RoutingData:
     """A copy whose visits each have `room` rows of windows to themselves, holding their hours."""
     nodes = data.nodes.copy()
     visits = data.visits
-    hours = spread.hours
-    own = hours.reshape(-1, *hours.shape[2:])[:visits]
+    own = spread.hours[period]
     rows = np.zeros((visits, spread.room, 2))
     rows[:, : own.shape[1]] = np.nan_to_num(own, posinf=np.inf, neginf=-np.inf)
     windows = np.vstack([rows.reshape(-1, 2), data.windows[nodes.first_window[visits:]]])
@@ -96,6 +108,26 @@ def _next_free(
     return now_s, end_s
 
 
+@inner_kernel
+def _list_taken(spread: Spread, slots: Records, period: int, site: int, taken_s: Floats) -> int:
+    """List a site's other times after the sites' own entries. Returns where the list ends."""
+    end = len(spread.least_s)
+    for at_s in spread.past_s[site]:
+        if not np.isnan(at_s):
+            taken_s[end] = at_s
+            end += 1
+    item = site
+    while True:
+        for other in range(len(slots)):
+            slot = slots[other, item]
+            if other != period and slot.route != UNSERVED and not np.isnan(slot.at_s):
+                taken_s[end] = slot.at_s
+                end += 1
+        item = spread.next_round[item]
+        if item == site:
+            return end
+
+
 @kernel
 def free_windows(
     spread: Spread, slots: Records, period: int, nodes: Records, windows: Floats, taken_s: Floats
@@ -108,17 +140,9 @@ def free_windows(
     sites = len(spread.least_s)
     room = spread.room
     for site in range(sites):
-        count = sites
         apart_s = spread.least_s[site]
         node = nodes[site]
-        for other in range(len(slots) + spread.past_s.shape[1]):
-            if other >= len(slots):
-                taken_s[count] = spread.past_s[site, other - len(slots)]
-            elif other != period and slots[other, site].route != UNSERVED:
-                taken_s[count] = slots[other, site].at_s
-            else:
-                continue
-            count += not np.isnan(taken_s[count])
+        count = _list_taken(spread, slots, period, site, taken_s) if apart_s else sites
         found = 0
         while found == 0 and not np.isnan(spread.hours[period, site, 0, 0]):
             for hours in spread.hours[period, site]:
@@ -148,13 +172,34 @@ def wished_departure_s(spread: Spread, earliest_s: float, present_s: float, rng:
 
 
 @inner_kernel
-def _last_departure_s(windows: Floats, slots: Records, stops: Any, latest_s: float) -> float:
+def _last_departure_s(windows: Floats, stops: Any, leaves_s: float, latest_s: float) -> float:
     """Put off a timed route until a window closes. A tight spread needs that very moment."""
-    leaves_s = slots[stops[-1].slot].at_s
     delay_s = np.inf
-    for stop in stops[:-1]:
-        delay_s = min(delay_s, windows[slots[stop.slot].window, 1] - slots[stop.slot].at_s)
+    for stop in stops:
+        if stop.kind == SERVICE:
+            delay_s = min(delay_s, windows[stop.window, 1] - stop.at_s)
     return min(leaves_s + max(delay_s, 0.0), max(latest_s, leaves_s))
+
+
+@called_kernel
+def _list_stops(trip: Itinerary, data: RoutingData, slots: Records, route: int) -> int:
+    """Fill in a route's stops, each after one piece of driving. Returns how many there are."""
+    vehicle = data.vehicles[route]
+    seconds = data.seconds[vehicle.profile]
+    slot = depot = data.first_depot + route
+    count = 0
+    while slots[depot].next != depot and (slot != depot or count == 0):
+        origin = signed(slots[slot].pose)
+        if slots[slot].halts & RELOAD:
+            trip.piece_s[count] = seconds[origin, vehicle.reload_pose]
+            set_reload(trip.stops[count], vehicle, count, count + 1)
+            origin = signed(vehicle.reload_pose)
+            count += 1
+        slot = signed(slots[slot].next)
+        trip.piece_s[count] = seconds[origin, slots[slot].pose]
+        set_stop(trip.stops[count], data, slot, count, count + 1)
+        count += 1
+    return count
 
 
 @kernel
@@ -172,34 +217,38 @@ def _retime(
     fleet = len(data.vehicles) // len(spread.hours)
     missed_s = 0.0
     for route in range(period * fleet, (period + 1) * fleet):
-        slot = depot = data.first_depot + route
-        count = 0
-        vehicle = data.vehicles[route]
-        while slots[depot].next != depot and (slot != depot or count == 0):
-            origin = slots[slot].pose
-            slot = signed(slots[slot].next)
-            stop = trip.stops[count]
-            trip.piece_s[count] = data.seconds[vehicle.profile, origin, slots[slot].pose]
-            stop.slot = slot
-            stop.first_piece = count
-            stop.end_piece = count + 1
-            count += 1
-            missed_s += short_s[slot % data.sites] if slot != depot else 0.0
-        if count:
-            wish_s = slots[depot].at_s
-            earliest_s = data.windows[data.nodes[depot].first_window, 0]
-            if wanders:
-                wish_s = wished_departure_s(spread, earliest_s, wish_s, rng)
-            rules = Rules(data.nodes, data.windows, vehicle.max_duration_s, data.max_wait_s)
-            if wanders and not below(rng, 4):
-                make_timetable(trip, rules, slots, count, wish_s, 0.0)
-                wish_s = _last_departure_s(data.windows, slots, trip.stops[:count], spread.latest_s)
-            missed_s += make_timetable(trip, rules, slots, count, wish_s, 0.0)[0]
+        count = _list_stops(trip, data, slots, route)
+        if count == 0:
+            continue
+        reloads = 0
+        for stop in trip.stops[: count - 1]:
+            if stop.kind == SERVICE:
+                missed_s += short_s[stop.slot % data.sites]
+            else:
+                reloads += 1
+        missed_s += max(0, reloads - data.vehicles[route].reloads)
+        depot = data.first_depot + route
+        wish_s = slots[depot].at_s
+        earliest_s = data.windows[data.nodes[depot].first_window, 0]
+        if wanders:
+            wish_s = wished_departure_s(spread, earliest_s, wish_s, rng)
+        timing = time_route(
+            trip, data, slots, route, count, Departure(earliest_s, wish_s, 0.0, 0.0)
+        )
+        if wanders and one_in(rng, 4):
+            stops = trip.stops[: timing.stops]
+            wish_s = _last_departure_s(data.windows, stops, timing.leaves_s, spread.latest_s)
+            # The timetable may have put a break among the stops.
+            _list_stops(trip, data, slots, route)
+            timing = time_route(
+                trip, data, slots, route, count, Departure(earliest_s, wish_s, 0.0, 0.0)
+            )
+        missed_s += timing.missed_s
     return missed_s
 
 
 class SpreadAnnealer(Annealer):
-    """Searches a `repeated` problem `with_room` to keep visits apart.
+    """Searches joined problems `with_room` to keep visits apart.
 
     Its best routes carry their times.
     """
@@ -208,8 +257,8 @@ class SpreadAnnealer(Annealer):
         super().__init__(data, prices, rng)
         self._spread = spread
         self._inner = Annealer(data, prices, rng)
-        self._trip = new_itinerary(data.sites + 1, data.sites + 1)
-        self._taken_s = np.zeros(data.sites + len(spread.hours) + spread.past_s.shape[1])
+        self._trip = new_itinerary(2 * data.sites + 1, 2 * data.sites + 1)
+        self._taken_s = new_taken_s(spread)
         self._turn = 0
         self._first_heat = 0.0
         self._random = np.random.default_rng(rng)
@@ -267,7 +316,7 @@ class SpreadAnnealer(Annealer):
     def _record(self, missed_s: float) -> None:
         """Note the inner routes if they are the best. Their timetable says how late they are."""
         score = self._inner.score
-        breach = missed_s + np.delete(score.breaches, LATENESS).sum()
+        breach = missed_s + np.delete(score.breaches, (LATENESS, OFF_SCHEDULE)).sum()
         if missed_s != _PUSHING and (breach, score.cost) < self.best:
             self.judge.best.breach = breach
             self.judge.best.cost = score.cost

@@ -6,10 +6,16 @@ import numpy as np
 
 from planfront.engine.jobs.patrol.roads.tolled_paths import new_path_scratch
 from planfront.engine.jobs.patrol.search.instance import Instance
-from planfront.engine.jobs.patrol.search.solution import DELAY, LATE, new_solution, restore
+from planfront.engine.jobs.patrol.search.solution import (
+    FORGONE,
+    LATE,
+    SURCHARGE,
+    new_solution,
+    restore,
+)
 from planfront.engine.pareto.archive import Archive, well_spread
 from planfront.engine.routing.search.scratch import new_scratch
-from planfront.engine.routing.slots import empty_slots
+from planfront.engine.routing.slots import UNSERVED
 from planfront.engine.routing.solution import new_routes
 from planfront.engine.search.archive import HELD, emptied, new_archive
 from planfront.engine.search.kernels import new_random, new_rng
@@ -28,8 +34,7 @@ class SearchThread:
         self.scratch = new_scratch(data, new_rng(seed, number))
         self.routes = new_routes(data, instance.prices())
         self.solution = new_solution(
-            data,
-            instance.problem.periods,
+            instance.periods,
             instance.longest_path,
             instance.link_uses,
             instance.pair_uses,
@@ -43,10 +48,16 @@ class SearchThread:
         data = self._instance.data
         steps, times = self._instance.parts(snapshot)
         solution = self.solution
-        restore(self._instance.network, solution, empty_slots(data), steps.copy())
+        restore(self._instance.network, solution, self._instance.empty_slots, steps.copy())
+        self.note_prizes()
         if times.size:
-            solution.slots.at_s, solution.sums[:, DELAY] = np.hsplit(times, [len(data.nodes)])
+            solution.slots.at_s, solution.sums[:, SURCHARGE] = np.hsplit(times, [len(data.nodes)])
             solution.sums[:, LATE] = 0
+
+    def note_prizes(self) -> None:
+        is_served = self.solution.slots.route[:, : self._instance.items] != UNSERVED
+        served = self._instance.network.stops.site[self._instance.network.stops.first_pose[:-1]]
+        self.solution.totals[FORGONE] = self._instance.forgone(served[is_served.any(axis=0)])
 
     def snapshots(self) -> list[bytes]:
         """Return snapshots of the plans that were found since they were last collected."""

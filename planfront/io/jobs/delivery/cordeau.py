@@ -5,8 +5,9 @@ from pathlib import Path
 
 from planfront.engine.model.faults import refuse
 from planfront.engine.model.scenario import Scenario
+from planfront.engine.network.graph.plane import Plane
 from planfront.io.files import read_bytes
-from planfront.io.jobs.patrol.delivery import Place, delivery_scenario, numbers
+from planfront.io.jobs.delivery.published import delivery_scenario, numbers
 from planfront.io.read.source import plain_start
 from planfront.io.read.text import decode
 
@@ -36,7 +37,7 @@ def read_cordeau(path: Path) -> Scenario:
     if kind != _MANY_DEPOTS and any(each != limits[0] for each in limits):
         raise refuse("Its days have different limits.", "Give them all the same.", file)
 
-    def place(row: int, line: str) -> Place:
+    def place(row: int, line: str) -> dict[str, object]:
         key, x, y, service_s, demand, _, count, *rest = numbers(file, row, line, 7)
         numbers(file, row, line, 7 + round(count) + 2 * has_windows)
         # The first day is the highest bit of a pattern.
@@ -46,20 +47,20 @@ def read_cordeau(path: Path) -> Scenario:
             )
             for bits in (rest[: round(count)] if kind == _PERIODIC else ())
         )
-        window = (rest[-2], rest[-1]) if has_windows else None
-        return Place(row, str(round(key)), x, y, demand, service_s, window, "|".join(days))
+        cells = {"id": round(key), "x": x, "y": y, "demand": demand, "service_s": service_s}
+        window = {"opens": rest[-2], "closes": rest[-1]} if has_windows else {}
+        return {**cells, **window, **({"periods": "|".join(days)} if kind == _PERIODIC else {})}
 
-    places = [place(*each) for each in lines[1 + parts :]]
-    own, sites = (
-        (places[customers:], places[:customers])
-        if kind == _MANY_DEPOTS
-        else (places[:1], places[1:])
-    )
+    places = [place(*line) for line in lines[1 + parts :]]
+    columns = {name: [cells[name] for cells in places] for name in places[0]}
+    positions = range(customers, len(places)) if kind == _MANY_DEPOTS else range(1)
     fleet: dict[str, list[object]] = {
-        "id": [f"V{each.id}" for each in own],
-        "depot": [each.id for each in own],
+        "id": [f"V{places[at]['id']}" for at in positions],
+        "depot": [places[at]["id"] for at in positions],
         "count": [vehicles] * depots,
         "capacity": [capacity for _, capacity in limits[:depots]],
         "max_route_s": [duration or None for duration, _ in limits[:depots]],
     }
-    return delivery_scenario(file, own, sites, fleet).with_settings(periods=periods)
+    rows = [row for row, _ in lines[1 + parts :]]
+    scenario = delivery_scenario(file, columns, rows, positions, fleet, Plane(file))
+    return scenario.with_settings(periods=periods)

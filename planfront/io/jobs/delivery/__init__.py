@@ -1,0 +1,1 @@
+"""Formats that only the delivery job reads."""
