@@ -1,5 +1,6 @@
 """The commands and their options."""
 
+import argparse
 from argparse import ArgumentParser, ArgumentTypeError, RawDescriptionHelpFormatter
 from datetime import date
 from importlib.metadata import version

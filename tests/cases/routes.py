@@ -15,7 +15,7 @@ from planfront.engine.routing.model import (
     VehicleType,
     Visit,
 )
-from planfront.engine.routing.periodic import repeated
+from planfront.engine.routing.periodic import joined_problems
 from planfront.engine.routing.slots import listed_routes
 
 RULES = (
@@ -32,6 +32,14 @@ RULES = (
     "trips",
     "periods",
     "large fleet",
+    "skills",
+    "sizes",
+    "cargo",
+    "reloads",
+    "breaks",
+    "ready",
+    "paid waiting",
+    "prizes",
 )
 _DEPOTS = 3
 _TERMINALS = 3
@@ -64,7 +72,7 @@ def random_problem(seed, rules):
         )
         for pose in range(first, size, poses)
     ]
-    is_timed = bool({"windows", "no waiting", "trips"} & rules)
+    is_timed = bool({"windows", "no waiting", "trips", "breaks", "ready", "paid waiting"} & rules)
     types = [
         VehicleType(
             start=depot,
@@ -80,6 +88,10 @@ def random_problem(seed, rules):
         )
         for depot in range(_DEPOTS)
     ]
+    if "no waiting" in rules:
+        types = [kind._replace(max_wait_s=draw(0, 50)) for kind in types]
+    visits = [_with_rare_rules(visit, rules, draw) for visit in visits]
+    types = [_with_halts(kind, rules, draw) for kind in types]
     terminals = [
         Terminal(_DEPOTS + number, count, number == 1, draw(0, 30), (opens, opens + 300))
         for number, opens in enumerate(random.integers(200, 1500, _TERMINALS))
@@ -93,7 +105,6 @@ def random_problem(seed, rules):
         terminals,
         trip_time=RIDES if "rides" in rules else DRIVING if "driving" in rules else WORK,
         max_trip_s=draw(80, 250) if {"trip limit", "rides", "driving"} & rules else math.inf,
-        max_wait_s=draw(0, 50) if "no waiting" in rules else math.inf,
     )
     nodes = data.nodes
     if "rides" in rules:
@@ -105,8 +116,36 @@ def random_problem(seed, rules):
         nodes.change_cost[:count] = random.integers(0, 50, count)
     if "periods" in rules:
         choices = [[(0, 1, 2)], [(0,), (1,), (2,)], [(0, 1), (1, 2)]]
-        data = repeated(data, 3, [choices[draw(0, 3)] for _ in visits])
+        data = joined_problems([data] * 3, [choices[draw(0, 3)] for _ in visits])
     return data
+
+
+def _with_rare_rules(visit, rules, draw):
+    if "skills" in rules and not draw(0, 4):
+        visit = visit._replace(allowed_types=frozenset({draw(0, 3), draw(0, 3)}))
+    if {"cargo", "reloads"} & rules:
+        visit = visit._replace(cargo=[(draw(0, 9), draw(0, 9)), (draw(0, 3), 0)])
+    if "ready" in rules and draw(0, 2):
+        visit = visit._replace(ready_s=draw(0, 700))
+    if "prizes" in rules and draw(0, 2):
+        visit = visit._replace(prize=draw(1, 150), may_skip=True)
+    return visit
+
+
+def _with_halts(kind, rules, draw):
+    if "sizes" in rules:
+        kind = kind._replace(max_visits=draw(3, 12), max_metres=draw(80, 250))
+    if {"cargo", "reloads"} & rules:
+        kind = kind._replace(holds=[(draw(15, 50), draw(0, 5)), (draw(4, 12), 0)])
+    if "reloads" in rules:
+        kind = kind._replace(reloads=draw(1, 4), reload_s=draw(0, 30), reload_pose=kind.start)
+    if "breaks" in rules:
+        from_s = draw(200, 400)
+        hours = {"break_from_s": from_s, "break_until_s": from_s + 90, "excused_from_s": from_s}
+        kind = kind._replace(
+            break_s=40, breaks_at_depot="reloads" in rules and not draw(0, 3), **hours
+        )
+    return kind._replace(cost_per_wait_s=draw(1, 3)) if "paid waiting" in rules else kind
 
 
 def plain_score(data, slots):
@@ -122,6 +161,7 @@ def plain_score(data, slots):
         }
         drives_s = {n: data.seconds[leg] * data.nodes.travel_factor[n] for n, leg in legs.items()}
         visits = data.nodes[[node for node in ring if node < data.visits]]
+        cost -= visits.prize.sum()
         cost += vehicle.fixed_cost + visits.change_cost[visits.usual_vehicle != number].sum()
         cost += vehicle.cost_per_distance * sum(float(data.distance[leg]) for leg in legs.values())
         cost += vehicle.cost_per_s * (sum(drives_s.values()) + visits.service_s.sum())

@@ -25,7 +25,7 @@ def settings(job, **values):
     [
         ("rail", "headway_s", 180, None),
         ("monitor", "break_s", 1800, 0),
-        ("patrol", "max_wait_s", 1800, None),
+        ("patrol", "max_wait_s", "auto", None),
         ("shuttle", "halt_s", 30, 0),
         ("shuttle", "return_to_parking", True, False),
         ("shuttle", "walk_kph", 4.8, 4.8),

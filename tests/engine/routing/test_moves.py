@@ -30,6 +30,8 @@ COMBINATIONS = [
     {*TOGETHER, "slow legs", "trip limit", "periods"},
     {*TOGETHER, "slow legs", "rides"},
     {*TOGETHER, "slow legs", "rides", "trips"},
+    {*TOGETHER, "skills", "sizes", "reloads", "breaks", "ready", "paid waiting", "prizes"},
+    {"windows", "slow legs", "cargo", "breaks", "skills", "periods"},
 ]
 MOVES = 40
 
@@ -55,7 +57,7 @@ def _reinsert(data, routes, scratch, prices_found):
     prices_found[0] = 0.0
     prices_found[1] = -price_of(routes.scores[WHOLE_PLAN], routes.prices)
     for visit in scratch.removed[:count]:
-        best = best_insertion(data, routes, scratch, visit, NO_VEHICLE)
+        best = best_insertion(data, routes, scratch, visit, NO_VEHICLE, np.inf)
         prices_found[0] += best.added_price
         insert(data, routes, visit, best)
     for route in touched_routes(routes):
@@ -91,7 +93,7 @@ def state_of(data, routes):
     return {
         "served": served.tolist(),
         "slots": routes.slots[served][
-            ["next", "previous", "route", "trip", "pose", "window"]
+            ["next", "previous", "route", "trip", "pose", "window", "halts"]
         ].tolist(),
         "trips": routes.trips[served[served >= data.visits]].tolist(),
         "totals": routes.totals.tolist(),
@@ -143,6 +145,10 @@ def test_what_moves_keep_up_to_date_is_what_the_slots_alone_give(search):
 
 def test_the_score_is_that_of_the_definitions(search):
     data, annealer = search
+    if data.vehicles.reloads.any() or data.vehicles.cost_per_wait_s.any():
+        data = data._replace(vehicles=data.vehicles.copy())
+        data.vehicles.reloads = data.vehicles.cost_per_wait_s = 0
+        _measure_all(data, annealer.routes)
     score = annealer.routes.scores[WHOLE_PLAN]
     found = score.cost, *score.breaches[[OVERLOAD, MISPLACED, OVERTIME]]
     assert found == pytest.approx(plain_score(data, annealer.routes.slots), abs=1e-3)
@@ -153,4 +159,4 @@ def test_every_site_is_visited_on_one_of_its_patterns(search):
     is_served = (annealer.routes.slots.route[: data.visits] != UNSERVED).reshape(-1, data.sites)
     for site, periods in zip(data.nodes[: data.sites], is_served.T, strict=True):
         patterns = data.patterns[site.first_pattern : site.first_pattern + site.pattern_count]
-        assert periods.tolist() in patterns.tolist()
+        assert site.may_skip or periods.tolist() in patterns.tolist()

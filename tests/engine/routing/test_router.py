@@ -74,10 +74,11 @@ class Case:
         self.max_trip_s = draw(18, 35) if "trip limit" in rules else math.inf
 
     def data(self):
-        limits = {"max_trip_s": self.max_trip_s, "max_wait_s": math.inf if self.may_wait else 0}
+        limits = {"max_trip_s": self.max_trip_s}
         limits["trip_time"] = RIDES if self.terminals else WORK
         matrices = self.distance, self.seconds
-        return routing_data(*matrices, self.visits, self.types, self.terminals, **limits)
+        types = [kind._replace(max_wait_s=math.inf if self.may_wait else 0) for kind in self.types]
+        return routing_data(*matrices, self.visits, types, self.terminals, **limits)
 
     def least_cost(self):
         costs = []

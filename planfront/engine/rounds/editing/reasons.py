@@ -161,8 +161,9 @@ class Reasons:
         if len(late) > 2:
             return None
         text = " and ".join(parts) + ("" if limits else f", on {vehicle},")
-        # Other customers' hours are the last thing that a dispatcher gives up.
-        asks = len(worst) + sum(violation.subject != item for violation in late)
+        # Customers' hours, and most of all other customers', are the last
+        # thing that a dispatcher gives up.
+        asks = 2 * len(worst) + sum(1 if found.subject == item else 2 for found in late)
         times = (Rule.LENGTH, Rule.HOURS, Rule.WAITING)
         harm_s = sum(violation.amount for violation in worst.values() if violation.rule in times)
         cause = _LACKS[Rule.HOURS if late else next(iter(worst))[0]]

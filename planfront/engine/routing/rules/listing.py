@@ -58,7 +58,9 @@ def lone_trip_cost(data: RoutingData) -> float:
 def _lone_trip(data: RoutingData) -> LoneTrip:
     visits = data.nodes[: data.visits]
     fleet = data.vehicles
-    legs = fleet.profile[0], visits["first_pose"], data.nodes.first_pose[visits["first_terminal"]]
+    ends = visits["first_pose"], data.nodes.first_pose[visits["first_terminal"]]
+    # Both ways are looked at, since the end of an open route is near to everywhere.
+    legs = fleet.profile[0], np.concatenate(ends), np.concatenate(ends[::-1])
     is_driven = data.distance[legs] < NO_LIMIT
     distance = float(data.distance[legs][is_driven].max(initial=0))
     drive_s = float(data.seconds[legs][is_driven].max(initial=0))

@@ -132,7 +132,7 @@ def _kinded_headers(spec: TableSpec, raw: RawTable) -> dict[str, Field]:
 
 
 def _has_one_amount(spec: TableSpec, raw: RawTable) -> bool:
-    """Whether a file names at most one kind, and has no plain amount. That kind is the plain one."""
+    """Whether a file names at most one kind and no plain amount. That kind is the plain one."""
     kinds = {kind_in(header, column) for header, column in _kinded_headers(spec, raw).items()}
     plain = {column.name for column in spec.own_columns if column.has_kinds}
     return len(kinds) <= 1 and plain.isdisjoint(map(header_key, raw.columns))

@@ -88,7 +88,7 @@ def test_tonnes_and_kilograms_are_put_into_one_unit(tmp_path):
         sites, fleet = "id,lon,lat,Load (t)\nA,10.01,50,0.6\n", f"id,{header}\nV,1000\n"
         return patrol(tmp_path, sites, "periods = 1", fleet=fleet)
 
-    assert planner_for(capacity("Capacity (kg)")).problem.capacity == 1
+    assert planner_for(capacity("Capacity (kg)")).problem.fleet[0].capacity == (1,)
     assert questions(planfront.check(capacity("Capacity"))) == [["1000 t", "1000 kg"]]
     with pytest.raises(planfront.InputError, match="cannot be compared"):
         planner_for(capacity("Capacity (pallets)"))

@@ -72,7 +72,7 @@ def test_a_limit_on_waiting_splits_a_route_or_is_named():
     limited = scenario.with_settings(max_wait_s="79 min")
     assert len(cheapest(limited)["periods"][0]) == 2
     assert "waits 80" in " ".join(planner_for(limited).evaluate(together).broken)
-    with pytest.raises(planfront.InfeasibleError, match="Allow more waiting"):
+    with pytest.raises(planfront.InfeasibleError, match="1 minute more waiting on vehicle 1"):
         cheapest(limited.with_settings(vehicles=1))
 
 
@@ -101,9 +101,9 @@ def test_every_plan_keeps_its_visits_apart_from_each_other_and_from_the_history(
     assert plans[0]["objectives"]["cost"] == 3 * 60_000
 
 
-def test_the_spread_of_new_scenarios_follows_the_shortest_hours():
+def test_each_site_gets_the_spread_that_its_hours_allow():
     sites = {"id": "ab", "opens": ["08:00", "09:00"], "closes": ["18:00", "11:00"]}
-    assert planner_for(on_a_line(sites, min_spread_s="auto")).problem.min_spread_s == 20 * 60
+    assert planner_for(on_a_line(sites, min_spread_s="auto")).problem.spreads_s == [3600, 1200]
 
 
 def test_a_rush_hour_slows_only_the_part_of_a_drive_that_falls_in_it():

@@ -122,7 +122,7 @@ def test_a_drawn_line_requires_the_streets_along_it_and_not_those_across(tmp_pat
     scenario = on_map(grid(4, 3).read(tmp_path), (0, 0), [])
     streets = read_table(scenario.job.table("streets"), Source(tmp_path / "streets.csv"))
     problem = planner_for(scenario.with_table("streets", streets)).problem
-    assert [(problem.links.names[item.link], item.demand) for item in problem.items] == [
+    assert [(problem.links.names[item.link], item.demand[0]) for item in problem.items] == [
         ("Row 200", 3)
     ] * 2
 

@@ -94,7 +94,7 @@ def test_only_holidays_of_the_planned_days_and_region_count():
         return planner_for(scenario).problem.windows[0][-1]
 
     hours = "Mo-Su 08:00-18:00; PH off"
-    scenario = week_of(1, "2027-03-08", opening_hours=hours)
+    scenario = week_of(2, "2027-03-07", opening_hours=hours)
     assert spans(scenario.with_settings(holidays="DE-NW"))
     assert not spans(scenario.with_settings(holidays="DE-BE"))
     assert messages(week_of(5, opening_hours=hours).with_settings(holidays="DE")) == []

@@ -22,10 +22,10 @@ _PLANS_PER_RUN = 8
 _HOT = 0.6
 _COLD = 0.02
 _FIRST_MOVES_PER_VISIT = 15
-_LEAST_MOVES = 300
+_LEAST_MOVES = 60
 _MOST_MOVES_PER_VISIT = 600
 _RUNS_PER_SWEEP = 16
-_IDLE_RUNS = 24
+_IDLE_RUNS = 40
 # Each run of a sweep asks for so much less of the longest route than the one before.
 _STEP = 0.92
 # The costs of scatter, as shares of the price at which it would double the cheapest plan's cost.

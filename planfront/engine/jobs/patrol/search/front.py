@@ -27,6 +27,7 @@ _IDLE_ROUNDS = 200
 _SWEEP = (1e-4, 0.03, 0.1, 0.25, 0.5, 1, 2, 4, 10, 100)
 _PRICE_IF_PARTIAL = 0.1
 _MOST_EFFORT = 8
+_SHARE_FOR_MENDING = 0.15
 _SHARE_FOR_MOST = 0.9
 
 
@@ -60,6 +61,9 @@ class Search:
             yield from self.find_cheapest(first, budget.share(0.3), 1 / 12)
         if not (self.archive or self.copies or instance.problem.rush_hours):
             yield from self.find_cheapest(first, budget.share(0.4), 1.0)
+        if not (self.archive or self.copies or first.is_hopeless):
+            # The routes may hold on quicker streets than the shortest.
+            yield from self.vary(budget.part(_SHARE_FOR_MENDING), COST)
         if not (self.archive or self.copies):
             yield from self.serve_most(FirstRoutes(instance, self._reach, in_part=True), budget)
         if self.is_partial:
