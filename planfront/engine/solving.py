@@ -257,7 +257,10 @@ def scored(
 ) -> Plan:
     """Score a complete plan that no solver made, adding its objectives and the rules it breaks."""
     score = _evaluated(planner, plan, near)
-    return {**plan, **score.details, "objectives": score.objectives, "broken": list(score.broken)}
+    fields = {name: value for name, value in plan.items() if name != PARTIAL}
+    if score.undone and score.undone == len(score.broken):
+        fields[PARTIAL] = True
+    return {**fields, **score.details, "objectives": score.objectives, "broken": list(score.broken)}
 
 
 def marked(job: Job, plans: Sequence[Plan]) -> tuple[Plan, ...]:

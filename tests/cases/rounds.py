@@ -5,9 +5,11 @@ import random
 from functools import cache
 from itertools import combinations, pairwise, permutations, product
 
+import planfront
 from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.io.read.roads.tabular import travel_matrix
+from tests.cases.maps import lonlat
 from tests.cases.timed_patrols import clock
 
 RULES = (
@@ -243,3 +245,82 @@ def _fits(van, trip):
         if most > van.get(f"capacity{kind}", math.inf):
             return False
     return True
+
+
+def working_days(job, seed, roads):
+    """A small town's days with a random choice of all rules, on the streets of `grid(6, 5)`."""
+    chance = random.Random(f"{job} {seed}")
+    draw = chance.randint
+
+    def some(share=0.5):
+        return chance.random() < share
+
+    periods = draw(1, 3)
+    has_windows, has_rounds, has_goods, has_money = some(), some(0.25), some(0.8), some()
+    sites = []
+    for number in range(draw(8, 16)):
+        x, y = lonlat(200 * draw(0, 4) + draw(30, 170), 200 * draw(0, 4))
+        site = {"id": f"s{number}", "x": x, "y": y, "service_s": draw(5, 25)}
+        if has_goods:
+            site |= {"demand": draw(0, 4), "collect": draw(0, 2)}
+        if has_windows and some():
+            site["opens"] = START + 30 * draw(0, 8)
+            site["closes"] = site["opens"] + 30 * draw(4, 8)
+        elif has_rounds and some(0.3):
+            site["times"] = draw(2, 3)
+        if some(0.15):
+            site["skills"] = "key"
+        if periods > 1 and some(0.3):
+            site["visits"] = 1
+        if some(0.1):
+            site["prize"] = 20 if has_money else 500
+        if some(0.1):
+            site["ready"] = START + 20 * draw(1, 4)
+        sites.append(site)
+    fleet = []
+    for number in range(3):
+        van = {"id": f"Van {number + 1}", "capacity": draw(12, 20), "start": START, "end": 17 * 60}
+        van |= {"skills": "key" if number < 2 else "", "reloads": draw(0, 2), "reload_s": 10}
+        if some():
+            van |= {"break_s": 30, "break_from": 10 * 60, "break_until": 11 * 60 + 30}
+        if some(0.2):
+            van["end_depot"] = "none"
+        if has_money:
+            van |= {"fixed_cost": draw(0, 30), "cost_per_km": 1, "cost_per_h": 20}
+        fleet.append(van)
+    x, y = lonlat(400, 300)
+    tables = {"depot": {"id": ["D"], "x": [x], "y": [y]}, "sites": columns_of(sites)}
+    tables["fleet"] = columns_of(fleet)
+    if some(0.3):
+        tables["rush_hours"] = {"from": ["08:30"], "to": ["10:00"], "factor": [3]}
+    if job == "patrol" and some(0.4):
+        tables["streets"] = {"link": ["Column 600"]}
+    tables = {name: Table.of(columns) for name, columns in tables.items()}
+    scenario = Scenario(JOBS[job], tables, travel=roads)
+    return scenario.with_settings(periods=periods, first_day="2027-03-01")
+
+
+def best_of(scenario, moves=600, **options):
+    """The result's plans, or else its partial plan."""
+    try:
+        return planfront.solve(scenario, iterations=moves, seed=1, workers=1, **options).plans
+    except planfront.InfeasibleError as error:
+        if error.result is None:
+            raise
+        return [error.result.partial]
+
+
+def cheapest(scenario, **options):
+    return best_of(scenario, only="cost", **options)[0]
+
+
+def stops_of(plan, period=0):
+    """By vehicle: its sites, with R for a reload and B for its break."""
+    return {
+        steps[0]["vehicle"]: [
+            step.get("site") or ("R" if "depot" in step else "B")
+            for step in steps[1:]
+            if "link" not in step
+        ]
+        for steps in plan["periods"][period]
+    }

@@ -215,6 +215,8 @@ class Replanning:
     """What the objective counts."""
     methods: tuple[str, ...] = ("auto",)
     """The methods that can pursue it."""
+    about_today: tuple[str, ...] = ()
+    """The settings and tables that mean nothing without the earlier plan."""
 
 
 class SettingGroup(NamedTuple):

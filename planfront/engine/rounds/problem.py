@@ -128,6 +128,8 @@ class Problem:
         """By period and vehicle."""
         self.fixed: Mapping[tuple[int, int], str] = {}
         """By period and item: the vehicle that must serve it."""
+        self.retry_s: Mapping[tuple[int, int], float] = {}
+        """By period and site: when a stop that has failed may be tried again."""
         self._kind_of = {key: kind for kind in self.fleet for key in kind.ids}
 
     @classmethod

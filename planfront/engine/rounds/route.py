@@ -61,6 +61,8 @@ class Rule(Enum):
     RELOADS = auto()
     STOPS = auto()
     RANGE = auto()
+    SPREAD = auto()
+    """Only for routes that are tried: a visit is too near in time to another of its site."""
 
 
 class Violation(NamedTuple):

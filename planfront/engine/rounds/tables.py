@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from planfront.engine.model.fields import Field
-from planfront.engine.model.job import TableSpec
+from planfront.engine.model.job import Replanning, TableSpec
 from planfront.engine.network.declaration import id_column, name_column
 from planfront.engine.network.fleet import fleet_table
 from planfront.engine.time.hours import ALWAYS_OPEN
@@ -394,4 +394,10 @@ PROGRESS = TableSpec(
         ),
     ),
     required=False,
+)
+REPLANNING = Replanning(
+    "Site",
+    "sites",
+    "The sites whose periods or vehicles differ.",
+    about_today=("now", PROGRESS.name),
 )

@@ -45,6 +45,7 @@ from planfront.qtapp.style.theme import make, tooltip
 from planfront.qtapp.workers.messages import NETWORK
 
 _RING_PIXELS = 14
+_UNSERVED = "unserved"
 _NO_PLAN = GridContent(if_empty="Solve to see a plan here.")
 
 
@@ -55,6 +56,7 @@ class Workspace(QSplitter):
         super().__init__()
         self._controller = controller
         self._had_plan = False
+        self._wants_unserved = False
         self.view = view_for(controller)
         self.scenario = ScenarioPanel(controller)
         self.map = MapWidget()
@@ -65,7 +67,7 @@ class Workspace(QSplitter):
         self.timeline = TimelineWidget()
         job = controller.document.scenario.job
         names = (*job.shown_sheets, *([CHANGES] if job.replanning else []))
-        self.sheet_grids = {name: Grid(wraps=name == CHANGES) for name in names}
+        self.sheet_grids = {name: Grid(wraps=name in (CHANGES, _UNSERVED)) for name in names}
         self.centre = self.view.centre(self.map)
         if self.centre is not self.map and self.map.parent() is None:
             # A job with no map still owns it, so that it ends with the workspace.
@@ -120,7 +122,12 @@ class Workspace(QSplitter):
         self.tabs.addTab(self.problems, "Problems")
         self.tabs.setTabVisible(self.tabs.addTab(self.review, ""), False)
         for name, grid in self.sheet_grids.items():
-            self.tabs.addTab(grid, self.view.tab_titles.get(name, name.capitalize()))
+            self.tabs.addTab(
+                grid,
+                self.view.tab_titles.get(
+                    name, "Left out" if name == _UNSERVED else name.capitalize()
+                ),
+            )
         self.tabs.setTabVisible(self.tabs.addTab(lanes, "Timeline"), self.view.has_timeline)
         self.tabs.addTab(self.front_grid, "All plans")
         many_goals = len(self._controller.document.objectives) > 2
@@ -276,7 +283,11 @@ class Workspace(QSplitter):
         """
         sheets = self._controller.overview | self._controller.sheets
         document = self._controller.document
-        if (of_front := document.scenario.job.front_sheets) and document.result and document.plan:
+        if (
+            (of_front := document.scenario.job.front_sheets)
+            and document.result
+            and document.has_front
+        ):
             sheets |= {sheet.name: sheet for sheet in of_front(document.result)}
         summary = next(iter(self._controller.sheets.values()), None)
         owner = summary.headings[0].name if summary and summary.shape == "line" else ""
@@ -291,6 +302,9 @@ class Workspace(QSplitter):
             self.tabs.setTabToolTip(
                 self.tabs.indexOf(grid), tooltip(sheets[name].note if name in sheets else "")
             )
+        if self._wants_unserved and _UNSERVED in sheets and _UNSERVED in self.sheet_grids:
+            self.tabs.setCurrentWidget(self.sheet_grids[_UNSERVED])
+            self._wants_unserved = False
 
     def _show_selection(self) -> None:
         key = self._controller.selection.key
@@ -318,6 +332,15 @@ class Workspace(QSplitter):
             self.tabs.setCurrentWidget(self.review)
 
     def _show_refusal(self) -> None:
+        document = self._controller.document
+        if document.result and document.result.partial and not document.out_of_date:
+            self._wants_unserved = True
+            self._show_sheets()
+            left_out = len(document.result.partial["unserved"])
+            self._controller.reported.emit(
+                f"Not all can be served. This plan leaves out {left_out:,}."
+            )
+            return
         self._show_problems()
         count = sum(each.level != "warning" for each in self._controller.faults)
         text = f"Solve made no plan. {counted(max(count, 1), 'problem')} must be mended first."

@@ -61,7 +61,7 @@ class OpenProject(QObject):
     @property
     def can_explore(self) -> bool:
         """Whether a plan of the front is shown, and the front has stopped changing."""
-        return self.document.plan is not None and not self.solver.busy and self.showing == "front"
+        return self.document.has_front and not self.solver.busy and self.showing == "front"
 
     @property
     def plan(self) -> Plan | None:

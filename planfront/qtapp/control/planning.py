@@ -8,6 +8,7 @@ from planfront.engine.model.editing.changes import without_comparisons
 from planfront.engine.model.faults import PlanfrontError
 from planfront.engine.model.plans import Plan, Result
 from planfront.qtapp.control.open_project import OpenProject
+from planfront.qtapp.state.edits import without_today
 from planfront.qtapp.workers.plan_tasks import Score
 
 
@@ -43,7 +44,7 @@ class Planning:
             )
 
     def forget_today(self) -> None:
-        self._project.edit(replace(self._project.document.scenario, near=None))
+        self._project.edit(without_today(self._project.document.scenario))
         self._project.reported.emit("The next solve plans afresh.")
 
     def solve(self, method: str, time_limit_s: float) -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from planfront.engine.model.faults import PlanfrontError
+from planfront.engine.model.plans import PARTIAL
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Table
 from planfront.engine.report.sheets import Sheet
@@ -90,8 +91,14 @@ class Storage:
 
     def export(self, form: str, path: Path, options: ExportOptions) -> None:
         document = self._project.document
-        number = document.plan_index + 1 if self._project.showing == "front" else None
-        name = f"plan {number}" if number else "your plan"
+        number: int | str | None = document.plan_index + 1
+        name = f"plan {number}"
+        if self._project.showing != "front":
+            number = None
+            name = "your plan"
+        elif not document.has_front:
+            number = PARTIAL
+            name = "the partial plan"
         if document.result is not None:
             task = ExportPlan(document.solved, document.result, number, form, path, options)
             report = self._reporter(f"Exported {name} to {path}")

@@ -11,7 +11,15 @@ from planfront.engine.jobs.listing import JOBS
 from planfront.io.examples import MANUAL
 
 _FIRST_PAGES = (
-    *("tutorial-shuttle", "tutorial-slotting", "app", *JOBS, "fronts", "handing-over"),
+    *(
+        "tutorial-shuttle",
+        "tutorial-delivery",
+        "tutorial-slotting",
+        "app",
+        *JOBS,
+        "fronts",
+        "handing-over",
+    ),
     *("troubleshooting", "glossary", "addresses", "roads", "files"),
 )
 _PICTURE_WIDTH = 720

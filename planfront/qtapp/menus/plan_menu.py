@@ -49,7 +49,7 @@ class PlanMenu(QObject):
         is_open = self._window.workspace is not None
         is_idle = is_open and not controller.solver.busy
         for action in self._need_plans:
-            action.setEnabled(is_open and controller.document.plan is not None)
+            action.setEnabled(is_open and controller.document.has_front)
         for action in (self.improve, self.compare_runs):
             action.setEnabled(is_open and controller.can_explore)
         self.pin.setEnabled(is_idle and controller.plan is not None)

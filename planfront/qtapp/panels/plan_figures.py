@@ -6,13 +6,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
 
 from planfront.engine.model.faults import counted
-from planfront.engine.model.plans import change_pct
+from planfront.engine.model.plans import PARTIAL, change_pct
 from planfront.engine.report.wording import as_on_screen, exchange, standing
 from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.jobs.view import JobView
 from planfront.qtapp.style.theme import Hint, current_theme, label, make, tooltip
 
 _TITLES = {"today": "Today's plan", "adjusted": "Your plan"}
+_PARTIAL = (
+    "It keeps every rule for what it serves. The tab Left out says what would serve the rest."
+)
 _OUT_OF_DATE = "The scenario has changed since these plans were made. Solve again."
 
 
@@ -97,7 +100,9 @@ class PlanFigures(QWidget):
         if (result := document.result) is None:
             return
         place = f"Plan {document.plan_index + 1} of {len(result.plans):,}"
-        self.title.setText(_TITLES.get(controller.showing, place))
+        self.title.setText(
+            _TITLES.get(controller.showing, place if result.plans else "Partial plan")
+        )
         left, right = (document.neighbour(step) for step in (-1, 1))
         self.previous.setEnabled(left is not None)
         self.next.setEnabled(right is not None)
@@ -108,6 +113,8 @@ class PlanFigures(QWidget):
         self._show_notice()
         if controller.solver.busy:
             self.standing.setText("Still working. You can already look at these plans.")
+        elif controller.showing == "front" and not result.plans:
+            self.standing.setText(_PARTIAL)
         elif controller.showing == "front":
             self.standing.setText(self._view.remark(result))
         else:
@@ -135,7 +142,9 @@ class PlanFigures(QWidget):
         controller = self._controller
         job = self._controller.document.scenario.job
         broken = [as_on_screen(job, each) for each in (controller.plan or {}).get("broken", [])]
-        notice = f"This plan breaks {counted(len(broken), 'rule')}. {broken[0]}" if broken else ""
+        notice = ""
+        if broken and not (controller.plan or {}).get(PARTIAL):
+            notice = f"This plan breaks {counted(len(broken), 'rule')}. {broken[0]}"
         notice = notice or next((sheet.warning for sheet in controller.sheets.values()), "")
         document = controller.document
         is_stale = document.out_of_date and not document.only_today_differs

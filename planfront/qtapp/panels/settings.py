@@ -161,7 +161,11 @@ class SettingsForm(QWidget):
 
     def _add(self, group: Group, setting: Field) -> None:
         editor: Editor
-        if setting.kind == "flag":
+        if setting.kind == "flag" and setting.choices:
+            editor = flag = _combo_box(setting.label)
+            flag.addItems([*setting.choices, "Yes", "No"])
+            flag.activated.connect(lambda: self._change(setting, flag.currentText().lower()))
+        elif setting.kind == "flag":
             editor = QCheckBox()
             editor.clicked.connect(lambda is_on: self._change(setting, as_text(is_on)))
         elif setting.kind == "choice":

@@ -21,6 +21,7 @@ from planfront.qtapp.control import autosave
 from planfront.qtapp.style.theme import label, make
 
 _MOST_RECENT = 8
+_CARDS_IN_A_ROW = 4
 
 
 def recent_paths() -> list[Path]:
@@ -49,7 +50,7 @@ class StartPage(QWidget):
         self.new_buttons: dict[str, QPushButton] = {}
         cards = QGridLayout()
         for number, job in enumerate(JOBS.values()):
-            cards.addWidget(self._card(job), *divmod(number, 3))
+            cards.addWidget(self._card(job), *divmod(number, _CARDS_IN_A_ROW))
         self.recent = make(QListWidget, spacing=2)
         self.recent.setMaximumHeight(190)
         self.recent.itemClicked.connect(self._choose_recent)
@@ -90,7 +91,7 @@ class StartPage(QWidget):
         column.addStretch(2)
         layout = QHBoxLayout(self)
         layout.addStretch(1)
-        layout.addLayout(column, 1 + min(len(JOBS), 3))
+        layout.addLayout(column, 3 * _CARDS_IN_A_ROW)
         layout.addStretch(1)
         self.refresh()
 

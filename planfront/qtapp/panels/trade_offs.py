@@ -56,6 +56,7 @@ class TradeOffs(QWidget):
         self.first_only = make(QCheckBox, first_view.label if first_view else "", checked=True)
         self.across = QComboBox()
         self.up = QComboBox()
+        self._heading = label("Choose a plan", "heading")
         self._pickers = QWidget()
         self._plans = QWidget()
         self._waiting = Hint(
@@ -95,7 +96,7 @@ class TradeOffs(QWidget):
             pickers.addWidget(widget, stretch)
         heading = QHBoxLayout()
         plans = QVBoxLayout(self._plans)
-        heading.addWidget(label("Choose a plan", "heading"), 1)
+        heading.addWidget(self._heading, 1)
         heading.addWidget(self.enlarge_button)
         plans.setContentsMargins(0, 0, 0, 0)
         plans.setSpacing(2)
@@ -109,6 +110,7 @@ class TradeOffs(QWidget):
             plans.addWidget(part, int(part is self.chart))
         plans.addSpacing(4)
         plans.addWidget(self.figures)
+        plans.addStretch()
         content = QWidget()
         column = QVBoxLayout(content)
         column.setContentsMargins(2, 6, 8, 4)
@@ -123,6 +125,8 @@ class TradeOffs(QWidget):
         has_plans = self._controller.document.plan is not None
         is_busy = self._controller.solver.busy
         self._plans.setVisible(has_plans)
+        for part in (self._heading, self.enlarge_button, self.chart, self.key):
+            part.setVisible(self._controller.document.has_front)
         self._waiting.setVisible(is_busy and not has_plans)
         self.checklist.setVisible(not (is_busy or has_plans))
 
@@ -154,7 +158,7 @@ class TradeOffs(QWidget):
                     box.clear()
                     box.addItems(titles)
                     box.setCurrentIndex(index)
-            self._pickers.setVisible(len(titles) > 2)
+        self._pickers.setVisible(len(titles) > 2 and document.has_front)
 
     def _show_chart(self) -> None:
         self._offer_axes()

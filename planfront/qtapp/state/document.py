@@ -86,7 +86,14 @@ class Document:
 
     @property
     def plan(self) -> Plan | None:
-        return self.result.plans[self.plan_index] if self.result and self.result.plans else None
+        """The chosen plan of the front, or where there is none the partial plan."""
+        if self.result is None:
+            return None
+        return self.result.plans[self.plan_index] if self.result.plans else self.result.partial
+
+    @property
+    def has_front(self) -> bool:
+        return bool(self.result and self.result.plans)
 
     @property
     def objectives(self) -> tuple[Objective, ...]:
@@ -118,7 +125,7 @@ class Document:
 
     @property
     def _choice(self) -> int | None:
-        return None if self.shows_adjusted or self.plan is None else self.plan_index
+        return None if self.shows_adjusted or not self.has_front else self.plan_index
 
     @property
     def pinned(self) -> tuple[Plan, ...]:
@@ -137,6 +144,8 @@ class Document:
             return f"Plan {self.result.plans.index(plan) + 1}"
         if self.result is not None and plan == self.result.today:
             return "Today"
+        if self.result is not None and plan == self.result.partial:
+            return "Partial plan"
         return f"{'Your' if 'broken' in plan else 'Earlier'} plan {self.pinned.index(plan) + 1}"
 
     def edit(self, scenario: Scenario) -> None:
@@ -183,7 +192,7 @@ class Document:
         self.plan_index = index
         self._wanted_end = None
         self._wanted = self.plan and self.plan["objectives"]
-        self.shows_all |= self.plan is not None and not self.first_view[index]
+        self.shows_all |= self.has_front and not self.first_view[index]
 
     def choose_end(self, objective: str) -> None:
         """Choose the plan that is best in this objective, now and as further results arrive."""
@@ -240,7 +249,7 @@ class Document:
 
     def neighbour(self, step: int, axis: int = 0) -> int | None:
         """Find the next plan along an axis of the chart that is noticeably better in something."""
-        if self.plan is None:
+        if not self.has_front:
             return None
         signs = [-1 if each.maximise else 1 for each in self.objectives]
         is_offered = noticeably_better(self.objectives, self.points * signs, self.plan_index)

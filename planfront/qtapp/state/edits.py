@@ -1,6 +1,7 @@
 """The changes that the app can make to a scenario. Each returns a new one, and needs no Qt."""
 
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
@@ -162,3 +163,11 @@ def with_addresses_at(scenario: Scenario, spots: Mapping[str, Floats]) -> Scenar
 def with_typical_weekday(scenario: Scenario) -> Scenario:
     columns = zip(("from", "to", "factor"), zip(*TYPICAL_WEEKDAY, strict=True), strict=True)
     return scenario.with_table("rush_hours", Table.of(dict(columns)))
+
+
+def without_today(scenario: Scenario) -> Scenario:
+    """Forget the plan in use, and all that has been said about how far it has got."""
+    names = scenario.job.replanning.about_today if scenario.job.replanning else ()
+    tables = {name: table for name, table in scenario.tables.items() if name not in names}
+    settings = {name: text for name, text in scenario.settings.items() if name not in names}
+    return replace(scenario, near=None, tables=tables, settings=settings)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from planfront.engine.model.faults import listing, refuse
 from planfront.engine.model.job import Job
-from planfront.engine.model.plans import Result
+from planfront.engine.model.plans import PARTIAL, Result
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario, Table, TravelData
 from planfront.engine.report.sheets import Sheet
@@ -157,7 +157,7 @@ class DownloadRoads(Task[TravelData]):
 class ExportPlan(Task[str]):
     scenario: Scenario
     result: Result
-    number: int | None
+    number: int | str | None
     """None stands for the plan that was changed by hand."""
     form: str
     path: Path
@@ -170,7 +170,7 @@ class ExportPlan(Task[str]):
         result = self.result
         if self.number is None:
             assert result.adjusted is not None
-            if broken := result.adjusted["broken"]:
+            if (broken := result.adjusted["broken"]) and not result.adjusted.get(PARTIAL):
                 raise refuse(f"Your plan breaks a rule. {broken[0]}", "Mend it, and export again.")
             result = replace(result, plans=(result.adjusted,), proven=False, complete=False)
         number = self.number or 1

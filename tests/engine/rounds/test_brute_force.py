@@ -4,8 +4,7 @@ import random
 
 import pytest
 
-import planfront
-from tests.cases.rounds import RULES, Case
+from tests.cases.rounds import RULES, Case, best_of
 
 ALL = set(RULES) - {"no waiting"}
 CASES = [
@@ -15,14 +14,6 @@ CASES = [
     ALL,
     set(RULES),
 ]
-
-
-def best_of(scenario, moves, **options):
-    """The result's plans, or else its partial plan."""
-    try:
-        return planfront.solve(scenario, iterations=moves, seed=1, workers=1, **options).plans
-    except planfront.InfeasibleError as error:
-        return [error.result.partial]
 
 
 def check_cheapest(job, seed, rules):

@@ -11,13 +11,12 @@ from planfront.engine.model.job import (
     Job,
     Method,
     Objective,
-    Replanning,
     SettingGroup,
 )
 from planfront.engine.network.declaration import ROAD_TABLES, RUSH_HOURS
 from planfront.engine.rounds.plan import unit_of_cost
 from planfront.engine.rounds.settings import LATER_GROUPS, SETTINGS
-from planfront.engine.rounds.tables import DEPOT, FLEET, LOCKS, PROGRESS, SITES
+from planfront.engine.rounds.tables import DEPOT, FLEET, LOCKS, PROGRESS, REPLANNING, SITES
 
 LONGEST = Objective(
     "longest_s",
@@ -71,7 +70,7 @@ DELIVERY = Job(
     ),
     shown_sheets=("routes", "visits", "unserved"),
     highlight=Highlight(LEAST_CHANGE, "Least change"),
-    replanning=Replanning("Site", "sites", "The sites whose periods or vehicles differ."),
+    replanning=REPLANNING,
     plans_in_part=True,
     setting_groups=(
         SettingGroup("The day", ("second_goal", "first_day", "periods", "start", "now")),

@@ -11,7 +11,6 @@ from planfront.engine.model.job import (
     Job,
     Method,
     Objective,
-    Replanning,
     SettingGroup,
     Study,
     TableSpec,
@@ -25,7 +24,16 @@ from planfront.engine.pareto.declaration import EXACT_METHODS, EXACT_SETTINGS
 from planfront.engine.report.sheets import Cell, Heading, Sheet
 from planfront.engine.rounds.plan import unit_of_cost
 from planfront.engine.rounds.settings import LATER_GROUPS, SETTINGS
-from planfront.engine.rounds.tables import AT, DEMAND, DEPOT, FLEET, LOCKS, PROGRESS, SITES
+from planfront.engine.rounds.tables import (
+    AT,
+    DEMAND,
+    DEPOT,
+    FLEET,
+    LOCKS,
+    PROGRESS,
+    REPLANNING,
+    SITES,
+)
 
 EXTRA_COSTS_PCT = (0, 1, 2, 5, 10)
 
@@ -182,7 +190,7 @@ PATROL = Job(
             varies=("min_spread_s",),
         ),
     ),
-    replanning=Replanning("Site", "sites", "The sites whose periods or vehicles differ."),
+    replanning=REPLANNING,
     front_sheets=_savings,
     secret_seed=True,
     setting_groups=(

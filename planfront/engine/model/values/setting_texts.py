@@ -14,7 +14,7 @@ def shown_value(field: Field, stored: str | None, notation: Notation) -> str:
         value = field.parse(text) if text.strip() else ""
     except BadValueError:
         return text
-    if field.kind == "flag" and value != "":
+    if field.kind == "flag" and isinstance(value, bool):
         return "Yes" if value else "No"
     if field.kind == "choice" and value in field.choices:
         return choice_label(field, value)

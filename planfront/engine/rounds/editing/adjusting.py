@@ -6,10 +6,11 @@ import numpy as np
 
 from planfront.engine.model.editing.adjusting import Transfer, placed
 from planfront.engine.model.faults import refuse
-from planfront.engine.rounds.editing.fitting import Draft, Fitter, visits_on
+from planfront.engine.rounds.editing.fitting import Draft, Fitter, too_close_s, visits_on
 from planfront.engine.rounds.editing.timing import Visits
 from planfront.engine.rounds.editing.ways import Ways
 from planfront.engine.rounds.plan import RoundsPlan, Step
+from planfront.engine.rounds.problem import Problem
 from planfront.engine.rounds.route import Route
 
 _MOST_PLACES_TRIED = 60
@@ -106,20 +107,20 @@ def _source(
     raise refuse(f"Site '{site}' has been served by now.", "Move one that is still ahead.")
 
 
-def _harm(route: Route) -> tuple[int, float, float]:
-    return (
-        len(route.violations),
-        sum(violation.amount for violation in route.violations),
-        route.cost,
-    )
+def _harm(problem: Problem, route: Route, others: Visits) -> tuple[int, float, float]:
+    """Give how many rules a route breaks and by how much, and then its cost."""
+    amounts = [violation.amount for violation in route.violations]
+    amounts += too_close_s(problem, route, others)
+    return len(amounts), sum(amounts), route.cost
 
 
 def _best_of(fitter: Fitter, ways: Ways, drafts: list[Draft], others: Visits) -> list[Step]:
-    drafts = sorted(drafts, key=lambda draft: _harm(fitter.tried(draft, others)))
+    problem = ways.problem
+    drafts = sorted(drafts, key=lambda draft: _harm(problem, fitter.tried(draft, others), others))
     best = None
     for draft in drafts[:_MOST_DRIVEN]:
         steps = fitter.finished(draft, others)
-        harm = _harm(ways.follower.follow(draft.period + 1, steps))
+        harm = _harm(problem, ways.follower.follow(draft.period + 1, steps), others)
         if best is None or harm < best[0]:
             best = harm, steps
         if not harm[0]:

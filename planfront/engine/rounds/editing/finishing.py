@@ -13,10 +13,10 @@ from planfront.engine.rounds.editing.settled import Settled
 from planfront.engine.rounds.editing.ways import Ways
 from planfront.engine.rounds.plan import RoundsPlan, Step, is_stop
 from planfront.engine.rounds.reach import Reach
-from planfront.engine.rounds.route import Route, Rule
+from planfront.engine.rounds.route import Act, Route, Rule
 
 _ROUTES_KEPT = 5000
-
+_MOST_FAILURES = 12
 Periods = list[list[list[Step]]]
 
 
@@ -27,7 +27,7 @@ class Finisher:
         self._ways = ways
         self._problem = ways.problem
         self._settled = settled
-        self._reasons = Reasons(ways, reach)
+        self._reasons = Reasons(ways, reach, settled)
         self._whole = lru_cache(_ROUTES_KEPT)(self._whole_route)
         self._way_home = lru_cache(_ROUTES_KEPT)(self._route_home)
 
@@ -55,10 +55,63 @@ class Finisher:
         score = evaluator.evaluate(plan, routes)
         if len(score.broken) > score.undone or None in score.objectives.values():
             return None
+        if score.undone and (fuller := self._topped_up(plan, routes, score.undone)):
+            plan, routes = fuller
+            score = evaluator.evaluate(plan, routes)
         if score.undone or any(item.prize is not None for item in self._problem.items):
             shortfalls = evaluator.attendance(routes)[0]
             plan["unserved"] = self._reasons.unserved(plan, routes, shortfalls)
         return {"objectives": score.objectives, **plan, **({PARTIAL: True} if score.undone else {})}
+
+    def _topped_up(
+        self, plan: RoundsPlan, routes: list[Route], undone: int
+    ) -> tuple[RoundsPlan, list[Route]] | None:
+        """Put in what still fits, since a search knows rush hours and streets only roughly."""
+        evaluator = self._ways.evaluator
+        items = self._problem.items
+        shortfalls = [lack for lack in evaluator.attendance(routes)[0] if not lack.is_allowed]
+        shortfalls.sort(key=lambda lack: items[lack.item].priority)
+        wanted = [(lack.item, period) for lack in shortfalls for period in lack.periods]
+        has_grown = False
+        failures = 0
+        for item, period in wanted:
+            if failures == _MOST_FAILURES:
+                break
+            failures += 1
+            # A stop that has failed fits best right away, which is of no use.
+            is_retry = any(
+                event.act is Act.FAIL and event.place == item
+                for route in routes
+                for event in route.events
+            )
+            steps = None if is_retry else self._reasons.fitting_route(plan, routes, item, period)
+            if steps is None:
+                continue
+            fuller, followed = self._with_route(plan, routes, period, steps)
+            score = evaluator.evaluate(fuller, followed)
+            if len(score.broken) == score.undone <= undone:
+                plan, routes, undone = fuller, followed, score.undone
+                has_grown = True
+                failures -= 1
+        return (plan, routes) if has_grown else None
+
+    def _with_route(
+        self, plan: RoundsPlan, routes: list[Route], period: int, steps: list[Step]
+    ) -> tuple[RoundsPlan, list[Route]]:
+        """Put a route into a plan, in place of any other of its vehicle and period."""
+        every = (steps for of_period in plan["periods"] for steps in of_period)
+        key = period + 1, steps[0]["vehicle"]
+        pairs = [
+            pair
+            for pair in zip(every, routes, strict=True)
+            if (pair[1].period, pair[1].vehicle) != key
+        ]
+        pairs.append((steps, self._follow(period, steps)))
+        pairs.sort(key=lambda pair: (pair[1].period, self._rank(pair[1])))
+        periods: Periods = [[] for _ in plan["periods"]]
+        for of_route, route in pairs:
+            periods[route.period - 1].append(of_route)
+        return {"periods": periods, "unserved": []}, [route for _, route in pairs]
 
     def finished(self, sketch: Plan, keeps_times: bool = False) -> Plan | None:
         plan = self.plan(*self.routes(sketch["periods"], keeps_times))
@@ -99,6 +152,7 @@ class Finisher:
         """Make a plan of routes that list only their stops, less those that break a rule."""
         fitter = Fitter(self._ways)
         whole, routes = self.routes([[] for _ in periods], keeps_times=False)
+        plan: RoundsPlan = {"periods": whole, "unserved": []}
         for period, found in enumerate(periods):
             for departure, *stops in found:
                 standing = self._settled.begun.get((period, departure["vehicle"]))
@@ -110,17 +164,11 @@ class Finisher:
                     for route in routes
                     if (route.period - 1, route.vehicle) != (period, draft.vehicle)
                 ]
-                if pair := self._within_rules(fitter, draft, others):
-                    kept = [
-                        steps for steps in whole[period] if steps[0]["vehicle"] != draft.vehicle
-                    ]
-                    whole[period] = [*kept, pair[0]]
-                    routes = [*others, pair[1]]
-        return self.plan(whole, self._ways.evaluator.read({"periods": whole, "unserved": []}))
+                if steps := self._within_rules(fitter, draft, others):
+                    plan, routes = self._with_route(plan, routes, period, steps)
+        return self.plan(plan["periods"], routes)
 
-    def _within_rules(
-        self, fitter: Fitter, draft: Draft, others: list[Route]
-    ) -> tuple[list[Step], Route] | None:
+    def _within_rules(self, fitter: Fitter, draft: Draft, others: list[Route]) -> list[Step] | None:
         visits = visits_on(others)
         while any("depot" not in step for step in draft.stops):
             steps = fitter.finished(draft, visits)
@@ -128,7 +176,7 @@ class Finisher:
             suspects = [found.subject for found in route.violations if found.rule is Rule.HOURS]
             suspects += [item for item, _ in self._ways.evaluator.crowded([*others, route])]
             if not (route.violations or suspects):
-                return steps, route
+                return steps
             ids = {self._problem.items[item].id for item in suspects[:1]}
             places = [at for at, step in enumerate(draft.stops) if step.get("site") in ids]
             at = max(places, default=len(draft.stops) - 1)

@@ -11,9 +11,10 @@ import numpy as np
 from planfront.engine.rounds.editing.progress import standing_of
 from planfront.engine.rounds.editing.timing import Timer, Visits
 from planfront.engine.rounds.editing.ways import Ways
+from planfront.engine.rounds.limits import CLOCK_SLACK_S
 from planfront.engine.rounds.plan import Step, is_stop
-from planfront.engine.rounds.problem import NO_LINK, UnderWay
-from planfront.engine.rounds.route import Act, Route
+from planfront.engine.rounds.problem import NO_LINK, Problem, UnderWay
+from planfront.engine.rounds.route import NOTHING, Act, Route
 
 
 class Draft(NamedTuple):
@@ -40,6 +41,20 @@ def visits_on(routes: Sequence[Route], besides: Draft | None = None) -> Visits:
             if event.act is Act.SERVE and not math.isnan(event.at_s) and not is_free:
                 visits[event.place].append((route.period - 1, event.at_s))
     return visits
+
+
+def too_close_s(problem: Problem, route: Route, others: Visits) -> list[float]:
+    """List by how much visits of a route are too near in time to others of their sites."""
+    found = []
+    for item, visits in visits_on([route]).items():
+        past = [(NOTHING, at_s) for at_s in problem.past_times[item]]
+        for number, (period, at_s) in enumerate(visits):
+            for other_period, other_s in (*visits[:number], *others.get(item, ()), *past):
+                least_s = problem.round_gaps_s[item] if period == other_period else 0.0
+                short_s = max(least_s, problem.spreads_s[item]) - abs(at_s - other_s)
+                if short_s > CLOCK_SLACK_S:
+                    found.append(short_s)
+    return found
 
 
 class Fitter:

@@ -10,10 +10,11 @@ import numpy as np
 from planfront.engine.model.faults import counted
 from planfront.engine.report.notation import Notation
 from planfront.engine.rounds.checks import hindrance
-from planfront.engine.rounds.editing.fitting import Draft, Fitter, visits_on
+from planfront.engine.rounds.editing.fitting import Draft, Fitter, too_close_s, visits_on
+from planfront.engine.rounds.editing.settled import Settled
 from planfront.engine.rounds.editing.ways import Ways
 from planfront.engine.rounds.evaluate import COST_UNITS, Shortfall
-from planfront.engine.rounds.plan import RoundsPlan, Unserved
+from planfront.engine.rounds.plan import RoundsPlan, Step, Unserved
 from planfront.engine.rounds.reach import Obstacle, Reach
 from planfront.engine.rounds.route import Route, Rule, Violation
 
@@ -29,22 +30,28 @@ _LACKS = {
     Rule.STOPS: "The vehicles have as many stops as they may.",
     Rule.RANGE: "The vehicles drive as far as they may.",
     Rule.WAITING: "A vehicle would have to wait for it.",
+    Rule.SPREAD: "No time is left that is far enough from the other visits.",
     Rule.HOURS: "Its hours clash with those of other stops.",
 }
 
 
 class _Remedy(NamedTuple):
-    """They sort with the one that asks least first."""
-
     asks: int
     harm_s: float
     added_cost: float
     text: str
     cause: str
+    draft: Draft
+
+
+def _rank(remedy: _Remedy) -> tuple[int, float, float]:
+    return remedy.asks, remedy.harm_s, remedy.added_cost
 
 
 class Reasons:
-    def __init__(self, ways: Ways, reach: Reach) -> None:
+    def __init__(self, ways: Ways, reach: Reach, settled: Settled) -> None:
+        self._fixed = settled.locked
+        self._whole = settled.locked_routes
         self._ways = ways
         self._reach = reach
         self._problem = ways.problem
@@ -81,11 +88,28 @@ class Reasons:
             found.append(entry)
         return found
 
+    def fitting_route(
+        self, plan: RoundsPlan, routes: list[Route], item: int, period: int
+    ) -> list[Step] | None:
+        """Find a route that seems to take an item with no rule broken."""
+        if self._reach.obstacles[item, period] != Obstacle.NONE:
+            return None
+        fitter = Fitter(self._ways)
+        remedies = self._remedies(fitter, item, self._drafts(plan, routes, period), routes)
+        best = min(remedies, key=_rank, default=None)
+        if best is None or best.asks:
+            return None
+        return fitter.finished(best.draft, visits_on(routes, best.draft))
+
     def _drafts(self, plan: RoundsPlan, routes: list[Route], period: int) -> list[Draft]:
         fitter = Fitter(self._ways)
         of_period = [route for route in routes if route.period == period + 1]
         pairs = zip(plan["periods"][period], of_period, strict=True)
-        drafts = [fitter.draft_of(period, steps, route) for steps, route in pairs]
+        drafts = [
+            fitter.draft_of(period, steps, route)
+            for steps, route in pairs
+            if (period, route.vehicle) not in self._whole
+        ]
         idle = {
             self._problem.kind_of(draft.head[0]["depot"], draft.vehicle): draft
             for draft in fitter.idle_drafts(period, routes)
@@ -94,14 +118,14 @@ class Reasons:
 
     def _reason(self, item: int, period: int, drafts: list[Draft], routes: list[Route]) -> str:
         fitter = Fitter(self._ways)
-        remedies = sorted(self._remedies(fitter, item, drafts, routes))
+        remedies = sorted(self._remedies(fitter, item, drafts, routes), key=_rank)
         another = self._another_vehicle(fitter, item, period, routes)
         if not remedies:
             return f"{_NO_ROOM} {another}".strip()
         best = remedies[0]
         price = self._notation.text(max(best.added_cost, 0), COST_UNITS[self._problem.cost])
         if not best.asks:
-            return f"It fits on {best.text}, for {price} more. Put it there, or allow more time."
+            return f"It may just fit on {best.text}, for {price} more. {another}".strip()
         text = best.text[0].upper() + best.text[1:]
         return f"{best.cause} {text} would serve it, for {price} more. {another}".strip()
 
@@ -112,7 +136,8 @@ class Reasons:
         able = []
         for draft in drafts:
             kind = problem.kind_of(draft.head[0]["depot"], draft.vehicle)
-            if kind is not None and problem.items[item].allows(kind):
+            is_its = self._fixed.get((draft.period, item), draft.vehicle) == draft.vehicle
+            if kind is not None and problem.items[item].allows(kind) and is_its:
                 able.append((fitter.detours_m(draft, item), draft))
         able.sort(key=lambda pair: min(pair[0]))
         for detours_m, draft in able[:_ROUTES_TRIED]:
@@ -122,7 +147,9 @@ class Reasons:
             for at in dict.fromkeys([*nearest, self._place_in_time(draft, item), len(draft.stops)]):
                 for new in fitter.with_item(draft, item, at):
                     route = fitter.tried(new, others)
-                    if remedy := self._remedy(item, route, route.cost - before):
+                    for short_s in too_close_s(problem, route, others):
+                        route.breaks(Rule.SPREAD, "", short_s)
+                    if remedy := self._remedy(item, new, route, route.cost - before):
                         yield remedy
 
     def _place_in_time(self, draft: Draft, item: int) -> int:
@@ -132,7 +159,7 @@ class Reasons:
         later = (at for at, step in enumerate(draft.stops) if step.get("at_s", 0) > closes_s)
         return next(later, len(draft.stops))
 
-    def _remedy(self, item: int, route: Route, added_cost: float) -> _Remedy | None:
+    def _remedy(self, item: int, draft: Draft, route: Route, added_cost: float) -> _Remedy | None:
         """Word what a route with the item asks for, unless no wider limit could give it."""
         problem = self._problem
         worst: dict[tuple[Rule, int], Violation] = {}
@@ -143,7 +170,7 @@ class Reasons:
             return None
         vehicle = route.vehicle if problem.has_fleet else f"vehicle {route.vehicle}"
         if not worst:
-            return _Remedy(0, 0.0, added_cost, vehicle, "")
+            return _Remedy(0, 0.0, added_cost, vehicle, "", draft)
         limits = [
             self._more(violation)
             for violation in worst.values()
@@ -164,10 +191,10 @@ class Reasons:
         # Customers' hours, and most of all other customers', are the last
         # thing that a dispatcher gives up.
         asks = 2 * len(worst) + sum(1 if found.subject == item else 2 for found in late)
-        times = (Rule.LENGTH, Rule.HOURS, Rule.WAITING)
+        times = (Rule.LENGTH, Rule.HOURS, Rule.WAITING, Rule.SPREAD)
         harm_s = sum(violation.amount for violation in worst.values() if violation.rule in times)
         cause = _LACKS[Rule.HOURS if late else next(iter(worst))[0]]
-        return _Remedy(asks, harm_s, added_cost, text, cause)
+        return _Remedy(asks, harm_s, added_cost, text, cause, draft)
 
     def _more(self, violation: Violation) -> str:
         amount = violation.amount
@@ -180,6 +207,8 @@ class Reasons:
                 return counted(round(amount), "more stop")
             case Rule.RANGE:
                 return f"{self._notation.text(max(amount, 100) / 1000, 'km')} more"
+            case Rule.SPREAD:
+                return f"{self._minutes(amount)} less between visits"
             case Rule.WAITING:
                 return f"{self._minutes(amount)} more waiting"
         return f"{self._minutes(amount)} more"

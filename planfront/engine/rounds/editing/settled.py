@@ -16,6 +16,8 @@ from planfront.engine.rounds.route import NOTHING, Act, Route
 from planfront.engine.rounds.search.near import EarlierRoute, EarlierVisit
 from planfront.engine.time.spans import Spans, overlap
 
+RETRY_AFTER_S = 3600.0
+"""A stop that has failed is not tried again before this has passed."""
 AnyProblem = TypeVar("AnyProblem", bound=Problem)
 
 
@@ -24,7 +26,7 @@ class Settled:
 
     def __init__(self, ways: Ways, locks: Locks | None, near: RoundsPlan | None) -> None:
         self._ways = ways
-        self._locked = {} if locks is None else locks.vehicles
+        self.locked = {} if locks is None else locks.vehicles
         problem = ways.problem
         if near is None and locks is not None and problem.settings["now"] is not None:
             cause = "Setting now: there is no plan in use, whose past could be kept."
@@ -39,16 +41,18 @@ class Settled:
         """What is still to be driven of the plan in use."""
         self.depots: dict[str, int] = {}
         """Of each vehicle that the search must know by its name."""
-        taken = {(period, steps[0]["vehicle"]) for period, steps in self._whole_routes()}
+        self.locked_routes = {
+            (period, steps[0]["vehicle"]) for period, steps in self._whole_routes()
+        }
         periods = near["periods"] if near else []
         marks = Marks(problem, periods)
         for period, routes in enumerate(periods):
             for steps in routes:
-                if (period, steps[0]["vehicle"]) not in taken:
+                if (period, steps[0]["vehicle"]) not in self.locked_routes:
                     self._take(period, steps, marks)
         for _, steps in self._whole_routes():
             self._note_depot(steps[0])
-        for vehicle in self._locked.values():
+        for vehicle in self.locked.values():
             named = (
                 at for at, key in enumerate(problem.depot_ids) if vehicle.startswith(f"{key} ")
             )
@@ -63,7 +67,7 @@ class Settled:
         ]
 
     def __bool__(self) -> bool:
-        return bool(self.followed or self._locked)
+        return bool(self.followed or self.locked)
 
     def _whole_routes(self) -> list[tuple[int, list[Step]]]:
         return [(period, steps) for period, routes in enumerate(self.routes) for steps in routes]
@@ -117,12 +121,18 @@ class Settled:
             for (period, vehicle), under_way in rest.under_way.items()
             for item in under_way.aboard or ()
         }
-        rest.fixed = {**self._locked, **aboard}
+        rest.fixed = {**self.locked, **aboard}
         visits = defaultdict[int, list[tuple[int, float]]](list)
         for route in self.followed:
             for event in route.events:
                 if event.act is Act.SERVE:
                     visits[event.place].append((route.period - 1, event.at_s))
+        rest.retry_s = {
+            (route.period - 1, event.place): event.at_s + RETRY_AFTER_S
+            for route in self.followed
+            for event in route.events
+            if event.act is Act.FAIL
+        }
         made = Counter((period, item) for item, own in visits.items() for period, _ in own)
         self._number_rounds(problem, made)
         over = {period for period in range(problem.periods) if problem.is_over(period)}
@@ -136,7 +146,10 @@ class Settled:
             rest.items.append(item._replace(prize=None) if of_site else item)
             rest.patterns.append(_patterns_left(problem, number, done, due, over))
             rest.windows.append(
-                [_hours_left(problem, number, period, of_site) for period in range(problem.periods)]
+                [
+                    _hours_left(rest, problem.windows[number][period], item.first, period, of_site)
+                    for period in range(problem.periods)
+                ]
             )
             times = [at_s for _, at_s in of_site if not math.isnan(at_s)]
             rest.past_times.append([*problem.past_times[number], *times])
@@ -172,10 +185,12 @@ def _patterns_left(
     return [()] if () in left else list(dict.fromkeys(left))
 
 
-def _hours_left(problem: Problem, item: int, period: int, visits: list[tuple[int, float]]) -> Spans:
-    hours = problem.windows[item][period]
-    if problem.now_s[period] > 0:
-        hours = overlap(hours, ((problem.now_s[period], math.inf),))
+def _hours_left(
+    problem: Problem, hours: Spans, item: int, period: int, visits: list[tuple[int, float]]
+) -> Spans:
+    from_s = max(problem.now_s[period], problem.retry_s.get((period, item), -math.inf))
+    if from_s > 0:
+        hours = overlap(hours, ((from_s, math.inf),))
     apart_s = problem.round_gaps_s[item]
     for at_s in (at_s for of_period, at_s in visits if apart_s and of_period == period):
         hours = overlap(hours, ((-math.inf, at_s - apart_s), (at_s + apart_s, math.inf)))

@@ -128,7 +128,8 @@ class Instance:
         site = self.problem.items[item]
         if site.link != NO_LINK:
             return {"link": site.id, "serve": True}
-        if site.first in self.problem.rounds_of and (hours := self.hours[item][period]):
+        is_narrowed = site.first in self.problem.rounds_of or (period, item) in self.problem.retry_s
+        if is_narrowed and (hours := self.hours[item][period]):
             return {"site": site.id, "within": (hours[0][0], hours[-1][1])}
         return {"site": site.id}
 

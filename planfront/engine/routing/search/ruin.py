@@ -80,6 +80,8 @@ def list_left_out(data: RoutingData, routes: Routes, scratch: Scratch, seed: int
         node = data.nodes[visit]
         is_new = rank == 0 or visit != seed
         is_open = is_new and node.pattern_count > 0 and (node.may_skip or node.prize > 0)
+        if node.pattern_count == 1:
+            is_open &= data.patterns[node.first_pattern, visit // data.sites]
         if count < most and is_open and routes.slots[visit].route == UNSERVED:
             scratch.removed[count] = visit
             count += 1

@@ -3,6 +3,7 @@
 The first release stored the rules 1, and the second the rules 2.
 """
 
+import fnmatch
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -10,6 +11,7 @@ from functools import lru_cache
 from typing import Any
 
 from planfront.engine.checking import inspect
+from planfront.engine.jobs.patrol.planner import PatrolPlanner
 from planfront.engine.model.faults import Answer, Fault, InputError
 from planfront.engine.model.origin import includes
 from planfront.engine.model.plans import Plan
@@ -17,6 +19,7 @@ from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.network.graph.roads import RoadNetwork, Size, Traveller
 from planfront.io.project.migrations.format_1_addresses.pinning import with_addresses_as_found
+from planfront.io.project.migrations.format_1_patrols import with_patrol_as_assumed
 from planfront.io.project.migrations.format_1_stops import stops_at_own_speeds
 from planfront.io.project.migrations.format_1_texts import with_texts_as_read
 
@@ -33,6 +36,8 @@ _DEFAULTS = {
         "start": "",
         "min_spread_s": "0",
         "max_wait_s": "",
+        "may_wait": "yes",
+        "cost": "distance",
         "vehicle_size": "car",
         "ferries": "no",
     },
@@ -61,7 +66,18 @@ _LATER_COLUMNS: Mapping[int, Mapping[str, Collection[str]]] = {
         "shifts": ("starts", "ends"),
         "tasks": ("priority",),
         "vehicles": ("vehicle_class", "avoids_turning"),
-        "fleet": ("vehicle_class", "avoids_turning"),
+        "fleet": (
+            *("vehicle_class", "avoids_turning", "days", "driver", "skills", "end_depot"),
+            *("reloads", "reload_s", "break_s", "break_from", "break_until", "break_at"),
+            *("max_stops", "max_km", "fixed_cost", "cost_per_km", "cost_per_h", "off_road"),
+            "capacity_*",
+        ),
+        "sites": (
+            *("collect", "skills", "depot", "ready", "prize", "priority", "times"),
+            *("min_spread_s", "demand_*", "collect_*"),
+        ),
+        "closures": ("from", "until"),
+        "locks": ("break_s",),
     },
 }
 # What was assumed then, where the planner is now asked.
@@ -144,6 +160,8 @@ def _upgraded(scenario: Scenario, rules: int, plans: list[Plan]) -> Scenario:
     if rules == 1:
         scenario = replace(scenario, proposed=stops_at_own_speeds(scenario))
     planner, faults = inspect(scenario)
+    if isinstance(planner, PatrolPlanner):
+        scenario = with_patrol_as_assumed(scenario, planner.problem)
     for question in (fault for fault in faults if fault.answers):
         scenario = _with_answer_as_assumed(scenario, question)
     if planner is not None:
@@ -161,9 +179,10 @@ def _with_own_columns_set_aside(
     """Rename own columns whose names have since got a meaning."""
     for name, table in scenario.tables.items():
         columns = columns_of.get(name) or columns_of.get(f"{scenario.job.name}.{name}", ())
-        if not table.cells.keys().isdisjoint(columns):
+        taken = {column for pattern in columns for column in fnmatch.filter(table.cells, pattern)}
+        if taken:
             cells = {
-                f"{column} (not used)" if column in columns else column: values
+                f"{column} (not used)" if column in taken else column: values
                 for column, values in table.cells.items()
             }
             scenario = replace(

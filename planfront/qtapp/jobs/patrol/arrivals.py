@@ -7,6 +7,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QMoveEvent, QPainter, QPaintEvent
 
+from planfront.engine.rounds.output.sheets import SITE
 from planfront.engine.time.clock import clock_text
 from planfront.qtapp.jobs.view import Shown
 from planfront.qtapp.state.document import Key
@@ -49,7 +50,7 @@ class ArrivalChart(Canvas):
         hours = shown.overview.get("hours")
         self.sites = [(row["site"], f"{row['site']} {row['name']}".strip()) for row in arrivals]
         for row in shown.sheets["visits"].records():
-            if row["site"]:
+            if row["what"] == SITE:
                 self._times[row["site"]].append(SiteDay(row["period"], row["at_s"]))
         self._past_s = defaultdict(list)
         for row in past.records() if (past := shown.overview.get("past_times")) else ():

@@ -1,0 +1,1 @@
+"""What the views of the patrol and of the delivery share."""
