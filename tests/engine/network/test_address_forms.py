@@ -102,10 +102,14 @@ def off_m(match, point):
         ("Alder Street", "48", "c/o Ann Lee, 48 Alder St | 48 Alder St Westham MD 11111-2345 USA"),
         ("Alder Street", "48", "48 Alder | 48 Adler St | 48 AlderSt | Alder Street 48.0"),
         ("Alder Street", "48", "Ground Floor Flat, 48 Alder Street, Westham, Gwent | 48 Alder St."),
+        ("Alder Street", "48", "48 Alder St, Westham tel 07700 900123 | 48 Alder Strt, Wst"),
+        ("Alder Street", "48", "48 Alder St (410) 555-0199 | 48 Alder St, +44 20 7946 0958"),
+        ("Alder Street", "48", "48 Alder St, ann.lee@example.org | 48 Alder St, 0241/123456"),
         ("Alder Street", "226 1/2", "226½ Alder St | 226 1/2 Alder St"),
         ("Alder Street", "Unit 7", "Unit 7, Alder Street"),
         ("Alder Street", "70-74", "72 Alder St | 70 - 74 Alder St | 70–74 Alder St"),
         ("Lindengasse", "48", "Lindengasse 48, Stiege 2, Tür 7 | Lindengasse 48 Top 5 in Westham"),
+        ("Lindengasse", "48", "Westham 11111 Lindengasse 48 | Lindengasse 48 (bei Ott), Westham"),
         ("Lindengasse", "48", "Lindengasse 48/2/7 | Lindeng. 48/5 | Lindengasse 48, 3. OG links"),
         ("Lindengasse", "48", "A-11111 Westham, Lindengasse 48 | Lindengasse 48 11111 Westham"),
         ("Rue des Tilleuls", "12 bis", "12 bis rue des Tilleuls | 12bis, r. Tilleuls"),
@@ -241,3 +245,8 @@ def test_a_point_of_the_planners_own_captures_no_other_street_or_town(network):
     assert off_m(book.find("7 Alder Street"), at("Alder Street", "7")) < 5
     assert off_m(book.find("Flat 2, 3 Church Rd"), (5000, 6000)) < 5
     assert book.find("3 Church Road, Eastham").quality == "ambiguous"
+
+
+def test_a_named_place_is_not_taken_where_the_number_lies_elsewhere(book):
+    match = book.find("Rose Cottage, 4 Alder Street, Nowhere")
+    assert match.quality in DOUBTFUL or off_m(match, at("Alder Street", "4")) < 1

@@ -4,6 +4,7 @@ Each run of words that the map knows as a name gives one parse of the address. A
 if its parse accounts for every word, and no other fits about as well.
 """
 
+import math
 import re
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
@@ -75,7 +76,8 @@ class Geocoder:
             is_named = any(found.is_sure for found in on_streets)
             if not is_named or self._has_further_name(address, streets):
                 places = address.exact(index.places.names) if "," in address.text else []
-                yield self._at_places(address, places, index.places, needs_street=True)
+                named = self._at_places(address, places, index.places, needs_street=True)
+                yield _beside_the_house(named, on_streets)
         yield on_streets
         similar = address.similar(index.street_names, self._towns)
         yield self._at_crossings(address, streets + similar)
@@ -83,7 +85,8 @@ class Geocoder:
         if any(found.quality != "street" for found in on_similar):
             yield on_similar
         yield self._by_postcode(address)
-        yield self._at_places(address, address.exact(index.places.names), index.places)
+        named = self._at_places(address, address.exact(index.places.names), index.places)
+        yield _beside_the_house(named, on_streets)
         if is_stop:
             stops = address.similar(index.bus_stops.names, self._towns)
             yield self._at_places(address, stops, index.bus_stops)
@@ -291,6 +294,17 @@ class Geocoder:
 @lru_cache(maxsize=10_000)
 def _kinds(words: tuple[str, ...], names: Names) -> tuple[str, ...]:
     return spellings(words, names.words)[0].kinds
+
+
+def _beside_the_house(places: list[Candidate], on_streets: list[Candidate]) -> list[Candidate]:
+    """Doubt a named place if the street and the number of the address lie somewhere else."""
+    houses = [found.xy for found in on_streets if found.quality != "street"]
+    return [
+        place
+        if not houses or min(math.dist(place.xy, xy) for xy in houses) <= SAME_HOUSE_M
+        else place._replace(is_sure=False)
+        for place in places
+    ]
 
 
 def _as_typed(rivals: list[Candidate], text: str) -> list[Candidate]:

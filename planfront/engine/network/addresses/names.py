@@ -17,7 +17,9 @@ from planfront.engine.network.addresses.spelling import (
 )
 from planfront.engine.network.addresses.vocabulary import (
     DIRECTIONS,
+    KINDS,
     in_latin_letters,
+    senses,
     without_spelt_umlauts,
 )
 
@@ -163,6 +165,11 @@ def _within(text: str, by_length: dict[int, list[str]], most: int) -> Iterator[t
 def _is_another(typed: Spelling, name: Spelling) -> bool:
     """Whether two names differ in a number, a direction, a letter or a kind, which is no slip."""
     if typed.numbers != name.numbers or (typed.directions and not name.directions):
+        return True
+    # A kind of street may be run together with the name, as in "MaesglasGr".
+    ending = "".join(typed.stems).removeprefix("".join(name.stems))
+    joined_kinds = KINDS.intersection(senses().get(ending, ())) if len(ending) > 1 else set()
+    if joined_kinds and not typed.kinds and name.kinds and joined_kinds.isdisjoint(name.kinds):
         return True
     marks = (
         (typed.kinds[-1:], name.kinds[-1:]) if typed.stems == name.stems else ((), ()),

@@ -101,8 +101,12 @@ class Parser:
 
         `number_leads` says that the name is in a language that puts the number first.
         """
-        before = self._side(left, True)
         after = self._side(right, False)
+        before = self._side(left, True)
+        if _NUMBER_AFTER.match(after.text) and not (number_leads or after.postcode):
+            # With the number behind the name, a postcode may stand right before it.
+            parted = self._side(f"{left},", True)
+            before = parted if parted.postcode in self._localities.postcodes else before
         left = before.text
         right = after.text
         if "#" in left + right and _HAS_DIGIT(_HASH_UNIT.sub("", left + right)):

@@ -1,5 +1,6 @@
 """The runs of words in an address that can be read as a name which the map knows."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -10,10 +11,18 @@ from planfront.engine.network.addresses.vocabulary import (
     CROSSING_WORDS,
     FILLERS,
     ORDINAL_ENDINGS,
+    PHONE_LABELS,
     TOWN_LABELS,
 )
 
 _LONGEST_TEXT = 300
+_MAY_HAVE_CONTACT = re.compile(r"@|\d(?:[ ,./-]{0,2}\d){5}")
+# With no label, only a leading zero or plus and nine digits tell a phone number from a postcode.
+_CONTACT = re.compile(
+    rf"\b(?:{'|'.join(sorted(PHONE_LABELS))})\b[.:, ]*\+?\d(?:[ ,./-]{{0,2}}\d){{5,}}"
+    r"|\+\d(?:[ ,/-]{0,2}\d){8,}|(?<![\w/-])0\d{2,4}[ /-]?\d{3} ?\d{3,5}\b(?<=\d{4})"
+    r"|\b\d{3}[,-] ?\d{3}-\d{4}\b|[\w.+-]+@[\w-]+\.[a-z.]+"
+)
 
 
 class Reading(NamedTuple):
@@ -26,9 +35,16 @@ class Reading(NamedTuple):
     keys: dict[str, Likeness]
 
 
+def _unless_postcode(found: re.Match[str]) -> str:
+    """Take out a phone number, but no ZIP code that has its four further digits."""
+    return found[0] if re.fullmatch(r"\d{5}[ -]?\d{4}", found[0]) else ","
+
+
 class Address:
     def __init__(self, text: str) -> None:
         self.text = plain_text(text[:_LONGEST_TEXT])
+        if _MAY_HAVE_CONTACT.search(self.text):
+            self.text = _CONTACT.sub(_unless_postcode, self.text)
         self.words = words_in(self.text)
         self.texts = texts(self.words)
         self.has_number = any(map(str.isdecimal, self.texts))

@@ -55,10 +55,11 @@ def _abbreviations(text: str) -> dict[str, list[str]]:
 
 # Where these are spoken, the number stands before the street.
 _ENGLISH_KINDS = _abbreviations(
-    """street st str, road rd, avenue ave av avn, lane ln, drive dr drv, close cl cls, court ct crt,
-    place pl, square sq, crescent cres cr cresc, terrace ter terr tce, way wy, boulevard blvd bd
-    boul bvd bld, highway hwy, parkway pkwy, circle cir, parade pde, alley aly, trail trl,
-    gardens gdns gdn, grove gr grv gro, walk wlk"""
+    """street st str strt, road rd, avenue ave av avn aven avenu avnue, lane ln, drive dr drv driv,
+    close cl cls, court ct crt, place pl, square sq sqr sqre, crescent cres cr cresc crsent,
+    terrace ter terr tce, way wy, boulevard blvd bd boul bvd bld boulv, highway hwy hiway,
+    parkway pkwy pky, circle cir circ crcl, parade pde, alley aly, trail trl, gardens gdns gdn,
+    grove gr grv gro, walk wlk"""
 )
 _FRENCH_KINDS = _abbreviations(
     "rue r, chemin ch chem, impasse imp, route rte, quai, cours crs, allée all alee"
@@ -115,7 +116,7 @@ UNIT_LABELS = FLOOR_LABELS | _words(
     """flat flats apt apts apartment app appt appartement apto ap unit units suite ste room rm shop
     office building bldg lot door stair whg wohnung we top tür stiege stg haus zimmer aufgang bât
     bâtiment esc escalier escalera porte puerta pta dpto depto sala casa int interno scala piano
-    bus bte boîte as lgh lok m кв квартира оф офис под подъезд пом комн"""
+    gebäude geb bus bte boîte as lgh lok m кв квартира оф офис под подъезд пом комн"""
 )
 TOWN_LABELS = _words("г гор город пос село деревня ot ortsteil")
 CROSSING_WORDS = _words("and at und ecke et angle y con esquina e x и угол hoek en")
@@ -132,9 +133,12 @@ FILLERS = (
 REMARK_WORDS = FLOOR_LABELS | _words(
     """door entrance bell buzzer ring knock behind opposite next leave call phone tel reception
     eingang klingel klingeln hinten gegenüber neben entrée digicode sonner interphone entrada
-    timbre portero citofono ingang вход домофон код напротив"""
+    timbre portero citofono ingang вход домофон код напротив
+    bei chez attn hd zhd"""
 )
 """Words that make a part of an address into a hint for the driver."""
+
+PHONE_LABELS = _words("tel telephone telefon teléfono tél phone ph mob mobile mobil cell handy тел")
 
 SHORT_FORMS = _DIRECTIONS | _ENGLISH_KINDS | _FRENCH_KINDS | _OTHER_KINDS | _TITLES
 

@@ -1,6 +1,7 @@
 """Whether the rest of an address bears a candidate out, and whether one stands clear of all."""
 
 import math
+import re
 from functools import lru_cache
 
 import numpy as np
@@ -12,10 +13,12 @@ from planfront.engine.network.addresses.matches import QUALITIES, Candidate
 from planfront.engine.network.addresses.names import Likeness
 from planfront.engine.network.addresses.parsing import Mention, Parts, Sort, has_kind
 from planfront.engine.network.addresses.streets import SAME_HOUSE_M, Street
+from planfront.engine.network.addresses.vocabulary import folded
 
 _BESIDE_STREET_M = 250.0
 _BESIDE_PLACE_M = 1000.0
 _MOST_CANDIDATES = 6
+_INITIALS = re.compile(r"[^\W\d][b-df-hj-np-tv-xzбвгджзк-нп-тф-щ]{1,2}")
 _continues = lru_cache(maxsize=256)(Street.continues)
 
 
@@ -68,7 +71,7 @@ def weighed(index: Gazetteer, found: Candidate, parts: Parts, likeness: Likeness
 def _fit(index: Gazetteer, found: Candidate, mention: Mention) -> Fit | None:
     """Judge a further name. It is None if the map does not know that name around here."""
     if not mention.keys:
-        return None
+        return Fit.POSSIBLE if _abbreviates_town(index, found, mention.words) else None
     if mention.sort is Sort.TOWN:
         return max(index.localities.town_fit(found.xy, found.point, key) for key in mention.keys)
     if mention.sort is Sort.STREET:
@@ -77,6 +80,14 @@ def _fit(index: Gazetteer, found: Candidate, mention: Mention) -> Fit | None:
         return Fit.CONTRADICTS if has_kind(mention.words) else None
     points = [point for key in mention.keys for point in index.places.points[key]]
     return Fit.NEAR if _away_m(index.xy[points], found.xy) <= _BESIDE_PLACE_M else None
+
+
+def _abbreviates_town(index: Gazetteer, found: Candidate, words: tuple[str, ...]) -> bool:
+    """Whether a word is the first letter and some consonants of the town, as Мск or AC are."""
+    if len(words) > 1 or not _INITIALS.fullmatch(words[0]):
+        return False
+    town = folded(index.localities.town_at(found.xy, found.point))
+    return bool(re.match(".*".join(words[0]), town))
 
 
 def is_on(index: Gazetteer, xy: Floats, street: Mention) -> bool:
