@@ -14,9 +14,10 @@ from planfront.engine.model.fields import Field, as_text
 from planfront.engine.model.job import Job
 from planfront.engine.model.origin import Origin
 from planfront.engine.model.plans import ProposedPlace
-from planfront.engine.report.notation import NOTATION_SETTINGS, Notation
+from planfront.engine.report.notation import NOTATION_SETTINGS, WAGE, Notation
 
 WGS84 = "EPSG:4326"
+_NOTATION_NAMES = (*(setting.name for setting in NOTATION_SETTINGS), WAGE)
 
 
 @dataclass(frozen=True)
@@ -183,11 +184,10 @@ class Scenario:
     @property
     def without_notation(self) -> dict[str, str]:
         """The settings that can change a plan."""
-        names = {each.name for each in NOTATION_SETTINGS}
-        return {name: text for name, text in self.settings.items() if name not in names}
+        return {name: text for name, text in self.settings.items() if name not in _NOTATION_NAMES}
 
     def written_like(self, other: Scenario) -> Scenario:
-        """Take the other's units and currency. If all else agrees, the answer is the other."""
+        """Take the other's units, currency and wage. If all else agrees, the answer is the other."""
         parts, theirs = (
             [each.travel, each.near, *map(each.tables.get, {*self.tables, *other.tables})]
             for each in (self, other)
@@ -196,8 +196,7 @@ class Scenario:
             return other
         if Notation.of(self.settings) == Notation.of(other.settings):
             return self
-        names = (each.name for each in NOTATION_SETTINGS)
-        return self.with_settings(**{name: other.settings.get(name) for name in names})
+        return self.with_settings(**{name: other.settings.get(name) for name in _NOTATION_NAMES})
 
     def settings_for(self, method: str) -> list[Field]:
         """List the settings that bear on a solve by this method.

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from planfront.engine.model.fields import Field
+from planfront.engine.model.faults import BadValueError
+from planfront.engine.model.fields import Field, as_text
 from planfront.engine.model.values.units import FOOT_M, MILE_M, MONEY
 from planfront.engine.report.sheets import Cell, Heading
 
@@ -22,8 +24,11 @@ DISTANCE_UNIT = Field(
 CURRENCY = Field("currency", "text", "Currency", "A sign or a code, such as € or USD.")
 NOTATION_SETTINGS = (DISTANCE_UNIT, CURRENCY)
 """These change how plans are written, and never the plans themselves."""
+WAGE = "wage_per_h"
+"""Nor does this setting, in a job that has it. It writes hours as money."""
 
 _HOURS = "h min"
+_AMOUNT = Field(WAGE, "number", "", "", minimum=0)
 
 
 class Scale(NamedTuple):
@@ -40,11 +45,15 @@ class Scale(NamedTuple):
 class Notation:
     miles: bool = False
     currency: str = ""
+    wage_per_h: float | None = None
 
     @classmethod
     def of(cls, settings: Mapping[str, Any]) -> Notation:
         miles = str(settings.get(DISTANCE_UNIT.name)).strip().casefold() == "miles"
-        return cls(miles, (settings.get(CURRENCY.name) or "").strip())
+        wage_per_h = None
+        with suppress(BadValueError):  # The list of problems tells of it.
+            wage_per_h = _AMOUNT.parse(as_text(settings.get(WAGE)))
+        return cls(miles, (settings.get(CURRENCY.name) or "").strip(), wage_per_h)
 
     def scale(self, unit: str, largest: float) -> Scale:
         """Choose the unit for figures up to this size."""

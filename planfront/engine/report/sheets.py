@@ -56,8 +56,10 @@ class Heatmap(NamedTuple):
     unit: str
     columns: tuple[tuple[str, float], ...]
     """Names to write above the floor, each with its x."""
-    entrance: tuple[str, float]
-    """A name to write below the floor, with its x."""
+    marks: tuple[tuple[str, float, float], ...]
+    """Points to mark, each with its name, x and y."""
+    lines: Floats
+    """Each row has the two ends of a line to draw beneath the boxes."""
 
 
 @dataclass(frozen=True)

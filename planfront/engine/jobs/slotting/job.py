@@ -3,7 +3,7 @@
 from collections.abc import Set
 
 from planfront.engine.jobs.slotting.output.decision import choices, decision, trial_sheets
-from planfront.engine.jobs.slotting.tables import AISLES, BINS, ORDERS, SKUS
+from planfront.engine.jobs.slotting.tables import AISLES, BINS, MOVED, ORDERS, RACKS, SKUS, WALKWAYS
 from planfront.engine.model.fields import Field
 from planfront.engine.model.job import (
     HandOver,
@@ -18,6 +18,8 @@ from planfront.engine.model.plans import Plan
 from planfront.engine.pareto.declaration import EXACT_METHODS, EXACT_SETTINGS
 from planfront.engine.report.notation import NOTATION_SETTINGS
 
+AISLE_FLOOR = ("aisle_length_m", "dock_x_m", "cross_aisles_m", "stairs_m", "stairs_x_m")
+"""The settings that describe a floor of parallel aisles."""
 _MAX_MOVES = Field("max_moves", "integer", "Most moves", "The curve ends at this many.", minimum=0)
 _WALKING_SETTINGS = (
     Field(
@@ -32,13 +34,44 @@ _WALKING_SETTINGS = (
         "batch_orders",
         "integer",
         "Orders a tour",
-        "So many are picked together, as they stand in the file.",
+        "So many are picked together, as they stand in the file, unless they name a wave.",
         default=1,
         minimum=1,
     ),
     Field("pick_mps", "number", "Walking", "A picker's speed.", "m/s", default=1.0, minimum=0.01),
     Field("refill_s", "number", "Refill time", "To refill one bin.", "s", default=0.0, minimum=0),
-    Field("move_s", "number", "Move time", "To move one SKU. Blank is 5 minutes.", "s", minimum=0),
+    Field(
+        "move_s",
+        "number",
+        "Move time",
+        "For one step of the list. Blank is 5 minutes.",
+        "s",
+        minimum=0,
+    ),
+    Field(
+        "move_unit_s",
+        "number",
+        "And for each unit",
+        "What each unit on hand adds to a step.",
+        "s",
+        typed_in="s",
+        default=2.0,
+        minimum=0,
+    ),
+    Field(
+        "bin_holds",
+        "integer",
+        "SKUs a bin",
+        "For bins that do not say. Blank is as many as each has today.",
+        minimum=1,
+        maximum=1000,
+    ),
+    Field(
+        "stock_date",
+        "date",
+        "Stock list of",
+        "Picks after this day overrule the stock list. Blank is told from the picks.",
+    ),
     Field("wage_per_h", "number", "Wage an hour", "To give savings in money.", minimum=0),
     Field(
         "payback_weeks",
@@ -52,7 +85,7 @@ _WALKING_SETTINGS = (
         "history_weeks",
         "number",
         "Weeks of orders",
-        "How many weeks the orders span. The default comes from their dates.",
+        "How many weeks of work the orders are. The default comes from their dates.",
         minimum=0.01,
     ),
     Field(
@@ -100,13 +133,26 @@ _WALKING_SETTINGS = (
         default=(),
         minimum=0,
     ),
+    Field("start", "text", "Start at", "A node, or a position: x, y and perhaps the floor."),
+    Field("end", "text", "End at", "Where orders are packed, if that is not the start."),
+    Field(
+        "stairs_m",
+        "number",
+        "Stairs count as",
+        "Without walkways: the metres on the level that take as long as one floor.",
+        "m",
+        default=15.0,
+        minimum=0,
+    ),
+    Field("stairs_x_m", "number", "Stairs at", "Along the front. Blank is at the dock.", "m"),
 )
 LAYOUT_SETTINGS = (
     Field(
         "location_pattern",
         "text",
         "Code pattern",
-        "Makes bins from location codes, such as AA-BB-L for aisle, bay and level, or auto.",
+        "Makes bins from location codes, such as AA-BB-L for aisle, bay and level, or auto. "
+        "Separate several by |.",
     ),
     Field(
         "bays",
@@ -206,12 +252,15 @@ _ORDER_SETTINGS = (
 
 def has_bins(given: Set[str]) -> bool:
     """Whether a scenario has bins, given the names of the tables and settings in use."""
-    return not given.isdisjoint(("bins", "location_pattern", "bays"))
+    return not given.isdisjoint(("bins", "location_pattern", "bays", "walkways", "racks"))
 
 
 def _unused_settings(given: Set[str]) -> tuple[Field, ...]:
     if not has_bins(given):
         return *_WALKING_SETTINGS, *LAYOUT_SETTINGS
+    if not given.isdisjoint(("walkways", "racks")):
+        of_aisles = (setting for setting in _WALKING_SETTINGS if setting.name in AISLE_FLOOR)
+        return *_AISLE_SETTINGS, *LAYOUT_SETTINGS, *of_aisles
     if "bins" in given:
         return *_AISLE_SETTINGS, *LAYOUT_SETTINGS
     unused = ("bays", "levels") if "location_pattern" in given else ()
@@ -226,7 +275,7 @@ SLOTTING = Job(
     name="slotting",
     title="Warehouse slotting",
     question="Which few SKUs should move, and where, to save the most picking?",
-    tables=(ORDERS, AISLES, BINS, SKUS),
+    tables=(ORDERS, AISLES, BINS, SKUS, WALKWAYS, RACKS, MOVED),
     settings=(
         _MAX_MOVES,
         *_WALKING_SETTINGS,
@@ -256,7 +305,7 @@ SLOTTING = Job(
         Method("exact", "Exact", "The whole curve. If stopped, it keeps the best found.", True),
         *EXACT_METHODS,
     ),
-    shown_sheets=("moves", "assignment", "aisles", "comparison", "unseen"),
+    shown_sheets=("moves", "assignment", "aisles", "comparison", "unseen", "realised"),
     highlight=Highlight("suggested", "Suggested"),
     unused_settings=_unused_settings,
     front_sheets=trial_sheets,
@@ -273,11 +322,14 @@ SLOTTING = Job(
         ),
     ),
     setting_groups=(
-        SettingGroup("Moves", ("max_moves", "move_s", "wage_per_h", "currency", "payback_weeks")),
+        SettingGroup(
+            "Moves",
+            ("max_moves", "move_s", "move_unit_s", "wage_per_h", "currency", "payback_weeks"),
+        ),
         SettingGroup(
             "Picking", ("routing", "batch_orders", "pick_mps", "refill_s", "refill_weight")
         ),
-        SettingGroup("Rules", ("keep_zone", "heavy_kg", "max_aisle_share")),
+        SettingGroup("Rules", ("bin_holds", "keep_zone", "heavy_kg", "max_aisle_share")),
         SettingGroup(
             "Orders",
             (
@@ -287,6 +339,7 @@ SLOTTING = Job(
                 "merge_zeros",
                 "drop_repeats",
                 "history_weeks",
+                "stock_date",
                 "test_from",
             ),
         ),
@@ -301,9 +354,9 @@ SLOTTING = Job(
                 "levels",
                 "aisle_gap_m",
                 "bay_m",
-                "aisle_length_m",
-                "dock_x_m",
-                "cross_aisles_m",
+                *AISLE_FLOOR,
+                "start",
+                "end",
             ),
         ),
         SettingGroup("Units", ("distance_unit",)),

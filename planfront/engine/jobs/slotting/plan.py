@@ -14,9 +14,11 @@ class SlottingPlan(TypedDict):
 
 class BinPlan(TypedDict):
     bins: dict[str, str]
-    """The bin of each SKU."""
+    """The bin of each SKU, or its first."""
+    faces: NotRequired[dict[str, list[str]]]
+    """All the bins of each SKU that has several."""
     lasting_share: NotRequired[float]
-    """How much of its saving a plan with as many moves kept on orders that it had not seen."""
+    """What a trial with as many moves saved on unseen orders, as a share of its own saving."""
     suggested: NotRequired[bool]
 
 
@@ -28,7 +30,9 @@ class Saving(TypedDict):
     per: str
     """Either "week" or "1000 orders"."""
     is_tested: bool
-    """The figures are scaled by the plan's `lasting_share`."""
+    """The figures are those that a trial measured on unseen orders."""
+    is_walking_only: bool
+    """No time is counted for picks or refills."""
     pct: float
     km: float
     hours: float

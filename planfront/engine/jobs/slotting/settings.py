@@ -11,6 +11,9 @@ class Settings(TypedDict):
     pick_mps: float
     refill_s: float
     move_s: float | None
+    move_unit_s: float
+    bin_holds: int | None
+    stock_date: date | None
     wage_per_h: float | None
     payback_weeks: float
     history_weeks: float | None
@@ -21,6 +24,10 @@ class Settings(TypedDict):
     aisle_length_m: float | None
     dock_x_m: float
     cross_aisles_m: tuple[float, ...]
+    start: str | None
+    end: str | None
+    stairs_m: float
+    stairs_x_m: float | None
     refill_weight: float
     aisle_count: int | None
     aisle_slots: int | None

@@ -10,6 +10,7 @@ import numpy as np
 from planfront.engine.jobs.slotting.lines import Lines, numbered
 from planfront.engine.jobs.slotting.settings import Settings
 from planfront.engine.jobs.slotting.tables import NO_SKU
+from planfront.engine.jobs.slotting.weeks import is_in_worked_week
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.faults import InputError
 from planfront.engine.model.validation import Inputs
@@ -67,6 +68,15 @@ class Stock:
         dates, number = numbered(self.tables["orders"]["date"])
         ordinals = [0 if each is None else each.toordinal() for each in dates]
         return np.array(ordinals, np.int32)[number]
+
+    @cached_property
+    def worked_days(self) -> Ints:
+        """As `days`, but a stray date before or after the weeks of work is moved to their edge."""
+        dated = self.days[self.lines.kept & (self.days > 0)]
+        if not len(dated):
+            return self.days
+        worked = dated[is_in_worked_week(dated)]
+        return np.where(self.days > 0, np.clip(self.days, worked.min(), worked.max()), 0)
 
     def sku_of(self, lines: Flags | Ints) -> Ints:
         return self._sku_of_code[self.lines.sku[lines]]

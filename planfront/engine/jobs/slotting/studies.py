@@ -42,14 +42,16 @@ class Trials(Protocol):
 
 def first_later_day(stock: Stock) -> int:
     given = stock.settings["test_from"]
-    days = stock.days[stock.lines.kept]
+    days = stock.worked_days[stock.lines.kept]
     return given.toordinal() if given else int(np.quantile(days, 2 / 3, method="higher"))
 
 
-def spread_along(curve: Sequence[tuple[int, Ints]]) -> list[tuple[int, Ints]]:
+def spread_along(
+    curve: Sequence[tuple[int, Ints]], shares: Sequence[float] = _SHARES_OF_MOVES
+) -> list[tuple[int, Ints]]:
     """A few of a curve's layouts, from few moves to all."""
     moves = np.array([count for count, _ in curve])
-    chosen = {int(np.abs(moves - share * moves[0]).argmin()) for share in _SHARES_OF_MOVES}
+    chosen = {int(np.abs(moves - share * moves[0]).argmin()) for share in shares}
     return [curve[at] for at in sorted(chosen, reverse=True)]
 
 
@@ -141,7 +143,8 @@ def rolling(trials: Trials, budget: Budget) -> Sheet:
             if month > window and (month - window) % every == 0:
                 before = aisle
                 aisle = rearranged(aisle, month)
-                outcome[1:] = outcome[1] + 1, outcome[2] + int((aisle != before).sum())
+                outcome[1] += 1
+                outcome[2] += int((aisle != before).sum())
             outcome[0] += effort_of(aisle)
     once = outcomes["Rearranged once"][0] or 1
     rows: list[tuple[Cell, ...]] = [
@@ -175,4 +178,4 @@ def _days(stock: Stock) -> Ints:
         raise InputError(
             stock.tables["orders"].fault(row, "date", cause, "Export the orders with dates.")
         )
-    return stock.days
+    return stock.worked_days

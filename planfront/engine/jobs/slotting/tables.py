@@ -28,6 +28,8 @@ _BIN_NAMES = ("location", "bin", "storage_bin", "bin_location", "pick_location",
 _AISLE_NAMES = ("aisle_id", "alley", "alley_number", *_BIN_NAMES)
 _DESCRIPTIONS = ("description", "material_description", "item_description", "bezeichnung")
 _WEIGHT_NAMES = ("weight_kg", "weight", "unit_weight", "gross_weight", "gewicht")
+_FLOOR_NAMES = ("storey", "story", "floor_id", "etage", "geschoss", "stockwerk")
+MOST_FACES = 12
 
 ORDERS = TableSpec(
     "orders",
@@ -82,6 +84,13 @@ ORDERS = TableSpec(
             ),
         ),
         Field(
+            "wave",
+            "text",
+            "Wave",
+            "Orders of one wave are picked in one tour.",
+            aliases=("wave_id", "wave_no", "wave_number", "pick_wave", "welle"),
+        ),
+        Field(
             "aisle",
             "text",
             "Location",
@@ -109,6 +118,17 @@ AISLES = TableSpec(
             minimum=0,
         ),
         Field("x_m", "number", "Across", "With bins: where its centre line lies.", "m"),
+        Field("begins_m", "number", "Begins", "Its depth, if not at the front.", "m", minimum=0),
+        Field("ends_m", "number", "Ends", "Its depth, if not at the back.", "m", minimum=0),
+        Field(
+            "direction",
+            "choice",
+            "One-way",
+            "It is walked up from the front, down to it, or both ways.",
+            default="both",
+            choices=("both", "up", "down"),
+            choice_labels=("Both ways", "From the front", "To the front"),
+        ),
         Field(
             "slot_volume",
             "amount",
@@ -132,6 +152,17 @@ BINS = TableSpec(
         Field("depth_m", "number", "Depth", "From the front cross aisle.", "m", minimum=0),
         Field("level", "integer", "Level", "Counted from the floor.", default=1, aliases=("z",)),
         Field("side", "text", "Side", "Left or right, seen from the front."),
+        Field(
+            "holds",
+            "integer",
+            "SKUs it holds",
+            "Blank is as many as today, and at least 1.",
+            aliases=("max_skus",),
+            minimum=1,
+            maximum=1000,
+        ),
+        Field("floor", "text", "Floor", "Such as mezzanine.", aliases=_FLOOR_NAMES),
+        Field("node", "text", "Node", "With walkways: where it is reached.", aliases=("node_id",)),
         Field("volume", "amount", "Volume", "What it holds.", minimum=0, measures="volume"),
         Field(
             "max_kg", "number", "Heaviest unit", "The most that one unit weighs.", "kg", minimum=0
@@ -175,6 +206,23 @@ SKUS = TableSpec(
         Field(
             "kg", "number", "Unit weight", "Of one unit.", "kg", aliases=_WEIGHT_NAMES, minimum=0
         ),
+        Field(
+            "on_hand",
+            "number",
+            "On hand",
+            "The units in this bin. They must fit the next, and take time to move.",
+            aliases=("qty_on_hand", "stock_on_hand", "quantity", "qty", "soh", "bestand"),
+        ),
+        Field(
+            "faces",
+            "integer",
+            "Faces",
+            "The number of bins that it is picked from.",
+            default=1,
+            aliases=("pick_faces",),
+            minimum=1,
+            maximum=MOST_FACES,
+        ),
         Field("zones", "list", "Zones", "Separated by |. Blank is any.", default=()),
         Field("allowed", "list", "Allowed", "Aisle ids, separated by |. Blank is any.", default=()),
         Field(
@@ -188,5 +236,69 @@ SKUS = TableSpec(
     repeats_by=("aisle", "bin"),
     counted_by="id",
     not_counted=NO_SKU,
+    required=False,
+)
+
+WALKWAYS = TableSpec(
+    "walkways",
+    "Walkways",
+    "Where pickers can walk, on a floor of any shape. Lines join where they cross or touch.",
+    (
+        Field("from", "text", "From", "A node.", aliases=("from_node", "source")),
+        Field("to", "text", "To", "A node.", aliases=("to_node", "target")),
+        Field(
+            "length_m",
+            "number",
+            "Length",
+            "For stairs or a lift: the metres on the level that take as long as one floor.",
+            "m",
+            aliases=("distance_m",),
+            minimum=0,
+        ),
+        Field("oneway", "flag", "One-way", "Only in the direction that is given.", default=False),
+        Field(
+            "floor",
+            "list",
+            "Floor",
+            "For stairs or a lift: the floors that it joins, separated by |.",
+            default=(),
+            aliases=_FLOOR_NAMES,
+        ),
+        Field("aisle", "text", "Aisle", "The bins of this aisle are reached from it."),
+        Field("line", "shape", "Line", "In place of from, to and length: its centre line."),
+    ),
+    required=False,
+)
+
+RACKS = TableSpec(
+    "racks",
+    "Racks",
+    "In place of walkways: the racks and walls that pickers take the shortest way round.",
+    (
+        Field("name", "text", "Name", "Its bins count as one aisle.", aliases=("rack", "id")),
+        Field("floor", "text", "Floor", "Such as mezzanine.", aliases=_FLOOR_NAMES),
+        Field("outline", "shape", "Outline", "A polygon."),
+    ),
+    required=False,
+)
+
+MOVED = TableSpec(
+    "moved",
+    "Moves done",
+    "The moves that staff have made. They overrule an older stock list.",
+    (
+        Field("sku", "text", "SKU", "The code of the article.", required=True, aliases=_SKU_NAMES),
+        Field("from_bin", "text", "From", "Blank for a new SKU or face.", aliases=("from",)),
+        Field("to_bin", "text", "To", "Its new bin.", required=True, aliases=("to",)),
+        Field(
+            "date",
+            "date",
+            "Done on",
+            "A move with no date is not yet done.",
+            aliases=("done_on", "moved_on"),
+        ),
+        Field("gain_min", "number", "Promised minutes", "What it was to save in a week."),
+        Field("gain_pct", "number", "Promised share", "The same, in % of the picking time."),
+    ),
     required=False,
 )

@@ -26,12 +26,14 @@ def draw_heatmaps(paper: Paper, heatmaps: Sequence[Heatmap]) -> None:
     """Draw floors side by side, on one scale of metres and one of colours, with a key below."""
     if not heatmaps:
         return
-    corners = np.vstack([each.corners for each in heatmaps])
-    xs = [corners[:, 0].min(), corners[:, 2].max(), *(each.entrance[1] for each in heatmaps)]
+    first = heatmaps[0]
+    points = np.vstack([first.corners, first.lines]).reshape(-1, 2)
+    points = np.vstack([points, [mark[1:] for mark in first.marks]])
+    xs = points[:, 0].min(), points[:, 0].max()
     width_mm = (paper.epw + _HEATMAP_GAP_MM) / len(heatmaps) - _HEATMAP_GAP_MM
-    mm_per_m = min(width_mm / np.ptp(xs), _HEATMAP_MM / corners[:, 3].max())
+    mm_per_m = min(width_mm / np.ptp(xs), _HEATMAP_MM / points[:, 1].max())
     top = paper.y + 10
-    bottom = top + mm_per_m * corners[:, 3].max()
+    bottom = top + mm_per_m * points[:, 1].max()
     most = max(np.nanmax(each.amounts, initial=1) for each in heatmaps)
     stops = np.array([list(bytes.fromhex(each[1:])) for each in HEAT_ON_LIGHT])
     steps = np.linspace(0, len(stops) - 1, _SHADES)
@@ -40,6 +42,10 @@ def draw_heatmaps(paper: Paper, heatmaps: Sequence[Heatmap]) -> None:
     for number, heatmap in enumerate(heatmaps):
         left = paper.l_margin + number * (width_mm + _HEATMAP_GAP_MM)
         zero = left - mm_per_m * min(xs)
+        paper.set_draw_color(RULE)
+        paper.set_line_width(0.2)
+        for x, y, to_x, to_y in (mm_per_m * heatmap.lines).tolist():
+            paper.line(zero + x, bottom - y, zero + to_x, bottom - to_y)
         # The square root keeps the many small amounts apart.
         shades = np.nan_to_num(np.sqrt(heatmap.amounts / most) * (_SHADES - 1), nan=_SHADES).round()
         for shade in np.unique(shades):
@@ -52,10 +58,10 @@ def draw_heatmaps(paper: Paper, heatmaps: Sequence[Heatmap]) -> None:
             if zero + mm_per_m * x - (half := paper.width_of(name, 7) / 2 + 0.4) >= taken:
                 paper.note(zero + mm_per_m * x, top - 1.5, name, anchor=0.5)
                 taken = zero + mm_per_m * x + half
-        name, x = heatmap.entrance
-        paper.set_fill_color(INK)
-        paper.circle(zero + mm_per_m * x, bottom + 0.5, 0.9, style="F")
-        paper.note(zero + mm_per_m * x, bottom + 4.5, name, 7, INK, anchor=0.5)
+        for name, x, y in heatmap.marks:
+            paper.set_fill_color(INK)
+            paper.circle(zero + mm_per_m * x, bottom - mm_per_m * y, 0.9, style="F")
+            paper.note(zero + mm_per_m * x, bottom - mm_per_m * y + 4, name, 7, INK, anchor=0.5)
     for shade, colour in enumerate(colours[:-1]):
         paper.set_fill_color(colour)
         paper.rect(paper.l_margin + shade, bottom + 7, 1, 2.5, style="F")

@@ -72,7 +72,7 @@ def test_the_searchs_running_total_stays_true(routing):
     for _ in range(10):
         worker.run_round(Terms(20.0, 5.0, np.inf, 0, 0.0), new_halt())
     layout, totals = worker.state.bin, worker.state.totals
-    assert totals[MOVES] == planner.evaluator.moves(layout) > 20
+    assert totals[MOVES] == own.moves(layout) > 20
     assert totals[EFFORT] == pytest.approx(planner.evaluator.score(layout).effort_s)
 
 

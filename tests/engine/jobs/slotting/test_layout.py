@@ -57,7 +57,7 @@ def test_a_part_may_be_longer_or_shorter_where_its_ends_show(pattern, code, part
 
 
 def test_codes_give_aisles_facing_bays_and_levels():
-    layout = from_codes(["A10-1-B", "A2-2-A", "A2-13-A", "RETURNS"], Pattern("AA-O-L"), 3, 2)
+    layout = from_codes(["A10-1-B", "A2-2-A", "A2-13-A", "RETURNS"], [Pattern("AA-O-L")], 3, 2)
     assert layout.bins.cells == {
         "id": ["A2-2-A", "A2-13-A", "A10-1-B"],
         "aisle": ["A2", "A2", "A10"],
@@ -73,12 +73,12 @@ def test_codes_give_aisles_facing_bays_and_levels():
     ("first_bay", "depths"), [("front", "1 3 1"), ("back", "3 1 3"), ("in turn", "1 3 3")]
 )
 def test_the_bays_may_count_from_either_end(first_bay, depths):
-    layout = from_codes(["A-1", "A-3", "B-1"], Pattern("A-B"), 3, 1).turned(first_bay)
+    layout = from_codes(["A-1", "A-3", "B-1"], [Pattern("A-B")], 3, 1).turned(first_bay)
     assert layout.bins.column("depth_m") == depths.split()
 
 
 def test_the_bins_that_no_code_names_can_be_added():
-    layout = from_codes(["A-01-1", "A-02-2", "B-02-1"], Pattern("A-BB-L"), 3, 1, fills_gaps=True)
+    layout = from_codes(["A-01-1", "A-02-2", "B-02-1"], [Pattern("A-BB-L")], 3, 1, fills_gaps=True)
     assert layout.bins.column("id") == ["A-01-1", "A-01-2", "A-02-1", "A-02-2", "B-02-1"]
 
 
@@ -118,7 +118,7 @@ def test_a_layer_of_bins_is_measured_in_metres(crs, tmp_path):
         "bins": read("bins", tmp_path / "racks.gpkg"),
         "orders": table("order sku", [(1, "A")]),
     }
-    floor = planner_for(Scenario(SLOTTING, tables)).warehouse.floor
+    floor = planner_for(Scenario(SLOTTING, tables)).warehouse.floor.rectangle
     assert [*floor.aisle_x_m, floor.length_m] == pytest.approx([0, 3, 6, 13], abs=0.05)
 
 
@@ -167,6 +167,6 @@ def test_the_bins_and_stock_of_a_footwear_maker_as_they_are(data):
     floor = planner.warehouse.floor
     # Its own list of waypoints has 17 aisles.
     assert (len(floor.bins), len(floor.aisles), floor.level.max()) == (2292, 17, 4)
-    assert len(floor.cross_m) == 3
+    assert len(floor.frame.cross_m) == 3
     assert planner.evaluate(planner.today()).feasible
     assert "hardly metres" in planner.faults()[0].cause

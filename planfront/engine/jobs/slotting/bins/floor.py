@@ -1,92 +1,63 @@
-"""The aisles, the cross aisles, the dock and the bins, as arrays."""
+"""The bins as arrays, and the floor that they stand on."""
 
-from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
+from planfront.engine.jobs.slotting.bins.rectangle import Rectangle
+from planfront.engine.jobs.slotting.bins.walkways.from_aisles import is_plain, sketch_of_aisles
+from planfront.engine.jobs.slotting.bins.walkways.from_tables import sketch_of_tables
+from planfront.engine.jobs.slotting.bins.walkways.network import Walkways
+from planfront.engine.jobs.slotting.bins.walkways.sketch import Sketch
 from planfront.engine.jobs.slotting.layout.codes import natural_order
 from planfront.engine.model.arrays import Floats, Ints
-from planfront.engine.model.faults import Fault, counted, raise_unless_usable, suggest
 from planfront.engine.model.validation import Inputs
-
-_MOST_NAMED = 20
 
 
 class Floor:
-    """The front cross aisle lies at depth 0. Aisles stand in picking order, by rising x."""
+    """Every floor has walkways. One that is a plain `rectangle` also has exact tours."""
 
     def __init__(self, inputs: Inputs) -> None:
-        self._tables = inputs.tables
-        settings = inputs.settings
-        bins = inputs.tables["bins"]
-        self._settings = settings
-        raise_unless_usable(self._faults())
-        self.length_m: float = settings["aisle_length_m"]
-        self.dock_x_m: float = settings["dock_x_m"]
-        self.cross_m: Floats = np.unique([0.0, *settings["cross_aisles_m"], self.length_m])
-        """The depths of all cross aisles, the front and the back included."""
-        x_of = self._positions()
-        self.aisles = sorted(x_of, key=x_of.__getitem__)
-        self.aisle_x_m: Floats = np.array([x_of[key] for key in self.aisles], dtype=float)
-        self.aisle_number = {key: number for number, key in enumerate(self.aisles)}
+        self._inputs = inputs
+        tables = inputs.tables
+        bins = tables["bins"]
+        aisles = tables["aisles"]
         self.bins: list[str] = bins["id"]
         self.bin_number = {key: number for number, key in enumerate(self.bins)}
-        self.aisle: Ints = np.array([self.aisle_number[key] for key in bins["aisle"]])
-        self.depth_m: Floats = np.array(bins["depth_m"], dtype=float)
-        self.x_m: Floats = self.aisle_x_m[self.aisle]
+        is_drawn = len(tables["walkways"]) or len(tables["racks"])
+        self.frame = None if is_drawn else Rectangle(inputs)
+        """The rectangle round the aisles, unless the walkways are given."""
+        self.rectangle = self.frame if self.frame and is_plain(inputs) else None
+        names = bins["aisle"] if self.frame else self.walkways.aisle_of_bin
+        self.aisles: list[str] = self.frame.aisles if self.frame else self._in_order(names)
+        """In picking order."""
+        self.aisle_number = {key: number for number, key in enumerate(self.aisles)}
+        self.aisle: Ints = np.array([self.aisle_number[key] for key in names])
         self.level: Ints = np.array(bins["level"])
         self.sides: list[str | None] = bins["side"]
         self.pick_s: Floats = np.array(bins["pick_s"], dtype=float)
         self.max_kg: Floats = np.array(bins["max_kg"], dtype=float)
-        self.zone: list[str] = [(each or "").casefold() for each in bins["zone"]]
-        aisles = inputs.tables["aisles"]
+        self.zone: list[str] = [(zone or "").casefold() for zone in bins["zone"]]
+        usual_holds = inputs.settings["bin_holds"] or 0
+        self.holds: Ints = np.array([count or usual_holds for count in bins["holds"]])
+        """The most SKUs in each bin, or 0 for as many as today."""
         usual = dict(zip(aisles["id"], aisles["slot_volume"], strict=True))
-        volumes = zip(bins["volume"], bins["aisle"], strict=True)
+        volumes = zip(bins["volume"], names, strict=True)
         self.volume: Floats = np.array(
-            [usual.get(aisle) if own is None else own for own, aisle in volumes], dtype=float
+            [usual.get(aisle) if volume is None else volume for volume, aisle in volumes],
+            dtype=float,
         )
 
     @cached_property
-    def from_dock_m(self) -> Floats:
-        return np.abs(self.x_m - self.dock_x_m) + self.depth_m
+    def sketch(self) -> Sketch:
+        if self.frame is None:
+            return sketch_of_tables(self._inputs)
+        return sketch_of_aisles(self.frame, self._inputs)
 
-    def _positions(self) -> dict[str, float]:
-        table = self._tables["aisles"]
-        gap_m = self._settings["aisle_gap_m"]
-        if len(table) and None not in table["x_m"]:
-            return dict(zip(table["id"], table["x_m"], strict=True))
-        ids = table["id"] or sorted(set(self._tables["bins"]["aisle"]), key=natural_order)
-        return {key: number * gap_m for number, key in enumerate(ids)}
+    @cached_property
+    def walkways(self) -> Walkways:
+        return Walkways(self.sketch, self._inputs.tables["bins"])
 
-    def _faults(self) -> Iterator[Fault]:
-        bins = self._tables["bins"]
-        aisles = self._tables["aisles"]
-        length_m = self._settings["aisle_length_m"]
-        for column in ("aisle", "depth_m"):
-            if blank := [row for row, value in enumerate(bins[column]) if value is None]:
-                cause = f"The {column} is missing for {counted(len(blank), 'bin')}."
-                remedy = "Fill it in, or give every bin an x and a y, or set location_pattern."
-                yield bins.fault(blank[0], column, cause, remedy)
-        given = [x_m is not None for x_m in aisles["x_m"]]
-        if not (given and all(given)) and (any(given) or not self._settings["aisle_gap_m"]):
-            cause = "The bins need to know where their aisles lie."
-            remedy = "Give each aisle an x_m, or give none and set aisle_gap_m."
-            yield aisles.fault(given.index(False) if given else None, "x_m", cause, remedy)
-        known = {None, *aisles["id"]}
-        strangers = {key: row for row, key in enumerate(bins["aisle"]) if key not in known}
-        for key, row in list(strangers.items())[: _MOST_NAMED if len(aisles) else 0]:
-            cause = f"'{key}' is not in the aisles table."
-            yield bins.fault(row, "aisle", cause, suggest(key, aisles["id"]))
-        depths = [each or 0 for each in bins["depth_m"]]
-        if length_m is None:
-            remedy = f"Set aisle_length_m. The deepest bin lies at {max(depths):g} m."
-            yield Fault("The bins need the length of the aisles.", remedy)
-            return
-        if max(depths) > length_m:
-            cause = f"The bin lies at {max(depths):g} m, in an aisle of {length_m:g} m."
-            remedy = "Correct it, or raise aisle_length_m."
-            yield bins.fault(depths.index(max(depths)), "depth_m", cause, remedy)
-        if (deepest := max(self._settings["cross_aisles_m"], default=0)) > length_m:
-            cause = f"Setting cross_aisles_m: {deepest:g} m is beyond the aisles' {length_m:g} m."
-            yield Fault(cause, "Correct it, or raise aisle_length_m.")
+    def _in_order(self, names: list[str]) -> list[str]:
+        listed = self._inputs.tables["aisles"]["id"]
+        return [*listed, *sorted(set(names) - set(listed), key=natural_order)]

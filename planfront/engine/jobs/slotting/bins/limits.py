@@ -12,23 +12,21 @@ _MOST_TRIES = 8
 
 def with_heavy_first(warehouse: Warehouse, fit: Fit, nearest: Ints) -> Fit | None:
     """Fix the one aisle of each zone that heavy and light goods may share, for the fewest moves."""
-    floor = warehouse.floor
+    places = warehouse.places
     is_heavy = warehouse.is_heavy
     if not is_heavy.any():
         return fit
-    zone = np.array(floor.zone)
-    aisles = np.arange(len(floor.aisles))
+    zone = np.array(places.zone)
+    aisles = np.arange(len(warehouse.floor.aisles))
     sku, bin_ = (np.unique(kind, return_index=True)[1] for kind in (fit.sku_kind, fit.bin_kind))
-    ranking = ranking_of(warehouse.picking)
+    ranking = ranking_of(warehouse, warehouse.picking)
     preferred = bins_by_reach(warehouse)
     for name in np.unique(zone):
         inside = zone[nearest] == name
-        room = np.bincount(
-            floor.aisle[(zone == name) & ~warehouse.is_reserve], minlength=len(aisles)
-        )
+        room = np.bincount(places.aisle[(zone == name) & ~places.is_reserve], minlength=len(aisles))
         heavy, light = (
             np.bincount(
-                floor.aisle[nearest[inside & own]],
+                places.aisle[nearest[inside & own]],
                 warehouse.today[inside & own] != NOWHERE,
                 len(aisles),
             )
@@ -41,7 +39,7 @@ def with_heavy_first(warehouse: Warehouse, fit: Fit, nearest: Ints) -> Fit | Non
         )
         for shared in np.lexsort((misplaced, np.maximum(lacking, 0)))[:_MOST_TRIES]:
             is_wrong = np.where(
-                is_heavy[sku, None], floor.aisle[bin_] > shared, floor.aisle[bin_] < shared
+                is_heavy[sku, None], places.aisle[bin_] > shared, places.aisle[bin_] < shared
             )
             narrower = fit._replace(fits=fit.fits & ~(is_wrong & (zone[bin_] == name)))
             layout = nearest_to(narrower, warehouse.today, ranking, preferred)
@@ -56,8 +54,9 @@ def with_heavy_first(warehouse: Warehouse, fit: Fit, nearest: Ints) -> Fit | Non
 
 def relieved(warehouse: Warehouse, fit: Fit, layout: Ints) -> Ints | None:
     """Swap busy SKUs out of the aisles that have too many picks, the greatest relief first."""
-    aisle = warehouse.floor.aisle
+    aisle = warehouse.places.aisle
     lines = warehouse.picking.lines
+    is_single = warehouse.face_counts[warehouse.sku_of_face] == 1
     most = warehouse.most_lines_an_aisle
     layout = layout.copy()
     occupant = np.full(len(aisle), NOWHERE)
@@ -70,12 +69,18 @@ def relieved(warehouse: Warehouse, fit: Fit, layout: Ints) -> Ints | None:
             can_swap &= (occupant == NOWHERE) | fit.fits[
                 fit.sku_kind[occupant], fit.bin_kind[layout[sku]]
             ]
+            can_swap &= (occupant == NOWHERE) | is_single[occupant]
+            if not is_single[sku]:
+                faces = warehouse.faces_of(warehouse.sku_of_face[sku])
+                can_swap &= ~np.isin(warehouse.places.bin, warehouse.places.bin[layout[faces]])
             if (relief := np.where(can_swap, relief, 0)).max() > 0:
                 source = layout[sku]
                 target = relief.argmax()
                 if occupant[target] != NOWHERE:
                     layout[occupant[target]] = source
-                layout[sku], occupant[source], occupant[target] = target, occupant[target], sku
+                layout[sku] = target
+                occupant[source] = occupant[target]
+                occupant[target] = sku
                 break
         else:
             return None

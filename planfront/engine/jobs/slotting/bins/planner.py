@@ -11,17 +11,19 @@ from planfront.engine.jobs.slotting import studies
 from planfront.engine.jobs.slotting.bins.evaluate import Evaluator
 from planfront.engine.jobs.slotting.bins.exact import is_small
 from planfront.engine.jobs.slotting.bins.heatmaps import pick_heatmaps
-from planfront.engine.jobs.slotting.bins.racks import Boxes, Racks, racks_of
+from planfront.engine.jobs.slotting.bins.racks import Racks, boxes_of, racks_of
+from planfront.engine.jobs.slotting.bins.realised import realised_sheet
 from planfront.engine.jobs.slotting.bins.savings import Savings
 from planfront.engine.jobs.slotting.bins.sheets import SheetWriter
 from planfront.engine.jobs.slotting.bins.solve import Solver
 from planfront.engine.jobs.slotting.bins.starts import Starts
 from planfront.engine.jobs.slotting.bins.trials import BinTrials
-from planfront.engine.jobs.slotting.bins.warehouse import Warehouse
+from planfront.engine.jobs.slotting.bins.warehouse import Warehouse, plan_of
 from planfront.engine.jobs.slotting.job import SLOTTING
 from planfront.engine.jobs.slotting.layout.derived import with_layout
 from planfront.engine.jobs.slotting.plan import BinPlan, lasting_share
 from planfront.engine.jobs.slotting.stock import NOWHERE
+from planfront.engine.jobs.slotting.weeks import is_in_worked_week
 from planfront.engine.model.arrays import Ints
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.faults import Fault, counted, refuse
@@ -45,10 +47,6 @@ class BinPlanner(Planner[BinPlan]):
     def racks(self) -> Racks:
         return racks_of(self.warehouse.floor)
 
-    @cached_property
-    def _boxes(self) -> Boxes:
-        return Boxes(self.racks)
-
     def faults(self) -> list[Fault]:
         warehouse = self.warehouse
         return [
@@ -60,18 +58,32 @@ class BinPlanner(Planner[BinPlan]):
         ]
 
     def overview(self) -> list[Sheet]:
-        return self._sheet_writer.overview()
+        return [*self._sheet_writer.overview(), *self._realised]
+
+    @cached_property
+    def _realised(self) -> list[Sheet]:
+        today = self.starts.today
+        if today is None or not self.warehouse.done_moves:
+            return []
+        return [realised_sheet(self.warehouse, self.evaluator, today)]
 
     def compile(self, request: Request) -> None:
         """Compile the kernels by searching a tiny scenario."""
         if is_small(self.warehouse):
             return
         orders = Table.of({"order": "1122", "sku": "abac", "bin": ["01-L01-1", "02-L01-1", "", ""]})
-        settings = self.warehouse.settings
-        tiny = Scenario(SLOTTING, {"orders": orders}).with_settings(
-            aisle_count=2, bays=2, routing=settings["routing"]
+        warehouse = self.warehouse
+        skus = Table.of({"id": "ab", "faces": [1 + warehouse.has_faces, 1]})
+        tiny = Scenario(SLOTTING, {"orders": orders, "skus": skus}).with_settings(
+            aisle_count=2,
+            bays=2,
+            routing=warehouse.settings["routing"],
+            bin_holds=min(warehouse.places.holds.max(), 2),
+            end="1, 0" if warehouse.floor.rectangle is None else None,
         )
-        list(BinPlanner(validate(tiny)[0]).solver(Request(workers=1)).search(Budget(iterations=1)))
+        planner = BinPlanner(validate(tiny)[0])
+        *_, front = planner.solver(Request(workers=1)).search(Budget(iterations=1))
+        planner.completed(front.plans[0])
 
     def solver(self, request: Request) -> Solver:
         return Solver(self.warehouse, self.starts, self.evaluator, self.savings, request)
@@ -84,13 +96,11 @@ class BinPlanner(Planner[BinPlan]):
         return self.solver(request).solve(budget)
 
     def evaluate(self, plan: BinPlan) -> Evaluation:
-        score = self.evaluator.evaluate(plan)
+        layout, broken = self.evaluator.read(plan)
+        score = self.evaluator.judged(layout, broken)
         if score.objectives["effort"] is None:
             return score
-        layout = self.layout_of(plan)
-        saving = self.savings.of(
-            self.evaluator.score(layout), self.evaluator.moves(layout), lasting_share(plan)
-        )
+        saving = self.savings.of(layout, lasting_share(plan))
         return replace(score, details={**score.details, "saving": saving})
 
     def layout_of(self, plan: BinPlan) -> Ints:
@@ -101,10 +111,7 @@ class BinPlanner(Planner[BinPlan]):
 
     def today(self) -> BinPlan | None:
         """Give today's bins, with new SKUs put into free ones."""
-        if self.starts.today is None:
-            return None
-        bins = map(self.warehouse.floor.bins.__getitem__, self.starts.today.tolist())
-        return BinPlan(bins=dict(zip(self.warehouse.skus, bins, strict=True)))
+        return None if self.starts.today is None else plan_of(self.warehouse, self.starts.today)
 
     def rivals(self, earlier: BinPlan, fresh: BinPlan) -> bool:
         """Whether an earlier plan may join the front.
@@ -117,8 +124,8 @@ class BinPlanner(Planner[BinPlan]):
         layout = self.layout_of(plan)
         summary, *others = self._sheet_writer.sheets(plan, layout)
         layouts = {"Today": self.starts.today, "This plan": layout}
-        heatmaps = pick_heatmaps(self.racks, self._boxes, self.warehouse.picking.lines, layouts)
-        return [replace(summary, heatmaps=heatmaps), *others]
+        heatmaps = pick_heatmaps(self.racks, boxes_of(self.racks), self.warehouse, layouts)
+        return [replace(summary, heatmaps=heatmaps), *others, *self._realised]
 
     def study(self, name: str, request: Request, budget: Budget) -> Sheet:
         run = studies.holdout if name == "holdout" else studies.rolling
@@ -127,21 +134,41 @@ class BinPlanner(Planner[BinPlan]):
     def _warnings(self) -> Iterator[Fault]:
         warehouse = self.warehouse
         routing = self.warehouse.settings["routing"]
-        if spread := [rows for rows in warehouse.rows_of.values() if len(rows) > 1]:
+        if spread := [
+            rows
+            for sku, rows in warehouse.rows_of.items()
+            if len(rows) > warehouse.face_counts[sku]
+        ]:
             cause = (
                 f"Listed in several bins: {counted(len(spread), 'SKU')}. Each is picked from the "
                 "bin that it was last picked from, or else its first. The others stay as reserve."
             )
-            remedy = "To choose another pick face, list that bin first."
+            remedy = (
+                "To choose another pick face, list that bin first. To pick from all, set faces."
+            )
             yield warehouse.tables["skus"].fault(spread[0][1], "id", cause, remedy, "warning")
         free = np.setdiff1d(np.flatnonzero(warehouse.today != NOWHERE), list(warehouse.zones))
         if len(set(warehouse.floor.zone)) > 1 and len(free):
             cause = f"The bins have zones, but {counted(len(free), 'SKU')} may go into any."
             remedy = "Give the SKUs a column zones, or set keep_zone."
             yield Fault(cause, remedy, table="skus", level="warning")
-        if routing != "shortest" and len(warehouse.floor.cross_m) > 2:
+        yield from self._stray_dates()
+        rectangle = warehouse.floor.rectangle
+        if routing != "shortest" and rectangle and len(rectangle.cross_m) > 2:
             cause = f"The routing {routing} uses only the front and the back cross aisle."
             yield Fault(cause, "If pickers take the others too, use shortest.", level="warning")
         if warehouse.settings["heavy_kg"] is not None and not warehouse.is_heavy.any():
             cause = "No SKU weighs as much as heavy_kg."
             yield Fault(cause, "Give the SKUs a column kg, or lower it.", level="warning")
+
+    def _stray_dates(self) -> Iterator[Fault]:
+        warehouse = self.warehouse
+        rows = np.flatnonzero(warehouse.lines.kept & (warehouse.days > 0))
+        if len(rows) and warehouse.settings["history_weeks"] is None:
+            rows = rows[~is_in_worked_week(warehouse.days[rows])]
+            if len(rows):
+                cause = f"Dated in a week with hardly any work: {counted(len(rows), 'line')}."
+                remedy = "Such a week is not counted. Correct the date if it is a slip."
+                yield warehouse.tables["orders"].fault(
+                    int(rows[0]), "date", cause, remedy, "warning"
+                )

@@ -22,7 +22,7 @@ def ranked_swaps(
     warehouse: Warehouse, fit: Fit, lines: Floats, today: Ints, start: Ints
 ) -> Iterator[Ints]:
     """Layouts with ever more swaps from `start`, the best first. `lines` goes by SKU."""
-    aisle = warehouse.floor.aisle
+    aisle = warehouse.places.aisle
     reach_m = reach_of(warehouse)
     sku, rival, target = _swaps(warehouse, fit, lines, today, start)
     moves = 1 + (rival != NOWHERE)
@@ -34,7 +34,8 @@ def ranked_swaps(
         layout = start.copy()
         done = order[:count]
         paired = done[rival[done] != NOWHERE]
-        layout[sku[done]], layout[rival[paired]] = target[done], start[sku[paired]]
+        layout[sku[done]] = target[done]
+        layout[rival[paired]] = start[sku[paired]]
         load = np.bincount(aisle[layout], warehouse.picking.lines)
         if load.max() <= warehouse.most_lines_an_aisle:
             yield layout
@@ -49,6 +50,8 @@ def _swaps(warehouse: Warehouse, fit: Fit, lines: Floats, today: Ints, start: In
     # A bin that a forced move touches stays out, since a swap would lengthen that move's chain.
     is_taken = np.zeros(len(reach_m), dtype=bool)
     is_taken[start[start != today]] = is_taken[today[(start != today) & (today != NOWHERE)]] = True
+    # Only the search sees which bins suit a SKU with several faces.
+    is_taken[start[warehouse.face_counts[warehouse.sku_of_face] > 1]] = True
     queues = dict[int, Iterator[int]]()
     swaps = []
     for sku in np.argsort(-lines, kind="stable")[: np.count_nonzero(lines)].tolist():

@@ -6,8 +6,9 @@ import numpy as np
 
 from planfront.engine.jobs.slotting.bins.batches import Batch, batches_of
 from planfront.engine.jobs.slotting.bins.evaluate import Evaluator
+from planfront.engine.jobs.slotting.bins.moving import step_seconds
 from planfront.engine.jobs.slotting.bins.savings import Savings
-from planfront.engine.jobs.slotting.bins.warehouse import Warehouse
+from planfront.engine.jobs.slotting.bins.warehouse import Warehouse, real_faces
 from planfront.engine.jobs.slotting.output.decision import headline
 from planfront.engine.jobs.slotting.output.move_list import STAGING
 from planfront.engine.jobs.slotting.plan import BinPlan, lasting_share
@@ -33,6 +34,7 @@ class SheetWriter:
         self._evaluator = evaluator
         self._savings = savings
         self._period = "a week" if savings.weeks else "in 1,000 orders"
+        self._work = "Walking" if savings.is_walking_only else "Work"
 
     def overview(self) -> list[Sheet]:
         return [self._aisle_sheet(None)]
@@ -44,7 +46,7 @@ class SheetWriter:
             self._aisle_sheet(layout),
             self._move_sheet(batches, lasting_share(plan)),
             self._assignment(layout),
-            self._transfers(batches, layout),
+            self._transfers(batches, layout, lasting_share(plan)),
         ]
 
     def _comparison(self, plan: BinPlan, layout: Ints) -> Sheet:
@@ -59,7 +61,7 @@ class SheetWriter:
             name: self._evaluator.score(each) for name, each in layouts.items() if each is not None
         }
         moves = {
-            name: self._evaluator.moves(each) for name, each in layouts.items() if each is not None
+            name: self._warehouse.moves(each) for name, each in layouts.items() if each is not None
         }
         base_s = next(iter(scores.values())).effort_s or 1
         rows: list[tuple[Cell, ...]] = [
@@ -79,7 +81,7 @@ class SheetWriter:
             Heading("layout", "Layout"),
             Heading("per_order_m", "Walk an order", float, "m"),
             Heading("walk_km", f"Walk {self._period}", float, "km"),
-            Heading("effort_h", f"Work {self._period}", float, "h"),
+            Heading("effort_h", f"{self._work} {self._period}", float, "h"),
             Heading("change_pct", "Change", float, "%"),
             Heading("moves", "Moves", int),
             Heading("refills", "Refills", int),
@@ -87,14 +89,16 @@ class SheetWriter:
         )
         share = lasting_share(plan)
         figures = headline(
-            {"saving": savings.of(scores["This plan"], moves["This plan"], share)},
+            {"saving": savings.of(layout, share)},
             Notation.of(self._warehouse.settings),
         )
         note = " · ".join(map(": ".join, figures))
         note += f"\nThe table is for the {counted(orders, 'order')} that the plan was made for."
         note += " Later orders will save less." if share is None else ""
         if moves["This plan"]:
-            note += f" A move is taken to last {with_unit(savings.move_s, 's')}."
+            seconds = step_seconds(self._warehouse)[layout != self._warehouse.today]
+            note += f" A step of the move list is taken to last {with_unit(seconds.mean(), 's')}"
+            note += " on average." if np.ptp(seconds) else "."
         return Sheet("comparison", "What it saves", headings, rows, note=note.strip())
 
     def _aisle_sheet(self, layout: Ints | None) -> Sheet:
@@ -102,20 +106,24 @@ class SheetWriter:
         floor = self._warehouse.floor
         count = len(floor.aisles)
         today = warehouse.today
+        aisle = warehouse.places.aisle
 
         def per_aisle(bins: Ints) -> list[Cell]:
-            return np.bincount(floor.aisle[bins[bins != NOWHERE]], minlength=count).tolist()
+            return np.bincount(aisle[bins[bins != NOWHERE]], minlength=count).tolist()
 
         def picks(bins: Ints | None) -> list[Cell]:
             if bins is None:
                 return [None] * count
             return (
-                np.bincount(floor.aisle[bins], warehouse.picking.lines, count).astype(int).tolist()
+                np.bincount(aisle[bins], warehouse.picking.lines, count)
+                .round()
+                .astype(int)
+                .tolist()
             )
 
         now = today if layout is None else layout
         columns = (
-            per_aisle(np.arange(len(floor.bins))),
+            per_aisle(warehouse.places.first),
             per_aisle(now),
             per_aisle(now[now != today]),
             per_aisle(today[now != today]),
@@ -147,8 +155,9 @@ class SheetWriter:
                 minutes = batch.gain_s * to_minutes
                 share = round(100 * so_far_s / total_s) if total_s > 0 else None
                 gains = round(minutes, 2) + 0.0, round(minutes / batch.moves, 2) + 0.0, share
-            for sku, *ends in batch.steps:
-                bins = (places.get(at) or warehouse.floor.bins[at] for at in ends)
+            for face, *ends in batch.steps:
+                sku = warehouse.sku_of_face[face]
+                bins = (places.get(at) or self._bin_at(at) for at in ends)
                 rows.append(
                     (
                         "☐",
@@ -157,6 +166,7 @@ class SheetWriter:
                         warehouse.skus[sku],
                         warehouse.names[sku],
                         *bins,
+                        round(warehouse.on_hand[face]) or None,
                         *gains,
                     )
                 )
@@ -169,6 +179,7 @@ class SheetWriter:
             _NAME,
             Heading("from", "From"),
             Heading("to", "To"),
+            Heading("units", "Units", int),
             Heading("gain_min", f"Saves {self._period}", float, "min"),
             Heading("gain_a_move_min", "Per move", float, "min"),
             Heading("so_far_pct", "% so far", int),
@@ -186,43 +197,60 @@ class SheetWriter:
         note, boxes = (note, ("Done",)) if rows else ("", ())
         return Sheet("moves", "Moves", headings, rows, note=note, boxes=boxes, grouped_by="batch")
 
-    def _transfers(self, batches: Sequence[Batch], layout: Ints) -> Sheet:
-        """List each SKU that moves once, without the staging spot or the planner's own columns."""
+    def _bin_at(self, place: int) -> str:
         warehouse = self._warehouse
-        bins = [*self._warehouse.floor.bins, ""]
-        rows: list[tuple[Cell, ...]] = [
-            (warehouse.skus[sku], bins[warehouse.today[sku]], bins[layout[sku]], number)
-            for number, batch in enumerate(batches, start=1)
-            for sku, _, target in batch.steps
-            if target != STAGING
-        ]
+        return "" if place == NOWHERE else warehouse.floor.bins[warehouse.places.bin[place]]
+
+    def _transfers(self, batches: Sequence[Batch], layout: Ints, lasting: float | None) -> Sheet:
+        """List each SKU that moves once, without the staging spot or the planner's own columns.
+
+        With its dates filled in, the table can be imported as the moves that are done.
+        """
+        warehouse = self._warehouse
+        weeks = self._savings.weeks
+        base_s = 0.0 if self._today is None else self._evaluator.score(self._today).effort_s
+        rows = list[tuple[Cell, ...]]()
+        for number, batch in enumerate(batches, start=1):
+            gain_s = (batch.gain_s or 0) * (1 if lasting is None else lasting) / batch.moves
+            minutes = round(gain_s / 60 / weeks, 4) if weeks and base_s else None
+            share = round(100 * gain_s / base_s, 6) if base_s else None
+            for face, _, target in batch.steps:
+                if target != STAGING:
+                    ends = self._bin_at(warehouse.today[face]), self._bin_at(layout[face])
+                    rows.append((warehouse.sku_at(face), *ends, number, minutes, share, None))
         headings = (
             Heading("sku", "SKU"),
             Heading("from_bin", "From"),
             Heading("to_bin", "To"),
             _BATCH,
+            Heading("gain_min", "Saves a week", float, "min"),
+            Heading("gain_pct", "Saves", float, "%"),
+            Heading("done_on", "Done on"),
         )
         return Sheet("transfers", "For the warehouse system", headings, rows, printed=False)
 
     def _assignment(self, layout: Ints) -> Sheet:
+        """List each face. A SKU's first comes before its others."""
         warehouse = self._warehouse
-        floor = self._warehouse.floor
-        orders = np.bincount(warehouse.orders[1], minlength=len(layout))
+        floor = warehouse.floor
+        skus = warehouse.sku_of_face
+        orders = np.bincount(warehouse.orders[1], minlength=len(warehouse.skus))
         refills = self._evaluator.refills(warehouse.picking, layout)
-        bins = [*floor.bins, ""]
-        aisles = [*(floor.aisles[at] for at in floor.aisle.tolist()), ""]
+        bins = [*(floor.bins[at] for at in warehouse.places.bin.tolist()), ""]
+        aisles = [*(floor.aisles[at] for at in warehouse.places.aisle.tolist()), ""]
+        faces = real_faces(warehouse, layout)
         rows: list[tuple[Cell, ...]] = [
             (
-                warehouse.skus[sku],
-                warehouse.names[sku],
-                bins[layout[sku]],
-                bins[warehouse.today[sku]],
-                aisles[layout[sku]],
-                aisles[warehouse.today[sku]],
-                int(orders[sku]),
-                int(refills[sku]) or None,
+                warehouse.sku_at(face),
+                warehouse.names[skus[face]],
+                bins[layout[face]],
+                bins[warehouse.today[face]],
+                aisles[layout[face]],
+                aisles[warehouse.today[face]],
+                int(orders[skus[face]]),
+                int(refills[face]) or None,
             )
-            for sku in np.argsort(-orders, kind="stable").tolist()
+            for face in faces[np.lexsort((skus[faces], -orders[skus[faces]]))].tolist()
         ]
         headings = (
             _SKU,

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from planfront.engine.jobs.slotting.bins.chains import places_for
 from planfront.engine.jobs.slotting.bins.evaluate import Evaluator
 from planfront.engine.jobs.slotting.bins.exact import MOST_BINS, best_for_each_count, is_small
 from planfront.engine.jobs.slotting.bins.savings import Savings
@@ -18,9 +19,8 @@ from planfront.engine.jobs.slotting.bins.search.state import EFFORT
 from planfront.engine.jobs.slotting.bins.starts import Starts
 from planfront.engine.jobs.slotting.bins.trials import BinTrials
 from planfront.engine.jobs.slotting.bins.unseen import Trial, run_trial
-from planfront.engine.jobs.slotting.bins.warehouse import Warehouse
+from planfront.engine.jobs.slotting.bins.warehouse import Warehouse, plan_of
 from planfront.engine.jobs.slotting.job import SLOTTING
-from planfront.engine.jobs.slotting.plan import BinPlan
 from planfront.engine.model.arrays import Ints
 from planfront.engine.model.budget import Budget, Pacer, Request
 from planfront.engine.model.declining import RuleInUse, declined
@@ -51,7 +51,14 @@ class Solver:
             aisles = str(len(np.unique(self.warehouse.floor.aisle)))
             settings = {"bays": "", "location_pattern": "", "aisle_count": aisles}
             raise declined(
-                method, [RuleInUse("bins", settings, ("bins", "aisles", "skus.bin", "orders.bin"))]
+                method,
+                [
+                    RuleInUse(
+                        "bins",
+                        settings,
+                        ("bins", "aisles", "walkways", "racks", "skus.bin", "orders.bin"),
+                    )
+                ],
             )
         if is_small(self.warehouse):
             yield self._proven(budget)
@@ -72,7 +79,7 @@ class Solver:
             search = trials.search(warehouse.lines.kept, warehouse.today, budget)
             count, scoring_s = self._plans_in(budget)
         own = replace(budget, time_limit_s=budget.time_limit_s - scoring_s)
-        trial = run_trial(trials, own, only == EFFORT)
+        trial = run_trial(warehouse, trials, own, only == EFFORT)
         for layout in trial.layouts if trial else ():
             search.offer(layout)
         if request.start:
@@ -108,7 +115,7 @@ class Solver:
         budget.announce("Trying every layout")
         archive = Archive[Ints](2)
         for effort, moves, layout in best_for_each_count(self.warehouse, self.starts.plain_fit):
-            archive.offer((effort, moves), layout)
+            archive.offer((effort, moves), self._as_read(layout))
         if not archive:
             raise infeasible(
                 "No layout keeps the rules.", "Raise max_moves, max_aisle_share or heavy_kg."
@@ -119,37 +126,43 @@ class Solver:
     def _scored(self, found: Archive[bytes], count: int, trial: Trial | None) -> Front:
         chosen = well_spread(found.points, count)
         chosen = chosen if self._only is None else [chosen[0 if self._only == EFFORT else -1]]
-        layouts: Sequence[Ints] = [np.frombuffer(found.items[at], np.int32) for at in chosen]
+        layouts: Sequence[Ints] = [
+            self._as_read(np.frombuffer(found.items[at], np.int32)) for at in chosen
+        ]
         archive = Archive[Ints](2)
         with ThreadPoolExecutor(self.request.workers) as pool:
             for layout, score in zip(layouts, pool.map(self.evaluator.score, layouts), strict=True):
-                archive.offer((score.effort_s, self.evaluator.moves(layout)), layout)
+                archive.offer((score.effort_s, self.warehouse.moves(layout)), layout)
         is_tested = trial is not None and bool(trial.figures["rows"])
         return Front(
             self._plans(archive, trial),
             figures={"trial": trial.figures} if trial and is_tested else None,
         )
 
+    def _as_read(self, layout: Ints) -> Ints:
+        """Give a layout the places that its plan will be read with."""
+        warehouse = self.warehouse
+        if warehouse.has_faces:
+            return self.evaluator.read(plan_of(warehouse, layout))[0]
+        return places_for(warehouse.places, warehouse.places.bin[layout])
+
     def _plans(self, archive: Archive[Ints], trial: Trial | None) -> tuple[Plan, ...]:
         entries = list(archive)
-        bins = self.warehouse.floor.bins
         entries = entries if self._only is None else [entries[0 if self._only == EFFORT else -1]]
         plans = list[Plan]()
         net_hours = []
         for (effort, moves), layout in entries:
-            fields: BinPlan = {
-                "bins": dict(
-                    zip(self.warehouse.skus, map(bins.__getitem__, layout.tolist()), strict=True)
-                )
-            }
-            share = trial.lasting_share(int(moves)) if trial else None
+            fields = plan_of(self.warehouse, layout)
+            share = None
+            if trial and self.savings.base is not None:
+                share = trial.lasting_share(int(moves), self.savings.saved_pct(layout))
             if share is not None:
                 fields["lasting_share"] = share
             plans.append({"objectives": {"effort": effort, "moves": moves}, **fields})
             if (
                 self.savings.weeks
                 and len(entries) > 1
-                and (saving := self.savings.of(self.evaluator.score(layout), int(moves), share))
+                and (saving := self.savings.of(layout, share))
             ):
                 net_hours.append(self.savings.net_hours(saving))
         if net_hours:

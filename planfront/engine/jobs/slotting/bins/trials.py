@@ -1,7 +1,8 @@
 """Searching on some of the orders and scoring on others, for the solve and for the studies."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -71,6 +72,16 @@ class BinTrials:
             layouts["By popularity"] = rankings[int(np.argmin(efforts))]
         return layouts
 
+    def base(self, lines: Flags) -> Ints | None:
+        """Give the layout that savings are measured against."""
+        today = self._starts.today
+        return self.baselines(lines).get("By popularity") if today is None else today
+
+    def savings_pct(self, lines: Flags, base: Ints, layouts: Sequence[Ints]) -> list[float]:
+        with ThreadPoolExecutor(self._request.workers) as pool:
+            base_s, *efforts = pool.map(self.effort_on(lines), [base, *layouts])
+        return [round(100 * (base_s - effort_s) / (base_s or 1), 2) for effort_s in efforts]
+
     def effort_on(self, lines: Flags) -> Callable[[Ints], float]:
         picking = self._warehouse.picking_of(lines)
         return lambda layout: self._evaluator.score_on(picking, layout).effort_s
@@ -82,7 +93,7 @@ class BinTrials:
         """
         warehouse = self._warehouse
         half_life = self._warehouse.settings["half_life_days"]
-        days = warehouse.days[lines]
+        days = warehouse.worked_days[lines]
         if half_life == 0 or not days.any():
             return (
                 warehouse.picking if lines is warehouse.lines.kept else warehouse.picking_of(lines)

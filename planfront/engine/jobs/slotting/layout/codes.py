@@ -1,7 +1,7 @@
 """Read the aisle, bay, side and level from a location code, by a pattern such as AA-BB-L."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 from typing import Literal, NamedTuple, get_args
@@ -16,12 +16,25 @@ LETTERS = {
     "L": "level",
     "P": "place within the bay",
     "Z": "zone",
+    "F": "floor",
     "?": "anything else",
 }
 _PIECE = re.compile(r"[^\W\d_]+|\d+|.")
 _SIDES = ({"L", "R"}, {"E", "W"}, {"N", "S"})
 _END_OF_PIECE = r"(?:(?<=\d)(?!\d)|(?<=[^\W\d_])(?![^\W\d_]))"
 _MOST_LEVELS = 7
+_LEAST_CODES_OF_A_FORM = 4
+_GROUND_FLOORS = frozenset(("g", "gf", "eg", "ground", "main", "0", "00"))
+_UPPER_FLOORS = frozenset(("m", "mz", "mez", "mezz", "mezzanine", "og", "upper"))
+_LABELS = {
+    "A": ("aisle", "row", "lane", "gang", "gasse", "allée", "pasillo", "corredor"),
+    "B": ("bay", "rack", "section", "column", "feld", "regal", "travée"),
+    "L": ("level", "shelf", "tier", "ebene", "niveau", "nivel"),
+    "P": ("bin", "position", "pos", "slot", "fach", "platz"),
+    "Z": ("zone", "area", "hall", "halle"),
+    "F": ("floor", "storey", "etage", "étage"),
+}
+_LETTER_AFTER = {word: letter for letter, words in _LABELS.items() for word in words}
 
 _Lengths = Literal["exact", "about", "first free"]
 """The lengths that the parts of a code may have, in the order in which they are tried: those of the
@@ -37,11 +50,17 @@ class Address(NamedTuple):
     level: str
     place: str
     zone: str
+    floor: str
 
 
 def natural_order(text: str) -> list[str]:
     """A sort key that puts A2 before A10, and Z before AA."""
     return [piece.zfill(12) for piece in _PIECE.findall(text)]
+
+
+def floor_order(name: str) -> tuple[bool, list[str]]:
+    """A sort key that puts the ground floor first."""
+    return name.casefold() not in _GROUND_FLOORS, natural_order(name)
 
 
 class Pattern:
@@ -74,6 +93,8 @@ class Pattern:
                 parts.append(f"({re.escape(letter * size)})")
             elif lengths == "about":
                 parts.append(f"({character}{{{max(size - 1, 1)},{size + 1}}}){_END_OF_PIECE}")
+            elif lengths == "first free" and letter == "?" and size > 2:
+                parts.append(r"([^\W\d_]+)")
             elif lengths == "first free" and is_first:
                 # A spreadsheet drops the leading zeros of a code that is all digits.
                 parts.append(r"([^\W_]+)" if is_separated else rf"(\d{{1,{size}}})")
@@ -89,7 +110,7 @@ class Pattern:
         match = self._match(code)
         if match is None:
             return None
-        parts = dict.fromkeys("ABSLPZ", "")
+        parts = dict.fromkeys("ABSLPZF", "")
         for (letter, _), text in zip(self._runs, match.groups(), strict=True):
             if letter in parts:
                 parts[letter] += text
@@ -109,22 +130,46 @@ class Pattern:
         )
 
 
+def patterns_in(text: str) -> list[Pattern]:
+    return [Pattern(part) for part in text.split("|") if part.strip()] or [Pattern(text)]
+
+
+def first_fit(patterns: Sequence[Pattern], code: str) -> tuple[Pattern, Address] | None:
+    fits = ((pattern, address) for pattern in patterns if (address := pattern.address(code)))
+    return next(fits, None)
+
+
 def guessed_pattern(codes: Sequence[str]) -> str:
-    """The likeliest pattern for codes of the commonest form, or nothing if they have no parts."""
+    """Guess a pattern for each common form of code, the commonest first, and separate them by |."""
+    of_form = defaultdict[str, list[str]](list)
+    for code in codes:
+        of_form[re.sub(r"\d+", "9", re.sub(r"[^\W\d_]+", "a", code))].append(code)
+    patterns = list[Pattern]()
+    for form, alike in sorted(of_form.items(), key=lambda pair: -len(pair[1])):
+        alike = [code for code in alike if not first_fit(patterns, code)]
+        is_wanted = not patterns or len(alike) >= _LEAST_CODES_OF_A_FORM
+        text = _guessed(form, alike, is_main=not patterns) if is_wanted and "|" not in form else ""
+        if text:
+            patterns.append(Pattern(text))
+        elif not patterns:
+            break
+    return "|".join(pattern.text for pattern in patterns)
 
-    def form(code: str) -> str:
-        return re.sub(r"\d+", "9", re.sub(r"[^\W\d_]+", "a", code))
 
-    usual = Counter(map(form, codes)).most_common(1)[0][0] if codes else ""
-    rows = [_PIECE.findall(code) for code in codes if form(code) == usual]
+def _guessed(usual: str, codes: Sequence[str], is_main: bool) -> str:
+    """Give the likeliest pattern for codes of one form, or nothing if they have no parts."""
+    rows = [_PIECE.findall(code) for code in codes]
     is_separated = not usual.isalnum()
     parts = [
         part
         for texts in zip(*rows, strict=True)
         for part in _split(texts, texts[0].isdecimal() and not is_separated)
     ]
-    letters = _letters([set(texts) for texts in parts])
-    if "B" not in letters:
+    values = [set(texts) for texts in parts]
+    letters = _labelled(values) or _letters(values)
+    # Codes such as DOCK-1 and DOCK-2 name no rack.
+    is_rack = is_main or sum(part.isalnum() for part in map(min, values)) > 2
+    if "A" not in letters or "B" not in letters or not is_rack:
         return ""
     if "S" not in letters and all(map(str.isdecimal, parts[letters.index("B")])):
         letters = ["O" if each == "B" else each for each in letters]
@@ -146,6 +191,33 @@ def _split(texts: Sequence[str], is_run_on: bool) -> list[Sequence[str]]:
     return [[text.zfill(size)[start:end] for text in texts] for start, end in pairwise(cuts)]
 
 
+def _labelled(parts: list[set[str]]) -> list[str]:
+    """Read codes in which words name the parts, as in Aisle 3/Rack 12. Others give nothing."""
+    letters = list[str]()
+    named = ""
+    for values in parts:
+        sample = min(values)
+        meanings = {_LETTER_AFTER.get(value.casefold()) for value in values}
+        if not sample.isalnum():
+            letters.append(sample)
+            named = named if sample in " :#" or not letters[-2:-1] or letters[-2] == "?" else ""
+        elif len(meanings) == 1 and None not in meanings:
+            letters.append("?")
+            named = _LETTER_AFTER[sample.casefold()]
+        else:
+            letters.append(named or ("?" if len(values) == 1 else _area_letter(values)))
+    if "A" not in letters and "L" in letters and "P" in letters:
+        # With only racks, shelves and bins, each rack is a row.
+        return [{"B": "A", "P": "B"}.get(letter, letter) for letter in letters]
+    return letters if "A" in letters and "B" in letters else []
+
+
+def _area_letter(values: set[str]) -> str:
+    """Tell floors from zones."""
+    names = {value.casefold() for value in values}
+    return "F" if names & _UPPER_FLOORS and names <= _GROUND_FLOORS | _UPPER_FLOORS else "Z"
+
+
 def _letters(parts: list[set[str]]) -> list[str]:
     """Guess what each part of a code means.
 
@@ -157,8 +229,14 @@ def _letters(parts: list[set[str]]) -> list[str]:
     for values, following in zip(parts, [*parts[1:], {""}], strict=True):
         sample = min(values)
         is_before_number = min(following).isdecimal()
+        is_word = len(values) == 1 and sample.isalpha() and len(sample) > 3
         if not sample.isalnum():
             letters.append(sample)
+        elif is_word and varying > 1:
+            letters.append("?")
+        elif "A" not in letters and varying > 2 and len(values) > 1 and _area_letter(values) == "F":
+            letters.append("F")
+            varying -= 1
         elif values in _SIDES and "A" in letters:
             letters.append("S")
         elif len(values) == 1 and sample.isalpha() and "A" not in wanted and is_before_number:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import cast
 
-from planfront.engine.jobs.slotting.layout.codes import Pattern, guessed_pattern
+from planfront.engine.jobs.slotting.layout.codes import guessed_pattern, patterns_in
 from planfront.engine.jobs.slotting.layout.locations import locations_in
 from planfront.engine.jobs.slotting.layout.recipes import (
     USUAL_GAP_M,
@@ -28,7 +28,12 @@ def with_layout(inputs: Inputs) -> tuple[Inputs, list[Fault]]:
     raise_unless_usable(faults)
     aisles = inputs.tables["aisles"]
     if not any(each is not None for each in aisles["x_m"]):
-        aisles = read_records(AISLES, replace(layout.aisles, notes=()))[0]
+        made = replace(layout.aisles, notes=())
+        if inputs.settings["aisle_length_m"]:
+            # A length that is set holds for every aisle that does not give its own.
+            for name in {"begins_m", "ends_m"} - aisles.table.cells.keys():
+                made = made.with_column(name, [""] * len(made))
+        aisles = read_records(AISLES, made)[0]
     settings = dict(inputs.settings)
     settings["aisle_length_m"] = settings["aisle_length_m"] or layout.length_m
     settings["cross_aisles_m"] = settings["cross_aisles_m"] or layout.cross_aisles_m
@@ -39,7 +44,8 @@ def with_layout(inputs: Inputs) -> tuple[Inputs, list[Fault]]:
 def _layout(inputs: Inputs) -> Layout | None:
     bins = inputs.tables["bins"]
     settings = cast(Settings, inputs.settings)
-    if any(each is not None for each in bins["depth_m"]):
+    is_drawn = len(inputs.tables["walkways"]) or len(inputs.tables["racks"])
+    if is_drawn or any(depth_m is not None for depth_m in bins["depth_m"]):
         return None
     gap_m = settings["aisle_gap_m"] or USUAL_GAP_M
     text = settings["location_pattern"]
@@ -61,5 +67,5 @@ def _layout(inputs: Inputs) -> Layout | None:
             raise refuse(cause, "Write location_pattern out, such as AA-BB-L.")
         cause = f"Locations such as {locations.codes[0]} were read by the pattern {text}."
         notes.append(Fault(cause, "Check it, and write it as location_pattern.", level="warning"))
-    layout = from_codes(locations.codes, Pattern(text), gap_m, settings["bay_m"])
+    layout = from_codes(locations.codes, patterns_in(text), gap_m, settings["bay_m"])
     return replace(layout, notes=notes + layout.notes)

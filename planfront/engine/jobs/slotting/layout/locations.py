@@ -2,22 +2,19 @@
 
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
+from planfront.engine.jobs.slotting.layout.plane import Plane
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.faults import InputError
 from planfront.engine.model.scenario import Table
-from planfront.engine.model.values.coordinates import LocalPlane, is_geographic, to_lonlat
 from planfront.engine.model.values.shapes import shapes_of
 
 _NUMBER = r"\s*(-?\d+(?:\.\d+)?)\s*"
 _POINT = re.compile(rf"[(\[]?{_NUMBER}[,;]{_NUMBER}(?:[,;]{_NUMBER})?[)\]]?")
 _SAMPLE_ROWS = 50
-_WIDEST_DEG = 0.1
 
 
 class Locations(NamedTuple):
@@ -52,6 +49,11 @@ def locations_in(tables: Mapping[str, Table]) -> Locations:
             aisle_of[code] = (beside[row] if beside else "") or aisle_of.get(code, "")
             point_of[code] = (points[row] if points else "") or point_of.get(code, "")
         sources += [name] if row_of else []
+    moved = tables.get("moved") or Table.of({})
+    # A bin that a move has emptied may be named nowhere else.
+    for code in filter(None, [*moved.column("from_bin"), *moved.column("to_bin")]):
+        if code not in aisle_of and not any(point_of.values()):
+            aisle_of[code] = point_of[code] = ""
     named = list(aisle_of.values())
     xy = _points(list(point_of.values()))
     return Locations(list(aisle_of), named if all(named) else None, xy, " and ".join(sources))
@@ -62,20 +64,11 @@ def _bin_points(bins: Table) -> Floats | None:
         xy = np.array([bins.column("x_m"), bins.column("y_m")], dtype=float).T
     except ValueError:
         shapes = shapes_of(bins.column("outline"))
-        xy = _in_metres(shapely.get_coordinates(shapely.centroid(shapes)), bins.crs)
+        centres = shapely.get_coordinates(shapely.centroid(shapes))
+        xy = Plane(centres, bins.crs).points(centres)
     if len(xy) == len(bins) and np.isfinite(xy).all():
         return xy
     return _points(_point_column(bins) or [])
-
-
-def _in_metres(xy: Floats, crs: str) -> Floats:
-    """Convert shapes to metres. A drawing with no place on Earth keeps its own unit."""
-    with suppress(InputError):
-        # A layer that names no system is read as longitudes and latitudes, whatever it holds.
-        if len(xy) and not (is_geographic(crs) and np.ptp(xy, axis=0).max() > _WIDEST_DEG):
-            lonlat = to_lonlat(xy, crs)
-            return LocalPlane(lonlat).project(lonlat) if np.isfinite(lonlat).all() else xy
-    return xy
 
 
 def _point_column(table: Table) -> list[str] | None:

@@ -4,12 +4,18 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from planfront.engine.jobs.slotting.layout.codes import Address, Pattern, natural_order
-from planfront.engine.jobs.slotting.layout.coordinates import placed
+from planfront.engine.jobs.slotting.layout.codes import (
+    Address,
+    Pattern,
+    first_fit,
+    floor_order,
+    natural_order,
+)
+from planfront.engine.jobs.slotting.layout.coordinates import Placement, placed
 from planfront.engine.jobs.slotting.layout.locations import Locations
 from planfront.engine.model.faults import Fault, counted, listing, refuse
 from planfront.engine.model.fields import as_text
@@ -58,7 +64,16 @@ class Layout:
         if first_bay == "back":
             cross_m = tuple(round(self.length_m - each, 3) for each in reversed(cross_m))
         cells = {**self.bins.cells, "depth_m": depths}
-        return replace(self, bins=replace(self.bins, cells=cells), cross_aisles_m=cross_m)
+        aisles = self.aisles
+        for name, other in (("begins_m", "ends_m"), ("ends_m", "begins_m")):
+            if first_bay == "back" and {name, other} & self.aisles.cells.keys():
+                ends = self.aisles.column(other)
+                texts = [text and as_text(round(self.length_m - float(text), 3)) for text in ends]
+                aisles = aisles.with_column(name, texts)
+            elif name in aisles.cells:
+                aisles = aisles.with_column(name, [""] * len(aisles))
+        bins_table = replace(self.bins, cells=cells)
+        return replace(self, bins=bins_table, aisles=aisles, cross_aisles_m=cross_m)
 
     def keeping(self, tables: Mapping[str, Table]) -> "Layout":
         """Carry over the other columns of the scenario's own bins and aisles, such as zones."""
@@ -95,61 +110,130 @@ def from_numbers(aisles: int, bays: int, levels: int, gap_m: float, bay_m: float
     numbers = product(range(1, aisles + 1), range(1, bays + 1), "LR", range(1, levels + 1))
     digits = max(2, len(str(bays)))
     codes = [f"{aisle:02}-{side}{bay:0{digits}}-{level}" for aisle, bay, side, level in numbers]
-    return from_codes(codes, Pattern(f"AA-S{'B' * digits}-L"), gap_m, bay_m)
+    return from_codes(codes, [Pattern(f"AA-S{'B' * digits}-L")], gap_m, bay_m)
 
 
 def from_codes(
-    codes: Sequence[str], pattern: Pattern, gap_m: float, bay_m: float, fills_gaps: bool = False
+    codes: Sequence[str],
+    patterns: Sequence[Pattern],
+    gap_m: float,
+    bay_m: float,
+    fills_gaps: bool = False,
 ) -> Layout:
     """Make bins from location codes. `fills_gaps` adds those that no code names, as empty."""
-    addresses = {code: address for code in codes if (address := pattern.address(code))}
-    strangers = [code for code in codes if code not in addresses]
-    if not addresses:
-        cause = f"No location fits the pattern {pattern.text}, not even {listing(codes, 3)}."
-        if not codes:
-            raise refuse(
-                "There are no locations to make bins of.",
-                "Import them with the orders or the SKUs.",
-            )
+    text = "|".join(pattern.text for pattern in patterns)
+    groups: dict[Pattern, dict[str, Address]] = {pattern: {} for pattern in patterns}
+    strangers = []
+    for code in codes:
+        if fit := first_fit(patterns, code):
+            groups[fit[0]][code] = fit[1]
+        else:
+            strangers.append(code)
+    if not codes:
+        cause = "There are no locations to make bins of."
+        raise refuse(cause, "Import them with the orders or the SKUs.")
+    if len(strangers) == len(codes):
+        cause = f"No location fits the pattern {text}, not even {listing(codes, 3)}."
         raise refuse(cause, "Write a letter for each character of a code.")
+    notes = _name_aisles_apart(list(groups.values()))
     if fills_gaps:
-        addresses = _with_gaps_filled(addresses, pattern)
-    addresses = dict(sorted(addresses.items(), key=lambda pair: natural_order(pair[0])))
-    aisle, bay, side, level, place, zone = zip(*addresses.values(), strict=True)
-    bay_at = _positions(bay, pattern.has_facing_bays)
-    level_at = _positions(level)
-    place_at = _positions(place)
-    places: dict[str, int] = {}
-    for own, text in zip(aisle, place, strict=True):
-        places[own] = max(places.get(own, 1), place_at[text] + 1)
-    # The first bay begins half a bay behind the front cross aisle's centre line.
-    depths = [
-        round((0.5 + bay_at[one] + (place_at[other] + 0.5) / places[own]) * bay_m, 3)
-        for own, one, other in zip(aisle, bay, place, strict=True)
-    ]
-    if pattern.has_facing_bays:
-        side = tuple("L" if int(each) % 2 else "R" for each in bay)
-    columns: dict[str, Iterable[object]] = {"id": addresses, "aisle": aisle, "depth_m": depths}
-    columns |= {"level": [level_at[each] + 1 for each in level]} if any(level) else {}
-    columns |= {name: own for name, own in (("side", side), ("zone", zone)) if any(own)}
-    ids = sorted(set(aisle), key=natural_order)
-    aisles = Table.of({"id": ids, "x_m": [round(at * gap_m, 3) for at in range(len(ids))]})
-    notes = []
+        groups = {pattern: _with_gaps_filled(found, pattern) for pattern, found in groups.items()}
+    spots = _spots(groups, bay_m)
+    ids = sorted(spots, key=natural_order)
+    aisle, _, _, level, _, zone, floor = zip(*(spots[code].address for code in ids), strict=True)
+    columns: dict[str, Iterable[object]] = {
+        "id": ids,
+        "aisle": aisle,
+        "depth_m": [spots[code].depth_m for code in ids],
+    }
+    if any(level):
+        columns["level"] = [spots[code].level for code in ids]
+    ground = min(filter(None, floor), key=floor_order, default="")
+    floors = [name or ground for name in floor]
+    optional = {"side": [spots[code].address.side for code in ids], "zone": zone, "floor": floors}
+    columns |= {name: texts for name, texts in optional.items() if any(texts)}
     if strangers:
         count = counted(len(strangers), "location")
-        cause = f"Left out, as they do not fit {pattern.text}: {count} ({listing(strangers, 4)})."
-        notes.append(Fault(cause, "If they are pick bins, change the pattern.", level="warning"))
-    return Layout(
-        Table.of(columns), aisles, round((max(bay_at.values()) + 2) * bay_m, 3), (), notes
-    )
+        cause = f"Left out, as they do not fit {text}: {count} ({listing(strangers, 4)})."
+        remedy = "If they are pick bins, add their pattern after a |."
+        notes.append(Fault(cause, remedy, level="warning"))
+    length_m = round((max(spot.bay for spot in spots.values()) + 2) * bay_m, 3)
+    return Layout(Table.of(columns), _aisles_of(aisle, floors, gap_m), length_m, (), notes)
+
+
+class _Spot(NamedTuple):
+    address: Address
+    bay: int
+    depth_m: float
+    level: int
+
+
+def _spots(groups: Mapping[Pattern, Mapping[str, Address]], bay_m: float) -> dict[str, _Spot]:
+    """Place the codes. Patterns that number their bays alike count them together."""
+    spots = {}
+    for is_facing in (False, True):
+        alike = [found for pattern, found in groups.items() if pattern.has_facing_bays == is_facing]
+        addresses = [address for found in alike for address in found.values()]
+        if not addresses:
+            continue
+        bay_at = _positions([address.bay for address in addresses], is_facing)
+        for found in filter(None, alike):
+            level_at = _positions([address.level for address in found.values()])
+            place_at = _positions([address.place for address in found.values()])
+            places: dict[str, int] = {}
+            for address in found.values():
+                places[address.aisle] = max(
+                    places.get(address.aisle, 1), place_at[address.place] + 1
+                )
+            for code, address in found.items():
+                bay = bay_at[address.bay]
+                # The first bay begins half a bay behind the front cross aisle's centre line.
+                depth = 0.5 + bay + (place_at[address.place] + 0.5) / places[address.aisle]
+                if is_facing:
+                    address = address._replace(side="L" if int(address.bay) % 2 else "R")
+                level = level_at[address.level] + 1
+                spots[code] = _Spot(address, bay, round(depth * bay_m, 3), level)
+    return spots
+
+
+def _name_aisles_apart(groups: Sequence[dict[str, Address]]) -> list[Fault]:
+    """Put its floor or its zone before an aisle's name, where the name alone would be two aisles.
+
+    Zones that take different bays or levels of one aisle leave it whole.
+    """
+    addresses = [address for found in groups for address in found.values()]
+    has_floors = len({address.floor for address in addresses}) > 1
+    zones_at = defaultdict[tuple[str, ...], set[str]](set)
+    for address in addresses:
+        zones_at[(*address[:5], address.floor)].add(address.zone)
+    overlaid = sorted({zone for zones in zones_at.values() if len(zones) > 1 for zone in zones})
+    if not has_floors and not overlaid:
+        return []
+    for found in groups:
+        for code, address in found.items():
+            parts = address.floor if has_floors else "", address.zone if overlaid else ""
+            found[code] = address._replace(aisle="-".join(filter(None, (*parts, address.aisle))))
+    if not overlaid:
+        return []
+    cause = f"The zones {listing(overlaid)} have the same aisle numbers, and are put side by side."
+    return [Fault(cause, "If they are floors, write F for Z in the pattern.", level="warning")]
+
+
+def _aisles_of(aisles: Sequence[str], floors: Sequence[str], gap_m: float) -> Table:
+    x_m = {}
+    for floor in sorted(set(floors), key=floor_order):
+        names = {aisle for aisle, name in zip(aisles, floors, strict=True) if name == floor}
+        for number, name in enumerate(sorted(names, key=natural_order)):
+            x_m[name] = round(number * gap_m, 3)
+    return Table.of({"id": x_m, "x_m": x_m.values()})
 
 
 def from_coordinates(
-    locations: Locations, unit_m: float = 1.0, pattern: Pattern | None = None
+    locations: Locations, unit_m: float = 1.0, patterns: Sequence[Pattern] = ()
 ) -> Layout:
     """Make bins from points.
 
-    The front is the end with the least coordinate. A `pattern` tells the levels.
+    The front is the end with the least coordinate. The `patterns` tell the levels.
     """
     assert locations.xy is not None
     found = placed(locations.xy * unit_m, locations.aisles)
@@ -162,16 +246,19 @@ def from_coordinates(
         "depth_m": found.depth.round(3).tolist(),
         "side": ["L" if each < 0 else "R" if each else "" for each in found.side],
     }
-    if pattern is not None and locations.source != "bins":
-        levels = [
-            address.level if (address := pattern.address(code)) else "" for code in locations.codes
-        ]
+    if patterns and locations.source != "bins":
+        fits = (first_fit(patterns, code) for code in locations.codes)
+        levels = [fit[1].level if fit else "" for fit in fits]
         level_at = _positions(levels)
         columns["level"] = [level_at[each] + 1 for each in levels]
     order = np.argsort(found.aisle_x, kind="stable")
     aisles = Table.of(
         {"id": [ids[at] for at in order], "x_m": found.aisle_x[order].round(3).tolist()}
     )
+    if locations.source == "bins":
+        # Only a list of all bins shows where an aisle ends. Orders leave out the empty ones.
+        for name, depths in _short_ends(found).items():
+            aisles = aisles.with_column(name, [as_text(depths[at]) for at in order])
     notes = []
     gaps = np.diff(np.unique(found.aisle_x))
     if len(gaps) and not _NARROWEST_GAP_M < np.median(gaps) < _WIDEST_GAP_M:
@@ -181,6 +268,30 @@ def from_coordinates(
         notes.append(Fault(cause, "Say which unit they are in.", table="bins", level="warning"))
     cross_m = tuple(round(each, 3) for each in found.cross_aisles)
     return Layout(Table.of(columns), aisles, round(found.length, 3), cross_m, notes)
+
+
+def _short_ends(found: Placement) -> dict[str, list[float | None]]:
+    """Let the aisles at either side begin and end at the cross aisles round their bins."""
+    cross = np.round([0, *found.cross_aisles, found.length], 3)
+    count = len(found.aisle_x)
+    nearest = np.full(count, np.inf)
+    farthest = np.zeros(count)
+    np.minimum.at(nearest, found.aisle, found.depth.round(3))
+    np.maximum.at(farthest, found.aisle, found.depth.round(3))
+    begins = cross[np.minimum(np.searchsorted(cross, nearest, "right") - 1, len(cross) - 2)]
+    ends = np.maximum(
+        cross[np.searchsorted(cross, farthest)], cross[np.searchsorted(cross, begins) + 1]
+    )
+    order = np.argsort(found.aisle_x, kind="stable")
+    columns = {}
+    for name, depths, sign, whole in (("begins_m", begins, -1, 0), ("ends_m", ends, 1, cross[-1])):
+        # A short aisle between long ones is a gap in the racks, and no notch in the building.
+        reach = sign * depths[order]
+        sides = np.maximum.accumulate(reach), np.maximum.accumulate(reach[::-1])[::-1]
+        depths[order] = sign * np.minimum(*sides)
+        if (depths != whole).any():
+            columns[name] = [None if depth == whole else depth for depth in depths.tolist()]
+    return columns
 
 
 def _positions(texts: Sequence[str], in_pairs: bool = False) -> dict[str, int]:

@@ -53,22 +53,31 @@ def decision(general: Decision, plan: Plan, result: Result, notation: Notation) 
         return general._replace(headline=visits, caveats=[untested, *general.caveats])
     period = _period(saving)
     is_moved = saving["against"] == "today"
-    money = saving["money"] and f", worth {notation.text(saving['money'], MONEY)}"
+    wages = _wages(saving, notation)
+    money = f", worth {wages}" if wages else ""
+    work = "walking" if saving.get("is_walking_only") else "picking"
     subject = f"Moving {moves}" if is_moved else "This layout"
-    text = f"{subject} saves {_amount(saving['hours'])} hours of picking {period}{money or ''}."
+    text = f"{subject} saves {_amount(saving['hours'])} hours of {work} {period}{money}."
     gains = [
         f"Pickers walk {_distance(saving['km'], notation)} less {period}.",
-        f"Picking takes {_amount(saving['pct'])}% less time.",
+        f"{work.capitalize()} takes {_amount(saving['pct'])}% less time.",
     ]
     costs = (
         [f"The moves take {_amount(saving['moving_h'])} hours, once."] if saving["moving_h"] else []
     )
     if saving["moving_h"] and saving["payback_weeks"] is not None:
         text += f" The moves have paid for themselves after {saving['payback_weeks']:,.1f} weeks."
-    tested = "The saving is scaled down to what a trial kept on orders that it had not seen."
+    tested = "The saving is what a trial with as many moves saved on orders that it had not seen."
     caveats = [tested if saving["is_tested"] else untested, *general.caveats]
     against = "today" if is_moved else "putting the best sellers nearest to the dock"
     return Decision(text, against, gains, costs, caveats)
+
+
+def _wages(saving: Mapping[str, Any], notation: Notation) -> str:
+    """Price the hours at the wage that is set now, which may be newer than the plan."""
+    if notation.wage_per_h is None:
+        return ""
+    return notation.text(saving["hours"] * notation.wage_per_h, MONEY)
 
 
 def _period(saving: Mapping[str, Any]) -> str:
@@ -93,8 +102,8 @@ def headline(plan: Mapping[str, Any], notation: Notation) -> list[tuple[str, str
         rows.append(("Compared with", "popularity"))
     walked = _distance(saving["km"], notation)
     rows.append((f"Saved {period}", f"{walked}, {_amount(saving['hours'])} h"))
-    if saving["money"] is not None:
-        rows.append((f"Wages saved {period}", notation.text(saving["money"], MONEY)))
+    if wages := _wages(saving, notation):
+        rows.append((f"Wages saved {period}", wages))
     if saving["moving_h"]:
         rows.append(("Time to move", f"{_amount(saving['moving_h'])} h"))
         weeks = saving["payback_weeks"]
@@ -119,6 +128,6 @@ def trial_sheets(result: Result) -> list[Sheet]:
     note = (
         f"A trial planned on the {trial['orders'][0]:,} orders before {trial['from']}, and was "
         f"tested on the {trial['orders'][1]:,} from then on. "
-        "Savings are scaled down by what it lost there."
+        "No plan promises more than the trial saved there with as many moves."
     )
     return [Sheet("unseen", "How much of a saving lasts", headings, rows, note=note)]

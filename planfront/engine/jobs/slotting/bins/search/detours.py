@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planfront.engine.jobs.slotting.bins.search.instance import Instance
+from planfront.engine.jobs.slotting.bins.search.instance import KNOTS, Instance
 from planfront.engine.jobs.slotting.bins.search.lengths import (
     BLOCKS,
     LARGEST_GAP,
@@ -27,8 +27,6 @@ from planfront.engine.model.arrays import Floats, Ints, Records, Singles
 from planfront.engine.search.kernels import called_kernel, inner_kernel, kernel
 from planfront.engine.search.references import by_reference
 
-KNOTS = 16
-"""The points along a section at which the table has a value."""
 _SHARES = np.linspace(0, 1, KNOTS).astype(np.float32)
 _FRONT, _BACK, _BOTH, _THROUGH, _FIRST, _LAST, _GAP_FROM, _GAP_TO, _FROM_M, _LONG_M = range(10)
 
@@ -92,10 +90,9 @@ def _run_both_ways(grid: Grid, visits: Records, count: int, passes: Floats) -> f
         loose = min(split + apart + both, around + through)
         front = min(front + from_front, loose)
         back = min(back + from_back, loose)
-        around, joined = (
-            min(around + both, closing + through),
-            min(closing + both, around + through),
-        )
+        now_joined = min(closing + both, around + through)
+        around = min(around + both, closing + through)
+        joined = now_joined
         split = loose
         _store(passes[1, at], (front, back, around, joined, split))
     return min(states[0], states[1])
@@ -202,8 +199,10 @@ def _set_terms(grid: Grid, visits: Records, count: int, detours: Detours) -> Non
         else:
             rest = _rest_by_rule(grid, visits, count, before, after)
         shift = 2 * max(leftmost - x, x - rightmost, 0.0) - usual
-        terms[_FRONT], terms[_BACK] = rest[0] - 2 * front + shift, rest[1] + 2 * back + shift
-        terms[_BOTH], terms[_THROUGH] = rest[2] + both + shift, rest[3] + back - front + shift
+        terms[_FRONT] = rest[0] - 2 * front + shift
+        terms[_BACK] = rest[1] + 2 * back + shift
+        terms[_BOTH] = rest[2] + both + shift
+        terms[_THROUGH] = rest[3] + back - front + shift
         terms[_FIRST] = first
         terms[_LAST] = last
         terms[_GAP_FROM] = gap_from
@@ -213,7 +212,7 @@ def _set_terms(grid: Grid, visits: Records, count: int, detours: Detours) -> Non
 
 
 @inner_kernel
-def _least(one: np.float32, other: np.float32) -> np.float32:
+def lesser(one: np.float32, other: np.float32) -> np.float32:
     """Give the lesser of two numbers. Unlike `min`, this compiles to a vector instruction."""
     return one if one < other else other
 
@@ -236,9 +235,9 @@ def _add_terms(all_terms: Singles, weight: np.float32, row: Singles) -> None:
         two = np.float32(2)
         for knot in range(KNOTS):
             depth = from_m + long_m * _SHARES[knot]
-            into_gap = -_least(-_least(depth - gap_from, gap_to - depth), np.float32(0))
-            one_end = _least(front - two * _least(-last, -depth), back - two * _least(first, depth))
-            knots[knot] += weight * _least(one_end, _least(both + two * into_gap, through))
+            into_gap = -lesser(-lesser(depth - gap_from, gap_to - depth), np.float32(0))
+            one_end = lesser(front - two * lesser(-last, -depth), back - two * lesser(first, depth))
+            knots[knot] += weight * lesser(one_end, lesser(both + two * into_gap, through))
 
 
 @kernel

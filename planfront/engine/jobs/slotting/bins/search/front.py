@@ -90,7 +90,7 @@ class Search:
         self._hot = float(_HOT * line_m * max(on_tours.sum() / len(nearest), 1) ** 0.5)
         self._cold = _COLD * self._hot
         self._dearest = max(float(line_m * on_tours.max()), self._hot)
-        self._doubt = _DOUBT_WITH_BLOCKS * (instance.grid.routing == BLOCKS)
+        self._doubt = _DOUBT_WITH_BLOCKS if instance.grid.routing == BLOCKS else 0.0
         self._is_small = len(nearest) < _FEW_SKUS
         """Rounds are then so quick that the search can afford far higher temperatures."""
         self._rounds = 0.0

@@ -6,15 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from planfront.engine.jobs.slotting.bins.floor import Floor
 from planfront.engine.jobs.slotting.bins.placing import Fit
+from planfront.engine.jobs.slotting.bins.rectangle import Rectangle
 from planfront.engine.jobs.slotting.bins.search import lengths
 from planfront.engine.jobs.slotting.bins.search.lengths import Grid
+from planfront.engine.jobs.slotting.bins.walkways.network import Walkways
 from planfront.engine.jobs.slotting.bins.warehouse import Picking, Warehouse
 from planfront.engine.jobs.slotting.stock import NOWHERE
 from planfront.engine.model.arrays import Flags, Floats, Ints, Singles
 from planfront.engine.search.references import by_reference
 
+KNOTS = 16
+"""The points along a section at which the table of detours has a value."""
 _RULES = {"s-shape": lengths.S_SHAPE, "return": lengths.RETURN, "largest-gap": lengths.LARGEST_GAP}
 _MOST_CROSS_AISLES = 5
 _METRES_A_LEVEL = 0.01
@@ -50,6 +53,9 @@ class Skus(NamedTuple):
     """The true number of lines, for the cap on an aisle."""
     units: Floats
     volume: Floats
+    of_face: Ints
+    next_face: Ints
+    """With `of_face`: as in the warehouse. Tours list each SKU by its first face."""
 
 
 @by_reference
@@ -60,6 +66,8 @@ class Bins(NamedTuple):
     volume: Floats
     holder: Ints
     """The SKU that is there today."""
+    whole: Ints
+    """The bin of which it is a place."""
 
 
 @by_reference
@@ -73,6 +81,8 @@ class Instance(NamedTuple):
     """By kind of SKU and kind of bin."""
     refill_m: float
     most_load: float
+    metres: Floats
+    """On walkways: between the stops, of which the last two are the start and the end."""
 
 
 def new_instance(
@@ -80,9 +90,16 @@ def new_instance(
 ) -> Instance:
     """Make the search's arrays. Above `most_lines`, a sample of the tours stands for all."""
     floor = warehouse.floor
+    places = warehouse.places
     settings = warehouse.settings
-    grid, stops = new_grid(floor, settings["routing"])
-    holder = np.full(len(floor.bins), NOWHERE, dtype=np.int32)
+    # A summary of each aisle cannot tell which face is best, so faces need whole tours.
+    if floor.rectangle is None or warehouse.has_faces:
+        metres = floor.walkways.metres
+        grid, stops = _sections_of(floor.walkways)
+    else:
+        metres = np.zeros((0, 0))
+        grid, stops = new_grid(floor.rectangle, settings["routing"])
+    holder = np.full(len(places), NOWHERE, dtype=np.int32)
     holder[today[today != NOWHERE]] = np.flatnonzero(today != NOWHERE)
     skus = Skus(
         today.astype(np.int32),
@@ -91,27 +108,44 @@ def new_instance(
         warehouse.picking.lines,
         picking.units,
         warehouse.volume,
+        warehouse.sku_of_face.astype(np.int32),
+        warehouse.next_face.astype(np.int32),
     )
-    pick_m: NDArray[Any] = floor.pick_s * settings["pick_mps"]
+    pick_m: NDArray[Any] = places.pick_s * settings["pick_mps"]
     if not pick_m.any():
         # With no times to go by, best sellers should still not end up on the top shelf.
-        pick_m = _METRES_A_LEVEL * np.unique(floor.level, return_inverse=True)[1]
+        pick_m = _METRES_A_LEVEL * np.unique(places.level, return_inverse=True)[1]
     bins = Bins(
-        fit.bin_kind.astype(np.int32), floor.aisle.astype(np.int32), pick_m, floor.volume, holder
+        fit.bin_kind.astype(np.int32),
+        places.aisle.astype(np.int32),
+        pick_m,
+        places.volume,
+        holder,
+        places.bin.astype(np.int32),
     )
     return Instance(
         grid,
-        stops,
-        _tours(picking, len(grid.x_m), most_lines),
+        stops._replace(of_bin=stops.of_bin[places.bin]),
+        _tours(picking, warehouse.sku_of_face, 0 if len(metres) else len(grid.x_m), most_lines),
         skus,
         bins,
         np.ascontiguousarray(fit.fits),
         float(settings["refill_s"] * settings["pick_mps"]),
         float(warehouse.most_lines_an_aisle),
+        metres,
     )
 
 
-def new_grid(floor: Floor, routing: str) -> tuple[Grid, Stops]:
+def _sections_of(walkways: Walkways) -> tuple[Grid, Stops]:
+    """Group the stops into sections, in which each stop is a knot of the table of detours."""
+    section, knot = np.divmod(np.arange(len(walkways.stop_node) - 2), KNOTS)
+    numbers = np.arange(section[-1] + 1, dtype=np.int64)
+    ends = np.array([0.0, KNOTS - 1])
+    grid = Grid(lengths.WALKWAYS, ends, np.zeros(len(numbers)), numbers, np.zeros_like(numbers), 0)
+    return grid, Stops(section.astype(np.int32), knot.astype(np.float32), walkways.stop_of_bin)
+
+
+def new_grid(floor: Rectangle, routing: str) -> tuple[Grid, Stops]:
     """Make the search's grid. Where there are very many cross aisles, it has only some."""
     count = 2 if routing in _RULES else min(len(floor.cross_m), _MOST_CROSS_AISLES)
     cross_m = floor.cross_m[np.linspace(0, len(floor.cross_m) - 1, count).round().astype(int)]
@@ -137,7 +171,7 @@ def new_grid(floor: Floor, routing: str) -> tuple[Grid, Stops]:
     return grid, Stops(section, depth_m, of_bin.astype(np.int32))
 
 
-def _tours(picking: Picking, sections: int, most_lines: float) -> Tours:
+def _tours(picking: Picking, sku_of_face: Ints, sections: int, most_lines: float) -> Tours:
     shape = (len(picking.times), len(picking.lines))
     weight = picking.times
     table = csr_array((np.ones(len(picking.sku), dtype=bool), picking.sku, picking.first), shape)
@@ -146,7 +180,7 @@ def _tours(picking: Picking, sections: int, most_lines: float) -> Tours:
         kept = np.flatnonzero(np.random.default_rng(0).random(len(chance)) < chance)
         table = table[kept]
         weight = weight[kept] / chance[kept]
-    by_sku = table.tocsc()
+    by_sku = table.tocsc()[:, sku_of_face]
     room = np.minimum(np.diff(table.indptr), sections) + 1
     return Tours(
         table.indptr.astype(np.int64),
@@ -168,7 +202,8 @@ def _chances(picking: Picking, most_lines: float) -> Floats:
     high = 1 / picking.times.min()
     for _ in range(40):
         chance = np.minimum((low + high) / 2 * picking.times, 1)
-        low, high = (
-            ((low + high) / 2, high) if chance @ sizes < most_lines else (low, (low + high) / 2)
-        )
+        if chance @ sizes < most_lines:
+            low = (low + high) / 2
+        else:
+            high = (low + high) / 2
     return np.where(sizes == 1, 1, chance)

@@ -11,7 +11,7 @@ import numpy as np
 from planfront.engine.model.arrays import Floats, Ints, Records, record_type
 from planfront.engine.search.kernels import called_kernel, inner_kernel
 
-ONE_BLOCK, BLOCKS, S_SHAPE, RETURN, LARGEST_GAP = range(5)
+ONE_BLOCK, BLOCKS, S_SHAPE, RETURN, LARGEST_GAP, WALKWAYS = range(6)
 VISIT = record_type(section="i4", picks="i4", first="f4", last="f4", gap_from="f4", gap_to="f4")
 """A tour's picks in one section, with the largest gap that they leave, the two ends included."""
 
@@ -84,7 +84,8 @@ def by_rule(grid: Grid, visits: Records, count: int) -> float:
             last_inward, _, both, _ = ways(grid, visits[at])
             inward = inward + last_inward
             between = between + last_between
-            aisles, last_between = aisles + 1, both if aisles else 0.0
+            last_between = both if aisles else 0.0
+            aisles += 1
     if grid.routing == RETURN or aisles <= 1:
         return inward
     if grid.routing == LARGEST_GAP:

@@ -5,7 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from planfront.engine.jobs.slotting.bins.search.instance import Instance
-from planfront.engine.jobs.slotting.bins.search.lengths import VISIT, new_tables, tour_length
+from planfront.engine.jobs.slotting.bins.search.lengths import (
+    VISIT,
+    WALKWAYS,
+    new_tables,
+    tour_length,
+)
+from planfront.engine.jobs.slotting.bins.search.routes import Routes, new_routes, refresh, reroute
 from planfront.engine.jobs.slotting.stock import NOWHERE
 from planfront.engine.model.arrays import Floats, Ints, Records
 from planfront.engine.search.kernels import called_kernel, inner_kernel, kernel
@@ -32,22 +38,26 @@ class State(NamedTuple):
     tried: Floats
     """For each tour, its length in the swap that was last tried."""
     tables: Floats
+    routes: Routes
+    """On walkways, these stand in for the stops and the visits."""
 
 
 def new_state(instance: Instance) -> State:
     tours = instance.tours
+    routes = new_routes(instance)
     return State(
         np.zeros(len(instance.skus.today), dtype=np.int32),
         np.zeros(len(instance.bins.kind), dtype=np.int32),
         np.zeros(len(tours.sku), dtype=np.int32),
         np.zeros(tours.first_visit[-1], dtype=VISIT),  # type: ignore[arg-type]
         np.zeros(len(tours.weight), dtype=np.int32),
-        np.zeros(len(tours.weight)),
+        routes.length,
         np.zeros(instance.bins.aisle.max() + 1),
         np.zeros(3),
         np.zeros(len(instance.grid.x_m) + 1, dtype=VISIT),  # type: ignore[arg-type]
         np.zeros(len(tours.weight)),
         new_tables(instance.grid),
+        routes,
     )
 
 
@@ -57,15 +67,16 @@ def own_cost(instance: Instance, sku: int, bin_: int) -> float:
     cost = instance.skus.lines[sku] * instance.bins.pick_m[bin_]
     if instance.refill_m:
         held = np.floor(instance.bins.volume[bin_] / instance.skus.volume[sku] * (1 + 1e-12))
-        if held > 0:
-            cost += instance.refill_m * max(np.ceil(instance.skus.units[sku] / held - 1e-9) - 1, 0)
+        if held >= 0:
+            fills = np.ceil(instance.skus.units[sku] / max(held, 1) - 1e-9)
+            cost += instance.refill_m * max(fills - 1, 0)
     return cost
 
 
 @inner_kernel
 def is_moved(instance: Instance, sku: int, bin_: int) -> int:
     today = instance.skus.today[sku]
-    return int((today != NOWHERE) & (today != bin_))
+    return int((today != NOWHERE) & (instance.bins.whole[today] != instance.bins.whole[bin_]))
 
 
 @inner_kernel
@@ -162,6 +173,8 @@ def _walk_tours(
     new = instance.stops.of_bin[target]
     if gone == new:
         return 0.0
+    if instance.grid.routing == WALKWAYS:
+        return reroute(instance, state.routes, state.bin, sku, other, target, keep)
     shared = end = 0
     if other != NOWHERE:
         shared = tours.first_tour[other]
@@ -191,13 +204,14 @@ def _keep_edit(
     tours = instance.tours
     for index in range(count):
         state.visits[tours.first_visit[tour] + index] = state.edited[index]
-    state.visit_count[tour], state.length[tour] = count, state.tried[tour]
+    state.visit_count[tour] = count
+    state.length[tour] = state.tried[tour]
     stops = state.stops[tours.first_sku[tour] : tours.first_sku[tour + 1]]
     at = 0
     size = len(stops)
     while size > 1:
         half = size // 2
-        at = at + half * (stops[at + half] <= gone)
+        at = at + half if stops[at + half] <= gone else at
         size = size - half
     while at + 1 < len(stops) and stops[at + 1] < new:
         stops[at] = stops[at + 1]
@@ -242,27 +256,34 @@ def exchange(state: State, one: int, other: int) -> None:
 
 
 @kernel
-def fill(instance: Instance, state: State, by_stop: Ints) -> None:
-    """Work everything out from `state.bin`. `by_stop` has the SKUs in the order of their stops."""
-    tours = instance.tours
-    grid = instance.grid
-    effort = 0.0
-    moves = 0
+def _fill_bins(instance: Instance, state: State) -> None:
+    """Work out from `state.bin` all but the tours."""
     for bin_ in range(len(state.occupant)):
         state.occupant[bin_] = NOWHERE
     for aisle in range(len(state.load)):
         state.load[aisle] = 0.0
+    state.totals[EFFORT] = state.totals[MOVES] = 0.0
+    for sku, bin_ in enumerate(state.bin):
+        state.occupant[bin_] = sku
+        state.load[instance.bins.aisle[bin_]] += instance.skus.load[sku]
+        state.totals[EFFORT] += own_cost(instance, sku, bin_)
+        state.totals[MOVES] += is_moved(instance, sku, bin_)
+
+
+@kernel
+def _fill_visits(instance: Instance, state: State, by_stop: Ints) -> float:
+    """Work out the tours and their metres. `by_stop` has the SKUs in the order of their stops."""
+    tours = instance.tours
+    grid = instance.grid
+    effort = 0.0
     filled = state.visit_count
     for tour in range(len(filled)):
         filled[tour] = 0
     for sku in by_stop:
-        bin_ = state.bin[sku]
-        state.occupant[bin_] = sku
-        state.load[instance.bins.aisle[bin_]] += instance.skus.load[sku]
-        effort = effort + own_cost(instance, sku, bin_)
-        moves = moves + is_moved(instance, sku, bin_)
         for tour in tours.tour[tours.first_tour[sku] : tours.first_tour[sku + 1]]:
-            state.stops[tours.first_sku[tour] + filled[tour]] = instance.stops.of_bin[bin_]
+            state.stops[tours.first_sku[tour] + filled[tour]] = instance.stops.of_bin[
+                state.bin[sku]
+            ]
             filled[tour] += 1
     for tour in range(len(tours.weight)):
         visits: Records = state.visits[tours.first_visit[tour] :]  # type: ignore[assignment]
@@ -282,10 +303,14 @@ def fill(instance: Instance, state: State, by_stop: Ints) -> None:
         state.visit_count[tour] = count
         state.length[tour] = tour_length(grid, visits, count, state.tables)
         effort += tours.weight[tour] * state.length[tour]
-    state.totals[EFFORT] = effort
-    state.totals[MOVES] = moves
+    return effort
 
 
 def begin_at(instance: Instance, state: State, layout: Ints) -> None:
     state.bin[:] = layout
-    fill(instance, state, np.argsort(instance.stops.of_bin[layout]))
+    _fill_bins(instance, state)
+    if instance.grid.routing == WALKWAYS:
+        state.totals[EFFORT] += refresh(instance, state.routes, state.bin)
+    else:
+        by_stop = np.argsort(instance.stops.of_bin[layout])
+        state.totals[EFFORT] += _fill_visits(instance, state, by_stop)

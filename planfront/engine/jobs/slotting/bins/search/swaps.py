@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planfront.engine.jobs.slotting.bins.search.detours import KNOTS, Detours
-from planfront.engine.jobs.slotting.bins.search.instance import Instance
+from planfront.engine.jobs.slotting.bins.search.detours import Detours
+from planfront.engine.jobs.slotting.bins.search.instance import KNOTS, Instance
 from planfront.engine.jobs.slotting.bins.search.state import (
     EFFORT,
     MOVES,
@@ -121,9 +121,22 @@ def _added_moves(instance: Instance, state: State, one: int, other: int) -> int:
 
 
 @called_kernel
+def _has_face_in(instance: Instance, state: State, face: int, bin_: int) -> bool:
+    """Whether the face's SKU is already in the bin of which this is a place."""
+    other = NOWHERE if face == NOWHERE else instance.skus.of_face[face]
+    while other != NOWHERE:
+        if instance.bins.whole[state.bin[other]] == instance.bins.whole[bin_]:
+            return True
+        other = instance.skus.next_face[other]
+    return False
+
+
+@called_kernel
 def _keeps_limits(instance: Instance, state: State, terms: Terms, one: int, other: int) -> bool:
     sku = state.occupant[one]
     rival = state.occupant[other]
+    if _has_face_in(instance, state, sku, other) or _has_face_in(instance, state, rival, one):
+        return False
     shifted = (0.0 if sku == NOWHERE else instance.skus.load[sku]) - (
         0.0 if rival == NOWHERE else instance.skus.load[rival]
     )

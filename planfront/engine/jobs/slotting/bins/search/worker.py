@@ -3,12 +3,13 @@
 import numpy as np
 
 from planfront.engine.jobs.slotting.bins.search.detours import (
-    KNOTS,
     Detours,
     fill_table,
     new_detours,
 )
-from planfront.engine.jobs.slotting.bins.search.instance import Instance
+from planfront.engine.jobs.slotting.bins.search.insertions import fill_insertions, new_legs
+from planfront.engine.jobs.slotting.bins.search.instance import KNOTS, Instance
+from planfront.engine.jobs.slotting.bins.search.lengths import WALKWAYS
 from planfront.engine.jobs.slotting.bins.search.state import begin_at, new_state
 from planfront.engine.jobs.slotting.bins.search.swaps import (
     Part,
@@ -77,5 +78,9 @@ class Worker:
         if (cells := len(skus) * len(sections) * KNOTS) > len(self._memory):
             self._memory = np.zeros(cells + cells // 4, dtype=np.float32)
         detours = new_detours(self._instance, sections, skus, self._memory)
-        fill_table(self._instance, self.state, detours)
+        if self._instance.grid.routing == WALKWAYS:
+            self.begin_at(self.state.bin)
+            fill_insertions(self._instance, self.state, detours, new_legs(self._instance, sections))
+        else:
+            fill_table(self._instance, self.state, detours)
         return detours, new_part(self._instance, bins, sections)

@@ -1,8 +1,8 @@
-"""The length and the course of any tours on a floor, by the routing that is set."""
+"""The length and the course of any tours on a rectangle, by the routing that is set."""
 
 import numpy as np
 
-from planfront.engine.jobs.slotting.bins.floor import Floor
+from planfront.engine.jobs.slotting.bins.rectangle import Rectangle
 from planfront.engine.jobs.slotting.bins.tours.many_blocks import new_room, short_tours
 from planfront.engine.jobs.slotting.bins.tours.network import Network, Trace
 from planfront.engine.jobs.slotting.bins.tours.rules import RULES, ruled_tours
@@ -17,7 +17,9 @@ MOST_EXACT_BLOCKS = 3
 class Walker:
     """Measures tours. Tour t picks from the bins `bins[first[t]:first[t + 1]]`."""
 
-    def __init__(self, floor: Floor, routing: str, exact_blocks: int = MOST_EXACT_BLOCKS) -> None:
+    def __init__(
+        self, floor: Rectangle, routing: str, exact_blocks: int = MOST_EXACT_BLOCKS
+    ) -> None:
         self._routing = routing
         self._blocks = len(floor.cross_m) - 1
         self.is_exact = routing in RULES or self._blocks <= exact_blocks

@@ -1,0 +1,1 @@
+"""Any floor as a network that pickers walk on."""
