@@ -24,6 +24,7 @@ from benchmarks.jobs import (
     shuttle_days,
     slotting,
     slotting_bins,
+    slotting_floors,
 )
 from planfront.engine.model.budget import all_cores
 
@@ -38,6 +39,7 @@ BENCHMARKS = {
     **monitor.BENCHMARKS,
     **slotting.BENCHMARKS,
     **slotting_bins.BENCHMARKS,
+    **slotting_floors.BENCHMARKS,
     **patrol.BENCHMARKS,
     **patrol_clock.BENCHMARKS,
     **rail.BENCHMARKS,

@@ -12,7 +12,7 @@ from benchmarks.cases.slotting_bins import as_scenario, pick_lists, split_in_tim
 from benchmarks.jobs.slotting import print_scale
 from benchmarks.measuring import isolated, print_table, timed
 from planfront.engine.checking import planner_for
-from planfront.engine.jobs.slotting.bins.placing import by_popularity, ranking_of
+from planfront.engine.jobs.slotting.bins.placing import by_popularity, preferences, ranking_of
 from planfront.engine.jobs.slotting.bins.recency import weights_by_age
 from planfront.engine.jobs.slotting.bins.tours.walker import Walker
 
@@ -33,7 +33,8 @@ def tours(data: Path) -> None:
             own = planner.warehouse
             tour = own.picking.first, own.today[own.picking.sku]
             least.append(
-                case.proven_m.get(blocks) or Walker(own.floor, "shortest", blocks).lengths(*tour)[0]
+                case.proven_m.get(blocks)
+                or Walker(own.floor.rectangle, "shortest", blocks).lengths(*tour)[0]
             )
         above = np.divide(walked, least) - 1
         against = "The published optimum" if blocks <= 2 else "The dynamic program"
@@ -52,25 +53,24 @@ def tours(data: Path) -> None:
     )
 
 
-def rankings(scenario: planfront.Scenario) -> dict[str, np.ndarray]:
-    """Those that the product compares with, and two that fill the aisles in other ways."""
+def rankings(scenario: planfront.Scenario, half_life_days: float = 0) -> dict[str, np.ndarray]:
+    """Those that the product compares with, and two that fill a rectangle in other ways."""
     planner = planner_for(scenario)
-    own, floor = planner.warehouse, planner.warehouse.floor
-    layouts, rank = (
-        by_popularity(own, planner.starts.fit, own.picking),
-        np.argsort(ranking_of(own.picking)),
-    )
-    snake = np.where(floor.aisle % 2, -floor.depth_m, floor.depth_m)
-    layouts["snaking"] = np.lexsort((snake, floor.aisle))[rank]
-    layouts["two aisles at a time"] = np.lexsort((floor.depth_m, floor.aisle // 2))[rank]
-    return layouts
+    warehouse = planner.warehouse
+    kept = warehouse.lines.kept
+    weights = weights_by_age(warehouse.days[kept], half_life_days) if half_life_days else None
+    ranking = ranking_of(warehouse, warehouse.picking_of(kept, weights))
+    orders = preferences(warehouse)
+    if floor := warehouse.floor.rectangle:
+        snake = np.where(floor.aisle % 2, -floor.depth_m, floor.depth_m)
+        orders["snaking"] = np.lexsort((snake, floor.aisle))
+        orders["two aisles at a time"] = np.lexsort((floor.depth_m, floor.aisle // 2))
+    fit = planner.starts.fit
+    return {name: by_popularity(fit, ranking, order) for name, order in orders.items()}
 
 
-def recent_ranking(scenario: planfront.Scenario) -> np.ndarray:
-    planner = planner_for(scenario)
-    own, kept = planner.warehouse, planner.warehouse.lines.kept
-    weights = weights_by_age(own.days[kept], RANKING_HALF_LIFE_DAYS)
-    return by_popularity(own, planner.starts.fit, own.picking_of(kept, weights))["aisle by aisle"]
+def recent_rankings(scenario: planfront.Scenario) -> list[np.ndarray]:
+    return list(rankings(scenario, RANKING_HALF_LIFE_DAYS).values())
 
 
 def ranked_partition(scenario: planfront.Scenario) -> np.ndarray:
@@ -82,7 +82,8 @@ def ranked_partition(scenario: planfront.Scenario) -> np.ndarray:
     )
     assignment = planfront.solve(by_aisle, time_limit_s=PARTITION_S).plans[0]["assignment"]
     aisle = np.array([int(assignment[key]) - 1 for key in own.skus])
-    ranking, layout = ranking_of(own.picking), np.zeros(len(aisle), dtype=int)
+    ranking = ranking_of(own, own.picking)
+    layout = np.zeros(len(aisle), dtype=int)
     for place, chosen in enumerate(np.argsort(-np.bincount(aisle, own.picking.lines))):
         skus = ranking[aisle[ranking] == chosen]
         layout[skus] = np.flatnonzero(own.floor.aisle == place)[: len(skus)]
@@ -91,14 +92,12 @@ def ranked_partition(scenario: planfront.Scenario) -> np.ndarray:
 
 def metres(data: Path) -> None:
     def measured(earlier: planfront.Scenario, later: planfront.Scenario) -> dict[str, list[str]]:
-        planners, layouts = [planner_for(each) for each in (earlier, later)], rankings(earlier)
-        layouts = {f"Popularity, {name}": layout for name, layout in layouts.items()}
+        planners = [planner_for(earlier), planner_for(later)]
+        peers = [*rankings(earlier).values(), *recent_rankings(earlier)]
         best = [
-            min(each.evaluator.score(layout).walk_m for layout in layouts.values())
-            for each in planners
+            min(planner.evaluator.score(layout).walk_m for layout in peers) for planner in planners
         ]
-        layouts["Recent popularity, aisle by aisle"] = recent_ranking(earlier)
-        layouts["The aisle model, ranked within"] = ranked_partition(earlier)
+        layouts = {"The aisle model, ranked within": ranked_partition(earlier)}
         layouts["Planfront"] = planners[0].layout_of(
             planfront.solve(earlier, time_limit_s=LIMIT_S).plans[0]
         )
@@ -141,7 +140,7 @@ def frames(path: Path) -> list[list[str]]:
     from PySide6.QtCore import QPointF
     from PySide6.QtWidgets import QApplication
 
-    from planfront.engine.jobs.slotting.bins.racks import Boxes
+    from planfront.engine.jobs.slotting.bins.racks import boxes_of
     from planfront.engine.jobs.slotting.bins.traffic import traffic
     from planfront.qtapp.jobs.slotting.bin_floor import BinFloor
     from planfront.qtapp.jobs.slotting.rack_map import Camera
@@ -151,12 +150,20 @@ def frames(path: Path) -> list[list[str]]:
     own, camera = planner.warehouse, Camera(app)
     floors = [BinFloor(name, "", camera, False) for name in ("Today", "This plan")]
     picture = Picture(
-        planner.racks, own.is_reserve, own.skus, own.names, own.picking.lines, [], None, None
+        planner.racks,
+        own.places.reserved > 0,
+        own.skus,
+        own.names,
+        own.sku_of_face,
+        own.picking.lines,
+        [],
+        None,
+        None,
     )
-    boxes, rows = Boxes(planner.racks), []
+    boxes, rows = boxes_of(planner.racks), []
     for name, passes in (
         ("Picks", None),
-        ("Traffic", traffic(own, planner.evaluator.walker, own.today)),
+        ("Traffic", traffic(own, planner.evaluator, planner.racks, own.today)),
     ):
         for floor in floors:
             floor.resize(385, 400)

@@ -135,10 +135,11 @@ class Evaluator:
             self._scores[key] = self.score_on(self._warehouse.picking, layout)
         return self._scores[key]
 
-    def score_on(self, picking: Picking, layout: Ints) -> Score:
+    def score_on(self, picking: Picking, layout: Ints, is_quick: bool = False) -> Score:
+        walker = self.quick_walker if is_quick else self.walker
         settings = self._warehouse.settings
         bins = self.picked_bins(picking.first, picking.sku, layout)
-        walk_m = float((self.walker.lengths(picking.first, bins) * picking.times).sum())
+        walk_m = float((walker.lengths(picking.first, bins) * picking.times).sum())
         refills = int(self.refills(picking, layout).sum())
         pick_s = float((picking.lines * self._warehouse.places.pick_s[layout]).sum())
         return Score(

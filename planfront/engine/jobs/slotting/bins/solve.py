@@ -32,6 +32,10 @@ from planfront.engine.pareto.fronts import goal_number
 _MOST_PLANS = 200
 _FEWEST_PLANS = 30
 _PLANS_ON_THE_WAY = 20
+_PLANS_IN_A_HURRY = 6
+_SECONDS_A_SKU = 1.5e-6
+_GRACE_S = 0.7
+"""By so much, scoring may overrun a short time limit to give a fuller curve."""
 _MOST_ENTRIES = 3_000_000
 """Of all plans together, so that a result of very many SKUs stays small enough to open."""
 _MOST_SHARE_FOR_SCORING = 0.25
@@ -93,7 +97,9 @@ class Solver:
                     yield self._scored(search.archive, min(count, _PLANS_ON_THE_WAY), trial)
         budget.announce("Measuring the plans on all orders")
         is_hurried = budget.cancel.is_set() and scoring_s > 0.5
-        yield self._scored(search.archive, _PLANS_ON_THE_WAY if is_hurried else count, trial)
+        yield self._scored(
+            search.archive, min(count, _PLANS_ON_THE_WAY) if is_hurried else count, trial
+        )
 
     @property
     def _only(self) -> int | None:
@@ -107,8 +113,11 @@ class Solver:
         began = time.monotonic()
         self.evaluator.score_on(self.warehouse.picking, self.starts.today)
         each_s = (time.monotonic() - began) / self.request.workers + 1e-9
+        # Each plan is also written out and checked, which takes longer the more SKUs it has.
+        each_s += _SECONDS_A_SKU * len(self.warehouse.skus)
         most_s = _MOST_SHARE_FOR_SCORING * budget.remaining_s
-        count = int(min(count, max(_FEWEST_PLANS, 2 * most_s / each_s)))
+        fewest = min(_FEWEST_PLANS, max(_PLANS_IN_A_HURRY, (most_s + _GRACE_S) / each_s))
+        count = int(min(count, max(fewest, most_s / each_s)))
         return count, min(count * each_s, most_s)
 
     def _proven(self, budget: Budget) -> Front:

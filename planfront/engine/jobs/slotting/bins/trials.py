@@ -84,7 +84,7 @@ class BinTrials:
 
     def effort_on(self, lines: Flags) -> Callable[[Ints], float]:
         picking = self._warehouse.picking_of(lines)
-        return lambda layout: self._evaluator.score_on(picking, layout).effort_s
+        return lambda layout: self._evaluator.score_on(picking, layout, is_quick=True).effort_s
 
     def _weighted(self, lines: Flags) -> Picking:
         """Weigh the orders.

@@ -40,27 +40,6 @@ _PLANS_KEPT = 400
 Step = Callable[[Worker, Flags], None]
 
 
-def _progress(budget: Budget, rounds: float) -> Iterator[float]:
-    """How far each round is through so many rounds, or through the time if that ends sooner.
-
-    The last is 1. Where the budget counts iterations, the clock plays no part.
-    """
-    began_s = budget.stopwatch.elapsed_s
-    allowed_s = budget.remaining_s
-    done = 0
-    share = 0.0
-    while share < 1 and not budget.cancel.is_set():
-        yield share
-        done += 1
-        used_s = budget.stopwatch.elapsed_s - began_s
-        is_timed = budget.iterations is None or budget.spent
-        share = max(
-            (done + 1) / rounds, used_s * (1 + 1 / done) / (allowed_s + 1e-9) if is_timed else 0
-        )
-    if not budget.cancel.is_set():
-        yield 1.0
-
-
 def _between(start: float, end: float, share: float) -> float:
     return start * (end / start) ** share
 
@@ -94,6 +73,7 @@ class Search:
         self._is_small = len(nearest) < _FEW_SKUS
         """Rounds are then so quick that the search can afford far higher temperatures."""
         self._rounds = 0.0
+        self._whole = Budget()
 
     def offer(self, layout: Ints) -> None:
         self._workers[0].begin_at(layout)
@@ -104,6 +84,7 @@ class Search:
 
         The far end is sought from the best layout so far, or from one of the `starts`.
         """
+        self._whole = budget
         enough = _ENOUGH_ROUNDS + _ENOUGH_ROUNDS_PER_SKU * len(self._nearest)
         self._rounds = budget.iterations or enough
         has_far_end = not self._is_limited and (only != MOVES or not self._most_moves)
@@ -132,6 +113,27 @@ class Search:
             budget.announce("Improving the curve")
             yield from self._improve_curve(budget, only, 0.35 if has_far_end else 0.95)
 
+    def _progress(self, budget: Budget, rounds: float) -> Iterator[float]:
+        """How far each round is through so many rounds, or through the time if that ends sooner.
+
+        The last is 1. Where the budget counts iterations, the clock plays no part. A stage may
+        overrun its share, but no round begins once the whole search is out of time.
+        """
+        began_s = budget.stopwatch.elapsed_s
+        allowed_s = budget.remaining_s
+        done = 0
+        share = 0.0
+        while share < 1 and not self._whole.spent:
+            yield share
+            done += 1
+            used_s = budget.stopwatch.elapsed_s - began_s
+            is_timed = budget.iterations is None or budget.spent
+            share = max(
+                (done + 1) / rounds, used_s * (1 + 1 / done) / (allowed_s + 1e-9) if is_timed else 0
+            )
+        if not self._whole.spent:
+            yield 1.0
+
     def _terms(self, heat: float, price: float, most_moves: float | None = None) -> Terms:
         most = self._most_moves if most_moves is None else most_moves
         return Terms(float(heat), float(price), float(most), LONGEST_BATCH, self._doubt)
@@ -142,7 +144,7 @@ class Search:
     def _trace(self, budget: Budget, rounds_share: float, worker: Worker, halt: Flags) -> None:
         """Trace the curve from today's layout, at a falling price for a move."""
         worker.begin_at(self._nearest)
-        for share in _progress(budget, rounds_share * self._rounds):
+        for share in self._progress(budget, rounds_share * self._rounds):
             price = _between(self._dearest, self._cold, share)
             worker.run_round(self._terms(self._heat_at(price), price), halt)
             if self._is_limited and worker.state.totals[MOVES] >= self._most_moves:
@@ -161,16 +163,16 @@ class Search:
         worker.begin_at(far_end)
         terms = self._terms(self._cold, self._cold)
         for least in self._cold * 4.0 ** np.arange(-1, 14):
-            if budget.cancel.is_set() or worker.cut_chains(terms, least * np.geomspace(1, 4, 12)):
+            if self._whole.spent or worker.cut_chains(terms, least * np.geomspace(1, 4, 12)):
                 break
-        for share in _progress(
+        for share in self._progress(
             budget.share(0.3 if is_whole else 1), 0.3 * rounds_share * self._rounds
         ):
             heat = (
                 _between(6 * self._cold, self._cold / 3, share) if share < 1 else self._cold / 100
             )
             worker.run_round(self._terms(heat, self._cold / (3 if is_whole else 100)), halt)
-        for share in _progress(budget, 0.7 * rounds_share * self._rounds) if is_whole else ():
+        for share in self._progress(budget, 0.7 * rounds_share * self._rounds) if is_whole else ():
             price = _between(self._cold, self._dearest / 10, share)
             worker.run_round(self._terms(self._heat_at(price), price), halt)
 
@@ -195,7 +197,9 @@ class Search:
             worker.begin_at(layout)
             worker.run_round(terms, halt, columns, is_archived=False)
 
-        for share in _progress(budget, rounds_share * self._rounds):
+        if not self._most_moves:
+            self.offer(layout)
+        for share in self._progress(budget, rounds_share * self._rounds):
             heat = _between(hot, self._cold, share) if share < 1 else self._cold / 100
             terms = Terms(heat, self._cold / 100, math.inf, 0, self._doubt)
             parts = np.array_split(self._random.permutation(first.columns), len(team))
@@ -252,7 +256,7 @@ class Search:
         worker.begin_at(self._layout(at))
         own_price = price * random.uniform(0.1, 1) if is_capped else price
         rounds = _ROUNDS_PER_TURN
-        for share in _progress(
+        for share in self._progress(
             budget.share(1 if is_capped else 0.5), rounds * (1 if is_capped else 0.5)
         ):
             heat = _between(hot, cold, share) if share < 1 else cold / 10
@@ -260,7 +264,7 @@ class Search:
         centre = worker.state.bin.copy()
         for factor, part in () if is_capped else ((0.5, 0.5), (2.5, 1.0)):
             worker.begin_at(centre)
-            for share in _progress(budget.share(part), rounds / 4):
+            for share in self._progress(budget.share(part), rounds / 4):
                 worker.run_round(self._terms(cold, price * factor ** (0.2 + 0.8 * share)), halt)
 
     def _layout(self, at: int) -> Ints:
@@ -272,6 +276,8 @@ class Search:
             self.archive.offer((effort, moves), worker.state.bin.tobytes())
 
     def _together(self, steps: Sequence[Step], budget: Budget) -> None:
+        if self._whole.spent:
+            return
         for worker in self._workers:
             worker.archive = emptied(worker.archive, self.archive.points)
         run_together(

@@ -14,8 +14,8 @@ from planfront.engine.jobs.slotting.bins.walkways.network import Walkways
 from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.search.kernels import kernel
 
-_KICKS_IN_ALL = 40_000
-_MOST_KICKS_A_STOP = 40
+_KICKS_IN_ALL = 60_000
+_MOST_KICKS_A_STOP = 100
 
 
 def kicks_a_stop(first: Ints) -> float:
