@@ -152,6 +152,7 @@ def frames(path: Path) -> list[list[str]]:
     picture = Picture(
         planner.racks,
         own.places.reserved > 0,
+        own.places.holds,
         own.skus,
         own.names,
         own.sku_of_face,
@@ -167,7 +168,7 @@ def frames(path: Path) -> list[list[str]]:
     ):
         for floor in floors:
             floor.resize(385, 400)
-            floor.show_use(picture, boxes, Use(own.today, 0.0, passes, None), 1000.0)
+            floor.show_use(picture, boxes, Use(own.today, 0.0, passes, None), 1000.0, 1000.0)
         seconds = []
         for frame in range(FRAMES):
             floors[0].zoom_by(1.15 if frame < FRAMES // 2 else 1 / 1.15, QPointF(150, 250))

@@ -187,7 +187,7 @@ class Scenario:
         return {name: text for name, text in self.settings.items() if name not in _NOTATION_NAMES}
 
     def written_like(self, other: Scenario) -> Scenario:
-        """Take the other's units, currency and wage. If all else agrees, the answer is the other."""
+        """Take the other's units, currency and wage. If all else agrees, this gives the other."""
         parts, theirs = (
             [each.travel, each.near, *map(each.tables.get, {*self.tables, *other.tables})]
             for each in (self, other)

@@ -14,6 +14,7 @@ from planfront.engine.model.origin import includes
 from planfront.engine.model.plans import Plan
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario
+from planfront.io.project.migrations.format_1_slotting import with_floor_as_assumed
 from planfront.io.project.migrations.format_1_stops import stops_at_own_speeds
 from planfront.io.project.migrations.format_1_texts import with_texts_as_read
 
@@ -54,7 +55,14 @@ _LATER_COLUMNS: Mapping[int, Mapping[str, Collection[str]]] = {
         "sites": ("opens", "closes", "opening_hours", "visits", "periods"),
         "history": ("at_s",),
     },
-    2: {"shifts": ("starts", "ends"), "tasks": ("priority",)},
+    2: {
+        "shifts": ("starts", "ends"),
+        "tasks": ("priority",),
+        "slotting.orders": ("wave",),
+        "slotting.aisles": ("begins_m", "ends_m", "direction"),
+        "slotting.bins": ("holds", "floor", "node"),
+        "slotting.skus": ("on_hand", "faces"),
+    },
 }
 # What was assumed then, where the planner is now asked.
 _ASSUMED_SETTINGS = {
@@ -125,6 +133,8 @@ def _upgraded(scenario: Scenario, rules: int, plans: list[Plan]) -> Scenario:
         if rules <= last_rules:
             scenario = _with_own_columns_set_aside(scenario, columns)
     scenario = with_texts_as_read(_with_sizes_as_assumed(scenario))
+    if scenario.job.name == "slotting":
+        scenario = with_floor_as_assumed(scenario)
     if rules == 1:
         scenario = replace(scenario, proposed=stops_at_own_speeds(scenario))
     planner, faults = inspect(scenario)

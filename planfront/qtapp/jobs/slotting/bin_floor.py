@@ -20,12 +20,16 @@ from planfront.qtapp.style.theme import Theme
 
 _CLICK = 4
 """A press that moves fewer pixels is a click."""
+_SNAP = 30
+_SNAP_M = 2.0
+"""With `_SNAP`, in pixels: how far from a bin a SKU may be dropped."""
+_MOST_SKUS_IN_A_TIP = 12
 
 
 class BinFloor(RackMap):
     sku_clicked = Signal(str)
-    sku_dropped = Signal(str)
-    """On the bin of this id."""
+    sku_dropped = Signal(str, str)
+    """From the first of these bins to the second."""
 
     def __init__(self, name: str, if_empty: str, camera: Camera, movable: bool) -> None:
         super().__init__(name, camera, takes_keys=movable)
@@ -34,14 +38,16 @@ class BinFloor(RackMap):
         self._movable = movable
         self._picture: Picture | None = None
         self._use: Use | None = None
-        self._occupant = np.zeros(0, dtype=np.int64)
-        self._sku = NOWHERE
+        self._face = NOWHERE
+        """The chosen one. A SKU is first chosen by the face that has its own number."""
         self._traffic: dict[int, list[QLineF]] = {}
         """The pieces of each shade, in metres."""
         self._pressed = QPointF()
         self._dragged: QPointF | None = None
 
-    def show_use(self, picture: Picture, boxes: Boxes, use: Use | None, most_passes: float) -> None:
+    def show_use(
+        self, picture: Picture, boxes: Boxes, use: Use | None, most_picks: float, most_passes: float
+    ) -> None:
         self._picture = picture
         self._use = use
         self._traffic = {}
@@ -51,13 +57,12 @@ class BinFloor(RackMap):
                 shade: [QLineF(*ends) for ends in use.traffic[heat == shade, :4].tolist()]
                 for shade in np.unique(heat).tolist()
             }
-        self._occupant = np.full(len(picture.racks.bins), NOWHERE)
         shades = np.where(picture.is_reserve, STOCKED, EMPTY).astype(np.uint8)
         self.title = f"{self._name}: {self._if_empty}"
         if use is not None:
-            self._occupant[use.layout] = np.arange(len(use.layout))
+            picks = np.bincount(use.bins, picture.picks)[use.bins]
             is_grey = use.traffic is not None or use.tour is not None
-            shades[use.layout] = EMPTY if is_grey else shades_of(picture.picks, picture.picks.max())
+            shades[use.bins] = EMPTY if is_grey else shades_of(picks, most_picks)
             self.title = f"{self._name}: {use.walk_m:,.1f} m an order"
             if use.tour is not None:
                 self.title = (
@@ -67,15 +72,35 @@ class BinFloor(RackMap):
 
     def show_choice(self, sku: int) -> None:
         is_new = sku != self._sku
-        self._sku = sku
-        if is_new and self._movable and self._chosen_bin != NOWHERE:
-            self.reveal(self._chosen_bin)
+        if is_new:
+            self._face = sku
+            if self._movable and self._chosen_bin != NOWHERE:
+                self.reveal(self._chosen_bin)
         self.update()
 
     @property
+    def _sku(self) -> int:
+        is_known = self._picture is not None and 0 <= self._face < len(self._picture.sku_of_face)
+        return int(self._picture.sku_of_face[self._face]) if self._picture and is_known else NOWHERE
+
+    @property
     def _chosen_bin(self) -> int:
-        is_known = self._use is not None and 0 <= self._sku < len(self._use.layout)
-        return int(self._use.layout[self._sku]) if self._use and is_known else NOWHERE
+        is_known = self._use is not None and 0 <= self._face < len(self._use.bins)
+        return int(self._use.bins[self._face]) if self._use and is_known else NOWHERE
+
+    def _faces_in(self, bin_: int) -> list[int]:
+        """List the faces in a bin, with the busiest first."""
+        if self._use is None or self._picture is None:
+            return []
+        faces = np.flatnonzero(self._use.bins == bin_)
+        return faces[np.argsort(-self._picture.picks[faces], kind="stable")].tolist()
+
+    def _bin_near(self, point: QPointF) -> int:
+        """Find the nearest bin, unless the point is far from all."""
+        if self.boxes is None:
+            return NOWHERE
+        bin_, away_m = self.boxes.nearest(self.frame.metres(point))
+        return bin_ if away_m < _SNAP_M or away_m * self.frame.scale < _SNAP else NOWHERE
 
     def sku_box(self) -> QRectF:
         """The chosen SKU's tag, which stands above its bin."""
@@ -120,10 +145,9 @@ class BinFloor(RackMap):
             style = Qt.PenStyle.SolidLine if is_shown else Qt.PenStyle.DotLine
             painter.setPen(QPen(QColor(theme.accent), 2, style))
             painter.setBrush(Qt.BrushStyle.NoBrush)
-            for bin_ in {
-                self._chosen_bin,
-                self.bin_at(self._dragged) if self._dragged else NOWHERE,
-            } - {NOWHERE}:
+            outlined = {*use.bins[picture.sku_of_face == self._sku].tolist()}
+            outlined.add(self._bin_near(self._dragged) if self._dragged else NOWHERE)
+            for bin_ in outlined - {NOWHERE}:
                 painter.drawRect(self.box_of(bin_).adjusted(-2, -2, 2, 2))
             painter.setBrush(self.palette().base())
             painter.drawRoundedRect(tag, 5, 5)
@@ -135,13 +159,20 @@ class BinFloor(RackMap):
         bin_ = self.bin_at(point)
         if picture is None or bin_ == NOWHERE:
             return ""
-        sku = self._occupant[bin_]
+        faces = self._faces_in(bin_)
         where = f"Bin {picture.racks.bins[bin_]}, level {picture.racks.level[bin_]}"
-        if sku == NOWHERE:
+        if not faces:
             holds = "Reserve stock" if picture.is_reserve[bin_] else "Empty" if self._use else ""
             return f"{where}\n{holds}".strip()
-        picks = counted(int(picture.picks[sku]), "pick")
-        return f"{where}\n{picture.skus[sku]}  {picture.names[sku]}\n{picks}"
+        lines = [where]
+        for face in faces[:_MOST_SKUS_IN_A_TIP]:
+            sku = picture.sku_of_face[face]
+            picks = counted(round(picture.picks[face]), "pick")
+            name = f"{picture.skus[sku]}  {picture.names[sku]}"
+            lines.append(f"{name}\n{picks}" if len(faces) == 1 else f"{name.strip()}: {picks}")
+        if len(faces) > _MOST_SKUS_IN_A_TIP:
+            lines.append(f"and {len(faces) - _MOST_SKUS_IN_A_TIP} more")
+        return "\n".join(lines)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._dragged = None
@@ -164,10 +195,12 @@ class BinFloor(RackMap):
         is_click = (event.position() - self._pressed).manhattanLength() < _CLICK
         if self._dragged is not None:
             self._put_down(None if is_click else event.position())
-        elif is_click and self._picture is not None:
-            bin_ = self.bin_at(event.position())
-            sku = NOWHERE if bin_ == NOWHERE else self._occupant[bin_]
-            self.sku_clicked.emit("" if sku == NOWHERE else self._picture.skus[sku])
+        if is_click and self._picture is not None and not self.sku_box().contains(self._pressed):
+            # Each click on a shared bin chooses the next SKU in it.
+            faces = self._faces_in(self.bin_at(event.position()))
+            turn = faces.index(self._face) + 1 if self._face in faces else 0
+            self._face = faces[turn % len(faces)] if faces else NOWHERE
+            self.sku_clicked.emit(self._picture.skus[self._sku] if faces else "")
 
     def step(self, right: int, down: int, with_shift: bool) -> None:
         """Carry the chosen SKU to the next bin in this direction."""
@@ -192,6 +225,6 @@ class BinFloor(RackMap):
 
     def _put_down(self, point: QPointF | None) -> None:
         self._dragged = None
-        if point is not None and self.racks is not None and (bin_ := self.bin_at(point)) != NOWHERE:
-            self.sku_dropped.emit(self.racks.bins[bin_])
+        if point is not None and self.racks and (bin_ := self._bin_near(point)) != NOWHERE:
+            self.sku_dropped.emit(self.racks.bins[self._chosen_bin], self.racks.bins[bin_])
         self.update()

@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF, QSignalBlocker, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QComboBox, QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
-from planfront.engine.jobs.slotting.bins.racks import Boxes, Racks
+from planfront.engine.jobs.slotting.bins.racks import Boxes, Racks, boxes_of
 from planfront.engine.jobs.slotting.stock import NOWHERE
 from planfront.engine.model.plans import Plan
 from planfront.engine.model.scenario import Scenario
@@ -42,7 +42,8 @@ class _Legend(QWidget):
 class BinPage(QWidget):
     def __init__(self, controller: Controller) -> None:
         super().__init__()
-        self._controller, camera = controller, Camera(self)
+        self._controller = controller
+        camera = Camera(self)
         self._asked: DrawFloor | None = None
         self._boxes: tuple[Racks, str, Boxes] | None = None
         self._sku = ""
@@ -60,7 +61,7 @@ class BinPage(QWidget):
         typed.setPlaceholderText("an order")
         typed.setClearButtonEnabled(True)
         self._legend = _Legend()
-        bar = QHBoxLayout()
+        self._bar = bar = QHBoxLayout()
         bar.setContentsMargins(4, 0, 4, 0)
         for widget in (QLabel("Show"), self.heat, self.level, QLabel("or the tour of"), self.order):
             bar.addWidget(widget)
@@ -79,6 +80,9 @@ class BinPage(QWidget):
             signal.connect(self._ask_again)
         typed.textChanged.connect(lambda text: None if text else self._ask_again())
         self.level.activated.connect(self._draw)
+
+    def add_control(self, control: QWidget) -> None:
+        self._bar.addWidget(control)
 
     def show_plan(self, scenario: Scenario, plan: Plan | None) -> None:
         task = DrawFloor(
@@ -135,9 +139,10 @@ class BinPage(QWidget):
             default=None,
         )
         boxes = self._boxes_for(picture.racks)
+        picks = max((np.bincount(use.bins, picture.picks).max() for use in uses), default=0)
         for floor, use in ((self.today, picture.today), (self.floor, picture.plan)):
-            floor.show_use(picture, boxes, use, passes or 1.0)
-        most = f"{picture.picks.max():,.0f} picks" if passes is None else f"{passes:,.0f} passes"
+            floor.show_use(picture, boxes, use, picks, passes or 1.0)
+        most = f"{picks:,.0f} picks" if passes is None else f"{passes:,.0f} passes"
         self._legend.text = f"up to {most}" if uses and uses[0].tour is None else ""
         self._legend.update()
         self._arrange()
@@ -150,12 +155,13 @@ class BinPage(QWidget):
         if (
             old is None
             or old[1] != level
+            or (old[0].drawing is None) != (racks.drawing is None)
             or not all(
                 np.array_equal(getattr(old[0], each), getattr(racks, each)) for each in fields
             )
         ):
             number = None if level == _ALL_LEVELS else int(level.split()[1])
-            old = self._boxes = racks, level, Boxes(racks, number)
+            old = self._boxes = racks, level, boxes_of(racks, number)
         return old[2]
 
     def _arrange(self) -> None:

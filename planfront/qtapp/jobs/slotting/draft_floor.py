@@ -18,6 +18,10 @@ class DraftFloor(RackMap):
     _held: int | None = None
     """The dock, or the number of a cross aisle."""
 
+    @property
+    def _is_plain(self) -> bool:
+        return self.racks is not None and self.racks.drawing is None
+
     def tip_at(self, point: QPointF) -> str:
         bin_ = self.bin_at(point)
         if self.racks is None or bin_ == NOWHERE:
@@ -25,7 +29,7 @@ class DraftFloor(RackMap):
         return f"Bin {self.racks.bins[bin_]}, level {self.racks.level[bin_]}"
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        is_dock = self.racks is not None and self.dock_box().contains(event.position())
+        is_dock = self._is_plain and self.dock_box().contains(event.position())
         self._held = _DOCK if is_dock else self._cross_aisle_at(event.position())
         if self._held is None:
             super().mousePressEvent(event)
@@ -52,7 +56,7 @@ class DraftFloor(RackMap):
         super().mouseReleaseEvent(event)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if self.racks is not None and event.button() == Qt.MouseButton.LeftButton:
+        if self.racks and self._is_plain and event.button() == Qt.MouseButton.LeftButton:
             depths = self.racks.cross_m[1:-1].tolist()
             if (at := self._cross_aisle_at(event.position())) is not None:
                 del depths[at]

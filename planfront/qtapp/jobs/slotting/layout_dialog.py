@@ -20,15 +20,16 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from planfront.engine.jobs.slotting.bins.racks import Boxes
+from planfront.engine.jobs.slotting.bins.racks import Boxes, Racks, boxes_of
 from planfront.engine.jobs.slotting.layout.codes import Address
+from planfront.engine.model.arrays import Ints
 from planfront.engine.model.faults import BadValueError, counted
 from planfront.engine.model.fields import Field, as_text
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.qtapp.control.controller import Controller
 from planfront.qtapp.jobs.slotting.draft_floor import DraftFloor
 from planfront.qtapp.jobs.slotting.rack_map import STOCKED, Camera, shades_of
-from planfront.qtapp.jobs.slotting.tasks import Draft, DraftLayout, Recipe
+from planfront.qtapp.jobs.slotting.tasks import Draft, DraftLayout, DrawLayout, Recipe
 from planfront.qtapp.panels.grid import Grid, GridColumn, GridContent
 from planfront.qtapp.style.theme import button_row, current_theme, label, make
 
@@ -45,9 +46,11 @@ _FIRST_BAYS = {
 }
 _LETTERS = (
     "A letter for each character: A aisle, B bay, L level, S side, P place in the bay, Z zone, "
-    "? anything. Write O for the bay if odd and even ones face each other."
+    "F floor, ? anything. Write O for the bay if odd and even ones face each other. "
+    "Separate several patterns by |."
 )
 _HINT = "Drag the dock. Double-click to add or remove a cross aisle. The wheel zooms."
+_HINT_OF_SHAPES = "To change stairs, cross aisles or one-way aisles, use Walkways afterwards."
 _NUMBERS = Field("numbers", "numbers", "", "", default=(), minimum=0)
 
 
@@ -69,6 +72,8 @@ class LayoutDialog(QDialog):
         self._asked: Recipe | None = None
         self._found_cross: str | None = None
         self._boxes: Boxes | None = None
+        self._racks: Racks | None = None
+        """The draft's, with the dock and the cross aisles that are set."""
         self.setWindowTitle("Layout of the warehouse")
         self.resize(1100, 620)
         self._make_editors()
@@ -81,7 +86,8 @@ class LayoutDialog(QDialog):
         )
         right = QVBoxLayout()
         right.addWidget(self.floor, 1)
-        right.addWidget(label(_HINT))
+        self._hint = label(_HINT)
+        right.addWidget(self._hint)
         right.addWidget(self.notice)
         columns = QHBoxLayout()
         columns.addWidget(self._make_form())
@@ -208,7 +214,7 @@ class LayoutDialog(QDialog):
 
     def _show(self, draft: Draft) -> None:
         self.draft = draft
-        self._boxes = Boxes(draft.racks) if draft.racks else None
+        self._boxes = boxes_of(draft.racks) if draft.racks else None
         if not self.source.count():
             for name in draft.sources:
                 self.source.addItem(_SOURCES[name], name)
@@ -261,17 +267,32 @@ class LayoutDialog(QDialog):
                 f"{counted(len(racks.bins), 'bin')} on {levels}, "
                 f"in {counted(len(racks.aisles), 'aisle')} of {length_m:,.1f} m"
             )
-        self.floor.show_racks(racks, self._boxes, shades)
+        self._racks = racks
+        self._hint.setText(_HINT if draft.is_plain else _HINT_OF_SHAPES)
+        if draft.is_plain or not is_usable:
+            self.floor.show_racks(racks, self._boxes, shades)
+        else:
+            self._draw_shape(shades)
         self.notice.setText("\n".join(notices))
         self.notice.setVisible(bool(notices))
         self.use_button.setEnabled(is_usable)
+
+    def _draw_shape(self, shades: Ints) -> None:
+        racks = self._racks
+
+        def drawn(shape: Racks | None) -> None:
+            if shiboken6.isValid(self) and racks is self._racks and shape is not None:
+                self.floor.show_racks(shape, boxes_of(shape), shades)
+
+        task = DrawLayout(self._laid_out(Scenario(self._scenario.job)))
+        self._controller.worker.ask(task, drawn, doing="Laying out", replaces_waiting=True)
 
     def _apply(self) -> None:
         self._controller.edit(self._laid_out(self._controller.document.scenario))
         self.accept()
 
     def _laid_out(self, scenario: Scenario) -> Scenario:
-        racks = self.floor.racks
+        racks = self._racks
         assert self.draft is not None and racks is not None
         bins = self.draft.tables["bins"]
         if seconds := _NUMBERS.parse(self.pick_times.text().rstrip("|")):
@@ -287,6 +308,9 @@ class LayoutDialog(QDialog):
             aisles = aisles.with_cells(
                 "x_m", {row: as_text(x_m[key]) for row, key in enumerate(aisles.column("id"))}
             )
+        if not scenario.given.isdisjoint(("walkways", "racks")):
+            scenario = scenario.with_table("walkways", None).with_table("racks", None)
+            scenario = scenario.with_settings(start=None, end=None)
         return (
             scenario.with_table("bins", bins)
             .with_table("aisles", aisles)

@@ -20,6 +20,7 @@ from PySide6.QtGui import (
 )
 
 from planfront.engine.jobs.slotting.bins.racks import RACK_END, WALKWAY, Boxes, Racks
+from planfront.engine.jobs.slotting.bins.walkways.drawing import Drawing
 from planfront.engine.jobs.slotting.stock import NOWHERE
 from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.report.wording import round_distance
@@ -34,12 +35,14 @@ _FOOT = 26
 _MOST_ZOOM = 200
 _ZOOM_PER_NOTCH = 1.3
 _PIXELS_FOR_EDGES = 4
+_WALKWAY_M = 0.8
+_ARROW = 4
 SHADES = 32
 EMPTY, STOCKED = SHADES, SHADES + 1
 """A bin's shade is a step of the heat scale, or one of these two greys."""
 
 
-def shades_of(amounts: Floats, most: float) -> Ints:
+def shades_of(amounts: Floats | Ints, most: float) -> Ints:
     """Shade by the square root, since a few bins have most of the picks."""
     return np.minimum(np.sqrt(amounts / max(most, 1e-9)) * SHADES, SHADES - 1).astype(np.uint8)
 
@@ -138,7 +141,10 @@ class RackMap(Canvas):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(theme.ground))
             if self.racks is not None:
-                self._draw_walkways(painter, self.racks)
+                if self.racks.drawing is None:
+                    self._draw_walkways(painter, self.racks)
+                else:
+                    self._draw_network(painter, self.racks.drawing, theme)
                 painter.drawImage(0, 0, self._bins(theme))
                 self._draw_cross_aisles(painter, self.racks)
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -170,6 +176,38 @@ class RackMap(Canvas):
                 frame.point(x_m + side * end, half),
             )
             painter.fillRect(QRectF(*corners).normalized(), shade)
+
+    def _draw_network(self, painter: QPainter, drawing: Drawing, theme: Theme) -> None:
+        frame = self.frame
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for left, right in drawing.spans.values():
+            box = QRectF(frame.point(left, drawing.height_m), frame.point(right, 0))
+            painter.fillRect(box, self.palette().base())
+        painter.setPen(QPen(QColor(theme.main_road), 1))
+        painter.setBrush(QColor(theme.road))
+        for ring in drawing.outlines:
+            painter.drawPolygon([frame.point(x, y) for x, y in ring.tolist()])
+        width = min(max(_WALKWAY_M * frame.scale / 3, 1.5), 5)
+        painter.setPen(QPen(QColor(theme.main_road), width, c=Qt.PenCapStyle.RoundCap))
+        painter.drawLines([frame.line(ends) for ends in drawing.lines[~drawing.is_stairs]])
+        painter.setPen(QPen(QColor(theme.ink), 1.3))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        for line in map(frame.line, drawing.lines[drawing.is_oneway]):
+            if line.length() > 3 * _ARROW:
+                ahead = (line.p2() - line.p1()) * (_ARROW / line.length())
+                aside = QPointF(ahead.y(), -ahead.x())
+                middle = line.center()
+                painter.drawPolyline(
+                    [middle - ahead + aside, middle + ahead, middle - ahead - aside]
+                )
+        for line in map(frame.line, drawing.lines[drawing.is_stairs]):
+            painter.setPen(QPen(QColor(theme.faint), 1, Qt.PenStyle.DotLine))
+            painter.drawLine(line)
+            painter.setPen(QPen(QColor(theme.ink), 1.3))
+            for end in (line.p1(), line.p2()):
+                painter.drawRect(QRectF(end.x() - 5, end.y() - 5, 10, 10))
+        painter.restore()
 
     def _draw_cross_aisles(self, painter: QPainter, racks: Racks) -> None:
         left, right, _ = racks.bounds
@@ -207,8 +245,12 @@ class RackMap(Canvas):
 
     def dock_box(self) -> QRectF:
         assert self.racks is not None
-        at = self.frame.point(self.racks.dock_x_m, -WALKWAY * self.racks.gap_m)
-        width = self.fontMetrics().horizontalAdvance("Dock") + 10
+        return self._mark_box(*self.racks.marks[0])
+
+    def _mark_box(self, name: str, x_m: float, y_m: float) -> QRectF:
+        assert self.racks is not None
+        at = self.frame.point(x_m, y_m - WALKWAY * self.racks.gap_m)
+        width = self.fontMetrics().horizontalAdvance(name) + 10
         left = at.x() - width / 2
         left = min(max(left, 1), self.width() - width - 1) if 0 <= at.x() <= self.width() else left
         return QRectF(left, at.y() + 3, width, 17)
@@ -222,7 +264,7 @@ class RackMap(Canvas):
         painter.fillRect(QRectF(0, top, self.width(), _LABELS), QColor(theme.ground))
         painter.setPen(QColor(theme.faint))
         taken = -np.inf
-        for name, x_m in zip(racks.aisles, racks.aisle_x_m.tolist(), strict=True):
+        for name, x_m in racks.names:
             x = frame.point(x_m, 0).x()
             half = metrics.horizontalAdvance(name) / 2 + 2
             if taken <= x - half < self.width():
@@ -238,12 +280,14 @@ class RackMap(Canvas):
             QLineF(left, box.center().y(), left + metres * frame.scale, box.center().y())
         )
         painter.drawText(box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, text)
-        painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(theme.ink))
-        painter.drawRoundedRect(dock, 3, 3)
-        painter.drawEllipse(frame.point(racks.dock_x_m, 0), 3, 3)
-        painter.setPen(QColor(theme.ground))
-        painter.drawText(dock, centred, "Dock")
+        for name, x_m, y_m in racks.marks:
+            box = self._mark_box(name, x_m, y_m)
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.drawRoundedRect(box, 3, 3)
+            painter.drawEllipse(frame.point(x_m, y_m), 3, 3)
+            painter.setPen(QColor(theme.ground))
+            painter.drawText(box, centred, name)
 
     def zoom_by(self, factor: float, around: QPointF) -> None:
         if self.racks is not None:

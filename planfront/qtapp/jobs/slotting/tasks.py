@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
 from planfront.engine.jobs.slotting.bins.floor import Floor
-from planfront.engine.jobs.slotting.bins.racks import Racks, racks_of
-from planfront.engine.jobs.slotting.layout.codes import Address, Pattern, guessed_pattern
+from planfront.engine.jobs.slotting.bins.racks import Racks, framed_racks, racks_of
+from planfront.engine.jobs.slotting.job import has_bins
+from planfront.engine.jobs.slotting.layout.codes import (
+    Address,
+    first_fit,
+    guessed_pattern,
+    patterns_in,
+)
 from planfront.engine.jobs.slotting.layout.locations import Locations, locations_in
 from planfront.engine.jobs.slotting.tables import NO_SKU
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.faults import Fault, PlanfrontError, counted, raise_unless_usable
 from planfront.engine.model.plans import Plan
 from planfront.engine.model.scenario import Scenario, Table
-from planfront.engine.model.validation import validate
+from planfront.engine.model.validation import Inputs, validate
 from planfront.qtapp.workers.held_scenarios import HeldScenarios
 from planfront.worker import Context, Task
 
@@ -32,7 +38,8 @@ _CODES_SHOWN = 4
 class Use(NamedTuple):
     """How one layout uses the floor."""
 
-    layout: Ints
+    bins: Ints
+    """Of each face."""
     walk_m: float
     """Of an average order."""
     traffic: Floats | None
@@ -43,10 +50,13 @@ class Use(NamedTuple):
 class Picture(NamedTuple):
     racks: Racks
     is_reserve: Flags
+    free_places: Ints
+    """With `is_reserve`, for each bin: how many SKUs it can take in all."""
     skus: list[str]
     names: list[str]
+    sku_of_face: Ints
     picks: Floats
-    """For each SKU."""
+    """For each face."""
     orders: list[str]
     """Some to choose from."""
     today: Use | None
@@ -82,9 +92,11 @@ class DrawFloor(Task[Picture | None]):
         )
         return Picture(
             planner.racks,
-            warehouse.is_reserve,
+            warehouse.places.reserved > 0,
+            warehouse.places.holds - warehouse.places.reserved,
             warehouse.skus,
             warehouse.names,
+            warehouse.sku_of_face,
             warehouse.picking.lines,
             orders,
             today,
@@ -99,17 +111,53 @@ class DrawFloor(Task[Picture | None]):
         )
 
         warehouse = planner.warehouse
-        walker = planner.evaluator.walker
+        evaluator = planner.evaluator
         skus = skus_picked_with(warehouse, self.order)
-        stretches, bins, walk_m = (
-            tour_through(walker, layout[skus]) if len(skus) else (None, layout, 0.0)
-        )
         return Use(
-            layout,
-            planner.evaluator.score(layout).walk_m / max(warehouse.picking.orders, 1),
-            traffic(warehouse, walker, layout) if self.with_traffic else None,
-            None if stretches is None else (stretches, bins, walk_m),
+            warehouse.places.bin[layout],
+            evaluator.score(layout).walk_m / max(warehouse.picking.orders, 1),
+            traffic(warehouse, evaluator, planner.racks, layout) if self.with_traffic else None,
+            tour_through(warehouse, evaluator, planner.racks, skus, layout) if len(skus) else None,
         )
+
+
+class WalkwayDraft(NamedTuple):
+    scenario: Scenario
+    """It has only the tables of the floor, with a row for each walkway."""
+    racks: Racks | None
+    faults: list[Fault]
+    has_positions: bool = False
+
+
+@dataclass(frozen=True)
+class DraftWalkways(Task[WalkwayDraft]):
+    scenario: Scenario
+
+    def run(self, context: Context) -> WalkwayDraft:
+        from planfront.engine.jobs.slotting.bins.walkways.editing import FLOOR_TABLES, as_drawn
+        from planfront.engine.jobs.slotting.layout.derived import with_layout
+
+        scenario = self.scenario
+        tables = {name: table for name, table in scenario.tables.items() if name in FLOOR_TABLES}
+        drawn = replace(scenario, tables=tables)
+        if not has_bins(scenario.given):
+            return WalkwayDraft(drawn, None, [])
+        try:
+            inputs = with_layout(_floor_inputs(scenario))[0]
+            drawn = as_drawn(drawn, inputs, Floor(inputs).sketch)
+            floor = Floor(_floor_inputs(drawn))
+            has_positions = bool(np.isfinite(floor.walkways.xy).any())
+            return WalkwayDraft(
+                drawn, racks_of(floor), list(floor.walkways.faults()), has_positions
+            )
+        except PlanfrontError as error:
+            return WalkwayDraft(drawn, None, list(error.faults))
+
+
+def _floor_inputs(scenario: Scenario) -> Inputs:
+    inputs, faults = validate(scenario)
+    raise_unless_usable(fault for fault in faults if fault.table not in ("orders", "skus", "moved"))
+    return inputs
 
 
 Source = Literal["table", "codes", "coordinates", "numbers"]
@@ -141,6 +189,9 @@ class Draft:
     faults: list[Fault] = field(default_factory=list)
     tables: dict[str, Table] = field(default_factory=dict)
     racks: Racks | None = None
+    """Of the rectangle round the aisles, in which the dock and the cross aisles are placed."""
+    is_plain: bool = True
+    """Otherwise the floor is not that rectangle, and has to be drawn anew for each change."""
     picks: Floats | None = None
     """For each bin: the order lines that name it."""
 
@@ -163,16 +214,20 @@ class DraftLayout(Task[Draft]):
         sources = [name for name, is_offered in offered.items() if is_offered]
         skus = _sku_count(self.scenario)
         # Far fewer locations than SKUs name aisles rather than bins.
-        are_bins = bool(guess) and 2 * len(locations.codes) >= skus
+        are_bins = bool(guess) and (2 * len(locations.codes) >= skus or "L" in guess)
         best = next(name for name in sources if name != "codes" or are_bins)
         draft = Draft(sources, self.recipe.source or best, self.recipe.pattern or guess)
         try:
             self._fill(draft, locations)
         except PlanfrontError as error:
             draft.faults += error.faults
-        if draft.racks is not None and len(draft.racks.bins) < skus:
+        if draft.racks is not None and len(draft.racks.bins) < skus and draft.source == "numbers":
             cause = f"There are {skus:,} SKUs, and only {counted(len(draft.racks.bins), 'bin')}."
-            draft.faults.append(Fault(cause, "Each SKU needs a bin of its own.", level="warning"))
+            remedy = "Add bins, or set how many SKUs a bin holds."
+            draft.faults.append(Fault(cause, remedy, level="warning"))
+        if not self.scenario.given.isdisjoint(("walkways", "racks")):
+            cause = "This layout would take the place of your walkways and racks."
+            draft.faults.append(Fault(cause, "To change those, use Walkways.", level="warning"))
         return draft
 
     def _fill(self, draft: Draft, locations: Locations) -> None:
@@ -200,15 +255,16 @@ class DraftLayout(Task[Draft]):
                 layout = recipes.from_numbers(*recipe.counts, recipe.gap_m, recipe.bay_m)
             elif draft.source == "coordinates":
                 layout = recipes.from_coordinates(
-                    locations, recipe.unit_m, Pattern(draft.pattern) if draft.pattern else None
+                    locations, recipe.unit_m, patterns_in(draft.pattern) if draft.pattern else ()
                 )
             else:
                 shown = codes[:: max(len(codes) // _CODES_SHOWN, 1)][:_CODES_SHOWN]
                 draft.examples = [(code, None) for code in shown]
-                pattern = Pattern(draft.pattern)
-                draft.examples = [(code, pattern.address(code)) for code in shown]
+                patterns = patterns_in(draft.pattern)
+                fits = ((code, first_fit(patterns, code)) for code in shown)
+                draft.examples = [(code, fit[1] if fit else None) for code, fit in fits]
                 layout = recipes.from_codes(
-                    codes, pattern, recipe.gap_m, recipe.bay_m, recipe.fills_gaps
+                    codes, patterns, recipe.gap_m, recipe.bay_m, recipe.fills_gaps
                 )
             draft.faults += layout.notes
             made = (
@@ -216,14 +272,27 @@ class DraftLayout(Task[Draft]):
                 .keeping(scenario.tables)
                 .applied(Scenario(scenario.job))
             )
-        inputs, faults = validate(made)
-        raise_unless_usable(each for each in faults if each.table != "orders")
-        floor = Floor(inputs)
+        floor = Floor(_floor_inputs(made.with_settings(start=None, end=None)))
+        assert floor.frame is not None
         draft.tables = dict(made.tables)
-        draft.racks = racks_of(floor)
+        draft.racks = framed_racks(floor, floor.frame)
+        draft.is_plain = floor.rectangle is not None
         orders = scenario.tables.get("orders") or Table.of({})
         named = Counter(orders.cells.get("bin") or orders.cells.get("aisle") or ())
         draft.picks = np.array([named[key] for key in floor.bins], dtype=float)
+
+
+@dataclass(frozen=True)
+class DrawLayout(Task[Racks | None]):
+    """Draw a floor that is no plain rectangle."""
+
+    scenario: Scenario
+
+    def run(self, context: Context) -> Racks | None:
+        try:
+            return racks_of(Floor(_floor_inputs(self.scenario)))
+        except PlanfrontError:
+            return None  # The list of problems will tell of it.
 
 
 def _sku_count(scenario: Scenario) -> int:

@@ -16,7 +16,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from planfront.engine.jobs.slotting.job import LAYOUT_SETTINGS, has_bins
+from planfront.engine.jobs.slotting.bins.walkways.editing import FLOOR_TABLES
+from planfront.engine.jobs.slotting.job import AISLE_FLOOR, LAYOUT_SETTINGS, has_bins
 from planfront.engine.jobs.slotting.output.decision import headline
 from planfront.engine.model.plans import Result
 from planfront.engine.model.scenario import Scenario
@@ -24,7 +25,9 @@ from planfront.engine.report.wording import standing
 from planfront.qtapp.app.frame import Frame
 from planfront.qtapp.jobs.slotting.aisle_page import AislePage
 from planfront.qtapp.jobs.slotting.bin_page import BinPage
+from planfront.qtapp.jobs.slotting.done_dialog import DoneDialog
 from planfront.qtapp.jobs.slotting.layout_dialog import LayoutDialog
+from planfront.qtapp.jobs.slotting.walkway_dialog import WalkwayDialog
 from planfront.qtapp.jobs.view import Axis, JobView, Shown
 from planfront.qtapp.map.widget import MapWidget
 from planfront.qtapp.state import edits
@@ -34,16 +37,18 @@ from planfront.qtapp.state.document import Key
 from planfront.qtapp.style.theme import above, make
 
 _FLOOR_SETTINGS = (
-    "aisle_length_m",
-    "dock_x_m",
-    "cross_aisles_m",
+    *AISLE_FLOOR,
+    "start",
+    "end",
     *(each.name for each in LAYOUT_SETTINGS),
 )
 _APART = "   "
 
 
 class SlottingView(JobView):
-    tab_titles = MappingProxyType({"aisles": "By aisle", "unseen": "Unseen orders"})
+    tab_titles = MappingProxyType(
+        {"aisles": "By aisle", "unseen": "Unseen orders", "realised": "Really saved"}
+    )
     has_timeline = has_map = False
 
     @property
@@ -81,6 +86,10 @@ class SlottingView(JobView):
         self.layout_button = make(
             QPushButton, "Layout…", toolTip="Make the bins, and place the dock and the cross aisles"
         )
+        self.walkways_button = make(
+            QPushButton, "Walkways…", toolTip="Draw walkways and stairs, and place start and end"
+        )
+        self.done_button = make(QPushButton, "Tick off…", toolTip="Record the moves that are done")
         self.search = QLineEdit(placeholderText="Find a SKU", clearButtonEnabled=True)
         self._names = QStringListModel(self.search)
         completer = QCompleter(self._names, self.search)
@@ -104,6 +113,8 @@ class SlottingView(JobView):
         self.slider.actionTriggered.connect(self._slide)
         self.limit_button.clicked.connect(self._solve_for_limit)
         self.layout_button.clicked.connect(self._lay_out)
+        self.walkways_button.clicked.connect(lambda: self._open(WalkwayDialog))
+        self.done_button.clicked.connect(lambda: self._open(DoneDialog))
         self.aisles.floor.sku_dropped.connect(self._drop_in_aisle)
         self.bins.floor.sku_dropped.connect(self._drop_in_bin)
         select = controller.selection.select
@@ -113,6 +124,7 @@ class SlottingView(JobView):
             bins.sku_clicked.connect(lambda sku: select(Key("skus", sku) if sku else None))
         controls = (
             self.layout_button,
+            self.walkways_button,
             QLabel("Moves"),
             self.slider,
             self.limit,
@@ -121,15 +133,14 @@ class SlottingView(JobView):
             self.search,
             self.lock_button,
         )
+        self.bins.add_control(self.done_button)
         return above(self._pages, *controls)
 
     def show_centre(self, shown: Shown) -> None:
         self._show_page(shown)
-        self._skus = (
-            {row["sku"]: row for row in shown.sheets["assignment"].records()}
-            if shown.sheets
-            else {}
-        )
+        self._skus = {}
+        for row in shown.sheets["assignment"].records() if shown.sheets else ():
+            self._skus.setdefault(row["sku"], row)
         if len(self._skus) != self._names.rowCount():
             self._names.setStringList(
                 [f"{key}{_APART}{row['name']}".strip() for key, row in self._skus.items()]
@@ -143,6 +154,8 @@ class SlottingView(JobView):
             self.limit.setValue(plan["objectives"]["moves"])
         for control in (self.slider, self.limit, self.limit_button, self.search):
             control.setEnabled(plan is not None)
+        self.walkways_button.setEnabled(has_bins(shown.scenario.given))
+        self.done_button.setEnabled(bool((moves := shown.sheets.get("transfers")) and moves.rows))
         self.show_selection(self.controller.selection.key)
 
     def show_selection(self, key: Key | None) -> None:
@@ -193,7 +206,7 @@ class SlottingView(JobView):
         solved = self.controller.document.solved
         scenario = shown.scenario
         is_same_floor = all(
-            solved.tables.get(name) is scenario.tables.get(name) for name in ("bins", "aisles")
+            solved.tables.get(name) is scenario.tables.get(name) for name in FLOOR_TABLES
         ) and all(
             solved.settings.get(name) == scenario.settings.get(name) for name in _FLOOR_SETTINGS
         )
@@ -211,10 +224,13 @@ class SlottingView(JobView):
             self.bins.show_plan(scenario, None)
 
     def _lay_out(self) -> None:
+        self._open(LayoutDialog)
+
+    def _open(self, dialog: type[LayoutDialog | WalkwayDialog | DoneDialog]) -> None:
         window = self.layout_button.window()
         assert isinstance(window, Frame)
         window.commit_typing()
-        window.show_dialog(LayoutDialog(self.controller, window))
+        window.show_dialog(dialog(self.controller, window))
 
     def _chosen(self) -> dict[str, Any] | None:
         key = self.controller.selection.key
@@ -260,21 +276,31 @@ class SlottingView(JobView):
         self.controller.document.choose_end("effort")
         self.controller.solve_requested.emit()
 
-    def _drop_in_bin(self, target: str) -> None:
-        """Put a SKU into a bin, where it changes places with any SKU that is there."""
+    def _drop_in_bin(self, source: str, target: str) -> None:
+        """Put a SKU into a bin. In a full one, it changes places with the SKU on fewest orders."""
         row = self._chosen()
         plan = self.controller.plan
-        if row is None or plan is None or (source := plan["bins"][row["sku"]]) == target:
+        picture = self.bins.picture
+        if row is None or plan is None or picture is None:
             return
-        changes = {key: source for key, bin_ in plan["bins"].items() if bin_ == target}
-        if changes:
-            self.controller.reported.emit(
-                f"{next(iter(changes))} was in {target}, and goes to {source}."
-            )
-        kept = {name: plan[name] for name in ("lasting_share",) if name in plan}
-        self.controller.planning.adjust(
-            {"bins": plan["bins"] | changes | {row["sku"]: target}, **kept}
-        )
+        faces = {key: [bin_] for key, bin_ in plan["bins"].items()} | plan.get("faces", {})
+        if source not in faces[row["sku"]] or target in faces[row["sku"]]:
+            return
+        moves = {row["sku"]: (source, target)}
+        there = [key for key in self._skus if target in faces[key]]
+        if len(there) >= picture.free_places[picture.racks.bins.index(target)]:
+            locks = self._locks()
+            rivals = [key for key in there if source not in faces[key]]
+            for rival in sorted(rivals, key=lambda key: key not in locks)[-1:]:
+                moves[rival] = target, source
+                self.controller.reported.emit(f"{rival} was in {target}, and goes to {source}.")
+        for key, (old, new) in moves.items():
+            faces[key] = [new if bin_ == old else bin_ for bin_ in faces[key]]
+        adjusted = {name: plan[name] for name in ("lasting_share",) if name in plan}
+        adjusted["bins"] = {key: bins[0] for key, bins in faces.items()}
+        if "faces" in plan:
+            adjusted["faces"] = {key: faces[key] for key in plan["faces"]}
+        self.controller.planning.adjust(adjusted)
 
     def _drop_in_aisle(self, aisle: str) -> None:
         """Put a SKU into an aisle.

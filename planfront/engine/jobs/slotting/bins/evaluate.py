@@ -219,7 +219,9 @@ class Evaluator:
         aisle = warehouse.places.aisle[layout]
         for name in np.unique(zone):
             first_light = aisle[(zone == name) & ~warehouse.is_heavy].min(initial=len(floor.aisles))
-            for sku in np.flatnonzero((zone == name) & warehouse.is_heavy & (aisle > first_light)):
+            for sku in np.flatnonzero(
+                (zone == name) & warehouse.is_heavy & (aisle > first_light)
+            ).tolist():
                 yield (
                     f"SKU '{warehouse.sku_at(sku)}' is heavy, and lies in aisle "
                     f"'{floor.aisles[aisle[sku]]}', after light goods in "

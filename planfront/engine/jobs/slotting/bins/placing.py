@@ -16,7 +16,7 @@ from planfront.engine.model.arrays import Flags, Floats, Ints
 
 # How many metres along an aisle count as one across, in a ranking by distance.
 _SLOPES = {"by distance": 1, "near aisles first": 3, "aisle by aisle": 1e4, "front first": 0.4}
-# On walkways: how much the way from the start and to the end counts beside that from the bins so far.
+# On walkways: how much nearness to the start and the end counts, beside that to the bins so far.
 _PULLS = {"in a cluster": 0.1, "in a wide cluster": 0.5}
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from planfront.engine.jobs.slotting.bins.floor import Floor
 from planfront.engine.jobs.slotting.bins.free_boxes import free_corners
 from planfront.engine.jobs.slotting.bins.places import turns_within
+from planfront.engine.jobs.slotting.bins.rectangle import Rectangle
 from planfront.engine.jobs.slotting.bins.walkways.drawing import Drawing, drawing_of
 from planfront.engine.jobs.slotting.stock import NOWHERE
 from planfront.engine.model.arrays import Floats, Ints
@@ -84,20 +85,23 @@ class Racks:
         return np.vstack([drawing.lines[~drawing.is_stairs], *edges])
 
 
+def framed_racks(floor: Floor, frame: Rectangle) -> Racks:
+    return Racks(
+        bins=floor.bins,
+        x_m=frame.x_m,
+        depth_m=frame.depth_m,
+        side=_sides(floor, frame.x_m, frame.depth_m),
+        level=floor.level,
+        aisles=floor.aisles,
+        aisle_x_m=frame.aisle_x_m,
+        cross_m=frame.cross_m,
+        dock_x_m=frame.dock_x_m,
+    )
+
+
 def racks_of(floor: Floor) -> Racks:
-    if (rectangle := floor.rectangle) is not None:
-        side = _sides(floor, rectangle.x_m, rectangle.depth_m)
-        return Racks(
-            floor.bins,
-            rectangle.x_m,
-            rectangle.depth_m,
-            side,
-            floor.level,
-            floor.aisles,
-            rectangle.aisle_x_m,
-            rectangle.cross_m,
-            rectangle.dock_x_m,
-        )
+    if floor.rectangle is not None:
+        return framed_racks(floor, floor.rectangle)
     drawing = drawing_of(floor.sketch, floor.walkways)
     x_m, y_m = drawing.bin_xy.T
     used, first_bin = np.unique(floor.aisle, return_index=True)

@@ -25,7 +25,7 @@ _HEADINGS = (
 )
 _NOTE = (
     "The orders from each round of moves to the next are walked twice: with the moves, and as if "
-    "they had not been made. Hours follow the amount of work, and the shares of picking time do not."
+    "they had not been made. In a busier month, the same share of the time is more hours."
 )
 
 

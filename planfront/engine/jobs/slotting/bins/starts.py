@@ -129,10 +129,8 @@ class Starts:
         if zones and zones.isdisjoint(floor.zone):
             return "zones", f"none is in the zone {' or '.join(sorted(zones))}"
         if (warehouse.need[sku] > floor.volume).all():
-            return (
-                "volume",
-                f"it needs {warehouse.need[sku]:g}, and the largest holds {floor.volume.max():g}",
-            )
+            needs = f"it needs {warehouse.need[sku]:g}"
+            return "volume", f"{needs}, and the largest holds {floor.volume.max():g}"
         if (warehouse.kg[sku] > floor.max_kg).all():
             return "kg", f"the strongest bears {floor.max_kg.max():g} kg"
         if locked_to != NOWHERE:
@@ -165,7 +163,8 @@ class Starts:
             room = "places in the bins" if is_shared else "bins"
             cause = f"There are {len(sku_kind):,} {things}, and too few {room}: {usable:,}"
             cause += f", besides {reserve:,} with reserve stock." if reserve else "."
-            remedy = f"Add {counted(len(sku_kind) - usable, 'bin')}, raise bin_holds, or leave out some SKUs."
+            remedy = f"Add {counted(len(sku_kind) - usable, 'bin')}, raise bin_holds, "
+            remedy += "or leave out some SKUs."
             remedy += " Under Layout, location codes can also give the empty bins between them."
             yield warehouse.tables["bins"].fault(None, "", cause, remedy, "infeasible")
         elif len(homeless):
@@ -183,7 +182,7 @@ class Starts:
                 count = int(rivals.sum())
                 wanted = np.flatnonzero(fits[np.unique(sku_kind[rivals])].any(axis=0))
                 rivals |= (self._fitted != NOWHERE) & np.isin(bin_kind[self._fitted], wanted)
-            names = listing(warehouse.sku_at(sku) for sku in np.flatnonzero(rivals))
+            names = listing(warehouse.sku_at(sku) for sku in np.flatnonzero(rivals).tolist())
             bins = counted(int(np.isin(bin_kind, wanted).sum()), "bin")
             cause = f"{counted(count, 'SKU')} ({names}) fit only {bins}."
             yield table.fault(

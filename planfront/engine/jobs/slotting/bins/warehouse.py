@@ -41,6 +41,23 @@ class Picking(NamedTuple):
     orders: int
 
 
+def merged_tours(tour: Ints, sku: Ints, times: Floats, skus: int) -> tuple[Ints, Ints, Floats]:
+    """Turn lines into the tours of a `Picking`. `times` goes by tour."""
+    first, members = grouped(tour, sku, skus)
+    # Two different tours have the same sum of random 64-bit keys about once in 10^19 pairs.
+    keys = np.random.default_rng(0).integers(0, 2**64, skus, dtype=np.uint64)
+    sums = np.diff(np.append(np.uint64(0), np.cumsum(keys[members]))[first])
+    _, one_of, same_as = np.unique(sums, return_index=True, return_inverse=True)
+    by_size = np.lexsort((one_of, np.diff(first)[one_of]))
+    table = csr_array((np.ones(len(members), dtype=bool), members, first), (len(sums), skus))
+    table = table[one_of[by_size]]
+    return (
+        table.indptr.astype(np.int64),
+        table.indices.astype(np.int32),
+        np.bincount(same_as, times, len(one_of))[by_size].astype(float),
+    )
+
+
 class Warehouse(Stock):
     """A layout is an array with each face's place.
 
@@ -157,22 +174,11 @@ class Warehouse(Stock):
         count = len(self.skus)
         sku = self.sku_of(lines)
         tour = self.tour_of(lines)
-        first, members = grouped(tour, sku, count)
         times = np.bincount(tour, weights) / np.bincount(tour)
-        # Two different tours have the same sum of random 64-bit keys about once in 10^19 pairs.
-        keys = np.random.default_rng(0).integers(0, 2**64, count, dtype=np.uint64)
-        sums = np.diff(np.append(np.uint64(0), np.cumsum(keys[members]))[first])
-        _, one_of, same_as = np.unique(sums, return_index=True, return_inverse=True)
-        by_size = np.lexsort((one_of, np.diff(first)[one_of]))
-        table = csr_array((np.ones(len(members), dtype=bool), members, first), (len(sums), count))
-        table = table[one_of[by_size]]
-        quantity = self.lines.quantity[lines]
         return Picking(
-            table.indptr.astype(np.int64),
-            table.indices.astype(np.int32),
-            np.bincount(same_as, times, len(one_of))[by_size].astype(float),
+            *merged_tours(tour, sku, times, count),
             self.by_face(np.bincount(sku, weights, count)),
-            self.by_face(np.bincount(sku, quantity, count)),
+            self.by_face(np.bincount(sku, self.lines.quantity[lines], count)),
             int(np.count_nonzero(np.bincount(self.lines.order[lines]))),
         )
 
@@ -224,7 +230,8 @@ class Warehouse(Stock):
         need[faces] = self.volume[faces] + beyond_one[is_over] * share
         if len(faces):
             names = listing(map(self.sku_at, faces.tolist()))
-            cause = f"More is on hand than today's bin holds, for {counted(len(faces), 'SKU')}: {names}."
+            count = counted(len(faces), "SKU")
+            cause = f"More is on hand than today's bin holds, for {count}: {names}."
             remedy = "Their bins are taken to be full. Check the volumes and the units on hand."
             self.notes.append(Fault(cause, remedy, table="skus", level="warning"))
         return need
@@ -264,7 +271,7 @@ class Warehouse(Stock):
                 self.zones.setdefault(face, frozenset([self.floor.zone[bins[face]]]))
 
     def _lock(self, bins: dict[int, int]) -> None:
-        """Give each locked face a place in its bin: today's, or else the last that is not locked."""
+        """Give each locked face a place in its bin: today's, or else the last one still open."""
         places = self.places
         taken = set[int]()
         for face in sorted(bins, key=lambda face: self.today_bin[face] != bins[face]):

@@ -1,9 +1,11 @@
 """The walkways as one drawing, with the floors side by side."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from scipy.sparse.csgraph import dijkstra
 
 from planfront.engine.jobs.slotting.bins.walkways.network import Walkways
@@ -101,8 +103,8 @@ def drawing_of(sketch: Sketch, walkways: Walkways) -> Drawing:
     )
 
 
-def _node_positions(sketch: Sketch, walkways: Walkways) -> tuple[Floats, np.ndarray]:
-    """Give every node a position and a floor. One that has only a name lies among its neighbours."""
+def _node_positions(sketch: Sketch, walkways: Walkways) -> tuple[Floats, NDArray[Any]]:
+    """Give every node a position and a floor. One with only a name lies among its neighbours."""
     xy = walkways.xy.copy()
     floor = np.array(walkways.floor, dtype=object)
     is_nameless = np.isfinite(xy[:, 0])

@@ -1,4 +1,4 @@
-"""The walkways as one directed graph, with the metres between all the points that pickers stop at."""
+"""The walkways as one directed graph, with the metres between the points that pickers stop at."""
 
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
