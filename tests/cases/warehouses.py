@@ -7,6 +7,8 @@ from itertools import pairwise, permutations
 import moocore
 import numpy as np
 
+import planfront
+from planfront.engine.checking import planner_for
 from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.scenario import Scenario
 from tests.support.tables import table
@@ -25,6 +27,18 @@ def warehouse(orders, bins, skus=(), **settings):
     return Scenario(JOBS["slotting"], tables).with_settings(
         **{"aisle_length_m": LENGTH_M, "merge_case": False, **settings}
     )
+
+
+def faults(scenario):
+    return " ".join(f"{fault.level}: {fault}" for fault in planfront.check(scenario))
+
+
+def solved(scenario, **options):
+    return planfront.solve(scenario, **{"iterations": 100, "workers": 1, **options})
+
+
+def sheets_of(scenario, plan):
+    return {sheet.name: sheet for sheet in planner_for(scenario).sheets(plan)}
 
 
 def bins_at(*codes, **columns):

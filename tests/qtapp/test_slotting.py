@@ -144,3 +144,86 @@ def test_without_bins_a_sku_is_dragged_to_an_aisle(qtbot, window):
     drag(qtbot, floor, floor.sku_box().center(), floor.box_of("y").center())
     window.settle()
     assert window.controller.plan["assignment"] == {"A": "y", "B": "x", "C": "y", "D": "x"}
+
+
+def test_walkways_are_drawn_on_two_floors_and_a_sku_is_dropped_beside_a_shared_bin(qtbot, window):
+    codes = [f"{floor}-{aisle}-{bay}" for floor in "GM" for aisle in "123" for bay in range(1, 9)]
+    orders = table("order sku bin", [(at // 3, f"S{at}", codes[at // 2]) for at in range(96)])
+    scenario = Scenario(SLOTTING, {"orders": orders}).with_settings(location_pattern="F-A-B")
+    controller = window.controller
+    controller.start(Project(scenario), "Depot")
+    window.settle()
+    view = window.workspace.view
+    before_m = view.bins.picture.today.walk_m
+    qtbot.mouseClick(view.walkways_button, LEFT)
+    window.settle()
+    dialog = window.dialog
+
+    def at(x, y, floor="G"):
+        return dialog.floor.frame.point(*(dialog.floor.racks.drawing.offsets[floor] + (x, y)))
+
+    def click(tool, point):
+        qtbot.mouseClick(dialog.tools[tool], LEFT)
+        qtbot.mouseClick(dialog.floor, LEFT, pos=point.toPoint())
+        window.settle()
+
+    drag(qtbot, dialog.floor, at(6, 9), at(6, 9, "M") + QPointF(2, 2))
+    window.settle()
+    click("One-way", at(3, 4))
+    click("End", at(6, 0))
+    for point in (at(1.5, 0), at(1.5, 9), at(4.5, 9), at(4.5, 0)):
+        click("Remove", point)
+    assert "No way leads" in dialog.notice.text()
+    for _ in range(4):
+        qtbot.mouseClick(dialog.undo_button, LEFT)
+    qtbot.mouseClick(dialog.use_button, LEFT)
+    window.settle()
+    drawn = controller.document.scenario
+    walkways = drawn.tables["walkways"]
+    assert (drawn.settings["end"], walkways.column("oneway").count("yes")) == ("6, 0, G", 1)
+    assert [walkways.column(name)[-1] for name in ("line", "floor")] == [
+        "LINESTRING (6 9, 6 9)",
+        "G|M",
+    ]
+    assert controller.faults == [] and view.bins.picture.today.walk_m != before_m
+
+    window.toolbar.time_limit.setValue(1)
+    window.solve()
+    window.settle()
+    floor = view.bins.floor
+    before = controller.plan["bins"]
+    sku = next(key for key, code in before.items() if code != "M-3-8")
+    find(qtbot, view, sku)
+    beside = floor.box_of(floor.racks.bins.index("M-3-8")).center() - QPointF(0, 25)
+    assert floor.bin_at(beside) < 0
+    drag(qtbot, floor, floor.sku_box().center(), beside)
+    window.settle()
+    assert controller.plan["bins"][sku] == "M-3-8" and controller.plan["broken"] == []
+    assert window.errors == []
+
+
+def test_a_wage_needs_no_solve_and_ticked_batches_become_today(qtbot, window, example):
+    view = example("slotting")
+    controller = window.controller
+    document = controller.document
+    figures = window.workspace.trade_offs.figures
+    controller.edit(document.scenario.with_settings(wage_per_h=5000))
+    window.settle()
+    wages = {row[0]: row[1] for row in figures.rows()}["Wages saved a week"]
+    assert not document.out_of_date and wages == f"{5000 * controller.plan['saving']['hours']:,.0f}"
+
+    first = controller.sheets["transfers"].among("batch", {1, 2}).records()
+    today = document.result.today["bins"]
+    qtbot.mouseClick(view.done_button, LEFT)
+    window.dialog.batches.setCurrentRow(1)
+    qtbot.mouseClick(window.dialog.up_to_button, LEFT)
+    qtbot.mouseClick(window.dialog.record_button, LEFT)
+    window.settle()
+    qtbot.mouseClick(view.done_button, LEFT)
+    flags = [bool(window.dialog.batches.item(row).flags()) for row in range(3)]
+    assert flags == [False, False, True]
+    window.dialog.reject()
+    window.solve()
+    window.settle()
+    assert document.result.today["bins"] == today | {row["sku"]: row["to_bin"] for row in first}
+    assert controller.sheets["realised"].column("moves") == [len(first)] and window.errors == []

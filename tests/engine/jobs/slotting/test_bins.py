@@ -21,20 +21,21 @@ from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.scenario import Table
 from planfront.engine.search.kernels import new_halt
 from planfront.engine.solving import study
-from tests.cases.warehouses import bins_at, brute_front, busy_warehouse, random_case, warehouse
+from tests.cases.warehouses import (
+    bins_at,
+    brute_front,
+    busy_warehouse,
+    faults,
+    random_case,
+    sheets_of,
+    solved,
+    warehouse,
+)
 from tests.support.tables import table
 
 
 def points(plans):
     return [(round(plan["objectives"]["effort"], 6), plan["objectives"]["moves"]) for plan in plans]
-
-
-def faults(scenario):
-    return " ".join(f"{fault.level}: {fault}" for fault in planfront.check(scenario))
-
-
-def solved(scenario, **options):
-    return planfront.solve(scenario, **{"iterations": 100, "workers": 1, **options})
 
 
 def test_effort_is_walking_picking_and_refilling():
@@ -126,7 +127,9 @@ def test_what_is_missing_or_does_not_fit_is_named():
     cold = [{"id": key, "zones": "cold"} for key in "AB"]
     assert "2 SKUs (A, B) fit only 1 bin" in faults(warehouse(["A"], bins, cold))
     shared = [{"id": key, "bin": "a1"} for key in "AB"]
-    assert "Raise max_moves to 1" in faults(warehouse(["A"], bins, shared, max_moves=0))
+    assert "Raise max_moves to 1" in faults(
+        warehouse(["A"], bins, shared, max_moves=0, bin_holds=1)
+    )
     mixed = [{"id": key, "bin": code} for key, code in (("A", "a1"), ("B", "a2"), ("B", "a1"))]
     assert "another SKU lies in 1 pick bin: a1" in faults(warehouse(["A"], bins, mixed))
     assert "1 location not among the bins: dock" in faults(
@@ -237,7 +240,7 @@ def test_the_suggested_plan_saves_most_within_the_payback_weeks(busy):
     )
     assert saving["hours"] == pytest.approx(saved_h / 10 * plan["lasting_share"], abs=1e-4)
     assert saving["money"] == pytest.approx(20 * saving["hours"], abs=0.01)
-    moving_h = plan["objectives"]["moves"] * 40 / 3600
+    moving_h = len(sheets_of(busy[0], plan)["moves"].rows) * 40 / 3600
     assert saving["payback_weeks"] == pytest.approx(moving_h / saving["hours"], abs=0.02)
     net = [26 * each["saving"]["hours"] - each["saving"]["moving_h"] for each in result.plans]
     assert net[result.plans.index(plan)] == max(net) > max(net[0], net[-1])

@@ -1,5 +1,7 @@
 """Bins from location codes, coordinates and numbers."""
 
+from itertools import product
+
 import geopandas as gpd
 import numpy as np
 import pytest
@@ -35,6 +37,9 @@ def read(name, path, **options):
         ("A1-B1-L1 A12-B20-L3 A3-B17-L2", "AA-?OO-?L"),
         ("R01F01E1 R08F20E3", "AAA?OO?L"),
         ("1011 12203 10072", "AAOOL"),
+        ("G-01-01-1 M-02-03-2 M-01-02-1", "F-AA-OO-L"),
+        ("A-01-1 B-02-2 C-03-1 B-04-1 A-02-3 7.01.A 8.02.B 7.03.A 9.04.C", "A-OO-L|A.OO.L"),
+        ("A-01-1 B-02-2 C-03-1 B-04-1 A-02-3 DOCK-1 DOCK-2 GATE-3 GATE-4", "A-OO-L"),
         ("A B C", ""),
     ],
 )
@@ -67,6 +72,37 @@ def test_codes_give_aisles_facing_bays_and_levels():
     }
     assert (layout.aisles.cells["x_m"], layout.length_m) == (["0", "3"], 16)
     assert "1 location (RETURNS)" in layout.notes[0].cause
+
+
+@pytest.mark.parametrize(
+    ("form", "floor"),
+    [
+        ("WH/Stock/Aisle {0}/Rack {1}/Shelf {2}", ""),
+        ("Ebene {2} Gang {0} Feld {1}", ""),
+        ("Floor 2, Row {0}, Bay {1}, Level {2}", "2"),
+        ("Store/{0}-{1}-{2}", ""),
+    ],
+)
+def test_words_in_a_code_name_its_parts(form, floor):
+    codes = [form.format(*parts) for parts in product("ABC", range(1, 13), (1, 2))]
+    address = Pattern(guessed_pattern(codes)).address(form.format("B", 12, 2))
+    assert address == ("B", "12", "", "2", "", "", floor)
+
+
+def from_locations(codes, pattern, **settings):
+    orders = table("order sku bin", [(at, at, code) for at, code in enumerate(codes.split())])
+    scenario = Scenario(SLOTTING, {"orders": orders})
+    return planner_for(scenario.with_settings(location_pattern=pattern, **settings))
+
+
+def test_floors_and_zones_with_the_same_aisle_numbers_are_kept_apart():
+    zones = from_locations("G-1-1 M-1-1", "Z-A-B")
+    assert zones.warehouse.floor.aisles == ["G-1", "M-1"]
+    assert "put side by side" in zones.faults()[0].cause
+    assert from_locations("G-1-1 M-1-2", "Z-A-B").warehouse.floor.aisles == ["1"]
+    floors = from_locations("G-1-1 M-1-1 G-2-1 M-2-1 B/7", "F-A-B|A/B", stairs_m=20)
+    walks = [2, 2 + 40, 8, 8 + 40, 2 * (6 + 7)]
+    assert floors.evaluate(floors.today()).details["walk_m"] == sum(walks)
 
 
 @pytest.mark.parametrize(
@@ -168,5 +204,7 @@ def test_the_bins_and_stock_of_a_footwear_maker_as_they_are(data):
     # Its own list of waypoints has 17 aisles.
     assert (len(floor.bins), len(floor.aisles), floor.level.max()) == (2292, 17, 4)
     assert len(floor.frame.cross_m) == 3
+    lengths = [np.ptp(line.xy[:, 1]) for line in floor.sketch.lines if line.aisle]
+    assert [length < 0.6 * max(lengths) for length in lengths] == [True] * 7 + [False] * 10
     assert planner.evaluate(planner.today()).feasible
     assert "hardly metres" in planner.faults()[0].cause

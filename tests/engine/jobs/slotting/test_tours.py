@@ -60,7 +60,9 @@ def test_the_search_measures_one_block_as_the_evaluator_does(walk, dock_x_m):
 
 def test_tours_through_many_blocks_are_nearly_the_shortest():
     planner, first, bins = random_tours(20, cross_aisles_m=(2, 5, 9))
-    exact = Walker(planner.warehouse.floor.rectangle, "shortest", exact_blocks=4).lengths(first, bins)
+    exact = Walker(planner.warehouse.floor.rectangle, "shortest", exact_blocks=4).lengths(
+        first, bins
+    )
     found = planner.evaluator.walker.lengths(first, bins)
     assert (found >= exact).all() and found.sum() < 1.002 * exact.sum()
 

@@ -66,8 +66,8 @@ def batches_of(
 
 def _steps(warehouse: Warehouse, layout: Ints, skus: Ints) -> list[Move]:
     today = warehouse.today
-    # The first of a cycle is the one that waits at the staging spot.
-    skus = skus[np.argsort(warehouse.on_hand[skus], kind="stable")]
+    # The last of a cycle is the one that waits at the staging spot.
+    skus = skus[np.argsort(-warehouse.on_hand[skus], kind="stable")]
     bins = np.setdiff1d(np.append(today[skus], layout[skus]), NOWHERE)
     source = np.where(today[skus] == NOWHERE, NOWHERE, np.searchsorted(bins, today[skus]))
     steps = ordered_moves(

@@ -1,4 +1,4 @@
-"""How much an order line counts in the search, by its age."""
+"""What past orders foretell: how much a line counts by its age, and what is still to come."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from planfront.engine.model.arrays import Floats, Ints
 
 _HALF_LIVES_DAYS = (90.0, 180.0, 360.0, 720.0)
 _MOST_HALVINGS = 20
+_MOST_SHARE_OF_NEWCOMERS = 0.05
 
 
 def weights_by_age(days: Ints, half_life_days: float) -> Floats:
@@ -33,3 +34,18 @@ def fitting_half_life_days(days: Ints, sku: Ints) -> float:
         return later @ np.log(np.bincount(sku, weights_by_age(days, half_life_days), count) + 0.5)
 
     return max(_HALF_LIVES_DAYS, key=log_likelihood)
+
+
+def share_of_newcomers(days: Ints, sku: Ints, skus: int) -> float:
+    """Estimate the share of the coming lines that go to SKUs which have had none so far.
+
+    Each is taken to sell as those did in the last third of the lines that had none before it.
+    Where such SKUs are dead stock, the share is 0.
+    """
+    is_later = days >= np.quantile(days, 2 / 3, method="higher")
+    was_unsold = np.bincount(sku[~is_later], minlength=skus) == 0
+    is_unsold = np.bincount(sku, minlength=skus) == 0
+    if is_later.all() or not is_unsold.any():
+        return 0.0
+    share = was_unsold[sku[is_later]].mean() * is_unsold.sum() / was_unsold.sum()
+    return min(float(share), _MOST_SHARE_OF_NEWCOMERS)

@@ -8,12 +8,16 @@ import numpy as np
 
 from planfront.engine.jobs.slotting.bins.evaluate import Evaluator
 from planfront.engine.jobs.slotting.bins.ranked_swaps import ranked_swaps
-from planfront.engine.jobs.slotting.bins.recency import fitting_half_life_days, weights_by_age
+from planfront.engine.jobs.slotting.bins.recency import (
+    fitting_half_life_days,
+    share_of_newcomers,
+    weights_by_age,
+)
 from planfront.engine.jobs.slotting.bins.search.front import Search
 from planfront.engine.jobs.slotting.bins.search.instance import new_instance
 from planfront.engine.jobs.slotting.bins.search.state import EFFORT
 from planfront.engine.jobs.slotting.bins.starts import Starts
-from planfront.engine.jobs.slotting.bins.warehouse import Picking, Warehouse
+from planfront.engine.jobs.slotting.bins.warehouse import Picking, Warehouse, merged_tours
 from planfront.engine.model.arrays import Flags, Ints
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.model.faults import infeasible
@@ -99,5 +103,19 @@ class BinTrials:
                 warehouse.picking if lines is warehouse.lines.kept else warehouse.picking_of(lines)
             )
         days = np.where(days > 0, days, int(np.median(days[days > 0])))
-        half_life = half_life or fitting_half_life_days(days, warehouse.sku_of(lines))
-        return warehouse.picking_of(lines, weights_by_age(days, half_life))
+        sku = warehouse.sku_of(lines)
+        weights = weights_by_age(days, half_life or fitting_half_life_days(days, sku))
+        picking = warehouse.picking_of(lines, weights)
+        count = len(warehouse.skus)
+        if not (share := share_of_newcomers(days, sku, count)):
+            return picking
+        # Without picks of their own, SKUs that are yet to sell would be strewn into far corners.
+        random = np.random.default_rng(0)
+        tour = warehouse.tour_of(lines)
+        joined = tour[random.random(len(tour)) < share]
+        newcomers = random.choice(np.setdiff1d(np.arange(count), sku), len(joined))
+        times = np.bincount(tour, weights) / np.bincount(tour)
+        first, skus, times = merged_tours(
+            np.append(tour, joined), np.append(sku, newcomers), times, count
+        )
+        return picking._replace(first=first, sku=skus, times=times)
