@@ -121,6 +121,8 @@ class BinFloor(RackMap):
         if use is None or picture is None:
             return
         walkway = 2 * WALKWAY * picture.racks.gap_m * frame.scale
+        if picture.racks.drawing is not None and picture.racks.drawing.outlines:
+            walkway = 0  # Ways across an open floor are too many to be drawn wide.
         if use.tour is not None:
             painter.setPen(QPen(QColor(theme.accent), 2.5, c=Qt.PenCapStyle.SquareCap))
             painter.drawLines([frame.line(each) for each in use.tour[0]])

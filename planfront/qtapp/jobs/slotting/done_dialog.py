@@ -76,8 +76,8 @@ class DoneDialog(QDialog):
         known = len(edits.table_of(document.solved, "moved"))
         done = set(zip(*(log.column(name)[known:] for name in _MOVE), strict=True))
         for moves in self._batches:
-            steps = (f"{move['sku']} to {move['to_bin']}" for move in moves)
-            item = QListWidgetItem(f"Batch {moves[0]['batch']}:  {', '.join(steps)}", self.batches)
+            skus = (move["sku"] for move in moves)
+            item = QListWidgetItem(f"Batch {moves[0]['batch']}:  {', '.join(skus)}", self.batches)
             is_done = all(tuple(move[name] for name in _MOVE) in done for move in moves)
             item.setCheckState(Qt.CheckState.Checked if is_done else Qt.CheckState.Unchecked)
             if is_done:

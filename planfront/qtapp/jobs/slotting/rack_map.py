@@ -35,7 +35,6 @@ _FOOT = 26
 _MOST_ZOOM = 200
 _ZOOM_PER_NOTCH = 1.3
 _PIXELS_FOR_EDGES = 4
-_WALKWAY_M = 0.8
 _ARROW = 4
 SHADES = 32
 EMPTY, STOCKED = SHADES, SHADES + 1
@@ -188,8 +187,7 @@ class RackMap(Canvas):
         painter.setBrush(QColor(theme.road))
         for ring in drawing.outlines:
             painter.drawPolygon([frame.point(x, y) for x, y in ring.tolist()])
-        width = min(max(_WALKWAY_M * frame.scale / 3, 1.5), 5)
-        painter.setPen(QPen(QColor(theme.main_road), width, c=Qt.PenCapStyle.RoundCap))
+        painter.setPen(QPen(QColor(theme.faint), 1.5, c=Qt.PenCapStyle.RoundCap))
         painter.drawLines([frame.line(ends) for ends in drawing.lines[~drawing.is_stairs]])
         painter.setPen(QPen(QColor(theme.ink), 1.3))
         painter.setBrush(Qt.BrushStyle.NoBrush)

@@ -56,6 +56,8 @@ class WalkwayDialog(QDialog):
         self._hint = label()
         self.notice = label()
         self.notice.setStyleSheet(f"QLabel {{ color: {current_theme().alert} }}")
+        # Its room is kept free, so that the floor does not jump under the pointer.
+        self.notice.setFixedHeight(2 * self.fontMetrics().lineSpacing())
         buttons = button_row("Cancel")
         self.use_button = buttons.addButton(
             "Use these walkways", QDialogButtonBox.ButtonRole.AcceptRole
@@ -106,8 +108,7 @@ class WalkwayDialog(QDialog):
         self._controller.worker.ask(DraftWalkways(scenario), drafted, doing="Laying out")
 
     def _show(self, latest: WalkwayDraft) -> None:
-        self.notice.setText("\n".join(map(str, latest.faults[:3])))
-        self.notice.setVisible(bool(latest.faults))
+        self.notice.setText("\n".join(map(str, latest.faults[:1])))
         self.undo_button.setEnabled(len(self._drafts) > 1)
         self.use_button.setEnabled(len(self._drafts) > 1)
         if not self._drafts:
@@ -134,7 +135,6 @@ class WalkwayDialog(QDialog):
     def _may_place(self) -> bool:
         if self._drafts and not self._drafts[-1].has_positions:
             self.notice.setText("These walkways have no lines. Change them in their table.")
-            self.notice.show()
             return False
         return bool(self._drafts) and not self._is_waiting
 

@@ -159,6 +159,15 @@ def two_floors(order, rows=TWO_FLOORS, **settings):
 def test_lines_join_where_they_cross_or_nearly_touch_and_stairs_join_floors():
     assert walk_m(two_floors("L")) == pytest.approx(5 + 8 + 5 + 8 + 10)
     assert walk_m(two_floors("H")) == 2 * (20 + 4)
+    named = [
+        ("LINESTRING (5 0, 0 0)", "0", None, None, "lift"),
+        ("LINESTRING (5 0, 5 8)", "0", None, None, None),
+        ("LINESTRING (0 0, 0 6)", "1", None, "door", None),
+        (None, None, 0, "lift", "cabin"),
+        (None, None, 7, "cabin", "door"),
+    ]
+    by_names = two_floors("H").with_table("walkways", table("line floor length_m from to", named))
+    assert walk_m(by_names) == 2 * (7 + 4)
     assert walk_m(two_floors("H", end="0, 6, 1")) == 20 + 6
 
 

@@ -154,6 +154,14 @@ class BinPlanner(Planner[BinPlan]):
             yield Fault(cause, remedy, table="skus", level="warning")
         yield from self._stray_dates()
         rectangle = warehouse.floor.rectangle
+        settings = warehouse.settings
+        has_stairs = warehouse.floor.frame and len(set(warehouse.tables["bins"]["floor"])) > 1
+        if has_stairs and settings["stairs_x_m"] is None:
+            cause = (
+                "The floors are taken to be joined by stairs at the dock, which count as "
+                f"{settings['stairs_m']:g} m."
+            )
+            yield Fault(cause, "Set stairs_x_m and stairs_m, or draw them.", level="warning")
         if routing != "shortest" and rectangle and len(rectangle.cross_m) > 2:
             cause = f"The routing {routing} uses only the front and the back cross aisle."
             yield Fault(cause, "If pickers take the others too, use shortest.", level="warning")
