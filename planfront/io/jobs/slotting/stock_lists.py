@@ -25,7 +25,7 @@ def as_stock_list(spec: TableSpec, raw: RawTable, source: Source) -> RawTable:
         return _with_a_row_for_each_place(raw, location)
     codes = raw.columns[headers["id"]]
     bins = raw.columns[location]
-    filled = [code or EMPTY * bool(bin_) for code, bin_ in zip(codes, bins, strict=True)]
+    filled = [code or (EMPTY if bin_ else "") for code, bin_ in zip(codes, bins, strict=True)]
     return replace(raw, columns={**raw.columns, headers["id"]: filled})
 
 

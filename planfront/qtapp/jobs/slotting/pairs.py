@@ -65,7 +65,7 @@ class PairMap(Canvas):
             )
             below = QRectF(
                 _MARGIN,
-                top + cell * len(self._ids) * bool(len(known)) + 6,
+                top + (cell * len(self._ids) if len(known) else 0) + 6,
                 self.width() - 2 * _MARGIN,
                 60,
             )

@@ -37,7 +37,8 @@ _ZOOM_PER_NOTCH = 1.3
 _PIXELS_FOR_EDGES = 4
 _ARROW = 4
 SHADES = 32
-EMPTY, STOCKED = SHADES, SHADES + 1
+EMPTY = SHADES
+STOCKED = SHADES + 1
 """A bin's shade is a step of the heat scale, or one of these two greys."""
 
 
@@ -63,7 +64,7 @@ class Camera(QObject):
 
     def look(self, zoom: float, shift_m: Floats) -> None:
         self.zoom = zoom
-        self.shift_m = shift_m * (zoom > 1)
+        self.shift_m = shift_m if zoom > 1 else np.zeros(2)
         self.moved.emit()
 
 

@@ -40,12 +40,13 @@ def share_of_newcomers(days: Ints, sku: Ints, skus: int) -> float:
     """Estimate the share of the coming lines that go to SKUs which have had none so far.
 
     Each is taken to sell as those did in the last third of the lines that had none before it.
-    Where such SKUs are dead stock, the share is 0.
+    They began to sell one by one, and so ended at about twice their mean. Where such SKUs are dead
+    stock, the share is 0.
     """
     is_later = days >= np.quantile(days, 2 / 3, method="higher")
     was_unsold = np.bincount(sku[~is_later], minlength=skus) == 0
     is_unsold = np.bincount(sku, minlength=skus) == 0
     if is_later.all() or not is_unsold.any():
         return 0.0
-    share = was_unsold[sku[is_later]].mean() * is_unsold.sum() / was_unsold.sum()
+    share = 2 * was_unsold[sku[is_later]].mean() * is_unsold.sum() / was_unsold.sum()
     return min(float(share), _MOST_SHARE_OF_NEWCOMERS)

@@ -10,8 +10,9 @@ from planfront.engine.model.arrays import Floats, Ints
 
 _UNEVEN = 1.3
 """Rows of racks stand back to back if some gaps between them are this much wider than others."""
-_CROSS_AISLE_GAP, _LONE_ROW_GAP = 2.6, 1.5
-"""In steps from one bin to the next."""
+_CROSS_AISLE_GAP = 2.6
+_LONE_ROW_GAP = 1.5
+"""With `_CROSS_AISLE_GAP`: in steps from one bin to the next."""
 _RARE_DEPTH = 0.5
 
 

@@ -237,7 +237,9 @@ class Search:
         terms = Terms(price, math.inf)
         if is_capped:
             at = max(at, int(np.argmax(moves <= wanted)))
-            terms = Terms(price * random.random() * (len(self._nearest) >= _BANDS), float(wanted))
+            share_of_price = random.random()
+            is_priced = len(self._nearest) >= _BANDS
+            terms = Terms(price * share_of_price if is_priced else 0.0, float(wanted))
         elif random.random() < 0.5:
             at = int(random.integers(at + 1))
         worker.begin_at(np.frombuffer(self.archive.items[at], dtype=np.int16))

@@ -117,7 +117,8 @@ def _fill_tables(instance: Instance, layout: Layout) -> None:
     effort = instance.orders.fixed_visits
     for sku in range(len(layout.aisle)):
         aisle = layout.aisle[sku]
-        layout.members[aisle, layout.held[aisle]], layout.position[sku] = sku, layout.held[aisle]
+        layout.members[aisle, layout.held[aisle]] = sku
+        layout.position[sku] = layout.held[aisle]
         layout.held[aisle] += 1
         layout.totals[MOVES] += is_moved(instance, sku, aisle)
         effort += instance.own_cost[sku, aisle]
@@ -125,12 +126,14 @@ def _fill_tables(instance: Instance, layout: Layout) -> None:
         skus = orders.sku[orders.first_sku[order] : orders.first_sku[order + 1]]
         counts = layout.counts[order]
         for sku in skus:
-            effort += orders.weight[order] * (counts[layout.aisle[sku]] == 0)
+            if counts[layout.aisle[sku]] == 0:
+                effort += orders.weight[order]
             counts[layout.aisle[sku]] += 1
         for sku in skus:
-            layout.alone[sku] += orders.weight[order] * (counts[layout.aisle[sku]] == 1)
+            if counts[layout.aisle[sku]] == 1:
+                layout.alone[sku] += orders.weight[order]
             for aisle in range(len(counts)):
-                layout.absent[sku, aisle] += orders.weight[order] * (counts[aisle] == 0)
+                layout.absent[sku, aisle] += orders.weight[order] if counts[aisle] == 0 else 0
     layout.totals[EFFORT] = effort
 
 
@@ -173,16 +176,18 @@ def move(instance: Instance, layout: Layout, sku: int, target: int) -> None:
         weight = orders.weight[order]
         first = orders.first_sku[order]
         last = orders.first_sku[order + 1]
-        gone = weight * (left == 0)
-        come = weight * (there == 0)
-        single = weight * (left == 1)
-        joined = weight * (there == 1)
+        gone = weight if left == 0 else 0
+        come = weight if there == 0 else 0
+        single = weight if left == 1 else 0
+        joined = weight if there == 1 else 0
         own_alone = own_alone + come
         work = work + last - first
         for other in orders.sku[first:last]:
             absent[other, source] += gone
             absent[other, target] -= come
-            alone[other] += single * (aisle[other] == source) - joined * (aisle[other] == target)
+            gained = single if aisle[other] == source else 0
+            lost = joined if aisle[other] == target else 0
+            alone[other] += gained - lost
     aisle[sku] = target
     alone[sku] = own_alone
     layout.totals[WORK] += work
@@ -190,7 +195,8 @@ def move(instance: Instance, layout: Layout, sku: int, target: int) -> None:
     last_member = layout.members[source, layout.held[source]]
     layout.members[source, layout.position[sku]] = last_member
     layout.position[last_member] = layout.position[sku]
-    layout.members[target, layout.held[target]], layout.position[sku] = sku, layout.held[target]
+    layout.members[target, layout.held[target]] = sku
+    layout.position[sku] = layout.held[target]
     layout.held[target] += 1
 
 

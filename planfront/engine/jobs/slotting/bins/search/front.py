@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from planfront.engine.jobs.slotting.bins.search.instance import Instance
-from planfront.engine.jobs.slotting.bins.search.lengths import BLOCKS
+from planfront.engine.jobs.slotting.bins.search.lengths import BLOCKS, WALKWAYS
 from planfront.engine.jobs.slotting.bins.search.state import EFFORT, MOVES
 from planfront.engine.jobs.slotting.bins.search.swaps import Terms
 from planfront.engine.jobs.slotting.bins.search.worker import Worker
@@ -30,6 +30,8 @@ _WARM = 0.15
 _COLD = 0.03
 _HEAT_PER_PRICE = 0.04
 _DOUBT_WITH_BLOCKS = 0.3
+_HOTTER_ON_WALKWAYS = 6
+"""A pick costs more in a tour that was not made for it, so it takes more heat to move a SKU."""
 _ENOUGH_ROUNDS = 1500
 _ENOUGH_ROUNDS_PER_SKU = 40
 _ROUNDS_PER_TURN = 24
@@ -191,7 +193,8 @@ class Search:
         layout = min(options, key=lambda option: option[0])[1].astype(np.int32)
         size = 1 if self._is_small else max(len(first.columns) // _LEAST_AISLES_EACH, 1)
         team = self._workers[:size]
-        hot = self._hot * (8 if self._is_small else 1)
+        scale = _HOTTER_ON_WALKWAYS if self._instance.grid.routing == WALKWAYS else 1
+        hot = self._hot * (8 if self._is_small else scale)
 
         def anneal(terms: Terms, columns: Ints, worker: Worker, halt: Flags) -> None:
             worker.begin_at(layout)
@@ -200,7 +203,7 @@ class Search:
         if not self._most_moves:
             self.offer(layout)
         for share in self._progress(budget, rounds_share * self._rounds):
-            heat = _between(hot, self._cold, share) if share < 1 else self._cold / 100
+            heat = _between(hot, scale * self._cold, share) if share < 1 else self._cold / 100
             terms = Terms(heat, self._cold / 100, math.inf, 0, self._doubt)
             parts = np.array_split(self._random.permutation(first.columns), len(team))
             tasks = [partial(anneal, terms, *each) for each in zip(parts, team, strict=True)]

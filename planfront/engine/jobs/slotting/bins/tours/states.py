@@ -16,7 +16,8 @@ from planfront.engine.model.arrays import Ints
 UNUSED, ONCE, TWICE, FROM_FRONT, FROM_BACK, FROM_BOTH = range(6)
 """The ways to walk an aisle within one block. The first three also serve for a cross aisle."""
 WAYS = 6
-START, CLOSED = 0, 1
+START = 0
+CLOSED = 1
 """The numbers of the empty tour and the finished one, at every step."""
 
 _Junction = tuple[int, int]
