@@ -52,7 +52,8 @@ class Racks:
                 max(right for _, right in self.drawing.spans.values()),
                 self.drawing.height_m,
             )
-        xs = [*(self.aisle_x_m[[0, -1]] + np.array([-0.5, 0.5]) * self.gap_m), self.dock_x_m]
+        half_m = self.gap_m / 2
+        xs = self.aisle_x_m.min() - half_m, self.aisle_x_m.max() + half_m, self.dock_x_m
         return min(xs), max(xs), float(self.cross_m[-1])
 
     @property

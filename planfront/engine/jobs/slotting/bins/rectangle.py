@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from planfront.engine.jobs.slotting.layout.codes import natural_order
+from planfront.engine.jobs.slotting.layout.codes import floor_order, natural_order
 from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.model.faults import Fault, counted, raise_unless_usable, suggest
 from planfront.engine.model.validation import Inputs
@@ -14,7 +14,7 @@ _MOST_NAMED = 20
 
 
 class Rectangle:
-    """The front cross aisle lies at depth 0. Aisles stand in picking order, by rising x."""
+    """The front cross aisle lies at depth 0. Aisles stand floor by floor, and by rising x."""
 
     def __init__(self, inputs: Inputs) -> None:
         self._tables = inputs.tables
@@ -26,7 +26,10 @@ class Rectangle:
         self.cross_m: Floats = np.unique([0.0, *settings["cross_aisles_m"], self.length_m])
         """The depths of all cross aisles, the front and the back included."""
         x_of = self._positions()
+        floor_of = dict(zip(bins["aisle"], bins["floor"], strict=True))
         self.aisles = sorted(x_of, key=x_of.__getitem__)
+        if len(set(bins["floor"])) > 1:
+            self.aisles.sort(key=lambda key: floor_order(floor_of.get(key) or ""))
         self.aisle_x_m: Floats = np.array([x_of[key] for key in self.aisles], dtype=float)
         number = {key: at for at, key in enumerate(self.aisles)}
         self.aisle: Ints = np.array([number[key] for key in bins["aisle"]])

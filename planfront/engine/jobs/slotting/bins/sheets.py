@@ -34,7 +34,7 @@ class SheetWriter:
         self._evaluator = evaluator
         self._savings = savings
         self._period = "a week" if savings.weeks else "in 1,000 orders"
-        self._work = "Walking" if savings.is_walking_only else "Work"
+        self._work = "Time walking" if savings.is_walking_only else "Work"
 
     def overview(self) -> list[Sheet]:
         return [self._aisle_sheet(None)]

@@ -30,8 +30,10 @@ _WARM = 0.15
 _COLD = 0.03
 _HEAT_PER_PRICE = 0.04
 _DOUBT_WITH_BLOCKS = 0.3
+# The far end is sought at so many times the heat. On walkways a tour is not made anew for a pick
+# that moves, which makes every move look dearer.
+_HOTTER = 2
 _HOTTER_ON_WALKWAYS = 6
-"""A pick costs more in a tour that was not made for it, so it takes more heat to move a SKU."""
 _ENOUGH_ROUNDS = 1500
 _ENOUGH_ROUNDS_PER_SKU = 40
 _ROUNDS_PER_TURN = 24
@@ -193,7 +195,7 @@ class Search:
         layout = min(options, key=lambda option: option[0])[1].astype(np.int32)
         size = 1 if self._is_small else max(len(first.columns) // _LEAST_AISLES_EACH, 1)
         team = self._workers[:size]
-        scale = _HOTTER_ON_WALKWAYS if self._instance.grid.routing == WALKWAYS else 1
+        scale = _HOTTER_ON_WALKWAYS if self._instance.grid.routing == WALKWAYS else _HOTTER
         hot = self._hot * (8 if self._is_small else scale)
 
         def anneal(terms: Terms, columns: Ints, worker: Worker, halt: Flags) -> None:
@@ -243,7 +245,7 @@ class Search:
         has_choice = self._least_moves or (self._instance.skus.today == NOWHERE).any()
         if only is None and turn % 16 == 2 and has_choice:
             wanted = self._least_moves
-        elif only is None and turn % 4 == 0 and self._is_limited:
+        elif only is None and turn % 4 == 0 and (self._is_limited or self._is_small):
             wanted = self._most_moves
         at = int(np.argmax(moves <= wanted))
         near = max(2, len(points) // 16)

@@ -46,6 +46,7 @@ def sketch_of_aisles(frame: Rectangle, inputs: Inputs) -> Sketch:
     lines = list[Line]()
     for floor in floors:
         on_floor = [aisle for aisle in aisles if aisle.floor == floor]
+        on_floor.sort(key=lambda aisle: aisle.x_m)
         lines += map(_centre_line, on_floor)
         lines += _cross_aisles(on_floor, frame.cross_m.tolist())
     dock = np.array([frame.dock_x_m, 0.0])
