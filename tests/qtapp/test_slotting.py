@@ -10,6 +10,7 @@ from planfront.engine.jobs.slotting.job import SLOTTING
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario
 from planfront.io.export.formats import ExportOptions
+from planfront.qtapp.state.merging import Merge, merges_for
 from tests.cases.depots import depot
 from tests.support.tables import table
 
@@ -227,3 +228,9 @@ def test_a_wage_needs_no_solve_and_ticked_batches_become_today(qtbot, window, ex
     window.settle()
     assert document.result.today["bins"] == today | {row["sku"]: row["to_bin"] for row in first}
     assert controller.sheets["realised"].column("moves") == [len(first)] and window.errors == []
+
+
+def test_next_months_orders_are_added_and_the_same_ones_replace_the_old():
+    scenario = Scenario(SLOTTING, {"orders": table("order sku", [(1, "A"), (2, "B")])})
+    assert merges_for(scenario, "orders", table("order sku", [(3, "A")]))[0] is Merge.ADD
+    assert merges_for(scenario, "orders", table("order sku", [(2, "A")]))[0] is Merge.REPLACE

@@ -39,6 +39,10 @@ def merges_for(scenario: Scenario, name: str, new: Table) -> list[Merge]:
     old = scenario.tables.get(name)
     if not old:
         return []
+    # Further orders are next month's, and the history must not give way to them.
+    key = scenario.job.table(name).counted_by
+    if key != "id" and key in new.cells and set(old.column(key)).isdisjoint(new.cells[key]):
+        return [Merge.ADD, Merge.REPLACE]
     # Rows that were only numbered are not the same because their numbers are.
     if "id" not in old.cells or "id" not in new.cells or new.headers.get("id") == "#":
         return [Merge.REPLACE, Merge.ADD]

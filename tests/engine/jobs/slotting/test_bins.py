@@ -184,7 +184,7 @@ def test_the_same_seed_and_workers_give_the_same_plans():
 
 @pytest.fixture(scope="module")
 def busy():
-    scenario = busy_warehouse(120, wage_per_h=20, move_s=40)
+    scenario = busy_warehouse(120, wage_per_h=20, move_s=120)
     return scenario, solved(scenario)
 
 
@@ -240,7 +240,7 @@ def test_the_suggested_plan_saves_most_within_the_payback_weeks(busy):
     )
     assert saving["hours"] == pytest.approx(saved_h / 10 * plan["lasting_share"], abs=1e-4)
     assert saving["money"] == pytest.approx(20 * saving["hours"], abs=0.01)
-    moving_h = len(sheets_of(busy[0], plan)["moves"].rows) * 40 / 3600
+    moving_h = len(sheets_of(busy[0], plan)["moves"].rows) * 120 / 3600
     assert saving["payback_weeks"] == pytest.approx(moving_h / saving["hours"], abs=0.02)
     net = [26 * each["saving"]["hours"] - each["saving"]["moving_h"] for each in result.plans]
     assert net[result.plans.index(plan)] == max(net) > max(net[0], net[-1])

@@ -40,14 +40,15 @@ class Trial(NamedTuple):
 def _first_unseen_day(warehouse: Warehouse) -> int:
     """Hold back the last third of the orders, but no more than a month.
 
-    Today's layout was made for the orders before the last moves, so those are not unseen.
+    Today's layout was made for the orders before the last moves, so those are not unseen. The
+    trial needs most of the orders since then, as they are all that a new plan can gain from.
     """
     first = first_later_day(warehouse)
     if warehouse.settings["test_from"]:
         return first
     last = int(warehouse.worked_days[warehouse.lines.kept].max())
     moved = max((move.day for move in warehouse.done_moves if move.day < last - 7), default=0)
-    return max(first, last + 1 - _MOST_DAYS_UNSEEN, (moved + last) // 2 + 1)
+    return max(first, last + 1 - _MOST_DAYS_UNSEEN, last - (last - moved) // 3 + 1)
 
 
 def run_trial(
