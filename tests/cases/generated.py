@@ -1,7 +1,6 @@
 """Small random scenarios, made from a job's declaration, so that a new column is tried at once."""
 
 import random
-from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 
@@ -61,8 +60,14 @@ HINTS = {
     "holidays": ["DE-NW", "GB"],
     "first_weekday": ["Monday", "Sa"],
     "priority": (1, 4),
+    "end_depot": ["none", "depot0"],
+    "skills": ["key", "key|lift"],
+    "driver": list(NAMES),
+    "times": (1, 2),
+    "max_km": (5, 40),
+    "max_stops": (2, 9),
 }
-LATER = ("arrival", "arrive_by", "closes", "end", "ends", "leave_at")
+LATER = ("arrival", "arrive_by", "break_until", "closes", "end", "ends", "leave_at")
 ENDINGS = {"s": ("min", 60), "m": ("km", 1000)}
 
 
@@ -122,6 +127,8 @@ class _Maker:
                 return pick(field.choices)
             case "time":
                 return self.time(field.name)
+            case "moment":
+                return str(self.start + timedelta(hours=self.random.randint(-30, 30)))
             case "date":
                 return str(self.start.date() + timedelta(self.random.randint(0, 90)))
             case "shape":
@@ -169,12 +176,15 @@ def generated_scenario(job, seed, folder):
         for each in job.settings
         if each.required or maker.random.random() < 0.25
     }
+    settings.pop("now", None)  # It needs a plan in use, and has tests of its own.
     roads = grid(5, 4).read(folder) if job.travels and maker.random.random() < 0.8 else None
     if job.name == "shuttle" and "stops" not in tables:  # Only roads can stand in for stops.
         roads = roads or grid(5, 4).read(folder)
     scenario = Scenario(job, tables, travel=roads).with_settings(**settings)
-    for _ in range(12):
-        faults = [fault for fault in planfront.check(scenario) if fault.level != "warning"]
+    for _ in range(25):
+        # Too much work is welcome now and then, where a job can do a part of it.
+        allowed = ("warning", "infeasible") if job.plans_in_part and seed % 4 == 2 else ("warning",)
+        faults = [fault for fault in planfront.check(scenario) if fault.level not in allowed]
         if not faults:
             break
         if faults[0].answers:
@@ -212,10 +222,13 @@ def solved(scenario, seed):
     methods = [each.name for each in scenario.job.methods]
     method = "auto" if seed % 2 == 0 else methods[seed // 2 % len(methods)]
     for each in dict.fromkeys([method, "auto"]):
-        with suppress(planfront.PlanfrontError):
+        try:
             return planfront.solve(
                 scenario, method=each, iterations=30, time_limit_s=3, seed=seed, workers=1
             )
+        except planfront.PlanfrontError as error:
+            if partial := getattr(error, "result", None):
+                return partial
     return None
 
 
@@ -223,7 +236,8 @@ def export_in_every_format(scenario, result, folder):
     """Returns the formats written. Only one that needs what the plan lacks may be refused."""
     written = set()
     for name, form in FORMATS.items():
-        for number in {1, len(result.plans)} if name in ("csv", "pdf") else {1}:
+        numbers = {1, len(result.plans)} if name in ("csv", "pdf") else {1}
+        for number in numbers if result.plans else ["partial"]:
             try:
                 files = planfront.export(
                     scenario, result, plan=number, format=name, out=folder / f"{name}{number}"

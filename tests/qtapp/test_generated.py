@@ -20,7 +20,7 @@ def test_generated_scenarios_are_shown_on_every_tab(job, window, tmp_path):
         planfront.save(scenario, tmp_path / f"{seed}.gpkg", result)
         window.controller.storage.open(tmp_path / f"{seed}.gpkg")
         window.settle()
-        for index in {0, len(result.plans) - 1} if result else ():
+        for index in {0, max(len(result.plans) - 1, 0)} if result else ():
             window.controller.choose_plan(index)
             window.settle()
             tabs = window.workspace.tabs

@@ -15,7 +15,10 @@ def test_the_chart_of_a_fortnight_has_a_colour_for_each_weekday_and_shows_the_hi
     scenario = on_a_line(sites, history=history, periods=14, first_day="2027-03-03")
     out, back = ({"link": "D~a", "to": to} for to in "aD")
     route = [{"depot": "D", "vehicle": "1", "at_s": 31_800}, out, {"site": "a", "at_s": 32_400}]
-    plan, planner = {"periods": [[[*route, back]], *[[]] * 13]}, planner_for(scenario)
+    plan, planner = (
+        {"periods": [[[*route, back]], *[[]] * 13], "unserved": []},
+        planner_for(scenario),
+    )
     overview, sheets = (
         {each.name: each for each in own} for own in (planner.overview(), planner.sheets(plan))
     )

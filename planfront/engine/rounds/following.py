@@ -62,7 +62,7 @@ class Follower(ABC):
             at_s = step["at_s"] if "at_s" in step or timing is None else timing(route, act, place)
             # What a vehicle does between its last past step and its next is not the plan's doing.
             self._stop(route, Event(act, position, place, NOTHING, 0.0, at_s), step, is_first_wait)
-            is_first_wait = is_first_wait and route.is_past
+            is_first_wait &= route.is_past or (act is Act.RELOAD and at_s <= now_s)
         route.is_past = not route.has_future
         if route.kind.end_depot is not None and not route.has_dropped_out:
             way.reach(len(steps), depot_place(route.kind.end_depot))

@@ -29,6 +29,13 @@ class Settings(TypedDict):
     vehicle_size: str
     max_route_s: float | None
     cost: str
+    traffic_factor: float
+    bus_lanes: bool
+    ferries: bool
+    ferry_wait_s: float
+    max_snap_m: float
+    distance_unit: str
+    currency: str | None
 
 
 SETTINGS = (

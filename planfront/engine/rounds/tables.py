@@ -178,7 +178,15 @@ FLEET = fleet_table(
             choices=("anywhere", AT_DEPOT),
         ),
         Field("max_stops", "integer", "Most stops", "On one route.", minimum=0),
-        Field("max_km", "number", "Most kilometres", "On one route.", "km", minimum=0),
+        Field(
+            "max_km",
+            "number",
+            "Range",
+            "The most that it drives on one route.",
+            "km",
+            aliases=("range_km", "max_distance_km"),
+            minimum=0,
+        ),
         Field(
             "fixed_cost",
             "number",

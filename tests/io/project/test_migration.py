@@ -74,6 +74,9 @@ def test_the_last_releases_tables_come_out_as_they_did(written, tmp_path, name):
         for then, now in zip(earlier, written_now, strict=True):
             # A site's hours now include a window that was lost then.
             shared = (then.keys() & now.keys()) - {"hours"}
+            for key in shared & {"at_s", "done_s"}:  # Half a second may be rounded either way.
+                if then[key] != now[key] and abs(float(then[key]) - float(now[key])) == 1:
+                    shared.remove(key)
             if "route" in then:  # A patrol's routes are now always named after their vehicles.
                 then["route"] = then["route"].replace(", route ", ", vehicle ")
             assert {key: now[key] for key in shared} == {key: then[key] for key in shared}

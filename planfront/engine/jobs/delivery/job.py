@@ -53,7 +53,7 @@ DELIVERY = Job(
     title="Deliveries",
     question="Which routes serve all orders cheaply, and get the drivers home in good time?",
     tables=(DEPOT, _ORDERS, FLEET, LOCKS, PROGRESS, RUSH_HOURS, *ROAD_TABLES),
-    settings=(_SECOND_GOAL, *SETTINGS),
+    settings=(*SETTINGS, _SECOND_GOAL),
     objectives=(
         Objective(
             "cost",

@@ -1,5 +1,6 @@
 """A delivery scenario, with the trips between its places."""
 
+from planfront.engine.jobs.delivery.settings import Settings
 from planfront.engine.model.validation import Inputs
 from planfront.engine.network.travel.geography import places_of
 from planfront.engine.network.travel.travel import Places
@@ -10,11 +11,13 @@ from planfront.engine.rounds.roads import RoadVariants
 
 
 class Problem(problem.Problem):
+    settings: Settings
+
     def __init__(self, inputs: Inputs) -> None:
         self.require_size(len(inputs.tables["sites"]))
         fleet = Fleet(inputs)
         super().__init__(inputs, fleet)
-        self.second_goal: str = inputs.settings["second_goal"]
+        self.second_goal = self.settings["second_goal"]
         self.variants = RoadVariants(inputs, fleet)
         # Only where a vehicle cannot turn round does it matter which way it faces at a stop.
         is_passing = not all(kind.profile.turns_round for kind in fleet.kinds)

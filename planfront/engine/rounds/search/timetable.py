@@ -274,7 +274,9 @@ def make_timetable(
     stops = trip.stops
     plain = _timed(trip, windows, vehicle, count, departure)
     is_excused = plain.ends_s <= vehicle.break_until_s or plain.leaves_s >= vehicle.excused_from_s
-    if vehicle.break_s == 0 or is_excused:
+    # A vehicle that may not wait can still be in time by resting.
+    could_rest = plain.missed_s > 0 and vehicle.max_wait_s < np.inf
+    if vehicle.break_s == 0 or (is_excused and not could_rest):
         return plain
     for stop in stops[:count]:
         stop.unrested_s = stop.at_s + stop.service_s

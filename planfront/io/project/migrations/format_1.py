@@ -20,6 +20,7 @@ from planfront.engine.model.scenario import Scenario
 from planfront.engine.network.graph.roads import RoadNetwork, Size, Traveller
 from planfront.io.project.migrations.format_1_addresses.pinning import with_addresses_as_found
 from planfront.io.project.migrations.format_1_patrols import with_patrol_as_assumed
+from planfront.io.project.migrations.format_1_slotting import with_floor_as_assumed
 from planfront.io.project.migrations.format_1_stops import stops_at_own_speeds
 from planfront.io.project.migrations.format_1_texts import with_texts_as_read
 
@@ -78,6 +79,10 @@ _LATER_COLUMNS: Mapping[int, Mapping[str, Collection[str]]] = {
         ),
         "closures": ("from", "until"),
         "locks": ("break_s",),
+        "slotting.orders": ("wave",),
+        "slotting.aisles": ("begins_m", "ends_m", "direction"),
+        "slotting.bins": ("holds", "floor", "node"),
+        "slotting.skus": ("on_hand", "faces"),
     },
 }
 # What was assumed then, where the planner is now asked.
@@ -157,6 +162,8 @@ def _upgraded(scenario: Scenario, rules: int, plans: list[Plan]) -> Scenario:
         if rules <= last_rules:
             scenario = _with_own_columns_set_aside(scenario, columns)
     scenario = with_texts_as_read(_with_sizes_as_assumed(scenario))
+    if scenario.job.name == "slotting":
+        scenario = with_floor_as_assumed(scenario)
     if rules == 1:
         scenario = replace(scenario, proposed=stops_at_own_speeds(scenario))
     planner, faults = inspect(scenario)

@@ -1,5 +1,7 @@
 """Bins from location codes, coordinates and numbers."""
 
+from itertools import product
+
 import geopandas as gpd
 import numpy as np
 import pytest
@@ -35,6 +37,9 @@ def read(name, path, **options):
         ("A1-B1-L1 A12-B20-L3 A3-B17-L2", "AA-?OO-?L"),
         ("R01F01E1 R08F20E3", "AAA?OO?L"),
         ("1011 12203 10072", "AAOOL"),
+        ("G-01-01-1 M-02-03-2 M-01-02-1", "F-AA-OO-L"),
+        ("A-01-1 B-02-2 C-03-1 B-04-1 A-02-3 7.01.A 8.02.B 7.03.A 9.04.C", "A-OO-L|A.OO.L"),
+        ("A-01-1 B-02-2 C-03-1 B-04-1 A-02-3 DOCK-1 DOCK-2 GATE-3 GATE-4", "A-OO-L"),
         ("A B C", ""),
     ],
 )
@@ -57,7 +62,7 @@ def test_a_part_may_be_longer_or_shorter_where_its_ends_show(pattern, code, part
 
 
 def test_codes_give_aisles_facing_bays_and_levels():
-    layout = from_codes(["A10-1-B", "A2-2-A", "A2-13-A", "RETURNS"], Pattern("AA-O-L"), 3, 2)
+    layout = from_codes(["A10-1-B", "A2-2-A", "A2-13-A", "RETURNS"], [Pattern("AA-O-L")], 3, 2)
     assert layout.bins.cells == {
         "id": ["A2-2-A", "A2-13-A", "A10-1-B"],
         "aisle": ["A2", "A2", "A10"],
@@ -70,15 +75,46 @@ def test_codes_give_aisles_facing_bays_and_levels():
 
 
 @pytest.mark.parametrize(
+    ("form", "floor"),
+    [
+        ("WH/Stock/Aisle {0}/Rack {1}/Shelf {2}", ""),
+        ("Ebene {2} Gang {0} Feld {1}", ""),
+        ("Floor 2, Row {0}, Bay {1}, Level {2}", "2"),
+        ("Store/{0}-{1}-{2}", ""),
+    ],
+)
+def test_words_in_a_code_name_its_parts(form, floor):
+    codes = [form.format(*parts) for parts in product("ABC", range(1, 13), (1, 2))]
+    address = Pattern(guessed_pattern(codes)).address(form.format("B", 12, 2))
+    assert address == ("B", "12", "", "2", "", "", floor)
+
+
+def from_locations(codes, pattern, **settings):
+    orders = table("order sku bin", [(at, at, code) for at, code in enumerate(codes.split())])
+    scenario = Scenario(SLOTTING, {"orders": orders})
+    return planner_for(scenario.with_settings(location_pattern=pattern, **settings))
+
+
+def test_floors_and_zones_with_the_same_aisle_numbers_are_kept_apart():
+    zones = from_locations("G-1-1 M-1-1", "Z-A-B")
+    assert zones.warehouse.floor.aisles == ["G-1", "M-1"]
+    assert "put side by side" in zones.faults()[0].cause
+    assert from_locations("G-1-1 M-1-2", "Z-A-B").warehouse.floor.aisles == ["1"]
+    floors = from_locations("G-1-1 M-1-1 G-2-1 M-2-1 B/7", "F-A-B|A/B", stairs_m=20)
+    walks = [2, 2 + 40, 8, 8 + 40, 2 * (6 + 7)]
+    assert floors.evaluate(floors.today()).details["walk_m"] == sum(walks)
+
+
+@pytest.mark.parametrize(
     ("first_bay", "depths"), [("front", "1 3 1"), ("back", "3 1 3"), ("in turn", "1 3 3")]
 )
 def test_the_bays_may_count_from_either_end(first_bay, depths):
-    layout = from_codes(["A-1", "A-3", "B-1"], Pattern("A-B"), 3, 1).turned(first_bay)
+    layout = from_codes(["A-1", "A-3", "B-1"], [Pattern("A-B")], 3, 1).turned(first_bay)
     assert layout.bins.column("depth_m") == depths.split()
 
 
 def test_the_bins_that_no_code_names_can_be_added():
-    layout = from_codes(["A-01-1", "A-02-2", "B-02-1"], Pattern("A-BB-L"), 3, 1, fills_gaps=True)
+    layout = from_codes(["A-01-1", "A-02-2", "B-02-1"], [Pattern("A-BB-L")], 3, 1, fills_gaps=True)
     assert layout.bins.column("id") == ["A-01-1", "A-01-2", "A-02-1", "A-02-2", "B-02-1"]
 
 
@@ -118,7 +154,7 @@ def test_a_layer_of_bins_is_measured_in_metres(crs, tmp_path):
         "bins": read("bins", tmp_path / "racks.gpkg"),
         "orders": table("order sku", [(1, "A")]),
     }
-    floor = planner_for(Scenario(SLOTTING, tables)).warehouse.floor
+    floor = planner_for(Scenario(SLOTTING, tables)).warehouse.floor.rectangle
     assert [*floor.aisle_x_m, floor.length_m] == pytest.approx([0, 3, 6, 13], abs=0.05)
 
 
@@ -167,6 +203,8 @@ def test_the_bins_and_stock_of_a_footwear_maker_as_they_are(data):
     floor = planner.warehouse.floor
     # Its own list of waypoints has 17 aisles.
     assert (len(floor.bins), len(floor.aisles), floor.level.max()) == (2292, 17, 4)
-    assert len(floor.cross_m) == 3
+    assert len(floor.frame.cross_m) == 3
+    lengths = [np.ptp(line.xy[:, 1]) for line in floor.sketch.lines if line.aisle]
+    assert [length < 0.6 * max(lengths) for length in lengths] == [True] * 7 + [False] * 10
     assert planner.evaluate(planner.today()).feasible
     assert "hardly metres" in planner.faults()[0].cause
