@@ -13,7 +13,7 @@ from planfront.engine.checking import planner_for
 from planfront.io.examples import example_scenario
 from scripts.example_data import write_table
 from scripts.make_tutorial_files import FOLDER as TUTORIALS
-from scripts.make_tutorial_files import WORKPLACE, write_workbook
+from scripts.make_tutorial_files import WORKPLACE, is_certain, write_workbook
 
 FOLDER = example_scenario("delivery").parent
 ORDERS = 90
@@ -90,7 +90,7 @@ def write_tutorial(sites: list[dict[str, object]], depot: tuple[str, float, floa
 
 
 if __name__ == "__main__":
-    places = houses()
+    places = [place for place in houses() if is_certain(place[0])]
     warehouse = min(places, key=lambda place: np.linalg.norm(np.subtract(place[1:], WORKPLACE)))
     places.remove(warehouse)
     rows = [(number, *place[1:]) for number, place in enumerate(places)]

@@ -7,12 +7,16 @@ The roads are real. The house numbers, the staff, the buses and the orders are i
 
 import csv
 from collections import Counter
+from functools import cache
 
 import numpy as np
 import osmium
 from openpyxl import Workbook
 
+from planfront.engine.network.addresses.gazetteer import Gazetteer
+from planfront.engine.network.addresses.geocoder import Geocoder
 from planfront.io.examples import RESOURCES, example_scenario
+from planfront.io.read.roads.osm import read_osm
 
 FOLDER = RESOURCES / "tutorials"
 WEST_OF, SOUTH_OF = -71.285, -29.94
@@ -48,6 +52,17 @@ def write_town() -> list[tuple[str, float, float]]:
     return [(f"{street} {number}", *place) for street, number, *place in houses]
 
 
+@cache
+def _geocoder() -> Geocoder:
+    network = read_osm(FOLDER / "town.osm.pbf")
+    return Geocoder(Gazetteer(network.addresses, network))
+
+
+def is_certain(address: str) -> bool:
+    """The town has streets of one name, and a tutorial should not have to ask which is meant."""
+    return _geocoder().find(address).quality == "house"
+
+
 def write_workbook(name: str, rows: list[tuple]) -> None:
     book = Workbook()
     for row in rows:
@@ -66,7 +81,8 @@ def write_shuttle() -> None:
     addresses = []
     for centre in np.resize(centres, STAFF):
         near = np.argsort(np.linalg.norm(lonlat - lonlat[centre], axis=1))[:25]
-        addresses.append(houses[random.choice(near)][0])
+        drawn = (houses[at][0] for at in (random.choice(near), *near))
+        addresses.append(next(filter(is_certain, drawn)))
     # One row gives only a street that is not on the map, so that the tutorial can show the review.
     addresses[16] = "Camino Nuevo"
     staff = [

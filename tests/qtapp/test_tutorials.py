@@ -1,5 +1,6 @@
 """The tutorials, step by step. With PLANFRONT_PICTURES set, this also renews their pictures."""
 
+import html
 import os
 import re
 import subprocess
@@ -24,6 +25,7 @@ from planfront.engine.model.budget import Request
 from planfront.io.examples import MANUAL
 from planfront.qtapp.control import planning
 from planfront.qtapp.map.viewport import to_world
+from planfront.qtapp.state.document import Key
 from tests.support.driving import LEFT, choose, press, type_into
 
 RENEWS_PICTURES = bool(os.environ.get("PLANFRONT_PICTURES"))
@@ -197,3 +199,47 @@ def test_from_an_order_export_to_a_move_list_of_slotting(reader, window, qtbot):
         rf"Moving {len(moved)} SKUs saves .* worth \$", " ".join(pages_of(report)[0].split())
     )
     reader.check_against("tutorial-slotting")
+
+
+def test_from_an_order_sheet_to_the_phones_of_a_delivery(reader, window, qtbot):
+    qtbot.mouseClick(window.start_page.new_buttons["delivery"], LEFT)
+    reader.look()
+    reader.import_file("Roads", "town.osm.pbf")
+    reader.import_file("Sites", "orders.xlsx", "delivery-1-import")
+    reader.import_file("Depots", "warehouse.xlsx")
+    reader.import_file("Fleet", "vans.xlsx")
+    reader.solve("delivery-2-plans", iterations=4000)
+    view = window.workspace.view
+    choose(view.choice, "Loads")
+    reader.look("delivery-3-loads")
+    assert view.loads.rows and all(row.peak <= row.capacity == 150 for row in view.loads.rows)
+    choose(view.choice, "Routes")
+
+    folder = reader.export("Pages for phones")
+    pages = " ".join(page.read_text("utf-8") for page in folder.glob("Van*.html"))
+    morning = window.controller.sheets["visits"].records()
+    assert all(html.escape(row["address"]) in pages for row in morning)
+
+    first = min(window.controller.sheets["routes"].records(), key=lambda row: row["leaves"])[
+        "route"
+    ]
+    commands = view.commands_for(Key("routes", first))
+    next(command for command in commands if "off the road" in command.text).run()
+    view.reports.question.setTextValue("10:00")
+    view.reports.question.accept()
+    reader.look()
+    press(qtbot, window, window.solve_action)
+    reader.look("delivery-4-breakdown")
+    rest = window.controller.sheets["visits"].records()
+    done, still_done = (
+        {
+            (row["route"], row["site"], row["time"])
+            for row in rows
+            if row["site"] and row["time"] < "10:00"
+        }
+        for rows in (morning, rest)
+    )
+    assert done and done == still_done
+    assert all(row["past"] for row in rest if row["route"] == first)
+    assert sum(row["what"] == "site" for row in rest) == 50
+    reader.check_against("tutorial-delivery")

@@ -14,7 +14,7 @@ def decision_on(job: Job, result: Result, plan: Plan, notation: Notation) -> Dec
     objectives = job.as_in(result).objectives
     base = result.today
     against = "today"
-    if base is None and objectives[0].best and plan is not result.adjusted:
+    if base is None and objectives[0].best and result.plans and plan is not result.adjusted:
         best = int(minimised(objectives, result.plans)[:, 0].argmin())
         title = dict(named_choices(job, result, notation)).get(best, objectives[0].best)
         base = result.plans[best]

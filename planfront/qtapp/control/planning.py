@@ -54,9 +54,12 @@ class Planning:
         earlier = document.result.plans if document.result else ()
         if scenario.job.secret_seed and not document.out_of_date:
             earlier = ()  # Solving again asks for other routes. Undo brings these back.
+        # News during the day wants an answer at once. Solving again takes the whole time.
+        replanning = scenario.job.replanning
+        is_news = document.out_of_date and replanning and scenario.given & {*replanning.about_today}
         request = Request(
             method,
-            time_limit_s=time_limit_s,
+            time_limit_s=None if is_news else time_limit_s,
             is_seed_chosen=False,
             start=self._project.plan if self._project.showing == "adjusted" else document.plan,
             earlier=earlier if method == "auto" else (),

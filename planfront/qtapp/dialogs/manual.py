@@ -17,6 +17,7 @@ _FIRST_PAGES = (
         "tutorial-slotting",
         "app",
         *JOBS,
+        "rounds",
         "fronts",
         "handing-over",
     ),

@@ -25,7 +25,7 @@ def choices(result: Result, notation: Notation) -> list[tuple[int, str]]:
         best = min(among, key=lambda plan: _point(plan)[::-1], default=cheapest)
         second = _point(best)[1]
         least_gain = _NOTICED_S if "longest_s" in best["objectives"] else _NOTICED_SHARE * second
-        if second <= least_second - least_gain:
+        if second < least_second - least_gain:
             least_second = second
             price = price or f"{_extra(cheapest, best)} more"
             offers.append((plans.index(best), f"{price}: {_gain(cheapest, best)}"))

@@ -1,10 +1,15 @@
 """Deliveries on the map."""
 
+from planfront.engine.model.scenario import Scenario
 from planfront.qtapp.jobs.rounds.view import RoundsView
-from planfront.qtapp.jobs.view import Shown
+from planfront.qtapp.jobs.view import Axis, Shown
 
 
 class DeliveryView(RoundsView):
+    def axes(self, scenario: Scenario) -> list[Axis]:
+        cost, second = super().axes(scenario)
+        return [second, cost]
+
     def show_centre(self, shown: Shown) -> None:
         """A new solve shows its cheapest plan first, and a re-plan the one that changes least."""
         document = self.controller.document
