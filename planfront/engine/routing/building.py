@@ -120,6 +120,7 @@ class _Work:
             "seeds": (0, len(visits)),
             "is_timed": bool(self._has_terminals or has_limits or is_scheduled),
             "is_scheduled": is_scheduled,
+            "has_paid_time": bool(vehicles.cost_per_s.any()),
             "has_halts": has_halts,
             "has_rare_contents": bool(has_sizes or len(may_serve) > 1),
             "has_prizes": bool(nodes.may_skip.any() or nodes.prize.any()),

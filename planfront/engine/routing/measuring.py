@@ -4,9 +4,10 @@
 whole score, and the plan's. Both trust the fresh heads and tails, which `measure_afresh` drops.
 """
 
-from planfront.engine.model.arrays import Records
+from planfront.engine.model.arrays import Records, Singles
 from planfront.engine.routing.halts import count_halts, leg_by
-from planfront.engine.routing.model import WHOLE_ROUTE, RoutingData
+from planfront.engine.routing.journal import note_other_change
+from planfront.engine.routing.model import NO_LIMIT, WHOLE_ROUTE, RoutingData
 from planfront.engine.routing.pools import reset_pools, set_busy
 from planfront.engine.routing.rules import trip_time
 from planfront.engine.routing.rules.combining import Segment
@@ -21,12 +22,18 @@ from planfront.engine.routing.rules.listing import (
 from planfront.engine.routing.scatter import find_centre
 from planfront.engine.routing.score import score_of, sum_up
 from planfront.engine.routing.slots import unlink
-from planfront.engine.routing.solution import Routes, is_followed, is_ordered, touch, touched_routes
+from planfront.engine.routing.solution import (
+    Routes,
+    is_followed,
+    is_ordered,
+    outdate_around,
+    touch,
+    touched_routes,
+)
 from planfront.engine.routing.stretches import (
     drive_s,
     followed_outcome,
     leg_gap,
-    outdate_around,
     outdate_route,
     renew_heads,
 )
@@ -117,6 +124,7 @@ def measure_trips(data: RoutingData, routes: Routes, route: int) -> None:
     slots = routes.slots
     vehicle = data.vehicles[route]
     depot = data.first_depot + route
+    note_other_change(routes.journal)
     if data.has_terminals:
         _assign_trips(data, routes, depot)
     if data.has_halts:
@@ -168,10 +176,72 @@ def measure_trips(data: RoutingData, routes: Routes, route: int) -> None:
     totals.distance = distance
     totals.seconds = seconds
     totals.visits = visits
+    totals.visits_cost = cost
     cost += vehicle.fixed_cost + running_cost(vehicle, distance, seconds)
     score.cost = cost if visits else 0.0
     if data.has_rare_contents:
         _measure_rare_contents(data, routes, route)
+
+
+@inner_kernel
+def can_subtract(data: RoutingData) -> bool:
+    """Whether a visit can be taken out of a route's totals, with no walk along it."""
+    return not (data.has_terminals or data.has_halts or trip_rules.needs_order(data))
+
+
+@inner_kernel
+def _saved(matrix: Singles, vehicle: Records, origin: int, pose: int, target: int) -> float:
+    legs = matrix[vehicle.profile]
+    return float(legs[origin, pose]) + legs[pose, target] - legs[origin, target]
+
+
+@inner_kernel
+def subtract_visit(data: RoutingData, routes: Routes, visit: int) -> None:
+    """Take a visit that is about to be removed out of its route's totals and its trip."""
+    slots = routes.slots
+    slot = slots[visit]
+    node = data.nodes[visit]
+    vehicle = data.vehicles[slot.route]
+    totals = routes.totals[slot.route]
+    trip = routes.trips[slot.trip]
+    origin = slots[slot.previous].pose
+    target = slots[slot.next].pose
+    totals.visits -= 1
+    totals.visits_cost -= visit_cost(node, slot.route)
+    totals.distance -= _saved(data.distance, vehicle, origin, slot.pose, target)
+    contents = content_rules.of_node(data, visit, slot.window, vehicle)
+    content_rules.store(trip, content_rules.without(content_rules.stored(trip), 0.0, contents))
+    if vehicle.cost_per_s or data.max_trip_s < NO_LIMIT:
+        seconds = data.seconds[vehicle.profile]
+        saved_s = seconds[origin, slot.pose] * node.travel_factor
+        onward_s = float(seconds[slot.pose, target]) - seconds[origin, target]
+        saved_s += onward_s * data.nodes[slot.next].travel_factor
+        totals.seconds -= saved_s + node.service_s
+        order = trip_rules.of_node(data, visit, slot.window, vehicle)
+        trip_rules.store(trip, trip_rules.without(trip_rules.stored(trip), saved_s, order))
+    if data.has_rare_contents:
+        saved_m = _saved(data.metres, vehicle, origin, slot.pose, target)
+        rare = rare_rules.of_node(data, visit, slot.window, vehicle)
+        rare_rules.store(trip, rare_rules.without(rare_rules.stored(trip), saved_m, rare))
+
+
+@inner_kernel
+def score_from_totals(data: RoutingData, routes: Routes, route: int) -> None:
+    """Do what `measure_trips` does, for a route whose removed visits have been subtracted."""
+    vehicle = data.vehicles[route]
+    totals = routes.totals[route]
+    depot = data.first_depot + route
+    trip = routes.trips[depot]
+    score = score_of(routes.scores, route)
+    set_busy(data, routes.pools, depot, totals.visits > 0)
+    cost = vehicle.fixed_cost + running_cost(vehicle, totals.distance, totals.seconds)
+    score.cost = cost + totals.visits_cost if totals.visits else 0.0
+    for rule in range(RULE_COUNT):
+        score.breaches[rule] = 0.0
+    content_rules.add_breaches(data, vehicle, content_rules.stored(trip), score.breaches)
+    trip_rules.add_breaches(data, vehicle, trip_rules.stored(trip), score.breaches)
+    if data.has_rare_contents:
+        rare_rules.add_breaches(data, vehicle, rare_rules.stored(trip), score.breaches)
 
 
 @called_kernel

@@ -220,6 +220,8 @@ class RoutingData(NamedTuple):
     """Whether any window or duration is limited. If none is, the clock is not followed."""
     is_scheduled: bool
     """Whether the clock also has halts, times at which loads are ready, or paid waiting."""
+    has_paid_time: bool
+    """Whether any vehicle has a cost for its seconds."""
     has_halts: bool
     has_rare_contents: bool
     """Whether any visit needs skills, or any vehicle has a limit on its visits or its metres."""

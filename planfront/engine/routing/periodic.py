@@ -16,6 +16,7 @@ _STACKED = ("windows", "cargo", "holds", "may_serve")
 _FLAGS = (
     "is_timed",
     "is_scheduled",
+    "has_paid_time",
     "has_halts",
     "has_rare_contents",
     "has_prizes",

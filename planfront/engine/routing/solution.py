@@ -5,6 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from planfront.engine.model.arrays import Flags, Floats, Ints, Records, new_records, record_type
+from planfront.engine.routing.journal import (
+    Journal,
+    clear_journal,
+    is_complete,
+    new_journal,
+    noted_slots,
+)
 from planfront.engine.routing.model import RoutingData
 from planfront.engine.routing.pools import Pools, new_pools, set_busy
 from planfront.engine.routing.rules.listing import (
@@ -25,8 +32,15 @@ _TRIP = record_type(
     **content_rules.FIELDS, **trip_rules.FIELDS, **rare_rules.FIELDS, visits="i4", farthest="u4"
 )
 # A route's `centre` is its most central visit, where scatter has a cost.
+# Its `visits_cost` has the prizes and the costs of change.
 _ROUTE = record_type(
-    distance="f8", seconds="f8", visits="i4", reloads="i4", breaks="i4", centre="i4"
+    distance="f8",
+    seconds="f8",
+    visits_cost="f8",
+    visits="i4",
+    reloads="i4",
+    breaks="i4",
+    centre="i4",
 )
 _LANE = record_type(**followed_rules.FIELDS)
 _STRETCH = record_type(**trip_rules.FIELDS, **route_rules.FIELDS, is_fresh="?")
@@ -55,6 +69,7 @@ class Routes(NamedTuple):
     touched: Ints
     """The routes that the present move has changed. The last entry counts them."""
     is_touched: Flags
+    journal: Journal
     prices: Floats
     """Each rule's price for a unit of breach. The price of a plan adds those to its cost."""
 
@@ -86,6 +101,7 @@ def new_routes(data: RoutingData, prices: Floats) -> Routes:
         pools=new_pools(data),
         touched=np.zeros(vehicles + 1, np.int32),
         is_touched=np.zeros(vehicles, np.bool_),
+        journal=new_journal(nodes),
         prices=prices,
     )
 
@@ -130,6 +146,7 @@ def untouch_all(routes: Routes) -> None:
     for route in touched_routes(routes):
         routes.is_touched[route] = False
     routes.touched[-1] = 0
+    clear_journal(routes.journal)
 
 
 @inner_kernel
@@ -172,8 +189,44 @@ def _clear_route(data: RoutingData, routes: Routes, route: int) -> None:
         slot = routes.slots[slot].next
 
 
+@inner_kernel
+def outdate_around(data: RoutingData, routes: Routes, slot: int) -> None:
+    """Note that a slot on a route is new, has changed, or is about to leave."""
+    routes.heads[slot].is_fresh = routes.tails[slot].is_fresh = False
+    later = routes.slots[slot].next
+    while later < data.first_depot and routes.heads[later].is_fresh:
+        routes.heads[later].is_fresh = False
+        later = routes.slots[later].next
+    earlier = routes.slots[slot].previous
+    while earlier < data.first_depot and routes.tails[earlier].is_fresh:
+        routes.tails[earlier].is_fresh = False
+        earlier = routes.slots[earlier].previous
+
+
+@inner_kernel
+def _undo_by_journal(data: RoutingData, routes: Routes, kept: Kept) -> None:
+    """Undo a move that was given up before any route was measured, with no walk along a route."""
+    journal = routes.journal
+    for slot in noted_slots(journal):
+        routes.slots[slot] = journal.before[slot]
+    for slot in noted_slots(journal) if is_ordered(data) else journal.slots[:0]:
+        if slot < data.visits and routes.slots[slot].route != UNSERVED:
+            outdate_around(data, routes, slot)
+    for route in touched_routes(routes):
+        depot = data.first_depot + route
+        leaf = len(routes.totals) + route
+        routes.totals[route] = kept.totals[route]
+        routes.scores[leaf] = kept.scores[leaf]
+        routes.trips[depot] = kept.trips[depot]
+        set_busy(data, routes.pools, depot, routes.slots[depot].next != depot)
+    untouch_all(routes)
+
+
 @called_kernel
 def undo_move(data: RoutingData, routes: Routes, kept: Kept) -> None:
+    if is_complete(routes.journal):
+        _undo_by_journal(data, routes, kept)
+        return
     # Nodes that the move added to the plan must be marked as unserved again.
     if data.has_terminals or data.has_pattern_choice or data.has_prizes or data.job_slots:
         for route in touched_routes(routes):

@@ -11,7 +11,7 @@ from planfront.engine.model.arrays import Records
 from planfront.engine.routing.model import RoutingData
 from planfront.engine.routing.rules.following import NO_VISIT, Gap
 from planfront.engine.routing.rules.listing import followed_rules, route_rules, trip_rules
-from planfront.engine.routing.solution import Routes, is_followed, is_ordered
+from planfront.engine.routing.solution import Routes, is_followed, is_ordered, outdate_around
 from planfront.engine.search.kernels import called_kernel, inner_kernel, signed
 
 
@@ -20,20 +20,6 @@ def drive_s(data: RoutingData, slots: Records, vehicle: Records, origin: int, ta
     """Give the time of the drive between two slots."""
     seconds = data.seconds[vehicle.profile, slots[origin].pose, slots[target].pose]
     return seconds * data.nodes[target].travel_factor
-
-
-@inner_kernel
-def outdate_around(data: RoutingData, routes: Routes, slot: int) -> None:
-    """Note that a slot on a route is new, has changed, or is about to leave."""
-    routes.heads[slot].is_fresh = routes.tails[slot].is_fresh = False
-    later = routes.slots[slot].next
-    while later < data.first_depot and routes.heads[later].is_fresh:
-        routes.heads[later].is_fresh = False
-        later = routes.slots[later].next
-    earlier = routes.slots[slot].previous
-    while earlier < data.first_depot and routes.tails[earlier].is_fresh:
-        routes.tails[earlier].is_fresh = False
-        earlier = routes.slots[earlier].previous
 
 
 @called_kernel

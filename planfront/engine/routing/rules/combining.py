@@ -53,6 +53,9 @@ def _both(one: Any, other: Any) -> Any:
     def joined(first: Segment, drive_s: float, second: Segment) -> Segment:
         return one.joined(first[0], drive_s, second[0]), other.joined(first[1], drive_s, second[1])
 
+    def without(whole: Segment, drive_s: float, part: Segment) -> Segment:
+        return one.without(whole[0], drive_s, part[0]), other.without(whole[1], drive_s, part[1])
+
     def stored(record: Records) -> Segment:
         return one.stored(record), other.stored(record)
 
@@ -73,5 +76,5 @@ def _both(one: Any, other: Any) -> Any:
         one.add_breaches(data, vehicle, whole[0], sums)
         other.add_breaches(data, vehicle, whole[1], sums)
 
-    functions = of_node, joined, stored, store, needs_order, added_penalty, add_breaches
+    functions = of_node, joined, without, stored, store, needs_order, added_penalty, add_breaches
     return namespace({"FIELDS": one.FIELDS | other.FIELDS}, *functions)

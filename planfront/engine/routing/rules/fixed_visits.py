@@ -24,6 +24,11 @@ def joined(first: float, drive_m: float, second: float) -> float:
 
 
 @inner_kernel
+def without(whole: float, drive_m: float, part: float) -> float:
+    return whole - part
+
+
+@inner_kernel
 def breach(data: RoutingData, vehicle: Records, misplaced: float) -> float:
     return misplaced
 

@@ -33,6 +33,11 @@ def joined(first: Segment, drive_m: float, second: Segment) -> Segment:
 
 
 @inner_kernel
+def without(whole: Segment, drive_m: float, part: Segment) -> Segment:
+    return Segment(whole.visit_count - part.visit_count, whole.metres - drive_m)
+
+
+@inner_kernel
 def breach(data: RoutingData, vehicle: Records, route: Segment) -> float:
     if route.visit_count == 0:
         return 0.0

@@ -51,6 +51,13 @@ def joined(first: Segment, drive_s: float, second: Segment) -> Segment:
 
 
 @inner_kernel
+def without(whole: Segment, drive_s: float, part: Segment) -> Segment:
+    """This holds only where the order does not matter."""
+    total_s = whole.total_s - drive_s - part.total_s
+    return Segment(total_s, whole.aboard_s, whole.alights_s, whole.ride_s)
+
+
+@inner_kernel
 def trip_s(data: RoutingData, trip: Segment) -> float:
     """Give the time that counts. A leg with no way always counts, even if nobody rides on it."""
     return trip.ride_s if data.trip_time == RIDES and trip.total_s < NO_LIMIT else trip.total_s

@@ -4,9 +4,10 @@ A move has four steps:
 
 1. `disturb` removes some visits near a random one, the seed. Now and then it first rejoins routes
    or changes the fleet. Each route that it changes is marked as touched.
-2. `recreate` puts the visits back, each where it adds least to the price.
+2. `reinsert` puts the visits back, each where it adds least to the price. The loss that annealing
+   will tolerate is drawn first, and most moves are given up here because they pass it.
 3. `settle` measures the touched routes, and gives them better halts, poses and vehicles.
-4. `accepts` compares the plan's price with the one before. The touched routes are then copied to
+4. `accepts_within` compares the plan's price with the one before. The touched routes are then copied to
    `kept`, or back from there.
 
 A job with moves of its own calls the same steps from a loop of its own.
@@ -18,9 +19,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planfront.engine.model.arrays import Flags, Floats, Ints, Records
-from planfront.engine.routing.measuring import measure, measure_all, measure_touched
+from planfront.engine.routing.journal import is_as_before
+from planfront.engine.routing.measuring import (
+    can_subtract,
+    measure,
+    measure_all,
+    measure_touched,
+    measure_trips,
+    score_from_totals,
+)
 from planfront.engine.routing.model import NO_VEHICLE, RoutingData
-from planfront.engine.routing.score import WHOLE_PLAN
+from planfront.engine.routing.score import WHOLE_PLAN, score_of
 from planfront.engine.routing.search.halting import choose_halts
 from planfront.engine.routing.search.judging import (
     PRESENT,
@@ -28,14 +37,15 @@ from planfront.engine.routing.search.judging import (
     PROPOSED,
     Judge,
     accept_anything,
-    accepts,
+    accepts_within,
     adapt_prices,
     new_judge,
+    rise_in_price,
     scale_penalties,
 )
 from planfront.engine.routing.search.poses import choose_poses
 from planfront.engine.routing.search.reconnect import reconnect
-from planfront.engine.routing.search.recreate import recreate
+from planfront.engine.routing.search.recreate import reinsert
 from planfront.engine.routing.search.ruin import free_patterns, list_left_out, ruin
 from planfront.engine.routing.search.scratch import Scratch, new_scratch
 from planfront.engine.routing.search.vehicles import change_fleet, parked_vehicle, take_best_vehicle
@@ -49,9 +59,18 @@ from planfront.engine.routing.solution import (
     touched_routes,
     undo_move,
 )
-from planfront.engine.search.annealing import cooled
+from planfront.engine.search.annealing import cooled, tolerated_loss
 from planfront.engine.search.archive import KernelArchive
-from planfront.engine.search.kernels import Rng, below, called_kernel, inner_kernel, kernel, uniform
+from planfront.engine.search.kernels import (
+    Rng,
+    below,
+    called_kernel,
+    inner_kernel,
+    kernel,
+    one_in,
+    signed,
+    uniform,
+)
 
 STRICT = 1e6
 """The penalties are so many times higher for the first routes, which keep the rules if they can."""
@@ -65,6 +84,9 @@ _CHANGE_PATTERNS = 0.5
 # The share of the moves at a visit that is left out, in which a vehicle is offered for it.
 _OFFER = 0.2
 _DRAWS_FOR_A_SEED = 100
+_MOVES_IN_A_PLACE = 8
+_NEAR_SEEDS = 12
+_SEEN_THROUGH = 5
 
 
 class Cooling(NamedTuple):
@@ -198,6 +220,30 @@ def settle(data: RoutingData, routes: Routes, scratch: Scratch) -> None:
                 take_best_vehicle(data, routes, route, scratch.rng)
 
 
+@inner_kernel
+def _next_seed(data: RoutingData, slots: Records, rng: Rng, last: int) -> int:
+    """Mostly stay near the last move, whose legs are in the cache and whose stretches are fresh."""
+    if last != UNSERVED and not one_in(rng, _MOVES_IN_A_PLACE):
+        seed = signed(data.near[last, below(rng, min(data.near.shape[1], _NEAR_SEEDS))])
+        if slots[seed].route != UNSERVED:
+            return seed
+    return draw_seed(data, slots, rng)
+
+
+@called_kernel
+def score_ruins(data: RoutingData, routes: Routes, kept: Kept) -> float:
+    """Make the touched routes ready for insertions, and return the most that they have saved."""
+    saved = 0.0
+    for route in touched_routes(routes):
+        if can_subtract(data):
+            score_from_totals(data, routes, route)
+        else:
+            measure_trips(data, routes, route)
+        before = score_of(kept.scores, route)
+        saved -= rise_in_price(before, score_of(routes.scores, route), routes.prices)
+    return saved
+
+
 @kernel
 def _measure(data: RoutingData, routes: Routes) -> None:
     measure_all(data, routes)
@@ -216,26 +262,35 @@ def _anneal(
 ) -> None:
     """Make the moves. The first only inserts the `missing` visits that `scratch.removed` lists."""
     mean = _MEAN_REMOVED_IF_TIMED if data.is_timed else _MEAN_REMOVED
+    rng = scratch.rng
     measure_all(data, routes)
     accept_anything(judge)
+    can_settle = data.has_fleet_choice or data.has_poses or data.has_halts
+    seed = UNSERVED
     for move in range(cooling.moves + 1):
+        temperature = cooled(cooling.hot, cooling.cold, move / (cooling.moves + 1))
+        most_loss = tolerated_loss(temperature, rng)
         if move == 0:
             scale_penalties(routes.prices, STRICT)
-            is_whole = recreate(data, routes, scratch, missing, NO_VEHICLE)
+            is_whole = reinsert(data, routes, scratch, missing, NO_VEHICLE, np.inf)
             scale_penalties(routes.prices, 1 / STRICT)
             # These routes are not settled, which might hand one to a vehicle that is too small.
             measure_touched(data, routes)
             if not is_whole:  # No vehicle is left for a visit, so there is no plan to note.
                 return
         else:
-            seed = draw_seed(data, routes.slots, scratch.rng)
+            seed = _next_seed(data, routes.slots, rng, seed)
             count, offered = disturb(data, routes, scratch, seed, mean)
-            is_whole = recreate(data, routes, scratch, count, offered)
-            settle(data, routes, scratch)
-
+            room = most_loss + score_ruins(data, routes, kept)
+            # What settling will save is not known, so some moves are seen through at any price.
+            if can_settle and one_in(rng, _SEEN_THROUGH):
+                room = np.inf
+            is_whole = reinsert(data, routes, scratch, count, offered, room)
+            is_whole = is_whole and not is_as_before(routes.journal, routes.slots)
+            if is_whole:
+                settle(data, routes, scratch)
         judge.scores[PROPOSED] = routes.scores[WHOLE_PLAN]
-        temperature = cooled(cooling.hot, cooling.cold, move / (cooling.moves + 1))
-        if is_whole and accepts(judge, routes.slots, routes.prices, temperature, scratch.rng):
+        if is_whole and accepts_within(judge, routes.slots, routes.prices, most_loss):
             keep_move(data, routes, kept)
         else:
             undo_move(data, routes, kept)

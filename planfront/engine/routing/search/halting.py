@@ -110,10 +110,15 @@ def best_halts(
         or routes.totals[slot.route].reloads < vehicle.reloads
         or (vehicle.break_s > 0 and routes.totals[slot.route].breaks == 0)
     )
-    sets = len(HALT_SETS) if has_choice else 1
-    for choice in range(sets * sets):
+    possible = (ANY_BREAK if vehicle.break_s > 0 else NO_HALT) | (
+        RELOAD if vehicle.reloads else NO_HALT
+    )
+    sets = len(HALT_SETS)
+    for choice in range(sets * sets if has_choice else 1):
         halts_in = HALT_SETS[choice // sets]
         halts_out = HALT_SETS[choice % sets]
+        if (halts_in | halts_out) & ~possible:
+            continue
         gap = Gap(plain.before, halts_in, visit, plain.pose, plain.window, halts_out)
         price = 0.0
         if has_choice:
@@ -125,9 +130,12 @@ def best_halts(
             price += rare_penalty(data, routes, gap)
         # The followed rules can at best come to cost nothing.
         if price - was < min(to_beat, best[0]):
-            price += followed_price(data, routes, gap) - was
-            if price < best[0] - _LEAST_GAIN:
-                best = price, halts_in, halts_out
+            followed = followed_price(data, routes, gap)
+            if price + followed - was < best[0] - _LEAST_GAIN:
+                best = price + followed - was, halts_in, halts_out
+            # A further halt only adds to a route that has nothing to mend.
+            if followed == 0 and slot.halts == NO_HALT and choice == 0:
+                break
     return best
 
 

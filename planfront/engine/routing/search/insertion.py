@@ -11,12 +11,15 @@ import numpy as np
 
 from planfront.engine.model.arrays import Records
 from planfront.engine.routing.halts import NO_HALT, RELOAD
-from planfront.engine.routing.measuring import running_cost, visit_cost
-from planfront.engine.routing.model import RoutingData
+from planfront.engine.routing.journal import note_other_change, note_slot
+from planfront.engine.routing.measuring import can_subtract, running_cost, visit_cost
+from planfront.engine.routing.model import NO_LIMIT, RoutingData
 from planfront.engine.routing.pools import set_busy
 from planfront.engine.routing.rules.combining import Segment
 from planfront.engine.routing.rules.following import Gap
 from planfront.engine.routing.rules.listing import (
+    LATENESS,
+    OFF_SCHEDULE,
     content_rules,
     rare_rules,
     route_rules,
@@ -29,21 +32,20 @@ from planfront.engine.routing.search.halting import (
     rare_penalty,
     set_halts,
 )
-from planfront.engine.routing.search.positions import list_offered, list_positions
 from planfront.engine.routing.search.scratch import Scratch
 from planfront.engine.routing.slots import is_parked, link_after
-from planfront.engine.routing.solution import Routes, is_followed, touch
+from planfront.engine.routing.solution import Routes, is_followed, is_ordered, outdate_around, touch
 from planfront.engine.routing.stretches import (
-    outdate_around,
     renew_around,
     renew_seldom,
 )
-from planfront.engine.search.kernels import called_kernel, inner_kernel, signed, uniform, unsigned
+from planfront.engine.search.kernels import below, called_kernel, inner_kernel, signed, unsigned
 
 NOWHERE = -1
 NO_TERMINAL = -1
-# The chance that a position is passed over, which varies the greedy choice.
-_BLINK = 0.01
+# One position in so many is passed over, which varies the greedy choice.
+_BLINK = 100
+_ROUNDING_S = 0.01
 
 
 class Insertion(NamedTuple):
@@ -146,9 +148,18 @@ def _trip_without_and_with(
 
 @inner_kernel
 def _quick_price(
-    data: RoutingData, routes: Routes, visit: int, before: int, pose: int, offered: int
+    data: RoutingData,
+    routes: Routes,
+    visit: int,
+    before: int,
+    pose: int,
+    offered: int,
+    bound: float,
 ) -> float:
-    """Price the distance and the rules of contents, which need no heads or tails."""
+    """Price the distance and the rules of contents, which need no heads or tails.
+
+    It is right only if it is below `bound`.
+    """
     slots = routes.slots
     node = data.nodes[visit]
     route = unsigned(slots[before].route)
@@ -160,6 +171,9 @@ def _quick_price(
     fuller = content_rules.joined(contents, 0.0, added)
     price = content_rules.added_penalty(data, vehicle, routes.prices, contents, fuller)
 
+    price += visit_cost(node, route)
+    if price >= bound:
+        return np.inf
     distance = data.distance[vehicle.profile]
     origin = slots[before].pose
     target = slots[after].pose
@@ -167,7 +181,36 @@ def _quick_price(
     cost = running_cost(vehicle, further - distance[origin, target], 0.0)
     if is_parked(slots, before):
         cost = 0.0 if route == offered else cost + vehicle.fixed_cost
-    return price + cost + visit_cost(node, route)
+    return price + cost
+
+
+@inner_kernel
+def _least_lateness_s(data: RoutingData, slots: Records, gap: Gap) -> float:
+    """Give the lateness that a visit's window and those on either side of it cause by themselves."""
+    slot = slots[gap.before]
+    after = slots[slot.next]
+    seconds = data.seconds[data.vehicles[slot.route].profile]
+    node = data.nodes[gap.visit]
+    arrives_s = data.windows[slot.window, 0] + data.nodes[gap.before].service_s
+    arrives_s += seconds[slot.pose, unsigned(gap.pose)] * node.travel_factor
+    late_s = max(0.0, arrives_s - data.windows[gap.window, 1])
+    onward_s = max(arrives_s - late_s, data.windows[gap.window, 0]) + node.service_s
+    onward_s += seconds[unsigned(gap.pose), after.pose] * data.nodes[slot.next].travel_factor
+    return late_s + max(0.0, onward_s - data.windows[after.window, 1])
+
+
+@inner_kernel
+def _detour_by_reload(data: RoutingData, slots: Records, before: int, pose: int) -> float:
+    """Give how much less than its plain detour a visit may cost on a leg with a reload."""
+    slot = slots[before]
+    vehicle = data.vehicles[slot.route]
+    distance = data.distance[vehicle.profile]
+    depot = vehicle.reload_pose
+    target = slots[slot.next].pose
+    last = distance[slot.pose, pose] + distance[pose, depot] - distance[slot.pose, depot]
+    first = distance[depot, pose] + distance[pose, target] - distance[depot, target]
+    plain = distance[slot.pose, pose] + distance[pose, target] - distance[slot.pose, target]
+    return running_cost(vehicle, plain - min(last, first), 0.0)
 
 
 @inner_kernel
@@ -200,51 +243,65 @@ def _rest_of_price(
 
 
 @called_kernel
-def best_in_a_trip(
+def best_of_positions(
     data: RoutingData,
     routes: Routes,
     scratch: Scratch,
     visit: int,
+    count: int,
     offered: int,
-    to_beat: float,
-    is_thorough: bool,
+    best: Insertion,
 ) -> Insertion:
-    """Find the best place for a visit on a trip that exists, or without terminals on any vehicle.
+    """Improve on `best` with the first `count` of `scratch.positions`.
 
     The parked vehicle `offered` is priced without its fixed cost and its distance.
     """
     node = data.nodes[visit]
+    slots = routes.slots
     positions = scratch.positions
     quick_prices = scratch.quick_prices
-    count = list_positions(data, routes, visit, positions, scratch.rng, is_thorough)
-    if not data.has_terminals:
-        count = list_offered(data, routes, node.first_terminal, offered, positions, count)
-    best = nowhere(to_beat)
+    has_more = is_ordered(data) or data.has_rare_contents or data.has_terminals or data.per_scatter
+    has_more = has_more or data.max_trip_s < NO_LIMIT or data.has_paid_time
+    per_late_s = routes.prices[OFF_SCHEDULE if data.is_scheduled else LATENESS]
+    # With no other place, a visit must not pass over its last.
+    skipped = below(scratch.rng, _BLINK) if count > 2 else NOWHERE
     for pose in range(node.first_pose, node.first_pose + node.pose_count):
-        # The search spends most of its time in this loop, which is quick as it decides nothing.
+        # The search spends most of its time in this loop.
+        bound = best.added_price
         least = np.inf
         likeliest = 0
         for number in range(count):
-            price = _quick_price(data, routes, visit, positions[number], pose, offered)
+            price = _quick_price(data, routes, visit, positions[number], pose, offered, bound)
             quick_prices[number] = price
-            likeliest = number if price < least else likeliest
-            least = min(least, price)
+            if price < least and number != skipped:
+                least = price
+                likeliest = number
+                bound = bound if has_more else min(bound, price)
+        if not has_more:
+            if least < best.added_price:
+                before = signed(positions[likeliest])
+                window = signed(node.first_window)
+                best = Insertion(least, before, pose, window, NO_TERMINAL, NO_HALT, NO_HALT)
+            continue
+        if 0 <= skipped < count:
+            quick_prices[skipped] = np.inf
         # The rest of a price is seldom negative, so the likeliest position rules most others out.
         positions[0], positions[likeliest] = positions[likeliest], positions[0]
         quick_prices[0], quick_prices[likeliest] = quick_prices[likeliest], quick_prices[0]
-
         for number in range(count):
-            # A visit on a leg with a reload need not lie between that leg's two ends.
-            has_reload = data.has_halts and routes.slots[positions[number]].halts & RELOAD
-            if quick_prices[number] >= best.added_price and not has_reload:
-                continue
-            if uniform(scratch.rng) < _BLINK and (best.before != NOWHERE or number + 1 < count):
-                continue
             before = signed(positions[number])
+            least = quick_prices[number]
+            if data.has_halts and slots[before].halts & RELOAD:
+                least -= _detour_by_reload(data, slots, before, pose)
+            if least >= best.added_price:
+                continue
             for window in range(node.first_window, node.first_window + node.window_count):
+                gap = Gap(before, NO_HALT, visit, pose, window, NO_HALT)
+                late_s = _least_lateness_s(data, slots, gap) if data.is_timed else 0.0
+                if least + per_late_s * (max(0.0, late_s - _ROUNDING_S)) >= best.added_price:
+                    continue
                 price = _rest_of_price(data, routes, visit, before, pose, window)
                 price += quick_prices[number]
-                gap = Gap(before, NO_HALT, visit, pose, window, NO_HALT)
                 further = 0.0, NO_HALT, NO_HALT
                 if is_followed(data):
                     further = best_halts(data, routes, gap, best.added_price - price)
@@ -312,6 +369,11 @@ def insert(data: RoutingData, routes: Routes, visit: int, place: Insertion) -> N
     if slots[after if leads else before].trip != terminal:
         trip.farthest = visit
 
+    if can_subtract(data):
+        for changed in (before, visit, after):
+            note_slot(routes.journal, slots, changed)
+    else:
+        note_other_change(routes.journal)
     link_after(slots, before, visit)
     slots[visit].trip = terminal
     slots[visit].pose = place.pose
@@ -320,6 +382,7 @@ def insert(data: RoutingData, routes: Routes, visit: int, place: Insertion) -> N
     if data.has_halts:
         set_halts(data, routes, before, place.halts_in)
         set_halts(data, routes, visit, place.halts_out)
-    outdate_around(data, routes, visit)
+    if is_ordered(data):
+        outdate_around(data, routes, visit)
     touch(routes, route)
     set_busy(data, routes.pools, data.first_depot + route, True)

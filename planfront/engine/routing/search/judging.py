@@ -84,21 +84,30 @@ def _note_if_good(judge: Judge, slots: Records, prices: Floats) -> None:
         copy_slots(slots, judge.archive.plans[row])
 
 
-@called_kernel
+@inner_kernel
 def accepts(judge: Judge, slots: Records, prices: Floats, temperature: float, rng: Rng) -> bool:
+    return accepts_within(judge, slots, prices, tolerated_loss(temperature, rng))
+
+
+@inner_kernel
+def rise_in_price(before: Records, after: Records, prices: Floats) -> float:
+    """Subtract rule by rule, since the price of a hard one would drown the cost."""
+    rise = after.cost - before.cost
+    for rule in range(RULE_COUNT):
+        rise += prices[rule] * (after.breaches[rule] - before.breaches[rule])
+    return rise
+
+
+@called_kernel
+def accepts_within(judge: Judge, slots: Records, prices: Floats, most_loss: float) -> bool:
     """Decide on the proposed plan, which these slots hold. Only its price counts.
 
     If it is accepted, its score becomes the present one. Either way, it is noted if it is good.
     """
     _note_if_good(judge, slots, prices)
-    present = judge.scores[PRESENT]
-    proposed = judge.scores[PROPOSED]
-    loss = proposed.cost - present.cost
-    for rule in range(RULE_COUNT):
-        loss += prices[rule] * (proposed.breaches[rule] - present.breaches[rule])
-    if loss >= tolerated_loss(temperature, rng):
+    if rise_in_price(judge.scores[PRESENT], judge.scores[PROPOSED], prices) >= most_loss:
         return False
-    judge.scores[PRESENT] = proposed
+    judge.scores[PRESENT] = judge.scores[PROPOSED]
     return True
 
 

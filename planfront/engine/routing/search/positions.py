@@ -9,7 +9,7 @@ from planfront.engine.routing.halts import RELOAD
 from planfront.engine.routing.model import NO_VEHICLE, RoutingData
 from planfront.engine.routing.pools import NONE_IDLE, idle_node
 from planfront.engine.routing.slots import UNSERVED, is_parked
-from planfront.engine.routing.solution import Routes, before_trip, end_of_trip
+from planfront.engine.routing.solution import Routes, before_trip, end_of_trip, touched_routes
 from planfront.engine.search.kernels import (
     Rng,
     below,
@@ -21,9 +21,9 @@ from planfront.engine.search.kernels import (
 
 # The visit is tried after each of its neighbours, and also before so many of the nearest.
 _NEIGHBOURS_ON_BOTH_SIDES = 15
-_MOST_ENDS = 128
-_MOST_ENDS_IF_TIMED = 32
-_MOST_ENDS_IF_THOROUGH = 1024
+_NEIGHBOURS = 32
+_NEIGHBOURS_IF_TIMED = 60
+_MOST_TOUCHED = 8
 _MOST_GAPS = 256
 _MOST_ROUTES_WALKED = 12
 _MOST_VEHICLE_TYPES = 64
@@ -65,11 +65,13 @@ def list_parked(
 
 
 @inner_kernel
-def _list_beside_neighbours(data: RoutingData, slots: Records, visit: int, positions: Ints) -> int:
+def _list_beside_neighbours(
+    data: RoutingData, slots: Records, visit: int, positions: Ints, most: int
+) -> int:
     # Where all visits are neighbours, the place before one is the place after another.
-    on_both_sides = 0 if data.near.shape[1] == data.sites else _NEIGHBOURS_ON_BOTH_SIDES
+    on_both_sides = 0 if data.sites <= most else _NEIGHBOURS_ON_BOTH_SIDES
     count = 0
-    for rank, other in enumerate(data.near[visit][1:]):
+    for rank, other in enumerate(data.near[visit][1:most]):
         # Writing both and then counting is quicker than deciding first.
         positions[unsigned(count)] = other
         positions[unsigned(count + 1)] = slots[other].previous
@@ -98,32 +100,49 @@ def _list_reloads(
 
 
 @inner_kernel
-def list_positions(
-    data: RoutingData, routes: Routes, visit: int, positions: Ints, rng: Rng, is_thorough: bool
+def _list_ends(
+    data: RoutingData, routes: Routes, visit: int, trip: int, positions: Ints, count: int
 ) -> int:
-    """List the positions beside a visit's neighbours, at the ends of trips, and on parked vehicles.
+    """List the first and the last position of a trip, if it is driven."""
+    slots = routes.slots
+    if slots[trip].route == UNSERVED or is_parked(slots, trip):
+        return count
+    if not data.has_terminals:
+        positions[count] = trip
+        positions[count + 1] = slots[trip].previous
+    elif data.nodes[visit].terminal_leads:
+        positions[count] = trip
+        positions[count + 1] = end_of_trip(data, routes, trip)
+    else:
+        positions[count] = slots[trip].previous
+        positions[count + 1] = before_trip(data, routes, trip)
+    return count + 2
+
+
+@inner_kernel
+def list_near_positions(data: RoutingData, routes: Routes, visit: int, positions: Ints) -> int:
+    """List the positions beside a visit's neighbours, and at the ends of the move's own routes.
 
     Returns how many there are.
     """
-    slots = routes.slots
+    most = _NEIGHBOURS_IF_TIMED if data.is_timed else _NEIGHBOURS
+    count = _list_beside_neighbours(data, routes.slots, visit, positions, most)
+    if not data.has_terminals and routes.touched[-1] <= _MOST_TOUCHED:
+        for route in touched_routes(routes):
+            depot = data.first_depot + route
+            if data.nodes[depot].first_terminal == data.nodes[visit].first_terminal:
+                count = _list_ends(data, routes, visit, depot, positions, count)
+    return count
+
+
+@called_kernel
+def list_far_positions(
+    data: RoutingData, routes: Routes, visit: int, positions: Ints, count: int, most: int, rng: Rng
+) -> int:
+    """List the ends of up to `most` trips and parked vehicles, after the first `count`."""
     node = data.nodes[visit]
-    count = _list_beside_neighbours(data, slots, visit, positions)
-    most_ends = _MOST_ENDS_IF_TIMED if data.is_timed else _MOST_ENDS
-    if is_thorough or count == 0:
-        most_ends = _MOST_ENDS_IF_THOROUGH
-    for trip in sampled(node.first_terminal, node.terminal_count, most_ends, rng):
-        if slots[trip].route == UNSERVED or is_parked(slots, trip):
-            continue
-        if not data.has_terminals:
-            positions[count] = trip
-            positions[count + 1] = slots[trip].previous
-        elif node.terminal_leads:
-            positions[count] = trip
-            positions[count + 1] = end_of_trip(data, routes, trip)
-        else:
-            positions[count] = slots[trip].previous
-            positions[count + 1] = before_trip(data, routes, trip)
-        count += 2
+    for trip in sampled(node.first_terminal, node.terminal_count, most, rng):
+        count = _list_ends(data, routes, visit, trip, positions, count)
     if data.has_terminals:
         return count
     if data.has_halts:

@@ -6,11 +6,12 @@ routes near one visit leaves room on all of them at the same place.
 
 from planfront.engine.model.arrays import Ints
 from planfront.engine.routing.halts import NO_HALT, merged_halts
+from planfront.engine.routing.journal import note_slot
+from planfront.engine.routing.measuring import can_subtract, subtract_visit
 from planfront.engine.routing.model import RoutingData
 from planfront.engine.routing.search.scratch import Scratch
 from planfront.engine.routing.slots import UNSERVED, unlink
-from planfront.engine.routing.solution import Routes, touch
-from planfront.engine.routing.stretches import outdate_around
+from planfront.engine.routing.solution import Routes, is_ordered, outdate_around, touch
 from planfront.engine.search.kernels import (
     below,
     called_kernel,
@@ -29,11 +30,16 @@ _DROPS_HALTS = 3
 
 @inner_kernel
 def remove(data: RoutingData, routes: Routes, visit: int) -> None:
-    """Take a visit off its route. The route's trips must be measured before any insertion."""
+    """Take a visit off its route. The route must be scored again before any insertion."""
     slot = routes.slots[visit]
     routes.trips[slot.trip].visits -= 1
     touch(routes, slot.route)
-    outdate_around(data, routes, visit)
+    if is_ordered(data):
+        outdate_around(data, routes, visit)
+    if can_subtract(data):
+        subtract_visit(data, routes, visit)
+        for changed in (signed(slot.previous), visit, signed(slot.next)):
+            note_slot(routes.journal, routes.slots, changed)
     before = routes.slots[slot.previous]
     before.halts = merged_halts(before.halts, slot.halts)
     unlink(routes.slots, visit)

@@ -22,7 +22,7 @@ from planfront.engine.routing.model import NO_WAY, RoutingData
 from planfront.engine.routing.pools import reset_pools, set_busy
 from planfront.engine.routing.rules.limits import added_excess
 from planfront.engine.routing.rules.listing import OVERLOAD, OVERTIME
-from planfront.engine.routing.search.positions import list_positions
+from planfront.engine.routing.search.positions import list_far_positions, list_near_positions
 from planfront.engine.routing.search.scratch import Scratch
 from planfront.engine.routing.slots import UNSERVED, copy_slots, link_after, unlink
 from planfront.engine.routing.solution import Routes
@@ -36,6 +36,7 @@ REMOVALS = 6
 INSERTIONS = 3
 
 _NOISE = 0.2
+_MOST_ENDS = 128
 
 
 @by_reference
@@ -171,7 +172,9 @@ def _list_places(slots: Records, state: AlnsState, item: int) -> int:
     reset_pools(data, routes.pools)
     for depot in range(data.first_depot, len(data.nodes)):
         set_busy(data, routes.pools, depot, slots[depot].next != depot)
-    return list_positions(data, routes, item, state.scratch.positions, state.scratch.rng, False)
+    positions = state.scratch.positions
+    count = list_near_positions(data, routes, item, positions)
+    return list_far_positions(data, routes, item, positions, count, _MOST_ENDS, state.scratch.rng)
 
 
 @inner_kernel

@@ -10,8 +10,7 @@ import numpy as np
 from planfront.engine.model.arrays import Floats, Ints, Records, new_records, record_type
 from planfront.engine.routing.model import DRIVING, RoutingData
 from planfront.engine.routing.slots import UNSERVED
-from planfront.engine.routing.solution import Routes, touch
-from planfront.engine.routing.stretches import outdate_around
+from planfront.engine.routing.solution import Routes, outdate_around, touch
 from planfront.engine.search.kernels import called_kernel, inner_kernel, signed
 from planfront.engine.search.references import by_reference
 
