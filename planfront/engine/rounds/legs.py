@@ -25,6 +25,7 @@ class Legs:
         self._places = places
         self.travel = cache(self._travel)
         self.ways = 2 if len(self.travel(0).heading_deg) > len(places) else 1
+        self.is_on_roads = isinstance(self.travel(0), RoadTravel)
         self._whole: dict[int, Singles] = {}
         """By variant: the trips between all poses, once a search has measured them on a map."""
 
@@ -56,7 +57,9 @@ class Legs:
         poses = self._own_poses(variant, origins), self._own_poses(variant, targets)
         return self.travel(variant).along(*poses)
 
-    def between(self, variant: int, poses: Sequence[int], workers: int, budget: Budget) -> Singles:
+    def between(
+        self, variant: int, poses: Sequence[int] | Ints, workers: int, budget: Budget
+    ) -> Singles:
         """Metres and then seconds between all these poses, which may be changed."""
         numbers = np.array(poses, dtype=np.int64)
         if variant in self._whole:

@@ -16,6 +16,7 @@ from planfront.engine.routing.model import (
     NODE,
     VEHICLE,
     WORK,
+    Matrices,
     RoutingData,
     Terminal,
     VehicleType,
@@ -43,24 +44,63 @@ def routing_data(
     The matrices go by profile, origin and target. To save memory, those of single precision are
     taken over: they are changed, and not copied.
     """
-    matrices = [distance, seconds] if metres is None else [distance, seconds, metres]
-    matrices, depot_poses = _with_depots(matrices, vehicle_types)
-    distance, seconds = matrices[:2]
-    facing = np.arange(distance.shape[1], dtype=np.uint32)
+    matrices, depot_poses = _with_depots(Matrices(distance, seconds, metres), vehicle_types)
+    facing = np.arange(matrices.distance.shape[1])
     if opposite is not None:
         facing[: len(opposite)] = opposite
-    work = _Work(distance[0], visits, vehicle_types, terminals, depot_poses)
-    return RoutingData(
+    data = _Work(visits, vehicle_types, terminals, depot_poses).problem(
+        facing, most_routes, trip_time, max_trip_s
+    )
+    return with_legs(data, matrices)
+
+
+def without_legs(
+    visits: Sequence[Visit],
+    vehicle_types: Sequence[VehicleType],
+    opposite: Ints,
+    *,
+    most_routes: float = math.inf,
+    trip_time: int = WORK,
+    max_trip_s: float = math.inf,
+) -> RoutingData:
+    """Build a problem with no matrices. Each of its vehicles must start and end in one pose.
+
+    Kernels can search it `with_legs`, or else in districts.
+    """
+    work = _Work(visits, vehicle_types, (), [kind.start for kind in vehicle_types])
+    return work.problem(opposite, most_routes, trip_time, max_trip_s)
+
+
+def with_legs(data: RoutingData, matrices: Matrices) -> RoutingData:
+    """Give a problem its matrices, and all that follows from them. Its nodes are changed."""
+    nodes = data.nodes
+    depots = np.unique(nodes.first_pose[data.first_depot :])
+    distance, seconds, metres = (
+        None if matrix is None else _drivable(matrix, depots) for matrix in matrices
+    )
+    assert distance is not None and seconds is not None
+    poses = nodes.first_pose[: data.visits]
+    if data.has_terminals:
+        terminals = nodes.first_pose[nodes.first_terminal[: data.visits]]
+        nodes.remoteness[: data.visits] = distance[0, poses, terminals]
+    else:
+        nodes.remoteness[: data.visits] = distance[0, depots[:, None], poses].min(axis=0)
+    sites = nodes[: data.sites].view(np.recarray)
+    near = neighbours(distance[0], seconds[0], sites, data.windows)
+    first_visits = np.arange(0, data.visits, data.sites, dtype=np.uint32)
+    return data._replace(
         distance=distance,
         seconds=seconds,
-        metres=distance if metres is None else matrices[2],
-        opposite=facing,
-        near=neighbours(distance[0], seconds[0], visits),
-        most_routes=int(min(most_routes, len(work.vehicles))),
-        trip_time=trip_time,
-        max_trip_s=min(float(max_trip_s), NO_LIMIT),
-        **work.fields(),
+        metres=distance if metres is None else metres,
+        near=(first_visits[:, None, None] + near).reshape(data.visits, -1),
     )
+
+
+def _drivable(matrix: Singles, depots: Ints) -> Singles:
+    matrix = np.ascontiguousarray(matrix, np.float32)
+    np.minimum(matrix, NO_WAY, out=matrix)
+    matrix[:, depots, depots] = 0
+    return matrix
 
 
 def with_other_work(
@@ -69,7 +109,9 @@ def with_other_work(
     """Make the problem of another period. Its visits are in the same poses, and its vehicles as
     many. Each of those must start and end in one pose."""
     depot_poses = [kind.start for kind in vehicle_types]
-    return data._replace(**_Work(data.distance[0], visits, vehicle_types, (), depot_poses).fields())
+    other = data._replace(**_Work(visits, vehicle_types, (), depot_poses).fields())
+    other.nodes.remoteness = data.nodes.remoteness
+    return other
 
 
 class _Work:
@@ -77,7 +119,6 @@ class _Work:
 
     def __init__(
         self,
-        distance: Singles,
         visits: Sequence[Visit],
         vehicle_types: Sequence[VehicleType],
         terminals: Sequence[Terminal],
@@ -87,11 +128,27 @@ class _Work:
         self._types = vehicle_types
         self._has_terminals = bool(terminals)
         self.vehicles = vehicle_records(vehicle_types)
-        self._nodes = nodes = _Nodes(distance, len(visits), terminals, len(self.vehicles))
-        nodes.add_visits(visits, depot_poses)
+        self._nodes = nodes = _Nodes(len(visits), terminals, len(self.vehicles))
+        nodes.add_visits(visits)
         nodes.add_terminals()
         for number in self.vehicles.type:
             nodes.add_depot(depot_poses[number], vehicle_types[number].shift)
+
+    def problem(
+        self, opposite: Ints, most_routes: float, trip_time: int, max_trip_s: float
+    ) -> RoutingData:
+        no_legs = np.zeros((0, 0, 0), dtype=np.float32)
+        return RoutingData(
+            distance=no_legs,
+            seconds=no_legs,
+            metres=no_legs,
+            opposite=opposite.astype(np.uint32),
+            near=np.arange(len(self._visits), dtype=np.uint32)[:, None],
+            most_routes=int(min(most_routes, len(self.vehicles))),
+            trip_time=trip_time,
+            max_trip_s=min(float(max_trip_s), NO_LIMIT),
+            **self.fields(),
+        )
 
     def fields(self) -> dict[str, Any]:
         visits = self._visits
@@ -167,10 +224,7 @@ def _records(fields: np.dtype[Any], rows: Sequence[Mapping[str, object]]) -> Rec
 class _Nodes:
     """Collects the fields and the windows of all nodes, in the order of their numbers."""
 
-    def __init__(
-        self, distance: Singles, visits: int, terminals: Sequence[Terminal], vehicles: int
-    ) -> None:
-        self._distance = distance
+    def __init__(self, visits: int, terminals: Sequence[Terminal], vehicles: int) -> None:
         self._terminals = terminals
         self._trips: list[range] = []
         first = visits
@@ -183,18 +237,13 @@ class _Nodes:
         self.windows: list[Window] = []
         self.skill_sets: dict[frozenset[int] | None, int] = {None: ANY_VEHICLE}
 
-    def add_visits(self, visits: Sequence[Visit], depot_poses: list[int]) -> None:
-        ends = [terminal.pose for terminal in self._terminals] or sorted(set(depot_poses))
-        away = self._distance[np.ix_([visit.poses.start for visit in visits], ends)]
-        nearest = away.min(axis=1).tolist()
-        for number, visit in enumerate(visits):
+    def add_visits(self, visits: Sequence[Visit]) -> None:
+        for visit in visits:
             if self._terminals:
                 terminal = self._terminals[visit.terminal]
                 self._add(visit, self._trips[visit.terminal], terminal.starts_trip)
-                self.rows[-1]["remoteness"] = away[number, visit.terminal]
             else:
                 self._add(visit, self.depots, terminal_leads=True)
-                self.rows[-1]["remoteness"] = nearest[number]
 
     def add_terminals(self) -> None:
         for terminal, trips in zip(self._terminals, self._trips, strict=True):
@@ -232,22 +281,20 @@ class _Nodes:
 
 
 def _with_depots(
-    matrices: list[Singles], vehicle_types: Sequence[VehicleType]
-) -> tuple[list[Singles], list[int]]:
+    matrices: Matrices, vehicle_types: Sequence[VehicleType]
+) -> tuple[Matrices, list[int]]:
     """Give each vehicle type one pose that is left from its start and reached at its end.
 
     Every route is then a ring, and an empty one has no length.
     """
-    poses = list(range(matrices[0].shape[1]))
+    poses = list(range(matrices.distance.shape[1]))
     open_ends = sorted({(kind.start, kind.end) for kind in vehicle_types if kind.start != kind.end})
     if open_ends:
         starts, ends = zip(*open_ends, strict=True)
         rows, columns = np.ix_([*poses, *starts], [*poses, *ends])
-        matrices = [matrix[:, rows, columns] for matrix in matrices]
+        matrices = Matrices._make(
+            None if one is None else one[:, rows, columns] for one in matrices
+        )
     added = {pair: len(poses) + number for number, pair in enumerate(open_ends)}
     depot_poses = [added.get((kind.start, kind.end), kind.start) for kind in vehicle_types]
-    matrices = [np.ascontiguousarray(matrix, np.float32) for matrix in matrices]
-    for matrix in matrices:
-        np.minimum(matrix, NO_WAY, out=matrix)
-        matrix[:, depot_poses, depot_poses] = 0
     return matrices, depot_poses

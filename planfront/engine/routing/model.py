@@ -117,11 +117,20 @@ class VehicleType(NamedTuple):
     breaks_at_depot: bool = False
 
 
+class Matrices(NamedTuple):
+    """The legs between some poses, as `RoutingData` has them."""
+
+    distance: Singles
+    seconds: Singles
+    metres: Singles | None = None
+
+
 # Kernels read these records. A field that `Visit` or `VehicleType` has too is copied from there.
 NODE = record_type(
     load="f8",
     service_s="f8",
-    # The distance to its nearest terminal or depot.
+    own_distance="f8",
+    # The distance from its terminal, or else from the nearest depot.
     remoteness="f8",
     # This is paid if any vehicle but `usual_vehicle` makes the visit.
     change_cost="f8",

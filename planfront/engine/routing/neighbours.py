@@ -1,11 +1,9 @@
 """Which visits are near each other. Moves look only at these, however many visits there are."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from planfront.engine.model.arrays import Floats, Ints, Singles
-from planfront.engine.routing.model import ALWAYS, NO_LIMIT, NO_WAY, Visit
+from planfront.engine.model.arrays import Floats, Ints, Records, Singles
+from planfront.engine.routing.model import NO_LIMIT, NO_WAY
 
 _NEIGHBOURS = 60
 # How much a second of waiting, and of lateness, sets two visits apart, against one of driving.
@@ -13,53 +11,49 @@ _PER_WAIT = 0.2
 _PER_LATENESS = 1.0
 
 
-def neighbours(distance: Singles, seconds: Singles, visits: Sequence[Visit]) -> Ints:
+def neighbours(distance: Singles, seconds: Singles, visits: Records, windows: Floats) -> Ints:
     """List each visit's nearest others of the same terminal. The visit pads a short row."""
-    terminals = np.array([visit.terminal for visit in visits])
     numbers = np.arange(len(visits), dtype=np.uint32)
     near = numbers[:, None].repeat(min(_NEIGHBOURS, len(visits)), axis=1)
-    for terminal in np.unique(terminals):
-        group = np.flatnonzero(terminals == terminal)
-        between = _between(distance, seconds, [visits[number] for number in group.tolist()])
+    for terminal in np.unique(visits["first_terminal"]):
+        group = np.flatnonzero(visits["first_terminal"] == terminal)
+        between = _between(distance, seconds, visits[group].view(np.recarray), windows)
         count = min(_NEIGHBOURS, len(group))
-        # Sorting only what is near enough saves most of the time on large problems.
-        limits = np.partition(between, count - 1, axis=1)[:, count - 1]
-        for visit, row, limit in zip(group.tolist(), between, limits, strict=True):
-            within = np.flatnonzero(row <= limit)
-            nearest = within[np.argsort(row[within], kind="stable")[:count]]
-            near[visit, :count] = group[nearest]
+        nearest = np.argpartition(between, count - 1, axis=1)[:, :count]
+        order = np.take_along_axis(between, nearest, axis=1).argsort(axis=1, kind="stable")
+        near[group, :count] = group[np.take_along_axis(nearest, order, axis=1)]
     return near
 
 
-def _between(distance: Singles, seconds: Singles, visits: Sequence[Visit]) -> Singles:
+def _between(distance: Singles, seconds: Singles, visits: Records, windows: Floats) -> Singles:
     """Return the least distance between each two visits, over all their poses and both ways."""
-    first = np.array([visit.poses[0] for visit in visits])
-    last = np.array([visit.poses[-1] for visit in visits])
-    further = [np.minimum(first + step, last) for step in range(1, (last - first).max() + 1)]
+    first = visits.first_pose.astype(np.int64)
+    last = first + visits.pose_count - 1
+    further = [np.minimum(first + step, last) for step in range(1, visits.pose_count.max())]
     between = distance
     for axis in (0, 1):
         whole = between
         between = whole.take(first, axis)
         for poses in further:
             np.minimum(between, whole.take(poses, axis), out=between)
-    between -= np.array([visit.own_distance for visit in visits], dtype=np.float32)
-    if any(visit.windows for visit in visits):
-        between += _apart_in_time(distance, seconds, visits)
+    between -= visits.own_distance.astype(np.float32)
+    opens_s = windows[visits.first_window, 0]
+    closes_s = windows[visits.first_window + visits.window_count - 1, 1]
+    if np.isfinite(closes_s).any():
+        drives_s = seconds.take(first, 0).take(first, 1)
+        is_driven = between < NO_LIMIT
+        speed = between.sum(where=is_driven) / (drives_s.sum(where=is_driven) or 1)
+        between += speed * _apart_s(drives_s, visits.service_s, opens_s, closes_s)
     between = np.minimum(between, between.T)
     np.fill_diagonal(between, -np.inf)
     return between
 
 
-def _apart_in_time(distance: Singles, seconds: Singles, visits: Sequence[Visit]) -> Floats:
-    """Give the waiting and lateness that no route can avoid between two visits, as a distance."""
-    poses = [visit.poses.start for visit in visits]
-    legs = np.ix_(poses, poses)
-    is_driven = distance[legs] < NO_LIMIT
-    speed = distance[legs][is_driven].sum() / (seconds[legs][is_driven].sum() or 1)
-    hours = [np.array(visit.windows or [ALWAYS]).clip(-NO_WAY, NO_WAY) for visit in visits]
-    opens_s = np.array([windows.min() for windows in hours])
-    closes_s = np.array([windows.max() for windows in hours])
-    after_s = seconds[legs] + np.array([[visit.service_s] for visit in visits])
-    wait_s = np.maximum(opens_s - after_s - closes_s[:, None], 0)
-    late_s = np.maximum(opens_s[:, None] + after_s - closes_s, 0)
-    return speed * (_PER_WAIT * wait_s + _PER_LATENESS * late_s)
+def _apart_s(drives_s: Singles, service_s: Floats, opens_s: Floats, closes_s: Floats) -> Singles:
+    """Give the waiting and the lateness that no route can avoid between two visits, as one."""
+    opens = opens_s.clip(-NO_WAY, NO_WAY).astype(np.float32)
+    closes = closes_s.clip(-NO_WAY, NO_WAY).astype(np.float32)
+    after_s = drives_s + service_s.astype(np.float32)[:, None]
+    wait_s = np.maximum(opens - after_s - closes[:, None], 0)
+    late_s = np.maximum(opens[:, None] + after_s - closes, 0)
+    return _PER_WAIT * wait_s + _PER_LATENESS * late_s

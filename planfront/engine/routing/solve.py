@@ -12,21 +12,14 @@ import numpy as np
 
 from planfront.engine.model.arrays import Records
 from planfront.engine.model.budget import Budget
-from planfront.engine.routing.model import NO_LIMIT, RoutingData
+from planfront.engine.routing.model import RoutingData
 from planfront.engine.routing.search.anneal import Annealer
-from planfront.engine.routing.search.districts import merged, split
+from planfront.engine.routing.search.cooling import DistrictCooling
+from planfront.engine.routing.search.districts import ground_of
+from planfront.engine.routing.search.heat import FROZEN, WARM, heat_for, is_simple, leg_cost
 from planfront.engine.routing.search.population import Individual, Population
 from planfront.engine.search.kernels import new_halt, run_together
 from planfront.engine.search.pacing import Pace
-
-# Temperatures, as shares of the mean cost of a leg.
-_HOT = 1.5
-_WARM = 0.2
-_COLD = 0.04
-_FROZEN = 1e-9
-# With no clock and no choice of vehicles or days, good plans lie closer together.
-_HOT_IF_SIMPLE = 0.7
-_COLD_IF_SIMPLE = 0.015
 
 _MOVES_PER_SQUARE = 240
 _IDLE_SEARCHES = 6
@@ -36,9 +29,8 @@ _STAGES = 40
 _STAGES_PER_REPORT = 10
 # At these stages, all workers go on from the best plan.
 _SHARE_BEST_AT = (22, 28, 32, 36)
-# With fewer moves than this for each visit, a cooling begins less hot.
-_AMPLE_MOVES = 2500
 _LARGE = 250
+_LARGE_FOR_ONE = 1500
 _LEAST_ROUTES_A_DISTRICT = 5
 # The first plans of a population, and the share of the moves that goes into them.
 _FOUNDERS = 12
@@ -48,16 +40,6 @@ _LEAST_CHILDREN = 70
 _LEAST_CHILDREN_PER_SITE_IF_SIMPLE = 2.5
 _CHILD_MOVES = 1000
 _CHILD_MOVES_PER_VISIT = 12
-
-
-def _leg_cost(data: RoutingData, annealer: Annealer) -> float:
-    """The mean cost of a leg of its present routes, which sets the scale of temperatures."""
-    totals = annealer.routes.totals
-    fleet = data.vehicles
-    is_used = (totals.visits > 0) & (totals.distance < NO_LIMIT)
-    costs = fleet.cost_per_distance * totals.distance + fleet.cost_per_s * totals.seconds
-    mean = costs[is_used].sum() / (totals.visits[is_used].sum() + 1)
-    return float(mean or fleet.fixed_cost.mean() / 100 or 1.0)
 
 
 def cheapest_routes(
@@ -98,16 +80,12 @@ class _Search:
         self._annealers = annealers
         self._budget = budget
         self._pace = Pace()
-        self._leg_cost = _FROZEN
+        self._leg_cost = FROZEN
         self._random = np.random.default_rng(annealers[0].scratch.rng)
         self._child_moves = _CHILD_MOVES + _CHILD_MOVES_PER_VISIT * data.visits
-        if data.is_timed or data.has_fleet_choice or data.has_pattern_choice:
-            self._hot = _HOT
-            self._cold = _COLD
-            self._least_children: float = _LEAST_CHILDREN
-        else:
-            self._hot = _HOT_IF_SIMPLE
-            self._cold = _COLD_IF_SIMPLE
+        self._hot, self._cold = heat_for(data)
+        self._least_children: float = _LEAST_CHILDREN
+        if is_simple(data):
             by_size = _LEAST_CHILDREN_PER_SITE_IF_SIMPLE * data.sites
             self._least_children = max(_LEAST_CHILDREN, by_size)
 
@@ -120,30 +98,29 @@ class _Search:
         end = self._pace.done + most_moves
         for annealer in self._annealers:
             annealer.restart(start)
-        self._advance(0, _FROZEN, _FROZEN)
-        yield self._advance(min(self.moves_left(end), _FIRST_MOVES), _FROZEN, _FROZEN)
-        self._leg_cost = _leg_cost(data, self._leader())
+        self._advance(0, FROZEN, FROZEN)
+        yield self._advance(min(self.moves_left(end), _FIRST_MOVES), FROZEN, FROZEN)
+        self._leg_cost = leg_cost(data, self._leader())
         # A short trial shows how many moves the time will allow.
         trial_moves = min(self.moves_left(end) / 50, _MOST_TRIAL_MOVES)
         yield self._advance(trial_moves, self._hot, self._hot)
         children = self.moves_left(end) * len(self._annealers) / self._child_moves
         if data.is_one_day_one_trip and data.visits < _LARGE and children > self._least_children:
             yield from self._evolve(start, end)
+        elif self._splits_well():
+            yield from self._cool_in_districts(end)
         else:
             yield from self._cool(end)
 
     def _leader(self) -> Annealer:
         return min(self._annealers, key=lambda annealer: annealer.best)
 
-    def _advance(
-        self, moves: float, hot: float, cold: float, parts: Sequence[RoutingData] = ()
-    ) -> Individual:
-        """Run each annealer on the problem or on its part, and return the best that any found."""
+    def _advance(self, moves: float, hot: float, cold: float) -> Individual:
+        """Run each annealer, and return the best that any found."""
         moves = max(moves, 0)
-        parts = parts or [self._data] * len(self._annealers)
         tasks = [
-            partial(annealer.run, part, moves, hot * self._leg_cost, cold * self._leg_cost)
-            for annealer, part in zip(self._annealers, parts, strict=True)
+            partial(annealer.run, self._data, moves, hot * self._leg_cost, cold * self._leg_cost)
+            for annealer in self._annealers
         ]
         with self._pace.timing(self._budget):
             run_together(tasks, len(tasks), self._budget)
@@ -159,60 +136,53 @@ class _Search:
             for annealer in self._annealers:
                 annealer.restart(start if is_founding else population.child())
             moves = _FOUNDERS_SHARE * total / founding_rounds if is_founding else self._child_moves
-            yield self._advance(min(moves, left), self._hot if is_founding else _WARM, self._cold)
+            yield self._advance(min(moves, left), self._hot if is_founding else WARM, self._cold)
             for annealer in self._annealers:
                 population.add(Individual.best_of(annealer), _FOUNDERS, min(1.0, left / total))
 
     def _cool(self, end: float) -> Iterator[Individual]:
         """Cool in stages, so that cooling ends with the time however fast the machine is."""
         moves_per_visit = self.moves_left(end) * len(self._annealers) / self._data.visits
-        hot = max(_WARM, self._hot * min(1.0, moves_per_visit / _AMPLE_MOVES))
-        heat = np.geomspace(hot, self._cold, _STAGES + 1)
+        heat = np.geomspace(*heat_for(self._data, moves_per_visit), _STAGES + 1)
         best = Individual.best_of(self._leader())
         for stage in range(_STAGES):
             if self._budget.spent:
                 break
             moves = self.moves_left(end) / (_STAGES - stage)
-            if self._splits_well():
-                found = self._in_districts(moves, heat[stage], heat[stage + 1])
-            else:
-                breach, _ = best.score
-                if stage in _SHARE_BEST_AT and not breach:
-                    for annealer in self._annealers:
-                        annealer.routes.slots[:] = best.slots
-                found = self._advance(moves, heat[stage], heat[stage + 1])
+            breach, _ = best.score
+            if stage in _SHARE_BEST_AT and not breach:
+                for annealer in self._annealers:
+                    annealer.routes.slots[:] = best.slots
+            found = self._advance(moves, heat[stage], heat[stage + 1])
             best = min(best, found, key=lambda plan: plan.score)
             if stage % _STAGES_PER_REPORT == 0:
                 yield best
         yield best
 
     def _splits_well(self) -> bool:
-        """Whether each worker can have a district with enough routes, and no limit ties those."""
+        """Whether each worker can have a district with enough routes."""
         data = self._data
-        routes = int(np.count_nonzero(self._annealers[0].routes.totals.visits))
+        annealer = self._annealers[0]
+        periods = data.visits // data.sites
+        routes = np.count_nonzero(annealer.routes.totals.visits) / periods
         return (
-            data.is_one_day_one_trip
-            and data.visits >= _LARGE
-            and data.most_routes >= len(data.vehicles)
-            and 1 < len(self._annealers) <= routes / _LEAST_ROUTES_A_DISTRICT
+            annealer.can_be_split
+            and not (data.has_terminals or data.job_slots)
+            and data.sites >= _LARGE
+            and len(self._annealers) <= routes / _LEAST_ROUTES_A_DISTRICT
+            and (len(self._annealers) > 1 or data.sites > _LARGE_FOR_ONE)
         )
 
-    def _in_districts(self, moves: float, hot: float, cold: float) -> Individual:
-        """Give each annealer a district to search, and join the districts into one plan again."""
+    def _cool_in_districts(self, end: float) -> Iterator[Individual]:
+        data = self._data
         annealers = self._annealers
-        whole = annealers[0].routes.slots.copy()
-        districts = split(self._data, whole, len(annealers), self._random)
-        archives = [annealer.archive for annealer in annealers]
-        for annealer, district in zip(annealers, districts, strict=True):
-            annealer.restart(district.slots)
-            # A district is no plan, and an archive with one row admits none.
-            annealer.archive = annealer.archive._replace(row=annealer.archive.row[:1])
-        self._advance(moves, hot, cold, [district.data for district in districts])
-        best = merged(districts, [annealer.best_slots for annealer in annealers])
-        present = merged(districts, [annealer.routes.slots for annealer in annealers])
-        for annealer, archive in zip(annealers, archives, strict=True):
-            annealer.archive = archive
-            annealer.restart(best)
-            annealer.run(self._data, 0, 1.0, 1.0, new_halt())
-            annealer.routes.slots[:] = present
-        return Individual.best_of(annealers[0])
+        leader = self._leader()
+        rngs = [annealer.scratch.rng for annealer in annealers]
+        cooling = DistrictCooling(data, ground_of(data), leader.best_slots, leader.prices, rngs)
+        allowed = min((self._budget.iterations or math.inf) / len(annealers), end)
+        for found in cooling.run(self._budget, len(annealers) * (allowed - self._pace.done)):
+            # The whole plan is measured once more, so that an annealer's archive gets it too.
+            leader.restart(found.slots)
+            leader.run(data, 0, 1.0, 1.0, new_halt())
+            yield Individual.best_of(leader)
+        self._pace.done = allowed

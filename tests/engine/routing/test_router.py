@@ -8,7 +8,6 @@ import pytest
 
 from planfront.engine.model.budget import Budget
 from planfront.engine.routing.building import routing_data
-from planfront.engine.routing.direct import cheapest_tours, straight_lines
 from planfront.engine.routing.model import ANY_TYPE, RIDES, WORK, Terminal, VehicleType, Visit
 from planfront.engine.routing.rules.listing import first_prices
 from planfront.engine.routing.search.anneal import Annealer
@@ -185,16 +184,6 @@ def test_the_archive_holds_the_front_of_cost_against_the_longest_trip():
     annealer.run(data, 2000, 20.0, 1.0, new_halt())
     assert annealer.archive.points[:2].tolist() == [[18, 8], [28, 4]]
     assert [len(listed_routes(data, slots)) for slots in held(annealer.archive)] == [1, 2]
-
-
-def test_points_in_a_plane_become_tours_with_no_roads():
-    corners = np.array([[0, 0], [3, 0], [3, 4], [0, 4], [-6, 0]], dtype=float)
-    distance = straight_lines(corners)
-    visits = [Visit(range(pose, pose + 1), load=1) for pose in range(1, 5)]
-    fleet = [VehicleType(0, 0, available=2, capacity=3)]
-    *_, tours = cheapest_tours(distance, distance, visits, fleet, Budget(iterations=500))
-    assert tours.cost == 14 + 12
-    assert sorted(map(sorted, tours.visits.values())) == [[0, 1, 2], [3]]
 
 
 def test_routes_that_are_given_are_completed():

@@ -4,7 +4,7 @@ from collections.abc import Generator, Iterator
 
 from planfront.engine.jobs.delivery.job import SCATTER
 from planfront.engine.jobs.delivery.problem import Problem
-from planfront.engine.jobs.delivery.search.front import FrontSearch
+from planfront.engine.jobs.delivery.search.front import FrontSearch, with_limit
 from planfront.engine.jobs.delivery.search.instance import Instance
 from planfront.engine.jobs.delivery.search.traffic import expect_least_traffic, expect_traffic_met
 from planfront.engine.model.arrays import Records
@@ -29,6 +29,9 @@ _MOST_TRIES_IN_TRAFFIC = 12
 _MOST_STOPS = 100_000
 _LEAST_PLANS = 5
 _MOST_PLANS = 30
+# The further plans of a large scenario, against the longest route and the cost of the cheapest.
+_SHARES_OF_LONGEST = (0.9, 0.8, 0.7)
+_SCATTER_PRICES = (0.03, 0.2, 1.0)
 _Work = Generator[None, None, Found | None]
 
 
@@ -127,8 +130,27 @@ class Solver:
             return
         for_scatter = self._problem.second_goal == SCATTER.name
         budget.announce(f"Searching for {'compact routes' if for_scatter else 'shorter days'}")
+        if self._instance.ground is not None:
+            yield from self._in_steps(cheapest, found, budget)
+            return
         self._others = FrontSearch(cheapest, found, self._rngs, for_scatter, only is not None)
         yield from self._others.run(budget)
+
+    def _in_steps(self, cheapest: Cheapest, found: Found, budget: Budget) -> Iterator[None]:
+        """A plan that is searched in districts has time only for a few others."""
+        plain = cheapest.data
+        for step, (share, price) in enumerate(
+            zip(_SHARES_OF_LONGEST, _SCATTER_PRICES, strict=True)
+        ):
+            if budget.spent or not self._plans:
+                return
+            cost, second = min(tuple(plan["objectives"].values()) for plan in self._plans)
+            cheapest.data = with_limit(plain, share * second)
+            if self._problem.second_goal == SCATTER.name:
+                per_m = price * cost / self._instance.cost_unit / (second or 1)
+                cheapest.data = plain._replace(per_scatter=per_m)
+            own = budget.part(1 / (len(_SCATTER_PRICES) - step))
+            found = (yield from self._cheapest(cheapest, found.rows, own, 1.0)) or found
 
     def _near(
         self, cheapest: Cheapest, earlier: Earlier, found: Found, budget: Budget

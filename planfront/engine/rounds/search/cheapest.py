@@ -1,5 +1,6 @@
 """The cheapest routes of all periods, for all of the work or for as much of it as can be done."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -16,7 +17,10 @@ from planfront.engine.routing.periodic import by_period, joined_periods, joined_
 from planfront.engine.routing.rules.limits import HARD
 from planfront.engine.routing.rules.listing import first_prices, lone_trip_cost
 from planfront.engine.routing.search.anneal import Annealer
-from planfront.engine.routing.slots import UNSERVED
+from planfront.engine.routing.search.cooling import DistrictCooling, sample_of
+from planfront.engine.routing.search.districts import Ground
+from planfront.engine.routing.search.population import Individual
+from planfront.engine.routing.slots import UNSERVED, empty_slots
 from planfront.engine.routing.solve import cheapest_routes
 from planfront.engine.search.kernels import Rng, new_halt
 
@@ -56,6 +60,8 @@ class Cheapest:
         if self._are_alike:
             patterns = [[(0,)] if any(of_item) else [] for of_item in patterns]
         self.data = joined_problems(periods, [own if any(own) else [] for own in patterns])
+        self._ground = instance.ground
+        self._measured = self.data if self._ground is None else sample_of(self.data, self._ground)
         if in_part:
             self.data = self._with_all_optional(self.data)
 
@@ -89,7 +95,7 @@ class Cheapest:
         items = self.instance.problem.items
         counts = Counter(item.priority for item in items if item.prize is None)
         nodes = data.nodes[: data.visits].view(np.recarray)
-        unit = _WORTH_IN_TRIPS * lone_trip_cost(data) + nodes.prize.sum()
+        unit = _WORTH_IN_TRIPS * lone_trip_cost(self._measured) + nodes.prize.sum()
         worth = {}
         below = 0.0
         for priority in sorted(counts, reverse=True):
@@ -102,7 +108,7 @@ class Cheapest:
         return data._replace(has_prizes=True)
 
     def prices(self) -> Floats:
-        prices = first_prices(self.data)
+        prices = first_prices(self._measured)
         return np.full_like(prices, HARD) if self.in_part else prices
 
     def _new_annealer(self, rng: Rng) -> Annealer:
@@ -121,11 +127,9 @@ class Cheapest:
 
         Routes that break a rule come only at the end, if no others were found.
         """
-        annealers = [self.annealer(rng, start) for rng in rngs]
         data = self.data
-        visits = data.sites if self._are_alike else sum(len(own[0]) for own in self.patterns)
         found = None
-        for (breach, cost), slots in cheapest_routes(data, annealers, budget, effort, visits):
+        for (breach, cost), slots in self._plans(rngs, budget, effort, start):
             is_served = slots.route[: data.visits] != UNSERVED
             cost += data.nodes.prize[: data.visits][is_served].sum()
             found = Found(self.rows_of(slots), abs(cost) / (is_served.sum() + 1), not breach)
@@ -133,6 +137,21 @@ class Cheapest:
                 yield found
         if found is not None and not found.keeps_rules:
             yield found
+
+    def _plans(
+        self, rngs: Sequence[Rng], budget: Budget, effort: float, start: Records | None
+    ) -> Iterator[Individual]:
+        if self._ground is not None:
+            return self._cooling(self._ground, rngs, start).run(budget, math.inf)
+        annealers = [self.annealer(rng, start) for rng in rngs]
+        visits = self.data.sites if self._are_alike else sum(len(own[0]) for own in self.patterns)
+        return cheapest_routes(self.data, annealers, budget, effort, visits)
+
+    def _cooling(
+        self, ground: Ground, rngs: Sequence[Rng], start: Records | None
+    ) -> DistrictCooling:
+        slots = empty_slots(self.data) if start is None else self.slots_of(start)
+        return DistrictCooling(self.data, ground, slots, self.prices(), rngs)
 
     def first_whole(
         self, rngs: Sequence[Rng], budget: Budget, start: Records | None = None
@@ -143,6 +162,11 @@ class Cheapest:
 
     def completed(self, start: Records, rng: Rng) -> Found:
         """Return these routes with the items that they lack inserted."""
+        if self._ground is not None:
+            (breach, _), slots = self._cooling(self._ground, [rng], start).advance(
+                0, 1, 1, Budget()
+            )
+            return Found(self.rows_of(slots), 0.0, breach == 0)
         annealer = self.annealer(rng, start)
         annealer.run(self.data, 0, 1.0, 1.0, new_halt())
         return Found(self.rows_of(annealer.routes.slots), 0.0, annealer.best[0] == 0)

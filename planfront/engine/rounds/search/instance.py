@@ -2,14 +2,14 @@
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from planfront.engine.model.arrays import Ints, Records, Singles
+from planfront.engine.model.arrays import Floats, Ints, Records
 from planfront.engine.rounds.days import Pattern
 from planfront.engine.rounds.plan import Step
 from planfront.engine.rounds.problem import NO_LINK, Problem
@@ -19,25 +19,28 @@ from planfront.engine.rounds.search.lanes import Lanes
 from planfront.engine.rounds.search.roster import Group, Roster
 from planfront.engine.rounds.search.vehicles import with_clock
 from planfront.engine.rounds.windows import ALWAYS
-from planfront.engine.routing.building import routing_data, with_other_work
+from planfront.engine.routing.building import with_legs, with_other_work, without_legs
 from planfront.engine.routing.halts import RELOAD
-from planfront.engine.routing.model import NO_LIMIT, WHOLE_ROUTE, VehicleType, Visit
+from planfront.engine.routing.model import NO_LIMIT, WHOLE_ROUTE, Matrices, VehicleType, Visit
+from planfront.engine.routing.search.cooling import sample_of
+from planfront.engine.routing.search.districts import Ground
 from planfront.engine.routing.slots import listed_routes
 
 
 class Trips(NamedTuple):
-    """The matrices go by variant of the roads. Their first poses are the roster's `ends`."""
+    """The first poses are the roster's `ends`."""
 
-    cost: Singles
-    """Seconds if the cost is time, and otherwise metres."""
-    seconds: Singles
-    metres: Singles | None
-    """Where `cost` is not that."""
+    between: Callable[[Ints], Matrices]
+    """Measures between some poses, among which are the depots. Its profiles are the variants of the
+    roads, and its distance is seconds if the cost is time."""
     poses: Sequence[range]
     """By item."""
-    opposite: Ints | None = None
+    opposite: Ints
+    """By pose."""
     own_cost: Sequence[float] = ()
     """By item, if any is a street: the part of every trip to it that is its service."""
+    points: Floats | None = None
+    """By item: its position in metres, if there are too many for one matrix."""
 
 
 class Instance:
@@ -59,25 +62,33 @@ class Instance:
             self.hours[item] = [problem.hours_to_plan(item, day) for day in range(problem.periods)]
         self._lanes = Lanes(problem)
         self._allowed = cache(self._allowed_types)
-        self._delay_turning()
+        self._depots = np.arange(len(problem.depot_ids))
+        self.ground = None
+        """If it is set, the problems have no matrices, and can be searched only in districts."""
+        if trips.points is not None:
+            self.ground = Ground(self._between, trips.points, len(self._depots))
+        self._of_ends = self._between(np.arange(len(roster.ends))) if problem.under_way else None
         kinds = [group.kind for group in roster.groups]
-        data = routing_data(
-            trips.cost,
-            trips.seconds,
+        data = without_legs(
             self._visits(0),
             self._types(0),
-            metres=trips.metres,
-            opposite=trips.opposite,
+            trips.opposite,
             most_routes=math.inf if problem.has_fleet else problem.vehicles,
             trip_time=WHOLE_ROUTE,
             max_trip_s=math.inf if roster.is_timed else kinds[0].max_route_s,
         )
+        if self.ground is None:
+            every_end = np.arange(len(roster.ends))
+            data = with_legs(data, self._between(np.arange(len(trips.opposite))))
+            for matrix in (data.distance, data.seconds, data.metres):
+                matrix[:, every_end, every_end] = 0
         self.periods = [data]
         for period in range(1, problem.periods):
             self.periods.append(with_other_work(data, self._visits(period), self._types(period)))
         for period, of_period in enumerate(self.periods):
             of_period.vehicles.is_away = roster.is_away(period)
-        from_depot = data.distance[0, kinds[0].depot]
+        measured = data if self.ground is None else sample_of(data, self.ground)
+        from_depot = measured.distance[0, kinds[0].depot]
         self.far_cost = float(from_depot[from_depot < NO_LIMIT].max(initial=0)) or 1.0
         """Of the dearest trip from a depot."""
 
@@ -133,16 +144,21 @@ class Instance:
             return {"site": site.id, "within": (hours[0][0], hours[-1][1])}
         return {"site": site.id}
 
-    def _delay_turning(self) -> None:
+    def _between(self, poses: Ints) -> Matrices:
         """A vehicle that has set off for one stop turns to any other only from now on."""
-        for pose, ends in enumerate(self.roster.ends):
-            if (under_way := ends.under_way) is None:
+        matrices = self._trips.between(poses)
+        if not self.problem.under_way:
+            return matrices
+        seconds = matrices.seconds.copy()
+        for row, pose in enumerate(poses[poses < len(self.roster.ends)].tolist()):
+            if (under_way := self.roster.ends[pose].under_way) is None:
                 continue
-            seconds = self._trips.seconds[:, pose]
-            delays_s = np.full(seconds.shape[1], max(0, under_way.turns_s - under_way.kind.start_s))
+            delays_s = np.full(len(poses), max(0, under_way.turns_s - under_way.kind.start_s))
             if (place := under_way.heading_for) is not None:
-                delays_s[self._trips.poses[place] if place >= 0 else depot_place(place)] = 0
-            seconds += delays_s
+                ahead = self._trips.poses[place] if place >= 0 else [depot_place(place)]
+                delays_s[np.isin(poses, ahead)] = 0
+            seconds[:, row] += delays_s
+        return matrices._replace(seconds=seconds)
 
     def _visits(self, period: int) -> list[Visit]:
         problem = self.problem
@@ -206,7 +222,6 @@ class Instance:
 
     def _types(self, period: int) -> list[VehicleType]:
         roster = self.roster
-        trips = self._trips
         pose_of = {ends: pose for pose, ends in enumerate(roster.ends)}
         types = []
         for group in roster.groups:
@@ -220,10 +235,11 @@ class Instance:
             per_s = rates.per_paid_s / self.cost_unit
             fixed_cost = rates.per_route / self.cost_unit
             # A vehicle that is under way drives home even if it gets no more work.
-            if ends.under_way is not None and kind.end_depot is not None:
+            if self._of_ends and ends.under_way is not None and kind.end_depot is not None:
                 home = profile, pose, kind.end_depot
-                if trips.cost[home] < NO_LIMIT:
-                    fixed_cost -= per_distance * trips.cost[home] + per_s * trips.seconds[home]
+                distance, seconds, _ = self._of_ends
+                if distance[home] < NO_LIMIT:
+                    fixed_cost -= per_distance * distance[home] + per_s * seconds[home]
             vehicle = VehicleType(
                 start=pose,
                 end=pose,

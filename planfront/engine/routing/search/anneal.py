@@ -7,8 +7,8 @@ A move has four steps:
 2. `reinsert` puts the visits back, each where it adds least to the price. The loss that annealing
    will tolerate is drawn first, and most moves are given up here because they pass it.
 3. `settle` measures the touched routes, and gives them better halts, poses and vehicles.
-4. `accepts_within` compares the plan's price with the one before. The touched routes are then copied to
-   `kept`, or back from there.
+4. `accepts_within` compares the plan's price with the one before. The touched routes are then
+   copied to `kept`, or back from there.
 
 A job with moves of its own calls the same steps from a loop of its own.
 """
@@ -97,6 +97,9 @@ class Cooling(NamedTuple):
 
 class Annealer:
     """One thread's search. Between two runs, `routes.slots` and `prices` may be changed freely."""
+
+    can_be_split = True
+    """Whether plain annealers can search districts of its problem in its place."""
 
     def __init__(self, data: RoutingData, prices: Floats, rng: Rng, archive_room: int = 0) -> None:
         """With `archive_room`, it keeps that many plans of the front that `Judge` describes."""

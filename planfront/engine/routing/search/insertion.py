@@ -186,7 +186,7 @@ def _quick_price(
 
 @inner_kernel
 def _least_lateness_s(data: RoutingData, slots: Records, gap: Gap) -> float:
-    """Give the lateness that a visit's window and those on either side of it cause by themselves."""
+    """Give the lateness that a visit's window and those beside it cause by themselves."""
     slot = slots[gap.before]
     after = slots[slot.next]
     seconds = data.seconds[data.vehicles[slot.route].profile]

@@ -35,6 +35,15 @@ _DEAREST = 2.5
 _FEW_VISITS = 12
 
 
+def with_limit(data: RoutingData, limit_s: float) -> RoutingData:
+    """Make the problem in which no route takes longer than this."""
+    if not data.is_timed:
+        return data._replace(max_trip_s=float(min(limit_s, data.max_trip_s)))
+    vehicles = data.vehicles.copy()
+    vehicles.max_duration_s = np.minimum(vehicles.max_duration_s, limit_s)
+    return data._replace(vehicles=vehicles)
+
+
 class FrontSearch:
     """Each run anneals under a limit or at a price, and offers every plan that it meets."""
 
@@ -108,7 +117,7 @@ class FrontSearch:
             below_s = points[min(start + 1, len(points) - 1), 1]
             limit_s = points[start, 1] - random.random() * (points[start, 1] - below_s)
             start = min(start + int(random.random() < 0.5), len(points) - 1)
-        return self._limited(limit_s - 1e-3), self._slots(start)
+        return with_limit(self._cheapest.data, limit_s - 1e-3), self._slots(start)
 
     def _slots(self, at: int) -> Records:
         return np.frombuffer(self.archive.items[at], self._dtype).view(np.recarray)
@@ -116,14 +125,6 @@ class FrontSearch:
     def _priced(self, price: float) -> RoutingData:
         data = self._cheapest.data
         return data._replace(per_scatter=float(price)) if self._for_scatter else data
-
-    def _limited(self, limit_s: float) -> RoutingData:
-        data = self._cheapest.data
-        if not data.is_timed:
-            return data._replace(max_trip_s=float(min(limit_s, data.max_trip_s)))
-        vehicles = data.vehicles.copy()
-        vehicles.max_duration_s = np.minimum(vehicles.max_duration_s, limit_s)
-        return data._replace(vehicles=vehicles)
 
     def _run(
         self, data: RoutingData, start: Records, moves: float, worker: int, halt: Flags

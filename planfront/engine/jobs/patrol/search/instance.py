@@ -1,6 +1,7 @@
 """A scenario made ready for searching: its trips measured, and put in the router's terms."""
 
 from collections.abc import Mapping
+from functools import partial
 from itertools import pairwise, starmap
 
 import numpy as np
@@ -15,6 +16,7 @@ from planfront.engine.model.budget import Budget
 from planfront.engine.rounds.rules_in_use import other_rules
 from planfront.engine.rounds.search import instance
 from planfront.engine.rounds.search.roster import Ends, Roster
+from planfront.engine.routing.model import Matrices
 from planfront.engine.routing.rules.listing import first_prices
 from planfront.engine.routing.slots import empty_slots
 
@@ -52,11 +54,13 @@ class Instance(instance.Instance):
         self.longest_path = longest * (2 if any(kind.reloads for kind in problem.fleet) else 1) + 1
         self.usual_delay, self.worst_delay = _delays(problem)
         """The factors by which rush hours lengthen driving, on average and at their peak."""
-        is_changed = problem.rush_hours or problem.under_way
-        trips = instance.Trips(
-            cost=seconds if problem.by_time else metres,
-            seconds=seconds * np.float32(self.usual_delay) if is_changed else seconds,
+        matrices = Matrices(
+            distance=seconds if problem.by_time else metres,
+            seconds=seconds * np.float32(self.usual_delay) if problem.rush_hours else seconds,
             metres=metres if problem.by_time else None,
+        )
+        trips = instance.Trips(
+            between=partial(_first_poses, matrices),
             poses=list(starmap(range, pairwise(stops.first_pose))),
             opposite=stops.opposite,
             own_cost=stops.cost[stops.first_pose[:-1]].tolist(),
@@ -149,6 +153,12 @@ class Instance(instance.Instance):
             for part in np.split(steps, np.flatnonzero(is_end) + 1)
             if len(route := part[:-1])
         )
+
+
+def _first_poses(matrices: Matrices, poses: Ints) -> Matrices:
+    """With its whole matrix, a patrol is asked only for the ends or for all poses."""
+    count = len(poses)
+    return Matrices._make(None if one is None else one[:, :count, :count] for one in matrices)
 
 
 def _vertices(layout: ServiceGraph, ends: Ends) -> tuple[int, int]:

@@ -253,6 +253,8 @@ class SpreadAnnealer(Annealer):
     Its best routes carry their times.
     """
 
+    can_be_split = False
+
     def __init__(self, data: RoutingData, spread: Spread, prices: Floats, rng: Rng) -> None:
         super().__init__(data, prices, rng)
         self._spread = spread
