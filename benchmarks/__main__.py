@@ -11,11 +11,12 @@ from benchmarks import (
     reading,
     region,
     roads,
-    router,
     waiting,
 )
 from benchmarks.jobs import (
     agenda,
+    delivery,
+    delivery_published,
     monitor,
     patrol,
     patrol_clock,
@@ -30,7 +31,6 @@ from planfront.engine.model.budget import all_cores
 
 BENCHMARKS = {
     **roads.BENCHMARKS,
-    **router.BENCHMARKS,
     **region.BENCHMARKS,
     **addresses.BENCHMARKS,
     **shuttle.BENCHMARKS,
@@ -42,6 +42,8 @@ BENCHMARKS = {
     **slotting_floors.BENCHMARKS,
     **patrol.BENCHMARKS,
     **patrol_clock.BENCHMARKS,
+    **delivery.BENCHMARKS,
+    **delivery_published.BENCHMARKS,
     **rail.BENCHMARKS,
     **agenda.BENCHMARKS,
     **app.BENCHMARKS,

@@ -9,8 +9,7 @@ import numpy as np
 import planfront
 from benchmarks.cases.addresses import MAPS, Question, houses_of, typed, without_a_fifth
 from benchmarks.cases.shuttle import AACHEN, PORTO
-from benchmarks.jobs.patrol_clock import known
-from benchmarks.measuring import print_table, timed
+from benchmarks.measuring import known, print_table, timed
 from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.scenario import Table
 from planfront.engine.model.values.coordinates import metres_between

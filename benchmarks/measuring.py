@@ -1,11 +1,13 @@
 """Run a measurement in a process of its own, and print figures as Markdown."""
 
+import csv
 import multiprocessing
 import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import psutil
@@ -54,3 +56,9 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
     print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
     for row in rows:
         print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+def known(folder: Path) -> list[dict[str, str]]:
+    """Read the best known results of a published set."""
+    with (folder / "best_known.csv").open() as file:
+        return list(csv.DictReader(file))

@@ -35,13 +35,12 @@ def deliveries(data: Path, stops: int, roads: str = NEWPORT) -> Scenario:
     }
     vans = stops // STOPS_A_VAN
     fleet = {
-        "id": ["lift van", "van"],
-        "count": [vans // 3, vans - vans // 3],
-        "skills": ["lift", ""],
+        "id": [f"Van {number + 1}" for number in range(vans)],
+        "skills": ["" if number % 3 else "lift" for number in range(vans)],
     }
     day = {"start": SHIFT_S[0], "end": SHIFT_S[1]}
     day |= {"break_from": BREAK_STARTS_S[0], "break_until": BREAK_STARTS_S[1]}
-    fleet |= {name: [clock_text(at_s)] * 2 for name, at_s in day.items()}
-    fleet |= {"capacity": [CAPACITY] * 2, "break_s": [BREAK_S] * 2}
+    fleet |= {name: [clock_text(at_s)] * vans for name, at_s in day.items()}
+    fleet |= {"capacity": [CAPACITY] * vans, "break_s": [BREAK_S] * vans}
     tables = {"depot": places.tables["depot"], "sites": Table.of(sites), "fleet": Table.of(fleet)}
     return Scenario(JOBS["delivery"], tables, {"cost": "time"}, places.travel)

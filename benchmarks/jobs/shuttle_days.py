@@ -24,8 +24,7 @@ import planfront
 from benchmarks.cases.shuttle import AACHEN, PORTO, town
 from benchmarks.cases.shuttle_days import lewis, park, plant, schittekat
 from benchmarks.cases.shuttle_days_rules import lewis_route_s, park_buses, schittekat_length
-from benchmarks.jobs.patrol_clock import known
-from benchmarks.measuring import print_table
+from benchmarks.measuring import known, print_table
 from planfront.engine.network.paths.precompiling import compile_large_matrices
 from planfront.io.read.roads.osm import read_osm
 

@@ -179,6 +179,7 @@ class _Search:
         leader = self._leader()
         rngs = [annealer.scratch.rng for annealer in annealers]
         cooling = DistrictCooling(data, ground_of(data), leader.best_slots, leader.prices, rngs)
+        cooling.try_savings(self._budget)
         allowed = min((self._budget.iterations or math.inf) / len(annealers), end)
         for found in cooling.run(self._budget, len(annealers) * (allowed - self._pace.done)):
             # The whole plan is measured once more, so that an annealer's archive gets it too.

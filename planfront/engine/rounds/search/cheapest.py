@@ -142,7 +142,10 @@ class Cheapest:
         self, rngs: Sequence[Rng], budget: Budget, effort: float, start: Records | None
     ) -> Iterator[Individual]:
         if self._ground is not None:
-            return self._cooling(self._ground, rngs, start).run(budget, math.inf)
+            cooling = self._cooling(self._ground, rngs, start)
+            if start is None:
+                cooling.try_savings(budget)
+            return cooling.run(budget, math.inf)
         annealers = [self.annealer(rng, start) for rng in rngs]
         visits = self.data.sites if self._are_alike else sum(len(own[0]) for own in self.patterns)
         return cheapest_routes(self.data, annealers, budget, effort, visits)

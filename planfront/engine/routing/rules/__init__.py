@@ -6,6 +6,7 @@ time, so a changed route is judged by joining the stretches that it is made of. 
     FIELDS          the fields in which its segment is stored, under names of its own
     of_node         the segment of a single node, which may depend on the vehicle
     joined          the segment of one stretch, a drive, and another stretch
+    without         if it is a rule of contents: a segment less a visit's
     breach          by how much a whole trip or route breaks the rule, which is 0 if it keeps it
     stored, store   how a segment is read from a record and written to one
     first_price     the penalty for each unit of breach, which the search then adapts

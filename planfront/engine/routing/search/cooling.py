@@ -16,6 +16,12 @@ from planfront.engine.routing.search.anneal import Annealer
 from planfront.engine.routing.search.districts import District, Ground, Share, shares_of
 from planfront.engine.routing.search.heat import FROZEN, heat_for, leg_cost
 from planfront.engine.routing.search.population import Individual
+from planfront.engine.routing.search.savings import (
+    Savings,
+    has_only_loads,
+    routes_by_savings,
+    savings_in,
+)
 from planfront.engine.routing.slots import UNSERVED, empty_slots
 from planfront.engine.search.kernels import Rng, new_rng, run_together
 
@@ -23,6 +29,8 @@ _VISITS_A_DISTRICT = 600
 _LEAST_ROUTES_A_DISTRICT = 8
 _MOST_VISITS_A_DISTRICT = 2500
 _SAMPLED_SITES = 200
+_CUTS = 2
+X = [1, 1]
 _MOST_STAGES = 40
 _LEAST_STAGES = 4
 # Making the districts may take this share of the time.
@@ -91,6 +99,29 @@ class DistrictCooling:
             self.advance(left / (stages - stage), heat[stage], heat[stage + 1], budget)
             if self.best.score < before:
                 yield self.best
+
+    def try_savings(self, budget: Budget) -> None:
+        """Go on from the routes that savings give, unless those in hand are better."""
+        data = self._data
+        if not (X[0] and has_only_loads(data)):
+            return
+        empty = empty_slots(data)
+        points = self._ground.points
+
+        def savings_of(share: Share, _halt: Flags) -> Savings:
+            district = District(data, empty, self._ground, share)
+            return savings_in(district.data, np.flatnonzero(share.visits))
+
+        # Neighbours that one cut parts are mostly together in another.
+        count = math.ceil(data.visits / _VISITS_A_DISTRICT / X[1])
+        cuts = [shares_of(data, empty, points, count, self._random) for _ in range(_CUTS)]
+        tasks = [partial(savings_of, share) for shares in cuts for share in shares]
+        savings = run_together(tasks, self._workers, budget)
+        if (self._slots.route[: data.visits] != UNSERVED).any():
+            self.advance(0, FROZEN, FROZEN, budget)
+        joined = Savings._make(map(np.concatenate, zip(*savings, strict=True)))
+        self._slots = routes_by_savings(data, joined)
+        self._slots = self.advance(0, FROZEN, FROZEN, budget).slots.copy()
 
     def advance(self, moves: float, hot: float, cold: float, budget: Budget) -> Individual:
         """Search each district once, and give the best plan so far."""
