@@ -6,6 +6,7 @@ import pytest
 from planfront.engine.model.budget import Budget
 from planfront.engine.routing.building import routing_data
 from planfront.engine.routing.model import VehicleType, Visit
+from planfront.engine.routing.rules.limits import HARD
 from planfront.engine.routing.rules.listing import first_prices
 from planfront.engine.routing.search.anneal import Annealer
 from planfront.engine.routing.search.cooling import DistrictCooling
@@ -33,7 +34,8 @@ def test_the_districts_add_up_to_a_whole_plan(rules):
         (breach, cost), slots = cooling.advance(150, 20.0, 5.0, Budget())
     whole = Annealer(data, prices, new_rng(1))
     score = whole.score_of(data, slots)
-    assert (score.breaches.sum(), score.cost) == pytest.approx((breach, cost))
+    weights = np.maximum(HARD * (prices >= HARD), 1)
+    assert (score.breaches @ weights, score.cost) == pytest.approx((breach, cost))
     on_routes = sorted(node for steps in listed_routes(data, slots).values() for node, _ in steps)
     is_served = slots.route[: data.visits] != UNSERVED
     assert on_routes == np.flatnonzero(is_served).tolist()

@@ -22,6 +22,8 @@ from planfront.engine.rounds.route import Route, Rule, Violation
 _MOST_EXPLAINED = 60
 _ROUTES_TRIED = 4
 _PLACES_TRIED = 4
+# A visit that misses a site's hours by more is no remedy.
+_LATEST_S = 3600
 _NOT_WORTH_IT = "Serving it would cost more than its prize, or there is no room for it."
 _NO_ROOM = "No vehicle has the time or the room left for it."
 _LACKS = {
@@ -185,7 +187,7 @@ class Reasons:
                 else f"the hours of {problem.title(violation.subject)}"
             )
             parts.append(f"{self._minutes(violation.amount)} beyond {whose}")
-        if len(late) > 2:
+        if len(late) > 2 or any(violation.amount > _LATEST_S for violation in late):
             return None
         text = " and ".join(parts) + ("" if limits else f", on {vehicle},")
         # Customers' hours, and most of all other customers', are the last

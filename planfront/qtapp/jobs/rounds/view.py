@@ -147,7 +147,7 @@ class RoundsView(JobView):
             Layer("Route", "route", 2.5, routes, theme.faint),
             Layer("Site", "dot", 5, place_features(shown, "sites", theme.ink)),
             Layer("", "dot", 3, stops),
-            Layer("Left out", "ring", 10, left_out),
+            Layer("Left out", "ring", 6.5, left_out),
             Layer("Depot", "star", 10, place_features(shown, "depot", theme.ink)),
         ]
 

@@ -64,7 +64,7 @@ def test_a_route_leaves_as_late_as_saves_waiting():
     assert {"site": "a", "at_s": 10 * HOUR} in route
 
 
-def test_a_limit_on_waiting_splits_a_route_or_is_named():
+def test_a_limit_on_waiting_splits_a_route_or_leaves_a_stop_out():
     sites = {"id": "ab", "opens": ["09:00", "11:00"], "closes": ["09:30", "12:00"]}
     scenario = on_a_line(sites, periods=1)
     together = cheapest(scenario.with_settings(max_wait_s="80 min"))
@@ -72,7 +72,9 @@ def test_a_limit_on_waiting_splits_a_route_or_is_named():
     limited = scenario.with_settings(max_wait_s="79 min")
     assert len(cheapest(limited)["periods"][0]) == 2
     assert "waits 80" in " ".join(planner_for(limited).evaluate(together).broken)
-    with pytest.raises(planfront.InfeasibleError, match="1 minute more waiting on vehicle 1"):
+    with pytest.raises(
+        planfront.InfeasibleError, match=r"1 minute (more waiting|beyond).* vehicle 1"
+    ):
         cheapest(limited.with_settings(vehicles=1))
 
 

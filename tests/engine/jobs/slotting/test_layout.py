@@ -95,6 +95,16 @@ def from_locations(codes, pattern, **settings):
     return planner_for(scenario.with_settings(location_pattern=pattern, **settings))
 
 
+def test_bins_that_are_made_from_codes_keep_their_volumes_and_units():
+    tables = {
+        "orders": table("order sku bin", [(1, "a", "1-1"), (2, "b", "2-1")]),
+        "bins": table("id volume", [("1-1", "2 m3"), ("2-1", "")]),
+        "aisles": table("id slot_volume", [("1", ""), ("2", "500 l")]),
+    }
+    planner = planner_for(Scenario(SLOTTING, tables).with_settings(location_pattern="A-B"))
+    assert sorted(planner.warehouse.floor.volume) in ([0.5, 2], [500, 2000])
+
+
 def test_floors_and_zones_with_the_same_aisle_numbers_are_kept_apart():
     zones = from_locations("G-1-1 M-1-1", "Z-A-B")
     assert zones.warehouse.floor.aisles == ["G-1", "M-1"]

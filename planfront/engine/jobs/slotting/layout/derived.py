@@ -15,6 +15,7 @@ from planfront.engine.jobs.slotting.layout.recipes import (
 from planfront.engine.jobs.slotting.settings import Settings
 from planfront.engine.jobs.slotting.tables import AISLES, BINS
 from planfront.engine.model.faults import Fault, raise_unless_usable, refuse
+from planfront.engine.model.records import TableValues
 from planfront.engine.model.validation import Inputs, read_records
 
 
@@ -37,8 +38,18 @@ def with_layout(inputs: Inputs) -> tuple[Inputs, list[Fault]]:
     settings = dict(inputs.settings)
     settings["aisle_length_m"] = settings["aisle_length_m"] or layout.length_m
     settings["cross_aisles_m"] = settings["cross_aisles_m"] or layout.cross_aisles_m
-    tables = {**inputs.tables, "bins": bins, "aisles": aisles}
+    tables = {
+        **inputs.tables,
+        "bins": _with_volumes(bins, inputs.tables["bins"], "volume"),
+        "aisles": _with_volumes(aisles, inputs.tables["aisles"], "slot_volume"),
+    }
     return replace(inputs, tables=tables, settings=settings), layout.notes
+
+
+def _with_volumes(made: TableValues, given: TableValues, column: str) -> TableValues:
+    """Take the volumes from the table as it was given, where they have been put into one unit."""
+    volumes = dict(zip(given["id"], given[column], strict=True))
+    return made.with_column(column, [volumes.get(key) for key in made["id"]])
 
 
 def _layout(inputs: Inputs) -> Layout | None:
