@@ -61,7 +61,8 @@ def inner_kernel(function: Function) -> Function:
 
 def called_kernel(function: Function) -> Function:
     """An inner kernel that is too long to be copied into each of its callers."""
-    return cast(Function, _widening(numba.njit(**_OPTIONS, **_INNER)(function)))
+    # Left unsaid, `forceinline` is inherited from whichever caller is compiled first.
+    return cast(Function, _widening(numba.njit(**_OPTIONS, **_INNER, forceinline=False)(function)))
 
 
 def view_kernel(function: Function) -> Function:
