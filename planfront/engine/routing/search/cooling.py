@@ -30,7 +30,6 @@ _LEAST_ROUTES_A_DISTRICT = 8
 _MOST_VISITS_A_DISTRICT = 2500
 _SAMPLED_SITES = 200
 _CUTS = 2
-X = [1, 1]
 _MOST_STAGES = 40
 _LEAST_STAGES = 4
 # Making the districts may take this share of the time.
@@ -94,7 +93,8 @@ class DistrictCooling:
                 searching_s = budget.remaining_s - (stages - stage) * self._building_s
                 left = min(left, self._moves_per_s * max(searching_s, 0.2 * budget.remaining_s))
             if heat is None:
-                heat = np.geomspace(*heat_for(self._data, left / visits), stages + 1)
+                ends = heat_for(self._data, left / visits, self._visits_per_route())
+                heat = np.geomspace(*ends, stages + 1)
             before = self.best.score
             self.advance(left / (stages - stage), heat[stage], heat[stage + 1], budget)
             if self.best.score < before:
@@ -103,7 +103,7 @@ class DistrictCooling:
     def try_savings(self, budget: Budget) -> None:
         """Go on from the routes that savings give, unless those in hand are better."""
         data = self._data
-        if not (X[0] and has_only_loads(data)):
+        if not has_only_loads(data):
             return
         empty = empty_slots(data)
         points = self._ground.points
@@ -113,7 +113,7 @@ class DistrictCooling:
             return savings_in(district.data, np.flatnonzero(share.visits))
 
         # Neighbours that one cut parts are mostly together in another.
-        count = math.ceil(data.visits / _VISITS_A_DISTRICT / X[1])
+        count = math.ceil(data.visits / _VISITS_A_DISTRICT)
         cuts = [shares_of(data, empty, points, count, self._random) for _ in range(_CUTS)]
         tasks = [partial(savings_of, share) for shares in cuts for share in shares]
         savings = run_together(tasks, self._workers, budget)
@@ -143,12 +143,14 @@ class DistrictCooling:
         self._moves_per_s = moves / max(time.monotonic() - started_s - self._building_s, 1e-3)
         return self.best
 
-    def _count(self) -> int:
+    def _visits_per_route(self) -> float:
         route = np.asarray(self._slots)["route"][: self._data.visits]
         served = route[route != UNSERVED]
+        return len(served) / max(len(np.unique(served)), 1)
+
+    def _count(self) -> int:
         periods = self._data.visits // self._data.sites
-        per_route = len(served) / max(len(np.unique(served)), 1)
-        wanted = max(_VISITS_A_DISTRICT, _LEAST_ROUTES_A_DISTRICT * per_route)
+        wanted = max(_VISITS_A_DISTRICT, _LEAST_ROUTES_A_DISTRICT * self._visits_per_route())
         size = periods * min(wanted, _MOST_VISITS_A_DISTRICT)
         return self._workers * max(1, round(self._data.visits / size / self._workers))
 
