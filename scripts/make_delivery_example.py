@@ -85,7 +85,9 @@ def write_tutorial(sites: list[dict[str, object]], depot: tuple[str, float, floa
     write_workbook("orders", [(*header, "Earliest", "Latest"), *rows])
     write_workbook("warehouse", [("Name", "Address"), ("Drinks warehouse", depot[0])])
     header = ("Vehicle", "Capacity", "Start", "End", "Break (min)", "Break from", "Break until")
-    vans = [(f"Van {number}", 150, "07:30", "16:30", 30, "11:30", "13:30") for number in (1, 2, 3)]
+    vans = [
+        (f"Van {number}", 150, "07:30", "16:30", 30, "11:30", "13:30") for number in range(1, 5)
+    ]
     write_workbook("vans", [(*header, "Reloads"), *((*van, 1) for van in vans)])
 
 

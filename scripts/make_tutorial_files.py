@@ -91,7 +91,8 @@ def write_shuttle() -> None:
     ]
     header = ("Employee No", "Name", "Shift", "Address", "Phone")
     write_workbook("staff", [("Staff list (invented people)",), (), header, *staff])
-    works, yard = houses[from_work.argmin()][0], houses[np.abs(from_work - 0.008).argmin()][0]
+    works = houses[from_work.argmin()][0]
+    yard = next(filter(is_certain, (houses[at][0] for at in np.abs(from_work - 0.008).argsort())))
     write_workbook("workplace", [("Name", "Address"), ("Harbour works", works)])
     shifts = [("Day", "07:45", "16:15"), ("Late", "13:45", "22:15")]
     write_workbook("shifts", [("Shift", "Arrive by", "Leave at"), *shifts])

@@ -36,8 +36,11 @@ def beside_vroom(data: Path) -> None:
 def breakdown(data: Path) -> None:
     scenario = deliveries(data, 200)
     morning = planfront.solve(scenario, only="cost", time_limit_s=5).plans[0]
-    van = morning["periods"][0][0][0]["vehicle"]
     fleet = scenario.tables["fleet"]
+    skills = dict(zip(fleet.column("id"), fleet.column("skills"), strict=True))
+    # Only a van with no lift is sure to have a spare.
+    vans = (steps[0]["vehicle"] for steps in morning["periods"][0])
+    van = next(key for key in vans if not skills[key])
     is_off_road = ["yes" if key == van else "no" for key in fleet.column("id")]
     broken = scenario.with_table("fleet", fleet.with_column("off_road", is_off_road))
     broken = broken.with_settings(now="10:00")

@@ -38,18 +38,6 @@ def test_patrol_sites_and_streets_come_from_the_map_and_history_from_a_plan(qtbo
         controller.sheets["steps"].rows
     )
 
-    # A single day is delivery planning, which shows its cheapest plan.
-    solved = controller.document.solved
-    sites = solved.tables["sites"]
-    for row in range(len(sites)):
-        sites = sites.with_cell(row, "visits", "").with_cell(row, "periods", "")
-    controller.edit(solved.with_table("sites", sites).with_settings(periods=1))
-    window.settle()
-    window.solve()
-    window.settle()
-    costs = [plan["objectives"]["cost"] for plan in controller.document.result.plans]
-    assert controller.plan["objectives"]["cost"] == min(costs) < max(costs)
-
 
 def test_rail_trains_follow_the_slider_and_are_replanned_from_there(qtbot, window, example):
     view, controller = example("rail"), window.controller

@@ -13,6 +13,8 @@ from planfront.engine.jobs.listing import JOBS
 from planfront.engine.model.editing.adjusting import Transfer
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.rounds.editing.lock_rows import route_lock_rows
+from planfront.io.read.source import Source
+from planfront.io.read.tables.reader import read_table
 from tests.cases.maps import grid, lonlat
 from tests.cases.rounds import best_of, cheapest, columns_of, on_a_line, stops_of
 
@@ -155,3 +157,20 @@ def test_a_loaded_patrol_does_not_wait_unless_it_may(job):
     scenario = on_a_line(job, sites, max_wait_s="auto")
     assert len(stops_of(cheapest(scenario))) == (2 if job == "patrol" else 1)
     assert len(stops_of(cheapest(scenario.with_settings(may_wait=True)))) == 1
+
+
+def test_the_headers_name_the_unit_of_a_single_kind_of_load(job, tmp_path):
+    def with_capacity_in(kind):
+        (tmp_path / "sites.csv").write_text("id,demand_crates\na,3\nb,3\n")
+        (tmp_path / "fleet.csv").write_text(f"id,capacity_{kind},reloads\nVan,4,1\n")
+        scenario = on_a_line(job, {"id": "ab"})
+        for name in ("sites", "fleet"):
+            table = read_table(JOBS[job].table(name), Source(tmp_path / f"{name}.csv"))
+            scenario = scenario.with_table(name, table)
+        return scenario
+
+    assert "cannot be compared with amounts in" in str(planfront.check(with_capacity_in("kegs"))[0])
+    scenario = with_capacity_in("crates")
+    visits = planner_for(scenario).sheets(cheapest(scenario))[1].records()
+    stops = [(row["sequence"], row["goods"]) for row in visits if row["what"] == "site"]
+    assert stops == [(1, "leave 3 crates"), (2, "leave 3 crates")]

@@ -70,9 +70,11 @@ def put_into_one_unit(
     for thing in dict.fromkeys(column.field.measures for column in columns):
         alike = [column for column in columns if column.field.measures == thing]
         named = (amount.unit for column in alike for amount in column.given if amount.unit)
-        unit = unit_of[thing] = next(named, "")
+        unit = next(named, "")
         if unit:
             faults += _faults(alike, unit)
+        unit_of[thing], found = _named_in_headers(alike, unit)
+        faults += found
         for column in alike:
             numbers = [_in_unit(amount, unit) for amount in column.amounts]
             if column.records is None:
@@ -81,6 +83,21 @@ def put_into_one_unit(
                 name = column.records.name
                 tables[name] = tables[name].with_column(column.field.name, numbers)
     return unit_of, faults
+
+
+def _named_in_headers(columns: list[_Column], unit: str) -> tuple[str, list[Fault]]:
+    """Take a header such as `demand_crates` for the name of a unit that has no known size."""
+    faults = []
+    for column in columns:
+        if column.records is None or not column.given or column.given[0].unit:
+            continue
+        name = kind_in(column.records.table.header(column.field.name), column.field)
+        unit = unit or name
+        if name and name != unit:
+            cause = f"It is in {name}, and cannot be compared with amounts in {unit}."
+            remedy = "If they are the same, end both headers alike. If not, give each file both."
+            faults.append(column.fault(column.given[0], cause, remedy))
+    return unit, faults
 
 
 def _amounts_in(records: TableValues, field: Field) -> list[Amount | None]:

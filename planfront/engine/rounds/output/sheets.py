@@ -208,12 +208,14 @@ class SheetWriter(ABC):
 
         driven = sequence = 0
         # To a driver, the links of one street are one stop, however it must turn between them.
-        for sequence, (_, group) in enumerate(groupby(stops, street_or_position), start=1):
+        for _, group in groupby(stops, street_or_position):
             positions = list(group)
             first = events[positions[0]]
             what = {Act.FAIL: FAILED, Act.RELOAD: RELOAD, Act.REST: BREAK}.get(first.act, SITE)
             if what == SITE and problem.items[first.place].link != NO_LINK:
                 what = STREET
+            # A driver who counts the stops should find no number missing.
+            sequence += what not in (BREAK, RELOAD)
             via = self._via(events[driven : positions[0]])
             yield self._visit(route, sequence, what, [events[at] for at in positions], via)
             driven = positions[0] + 1
