@@ -32,7 +32,9 @@ def test_generated_scenarios_are_solved_stored_and_exported(job, tmp_path, subte
 @pytest.mark.parametrize("job", JOBS)
 def test_a_malformed_plan_to_start_from_is_refused(job, tmp_path):
     scenarios = (generated_scenario(JOBS[job], seed, tmp_path) for seed in range(0, 40, 2))
-    scenario, result = next((each, found) for each in scenarios if (found := solved(each, 0)))
+    scenario, result = next(
+        (each, found) for each in scenarios if (found := solved(each, 0)) and found.plans
+    )
     plan = result.plans[0]
     for start in ("plan", [], {}, *(dict.fromkeys(plan, value) for value in (1, [1]))):
         with pytest.raises(planfront.InputError, match="plan"):

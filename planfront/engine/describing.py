@@ -3,9 +3,10 @@
 from typing import Any
 
 from planfront.engine.model.editing.changes import changes_sheet
+from planfront.engine.model.faults import listing
 from planfront.engine.model.job import Job
 from planfront.engine.model.planner import Planner
-from planfront.engine.model.plans import Plan
+from planfront.engine.model.plans import PARTIAL, Plan
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.report.own_columns import with_own_columns
 from planfront.engine.report.sheets import Sheet, with_warning
@@ -25,8 +26,15 @@ def described(scenario: Scenario, planner: Planner[Any], plan: Plan) -> list[She
     sheets = with_warning(
         with_own_columns(scenario, sheets), rescoring(scenario.job, planner, plan)
     )
+    if plan.get(PARTIAL):
+        sheets = with_warning(sheets, _partial_warning(plan))
     is_on_straight_lines = scenario.job.travels and scenario.travel is None
     return with_warning(sheets, STRAIGHT_LINES) if is_on_straight_lines else sheets
+
+
+def _partial_warning(plan: Plan) -> str:
+    ids = listing(str(entry["id"]) for entry in plan["unserved"])
+    return f"This is a partial plan. It leaves out {ids}."
 
 
 def rescoring(job: Job, planner: Planner[Any], plan: Plan) -> str:

@@ -3,6 +3,7 @@
 from importlib.metadata import entry_points
 
 from planfront.engine.jobs.agenda.job import AGENDA
+from planfront.engine.jobs.delivery.job import DELIVERY
 from planfront.engine.jobs.monitor.job import MONITOR
 from planfront.engine.jobs.patrol.job import PATROL
 from planfront.engine.jobs.rail.job import RAIL
@@ -12,6 +13,7 @@ from planfront.engine.model.faults import refuse, suggest
 from planfront.engine.model.job import Job, Listing
 
 _JOBS = "planfront.engine.jobs"
+_ROUNDS = "planfront.engine.rounds"
 _BUILT_IN = (
     Listing(
         SHUTTLE,
@@ -33,6 +35,11 @@ _BUILT_IN = (
         PATROL,
         f"{_JOBS}.patrol.planner:PatrolPlanner",
         handouts=f"{_JOBS}.patrol.output.handouts:handouts",
+    ),
+    Listing(
+        DELIVERY,
+        f"{_JOBS}.delivery.planner:DeliveryPlanner",
+        handouts=f"{_ROUNDS}.output.handouts:handouts",
     ),
     Listing(
         RAIL, f"{_JOBS}.rail.planner:RailPlanner", handouts=f"{_JOBS}.rail.output.handouts:handouts"

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 )
 
 from planfront.engine.model.faults import Answer, Fault, counted
-from planfront.engine.model.fields import Field
+from planfront.engine.model.fields import DATED_KINDS, Field
 from planfront.engine.model.scenario import Table
 from planfront.engine.model.values import units
 from planfront.engine.report.wording import fault_on_screen
@@ -298,7 +298,7 @@ class ImportDialog(QDialog):
             source.decimal,
             lambda mark: replace(source, decimal=mark),
         )
-        if preview.spec and any(each.kind in ("date", "time") for each in preview.spec.columns):
+        if preview.spec and any(each.kind in DATED_KINDS for each in preview.spec.columns):
             choice(
                 "dates", "Dates", _DATES, source.dates, lambda order: replace(source, dates=order)
             )

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 )
 
 from planfront.engine.model.faults import BadValueError
-from planfront.engine.model.fields import STAYS, Field, as_text
+from planfront.engine.model.fields import DATED_KINDS, STAYS, Field, as_text
 from planfront.engine.model.job import Job, SettingGroup
 from planfront.engine.model.values.setting_texts import (
     choice_label,
@@ -161,7 +161,11 @@ class SettingsForm(QWidget):
 
     def _add(self, group: Group, setting: Field) -> None:
         editor: Editor
-        if setting.kind == "flag":
+        if setting.kind == "flag" and setting.choices:
+            editor = flag = _combo_box(setting.label)
+            flag.addItems([*setting.choices, "Yes", "No"])
+            flag.activated.connect(lambda: self._change(setting, flag.currentText().lower()))
+        elif setting.kind == "flag":
             editor = QCheckBox()
             editor.clicked.connect(lambda is_on: self._change(setting, as_text(is_on)))
         elif setting.kind == "choice":
@@ -258,7 +262,7 @@ def _row(title: str, widgets: list[QWidget], hint: Hint, is_wide: bool = False) 
 def _placeholder(setting: Field, unit: str) -> str:
     if setting.off is not STAYS:
         return "off"
-    if setting.kind in ("time", "date"):
+    if setting.kind in DATED_KINDS:
         return (
             "such as 07:30" if setting.kind == "time" and not setting.is_dated else ""
         ) or "pick a date"

@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Sequence
 from itertools import chain
 
-from planfront.engine.model.fields import NUMBER_KINDS
+from planfront.engine.model.fields import DATED_KINDS, NUMBER_KINDS
 from planfront.engine.model.job import TableSpec
 from planfront.engine.model.scenario import Table
 from planfront.engine.model.values.numbers import decimal_mark, plain_number
@@ -55,7 +55,7 @@ def pasted(spec: TableSpec, table: Table, text: str, row: int, columns: Sequence
                 converted(column, plain_number(cell, mark), unit, clock_format(header))
                 for cell in cells
             ]
-        elif column and column.kind in ("date", "time"):
+        elif column and column.kind in DATED_KINDS:
             cells = plain_dates(cells, None)
         table = table.with_cells(name, dict(enumerate(cells, start=row)))
     return table

@@ -11,7 +11,7 @@ import shapely
 
 from planfront.engine.model.faults import Fault, refuse
 from planfront.engine.model.fields import Field, as_text
-from planfront.engine.model.job import TableSpec
+from planfront.engine.model.job import TableSpec, kind_in
 from planfront.engine.model.scenario import WGS84, Table
 from planfront.io.files import reading
 from planfront.io.jobs.listing import read_own_format, with_own_columns, with_own_rows
@@ -25,9 +25,9 @@ from planfront.io.read.tables.derived_columns import (
     with_wkt,
 )
 from planfront.io.read.tables.geodata import read_geodata
-from planfront.io.read.tables.headers import HeaderReader, names_degrees
+from planfront.io.read.tables.headers import HeaderReader, header_key, names_degrees
 from planfront.io.read.tables.landmarks import read_landmarks
-from planfront.io.read.tables.matching import Matching, match_columns
+from planfront.io.read.tables.matching import Matching, fits, match_columns
 from planfront.io.read.tables.quantities import rewrite_numbers
 from planfront.io.read.tables.raw import RawTable, unused_name
 from planfront.io.read.tables.stray_rows import only_gtfs_stops, without_stray_rows
@@ -96,7 +96,7 @@ def to_table(spec: TableSpec, raw: RawTable, source: Source, default_crs: str) -
 def matching_of(spec: TableSpec, raw: RawTable, source: Source) -> Matching:
     """Match the file's columns to the table's. Where it has no ids, another column stands in."""
     declared = _declared(spec, raw)
-    headers, doubts = match_columns(declared, raw.columns, source.columns, raw.file)
+    headers, doubts = match_columns(declared, raw.columns, _chosen(spec, raw, source), raw.file)
     has_ids = "id" in source.columns or any(raw.columns.get(headers.get("id", ""), ()))
     if raw.rows and not has_ids and any(column.name == "id" for column in declared):
         if (stand_in := stand_in_for_id(raw, headers)) is not None:
@@ -116,7 +116,37 @@ def matching_of(spec: TableSpec, raw: RawTable, source: Source) -> Matching:
 def _declared(spec: TableSpec, raw: RawTable) -> list[Field]:
     """List the columns to look for. Positions come from the geometry, where there is one."""
     from_geometry = ("x", "y") if spec.places and raw.geometry is not None else ()
-    return [column for column in spec.columns if column.name not in from_geometry]
+    kinds = _kinded_headers(spec, raw)
+    further = [] if _has_one_amount(spec, raw) else [header.strip().casefold() for header in kinds]
+    return [column for column in spec.columns_among(further) if column.name not in from_geometry]
+
+
+def _kinded_headers(spec: TableSpec, raw: RawTable) -> dict[str, Field]:
+    """Find the headers such as `demand_pallets`, each with the column that it is a kind of."""
+    return {
+        header: column
+        for header, texts in raw.columns.items()
+        for column in spec.own_columns
+        if kind_in(header, column) and fits(column, texts)
+    }
+
+
+def _has_one_amount(spec: TableSpec, raw: RawTable) -> bool:
+    """Whether a file names at most one kind and no plain amount. That kind is the plain one."""
+    kinds = {kind_in(header, column) for header, column in _kinded_headers(spec, raw).items()}
+    plain = {column.name for column in spec.own_columns if column.has_kinds}
+    return len(kinds) <= 1 and plain.isdisjoint(map(header_key, raw.columns))
+
+
+def _chosen(spec: TableSpec, raw: RawTable, source: Source) -> dict[str, str]:
+    """Give the headers that the planner has matched, and those that name a kind of an amount."""
+    is_plain = _has_one_amount(spec, raw)
+    kinds = {
+        column.name if is_plain else header.strip().casefold(): header
+        for header, column in _kinded_headers(spec, raw).items()
+        if header not in source.columns.values()
+    }
+    return {**kinds, **source.columns}
 
 
 def _finished(spec: TableSpec, table: Table, source: Source, paths: Sequence[Path] = ()) -> Table:

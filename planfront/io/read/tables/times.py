@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from planfront.engine.model.faults import Answer, Fault
-from planfront.engine.model.fields import Field
+from planfront.engine.model.fields import DATED_KINDS, Field
 from planfront.engine.model.job import TableSpec
 from planfront.engine.model.scenario import Table
 from planfront.engine.time.clock import read_clock
@@ -112,7 +112,7 @@ def _may_hold_dates(column: Field, texts: list[str]) -> bool:
     if column.kind == "visit days":
         # Here 1/8/15 is three periods.
         return any(texts) and all(map(_WITH_YEAR.fullmatch, filter(None, texts)))
-    return column.kind in ("date", "time")
+    return column.kind in DATED_KINDS
 
 
 def _day_number_warning(table: Table, name: str, plain: list[str]) -> Iterator[Fault]:
