@@ -165,6 +165,8 @@ def solve(
     except CancelledError:
         return
     except InfeasibleError as error:
+        if result.partial is not None:
+            raise _too_much_work(result, [*error.faults, *faults]) from None
         # A warning often holds the real cause.
         raise InfeasibleError(*error.faults, *faults) from None
     if result.partial is not None and not cancel.is_set():
@@ -241,7 +243,7 @@ def time_limit_s(job: Job, request: Request) -> float:
 
 
 def scored_today(planner: Planner[Any], near: Mapping[str, Any] | None = None) -> Plan | None:
-    plan = planner.today()
+    plan = planner.today() if near is None else planner.in_use(near)
     return None if plan is None else scored(planner, plan, near)
 
 

@@ -51,6 +51,10 @@ class Planner(Protocol[PlanT]):
         """Give the plan in use, where the scenario describes one."""
         return None
 
+    def in_use(self, near: PlanT) -> PlanT | None:
+        """Give the plan that savings are measured against, when re-planning from `near`."""
+        return self.today()
+
     def proposed(self, plans: Iterable[PlanT]) -> dict[str, ProposedPlace]:
         """Give the places in these plans, and in the locks, that are in no table."""
         return {}

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 from planfront.engine.model.arrays import Floats
 from planfront.engine.report.maneuvers import Maneuver, Way
 from planfront.engine.report.notation import Notation
+from planfront.engine.report.palette import ON_LIGHT
 from planfront.engine.report.sheets import Sheet, stops_sheet
 
 Sheets = Mapping[str, Sheet]
@@ -56,6 +57,8 @@ class Trip(NamedTuple):
     facts: str
     line: Floats | None
     calls: Sequence[Call]
+    colour: int | None = None
+    """Its place in the palette, if it has another than its handout."""
 
 
 class Handout(NamedTuple):
@@ -70,6 +73,8 @@ class Handout(NamedTuple):
     box: str = ""
     """The label of a box to write in beside each stop."""
     subject: Subject | None = None
+    name: str = ""
+    """What its file is called, where an owner has several handouts."""
 
 
 class Ride(NamedTuple):
@@ -77,7 +82,7 @@ class Ride(NamedTuple):
 
     title: str
     owner: str
-    """Whose handout it is on."""
+    """Whose colour it has."""
     steps: Sequence[tuple[str, str]]
     """Each has a time and what happens then."""
     stop: str
@@ -96,6 +101,10 @@ class Notice(NamedTuple):
     fields: Mapping[str, str]
     """The same facts for a mail merge."""
     related: Sequence[Subject] = ()
+
+
+def colour_of(trip: Trip, otherwise: str) -> str:
+    return otherwise if trip.colour is None else ON_LIGHT[trip.colour % len(ON_LIGHT)]
 
 
 def places_of(sheet: Sheet) -> Sequence[Floats | None]:

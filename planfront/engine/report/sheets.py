@@ -143,8 +143,11 @@ def mapped_sheet(
 
 
 def colours_of(summary: Sheet, palette: Sequence[str]) -> dict[str, str]:
-    """Give the colour of each row of a plan's first sheet, by the row's first cell."""
-    names = (str(row[0]) for row in summary.rows)
+    """Give the colour of each row of a plan's first sheet, by the row's first cell.
+
+    Any others that the sheet gives a place in the palette follow.
+    """
+    names = dict.fromkeys([*(str(row[0]) for row in summary.rows), *summary.colours])
     return {
         name: palette[summary.colours.get(name, number) % len(palette)]
         for number, name in enumerate(names)

@@ -67,6 +67,8 @@ class Visit(NamedTuple):
     prize: float = 0.0
     """What a plan's cost falls by if it makes this visit."""
     may_skip: bool = False
+    special_load: float = 0.0
+    """What it needs of a vehicle's `special_places`."""
 
 
 class Terminal(NamedTuple):
@@ -115,11 +117,14 @@ class VehicleType(NamedTuple):
     excused_from_s: float = math.inf
     """Nor does a route that leaves at this time or later."""
     breaks_at_depot: bool = False
+    special_places: float = 0.0
+    """For each trip, besides its capacity."""
 
 
 # Kernels read these records. A field that `Visit` or `VehicleType` has too is copied from there.
 NODE = record_type(
     load="f8",
+    special_load="f8",
     service_s="f8",
     # The distance to its nearest terminal or depot.
     remoteness="f8",
@@ -153,6 +158,7 @@ NODE = record_type(
 )
 VEHICLE = record_type(
     capacity="f8",
+    special_places="f8",
     fixed_cost="f8",
     cost_per_distance="f8",
     cost_per_s="f8",

@@ -1,6 +1,7 @@
 """Write what is handed to people: sheets on paper, pages for phones, notices and reports."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -100,11 +101,13 @@ class HandOverWriter:
     @cached_property
     def _owners(self) -> list[str]:
         handouts = handouts_of(self.scenario, self.sheets, self._own_columns, with_turns=False)
-        return [handout.owner for handout in handouts]
+        return [handout.name or handout.owner for handout in handouts]
 
     def _files_of(self, handouts: list[Handout]) -> Iterable[tuple[str, Handout]]:
-        names = dict(zip(self._owners, self.file_names(), strict=False))
-        return ((names[handout.owner], handout) for handout in handouts)
+        names = defaultdict[str, list[str]](list)
+        for owner, name in zip(self._owners, self.file_names(), strict=False):
+            names[owner].append(name)
+        return ((names[handout.name or handout.owner].pop(0), handout) for handout in handouts)
 
     @cached_property
     def _all_notices(self) -> list[Notice]:

@@ -13,6 +13,7 @@ from planfront.io.jobs.patrol.nearp import is_nearp, read_nearp
 from planfront.io.jobs.rail.gtfs import has_trains
 from planfront.io.jobs.rail.posts import with_section_lengths
 from planfront.io.jobs.rail.reader import read_feed, read_railway
+from planfront.io.jobs.shuttle.rosters import as_roster_list
 from planfront.io.jobs.slotting.stock_lists import as_stock_list
 from planfront.io.read.source import Source
 from planfront.io.read.tables.raw import RawTable
@@ -37,7 +38,7 @@ def read_own_format(spec: TableSpec, source: Source) -> RawTable | None:
 
 def with_own_rows(spec: TableSpec, raw: RawTable, source: Source) -> RawTable:
     """Rearrange a file that a shared reader has read, where a job knows its form."""
-    return as_stock_list(spec, raw, source)
+    return as_roster_list(spec, as_stock_list(spec, raw, source), source)
 
 
 def with_own_columns(spec: TableSpec, table: Table) -> Table:

@@ -4,7 +4,7 @@ from collections.abc import Set
 
 from planfront.engine.jobs.shuttle.output.decision import choices, decision, vehicles_in
 from planfront.engine.jobs.shuttle.tables import KERB_SIDES, TABLES
-from planfront.engine.model.fields import Field
+from planfront.engine.model.fields import AUTO, Field
 from planfront.engine.model.job import (
     LEAST_CHANGE,
     HandOver,
@@ -27,6 +27,110 @@ AS_THE_COUNTRY = "country"
 _ANY_WALK_M = 100_000.0
 
 _SETTINGS = (
+    Field("first_day", "date", "First day", "With the last day, the plan is for these dates."),
+    Field("last_day", "date", "Last day", "Without the two days, it is for one typical day."),
+    Field(
+        "holidays",
+        "text",
+        "Holidays of",
+        "No shift begins on the public holidays of this region or country, such as DE-NW or PT.",
+    ),
+    Field(
+        "fixed_lines",
+        "flag",
+        "Fixed lines",
+        "Riders keep their line and their time from date to date, unless that costs noticeably.",
+        default=True,
+        off=False,
+    ),
+    Field(
+        "walk_zone_m",
+        "number",
+        "Walk zone",
+        "Whoever lives within this walk of the destination gets no seat.",
+        "m",
+        minimum=0,
+    ),
+    Field(
+        "walk_if_nearer",
+        "flag",
+        "Walk if nearer",
+        "Nobody is sent to a stop that is farther away than the destination.",
+        default=True,
+        off=False,
+    ),
+    Field(
+        "same_way_home",
+        "flag",
+        "Same way home",
+        "Riders go home on the same vehicle and to the same stop, unless that costs noticeably.",
+        default=True,
+        off=False,
+    ),
+    Field(
+        "passes_gate",
+        "flag",
+        "May pass the gate",
+        "A trip may drive past the destination with riders aboard, to serve further stops.",
+        default=False,
+        off=True,
+    ),
+    Field(
+        "wheelchair_s",
+        "number",
+        "Loading a wheelchair",
+        "How long each wheelchair user takes to board or to get off at their stop.",
+        "s",
+        default=180.0,
+        off=0.0,
+        minimum=0,
+    ),
+    Field(
+        "max_duty_s",
+        "number",
+        "Longest duty",
+        "From a driver's first departure to their last arrival, breaks included.",
+        "s",
+        typed_in="h",
+        default=12 * 3600.0,
+        off=None,
+        minimum=0,
+    ),
+    Field(
+        "break_after_s",
+        "number",
+        "Break after",
+        "A driver works no longer than this without a break.",
+        "s",
+        typed_in="h",
+        default=4.5 * 3600,
+        off=None,
+        minimum=0,
+    ),
+    Field(
+        "break_s",
+        "number",
+        "Break",
+        "A wait between two trips counts as a break if it lasts this long.",
+        "s",
+        default=45 * 60.0,
+        minimum=0,
+    ),
+    Field(
+        "waits_at_base",
+        "flag",
+        "Wait at a base",
+        "After a trip home, a vehicle with time to spare drives to the destination or its parking.",
+        default=True,
+        off=False,
+    ),
+    Field(
+        "goes_to",
+        "choice",
+        "Riders go to",
+        "The word on sheets and notices. Blank goes by the name of the destination.",
+        choices=("work", "school"),
+    ),
     Field(
         "max_walk_m",
         "number",
@@ -67,8 +171,9 @@ _SETTINGS = (
         "propose_stops",
         "flag",
         "Propose stops too",
-        "Stops are proposed from the map even though the stops table has rows.",
-        default=False,
+        "Stops are proposed from the map even though the stops table has rows. Unless it is set, "
+        "they are if the table holds only the stops of today's routes.",
+        off=False,
     ),
     Field(
         "share_stops",
@@ -81,8 +186,11 @@ _SETTINGS = (
         "walk_cost_per_km",
         "number",
         "Cost per km walked",
-        "What each kilometre that a person walks adds to the cost.",
-        default=0.0,
+        "What each kilometre that a person walks adds to the cost. With auto, the search weighs "
+        "walking against driving, and the cost stays that of the vehicles.",
+        default=AUTO,
+        off=0.0,
+        choices=(AUTO,),
         implied_unit="/km",
         minimum=0,
     ),
@@ -209,6 +317,8 @@ def _unused_settings(in_use: Set[str]) -> list[Field]:
         names = ["before_shift_s", "after_shift_s"]
     if "stops" not in in_use:
         names.append("propose_stops")
+    if "first_day" not in in_use:
+        names += ["holidays", "fixed_lines"]
     return [each for each in _SETTINGS if each.name in names]
 
 
@@ -254,7 +364,7 @@ SHUTTLE = Job(
         Objective(
             "cost",
             "Cost",
-            "What the vehicles in use cost, and any price of walking.",
+            "What the vehicles in use cost on all dates, and any price of walking.",
             MONEY,
             best="Cheapest",
         ),
@@ -267,16 +377,33 @@ SHUTTLE = Job(
         Method("search", "Search only", "Ruin and recreate with annealing. Proves nothing."),
         *EXACT_METHODS,
     ),
-    shown_sheets=("routes", "trips", "timetable", "riders", "costly", "fleet"),
+    shown_sheets=(
+        "routes",
+        "trips",
+        "timetable",
+        "riders",
+        "duties",
+        "walkers",
+        "unserved",
+        "totals",
+        "costly",
+        "fleet",
+    ),
     highlight=Highlight(LEAST_CHANGE, "Least change"),
     replanning=Replanning(
-        "Home", "homes", "The riders whose stop or vehicle differs.", ("auto", "search")
+        "Home",
+        "homes",
+        "One for each rider whose stop differs, and one for each whose pick-up moves by over five "
+        "minutes.",
+        ("auto", "search"),
     ),
     front_sheets=_fleet_sizes,
     unused_settings=_unused_settings,
     traces_ahead=True,
     setting_groups=(
-        SettingGroup("Walks and rides", ("max_walk_m", "max_ride_s", "arrive_by")),
+        SettingGroup("Walks and rides", ("max_walk_m", "walk_zone_m", "max_ride_s", "arrive_by")),
+        SettingGroup("Dates", ("first_day", "last_day", "holidays", "fixed_lines")),
+        SettingGroup("Drivers", ("max_duty_s", "break_after_s", "break_s", "waits_at_base")),
         SettingGroup(
             "Stops",
             (
@@ -287,6 +414,9 @@ SHUTTLE = Job(
                 "propose_stops",
                 "share_stops",
                 "kerb_side",
+                "walk_if_nearer",
+                "same_way_home",
+                "passes_gate",
             ),
         ),
         SettingGroup(
@@ -296,6 +426,7 @@ SHUTTLE = Job(
                 "after_shift_s",
                 "halt_s",
                 "board_s",
+                "wheelchair_s",
                 "unload_s",
                 "early_s",
                 "arrive_from",
@@ -307,7 +438,7 @@ SHUTTLE = Job(
             "Speeds and roads",
             ("traffic_factor", "walk_kph", "bus_lanes", "ferries", "ferry_wait_s", "same_roads"),
         ),
-        SettingGroup("Units", ("distance_unit", "currency")),
+        SettingGroup("Units", ("distance_unit", "currency", "goes_to")),
     ),
     first_tables=("shifts",),
     choices=choices,
@@ -322,6 +453,15 @@ SHUTTLE = Job(
         ("unload_s", ""),
         ("return_to_parking", ""),
         ("kerb_side", ""),
+        ("walk_cost_per_km", ""),
+        ("walk_if_nearer", ""),
+        ("same_way_home", ""),
+        ("passes_gate", ""),
+        ("propose_stops", ""),
+        ("max_duty_s", ""),
+        ("break_after_s", ""),
+        ("waits_at_base", ""),
     ),
     hand_over=HandOver("Drivers' sheets", "driver", "Riders' notices"),
+    plans_in_part=True,
 )

@@ -10,6 +10,11 @@ def stop_label(problem: Problem, stop: int) -> str:
     return (is_proposed and problem.stop_name(stop)) or problem.stops.ids[stop]
 
 
+def in_brackets(problem: Problem, flow: int) -> str:
+    """Name a flow in brackets, where there are shifts to tell apart."""
+    return f" ({problem.flows[flow].title})" if problem.has_shifts else ""
+
+
 def door_address(problem: Problem, home: int, stop: int) -> str:
     """Give the address of a home that is served at its own kerb, which only a street names."""
     if problem.stops.ids[stop] != kerb_id(problem.homes.ids[home]):

@@ -7,24 +7,45 @@ from typing import Any, NotRequired, TypedDict
 from planfront.engine.jobs.shuttle.tables import OUT
 from planfront.engine.model.plans import Evaluation
 
+RIDER = "rider:"
+"""Before the id of a home, as the item of a change by hand."""
+
 
 class Riders(TypedDict):
     home: str
     stop: str
     people: int
+    dates: NotRequired[list[str]]
+    """Given only if they ride on fewer dates than the trip has."""
 
 
 class Route(TypedDict):
     """One trip. A vehicle's trips stand in driving order."""
 
     vehicle: str
+    line: NotRequired[str]
     shift: NotRequired[str]
     direction: NotRequired[str]
+    dates: NotRequired[list[str]]
+    """Those on which its shift begins, in a plan for dates."""
     stops: list[str]
     """In driving order."""
     heading_deg: NotRequired[dict[str, int]]
     """The way that the vehicle faces at each stop, where the roads are a map."""
     riders: list[Riders]
+
+
+class Duty(TypedDict):
+    driver: str
+    trips: list[int]
+    """Positions in `routes`."""
+    dates: NotRequired[list[str]]
+    """Those of its trips. A driver's day with the trips of two dates has an entry for each."""
+
+
+class Unserved(TypedDict):
+    id: str
+    reason: str
 
 
 class Walks(TypedDict):
@@ -44,14 +65,38 @@ staff list or the shifts have changed.
 
 class ShuttlePlan(Walks):
     routes: list[Route]
+    duties: NotRequired[list[Duty]]
+    walkers: NotRequired[list[str]]
+    unserved: NotRequired[list[Unserved]]
+    """In a partial plan: the homes that lack a seat on some trip."""
 
 
 Scorer = Callable[[ShuttlePlan], Evaluation]
-"""The evaluator, as the solvers are handed it. They may ask it, but share no code with it."""
+"""The evaluator of one problem, as the proofs are handed it."""
 
 
-def flow_title(shift: str, direction: str) -> str:
-    return f"{shift} {'home' if direction == OUT else 'to work'}".strip()
+def flow_title(shift: str, direction: str, goes_to: str = "work") -> str:
+    return f"{shift} {'home' if direction == OUT else f'to {goes_to}'}".strip()
+
+
+def line_title(line: str) -> str:
+    return f"Line {line}" if line.isdecimal() else line
+
+
+def line_colour(line: str) -> int:
+    """Give a line its place in the palette, which depends on nothing but its name."""
+    return int(line) - 1 if line.isdecimal() else sum(line.encode())
+
+
+def plan_of(routes: list[Route]) -> ShuttlePlan:
+    """Make a plan of trips that list their riders."""
+    return {"walk_m": None, "assignment": {}, "routes": routes}
+
+
+def on_vehicle(route: Route, vehicle: str) -> Route:
+    other = route.copy()
+    other["vehicle"] = vehicle
+    return other
 
 
 def trip_names(routes: Sequence[Mapping[str, Any]]) -> list[str]:

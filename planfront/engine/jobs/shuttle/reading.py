@@ -28,6 +28,8 @@ class Trip(NamedTuple):
     poses: list[int]
     """Where the vehicle sets off, and then its calls, which begin or end with the destination."""
     legs: list[Leg]
+    number: int
+    """Its position among the plan's routes."""
 
     @property
     def metres(self) -> float:
@@ -56,7 +58,7 @@ def read_plan(problem: Problem, plan: ShuttlePlan) -> Reading:
     reader = _Reader(problem, plan)
     days = defaultdict(list)
     for number, route in enumerate(plan["routes"]):
-        if trip := reader.trip(route):
+        if trip := reader.trip(route, number):
             days[trip[0].vehicle if problem.has_shifts else number].append(trip)
     driven = [_driven(problem, day) for day in days.values()]
     return Reading(reader.stop_of, driven, list(dict.fromkeys(reader.unknown)))
@@ -66,10 +68,11 @@ class _Reader:
     def __init__(self, problem: Problem, plan: ShuttlePlan) -> None:
         self._problem = problem
         self.unknown = list[str]()
+        unserved = {entry["id"] for entry in plan.get("unserved", ())}
         assigned = {
             problem.home_number[str(home)]: problem.stop_number[str(stop)]
             for home, stop in plan["assignment"].items()
-            if self._knows_walk(home, stop)
+            if self._knows_walk(home, stop) and home not in unserved
         }
         self.stop_of = {
             (number, home): assigned[home]
@@ -78,7 +81,7 @@ class _Reader:
             if home in assigned
         }
 
-    def trip(self, route: Mapping[str, Any]) -> tuple[Trip, list[float | None]] | None:
+    def trip(self, route: Mapping[str, Any], number: int) -> tuple[Trip, list[float | None]] | None:
         """Look up a route's ids. Returns a trip that has no legs yet, and its headings."""
         problem = self._problem
         keys = [str(key) for key in route["stops"] if self._knows("stop", key, problem.stop_number)]
@@ -87,7 +90,7 @@ class _Reader:
         flows = [at for at, flow in enumerate(problem.flows) if flow.is_named_by(shift, direction)]
         if len(flows) != 1:
             self.unknown.append(f"There is no shift '{shift}' with trips {direction}.")
-        is_known = self._knows("vehicle", route["vehicle"], problem.fleet.number)
+        is_known = self._knows_vehicle(str(route["vehicle"]))
         if not (is_known and keys and len(flows) == 1):
             return None
         people = Counter[tuple[int, int]]()
@@ -99,15 +102,23 @@ class _Reader:
         for party in riders:
             if problem.has_shifts or (flows[0], party.home) not in self.stop_of:
                 self.stop_of[flows[0], party.home] = party.stop
-        vehicle = problem.fleet.number[str(route["vehicle"])]
+        vehicle = problem.fleet.serving(str(route["vehicle"]), problem.flows[flows[0]])
         stops = [problem.stop_number[key] for key in keys]
         headings = [route.get("heading_deg", {}).get(key) for key in keys]
-        return Trip(vehicle, flows[0], stops, riders, [], []), headings
+        return Trip(vehicle, flows[0], stops, riders, [], [], number), headings
 
     def _knows(self, kind: str, key: object, numbers: Mapping[str, int]) -> bool:
         if str(key) not in numbers:
             self.unknown.append(f"There is no {kind} '{key}'.")
         return str(key) in numbers
+
+    def _knows_vehicle(self, key: str) -> bool:
+        problem = self._problem
+        is_listed = (key.rpartition("#")[0] or key) in problem.tables["vehicles"]["id"]
+        if is_listed and key not in problem.fleet.number:
+            self.unknown.append(f"Vehicle '{key}' is not available.")
+            return False
+        return self._knows("vehicle", key, problem.fleet.number)
 
     def _knows_walk(self, home: object, stop: object) -> bool:
         homes = self._problem.home_number

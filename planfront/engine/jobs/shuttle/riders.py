@@ -2,17 +2,53 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
+from datetime import date
 from typing import Any, cast
 
-from planfront.engine.jobs.shuttle.plan import Riders, Route, ShuttlePlan
+from planfront.engine.jobs.shuttle.dates.parts import joined, routes_by_day
+from planfront.engine.jobs.shuttle.editing.carrying import carried_over
+from planfront.engine.jobs.shuttle.plan import Riders, Route, ShuttlePlan, plan_of
 from planfront.engine.jobs.shuttle.problem import Problem
 from planfront.engine.jobs.shuttle.tables import IN
 from planfront.engine.model.faults import refuse
 
 
 def completed(problem: Problem, plan: Mapping[str, Any]) -> ShuttlePlan:
-    """Check a plan's form, and give every trip its riders. Ids need not be the scenario's."""
-    _require_form(plan, problem.has_shifts)
+    """Check a plan's form, and give every trip its riders and dates. Its ids may be unknown."""
+    _require_form(plan, problem.has_shifts or problem.calendar is not None)
+    routes = plan["routes"]
+    is_dated = any("dates" in route for route in routes)
+    whole = cast(ShuttlePlan, {"walk_m": None, "assignment": {}, **plan})
+    if problem.calendar is None:
+        return with_riders(problem, _busiest_day(problem, whole) if is_dated else whole)
+    if all("dates" in route and "riders" in route for route in routes):
+        return whole
+    every_date = list(map(str, problem.calendar.dates))
+    filled = [cast(Route, {"dates": every_date, "riders": [], **route}) for route in routes]
+    routes_on = routes_by_day(problem, plan_of(filled))
+    days = []
+    for day, dates in problem.days.items():
+        for driven_on in dates:
+            own = {
+                "assignment": whole["assignment"],
+                "routes": list(routes_on.get(driven_on, {}).values()),
+            }
+            days.append(
+                (day, [driven_on], plan_of(carried_over(day, with_riders(day, own)["routes"])))
+            )
+    return joined(problem, days)
+
+
+def _busiest_day(problem: Problem, plan: ShuttlePlan) -> ShuttlePlan:
+    """Let one date of a plan stand for it, in a scenario that has no dates."""
+    routes = [cast(Route, {"riders": [], **route}) for route in plan["routes"]]
+    days = (list(day.values()) for day in routes_by_day(problem, plan_of(routes)).values())
+    busiest = max(days, key=lambda day: sum(len(route["riders"]) for route in day), default=[])
+    return {"walk_m": None, "assignment": plan["assignment"], "routes": busiest}
+
+
+def with_riders(problem: Problem, plan: Mapping[str, Any]) -> ShuttlePlan:
+    """Give every trip of one day its riders."""
     assignment = {str(home): str(stop) for home, stop in plan.get("assignment", {}).items()}
     routes = [
         cast(Route, {**route, "riders": list(route.get("riders", ()))}) for route in plan["routes"]
@@ -83,6 +119,40 @@ def _require_form(plan: Mapping[str, Any], has_shifts: bool) -> None:
             "The plan's routes are missing or malformed.",
             'Write them as "routes": [{"vehicle": "id", "stops": ["id", "id"]}].',
         )
+    duties = plan.get("duties", [])
+    if not (isinstance(duties, list) and all(map(_is_duty, duties))):
+        remedy = 'Write them as "duties": [{"driver": "id", "trips": [0, 1]}], or leave them out.'
+        raise refuse("The plan's duties are malformed.", remedy)
+    unserved = plan.get("unserved", [])
+    if not (isinstance(unserved, list) and all(map(_is_unserved, unserved))):
+        remedy = 'Write them as "unserved": [{"id": "home", "reason": "why"}], or leave them out.'
+        raise refuse("The plan's unserved homes are malformed.", remedy)
+
+
+def _is_unserved(entry: Any) -> bool:
+    return isinstance(entry, dict) and all(
+        isinstance(entry.get(name), str) for name in ("id", "reason")
+    )
+
+
+def _is_duty(duty: Any) -> bool:
+    return (
+        isinstance(duty, dict)
+        and "driver" in duty
+        and isinstance(trips := duty.get("trips"), list)
+        and all(isinstance(number, int) and number >= 0 for number in trips)
+        and _has_sound_dates(duty)
+    )
+
+
+def _has_sound_dates(entry: Mapping[str, Any]) -> bool:
+    texts = entry.get("dates", [])
+    try:
+        return isinstance(texts, list) and all(
+            str(date.fromisoformat(text)) == text < "9" for text in texts
+        )
+    except (TypeError, ValueError):
+        return False
 
 
 def _is_route(route: Any) -> bool:
@@ -90,6 +160,8 @@ def _is_route(route: Any) -> bool:
         isinstance(route, dict)
         and "vehicle" in route
         and isinstance(route.get("stops"), list)
+        and isinstance(route.get("line", ""), str)
+        and _has_sound_dates(route)
         and isinstance(riders := route.get("riders", []), list)
         and all(map(_is_party, riders))
         and isinstance(headings := route.get("heading_deg", {}), dict)
@@ -100,4 +172,4 @@ def _is_route(route: Any) -> bool:
 def _is_party(party: Any) -> bool:
     people = party.get("people") if isinstance(party, dict) else None
     is_count = isinstance(people, int | float) and 0 < people < 1e9 and people % 1 == 0
-    return is_count and {"home", "stop"} <= party.keys()
+    return is_count and {"home", "stop"} <= party.keys() and _has_sound_dates(party)

@@ -1,17 +1,31 @@
 """The settings' types, once they are read. The job's declaration says what they mean."""
 
-from datetime import datetime, time
-from typing import TypedDict
+from datetime import date, datetime, time
+from typing import Literal, TypedDict
 
 
 class Settings(TypedDict):
+    first_day: date | None
+    last_day: date | None
+    holidays: str | None
+    fixed_lines: bool
+    walk_zone_m: float | None
+    walk_if_nearer: bool
+    same_way_home: bool
+    passes_gate: bool
+    wheelchair_s: float
+    max_duty_s: float | None
+    break_after_s: float | None
+    break_s: float
+    waits_at_base: bool
+    goes_to: str | None
     max_walk_m: float
     stops_chosen: str
     min_stop_gap_m: float
     max_stops: int | None
-    propose_stops: bool
+    propose_stops: bool | None
     share_stops: bool
-    walk_cost_per_km: float
+    walk_cost_per_km: float | Literal["auto"]
     max_ride_s: float | None
     halt_s: float
     unload_s: float

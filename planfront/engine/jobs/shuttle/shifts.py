@@ -4,8 +4,9 @@ The day repeats, so a night shift goes home on the morning of the same day on wh
 """
 
 import math
-from collections.abc import Iterator, Mapping
-from itertools import pairwise
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 
 from planfront.engine.jobs.shuttle.plan import flow_title
@@ -14,8 +15,13 @@ from planfront.engine.model.faults import Fault, listing, raise_unless_usable
 from planfront.engine.model.records import TableValues
 from planfront.engine.time.clock import DAY_S, clock_time, since_midnight_s
 from planfront.engine.time.spans import span_s
+from planfront.engine.time.weekdays import EVERY_DAY, NAMES
 
 _WIDEST_WINDOW_S = 12 * 3600
+_SCHOOL = re.compile(
+    r"school|schule|gymnasium|escola|escuela|colegio|école|lycée|scuola|skol[ae]|koulu",
+    re.IGNORECASE,
+)
 
 
 class Flow(NamedTuple):
@@ -27,6 +33,9 @@ class Flow(NamedTuple):
     latest_s: float
     """With `earliest_s`: when unloading has ended, or when a trip home drives off."""
     homes: tuple[int, ...]
+    goes_to: str = "work"
+    days_late: int = 0
+    """In a plan for dates: 1 if it is driven with the next date's trips, as a night's way home."""
 
     @property
     def is_out(self) -> bool:
@@ -34,7 +43,7 @@ class Flow(NamedTuple):
 
     @property
     def title(self) -> str:
-        return flow_title(self.shift, self.direction)
+        return flow_title(self.shift, self.direction, self.goes_to)
 
     def is_named_by(self, shift: object, direction: object) -> bool:
         """Tell whether a shift and direction mean this flow.
@@ -50,33 +59,64 @@ class Flow(NamedTuple):
         return {"shift": self.shift, "direction": self.direction} if self.shift else {}
 
 
-def read_flows(tables: Mapping[str, TableValues], settings: Mapping[str, Any]) -> list[Flow]:
-    """List the flows in the order of the shifts, with each shift's way to work first."""
+def flows_by_row(
+    tables: Mapping[str, TableValues], settings: Mapping[str, Any]
+) -> list[list[Flow]]:
+    """Give each row of the shifts its flows, with the way to work first, and with no riders yet."""
     shifts = tables["shifts"]
-    homes = tables["homes"]
-    sites = tables["destination"]["id"]
+    sites = tables["destination"]
     raise_unless_usable(_faults(tables, settings))
+    goes_to = settings["goes_to"] or _kind_of_place(sites)
     if not len(shifts):
         window = _window_s(settings["arrive_from"], settings["arrive_by"]) or (0, 0)
-        return [Flow("", IN, 0, window[0], window[1], tuple(range(len(homes))))]
-    members: dict[str, list[int]] = {key: [] for key in shifts["id"]}
-    for home, own in enumerate(homes["shift"]):
-        for key in dict.fromkeys(own or members):
-            members[key].append(home)
-    flows = []
+        return [[Flow("", IN, 0, window[0], window[1], (), goes_to)]]
+    rows = []
     for row, key in enumerate(shifts["id"]):
-        site = sites.index(shifts["destination"][row] or sites[0])
+        site = sites["id"].index(shifts["destination"][row] or sites["id"][0])
         arrive_by, leave_at = _times_of(shifts, row, settings)
         windows = {
             IN: _window_s(shifts["arrive_from"][row], arrive_by),
             OUT: _window_s(None, leave_at),
         }
-        flows += [
-            Flow(key, direction, site, window[0], window[1], tuple(members[key]))
-            for direction, window in windows.items()
-            if window
+        rows.append(
+            [
+                Flow(key, direction, site, window[0], window[1], (), goes_to)
+                for direction, window in windows.items()
+                if window
+            ]
+        )
+    return rows
+
+
+def _kind_of_place(sites: TableValues) -> str:
+    names = (f"{key} {name or ''}" for key, name in zip(sites["id"], sites["name"], strict=True))
+    return "school" if all(map(_SCHOOL.search, names)) else "work"
+
+
+def usual_shifts(tables: Mapping[str, TableValues]) -> list[tuple[str, ...]]:
+    """Give each home's own shifts. Where there is only one, it need not be named."""
+    keys = tuple(dict.fromkeys(tables["shifts"]["id"]))
+    if not keys:
+        return [("",)] * len(tables["homes"])
+    return [own or (keys if len(keys) == 1 else ()) for own in tables["homes"]["shift"]]
+
+
+def typical_flows(tables: Mapping[str, TableValues], settings: Mapping[str, Any]) -> list[Flow]:
+    """List the flows of a plan without dates. A shift has the hours that it has on most days."""
+    rows = flows_by_row(tables, settings)
+    day_counts = [len(days or EVERY_DAY) for days in tables["shifts"]["days"]] or [1]
+    usual_row = dict[str, int]()
+    for row, flows in enumerate(rows):
+        if day_counts[row] > day_counts[usual_row.setdefault(flows[0].shift, row)]:
+            usual_row[flows[0].shift] = row
+    shifts = usual_shifts(tables)
+    return _on_one_line(
+        [
+            flow._replace(homes=tuple(home for home, own in enumerate(shifts) if key in own))
+            for key, row in usual_row.items()
+            for flow in rows[row]
         ]
-    return _on_one_line(flows)
+    )
 
 
 def _times_of(shifts: TableValues, row: int, settings: Mapping[str, Any]) -> tuple[Any, Any]:
@@ -94,22 +134,28 @@ def _times_of(shifts: TableValues, row: int, settings: Mapping[str, Any]) -> tup
     )
 
 
-def hours_s(start: Any, end: Any, flows: list[Flow]) -> tuple[float, float]:
-    """Return a vehicle's hours in seconds, placed on the day on which they cover the most flows."""
+def hours_s(start: Any, end: Any, flows: Sequence[Flow]) -> list[tuple[float, float]]:
+    """Place daily hours in the day of these flows, in seconds.
+
+    Hours such as 21:00 to 07:00 may cover both its morning and its evening, with two spans.
+    """
     window = _window_s(start, end)
-    if window is None:
-        return -math.inf, math.inf
-    first_s, last_s = (window[0], window[0] + DAY_S) if window[0] == window[1] else window
+    if window is None or not flows:
+        return [(-math.inf, math.inf)]
+    moments = [flow.latest_s for flow in flows]
     if start is None or end is None:
-        moments = [flow.latest_s for flow in flows]
         day_s = DAY_S * round(((min(moments) + max(moments)) / 2 - window[0]) / DAY_S)
         moment_s = window[0] + day_s * (max(moments) >= DAY_S or min(moments) < DAY_S / 8)
-        return (-math.inf, moment_s) if start is None else (moment_s, math.inf)
-    day_s = max(
-        (0, -DAY_S, DAY_S),
-        key=lambda day_s: sum(first_s <= flow.latest_s - day_s <= last_s for flow in flows),
-    )
-    return first_s + day_s, last_s + day_s
+        return [(-math.inf, moment_s) if start is None else (moment_s, math.inf)]
+    first_s = window[0]
+    last_s = first_s + DAY_S if first_s == window[1] else window[1]
+    spans = [(first_s + day_s, last_s + day_s) for day_s in (-DAY_S, 0, DAY_S)]
+    covering = [span for span in spans if any(span[0] <= at_s <= span[1] for at_s in moments)]
+    return covering or [(first_s, last_s)]
+
+
+def moved(flow: Flow, seconds: float) -> Flow:
+    return flow._replace(earliest_s=flow.earliest_s + seconds, latest_s=flow.latest_s + seconds)
 
 
 def _window_s(*moments: Any) -> tuple[float, float] | None:
@@ -130,12 +176,7 @@ def _on_one_line(flows: list[Flow]) -> list[Flow]:
     if not pauses or moments[-1] > DAY_S or max(pauses) < 2 * (moments[0] + DAY_S - moments[-1]):
         return flows
     last_s = moments[pauses.index(max(pauses))]
-    return [
-        flow._replace(earliest_s=flow.earliest_s + DAY_S, latest_s=flow.latest_s + DAY_S)
-        if flow.latest_s <= last_s
-        else flow
-        for flow in flows
-    ]
+    return [moved(flow, DAY_S) if flow.latest_s <= last_s else flow for flow in flows]
 
 
 def _is_backwards(start: Any, end: Any) -> bool:
@@ -164,7 +205,21 @@ def _faults(tables: Mapping[str, TableValues], settings: Mapping[str, Any]) -> I
         if (start, end, leave_at) == (None, None, None):
             remedy = "Say when it must arrive, when it leaves, or both."
             yield shifts.fault(row, "arrive_by", f"Shift '{key}' has no times.", remedy)
-    for row, own in enumerate(homes["shift"] if len(shifts) > 1 else ()):
-        if not own:
+    yield from _clashing_days(shifts)
+    rostered = set(tables["roster"]["home"])
+    for row, own in enumerate(usual_shifts(tables)):
+        if not own and rostered.isdisjoint((homes["id"][row], homes["crew"][row])):
             cause = f"Home '{homes['id'][row]}' has no shift."
-            yield homes.fault(row, "shift", cause, f"Give one of {listing(shifts['id'])}.")
+            remedy = f"Give one of {listing(dict.fromkeys(shifts['id']))}."
+            yield homes.fault(row, "shift", cause, remedy)
+
+
+def _clashing_days(shifts: TableValues) -> Iterator[Fault]:
+    """A shift's rows may share a weekday only if one is an exception within the other."""
+    days = [own or EVERY_DAY for own in shifts["days"]]
+    for first, second in combinations(range(len(shifts)), 2):
+        shared = days[first] & days[second]
+        is_exception = days[first] < days[second] or days[second] < days[first]
+        if shifts["id"][first] == shifts["id"][second] and shared and not is_exception:
+            cause = f"Shift '{shifts['id'][second]}' has two rows for {NAMES[min(shared)]}."
+            yield shifts.fault(second, "days", cause, "Give each row days of its own.")

@@ -1,23 +1,32 @@
-"""The shuttle's front: the stops, a search for routes, and a proof where the rules allow one."""
+"""The front of one day: the stops, a search for routes, and a proof where the rules allow one."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
+from typing import cast
 
 import numpy as np
 
+from planfront.engine.jobs.shuttle.checks import missing_places
 from planfront.engine.jobs.shuttle.exact.proofs import Prover, is_small
 from planfront.engine.jobs.shuttle.exact.reach import rules_in_the_way
 from planfront.engine.jobs.shuttle.job import SHUTTLE, WITH_ROUTES
 from planfront.engine.jobs.shuttle.output.shortfall import missing_seats
-from planfront.engine.jobs.shuttle.plan import Scorer, ShuttlePlan
+from planfront.engine.jobs.shuttle.plan import ShuttlePlan
 from planfront.engine.jobs.shuttle.problem import Problem
 from planfront.engine.jobs.shuttle.reading import read_plan
+from planfront.engine.jobs.shuttle.referee import Referee
 from planfront.engine.jobs.shuttle.search.day import Day, Snapshot
-from planfront.engine.jobs.shuttle.search.demand import Options
+from planfront.engine.jobs.shuttle.search.demand import KeptStops, Options
 from planfront.engine.jobs.shuttle.search.fewer_vehicles import with_fewer_vehicles
+from planfront.engine.jobs.shuttle.search.following import (
+    Example,
+    days_of,
+    options_beside,
+    with_drivers_in_mind,
+)
 from planfront.engine.jobs.shuttle.search.front import Search
 from planfront.engine.jobs.shuttle.search.instance import Instance
-from planfront.engine.jobs.shuttle.search.near import with_change_price
 from planfront.engine.jobs.shuttle.stops.choice import (
     StopChoice,
     choose_stops,
@@ -38,13 +47,12 @@ from planfront.engine.pareto.replanning import falling_prices
 _MOST_RIDERS = 60_000
 _LEAST_PLANS = 12
 _MOST_PLANS = 100
-# As shares of the cost of a step: a stop that is served only one way, and a changed rider.
-_MIRROR = 0.1
-_MIRROR_IF_ONLY_COST = 1e-4
+# The price of a rider's new time, as a share of the cost of a step.
 _CHANGE_PRICES = (1e4, 1.5, 0.4, 0.1, 0.0)
 _LONGEST_WALK_IF_FIRST = 1000.0
 _PATIENCE_S = 10.0
 _MOST_TOLD = 3
+_SHARE_FOR_LEAST_CHANGE = 0.3
 # With no choice of stops and no chains of trips, the cheap end settles much sooner.
 _SHARE_FOR_CHEAPEST = 0.45
 _SHARE_FOR_CHEAPEST_IF_SIMPLE = 0.1
@@ -62,19 +70,48 @@ class Solver:
     The evaluator scores its plans, because the search only estimates rush hours and prices.
     """
 
-    def __init__(self, problem: Problem, request: Request, score: Scorer) -> None:
+    def __init__(self, problem: Problem, request: Request, referee: Referee) -> None:
+        self._whole = problem
         self._problem = problem
-        self._score = score
+        """As the search sees it, which is with the vehicles for which there are drivers."""
+        self._referee = referee
+        self._score = partial(referee.score, problem)
         self._request = request
         self._is_exact = SHUTTLE.method(request.method).exact
         self._archives: list[tuple[Day, Archive[Snapshot]]] = []
-        self._plans: dict[Snapshot, Plan | None] = {}
-        self._least_changed: Snapshot | None = None
+        self._plans: dict[tuple[Day, Snapshot], Plan | None] = {}
+        self._least_changed: tuple[int, Plan] | None = None
         self._prover: Prover | None = None
         self._warnings: tuple[str, ...] = ()
         self._is_done = False
 
     def solve(self, budget: Budget) -> Iterator[Front]:
+        """Yield improving fronts. Where there is none, a partial plan may come before the error."""
+        problem = self._whole
+        if not problem.riding:
+            nothing = self._referee.as_plan(problem, {"walk_m": 0, "assignment": {}, "routes": []})
+            yield Front((cast(Plan, nothing),), proven=True, complete=True)
+            return
+        with budget.stopwatch.paused():
+            budget.announce("Measuring walks")
+            problem.measure_walks()
+        is_hopeless = any(missing_places(problem)) or not self._referee.hopeless.keys().isdisjoint(
+            problem.riding
+        )
+        try:
+            if is_hopeless:
+                raise InfeasibleError()
+            yield from self._for_everyone(budget)
+        except InfeasibleError:
+            plan = self._for_most(budget) if self._request.method == "auto" else None
+            if plan is not None and "unserved" not in plan:
+                yield Front((plan,))
+                return
+            if plan is not None:
+                yield Front((), partial=plan)
+            raise
+
+    def _for_everyone(self, budget: Budget) -> Iterator[Front]:
         front = Front(())
         for front in paced(self._work(budget), self._front):
             if front.proven or not self._is_exact:
@@ -83,20 +120,80 @@ class Solver:
             raise self._failure(budget)
 
     def _work(self, budget: Budget) -> Iterator[None]:
+        for problem in with_drivers_in_mind(self._whole):
+            self._problem = problem
+            yield from self._with_this_fleet(budget)
+            if self._has_plans() or budget.cancel.is_set():
+                break
+        self._is_done = True
+
+    def _with_this_fleet(self, budget: Budget) -> Iterator[None]:
         problem = self._problem
-        with budget.stopwatch.paused():
-            budget.announce("Measuring walks")
-            problem.measure_walks()
+        request = self._request
         in_the_way = list(rules_in_the_way(problem))
         if in_the_way and self._is_exact:
-            raise declined(self._request.method, in_the_way)
-        may_prove = not in_the_way and self._request.near is None
+            raise declined(request.method, in_the_way)
+        if request.near is not None:
+            is_all = request.only == CHANGES
+            yield from self._with_todays_stops(
+                budget.part(1.0 if is_all else _SHARE_FOR_LEAST_CHANGE)
+            )
+            if is_all and self._least_changed:
+                return
+        may_prove = not in_the_way and request.near is None
         chooses_first = problem.settings["stops_chosen"] != WITH_ROUTES or not in_the_way
         if chooses_first:
             yield from self._with_stops_first(may_prove, budget)
-        if not (self._has_plans() or self._is_exact or budget.cancel.is_set()):
+        if not ((chooses_first and self._has_plans()) or self._is_exact or budget.cancel.is_set()):
             yield from self._with_any_stops(chooses_first, budget)
-        self._is_done = True
+
+    def _with_todays_stops(self, budget: Budget) -> Iterator[None]:
+        """Fit the changes in while everyone keeps their stop, which needs few drives measured."""
+        problem = self._problem
+        example = Example(problem, self._request.near["routes"])
+        self._note_changes(self._referee.as_plan(self._whole, example.plan))
+        if self._least_changed is None:
+            kept = example.stops
+            instance = self._measured(
+                options_beside(problem, kept, set(kept.values())), budget, kept
+            )
+            day = next(days_of(instance))
+            yield from self._at_price(day, example, _CHANGE_PRICES[0], budget.part(0.9), "cost")
+        yield
+
+    def _note_changes(self, plan: Plan | None) -> None:
+        if plan is not None:
+            count = self._referee.count_changes(
+                self._whole, self._request.near, cast(ShuttlePlan, plan)
+            )
+            if self._least_changed is None or count < self._least_changed[0]:
+                self._least_changed = count, {**plan, LEAST_CHANGE: True}
+
+    def _for_most(self, budget: Budget) -> Plan | None:
+        """Search for the plan that leaves the fewest people without a seat."""
+        request = replace(self._request, only="cost")
+        for problem in list(with_drivers_in_mind(self._whole))[-1:]:
+            self._problem = problem
+            if budget.cancel.is_set() or not any(problem.options[home] for home in problem.riding):
+                break
+            instance = self._measured(problem.options, budget)
+            budget.announce("Seating as many as possible")
+            for day in days_of(instance, has_taxis=True):
+                start = day.nothing
+                if request.near is not None:
+                    day, start = Example(problem, request.near["routes"]).priced(
+                        day, instance.habit_cost
+                    )
+                archive = Archive[Snapshot](2)
+                search = Search(day, archive, request)
+                with budget.stopwatch.paused():  # Its kernels may not have been needed before.
+                    search.start_from(start)
+                list(search.cheapest(budget.part(0.8), 0.5))
+                for snapshot in archive.items:
+                    fields = self._referee.with_unserved(self._whole, day.fields(snapshot))
+                    if fields["routes"] and (plan := self._referee.as_plan(self._whole, fields)):
+                        return plan
+        return None
 
     def _with_stops_first(self, may_prove: bool, budget: Budget) -> Iterator[None]:
         problem = self._problem
@@ -119,7 +216,7 @@ class Solver:
             if may_prove and choice.proven and wants_proof:
                 with budget.stopwatch.paused():
                     self._prover = Prover(problem, choice, self._request, self._score)
-            yield from self._search(instance, self._per_walk_m, budget, choice)
+            yield from self._search(instance, 0.0, budget, choice)
             if self._has_plans():
                 return
 
@@ -127,16 +224,12 @@ class Solver:
         problem = self._problem
         self._prover = None
         instance = self._measured(problem.options, budget)
-        per_walk_m = self._per_walk_m
+        per_walk_m = 0.0
         if walks_come_first:  # The fleet cannot serve the nearest stops.
             longest_walk_cost = _LONGEST_WALK_IF_FIRST * instance.step_cost
             per_walk_m += longest_walk_cost / (problem.max_walk_m.max() + 1)
             self._warnings = (_NOT_LEAST_WALKING,)
         yield from self._search(instance, per_walk_m, budget)
-
-    @property
-    def _per_walk_m(self) -> float:
-        return self._problem.settings["walk_cost_per_km"] / 1000
 
     def _stops_of(self, plan: ShuttlePlan | None) -> set[int]:
         return set(read_plan(self._problem, plan).stop_of.values()) if plan else set()
@@ -144,22 +237,28 @@ class Solver:
     def _beside_todays(self, stop_of: Mapping[int, int]) -> Options:
         """Narrow each home's options to its chosen stop and the stops of the plan in use."""
         todays = self._stops_of(self._request.near)
+        companions = self._problem.companions
+        chosen = {
+            home: {stop_of.get(other) for other in companions.get(home, [home])} for home in stop_of
+        }
         return [
             {
                 stop: metres
                 for stop, metres in own.items()
-                if stop == stop_of[home] or stop in todays
+                if stop in chosen.get(home, ()) or stop in todays
             }
             for home, own in enumerate(self._problem.options)
         ]
 
-    def _measured(self, options: Options, budget: Budget) -> Instance:
+    def _measured(
+        self, options: Options, budget: Budget, kept: KeptStops | None = None
+    ) -> Instance:
         request = self._request
         with budget.stopwatch.paused():
             budget.announce("Measuring drives")
             wanted = self._stops_of(request.near or request.start)
             is_near = request.near is not None
-            return Instance(self._problem, options, wanted, is_near, request.workers, budget)
+            return Instance(self._problem, options, wanted, is_near, request.workers, budget, kept)
 
     def _search(
         self,
@@ -169,13 +268,9 @@ class Solver:
         choice: StopChoice | None = None,
     ) -> Iterator[None]:
         request = self._request
-        mirror = _MIRROR_IF_ONLY_COST if request.only == "cost" else _MIRROR
-        choices = instance.choices(mirror, per_walk_m)
-        # If the usual delay of the rush hours gives no plan that holds, the worst is tried.
-        for is_cautious in [False, True] if self._problem.rush_hours else [False]:
-            day = Day(instance, instance.paced(is_cautious), choices)
+        for day in days_of(instance, per_walk_m):
             if request.near is not None:
-                yield from self._near(day, day.read(request.near), budget)
+                yield from self._near(day, budget)
             else:
                 starts = [choice and loaded(self._problem, choice), request.start]
                 yield from self._afresh(day, [day.read(plan) for plan in starts if plan], budget)
@@ -227,35 +322,41 @@ class Solver:
         if self._is_exact and not prover.proven:
             yield from prover.solve_arc_model(budget)
 
-    def _near(self, day: Day, earlier: Snapshot, budget: Budget) -> Iterator[None]:
+    def _near(self, day: Day, budget: Budget) -> Iterator[None]:
+        example = Example(self._problem, self._request.near["routes"])
         only = self._request.only
-        for price, own in falling_prices(_CHANGE_PRICES, self._request, budget):
-            is_first = price == _CHANGE_PRICES[0]
-            priced = with_change_price(day, earlier, price * day.step_cost)
-            search = self._new_search(priced, [earlier], "cost" if only == CHANGES else only)
-            archive = self._archives[-1][1]
-            if is_first and archive:
-                self._least_changed = archive.items[0]
-            yield
-            yield from search.cheapest(own.part(1.0 if only in ("cost", CHANGES) else 0.6), 0.2)
-            if is_first and archive and self._least_changed is None:
-                self._least_changed = archive.items[0]
-            if not is_first and only not in ("cost", CHANGES):
-                yield from search.run(own, 400 * day.stops)
+        is_unchanged = self._least_changed is not None and self._least_changed[0] == 0
+        prices = _CHANGE_PRICES[1:] if is_unchanged else _CHANGE_PRICES
+        for price, own in falling_prices(prices, self._request, budget):
+            yield from self._at_price(day, example, price, own, "cost" if only == CHANGES else only)
+
+    def _at_price(
+        self, day: Day, example: Example, price: float, budget: Budget, only: str | None
+    ) -> Iterator[None]:
+        is_least = price == _CHANGE_PRICES[0]
+        day, start = example.priced(day, price * day.step_cost)
+        if is_least:
+            day.outweigh(price * day.step_cost)
+        search = self._new_search(day, [start], only)
+        archive = self._archives[-1][1]
+        if is_least and archive:
+            self._note_changes(self._plan(day, archive.items[0]))
+        yield
+        yield from search.cheapest(budget.part(1.0 if only == "cost" else 0.6), 0.2)
+        for snapshot in archive.items[:3] if is_least else ():
+            self._note_changes(self._plan(day, snapshot))
+        if not is_least and only != "cost":
+            yield from search.run(budget, 400 * day.stops)
 
     def _has_plans(self) -> bool:
-        return any(
+        return self._least_changed is not None or any(
             self._plan(day, item) for day, archive in self._archives for item in archive.items[:3]
         )
 
     def _plan(self, day: Day, snapshot: Snapshot) -> Plan | None:
-        if snapshot not in self._plans:
-            fields = day.fields(snapshot)
-            score = self._score(fields)
-            self._plans[snapshot] = (
-                {"objectives": score.objectives, **fields} if score.feasible else None
-            )
-        return self._plans[snapshot]
+        if (day, snapshot) not in self._plans:
+            self._plans[day, snapshot] = self._referee.as_plan(self._whole, day.fields(snapshot))
+        return self._plans[day, snapshot]
 
     def _front(self) -> Front:
         prover = self._prover
@@ -272,16 +373,15 @@ class Solver:
     def _searched(self) -> list[Plan]:
         plans = list[Plan]()
         known = self._plans
-        kept: set[Snapshot] = set()
+        kept = set[tuple[Day, Snapshot]]()
         for day, archive in self._archives:
             most = int(np.clip(_MOST_RIDERS // day.rider_count, _LEAST_PLANS, _MOST_PLANS))
             most = max(3, most // (len(self._archives) if self._is_done else 5))
-            kept.update(own := _thinned(archive, most))
+            own = _thinned(archive, most)
+            kept.update((day, snapshot) for snapshot in own)
             plans += filter(None, (self._plan(day, each) for each in own))
-        if (least := self._least_changed) and (plan := self._plan(self._archives[0][0], least)):
-            kept.add(least)
-            plan[LEAST_CHANGE] = True
-            plans = [plan, *(each for each in plans if each is not plan)]
+        if self._least_changed is not None:
+            plans.insert(0, self._least_changed[1])
         self._plans = {each: known[each] for each in kept}
         return plans
 

@@ -15,10 +15,35 @@ ALWAYS = "always"
 NEVER = "never"
 _WHEELCHAIRS = ("*wheelchair*", "*rollstuhl*", "*mobility*")
 _DAYS = ("date", "day", "days", "weekdays", "work*days", "arbeitstage")
+_HOME_IDS = (
+    "home_id",
+    "home",
+    "employee_id",
+    "staff_id",
+    "employee_no",
+    "staff_no",
+    "personnel_no",
+    "payroll_no",
+    "badge_no",
+    "rider_id",
+    "personalnummer",
+    "personalnr",
+)
 
 _SHIFT = Field("shift", "text", "Shift", "Needed if there are several shifts.", refers_to="shifts")
 _DIRECTION = Field(
     "direction", "choice", "Direction", "To work is in, and home is out.", choices=(IN, OUT)
+)
+
+
+def _days_column(help: str) -> Field:
+    aliases = ("weekdays", "work_days", "working_days", "days_worked", "arbeitstage", "tage")
+    return Field("days", "weekdays", "Days", f"{help} Blank means every day.", aliases=aliases)
+
+
+_ABSENCE = (
+    Field("away_from", "date", "Away from", "The first date on which it is not available."),
+    Field("away_until", "date", "Away until", "The last such date. Blank leaves the end open."),
 )
 
 _HOMES = TableSpec(
@@ -26,21 +51,7 @@ _HOMES = TableSpec(
     "Homes",
     "Where the riders live. Everyone of one home walks to the same stop.",
     (
-        id_column(
-            "home",
-            "home_id",
-            "home",
-            "employee_id",
-            "staff_id",
-            "employee_no",
-            "staff_no",
-            "personnel_no",
-            "payroll_no",
-            "badge_no",
-            "rider_id",
-            "personalnummer",
-            "personalnr",
-        ),
+        id_column("home", *_HOME_IDS),
         name_column("employee", "rider", "full_name", "mitarbeiter"),
         Field(
             "people",
@@ -71,7 +82,37 @@ _HOMES = TableSpec(
             refers_to="shifts",
             any_case=True,
         ),
-        Field("stop", "text", "Own stop", "They always use this stop.", is_lock=True),
+        _days_column("The weekdays on which they ride, such as Mon-Wed."),
+        Field("crew", "text", "Crew", "A row of the roster may name it, in place of each home."),
+        Field(
+            "wheelchair",
+            "flag",
+            "Wheelchair",
+            "Each of its people takes a wheelchair place, and is picked up at the door.",
+            default=False,
+            aliases=("wheelchair_user", "uses_wheelchair", "rollstuhl", "rollstuhlfahrer"),
+        ),
+        Field(
+            "rides_with",
+            "list",
+            "Rides with",
+            "The homes that share its stop and its trip, or a name that all of them are given.",
+            default=(),
+            aliases=("travels_with", "together_with", "companion"),
+        ),
+        Field(
+            "max_ride_s",
+            "number",
+            "Limit on its ride",
+            "Overrides the setting.",
+            "s",
+            usual=(300, 4 * 3600),
+            minimum=0,
+            is_lock=True,
+        ),
+        Field(
+            "stop", "text", "Own stop", "They always use this stop: its id or name.", is_lock=True
+        ),
         Field(
             "max_walk_m",
             "number",
@@ -133,10 +174,26 @@ _VEHICLES = fleet_table(
             minimum=1,
         ),
         Field(
+            "wheelchair_places",
+            "integer",
+            "Wheelchair places",
+            "How many wheelchair users it carries, besides those on its seats.",
+            default=0,
+            aliases=("wheelchairs", "wheelchair", "wheelchair_spaces", "rollstuhlplätze"),
+            minimum=0,
+        ),
+        Field(
+            "contractor",
+            "text",
+            "Contractor",
+            "Who runs it. Totals go by contractor and month.",
+            aliases=("operator", "supplier", "unternehmer"),
+        ),
+        Field(
             "fixed_cost",
             "number",
             "Fixed cost",
-            "What it costs to use the vehicle at all.",
+            "What it costs for each day on which it is used.",
             default=0.0,
             aliases=("fixed", "daily_cost"),
             minimum=0,
@@ -178,9 +235,107 @@ _VEHICLES = fleet_table(
             usual=(3600, 24 * 3600),
             minimum=0,
         ),
+        _days_column("The weekdays on which it may be used."),
+        *_ABSENCE,
     ),
     places=True,
     other_rules=(*_WHEELCHAIRS, *_DAYS),
+)
+
+_DRIVERS = TableSpec(
+    "drivers",
+    "Drivers",
+    "Who may drive. Without it, the plan says how many drivers it needs, and numbers them.",
+    (
+        id_column("driver", "driver", "driver_id", "fahrer"),
+        name_column("driver_name"),
+        Field(
+            "vehicles",
+            "list",
+            "Vehicles",
+            "Those that they may drive, separated by |. An id stands for its copies too.",
+            default=(),
+            aliases=("vehicle", "bus", "buses"),
+        ),
+        _days_column("The weekdays on which they work."),
+        Field("available_from", "time", "Available from", "A duty begins no earlier."),
+        Field(
+            "available_until",
+            "time",
+            "Available until",
+            "A duty ends by this.",
+            follows="available_from",
+        ),
+        Field(
+            "max_duty_s",
+            "number",
+            "Longest duty",
+            "Overrides the setting.",
+            "s",
+            typed_in="h",
+            usual=(3600, 24 * 3600),
+            minimum=0,
+        ),
+        *_ABSENCE,
+    ),
+    required=False,
+)
+
+ROSTER = TableSpec(
+    "roster",
+    "Roster",
+    "Who works another shift, or is away, on which dates. A grid of people by dates is read too.",
+    (
+        Field(
+            "home",
+            "text",
+            "Home",
+            "The id of a home, or the name of a crew.",
+            required=True,
+            aliases=(*_HOME_IDS, "id", "employee", "rider", "crew"),
+        ),
+        Field(
+            "from",
+            "date",
+            "From",
+            "The first date.",
+            required=True,
+            aliases=("date", "start", "first_day", "start_date", "von"),
+        ),
+        Field(
+            "until",
+            "date",
+            "Until",
+            "The last date. Blank is the same as the first.",
+            aliases=("to", "end", "last_day", "end_date", "bis"),
+        ),
+        Field(
+            "shift",
+            "list",
+            "Shift",
+            "In place of the home's own. Blank, or a word such as off or leave, means away.",
+            default=(),
+            aliases=("shift_id", "shift_name", "schicht", "turno"),
+        ),
+    ),
+    required=False,
+)
+
+_DAYS_OFF = TableSpec(
+    "days_off",
+    "Days off",
+    "The dates on which no shift begins, such as a works holiday.",
+    (
+        Field("from", "date", "From", "The first date.", required=True, aliases=("date", "day")),
+        Field(
+            "until",
+            "date",
+            "Until",
+            "The last date. Blank is the same as the first.",
+            aliases=("to",),
+        ),
+    ),
+    required=False,
 )
 
 _DESTINATION = TableSpec(
@@ -203,7 +358,6 @@ _TODAY = TableSpec(
             "The vehicle's id.",
             required=True,
             aliases=("vehicle_id", "bus"),
-            refers_to="vehicles",
         ),
         Field(
             "stops",
@@ -233,7 +387,7 @@ _LOCKS = TableSpec(
     "Locks",
     "What every plan keeps. Right-click a stop or a route of a plan to lock it.",
     (
-        Field("stop", "text", "Stop", "The stop's id.", required=True),
+        Field("stop", "text", "Stop", "The stop's name or id.", required=True),
         Field(
             "vehicle",
             "text",
@@ -317,9 +471,22 @@ _SHIFTS = TableSpec(
             "In place of Ends: the trips home drive off then. With neither, there are none.",
             follows="arrive_by",
         ),
+        _days_column("The weekdays on which it begins. An id may stand again for other days."),
     ),
     required=False,
+    repeats_by=("days",),
     other_rules=_DAYS,
 )
 
-TABLES = (_HOMES, _STOPS, _VEHICLES, _DESTINATION, _SHIFTS, _TODAY, _LOCKS)
+TABLES = (
+    _HOMES,
+    _STOPS,
+    _VEHICLES,
+    _DESTINATION,
+    _SHIFTS,
+    ROSTER,
+    _DAYS_OFF,
+    _DRIVERS,
+    _TODAY,
+    _LOCKS,
+)

@@ -9,8 +9,12 @@ from typing import NamedTuple
 from planfront.engine.jobs.shuttle.plan import PickUps
 from planfront.engine.jobs.shuttle.problem import Problem
 from planfront.engine.jobs.shuttle.reading import Party, Trip
-from planfront.engine.network.travel.rush_hours import WORKING_DAY
+from planfront.engine.network.travel.travel import Leg
 from planfront.engine.time.clock import clock_text
+
+# With less time than this to spare at a base, a vehicle drives straight on to its next trip.
+_LEAST_WAIT_AT_BASE_S = 15 * 60
+_NO_LEG = Leg(0.0, 0.0)
 
 
 class TimedTrip(NamedTuple):
@@ -21,6 +25,10 @@ class TimedTrip(NamedTuple):
     """With `legs_s`: the drive to each call, and how long the vehicle stands there."""
     is_out: bool
     late_s: float
+    base: int | None = None
+    """The pose to which the vehicle then drives, to wait there or to end its day."""
+    onward: Leg = _NO_LEG
+    """That drive."""
 
     def arrives_s(self, call: int) -> float:
         return self.leaves_s + sum(self.legs_s[: call + 1]) + sum(self.halts_s[:call])
@@ -28,6 +36,25 @@ class TimedTrip(NamedTuple):
     @property
     def ends_s(self) -> float:
         return self.leaves_s + sum(self.legs_s) + sum(self.halts_s)
+
+    @property
+    def free_s(self) -> float:
+        return self.ends_s + self.onward.seconds
+
+    @property
+    def metres(self) -> float:
+        return self.trip.metres + self.onward.metres
+
+    def running_cost(self, problem: Problem) -> float:
+        """Give what its driving and its stops cost, with the drive to a base after it."""
+        if self.metres == math.inf:
+            return math.inf
+        fleet = problem.fleet
+        vehicle = self.trip.vehicle
+        paid_h = (self.paid_s + self.onward.seconds) / 3600
+        return float(
+            fleet.cost_per_km[vehicle] * self.metres / 1000 + fleet.cost_per_h[vehicle] * paid_h
+        )
 
     @property
     def paid_s(self) -> float:
@@ -63,66 +90,101 @@ class TimedTrip(NamedTuple):
         return problem.walk_s(party.home, party.stop) + self.ride_s(self.call_of(party.stop))
 
 
-class Duty(NamedTuple):
+class Run(NamedTuple):
+    """What a vehicle drives from leaving its parking place to the end of its day."""
+
     vehicle: int
     trips: list[TimedTrip]
-    back_m: float
-    back_s: float
-    """With `back_m`: the drive back to the parking place, where that counts."""
 
     @property
     def ends_s(self) -> float:
-        return self.trips[-1].ends_s + self.back_s
+        return self.trips[-1].free_s
 
     @property
     def metres(self) -> float:
-        return sum(each.trip.metres for each in self.trips) + self.back_m
+        return sum(timed.metres for timed in self.trips)
 
     def cost(self, problem: Problem) -> float:
-        fleet = problem.fleet
-        paid_s = sum(each.paid_s for each in self.trips) + self.back_s
-        if self.metres == math.inf:
-            return math.inf
-        running = fleet.cost_per_km[self.vehicle] * self.metres / 1000
-        running += fleet.cost_per_h[self.vehicle] * paid_s / 3600
-        return float(fleet.fixed_cost[self.vehicle] + running)
+        running = sum(timed.running_cost(problem) for timed in self.trips)
+        return float(problem.fleet.fixed_cost[self.vehicle] + running)
 
 
-def timed_duty(problem: Problem, trips: list[Trip]) -> Duty:
+def timed_run(problem: Problem, trips: list[Trip]) -> Run:
     """Time a vehicle's day. One that would be too long begins later, as far as the shifts allow."""
     vehicle = trips[0].vehicle
-    duty = _from(problem, trips, problem.fleet.hours_s[vehicle][0])
+    run = _from(problem, trips, problem.fleet.hours_s[vehicle][0])
     limit_s = problem.fleet.max_duty_s[vehicle]
-    if duty.ends_s - duty.trips[0].leaves_s <= limit_s or duty.metres == math.inf:
-        return duty
-    latest_s = duty.trips[-1].ends_s
+    if run.ends_s - run.trips[0].leaves_s <= limit_s or run.metres == math.inf:
+        return run
+    latest_s = run.trips[-1].ends_s
     for trip in reversed(trips):
         latest_s = _latest_start_s(problem, trip, latest_s)
-    return _from(problem, trips, max(duty.trips[0].leaves_s, min(latest_s, duty.ends_s - limit_s)))
+    return _from(problem, trips, max(run.trips[0].leaves_s, min(latest_s, run.ends_s - limit_s)))
 
 
-def _from(problem: Problem, trips: list[Trip], ready_s: float) -> Duty:
-    timed = []
+def _from(problem: Problem, trips: list[Trip], ready_s: float) -> Run:
+    timed = list[TimedTrip]()
     vehicle = trips[0].vehicle
     for trip in trips:
-        flow = problem.flows[trip.flow]
-        halts_s = _halts_s(problem, trip)
-        wanted_s = _start_for_s(problem, trip, flow.earliest_s, 1 if flow.is_out else len(halts_s))
-        now_s = leaves_s = max(ready_s, wanted_s) if trip.metres < math.inf else flow.earliest_s
-        legs_s = []
-        late_s = 0.0
-        for call, ends in enumerate(pairwise(trip.poses)):
-            legs_s.append(_driving_s(problem, vehicle, ends, now_s))
-            now_s += legs_s[-1] + halts_s[call]
-            if call == (0 if flow.is_out else len(halts_s) - 1) and trip.metres < math.inf:
-                late_s = now_s - flow.latest_s
-        timed.append(TimedTrip(trip, leaves_s, legs_s, halts_s, flow.is_out, late_s))
-        ready_s = now_s if now_s < math.inf else flow.latest_s
-    if not problem.settings["return_to_parking"]:
-        return Duty(vehicle, timed, 0.0, 0.0)
-    ends = trips[-1].poses[-1], problem.parking_pose(vehicle)
+        if timed and timed[-1].is_out and problem.settings["waits_at_base"]:
+            waiting, from_base = _by_way_of_a_base(problem, timed[-1], trip)
+            if (
+                waiting.free_s + _LEAST_WAIT_AT_BASE_S
+                <= _wanted_start_s(problem, from_base)
+                < math.inf
+            ):
+                timed[-1] = waiting
+                trip = from_base
+                ready_s = waiting.free_s
+        timed.append(_timed(problem, trip, ready_s))
+        ends_s = timed[-1].ends_s
+        ready_s = ends_s if ends_s < math.inf else problem.flows[trip.flow].latest_s
+    if problem.settings["return_to_parking"]:
+        timed[-1] = _on_to(problem, timed[-1], problem.parking_pose(vehicle), ready_s)
+    return Run(vehicle, timed)
+
+
+def _wanted_start_s(problem: Problem, trip: Trip) -> float:
+    flow = problem.flows[trip.flow]
+    if trip.metres == math.inf:
+        return -math.inf
+    return _start_for_s(problem, trip, flow.earliest_s, 1 if flow.is_out else len(trip.legs))
+
+
+def _timed(problem: Problem, trip: Trip, ready_s: float) -> TimedTrip:
+    flow = problem.flows[trip.flow]
+    halts_s = _halts_s(problem, trip)
+    is_driven = trip.metres < math.inf
+    now_s = leaves_s = (
+        max(ready_s, _wanted_start_s(problem, trip)) if is_driven else flow.earliest_s
+    )
+    legs_s = []
+    late_s = 0.0
+    for call, ends in enumerate(pairwise(trip.poses)):
+        legs_s.append(_driving_s(problem, trip.vehicle, ends, now_s))
+        now_s += legs_s[-1] + halts_s[call]
+        if call == (0 if flow.is_out else len(halts_s) - 1) and is_driven:
+            late_s = now_s - flow.latest_s
+    return TimedTrip(trip, leaves_s, legs_s, halts_s, flow.is_out, late_s)
+
+
+def _on_to(problem: Problem, timed: TimedTrip, base: int, at_s: float) -> TimedTrip:
+    vehicle = timed.trip.vehicle
+    ends = timed.trip.poses[-1], base
     metres = problem.drive_of(vehicle).leg(*ends).metres
-    return Duty(vehicle, timed, metres, _driving_s(problem, vehicle, ends, ready_s))
+    return timed._replace(base=base, onward=Leg(metres, _driving_s(problem, vehicle, ends, at_s)))
+
+
+def _by_way_of_a_base(problem: Problem, earlier: TimedTrip, trip: Trip) -> tuple[TimedTrip, Trip]:
+    """Join two trips at a destination or the parking place, whichever is least out of the way."""
+    drive = problem.drive_of(trip.vehicle)
+    start, end = trip.poses[:2]
+    sites = dict.fromkeys(problem.destination_pose(flow.destination) for flow in problem.flows)
+    bases = [end] if end in sites else [*sites, problem.parking_pose(trip.vehicle)]
+    base = min(bases, key=lambda base: drive.leg(start, base).metres + drive.leg(base, end).metres)
+    legs = [drive.leg(base, end), *trip.legs[1:]]
+    from_base = trip._replace(poses=[base, *trip.poses[1:]], legs=legs)
+    return _on_to(problem, earlier, base, earlier.ends_s), from_base
 
 
 def _latest_start_s(problem: Problem, trip: Trip, ends_by_s: float) -> float:
@@ -144,7 +206,10 @@ def _start_for_s(problem: Problem, trip: Trip, done_s: float, calls: int) -> flo
 
 
 def _halts_s(problem: Problem, trip: Trip) -> list[float]:
-    at_stops = [problem.halt_s + problem.board_s * people for people in trip.people]
+    boarding_s = defaultdict[int, float](float)
+    for home, stop, people in trip.riders:
+        boarding_s[stop] += people * problem.boarding_s.item(home)
+    at_stops = [problem.halt_s + boarding_s.pop(stop, 0.0) for stop in trip.stops]
     at_work = [problem.settings["unload_s"]]
     return at_work + at_stops if problem.flows[trip.flow].is_out else at_stops + at_work
 
@@ -154,12 +219,12 @@ def _driving_s(
 ) -> float:
     at_s = at_s if problem.has_arrival_time else math.nan
     drive = problem.drive_of(vehicle)
-    return problem.rush_hours.driving_s(WORKING_DAY, drive, ends, at_s, is_arrival)
+    return problem.rush_hours.driving_s(problem.date, drive, ends, at_s, is_arrival)
 
 
-def pick_ups(problem: Problem, duties: Iterable[Duty]) -> PickUps:
+def pick_ups(problem: Problem, runs: Iterable[Run]) -> PickUps:
     times = defaultdict[tuple[int, str], set[str]](set)
-    for timed in (each for duty in duties for each in duty.trips):
+    for timed in (each for run in runs for each in run.trips):
         direction = problem.flows[timed.trip.flow].direction
         at = {stop: clock(problem, timed.boards_s(stop)) for stop in timed.trip.stops}
         for party in timed.trip.riders:

@@ -4,17 +4,26 @@ from collections import defaultdict
 
 import numpy as np
 
+from planfront.engine.jobs.shuttle.dates.parts import joined
+from planfront.engine.jobs.shuttle.editing.carrying import with_stand_ins
 from planfront.engine.jobs.shuttle.plan import ShuttlePlan
 from planfront.engine.jobs.shuttle.problem import Problem
-from planfront.engine.jobs.shuttle.riders import completed
+from planfront.engine.jobs.shuttle.riders import with_riders
 from planfront.engine.jobs.shuttle.tables import IN
 from planfront.engine.model.plans import tidy
 
 
 def todays_plan(problem: Problem) -> ShuttlePlan | None:
-    today = problem.tables["today"]
-    if not len(today) or not len(problem.tables["stops"]):
+    if not len(problem.tables["today"]) or not len(problem.tables["stops"]):
         return None
+    if problem.calendar is None:
+        return _on_one_day(problem)
+    return joined(problem, [(day, dates, _on_one_day(day)) for day, dates in problem.days.items()])
+
+
+def _on_one_day(problem: Problem) -> ShuttlePlan:
+    """Read the table for a day. The trips of a vehicle that is off the road go to a spare."""
+    today = problem.tables["today"]
     routes = []
     assignment = dict[str, str]()
     walk_m = 0.0
@@ -33,10 +42,14 @@ def todays_plan(problem: Problem) -> ShuttlePlan | None:
             {"vehicle": vehicle, **flow.fields, "stops": stops}
             for vehicle, stops in stops_of.items()
         ]
-        boarded = completed(problem, {"assignment": stop_of, "routes": trips})
+        boarded = with_riders(problem, {"assignment": stop_of, "routes": trips})
         routes += [(flow.latest_s, route) for route in boarded["routes"]]
     in_order = [route for _, route in sorted(routes, key=lambda each: each[0])]
-    return {"walk_m": tidy(walk_m), "assignment": assignment, "routes": in_order}
+    return {
+        "walk_m": tidy(walk_m),
+        "assignment": assignment,
+        "routes": with_stand_ins(problem, in_order),
+    }
 
 
 def _nearest_stops(problem: Problem, homes: tuple[int, ...], served: set[int]) -> dict[int, int]:

@@ -1,5 +1,6 @@
 """Turn-by-turn directions, read off the line of a route and the roads under it."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -82,10 +83,14 @@ def directions_of(
     if network is None or stops is None or summary.geometry is None:
         return None
     guide = _Guide(network)
-    return {
-        person: list(guide.along(line, stops.where(stops.handed_to, person)))
-        for person, line in zip(summary.column(stops.handed_to), summary.geometry, strict=True)
-    }
+    # Someone with different days has a row for each, and the column `run` tells them apart.
+    key = "run" if any(heading.name == "run" for heading in summary.headings) else stops.handed_to
+    stops_of = stops.split_by(key)
+    found = defaultdict[Cell, list[Direction]](list)
+    for row, line in zip(summary.records(), summary.geometry, strict=True):
+        own = stops_of.get(row[key]) or stops.among(key, ())
+        found[row[stops.handed_to]] += guide.along(line, own)
+    return dict(found)
 
 
 def directions_sheet(network: RoadNetwork | None, sheets: Sequence[Sheet]) -> Sheet | None:

@@ -11,6 +11,7 @@ from planfront.engine.routing.rules import (
     schedule,
     size,
     skills,
+    special_places,
     time,
     trip_time,
 )
@@ -19,7 +20,7 @@ from planfront.engine.routing.rules.following import followed
 from planfront.engine.routing.rules.limits import LoneTrip
 
 # These depend only on which visits a trip has. They are quick, and so are asked first.
-_OF_CONTENTS = (load, fixed_visits)
+_OF_CONTENTS = (load, fixed_visits, special_places)
 # So do these, but few problems have them, and `RoutingData.has_rare_contents` tells.
 _OF_RARE_CONTENTS = (skills, size)
 # These depend on the order within one trip.
@@ -38,6 +39,7 @@ followed_rules = followed(_FOLLOWED, _ALL)
 
 RULE_COUNT = len(_ALL)
 OVERLOAD = _ALL.index(load)
+SPECIAL_OVERLOAD = _ALL.index(special_places)
 MISPLACED = _ALL.index(fixed_visits)
 OVERTIME = _ALL.index(trip_time)
 LATENESS = _ALL.index(time)

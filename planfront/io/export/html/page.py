@@ -9,7 +9,7 @@ import numpy as np
 from jinja2 import Environment, FileSystemLoader, Template
 
 from planfront.engine.model.arrays import Floats
-from planfront.engine.report.handouts import Handout, facts_text
+from planfront.engine.report.handouts import Handout, colour_of, facts_text
 from planfront.engine.report.notation import Notation
 from planfront.io.examples import RESOURCES
 from planfront.io.export.maps.route_map import MapMaker
@@ -35,7 +35,11 @@ def page_of(
     return _template().render(
         handout=handout,
         sketches=[
-            list(maps.of_trip(trip, colour, _MAP_WIDTH_MM, _MAP_HEIGHTS_MM, _INSET_MM))
+            list(
+                maps.of_trip(
+                    trip, colour_of(trip, colour), _MAP_WIDTH_MM, _MAP_HEIGHTS_MM, _INSET_MM
+                )
+            )
             for trip in handout.trips
         ],
         colour=colour,

@@ -66,7 +66,8 @@ def write_overview(
     paper.write_line(figures, 10, after_mm=4)
     paper.warn(summary.warning)
     colours = colours_of(summary, ON_LIGHT)
-    routes = [Route(*each) for each in zip(summary.geometry or [], colours.values(), strict=False)]
+    lines = zip(summary.geometry or [], summary.rows, strict=False)
+    routes = [Route(line, colours[str(row[0])]) for line, row in lines]
     marks = [
         Mark(
             call.lonlat,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planfront.engine.report.handouts import Call, Handout, Trip, Turn, facts_text
+from planfront.engine.report.handouts import Call, Handout, Trip, Turn, colour_of, facts_text
 from planfront.io.export.maps.route_map import MARK_MM, MapMaker, Mark, sign_shapes
 from planfront.io.export.maps.sketch import FAINT, INK, RULE, SHADE
 from planfront.io.export.pdf.maps import draw_shapes, draw_sketch
@@ -19,10 +19,11 @@ _TURN_MM = 3.9
 
 
 def write_handout(
-    paper: Paper, maps: MapMaker, handout: Handout, colour: str, warning: str
+    paper: Paper, maps: MapMaker, handout: Handout, usual_colour: str, warning: str
 ) -> None:
     """Write one person's pages. Each trip begins a page, and every page says whose it is."""
     for number, trip in enumerate(handout.trips, start=1):
+        colour = colour_of(trip, usual_colour)
         part = f"Trip {number} of {len(handout.trips)}" if len(handout.trips) > 1 else ""
         paper.begin_page(
             facts_text(handout.title, part), handout.date, colour, is_first=number == 1

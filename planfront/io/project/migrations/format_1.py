@@ -31,6 +31,12 @@ _DEFAULTS = {
         "unload_s": "0",
         "return_to_parking": "no",
         "kerb_side": "either",
+        "walk_cost_per_km": "0",
+        "walk_if_nearer": "no",
+        "propose_stops": "no",
+        "max_duty_s": "",
+        "break_after_s": "",
+        "waits_at_base": "no",
         "ferries": "no",
     },
     "patrol": {
@@ -64,9 +70,18 @@ _LATER_COLUMNS: Mapping[int, Mapping[str, Collection[str]]] = {
         "history": ("at_s",),
     },
     2: {
-        "shifts": ("starts", "ends"),
+        "homes": ("days", "crew", "wheelchair", "rides_with", "max_ride_s"),
+        "shifts": ("starts", "ends", "days"),
         "tasks": ("priority",),
-        "vehicles": ("vehicle_class", "avoids_turning"),
+        "vehicles": (
+            "vehicle_class",
+            "avoids_turning",
+            "wheelchair_places",
+            "contractor",
+            "days",
+            "away_from",
+            "away_until",
+        ),
         "fleet": (
             *("vehicle_class", "avoids_turning", "days", "driver", "skills", "end_depot"),
             *("reloads", "reload_s", "break_s", "break_from", "break_until", "break_at"),

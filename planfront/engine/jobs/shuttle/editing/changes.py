@@ -1,109 +1,245 @@
 """What differs between two shuttle plans, for each home and for each driver."""
 
-from collections import Counter, defaultdict
-from collections.abc import Mapping
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+from typing import Any, NamedTuple, cast
 
-from planfront.engine.jobs.shuttle.plan import PickUps, ShuttlePlan
+from planfront.engine.jobs.shuttle.dates.published import Published
+from planfront.engine.jobs.shuttle.dates.wording import dates_text
+from planfront.engine.jobs.shuttle.evaluate import scored_parts
+from planfront.engine.jobs.shuttle.plan import Route, ShuttlePlan, line_title, on_vehicle
 from planfront.engine.jobs.shuttle.problem import Problem
-from planfront.engine.jobs.shuttle.reading import read_plan
 from planfront.engine.jobs.shuttle.tables import IN, OUT
-from planfront.engine.jobs.shuttle.timetable import pick_ups, timed_duty
 from planfront.engine.model.editing.changes import Change
+from planfront.engine.model.job import LEAST_CHANGE
+from planfront.engine.model.plans import Front, Plan
 
-_Seats = Counter[tuple[str, str, str]]
-"""People by direction, stop and vehicle."""
+_SAME_TIME_MIN = 5
+_DAY_MIN = 24 * 60
+_TIME = re.compile(r"(?:T([+-]))?(\d+):(\d\d)")
+
+
+class _Seat(NamedTuple):
+    """Some people of one home on one trip."""
+
+    shift: str
+    direction: str
+    stop: str
+    line: str
+    vehicle: str
+    times: str
+    """When they board, as it is printed. An earlier release may have listed several."""
+    people: int
+    dates: frozenset[date]
 
 
 def changes(problem: Problem, earlier: ShuttlePlan, plan: ShuttlePlan) -> list[Change]:
-    """List what differs between two plans. Joiners, leavers and new times count as 0 changes."""
-    before = _seats(problem, earlier)
-    after = _seats(problem, plan)
-    old_times = _printed_pick_ups(problem, earlier)
-    times = _pick_ups(problem, plan)
+    """List what differs. Joiners, leavers, other lines and slight shifts in time count as 0."""
+    before = _seats(earlier, _told_times(problem, earlier))
+    after = _seats(plan, _times_now(problem, plan))
     found = []
-    none = _Seats()
     for home in dict.fromkeys([*after, *before]):
-        was = before.get(home, none)
-        now = after.get(home, none)
-        old = old_times.get(home, {})
-        new = times.get(home, {})
-        ways = [way for way in (IN, OUT) if way in old and way in new and old[way] != new[way]]
-        retimed = [key for key in now if key[0] in ways]
-        touches = tuple(dict.fromkeys(key[2] for key in [*(was - now), *(now - was), *retimed]))
-        if was != now:
-            texts = (_text(problem, each) for each in (was, now))
-            found.append(
-                Change(home, next(texts), next(texts), touches, _moved(problem, home, was, now))
-            )
-        elif ways:
-            texts = (_times_text(each, ways) for each in (old, new))
-            found.append(Change(home, next(texts), next(texts), touches, 0))
-    found.sort(key=lambda each: before.get(each.item) == after.get(each.item))
-    told = {name for each in found for name in each.touches}
+        if change := _of_home(problem, home, before.get(home, []), after.get(home, [])):
+            found.append(change)
+    found.sort(key=lambda change: not change.counts and bool(change.before and change.after))
+    told = {name for change in found for name in change.touches}
     old_days = _days(earlier)
     for vehicle, day in _days(plan).items():
         if vehicle not in told and day != old_days.get(vehicle):
-            found.append(Change(vehicle, "its old sheet", "another order", (vehicle,), 0))
+            lines = ", ".join(dict.fromkeys(line_title(line) for line, *_ in day if line))
+            was = "its old sheet" if vehicle in old_days else "no trips"
+            found.append(Change(vehicle, was, f"a new sheet: {lines}".strip(": "), (vehicle,), 0))
     return found
 
 
-def _seats(problem: Problem, plan: ShuttlePlan) -> dict[str, _Seats]:
-    seats = defaultdict[str, _Seats](Counter)
-    for route in plan["routes"]:
-        for each in route["riders"]:
-            key = route.get("direction") or IN, str(each["stop"]), str(route["vehicle"])
-            seats[str(each["home"])][key] += int(each["people"])
+def _of_home(problem: Problem, home: str, was: list[_Seat], now: list[_Seat]) -> Change | None:
+    number = problem.home_number.get(home)
+    may_split = number is not None and problem.may_split[number]
+    moved = dict.fromkeys((IN, OUT), 0)
+    retimed = dict.fromkeys((IN, OUT), 0)
+    new_seats = []
+    old_seats = [] if now else list(was)
+    for seat in now:
+        olds, is_same_shift = _counterparts(seat, was)
+        # With dates, a rider's other seats are those of other dates, and each must agree.
+        test = any if seat.dates and not may_split else all
+        if olds and test(old.stop != seat.stop for old in olds):
+            moved[seat.direction] += seat.people
+        if olds and is_same_shift and test(_is_retimed(old.times, seat.times) for old in olds):
+            retimed[seat.direction] += seat.people
+        if not olds or test(
+            _told(old, is_same_shift) != _told(seat, is_same_shift) for old in olds
+        ):
+            new_seats.append(seat)
+            old_seats += olds
+    if not any(seat.dates for seat in now) and _heads(was) != _heads(now):
+        new_seats = now
+        old_seats = was
+    if not (new_seats or old_seats):
+        return None
+    # Plans from before a new staff list are counted too, and may both hold someone who has left.
+    most = (
+        0
+        if number is None
+        else min(problem.people.item(number), max(_heads(was).values(), default=0))
+    )
+    count = sum(min(most, max(people.values())) for people in (moved, retimed))
+    touches = tuple(dict.fromkeys(seat.vehicle for seat in [*old_seats, *new_seats]))
+    # Whoever telephones from the list needs the whole of the new journey.
+    shifts = {seat.shift for seat in [*old_seats, *new_seats]}
+    texts = (_text(problem, [seat for seat in own if seat.shift in shifts]) for own in (was, now))
+    return Change(home, next(texts), next(texts), touches, count)
+
+
+def _heads(seats: Iterable[_Seat]) -> dict[str, int]:
+    people = defaultdict[str, int](int)
+    for seat in seats:
+        people[seat.direction] += seat.people
+    return people
+
+
+def _told(seat: _Seat, with_time: bool) -> tuple[str, str, str]:
+    return seat.stop, seat.line or seat.vehicle, seat.times if with_time else ""
+
+
+def _counterparts(seat: _Seat, earlier: Sequence[_Seat]) -> tuple[list[_Seat], bool]:
+    """Find the earlier seats that a seat takes the place of, and whether their times compare."""
+    same_way = [old for old in earlier if old.direction == seat.direction]
+    same_shift = [old for old in same_way if old.shift == seat.shift]
+    if not seat.dates:
+        return same_shift or same_way, True
+    weekdays = {day.weekday() for day in seat.dates}
+    alike = (
+        [old for old in same_way if not old.dates.isdisjoint(seat.dates)]
+        or [old for old in same_shift if any(day.weekday() in weekdays for day in old.dates)]
+        or same_shift
+    )
+    return alike or same_way, bool(alike)
+
+
+def _is_retimed(old: str, new: str) -> bool:
+    gaps = [
+        abs((later - earlier + _DAY_MIN // 2) % _DAY_MIN - _DAY_MIN // 2)
+        for earlier in _minutes(old)
+        for later in _minutes(new)
+    ]
+    return min(gaps, default=0) > _SAME_TIME_MIN
+
+
+def _minutes(times: str) -> list[int]:
+    return [
+        (-1 if sign == "-" else 1) * (60 * int(hours) + int(minutes))
+        for sign, hours, minutes in _TIME.findall(times)
+    ]
+
+
+_TimeOf = Callable[[int, Route, str, str], str]
+"""From a route's position, the route, a home and its stop."""
+
+
+def _seats(plan: ShuttlePlan, time_of: _TimeOf) -> dict[str, list[_Seat]]:
+    seats = defaultdict(list)
+    for number, route in enumerate(plan["routes"]):
+        trip = str(route.get("shift") or ""), OUT if route.get("direction") == OUT else IN
+        every_date = frozenset(map(date.fromisoformat, route.get("dates", ())))
+        for party in route["riders"]:
+            home = str(party["home"])
+            stop = str(party["stop"])
+            dates = (
+                frozenset(map(date.fromisoformat, party["dates"]))
+                if "dates" in party
+                else every_date
+            )
+            times = time_of(number, route, home, stop)
+            vehicle = str(route["vehicle"])
+            seats[home].append(
+                _Seat(
+                    *trip, stop, route.get("line", ""), vehicle, times, int(party["people"]), dates
+                )
+            )
     return dict(seats)
 
 
-def _moved(problem: Problem, home: str, was: _Seats, now: _Seats) -> int:
-    def people(seats: _Seats, direction: str) -> int:
-        return sum(count for key, count in seats.items() if key[0] == direction)
-
-    moved = max(
-        min(people(was, way), people(now, way)) - people(was & now, way) for way in (IN, OUT)
-    )
-    # Plans from before a new staff list are counted too, and may both hold someone who has left.
-    number = problem.home_number.get(home)
-    return 0 if number is None else min(moved, int(problem.people[number]))
+def _by_stop(times: Sequence[Mapping[str, Any]]) -> _TimeOf:
+    return lambda number, route, home, stop: str(times[number].get(stop, ""))
 
 
-def _text(problem: Problem, seats: _Seats) -> str:
-    def name(stop: str) -> str:
-        number = problem.stop_number.get(stop)
-        return (number is not None and problem.stop_name(number)) or stop
-
-    ways: dict[str, list[str]] = defaultdict(list)
-    for direction, stop, vehicle in sorted(seats):
-        ways[direction].append(f"{name(stop)} with {vehicle}")
-    if len(ways) < 2 or ways[IN] == ways[OUT]:
-        return ", ".join(ways[IN] or ways[OUT])
-    if len({stop for _, stop, _ in seats}) == 1:
-        back = ", ".join(sorted(vehicle for way, _, vehicle in seats if way == OUT))
-        return f"{', '.join(ways[IN])}; home with {back}"
-    return f"{', '.join(ways[IN])}; home to {', '.join(ways[OUT])}"
+def _times_now(problem: Problem, plan: ShuttlePlan) -> _TimeOf:
+    return _by_stop(Published(scored_parts(problem, plan)).by_route(len(plan["routes"])))
 
 
-def _pick_ups(problem: Problem, plan: ShuttlePlan) -> PickUps:
-    return pick_ups(problem, (timed_duty(problem, day) for day in read_plan(problem, plan).days))
-
-
-def _printed_pick_ups(problem: Problem, earlier: ShuttlePlan) -> PickUps:
+def _told_times(problem: Problem, earlier: ShuttlePlan) -> _TimeOf:
     """Give the times that riders were told. A plan that lacks them is timed by today's rules."""
-    times = earlier.get("pick_ups")
-    if isinstance(times, dict) and all(isinstance(each, dict) for each in times.values()):
-        return times
-    return _pick_ups(problem, earlier)
-
-
-def _times_text(times: Mapping[str, str], ways: list[str]) -> str:
-    return "; ".join(f"{'pick-up' if way == IN else 'leaves work'} at {times[way]}" for way in ways)
-
-
-def _days(plan: ShuttlePlan) -> dict[str, list[object]]:
-    days = defaultdict[str, list[object]](list)
-    for route in plan["routes"]:
-        days[str(route["vehicle"])].append(
-            [route.get(key) for key in ("shift", "direction", "stops")]
+    by_stop = earlier.get("stop_times")
+    is_whole = isinstance(by_stop, list) and len(by_stop) == len(earlier["routes"])
+    if is_whole and all(isinstance(times, dict) for times in cast(list[Any], by_stop)):
+        return _by_stop(cast(list[Any], by_stop))
+    by_home = earlier.get("pick_ups")
+    if isinstance(by_home, dict) and all(isinstance(times, dict) for times in by_home.values()):
+        return lambda number, route, home, stop: str(
+            by_home.get(home, {}).get(route.get("direction") or IN, "")
         )
+    # Any vehicle will do to time the trips of one that is gone.
+    fleet = problem.fleet
+    driven = [
+        route if str(route["vehicle"]) in fleet.number else on_vehicle(route, fleet.ids[0])
+        for route in earlier["routes"]
+    ]
+    return _times_now(problem, {**earlier, "routes": driven})
+
+
+def _text(problem: Problem, seats: Sequence[_Seat]) -> str:
+    dates_of = defaultdict[tuple[str, str, str], set[date]](set)
+    for seat in seats:
+        number = problem.stop_number.get(seat.stop)
+        stop = (number is not None and problem.stop_name(number)) or seat.stop
+        line = (
+            line_title(seat.line)
+            if seat.dates
+            else f"{line_title(seat.line)} ({seat.vehicle})"
+            if seat.line
+            else seat.vehicle
+        )
+        at = f" at {seat.times}" if seat.times else ""
+        words = (
+            f"{stop}{at} with {line}" if seat.direction == IN else f"home{at} with {line} to {stop}"
+        )
+        dates_of[seat.shift, seat.direction, words] |= seat.dates
+    return "; ".join(
+        f"{words} ({dates_text(dates)})" if dates else words
+        for (*_, words), dates in sorted(dates_of.items())
+    )
+
+
+def _days(plan: ShuttlePlan) -> dict[str, list[tuple[Any, ...]]]:
+    days = defaultdict[str, list[tuple[Any, ...]]](list)
+    for route in plan["routes"]:
+        own = tuple(route.get(key) for key in ("line", "shift", "direction", "stops", "dates"))
+        days[str(route["vehicle"])].append(own)
     return days
+
+
+def without_needless_changes(
+    problem: Problem, earlier: ShuttlePlan, fronts: Iterable[Front]
+) -> Iterator[Front]:
+    """Drop plans that count no more changes than the least, and yet have more riders to be told.
+
+    Such a plan would push the one that leaves everyone alone off the front.
+    """
+    known = dict[int, tuple[Plan, int, int]]()
+
+    def measured(plan: Plan) -> tuple[Plan, int, int]:
+        found = changes(problem, earlier, cast(ShuttlePlan, plan))
+        told = sum(change.item in problem.home_number for change in found)
+        return plan, sum(change.counts for change in found), told
+
+    for front in fronts:
+        known = {id(plan): known.get(id(plan)) or measured(plan) for plan in front.plans}
+        least = next((entry for entry in known.values() if entry[0].get(LEAST_CHANGE)), None)
+        if least is not None and least[1] == 0:
+            plans = (plan for plan, count, told in known.values() if count or told <= least[2])
+            front = replace(front, plans=tuple(plans))
+        yield front

@@ -1,7 +1,7 @@
 """What the planner has fixed: a stop's riders and vehicle, or a whole trip."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from planfront.engine.jobs.shuttle.plan import ShuttlePlan
@@ -22,8 +22,13 @@ class Locks:
     """The locks, by the scenario's ids. A row with no shift or direction holds for all of them."""
 
     def __init__(
-        self, table: TableValues, stops: list[str], flows: list[Flow], homes: list[str]
+        self,
+        table: TableValues,
+        flows: Sequence[Flow],
+        homes: list[str],
+        vehicles: Container[str] | None = None,
     ) -> None:
+        """Where the `vehicles` of a day are given, the locks of the others lapse."""
         self.table = table
         self._flows = flows
         self.stops = list[Lock]()
@@ -31,9 +36,10 @@ class Locks:
             members = {homes[home] for home in flow.homes}
             for row, stop in enumerate(table["stop"]):
                 own = tuple(home for home in table["homes"][row] if home in members)
+                if vehicles is not None and table["vehicle"][row] not in vehicles:
+                    continue
                 if own and flow.is_named_by(table["shift"][row], table["direction"][row]):
                     self.stops.append(Lock(row, number, stop, table["vehicle"][row], own))
-        raise_unless_usable(self._faults(stops))
         trips = defaultdict(list)
         for lock in sorted(self.stops, key=lambda lock: table["order"][lock.row] or 0):
             if table["order"][lock.row] is not None:
@@ -47,6 +53,9 @@ class Locks:
         self.vehicle_of = {lock.stop: lock.vehicle for lock in only}
         self.stop_of = {home: lock.stop for lock in only for home in lock.homes}
         self.fixed_stops = {lock.stop for trip in self.trips for lock in trip if only}
+
+    def require_sound(self, stops: list[str]) -> None:
+        raise_unless_usable(self._faults(stops))
 
     def broken_by(self, plan: ShuttlePlan, stop_of: Mapping[tuple[int, str], str]) -> Iterator[str]:
         """Name the locks that a plan breaks. The keys of `stop_of` are a flow and a home."""

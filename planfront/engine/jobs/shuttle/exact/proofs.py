@@ -24,7 +24,7 @@ from planfront.engine.jobs.shuttle.exact.routing import (
 from planfront.engine.jobs.shuttle.job import SHUTTLE
 from planfront.engine.jobs.shuttle.plan import Route, Scorer, ShuttlePlan
 from planfront.engine.jobs.shuttle.problem import Problem
-from planfront.engine.jobs.shuttle.riders import completed
+from planfront.engine.jobs.shuttle.riders import with_riders
 from planfront.engine.jobs.shuttle.stops.choice import StopChoice, choose_stops, people_at, walk_m
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget, Request
@@ -141,7 +141,7 @@ class Prover:
         if not problem.locks.routes:
             cost, longest_s = objectives(self._routing, routes)
             walked_km = walk_m(problem, self._choice.stop_of) / 1000
-            claimed = cost + problem.settings["walk_cost_per_km"] * walked_km, longest_s
+            claimed = cost + problem.walk_cost_per_km * walked_km, longest_s
             found = [value or 0.0 for value in score.objectives.values()]
             if not np.allclose(claimed, found, rtol=1e-9, atol=TOLERANCE):
                 raise RuntimeError(f"The proof's plan {claimed} failed the evaluator: {score}")
@@ -157,7 +157,7 @@ class Prover:
             },
             "routes": [*problem.locks.routes, *(self._route(*route) for route in routes)],
         }
-        return completed(problem, plan)
+        return with_riders(problem, plan)
 
     def _route(self, vehicle: int, poses: tuple[int, ...]) -> Route:
         problem = self._problem
@@ -188,8 +188,12 @@ def improve(
     problem: Problem, score: Scorer, limits: Mapping[int, Floats], budget: Budget
 ) -> dict[int, tuple[Plan | None, bool]]:
     settings = problem.settings
-    is_bare = not (problem.locks.routes or settings["walk_cost_per_km"] or settings["max_ride_s"])
-    if len(problem.homes) > _HOMES_FOR_ONE_PLAN or not is_bare or any(rules_in_the_way(problem)):
+    is_bare = not (problem.locks.routes or problem.walk_cost_per_km or settings["max_ride_s"])
+    if (
+        not 0 < len(problem.riding) <= _HOMES_FOR_ONE_PLAN
+        or not is_bare
+        or any(rules_in_the_way(problem))
+    ):
         return {}
     choice = choose_stops(problem, budget.share(0.5))
     if choice is None or not choice.proven:

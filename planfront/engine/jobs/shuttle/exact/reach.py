@@ -11,16 +11,23 @@ _HOURS = ("available_from", "available_until", "max_duty_s")
 
 def rules_in_the_way(problem: Problem) -> Iterator[RuleInUse]:
     settings = problem.settings
+    if problem.calendar:
+        yield RuleInUse("dates", {"first_day": "", "last_day": ""}, ("roster", "days_off"))
+    if problem.has_own_needs:
+        needs = columns_of("homes", "wheelchair", "rides_with", "max_ride_s")
+        yield RuleInUse("riders' own needs", emptied=needs)
+    if problem.drivers is not None:
+        yield RuleInUse("drivers", emptied=("drivers",))
     if problem.has_shifts:
         # Everyone then rides at once, and to the first destination.
         parts = "shifts", "homes.shift", "locks", "today"
         yield RuleInUse("shifts", emptied=parts, first_row_only=("destination",))
-    has_choices = any(len(stops) > 1 for stops in problem.options)
+    has_choices = any(len(problem.options[home]) > 1 for home in problem.riding)
     if settings["stops_chosen"] == WITH_ROUTES and has_choices:
         yield RuleInUse("stops that are chosen with the routes", {"stops_chosen": "first"})
     if settings["share_stops"]:
         yield RuleInUse("shared stops", {"share_stops": "no"})
-    if problem.people.max() > problem.fleet.seats.max():
+    if problem.people[problem.riding].max(initial=0) > problem.fleet.seats.max():
         yield RuleInUse("homes that fill more than one vehicle", emptied=("homes.people",))
     if problem.longest == "journey":
         yield RuleInUse("walks that count as part of a ride", {"longest": "ride"})

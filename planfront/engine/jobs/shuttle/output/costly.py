@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from itertools import pairwise
 
 from planfront.engine.jobs.shuttle.problem import Problem
-from planfront.engine.jobs.shuttle.timetable import Duty, timed_duty
+from planfront.engine.jobs.shuttle.timetable import Run, timed_run
 from planfront.engine.model.values.units import MONEY
 from planfront.engine.report.sheets import Cell, Heading, Sheet
 
@@ -20,16 +20,18 @@ _HEADINGS = (
 )
 
 
-def costly_sheet(problem: Problem, duties: list[Duty]) -> Sheet | None:
-    cost = sum(duty.cost(problem) for duty in duties)
+def costly_sheet(problem: Problem, runs: list[Run]) -> Sheet | None:
+    cost = sum(run.cost(problem) for run in runs)
     # One rider fewer seldom saves a vehicle, so fixed costs in the average would hide everyone.
-    running = cost - sum(problem.fleet.fixed_cost[duty.vehicle] for duty in duties)
-    mean = float((running if running > 1e-9 else cost) / problem.people.sum())
+    running = cost - sum(problem.fleet.fixed_cost[run.vehicle] for run in runs)
+    mean = float(
+        (running if running > 1e-9 else cost) / max(1, problem.people[problem.riding].sum())
+    )
     if not 0 < mean < math.inf:
         return None
     rows: list[tuple[Cell, ...]] = []
-    for home, own in _alone_at_a_stop(problem, duties):
-        saving = sum(duty.cost(problem) - _cost_without(problem, duty, home) for duty in own)
+    for home, own in _alone_at_a_stop(problem, runs):
+        saving = sum(run.cost(problem) - _cost_without(problem, run, home) for run in own)
         people = int(problem.people[home])
         if saving >= _TIMES_THE_MEAN * mean * people:
             named = problem.homes.ids[home], problem.tables["homes"]["name"][home]
@@ -43,15 +45,15 @@ def costly_sheet(problem: Problem, duties: list[Duty]) -> Sheet | None:
     )
 
 
-def _alone_at_a_stop(problem: Problem, duties: list[Duty]) -> list[tuple[int, list[Duty]]]:
+def _alone_at_a_stop(problem: Problem, runs: list[Run]) -> list[tuple[int, list[Run]]]:
     """The homes with the longest drives to a stop of their own, each with its vehicles' days."""
     metres = defaultdict[int, float](float)
-    days = defaultdict[int, dict[int, Duty]](dict)
-    for number, duty in enumerate(duties):
-        for timed in duty.trips:
+    days = defaultdict[int, dict[int, Run]](dict)
+    for number, run in enumerate(runs):
+        for timed in run.trips:
             homes_at = Counter(party.stop for party in timed.trip.riders)
             for home, stop, _ in timed.trip.riders:
-                days[home][number] = duty
+                days[home][number] = run
                 if homes_at[stop] == 1 and stop in timed.trip.stops:
                     call = timed.call_of(stop)
                     metres[home] += min(leg.metres for leg in timed.trip.legs[call : call + 2])
@@ -59,11 +61,11 @@ def _alone_at_a_stop(problem: Problem, duties: list[Duty]) -> list[tuple[int, li
     return [(home, list(days[home].values())) for home in farthest[:_MOST_TRIED]]
 
 
-def _cost_without(problem: Problem, duty: Duty, home: int) -> float:
-    drive = problem.drive_of(duty.vehicle)
-    at = duty.trips[0].trip.poses[0]
+def _cost_without(problem: Problem, run: Run, home: int) -> float:
+    drive = problem.drive_of(run.vehicle)
+    at = run.trips[0].trip.poses[0]
     trips = []
-    for timed in duty.trips:
+    for timed in run.trips:
         trip = timed.trip
         if riders := [party for party in trip.riders if party.home != home]:
             used = {party.stop for party in riders}
@@ -73,4 +75,4 @@ def _cost_without(problem: Problem, duty: Duty, home: int) -> float:
             stops = [stop for stop in trip.stops if stop in used]
             at = poses[-1]
             trips.append(trip._replace(stops=stops, riders=riders, poses=poses, legs=legs))
-    return timed_duty(problem, trips).cost(problem) if trips else 0.0
+    return timed_run(problem, trips).cost(problem) if trips else 0.0

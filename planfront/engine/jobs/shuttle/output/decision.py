@@ -46,20 +46,27 @@ def decision(general: Decision, plan: Plan, result: Result, notation: Notation) 
     ride_s = plan["objectives"]["longest_s"]
     fleet = counted(vehicles_in(plan), "vehicle")
     ride = notation.text(ride_s, "s")
+    dates = {day for route in plan["routes"] for day in route.get("dates", ())}
+    span = f" in {counted(len(dates), 'day')}" if dates else " a day"
     today = result.today["objectives"] if result.today else {}
     if today.get("cost") is None or today.get("longest_s") is None:
         headline = (
-            f"This plan costs {notation.text(cost, MONEY)} a day with {fleet}, "
+            f"This plan costs {notation.text(cost, MONEY)}{span} with {fleet}, "
             f"and its longest ride is {ride}."
         )
         caveat = "Today's routes were not given or cannot be driven, so no saving is claimed."
+        if result.near:
+            caveat = (
+                "The plan in use does not fit these dates or vehicles, so no saving is claimed."
+            )
         return general._replace(headline=headline, caveats=[caveat, *general.caveats])
     money = notation.text(abs(cost - today["cost"]), MONEY)
-    verb = f"saves {money} a day" if cost <= today["cost"] else f"costs {money} a day more"
+    verb = f"saves {money}{span}" if cost <= today["cost"] else f"costs {money}{span} more"
+    against = "the plan in use" if result.near else "today"
     shorter_s = today["longest_s"] - ride_s
     change = f"{notation.text(abs(shorter_s), 's')} {'shorter' if shorter_s > 0 else 'longer'}"
     headline = (
-        f"Against today, this plan {verb}{share_text(today['cost'], cost)}, and its longest ride "
-        f"is {change if abs(shorter_s) >= 60 else 'much the same'}. It uses {fleet}."
+        f"Against {against}, this plan {verb}{share_text(today['cost'], cost)}, and its longest "
+        f"ride is {change if abs(shorter_s) >= 60 else 'much the same'}. It uses {fleet}."
     )
     return general._replace(headline=headline)

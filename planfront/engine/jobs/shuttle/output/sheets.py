@@ -1,17 +1,34 @@
 """A shuttle plan as output tables."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 from itertools import count, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from planfront.engine.jobs.shuttle.labels import door_address
+from planfront.engine.jobs.shuttle.dates.parts import or_undated
+from planfront.engine.jobs.shuttle.dates.published import Published
+from planfront.engine.jobs.shuttle.evaluate import scored_parts
+from planfront.engine.jobs.shuttle.output.accounts import duties_sheet, totals_sheet
+from planfront.engine.jobs.shuttle.output.columns import (
+    DATES,
+    DRIVER,
+    FLOW,
+    LINE,
+    NAME,
+    RUN,
+    TRIP,
+    VEHICLE,
+    date_cells,
+)
 from planfront.engine.jobs.shuttle.output.costly import costly_sheet
-from planfront.engine.jobs.shuttle.plan import ShuttlePlan, trip_names
+from planfront.engine.jobs.shuttle.output.outings import Outing, outings_of
+from planfront.engine.jobs.shuttle.output.riding import rider_sheets
+from planfront.engine.jobs.shuttle.plan import ShuttlePlan, line_colour, line_title
 from planfront.engine.jobs.shuttle.problem import Problem
-from planfront.engine.jobs.shuttle.reading import Party, Reading, read_plan
-from planfront.engine.jobs.shuttle.timetable import Duty, TimedTrip, clock, timed_duty
+from planfront.engine.jobs.shuttle.timetable import TimedTrip, clock
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.values.coordinates import compass_point
 from planfront.engine.model.values.units import MONEY
@@ -19,42 +36,43 @@ from planfront.engine.network.travel.geography import places_of, snap_sheet
 from planfront.engine.network.travel.travel import NO_HEADING
 from planfront.engine.report.palette import palette_places
 from planfront.engine.report.sheets import Heading, MappedRow, Sheet, mapped_sheet, rounded
-from planfront.engine.time.clock import printed_s
 
-_VEHICLE = Heading("vehicle", "Vehicle", refers_to="vehicles")
-_HOME = Heading("home", "Home", refers_to="homes")
-_ROUTES = (
-    _VEHICLE,
-    Heading("name", "Name"),
+_COUNTS = (
     Heading("stops", "Stops", int),
     Heading("people", "People", int),
     Heading("seats", "Seats", int),
-    Heading("length_km", "Length", float, "km"),
-    Heading("ride_s", "Ride", int, "s"),
-    Heading("drive_s", "Drive", int, "s"),
-    Heading("cost", "Cost", float, MONEY),
-    Heading("leave", "Leaves"),
-    Heading("arrive", "Arrives"),
 )
 # A day's figures are sums over its trips, and must not read as the size of the vehicle.
-_DAYS = (
-    *_ROUTES[:2],
+_SUMS = (
     Heading("stops", "Halts", int),
     Heading("people", "Rides", int),
     Heading("seats", "Seats offered", int),
-    *_ROUTES[5:],
 )
-_FLOW = (Heading("shift", "Shift", refers_to="shifts"), Heading("direction", "Direction"))
-_TRIP = Heading("trip", "Trip", shown=False)
-_TRIPS = (_VEHICLE, *_FLOW, *_ROUTES[2:7], *_ROUTES[-2:], _TRIP)
+_LENGTH_AND_RIDE = (
+    Heading("length_km", "Length", float, "km"),
+    Heading("ride_s", "Ride", int, "s"),
+)
+_TIMES = (Heading("leave", "Leaves"), Heading("arrive", "Arrives"))
+_OF_A_DAY = (
+    *_LENGTH_AND_RIDE,
+    Heading("drive_s", "Drive", int, "s"),
+    Heading("cost", "Cost", float, MONEY),
+    *_TIMES,
+    Heading("lines", "Lines"),
+    *DATES,
+    RUN,
+    Heading("goes_to", "Riders go to", shown=False),
+)
+_TRIPS = (VEHICLE, LINE, *FLOW, *_COUNTS, *_LENGTH_AND_RIDE, *_TIMES, TRIP, DRIVER, *DATES, RUN)
 _TIMETABLE = (
-    _VEHICLE,
-    *_FLOW,
+    VEHICLE,
+    LINE,
+    *FLOW,
     Heading("sequence", "No. in the day", int, shown=False),
     Heading("number", "No.", int),
     Heading("kind", "Kind"),
     Heading("place", "Place", refers_to="stops"),
-    Heading("name", "Name"),
+    NAME,
     Heading("heading", "Heading"),
     Heading("arrive", "Arrives"),
     Heading("depart", "Leaves"),
@@ -66,29 +84,10 @@ _TIMETABLE = (
     Heading("halt_s", "Halt", int, "s", shown=False),
     Heading("break_s", "Break", int, "s", shown=False),
     Heading("at_s", "Arrives", int, "s", shown=False),
-    _TRIP,
-)
-_RIDERS = (
-    _HOME,
-    Heading("name", "Name"),
-    Heading("people", "People", int),
-    *_FLOW,
-    Heading("stop", "Stop", refers_to="stops"),
-    Heading("stop_name", "Stop name"),
-    Heading("walk_m", "Walk", int, "m"),
-    Heading("leave_home", "Leave home"),
-    Heading("pick_up", "Pick-up"),
-    Heading("drop_off", "Drop-off"),
-    _VEHICLE,
-    Heading("ride_s", "Ride", int, "s"),
-    Heading("door", "At the door of"),
-)
-_WALKS = (
-    _HOME,
-    Heading("stop", "Stop"),
-    _VEHICLE,
-    Heading("walk_m", "Walk", int, "m"),
-    *_FLOW,
+    TRIP,
+    DRIVER,
+    *DATES,
+    RUN,
 )
 _ONLY_WITH_SHIFTS = (
     "shift",
@@ -105,47 +104,51 @@ _MOST_PROPOSED_SHOWN = 3000
 
 
 def plan_sheets(problem: Problem, plan: ShuttlePlan) -> list[Sheet]:
-    reading = read_plan(problem, plan)
-    duties = [timed_duty(problem, day) for day in reading.days]
-    trips = [timed for duty in duties for timed in duty.trips]
-    named = [
-        {"vehicle": problem.fleet.ids[each.trip.vehicle], **problem.flows[each.trip.flow].fields}
-        for each in trips
-    ]
-    names = dict(zip(map(id, trips), trip_names(named), strict=True))
-    riders, walks = _riders_and_walks(problem, reading, trips)
-    timetable = [row for duty in duties for row in _timetable(problem, duty, names)]
-    each_trip = [_trip(problem, each, names[id(each)]) for each in trips if problem.has_shifts]
-    headings = _DAYS if problem.has_shifts else _ROUTES
-    routes = mapped_sheet(
-        "routes", "Routes", headings, "line", [_route(problem, d) for d in duties]
+    days = scored_parts(problem, plan)
+    published = Published(days)
+    outings = outings_of(problem, plan, days, published)
+    headings = (VEHICLE, NAME, *(_SUMS if problem.has_shifts else _COUNTS), *_OF_A_DAY)
+    routes = mapped_sheet("routes", "Routes", headings, "line", list(_routes(outings)))
+    trips = [row for outing in outings for row in _trips(outing)]
+    timetable = mapped_sheet(
+        "timetable", "Timetable", _TIMETABLE, "point", list(_timetable(outings))
     )
-    used = [problem.fleet.ids[duty.vehicle] for duty in duties]
     sheets = [
-        replace(routes, colours=palette_places(used, problem.fleet.ids)),
-        *(
-            [mapped_sheet("trips", "Trips", _TRIPS, "line", each_trip)]
-            if problem.has_shifts
-            else []
-        ),
+        replace(routes, colours=_colours(problem, outings)),
+        *([mapped_sheet("trips", "Trips", _TRIPS, "line", trips)] if problem.has_shifts else []),
         replace(
-            mapped_sheet("timetable", "Timetable", _TIMETABLE, "point", timetable),
+            timetable,
             handed_to="vehicle",
             named_by=("name", "place"),
             grouped_by=("trip" if problem.has_shifts else ""),
             note=_speeds_note(problem),
         ),
-        replace(
-            mapped_sheet("riders", "Riders", _RIDERS, "point", riders),
-            printed=False,
-            shows_homes=True,
-        ),
-        replace(mapped_sheet("walks", "Walks", _WALKS, "line", walks), shows_homes=True),
-        *filter(None, [costly_sheet(problem, duties)]),
+        *rider_sheets(problem, plan, days, published),
+        duties_sheet(problem, outings),
     ]
+    if problem.calendar or any(problem.tables["vehicles"]["contractor"]):
+        sheets.append(totals_sheet(problem, days))
+    for part, day in sorted(days, key=lambda entry: -len(entry[1].reading.stop_of))[:1]:
+        sheets += filter(None, [costly_sheet(part.day, day.runs)])
     if not len(problem.tables["stops"]) and all(problem.stop_names):
         sheets = [_without_stop_ids(sheet) for sheet in sheets]
-    return sheets if problem.has_shifts else [_without_shifts(sheet) for sheet in sheets]
+    unused = [
+        *(() if problem.has_shifts else _ONLY_WITH_SHIFTS),
+        *(() if problem.calendar else ("dates", "driven_on", "days_late")),
+        *(() if problem.uses_wheelchair.any() else ["wheelchair"]),
+    ]
+    return [_without(sheet, unused) for sheet in sheets]
+
+
+def _colours(problem: Problem, outings: Sequence[Outing]) -> dict[str, int]:
+    """Give each line its colour, and each vehicle one. With one trip, that is its line's."""
+    colours = palette_places([outing.vehicle for outing in outings], problem.fleet.ids)
+    for outing in reversed(outings):
+        for line in filter(None, (label.line for label in outing.labels)):
+            colours[line_title(line)] = line_colour(line)
+            if not problem.has_shifts:
+                colours[outing.vehicle] = line_colour(line)
+    return colours
 
 
 def _without_stop_ids(sheet: Sheet) -> Sheet:
@@ -157,8 +160,8 @@ def _without_stop_ids(sheet: Sheet) -> Sheet:
     return replace(sheet, headings=tuple(hidden))
 
 
-def _without_shifts(sheet: Sheet) -> Sheet:
-    kept = [at for at, each in enumerate(sheet.headings) if each.name not in _ONLY_WITH_SHIFTS]
+def _without(sheet: Sheet, names: Container[str]) -> Sheet:
+    kept = [at for at, heading in enumerate(sheet.headings) if heading.name not in names]
     rows = [tuple(row[at] for at in kept) for row in sheet.rows]
     return replace(sheet, headings=tuple(sheet.headings[at] for at in kept), rows=rows)
 
@@ -193,8 +196,10 @@ def overview_sheets(problem: Problem) -> list[Sheet]:
     return sheets
 
 
-def _line(problem: Problem, vehicle: int, poses: Sequence[int]) -> Floats:
-    return np.vstack([problem.drive_of(vehicle).line(*ends) for ends in pairwise(poses)])
+def _line(problem: Problem, timed: TimedTrip, with_onward: bool) -> Floats:
+    onward = [timed.base] if with_onward and timed.base is not None else []
+    drive = problem.drive_of(timed.trip.vehicle)
+    return np.vstack([drive.line(*ends) for ends in pairwise([*timed.trip.poses, *onward])])
 
 
 def _ride_s(timed: TimedTrip) -> float:
@@ -205,166 +210,161 @@ def _done_s(timed: TimedTrip) -> float:
     return timed.arrives_s(len(timed.legs_s) - 1)
 
 
-def _route(problem: Problem, duty: Duty) -> MappedRow:
-    """Describe a vehicle's whole day, summing people and seats over its trips."""
-    trips = [each.trip for each in duty.trips]
-    vehicle = duty.vehicle
-    poses = [trips[0].poses[0], *(pose for trip in trips for pose in trip.poses[1:])]
-    returns = problem.settings["return_to_parking"]
-    row = (
-        problem.fleet.ids[vehicle],
-        problem.tables["vehicles"]["name"][problem.fleet.row[vehicle]],
-        sum(len(trip.stops) for trip in trips),
-        sum(sum(trip.people) for trip in trips),
-        int(problem.fleet.seats[vehicle]) * len(trips),
-        rounded(duty.metres / 1000, 3),
-        rounded(max(map(_ride_s, duty.trips))),
-        rounded(sum(sum(each.legs_s) for each in duty.trips) + duty.back_s),
-        rounded(duty.cost(problem), 2),
-        clock(problem, duty.trips[0].leaves_s),
-        clock(problem, duty.ends_s if returns else _done_s(duty.trips[-1])),
-    )
-    return row, _line(problem, vehicle, poses + poses[:1] * returns)
-
-
-def _trip(problem: Problem, timed: TimedTrip, name: str) -> MappedRow:
-    trip = timed.trip
-    row = (
-        problem.fleet.ids[trip.vehicle],
-        *problem.flows[trip.flow][:2],
-        len(trip.stops),
-        sum(trip.people),
-        int(problem.fleet.seats[trip.vehicle]),
-        rounded(trip.metres / 1000, 3),
-        rounded(_ride_s(timed)),
-        clock(problem, timed.leaves_s),
-        clock(problem, _done_s(timed)),
-        name,
-    )
-    return row, _line(problem, trip.vehicle, trip.poses)
-
-
-def _timetable(problem: Problem, duty: Duty, names: Mapping[int, str]) -> list[MappedRow]:
-    key = problem.fleet.ids[duty.vehicle]
-    drive = problem.drive
-    rows = list[MappedRow]()
-    parking = problem.parking_pose(duty.vehicle)
-    numbers = {id(timed): count(1) for timed in duty.trips}
-    parked = "parking", key, drive.street[drive.place_of(parking)]
-
-    def add(
-        timed: TimedTrip,
-        place: tuple[str, str, str],
-        pose: int,
-        arrives_s: float | None,
-        leaves_s: float | None,
-        change: int,
-        aboard: int,
-        break_s: float = 0.0,
-    ) -> None:
-        at_s = leaves_s if arrives_s is None else arrives_s
-        degrees = drive.heading_deg[pose]
-        assert at_s is not None
+def _routes(outings: Sequence[Outing]) -> Iterator[MappedRow]:
+    """Describe each vehicle's whole day, summing people and seats over its trips."""
+    paid = set[object]()
+    for outing in outings:
+        problem = outing.day
+        run = outing.run
+        trips = [timed.trip for timed in run.trips]
+        cost = run.cost(problem)
+        # A vehicle that goes out twice in a day has two rows, and one fixed cost.
+        keys = [(outing.vehicle, day) for day in or_undated(outing.dates)]
+        if not paid.isdisjoint(keys):
+            cost -= problem.fleet.fixed_cost[run.vehicle]
+        paid.update(keys)
+        returns = problem.settings["return_to_parking"]
         row = (
-            key,
-            *problem.flows[timed.trip.flow][:2],
-            len(rows),
-            next(numbers[id(timed)]) if place[0] == "stop" else None,
-            *place,
-            "" if degrees == NO_HEADING else compass_point(degrees),
-            *(None if each is None else clock(problem, each) for each in (arrives_s, leaves_s)),
-            clock(problem, timed.ends_s + break_s) if break_s >= _SHORTEST_BREAK_S else None,
-            max(change, 0),
-            max(-change, 0),
-            aboard,
-            rounded(_done_s(timed) - at_s),
-            rounded(0 if leaves_s is None else leaves_s - at_s),
-            rounded(break_s),
-            rounded(at_s),
-            names[id(timed)],
+            outing.vehicle,
+            problem.tables["vehicles"]["name"][problem.fleet.row[run.vehicle]],
+            sum(len(trip.stops) for trip in trips),
+            sum(sum(trip.people) for trip in trips),
+            int(problem.fleet.seats[run.vehicle]) * len(trips),
+            rounded(run.metres / 1000, 3),
+            rounded(max(map(_ride_s, run.trips))),
+            rounded(sum(sum(timed.legs_s) + timed.onward.seconds for timed in run.trips)),
+            rounded(cost, 2),
+            clock(problem, outing.told.trips[0].leaves_s),
+            clock(problem, run.ends_s if returns else _done_s(run.trips[-1])),
+            ", ".join(dict.fromkeys(label.line for label in outing.labels)),
+            *date_cells(outing.dates),
+            outing.number,
+            problem.flows[0].goes_to,
         )
-        rows.append((row, drive.lonlat[[drive.place_of(pose)]]))
+        yield row, np.vstack([_line(problem, timed, True) for timed in run.trips])
 
-    add(duty.trips[0], parked, parking, None, duty.trips[0].leaves_s, 0, 0)
-    for timed, following in zip(duty.trips, [*duty.trips[1:], None], strict=True):
+
+def _trips(outing: Outing) -> Iterator[MappedRow]:
+    """Describe a day's trips, each with any drive to a base for the wait that follows."""
+    problem = outing.day
+    for timed, label in zip(outing.told.trips, outing.labels, strict=True):
         trip = timed.trip
-        site = problem.flows[timed.trip.flow].destination
-        aboard = 0
-        work = (
-            "destination",
-            problem.destinations.ids[site],
-            problem.tables["destination"]["name"][site] or problem.destinations.ids[site],
-        )
-        calls = [
-            (("stop", problem.stops.ids[stop], problem.stop_name(stop)), people)
-            for stop, people in zip(trip.stops, trip.people, strict=True)
-        ]
-        calls.insert(0 if timed.is_out else len(calls), (work, -sum(trip.people)))
-        for call, (place, people) in enumerate(calls):
-            change = -people if timed.is_out else people
-            at_s = timed.arrives_s(call)
-            leaves_s: float | None = at_s + timed.halts_s[call]
-            is_last = call == len(calls) - 1
-            break_s = max(0.0, following.leaves_s - timed.ends_s) if is_last and following else 0.0
-            if is_last and not (following or problem.settings["return_to_parking"]):
-                leaves_s = None
-            aboard += change if problem.has_shifts else max(change, 0)
-            add(timed, place, trip.poses[call + 1], at_s, leaves_s, change, aboard, break_s)
-    if problem.settings["return_to_parking"]:
-        add(duty.trips[-1], parked, parking, duty.ends_s, None, 0, 0)
-    return rows
-
-
-def _riders_and_walks(
-    problem: Problem, reading: Reading, trips: list[TimedTrip]
-) -> tuple[list[MappedRow], list[MappedRow]]:
-    parties: list[tuple[Party, int, TimedTrip | None]] = [
-        (party, timed.trip.flow, timed)
-        for timed in trips
-        for party in timed.trip.riders
-        if party.stop in timed.trip.stops
-    ]
-    carried = {(flow, party.home) for party, flow, _ in parties}
-    parties += [
-        (Party(home, stop, int(problem.people[home])), flow, None)
-        for (flow, home), stop in reading.stop_of.items()
-        if (flow, home) not in carried
-    ]
-    riders: list[MappedRow] = []
-    walks: list[MappedRow] = []
-    for party, flow, timed in sorted(parties, key=lambda each: (each[0].home, each[1])):
-        home, stop, people = party
-        ids = (problem.homes.ids[home], problem.stops.ids[stop])
-        named = problem.flows[flow][:2]
-        vehicle = problem.fleet.ids[timed.trip.vehicle] if timed else ""
-        walk_m = rounded(problem.walk_m(home, stop))
+        is_last = timed is outing.told.trips[-1]
         row = (
-            ids[0],
-            problem.tables["homes"]["name"][home],
-            people,
-            *named,
-            ids[1],
-            problem.stop_name(stop),
-            walk_m,
-            *(_rider_times(problem, party, timed) if timed else (None, None, None)),
-            vehicle,
-            rounded(timed.ride_s(timed.call_of(stop))) if timed else None,
-            door_address(problem, home, stop),
+            outing.vehicle,
+            label.line,
+            *problem.flows[trip.flow][:2],
+            len(trip.stops),
+            sum(trip.people),
+            int(problem.fleet.seats[trip.vehicle]),
+            rounded((trip.metres if is_last else timed.metres) / 1000, 3),
+            rounded(_ride_s(timed)),
+            clock(problem, timed.leaves_s),
+            clock(problem, _done_s(timed)),
+            label.trip,
+            label.driver,
+            *date_cells(outing.dates),
+            outing.number,
         )
-        riders.append((row, problem.homes.lonlat[[home]]))
-        line = problem.walk.line(home, *problem.walking_poses([stop]))
-        walks.append(((*ids, vehicle, walk_m, *named), line))
-    return riders, walks
+        yield row, _line(problem, timed, not is_last)
 
 
-def _rider_times(problem: Problem, party: Party, timed: TimedTrip) -> list[str | None]:
-    """When to leave home, the pick-up and the drop-off."""
-    at_stop_s = timed.arrives_s(timed.call_of(party.stop))
-    if timed.is_out:
-        return [None, clock(problem, timed.boards_s(party.stop)), clock(problem, at_stop_s)]
-    # Steps slow a walker down.
-    measured_s = problem.walk.leg(party.home, *problem.walking_poses([party.stop])).seconds
-    walk_s = max(measured_s, problem.walk_s(party.home, party.stop))
-    # It is worked back from the pick-up as it is printed, since a driver may keep to the print.
-    leaves_s = printed_s(round(at_stop_s, 6)) - problem.settings["early_s"] - walk_s
-    return [clock(problem, each) for each in (leaves_s, at_stop_s, _done_s(timed))]
+class _Halt(NamedTuple):
+    place: tuple[str, str, str]
+    """Its kind, its id and its name."""
+    pose: int
+    arrives_s: float | None
+    leaves_s: float | None
+    change: int = 0
+    aboard: int = 0
+    break_s: float = 0.0
+
+
+def _timetable(outings: Sequence[Outing]) -> Iterator[MappedRow]:
+    """List every halt. A vehicle's are numbered through all its different days."""
+    sequence = Counter[str]()
+    for outing in outings:
+        problem = outing.day
+        drive = problem.drive
+        dates = date_cells(outing.dates)
+        for position, (timed, label) in enumerate(
+            zip(outing.told.trips, outing.labels, strict=True)
+        ):
+            numbers = count(1)
+            for place, pose, arrives_s, leaves_s, change, aboard, break_s in _halts(
+                outing, position
+            ):
+                at_s = leaves_s if arrives_s is None else arrives_s
+                assert at_s is not None
+                until_s = (leaves_s or 0) + break_s
+                degrees = drive.heading_deg[pose]
+                row = (
+                    outing.vehicle,
+                    label.line,
+                    *problem.flows[timed.trip.flow][:2],
+                    sequence[outing.vehicle],
+                    next(numbers) if place[0] == "stop" else None,
+                    *place,
+                    "" if degrees == NO_HEADING else compass_point(degrees),
+                    *(
+                        None if own_s is None else clock(problem, own_s)
+                        for own_s in (arrives_s, leaves_s)
+                    ),
+                    clock(problem, until_s) if break_s >= _SHORTEST_BREAK_S else None,
+                    max(change, 0),
+                    max(-change, 0),
+                    aboard,
+                    rounded(_done_s(timed) - at_s),
+                    rounded(0 if leaves_s is None else leaves_s - at_s),
+                    rounded(break_s),
+                    rounded(at_s),
+                    label.trip,
+                    label.driver,
+                    *dates,
+                    outing.number,
+                )
+                sequence[outing.vehicle] += 1
+                yield row, drive.lonlat[[drive.place_of(pose)]]
+
+
+def _halts(outing: Outing, position: int) -> Iterator[_Halt]:
+    problem = outing.day
+    trips = outing.told.trips
+    timed = trips[position]
+    trip = timed.trip
+    following = trips[position + 1] if position + 1 < len(trips) else None
+    break_s = max(0.0, following.leaves_s - timed.free_s) if following else 0.0
+    parking = problem.parking_pose(trip.vehicle)
+    parked = "parking", outing.vehicle, problem.drive.street[problem.drive.place_of(parking)]
+    if position == 0:
+        yield _Halt(parked, parking, None, timed.leaves_s)
+    calls = [
+        (("stop", problem.stops.ids[stop], problem.stop_name(stop)), people)
+        for stop, people in zip(trip.stops, trip.people, strict=True)
+    ]
+    work = _site(problem, problem.flows[trip.flow].destination)
+    calls.insert(0 if timed.is_out else len(calls), (("destination", *work), -sum(trip.people)))
+    aboard = 0
+    for call, (place, people) in enumerate(calls):
+        change = -people if timed.is_out else people
+        aboard += change if problem.has_shifts else max(change, 0)
+        at_s = timed.arrives_s(call)
+        halt = _Halt(place, trip.poses[call + 1], at_s, at_s + timed.halts_s[call], change, aboard)
+        if call == len(calls) - 1 and timed.base is None:
+            halt = halt._replace(break_s=break_s) if following else halt._replace(leaves_s=None)
+        yield halt
+    if timed.base is not None and following is None:
+        yield _Halt(parked, parking, timed.free_s, None)
+    elif timed.base is not None:
+        sites = [
+            site
+            for site in range(len(problem.destinations))
+            if problem.destination_pose(site) == timed.base
+        ]
+        named = _site(problem, sites[0]) if sites else (outing.vehicle, "the parking place")
+        yield _Halt(("base", *named), timed.base, timed.free_s, timed.free_s, break_s=break_s)
+
+
+def _site(problem: Problem, site: int) -> tuple[str, str]:
+    key = problem.destinations.ids[site]
+    return key, problem.tables["destination"]["name"][site] or key

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from planfront.engine.jobs.shuttle.dates.parts import with_walks
 from planfront.engine.jobs.shuttle.plan import Riders, Route, ShuttlePlan
 from planfront.engine.jobs.shuttle.reading import Trip, read_plan
 from planfront.engine.jobs.shuttle.search.demand import StopVisit
@@ -16,14 +17,14 @@ from planfront.engine.jobs.shuttle.search.instance import Instance
 from planfront.engine.jobs.shuttle.search.stop_choice.anneal import StopAnnealer
 from planfront.engine.jobs.shuttle.search.stop_choice.riders import Choices, with_everyone_seated
 from planfront.engine.model.arrays import Ints, Records
-from planfront.engine.model.plans import tidy
 from planfront.engine.network.travel.travel import NO_HEADING
-from planfront.engine.routing.model import ANY_TYPE, RoutingData
+from planfront.engine.routing.model import ANY_TYPE, NO_LIMIT, RoutingData
 from planfront.engine.routing.rules.listing import (
     LATENESS,
     OVERLOAD,
     OVERTIME,
     RULE_COUNT,
+    SPECIAL_OVERLOAD,
     first_prices,
 )
 from planfront.engine.routing.search.anneal import Annealer
@@ -49,26 +50,44 @@ class Day:
 
     def __init__(self, instance: Instance, data: RoutingData, choices: Choices) -> None:
         self.instance = instance
+        self.given = data
+        """The router's problem with all its visits optional."""
         self.choices = choices
         self.rider_count = len(choices.riders)
         # Where nobody has a choice and no trips are chained, the router's moves are enough.
-        self._has_own_moves = data.has_terminals or len(choices.options) > self.rider_count
+        self._has_own_moves = (
+            data.has_terminals
+            or len(choices.options) > self.rider_count
+            or instance.problem.has_own_needs
+            or choices.has_habits
+            or choices.taxi_cost < math.inf
+        )
         if self._has_own_moves:
             self.data = data._replace(job_slots=self.rider_count)
         else:
             self.data = data._replace(nodes=with_everyone_seated(data.nodes, choices))
         self.step_cost = instance.step_cost
         self._prices = first_prices(self.data)
+        if choices.taxi_cost < math.inf:
+            self._prices[[OVERLOAD, SPECIAL_OVERLOAD]] = 2 * choices.taxi_cost
+            self._prices[[OVERTIME, LATENESS]] = choices.taxi_cost / 60
         self.strict_prices = np.full(RULE_COUNT, np.inf)
         """Above these, the penalties would leave annealing no freedom."""
         self.strict_prices[OVERLOAD] = instance.step_cost
         per_s = _STRICT_STEPS * instance.step_cost / (instance.step_s or 1)
         self.strict_prices[[OVERTIME, LATENESS]] = per_s
-        homes = {(rider.flow, rider.home) for rider in instance.demand.riders}
+        homes = {(rider.flow, rider.homes) for rider in instance.demand.riders}
         self.stops = min(len(homes), data.visits)
         """About how many visits a plan makes."""
         self.closest: tuple[tuple[float, float], Snapshot] = (math.inf, math.inf), self.nothing
         """The plan that breaks the rules least, with its score."""
+
+    def outweigh(self, per_person: float) -> None:
+        """Raise the first penalties so that a rule counts for more than changes at this price."""
+        scale = max(1.0, per_person / self.step_cost)
+        self._prices = np.where(
+            self._prices < NO_LIMIT, np.minimum(scale * self._prices, NO_LIMIT / 2), self._prices
+        )
 
     def annealer(self, start: Snapshot, rng: Rng, room: int) -> Annealer:
         """Make an annealer that begins from `start`, and whose archive holds `room` plans."""
@@ -133,10 +152,13 @@ class Day:
         slots = self.slots(snapshot)
         options = self.chosen_options(slots)
         aboard: dict[int, dict[int, int]] = defaultdict(dict)
-        for rider, visit in zip(
-            instance.demand.riders, self.choices.options.visit[options].tolist(), strict=True
+        visits = self.choices.options.visit[options].tolist()
+        for rider, option, visit in zip(
+            instance.demand.riders, options.tolist(), visits, strict=True
         ):
-            aboard[visit][rider.home] = aboard[visit].get(rider.home, 0) + rider.people
+            for home in rider.homes if option != UNSERVED else ():
+                people = problem.people.item(home) if len(rider.homes) > 1 else rider.people
+                aboard[visit][home] = aboard[visit].get(home, 0) + people
         # Of vehicles that are alike, the first in the fleet are the ones that drive.
         drivers = [iter(kind) for kind in instance.kinds]
         trips: dict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)
@@ -147,20 +169,7 @@ class Day:
                 if visit < self.data.visits:
                     trips[driver, trip_of[visit]].append((visit, pose))
         in_order = sorted(trips, key=lambda key: key[0])
-        routes = [self._route(key[0], trips[key], aboard) for key in in_order]
-        stop_of = {
-            (instance.visits[trips[key][0][0]].flow, each["home"]): each["stop"]
-            for key, route in zip(in_order, routes, strict=True)
-            for each in route["riders"]
-        }
-        assignment: dict[str, str] = {}
-        walk_m = 0.0
-        for (_, key), stop in sorted(stop_of.items()):
-            assignment.setdefault(key, stop)
-            home = problem.home_number[key]
-            walk_m += problem.people[home] * problem.walk_m(home, problem.stop_number[stop])
-        assignment = {key: assignment[key] for key in problem.homes.ids if key in assignment}
-        return {"walk_m": tidy(walk_m), "assignment": assignment, "routes": routes}
+        return with_walks(problem, [self._route(key[0], trips[key], aboard) for key in in_order])
 
     def _route(
         self, vehicle: int, steps: list[tuple[int, int]], aboard: Mapping[int, Mapping[int, int]]
@@ -223,7 +232,8 @@ class _Reading:
         self._stop_of = dict[tuple[int, int], int]()
         self._waiting: dict[tuple[int, int], list[int]] = defaultdict(list)
         for number, rider in enumerate(instance.demand.riders):
-            self._waiting[rider.flow, rider.home].append(number)
+            for home in rider.homes[:1]:
+                self._waiting[rider.flow, home].append(number)
 
     def steps(self, trip: Trip, vehicle_type: int) -> list[tuple[int, int]]:
         instance = self._instance
@@ -237,11 +247,11 @@ class _Reading:
             ) in self._taken:
                 copy += 1
             if visit is not None and nodes.vehicle_type[visit] in (ANY_TYPE, vehicle_type):
+                if not self._board(trip, stop, visit):
+                    continue
                 self._taken.add(visit)
-                self._board(trip, stop, visit)
-                steps.append(
-                    (visit, instance.poses_of[stop][instance.problem.drive.poses(stop).index(pose)])
-                )
+                facing = instance.problem.drive.poses(stop).index(pose)
+                steps.append((visit, instance.poses_at(trip.flow, stop)[facing]))
         if not (steps and self._data.has_terminals):
             return steps
         first = nodes.first_terminal[steps[0][0]]
@@ -251,8 +261,10 @@ class _Reading:
         terminal = [(each, nodes.first_pose[each]) for each in free]
         return terminal and (terminal + steps if is_out else steps + terminal)
 
-    def _board(self, trip: Trip, stop: int, visit: int) -> None:
+    def _board(self, trip: Trip, stop: int, visit: int) -> bool:
+        """Seat a trip's riders at a visit, and tell whether it has any."""
         riders = self._instance.demand.riders
+        has_riders = False
         for home, own, people in trip.riders:
             waiting = self._waiting[trip.flow, home]
             if own != stop or self._stop_of.setdefault((trip.flow, home), stop) != stop:
@@ -262,3 +274,5 @@ class _Reading:
                 first = self._choices.riders.first_option[rider]
                 self.options[rider] = first + riders[rider].visits.index(visit)
                 people -= riders[rider].people
+                has_riders = True
+        return has_riders

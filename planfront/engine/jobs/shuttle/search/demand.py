@@ -10,6 +10,8 @@ from planfront.engine.jobs.shuttle.problem import Problem
 
 Options = Sequence[Mapping[int, float]]
 """For each home: the metres to its stops, nearest first."""
+KeptStops = Mapping[tuple[int, int], int]
+"""By flow and home: the one stop that it may use."""
 
 # The matrices grow with the square of the stops.
 _MOST_STOPS = 2000
@@ -28,7 +30,8 @@ class StopVisit(NamedTuple):
 
 class Rider(NamedTuple):
     flow: int
-    home: int
+    homes: tuple[int, ...]
+    """Several if they ride together, and none for the seats of a trip that is locked."""
     people: int
     visits: list[int]
 
@@ -36,12 +39,15 @@ class Rider(NamedTuple):
 class Demand:
     """The riders and their visits. Each person of a home that may be split is a rider."""
 
-    def __init__(self, problem: Problem, options: Options, wanted: Collection[int]) -> None:
+    def __init__(
+        self, problem: Problem, options: Options, wanted: Collection[int], kept: KeptStops
+    ) -> None:
         """Choose the stops to search among.
 
         Where there are too many stops, the `wanted` are among those kept.
         """
         self._problem = problem
+        self._kept = kept
         self._options = _narrowed(problem, options, wanted)
         self.visits: dict[StopVisit, int] = {}
         self.riders: list[Rider] = []
@@ -60,25 +66,32 @@ class Demand:
         problem = self._problem
         stops_of = self._free_homes(flow)
         seats = problem.fleet.seats
+        sizes = int(seats.max()), int(seats.min())
         in_range = Counter[int]()
         for home, stops in stops_of.items():
             in_range.update(dict.fromkeys(stops, int(problem.people[home])))
         for home, stops in stops_of.items():
-            people = int(problem.people[home])
+            homes = tuple(
+                other for other in problem.companions.get(home, [home]) if other in stops_of
+            )
+            if home != homes[0]:
+                continue
+            stops = [s for s in stops if all(s in stops_of[other] for other in homes)] or stops
+            people = sum(problem.people.item(other) for other in homes)
             visits = []
             for stop in stops:
-                least, most = (
-                    math.ceil(in_range[stop] / each) for each in (seats.max(), seats.min())
-                )
+                least, most = (math.ceil(in_range[stop] / size) for size in sizes)
+                if problem.uses_wheelchair[home]:
+                    least = most = people
                 copies = min(in_range[stop], most + 1, max(least + 1, _USUAL_COPIES))
                 for copy in range(copies if problem.may_split[home] else 1):
                     visits.append(self._visit(flow, stop, copy))
             parts = [1] * people if problem.may_split[home] else [people]
-            self.riders += [Rider(flow, home, part, visits) for part in parts]
+            self.riders += [Rider(flow, homes, part, visits) for part in parts]
         for number, trip in enumerate(problem.locks.trips):
             if trip[0].flow == flow:  # It takes all the seats, so that nobody else can join it.
                 taken = int(seats[problem.fleet.number[trip[0].vehicle]])
-                self.riders.append(Rider(flow, -1, taken, [self._visit(flow, -1 - number)]))
+                self.riders.append(Rider(flow, (), taken, [self._visit(flow, -1 - number)]))
 
     def _free_homes(self, flow: int) -> dict[int, list[int]]:
         """Return the stops that each home can use, and put the others on their locked trips."""
@@ -98,13 +111,15 @@ class Demand:
             if lock.flow == flow
         }
         too_close = {other for stop in self.locked_stops for other in problem.too_close[stop]}
+        most_seats = problem.fleet.seats.max()
         for home in problem.flows[flow].homes:
-            stops = [locked[home]] if home in locked else list(self._options[home])
+            fixed = locked.get(home, self._kept.get((flow, home)))
+            stops = list(self._options[home]) if fixed is None else [fixed]
             stops = [stop for stop in stops if stop not in too_close] or stops
             if free := [stop for stop in stops if stop not in trip_at]:
-                is_dormitory = problem.people[home] > problem.fleet.seats.max()
+                is_dormitory = problem.people[home] > most_seats
                 found[home] = free[: _OPTIONS_OF_A_DORMITORY if is_dormitory else None]
-            else:
+            elif stops:
                 self.locked_homes[trip_at[stops[0]]][home] = stops[0]
         return found
 

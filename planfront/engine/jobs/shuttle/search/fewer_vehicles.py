@@ -88,7 +88,7 @@ def _without_a_vehicle(
         work[taken] == np.inf
         or not seats
         or any(
-            problem.people[list(flow.homes)].sum() > seats
+            problem.seats_needed(flow) > seats
             for flow in problem.flows
             if flow.earliest_s == flow.latest_s or not problem.has_shifts
         )

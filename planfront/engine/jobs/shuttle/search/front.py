@@ -39,6 +39,7 @@ _AMPLE_MOVES = 300
 # The quick end is found under limits that begin this share below the quickest plan met.
 _SQUEEZE = 0.15
 _SQUEEZE_STAGES = 12
+_REFINING_TURNS = 2
 
 
 class _Run(NamedTuple):
@@ -103,6 +104,16 @@ class Search:
             yield
         self.collect(annealers)
         yield
+
+    def refine(self, limit_s: float, moves: int, budget: Budget) -> None:
+        """Cool the cheapest routes from little heat, so that they keep their shape."""
+        for turn in range(_REFINING_TURNS):
+            start = self._archive.items[0] if self._archive else self._day.closest[1]
+            heat = _WARM * (_COLD / _WARM) ** (turn / _REFINING_TURNS) if self._archive else _HOT
+            run = _Run(start, limit_s, math.ceil(moves / _REFINING_TURNS), heat)
+            self._round([run] * self._request.workers, budget.share(1 / (_REFINING_TURNS - turn)))
+            if budget.spent:
+                return
 
     def _pass(self, runs: int, length: int, budget: Budget) -> Iterator[None]:
         """Anneal for both ends of the front, and then under limits that are spread between them."""

@@ -3,26 +3,22 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection
-from itertools import pairwise
+from functools import cached_property
 
 import numpy as np
 
+from planfront.engine.jobs.shuttle.editing.locks import Lock
 from planfront.engine.jobs.shuttle.plan import Riders, Route, ShuttlePlan
 from planfront.engine.jobs.shuttle.problem import Problem
 from planfront.engine.jobs.shuttle.reading import read_plan
-from planfront.engine.jobs.shuttle.search.demand import Demand, Options, StopVisit
-from planfront.engine.jobs.shuttle.search.stop_choice.riders import (
-    NO_VISIT,
-    OPTION,
-    RIDER,
-    STOP_VISIT,
-    Choices,
-)
+from planfront.engine.jobs.shuttle.search.demand import Demand, KeptStops, Options, StopVisit
+from planfront.engine.jobs.shuttle.search.legs import measured, shun_the_gate, wait_at_bases
 from planfront.engine.jobs.shuttle.shifts import Flow
-from planfront.engine.jobs.shuttle.timetable import timed_duty
+from planfront.engine.jobs.shuttle.timetable import timed_run
 from planfront.engine.model.arrays import Singles
 from planfront.engine.model.budget import Budget
-from planfront.engine.network.travel.rush_hours import WORKING_DAY
+from planfront.engine.model.faults import infeasible
+from planfront.engine.network.graph.roads import map_of
 from planfront.engine.routing.building import routing_data
 from planfront.engine.routing.model import (
     ALWAYS,
@@ -45,9 +41,8 @@ _USUAL_TRIP_S = 2700
 _LONG_TRIP_S = 3 * 3600
 _NEIGHBOURS_IN_A_STEP = 8
 _MOST_TRIPS_IN_A_WINDOW = 4
-# As shares of a step's cost.
-_FULL_WALK = 1e-5
-_LEAST_GAIN = 0.02
+# Among fewer people, a habit is priced lower, or it would outweigh the cost of the whole plan.
+_PEOPLE_FOR_FULL_PRICE = 100
 
 
 class Instance:
@@ -59,6 +54,7 @@ class Instance:
         are_distinct: bool,
         workers: int,
         budget: Budget,
+        kept: KeptStops | None = None,
     ) -> None:
         """Measure the drives between the stops in `options`, and build the router's problem.
 
@@ -66,8 +62,10 @@ class Instance:
         each vehicle is a type of its own, so that riders can keep theirs.
         """
         self.problem = problem
-        self.demand = Demand(problem, options, wanted)
+        self.demand = Demand(problem, options, wanted, kept or {})
         self.visits = list(self.demand.visits)
+        if not self.visits:
+            raise infeasible("Nobody has a stop.", "Add stops, or allow longer walks.")
         self.locked_routes = list(map(self._locked_route, range(len(problem.locks.trips))))
         self._are_distinct = are_distinct
         self.kinds: list[list[int]] = []
@@ -76,93 +74,59 @@ class Instance:
         """That of each terminal."""
         self.poses: list[int] = []
         """What `problem.drive` calls each of the router's poses."""
-        self.poses_of: dict[int, range] = {}
-        for stop in sorted({visit.stop for visit in self.visits if visit.stop >= 0}):
+        self._poses_of: dict[tuple[bool, int], range] = {}
+        for side, stop in sorted(
+            {self._side(flow, stop) for flow, stop, _ in self.visits if stop >= 0}
+        ):
             own = problem.drive.poses(stop)
-            self.poses_of[stop] = range(len(self.poses), len(self.poses) + len(own))
+            self._poses_of[side, stop] = range(len(self.poses), len(self.poses) + len(own))
             self.poses += own
         self.data = self._routing_data(workers, budget)
         self.vehicles = [vehicle for kind in self.kinds for vehicle in kind]
         """The fleet's number of each of the router's vehicles."""
         self.step_cost, self.step_s = self._step()
+        people = problem.people[problem.riding].sum()
+        self.habit_cost = self.step_cost * min(1.0, people / _PEOPLE_FOR_FULL_PRICE)
+        """What it must save to ask one person to do something else than they are used to."""
+        if not problem.settings["passes_gate"]:
+            self._shun_the_gate()
+
+    def _side(self, flow: int, stop: int) -> tuple[bool, int]:
+        """Stops have further poses for the way home, as the drive after it may go by a base."""
+        return self.problem.flows[flow].is_out and self.problem.settings["waits_at_base"], stop
+
+    def poses_at(self, flow: int, stop: int) -> range:
+        return self._poses_of[self._side(flow, stop)]
+
+    def _sides(self) -> tuple[slice, slice]:
+        """Give the poses for the way to work, and those for the way home if it has its own."""
+        count = sum(len(poses) for (is_out, _), poses in self._poses_of.items() if not is_out)
+        return slice(0, count), slice(count, len(self.poses))
+
+    def _shun_the_gate(self) -> None:
+        sites = {self.problem.flows[flow].destination for flow in self.flows}
+        if len(sites) == 1 and map_of(self.problem.geography.network):
+            per_m = self.data.vehicles.cost_per_distance.mean()
+            step_m = self.step_cost / per_m if per_m else 0.0
+            for side in self._sides():
+                shun_the_gate(self.data.distance, side, len(self.poses), step_m)
 
     def paced(self, is_cautious: bool) -> RoutingData:
         """Slow each flow by the mean factor of its rush hour, or by the worst if cautious."""
         data = self.data
         nodes = self.data.nodes.copy()
         paces = [
-            _travel_factor(self.problem, self.problem.flows[flow], is_cautious)
+            travel_factor(self.problem, self.problem.flows[flow], is_cautious)
             for flow in self.flows
         ]
         terminal = np.unique(nodes.first_terminal[: data.first_depot], return_inverse=True)[1]
         nodes.travel_factor = np.append(np.take(paces, terminal), [max(paces)] * len(data.vehicles))
         return data._replace(nodes=nodes)
 
-    def choices(self, mirror_share: float, per_walk_m: float) -> Choices:
-        """List the visits that each rider can choose from, with their prices.
-
-        A stop that is served only one way costs `mirror_share` of the drive to a nearby stop.
-        """
-        problem = self.problem
-        riders = []
-        options = list[tuple[float, ...]]()
-        per_walk_m += _FULL_WALK * self.step_cost / (problem.max_walk_m.max() + 1)
-        party = 0
-        for number, (flow, home, people, visits) in enumerate(self.demand.riders):
-            if home < 0 or self.demand.riders[party][:2] != (flow, home):
-                party = number
-            riders.append((people, len(options), len(visits), party))
-            for visit in visits:
-                stop = self.visits[visit].stop
-                metres = problem.walk_m(home, stop) if stop >= 0 else 0.0
-                counts_walk = problem.longest == "journey" and stop >= 0
-                walk_s = problem.walk_s(home, stop) if counts_walk else 0.0
-                options.append((per_walk_m * people * metres, walk_s, 0.0, metres, visit, number))
-        stops = {stop: at for at, stop in enumerate(dict.fromkeys(v.stop for v in self.visits))}
-        clashes = [
-            [stops[other] for other in problem.too_close[stop] if other in stops]
-            if stop >= 0
-            else []
-            for stop in stops
-        ]
-        most_stops = (problem.max_stops or math.inf) + len(self.locked_routes)
-        return Choices(
-            np.array(riders, dtype=RIDER).view(np.recarray),
-            np.array(options, dtype=OPTION).view(np.recarray),
-            np.array(self._stop_visits(stops), dtype=STOP_VISIT).view(np.recarray),
-            np.cumsum([0, *map(len, clashes)]),
-            np.array([other for own in clashes for other in own], dtype=np.uint32),
-            float(most_stops - len(self.demand.locked_stops)),
-            float(problem.fleet.seats.max() / 2),
-            float(problem.halt_s),
-            float(problem.board_s),
-            problem.longest == "aboard",
-            mirror_share * self.step_cost,
-            _LEAST_GAIN * self.step_cost,
-        )
-
-    def _stop_visits(self, stops: dict[int, int]) -> list[tuple[int, int, int, int]]:
-        flows = self.problem.flows
-        number = self.demand.visits
-        at_stop = defaultdict(list)
-        for visit, own in enumerate(self.visits):
-            at_stop[own.stop].append(visit)
-        following = {a: b for ring in at_stop.values() for a, b in pairwise([*ring, ring[0]])}
-        way_back = {
-            one: other
-            for pair in pairwise(range(len(flows)))
-            for one, other in (pair, pair[::-1])
-            if flows[one].shift == flows[other].shift
-        }
-        return [
-            (
-                stops[stop],
-                following[visit],
-                number.get(StopVisit(way_back.get(flow, -1), stop, copy), NO_VISIT),
-                number.get(StopVisit(flow, stop, copy - 1), NO_VISIT),
-            )
-            for visit, (flow, stop, copy) in enumerate(self.visits)
-        ]
+    @cached_property
+    def max_trip_s(self) -> float:
+        """The limit for every trip. A rider's lower one is the window of their visit."""
+        return float(self.problem.max_ride_s[self.problem.riding].max())
 
     def _locked_route(self, number: int) -> Route:
         problem = self.problem
@@ -178,27 +142,31 @@ class Instance:
     def _routing_data(self, workers: int, budget: Budget) -> RoutingData:
         problem = self.problem
         fleet = self.problem.fleet
-        settings = self.problem.settings
         first = len(self.poses)
         distance, seconds = self._matrices(workers, budget)
         first_depot = first + len(self.flows)
         first_locked = first_depot + len(problem.tables["vehicles"])
         self.kinds = self._alike(distance, seconds, range(first_depot, first_locked))
         types = [self._vehicle_type(kind, first, distance, seconds) for kind in self.kinds]
-        type_of = {fleet.ids[kind[0]]: number for number, kind in enumerate(self.kinds)}
+        type_of = {vehicle: number for number, kind in enumerate(self.kinds) for vehicle in kind}
+
+        def type_for(lock: Lock) -> int:
+            return type_of[fleet.serving(lock.vehicle, problem.flows[lock.flow])]
+
         owner = {
-            StopVisit(lock.flow, problem.stop_number[lock.stop]): type_of[lock.vehicle]
+            StopVisit(lock.flow, problem.stop_number[lock.stop]): type_for(lock)
             for lock in problem.locks.stops
         }
-        poses_of = dict(self.poses_of)
+        poses_of = dict(self._poses_of)
         for number, trip in enumerate(problem.locks.trips):
-            owner[StopVisit(trip[0].flow, -1 - number)] = type_of[trip[0].vehicle]
-            poses_of[-1 - number] = range(first_locked + number, first_locked + number + 1)
+            owner[StopVisit(trip[0].flow, -1 - number)] = type_for(trip[0])
+            pose = first_locked + number
+            poses_of[self._side(trip[0].flow, -1 - number)] = range(pose, pose + 1)
         terminal_of = {flow: at for at, flow in enumerate(self.flows)}
         load = problem.people.mean()
         visits = [
             Visit(
-                poses_of[each.stop],
+                poses_of[self._side(each.flow, each.stop)],
                 load,
                 terminal=terminal_of[each.flow],
                 vehicle_type=owner.get(each, ANY_TYPE),
@@ -211,7 +179,7 @@ class Instance:
             from_parking_s = seconds[:, first_depot:first_locked]
             from_parking_s[np.isfinite(from_parking_s)] = 0
             trip_time = WORK
-        opposite = [pose for poses in self.poses_of.values() for pose in reversed(poses)]
+        opposite = [pose for poses in self._poses_of.values() for pose in reversed(poses)]
         return routing_data(
             distance,
             seconds,
@@ -220,7 +188,10 @@ class Instance:
             self._terminals(first) if problem.has_shifts else (),
             opposite=np.array(opposite, dtype=np.uint32),
             trip_time=trip_time,
-            max_trip_s=math.inf if settings["max_ride_s"] is None else settings["max_ride_s"],
+            most_routes=math.inf
+            if problem.drivers is None or fleet.has_stints
+            else len(problem.drivers),
+            max_trip_s=self.max_trip_s,
         )
 
     def _alike(self, distance: Singles, seconds: Singles, parking: range) -> list[list[int]]:
@@ -239,14 +210,16 @@ class Instance:
         kinds = defaultdict(list)
         for vehicle, key in enumerate(fleet.ids):
             kind = (
-                key if self._are_distinct or key in locked else None,
+                vehicle if self._are_distinct or key in locked else None,
                 fleet.seats[vehicle],
-                fleet.fixed_cost[vehicle],
+                fleet.wheelchair_places[vehicle],
+                fleet.fixed_cost[vehicle] / fleet.ids.count(key),
                 fleet.cost_per_km[vehicle],
                 fleet.cost_per_h[vehicle],
                 fleet.hours_s[vehicle],
                 fleet.max_duty_s[vehicle],
-                problem.drive_number[vehicle],
+                problem.drive_number(vehicle),
+                tuple(driver.may_drive(key) for driver in problem.drivers or ()),
                 drives[fleet.row[vehicle]],
             )
             kinds[kind].append(vehicle)
@@ -259,6 +232,7 @@ class Instance:
         """
         problem = self.problem
         is_paid_or_limited = problem.fleet.cost_per_h.any() or problem.fleet.has_limits
+        is_paid_or_limited |= problem.has_own_needs
         return problem.longest == "ride" and not (problem.has_shifts or is_paid_or_limited)
 
     def _terminals(self, first_pose: int) -> list[Terminal]:
@@ -285,12 +259,13 @@ class Instance:
             end=parking,
             available=len(alike),
             capacity=fleet.seats[vehicle],
-            fixed_cost=fleet.fixed_cost[vehicle],
+            special_places=fleet.wheelchair_places[vehicle],
+            fixed_cost=fleet.fixed_cost[vehicle] / fleet.ids.count(fleet.ids[vehicle]),
             cost_per_distance=fleet.cost_per_km[vehicle] / 1000,
             cost_per_s=fleet.cost_per_h[vehicle] / 3600,
             shift=fleet.hours_s[vehicle],
             max_duration_s=fleet.max_duty_s[vehicle],
-            profile=self.problem.drive_number[vehicle],
+            profile=self.problem.drive_number(vehicle),
         )
         if self.problem.has_shifts:
             return kind._replace(shift=tuple(np.clip(kind.shift, _EARLIEST_S, _LATEST_S)))
@@ -303,12 +278,13 @@ class Instance:
         """End the route at the destination. All that follows is the same for any route."""
         flow = self.problem.flows[0]
         unload_s = self.problem.settings["unload_s"]
-        back_s = float(back_s) * _travel_factor(self.problem, flow, is_cautious=True)
+        back_s = float(back_s) * travel_factor(self.problem, flow, is_cautious=True)
         from_s, until_s = kind.shift
         kind = kind._replace(end=site, shift=ALWAYS)
         if back_m == math.inf or flow.earliest_s + back_s > until_s:
             return kind._replace(max_duration_s=-1.0)
-        if from_s > -math.inf:
+        if from_s > -math.inf or self.problem.has_own_needs:
+            from_s = max(from_s, _EARLIEST_S)
             kind = kind._replace(shift=(from_s, min(flow.latest_s, until_s - back_s) - unload_s))
         back_cost = kind.cost_per_distance * float(back_m) + kind.cost_per_s * back_s
         return kind._replace(
@@ -329,7 +305,7 @@ class Instance:
             ShuttlePlan(walk_m=None, assignment=_assignment(route), routes=[route])
             for route in self.locked_routes
         )
-        locked = [timed_duty(problem, read_plan(problem, plan).days[0]).trips[0] for plan in plans]
+        locked = [timed_run(problem, read_plan(problem, plan).days[0]).trips[0] for plan in plans]
         ends = [each.trip.poses[2:] if each.is_out else each.trip.poses[1:-1] for each in locked]
         poses, index = np.unique(
             [plain + [own[side] for own in ends] for side in (-1, 0)], return_inverse=True
@@ -337,8 +313,14 @@ class Instance:
         leave, enter = index.reshape(2, -1)
         found = np.empty((2, len(problem.drives), len(leave), len(leave)), dtype=np.float32)
         for profile, drive in enumerate(problem.drives):
-            for kind, matrix in enumerate(drive.square_matrix(poses.tolist(), workers, budget)):
-                np.take(matrix[leave], enter, axis=1, out=found[kind, profile], mode="clip")
+            matrices, position = measured(drive, poses, workers, budget)
+            for kind, matrix in enumerate(matrices):
+                rows_taken = matrix[position[leave]]
+                np.take(rows_taken, position[enter], axis=1, out=found[kind, profile], mode="clip")
+        bases = list(range(len(self.poses), len(plain)))
+        if len(set(found[0, 0, 0, bases[len(sites) :]].tolist())) > 1:
+            bases = bases[: len(sites)]  # The legs are the same for all, wherever a vehicle parks.
+        wait_at_bases(found, *self._sides(), bases, problem.flows)
         if not problem.settings["return_to_parking"]:
             found[..., len(plain) - len(rows) : len(plain)] = 0
         for pose, timed in enumerate(locked, start=len(plain)):
@@ -370,13 +352,13 @@ def _assignment(route: Route) -> dict[str, str]:
     return {each["home"]: each["stop"] for each in route["riders"]}
 
 
-def _travel_factor(problem: Problem, flow: Flow, is_cautious: bool) -> float:
+def travel_factor(problem: Problem, flow: Flow, is_cautious: bool) -> float:
     if not (problem.rush_hours and problem.has_arrival_time):
         return 1.0
     offsets_s = np.arange(30, _LONG_TRIP_S if is_cautious else _USUAL_TRIP_S, 60)
     moments_s = flow.earliest_s + (offsets_s if flow.is_out else -offsets_s)
     if is_cautious:
         moments_s = np.arange(flow.earliest_s - _LONG_TRIP_S, flow.latest_s + _LONG_TRIP_S, 60)
-    ends_s, factors = problem.rush_hours.on(WORKING_DAY)
+    ends_s, factors = problem.rush_hours.on(problem.date)
     factors = factors[:, np.searchsorted(ends_s, moments_s, "right")]
     return float(factors.max() if is_cautious else factors.max(axis=0).mean())

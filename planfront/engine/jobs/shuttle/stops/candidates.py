@@ -57,7 +57,7 @@ def kerb_id(home: str) -> str:
 
 
 def candidate_stops(
-    inputs: Inputs, geography: Geography, homes: Places, max_walk_m: Floats
+    inputs: Inputs, geography: Geography, homes: Places, max_walk_m: Floats, wants_door: Flags
 ) -> tuple[Places, list[str]]:
     """Return the candidate stops and their names, with the rows of the stops table first.
 
@@ -68,30 +68,59 @@ def candidate_stops(
     stops = places_of(table, passing=True)
     names = table["name"]
     sides = table["kerb_side"]
-    if not len(table) or settings["propose_stops"]:
-        named = {*inputs.tables["locks"]["stop"], *filter(None, inputs.tables["homes"]["stop"])}
-        if settings["stops_chosen"] == WITH_ROUTES and map_of(geography.network):
-            spacing_m = max(_LEAST_SPACING_M, settings["min_stop_gap_m"])
-            more, more_names = _along_bus_roads(
-                geography, homes, max_walk_m, named, spacing_m, table
-            )
-        else:
-            more, more_names = propose_stops(geography, homes, max_walk_m, named)
-        more, more_names = _with_stored(more, more_names, inputs.proposed, homes)
+    more, more_names = _proposals(inputs, geography, homes, max_walk_m, wants_door)
+    if len(more):
         taken = set(stops.ids)
         kept = [at for at, key in enumerate(more.ids) if key not in taken]
-        more = Places(
-            [more.ids[at] for at in kept],
-            [more.nodes[at] for at in kept],
-            more.lonlat[kept],
-            more.passing[kept],
-        )
-        stops = Places.joined(stops, more)
+        stops = Places.joined(stops, _some(more, kept))
         names = [*names, *(more_names[at] for at in kept)]
     sides = [*sides, *[None] * (len(stops) - len(sides))]
     usual = _kerb_side(settings["kerb_side"], geography)
     kerb = np.array([KERB_SIDES[side or usual] for side in sides], dtype=int)
     return replace(stops, kerb=kerb, is_fixed=True), names
+
+
+def is_proposing(setting: bool | None, stops: Collection[str], todays: Collection[str]) -> bool:
+    """Tell whether stops are proposed. Those of today's routes are no reason not to."""
+    return not stops or (set(stops) <= set(todays) if setting is None else setting)
+
+
+def _proposals(
+    inputs: Inputs, geography: Geography, homes: Places, max_walk_m: Floats, wants_door: Flags
+) -> tuple[Places, list[str]]:
+    table = inputs.tables["stops"]
+    settings = cast(Settings, inputs.settings)
+    is_on_map = map_of(geography.network) is not None
+    todays = [key for keys in inputs.tables["today"]["stops"] for key in keys if is_on_map]
+    if not is_proposing(settings["propose_stops"], table["id"], todays):
+        return _doors(inputs, geography, _some(homes, np.flatnonzero(wants_door).tolist()))
+    named = {*inputs.tables["locks"]["stop"], *filter(None, inputs.tables["homes"]["stop"])}
+    max_walk_m = np.where(wants_door, 0.0, max_walk_m)
+    named |= {kerb_id(homes.ids[home]) for home in np.flatnonzero(wants_door)}
+    if settings["stops_chosen"] == WITH_ROUTES and is_on_map:
+        spacing_m = max(_LEAST_SPACING_M, settings["min_stop_gap_m"])
+        found = _along_bus_roads(geography, homes, max_walk_m, named, spacing_m, table)
+    else:
+        found = propose_stops(geography, homes, max_walk_m, named)
+    return _with_stored(*found, inputs.proposed, homes)
+
+
+def _doors(inputs: Inputs, geography: Geography, homes: Places) -> tuple[Places, list[str]]:
+    """Give these homes a stop at the door. A matrix or a link table has none to give."""
+    found = []
+    if inputs.travel is None:
+        found = [
+            _Candidate(kerb_id(key), "", lonlat)
+            for key, lonlat in zip(homes.ids, homes.lonlat, strict=True)
+        ]
+    elif len(homes) and map_of(geography.network):
+        found = _kerbs(geography.roads(Mode.DRIVE), homes, np.zeros(len(homes)))
+    return _places(found), [candidate.name for candidate in found]
+
+
+def _some(places: Places, kept: list[int]) -> Places:
+    ids = [places.ids[at] for at in kept]
+    return Places(ids, [places.nodes[at] for at in kept], places.lonlat[kept], places.passing[kept])
 
 
 def _kerb_side(setting: str, geography: Geography) -> str:
@@ -266,15 +295,20 @@ def _completed(
     found = found + [candidate for candidate in every if candidate.id in missing]
     stranded |= np.array([kerb_id(key) in missing for key in homes.ids])
     if stranded.any():
-        kerbs = roads.snap(homes.lonlat[stranded], np.ones(stranded.sum(), dtype=bool))
-        if roads.avoids_turning:
-            reach_m = _SURE_WALK * max_walk_m[stranded]
-            kerbs = roads.out_of_dead_ends(homes.lonlat[stranded], kerbs, reach_m)
-        for home, link, lonlat in zip(
-            np.flatnonzero(stranded), kerbs.link, kerbs.lonlat, strict=True
-        ):
-            found.append(_Candidate(kerb_id(homes.ids[home]), roads.network.name[link], lonlat))
+        found += _kerbs(
+            roads, _some(homes, np.flatnonzero(stranded).tolist()), max_walk_m[stranded]
+        )
     return found
+
+
+def _kerbs(roads: Roads, homes: Places, max_walk_m: Floats) -> list[_Candidate]:
+    kerbs = roads.snap(homes.lonlat, np.ones(len(homes), dtype=bool))
+    if roads.avoids_turning:
+        kerbs = roads.out_of_dead_ends(homes.lonlat, kerbs, _SURE_WALK * max_walk_m)
+    return [
+        _Candidate(kerb_id(key), roads.network.name[link], lonlat)
+        for key, link, lonlat in zip(homes.ids, kerbs.link, kerbs.lonlat, strict=True)
+    ]
 
 
 def _places(found: list[_Candidate]) -> Places:

@@ -9,7 +9,7 @@ import networkx as nx
 
 from planfront.engine.jobs.shuttle.plan import ShuttlePlan
 from planfront.engine.jobs.shuttle.problem import Problem
-from planfront.engine.jobs.shuttle.riders import completed
+from planfront.engine.jobs.shuttle.riders import with_riders
 from planfront.engine.jobs.shuttle.stops.faults import (
     explain_fleet,
     explain_homes,
@@ -80,7 +80,7 @@ def loaded(problem: Problem, choice: StopChoice) -> ShuttlePlan | None:
         if problem.fleet.ids[vehicle] not in locked
     ]
     assignment = {problem.homes.ids[home]: ids[stop] for home, stop in choice.stop_of.items()}
-    return completed(problem, {"assignment": assignment, "routes": routes})
+    return with_riders(problem, {"assignment": assignment, "routes": routes})
 
 
 def people_at(problem: Problem, stop_of: Mapping[int, int]) -> dict[int, int]:
@@ -109,7 +109,7 @@ def _choose_by_neighbourhood(
     problem: Problem, rules: StopRules, for_proof: Budget, at_most: Budget
 ) -> StopChoice | None:
     """Solve each group of homes that share stops alone, widening a home's choice on demand."""
-    depth = dict.fromkeys(range(len(problem.homes)), _FIRST_DEPTH)
+    depth = dict.fromkeys(problem.riding, _FIRST_DEPTH)
     stop_of: dict[int, int] = {}
     unproven: set[int] = set()
     budget = for_proof
@@ -170,7 +170,7 @@ def _complete_greedily(
     problem: Problem, rules: StopRules, partial: Mapping[int, int]
 ) -> dict[int, int] | None:
     """Keep what fits of `partial`, and give each other home the nearest stop that can open."""
-    by_need = sorted(range(len(problem.homes)), key=lambda home: len(problem.options[home]))
+    by_need = sorted(problem.riding, key=lambda home: len(problem.options[home]))
     for kept in (partial, {}):
         stop_of: dict[int, int] = {}
         people: dict[int, Ints] = {}
@@ -182,7 +182,7 @@ def _complete_greedily(
                     stop_of[home] = stop
                     people[stop] = crowd
                     break
-        if len(stop_of) == len(problem.homes):
+        if len(stop_of) == len(problem.riding):
             return dict(sorted(stop_of.items()))
     return None
 
@@ -196,7 +196,8 @@ def _choose_together(
     hurry: bool = False,
 ) -> StopChoice | None:
     """Choose the stops with one model of all homes and all their options."""
-    model = StopModel(problem, dict(enumerate(map(Options, problem.options))), rules)
+    options = {home: Options(problem.options[home]) for home in problem.riding}
+    model = StopModel(problem, options, rules)
     carrying = FleetRules(model, drivable) if fleet else None
     solution = model.solve(budget.share(_SHARE_FOR_PROOF))
     if not (solution.found or solution.proven or hurry):

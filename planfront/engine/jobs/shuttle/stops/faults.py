@@ -54,7 +54,7 @@ def explain_homes(
 
 
 def explain_max_stops(problem: Problem, rules: StopRules, budget: Budget) -> InfeasibleError:
-    model = _model(problem, range(len(problem.homes)), replace(rules, most_stops=None))
+    model = _model(problem, problem.riding, replace(rules, most_stops=None))
     solution = model.milp.minimise(model.open_stops, Budget(_PATIENCE_S, cancel=budget.cancel))
     enough = f" to {round(solution[model.open_stops])}" if solution.found else ""
     return infeasible(
@@ -66,7 +66,7 @@ def explain_max_stops(problem: Problem, rules: StopRules, budget: Budget) -> Inf
 def explain_fleet(
     problem: Problem, rules: StopRules, drivable: bool, budget: Budget
 ) -> InfeasibleError:
-    model = _model(problem, range(len(problem.homes)), rules)
+    model = _model(problem, problem.riding, rules)
     fleet = FleetRules(model, drivable, extra_seats=True)
     solution = model.milp.minimise(total(fleet.extra), Budget(_PATIENCE_S, cancel=budget.cancel))
     if drivable and not solution.found:

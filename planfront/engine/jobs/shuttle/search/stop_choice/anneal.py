@@ -7,18 +7,19 @@ from numpy.typing import NDArray
 
 from planfront.engine.jobs.shuttle.search.chaining import exchange_trips
 from planfront.engine.jobs.shuttle.search.rechaining import rechain
+from planfront.engine.jobs.shuttle.search.stop_choice.habits import habits_cost, keep_habits
 from planfront.engine.jobs.shuttle.search.stop_choice.nearest import walk_to_nearest
 from planfront.engine.jobs.shuttle.search.stop_choice.riders import (
-    COST,
     Choices,
     Seating,
     broken_stop_rules,
     end_move,
     new_seating,
     resume,
+    riders_cost,
     service_times_s,
 )
-from planfront.engine.jobs.shuttle.search.stop_choice.seating import reseat
+from planfront.engine.jobs.shuttle.search.stop_choice.seating import remove_mirrors, reseat
 from planfront.engine.model.arrays import Flags, Floats, Records
 from planfront.engine.routing.measuring import measure_all, measure_touched
 from planfront.engine.routing.model import DRIVING, NO_VEHICLE, NO_WAY, RoutingData
@@ -49,6 +50,7 @@ from planfront.engine.search.kernels import Rng, below, inner_kernel, kernel, si
 
 _MEAN_STOPS_REMOVED = 1.5, 3.0, 6.0, 10.0
 _EXCHANGE_TRIPS = 0.15
+_BOTH_WAYS = 0.7
 # Until a plan keeps all rules, this share of the moves begins on a route that breaks one, and the
 # penalties rise by a larger step.
 _REPAIR = 0.7
@@ -65,8 +67,7 @@ class StopAnnealer(Annealer):
         self._moves_since_rechaining = 0.0
 
     def run(self, data: RoutingData, moves: float, hot: float, cold: float, halt: Flags) -> None:
-        # The riders change the loads.
-        data = data._replace(nodes=data.nodes.copy())
+        data = _own_copy(data)
         self._rechain_if_due(data, moves)
         cooling = Cooling(int(moves), float(hot), float(cold))
         _anneal(
@@ -82,16 +83,29 @@ class StopAnnealer(Annealer):
         # Where a trip's time includes the drive to it, its vehicle cannot be chosen afterwards.
         if is_due and data.has_terminals and data.trip_time != DRIVING:
             self._moves_since_rechaining = 0.0
-            rechain(data, slots, service_times_s(data, self._seating.choices, slots))
+            choices = self._seating.choices
+            chained = slots.copy()
+            rechain(data, chained, service_times_s(data, choices, slots))
+            # It parts the way home from the way to work, which only a vehicle saved is worth.
+            if not choices.other_vehicle_cost or _in_use(data, chained) < _in_use(data, slots):
+                slots[:] = chained
 
     def send_to_nearest(self, data: RoutingData, slots: NDArray[Any]) -> Records:
         """Take these routes, and move riders to nearer stops. Returns their score."""
         self.routes.slots[:] = slots
-        data = data._replace(nodes=data.nodes.copy())
-        walk_to_nearest(data, self.routes, self.kept, self._seating)
+        added_cost = walk_to_nearest(_own_copy(data), self.routes, self.kept, self._seating)
         score = self.routes.scores.copy()[WHOLE_PLAN]
-        score.cost += self._seating.sums[COST]
+        score.cost += added_cost
         return score
+
+
+def _own_copy(data: RoutingData) -> RoutingData:
+    """The riders change the loads and the windows, which threads must therefore not share."""
+    return data._replace(nodes=data.nodes.copy(), windows=data.windows.copy())
+
+
+def _in_use(data: RoutingData, slots: Records) -> int:
+    return int(np.sum(slots.next[data.first_depot : len(data.nodes)] < data.first_depot))
 
 
 @inner_kernel
@@ -139,17 +153,20 @@ def _anneal(
                 exchange_trips(data, routes, scratch, seed)
             mean = _MEAN_STOPS_REMOVED[below(rng, len(_MEAN_STOPS_REMOVED))]
             count, offered = disturb(data, routes, scratch, seed, mean)
+            if seating.choices.other_vehicle_cost > 0 and uniform(rng) < _BOTH_WAYS:
+                count = remove_mirrors(data, routes, scratch, seating, count)
             is_whole = reseat(data, routes, scratch, seating, count, offered)
             settle(data, routes, scratch)
 
         judge.scores[PROPOSED] = routes.scores[WHOLE_PLAN]
         proposed = judge.scores[PROPOSED]
-        proposed.cost += seating.sums[COST]
+        proposed.cost += riders_cost(seating) + habits_cost(data, routes, seating)
         proposed.breaches[OVERLOAD] += broken_stop_rules(seating) + (0.0 if is_whole else NO_WAY)
         temperature = cooled(cooling.hot, cooling.cold, move / (cooling.moves + 1))
         is_kept = accepts(judge, routes.slots, routes.prices, temperature, rng)
         end_move(data, routes, seating, is_kept)
         if is_kept:
+            keep_habits(routes, seating)
             keep_move(data, routes, kept)
         else:
             undo_move(data, routes, kept)

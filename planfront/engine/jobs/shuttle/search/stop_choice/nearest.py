@@ -1,13 +1,15 @@
 """The search seats riders to suit the routes, but people walk to the nearest stop with room."""
 
-import numpy as np
-
+from planfront.engine.jobs.shuttle.search.stop_choice.habits import habits_cost
 from planfront.engine.jobs.shuttle.search.stop_choice.riders import (
+    NOBODY,
     Seating,
     end_move,
     option_of,
     resume,
+    riders_cost,
     seat,
+    twins_route,
 )
 from planfront.engine.jobs.shuttle.search.stop_choice.seating import drop_unused
 from planfront.engine.routing.measuring import measure_all, measure_touched
@@ -17,6 +19,8 @@ from planfront.engine.routing.slots import UNSERVED
 from planfront.engine.routing.solution import Kept, Routes, keep_move, undo_move
 from planfront.engine.search.kernels import inner_kernel, kernel, signed
 
+_MOST_ROUNDS = 100
+
 
 @inner_kernel
 def _move_party(data: RoutingData, routes: Routes, seating: Seating, party: int, stop: int) -> bool:
@@ -24,12 +28,14 @@ def _move_party(data: RoutingData, routes: Routes, seating: Seating, party: int,
     rider = party
     while rider < len(choices.riders) and choices.riders[rider].party == party:
         own = choices.riders[rider]
+        if option_of(data, routes, rider) == UNSERVED:
+            return False
         chosen = UNSERVED
         for option in range(own.first_option, own.first_option + own.options):
             visit = choices.options[option].visit
             slot = routes.slots[visit]
             if choices.visits[visit].stop == stop and slot.route != UNSERVED:
-                load = routes.trips[slot.trip].load + own.people
+                load = routes.trips[slot.trip].load + own.seats
                 present = routes.slots[choices.options[option_of(data, routes, rider)].visit]
                 if slot.trip == present.trip or load <= data.vehicles[slot.route].capacity:
                     chosen = option
@@ -40,39 +46,68 @@ def _move_party(data: RoutingData, routes: Routes, seating: Seating, party: int,
     return True
 
 
+@inner_kernel
+def _try_stop(
+    data: RoutingData, routes: Routes, kept: Kept, seating: Seating, rider: int, visit: int
+) -> bool:
+    """Move a party to a visit's stop, unless that breaks a rule or its way home.
+
+    A nearer halt of its own trip is taken even if the way home must stay as it is.
+    """
+    choices = seating.choices
+    twin = choices.riders[rider].twin
+    stop = signed(choices.visits[visit].stop)
+    present = routes.slots[choices.options[option_of(data, routes, rider)].visit]
+    is_own_trip = present.trip == routes.slots[visit].trip
+    is_mirrored = twin != NOBODY and seating.seats[twin].stop == seating.seats[rider].stop
+    had_one_vehicle = twins_route(data, routes, choices, rider) == present.route
+    is_kept = _move_party(data, routes, seating, rider, stop)
+    if is_kept and is_mirrored and choices.other_vehicle_cost > 0 and not is_own_trip:
+        is_kept = _move_party(data, routes, seating, twin, stop)
+        if (
+            had_one_vehicle
+            and twins_route(data, routes, choices, rider) != routes.slots[visit].route
+        ):
+            is_kept = False
+    if seating.log[-1] == 0:
+        return False
+    drop_unused(data, routes, seating)
+    measure_touched(data, routes)
+    is_kept = is_kept and total_breach(routes.scores[WHOLE_PLAN]) == 0
+    end_move(data, routes, seating, is_kept)
+    if is_kept:
+        keep_move(data, routes, kept)
+    else:
+        undo_move(data, routes, kept)
+    return is_kept
+
+
 @kernel
-def walk_to_nearest(data: RoutingData, routes: Routes, kept: Kept, seating: Seating) -> None:
-    """Move each rider to the nearest open stop, where that breaks no rule.
+def walk_to_nearest(data: RoutingData, routes: Routes, kept: Kept, seating: Seating) -> float:
+    """Move each rider to the nearest open stop, and return what the riders add to the cost.
 
     When re-planning, riders who are at their usual stop stay there.
     """
     choices = seating.choices
-    has_moved = True
     resume(data, routes, seating)
     measure_all(data, routes)
     end_move(data, routes, seating, True)
     keep_move(data, routes, kept)
-    while has_moved:
+    for _ in range(_MOST_ROUNDS):
         has_moved = False
         for rider in range(len(choices.riders)):
             own = choices.riders[rider]
+            if own.party != rider or option_of(data, routes, rider) == UNSERVED:
+                continue
             present = choices.options[option_of(data, routes, rider)]
-            limit_m = present.metres if own.party == rider and not present.change_cost else -np.inf
             for option in choices.options[own.first_option : own.first_option + own.options]:
-                if option.metres >= limit_m:
+                if option.metres >= present.metres or present.change_cost:
                     break
-                if routes.slots[option.visit].route == UNSERVED:
-                    continue
-                stop = signed(choices.visits[option.visit].stop)
-                is_kept = _move_party(data, routes, seating, rider, stop)
-                if seating.log[-1] == 0:
-                    continue
-                drop_unused(data, routes, seating)
-                measure_touched(data, routes)
-                is_kept = is_kept and total_breach(routes.scores[WHOLE_PLAN]) == 0
-                end_move(data, routes, seating, is_kept)
-                if is_kept:
-                    keep_move(data, routes, kept)
+                is_open = routes.slots[option.visit].route != UNSERVED
+                if is_open and _try_stop(data, routes, kept, seating, rider, signed(option.visit)):
                     has_moved = True
                     break
-                undo_move(data, routes, kept)
+        if not has_moved:
+            break
+    measure_all(data, routes)
+    return riders_cost(seating) + habits_cost(data, routes, seating)

@@ -7,21 +7,26 @@ while others move over, or else opens the visit that costs least for each rider 
 import numpy as np
 
 from planfront.engine.jobs.shuttle.search.stop_choice.riders import (
+    NO_STOP,
     NO_VISIT,
     NOBODY,
     OPEN_STOPS,
+    UNSEATED,
     Seating,
     append,
-    mirror_price,
+    is_captive,
+    limit_ride,
     open_neighbours,
     option_of,
     seat,
-    set_load,
+    set_boarding,
+    twin_price,
+    twins_route,
 )
-from planfront.engine.routing.model import DRIVING, RoutingData
+from planfront.engine.routing.model import DRIVING, NO_VEHICLE, RoutingData
 from planfront.engine.routing.rules import trip_time
 from planfront.engine.routing.rules.limits import SLACK, added_excess
-from planfront.engine.routing.rules.listing import OVERLOAD, OVERTIME
+from planfront.engine.routing.rules.listing import LATENESS, OVERLOAD, OVERTIME, SPECIAL_OVERLOAD
 from planfront.engine.routing.search.insertion import Insertion, insert, nowhere
 from planfront.engine.routing.search.recreate import best_insertion, recreate
 from planfront.engine.routing.search.ruin import remove
@@ -37,6 +42,8 @@ _MOST_RIDERS_ASKED = 200
 _WHOLE_STOPS = 0.1
 _WITH_MIRRORS = 0.3
 _NOISE = 1.0
+_MOST_OFFERED_A_SEAT = 12
+_GOLDEN_SHARE = 0.6180339887
 
 
 @inner_kernel
@@ -69,11 +76,23 @@ def _own_price(data: RoutingData, routes: Routes, seating: Seating, option: int)
     slot = routes.slots[own.visit]
     node = data.nodes[own.visit]
     trip_s = trip_time.trip_s(data, trip_time.stored(routes.trips[slot.trip]))
-    added_s = seating.choices.board_s * seating.choices.riders[own.rider].people
+    choices = seating.choices
+    rider = choices.riders[own.rider]
+    added_s = rider.boarding_s
     longer_s = 0.0 if data.trip_time == DRIVING else added_s
     if own.walk_s > 0 and trip_time.needs_order(data):
         longer_s += max(0.0, own.walk_s + _ride_s(data, routes, own.visit) - trip_s)
-    price = own.cost
+    price = own.cost + twin_price(seating, own.rider, choices.visits[own.visit].stop)
+    way_back = twins_route(data, routes, choices, own.rider)
+    if way_back != UNSERVED and way_back != slot.route:
+        price += 2 * choices.other_vehicle_cost * rider.people
+    if rider.wheelchairs:
+        places = data.vehicles[slot.route].special_places
+        over = added_excess(routes.trips[slot.trip].special_load, rider.wheelchairs, places)
+        price += routes.prices[SPECIAL_OVERLOAD] * over
+    if rider.max_ride_s < np.inf:
+        over_s = _ride_s(data, routes, own.visit) + added_s - rider.max_ride_s
+        price += routes.prices[LATENESS] * max(0.0, over_s)
     if node.usual_vehicle != slot.route:
         price += own.change_cost
     price += data.vehicles[slot.route].cost_per_s * added_s
@@ -90,13 +109,13 @@ def _best_join(
     """
     choices = seating.choices
     own = seating.choices.riders[rider]
-    least = np.inf
+    least = choices.taxi_cost * own.people
     best = _NO_OPTION
     fits = False
     for option in range(own.first_option, own.first_option + own.options):
         slot = routes.slots[choices.options[option].visit]
         if slot.route != UNSERVED and _suits_party(seating, option):
-            over = added_excess(0.0 - _free_seats(data, routes, slot.trip), own.people, 0.0)
+            over = added_excess(0.0 - _free_seats(data, routes, slot.trip), own.seats, 0.0)
             price = _own_price(data, routes, seating, option) + routes.prices[OVERLOAD] * over
             if price < least:
                 least = price
@@ -127,7 +146,7 @@ def _find_seat(data: RoutingData, routes: Routes, seating: Seating, rider: int) 
     needed = 0.0
     while asked < _MOST_RIDERS_ASKED:
         own = choices.riders[mover]
-        if own.people >= needed and own.options > 1:
+        if own.seats >= needed and own.options > 1:
             asked += 1
             is_alone = seating.parties[own.party].seated == 1
             is_alone &= own.party != choices.riders[rider].party
@@ -142,7 +161,7 @@ def _find_seat(data: RoutingData, routes: Routes, seating: Seating, rider: int) 
                 reached.stamp = stamp
                 reached.option = option
                 reached.price = so_far + _own_price(data, routes, seating, option) - saved
-                if _free_seats(data, routes, slot.trip) >= own.people:
+                if _free_seats(data, routes, slot.trip) >= own.seats:
                     return signed(slot.trip)
                 queue[tail] = slot.trip
                 tail += 1
@@ -159,7 +178,7 @@ def _find_seat(data: RoutingData, routes: Routes, seating: Seating, rider: int) 
             trip = visit = signed(queue[head])
             head += 1
             so_far = searched[trip].price
-            needed = choices.riders[choices.options[searched[trip].option].rider].people
+            needed = choices.riders[choices.options[searched[trip].option].rider].seats
             needed -= _free_seats(data, routes, trip)
     return UNSERVED
 
@@ -173,6 +192,19 @@ def _move_over(data: RoutingData, routes: Routes, seating: Seating, trip: int) -
         old = option_of(data, routes, options[option].rider)
         trip = UNSERVED if old == UNSERVED else signed(routes.slots[options[old].visit].trip)
         seat(data, routes, seating, options[option].rider, option)
+
+
+@inner_kernel
+def _first_to_try(seating: Seating, rider: int, otherwise: int) -> int:
+    """Give the position among a rider's options of the stop that they use on their way back."""
+    choices = seating.choices
+    own = choices.riders[rider]
+    if own.twin != NOBODY and seating.seats[own.twin].stop != NO_STOP:
+        for position in range(own.options):
+            visit = choices.options[own.first_option + position].visit
+            if choices.visits[visit].stop == seating.seats[own.twin].stop:
+                return position
+    return otherwise
 
 
 @called_kernel
@@ -196,7 +228,8 @@ def _best_opening(
     best = nowhere(np.inf)
     chosen = _NO_OPTION
     tried = 0
-    start = below(scratch.rng, own.options)
+    start = _first_to_try(seating, rider, below(scratch.rng, own.options))
+    way_back = twins_route(data, routes, choices, rider)
     stride = 7 if own.options % 7 else 1
     for step in range(own.options):
         option = signed(own.first_option) + (start + stride * step) % own.options
@@ -204,31 +237,41 @@ def _best_opening(
         visit = choice.visit
         node = data.nodes[choice.visit]
         at_stop = choices.visits[choice.visit]
+        own_cost = choice.cost + twin_price(seating, rider, at_stop.stop)
         if (
             slots[visit].route != UNSERVED
-            or choice.cost + choices.least_gain >= least
+            or own_cost + choices.least_gain >= least
             or (at_stop.earlier_copy != NO_VISIT and slots[at_stop.earlier_copy].route == UNSERVED)
             or not _suits_party(seating, option)
         ):
             continue
-        price = mirror_price(seating, visit)
+        price = 0.0
         if seating.stop_uses[at_stop.stop] == 0:
             broken = open_neighbours(seating, at_stop.stop)
             broken += seating.sums[OPEN_STOPS] >= choices.most_stops
             price += routes.prices[OVERLOAD] * choices.clash_load * broken
-        sure = seating.loads[visit].captive + (own.people if own.options > 1 else 0)
+        sure = seating.loads[visit].captive + (0 if is_captive(choices, rider) else own.people)
         load = sure + np.floor(hope * (seating.loads[visit].waiting - sure))
         load = max(sure, min(load, 2 * choices.clash_load))
-        if choice.cost + price * own.people / load >= least:
+        if own_cost + price * own.people / load >= least:
             continue
         node.walk_s = choice.walk_s
         node.change_cost = choice.change_cost * load / own.people
-        set_load(choices, node, load)
+        usual_vehicle = node.usual_vehicle
+        if way_back != UNSERVED and not node.change_cost:
+            node.usual_vehicle = way_back
+            node.change_cost = 2 * choices.other_vehicle_cost * load
+        node.load = load - own.wheelchairs
+        node.special_load = own.wheelchairs
+        set_boarding(choices, node, own.boarding_s + choices.board_s * (load - own.people))
+        if choices.has_ride_limits:
+            limit_ride(data, choices, visit, own.max_ride_s)
         found = best_insertion(data, routes, scratch, visit, offered, np.inf)
-        node.load = node.change_cost = 0.0
-        tried += price <= choices.mirror_cost
+        node.load = node.special_load = node.change_cost = 0.0
+        node.usual_vehicle = usual_vehicle
+        tried += price == 0
         price += found.added_price * (1 + _NOISE * (uniform(scratch.rng) - 0.5))
-        price = choice.cost + price * own.people / load
+        price = own_cost + price * own.people / load
         if price < least:
             least = price
             chosen = option
@@ -243,7 +286,7 @@ def _count_waiting(seating: Seating, rider: int, sign: int) -> None:
     own = seating.choices.riders[rider]
     for option in seating.choices.options[own.first_option : own.first_option + own.options]:
         seating.loads[option.visit].waiting += sign * own.people
-        if own.options == 1:
+        if is_captive(seating.choices, rider):
             seating.loads[option.visit].captive += sign * own.people
 
 
@@ -255,8 +298,8 @@ def _seat_captives(data: RoutingData, routes: Routes, seating: Seating, visit: i
         if seating.loads[visit].captive == 0:
             break
         own = choices.riders[rider]
-        is_captive = own.options == 1 and choices.options[own.first_option].visit == visit
-        if is_captive and option_of(data, routes, rider) == UNSERVED:
+        must_come = is_captive(choices, rider) and choices.options[own.first_option].visit == visit
+        if must_come and option_of(data, routes, rider) == UNSERVED:
             seat(data, routes, seating, rider, own.first_option)
             _count_waiting(seating, rider, -1)
 
@@ -273,7 +316,7 @@ def _place(
 ) -> None:
     least, option, fits = _best_join(data, routes, seating, rider)
     trip = UNSERVED
-    if option != _NO_OPTION and not fits:
+    if not fits and (option != _NO_OPTION or seating.choices.taxi_cost < np.inf):
         trip = _find_seat(data, routes, seating, rider)
         if trip != UNSERVED and seating.searched[trip].price < least:
             least = seating.searched[trip].price
@@ -318,11 +361,13 @@ def _close(
                 removed[count] = other
                 count += 1
             other = choices.visits[other].next_at_stop
+    salt = uniform(rng)
     for visit in removed[:count]:
         rider = seating.loads[visit].first_rider
-        while rider != NOBODY and choices.riders[rider].options == 1:
+        while rider != NOBODY and is_captive(choices, rider):
             rider = seating.seats[rider].next
-        if rider == NOBODY or uniform(rng) >= share:
+        # The visits of one stop draw alike, so that the way home can move with the way to work.
+        if rider == NOBODY or (salt + _GOLDEN_SHARE * choices.visits[visit].stop) % 1 >= share:
             removed[left] = visit
             left += 1
             continue
@@ -345,7 +390,7 @@ def _relieve(data: RoutingData, routes: Routes, scratch: Scratch, seating: Seati
             rider = seating.loads[visit].first_rider if visit < data.visits else NOBODY
             while rider != NOBODY and _free_seats(data, routes, slots[visit].trip) < -SLACK:
                 following = seating.seats[rider].next
-                if seating.choices.riders[rider].options > 1:
+                if not is_captive(seating.choices, rider):
                     _set_free(data, routes, seating, rider)
                 rider = following
 
@@ -362,6 +407,79 @@ def drop_unused(data: RoutingData, routes: Routes, seating: Seating) -> None:
 
 
 @called_kernel
+def remove_mirrors(
+    data: RoutingData, routes: Routes, scratch: Scratch, seating: Seating, count: int
+) -> int:
+    """Remove the removed visits on the way back too. Returns the new count."""
+    for visit in scratch.removed[:count]:
+        mirror = seating.choices.visits[visit].mirror
+        if mirror != NO_VISIT and routes.slots[mirror].route != UNSERVED:
+            remove(data, routes, mirror)
+            scratch.removed[count] = mirror
+            count += 1
+    return count
+
+
+@inner_kernel
+def _move_to_front(scratch: Scratch, seating: Seating, first: int, end: int, is_out: bool) -> int:
+    """Put these removed visits of one direction first in the list. Returns how many there are."""
+    removed = scratch.removed
+    count = 0
+    for at in range(first, end):
+        if seating.choices.visits[removed[at]].is_out == is_out:
+            removed[at], removed[count] = removed[count], removed[at]
+            count += 1
+    return count
+
+
+@called_kernel
+def _recreate_by_direction(
+    data: RoutingData, routes: Routes, scratch: Scratch, seating: Seating, count: int, offered: int
+) -> bool:
+    """Insert one direction and then the other, each visit drawn to the vehicle of its way back."""
+    choices = seating.choices
+    removed = scratch.removed
+    is_paired = choices.other_vehicle_cost > 0
+    is_out = is_paired and below(scratch.rng, 2) == 0
+    is_whole = True
+    done = 0
+    for _ in range(2 if is_paired else 1):
+        batch = _move_to_front(scratch, seating, done, count, is_out) if is_paired else count
+        # Where riders have a usual vehicle, that draws them instead.
+        is_drawn = is_paired and not choices.has_habits
+        for visit in removed[: batch if is_drawn else 0]:
+            load = seating.loads[visit]
+            data.nodes[visit].usual_vehicle = twins_route(data, routes, choices, load.first_rider)
+            data.nodes[visit].change_cost = 2 * choices.other_vehicle_cost * load.people
+        is_whole &= recreate(data, routes, scratch, batch, offered)
+        for visit in removed[: batch if is_drawn else 0]:
+            data.nodes[visit].usual_vehicle = NO_VEHICLE
+            data.nodes[visit].change_cost = 0.0
+        done = batch
+        is_out = not is_out
+    return is_whole
+
+
+@called_kernel
+def _offer_seats(data: RoutingData, routes: Routes, scratch: Scratch, seating: Seating) -> None:
+    """Let a few of those who are left out wait for a seat again, each on both ways."""
+    riders = seating.choices.riders
+    first = below(scratch.rng, len(riders))
+    most = 1 + below(scratch.rng, _MOST_OFFERED_A_SEAT)
+    for step in range(len(riders)):
+        rider = (first + step) % len(riders)
+        twin = riders[rider].twin
+        has_twin_waiting = twin != NOBODY and option_of(data, routes, twin) == UNSERVED
+        if option_of(data, routes, rider) != UNSERVED or (has_twin_waiting and twin < rider):
+            continue
+        append(seating.waiting, rider)
+        if has_twin_waiting:
+            append(seating.waiting, twin)
+        if seating.waiting[-1] >= most:
+            return
+
+
+@called_kernel
 def reseat(
     data: RoutingData, routes: Routes, scratch: Scratch, seating: Seating, count: int, offered: int
 ) -> bool:
@@ -372,8 +490,11 @@ def reseat(
     rng = scratch.rng
     waiting = seating.waiting
     riders = seating.choices.riders
+    has_taxis = seating.choices.taxi_cost < np.inf
+    if has_taxis and seating.sums[UNSEATED] > 0 and waiting[-1] == 0:
+        _offer_seats(data, routes, scratch, seating)
     count = _close(data, routes, scratch, seating, count)
-    is_whole = recreate(data, routes, scratch, count, offered)
+    is_whole = _recreate_by_direction(data, routes, scratch, seating, count, offered)
     _relieve(data, routes, scratch, seating)
     for at in range(waiting[-1]):
         _count_waiting(seating, waiting[at], 1)
@@ -382,11 +503,14 @@ def reseat(
     # Those with little choice go first, as the others can often share their stops.
     few = riders[waiting[0]].options * uniform(rng) if waiting[-1] else 0.0
     hope = 1.0 if below(rng, 2) else uniform(rng)
-    for most in (1.0, few, np.inf):
+    fewer = 0.0
+    for most in (1.0, max(1.0, few), np.inf):
         for rider in waiting[: waiting[-1]]:
-            if riders[rider].options <= most and option_of(data, routes, rider) == UNSERVED:
+            is_due = fewer < riders[rider].options <= most
+            if is_due and option_of(data, routes, rider) == UNSERVED:
                 _place(data, routes, scratch, seating, rider, offered, hope)
+        fewer = most
     for rider in waiting[: waiting[-1]]:
-        is_whole &= option_of(data, routes, rider) != UNSERVED
+        is_whole &= has_taxis or option_of(data, routes, rider) != UNSERVED
     drop_unused(data, routes, seating)
     return is_whole

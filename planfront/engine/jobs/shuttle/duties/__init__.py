@@ -1,0 +1,1 @@
+"""The drivers, and how the vehicles' days are shared among them."""

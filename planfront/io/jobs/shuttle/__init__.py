@@ -1,0 +1,1 @@
+"""The forms of file that only the shuttle reads."""
