@@ -1,5 +1,6 @@
 """Published school bus instances as shuttle scenarios, and an invented plant with three shifts."""
 
+from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,8 @@ from planfront.engine.network.graph.roads import RoadNetwork, TravelMatrix
 
 PER_BUS = 100_000
 PARK_SPEED, PARK_DEPOT = 29.3333333, (105600, 105600)
+
+_PLANT_RULES = {"halt_s": 20, "board_s": 5, "unload_s": 120, "max_ride_s": 5400}
 
 
 def on_matrix(
@@ -122,6 +125,37 @@ def plant(network: RoadNetwork, people: int) -> Scenario:
         "destination": place_table("Plant", work),
         "shifts": Table.of(shifts),
     }
-    rules = {"halt_s": 20, "board_s": 5, "unload_s": 120, "max_ride_s": 5400}
     scenario = Scenario(JOBS["shuttle"], tables, travel=network).bare()
-    return scenario.with_settings(stops_chosen="with_routes", **rules)
+    return scenario.with_settings(stops_chosen="with_routes", **_PLANT_RULES)
+
+
+def plant_month(network: RoadNetwork, people: int) -> Scenario:
+    """Three crews rotate weekly for four weeks, a tenth work three days, and all rules are on."""
+    day = plant(network, people)
+    random = np.random.default_rng(2)
+    shifts = day.tables["shifts"].column("id")
+    homes = day.tables["homes"]
+    weekdays = ["Mo", "Tu", "We", "Th", "Fr"]
+    part_time = [
+        ",".join(random.choice(weekdays, 3, replace=False)) if random.random() < 0.1 else ""
+        for _ in range(people)
+    ]
+    homes = homes.with_column("days", part_time)
+    homes = homes.with_column("crew", [f"crew {shift}" for shift in homes.column("shift")])
+    first = date(2027, 3, 1)
+    rows = [
+        (f"crew {shift}", monday, monday + timedelta(6), shifts[(crew + week) % 3])
+        for week in range(4)
+        for monday in [first + timedelta(weeks=week)]
+        for crew, shift in enumerate(shifts)
+    ]
+    columns = zip(("home", "from", "until", "shift"), zip(*rows, strict=True), strict=True)
+    tables = {
+        **day.tables,
+        "homes": homes,
+        "shifts": day.tables["shifts"].with_column("days", ["Mo-Fr"] * 3),
+        "roster": Table.of(dict(columns)),
+    }
+    return Scenario(day.job, tables, travel=network).with_settings(
+        first_day=first, last_day=first + timedelta(27), **_PLANT_RULES
+    )

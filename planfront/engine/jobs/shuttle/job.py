@@ -171,8 +171,10 @@ _SETTINGS = (
         "propose_stops",
         "flag",
         "Propose stops too",
-        "Stops are proposed from the map even though the stops table has rows. Unless it is set, "
+        "Stops are proposed from the map even though the stops table has rows. With auto, "
         "they are if the table holds only the stops of today's routes.",
+        default=AUTO,
+        choices=(AUTO,),
         off=False,
     ),
     Field(

@@ -23,7 +23,7 @@ class Settings(TypedDict):
     stops_chosen: str
     min_stop_gap_m: float
     max_stops: int | None
-    propose_stops: bool | None
+    propose_stops: bool | Literal["auto"]
     share_stops: bool
     walk_cost_per_km: float | Literal["auto"]
     max_ride_s: float | None

@@ -40,6 +40,7 @@ _AMPLE_MOVES = 300
 _SQUEEZE = 0.15
 _SQUEEZE_STAGES = 12
 _REFINING_TURNS = 2
+_STRICTER = 5.0
 
 
 class _Run(NamedTuple):
@@ -48,6 +49,7 @@ class _Run(NamedTuple):
     moves: int
     heat: float
     squeezes: bool = False
+    is_strict: bool = False
 
 
 class Search:
@@ -104,6 +106,11 @@ class Search:
             yield
         self.collect(annealers)
         yield
+
+    def mend(self, routes: Snapshot, limit_s: float, moves: int, budget: Budget) -> None:
+        """Cool these routes from little heat, under prices that make them keep the rules."""
+        run = _Run(routes, limit_s, moves, _WARM, is_strict=True)
+        self._round([run] * self._request.workers, budget)
 
     def refine(self, limit_s: float, moves: int, budget: Budget) -> None:
         """Cool the cheapest routes from little heat, so that they keep their shape."""
@@ -175,6 +182,13 @@ class Search:
     def _anneal(self, run: _Run, annealer: Annealer, halt: Flags) -> None:
         stages = _SQUEEZE_STAGES if run.squeezes else 1
         quickest_s = run.limit_s
+        if run.is_strict:
+            strict = self._day.strict_prices
+            annealer.prices[:] = np.where(
+                np.isfinite(strict),
+                np.maximum(annealer.prices, _STRICTER * strict),
+                annealer.prices,
+            )
         # A short run could not recover from much heat.
         hot = max(_WARM, run.heat * min(1.0, run.moves / (_AMPLE_MOVES * self._day.stops)))
         heat = self._day.step_cost * np.geomspace(min(hot, run.heat), _COLD, stages + 1)

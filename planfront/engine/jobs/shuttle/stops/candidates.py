@@ -14,6 +14,7 @@ from planfront.engine.jobs.shuttle.settings import Settings
 from planfront.engine.jobs.shuttle.tables import KERB_SIDES, NEVER
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.faults import Fault, InputError
+from planfront.engine.model.fields import AUTO
 from planfront.engine.model.plans import ProposedPlace
 from planfront.engine.model.records import TableValues
 from planfront.engine.model.validation import Inputs
@@ -80,9 +81,9 @@ def candidate_stops(
     return replace(stops, kerb=kerb, is_fixed=True), names
 
 
-def is_proposing(setting: bool | None, stops: Collection[str], todays: Collection[str]) -> bool:
+def is_proposing(setting: bool | str, stops: Collection[str], todays: Collection[str]) -> bool:
     """Tell whether stops are proposed. Those of today's routes are no reason not to."""
-    return not stops or (set(stops) <= set(todays) if setting is None else setting)
+    return not stops or (set(stops) <= set(todays) if setting == AUTO else bool(setting))
 
 
 def _proposals(
