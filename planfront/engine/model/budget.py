@@ -87,6 +87,19 @@ class Budget:
         """Make a budget that ends after this fraction of the remaining time."""
         return replace(self, time_limit_s=self.stopwatch.elapsed_s + fraction * self.remaining_s)
 
+    def at_most(self, seconds: float) -> Budget:
+        """End a budget that has a time limit within so many seconds."""
+        if math.isinf(self.time_limit_s):
+            return self
+        return replace(
+            self, time_limit_s=min(self.time_limit_s, self.stopwatch.elapsed_s + seconds)
+        )
+
+    def at_least(self, seconds: float) -> Budget:
+        return replace(
+            self, time_limit_s=max(self.time_limit_s, self.stopwatch.elapsed_s + seconds)
+        )
+
 
 class Pacer:
     """Spaces out reports so that making them takes a small part of the time."""

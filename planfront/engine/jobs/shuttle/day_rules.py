@@ -78,17 +78,14 @@ def scored_day(problem: Problem, plan: ShuttlePlan) -> ScoredDay:
 
 
 def _content(plan: ShuttlePlan) -> Hashable:
-    routes = [
-        (
-            *(
-                str(route.get(name))
-                for name in ("vehicle", "shift", "direction", "stops", "heading_deg")
-            ),
-            *(f"{party['home']}\t{party['stop']}\t{party['people']}" for party in route["riders"]),
+    names = "vehicle", "shift", "direction", "stops", "heading_deg"
+    texts = [str(plan["assignment"]), str([entry["id"] for entry in plan.get("unserved", ())])]
+    for route in plan["routes"]:
+        texts.append(str([route.get(name) for name in names]))
+        texts += sorted(
+            f"{party['home']}\t{party['stop']}\t{party['people']}" for party in route["riders"]
         )
-        for route in plan["routes"]
-    ]
-    return "\n".join(map("\t".join, routes)), str(plan["assignment"]), str(plan.get("unserved"))
+    return "\n".join(texts)
 
 
 def _left_out(problem: Problem, reading: Reading) -> Iterator[tuple[int, int, str]]:

@@ -1,6 +1,5 @@
 """The front of one day: the stops, a search for routes, and a proof where the rules allow one."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
@@ -28,13 +27,7 @@ from planfront.engine.jobs.shuttle.search.following import (
 )
 from planfront.engine.jobs.shuttle.search.front import Search
 from planfront.engine.jobs.shuttle.search.instance import Instance
-from planfront.engine.jobs.shuttle.search.mirroring import (
-    MARGIN,
-    for_both_ways,
-    mirrored,
-    ways_back,
-    without_ways_back,
-)
+from planfront.engine.jobs.shuttle.search.mirroring import Mirroring, ways_back
 from planfront.engine.jobs.shuttle.stops.choice import (
     StopChoice,
     choose_stops,
@@ -57,15 +50,9 @@ _LEAST_PLANS = 12
 _MOST_PLANS = 100
 # The price of a rider's new time, as a share of the cost of a step.
 _CHANGE_PRICES = (1e4, 1.5, 0.4, 0.1, 0.0)
-_LONGEST_WALK_IF_FIRST = 1000.0
 _PATIENCE_S = 10.0
 _MOST_TOLD = 3
 _SHARE_FOR_LEAST_CHANGE = 0.3
-_SHARE_FOR_ONE_WAY = 0.65
-_FIRST_PLAN_S = 1.5
-_ONE_WAY_MOVES_PER_STOP = 3000
-_MENDING_MOVES_PER_STOP = 100
-_MIRRORED_PLANS = 8, 20
 # With no choice of stops and no chains of trips, the cheap end settles much sooner.
 _SHARE_FOR_CHEAPEST = 0.45
 _SHARE_FOR_CHEAPEST_IF_SIMPLE = 0.1
@@ -221,7 +208,6 @@ class Solver:
             if choice is None or (self._is_exact and not choice.proven):
                 return
             self._warnings = () if choice.proven else (_NOT_LEAST_WALKING,)
-            instance = self._measured(self._beside_todays(choice.stop_of), budget)
             self._prover = None
             wants_proof = self._is_exact or (
                 self._request.method == "auto" and is_small(problem, choice)
@@ -229,20 +215,15 @@ class Solver:
             if may_prove and choice.proven and wants_proof:
                 with budget.stopwatch.paused():
                     self._prover = Prover(problem, choice, self._request, self._score)
-            yield from self._search(instance, 0.0, budget, choice)
+            yield from self._search(self._beside_todays(choice.stop_of), False, budget, choice)
             if self._has_plans():
                 return
 
     def _with_any_stops(self, walks_come_first: bool, budget: Budget) -> Iterator[None]:
-        problem = self._problem
         self._prover = None
-        instance = self._measured(problem.options, budget)
-        per_walk_m = 0.0
         if walks_come_first:  # The fleet cannot serve the nearest stops.
-            longest_walk_cost = _LONGEST_WALK_IF_FIRST * instance.step_cost
-            per_walk_m += longest_walk_cost / (problem.max_walk_m.max() + 1)
             self._warnings = (_NOT_LEAST_WALKING,)
-        yield from self._search(instance, per_walk_m, budget)
+        yield from self._search(self._problem.options, walks_come_first, budget)
 
     def _stops_of(self, plan: ShuttlePlan | None) -> set[int]:
         return set(read_plan(self._problem, plan).stop_of.values()) if plan else set()
@@ -275,22 +256,26 @@ class Solver:
 
     def _search(
         self,
-        instance: Instance,
-        per_walk_m: float,
+        options: Options,
+        walks_come_first: bool,
         budget: Budget,
         choice: StopChoice | None = None,
     ) -> Iterator[None]:
+        problem = self._problem
         request = self._request
-        for day in days_of(instance, per_walk_m):
+        if request.near is None and problem.settings["same_way_home"] and ways_back(problem):
+            mirroring = Mirroring(
+                problem, options, request, walks_come_first, self._archives, self._plan
+            )
+            yield from mirroring.run(budget)
+            if self._has_plans():
+                return
+        for day in days_of(self._measured(options, budget), walks_come_first):
             if request.near is not None:
                 yield from self._near(day, budget)
             else:
-                starts = [choice and loaded(self._problem, choice), request.start]
-                snapshots = [day.read(plan) for plan in starts if plan]
-                if day.choices.other_vehicle_cost and ways_back(self._problem):
-                    yield from self._by_mirroring(day, snapshots, per_walk_m, budget)
-                else:
-                    yield from self._afresh(day, snapshots, budget)
+                starts = [choice and loaded(problem, choice), request.start]
+                yield from self._afresh(day, [day.read(plan) for plan in starts if plan], budget)
             if self._has_plans():
                 return
 
@@ -327,64 +312,6 @@ class Solver:
         yield from search.cheapest(part, 1.0 if only == "cost" else 0.2)
         if only != "cost":
             budget.announce("Searching for shorter rides")
-            yield from search.run(budget)
-
-    def _by_mirroring(
-        self, day: Day, starts: list[Snapshot], per_walk_m: float, budget: Budget
-    ) -> Iterator[None]:
-        """Search the way to work alone, drive its plans back, and go on from those."""
-        request = self._request
-        only = request.only
-        budget.announce("Searching for the cheapest routes")
-        with budget.stopwatch.paused():
-            problem = without_ways_back(self._problem)
-            instance = Instance(problem, day.instance.options, (), False, request.workers, budget)
-            half = for_both_ways(next(days_of(instance, per_walk_m)))
-        halves = Archive[Snapshot](2)
-        one_way = Search(half, halves, request)
-        one_way.start_from(half.nothing)
-        self._archives.append((day, archive := Archive[Snapshot](2)))
-        search = Search(day, archive, request)
-        for start in starts:
-            search.start_from(start)
-
-        def drive_back(snapshot: Snapshot, limit_s: float, own: Budget) -> None:
-            start = day.read(mirrored(self._problem, half.fields(snapshot)))
-            moves = min(_MENDING_MOVES_PER_STOP * day.stops, own.iterations or math.inf)
-            search.mend(start, limit_s, int(moves), own)
-
-        def cheapest_half() -> Snapshot:
-            return halves.items[0] if halves else half.closest[1]
-
-        part = budget.part(_SHARE_FOR_ONE_WAY)
-        cheap = part.part(1.0 if only == "cost" else 0.55)
-        list(one_way.cheapest(_at_most(cheap.part(0.15), _FIRST_PLAN_S), 0.05))
-        drive_back(cheapest_half(), math.inf, _at_most(cheap.part(0.1), _FIRST_PLAN_S))
-        yield
-        if not halves:
-            list(one_way.cheapest(cheap.part(0.4), 0.5))
-        if halves:
-            list(with_fewer_vehicles(half, one_way, halves, request, cheap.part(0.3)))
-            list(one_way.cheapest(cheap, 1.0 if only == "cost" else 0.2))
-            drive_back(cheapest_half(), math.inf, budget.part(0.15))
-            yield
-        if halves and only != "cost":
-            budget.announce("Searching for shorter rides")
-            list(one_way.run(part, _ONE_WAY_MOVES_PER_STOP * half.stops))
-            count = int(np.clip(_MOST_RIDERS // 3 // day.rider_count, *_MIRRORED_PLANS))
-            chosen = well_spread(halves.points, count)[::-1]
-            for number, at in enumerate(chosen):
-                if not budget.spent:
-                    limit_s = halves.points[at, 1] / MARGIN
-                    drive_back(halves.items[at], limit_s, budget.part(0.9 / (len(chosen) - number)))
-                    yield
-        if not self._has_plans():
-            yield from self._afresh(day, [day.closest[1]], budget)
-        elif only == "cost":
-            search.refine(
-                math.inf, budget.iterations or _ONE_WAY_MOVES_PER_STOP * day.stops, budget
-            )
-        else:
             yield from search.run(budget)
 
     def _prove(self, prover: Prover, day: Day, search: Search, budget: Budget) -> Iterator[None]:
@@ -472,12 +399,6 @@ class Solver:
             ),
             "Add a vehicle, ease that rule, or allow more time.",
         )
-
-
-def _at_most(budget: Budget, seconds: float) -> Budget:
-    if math.isinf(budget.time_limit_s):
-        return budget
-    return budget.share(min(1.0, seconds / (budget.remaining_s or 1)))
 
 
 def _thinned(archive: Archive[Snapshot], most: int) -> list[Snapshot]:

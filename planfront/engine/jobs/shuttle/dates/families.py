@@ -8,6 +8,7 @@ from planfront.engine.jobs.shuttle.checks import missing_places
 from planfront.engine.jobs.shuttle.problem import Problem
 
 _LEAST_LIKENESS = 0.5
+_FEW = 0.05
 # Lines are laid out for everyone who ever rides them, unless that makes them so much fuller.
 _MOST_GROWTH = 1.15
 
@@ -29,6 +30,17 @@ def rides_of(day: Problem) -> set[tuple[str, str, str]]:
 def likeness(one: set[tuple[str, str, str]], other: Rides) -> float:
     shared = len(one.intersection(other))
     return shared / (len(one) + len(other) - shared or 1)
+
+
+def is_much_emptier(day: Problem, guide: Problem) -> bool:
+    """Tell whether a day's flows have fewer riders than the guide's flows that they come from."""
+    for flow in day.flows:
+        homes = set(flow.homes)
+        same_way = [other.homes for other in guide.flows if other.direction == flow.direction]
+        sources = [own for own in same_way if _FEW * len(own) < len(homes.intersection(own))]
+        if len(homes) < sum(map(len, sources)) / _MOST_GROWTH or not sources:
+            return True
+    return False
 
 
 def families_of(problem: Problem) -> list[Family]:
@@ -53,12 +65,12 @@ def _share_in(rides: set[tuple[str, str, str]], busier: Rides) -> float:
 def _guide_for(problem: Problem, days: list[Problem]) -> Problem:
     """Add to the busiest day those who ride only on the others, if there is room for them."""
     busiest = days[0]
-    known = set(busiest.riding)
+    known = {(flow.direction, home) for flow in busiest.flows for home in flow.homes}
     added = defaultdict[tuple[str, ...], list[int]](list)
     for day in days[1:]:
         for flow in day.flows:
-            added[flow[:2]] += [home for home in flow.homes if home not in known]
-        known.update(day.riding)
+            added[flow[:2]] += [home for home in flow.homes if (flow.direction, home) not in known]
+        known.update((flow.direction, home) for flow in day.flows for home in flow.homes)
     flows = [
         flow._replace(homes=tuple(sorted([*flow.homes, *added[flow[:2]]])))
         for flow in busiest.flows

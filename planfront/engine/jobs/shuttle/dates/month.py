@@ -7,6 +7,7 @@ from datetime import date
 from typing import cast
 
 from planfront.engine.jobs.shuttle.dates.parts import joined
+from planfront.engine.jobs.shuttle.editing.carrying import with_smaller_vehicles
 from planfront.engine.jobs.shuttle.lines import LineNames
 from planfront.engine.jobs.shuttle.plan import Route, ShuttlePlan, plan_of
 from planfront.engine.jobs.shuttle.problem import Problem
@@ -109,12 +110,15 @@ class Month:
         return self._if_sound(day, Example(day, example))
 
     def _if_sound(self, day: Problem, example: Example) -> list[Route] | None:
-        keeps_stops = self.stops.agrees_with(example.plan["routes"])
-        return (
-            example.plan["routes"]
-            if keeps_stops and self._referee.as_plan(day, example.plan)
-            else None
-        )
+        routes = example.plan["routes"]
+        if not self.stops.agrees_with(routes):
+            return None
+        sized = with_smaller_vehicles(day, routes) if self._price <= FIXED_LINES else routes
+        attempts = [routes] if sized == routes else [sized, routes]
+        return next((own for own in attempts if self._holds(day, own)), None)
+
+    def _holds(self, day: Problem, routes: list[Route]) -> bool:
+        return self._referee.as_plan(day, plan_of(routes)) is not None
 
     def followed(
         self,
@@ -137,16 +141,16 @@ class Month:
         if as_it_is is None and (usual != binding or limit_s < math.inf):
             attempts.append((binding, math.inf))
         for kept, most_s in attempts:
-            own = budget if as_it_is else _at_least(budget, _LEAST_FOR_A_REPAIR_S)
+            own = budget if as_it_is else budget.at_least(_LEAST_FOR_A_REPAIR_S)
             for fields in self._searched(day, carried, kept, most_s, own):
-                if self._referee.as_plan(day, fields):
+                if self._holds(day, fields["routes"]):
                     return fields["routes"]
         return as_it_is
 
     def in_part(self, day: Problem, example: Sequence[Route], budget: Budget) -> list[Route]:
         """Plan a day for as many riders as possible."""
         kept = self.stops.on(day, with_usual=False)
-        own = _at_least(budget, _LEAST_FOR_A_REPAIR_S)
+        own = budget.at_least(_LEAST_FOR_A_REPAIR_S)
         if any(day.options[home] for home in day.riding):
             for fields in self._searched(day, Example(day, example), kept, math.inf, own, True):
                 if self._referee.as_plan(day, self._referee.with_unserved(day, fields)):
@@ -186,9 +190,3 @@ class Month:
                 ]
                 for at in (within or range(len(archive))[::-1])[:3]:
                     yield priced.fields(archive.items[at])
-
-
-def _at_least(budget: Budget, seconds: float) -> Budget:
-    return replace(
-        budget, time_limit_s=max(budget.time_limit_s, budget.stopwatch.elapsed_s + seconds)
-    )

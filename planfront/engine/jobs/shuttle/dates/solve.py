@@ -2,14 +2,19 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 
 import numpy as np
 
 from planfront.engine.jobs.shuttle.dates.every_choice import has_few_choices, plans_for_every_choice
-from planfront.engine.jobs.shuttle.dates.families import families_of, likeness, rides_of
+from planfront.engine.jobs.shuttle.dates.families import (
+    families_of,
+    is_much_emptier,
+    likeness,
+    rides_of,
+)
 from planfront.engine.jobs.shuttle.dates.month import FIXED_LINES, Month
 from planfront.engine.jobs.shuttle.dates.parts import routes_by_day
 from planfront.engine.jobs.shuttle.editing.carrying import carried_over
@@ -28,7 +33,11 @@ from planfront.engine.model.plans import Front, Plan
 from planfront.engine.pareto.archive import well_spread
 from planfront.engine.pareto.fronts import efficient, paced
 
-_SHARE_FOR_LINES = 0.6
+_LEAST_SHARE_FOR_LINES = 0.5
+_SHARE_FOR_REFINING = 0.3
+# About how long it takes for each ride to carry lines over to a day, and to gain by a search.
+_FOLLOWING_S = 7e-5
+_REFINING_S = 1e-3
 _SHARE_FOR_LEAST_CHANGE = 0.3
 _SHARE_FOR_THE_CHEAPEST = 0.6
 _LEAST_CHANGE_PRICE = 1e3
@@ -102,36 +111,46 @@ class DatedSolver:
             yield
 
     def _with_fixed_lines(self, budget: Budget) -> Iterator[None]:
-        is_one_day = len(self._problem.days) == 1
+        rides = sum(len(flow.homes) for day in self._problem.days for flow in day.flows)
+        count = 1 if self._request.only else int(np.clip(_MOST_RIDES // rides, *_PLANS))
+        refined = self._worth_refining(rides, budget)
+        share = 1 - (_SHARE_FOR_REFINING if refined else 0)
+        share -= (count + 1) * rides * _FOLLOWING_S / (budget.remaining_s or 1)
         guides = list[Plan]()
         pacer = Pacer()
-        for guides in self._guides(budget.part(1.0 if is_one_day else _SHARE_FOR_LINES)):
+        for guides in self._guides(budget.part(max(share, _LEAST_SHARE_FOR_LINES))):
             if pacer.due and not budget.spent and "unserved" not in guides[0]:
                 with pacer.reporting():
-                    self._keep("first", self._month(guides[0], math.inf, budget.share(0.1), False))
+                    self._keep("first", self._month(guides[0], math.inf, budget.share(0.1), ()))
                     yield
-        rides = sum(len(flow.homes) for day in self._problem.days for flow in day.flows)
-        count = int(np.clip(_MOST_RIDES // rides, *_PLANS))
         points = np.array([list(plan["objectives"].values()) for plan in guides])
-        guides = [guides[at] for at in well_spread(points, count)] if guides else [_NO_TRIPS]
+        guides = (
+            [guides[at] for at in well_spread(points, max(count, 2))] if guides else [_NO_TRIPS]
+        )
         budget.announce("Fitting the lines to each date")
-        is_any_cheap = self._request.only != "longest_s"
-        for is_refined in (False, True):
+        is_cost_all = self._request.only == "cost"
+        for days in [set(), refined] if refined else [refined]:
             for number, guide in enumerate(guides):
                 if self._plans and budget.spent:
                     return
-                is_cheapest = number == 0 and is_any_cheap
                 share = 1 / (len(guides) - number)
-                if is_refined and is_cheapest:
+                if days and number == 0:
                     share = max(share, _SHARE_FOR_THE_CHEAPEST)
-                limit_s = (
-                    math.inf
-                    if is_cheapest and len(guides) == 1
-                    else guide["objectives"]["longest_s"]
-                )
-                own = budget.share(share if is_refined else share / 3)
-                self._keep((number, is_refined), self._month(guide, limit_s, own, is_refined))
+                limit_s = math.inf if is_cost_all else guide["objectives"]["longest_s"]
+                own = budget.part(share if days else share / 3)
+                self._keep((number, bool(days)), self._month(guide, limit_s, own, days))
                 yield
+
+    def _worth_refining(self, rides: int, budget: Budget) -> set[Problem]:
+        """Pick the days to search on: all if there is time, or else those unlike their guide."""
+        first = self._families[0].guide
+        has_time = _SHARE_FOR_REFINING * budget.remaining_s > rides * _REFINING_S
+        return {
+            day
+            for family in self._families
+            for day in family.days
+            if day is not first and (has_time or is_much_emptier(day, first))
+        }
 
     def _guides(self, budget: Budget) -> Iterator[list[Plan]]:
         """Yield improving fronts of the first family's guide, or else a partial plan for it."""
@@ -162,30 +181,28 @@ class DatedSolver:
         examples = _Examples(self._problem, plan)
         return plan_of(carried_over(day, examples.most_like(day, day.date)))
 
-    def _month(self, guide: Plan, limit_s: float, budget: Budget, is_refined: bool) -> Plan | None:
+    def _month(
+        self, guide: Plan, limit_s: float, budget: Budget, refined: Collection[Problem]
+    ) -> Plan | None:
         problem = self._problem
         month = Month(problem, self._request, self._referee, self._price)
         first = month.adopt(guide["routes"])
-        days_left = len(problem.days) + len(self._families) - 1
+        days_left = len(refined) or len(problem.days)
         for family in self._families:
             example = first
-            is_planned = "unserved" not in guide
             if family is not self._families[0]:
                 own = budget.share(1 / days_left)
-                found = month.followed(family.guide, first, limit_s, own, is_refined)
-                is_planned = found is not None
+                found = month.followed(family.guide, first, limit_s, own, False)
                 example = first if found is None else month.adopt(found)
-                days_left -= 1
             for day in family.days:
                 if budget.cancel.is_set():
                     return None
                 own = budget.share(1 / days_left)
-                is_guide = day is family.guide and is_planned
-                routes = month.followed(day, example, limit_s, own, is_refined and not is_guide)
+                routes = month.followed(day, example, limit_s, own, day in refined)
                 if routes is None and self._plans:
                     return None
                 month.add(day, problem.days[day], routes or month.in_part(day, example, own))
-                days_left -= 1
+                days_left = max(1, days_left - (day in refined or not refined))
         return month.plan()
 
     def _least_change(self, budget: Budget) -> Plan | None:

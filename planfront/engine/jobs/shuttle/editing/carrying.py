@@ -4,6 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import cast
 
+import numpy as np
+
 from planfront.engine.jobs.shuttle.day_rules import capacity_rules, clock_rules
 from planfront.engine.jobs.shuttle.plan import Riders, Route, on_vehicle, plan_of
 from planfront.engine.jobs.shuttle.problem import Problem
@@ -114,6 +116,27 @@ def with_stand_ins(problem: Problem, routes: Sequence[Route]) -> list[Route]:
     return [
         route for key in sorted(days, key=lambda key: order.get(key, 0)) for route in days[key]
     ] + left
+
+
+def with_smaller_vehicles(problem: Problem, routes: Sequence[Route]) -> list[Route]:
+    """Hand a vehicle's whole day to an idle one, wherever that has room and costs less."""
+    fleet = problem.fleet
+    days = defaultdict[str, list[Route]](list)
+    for route in routes:
+        days[str(route["vehicle"])].append(route)
+    rates = np.column_stack([fleet.fixed_cost, fleet.cost_per_km, fleet.cost_per_h])
+    room = fleet.seats + fleet.wheelchair_places
+    locked = {lock.vehicle for lock in problem.locks.stops}
+    for key in [key for key in days if key in fleet.number and key not in locked]:
+        is_cheaper = (rates < rates[fleet.number[key]]).any(axis=1)
+        fitting = np.flatnonzero(is_cheaper & (room >= max(map(_load, days[key]))))
+        spares = {fleet.row[at]: fleet.ids[at] for at in fitting[::-1] if fleet.ids[at] not in days}
+        if spares:
+            trips = days.pop(key)
+            if not _hand_over(problem, days, trips, [key, *spares.values()]):
+                days[key] = trips
+    order = fleet.number
+    return [route for key in sorted(days, key=lambda key: order.get(key, 0)) for route in days[key]]
 
 
 def _load(route: Route) -> int:

@@ -23,6 +23,7 @@ from planfront.engine.model.fields import AUTO
 
 # As shares of a step's cost.
 _FULL_WALK = 1e-5
+_FULL_WALK_IF_FIRST = 1000.0
 _LEAST_GAIN = 0.02
 # For each person, as shares of the cost of a habit.
 _OTHER_STOP = 0.6
@@ -34,13 +35,12 @@ _USUAL_WALK_M = 400.0
 _USUAL_SPEED_MPS = 8.0
 
 
-def choices_of(instance: Instance, per_walk_m: float, taxi_cost: float) -> Choices:
-    """Walking costs `per_walk_m` more than the settings say."""
+def choices_of(instance: Instance, walks_come_first: bool, taxi_cost: float) -> Choices:
     problem = instance.problem
     riders = _riders(instance)
     options = _options(instance)
     options["cost"] = riders.people[options.rider] * _walking_cost(
-        instance, options.metres, per_walk_m
+        instance, options.metres, walks_come_first
     )
     has_twins = (riders.twin != NOBODY).any() and problem.settings["same_way_home"]
     stops = {
@@ -134,11 +134,13 @@ def _options(instance: Instance) -> Records:
     return np.array(rows, dtype=OPTION).view(np.recarray)
 
 
-def _walking_cost(instance: Instance, metres: Floats, per_m: float) -> Floats:
+def _walking_cost(instance: Instance, metres: Floats, walks_come_first: bool) -> Floats:
     """Price one person's walks. Unless a price is set, a long one weighs more by the metre."""
     problem = instance.problem
-    per_m += problem.walk_cost_per_km / 1000
-    per_m += _FULL_WALK * instance.step_cost / (problem.max_walk_m.max() + 1)
+    steps = _FULL_WALK_IF_FIRST if walks_come_first else _FULL_WALK
+    per_m = problem.walk_cost_per_km / 1000 + steps * instance.step_cost / (
+        problem.max_walk_m.max() + 1
+    )
     if problem.settings["walk_cost_per_km"] != AUTO:
         return per_m * metres
     fleet = instance.data.vehicles

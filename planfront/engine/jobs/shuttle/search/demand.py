@@ -15,6 +15,7 @@ KeptStops = Mapping[tuple[int, int], int]
 
 # The matrices grow with the square of the stops.
 _MOST_STOPS = 2000
+_MOST_STOPS_BOTH_WAYS = 1000
 _STOPS_PER_HOME = 4
 _MOST_OPTIONS = 80
 _OPTIONS_OF_A_DORMITORY = 3
@@ -134,7 +135,11 @@ def _narrowed(problem: Problem, options: Options, wanted: Collection[int]) -> Op
     for home, own in enumerate(options):
         for stop in own:
             homes_at[stop].append(home)
-    if len(homes_at) <= _MOST_STOPS:
+    has_two_sides = (
+        problem.settings["waits_at_base"] and len({flow.direction for flow in problem.flows}) > 1
+    )
+    most = _MOST_STOPS_BOTH_WAYS if has_two_sides else _MOST_STOPS
+    if len(homes_at) <= most:
         return options
     kept = set[int]()
     counts = [0] * len(options)
@@ -155,7 +160,7 @@ def _narrowed(problem: Problem, options: Options, wanted: Collection[int]) -> Op
         keep(stop)
     for enough in range(1, _STOPS_PER_HOME + 1):
         queue = sorted((-worth(stop, enough), stop) for stop in homes_at.keys() - kept)
-        while queue and (enough == 1 or len(kept) < _MOST_STOPS):
+        while queue and (enough == 1 or len(kept) < most):
             stop = heapq.heappop(queue)[1]
             if (value := worth(stop, enough)) and (not queue or -value <= queue[0][0]):
                 keep(stop)

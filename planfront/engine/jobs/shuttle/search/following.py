@@ -17,6 +17,7 @@ from planfront.engine.jobs.shuttle.search.choices import choices_of
 from planfront.engine.jobs.shuttle.search.day import Day, Snapshot
 from planfront.engine.jobs.shuttle.search.demand import KeptStops, Options
 from planfront.engine.jobs.shuttle.search.instance import Instance
+from planfront.engine.jobs.shuttle.search.legs import is_measured
 from planfront.engine.jobs.shuttle.search.near import Habits, habits_on, with_habits
 from planfront.engine.routing.rules.listing import lone_trip_cost
 
@@ -78,15 +79,24 @@ def options_beside(problem: Problem, kept: KeptStops, open_stops: Collection[int
         is_apart = not any(other in open_stops for other in problem.too_close[stop])
         return stop in open_stops or (is_apart and not is_full)
 
-    return [
-        {stop: metres for stop, metres in own.items() if fits(stop)} or own if home in free else {}
-        for home, own in enumerate(problem.options)
-    ]
+    options = list[dict[int, float]]()
+    for home, own in enumerate(problem.options):
+        fitting = {stop: metres for stop, metres in own.items() if home in free and fits(stop)}
+        # Among very many stops, those will do whose drives are measured already.
+        known = {
+            s: m
+            for s, m in fitting.items()
+            if is_measured(problem.drives[0], problem.drive.poses(s)[0])
+        }
+        options.append(known or fitting or (own if home in free else {}))
+    return options
 
 
-def days_of(instance: Instance, per_walk_m: float = 0.0, has_taxis: bool = False) -> Iterator[Day]:
+def days_of(
+    instance: Instance, walks_come_first: bool = False, has_taxis: bool = False
+) -> Iterator[Day]:
     """Yield the search's day under the usual delay of the rush hours, and then under the worst."""
     taxi_cost = _TAXI * lone_trip_cost(instance.data) if has_taxis else math.inf
-    choices = choices_of(instance, per_walk_m, taxi_cost)
+    choices = choices_of(instance, walks_come_first, taxi_cost)
     for is_cautious in [False, True] if instance.problem.rush_hours else [False]:
         yield Day(instance, instance.paced(is_cautious), choices)

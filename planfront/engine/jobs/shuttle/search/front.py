@@ -39,7 +39,8 @@ _AMPLE_MOVES = 300
 # The quick end is found under limits that begin this share below the quickest plan met.
 _SQUEEZE = 0.15
 _SQUEEZE_STAGES = 12
-_REFINING_TURNS = 2
+_REFINING_TURNS = 3
+_TRIAL_MOVES = 200
 _STRICTER = 5.0
 
 
@@ -109,18 +110,25 @@ class Search:
 
     def mend(self, routes: Snapshot, limit_s: float, moves: int, budget: Budget) -> None:
         """Cool these routes from little heat, under prices that make them keep the rules."""
-        run = _Run(routes, limit_s, moves, _WARM, is_strict=True)
-        self._round([run] * self._request.workers, budget)
+        self._cool(_Run(routes, limit_s, moves, _WARM, is_strict=True), budget)
+
+    def _cool(self, run: _Run, budget: Budget) -> None:
+        """Make a run on every worker. It is shortened to the time, so that it ends cold."""
+        workers = self._request.workers
+        if math.isfinite(budget.time_limit_s) and math.isinf(self._pace.in_time(budget)):
+            with self._pace.timing(budget):
+                self._round([run._replace(moves=min(run.moves, _TRIAL_MOVES))] * workers, budget)
+        moves = int(min(run.moves, self._pace.in_time(budget) / workers))
+        with self._pace.timing(budget):
+            self._round([run._replace(moves=moves)] * workers, budget)
 
     def refine(self, limit_s: float, moves: int, budget: Budget) -> None:
         """Cool the cheapest routes from little heat, so that they keep their shape."""
-        for turn in range(_REFINING_TURNS):
-            start = self._archive.items[0] if self._archive else self._day.closest[1]
-            heat = _WARM * (_COLD / _WARM) ** (turn / _REFINING_TURNS) if self._archive else _HOT
-            run = _Run(start, limit_s, math.ceil(moves / _REFINING_TURNS), heat)
-            self._round([run] * self._request.workers, budget.share(1 / (_REFINING_TURNS - turn)))
-            if budget.spent:
-                return
+        for _ in range(_REFINING_TURNS):
+            if not self._archive:
+                self.mend(self._day.closest[1], limit_s, moves, budget.share(0.3))
+        if self._archive:
+            self._cool(_Run(self._archive.items[0], limit_s, moves, _WARM, is_strict=True), budget)
 
     def _pass(self, runs: int, length: int, budget: Budget) -> Iterator[None]:
         """Anneal for both ends of the front, and then under limits that are spread between them."""

@@ -62,7 +62,6 @@ class Instance:
         each vehicle is a type of its own, so that riders can keep theirs.
         """
         self.problem = problem
-        self.options = options
         self.demand = Demand(problem, options, wanted, kept or {})
         self.visits = list(self.demand.visits)
         if not self.visits:

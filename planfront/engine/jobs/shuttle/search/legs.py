@@ -15,8 +15,15 @@ _LONG_WAIT_S = 3 * 3600
 # A leg passes the gate if a call there would make it no more than so much longer.
 _AT_THE_GATE_M = 150.0
 _STEPS_FOR_PASSING = 30.0
+_MANY_POSES = 1000
 
 _largest = WeakKeyDictionary[Travel, tuple[Ints, Singles]]()
+
+
+def is_measured(drive: Travel, pose: int) -> bool:
+    """Tell whether a pose is in a matrix that is too large to be measured again without need."""
+    known = _largest[drive][0] if drive in _largest else ()
+    return len(known) > _MANY_POSES and pose in known
 
 
 def measured(drive: Travel, poses: Ints, workers: int, budget: Budget) -> tuple[Singles, Ints]:
