@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from copy import copy
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
@@ -61,6 +61,8 @@ class Problem:
         )
         self.date = WORKING_DAY
         """The day whose rush hours hold."""
+        self.conditions: Hashable = None
+        """It is equal for days with the same closures and the same traffic."""
         self.has_shifts = len(tables["shifts"]) > 0
         self.has_arrival_time = self.has_shifts or any(
             settings[name] is not None for name in ("arrive_from", "arrive_by")
@@ -206,7 +208,7 @@ class Problem:
                 alike[riding, vehicles, drivers, self._closures_on(day, riding), traffic].append(
                     day
                 )
-        return {self._day(dates[0], *kind[:-1]): dates for kind, dates in alike.items()}
+        return {self._day(dates[0], *kind): dates for kind, dates in alike.items()}
 
     def _day(
         self,
@@ -215,12 +217,14 @@ class Problem:
         absent_vehicles: frozenset[int],
         absent_drivers: frozenset[int],
         closures: frozenset[int],
+        traffic: bytes,
     ) -> "Problem":
         assert self.calendar is not None
         day_s = self.calendar.day_s if self.has_shifts else ANY_TIME
         fleet = fleet_of(self.tables["vehicles"], self._timed(flows), absent_vehicles, day_s)
         problem = self.narrowed(flows, fleet)
         problem.date = day
+        problem.conditions = closures, traffic
         problem.drivers = self._drivers_for(flows, absent_drivers)
         if closures not in self._drives_under and isinstance(self.drive, RoadTravel):
             kinds, numbers = self._kinds_of_roads(with_only(self._inputs, closures))
@@ -228,6 +232,8 @@ class Problem:
             self._drives_under[closures] = drives, numbers
         usual = self.drives, self._drive_of_row
         problem.drives, problem._drive_of_row = self._drives_under.get(closures, usual)
+        if len(problem.drives) == 1:
+            problem.drive = problem.drives[0]
         return problem
 
     def narrowed(self, flows: Sequence[Flow], fleet: Fleet) -> "Problem":

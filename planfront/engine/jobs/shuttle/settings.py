@@ -1,7 +1,10 @@
 """The settings' types, once they are read. The job's declaration says what they mean."""
 
+from collections.abc import Collection
 from datetime import date, datetime, time
 from typing import Literal, TypedDict
+
+from planfront.engine.model.fields import AUTO
 
 
 class Settings(TypedDict):
@@ -50,3 +53,8 @@ class Settings(TypedDict):
     grid_points: int | None
     weights: tuple[float, ...] | None
     weight_step: float
+
+
+def proposes_stops(setting: bool | str, stops: Collection[str], todays: Collection[str]) -> bool:
+    """Tell whether stops are proposed. Those of today's routes are no reason not to."""
+    return not stops or (set(stops) <= set(todays) if setting == AUTO else bool(setting))

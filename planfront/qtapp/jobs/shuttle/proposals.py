@@ -1,14 +1,16 @@
 """Editing proposed stops. One that the planner touches becomes a row, and the others stay."""
 
+from collections import defaultdict
 from collections.abc import Collection, Mapping
 
 import numpy as np
 
+from planfront.engine.jobs.shuttle.settings import proposes_stops
 from planfront.engine.jobs.shuttle.tables import NEVER
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.fields import YES
+from planfront.engine.model.fields import AUTO, YES
 from planfront.engine.model.scenario import WGS84, Scenario
-from planfront.engine.model.values.coordinates import reproject
+from planfront.engine.model.values.coordinates import metres_between, reproject
 from planfront.qtapp.state import edits
 from planfront.qtapp.state.document import Key
 
@@ -16,11 +18,28 @@ NamedSpots = Mapping[str, tuple[str, Floats]]
 """The name and the position of each stop, by its id."""
 
 _PROPOSED = ("bus-", "junction-", "kerb-")
+_NEAR_M = 2000.0
 
 
 def is_proposing(scenario: Scenario) -> bool:
-    is_asked = scenario.settings.get("propose_stops", "").casefold() in YES
-    return is_asked or not scenario.tables.get("stops")
+    text = scenario.settings.get("propose_stops", AUTO).casefold()
+    cells = edits.table_of(scenario, "today").column("stops")
+    todays = [key.strip() for cell in cells for key in cell.split("|") if scenario.travel]
+    stops = edits.table_of(scenario, "stops").column("id")
+    return proposes_stops(AUTO if text == AUTO else text in YES, stops, todays)
+
+
+def names_for_locks(spots: NamedSpots) -> dict[str, str]:
+    """Give the proposed stops their names, where no other stop near by has the same."""
+    alike = defaultdict(list)
+    for name, lonlat in spots.values():
+        alike[(name or "").casefold()].append(lonlat[0])
+    return {
+        key: name
+        for key, (name, lonlat) in spots.items()
+        if name and name not in spots and key.startswith(_PROPOSED)
+        if np.sum(metres_between(lonlat[0], np.array(alike[name.casefold()])) < _NEAR_M) == 1
+    }
 
 
 def still_proposing(scenario: Scenario) -> Scenario:

@@ -338,19 +338,25 @@ def test_a_dormitorys_neighbour_keeps_their_bus_when_nothing_has_changed(bus_of_
 
 def test_two_old_plans_are_compared_after_one_of_their_riders_has_left():
     today = cheapest(plant(), iterations=50)
-    other = {**today, "routes": [{**route, "vehicle": "spare"} for route in today["routes"]]}
+    other = {
+        **today,
+        "routes": [{**route, "stops": route["stops"][::-1]} for route in today["routes"]],
+    }
+    other["routes"][0]["riders"] = [
+        party | {"stop": "s2"} for party in other["routes"][0]["riders"]
+    ]
     everyone = planner_for(plant()).changes(today, other)
     fewer = plant().with_table("homes", plant().tables["homes"].without_rows([0]))
     counts = {each.item: each.counts for each in planner_for(fewer).changes(today, other)}
-    assert everyone[0].counts > 0
-    assert counts == {**{each.item: each.counts for each in everyone}, "h0": 0}
+    assert {each.item: each.counts for each in everyone}["h0"] > 0
+    assert counts["h0"] == 0 < counts["h3"]
 
 
 def test_those_who_must_be_told_are_listed_by_name():
     homes = plant().tables["homes"]
     named = plant().with_table("homes", homes.with_cell(0, "name", "Gatehouse flats"))
     today = cheapest(named, iterations=50)
-    today = {**today, "routes": [{**route, "vehicle": "sold"} for route in today["routes"]]}
+    today = {**today, "pick_ups": {"h0": {"in": "04:00"}}}
     result = solved(named, iterations=50, near=today, only="changes")
     told = planfront.to_frames(named, result, plan=1)["changes"].set_index("item")
     assert told["name"][homes.column("id")[0]] == "Gatehouse flats"

@@ -48,6 +48,8 @@ def transferred(problem: Problem, plan: ShuttlePlan, transfer: Transfer) -> Shut
         ]
         return _edited(problem, plan_of(routes), lambda day, routes: routes)
     trip = trips.get(target, Route(vehicle=target, stops=[], riders=[]))
+    if problem.calendar and not problem.has_shifts:  # Its trips go by their vehicles on every date.
+        trip = Route(vehicle=target, stops=[], riders=[])
     if item.startswith(RIDER) and replacing is not None:
         home = item.removeprefix(RIDER)
         return _edited(
@@ -98,7 +100,8 @@ def _with_rider_moved(
     number = problem.home_number[home]
     homes = {problem.homes.ids[other] for other in problem.companions.get(number, [number])}
     for at, target in enumerate(list(routes)):
-        is_own_line = all(target.get(name) == trip.get(name) for name in ("line", "shift"))
+        names = "line" if "line" in trip else "vehicle", "shift"
+        is_own_line = all(target.get(name) == trip.get(name) for name in names)
         is_asked = _is_same_flow(target, trip)
         if not (is_own_line and (is_asked or stop in target["stops"])):
             continue

@@ -10,11 +10,10 @@ import shapely
 from scipy.spatial import KDTree
 
 from planfront.engine.jobs.shuttle.job import AS_THE_COUNTRY, WITH_ROUTES
-from planfront.engine.jobs.shuttle.settings import Settings
+from planfront.engine.jobs.shuttle.settings import Settings, proposes_stops
 from planfront.engine.jobs.shuttle.tables import KERB_SIDES, NEVER
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.faults import Fault, InputError
-from planfront.engine.model.fields import AUTO
 from planfront.engine.model.plans import ProposedPlace
 from planfront.engine.model.records import TableValues
 from planfront.engine.model.validation import Inputs
@@ -81,11 +80,6 @@ def candidate_stops(
     return replace(stops, kerb=kerb, is_fixed=True), names
 
 
-def is_proposing(setting: bool | str, stops: Collection[str], todays: Collection[str]) -> bool:
-    """Tell whether stops are proposed. Those of today's routes are no reason not to."""
-    return not stops or (set(stops) <= set(todays) if setting == AUTO else bool(setting))
-
-
 def _proposals(
     inputs: Inputs, geography: Geography, homes: Places, max_walk_m: Floats, wants_door: Flags
 ) -> tuple[Places, list[str]]:
@@ -93,7 +87,7 @@ def _proposals(
     settings = cast(Settings, inputs.settings)
     is_on_map = map_of(geography.network) is not None
     todays = [key for keys in inputs.tables["today"]["stops"] for key in keys if is_on_map]
-    if not is_proposing(settings["propose_stops"], table["id"], todays):
+    if not proposes_stops(settings["propose_stops"], table["id"], todays):
         return _doors(inputs, geography, _some(homes, np.flatnonzero(wants_door).tolist()))
     named = {*inputs.tables["locks"]["stop"], *filter(None, inputs.tables["homes"]["stop"])}
     max_walk_m = np.where(wants_door, 0.0, max_walk_m)
