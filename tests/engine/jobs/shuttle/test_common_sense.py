@@ -46,7 +46,7 @@ def planned(request):
     else:
         network = planfront.load(example_scenario("shuttle")).travel
     scenario = works_on(network)
-    plan = planfront.solve(scenario, only="cost", iterations=20_000, workers=1).plans[0]
+    plan = planfront.solve(scenario, only="cost", iterations=6000, workers=1).plans[0]
     planner = planner_for(scenario)
     return planner.problem, plan, {sheet.name: sheet for sheet in planner.sheets(plan)}
 

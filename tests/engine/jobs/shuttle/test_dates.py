@@ -17,7 +17,6 @@ from tests.cases.shuttle_dates import MONDAY, DatedCase
 from tests.cases.shuttle_days import of_rows
 from tests.cases.shuttles import front_of, on_map, same_front
 from tests.engine.jobs.shuttle.test_operation import DAY, THREE, cheapest, sheet, solved, street
-from tests.support.tables import table
 
 WEEK = {"first_day": MONDAY, "last_day": MONDAY + timedelta(6)}
 WORKING = [DAY[0] | {"days": "Mo-Fr"}]

@@ -164,6 +164,10 @@ def town(*counts):
     return street(homes, fleet, shifts=DAY, same_way_home=None)
 
 
+def test_a_mirrored_search_repeats_itself():
+    assert solved(town(1, 1, 1), 300).plans == solved(town(1, 1, 1), 300).plans
+
+
 def test_a_breakdown_with_a_like_spare_changes_nothing_for_any_rider():
     today = cheapest(town(1, 1, 0), iterations=300)
     plans = solved(town(0, 1, 1), 300, near=today).plans

@@ -96,7 +96,6 @@ def joined(
     routes = dict[tuple[Hashable, ...], Route]()
     riders = defaultdict[Hashable, dict[tuple[str, str, int], list[str]]](dict)
     for day, dates, plan in sorted(days, key=lambda entry: entry[1][0]):
-        conditions = id(day.drives), *(part.tobytes() for part in day.rush_hours.on(day.date))
         order_s = defaultdict[str, float](lambda: -float("inf"))
         for route in plan["routes"]:
             named = route.get("shift"), route.get("direction")
@@ -111,7 +110,7 @@ def joined(
                 order_s[vehicle],
                 flow[:5],
                 way,
-                conditions,
+                day.conditions,
             )
             texts = [str(driven_on - timedelta(flow.days_late)) for driven_on in dates]
             routes.setdefault(key, {**route, "dates": []})["dates"] += texts

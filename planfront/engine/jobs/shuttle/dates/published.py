@@ -77,4 +77,4 @@ class Published:
 
 def _halt(part: Part, timed: TimedTrip, stop: int) -> Hashable:
     line = part.plan["routes"][timed.trip.number].get("line")
-    return part.day.flows[timed.trip.flow][:5], line, stop
+    return part.day.flows[timed.trip.flow][:5], part.day.conditions, line, stop

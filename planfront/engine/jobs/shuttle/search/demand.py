@@ -49,7 +49,12 @@ class Demand:
         """
         self._problem = problem
         self._kept = kept
-        self._options = _narrowed(problem, options, wanted)
+        has_two_sides = (
+            problem.settings["waits_at_base"]
+            and len({flow.direction for flow in problem.flows}) > 1
+        )
+        most = _MOST_STOPS_BOTH_WAYS if has_two_sides else _MOST_STOPS
+        self._options = narrowed(problem, options, wanted, most)
         self.visits: dict[StopVisit, int] = {}
         self.riders: list[Rider] = []
         self.locked_homes: list[dict[int, int]] = [{} for _ in problem.locks.trips]
@@ -125,7 +130,7 @@ class Demand:
         return found
 
 
-def _narrowed(problem: Problem, options: Options, wanted: Collection[int]) -> Options:
+def narrowed(problem: Problem, options: Options, wanted: Collection[int], most: int) -> Options:
     """Of too many stops, keep those that most homes can use, until each home has a few."""
     options = [
         {s: m for at, (s, m) in enumerate(own.items()) if at < _MOST_OPTIONS or s in wanted}
@@ -135,10 +140,6 @@ def _narrowed(problem: Problem, options: Options, wanted: Collection[int]) -> Op
     for home, own in enumerate(options):
         for stop in own:
             homes_at[stop].append(home)
-    has_two_sides = (
-        problem.settings["waits_at_base"] and len({flow.direction for flow in problem.flows}) > 1
-    )
-    most = _MOST_STOPS_BOTH_WAYS if has_two_sides else _MOST_STOPS
     if len(homes_at) <= most:
         return options
     kept = set[int]()

@@ -15,7 +15,7 @@ from planfront.engine.jobs.shuttle.plan import Route, ShuttlePlan, plan_of
 from planfront.engine.jobs.shuttle.problem import Problem
 from planfront.engine.jobs.shuttle.reading import Trip, read_plan
 from planfront.engine.jobs.shuttle.search.day import Day, Snapshot
-from planfront.engine.jobs.shuttle.search.demand import Options
+from planfront.engine.jobs.shuttle.search.demand import Options, narrowed
 from planfront.engine.jobs.shuttle.search.fewer_vehicles import with_fewer_vehicles
 from planfront.engine.jobs.shuttle.search.following import days_of
 from planfront.engine.jobs.shuttle.search.front import Search
@@ -36,6 +36,8 @@ _MOST_RIDES = 20_000
 _PLANS = 8, 20
 # With no more stops than this to choose from, the search goes on among all once it has both ways.
 _FEW_STOPS = 400
+# Its matrices are kept beside those for both ways, so it has fewer stops than a search alone.
+_MOST_STOPS = 1500
 
 
 def ways_back(problem: Problem) -> dict[str, Flow]:
@@ -110,8 +112,9 @@ class Mirroring:
         back = ways_back(self._problem).values()
         flows = [flow for flow in self._problem.flows if flow not in back]
         problem = self._problem.narrowed(flows, self._problem.fleet)
+        options = narrowed(problem, self._options, self._started_with(), _MOST_STOPS)
         instance = Instance(
-            problem, self._options, self._started_with(), False, self._request.workers, budget
+            problem, options, self._started_with(), False, self._request.workers, budget
         )
         day = next(days_of(instance, self._walks_come_first))
         vehicles = day.given.vehicles.copy()
