@@ -22,15 +22,22 @@ import psutil
 
 import planfront
 from benchmarks.cases.shuttle import AACHEN, PORTO, town
-from benchmarks.cases.shuttle_days import lewis, park, plant, schittekat
+from benchmarks.cases.shuttle_days import lewis, park, plant, plant_month, schittekat
 from benchmarks.cases.shuttle_days_rules import lewis_route_s, park_buses, schittekat_length
 from benchmarks.jobs.patrol_clock import known
 from benchmarks.measuring import print_table
+from planfront.engine.checking import planner_for
+from planfront.engine.jobs.shuttle.dates.parts import parts_of
+from planfront.engine.jobs.shuttle.finishing import Evaluator
+from planfront.engine.jobs.shuttle.solve import Solver
+from planfront.engine.model.budget import Budget, Request
 from planfront.engine.network.paths.precompiling import compile_large_matrices
 from planfront.io.read.roads.osm import read_osm
 
 SCHITTEKAT_S, LEWIS_S, PLANT_S, LARGE_PLANT_S = 3, 15, 75, 270
 PARK_SMALL_S, PARK_LARGE_S = 20, 40
+MONTH_S, DAY_ALONE_S, BREAKDOWN_S = 90, 30, 2
+BREAKDOWN_DAY = "2027-03-03"
 PROGRESS = re.compile(r"\s+\d+ s: ")
 
 
@@ -193,6 +200,82 @@ def one_hire(data: Path) -> None:
     print_table("One hire and one leaver", ("Seed", "Others changed", "Above the cheapest"), rows())
 
 
+def month(data: Path) -> None:
+    """Run four weeks from the command line, and then compare and disturb their cheapest plan."""
+    small = read_osm(data / AACHEN)
+    planfront.solve(plant(small, 12), iterations=10)  # This compiles the kernels.
+    compile_large_matrices(small)
+    scenario = plant_month(read_osm(data / PORTO), 1000)
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        path = write_scenario(scenario, data / PORTO, folder)
+        arguments = ["solve", str(path), "--out", str(folder / "result")]
+        first_s, all_s, peak_gb = run_command(
+            [*arguments, "--time-limit", str(MONTH_S)], folder / "cache"
+        )
+        plans = json.loads((folder / "result/result.json").read_text())["plans"]
+    cost = plans[0]["objectives"]["cost"]
+    row = f"{first_s:.0f} s", f"{all_s:.0f} s", len(plans), f"{cost:,.0f}", f"{peak_gb:.2f} GB"
+    print_table(
+        "Four weeks in Porto", ("First plan", "Result", "Plans", "Least cost", "Memory"), [row]
+    )
+    print_table(
+        "The price of fixed lines",
+        ("Day", "Fixed", "Alone", "Price"),
+        days_alone(scenario, plans[0]),
+    )
+    print_table(
+        "A breakdown",
+        ("Spare", "Time", "Changes", "Riders told", "Taxis"),
+        breakdowns(scenario, plans[0]),
+    )
+
+
+def days_alone(scenario: planfront.Scenario, plan: dict, count: int = 3) -> Iterator[list[object]]:
+    """Plan a day of each rotation afresh, with all the time that the month's lines had."""
+    problem = planner_for(scenario).problem
+    referee = Evaluator({})
+    parts = [part for part in parts_of(problem, plan) if part.dates[0].weekday() == 2]
+    for part in parts[:count]:
+        *_, front = Solver(part.day, Request(only="cost"), referee).solve(Budget(DAY_ALONE_S))
+        alone = front.plans[0]["objectives"]["cost"]
+        fixed = referee.score(part.day, part.plan).objectives["cost"]
+        yield [part.dates[0], f"{fixed:,.0f}", f"{alone:,.0f}", f"{fixed / alone - 1:.1%}"]
+
+
+def breakdowns(scenario: planfront.Scenario, plan: dict) -> Iterator[list[object]]:
+    """Take a van away for one date, with the idle vehicles at hand and then with none."""
+    vehicles = scenario.tables["vehicles"]
+    used = {route["vehicle"] for route in plan["routes"]}
+    counts = [sum(key.partition("#")[0] == own for key in used) for own in vehicles.column("id")]
+    counts[1] -= 1
+    for has_spare in (True, False):
+        fleet = vehicles.with_column("count", list(map(str, counts)))
+        spare = {name: [cells[1]] for name, cells in vehicles.cells.items()}
+        fleet = fleet.with_rows(spare | {"id": ["Spare"], "count": [str(int(has_spare))]})
+        broken = scenario.with_table("vehicles", fleet).with_settings(
+            first_day=BREAKDOWN_DAY, last_day=BREAKDOWN_DAY
+        )
+        started = time.perf_counter()
+        try:
+            (found,) = planfront.solve(
+                broken, near=plan, only="changes", time_limit_s=BREAKDOWN_S
+            ).plans
+        except planfront.InfeasibleError as error:
+            found = error.result.partial
+        told = sum(
+            change["item"].startswith("H") and bool(change["after"]) for change in found["changed"]
+        )
+        seconds = f"{time.perf_counter() - started:.1f} s"
+        yield [
+            "Yes" if has_spare else "No",
+            seconds,
+            found["objectives"]["changes"],
+            told,
+            len(found.get("unserved", ())),
+        ]
+
+
 BENCHMARKS = {
     "shuttle-schittekat": stop_selection,
     "shuttle-lewis": districts,
@@ -202,5 +285,6 @@ BENCHMARKS = {
         data, [Plant(), Plant(stops_chosen="first"), Plant(limit_s=10, is_project=True)]
     ),
     "shuttle-plant-large": lambda data: plants(data, [Plant(10_000, limit_s=LARGE_PLANT_S)]),
+    "shuttle-month": month,
     "shuttle-hire": one_hire,
 }

@@ -42,9 +42,9 @@ def shuttle(tmp_path):
 
 
 def test_a_coach_has_a_weight_and_a_length_unless_they_are_0(shuttle):
-    assert planner_for(shuttle).problem.fleet.profiles[0].size == Size(3.3, 2.55, 12, 18)
+    assert planner_for(shuttle).problem.profiles[0].size == Size(3.3, 2.55, 12, 18)
     light = shuttle.with_table("vehicles", shuttle.tables["vehicles"].with_cell(0, "weight_t", "0"))
-    assert planner_for(light).problem.fleet.profiles[0].size == Size(3.3, 2.55, 12, 0)
+    assert planner_for(light).problem.profiles[0].size == Size(3.3, 2.55, 12, 0)
 
 
 def test_riders_board_on_the_side_on_which_traffic_drives(shuttle):

@@ -4,13 +4,17 @@ from dataclasses import replace
 
 from PySide6.QtCore import QPoint, Qt
 
+from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Table
 from planfront.qtapp.dialogs.exporting import ExportDialog
 from planfront.qtapp.panels.grid import Grid, GridColumn, GridContent
 from planfront.qtapp.panels.table_tabs import TableTabs
 from planfront.qtapp.state.document import Key
 from planfront.qtapp.state.merging import Merge, merged, merges_for
+from tests.cases.maps import grid
+from tests.cases.shuttles import on_map
 from tests.support.driving import layer
+from tests.support.tables import table
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -61,8 +65,8 @@ def test_proposed_stops_are_moved_removed_added_and_fixed_while_the_others_stay(
     workspace.view.place_commands(Key("stops", fixed))[-1].run()
     workspace.tools._add_place("stops", workspace.map.rect().center())
     window.settle()
-    table = controller.document.scenario.tables["stops"]
-    assert list(zip(table.column("id"), table.column("use"), strict=True)) == [
+    stops = controller.document.scenario.tables["stops"]
+    assert list(zip(stops.column("id"), stops.column("use"), strict=True)) == [
         (moved, ""), (removed, "never"), (fixed, "always"), ("S4", ""),
     ]  # fmt: skip
     assert controller.overview["proposed"].column("id") == others
@@ -111,8 +115,48 @@ def test_tabs_that_do_not_fit_go_on_a_second_line(qtbot):
 
 
 def test_a_long_change_takes_more_lines_and_not_more_width(qtbot):
-    qtbot.addWidget(grid := Grid(wraps=True))
-    grid.show()
-    grid.show_content(GridContent([GridColumn("Was", ["Mill Lane with Bus 2; " * 4, "new"])]))
-    assert grid.columnWidth(0) <= 200
-    assert grid.rowHeight(0) > 1.5 * grid.rowHeight(1)
+    qtbot.addWidget(shown := Grid(wraps=True))
+    shown.show()
+    shown.show_content(GridContent([GridColumn("Was", ["Mill Lane with Bus 2; " * 4, "new"])]))
+    assert shown.columnWidth(0) <= 200
+    assert shown.rowHeight(0) > 1.5 * shown.rowHeight(1)
+
+
+def test_a_month_is_shown_by_date_and_a_spare_and_a_rider_are_moved_by_hand(
+    qtbot, window, tmp_path
+):
+    controller = window.controller
+    homes = [(190, 410), (610, 190), (390, 590)]
+    scenario = on_map(grid(5, 4).read(tmp_path), homes, [], [(0, 0), (0, 0)], (800, 0))
+    scenario = scenario.with_table("homes", scenario.tables["homes"].with_cell(0, "days", "Tue"))
+    scenario = scenario.with_table("shifts", table("id starts ends", [("Day", "8:00", "16:00")]))
+    controller.start(
+        Project(scenario.with_settings(first_day="2027-03-01", last_day="2027-03-03")), "Works"
+    )
+    window.toolbar.time_limit.setValue(1)
+    window.solve()
+    window.settle()
+    controller.choose_plan(0)
+    window.settle()
+    workspace = window.workspace
+    view = workspace.view
+    assert (view.day_box.currentText(), workspace.sheet_grids["riders"].content.rows) == (
+        "Mon 1 Mar 2027",
+        4,
+    )
+    qtbot.keyClick(view.day_box, Qt.Key.Key_Down)
+    assert workspace.sheet_grids["riders"].content.rows == 6
+
+    busy = controller.plan["routes"][0]["vehicle"]
+    view.commands_for(Key("stops", controller.plan["assignment"]["H2"]))[0].run()
+    (locked,) = controller.document.scenario.tables["locks"].column("stop")
+    assert " / " in locked and Key("stops", controller.plan["assignment"]["H2"]) in view.locked()
+    view.commands_for(Key("vehicles", busy))[-1].run()
+    window.settle()
+    spare = [route["dates"] for route in controller.plan["routes"] if route["vehicle"] != busy]
+    assert spare == [["2027-03-02"]] * 2 and controller.plan["broken"] == []
+
+    before = controller.plan["assignment"]["H1"]
+    view.commands_for(Key("homes", "H1"))[0].run()
+    window.settle()
+    assert controller.plan["assignment"]["H1"] != before and window.errors == []

@@ -62,7 +62,7 @@ def test_text_like_a_formula_stays_text_in_spreadsheets(tmp_path, solved):
 def test_a_plan_with_no_map_exports_as_csv_and_says_why_not_as_shapefiles(tmp_path):
     scenario = on_matrix(*random_routing(0), max_walk_m=0)
     result = planfront.solve(scenario, iterations=1)
-    assert len(planfront.export(scenario, result, plan=1, format="csv", out=tmp_path)) == 6
+    assert len(planfront.export(scenario, result, plan=1, format="csv", out=tmp_path)) == 8
     with pytest.raises(planfront.InputError, match="no coordinates"):
         planfront.export(scenario, result, plan=1, format="shp", out=tmp_path)
 

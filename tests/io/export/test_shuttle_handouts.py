@@ -86,7 +86,7 @@ def test_a_notice_has_ones_own_times_and_nothing_of_anyone_else(solved, tables, 
     assert [[phone in page for phone in PHONES.values()] for page in notices] == np.eye(4).tolist()
     morning = tables["riders"].query("home == 'H1' and direction == 'in'").iloc[0]
     assert f"{morning.leave_home} Leave home. The walk is 80 m." in notices[0]
-    assert f"{morning.pick_up} {morning.vehicle} stops at Mill" in notices[0]
+    assert f"{morning.pick_up} Line {morning.line} ({morning.vehicle}) stops at Mill" in notices[0]
     assert ["Home again" in page for page in notices] == [True, True, True, False]
     assert not re.search("Ford|Yard|Quay", notices[0])
 

@@ -114,7 +114,13 @@ def test_a_new_result_is_format_2_and_has_its_proposed_stops(written, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("job", "name", "column"), [("patrol", "sites", "visits"), ("shuttle", "vehicles", "count")]
+    ("job", "name", "column"),
+    [
+        ("patrol", "sites", "visits"),
+        ("shuttle", "vehicles", "count"),
+        ("shuttle", "homes", "wheelchair"),
+        ("shuttle", "shifts", "days"),
+    ],
 )
 def test_own_columns_whose_names_have_since_got_a_meaning_stay_unused(job, name, column):
     stored = Scenario(JOBS[job], {name: Table.of({"id": ["a"], column: ["many"]})})

@@ -36,7 +36,7 @@ DOUBTS = {
     "near miss": ("shuttle.homes", "id,Peopel\nA,2\n", "people", [2, 1]),
     "money": ("slotting.orders", "order,sku,Amount\n1,A,3\n", "quantity", [3, 1]),
     "fleet": ("shuttle.vehicles", "Bus,Seats,Number\nCoach,49,3\n", "count", [3, 1]),
-    "rule": ("shuttle.homes", "id,Wheelchair user\nA,yes\nB,\n", "id", ["A"]),
+    "rule": ("shuttle.homes", "id,Mobility aid\nA,yes\nB,\n", "id", ["A"]),
     "axes": ("shuttle.homes", 'id,Position\nA,"50.7, 6.1"\n', "x", [6.1, 50.7]),
     "weight": (
         "shuttle.vehicles",

@@ -112,11 +112,12 @@ class Problem:
     def _find_ways(self, inputs: Inputs) -> None:
         """Place the stops where every vehicle can reach them on every date."""
         settings = self.settings
-        self._profiles = profiles_of(self.tables["vehicles"])
-        in_use = [self._profiles[row] for row in self.fleet.row]
+        self.profiles = profiles_of(self.tables["vehicles"])
+        """By row of the fleet."""
+        in_use = [self.profiles[row] for row in self.fleet.row]
         if settings["same_roads"]:
             in_use = [bounding_profile(in_use, True)]
-            self._profiles = in_use * len(self._profiles)
+            self.profiles = in_use * len(self.profiles)
         windows = [(flow.earliest_s, flow.latest_s) for flow in self._timed(self.flows)]
         self.road_hours = hours_around(windows, settings["max_ride_s"] or 0)
         self._inputs = inputs
@@ -158,11 +159,11 @@ class Problem:
         rows = [row for row, count in enumerate(self.tables["vehicles"]["count"]) if count]
         geographies = {
             profile: Geography(inputs, profile, self.road_hours)
-            for profile in dict.fromkeys(self._profiles[row] for row in rows)
+            for profile in dict.fromkeys(self.profiles[row] for row in rows)
         }
         driving = {profile: geography.driving for profile, geography in geographies.items()}
         kinds = {driving[profile]: geography for profile, geography in geographies.items()}
-        numbers = {row: list(kinds).index(driving[self._profiles[row]]) for row in rows}
+        numbers = {row: list(kinds).index(driving[self.profiles[row]]) for row in rows}
         return list(kinds.values()), numbers
 
     def _timed(self, flows: Sequence[Flow]) -> Sequence[Flow]:

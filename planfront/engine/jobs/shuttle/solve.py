@@ -208,14 +208,16 @@ class Solver:
             if choice is None or (self._is_exact and not choice.proven):
                 return
             self._warnings = () if choice.proven else (_NOT_LEAST_WALKING,)
+            options = self._beside_todays(choice.stop_of)
             self._prover = None
             wants_proof = self._is_exact or (
                 self._request.method == "auto" and is_small(problem, choice)
             )
             if may_prove and choice.proven and wants_proof:
+                self._measured(options, budget)  # The proof then finds its drives measured.
                 with budget.stopwatch.paused():
                     self._prover = Prover(problem, choice, self._request, self._score)
-            yield from self._search(self._beside_todays(choice.stop_of), False, budget, choice)
+            yield from self._search(options, False, budget, choice)
             if self._has_plans():
                 return
 

@@ -51,7 +51,7 @@ class ShuttleView(JobView):
     tab_titles: Mapping[str, str] = {
         "costly": "Costly riders",
         "fleet": "By fleet size",
-        "unserved": "Taxis",
+        "unserved": "Left out",
     }
 
     def centre(self, map_widget: MapWidget) -> QWidget:

@@ -21,7 +21,7 @@ PEOPLE = 120
 
 
 def works_on(network):
-    """The works lies among the homes. The first are its neighbours, and the next use wheelchairs."""
+    """The works lies among the homes. The first are its neighbours, and the next use a lift."""
     spots = street_spots(network)
     work = spots[np.argmin(metres_between(spots.mean(axis=0), spots))]
     away_m = metres_between(work, spots)

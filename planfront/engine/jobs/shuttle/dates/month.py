@@ -28,7 +28,7 @@ from planfront.engine.model.plans import Plan
 from planfront.engine.pareto.archive import Archive
 
 # The price of another time of pick-up, as a multiple of the cost of a habit.
-FIXED_LINES = 1.2
+FIXED_LINES = 2.0
 _MOVES_PER_STOP = 60
 _LEAST_MOVES = 600
 # A day that has no plan yet gets this long, whatever is left of the time.

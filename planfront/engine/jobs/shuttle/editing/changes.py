@@ -88,10 +88,21 @@ def _of_home(problem: Problem, home: str, was: list[_Seat], now: list[_Seat]) ->
     )
     count = sum(min(most, max(people.values())) for people in (moved, retimed))
     touches = tuple(dict.fromkeys(seat.vehicle for seat in [*old_seats, *new_seats]))
-    # Whoever telephones from the list needs the whole of the new journey.
-    shifts = {seat.shift for seat in [*old_seats, *new_seats]}
-    texts = (_text(problem, [seat for seat in own if seat.shift in shifts]) for own in (was, now))
+    texts = (
+        _text(problem, _worth_telling(*seats)) for seats in ((was, old_seats), (now, new_seats))
+    )
     return Change(home, next(texts), next(texts), touches, count)
+
+
+def _worth_telling(seats: Sequence[_Seat], changed: Sequence[_Seat]) -> list[_Seat]:
+    """Add to the seats that change their ways to work, as whoever telephones needs the pick-up."""
+    return [
+        seat
+        for seat in seats
+        if seat in changed
+        or not seat.dates
+        or (seat.direction == IN and any(not seat.dates.isdisjoint(own.dates) for own in changed))
+    ]
 
 
 def _heads(seats: Iterable[_Seat]) -> dict[str, int]:

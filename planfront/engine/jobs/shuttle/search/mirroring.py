@@ -26,6 +26,7 @@ from planfront.engine.pareto.archive import Archive, well_spread
 
 # One-way streets make the way back longer, so the way to work stays this far within a limit.
 _MARGIN = 0.96
+_WORTH_KEEPING_THE_ORDER = 1.05
 _SHARE_FOR_ONE_WAY = 0.7
 _SHARE_FOR_THE_CHEAPEST = 0.55
 _FIRST_PLAN_S = 1.5
@@ -198,7 +199,8 @@ def mirrored(problem: Problem, plan: ShuttlePlan) -> ShuttlePlan:
     ]
     rides_s = [_ride_s(read_plan(problem, plan_of([route])).days[0][0]) for route in candidates]
     chosen = [
-        candidates[at + int(np.argmin(rides_s[at : at + 2]))] for at in range(0, len(candidates), 2)
+        candidates[at + (rides_s[at] > _WORTH_KEEPING_THE_ORDER * rides_s[at + 1])]
+        for at in range(0, len(candidates), 2)
     ]
     return plan_of(in_driving_order(problem, [*plan["routes"], *chosen]))
 

@@ -5,6 +5,7 @@ These prices depend on whole trips, so they are worked out once a move is made.
 
 from planfront.engine.jobs.shuttle.search.stop_choice.riders import (
     NO_LINE,
+    NO_VISIT,
     NOBODY,
     Seating,
     twins_route,
@@ -16,7 +17,21 @@ from planfront.engine.search.kernels import called_kernel, inner_kernel, signed
 
 # Five minutes are no change. The rest is room for what the search does not time exactly.
 _SAME_TIME_S = 280.0
+# As a share of the price of another vehicle. Whoever boards last should get off first.
+_SAME_ORDER = 0.6
 _KEPT, _PROPOSED = range(2)
+
+
+@inner_kernel
+def _is_as_in_the_morning(routes: Routes, seating: Seating, first: int, second: int) -> bool:
+    """Tell whether the vehicle of two visits on the way home takes them in that order to work."""
+    visits = seating.choices.visits
+    if visits[first].mirror == NO_VISIT:
+        return False
+    mirror = routes.slots[visits[first].mirror]
+    return (
+        mirror.route == routes.slots[first].route and signed(mirror.next) == visits[second].mirror
+    )
 
 
 @called_kernel
@@ -42,6 +57,8 @@ def _of_one_way(
         origin = nearer if is_out else slot
         target = slot if is_out else nearer
         ride_s += drive_s(data, slots, vehicle, origin, target) + data.nodes[slot].service_s
+        if is_out and nearer < data.visits and _is_as_in_the_morning(routes, seating, nearer, slot):
+            cost += _SAME_ORDER * choices.other_vehicle_cost * seating.loads[slot].people
         rider = seating.loads[slot].first_rider
         while rider != NOBODY:
             own = choices.riders[rider]
