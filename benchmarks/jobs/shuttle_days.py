@@ -31,6 +31,7 @@ from planfront.engine.jobs.shuttle.dates.parts import parts_of
 from planfront.engine.jobs.shuttle.finishing import Evaluator
 from planfront.engine.jobs.shuttle.solve import Solver
 from planfront.engine.model.budget import Budget, Request
+from planfront.engine.model.scenario import Table
 from planfront.engine.network.paths.precompiling import compile_large_matrices
 from planfront.io.read.roads.osm import read_osm
 
@@ -244,18 +245,21 @@ def days_alone(scenario: planfront.Scenario, plan: dict, count: int = 3) -> Iter
 
 
 def breakdowns(scenario: planfront.Scenario, plan: dict) -> Iterator[list[object]]:
-    """Take a van away for one date, with the idle vehicles at hand and then with none."""
-    vehicles = scenario.tables["vehicles"]
-    used = {route["vehicle"] for route in plan["routes"]}
-    counts = [sum(key.partition("#")[0] == own for key in used) for own in vehicles.column("id")]
-    counts[1] -= 1
+    """Take a van away for one date, with a like spare and then with no idle vehicle at all."""
+    rows = scenario.tables["vehicles"]
+    used = list(dict.fromkeys(route["vehicle"] for route in plan["routes"]))
+    kinds = [rows.column("id").index(key.partition("#")[0]) for key in used]
+    named = {key: key.replace("#", " no. ") for key in used}
+    plan = {
+        **plan,
+        "routes": [{**route, "vehicle": named[route["vehicle"]]} for route in plan["routes"]],
+    }
+    cells = {name: [own[row] for row in [*kinds, kinds[-1]]] for name, own in rows.cells.items()}
+    away = [""] * (len(used) - 1) + [BREAKDOWN_DAY, ""]
+    cells |= {"id": [*named.values(), "Spare"], "away_from": away, "away_until": away}
     for has_spare in (True, False):
-        fleet = vehicles.with_column("count", list(map(str, counts)))
-        spare = {name: [cells[1]] for name, cells in vehicles.cells.items()}
-        fleet = fleet.with_rows(spare | {"id": ["Spare"], "count": [str(int(has_spare))]})
-        broken = scenario.with_table("vehicles", fleet).with_settings(
-            first_day=BREAKDOWN_DAY, last_day=BREAKDOWN_DAY
-        )
+        fleet = Table.of(cells | {"count": [1] * len(used) + [int(has_spare)]})
+        broken = scenario.with_table("vehicles", fleet)
         started = time.perf_counter()
         try:
             (found,) = planfront.solve(

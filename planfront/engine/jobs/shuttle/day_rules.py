@@ -16,7 +16,7 @@ from planfront.engine.report.wording import with_unit
 from planfront.engine.time.clock import clock_text
 
 SLACK_S = 1e-6
-_MOST_RIDES_REMEMBERED = 90_000
+_MOST_RIDES_REMEMBERED = 70_000
 
 
 class ScoredDay:

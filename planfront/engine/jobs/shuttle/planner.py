@@ -20,6 +20,7 @@ from planfront.engine.jobs.shuttle.output.sheets import overview_sheets, plan_sh
 from planfront.engine.jobs.shuttle.plan import ShuttlePlan
 from planfront.engine.jobs.shuttle.problem import Problem
 from planfront.engine.jobs.shuttle.riders import completed
+from planfront.engine.jobs.shuttle.search.legs import measure_ahead
 from planfront.engine.jobs.shuttle.solve import Solver
 from planfront.engine.jobs.shuttle.stops.candidates import proposed_among
 from planfront.engine.jobs.shuttle.today import todays_plan
@@ -63,6 +64,8 @@ class ShuttlePlanner(Planner[ShuttlePlan]):
     def compile(self, request: Request) -> None:
         """Search a day of one home, with the moves that this problem will need."""
         problem = self.problem
+        if request.near is not None:
+            measure_ahead(problem, request.near, request.workers)
         spot = Table.of({"id": ["a"], "x": [0], "y": [0], "seats": [1]})
         tables = dict.fromkeys(("homes", "stops", "vehicles", "destination"), spot)
         has_options = any(len(stops) > 1 for stops in problem.options)

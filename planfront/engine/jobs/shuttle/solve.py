@@ -51,6 +51,7 @@ _MOST_PLANS = 100
 # The price of a rider's new time, as a share of the cost of a step.
 _CHANGE_PRICES = (1e4, 1.5, 0.4, 0.1, 0.0)
 _PATIENCE_S = 10.0
+_MOST_HOMES_EXPLAINED = 300
 _MOST_TOLD = 3
 _SHARE_FOR_LEAST_CHANGE = 0.3
 # With no choice of stops and no chains of trips, the cheap end settles much sooner.
@@ -391,7 +392,8 @@ class Solver:
 
     def _failure(self, budget: Budget) -> InfeasibleError:
         """Say what the closest plan lacks, unless the stops alone are proven not to work."""
-        least_walking(self._problem, Budget(_PATIENCE_S, cancel=budget.cancel))
+        if len(self._problem.riding) <= _MOST_HOMES_EXPLAINED:
+            least_walking(self._problem, Budget(_PATIENCE_S, cancel=budget.cancel))
         day = min((day for day, _ in self._archives), key=lambda day: day.closest[0])
         closest = day.fields(day.closest[1])
         broken = [*missing_seats(self._problem, closest), *self._score(closest).broken]

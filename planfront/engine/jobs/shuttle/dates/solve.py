@@ -99,9 +99,9 @@ class DatedSolver:
             budget.announce("Fitting the changes in")
             least = self._least_change(budget.part(1.0 if is_all else _SHARE_FOR_LEAST_CHANGE))
             self._keep(LEAST_CHANGE, least and {**least, LEAST_CHANGE: True})
-            yield
-            if is_all and self._plans:
+            if is_all and (self._plans or self._partial):
                 return
+            yield
         tries_all = request.near is None and has_few_choices(problem)
         yield from self._with_fixed_lines(budget.part(0.3) if tries_all else budget)
         for number, plan in enumerate(

@@ -157,9 +157,11 @@ def _hand_over(
 def _offers(
     problem: Problem, days: dict[str, list[Route]], trips: list[Route], vehicles: Sequence[str]
 ) -> Iterator[tuple[float, str, list[Route]]]:
+    room = problem.fleet.seats + problem.fleet.wheelchair_places
+    load = max(map(_load, trips))
     for key in vehicles:
         own = days.get(key, [])
-        if own and not problem.has_shifts:
+        if (own and not problem.has_shifts) or room[problem.fleet.number[key]] < load:
             continue
         day = in_driving_order(problem, [*own, *(on_vehicle(trip, key) for trip in trips)])
         if (cost := _cost_if_sound(problem, day)) is not None:

@@ -248,6 +248,9 @@ def without_needless_changes(
         return plan, sum(change.counts for change in found), told
 
     for front in fronts:
+        if len(front.plans) < 2:
+            yield front
+            continue
         known = {id(plan): known.get(id(plan)) or measured(plan) for plan in front.plans}
         least = next((entry for entry in known.values() if entry[0].get(LEAST_CHANGE)), None)
         if least is not None and least[1] == 0:

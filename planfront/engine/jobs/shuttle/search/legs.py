@@ -5,6 +5,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from planfront.engine.jobs.shuttle.plan import ShuttlePlan
+from planfront.engine.jobs.shuttle.problem import Problem
 from planfront.engine.jobs.shuttle.shifts import Flow
 from planfront.engine.model.arrays import Ints, Singles
 from planfront.engine.model.budget import Budget
@@ -16,6 +18,7 @@ _LONG_WAIT_S = 3 * 3600
 _AT_THE_GATE_M = 150.0
 _STEPS_FOR_PASSING = 30.0
 _MANY_POSES = 1000
+_STOPS_WORTH_A_MATRIX = 100
 
 _largest = WeakKeyDictionary[Travel, tuple[Ints, Singles]]()
 
@@ -36,6 +39,17 @@ def measured(drive: Travel, poses: Ints, workers: int, budget: Budget) -> tuple[
         matrices = drive.square_matrix(known.tolist(), workers, budget)
         _largest[drive] = known, matrices
     return matrices, np.searchsorted(known, poses)
+
+
+def measure_ahead(problem: Problem, plan: ShuttlePlan, workers: int) -> None:
+    """Measure all drives between a large plan's stops at once, which is quicker than leg by leg."""
+    keys = {str(key) for route in plan["routes"] for key in route["stops"]}
+    places = [problem.stop_number[key] for key in keys if key in problem.stop_number]
+    if len(places) >= _STOPS_WORTH_A_MATRIX:
+        places += range(len(problem.stops), len(problem.drive.lonlat))
+        poses = np.unique([pose for place in places for pose in problem.drive.poses(place)])
+        for drive in {drive for day in problem.days for drive in day.drives}:
+            measured(drive, poses, workers, Budget())
 
 
 def wait_at_bases(
