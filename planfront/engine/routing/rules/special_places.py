@@ -22,6 +22,11 @@ def joined(first: float, drive_m: float, second: float) -> float:
 
 
 @inner_kernel
+def without(whole: float, drive_m: float, part: float) -> float:
+    return whole - part
+
+
+@inner_kernel
 def breach(data: RoutingData, vehicle: Records, special_load: float) -> float:
     return excess(special_load, vehicle.special_places)
 

@@ -41,7 +41,10 @@ def spare_commands(
     return [
         Command(
             f"Let {spares[row]} take this vehicle's day{when}",
-            partial(controller.planning.transfer, Transfer(vehicle, spares[row], day and str(day))),
+            partial(
+                controller.planning.transfer,
+                Transfer(vehicle, spares[row], str(day) if day else None),
+            ),
         )
         for row in sorted(spares, key=unlikeness)[:_MOST_SPARES]
     ]
@@ -69,7 +72,7 @@ def rider_commands(
             f"{notation.way(metres)} away",
             partial(
                 controller.planning.transfer,
-                Transfer(RIDER + home, row.get("trip", row["vehicle"]), row["place"]),
+                Transfer(RIDER + home, str(row.get("trip", row["vehicle"])), row["place"]),
             ),
         )
         for metres, row in sorted(halts, key=lambda halt: halt[0])[:_MOST_STOPS]
