@@ -361,7 +361,7 @@ def _close(
                 removed[count] = other
                 count += 1
             other = choices.visits[other].next_at_stop
-    salt = uniform(rng)
+    salt = 1000 * draw  # Its later digits are as good as a fresh draw.
     for visit in removed[:count]:
         rider = seating.loads[visit].first_rider
         while rider != NOBODY and is_captive(choices, rider):
@@ -506,7 +506,8 @@ def reseat(
     fewer = 0.0
     for most in (1.0, max(1.0, few), np.inf):
         for rider in waiting[: waiting[-1]]:
-            is_due = fewer < riders[rider].options <= most
+            # Whoever has been left to a taxi is not asked twice.
+            is_due = (fewer if has_taxis else 0.0) < riders[rider].options <= most
             if is_due and option_of(data, routes, rider) == UNSERVED:
                 _place(data, routes, scratch, seating, rider, offered, hope)
         fewer = most
