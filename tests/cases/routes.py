@@ -33,6 +33,7 @@ RULES = (
     "periods",
     "large fleet",
     "skills",
+    "special places",
     "sizes",
     "cargo",
     "reloads",
@@ -123,6 +124,8 @@ def random_problem(seed, rules):
 def _with_rare_rules(visit, rules, draw):
     if "skills" in rules and not draw(0, 4):
         visit = visit._replace(allowed_types=frozenset({draw(0, 3), draw(0, 3)}))
+    if "special places" in rules:
+        visit = visit._replace(special_load=draw(0, 2))
     if {"cargo", "reloads"} & rules:
         visit = visit._replace(cargo=[(draw(0, 9), draw(0, 9)), (draw(0, 3), 0)])
     if "ready" in rules and draw(0, 2):
@@ -133,6 +136,8 @@ def _with_rare_rules(visit, rules, draw):
 
 
 def _with_halts(kind, rules, draw):
+    if "special places" in rules:
+        kind = kind._replace(special_places=draw(0, 3))
     if "sizes" in rules:
         kind = kind._replace(max_visits=draw(3, 12), max_metres=draw(80, 250))
     if {"cargo", "reloads"} & rules:

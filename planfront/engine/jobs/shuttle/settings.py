@@ -1,17 +1,34 @@
 """The settings' types, once they are read. The job's declaration says what they mean."""
 
-from datetime import datetime, time
-from typing import TypedDict
+from collections.abc import Collection
+from datetime import date, datetime, time
+from typing import Literal, TypedDict
+
+from planfront.engine.model.fields import AUTO
 
 
 class Settings(TypedDict):
+    first_day: date | None
+    last_day: date | None
+    holidays: str | None
+    fixed_lines: bool
+    walk_zone_m: float | None
+    walk_if_nearer: bool
+    same_way_home: bool
+    passes_gate: bool
+    wheelchair_s: float
+    max_duty_s: float | None
+    break_after_s: float | None
+    break_s: float
+    waits_at_base: bool
+    goes_to: str | None
     max_walk_m: float
     stops_chosen: str
     min_stop_gap_m: float
     max_stops: int | None
-    propose_stops: bool
+    propose_stops: bool | Literal["auto"]
     share_stops: bool
-    walk_cost_per_km: float
+    walk_cost_per_km: float | Literal["auto"]
     max_ride_s: float | None
     halt_s: float
     unload_s: float
@@ -36,3 +53,8 @@ class Settings(TypedDict):
     grid_points: int | None
     weights: tuple[float, ...] | None
     weight_step: float
+
+
+def proposes_stops(setting: bool | str, stops: Collection[str], todays: Collection[str]) -> bool:
+    """Tell whether stops are proposed. Those of today's routes are no reason not to."""
+    return not stops or (set(stops) <= set(todays) if setting == AUTO else bool(setting))

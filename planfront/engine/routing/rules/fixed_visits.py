@@ -6,26 +6,19 @@ what the planner has locked.
 
 from planfront.engine.model.arrays import Records
 from planfront.engine.routing.model import ANY_TYPE, RoutingData
+from planfront.engine.routing.rules import sums
 from planfront.engine.routing.rules.limits import HARD, LoneTrip
 from planfront.engine.search.kernels import inner_kernel
 
 FIELDS = {"misplaced": "f8"}
+joined = sums.joined
+without = sums.without
 
 
 @inner_kernel
 def of_node(data: RoutingData, node: int, window: int, vehicle: Records) -> float:
     fixed_to = data.nodes[node].vehicle_type
     return 0.0 if fixed_to == ANY_TYPE or fixed_to == vehicle.type else 1.0
-
-
-@inner_kernel
-def joined(first: float, drive_m: float, second: float) -> float:
-    return first + second
-
-
-@inner_kernel
-def without(whole: float, drive_m: float, part: float) -> float:
-    return whole - part
 
 
 @inner_kernel

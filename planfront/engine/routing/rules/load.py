@@ -2,25 +2,18 @@
 
 from planfront.engine.model.arrays import Records
 from planfront.engine.routing.model import RoutingData
+from planfront.engine.routing.rules import sums
 from planfront.engine.routing.rules.limits import LoneTrip, excess
 from planfront.engine.search.kernels import inner_kernel
 
 FIELDS = {"load": "f8"}
+joined = sums.joined
+without = sums.without
 
 
 @inner_kernel
 def of_node(data: RoutingData, node: int, window: int, vehicle: Records) -> float:
     return data.nodes[node].load
-
-
-@inner_kernel
-def joined(first: float, drive_m: float, second: float) -> float:
-    return first + second
-
-
-@inner_kernel
-def without(whole: float, drive_m: float, part: float) -> float:
-    return whole - part
 
 
 @inner_kernel

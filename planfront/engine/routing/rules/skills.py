@@ -5,25 +5,18 @@ A segment is the number of its visits that do not allow the vehicle.
 
 from planfront.engine.model.arrays import Records
 from planfront.engine.routing.model import RoutingData
+from planfront.engine.routing.rules import sums
 from planfront.engine.routing.rules.limits import HARD, LoneTrip
 from planfront.engine.search.kernels import inner_kernel
 
 FIELDS = {"unskilled": "f8"}
+joined = sums.joined
+without = sums.without
 
 
 @inner_kernel
 def of_node(data: RoutingData, node: int, window: int, vehicle: Records) -> float:
     return 0.0 if data.may_serve[data.nodes[node].skill_set, vehicle.type] else 1.0
-
-
-@inner_kernel
-def joined(first: float, drive_m: float, second: float) -> float:
-    return first + second
-
-
-@inner_kernel
-def without(whole: float, drive_m: float, part: float) -> float:
-    return whole - part
 
 
 @inner_kernel

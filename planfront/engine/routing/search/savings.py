@@ -29,7 +29,7 @@ def has_only_loads(data: RoutingData) -> bool:
     is_free = (nodes.vehicle_type == ANY_TYPE) & (nodes.usual_vehicle == NO_VEHICLE)
     return bool(
         data.is_one_day_one_trip
-        and not has_other_rules
+        and not (has_other_rules or nodes.special_load.any())
         and data.max_trip_s >= NO_LIMIT
         and (is_free & (nodes.pattern_count == 1)).all()
         and ((vehicles.type == vehicles.type[0]) & ~vehicles.is_away).all()

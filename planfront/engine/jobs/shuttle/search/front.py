@@ -39,6 +39,9 @@ _AMPLE_MOVES = 300
 # The quick end is found under limits that begin this share below the quickest plan met.
 _SQUEEZE = 0.15
 _SQUEEZE_STAGES = 12
+_REFINING_TURNS = 3
+_TRIAL_MOVES = 200
+_STRICTER = 5.0
 
 
 class _Run(NamedTuple):
@@ -47,6 +50,7 @@ class _Run(NamedTuple):
     moves: int
     heat: float
     squeezes: bool = False
+    is_strict: bool = False
 
 
 class Search:
@@ -103,6 +107,28 @@ class Search:
             yield
         self.collect(annealers)
         yield
+
+    def mend(self, routes: Snapshot, limit_s: float, moves: int, budget: Budget) -> None:
+        """Cool these routes from little heat, under prices that make them keep the rules."""
+        self._cool(_Run(routes, limit_s, moves, _WARM, is_strict=True), budget)
+
+    def _cool(self, run: _Run, budget: Budget) -> None:
+        """Make a run on every worker. It is shortened to the time, so that it ends cold."""
+        workers = self._request.workers
+        if math.isfinite(budget.time_limit_s) and math.isinf(self._pace.in_time(budget)):
+            with self._pace.timing(budget):
+                self._round([run._replace(moves=min(run.moves, _TRIAL_MOVES))] * workers, budget)
+        moves = int(min(run.moves, self._pace.in_time(budget) / workers))
+        with self._pace.timing(budget):
+            self._round([run._replace(moves=moves)] * workers, budget)
+
+    def refine(self, limit_s: float, moves: int, budget: Budget) -> None:
+        """Cool the cheapest routes from little heat, so that they keep their shape."""
+        for _ in range(_REFINING_TURNS):
+            if not self._archive:
+                self.mend(self._day.closest[1], limit_s, moves, budget.share(0.3))
+        if self._archive:
+            self._cool(_Run(self._archive.items[0], limit_s, moves, _WARM, is_strict=True), budget)
 
     def _pass(self, runs: int, length: int, budget: Budget) -> Iterator[None]:
         """Anneal for both ends of the front, and then under limits that are spread between them."""
@@ -164,6 +190,13 @@ class Search:
     def _anneal(self, run: _Run, annealer: Annealer, halt: Flags) -> None:
         stages = _SQUEEZE_STAGES if run.squeezes else 1
         quickest_s = run.limit_s
+        if run.is_strict:
+            strict = self._day.strict_prices
+            annealer.prices[:] = np.where(
+                np.isfinite(strict),
+                np.maximum(annealer.prices, _STRICTER * strict),
+                annealer.prices,
+            )
         # A short run could not recover from much heat.
         hot = max(_WARM, run.heat * min(1.0, run.moves / (_AMPLE_MOVES * self._day.stops)))
         heat = self._day.step_cost * np.geomspace(min(hot, run.heat), _COLD, stages + 1)
