@@ -84,3 +84,44 @@ def test_a_stop_with_no_position_is_named(tmp_path, longitude):
     stops = FEED["stops"].replace("Cove,0.02", f"Cove,{longitude}")
     with pytest.raises(planfront.InputError, match="position of stop_id 'C'"):
         planfront.load(feed(tmp_path, stops=stops))
+
+
+def timetable(tmp_path, *rows, far=0.02):
+    """Open a feed with no shapes. A row is a trip, a stop, and its times."""
+    trips = "".join(f"\nS,week,{trip}" for trip in dict.fromkeys(row.split(",")[0] for row in rows))
+    calls = "".join(f"\n{number},{row}" for number, row in enumerate(rows))
+    header = "stop_sequence,trip_id,stop_id,arrival_time,departure_time,pickup_type,drop_off_type"
+    stops = f"stop_id,stop_name,stop_lon,stop_lat\nA,A,0,0\nB,B,{far},0\nC,C,{2 * far},0"
+    files = {"trips": f"route_id,service_id,trip_id{trips}", "stop_times": header + calls}
+    return planfront.load(feed(tmp_path, stops=stops, **files))
+
+
+def test_a_train_is_as_fast_as_its_timetable_needs(tmp_path):
+    scenario = timetable(tmp_path, "t,A,8:00:00,8:00:00", "t,C,8:28:00,8:28:00", far=0.45)
+    assert scenario.tables["trains"].column("typical") == ["high-speed"]
+    assert scenario.tables["trains"].column("arrival") == ["08:28:00"]
+
+
+def test_a_train_stands_at_an_operational_stop(tmp_path):
+    calls = "t,A,8:00:00,8:00:00", "t,B,8:05:00,8:15:00,1,1", "t,C,8:20:00,8:20:00"
+    [train] = planner_for(timetable(tmp_path, *calls)).problem.trains
+    assert train.halts[1].leave_from_s == 8 * 3600 + 900
+
+
+def test_a_feed_in_which_trains_overtake_on_the_line_opens_without_a_headway(tmp_path):
+    slow = "slow,A,8:00:00,8:00:00", "slow,B,8:09:00,8:09:00,1,1", "slow,C,8:30:00,8:30:00"
+    fast = "fast,A,8:03:00,8:03:00", "fast,B,8:05:00,8:05:00,1,1", "fast,C,8:07:00,8:07:00"
+    faults = planfront.check(timetable(tmp_path, *slow, *fast))
+    assert {fault.level for fault in faults} == {"warning"}
+
+
+@pytest.mark.parametrize(
+    ("at_b", "is_asked"), [("8:05:00,8:06:00", True), ("8:08:00,8:08:00", False)]
+)
+def test_both_ways_share_a_track_which_may_be_single_if_they_cross_at_stops(
+    tmp_path, at_b, is_asked
+):
+    out = "out,A,8:00:00,8:00:00", "out,B,8:05:00,8:06:00", "out,C,8:12:00,8:12:00"
+    scenario = timetable(tmp_path, *out, "in,C,8:00:00,8:00:00", f"in,B,{at_b}", "in,A,8:14:00,")
+    assert len(scenario.tables["tracks"]) == 1
+    assert any(fault.answers for fault in planfront.check(scenario)) == is_asked

@@ -1,5 +1,6 @@
 import json
 import pickle
+import re
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -184,3 +185,17 @@ def test_a_train_runs_between_posts_and_a_column_called_line_names_its_track(tmp
     assert [float(train.km(halt.at_m)) for halt in train.halts] == [13, 10.5]
     faults = planfront.check(scenario.with_table("trains", trains.with_cell(0, "from_m", "1000")))
     assert any("from_post_km" in fault.remedy for fault in faults)
+
+
+def test_a_mountain_over_a_tunnel_is_taken_out_of_gps_heights_and_named(tmp_path):
+    km = np.arange(0, 20, 0.05)
+    heights = 100 + 5 * km + np.interp(km, [8, 9, 10, 11], [0, 150, 150, 0])
+    points = "".join(
+        f'<trkpt lat="0" lon="{at / 111.32}"><ele>{height}</ele></trkpt>'
+        for at, height in zip(km, heights, strict=True)
+    )
+    path = tmp_path / "pass.gpx"
+    path.write_text(f'<gpx version="1.1"><trk><trkseg>{points}</trkseg></trk></gpx>', "utf-8")
+    tracks = read_table(TRACKS, Source(path))
+    assert max(abs(float(text)) for text in tracks.column("gradient_permille")) <= 25
+    assert re.search(r"even ones at km 7\.\d to 11\.\d of 'pass'", tracks.notes[-1].cause)

@@ -6,18 +6,22 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from planfront.engine.jobs.rail.driving.drive import STALLED
-from planfront.engine.jobs.rail.driving.runs import ON_TIME_S, Driver
+from planfront.engine.jobs.rail.driving.runs import ON_TIME_S, Driver, point_of
 from planfront.engine.jobs.rail.driving.traffic import Traffic
 from planfront.engine.jobs.rail.problem import Problem
 from planfront.engine.jobs.rail.services import unknown_services
+from planfront.engine.jobs.rail.single_track import opposing_pairs
 from planfront.engine.jobs.rail.trains import KMH
-from planfront.engine.model.faults import Fault, listing
+from planfront.engine.model.faults import Answer, Fault, listing
 from planfront.engine.time.clock import clock_text
+
+_UNLIKE_THE_METER = 0.25
 
 
 def problem_faults(problem: Problem, drivers: Sequence[Driver]) -> Iterator[Fault]:
     yield from _stops_beside_posts(problem)
     yield from unknown_services(problem.tables)
+    yield from _single_or_double(problem)
     if blank := [train for train in problem.trains if not train.has_air_drag]:
         names = listing(repr(train.id) for train in blank)
         cause = f"There is no air drag for {names}, so fast running looks too cheap."
@@ -41,6 +45,12 @@ def traffic_faults(problem: Problem, traffic: Traffic) -> Iterator[Fault]:
         if leader is None:
             cause = f"Train '{train.id}' {late} if it is not to be early at its timing points."
             remedy = "Widen their times, or let it arrive later."
+        elif problem.trains[leader].line != train.line:
+            cause = (
+                f"No place was found for '{train.id}' and '{problem.trains[leader].id}' to cross "
+                f"on the single track '{train.track.name}'. Train '{train.id}' {late} if it waits."
+            )
+            remedy = "Give one a stop at a loop, move their times apart, or lower crossing_s."
         else:
             cause = (
                 f"No order was found that keeps the headway on track '{train.track.name}'. Train "
@@ -48,6 +58,40 @@ def traffic_faults(problem: Problem, traffic: Traffic) -> Iterator[Fault]:
             )
             remedy = "Move their times apart, add a stop to overtake at, or lower headway_s."
         yield problem.tables["trains"].fault(train.row, "arrival", cause, remedy, "infeasible")
+
+
+def meter_faults(problem: Problem, traffic: Traffic) -> Iterator[Fault]:
+    """Warn if the meter shows so much more or less than the model that no saving can be trusted."""
+    if problem.metered_kwh is None or traffic.blocked:
+        return
+    metered_kwh = problem.metered_kwh.sum()
+    modelled_kwh = point_of(problem, traffic.steady)[1]
+    if abs(metered_kwh - modelled_kwh) > _UNLIKE_THE_METER * abs(modelled_kwh):
+        cause = (
+            f"The meter shows {metered_kwh:,.0f} kWh, and these trains would draw "
+            f"{modelled_kwh:,.0f} kWh at steady speeds. Savings against today may be misleading."
+        )
+        remedy = "Check that the meter feeds these trains alone, and that their figures are right."
+        yield problem.tables["meter"].fault(None, "kw", cause, remedy, "warning")
+
+
+def _single_or_double(problem: Problem) -> Iterator[Fault]:
+    if problem.settings["single_track"] is not None:
+        return
+    tracks = problem.tables["tracks"]
+    unsaid = [
+        name
+        for name, track in problem.tracks.items()
+        if all(tracks["single"][row] is None for row in track.rows)
+        and any(opposing_pairs([own for own in problem.trains if own.track.name == name], 0))
+    ]
+    if unsaid:
+        cause = f"Trains run both ways on {listing(map(repr, unsaid))}. Is that single track?"
+        remedy = "If only some sections are, say so in the column single."
+        yield tracks.fault(None, "single", cause, remedy).asking(
+            Answer("No, it has two tracks", settings={"single_track": "no"}),
+            Answer("Yes, trains cross where one stops", settings={"single_track": "yes"}),
+        )
 
 
 def _stops_beside_posts(problem: Problem) -> Iterator[Fault]:

@@ -9,6 +9,7 @@ from planfront.engine.jobs.rail.driving.runs import Driver
 from planfront.engine.jobs.rail.evaluate import evaluate, read
 from planfront.engine.jobs.rail.plan import Advice, RailPlan
 from planfront.engine.jobs.rail.problem import Problem
+from planfront.engine.jobs.rail.tariff import Bill
 
 
 def completed(problem: Problem, drivers: Sequence[Driver], plan: Mapping[str, Any]) -> RailPlan:
@@ -26,10 +27,5 @@ def completed(problem: Problem, drivers: Sequence[Driver], plan: Mapping[str, An
 
 def _as_planned(problem: Problem, plan: Mapping[str, Any]) -> Advice:
     score = evaluate(problem, cast(RailPlan, plan))
-    return Advice(
-        peak_kw=score.objectives["peak_kw"],
-        energy_kwh=score.objectives["energy_kwh"],
-        cost=score.details.get("cost"),
-        phases={},
-        simple=False,
-    )
+    bill = {name: score.details[name] for name in Bill._fields if name in score.details}
+    return cast(Advice, {**score.objectives, **bill, "phases": {}, "simple": False})

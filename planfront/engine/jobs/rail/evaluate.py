@@ -5,10 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from planfront.engine.jobs.rail.meetings import Course, meetings
+from planfront.engine.jobs.rail.meetings import Course, head_on, meetings
 from planfront.engine.jobs.rail.plan import RailPlan
 from planfront.engine.jobs.rail.problem import Problem
-from planfront.engine.jobs.rail.trains import JOULES_PER_KWH, KMH, RAMP_MPS2, Train
+from planfront.engine.jobs.rail.trains import (
+    DIESEL_KWH_PER_L,
+    JOULES_PER_KWH,
+    KMH,
+    RAMP_MPS2,
+    Train,
+)
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.faults import refuse
 from planfront.engine.model.plans import Evaluation, tidy
@@ -33,22 +39,31 @@ class Motion(NamedTuple):
 def evaluate(problem: Problem, plan: RailPlan) -> Evaluation:
     profiles, broken = read(problem, plan)
     kwh = np.zeros(problem.intervals)
+    fuel_kwh = 0.0
     courses = {}
     for train, profile in profiles.items():
         motion = motion_of(problem, train, profile)
         broken += (f"Train '{train.id}' {rule}." for rule in _broken_rules(train, motion))
         courses[train] = Course(*motion[:3])
         own = interval_kwh(problem, train, motion)
-        kwh = np.pad(kwh, (0, max(0, len(own) - len(kwh))))
-        kwh[: len(own)] += own
+        if train.is_electric:
+            kwh = np.pad(kwh, (0, max(0, len(own) - len(kwh))))
+            kwh[: len(own)] += own
+        else:
+            fuel_kwh += own.sum()
     if problem.headway_s is not None:
         broken += meetings(courses, problem.headway_s)
+    broken += head_on(problem, courses)
+    if plan.get("is_metered") and problem.metered_kwh is not None:
+        kwh = problem.metered_kwh
     drawn_kwh = np.pad(problem.drawn_kwh, (0, len(kwh) - problem.intervals))
     peak_kw = max(0.0, (kwh + drawn_kwh).max() * 3600 / problem.interval_s)
     energy_kwh = kwh.sum()
-    details = {"cost": tidy(problem.cost(peak_kw, energy_kwh))}
-    if problem.settings["year_kwh"] is not None:
-        details["annual_cost"] = tidy(problem.annual_cost(peak_kw, energy_kwh))
+    details = problem.tariff.bill(peak_kw, kwh).figures()
+    if problem.settings["days_a_year"] is not None:
+        details["days_a_year"] = problem.settings["days_a_year"]
+    if not all(train.is_electric for train in problem.trains):
+        details["fuel_l"] = tidy(fuel_kwh / DIESEL_KWH_PER_L)
     return Evaluation(
         {"peak_kw": tidy(peak_kw), "energy_kwh": tidy(energy_kwh)}, tuple(broken), details
     )

@@ -2,6 +2,8 @@
 
 from planfront.engine.jobs.rail.output.decision import decision
 from planfront.engine.jobs.rail.tables import (
+    METER,
+    PRICES,
     RECORDING,
     SERVICES,
     STOCK,
@@ -22,7 +24,7 @@ from planfront.engine.model.job import (
     Study,
 )
 from planfront.engine.model.values.units import SHARE
-from planfront.engine.report.notation import CURRENCY
+from planfront.engine.report.notation import CURRENCY, DISTANCE_UNIT
 
 _SETTINGS = (
     Field("day", "date", "Day", "The date to plan, where there are days of service."),
@@ -33,6 +35,30 @@ _SETTINGS = (
         "s",
         default=180.0,
         off=None,
+    ),
+    Field(
+        "single_track",
+        "flag",
+        "Single track",
+        "For tracks whose sections do not say. Trains then cross only where one of them stops.",
+    ),
+    number_field(
+        "crossing_s",
+        "Time to cross",
+        "From a train leaving a single stretch until one may enter it the other way.",
+        "s",
+        default=30.0,
+        off=0.0,
+        typed_in="s",
+    ),
+    Field(
+        "speed_unit",
+        "choice",
+        "Speeds in",
+        "Drivers are told whole numbers of this unit.",
+        default="kmh",
+        choices=("kmh", "mph"),
+        choice_labels=("km/h", "mph"),
     ),
     number_field(
         "min_kmh",
@@ -52,7 +78,27 @@ _SETTINGS = (
     number_field(
         "peak_price", "Peak price", "For each kW above the historic peak.", "/kW", default=96.18
     ),
-    number_field("energy_price", "Energy price", "For each kWh.", "/kWh", default=0.0184),
+    number_field(
+        "energy_price",
+        "Energy price",
+        "For each kWh, at the times that the table of prices leaves out.",
+        "/kWh",
+        default=0.0184,
+    ),
+    number_field(
+        "feed_in_price",
+        "Feed-in price",
+        "For each kWh that the fleet as a whole feeds back in an interval.",
+        "/kWh",
+        default=0.0,
+    ),
+    number_field(
+        "days_a_year",
+        "Days a year",
+        "How often a year these trains run. Without it, their energy counts once beside the peak.",
+        minimum=1,
+        maximum=366,
+    ),
     number_field(
         "historic_peak_kw",
         "Peak so far",
@@ -94,15 +140,14 @@ _SETTINGS = (
     number_field(
         "year_kwh",
         "Year's energy",
-        "Without these trains. With it, the annual bill is shown.",
+        "Of everything else on the meter. With it, the annual bill is shown.",
         "kWh",
     ),
     number_field(
         "flat_price",
         "Flat price",
-        "Of the annual tariff for few hours of use.",
+        "If your tariff has one for few hours of use. It then replaces all other prices.",
         "/kWh",
-        default=0.0569,
     ),
     number_field(
         "flat_up_to_h", "Flat up to", "The year's energy divided by its peak.", "h", default=2500.0
@@ -138,8 +183,8 @@ RAIL = Job(
     name="rail",
     title="Train peak energy",
     question="How should a fleet of trains drive to keep its timetable at the lowest power bill?",
-    tables=(TRAINS, TRACKS, STOCK, STOPS, SERVICES, RECORDING),
-    settings=(*_SETTINGS, CURRENCY),
+    tables=(TRAINS, TRACKS, STOCK, STOPS, SERVICES, PRICES, METER, RECORDING),
+    settings=(*_SETTINGS, CURRENCY, DISTANCE_UNIT),
     objectives=(
         Objective(
             "peak_kw",
@@ -148,7 +193,7 @@ RAIL = Job(
             "kW",
             best="Lowest peak",
         ),
-        Objective("energy_kwh", "Energy", "Of all trains.", "kWh", best="Least energy"),
+        Objective("energy_kwh", "Energy", "Of all electric trains.", "kWh", best="Least energy"),
     ),
     methods=(
         Method("auto", "Automatic", "The front of peak against energy, with a lower bound."),
@@ -176,8 +221,17 @@ RAIL = Job(
         SettingGroup("Trains", ("day", "headway_s", "min_kmh", "typical")),
         SettingGroup(
             "Power bill",
-            ("peak_price", "energy_price", "historic_peak_kw", "interval_s", "currency"),
+            (
+                "peak_price",
+                "energy_price",
+                "feed_in_price",
+                "historic_peak_kw",
+                "days_a_year",
+                "interval_s",
+            ),
         ),
+        SettingGroup("Single track", ("single_track", "crossing_s")),
+        SettingGroup("Units", ("speed_unit", "distance_unit", "currency")),
         SettingGroup("Annual bill", ("year_kwh", "flat_price", "flat_up_to_h")),
         SettingGroup("Re-planning", ("now", "drawn_kwh")),
         SettingGroup("Recorded run", ("recorded_train", "metered_kwh")),

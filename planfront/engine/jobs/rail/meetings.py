@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planfront.engine.jobs.rail.problem import Problem
 from planfront.engine.jobs.rail.trains import Train
 from planfront.engine.model.arrays import Floats
 
@@ -55,6 +56,43 @@ def meetings(courses: Mapping[Train, Course], headway_s: float) -> Iterator[str]
             gap_s, at_m = found
             what = "meet" if gap_s <= 0 else f"are only {gap_s:,.1f} s apart"
             yield f"Trains '{one.id}' and '{other.id}' {what} at km {one.km(at_m):.2f}."
+
+
+class Wait(NamedTuple):
+    """A train may not enter a single stretch before another has come out of it."""
+
+    train: Train
+    other: Train
+    at_m: float
+    clear_s: float
+    """When the other train is out."""
+    spare_s: float
+    """How much later the train enters."""
+
+
+def waits(problem: Problem, courses: Mapping[Train, Course]) -> Iterator[Wait]:
+    """List, for every single stretch that two opposing trains use, which of them comes second."""
+    for one, other, stretches in problem.opposed():
+        pair = problem.trains[one], problem.trains[other]
+        for stretch in stretches if all(train in courses for train in pair) else ():
+            readings = []
+            for first, second in ((0, 1), (1, 0)):
+                clear_s = courses[pair[first]].stay_s(stretch[first][1])[0]
+                entry_m = stretch[second][0]
+                spare_s = courses[pair[second]].stay_s(entry_m)[1] - clear_s
+                readings.append(Wait(pair[second], pair[first], entry_m, clear_s, spare_s))
+            yield max(readings, key=lambda wait: wait.spare_s)
+
+
+def head_on(problem: Problem, courses: Mapping[Train, Course]) -> Iterator[str]:
+    """A sentence for each time that opposing trains are on one single stretch, or nearly so."""
+    for train, other, at_m, _, spare_s in waits(problem, courses):
+        if spare_s < problem.settings["crossing_s"] - _TIME_SLACK_S:
+            when = "before" if spare_s < 0 else f"only {spare_s:,.1f} s after"
+            yield (
+                f"Train '{train.id}' enters the single track at km {train.km(at_m):.2f} "
+                f"{when} '{other.id}' has left it."
+            )
 
 
 def _is_well_behind(ahead: Course, behind: Course, headway_s: float) -> bool:

@@ -7,7 +7,8 @@ class Phase(TypedDict):
     action: str
     from_m: int
     from_s: int
-    kmh: int
+    kmh: float
+    """A whole number of km/h, or of mph where drivers are told those."""
 
 
 class Advice(TypedDict):
@@ -16,6 +17,9 @@ class Advice(TypedDict):
     peak_kw: float | None
     energy_kwh: float | None
     cost: float | None
+    peak_cost: NotRequired[float]
+    energy_cost: NotRequired[float]
+    annual_cost: NotRequired[float]
     phases: dict[str, list[Phase]]
     simple: bool
     """Otherwise some drivers are told every phase of the plan."""
@@ -27,3 +31,5 @@ class RailPlan(TypedDict):
     advice: Advice
     driving: NotRequired[str]
     """For the plan that stands for today: how its trains are taken to drive."""
+    is_metered: NotRequired[bool]
+    """For that plan: its figures come from the meter, and not from its profiles."""

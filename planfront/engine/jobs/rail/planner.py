@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any, cast
 
 from planfront.engine.jobs.rail import studies
-from planfront.engine.jobs.rail.checks import problem_faults, traffic_faults
+from planfront.engine.jobs.rail.checks import meter_faults, problem_faults, traffic_faults
 from planfront.engine.jobs.rail.completing import completed
 from planfront.engine.jobs.rail.driving.runs import Driver, Runs
 from planfront.engine.jobs.rail.driving.traffic import Traffic
@@ -42,6 +42,7 @@ class RailPlanner(Planner[RailPlan]):
         faults = list(problem_faults(self.problem, self._drivers))
         if all(fault.level == "warning" for fault in faults):
             faults += traffic_faults(self.problem, self._traffic)
+            faults += meter_faults(self.problem, self._traffic)
         return faults
 
     def faults(self) -> list[Fault]:
@@ -90,13 +91,19 @@ class RailPlanner(Planner[RailPlan]):
         return evaluate(self.problem, plan)
 
     def today(self) -> RailPlan | None:
-        """Give today's plan, in which every train keeps a steady speed that is just in time."""
+        """Give today's plan, in which every train keeps a steady speed that is just in time.
+
+        Where there are meter readings, they give its figures.
+        """
         if self._steady is None:
             return None
         pairs = zip(self.problem.trains, self._steady, strict=True)
         profiles = {train.id: run.profile.tolist() for train, run in pairs}
         # Its advice is slow to work out, and `completed` adds it if the plan is ever shown.
-        return cast(RailPlan, {"profiles": profiles, "driving": "at steady speeds"})
+        today: dict[str, Any] = {"profiles": profiles, "driving": "at steady speeds"}
+        if self.problem.metered_kwh is not None:
+            today |= {"driving": "as metered", "is_metered": True}
+        return cast(RailPlan, today)
 
     @property
     def _steady(self) -> Runs | None:

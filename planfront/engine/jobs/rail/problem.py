@@ -2,16 +2,22 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from datetime import datetime, time
 from typing import Any, cast
 
 import numpy as np
 
+from planfront.engine.jobs.rail.readings import metered_kwh
 from planfront.engine.jobs.rail.services import running_rows
 from planfront.engine.jobs.rail.settings import Settings
+from planfront.engine.jobs.rail.single_track import SingleTrack, Stretch, opposing_pairs
 from planfront.engine.jobs.rail.tables import NEEDED, OPTIONAL
+from planfront.engine.jobs.rail.tariff import Bill, Tariff
 from planfront.engine.jobs.rail.trains import (
+    DIESEL_EFFICIENCY,
     KMH,
+    KMH_PER_MPH,
     Halt,
     Track,
     Train,
@@ -52,11 +58,9 @@ class Problem:
         self._check_stops()
         raise_unless_usable(self._faults)
         self.trains = [train for train in trains if train is not None]
-        self.stops_m: dict[tuple[str, bool], Floats] = {}
-        """Under a headway: where any train halts, on each line."""
-        for train in self.trains if self.headway_s is not None else ():
-            own_m = [halt.at_m for halt in train.halts]
-            self.stops_m[train.line] = np.union1d(self.stops_m.get(train.line, own_m), own_m)
+        self.single_tracks = dict(self._single_tracks())
+        self.stops_m = self._stops_m()
+        """On each line: where trains halt that can hold its own up."""
         starts = [train.halts[0].leave_from_s for train in self.trains]
         self.first_interval = int(
             min(starts if self.now_s is None else [self.now_s]) // self.interval_s
@@ -68,6 +72,15 @@ class Problem:
             raise refuse(cause, "Plan fewer days at a time, and check the dates and interval_s.")
         self.drawn_kwh = np.zeros(self.intervals)
         self.drawn_kwh[0] = 0 if self.now_s is None else self.settings["drawn_kwh"]
+        day = self.schedule.first_day or self.settings["day"]
+        first_s = self.first_interval * self.interval_s
+        self.tariff = Tariff(self.tables["prices"], self.settings, day, first_s)
+        self.metered_kwh: Floats | None = None
+        """What the meter showed in each interval."""
+        if len(self.tables["meter"]):
+            edges_s = first_s + self.interval_s * np.arange(self.intervals + 1)
+            edges_s[0] = first_s if self.now_s is None else self.now_s
+            self.metered_kwh = metered_kwh(self.tables["meter"], day, edges_s, last_s)
 
     @property
     def historic_kwh(self) -> float:
@@ -79,18 +92,36 @@ class Problem:
         peak_kw = (interval_kwh + self.drawn_kwh).max() * 3600 / self.interval_s
         return max(0.0, float(peak_kw)), float(interval_kwh.sum())
 
-    def cost(self, peak_kw: float, energy_kwh: float) -> float:
-        above_kw = max(0.0, peak_kw - self.settings["historic_peak_kw"])
-        return self.settings["peak_price"] * above_kw + self.settings["energy_price"] * energy_kwh
+    def bill(self, interval_kwh: Floats) -> Bill:
+        return self.tariff.bill(self.objectives(interval_kwh)[0], interval_kwh)
 
-    def annual_cost(self, peak_kw: float, energy_kwh: float) -> float:
-        """Work out the year's bill, by the paper's equation 1."""
-        settings = self.settings
-        peak_kw = max(peak_kw, settings["historic_peak_kw"])
-        year_kwh = (settings["year_kwh"] or 0.0) + energy_kwh
-        if year_kwh > settings["flat_up_to_h"] * peak_kw:
-            return settings["peak_price"] * peak_kw + settings["energy_price"] * year_kwh
-        return settings["flat_price"] * year_kwh
+    def opposed(self) -> Iterator[tuple[int, int, list[Stretch]]]:
+        """List the pairs of trains that could meet on single track, with their stretches."""
+        for name, track in self.single_tracks.items():
+            numbers = [at for at, train in enumerate(self.trains) if train.track.name == name]
+            trains = [self.trains[number] for number in numbers]
+            for one, other in opposing_pairs(trains, self.settings["crossing_s"]):
+                if stretches := track.stretches(trains[one], trains[other]):
+                    yield numbers[one], numbers[other], stretches
+
+    def _single_tracks(self) -> Iterator[tuple[str, SingleTrack]]:
+        """A blank section is double if others say what they are, and else as the setting says."""
+        for name, track in self.tracks.items():
+            said = [self.tables["tracks"]["single"][row] for row in track.rows]
+            if set(said) == {None}:
+                said = [self.settings["single_track"]] * len(said)
+            if any(said):
+                yield name, SingleTrack(track, np.array(said, dtype=bool))
+
+    def _stops_m(self) -> dict[tuple[str, bool], Floats]:
+        places_m = defaultdict[tuple[str, bool], list[float]](list)
+        for train in self.trains:
+            name = train.track.name
+            if self.headway_s is not None or name in self.single_tracks:
+                places_m[train.line] += (halt.at_m for halt in train.halts)
+            if name in self.single_tracks:
+                places_m[name, not train.track.is_backwards] += (-h.at_m for h in train.halts)
+        return {line: np.unique(own_m) for line, own_m in places_m.items()}
 
     def _tracks(self) -> dict[str, Track]:
         table = self.tables["tracks"]
@@ -177,17 +208,19 @@ class Problem:
             speed = 0.0
         has_air_drag = values["drag_n_per_mps2"] is not None
         return Train(
-            key,
-            row,
-            track,
-            physics,
-            departure_s,
-            halts,
-            speed,
-            tuple(points),
-            effort,
-            has_air_drag,
-            floor,
+            id=key,
+            row=row,
+            track=track,
+            physics=physics,
+            departure_s=departure_s,
+            halts=halts,
+            start_speed=speed,
+            timing_points=tuple(points),
+            effort=effort,
+            has_air_drag=has_air_drag,
+            cruising_floor=floor,
+            is_electric=values["electric"],
+            step_kmh=KMH_PER_MPH if self.settings["speed_unit"] == "mph" else 1.0,
         )
 
     def _way(self, row: int) -> Track | None:
@@ -241,6 +274,10 @@ class Problem:
                 name: stock[name][kind] if own is None else own for name, own in values.items()
             }
         typical = TYPICAL.get(values["typical"] or self.settings["typical"] or "", {})
+        values["electric"] = values["electric"] not in (False, "diesel")
+        if not values["electric"]:
+            typical = {**typical, "efficiency": DIESEL_EFFICIENCY}
+            values["regeneration"] = 0.0
         if values["effort"]:
             typical = {**typical, "max_power_kw": math.inf, "max_force_kn": math.inf}
         values = {name: typical.get(name) if own is None else own for name, own in values.items()}

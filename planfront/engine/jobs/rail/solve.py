@@ -10,17 +10,17 @@ import numpy as np
 
 from planfront.engine.jobs.rail.advice.adviser import STAGES, Advised, Adviser
 from planfront.engine.jobs.rail.advice.writing import written
-from planfront.engine.jobs.rail.driving.runs import Driver, Runs, point_of
-from planfront.engine.jobs.rail.driving.traffic import Traffic, passing_s
+from planfront.engine.jobs.rail.driving.crossings import Crossing
+from planfront.engine.jobs.rail.driving.runs import Driver, Runs, bill_of, passing_s, point_of
+from planfront.engine.jobs.rail.driving.traffic import Traffic
 from planfront.engine.jobs.rail.exact.bound import lower_bounds
 from planfront.engine.jobs.rail.job import RAIL
 from planfront.engine.jobs.rail.paper.caps import Capped
-from planfront.engine.jobs.rail.plan import RailPlan
 from planfront.engine.jobs.rail.problem import Problem
 from planfront.engine.jobs.rail.search.front import Search
 from planfront.engine.model.budget import Budget, Pacer, Request
 from planfront.engine.model.plans import Front, tidy
-from planfront.engine.pareto.archive import Archive
+from planfront.engine.pareto.archive import TOLERANCE, Archive
 from planfront.engine.pareto.fronts import PlanWriter, goal_number
 from planfront.engine.search.kernels import new_rng, run_together
 
@@ -41,6 +41,8 @@ class Solver:
         self.archive: Archive[Runs] = Archive(2)
         self._figures: dict[str, Any] = {}
         self._advice: dict[Runs, Advised] = {}
+        self.cheapest = traffic.earliest
+        """With prices by the time of day, another plan may be better in both objectives."""
         self._offer(traffic.earliest)
         self._forecast_kw = point_of(problem, traffic.earliest)[0]
 
@@ -52,6 +54,7 @@ class Solver:
         writer = PlanWriter(RAIL.objectives, self._fields)
         is_front = request.method == "auto" or only is not None
         self._figures["advice_needed"] = self._forecast_kw > problem.settings["historic_peak_kw"]
+        self._figures["own_prices"] = problem.tariff.is_own
         if not self._figures["advice_needed"]:
             warnings = (
                 f"No advice needed: even flat out, the fleet's {self._forecast_kw:,.0f} kW stay "
@@ -60,7 +63,7 @@ class Solver:
 
         def front(offered: Archive[Runs]) -> Front:
             plans = list(writer.plans(offered, None, None))
-            costs = [problem.cost(*plan["objectives"].values()) for plan in plans]
+            costs = [plan.get("annual_cost") or plan["cost"] for plan in plans]
             cheapest = int(np.argmin(costs))
             plans[cheapest] = {**plans[cheapest], "cheapest": True}
             return Front(tuple(plans), warnings=warnings, figures=dict(self._figures))
@@ -128,7 +131,7 @@ class Solver:
         problem = self._problem
         kept = Archive[Runs](2)
         plans = [runs for runs in offered.items if runs in self._advice]
-        costs = {runs: problem.cost(*point_of(problem, runs)) for runs in plans}
+        costs = {runs: bill_of(problem, runs).cost for runs in plans}
         simple = [runs for runs in plans if self._advice[runs].is_simple]
         if may_change and min((costs[runs] for runs in simple), default=np.inf) <= _AS_CHEAP * min(
             costs.values()
@@ -167,13 +170,14 @@ class Solver:
                     self._drivers,
                     budget.share(0.15 if len(drivers) <= _SMALL_FLEET else 0.25),
                 )
-                bounds = {
-                    "peak_kw": peak_kw,
-                    "energy_kwh": energy_kwh,
-                    "cost": problem.cost(peak_kw, energy_kwh),
+                feeds_back = any(train.physics.regeneration for train in problem.trains)
+                cost = problem.tariff.least_cost(peak_kw, energy_kwh, problem.intervals, feeds_back)
+                self._figures["lower_bound"] = {
+                    "peak_kw": tidy(peak_kw),
+                    "energy_kwh": tidy(energy_kwh),
+                    "cost": None if cost is None else tidy(cost),
                 }
-                self._figures["lower_bound"] = {name: tidy(value) for name, value in bounds.items()}
-            search = Search(problem, self._drivers, self._traffic, request, self.archive)
+            search = Search(problem, self._drivers, self._traffic, request, self._offer)
             yield from search.run(budget, goal_number(RAIL.objectives, request.only), prices)
         elif method != "tailored":
             budget.announce("Breeding speed caps")
@@ -194,13 +198,16 @@ class Solver:
             budget.announce("Solving the non-linear model")
             self._offer(refine(problem, drivers, self.cheapest, budget))
 
-    @property
-    def cheapest(self) -> Runs:
-        return min(self.archive, key=lambda entry: self._problem.cost(*entry[0]))[1]
-
     def _offer(self, runs: Runs) -> None:
         runs = self._traffic.kept_apart(runs)
         self.archive.offer(point_of(self._problem, runs), runs)
+        self.cheapest = min(self.cheapest, runs, key=self._expense)
+
+    def _expense(self, runs: Runs) -> tuple[float, ...]:
+        """Order plans by their bill. Of those that cost the same, the thriftiest comes first."""
+        peak_kw, energy_kwh = point_of(self._problem, runs)
+        fuel_kwh = sum(run.fuel_kwh for run in runs)
+        return bill_of(self._problem, runs).to_pay, energy_kwh, peak_kw, fuel_kwh
 
     def _leaving_room(self) -> Sequence[Driver]:
         """Drivers for the methods that slow one train at a time, and know of no other.
@@ -209,42 +216,52 @@ class Solver:
         """
         traffic = self._traffic
         drivers = list(self._drivers)
-        for spell in traffic.spells:
-            mesh = drivers[spell.leader].mesh
-            own = (mesh.at_m > spell.from_m) & (mesh.at_m <= spell.to_m)
-            behind_s = (
-                passing_s(traffic.steady[spell.follower].trace, mesh.at_m, False)
-                - traffic.headway_s
-            )
-            due_s = np.where(own, np.minimum(mesh.due_s, behind_s + 1e-2), mesh.due_s)
-            drivers[spell.leader] = drivers[spell.leader].on(mesh._replace(due_s=due_s))
+        for order in traffic.orders:
+            mesh = drivers[order.leader].mesh
+            behind = traffic.steady[order.follower].trace
+            if isinstance(order, Crossing):
+                own = np.arange(len(mesh.at_m)) == np.abs(mesh.at_m - order.exit_m).argmin()
+                clear_s = passing_s(behind, np.array([order.entry_m]), True) - traffic.crossing_s
+            else:
+                own = (mesh.at_m > order.from_m) & (mesh.at_m <= order.to_m)
+                clear_s = passing_s(behind, mesh.at_m, False) - traffic.headway_s
+            due_s = np.where(own, np.minimum(mesh.due_s, clear_s + 1e-2), mesh.due_s)
+            drivers[order.leader] = drivers[order.leader].on(mesh._replace(due_s=due_s))
         return drivers
 
     def _offered(self, is_front: bool, only: int | None) -> Archive[Runs]:
         """Choose the plans to offer. The paper's methods give only the cheapest."""
-        if only is not None:
-            best = [int(self.archive.points[:, only].argmin())]
-            return Archive.of(self.archive.points[best], [self.archive.items[best[0]]])
-        kept = list[int]()
         cheapest = self.cheapest
-        points = self.archive.points
-        for at, runs in enumerate(self.archive.items):
+        own_point = point_of(self._problem, cheapest)
+        # A plan that is no worse in both objectives is dearer, or the cheapest would be that one.
+        archive = Archive[Runs](2)
+        archive.offer(own_point, cheapest)
+        for point, runs in self.archive:
+            if only is not None or np.greater(point, np.add(own_point, TOLERANCE)).any():
+                archive.offer(point, runs)
+        points = archive.points
+        if only is not None:
+            best = int(points[:, only].argmin())
+            return Archive.of(points[[best]], [archive.items[best]])
+        kept = list[int]()
+        for at, runs in enumerate(archive.items):
             gain = points[kept[-1], 1] - points[at, 1] if kept else np.inf
             is_distinct = gain > _DISTINCT * abs(points[at, 1]) or at == len(points) - 1
             if runs is cheapest or (is_front and is_distinct):
                 kept.append(at)
-        return Archive.of(points[kept], [self.archive.items[at] for at in kept])
+        return Archive.of(points[kept], [archive.items[at] for at in kept])
 
-    def _fields(self, runs: Runs) -> RailPlan:
+    def _fields(self, runs: Runs) -> dict[str, Any]:
         pairs = list(zip(self._drivers, runs, strict=True))
         advice = self._advice[runs]
         peak_kw, energy_kwh = point_of(self._problem, advice.runs)
         return {
             "profiles": {driver.train.id: run.profile.tolist() for driver, run in pairs},
+            **bill_of(self._problem, runs).figures(),
             "advice": {
                 "peak_kw": tidy(peak_kw),
                 "energy_kwh": tidy(energy_kwh),
-                "cost": tidy(self._problem.cost(peak_kw, energy_kwh)),
+                **bill_of(self._problem, advice.runs).figures(),
                 "phases": {
                     driver.train.id: written(driver.train, phases)
                     for driver, phases in zip(self._drivers, advice.phases, strict=True)

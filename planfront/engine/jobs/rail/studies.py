@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from planfront.engine.jobs.rail.checks import traffic_faults
-from planfront.engine.jobs.rail.driving.runs import Driver, Run, Runs, point_of
+from planfront.engine.jobs.rail.driving.runs import Driver, Run, Runs, bill_of, point_of
 from planfront.engine.jobs.rail.driving.traffic import Traffic
 from planfront.engine.jobs.rail.problem import Problem
 from planfront.engine.jobs.rail.solve import Solver
@@ -23,7 +23,9 @@ _LONGEST_RECORDING_S = 7 * 86_400
 _FIGURES = (
     Heading("peak_kw", "Peak", int, "kW"),
     Heading("energy_kwh", "Energy", int, "kWh"),
-    Heading("cost", "Bill", int),
+    Heading("peak_cost", "Peak charge, a year", int),
+    Heading("energy_cost", "Energy charge, once", int),
+    Heading("cost", "Added to the year's bill", int, shown=False),
 )
 
 
@@ -34,13 +36,14 @@ def coordination(
 
     Alone, each train flattens its own load as if nothing were paid for yet.
     """
-    alone = _variant(problem, problem.trains)
     separate = list[Run]()
-    alone.settings = {**problem.settings, "historic_peak_kw": 0.0}
-    alone.drawn_kwh = 0 * problem.drawn_kwh
     half = budget.share(0.5)
     for number, driver in enumerate(drivers):
         budget.announce(f"Planning train {driver.train.id} alone")
+        alone = _variant(problem, [driver.train])
+        alone.settings = {**problem.settings, "historic_peak_kw": 0.0}
+        alone.tariff = problem.tariff.with_settings(alone.settings)
+        alone.drawn_kwh = 0 * problem.drawn_kwh
         separate += _cheapest(alone, [driver], request, half.share(1 / (len(drivers) - number)))
     budget.announce("Planning the fleet")
     ways = {
@@ -155,10 +158,13 @@ def _cheapest(
 
 def _figures(problem: Problem, runs: Sequence[Run], base_kw: float) -> tuple[Cell, ...]:
     peak_kw, energy_kwh = point_of(problem, runs)
+    bill = bill_of(problem, runs)
     return (
         round(peak_kw),
         round(energy_kwh),
-        round(problem.cost(peak_kw, energy_kwh)),
+        round(bill.peak_cost),
+        round(bill.energy_cost),
+        round(bill.cost),
         round(100 * (peak_kw / base_kw - 1), 1) if base_kw else None,
     )
 

@@ -10,6 +10,11 @@ from planfront.engine.jobs.rail.trains import GRAVITY, JOULES_PER_KWH, Physics
 from planfront.engine.model.arrays import Flags, Floats
 from planfront.engine.model.values.coordinates import metres_between
 
+STEEP_PERMILLE = 40
+"""Hardly any main line is steeper."""
+
+_USUAL_PERMILLE = 25
+_LONGEST_BRIDGE_M = 20_000.0
 _GRID_M = 50.0
 _MEDIAN_POINTS = 11
 _SMOOTH_M = 400.0
@@ -68,9 +73,40 @@ def smooth_heights(at_m: Floats, height_m: Floats) -> tuple[Floats, Floats]:
     return grid_m, gaussian_filter1d(padded, _SMOOTH_M / _GRID_M)[pad:-pad]
 
 
-def sections_of(at_m: Floats, height_m: Floats) -> tuple[Floats, Floats]:
-    """Cut a profile into sections, and give their bounds and their gradients in permille."""
-    profile = shapely.LineString(np.column_stack(smooth_heights(at_m, height_m)))
+def bridged(grid_m: Floats, height_m: Floats) -> tuple[Floats, list[tuple[float, float]]]:
+    """Replace slopes that no railway has by the shortest even one that it could have.
+
+    In a tunnel, heights follow the mountain above. The stretches that were changed are given too.
+    """
+    height_m = height_m.copy()
+    is_changed = np.zeros(len(grid_m), dtype=bool)
+    is_settled = np.zeros(len(grid_m) - 1, dtype=bool)
+    reach = int(_LONGEST_BRIDGE_M / _GRID_M)
+    while True:
+        slopes = 1000 * np.abs(np.diff(height_m) / np.diff(grid_m))
+        worst = int(np.where(is_settled, 0, slopes).argmax())
+        if is_settled[worst] or slopes[worst] <= STEEP_PERMILLE:
+            break
+        # A bridge begins and ends where the heights are believable.
+        ends = np.flatnonzero(np.append(slopes, 0) <= _USUAL_PERMILLE)
+        firsts = ends[(ends <= worst) & (ends >= worst - reach)][:, None]
+        lasts = ends[(ends > worst) & (ends <= worst + reach)]
+        span_m = grid_m[lasts] - grid_m[firsts]
+        fits = 1000 * np.abs(height_m[lasts] - height_m[firsts]) <= _USUAL_PERMILLE * span_m
+        if not fits.any():
+            is_settled[worst] = True
+            continue
+        row, column = np.unravel_index(np.where(fits, span_m, np.inf).argmin(), fits.shape)
+        own = slice(firsts[row, 0], lasts[column] + 1)
+        height_m[own] = np.linspace(height_m[own][0], height_m[own][-1], len(height_m[own]))
+        is_changed[own] = True
+    edges = np.flatnonzero(np.diff(is_changed, prepend=False, append=False)).reshape(-1, 2)
+    return height_m, [(grid_m[first], grid_m[end - 1]) for first, end in edges]
+
+
+def sections_of(grid_m: Floats, height_m: Floats) -> tuple[Floats, Floats]:
+    """Cut a smooth profile into sections, and give their bounds and their gradients in permille."""
+    profile = shapely.LineString(np.column_stack([grid_m, height_m]))
     bounds_m, corners_m = shapely.get_coordinates(profile.simplify(_HEIGHT_TOLERANCE_M)).T
     return bounds_m, 1000 * np.diff(corners_m) / np.diff(bounds_m)
 
@@ -89,9 +125,9 @@ def estimate(physics: Physics, time_s: Floats, lonlat: Floats, height_m: Floats)
     usual = median_filter(speed, _SPEED_MEDIAN_S)
     speed = np.where(np.abs(speed - usual) > _LEAP, usual, speed)
     speed = gaussian_filter1d(speed, _SPEED_SMOOTH_S)
-    heights = np.interp(
-        np.cumsum(speed) * at_m[-1] / max(speed.sum(), 1e-9), *smooth_heights(at_m, height_m[moved])
-    )
+    grid_m, smooth_m = smooth_heights(at_m, height_m[moved])
+    passed_m = np.cumsum(speed) * at_m[-1] / max(speed.sum(), 1e-9)
+    heights = np.interp(passed_m, grid_m, bridged(grid_m, smooth_m)[0])
     mean = (speed[:-1] + speed[1:]) / 2
     climbs = np.diff(heights)
     force_n = physics.inertia * np.diff(speed) + physics.mass * GRAVITY * physics.rolling

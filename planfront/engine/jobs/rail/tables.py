@@ -77,6 +77,13 @@ TRACKS = TableSpec(
             aliases=("end_m",),
             minimum=None,
         ),
+        Field(
+            "single",
+            "flag",
+            "Single",
+            "Trains that run opposite ways cannot pass each other here. Say no for a loop.",
+            aliases=("single_track", "single_line", "eingleisig"),
+        ),
         Field("line", "shape", "Line", "Where the section runs, for the map."),
     ),
 )
@@ -135,7 +142,7 @@ OPTIONAL = (
     number_field(
         "efficiency",
         "Efficiency",
-        "The share of the power drawn that reaches the wheels.",
+        "The share of the power drawn, or of the fuel's, that reaches the wheels.",
         minimum=0.01,
         maximum=1,
         implied_unit=SHARE,
@@ -152,6 +159,14 @@ OPTIONAL = (
     ),
     number_field("mass_factor", "Mass factor", "In place of the setting.", minimum=1),
     number_field("rolling", "Rolling", "In place of the setting.", maximum=1, implied_unit=SHARE),
+    Field(
+        "electric",
+        "flag",
+        "Electric",
+        "Blank is yes. Other trains draw nothing from the meter, and their fuel is reported.",
+        aliases=("traction", "power_type", "power_source"),
+        choices=("electric", "diesel"),
+    ),
     Field(
         "typical",
         "choice",
@@ -311,6 +326,61 @@ SERVICES = TableSpec(
         Field("until", "date", "Until", "The last day.", aliases=("end_date",)),
         Field("days", "weekdays", "Weekdays", "Such as Mo-Fr or Sa|Su. Blank is all."),
         Field("runs", "flag", "Runs", "With no, the row takes these days out.", default=True),
+    ),
+    required=False,
+)
+
+PRICES = TableSpec(
+    "prices",
+    "Prices",
+    "The price of energy by the time of day. Where rows overlap, the shortest holds.",
+    (
+        Field("from", "time", "From", "A clock time.", required=True, aliases=("start", "von")),
+        Field(
+            "to",
+            "time",
+            "To",
+            "If it is earlier, the row runs over midnight.",
+            required=True,
+            aliases=("until", "end", "bis"),
+        ),
+        number_field(
+            "energy_price",
+            "Energy price",
+            "For each kWh.",
+            "/kWh",
+            required=True,
+            aliases=("price", "rate", "unit_rate", "price_per_kwh", "arbeitspreis"),
+            minimum=None,
+        ),
+        Field("days", "weekdays", "Weekdays", "Such as Mo-Fr. Blank is all."),
+    ),
+    required=False,
+)
+
+METER = TableSpec(
+    "meter",
+    "Meter readings",
+    "What the fleet really drew. Plans are then compared with this.",
+    (
+        Field(
+            "time",
+            "time",
+            "Time",
+            "When the reading's interval begins.",
+            required=True,
+            aliases=("timestamp", "from", "start"),
+            is_dated=True,
+        ),
+        number_field(
+            "kw",
+            "Power",
+            "The mean until the next reading. What is fed in is negative.",
+            "kW",
+            required=True,
+            aliases=("power_kw", "load_kw", "demand_kw", "leistung_kw"),
+            minimum=None,
+        ),
     ),
     required=False,
 )

@@ -14,6 +14,10 @@ from planfront.engine.model.faults import BadValueError
 GRAVITY = 9.81
 JOULES_PER_KWH = 3.6e6
 KMH = 3.6
+KMH_PER_MPH = 1.609344
+DIESEL_KWH_PER_L = 9.9
+DIESEL_EFFICIENCY = 0.32
+"""From the tank to the wheels, for a train that gives none."""
 RAMP_MPS2 = 0.05
 """Near a stop, the lowest speed falls to 0 as if by this acceleration."""
 
@@ -122,6 +126,9 @@ class Train:
     has_air_drag: bool
     cruising_floor: float
     """No plan has it run more slowly than this where it need not. Only `lowest_speed` is a rule."""
+    is_electric: bool
+    step_kmh: float
+    """Its driver is told speeds in whole multiples of this."""
 
     @property
     def resistance(self) -> Floats:

@@ -18,7 +18,8 @@ _NAMES = (
     "drag_n_per_mps2",
     "efficiency",
 )
-# All are electric and loaded. A multiple unit counts as a locomotive, and its riders as cargo.
+# All are loaded, with an electric train's efficiency.
+# A multiple unit counts as a locomotive, and its riders as cargo.
 _FIGURES = {
     "tram": (40, 10, 70, 1.2, 1.2, 480, 65, 0.003, 3, 0.85),
     "metro": (180, 50, 90, 1.1, 1.0, 2800, 280, 0.002, 7, 0.85),

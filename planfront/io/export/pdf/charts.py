@@ -133,6 +133,8 @@ def draw_lines(paper: Paper, sheet: Sheet, own_colour: str) -> None:
     values = np.array([sheet.column(name) for name in sheet.plotted], dtype=float)
     if not values.size:
         return
+    unit, size, _ = paper.notation.axis(across.unit, np.abs(values[0]).max())
+    values[0] /= size
     left = paper.l_margin + 10
     top = paper.y + 5
     width = paper.epw - 12
@@ -156,5 +158,5 @@ def draw_lines(paper: Paper, sheet: Sheet, own_colour: str) -> None:
         paper.set_draw_color(colour)
         paper.polyline((origin + values[[0, number + 1]].T * scale).tolist())
         paper.note(left + 42 * number, top - 2, f"— {heading.label} ({heading.unit})", 7, colour)
-    paper.note(left + width, origin[1] + 8, f"{across.label} ({across.unit})", anchor=1)
+    paper.note(left + width, origin[1] + 8, f"{across.label} ({unit})", anchor=1)
     paper.set_y(origin[1] + 12)

@@ -21,8 +21,9 @@ from planfront.engine.jobs.rail.survey import distances_m
 from planfront.engine.jobs.rail.typical import TYPICAL, least_running_s
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.faults import Fault, InputError, counted, refuse
-from planfront.engine.model.values.coordinates import LocalPlane
+from planfront.engine.model.values.coordinates import LocalPlane, metres_between
 from planfront.io.files import Stamp, damaged, read_bytes, stamp_of
+from planfront.io.jobs.rail.timetabled_meetings import Run, meet_on_the_line
 from planfront.io.read.limits import require_table_size
 from planfront.io.read.source import zip_members
 from planfront.io.read.text import decode
@@ -31,16 +32,24 @@ Row = dict[str, object]
 
 _DAY_COLUMNS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 # By route_type. The extended types go by their hundreds.
+_ANY_TRAIN = "train"
 _KINDS = {
     0: "tram",
     1: "metro",
-    2: "suburban",
+    2: _ANY_TRAIN,
     12: "metro",
     101: "high-speed",
     102: "intercity",
+    103: "intercity",
+    105: "intercity",
     106: "regional",
+    109: "suburban",
 }
-_EXTENDED_KINDS = {1: "suburban", 4: "metro", 9: "tram"}
+_EXTENDED_KINDS = {1: _ANY_TRAIN, 4: "metro", 9: "tram"}
+# From the slowest to the fastest, each with the longest way between stops that is usual for it.
+_TRAINS = {"suburban": 5000, "regional": 20_000, "intercity": math.inf, "high-speed": math.inf}
+_ROUNDING_S = 60
+_SAME_LINE_M = 300.0
 _RUNNING_MARGIN = 1.04
 _MOST_HOURS = 240
 _FARTHEST_STOP_M = 300.0
@@ -62,6 +71,12 @@ class _Call(NamedTuple):
     arrival_s: int | None
     departure_s: int | None
     passes: bool
+
+
+class _Trip(NamedTuple):
+    calls: list[_Call]
+    track: str
+    at_m: Floats
 
 
 def is_feed(path: Path) -> bool:
@@ -100,6 +115,8 @@ class _Feed:
         self._members = _members(path)
         self._stops = {row["stop_id"]: row for row in self._rows("stops.txt", "stop_id")}
         self._lines: dict[str, Floats] = {}
+        self._track_of: dict[str, str] = {}
+        """By line: itself, or the one that it runs back along."""
         self._placed: dict[tuple[str, ...], tuple[str, Floats]] = {}
 
     def route_kinds(self) -> dict[str, str]:
@@ -127,10 +144,18 @@ class _Feed:
         repeats = self._repeats()
         delays_s = list[int]()
         stays = defaultdict[object, list[tuple[int, int]]](list)
-        for key, given in calls_of.items():
+        placed = {
+            key: _Trip(calls, *self._place(on_rails[key].get("shape_id", ""), calls))
+            for key, calls in calls_of.items()
+        }
+        of_route = defaultdict[str, list[_Trip]](list)
+        for key, own in placed.items():
+            of_route[on_rails[key]["route_id"]].append(own)
+        kinds = {route: _fitting_kind(kinds[route], own) for route, own in of_route.items()}
+        runs = defaultdict[tuple[str, str], list[Run]](list)
+        for key, (given, track, at_m) in placed.items():
             trip = on_rails[key]
-            kind = kinds[on_rails[key]["route_id"]]
-            track, at_m = self._place(trip.get("shape_id", ""), tuple(call.stop for call in given))
+            kind = kinds[trip["route_id"]]
             calls = _drivable(given, at_m, kind)
             delays_s += (
                 (new.arrival_s or 0) - (old.arrival_s or 0)
@@ -157,13 +182,15 @@ class _Feed:
                 stops += (
                     self._stop(name, *each, shift_s) for each in zip(calls, at_m, strict=True)
                 )
+                runs[track, trip["service_id"]].append(_run(calls, at_m, shift_s))
                 for call in calls:
                     if call.arrival_s is not None and call.departure_s is not None:
                         place = track, at_m[0] < at_m[-1], call.stop, trip["service_id"]
                         stays[place].append((call.arrival_s + shift_s, call.departure_s + shift_s))
             require_table_size(self._path.name, len(stops), 8)
         services = list(self._services({str(train["service"]) for train in trains}))
-        tracks = [self._track(name, own) for name, own in track_kinds.items()]
+        double = {track for (track, _), own in runs.items() if meet_on_the_line(own)}
+        tracks = [self._track(name, own, name in double) for name, own in track_kinds.items()]
         remarks = [
             "A feed has no gradients, speed limits or rolling stock. The tracks are taken as "
             "level, and the trains as typical ones that may run at their top speed."
@@ -172,7 +199,7 @@ class _Feed:
             remarks.append(f"Left out for want of two stops with times: {counted(short, 'trip')}.")
         if delays_s:
             remarks.append(
-                "Published times are rounded, and some are too tight for a typical train. "
+                "Some published times are too tight for a typical train. "
                 f"Put back by up to {max(delays_s)} s: {counted(len(delays_s), 'arrival')}."
             )
         gaps_s = (
@@ -228,7 +255,9 @@ class _Feed:
                 arrival_s, departure_s = (
                     _seconds(row.get(f"{name}_time", "")) for name in ("arrival", "departure")
                 )
+                # A train that takes nobody on or off may still stand, as when it crosses another.
                 passes = row.get("pickup_type") == row.get("drop_off_type") == "1"
+                passes &= arrival_s is None or departure_s in (None, arrival_s)
                 call = _Call(
                     self._stops[row["stop_id"]]["stop_id"],
                     departure_s if arrival_s is None else arrival_s,
@@ -261,8 +290,9 @@ class _Feed:
             found[row["trip_id"]] += range(first_s, last_s, max(30, int(row["headway_secs"])))
         return found
 
-    def _place(self, shape: str, stops: tuple[str, ...]) -> tuple[str, Floats]:
+    def _place(self, shape: str, calls: list[_Call]) -> tuple[str, Floats]:
         """A trip's track, and its stops along it. With no shape that fits, it runs straight."""
+        stops = [call.stop for call in calls]
         if (key := (shape, *stops)) not in self._placed:
             rows = [self._stops[stop] for stop in stops]
             lonlat = np.array([self._position(row, "stop", "stop_id") for row in rows])
@@ -272,8 +302,21 @@ class _Feed:
                 while not np.array_equal(self._lines.setdefault(shape, lonlat), lonlat):
                     shape += "'"
                 at_m = distances_m(lonlat)
+            if (track := self._outward_line(shape)) != shape:
+                back_m = _along(self._lines[track], lonlat)
+                shape, at_m = (shape, at_m) if back_m is None else (track, back_m)
             self._placed[key] = shape, np.floor(at_m)
         return self._placed[key]
+
+    def _outward_line(self, name: str) -> str:
+        """Find the line that this one runs back along, so that both ways share a track."""
+        if name not in self._track_of:
+            paired = {track for line, track in self._track_of.items() if track != line}
+            free = (line for line, track in self._track_of.items() if line == track not in paired)
+            lonlat = self._lines[name]
+            outward = (line for line in free if _runs_back(lonlat, self._lines[line]))
+            self._track_of[name] = next(outward, name)
+        return self._track_of[name]
 
     def _stop(self, train: str, call: _Call, at_m: float, shift_s: int) -> Row:
         return {
@@ -286,13 +329,14 @@ class _Feed:
             "passes": call.passes,
         }
 
-    def _track(self, name: str, kinds: set[str]) -> Row:
+    def _track(self, name: str, kinds: set[str], is_double: bool) -> Row:
         lonlat = self._lines[name]
         return {
             "track": name,
             "length_m": np.ceil(distances_m(lonlat)[-1]),
             "gradient_permille": 0,
             "limit_kmh": max(TYPICAL[kind]["max_kmh"] for kind in kinds),
+            "single": False if is_double else None,
             "line": shapely.to_wkt(shapely.LineString(lonlat), 6),
         }
 
@@ -325,16 +369,59 @@ class _Feed:
                 }
 
 
+def _runs_back(line: Floats, other: Floats) -> bool:
+    if metres_between(line[[0, -1]], other[[-1, 0]]).max() > _SAME_LINE_M:
+        return False
+    plane = LocalPlane(line)
+    lines = [shapely.LineString(plane.project(lonlat)) for lonlat in (line, other)]
+    is_ring = metres_between(line[0], line[-1]) <= _SAME_LINE_M
+    return not is_ring and shapely.hausdorff_distance(*lines) <= _SAME_LINE_M
+
+
+def _run(calls: list[_Call], at_m: Floats, shift_s: int) -> Run:
+    timed = [
+        (own_m, time_s + shift_s)
+        for call, own_m in zip(calls, at_m, strict=True)
+        for time_s in (call.arrival_s, call.departure_s)
+        if time_s is not None
+    ]
+    timed_m, time_s = np.array(timed, dtype=float).T
+    return Run(timed_m, time_s, at_m)
+
+
+def _fitting_kind(kind: str, trips: list[_Trip]) -> str:
+    """Choose a route's train by the way between its stops, or a faster one if its times need it."""
+    kinds = list(_TRAINS)
+    if kind == _ANY_TRAIN:
+        leg_m = np.median([np.ptp(trip.at_m) / (len(trip.at_m) - 1) for trip in trips])
+        kind = next(name for name, longest_m in _TRAINS.items() if leg_m <= longest_m)
+    if kind not in kinds:
+        return kind
+
+    def lateness_s(name: str) -> int:
+        late_s = (
+            (new.arrival_s or 0) - (old.arrival_s or 0)
+            for calls, _, at_m in trips
+            for old, new in zip(calls, _drivable(calls, at_m, name), strict=True)
+        )
+        return max(_ROUNDING_S, *late_s)
+
+    return min(kinds[kinds.index(kind) :], key=lateness_s)
+
+
 def _drivable(calls: list[_Call], at_m: Floats, kind: str) -> list[_Call]:
     """Put back the times that such a train cannot keep. It keeps its dwell at every stop."""
     kept = [calls[0]]
     free_s = float(calls[0].departure_s or 0)
     from_m = at_m[0]
     for call, to_m in zip(calls[1:], at_m[1:], strict=True):
+        needed_s = _RUNNING_MARGIN * least_running_s(kind, max(1.0, abs(to_m - from_m)))
         if call.passes and len(kept) < len(calls) - 1:
+            if call.arrival_s is not None and call.arrival_s < (passed_s := free_s + needed_s):
+                call = call._replace(arrival_s=math.ceil(passed_s), departure_s=math.ceil(passed_s))
             kept.append(call)
             continue
-        free_s += _RUNNING_MARGIN * least_running_s(kind, max(1.0, abs(to_m - from_m)))
+        free_s += needed_s
         if call.arrival_s is not None and call.departure_s is not None:
             late_s = max(0, math.ceil(free_s - call.arrival_s))
             free_s = call.departure_s + late_s

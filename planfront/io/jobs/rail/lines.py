@@ -1,15 +1,24 @@
 """Line layers and GPX: heights smoothed into sections, and the fixes of a recorded run."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 import shapely
 
-from planfront.engine.jobs.rail.survey import distances_m, moved_on, sections_of
+from planfront.engine.jobs.rail.survey import (
+    STEEP_PERMILLE,
+    bridged,
+    distances_m,
+    moved_on,
+    sections_of,
+    smooth_heights,
+)
 from planfront.engine.jobs.rail.tables import RECORDING, TRACKS
 from planfront.engine.model.arrays import Floats
-from planfront.engine.model.faults import Fault, InputError, refuse
+from planfront.engine.model.faults import Fault, InputError, listing, refuse
 from planfront.engine.model.fields import as_text
 from planfront.engine.model.scenario import WGS84
 from planfront.engine.model.values.coordinates import to_lonlat
@@ -19,7 +28,7 @@ from planfront.io.read.tables.matching import match_columns
 from planfront.io.read.tables.raw import RawTable
 
 _ASSUMED_LIMIT_KMH = 160
-_STEEP_PERMILLE = 45
+_MOST_NAMED = 20
 
 
 def fixes(source: Source) -> RawTable:
@@ -47,7 +56,9 @@ def sections(source: Source) -> RawTable:
     if raw.geometry is None:
         return raw
     given = match_columns(TRACKS.columns, raw.columns, source.columns, raw.file).headers
-    lines = _gpx_lines(source) if "track_points" in raw.layers else list(raw.geometry)
+    is_from_gps = "track_points" in raw.layers
+    lines = _gpx_lines(source) if is_from_gps else list(raw.geometry)
+    evened = list[str]()
     rows: list[tuple[int, dict[str, object], shapely.Geometry]] = []
     for at, (number, line) in enumerate(zip(raw.rows, lines, strict=False)):
         values: dict[str, object] = {
@@ -69,7 +80,14 @@ def sections(source: Source) -> RawTable:
             remedy = "Give it Z values, or a field gradient_permille."
             raise InputError(Fault("This line has no heights.", remedy, raw.file, number))
         else:
-            rows += ((number, values | own, part) for own, part in _cut(lonlat, xyz[:, 2]))
+            moved = moved_on(lonlat)
+            at_m = distances_m(lonlat[moved])
+            grid_m, height_m = smooth_heights(at_m, xyz[moved, 2])
+            if is_from_gps:
+                height_m, stretches = bridged(grid_m, height_m)
+                evened += (_stretch_text(values["track"], *ends_m) for ends_m in stretches)
+            parts = _cut(lonlat[moved], at_m, *sections_of(grid_m, height_m))
+            rows += ((number, values | own, part) for own, part in parts)
     headers = {name: given.get(name, name) for name in (rows[0][1] if rows else ())}
     return replace(
         raw,
@@ -80,7 +98,7 @@ def sections(source: Source) -> RawTable:
         rows=[number for number, _, _ in rows],
         geometry=np.array([line for _, _, line in rows], dtype=object),
         converted_to=WGS84,
-        notes=[*raw.notes, *_notes(raw.file, given, [values for _, values, _ in rows])],
+        notes=[*raw.notes, *_notes(raw.file, given, [values for _, values, _ in rows], evened)],
     )
 
 
@@ -94,10 +112,9 @@ def _gpx_lines(source: Source) -> list[shapely.Geometry]:
     return [shapely.multipoints(xyz[track == key]) for key in dict.fromkeys(track.tolist())]
 
 
-def _cut(lonlat: Floats, height_m: Floats) -> list[tuple[dict[str, object], shapely.Geometry]]:
-    moved = moved_on(lonlat)
-    lonlat, at_m = lonlat[moved], distances_m(lonlat[moved])
-    bounds_m, gradients = sections_of(at_m, height_m[moved])
+def _cut(
+    lonlat: Floats, at_m: Floats, bounds_m: Floats, gradients: Floats
+) -> list[tuple[dict[str, object], shapely.Geometry]]:
     found: list[tuple[dict[str, object], shapely.Geometry]] = []
     for (start_m, end_m), gradient in zip(pairwise(bounds_m), gradients, strict=True):
         marks_m = [start_m, *at_m[(at_m > start_m) & (at_m < end_m)], end_m]
@@ -112,7 +129,25 @@ def _cut(lonlat: Floats, height_m: Floats) -> list[tuple[dict[str, object], shap
     return found
 
 
-def _notes(file: str, given: dict[str, str], rows: list[dict[str, object]]) -> list[Fault]:
+def _stretch_text(track: object, from_m: float, to_m: float) -> str:
+    return f"km {from_m / 1000:.1f} to {to_m / 1000:.1f} of '{track}'"
+
+
+def _steep_sections(rows: list[dict[str, object]]) -> Iterator[str]:
+    """Name the sections whose heights give a gradient that few railways have."""
+    passed_m = defaultdict[object, float](float)
+    for row in rows:
+        gradient = row["gradient_permille"]
+        if isinstance(gradient, float) and isinstance(length_m := row["length_m"], float):
+            from_m = passed_m[row["track"]]
+            passed_m[row["track"]] += length_m
+            if abs(gradient) > STEEP_PERMILLE:
+                yield f"{_stretch_text(row['track'], from_m, from_m + length_m)} ({gradient:.0f}‰)"
+
+
+def _notes(
+    file: str, given: dict[str, str], rows: list[dict[str, object]], evened: list[str]
+) -> list[Fault]:
     notes = []
     if "limit_kmh" not in given:
         notes.append(
@@ -121,15 +156,13 @@ def _notes(file: str, given: dict[str, str], rows: list[dict[str, object]]) -> l
                 "Fill in the real ones.",
             )
         )
-    gradients = [row["gradient_permille"] for row in rows]
-    if steepest := max(
-        (
-            abs(each)
-            for each in gradients
-            if isinstance(each, float) and abs(each) > _STEEP_PERMILLE
-        ),
-        default=0,
-    ):
-        cause = f"Its heights give gradients of up to {steepest:.0f}‰, which few railways have."
-        notes.append((cause, "Check the sections: heights from GPS fail in tunnels."))
+    if evened:
+        cause = (
+            "Heights from GPS fail in tunnels. Impossible gradients were replaced by even ones at "
+            f"{listing(evened, _MOST_NAMED)}."
+        )
+        notes.append((cause, "Fill in the real gradients if you know them."))
+    if steep := list(_steep_sections(rows)):
+        cause = f"Few railways are as steep as {listing(steep, _MOST_NAMED)}."
+        notes.append((cause, "Check those sections."))
     return [Fault(cause, remedy, file, level="warning") for cause, remedy in notes]

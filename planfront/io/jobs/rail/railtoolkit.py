@@ -109,6 +109,7 @@ def _train(train: dict[str, Any], formation: list[dict[str, Any]]) -> dict[str, 
             f"{kmh:g}:{sum(np.interp(kmh, *np.transpose(each)) for each in efforts) / 1000:.6g}"
             for kmh in sorted({kmh for each in efforts for kmh, _ in each})
         ],
+        "electric": all(each.get("power_type", "electric") == "electric" for each in engines),
         "mass_factor": 1 + turning_t / engines_t,
         "rolling": steady / 1000 / GRAVITY / sum(masses_t),
         "drag_n_per_mps": linear,

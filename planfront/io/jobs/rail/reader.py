@@ -1,14 +1,16 @@
 """Tell the railway's own formats from ordinary tables."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from planfront.engine.jobs.rail.job import RAIL
 from planfront.engine.jobs.rail.tables import RECORDING, SERVICES, STOCK, STOPS, TRACKS, TRAINS
-from planfront.engine.model.faults import Fault, refuse
+from planfront.engine.model.faults import Fault, InputError, refuse
 from planfront.engine.model.fields import as_text
 from planfront.engine.model.job import TableSpec
 from planfront.engine.model.scenario import Scenario, Table
+from planfront.engine.model.validation import validate
 from planfront.io.files import damaged, read_bytes
 from planfront.io.jobs.rail import gtfs, lines, railtoolkit, ttobench
 from planfront.io.read.limits import require_shallow_json
@@ -21,6 +23,7 @@ _READERS = {
     "railtoolkit": {TRACKS: railtoolkit.sections, STOCK: railtoolkit.stock},
 }
 _HEADWAY_STEP_S = 30
+_TIGHT_HEADWAYS_S = (60, 30, 0)
 _MALFORMED = (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError)
 
 
@@ -65,9 +68,35 @@ def read_feed(path: Path) -> Scenario:
         for name, raw in raws.items()
         if raw is not None and raw.rows
     }
-    scenario = Scenario(RAIL, filled, source=path.name)
-    room_s = max(0.0, min(RAIL.setting("headway_s").default, least_gap_s - _HEADWAY_STEP_S))
-    return scenario.with_settings(day=day, headway_s=int(room_s - room_s % _HEADWAY_STEP_S))
+    scenario = Scenario(RAIL, filled, source=path.name).with_settings(day=day)
+    room_s = min(RAIL.setting("headway_s").default, least_gap_s - _HEADWAY_STEP_S)
+    widest_s = int(max(room_s, 0) // _HEADWAY_STEP_S * _HEADWAY_STEP_S)
+    # The gaps at stops do not show everything, such as a fast train that catches up between them.
+    for headway_s in (widest_s, *(own_s for own_s in _TIGHT_HEADWAYS_S if own_s < widest_s)):
+        if _has_room(tried := scenario.with_settings(headway_s=headway_s)):
+            return tried
+    cause = "Some trains overtake where the other does not stop, so no headway is kept."
+    note = Fault(cause, "To keep one, give those a track of their own.", path.name, level="warning")
+    trains = replace(filled["trains"], notes=(note,))
+    return scenario.with_table("trains", trains).with_settings(headway_s="")
+
+
+def _has_room(scenario: Scenario) -> bool:
+    """Whether the headway is not what keeps the timetable from being run."""
+    # These load the compiler, which no other reader needs.
+    from planfront.engine.jobs.rail.driving.runs import Driver
+    from planfront.engine.jobs.rail.driving.traffic import Traffic
+    from planfront.engine.jobs.rail.problem import Problem
+
+    inputs, faults = validate(scenario)
+    if any(fault.level == "error" for fault in faults):
+        return True
+    try:
+        problem = Problem(inputs)
+    except InputError:
+        return True
+    traffic = Traffic(problem, [Driver(problem, train) for train in problem.trains])
+    return all(blocked.leader is None for blocked in traffic.blocked)
 
 
 def _raw(file: str, rows: Sequence[Mapping[str, object]], remarks: Sequence[str]) -> RawTable:

@@ -11,13 +11,15 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QLabel, QSlider, QTabWidget, QWidget
 
-from planfront.engine.jobs.rail.output.decision import bills
+from planfront.engine.jobs.rail.output.decision import NOT_OWN_PRICES, bills
+from planfront.engine.jobs.rail.trains import KMH_PER_MPH
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.plans import Result
 from planfront.engine.model.scenario import Scenario
+from planfront.engine.report.notation import Scale
 from planfront.engine.report.sheets import Sheet
 from planfront.engine.time.clock import clock_text
-from planfront.qtapp.jobs.rail.charts import LoadCharts, SpeedCharts, TimeDistanceChart
+from planfront.qtapp.jobs.rail.charts import LoadCharts, SpeedCharts, TimeDistanceChart, Units
 from planfront.qtapp.jobs.view import (
     Axis,
     Command,
@@ -94,7 +96,8 @@ class RailView(JobView):
             self._profile = profile
             by_train = groupby(profile.rows if profile else (), lambda row: str(row[0]))
             self._runs = {
-                key: np.array([row[1:] for row in rows], dtype=float) for key, rows in by_train
+                key: np.array([row[1 : _POST + 2] for row in rows], dtype=float)
+                for key, rows in by_train
             }
             times = [each[[0, -1], _TIME] for each in self._runs.values()] or [np.zeros(2)]
             is_first = self.slider.minimum() == 0 and self.slider.value() == 0
@@ -112,7 +115,7 @@ class RailView(JobView):
     def show_selection(self, key: Key | None) -> None:
         theme = current_theme()
         chosen = key.id if key and key.id in self._runs else ""
-        if self._drawn == (drawn := (id(self._profile), theme, chosen)):
+        if self._drawn == (drawn := (id(self._profile), theme, chosen, self._units())):
             return
         self._drawn = drawn
         colours = theme.colours_for(list(self._runs))
@@ -122,6 +125,7 @@ class RailView(JobView):
             None if run is None else run[:, [_TIME, _POST, _SPEED, _LIMIT, _GRADIENT]],
             colours.get(train, theme.accent),
             theme,
+            self._units(),
         )
         self._show_diagram(chosen)
         self.load.show_load(
@@ -155,7 +159,15 @@ class RailView(JobView):
             for row in (sheets["advice"].records() if runs else ())
             if row["train"] in runs and row["action"] == "stop" and row["place"]
         }
-        self.diagram.show_runs(runs, stops, theme.colours_for(list(self._runs)), chosen, theme)
+        self.diagram.show_runs(
+            runs, stops, theme.colours_for(list(self._runs)), chosen, theme, self._units()
+        )
+
+    def _units(self) -> Units:
+        document = self.controller.document
+        in_mph = document.solved.settings.get("speed_unit", "").strip().casefold() == "mph"
+        speed = Scale("mph", KMH_PER_MPH) if in_mph else Scale("km/h")
+        return Units(document.notation.axis("km", 1000), speed)
 
     def layers(self, shown: Shown) -> list[Layer]:
         colours = shown.theme.colours_for(list(self._runs))
@@ -164,7 +176,9 @@ class RailView(JobView):
         for key, run in self._runs.items():
             state = [float(np.interp(now_s, run[:, _TIME], each)) for each in run.T]
             if run[0, _TIME] <= now_s <= run[-1, _TIME] and math.isfinite(state[_LON]):
-                tip = f"{key}: {state[_SPEED]:.0f} km/h at km {state[_POST]:.1f}"
+                speed = self._units().speed
+                post = shown.notation.text(state[_POST], "km")
+                tip = f"{key}: {state[_SPEED] / speed.size:.0f} {speed.unit} at {post}"
                 trains.append(
                     Feature(np.array([state[_LON:_POST]]), colours[key], tip, Key("trains", key))
                 )
@@ -185,7 +199,7 @@ class RailView(JobView):
         colours = shown.theme.colours_for(list(self._runs))
         starts = defaultdict(list)
         for row in shown.sheets["advice"].records() if shown.sheets else ():
-            if row["action"] != "pass":
+            if row["action"] in _THICKNESS:
                 starts[row["train"]].append((row["time_s"], row["action"], row["advice"]))
         lanes = [
             Lane(
@@ -217,7 +231,8 @@ class RailView(JobView):
         told = [plan["advice"]["cost"] for plan in result.plans]
         best = f" As drivers are told, plan {np.argmin(told) + 1} is cheapest." if told[1:] else ""
         today = f" Today is every train driving {result.today['driving']}." if result.today else ""
-        return f"{super().remark(result)}{today}{best}"
+        prices = "" if (result.figures or {}).get("own_prices", True) else f" {NOT_OWN_PRICES}"
+        return f"{super().remark(result)}{today}{best}{prices}"
 
     def commands(self) -> list[Command]:
         return [Command("Re-plan from the time on the map", self._start_from_slider)]

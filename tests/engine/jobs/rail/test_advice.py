@@ -93,3 +93,15 @@ def test_a_driver_is_told_where_coasting_would_fall_below_the_lowest_speed():
     sheets = planner.sheets({**plan, "advice": {"phases": dict.fromkeys(plan["profiles"], phases)}})
     advice = next(sheet for sheet in sheets if sheet.name == "advice")
     assert advice.column("advice")[1] == "Coast, but keep 40 km/h"
+
+
+def test_a_long_run_has_passing_times_and_gradients_and_may_be_in_mph():
+    scenario = fleet([(90_000, 4, 100)], {"arrival": "10:00"}, speed_unit="mph")
+    result = planfront.solve(scenario, iterations=200, workers=1)
+    rows = planfront.to_frames(scenario, result, plan=1)["advice"]
+    assert rows["time_s"].diff().max() < 700
+    assert set(rows["gradient"].dropna()) == {4}
+    assert not rows["advice"].str.contains("km/h").any()
+    told = [phase["kmh"] / 1.609344 for phase in result.plans[0]["advice"]["phases"]["T"]]
+    assert told == pytest.approx(np.round(told))
+    assert f"hold {told[0]:.0f} mph" in rows["advice"][0]

@@ -78,7 +78,7 @@ def test_the_least_energy_without_drag_is_to_accelerate_coast_and_brake():
 
 @pytest.mark.parametrize(("year_kwh", "price"), [(1e5, 0.0569), (1e7, 0.0184)])
 def test_the_annual_tariff_has_two_parts(year_kwh, price):
-    plan = fastest(fleet(year_kwh=year_kwh, historic_peak_kw=1000))
+    plan = fastest(fleet(year_kwh=year_kwh, historic_peak_kw=1000, flat_price=0.0569))
     for_peak = 96.18 * 1000 * (price < 0.05)
     assert plan["annual_cost"] == exactly(
         for_peak + price * (year_kwh + plan["objectives"]["energy_kwh"])

@@ -83,9 +83,10 @@ def test_a_train_is_overtaken_only_where_it_stands():
         assert gaps[126:].max() < -119.9
 
 
-def test_trains_that_run_opposite_ways_do_not_hold_each_other_up():
+def test_on_two_tracks_opposing_trains_do_not_hold_each_other_up():
     trains = {"id": "up"}, {"id": "down", "from_m": 10_000, "to_m": 0}
-    plan = planfront.solve(fleet(LEVEL, *trains, headway_s=180), method="fastest").plans[0]
+    scenario = fleet(LEVEL, *trains, headway_s=180, single_track=False)
+    plan = planfront.solve(scenario, method="fastest").plans[0]
     assert np.allclose(plan["profiles"]["up"], plan["profiles"]["down"])
 
 

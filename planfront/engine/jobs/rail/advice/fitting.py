@@ -6,8 +6,7 @@ import numpy as np
 
 from planfront.engine.jobs.rail.advice.phases import IDLE, net_accel
 from planfront.engine.jobs.rail.driving.drive import ADVISED, Orders
-from planfront.engine.jobs.rail.driving.runs import Driver, Run, departures_s
-from planfront.engine.jobs.rail.driving.traffic import passing_s
+from planfront.engine.jobs.rail.driving.runs import Driver, Run, departures_s, passing_s
 from planfront.engine.model.arrays import Floats, Ints
 from planfront.engine.search.kernels import kernel
 

@@ -14,8 +14,7 @@ from planfront.engine.jobs.rail.driving.drive import (
     advised_kmh,
     advised_m,
 )
-from planfront.engine.jobs.rail.driving.runs import Driver, Run
-from planfront.engine.jobs.rail.driving.traffic import passing_s
+from planfront.engine.jobs.rail.driving.runs import Driver, Run, passing_s
 from planfront.engine.jobs.rail.trains import KMH
 from planfront.engine.model.arrays import Floats
 
@@ -53,12 +52,12 @@ def instructions(driver: Driver, orders: Orders, dials: Floats, run: Run) -> lis
             if not (told and changes_nothing(stretch, told[-1][0])):
                 told.append((stretch, from_m))
         for (stretch, from_m), (_, to_m) in pairwise([*told, (0, end.at_m)]):
-            kmh = advised_kmh(mesh.physics.top_speed, dials[2 * stretch])
+            kmh = advised_kmh(dials[2 * stretch] * mesh.physics.top_speed, mesh.step_kmh)
             own = limits[
                 np.searchsorted(bounds, from_m, "right") : np.searchsorted(bounds, to_m) + 1
             ]
             if kmh > lowest_kmh + 1e-6 or stretch == told[0][0]:
-                most_kmh = advised_kmh(min(own.max(), mesh.physics.top_speed), 1.0)
+                most_kmh = advised_kmh(min(own.max(), mesh.physics.top_speed), mesh.step_kmh)
                 tell("hold", from_m, min(max(kmh, round(lowest_kmh)), most_kmh))
             else:
                 tell("coast", from_m, 0)

@@ -50,8 +50,8 @@ def flat_out(mesh: Mesh, manner: int = COASTING) -> tuple[Orders, Floats]:
 
 
 @kernel
-def advised_kmh(top_speed: float, dial: float) -> float:
-    return np.ceil(dial * top_speed * KMH - 1e-9)
+def advised_kmh(speed: float, step_kmh: float) -> float:
+    return np.ceil(speed * KMH / step_kmh - 1e-9) * step_kmh
 
 
 @kernel
@@ -210,9 +210,9 @@ def drive(
             while at_m >= switch_m - 1e-6:
                 stretch += 1
                 switch_m = np.inf
-                kmh = advised_kmh(physics.top_speed, dials[2 * stretch])
+                kmh = advised_kmh(dials[2 * stretch] * physics.top_speed, mesh.step_kmh)
                 if at_m == start_m:  # No driver can be told to coast away from a stop.
-                    kmh = max(kmh, advised_kmh(mesh.cruising_floor, 1.0))
+                    kmh = max(kmh, advised_kmh(mesh.cruising_floor, mesh.step_kmh))
                 cap = (kmh / KMH) ** 2 / 2
                 if stretch + 1 < orders.first_stretch[halt + 1]:
                     switch_m = advised_m(start_m, end_m, dials[2 * stretch + 3])

@@ -43,6 +43,7 @@ class Mesh(NamedTuple):
     effort: Floats
     """The train's curve of tractive effort, lowered so that it never rises."""
     cruising_floor: float
+    step_kmh: float
 
 
 def new_mesh(problem: Problem, train: Train) -> Mesh:
@@ -92,6 +93,7 @@ def new_mesh(problem: Problem, train: Train) -> Mesh:
         due_s,
         effort,
         float(speeds[1]),
+        train.step_kmh,
     )
 
 

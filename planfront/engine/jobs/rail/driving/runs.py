@@ -13,6 +13,7 @@ from planfront.engine.jobs.rail.driving.drive import ADVISED, Orders, drive, fla
 from planfront.engine.jobs.rail.driving.mesh import COARSE, Mesh, braking_electrically, new_mesh
 from planfront.engine.jobs.rail.driving.meter import meter
 from planfront.engine.jobs.rail.problem import Problem
+from planfront.engine.jobs.rail.tariff import Bill
 from planfront.engine.jobs.rail.trains import Train
 from planfront.engine.model.arrays import Flags, Floats, Ints
 
@@ -21,6 +22,7 @@ NO_TIMES = np.zeros((0, 2))
 ON_TIME_S = 1e-6
 
 _SHORTEST_PIECE_S = 1e-4
+_SAME_M = 1e-6
 _HALVINGS = 22
 _HALVINGS_BY_LEG = 9
 _TIME_IN_HAND_S = 3.0
@@ -31,7 +33,8 @@ class Run:
     profile: Floats
     """Seconds since the timetabled departure, and speed."""
     kwh: Floats
-    """In each of the fleet's intervals."""
+    """What it draws from the meter in each of the fleet's intervals."""
+    fuel_kwh: float
     trace: Floats
     """Seconds since midnight, speed and position."""
 
@@ -209,13 +212,28 @@ class Driver:
             problem.interval_s,
             kwh,
         )
-        return Run(points - (train.departure_s, 0), kwh, trace)
+        profile = points - (train.departure_s, 0)
+        if train.is_electric:
+            return Run(profile, kwh, 0.0, trace)
+        return Run(profile, np.zeros(len(kwh)), float(kwh.sum()), trace)
 
     def trace(self, mesh: Mesh, orders: Orders, dials: Floats) -> tuple[float, Floats]:
         kwh = np.zeros(mesh.intervals)
         trace = np.zeros((drive(mesh, orders, dials, kwh, NO_TIMES, NO_TRACE)[1], 3))
         late_s = drive(mesh, orders, dials, kwh, NO_TIMES, trace)[0]
         return late_s, trace if len(trace) else np.array([[mesh.halt_s[0, 2], 0, mesh.at_m[0]]])
+
+
+def passing_s(trace: Floats, at_m: Floats, leaving: bool) -> Floats:
+    """Give the times at which a run reaches these places, or leaves them."""
+    time_s, speed, own_m = trace.T
+    before = np.searchsorted(own_m, at_m + (_SAME_M if leaving else -_SAME_M)) - 1
+    before = np.maximum(before, 0)
+    there = np.sqrt(np.interp(at_m, own_m, speed**2))
+    metres = np.clip(at_m, own_m[0], own_m[-1]) - own_m[before]
+    return time_s[before] + 2 * metres * (metres > _SAME_M) / np.maximum(
+        speed[before] + there, 1e-9
+    )
 
 
 def departures_s(trace: Floats, halts_m: Floats) -> Floats:
@@ -230,6 +248,10 @@ def load_of(problem: Problem, runs: Sequence[Run]) -> Floats:
 
 def point_of(problem: Problem, runs: Sequence[Run]) -> tuple[float, float]:
     return problem.objectives(np.sum([run.kwh for run in runs], axis=0))
+
+
+def bill_of(problem: Problem, runs: Sequence[Run]) -> Bill:
+    return problem.bill(np.sum([run.kwh for run in runs], axis=0))
 
 
 def _corners(points: Floats) -> Floats:

@@ -1,6 +1,6 @@
-"""Who follows whom on each track, and runs that keep the headway and the timing points."""
+"""Who follows whom on each track, and runs that keep headway, crossings and timing points."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import combinations
@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planfront.engine.jobs.rail.driving.crossings import Crossing, Meeting, ways_to_cross
 from planfront.engine.jobs.rail.driving.holding_back import EARLY_S, Earliness, held_back
-from planfront.engine.jobs.rail.driving.runs import ON_TIME_S, Driver, Runs
+from planfront.engine.jobs.rail.driving.runs import ON_TIME_S, Driver, Runs, passing_s
 from planfront.engine.jobs.rail.problem import Problem
 from planfront.engine.model.arrays import Floats
 
@@ -17,8 +18,8 @@ GENTLY, FIRMLY, AT_ANY_COST = 0.04, 0.6, 100.0
 """By how much a stretch may take longer when a train is held back."""
 
 _SAME_STOP_M = 2.0
-_SAME_M = 1e-6
-_MOST_PASSES = 8
+_MOST_PASSES = 16
+_MOST_OTHER_CROSSINGS = 40
 # Of two trains that leave at the very same moment, nobody could tell which is ahead.
 _LEAST_GAP_S = 0.5
 _HURRY = 0.04
@@ -36,6 +37,9 @@ class Spell(NamedTuple):
     ends_in_overtaking: bool
 
 
+Order = Spell | Crossing
+
+
 class Blocked(NamedTuple):
     """A train that is late once it is held back."""
 
@@ -44,36 +48,33 @@ class Blocked(NamedTuple):
     leader: int | None
 
 
-def passing_s(trace: Floats, at_m: Floats, leaving: bool) -> Floats:
-    """Give the times at which a run reaches these places, or leaves them."""
-    time_s, speed, own_m = trace.T
-    before = np.searchsorted(own_m, at_m + (_SAME_M if leaving else -_SAME_M)) - 1
-    before = np.maximum(before, 0)
-    there = np.sqrt(np.interp(at_m, own_m, speed**2))
-    metres = np.clip(at_m, own_m[0], own_m[-1]) - own_m[before]
-    return time_s[before] + 2 * metres * (metres > _SAME_M) / np.maximum(
-        speed[before] + there, 1e-9
-    )
-
-
 class Traffic:
     """The order of the trains is read from the timetable once, and every plan keeps it."""
 
     def __init__(self, problem: Problem, drivers: Sequence[Driver]) -> None:
         self._drivers = drivers
         self.headway_s = 0.0 if problem.headway_s is None else max(problem.headway_s, _LEAST_GAP_S)
+        self.crossing_s = problem.settings["crossing_s"]
+        self._has_headway = problem.headway_s is not None
         self.blocked: list[Blocked] = []
-        self.spells: list[Spell] = []
+        self.orders: list[Order] = []
         self._earliest = [driver.fastest_trace[1] for driver in drivers]
         self.groups: list[list[int]] = []
         """The trains that can hold each other up, or that have timing points."""
-        lines: dict[object, list[int]] = {}
+        meetings = defaultdict[object, dict[frozenset[int], list[Meeting]]](dict)
+        for one, other, stretches in problem.opposed():
+            ways = ways_to_cross(drivers, one, other, stretches, self.crossing_s)
+            meetings[drivers[one].train.track.name][frozenset((one, other))] = ways
+        groups = defaultdict[object, list[int]](list)
         for number, driver in enumerate(drivers):
-            if len(driver.train.halts) > 1:
-                key = number if problem.headway_s is None else driver.train.line
-                lines.setdefault(key, []).append(number)
-        for trains in lines.values():
-            self._find_order(sorted(trains, key=self._timetable_order))
+            train = driver.train
+            if train.track.name in meetings and len(train.halts) > 1:
+                groups[train.track.name].append(number)
+            elif len(train.halts) > 1:
+                groups[train.line if self._has_headway else number].append(number)
+        for key, trains in groups.items():
+            order = self._departure_s if key in meetings else self._timetable_order
+            self._find_order(sorted(trains, key=order), meetings.get(key, {}))
 
     @cached_property
     def earliest(self) -> Runs:
@@ -92,7 +93,7 @@ class Traffic:
             for _ in range(_MOST_HURRIES):
                 traces = [run.trace for run in runs]
                 if not (
-                    late := self._hold_back(trains, self._spells_of[trains[0]], traces, FIRMLY)
+                    late := self._hold_back(trains, self._orders_of[trains[0]], traces, FIRMLY)
                 ):
                     break
                 ahead = {late.train if late.leader is None else late.leader}
@@ -110,10 +111,10 @@ class Traffic:
         kept = list(runs)
         traces = [run.trace for run in runs]
         for trains in self.groups:
-            spells = self._spells_of[trains[0]]
+            orders = self._orders_of[trains[0]]
             for slowing in (GENTLY, FIRMLY):
                 trial = traces.copy()
-                if self._hold_back(trains, spells, trial, slowing) is None:
+                if self._hold_back(trains, orders, trial, slowing) is None:
                     for at in trains:
                         is_same = trial[at] is traces[at]
                         kept[at] = runs[at] if is_same else self._drivers[at].metered(trial[at])
@@ -129,21 +130,21 @@ class Traffic:
         return float(early.seconds.max(initial=0))
 
     @cached_property
-    def followed(self) -> list[list[Spell]]:
-        """List for each train the spells in which it follows another."""
+    def followed(self) -> list[list[Order]]:
+        """List for each train what makes it wait for another."""
         return [
-            [each for each in self.spells if each.follower == at]
+            [each for each in self.orders if each.follower == at]
             for at in range(len(self._drivers))
         ]
 
     @cached_property
-    def led(self) -> list[list[Spell]]:
+    def led(self) -> list[list[Order]]:
         return [
-            [each for each in self.spells if each.leader == at] for at in range(len(self._drivers))
+            [each for each in self.orders if each.leader == at] for at in range(len(self._drivers))
         ]
 
     @cached_property
-    def _spells_of(self) -> dict[int, list[Spell]]:
+    def _orders_of(self) -> dict[int, list[Order]]:
         return {own[0]: [each for at in own for each in self.followed[at]] for own in self.groups}
 
     def _timetable_order(self, train: int) -> float:
@@ -157,32 +158,64 @@ class Traffic:
         pace = (end.arrive_by_s - start.leave_from_s) / (end.at_m - start.at_m)
         return start.leave_from_s - pace * (start.at_m - line_m) + 1e-6 * end.arrive_by_s
 
-    def _find_order(self, trains: list[int]) -> None:
+    def _departure_s(self, train: int) -> float:
+        return self._drivers[train].train.halts[0].leave_from_s
+
+    def _find_order(self, trains: list[int], meetings: dict[frozenset[int], list[Meeting]]) -> None:
         """Try a few readings of the timetable, until the trains can keep one."""
         failures = list[Blocked]()
         tried = list[list[Spell]]()
         for rule in (_AS_THEY_ARRIVE, _AS_THEY_LEAVE, _NO_OVERTAKING):
+            pairs = combinations(trains if self._has_headway else (), 2)
             spells = _without_implied(
-                [each for pair in combinations(trains, 2) for each in self._spells(*pair, rule)]
+                [each for pair in pairs for each in self._spells(*pair, rule)]
             )
-            if not spells and not any(self._drivers[at].train.timing_points for at in trains):
+            has_points = any(self._drivers[at].train.timing_points for at in trains)
+            if not (spells or meetings or has_points):
                 return
-            for slowing in (FIRMLY, AT_ANY_COST) if spells not in tried else ():
-                traces = self._earliest.copy()
-                if (failure := self._hold_back(trains, spells, traces, slowing)) is None:
-                    self._earliest = traces
-                    self.spells = self.spells + spells
-                    self.groups.append(trains)
+            if spells not in tried:
+                if (failure := self._settle(trains, spells, meetings)) is None:
                     return
                 failures.append(failure)
             tried.append(spells)
         self.blocked.append(min(failures, key=lambda each: each.late_s))
+
+    def _settle(
+        self, trains: list[int], spells: list[Spell], meetings: dict[frozenset[int], list[Meeting]]
+    ) -> Blocked | None:
+        """Adopt these spells if the trains can keep them. A crossing that fails them is moved."""
+        chosen = dict.fromkeys(meetings, 0)
+        first_failure = None
+        for _ in range(_MOST_OTHER_CROSSINGS):
+            crossings = [wait for pair, way in chosen.items() for wait in meetings[pair][way]]
+            orders: list[Order] = [*spells, *crossings]
+            failures = []
+            for slowing in (FIRMLY, AT_ANY_COST):
+                traces = self._earliest.copy()
+                if (failure := self._hold_back(trains, orders, traces, slowing)) is None:
+                    self._earliest = traces
+                    self.orders += orders
+                    self.groups.append(trains)
+                    return None
+                failures.append(failure)
+            failure = min(failures, key=lambda each: each.late_s)
+            first_failure = first_failure or failure
+            # The cause is the crossing of these two, or else another that holds one of them up.
+            involved = {failure.train, failure.leader}
+            movable = [pair for pair, way in chosen.items() if way + 1 < len(meetings[pair])]
+            pair = max(movable, key=lambda pair: len(pair & involved), default=frozenset[int]())
+            if pair.isdisjoint(involved):
+                break
+            chosen[pair] += 1
+        return first_failure
 
     def _spells(self, one: int, other: int, rule: int) -> Iterator[Spell]:
         """Find the spells in which one train follows another.
 
         The order changes only where the train ahead has a stop.
         """
+        if self._drivers[one].train.line != self._drivers[other].train.line:
+            return
         halts = {at: self._drivers[at].train.halts for at in (one, other)}
         from_s, until_s = (
             pick(getattr(halts[at][end], name) for at in halts)
@@ -213,10 +246,10 @@ class Traffic:
         yield Spell(leader, one + other - leader, from_m, last_m, False)
 
     def _hold_back(
-        self, trains: list[int], spells: list[Spell], traces: list[Floats], slowing: float
+        self, trains: list[int], orders: list[Order], traces: list[Floats], slowing: float
     ) -> Blocked | None:
         """Change `traces` until no train is early. Holding one back can make others early again."""
-        followed = {at: [each for each in spells if each.follower == at] for at in trains}
+        followed = {at: [each for each in orders if each.follower == at] for at in trains}
         waiting = set(trains)
         failure = None
         for train in trains * _MOST_PASSES:
@@ -229,18 +262,18 @@ class Traffic:
                     if late_s > ON_TIME_S:
                         return failure()
                     traces[train] = trace
-                    waiting |= {each.follower for each in spells if each.leader == train}
+                    waiting |= {each.follower for each in orders if each.leader == train}
         return failure() if waiting and failure else None
 
     def _blocked(
-        self, train: int, late_s: float, spells: list[Spell], traces: list[Floats]
+        self, train: int, late_s: float, orders: list[Order], traces: list[Floats]
     ) -> Callable[[], Blocked]:
         def found() -> Blocked:
             worst = {
                 each.leader if each else None: self._earliness(
                     train, [each] if each else [], traces, traces[train]
                 ).seconds.max(initial=0)
-                for each in (None, *spells)
+                for each in (None, *orders)
             }
             return Blocked(
                 train, late_s if late_s > 0 else np.inf, max(worst, key=worst.__getitem__)
@@ -249,13 +282,18 @@ class Traffic:
         return found
 
     def _earliness(
-        self, train: int, spells: Sequence[Spell], traces: Sequence[Floats], trace: Floats
+        self, train: int, orders: Sequence[Order], traces: Sequence[Floats], trace: Floats
     ) -> Earliness:
         points = self._drivers[train].train.timing_points
         at_m = np.array([each.at_m for each in points])
         early_s = np.array([each.leave_from_s for each in points]) - passing_s(trace, at_m, False)
         parts = [(at_m, early_s, np.zeros(len(points), dtype=bool))]
-        for spell in spells:
+        for crossing in (order for order in orders if isinstance(order, Crossing)):
+            at_m = np.array([crossing.entry_m])
+            clear_s = passing_s(traces[crossing.leader], np.array([crossing.exit_m]), False)
+            early_s = clear_s + self.crossing_s - passing_s(trace, at_m, True) - EARLY_S
+            parts.append((at_m, early_s, np.ones(1, dtype=bool)))
+        for spell in (order for order in orders if isinstance(order, Spell)):
             ahead = traces[spell.leader]
             at_m = _closest_places(ahead, trace, spell.from_m, spell.to_m)
             left_s = passing_s(ahead, at_m, True)

@@ -39,7 +39,7 @@ class Bounds(NamedTuple):
 
 
 def lower_bounds(problem: Problem, drivers: Sequence[Driver], budget: Budget) -> Bounds:
-    running = [each for each in drivers if len(each.train.halts) > 1]
+    running = [each for each in drivers if len(each.train.halts) > 1 and each.train.is_electric]
     for_energy = budget.share(_SHARE_FOR_ENERGY)
     examples = {driver.pattern: driver for driver in running}
     energy_kwh = sum(

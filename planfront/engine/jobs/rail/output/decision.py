@@ -1,4 +1,7 @@
-"""A fleet's plan for whoever pays the power bill."""
+"""A fleet's plan for whoever pays the power bill.
+
+The peak is paid for once a year and energy at every run, so the two are added only for a year.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,40 +12,76 @@ from planfront.engine.model.values.units import MONEY
 from planfront.engine.report.notation import Notation
 from planfront.engine.report.wording import share_text
 
+NOT_OWN_PRICES = "The prices are only examples. Put your own under Power bill."
+_ONE_RUN = (
+    "“Cheapest” weighs the year's peak against the energy of one run of the timetable. "
+    "Set Days a year if it repeats."
+)
+_PARTS = {"peak_cost": "Peak charge, a year", "energy_cost": "Energy, for one run"}
+
+
+def _yearly(plan: Mapping[str, Any]) -> tuple[str, str] | None:
+    """Give the field that holds a whole year's figure, and its title, if the plan has one."""
+    if "annual_cost" in plan:
+        return "annual_cost", "Annual bill"
+    if "days_a_year" in plan:
+        return "cost", f"Peak and {plan['days_a_year']:g} days of energy"
+    return None
+
 
 def bills(
     plan: Mapping[str, Any], result: Result | None, notation: Notation
 ) -> list[tuple[str, str]]:
-    rows = [("Bill", plan.get("cost", 0))]
-    if result and plan and plan is not result.today:
-        if result.today:
-            rows.append((f"Bill {result.today['driving']}", result.today["cost"]))
-        rows.append(("Bill as drivers are told", plan["advice"]["cost"]))
+    """List the bill as drivers are told, since that is what will be paid, beside today's."""
+    today = result.today if result and plan is not result.today else None
+    told = plan if result and plan is result.today else plan.get("advice", plan)
+    rows = []
+    for name, title in (*_PARTS.items(), *filter(None, [_yearly(plan)])):
+        if name in told:
+            text = notation.text(told[name], MONEY)
+            if today and name in today:
+                text += f" (today {notation.text(today[name], MONEY)})"
+            rows.append((title, text))
+    if "fuel_l" in plan:
+        rows.append(("Diesel, for one run", notation.text(round(plan["fuel_l"]), "l")))
     if result and result.figures and "lower_bound" in result.figures:
-        rows.append(("No bill can be below", result.figures["lower_bound"]["cost"]))
-    if "annual_cost" in plan:
-        rows.append(("Annual bill", plan["annual_cost"]))
-    return [(title, notation.text(amount, MONEY)) for title, amount in rows]
-
-
-def _saves_most_on_the_peak(plan: Plan, today: Mapping[str, Any]) -> bool:
-    """Whether the energy explains less than half of the saving, even if it were the whole bill."""
-    kwh, todays_kwh = (each["objectives"]["energy_kwh"] for each in (plan, today))
-    bill = plan["advice"]["cost"]
-    return kwh > 0 and 2 * bill * max(0, todays_kwh / kwh - 1) < today["cost"] - bill
+        least_kw = int(result.figures["lower_bound"]["peak_kw"])
+        rows.append(("No peak can be below", notation.text(least_kw, "kW")))
+    return rows
 
 
 def decision(general: Decision, plan: Plan, result: Result, notation: Notation) -> Decision:
-    """Head the decision with the bill as drivers are told, since that is what will be paid."""
-    bill = plan["advice"]["cost"]
-    headline = f"If drivers follow the advice, the power bill is {notation.text(bill, MONEY)}."
-    if result.today is not None and (before := result.today.get("cost")) is not None:
-        against = f"driving {result.today['driving']}"
-        headline += (
-            f" That is {notation.text(abs(before - bill), MONEY)}{share_text(before, bill)} "
-            f"{'less' if bill <= before else 'more'} than for {against}."
+    told = plan["advice"]
+    today = result.today or {}
+
+    def difference(name: str) -> str:
+        amount = notation.text(abs(today[name] - told[name]), MONEY)
+        return f"{amount}{share_text(today[name], told[name])}"
+
+    def direction(name: str) -> str:
+        return "less" if told[name] <= today[name] else "more"
+
+    against = f"driving {today['driving']}" if today else general.against
+    headline = general.headline
+    yearly = _yearly(plan)
+    if yearly and (name := yearly[0]) in told:
+        what = "the annual bill is" if name == "annual_cost" else "a year of these trains costs"
+        headline = f"If drivers follow the advice, {what} {notation.text(told[name], MONEY)}."
+        if name in today:
+            headline += f" That is {difference(name)} {direction(name)} than for {against}."
+    elif _PARTS.keys() <= told.keys():
+        peak, energy = (notation.text(told[name], MONEY) for name in _PARTS)
+        headline = (
+            f"If drivers follow the advice, the peak adds {peak} to the year's bill, and the "
+            f"energy costs {energy} for one run of the timetable."
         )
-        if _saves_most_on_the_peak(plan, result.today):
-            headline += " Most of that comes from the lower peak, which is paid once a year."
-        general = general._replace(against=against)
-    return general._replace(headline=headline, figures=bills(plan, result, notation))
+        if today:
+            peak, energy = (f"{difference(name)} {direction(name)}" for name in _PARTS)
+            headline += f" Against {against}, that is {peak} a year, and {energy} a run."
+    caveats = list(general.caveats)
+    if "days_a_year" not in plan:
+        caveats.append(_ONE_RUN)
+    if not (result.figures or {}).get("own_prices", True):
+        caveats.insert(0, NOT_OWN_PRICES)
+    figures = bills(plan, result, notation)
+    return general._replace(headline=headline, against=against, caveats=caveats, figures=figures)

@@ -1,5 +1,7 @@
 """The advice for each train's driver."""
 
+from typing import Any
+
 from planfront.engine.report.handouts import (
     Call,
     Handout,
@@ -17,14 +19,16 @@ def handouts(sheets: Sheets, notation: Notation) -> list[Handout]:
     handouts = []
     for run in sheets["trains"].records():
         calls = [
-            Call(row["sequence"], row["time"], row["advice"], None, f"from km {row['post_km']:.1f}")
+            Call(row["sequence"], row["time"], row["advice"], None, _where(row, notation))
             for row in sheets["advice"].where("train", run["train"]).records()
         ]
         facts = facts_text(
             titled("Track", run["track"]),
             f"leaves {run['leaves']}",
             f"due {run['due']}",
-            f"lowest speed {run['lowest_kmh']} km/h",
+            f"lowest speed {run['lowest_mph']} mph"
+            if "lowest_mph" in run
+            else f"lowest speed {run['lowest_kmh']} km/h",
         )
         handouts.append(
             Handout(
@@ -37,3 +41,9 @@ def handouts(sheets: Sheets, notation: Notation) -> list[Handout]:
             )
         )
     return handouts
+
+
+def _where(row: dict[str, Any], notation: Notation) -> str:
+    gradient = row["gradient"]
+    slope = gradient and f"then {abs(gradient)}‰ {'uphill' if gradient > 0 else 'downhill'}"
+    return facts_text(f"at {notation.text(row['post_km'], 'km')}", slope)

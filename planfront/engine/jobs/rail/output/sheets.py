@@ -3,24 +3,24 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from planfront.engine.jobs.rail.advice.instructions import followed
 from planfront.engine.jobs.rail.advice.phases import Phase
-from planfront.engine.jobs.rail.driving.mesh import crawl_speed
 from planfront.engine.jobs.rail.driving.runs import Driver, Runs
 from planfront.engine.jobs.rail.evaluate import Motion, interval_kwh, motion_of, read
+from planfront.engine.jobs.rail.meetings import Course, Wait, waits
+from planfront.engine.jobs.rail.output.advice_lines import lines_of, lowest_kmh, mean_gradients
 from planfront.engine.jobs.rail.plan import RailPlan
 from planfront.engine.jobs.rail.problem import Problem
 from planfront.engine.jobs.rail.survey import distances_m
-from planfront.engine.jobs.rail.trains import KMH, Track, Train
+from planfront.engine.jobs.rail.trains import DIESEL_KWH_PER_L, KMH, KMH_PER_MPH, Track, Train
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.values.coordinates import to_lonlat
+from planfront.engine.model.values.units import MILE_M
 from planfront.engine.report.sheets import Cell, Heading, MappedRow, Sheet, mapped_sheet
-from planfront.engine.time.clock import clock_text
 
 SAFETY = "Signals, speed limits and operating rules always take precedence over this advice."
 
@@ -29,66 +29,42 @@ _HOW_TO_DRIVE = (
     "train roll. Brake only for limits and stops. Do not coast below the lowest speed."
 )
 _TRAIN = Heading("train", "Train", refers_to="trains")
-_WORDS = {"accelerate": "Accelerate to", "hold": "Hold", "coast": "Coast to", "brake": "Brake to"}
 _CHART_POINTS = 250
-_LONG_AT_LOWEST_M = 500.0
+# A train that is out of the way this much sooner is not worth a line on the sheet.
+_LONG_GONE_S = 900.0
 _NOWHERE = np.full((2, 3), np.nan)
 
 
-def _lowest_kmh(train: Train) -> int:
-    return round(max(train.cruising_floor, crawl_speed(train)) * KMH)
+def _first_waits(problem: Problem, courses: dict[Train, Course]) -> dict[Train, list[Wait]]:
+    """Find where each train waits for each other. That one is then past the later stretches too."""
+    first: dict[tuple[Train, Train], Wait] = {}
+    for wait in sorted(waits(problem, courses), key=lambda wait: wait.at_m):
+        first.setdefault((wait.train, wait.other), wait)
+    found: dict[Train, list[Wait]] = {train: [] for train in courses}
+    for (train, other), wait in first.items():
+        if (other, train) in first or wait.spare_s < _LONG_GONE_S:
+            found[train].append(wait)
+    return found
 
 
-def _needs_power(train: Train, trace: Floats | None, from_m: float, to_m: float) -> bool:
-    """Whether a train that coasts between these places falls to its lowest speed and runs at it."""
-    if trace is None:
-        return False
-    is_low = np.abs(trace[:, 1] * KMH - _lowest_kmh(train)) < 1
-    metres = np.diff(trace[:, 2].clip(from_m, to_m))
-    return bool(metres[is_low[:-1] & is_low[1:]].sum() > _LONG_AT_LOWEST_M)
-
-
-class _Line(NamedTuple):
-    """A line of a driver's sheet."""
-
-    at_m: float
-    since_s: float
-    """The seconds since the departure."""
-    action: str
-    place: str
-    words: str
-
-
-def _lines(train: Train, advice: list[Phase], trace: Floats | None) -> list[_Line]:
-    lines = []
-    is_at_rest = not train.start_speed
-    for (action, at_m, since_s, kmh), following in zip(
-        advice, [*advice[1:], advice[-1]], strict=True
-    ):
-        name = next((halt.name or "" for halt in train.halts if abs(halt.at_m - at_m) < 2), "")
-        if action == "stop":
-            words = f"Stop {name}".strip()
-        elif action == "coast" and not kmh and _needs_power(train, trace, at_m, following.from_m):
-            words = f"Coast, but keep {_lowest_kmh(train)} km/h"
-        else:
-            words = "Coast" if action == "coast" and not kmh else f"{_WORDS[action]} {kmh:.0f} km/h"
-        if is_at_rest and action == "hold":
-            words = f"Leave{name and ' '}{name}, and hold {kmh:.0f} km/h"
-        lines.append(_Line(at_m, since_s, action, name, words))
-        is_at_rest = action == "stop"
-    for point in train.timing_points:
-        is_latest = point.arrive_by_s < np.inf
-        if is_latest or point.leave_from_s > -np.inf:
-            due_s = point.arrive_by_s if is_latest else point.leave_from_s
-            words = (
-                f"Pass {point.name or 'here'} {'by' if is_latest else 'no sooner than'} this time"
-            )
-            if is_latest and point.leave_from_s > -np.inf:
-                soonest_s = round(point.leave_from_s)
-                words += f", and no sooner than {clock_text(soonest_s)}:{soonest_s % 60:02}"
-            since_s = due_s - train.departure_s
-            lines.append(_Line(point.at_m, since_s, "pass", point.name or "", words))
-    return sorted(lines, key=lambda line: line.at_m)
+def _in_mph(sheet: Sheet) -> Sheet:
+    """Show a sheet's speeds in mph. The columns in km/h stay, for programs."""
+    speeds = [heading for heading in sheet.headings if heading.unit == "km/h"]
+    names = {heading.name: heading.name.replace("kmh", "mph") for heading in speeds}
+    columns = [
+        (np.array(sheet.column(heading.name)) / KMH_PER_MPH).round(0 if heading.kind is int else 3)
+        for heading in speeds
+    ]
+    rows = [
+        (*row, *(heading.kind(value) for heading, value in zip(speeds, more, strict=True)))
+        for row, *more in zip(sheet.rows, *columns, strict=True)
+    ]
+    headings = (
+        *(replace(own, shown=False) if own in speeds else own for own in sheet.headings),
+        *(replace(own, name=names[own.name], unit="mph") for own in speeds),
+    )
+    plotted = tuple(names.get(name, name) for name in sheet.plotted)
+    return replace(sheet, headings=headings, rows=rows, plotted=plotted)
 
 
 class SheetWriter:
@@ -130,12 +106,17 @@ class SheetWriter:
             ]
             for train in profiles
         }
-        return [
+        courses = {}
+        for train, motion in motions.items():
+            told = followed(self._drivers[train], advice[train])
+            courses[train] = Course(*(motion[:3] if told is None else told.T))
+        sheets = [
             self._train_sheet(motions, kwh, advice),
-            *self._load_sheets(kwh, today),
-            self._profile_sheet(motions, advice),
-            self._advice_sheet(advice),
+            *self._load_sheets({train: kwh[train] for train in kwh if train.is_electric}, today),
+            self._profile_sheet(motions, courses),
+            self._advice_sheet(advice, courses),
         ]
+        return list(map(_in_mph, sheets)) if problem.settings["speed_unit"] == "mph" else sheets
 
     def _train_sheet(
         self,
@@ -156,9 +137,10 @@ class SheetWriter:
                         ),
                     ),
                     round(motion.speed.max() * KMH),
-                    _lowest_kmh(train),
-                    round(kwh[train].sum()),
+                    lowest_kmh(train),
+                    round(kwh[train].sum()) if train.is_electric else 0,
                     sum(phase.action != "stop" for phase in advice[train]),
+                    None if train.is_electric else round(kwh[train].sum() / DIESEL_KWH_PER_L),
                 ),
                 self._way(train),
             )
@@ -174,6 +156,7 @@ class SheetWriter:
             Heading("lowest_kmh", "Lowest speed", int, "km/h"),
             Heading("energy_kwh", "Energy", int, "kWh"),
             Heading("phases", "Instructions", int),
+            Heading("fuel_l", "Diesel", int, "l", shown=not all(own.is_electric for own in kwh)),
         )
         return mapped_sheet("trains", "Runs", headings, "line", features)
 
@@ -191,6 +174,8 @@ class SheetWriter:
             (sum(each.values(), problem.drawn_kwh) * per_hour).round().tolist()
             for each in (before, kwh)
         ]
+        if problem.metered_kwh is not None:
+            totals[0] = ((problem.metered_kwh + problem.drawn_kwh) * per_hour).round().tolist()
         rows: list[tuple[Cell, ...]] = [
             (
                 problem.schedule.text(start_s),
@@ -215,10 +200,12 @@ class SheetWriter:
             Heading("before_kw", "At steady speeds", float, "kW"),
             Heading("after_kw", "With this plan", float, "kW"),
         )
+        before_kw = powers[0]
+        if problem.metered_kwh is not None:
+            before_kw = replace(before_kw, name="meter_kw", label="As metered")
+        headings = (Heading("from", "From"), *seconds, before_kw, powers[1])
         return [
-            Sheet(
-                "load", "Load in each interval", (Heading("from", "From"), *seconds, *powers), rows
-            ),
+            Sheet("load", "Load in each interval", headings, rows),
             Sheet(
                 "shares",
                 "Load by train",
@@ -228,9 +215,7 @@ class SheetWriter:
             ),
         ]
 
-    def _profile_sheet(
-        self, motions: dict[Train, Motion], advice: dict[Train, list[Phase]]
-    ) -> Sheet:
+    def _profile_sheet(self, motions: dict[Train, Motion], courses: dict[Train, Course]) -> Sheet:
         rows: list[tuple[Cell, ...]] = []
         for train, motion in motions.items():
             section = np.append(motion.section, motion.section[-1:] if len(motion.section) else 0)
@@ -252,12 +237,7 @@ class SheetWriter:
                 else [(None, None)] * len(lonlat)
             )
             values = np.column_stack(columns).round(3).tolist()
-            told = followed(self._drivers[train], advice[train])
-            speed = (
-                motion.speed
-                if told is None
-                else np.interp(motion.at_m, told[:, 2], told[:, 1] ** 2) ** 0.5
-            )
+            speed = courses[train].speed_at(motion.at_m)
             further = np.column_stack([train.km(motion.at_m), speed * KMH]).round(3).tolist()
             rows += (
                 (train.id, *own, *place, *more)
@@ -284,42 +264,42 @@ class SheetWriter:
             plotted=("post_km", "told_kmh", "limit_kmh"),
         )
 
-    def _advice_sheet(self, advice: dict[Train, list[Phase]]) -> Sheet:
+    def _advice_sheet(
+        self, advice: dict[Train, list[Phase]], courses: dict[Train, Course]
+    ) -> Sheet:
         features: list[MappedRow] = []
+        first_waits = _first_waits(self._problem, courses)
+        step_m = MILE_M if self._problem.settings["distance_unit"] == "miles" else 1000.0
         for train, own in advice.items():
             course = self._course(self._problem.tracks[train.track.name])
-            lines = _lines(train, own, followed(self._drivers[train], own))
-            for sequence, (at_m, since_s, action, place, words) in enumerate(lines, start=1):
-                time_s = train.departure_s + since_s
+            lines = lines_of(train, own, courses[train], first_waits[train], step_m)
+            gradients = mean_gradients(train, lines)
+            for number, (at_m, time_s, action, place, words) in enumerate(lines):
                 row = (
                     train.id,
-                    sequence,
-                    round(abs(at_m) / 1000, 2),
+                    number + 1,
+                    round(abs(float(at_m)) / 1000, 2),
                     round(float(train.km(at_m)), 2),
                     self._clock(time_s),
                     words,
                     round(time_s),
                     action,
                     place,
+                    gradients[number],
                 )
-                features.append(
-                    (
-                        row,
-                        np.array(
-                            [[np.interp(abs(at_m), course[:, 0], axis) for axis in course.T[1:]]]
-                        ),
-                    )
-                )
+                lonlat = [np.interp(abs(at_m), course[:, 0], axis) for axis in course.T[1:]]
+                features.append((row, np.array([lonlat])))
         headings = (
             _TRAIN,
             Heading("sequence", "No.", int),
             Heading("km", "From the start", float, "km", shown=False),
-            Heading("post_km", "From km", float),
+            Heading("post_km", "Post", float, "km"),
             Heading("time", "At"),
             Heading("advice", "Advice"),
             Heading("time_s", "Seconds since midnight", int, shown=False),
             Heading("action", "Action", shown=False),
             Heading("place", "Place", shown=False),
+            Heading("gradient", "Gradient ahead", int, "‰"),
         )
         return replace(
             mapped_sheet("advice", "Advice", headings, "point", features),

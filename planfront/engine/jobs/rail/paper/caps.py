@@ -75,8 +75,9 @@ class Capped:
         least = math.inf
         stuck = np.zeros(kwh.shape, dtype=bool)
         while not budget.spent:
-            peak_kw, energy_kwh = problem.objectives(fleet_kwh := kwh.sum(axis=0))
-            if (cost := problem.cost(peak_kw, energy_kwh)) < least:
+            fleet_kwh = kwh.sum(axis=0)
+            peak_kw = problem.objectives(fleet_kwh)[0]
+            if (cost := problem.bill(fleet_kwh).cost) < least:
                 least = cost
                 self.best = caps.copy()
             if peak_kw <= problem.settings["historic_peak_kw"]:
@@ -156,10 +157,7 @@ class Capped:
 
         tasks = [partial(drive_some, first) for first in range(workers)]
         fleet_kwh = np.sum(run_together(tasks, workers, Budget()), axis=0)
-        costs = [
-            self._problem.cost(*self._problem.objectives(row))
-            for row in np.nan_to_num(fleet_kwh, posinf=0)
-        ]
+        costs = [self._problem.bill(row).cost for row in np.nan_to_num(fleet_kwh, posinf=0)]
         return np.where(np.isfinite(fleet_kwh[:, 0]), costs, np.inf)
 
     def _drive(self, train: int, caps: Floats) -> tuple[Floats, Floats]:
@@ -169,5 +167,6 @@ class Capped:
         own = np.zeros(caps.shape)
         kwh = np.zeros((len(caps), self._problem.intervals))
         _drive_all(driver.mesh, *self._orders[train], caps, own, late_s, NO_TRACE)
-        kwh[:, driver.first : driver.first + caps.shape[1]] = own
+        if driver.train.is_electric:
+            kwh[:, driver.first : driver.first + caps.shape[1]] = own
         return late_s, kwh

@@ -36,6 +36,7 @@ class _Leg(NamedTuple):
 def refine(problem: Problem, drivers: Sequence[Driver], start: Runs, budget: Budget) -> Runs:
     model = casadi.Opti()
     loads = casadi.DM(problem.drawn_kwh)
+    fuel_kwh = casadi.DM(0)
     legs: list[list[_Leg]] = []
     for driver, run in zip(drivers, start, strict=True):
         legs.append([])
@@ -43,12 +44,11 @@ def refine(problem: Problem, drivers: Sequence[Driver], start: Runs, budget: Bud
         for halt, time_s in enumerate(_steps(problem, driver, run)):
             leg, kwh = _add_leg(model, driver, curves, halt, time_s, run)
             interval = (time_s[:-1] + time_s[1:]) / 2 // problem.interval_s - problem.first_interval
-            loads += (
-                casadi.sparsify(
-                    casadi.DM(1.0 * (np.arange(problem.intervals)[:, None] == interval))
-                )
-                @ kwh
-            )
+            if driver.train.is_electric:
+                falls_in = casadi.DM(1.0 * (np.arange(problem.intervals)[:, None] == interval))
+                loads += casadi.sparsify(falls_in) @ kwh
+            else:
+                fuel_kwh += casadi.sum1(kwh)
             legs[-1].append(leg)
     if not any(legs):
         return start
@@ -59,9 +59,11 @@ def refine(problem: Problem, drivers: Sequence[Driver], start: Runs, budget: Bud
     model.set_initial(peak_kwh, 1.02 * max(first_kwh, problem.historic_kwh))
     model.subject_to(loads <= peak_kwh)
     model.subject_to(peak_kwh >= problem.historic_kwh)
-    prices = np.array([settings["peak_price"] * per_hour, settings["energy_price"]]) + 1e-9
-    prices /= prices.max()
-    model.minimize(prices[0] * peak_kwh + max(prices[1], 1e-3) * casadi.sum1(loads))
+    per_peak_kwh = settings["peak_price"] * per_hour
+    per_kwh = problem.tariff.prices(problem.intervals) * (settings["days_a_year"] or 1)
+    dearest = max(per_peak_kwh, per_kwh.max()) + 1e-9
+    paid = casadi.dot(casadi.DM(np.maximum(per_kwh / dearest, 1e-3)), loads)
+    model.minimize(per_peak_kwh / dearest * peak_kwh + paid + 1e-3 * fuel_kwh)
     options: dict[str, Any] = {
         "print_level": 0,
         "sb": "yes",

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from planfront.engine.jobs.rail.driving.crossings import Crossing
 from planfront.engine.jobs.rail.driving.runs import Driver
 from planfront.engine.jobs.rail.driving.traffic import Spell, Traffic
 from planfront.engine.model.arrays import Floats, Ints
@@ -26,21 +27,42 @@ class Corridors:
         self._own = {at: self._timing(at, drivers[at]) for own in traffic.groups for at in own}
         self._lookups = {
             (spell, train): self._lookup(spell, train)
-            for spell in traffic.spells
+            for spell in traffic.orders
+            if isinstance(spell, Spell)
             for train in spell[:2]
         }
+        self._segments = {
+            crossing: (
+                np.abs(self._ends_m[crossing.leader][:, 1] - crossing.exit_m).argmin(),
+                np.abs(self._ends_m[crossing.follower][:, 0] - crossing.entry_m).argmin(),
+            )
+            for crossing in traffic.orders
+            if isinstance(crossing, Crossing)
+        }
+        """The leader's last segment on the single stretch, and the follower's first."""
 
     def of(self, train: int, times_s: Sequence[Floats]) -> Floats:
         """The earliest and the latest times. It is empty for a train that nothing constrains."""
         if train not in self._own:
             return NO_CORRIDOR
         corridor = self._own[train].copy()
-        for spell in self._traffic.followed[train]:
-            rows, other_s = self._others_s(spell, train, times_s[spell.leader])
-            np.maximum(corridor[0, rows], other_s + self._gap_s, out=corridor[0, rows])
-        for spell in self._traffic.led[train]:
-            rows, other_s = self._others_s(spell, train, times_s[spell.follower])
-            np.minimum(corridor[1, rows], other_s - self._gap_s, out=corridor[1, rows])
+        clear_s = self._traffic.crossing_s + _MARGIN_S
+        for order in self._traffic.followed[train]:
+            if isinstance(order, Crossing):
+                last, first = self._segments[order]
+                soonest_s = times_s[order.leader][last, 1] + clear_s
+                corridor[0, first, 0] = max(corridor[0, first, 0], soonest_s)
+            else:
+                rows, other_s = self._others_s(order, train, times_s[order.leader])
+                np.maximum(corridor[0, rows], other_s + self._gap_s, out=corridor[0, rows])
+        for order in self._traffic.led[train]:
+            if isinstance(order, Crossing):
+                last, first = self._segments[order]
+                latest_s = times_s[order.follower][first, 0] - clear_s
+                corridor[1, last, 1] = min(corridor[1, last, 1], latest_s)
+            else:
+                rows, other_s = self._others_s(order, train, times_s[order.follower])
+                np.minimum(corridor[1, rows], other_s - self._gap_s, out=corridor[1, rows])
         return corridor
 
     def _others_s(self, spell: Spell, train: int, times_s: Floats) -> tuple[slice, Floats]:

@@ -20,6 +20,8 @@ SHARP = 0.0004
 _HEAT = 0.03
 _PER_SQUARE_SECOND = 2e-4
 _MOVES_AT_A_TIME = 40
+_FUEL_WEIGHT = 0.1
+_NO_PEAK_KWH = 1e9
 
 
 @dataclass
@@ -37,7 +39,12 @@ class Fleet:
         drivers: Sequence[Driver],
         corridors: Corridors,
         orders: Sequence[Orders],
+        by_price: bool = True,
     ) -> None:
+        """Unless it goes `by_price`, every kWh counts the same."""
+        self._weights = (np.ones(problem.intervals), 1.0)
+        if by_price:
+            self._weights = problem.tariff.weights(problem.intervals)
         self._problem = problem
         self._drivers = drivers
         self._corridors = corridors
@@ -55,7 +62,8 @@ class Fleet:
     def kwh(self, state: State) -> Floats:
         fleet_kwh = self._problem.drawn_kwh.copy()
         for driver, own in zip(self._drivers, state.settings, strict=True):
-            fleet_kwh[driver.first : driver.first + len(own.kwh)] += own.kwh
+            if driver.train.is_electric:
+                fleet_kwh[driver.first : driver.first + len(own.kwh)] += own.kwh
         return fleet_kwh
 
     def runs(self, state: State) -> Runs:
@@ -80,14 +88,20 @@ class Fleet:
         settings = state.settings
         fleet_kwh = self.kwh(state)
         scratch = new_scratch(settings)
-        scale = np.abs(fleet_kwh).max() + 1e-9
-        total = np.abs(fleet_kwh).sum() + 1e-9
+        loads_kwh = fleet_kwh if fleet_kwh.any() else np.concatenate([own.kwh for own in settings])
+        scale = np.abs(loads_kwh).max() + 1e-9
+        per_kwh = scale / (np.abs(loads_kwh).sum() + 1e-9)
         aim = Aim(
-            soft * scale,
-            min(cap_kwh, 100 * scale),
-            energy_weight * scale / total,
-            _HEAT * soft * scale / max(len(self.free), 1),
-            firmness * _PER_SQUARE_SECOND * scale * (SHARP / soft) ** 1.5,
+            softness_kwh=soft * scale,
+            free_kwh=min(cap_kwh, 100 * scale),
+            per_kwh=energy_weight * per_kwh * self._weights[0],
+            per_fed_kwh=energy_weight * per_kwh * self._weights[1],
+            heat=_HEAT * soft * scale / max(len(self.free), 1),
+            per_square_s=firmness * _PER_SQUARE_SECOND * scale * (SHARP / soft) ** 1.5,
+        )
+        # A diesel has no peak to mind, and only saves fuel.
+        fuel_aim = aim._replace(
+            free_kwh=_NO_PEAK_KWH, per_kwh=np.full(len(fleet_kwh), _FUEL_WEIGHT * per_kwh)
         )
         times_s = [each.times_s for each in settings]
         while moves > 0 and self.free and not halt[0]:
@@ -95,14 +109,18 @@ class Fleet:
             for train in self.free:
                 driver = self._drivers[train]
                 corridor = self._corridors.of(train, times_s)
+                load_kwh = fleet_kwh
+                if not driver.train.is_electric:
+                    load_kwh = np.zeros(len(fleet_kwh))
+                    load_kwh[driver.first :][: driver.mesh.intervals] = settings[train].kwh
                 tune(
                     driver.mesh,
                     self.orders[train],
                     settings[train],
                     corridor,
-                    fleet_kwh,
+                    load_kwh,
                     driver.first,
-                    aim,
+                    aim if driver.train.is_electric else fuel_aim,
                     at_a_time,
                     scratch,
                     rng,

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from planfront.engine.jobs.rail.driving.drive import CAP, COASTING, DIALS, LEVEL, Orders, flat_out
-from planfront.engine.jobs.rail.driving.runs import Driver, Runs, point_of
+from planfront.engine.jobs.rail.driving.runs import Driver, Runs
 from planfront.engine.jobs.rail.driving.traffic import Traffic
 from planfront.engine.jobs.rail.problem import Problem
 from planfront.engine.jobs.rail.search.corridors import Corridors
@@ -15,7 +15,6 @@ from planfront.engine.jobs.rail.search.fleet import SHARP, SOFT, Fleet, State
 from planfront.engine.jobs.rail.search.targets import just_in_time, target_curves
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.model.budget import Budget, Request
-from planfront.engine.pareto.archive import Archive
 from planfront.engine.search.kernels import new_rng, run_together
 
 PEAK = 0
@@ -30,6 +29,9 @@ _ENOUGH_MOVES_PER_DIAL = 1500
 _TIE_BREAK = 0.02
 _UNDER_A_CAP = 0.3
 _SHARE_FOR_PEAK = 0.65
+_SHARE_FOR_HOURS = 0.1
+# To move into cheaper hours, a train must first get past runs that cost more.
+_HOT = 25 * SOFT
 _CAPS_BETWEEN = (0.004, 0.015, 0.04, 0.1, 0.2, 0.35, 0.6, 1.0)
 
 
@@ -40,12 +42,12 @@ class Search:
         drivers: Sequence[Driver],
         traffic: Traffic,
         request: Request,
-        archive: Archive[Runs],
+        offer: Callable[[Runs], None],
     ) -> None:
         self._problem = problem
         self._drivers = drivers
         self._traffic = traffic
-        self._archive = archive
+        self._offer_runs = offer
         self._rngs = [new_rng(request.seed, number) for number in range(request.workers)]
         curves = dict[bytes, Floats]()
         for each in drivers:
@@ -54,7 +56,8 @@ class Search:
             if each.pattern not in curves:
                 curves[each.pattern] = just_in_time(each, curves[each.likeness])
         orders = [Orders(COASTING, curves[each.pattern], each.slack_s) for each in drivers]
-        self._fleet = Fleet(problem, drivers, Corridors(traffic, drivers), orders)
+        corridors = Corridors(traffic, drivers)
+        self._fleet = Fleet(problem, drivers, corridors, orders, request.only != "energy_kwh")
 
     def run(self, budget: Budget, only: int | None, prices: Floats) -> Iterator[None]:
         """Search the front. `prices` say in which intervals energy counts towards the peak."""
@@ -66,6 +69,13 @@ class Search:
                 [thrifty], [math.inf], budget, 1.0, 8 * SHARP if self._traffic.groups else SHARP
             )
             return
+        tariff = self._problem.tariff.prices(len(prices))
+        if only is None and np.ptp(tariff) > 0:
+            budget.announce("Saving in the dear hours")
+            starts = [thrifty, self._priced_start(tariff)] * len(self._rngs)
+            for first in (0, len(self._rngs)):
+                own = starts[first : first + len(self._rngs)]
+                yield from self._descend(own, [math.inf] * len(own), budget, _SHARE_FOR_HOURS, _HOT)
         budget.announce("Flattening the peak")
         starts = [self._priced_start(prices)] * len(self._rngs)
         best = yield from self._descend(
@@ -82,14 +92,14 @@ class Search:
         rounds = range(0, len(caps), len(self._rngs))
         state = best[0]
         for number, first in enumerate(rounds):
-            own = caps[first : first + len(self._rngs)]
-            starts = [thrifty if cap >= high else state for cap in own]
+            limits = caps[first : first + len(self._rngs)]
+            starts = [thrifty if cap >= high else state for cap in limits]
             share = (
                 (1 - _SHARE_FOR_PEAK) / len(rounds)
                 if budget.iterations
                 else 1 / (len(rounds) - number)
             )
-            state = (yield from self._descend(starts, own, budget, share, 8 * SHARP))[-1]
+            state = (yield from self._descend(starts, limits, budget, share, 8 * SHARP))[-1]
 
     def _priced_start(self, prices: Floats) -> State:
         """Start each train in the manner that costs it least at these prices."""
@@ -167,6 +177,5 @@ class Search:
         return states
 
     def _offer(self, state: State) -> State:
-        runs = self._traffic.kept_apart(self._fleet.runs(state))
-        self._archive.offer(point_of(self._problem, runs), runs)
+        self._offer_runs(self._fleet.runs(state))
         return state

@@ -28,12 +28,14 @@ _EVERYWHERE = 0.02
 
 
 class Aim(NamedTuple):
-    """The score is a smooth maximum of the intervals' energies, plus a share of their sum."""
+    """The score is a smooth maximum of the intervals' energies, plus a share of their price."""
 
     softness_kwh: float
     free_kwh: float
     """No interval gains by being below this."""
-    per_kwh: float
+    per_kwh: Floats
+    per_fed_kwh: float
+    """What the fleet's energy counts for: drawn in each interval, and fed in."""
     heat: float
     per_square_s: float
     """The price of leaving the corridor, by the square of the seconds."""
@@ -53,15 +55,14 @@ class Scratch(NamedTuple):
 
 
 @inner_kernel
-def _score(aim: Aim, rest: float, highest: float, others: Floats, kwh: Floats) -> float:
+def _score(aim: Aim, rest: float, highest: float, first: int, others: Floats, kwh: Floats) -> float:
     """Score the fleet's load. `rest` sums up the intervals in which the train does not run."""
-    total = 0.0
+    paid = 0.0
     for interval in range(len(kwh)):
-        rest += math.exp(
-            min(600.0, (others[interval] + kwh[interval] - highest) / aim.softness_kwh)
-        )
-        total += kwh[interval]
-    return aim.softness_kwh * math.log(rest + 1e-300) + aim.per_kwh * total
+        load_kwh = others[interval] + kwh[interval]
+        rest += math.exp(min(600.0, (load_kwh - highest) / aim.softness_kwh))
+        paid += load_kwh * (aim.per_kwh[first + interval] if load_kwh > 0 else aim.per_fed_kwh)
+    return aim.softness_kwh * math.log(rest + 1e-300) + paid
 
 
 @inner_kernel
@@ -154,7 +155,7 @@ def tune(
         else:
             rest += math.exp((fleet_kwh[interval] - highest) / aim.softness_kwh)
     others = fleet_kwh[first : first + count]
-    score = _score(aim, rest, highest, others, own_kwh)
+    score = _score(aim, rest, highest, first, others, own_kwh)
     score += aim.per_square_s * _trespass(corridor, setting.times_s)[0]
     for _ in range(moves):
         amount = 0.6 * 0.004 ** uniform(rng) * (2 * below(rng, 2) - 1)
@@ -172,7 +173,8 @@ def tune(
             squares, blocking_s = _trespass(corridor, times_s)
             new_score = np.inf
             if late_s <= 0:
-                new_score = _score(aim, rest, highest, others, kwh) + aim.per_square_s * squares
+                new_score = _score(aim, rest, highest, first, others, kwh)
+                new_score += aim.per_square_s * squares
             if new_score <= allowed:
                 score = allowed = new_score
                 _copy(tried, dials)
