@@ -168,7 +168,7 @@ class Solver:
                 peak_kw, energy_kwh, prices = lower_bounds(
                     problem,
                     self._drivers,
-                    budget.share(0.15 if len(drivers) <= _SMALL_FLEET else 0.25),
+                    budget.share(0.2),
                 )
                 feeds_back = any(train.physics.regeneration for train in problem.trains)
                 cost = problem.tariff.least_cost(peak_kw, energy_kwh, problem.intervals, feeds_back)

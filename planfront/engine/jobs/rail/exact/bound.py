@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planfront.engine.jobs.rail.driving.runs import Driver
+from planfront.engine.jobs.rail.driving.runs import Driver, load_of
 from planfront.engine.jobs.rail.exact.least_energy import least_energy_kwh
 from planfront.engine.jobs.rail.exact.priced_run import PricedRun
 from planfront.engine.jobs.rail.problem import Problem
@@ -21,13 +21,16 @@ from planfront.engine.model.budget import Budget
 
 # The counts of cells and levels with which the prices are sought, and then judged.
 _COARSE = (0, 64)
-_FINE = (2000, 400)
+_FINE = (3000, 700)
 _ROUNDS = 70
 _CLOSE_ENOUGH = 1e-3
 # The prices of the master alone swing wildly, so only this step is taken from the best so far.
 _STEP = 0.3
 _BUSY_INTERVALS = 5
-_SHARE_FOR_ENERGY = 0.4
+_FIRST_SHARPNESS = 4
+# A train whose energy is this cheap beside the dearest is left out, which only lowers the bound.
+_NEARLY_FREE = 0.004
+_SHARE_FOR_PEAK = 0.75
 _SHARE_FOR_PRICES = 0.8
 
 
@@ -40,24 +43,20 @@ class Bounds(NamedTuple):
 
 def lower_bounds(problem: Problem, drivers: Sequence[Driver], budget: Budget) -> Bounds:
     running = [each for each in drivers if len(each.train.halts) > 1 and each.train.is_electric]
-    for_energy = budget.share(_SHARE_FOR_ENERGY)
-    examples = {driver.pattern: driver for driver in running}
-    energy_kwh = sum(
-        count * least_energy_kwh(examples[pattern], for_energy)
-        for pattern, count in Counter(driver.pattern for driver in running).most_common()
-    )
-    peak_kwh = (energy_kwh + problem.drawn_kwh.sum()) / problem.intervals
+    peak_kwh = 0.0
     prices = np.full(problem.intervals, 1 / problem.intervals)
     # A train that feeds back can make up for another, which the relaxation leaves out.
-    if (
-        running
-        and not budget.spent
-        and not any(each.train.physics.regeneration for each in running)
-    ):
-        priced_kwh, best_prices = _Pricing(problem, running).best(budget)
-        if priced_kwh > peak_kwh:
+    if running and not budget.spent and not any(own.train.physics.regeneration for own in running):
+        priced_kwh, best_prices = _Pricing(problem, running).best(budget.share(_SHARE_FOR_PEAK))
+        if priced_kwh > 0:
             peak_kwh = priced_kwh
             prices = best_prices
+    examples = {driver.pattern: driver for driver in running}
+    energy_kwh = sum(
+        count * least_energy_kwh(examples[pattern], budget)
+        for pattern, count in Counter(driver.pattern for driver in running).most_common()
+    )
+    peak_kwh = max(peak_kwh, (energy_kwh + problem.drawn_kwh.sum()) / problem.intervals)
     return Bounds(max(0.0, peak_kwh * 3600 / problem.interval_s), energy_kwh, prices)
 
 
@@ -93,20 +92,29 @@ class _Pricing:
         at = np.append(rows, rows[1, -1] + 1).astype(np.int32)
         self._master.addCol(0, 0, np.inf, len(at), at, np.append(used, 1))
 
+    def _paying(self, prices: Floats) -> list[tuple[Driver, PricedRun, Ints]]:
+        least = _NEARLY_FREE * prices[: self._problem.intervals].max()
+        trains = zip(self._drivers, self._runs, self._rows, strict=True)
+        return [
+            (driver, run, rows) for driver, run, rows in trains if prices[rows[0]].max() > least
+        ]
+
     def best(self, budget: Budget) -> tuple[float, Floats]:
         """The most that the trains were found to pay, and the intervals' prices for that."""
         count = self._problem.intervals
         master = self._master
         own = budget.share(_SHARE_FOR_PRICES)
+        load_kwh = load_of(self._problem, [driver.steady for driver in self._drivers]).clip(1e-6)
+        shares = (load_kwh / load_kwh.max()) ** _FIRST_SHARPNESS
         prices = best_prices = np.append(
-            np.full(count, 1 / count), np.zeros(master.getNumRow() - count)
+            shares / shares.sum(), np.zeros(master.getNumRow() - count)
         )
         best = -np.inf
         mixed = np.inf
         step = _STEP
         for _ in range(_ROUNDS):
             paid = float(prices[:count] @ self._problem.drawn_kwh)
-            for run, rows in zip(self._runs, self._rows, strict=True):
+            for _, run, rows in self._paying(prices):
                 used = np.zeros(rows.shape)
                 paid += run.least(prices[rows], used)
                 self._add_run(rows, used)
@@ -126,7 +134,7 @@ class _Pricing:
             duals = np.maximum(-np.array(master.getSolution().row_dual), 0)
             prices = step * duals + (1 - step) * best_prices
             prices[:count] /= max(1.0, prices[:count].sum())
-        for driver, run, rows in zip(self._drivers, self._runs, self._rows, strict=True):
+        for driver, run, rows in self._paying(best_prices):
             if np.isfinite(best) and not budget.spent:
                 finely = PricedRun(driver, *_FINE).least(best_prices[rows])
                 best += max(0.0, finely - run.least(best_prices[rows])) if finely < np.inf else 0

@@ -17,9 +17,11 @@ from planfront.engine.search.kernels import Rng
 # As shares of the peak.
 SOFT = 0.04
 SHARP = 0.0004
-_HEAT = 0.03
+_HEAT = 0.2
 _PER_SQUARE_SECOND = 2e-4
 _MOVES_AT_A_TIME = 40
+_NEAR = 0.004
+_LEAST_TURNS = 0.05
 _FUEL_WEIGHT = 0.1
 _NO_PEAK_KWH = 1e9
 
@@ -51,13 +53,14 @@ class Fleet:
         self.orders = orders
         self.free = [at for at, each in enumerate(drivers) if len(each.train.halts) > 1]
 
+    def setting(self, train: int, dials: Floats) -> Setting:
+        mesh = self._drivers[train].mesh
+        setting = Setting(dials.copy(), np.zeros(mesh.intervals), np.zeros(mesh.top.shape))
+        drive(mesh, self.orders[train], dials, setting.kwh, setting.times_s, NO_TRACE)
+        return setting
+
     def state(self, dials: Sequence[Floats]) -> State:
-        settings = []
-        for driver, orders, own in zip(self._drivers, self.orders, dials, strict=True):
-            mesh = driver.mesh
-            settings.append(Setting(own.copy(), np.zeros(mesh.intervals), np.zeros(mesh.top.shape)))
-            drive(mesh, orders, own, settings[-1].kwh, settings[-1].times_s, NO_TRACE)
-        return State(settings)
+        return State([self.setting(train, own) for train, own in enumerate(dials)])
 
     def kwh(self, state: State) -> Floats:
         fleet_kwh = self._problem.drawn_kwh.copy()
@@ -104,9 +107,10 @@ class Fleet:
             free_kwh=_NO_PEAK_KWH, per_kwh=np.full(len(fleet_kwh), _FUEL_WEIGHT * per_kwh)
         )
         times_s = [each.times_s for each in settings]
+        credit = np.ones(len(self.free))
         while moves > 0 and self.free and not halt[0]:
             at_a_time = min(_MOVES_AT_A_TIME, math.ceil(moves / len(self.free)))
-            for train in self.free:
+            for train in self._due(fleet_kwh, aim, credit):
                 driver = self._drivers[train]
                 corridor = self._corridors.of(train, times_s)
                 load_kwh = fleet_kwh
@@ -126,3 +130,15 @@ class Fleet:
                     rng,
                 )
                 moves -= at_a_time
+
+    def _due(self, fleet_kwh: Floats, aim: Aim, credit: Floats) -> list[int]:
+        """Choose the trains to tune next. Those that run near the peak get a turn more often."""
+        highest = max(fleet_kwh.max(), aim.free_kwh)
+        nearness = np.exp((fleet_kwh - highest) / (aim.softness_kwh + _NEAR * highest + 1e-9))
+        spans = (self._drivers[train] for train in self.free)
+        own = np.array([nearness[span.first :][: span.mesh.intervals].max() for span in spans])
+        own += _LEAST_TURNS
+        credit += own / own.max()
+        is_due = credit >= 1
+        credit[is_due] -= 1
+        return np.compress(is_due, self.free).tolist()

@@ -6,14 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from planfront.engine.jobs.rail.driving.drive import CAP, COASTING, DIALS, LEVEL, Orders, flat_out
+from planfront.engine.jobs.rail.driving.drive import COASTING, Orders
 from planfront.engine.jobs.rail.driving.runs import Driver, Runs
 from planfront.engine.jobs.rail.driving.traffic import Traffic
 from planfront.engine.jobs.rail.problem import Problem
 from planfront.engine.jobs.rail.search.corridors import Corridors
 from planfront.engine.jobs.rail.search.fleet import SHARP, SOFT, Fleet, State
+from planfront.engine.jobs.rail.search.starts import priced_start, thrifty_start
 from planfront.engine.jobs.rail.search.targets import just_in_time, target_curves
-from planfront.engine.model.arrays import Flags, Floats, Ints
+from planfront.engine.model.arrays import Flags, Floats
 from planfront.engine.model.budget import Budget, Request
 from planfront.engine.search.kernels import new_rng, run_together
 
@@ -21,17 +22,12 @@ PEAK = 0
 ENERGY = 1
 
 _STAGES = 10
-_NEARLY_FREE = 0.2
-# The dial that makes a train just in time at first, and the level that it starts from.
-_MANNERS = (CAP, 0.5), (CAP, 0.7), (CAP, 0.85), (LEVEL, 1.0)
-_ENOUGH_MOVES_PER_DIAL = 1500
+_ENOUGH_MOVES_PER_DIAL = 2500
 # What the fleet's whole energy counts for beside its peak.
 _TIE_BREAK = 0.02
 _UNDER_A_CAP = 0.3
-_SHARE_FOR_PEAK = 0.65
+_SHARE_FOR_PEAK = 0.75
 _SHARE_FOR_HOURS = 0.1
-# To move into cheaper hours, a train must first get past runs that cost more.
-_HOT = 25 * SOFT
 _CAPS_BETWEEN = (0.004, 0.015, 0.04, 0.1, 0.2, 0.35, 0.6, 1.0)
 
 
@@ -62,7 +58,8 @@ class Search:
     def run(self, budget: Budget, only: int | None, prices: Floats) -> Iterator[None]:
         """Search the front. `prices` say in which intervals energy counts towards the peak."""
         budget.announce("Saving energy")
-        thrifty = self._offer(self._start(LEVEL, 1.0, np.zeros(len(prices), np.bool_)))
+        trains = enumerate(self._drivers)
+        thrifty = self._offer(State([thrifty_start(self._fleet, *train) for train in trains]))
         yield
         if only == ENERGY:
             yield from self._descend(
@@ -75,22 +72,21 @@ class Search:
             starts = [thrifty, self._priced_start(tariff)] * len(self._rngs)
             for first in (0, len(self._rngs)):
                 own = starts[first : first + len(self._rngs)]
-                yield from self._descend(own, [math.inf] * len(own), budget, _SHARE_FOR_HOURS, _HOT)
+                yield from self._descend(own, [math.inf] * len(own), budget, _SHARE_FOR_HOURS, SOFT)
         budget.announce("Flattening the peak")
         starts = [self._priced_start(prices)] * len(self._rngs)
-        best = yield from self._descend(
-            starts, [0.0] * len(starts), budget, 1.0 if only == PEAK else _SHARE_FOR_PEAK, SOFT
-        )
+        share = 1.0 if only == PEAK else _SHARE_FOR_PEAK
+        best, *_ = yield from self._descend(starts, [0.0] * len(starts), budget, share, SOFT)
         if only == PEAK:
             return
         budget.announce("Trading peak for energy")
-        low, high = (self._fleet.kwh(state).max() for state in (best[0], thrifty))
+        low, high = (self._fleet.kwh(state).max() for state in (best, thrifty))
         caps = [low + share * max(high - low, 0.1 * low) for share in _CAPS_BETWEEN]
         paid_for = self._problem.historic_kwh
         if low < paid_for < caps[-1]:
             caps = sorted([*caps, paid_for * (1 - 10 * SHARP), paid_for * (1 - 40 * SHARP)])
         rounds = range(0, len(caps), len(self._rngs))
-        state = best[0]
+        state = best
         for number, first in enumerate(rounds):
             limits = caps[first : first + len(self._rngs)]
             starts = [thrifty if cap >= high else state for cap in limits]
@@ -102,40 +98,8 @@ class Search:
             state = (yield from self._descend(starts, limits, budget, share, 8 * SHARP))[-1]
 
     def _priced_start(self, prices: Floats) -> State:
-        """Start each train in the manner that costs it least at these prices."""
-        is_free = prices < _NEARLY_FREE * prices.max()
-        tried = [self._start(dial, level, is_free).settings for dial, level in _MANNERS]
-        chosen = []
-        for driver, settings in zip(self._drivers, zip(*tried, strict=True), strict=True):
-            own = prices[driver.first : driver.first + driver.mesh.intervals]
-            chosen.append(settings[int(np.argmin([each.kwh @ own for each in settings]))])
-        return State(chosen)
-
-    def _start(self, dial: int, level: float, is_free: Flags) -> State:
-        """Start each train just in time, with the same setting of one dial in all intervals.
-
-        A train that runs at the peak goes flat out in the intervals whose energy is free.
-        """
-        found = []
-        for driver, orders in zip(self._drivers, self._fleet.orders, strict=True):
-            own = is_free[driver.first : driver.first + driver.mesh.intervals]
-            free = DIALS * np.flatnonzero(own & ~own.all())
-
-            def at(
-                share: float, driver: Driver = driver, orders: Orders = orders, free: Ints = free
-            ) -> tuple[Orders, Floats]:
-                dials = flat_out(driver.mesh)[1]
-                end = DIALS * driver.mesh.intervals
-                if driver.stages.is_brief.all():
-                    dials[LEVEL:end:DIALS] = share
-                    return orders, dials
-                dials[LEVEL:end:DIALS] = level + (1 - level) * share**4
-                dials[dial:end:DIALS] = share
-                dials[free + CAP] = dials[free + LEVEL] = 1
-                return orders, dials
-
-            found.append(driver.slowest_in_time(at)[1])
-        return self._fleet.state(found)
+        trains = enumerate(self._drivers)
+        return State([priced_start(self._fleet, at, driver, prices) for at, driver in trains])
 
     def _descend(
         self, starts: list[State], caps: list[float], budget: Budget, share: float, softness: float
