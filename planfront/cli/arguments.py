@@ -118,6 +118,9 @@ def build_parser() -> ArgumentParser:
         help="one of your own, to include",
     )
     export.add_argument(
+        "--observed", type=Path, metavar="PATH", help="of a monitor: the forms that came back"
+    )
+    export.add_argument(
         "--home-points", action="store_true", help="of tables and layers: show where people live"
     )
     export.add_argument(

@@ -178,7 +178,8 @@ def export(arguments: Namespace) -> int:
     from planfront.api import export_numbered
     from planfront.io.export.formats import ExportOptions
 
-    scenario, result = planfront.load_result(arguments.folder)
+    solved, result = planfront.load_result(arguments.folder)
+    scenario = solved if arguments.observed is None else _with_observed(solved, arguments.observed)
     options = ExportOptions(
         arguments.crs,
         arguments.changed_only,
@@ -198,6 +199,20 @@ def export(arguments: Namespace) -> int:
         f"Wrote {files[0]}." if len(files) == 1 else f"Wrote {len(files)} files to {arguments.out}."
     )
     return DONE
+
+
+def _with_observed(scenario: Scenario, path: Path) -> Scenario:
+    from planfront.io.read.source import Source
+    from planfront.io.read.tables.reader import read_table
+
+    if all(spec.name != "observed" for spec in scenario.job.tables):
+        raise refuse(f"The {scenario.job.name} job has no observed times.", "Leave --observed out.")
+    table = read_table(scenario.job.table("observed"), Source(path))
+    scenario = scenario.with_table("observed", table)
+    for fault in planfront.check(scenario):
+        if fault.table == "observed" and fault.level == "warning":
+            say(f"warning: {fault}")
+    return scenario
 
 
 def offer(arguments: Namespace) -> int:

@@ -14,7 +14,7 @@ from planfront.engine.model.scenario import Scenario
 from planfront.engine.model.validation import Inputs, validate
 from planfront.engine.network.addresses.locating import place_addresses
 from planfront.engine.network.declaration import ADDRESSES
-from planfront.engine.network.travel.geography import candidates_on_map, travel_faults
+from planfront.engine.network.travel.geography import candidates_on_map, places_among, travel_faults
 
 _MOST_ROUNDS = 3
 
@@ -32,7 +32,7 @@ def inspect(scenario: Scenario) -> tuple[Planner[Any] | None, list[Fault]]:
         kept, notes = candidates_on_map(spec, inputs.tables[spec.name], inputs.travel)
         inputs = replace(inputs, tables={**inputs.tables, spec.name: kept})
         faults += notes
-    places = [inputs.tables[spec.name] for spec in own_places]
+    places = [places_among(spec, inputs.tables[spec.name]) for spec in own_places]
     if places and not any(fault.table == "travel" for fault in scenario.load_faults):
         faults += travel_faults(inputs, places)
     planner = None

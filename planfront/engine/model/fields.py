@@ -11,7 +11,7 @@ from planfront.engine.model.values import units
 from planfront.engine.model.values.numbers import is_ambiguous, plain_number, readings
 from planfront.engine.model.values.shapes import shapes_of
 from planfront.engine.time.clock import iso_text
-from planfront.engine.time.dates import read_date, read_time
+from planfront.engine.time.dates import ONLY_A_DATE, read_date, read_time
 from planfront.engine.time.hours import read_day_rule, read_hours
 from planfront.engine.time.visit_days import read_frequency, read_visit_days
 from planfront.engine.time.weekdays import read_weekdays
@@ -131,6 +131,8 @@ class Field:
     """What the app calls each of the choices, where their names would not do."""
     is_dated: bool = False
     """For a time: it often has a date, which a file may keep in a column of its own."""
+    may_be_date: bool = False
+    """For a time: a date alone will do, and is read as its midnight."""
     follows: str = ""
     """For a time that ends a span: the name of the one that begins it."""
     may_be_instant: bool = False
@@ -173,6 +175,8 @@ class Field:
             case "amount":
                 number, unit = units.split_amount(text)
                 return units.Amount(self._number(number), unit)
+            case "time" if self.may_be_date and ONLY_A_DATE.fullmatch(text):
+                return read_time(f"{text}T00:00")
             case "time":
                 return read_time(text, self.any_zone)
             case "date":

@@ -103,6 +103,8 @@ class TableSpec:
     own_columns: tuple[Field, ...]
     places: bool = False
     required: bool = True
+    may_lack_position: bool = False
+    """A row is a place only if it gives a position or an address."""
     from_map: tuple[str, ...] | None = None
     """Rows can be taken from the map's landmarks, of these categories unless others are chosen."""
     repeats_by: tuple[str, ...] = ()
@@ -244,6 +246,8 @@ class Job:
     """Tables about the front as a whole."""
     unused_settings: Callable[[Set[str]], Iterable[Field]] | None = None
     """The settings that have no bearing, given the names of the tables and settings in use."""
+    hindsight: Callable[[Mapping[str, str]], Set[str]] | None = None
+    """Under these settings: the tables and settings that change a plan's sheets, but no plan."""
     secret_seed: bool = False
     """A solve that is given no seed draws one, so that nobody can work the plans out again."""
     traces_ahead: bool = False

@@ -199,6 +199,18 @@ class Scenario:
         names = (each.name for each in NOTATION_SETTINGS)
         return self.with_settings(**{name: other.settings.get(name) for name in names})
 
+    def has_same_plans_as(self, other: Scenario) -> bool:
+        """Whether the two differ at most in what was learnt after the plans were carried out."""
+        later = self.job.hindsight(self.settings) if self.job.hindsight else set()
+        settings = self.without_notation.items() ^ other.without_notation.items()
+        tables = {*self.tables, *other.tables} - later
+        return (
+            all(name in later for name, _ in settings)
+            and all(self.tables.get(name) is other.tables.get(name) for name in tables)
+            and self.travel is other.travel
+            and self.near is other.near
+        )
+
     def settings_for(self, method: str) -> list[Field]:
         """List the settings that bear on a solve by this method.
 

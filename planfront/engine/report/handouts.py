@@ -47,6 +47,8 @@ class Call(NamedTuple):
     """The way on to the next call."""
     number_in_trip: int | None = None
     """Where each trip counts its stops afresh, this is printed in place of `sequence`."""
+    record: tuple[str, ...] = ()
+    """What the file that a phone saves has before the time in this call's box."""
 
 
 class Trip(NamedTuple):
@@ -56,6 +58,15 @@ class Trip(NamedTuple):
     facts: str
     line: Floats | None
     calls: Sequence[Call]
+
+
+class Form(NamedTuple):
+    """The table that a phone saves of what was put into the boxes."""
+
+    headers: tuple[str, ...]
+    """Of each call's `record`, and last of its box."""
+    instead: str
+    """What may be ticked in place of a time."""
 
 
 class Handout(NamedTuple):
@@ -70,6 +81,7 @@ class Handout(NamedTuple):
     box: str = ""
     """The label of a box to write in beside each stop."""
     subject: Subject | None = None
+    form: Form | None = None
 
 
 class Ride(NamedTuple):

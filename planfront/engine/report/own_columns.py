@@ -56,7 +56,8 @@ def _extended(scenario: Scenario, own: Mapping[str, list[str]], sheet: Sheet) ->
                 Heading(name, column, shown=heading is referring[0], own_of=heading.refers_to)
             )
             cells = cells_by_id(scenario, heading.refers_to, column)
-            columns.append([cells.get(str(key), "") for key in sheet.column(heading.name)])
+            keys = sheet.column(heading.ids_in or heading.name)
+            columns.append([cells.get(str(key), "") for key in keys])
     if not columns:
         return sheet
     rows = [(*row, *more) for row, *more in zip(sheet.rows, *columns, strict=True)]

@@ -24,6 +24,8 @@ class Heading:
     unit: str = ""
     refers_to: str = ""
     """The input table whose ids it holds. The first such column says what a row is about."""
+    ids_in: str = ""
+    """The column that has those ids, where this one only names them."""
     shown: bool = True
     """Otherwise it is for programs: exported, but not on screen or paper."""
     self_evident: bool = False
@@ -36,13 +38,27 @@ class Event(NamedTuple):
     """An entry for a calendar. The times know their zone, where there is one."""
 
     key: str
-    """The same from one plan to the next, so that a new export replaces the entry."""
+    """The same within a diary from plan to plan, so that a new export replaces the entry."""
     title: str
     start: datetime
     end: datetime
     place: str
     lonlat: Floats
     note: str
+    remind_s: float | None = None
+    """How long before its start."""
+    is_cancelled: bool = False
+
+
+class Diary(NamedTuple):
+    """The entries of one person's plan for some days."""
+
+    key: str
+    """The same from one plan for those days to the next."""
+    since: datetime
+    until: datetime
+    """With `since`: the time in which an earlier export's other entries are cancelled."""
+    events: tuple[Event, ...]
 
 
 class Heatmap(NamedTuple):
@@ -74,11 +90,13 @@ class Sheet:
     named_by: tuple[str, ...] = ()
     """A stop is called by the first of these columns that is filled in."""
     printed: bool = True
+    reported: bool = False
+    """The manager's report has it, straight after the decision."""
     plotted: tuple[str, ...] = ()
     """On each person's page it is a chart: of the columns after the first, against the first."""
     note: str = ""
     """What a reader must know to use it."""
-    events: tuple[Event, ...] | None = None
+    diary: Diary | None = None
     warning: str = ""
     """On a plan's first sheet: why the whole plan is in doubt. Every export repeats it."""
     boxes: tuple[str, ...] = ()

@@ -69,7 +69,9 @@ FORMATS = {
         for_people=True,
         holds="a row for each home, with its stop, times and address, and the columns you choose",
     ),
-    "ics": Format("Calendar (iCalendar)", "ics", needs_dates=True, holds="an event for each visit"),
+    "ics": Format(
+        "Calendar (iCalendar)", "ics", needs_dates=True, holds="an entry for each visit and trip"
+    ),
     "report": Format(
         "Report for a manager (PDF)",
         "pdf",

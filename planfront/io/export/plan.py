@@ -39,7 +39,6 @@ _WRITERS = {
     "gpkg": write_geopackage,
     "geojson": write_geojson,
     "gpx": write_gpx,
-    "ics": write_calendar,
 }
 
 
@@ -83,7 +82,10 @@ def export_plan(
             tables = tables if options.home_points else list(map(_without_homes, tables))
             if form == "gpkg":
                 keep_other_layers(path, target, tables)
-            _WRITERS[form](target, tables, crs)
+            if form == "ics":
+                write_calendar(target, tables, replaced=path)
+            else:
+                _WRITERS[form](target, tables, crs)
 
     if not (chosen.into_folder or options.one_file_each):
         if path.is_dir():
@@ -115,7 +117,7 @@ def _format_for(
     if chosen.needs_map and all(sheet.geometry is None for sheet in sheets):
         cause = f"The places have no coordinates, so there is nothing to export as {form}."
         raise refuse(cause, "Export as csv or xlsx, or add coordinates.")
-    if chosen.needs_dates and all(sheet.events is None for sheet in sheets):
+    if chosen.needs_dates and all(sheet.diary is None for sheet in sheets):
         raise refuse("This plan has no dates for a calendar.", "Export as pdf or csv.")
     if options.one_file_each and not (chosen.splits or form == "html"):
         raise refuse(f"The format {form} has no file for each person.", "Export as pdf or notices.")

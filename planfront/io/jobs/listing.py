@@ -6,6 +6,7 @@ from pathlib import Path
 from planfront.engine.model.job import TableSpec
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.io.jobs.agenda.calendar import read_calendar
+from planfront.io.jobs.monitor.forms import as_filled_in
 from planfront.io.jobs.patrol.cordeau import is_cordeau, read_cordeau
 from planfront.io.jobs.patrol.nearp import is_nearp, read_nearp
 from planfront.io.jobs.patrol.vrplib import is_vrplib, read_vrplib
@@ -35,7 +36,7 @@ def read_own_format(spec: TableSpec, source: Source) -> RawTable | None:
 
 def with_own_rows(spec: TableSpec, raw: RawTable, source: Source) -> RawTable:
     """Rearrange a file that a shared reader has read, where a job knows its form."""
-    return as_stock_list(spec, raw, source)
+    return as_filled_in(spec, as_stock_list(spec, raw, source), source)
 
 
 def with_own_columns(spec: TableSpec, table: Table) -> Table:

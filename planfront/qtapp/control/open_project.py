@@ -173,6 +173,9 @@ class OpenProject(QObject):
             if scenario is self.document.scenario:
                 self.faults = answer[0]
                 self.overview = {sheet.name: sheet for sheet in answer[1]}
+                is_usable = all(fault.level == "warning" for fault in self.faults)
+                if is_usable and self.document.take_hindsight():
+                    self.announce_result()
                 self.checked.emit()
                 self.solver.warm_up()
 

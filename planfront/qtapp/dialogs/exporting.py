@@ -117,7 +117,7 @@ class ExportDialog(QDialog):
         sheets = self._controller.sheets.values()
         own = self._hand_over
         has_map = any(sheet.geometry is not None for sheet in sheets)
-        has_dates = any(sheet.events is not None for sheet in sheets)
+        has_dates = any(sheet.diary is not None for sheet in sheets)
         labels = {"pdf": f"{own.sheets} (PDF)", "notices": f"{own.notices} (PDF)"}
         box = make(QComboBox, maxVisibleItems=len(FORMATS))
         for name, form in FORMATS.items():

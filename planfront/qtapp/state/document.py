@@ -148,6 +148,12 @@ class Document:
         self.scenario = scenario
         self.solved = self.solved.written_like(scenario)
 
+    def take_hindsight(self) -> bool:
+        """Keep the plans up to date if the scenario, which has no errors, only adds hindsight."""
+        if is_taken := self.out_of_date and self.solved.has_same_plans_as(self.scenario):
+            self.solved = self.scenario
+        return is_taken
+
     def keep_plans(self, title: str) -> None:
         """Add an undo step before the plans change, so that undo brings them back."""
         if self.result is not None:

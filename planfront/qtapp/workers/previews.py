@@ -12,7 +12,11 @@ from planfront.engine.model.validation import read_records
 from planfront.engine.model.values import units
 from planfront.engine.model.values.coordinates import require_crs
 from planfront.engine.network.declaration import ADDRESSES
-from planfront.engine.network.travel.geography import candidates_on_map, position_faults
+from planfront.engine.network.travel.geography import (
+    candidates_on_map,
+    places_among,
+    position_faults,
+)
 from planfront.io.guard import RESULT
 from planfront.io.jobs.listing import scenario_reader
 from planfront.io.project.project_file import is_project
@@ -121,7 +125,7 @@ def _table_faults(scenario: Scenario, spec: TableSpec, table: Table) -> list[Fau
     records, faults = read_records(spec, table)
     if spec.places and spec != ADDRESSES:
         records, left_out = candidates_on_map(spec, records, scenario.travel)
-        faults += [*left_out, *position_faults(records, scenario.travel)]
+        faults += [*left_out, *position_faults(places_among(spec, records), scenario.travel)]
     return faults
 
 

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from dateutil.rrule import rrulestr
 
-from planfront.engine.jobs.agenda.locations import PlaceNames
+from planfront.engine.jobs.agenda.locations import PlaceNames, is_online
 from planfront.engine.model.faults import Answer, BadValueError, Fault, InputError, listing
 from planfront.engine.model.validation import Inputs
 from planfront.engine.time.clock import DAY_S
@@ -17,12 +17,11 @@ from planfront.engine.time.spans import span_s, without
 
 TripTime = Callable[[int, int], float]
 
+ANYWHERE = -1
+
 _UNTIL = re.compile(r"UNTIL=(\d{8})(?:T(\d{6})(Z?))?")
 _HOURLY_OR_RARER = re.compile(r"(?!.*INTERVAL=0*(;|$)).*FREQ=(HOUR|DAI|WEEK|MONTH|YEAR)LY")
 _SOON_OVER = re.compile(r"(?!.*INTERVAL=0*(;|$)).*COUNT=\d{1,5}(;|$)")
-_ONLINE = re.compile(
-    r"https?://|\b(teams|zoom|webex|skype|google meet|online|phone)\b", re.IGNORECASE
-)
 
 
 class Appointment(NamedTuple):
@@ -31,6 +30,7 @@ class Appointment(NamedTuple):
     id: str
     name: str
     place: int
+    """It is `ANYWHERE` for a call."""
     row: int
 
 
@@ -61,12 +61,15 @@ class Calendar:
             answer = Answer("They need no travel", settings={"meetings_at_home": "yes"})
             self.faults.append(question.asking(answer))
 
+    def trip_s(self, origin: int, target: int) -> float:
+        return 0.0 if ANYWHERE in (origin, target) else self._trip_s(origin, target)
+
     def around(self, night: tuple[float, float]) -> tuple[float, float]:
         """The longest part of a night that the appointments leave at home."""
         away = tuple(
             (
-                each.start_s - self._trip_s(self._home, each.place),
-                each.end_s + self._trip_s(each.place, self._home),
+                each.start_s - self.trip_s(self._home, each.place),
+                each.end_s + self.trip_s(each.place, self._home),
             )
             for each in self.appointments
         )
@@ -154,7 +157,9 @@ class Calendar:
     def _place(self, row: int) -> int:
         text = self._given["place"][row] or ""
         number = self._place_names.find(text)
-        if number is None and text and not _ONLINE.search(text):
+        if number is None and is_online(text):
+            return ANYWHERE
+        if number is None and text:
             self._elsewhere.setdefault(text, row)
         return self._home if number is None else number
 
@@ -162,9 +167,19 @@ class Calendar:
         here = self._home
         free_s = 0.0
         before = "the start"
+        # A trip can be made before a call as well as after it, but not during one.
+        longest_gap_s = 0.0
+
+        def ahead_s(place: int, gap_s: float) -> float:
+            trip_s = self.trip_s(here, place)
+            return trip_s if trip_s > gap_s else 0.0
+
         for entry in entries:
-            start_s = max(entry.start_s, free_s + self._trip_s(here, entry.place))
-            end_s = min(entry.end_s, self._horizon.length_s - self._trip_s(entry.place, self._home))
+            start_s = max(entry.start_s, free_s + ahead_s(entry.place, longest_gap_s))
+            home_s = self.trip_s(entry.place, self._home)
+            if entry.place == ANYWHERE:
+                home_s = ahead_s(self._home, max(longest_gap_s, start_s - free_s))
+            end_s = min(entry.end_s, self._horizon.length_s - home_s)
             if (start_s, end_s) != entry[:2]:
                 other = before if start_s > entry.start_s else "the end"
                 outcome = "Only the rest of it is planned" if start_s < end_s else "It is left out"
@@ -174,7 +189,11 @@ class Calendar:
                 if start_s >= end_s:
                     continue
             yield entry._replace(start_s=start_s, end_s=end_s)
-            here = entry.place
+            if entry.place == ANYWHERE:
+                longest_gap_s = max(longest_gap_s, start_s - free_s)
+            else:
+                longest_gap_s = 0.0
+                here = entry.place
             free_s = end_s
             before = f"'{entry.name}'"
 

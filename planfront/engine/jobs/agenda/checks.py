@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from planfront.engine.jobs.agenda.problem import SLACK_S, Problem
+from planfront.engine.jobs.agenda.task import Task
 from planfront.engine.jobs.agenda.values import priority_doubts
 from planfront.engine.model.faults import Fault, listing
 from planfront.engine.network.travel.travel import MatrixTravel
@@ -23,6 +24,7 @@ def problem_faults(problem: Problem) -> Iterator[Fault]:
     yield from priority_doubts(tasks)
     yield from problem.horizon.holiday_faults()
     yield from problem.calendar.faults
+    yield from problem.warnings
     if problem.horizon.length_s > DAY_S and not problem.settings["nights"]:
         cause = "The plan spans several days, and nothing sends you home between them."
         yield Fault(cause, "Set nights, for example to 22:00-06:00.", level="warning")
@@ -46,7 +48,12 @@ def problem_faults(problem: Problem) -> Iterator[Fault]:
             yield tasks.fault(first.row, "", cause, remedy, "infeasible")
     used = set(problem.used_places)
     snaps = problem.geography.snap_warnings(places, problem.travel, 0)
-    yield from (fault for fault in snaps if fault.index in used)
+    task_rows = {place: row for row, place in problem.own_places.items()}
+    for fault in snaps:
+        if fault.index in task_rows:
+            yield tasks.fault(task_rows[fault.index], "", fault.cause, fault.remedy, fault.level)
+        elif fault.index in used:
+            yield fault
 
 
 def impossible_tasks(problem: Problem) -> dict[int, tuple[str, str]]:
@@ -55,7 +62,7 @@ def impossible_tasks(problem: Problem) -> dict[int, tuple[str, str]]:
     for number, task in enumerate(problem.tasks):
         length = with_unit(task.duration_s, "s")
         if not any(closes - opens >= task.duration_s - SLACK_S for opens, closes in task.windows):
-            found[number] = f"Its {length} fit no window between start and end.", "Widen a window."
+            found[number] = _no_window(problem, task)
         elif not any(problem.starts(number, place) for place in task.places):
             hours = {problem.tables["places"]["opening_hours"][place].text for place in task.places}
             cause = (
@@ -71,6 +78,14 @@ def impossible_tasks(problem: Problem) -> dict[int, tuple[str, str]]:
             cause = f"It needs '{problem.tasks[rule.before].id}', which cannot be done."
             found[rule.after] = cause, "Mend that task first."
     return found
+
+
+def _no_window(problem: Problem, task: Task) -> tuple[str, str]:
+    length = with_unit(task.duration_s, "s")
+    first = None if task.row is None else problem.tables["tasks"]["not_before"][task.row]
+    if first is not None and problem.horizon.seconds(first) >= problem.horizon.length_s:
+        return "It may not begin until after this plan.", "Plan it in a later week."
+    return f"Its {length} fit no window between start and end.", "Widen a window."
 
 
 def _least_trip_s(problem: Problem, origin: int, target: int) -> float:

@@ -29,7 +29,7 @@ def _task(name: str, label: str, help: str, *aliases: str) -> Field:
 _PLACES = TableSpec(
     "places",
     "Places",
-    "Home, and everywhere that a task can be done.",
+    "Home, and where the tasks can be done that have no address of their own.",
     (
         id_column("place", "place_id", "place"),
         name_column("place_name"),
@@ -59,6 +59,7 @@ _PLACES = TableSpec(
         ),
     ),
     places=True,
+    required=False,
     from_map=(),
 )
 
@@ -67,8 +68,8 @@ _TASKS = TableSpec(
     "Tasks",
     "What could be done, and how much it matters.",
     (
-        id_column("task", "task_id", "task"),
-        name_column("task_name", "title"),
+        id_column("task", "task_id", "task", "job_id", "job_no", "job_number", "job", "ticket"),
+        name_column("task_name", "title", "customer", "customer_name", "client", "kunde"),
         Field(
             "duration_s",
             "number",
@@ -115,6 +116,31 @@ _TASKS = TableSpec(
         ),
         Field("category", "text", "Category", "It can be done at any place of this category."),
         Field(
+            "anywhere",
+            "flag",
+            "Anywhere",
+            "It is done wherever you are, as a phone call is.",
+            default=False,
+        ),
+        Field(
+            "due",
+            "time",
+            "Due",
+            "It ends by this time, or on this date at the latest.",
+            aliases=("due_date", "due_by", "deadline", "fällig"),
+            is_dated=True,
+            may_be_date=True,
+        ),
+        Field(
+            "not_before",
+            "time",
+            "Not before",
+            "The earliest date or time.",
+            aliases=("earliest", "earliest_date", "available_from"),
+            is_dated=True,
+            may_be_date=True,
+        ),
+        Field(
             "at",
             "time",
             "Appointment",
@@ -142,7 +168,9 @@ _TASKS = TableSpec(
             minimum=0,
         ),
     ),
-    other_rules=("due", "due*date", "deadline", "date", "notbefore"),
+    places=True,
+    may_lack_position=True,
+    other_rules=("date",),
 )
 
 APPOINTMENTS = TableSpec(
@@ -173,7 +201,11 @@ APPOINTMENTS = TableSpec(
             may_be_instant=True,
         ),
         Field(
-            "place", "text", "Place", "A place's id or name. Blank is home.", aliases=("location",)
+            "place",
+            "text",
+            "Place",
+            "A place's id or name, an address, or online. Blank is home.",
+            aliases=("location",),
         ),
         Field(
             "all_day",
@@ -261,7 +293,7 @@ _LOCKS = TableSpec(
     "Visits that every plan keeps as they are.",
     (
         Field("task", "text", "Task", "Its id, with #2 for the second time.", required=True),
-        Field("place", "text", "Place", "The place's id.", required=True, refers_to="places"),
+        Field("place", "text", "Place", "The place's id.", required=True),
         Field("start", "time", "Start", "When it starts.", required=True),
     ),
     required=False,
@@ -269,7 +301,11 @@ _LOCKS = TableSpec(
 
 _SETTINGS = (
     Field(
-        "home", "text", "Home", "The id of the place where the plan starts and ends.", required=True
+        "home",
+        "text",
+        "Home",
+        "Where the plan starts and ends: a place's id, or an address.",
+        required=True,
     ),
     Field(
         "start",
@@ -310,6 +346,25 @@ _SETTINGS = (
         off=None,
         choices=(AUTO,),
         is_night=True,
+    ),
+    Field(
+        "lunch_s",
+        "number",
+        "Lunch break",
+        "It is taken wherever you are, on each day that is worked through the hours for lunch.",
+        "s",
+        default=1800.0,
+        off=0.0,
+        minimum=0,
+    ),
+    Field(
+        "lunch_hours",
+        "hours",
+        "Lunch within",
+        "Such as 12:00-14:00. With auto, a plan of several days has 11:30-14:00.",
+        default=AUTO,
+        off=None,
+        choices=(AUTO,),
     ),
     Field(
         "park_s",
@@ -393,7 +448,9 @@ AGENDA = Job(
     ),
     setting_groups=(
         SettingGroup("Your week", ("home", "start", "end", "mode", "working_hours")),
-        SettingGroup("Times", ("nights", "park_s", "buffer_s", "start_step_s")),
+        SettingGroup(
+            "Times", ("lunch_s", "lunch_hours", "nights", "park_s", "buffer_s", "start_step_s")
+        ),
         SettingGroup("Re-planning", ("now", "now_at")),
         SettingGroup("Calendar", ("time_zone", "holidays", "meetings_at_home", "person")),
         SettingGroup(
@@ -402,10 +459,10 @@ AGENDA = Job(
         ),
         SettingGroup("Units", ("distance_unit",)),
     ),
-    first_tables=("appointments",),
+    first_tables=("places", "appointments"),
     choices=choices,
     decision=decision,
     caveats=("Travel times are estimates from the map, and opening hours may be out of date.",),
-    bare_settings=(("working_hours", ""), ("nights", ""), ("buffer_s", "")),
+    bare_settings=(("working_hours", ""), ("nights", ""), ("buffer_s", ""), ("lunch_s", "")),
     hand_over=HandOver("Day sheets", "day", format="ics"),
 )

@@ -14,3 +14,5 @@ class AgendaPlan(TypedDict):
     visits: list[Visit]
     start: NotRequired[str]
     """The date and time that `start_s` counts from, so that a later horizon can stay near it."""
+    dropped: NotRequired[list[Visit]]
+    """After re-planning: the visits still to come that it no longer has, for the calendar."""

@@ -9,7 +9,7 @@ from planfront.engine.jobs.agenda.editing.changes import changes
 from planfront.engine.jobs.agenda.evaluate import evaluate, read
 from planfront.engine.jobs.agenda.job import AGENDA
 from planfront.engine.jobs.agenda.output.reasons import Reasons
-from planfront.engine.jobs.agenda.output.sheets import plan_sheets
+from planfront.engine.jobs.agenda.output.sheets import home_sheet, plan_sheets
 from planfront.engine.jobs.agenda.plan import AgendaPlan
 from planfront.engine.jobs.agenda.problem import Problem
 from planfront.engine.jobs.agenda.solve import Solver
@@ -35,7 +35,7 @@ class AgendaPlanner(Planner[AgendaPlan]):
         return list(problem_faults(self.problem))
 
     def overview(self) -> list[Sheet]:
-        return []
+        return [home_sheet(self.problem)]
 
     def compile(self, request: Request) -> None:
         """Compile the kernels by solving a tiny scenario."""

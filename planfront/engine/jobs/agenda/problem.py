@@ -9,9 +9,10 @@ from typing import Any, cast
 import numpy as np
 
 from planfront.engine.jobs.agenda.appointments import Calendar
-from planfront.engine.jobs.agenda.locations import with_calendar_places
+from planfront.engine.jobs.agenda.locations import with_all_places
 from planfront.engine.jobs.agenda.settings import Settings
-from planfront.engine.jobs.agenda.tasks import NIGHT, NOW, TaskReader
+from planfront.engine.jobs.agenda.task import NIGHT, NOW
+from planfront.engine.jobs.agenda.tasks import TaskReader
 from planfront.engine.model.arrays import Floats
 from planfront.engine.model.budget import Budget
 from planfront.engine.model.faults import BadValueError, Fault, InputError, suggest
@@ -31,7 +32,9 @@ _FARTHEST_S = 1e9
 
 class Problem:
     def __init__(self, inputs: Inputs) -> None:
-        inputs = with_calendar_places(inputs)
+        self.listed_places = len(inputs.tables["places"])
+        """So many are in the planner's table. The others follow them."""
+        inputs, self.own_places = with_all_places(inputs)
         self.tables = inputs.tables
         self.settings = cast(Settings, inputs.settings)
         settings = self.settings
@@ -40,8 +43,9 @@ class Problem:
         self.place_number = {key: number for number, key in enumerate(self.places.ids)}
         for name in ("home", "now_at"):
             if (key := settings[name]) is not None and key not in self.place_number:
-                cause = f"Setting {name}: '{key}' is not in the places table."
-                raise InputError(Fault(cause, suggest(key, self.place_number)))
+                cause = f"Setting {name}: '{key}' is not in the places table, nor on the map."
+                remedy = suggest(key, self.place_number) if len(places) else "Correct it."
+                raise InputError(Fault(cause, remedy))
         self.home = self.place_number[settings["home"]]
         self.horizon = Horizon(
             settings["start"],
@@ -63,8 +67,9 @@ class Problem:
         """For each place: the parking and the buffer that a trip to it takes longer."""
         self.start_step_s: int = settings["start_step_s"] or 0
         self.calendar = Calendar(inputs, self.horizon, self.home, self.travel_s)
-        reader = TaskReader(inputs, self.horizon, self.place_number, self.calendar)
+        reader = TaskReader(inputs, self.horizon, self.place_number, self.own_places, self.calendar)
         self.tasks, self.precedences = reader.read()
+        self.warnings = reader.warnings
         self.task_number = {task.id: number for number, task in enumerate(self.tasks)}
         self.used_places = sorted({self.home}.union(*(task.places for task in self.tasks)))
         self.open: dict[int, Spans] = {}
@@ -88,7 +93,8 @@ class Problem:
     def hours(self, task: int, place: int) -> Spans:
         """Give the times when the place is open for the task. A lock overrules its hours."""
         own = self.tasks[task]
-        return self.horizon.whole if own.row is None or own.locked else self.open[place]
+        is_exempt = own.row is None or own.locked or own.is_anywhere
+        return self.horizon.whole if is_exempt else self.open[place]
 
     def starts(self, task: int, place: int) -> Spans:
         """The potential visits: each stretch in which the task can start at the place."""
@@ -101,7 +107,8 @@ class Problem:
     def earlier_visits(self, plan: Mapping[str, Any]) -> dict[str, tuple[str, float]]:
         """The place and the start of each visit of a plan that may be for another start.
 
-        A plan for other days altogether is moved by whole weeks, so that its weekdays stay.
+        A plan for other days altogether is moved by whole weeks, so that its weekdays stay. A task
+        that was planned for before now, and is not locked, was not done and counts as new.
         """
         visits = {
             key: (str(each["place"]), float(each["start_s"]))
@@ -120,8 +127,19 @@ class Problem:
         return {
             key: (place, at + shift_s)
             for key, (place, at) in visits.items()
-            if abs(at + shift_s) < _FARTHEST_S
+            if abs(at + shift_s) < _FARTHEST_S and not self._was_missed(key, at + shift_s)
         }
+
+    @property
+    def now_s(self) -> float:
+        now = self.settings["now"]
+        return 0.0 if now is None else self.horizon.seconds(now)
+
+    def _was_missed(self, key: str, start_s: float) -> bool:
+        if self.settings["now"] is None or start_s >= self.now_s or key not in self.task_number:
+            return False
+        task = self.tasks[self.task_number[key]]
+        return task.row is not None and not task.locked
 
     def travel_s(self, origin: int, target: int) -> float:
         """The time that a trip is allowed, with parking and the buffer."""

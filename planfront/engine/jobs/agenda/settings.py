@@ -13,6 +13,8 @@ class Settings(TypedDict):
     mode: str
     working_hours: Hours | Literal["auto"]
     nights: Hours | Literal["auto"] | None
+    lunch_s: float
+    lunch_hours: Hours | Literal["auto"] | None
     park_s: float
     buffer_s: float
     start_step_s: int | None

@@ -7,6 +7,7 @@ import numpy as np
 
 from planfront.engine.jobs.agenda.exact.model import exact_problem
 from planfront.engine.jobs.agenda.job import AGENDA
+from planfront.engine.jobs.agenda.output.events import still_to_come
 from planfront.engine.jobs.agenda.plan import AgendaPlan
 from planfront.engine.jobs.agenda.problem import SLACK_S, Problem
 from planfront.engine.jobs.agenda.search.arranging import arrange
@@ -55,6 +56,7 @@ class Solver:
             budget.announce("Measuring trips")
             trip_s = problem.travel_table(problem.used_places, request.workers, budget)
         self._earlier = problem.earlier_visits(request.near) if request.near is not None else {}
+        self._promised = still_to_come(problem, request.near)
         self._instance: Instance = new_instance(problem, trip_s, self._earlier)
         objectives = AGENDA.near(request.near).objectives
         self._solution = new_solution(self._instance)
@@ -140,7 +142,7 @@ class Solver:
         wanted = []
         for number, task in enumerate(problem.tasks):
             place, start_s = self._earlier.get(task.id, ("", 0.0))
-            if task.row is None or task.locked:
+            if (task.row is None and not task.is_anywhere) or task.locked:
                 wanted.append((number, task.places[0], task.windows[0][0]))
             elif place in problem.place_number:
                 wanted.append((number, problem.place_number[place], start_s))
@@ -188,6 +190,9 @@ class Solver:
                 )
             ]
         }
+        if self._promised is not None:
+            kept = {visit["task"] for visit in plan["visits"]}
+            plan["dropped"] = [visit for visit in self._promised if visit["task"] not in kept]
         if problem.horizon.is_dated:
             plan["start"] = problem.horizon.moment(0).replace(tzinfo=None).isoformat()
         return plan

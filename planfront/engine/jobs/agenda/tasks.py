@@ -3,18 +3,22 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from datetime import datetime, time, timedelta
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
-from typing import Literal, NamedTuple, cast
+from typing import Literal, cast
 
-from planfront.engine.jobs.agenda.appointments import Calendar
+from planfront.engine.jobs.agenda.appointments import ANYWHERE, Calendar
+from planfront.engine.jobs.agenda.lunch import lunches
 from planfront.engine.jobs.agenda.settings import Settings
+from planfront.engine.jobs.agenda.task import NIGHT, NOW, Precedence, Task
 from planfront.engine.jobs.agenda.values import task_values
 from planfront.engine.model.faults import (
     BadValueError,
     Fault,
     InputError,
+    listing,
     raise_unless_usable,
     suggest,
 )
@@ -25,54 +29,26 @@ from planfront.engine.time.horizon import Horizon
 from planfront.engine.time.hours import ALWAYS_OPEN, Hours, read_hours
 from planfront.engine.time.spans import Spans, overlap, without
 
-NOW = "(now)"
-NIGHT = "(night "
-_USUAL_HOURS = {"working_hours": "08:00-18:00", "nights": "22:00-06:00"}
-
-
-@dataclass(frozen=True)
-class Task:
-    id: str
-    name: str
-    duration_s: float
-    value: float
-    mandatory: bool
-    places: tuple[int, ...]
-    windows: Spans
-    row: int | None = None
-    """None for a night, an appointment and being somewhere now. These need no opening hours."""
-    locked: bool = False
-    repeat: int = 1
-    from_calendar: bool = False
-    is_timed: bool = False
-    """The planner gave it a start of its own."""
-
-    @property
-    def is_pause(self) -> bool:
-        """Whether it is a night, or only says where one is now."""
-        return self.row is None and not self.from_calendar
-
-    @property
-    def is_fixed(self) -> bool:
-        return self.row is None or self.locked or self.is_timed
-
-    @property
-    def title(self) -> str:
-        """The task's name, told apart from its other repeats."""
-        return self.name if self.repeat == 1 else f"{self.name} ({self.repeat})"
-
-
-class Precedence(NamedTuple):
-    before: int
-    after: int
-    min_gap_s: float
-    max_gap_s: float
+_HoursName = Literal["working_hours", "nights", "lunch_hours"]
+_USUAL_HOURS = {
+    "working_hours": "08:00-18:00",
+    "nights": "22:00-06:00",
+    "lunch_hours": "11:30-14:00",
+}
 
 
 class TaskReader:
     def __init__(
-        self, inputs: Inputs, horizon: Horizon, place_number: dict[str, int], calendar: Calendar
+        self,
+        inputs: Inputs,
+        horizon: Horizon,
+        place_number: dict[str, int],
+        own_places: dict[int, int],
+        calendar: Calendar,
     ) -> None:
+        """`own_places` has the place of each row of the tasks that gives a position."""
+        self._own_places = own_places
+        self.warnings: list[Fault] = []
         self._calendar = calendar
         self._tables = inputs.tables
         self._settings = cast(Settings, inputs.settings)
@@ -94,15 +70,23 @@ class TaskReader:
                 each.end_s - each.start_s,
                 0,
                 True,
-                (each.place,),
+                () if each.place == ANYWHERE else (each.place,),
                 (each[:2],),
                 from_calendar=True,
+                is_anywhere=each.place == ANYWHERE,
             )
             for each in self._calendar.appointments
         ]
         self._nights()
+        now_s = 0.0
         if self._settings["now"] is not None:
-            self._from_now(self._horizon.seconds(self._settings["now"]))
+            now_s = self._from_now(self._horizon.seconds(self._settings["now"]))
+        self._lunches(now_s)
+        home = self._place_number[self._settings["home"]]
+        everywhere = tuple(sorted({home}.union(*(task.places for task in self._tasks))))
+        self._tasks = [
+            replace(task, places=everywhere) if task.is_anywhere else task for task in self._tasks
+        ]
         self._require_distinct_ids()
         self._require_no_cycle()
         return self._tasks, self._rules
@@ -116,7 +100,11 @@ class TaskReader:
             times = given["opens"][row], given["closes"][row], given["days"][row]
             windows[key] += self._checked("windows", row, "", self._horizon.window, *times)
         working = self._hours_setting("working_hours")
-        values = task_values(tasks)
+        limits_s = [self._limits_s(row) for row in range(len(tasks))]
+        values = task_values(tasks, [due_s <= self._horizon.length_s for _, due_s in limits_s])
+        now = self._settings["now"]
+        now_s = 0.0 if now is None else self._horizon.seconds(now)
+        overdue = []
         of_category = defaultdict(list)
         for place, category in enumerate(self._tables["places"]["category"]):
             of_category[(category or "").casefold()].append(place)
@@ -129,7 +117,14 @@ class TaskReader:
                 own = overlap(fixed, windows.get(key, self._horizon.whole))
             else:
                 own = without(own, tuple(each[:2] for each in self._calendar.days_off))
-            places = self._places(row, of_category)
+            from_s, due_s = limits_s[row]
+            own = overlap(own, ((from_s, math.inf),))
+            in_time = overlap(own, ((now_s, due_s),))
+            if any(end_s - start_s >= duration_s for start_s, end_s in in_time):
+                own = overlap(own, ((0.0, due_s),))
+            elif due_s < self._horizon.length_s:  # It is better done late than never.
+                overdue.append(row)
+            places = () if tasks["anywhere"][row] else self._places(row, of_category)
             first = len(self._tasks)
             value = values[row]
             must = tasks["mandatory"][row]
@@ -143,6 +138,8 @@ class TaskReader:
                 own,
                 row,
                 is_timed=at is not None,
+                is_anywhere=tasks["anywhere"][row],
+                due_s=due_s if due_s < math.inf else None,
             )
             repeats = range(2, tasks["times"][row] + 1)
             self._tasks += [
@@ -153,11 +150,55 @@ class TaskReader:
             self._rules += (
                 Precedence(*pair, tasks["apart_s"][row], math.inf) for pair in pairwise(copies[key])
             )
+        self._warn_of_overdue(overdue)
         return copies
+
+    def _limits_s(self, row: int) -> tuple[float, float]:
+        """Give the earliest start and the latest end. A task that is due on a date has all day."""
+        tasks = self._tables["tasks"]
+        first = tasks["not_before"][row]
+        due = tasks["due"][row]
+        if datetime in (type(first), type(due)) and not self._horizon.is_dated:
+            cause = "This task has a date, and the setting start has none."
+            raise InputError(tasks.fault(row, "due", cause, "Give start a date."))
+        if isinstance(due, datetime) and due.time() == time() and due.year < datetime.max.year:
+            due += timedelta(days=1)
+        from_s = 0.0 if first is None else self._horizon.seconds(first)
+        if isinstance(first, time) and from_s > self._horizon.length_s:
+            from_s = 0.0  # That time of day is past when the plan begins.
+        return from_s, math.inf if due is None else self._horizon.seconds(due)
+
+    def _warn_of_overdue(self, rows: list[int]) -> None:
+        tasks = self._tables["tasks"]
+        done = set(self._tables["locks"]["task"])
+        if rows := [row for row in rows if tasks["id"][row] not in done]:
+            names = listing(repr(tasks["id"][row]) for row in rows)
+            cause = f"Overdue or not possible in time, and so planned for any day: {names}."
+            remedy = "Give a new due date to any that cannot wait."
+            self.warnings.append(tasks.fault(rows[0], "due", cause, remedy, "warning"))
+
+    def _lunches(self, now_s: float) -> None:
+        if not (self._settings["lunch_s"] and self._hours("lunch_hours")):
+            return
+        days_off = tuple(entry[:2] for entry in self._calendar.days_off)
+        working = without(self._hours_setting("working_hours"), days_off)
+        hours = self._hours_setting("lunch_hours")
+        raise_unless_usable(self._faults)
+        worked = tuple(span for span in hours if overlap((span,), working) == (span,))
+        found, warnings = lunches(
+            self._tasks, worked, self._settings, self._horizon, now_s, self._calendar.trip_s
+        )
+        self._tasks += found
+        self.warnings += warnings
 
     def _places(self, row: int, of_category: dict[str, list[int]]) -> tuple[int, ...]:
         tasks = self._tables["tasks"]
-        places = [self._place_number[key] for key in tasks["places"][row]]
+        places = [self._own_places[row]] if row in self._own_places else []
+        for key in tasks["places"][row]:
+            if key not in self._place_number:
+                cause = f"'{key}' is not in the places table."
+                raise InputError(tasks.fault(row, "places", cause, "Add it, or give an address."))
+            places.append(self._place_number[key])
         category = tasks["category"][row]
         if category is not None and category.casefold() in of_category:
             places += of_category[category.casefold()]
@@ -170,7 +211,9 @@ class TaskReader:
             self._faults.append(tasks.fault(row, "category", cause, remedy))
         elif not places:
             cause = f"Task '{tasks['id'][row]}' has no place."
-            self._faults.append(tasks.fault(row, "places", cause, "Give it places or a category."))
+            self._faults.append(
+                tasks.fault(row, "places", cause, "Give it an address, places or a category.")
+            )
         return tuple(dict.fromkeys(places))
 
     def _precedences(self, copies: dict[str, range]) -> None:
@@ -193,6 +236,11 @@ class TaskReader:
             if key not in number:
                 cause = f"There is no task '{key}'."
                 self._faults.append(locks.fault(row, "task", cause, suggest(key, number)))
+            elif (place := locks["place"][row]) not in self._place_number:
+                cause = f"'{place}' is not in the places table."
+                self._faults.append(
+                    locks.fault(row, "place", cause, suggest(place, self._place_number))
+                )
             elif (task := self._tasks[number[key]]).locked:
                 self._faults.append(
                     locks.fault(row, "task", f"'{key}' is locked twice.", "Keep one.")
@@ -206,6 +254,7 @@ class TaskReader:
                     places=(self._place_number[locks["place"][row]],),
                     windows=((start_s, start_s + task.duration_s + 0.999),),
                     locked=True,
+                    is_anywhere=False,
                 )
 
     def _nights(self) -> None:
@@ -218,8 +267,8 @@ class TaskReader:
             for count, (start, end) in enumerate((each for each in nights if each[1] > each[0]), 1)
         ]
 
-    def _from_now(self, now_s: float) -> None:
-        """Fit the tasks to a plan that begins now. What is under way is finished first."""
+    def _from_now(self, now_s: float) -> float:
+        """Fit the tasks to a plan that begins now, or once what is under way has been finished."""
         fixed = [task for task in self._tasks if task.locked or task.row is None]
         begun = [task for task in fixed if task.windows[0][0] < now_s]
         last = max(begun, key=lambda task: task.windows[0][0], default=None)
@@ -230,13 +279,15 @@ class TaskReader:
                 Fault("Setting now is not between start and end.", "Correct or clear it.")
             )
         place = self._place_number[self._settings["now_at"] or self._settings["home"]]
-        here = last.places if last is not None and not self._settings["now_at"] else (place,)
+        placed = sorted((task for task in begun if task.places), key=lambda task: task.windows[0])
+        here = placed[-1].places if placed and not self._settings["now_at"] else (place,)
         rest = ((now_s, self._horizon.length_s),)
         self._tasks = [
             task if task in fixed else replace(task, windows=overlap(task.windows, rest))
             for task in self._tasks
         ]
         self._tasks.append(Task(NOW, "Now", 0, 0, True, here, ((now_s, now_s + 0.999),)))
+        return now_s
 
     def _require_distinct_ids(self) -> None:
         seen: dict[str, Task] = {}
@@ -261,14 +312,14 @@ class TaskReader:
             cause = f"These tasks wait for each other in a cycle: {chain}."
             raise InputError(given.fault(row, "", cause, "Remove one of the rows.")) from None
 
-    def _hours(self, name: Literal["working_hours", "nights"]) -> Hours:
+    def _hours(self, name: _HoursName) -> Hours:
         """Give a setting's hours. A plan of one day needs none, since it has a start and an end."""
         hours = self._settings[name]
         if hours != AUTO:
             return hours or ALWAYS_OPEN
         return read_hours(_USUAL_HOURS[name]) if self._horizon.length_s > DAY_S else ALWAYS_OPEN
 
-    def _hours_setting(self, name: Literal["working_hours", "nights"]) -> Spans:
+    def _hours_setting(self, name: _HoursName) -> Spans:
         try:
             return self._horizon.open_spans(self._hours(name))
         except BadValueError as error:

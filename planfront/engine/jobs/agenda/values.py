@@ -6,19 +6,26 @@ from dataclasses import replace
 from planfront.engine.jobs.agenda.job import PRIORITY_WORDS
 from planfront.engine.model.faults import Answer, Fault, InputError
 from planfront.engine.model.records import TableValues
+from planfront.engine.network.travel.geography import placed_rows
 
 _STEP = 10.0
 _LARGEST_VALUE = 1e6
 _LOWEST_USUAL_PRIORITY = 9
 
 
-def task_values(tasks: TableValues) -> list[float]:
-    """Values count where all tasks have one. Otherwise a blank priority comes last."""
+def task_values(tasks: TableValues, are_due: list[bool]) -> list[float]:
+    """Values count where all tasks have one.
+
+    Otherwise those that are due within the plan come before those that can wait, and then each
+    goes by its priority, a blank one last.
+    """
     values = tasks["value"]
     ranks = _ranks(tasks)
     if None not in values:
         return values
-    if any(each is not None for each in values) or not any(each is not None for each in ranks):
+    is_job_list = bool(placed_rows(tasks)) or any(tasks["due"]) or any(tasks["not_before"])
+    is_ranked = is_job_list or any(rank is not None for rank in ranks)
+    if any(value is not None for value in values) or not is_ranked:
         if "value" not in tasks.table.cells:
             cause = "The tasks have neither a value nor a priority."
             raise InputError(tasks.fault(None, "", cause, "Add one, or say which column it is."))
@@ -27,10 +34,11 @@ def task_values(tasks: TableValues) -> list[float]:
         raise InputError(
             *(tasks.fault(row, "value", "The value is missing.", remedy) for row in blank)
         )
-    levels = sorted(set(ranks), key=lambda rank: (rank is None, rank), reverse=True)
+    keys = [(not is_due, rank is None, rank) for is_due, rank in zip(are_due, ranks, strict=True)]
+    levels = sorted(set(keys), reverse=True)
     step = min(_STEP, _LARGEST_VALUE ** (1 / len(levels)))
-    value_of = {rank: round(step**level, 3) for level, rank in enumerate(levels)}
-    return [value_of[rank] for rank in ranks]
+    value_of = {key: round(step**level, 3) for level, key in enumerate(levels)}
+    return [value_of[key] for key in keys]
 
 
 def priority_doubts(tasks: TableValues) -> Iterator[Fault]:

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from planfront.engine.jobs.monitor.observed import observed_faults
 from planfront.engine.jobs.monitor.problem import Problem, Station
 from planfront.engine.model.faults import Answer, Fault
 from planfront.engine.model.fields import AUTO
@@ -24,7 +23,7 @@ def problem_faults(problem: Problem) -> Iterator[Fault]:
             remedy,
             "warning",
         )
-    yield from observed_faults(problem)
+    yield from problem.observations.faults()
     is_long = schedule.last_s - schedule.first_s > _SURELY_ONE_NIGHT_S
     if schedule.rolls_over and is_long and problem.settings["day_starts"] is None:
         first = schedule.text(schedule.first_s)
@@ -35,10 +34,10 @@ def problem_faults(problem: Problem) -> Iterator[Fault]:
             Answer("No, it is all on one date", settings={"day_starts": "00:00"}),
         )
     if problem.days == 1 and schedule.last_s - schedule.first_s > DAY_S:
-        cause = "The schedule spans several days, and all of it counts as one working day."
-        remedy = "Set rest_s to the pause between two days, or limit max_shift_s."
-        if problem.max_shift_s > DAY_S and not problem.observers:
-            yield camps.fault(None, "departure", cause, remedy, "warning")
+        cause = "The schedule spans several days, and all of it counts as one working day, "
+        cause += "so nobody works more than one shift."
+        remedy = "Set rest_s to the pause between two days, or list observers with daily hours."
+        yield camps.fault(None, "departure", cause, remedy, "warning")
     yield from problem.geography.snap_warnings(camps, problem.walk, 0)
     yield from problem.geography.snap_warnings(problem.tables["stations"], problem.walk, len(camps))
 

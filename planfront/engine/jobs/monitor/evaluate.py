@@ -73,7 +73,10 @@ class Evaluator:
             "long_wait_s": sum(tour.long_wait_s for tour in tours),
             "walk_s": sum(sum(tour.legs_s) for tour in tours),
         }
-        details = {"covered_people": int(problem.people[list(watched)].sum())}
+        covered = int(problem.heads[list(watched)].sum())
+        details = {"covered_people": covered}
+        if (problem.people != problem.heads).any():
+            details["uncovered_people"] = int(problem.heads.sum()) - covered
         return Evaluation(
             {name: tidy(value) for name, value in objectives.items()}, tuple(broken), details
         )

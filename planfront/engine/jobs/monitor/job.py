@@ -1,5 +1,7 @@
 """The declaration of the monitor job."""
 
+from collections.abc import Mapping
+
 from planfront.engine.jobs.monitor.output.decision import (
     choices,
     cover_sheets,
@@ -29,6 +31,9 @@ from planfront.engine.network.declaration import (
 from planfront.engine.pareto.declaration import EXACT_METHODS, EXACT_SETTINGS
 from planfront.engine.report.notation import DISTANCE_UNIT
 from planfront.engine.time.declaration import TIME_ZONE
+
+DID_NOT_LEAVE = "did not leave"
+NOT_SEEN = "not seen"
 
 _STATIONS = TableSpec(
     "stations",
@@ -105,6 +110,20 @@ _OBSERVERS = TableSpec(
     (
         id_column("observer", "observer_id", "observer", "name", "person"),
         Field(
+            "full_name",
+            "text",
+            "Name",
+            "What the sheets call them, if the id is a number.",
+            aliases=("name", "observer_name"),
+        ),
+        Field(
+            "phone",
+            "text",
+            "Phone",
+            "For the exported table of tours. No sheet or report shows it.",
+            aliases=("mobile", "telephone", "tel"),
+        ),
+        Field(
             "from",
             "time",
             "From",
@@ -152,7 +171,7 @@ _LOCKS = TableSpec(
     required=False,
 )
 
-_OBSERVED = TableSpec(
+OBSERVED = TableSpec(
     "observed",
     "Observed times",
     "When camps really left, for the report on compliance.",
@@ -170,7 +189,8 @@ _OBSERVED = TableSpec(
             "departure",
             "time",
             "Departure",
-            "When it left. A blank row is passed over.",
+            "When it left, or that it did not leave. Blank and not seen are passed over.",
+            choices=(DID_NOT_LEAVE, NOT_SEEN),
             surest_aliases=(
                 "observed",
                 "actual",
@@ -180,6 +200,14 @@ _OBSERVED = TableSpec(
                 "left_at",
             ),
             aliases=("time",),
+            is_dated=True,
+        ),
+        Field(
+            "due",
+            "time",
+            "Due",
+            "When it should have left. Blank is its departure in the table of camps.",
+            aliases=("scheduled",),
             is_dated=True,
         ),
     ),
@@ -208,6 +236,15 @@ _SETTINGS = (
         minimum=0,
     ),
     Field(
+        "early_s",
+        "integer",
+        "Arrive early by",
+        "Observers are at a camp this long before its watch, and so see it leave early.",
+        "s",
+        default=0,
+        minimum=0,
+    ),
+    Field(
         "break_s",
         "integer",
         "Break",
@@ -231,7 +268,7 @@ _SETTINGS = (
         "rest_s",
         "integer",
         "New day after",
-        "A pause this long in the schedule ends a working day.",
+        "A pause this long in the schedule, or in an observer's hours, ends a working day.",
         "s",
         typed_in="h",
         minimum=3600,
@@ -260,6 +297,15 @@ _SETTINGS = (
         minimum=0,
     ),
     Field(
+        "late_weight",
+        "integer",
+        "Late camps count",
+        "The people of a camp that was seen to leave late, or not at all, count so many times.",
+        default=1,
+        minimum=1,
+        maximum=100,
+    ),
+    Field(
         "max_plans",
         "integer",
         "Most plans",
@@ -278,11 +324,20 @@ _SETTINGS = (
 )
 
 
+def is_weighted(settings: Mapping[str, str]) -> bool:
+    """Whether late camps count for more, so that observed times bear on the plans."""
+    return settings.get("late_weight", "").strip() not in ("", "1")
+
+
+def _hindsight(settings: Mapping[str, str]) -> set[str]:
+    return set() if is_weighted(settings) else {"observed", "tolerance_s"}
+
+
 MONITOR = Job(
     name="monitor",
     title="Monitoring tours",
     question="How many observers on foot does it take to watch most of the timed events?",
-    tables=(_STATIONS, _CAMPS, _OBSERVERS, _OBSERVED, _LOCKS, CLOSURES, ADDRESSES),
+    tables=(_STATIONS, _CAMPS, _OBSERVERS, OBSERVED, _LOCKS, CLOSURES, ADDRESSES),
     settings=(*_SETTINGS, *WALKING_SETTINGS, DISTANCE_UNIT, *EXACT_SETTINGS),
     objectives=(
         Objective(
@@ -299,18 +354,27 @@ MONITOR = Job(
         Method("auto", "Automatic", "Searches, and proves the whole front of a small scenario."),
         *EXACT_METHODS,
     ),
-    shown_sheets=("tours", "visits", "missed", "cover", "compliance", "observed"),
+    shown_sheets=(
+        "tours",
+        "visits",
+        "missed",
+        "cover",
+        "compliance",
+        "by_day",
+        "by_camp",
+        "observed",
+    ),
+    hindsight=_hindsight,
     highlight=Highlight("suggested", "Suggested", suggested),
     first_view=FirstView("Only the plans that cover most", most_covered),
     front_sheets=cover_sheets,
     replanning=Replanning(
-        "Camp", "camps", "The camps whose observer differs from the earlier plan's."
+        "Camp", "camps", "The camps that lose the observer whom the earlier plan gave them."
     ),
     setting_groups=(
-        SettingGroup("Observers", ("max_staff", "max_shift_s", "first_day")),
-        SettingGroup(
-            "Breaks and waits", ("break_s", "break_after_s", "rest_s", "long_wait_s", "tolerance_s")
-        ),
+        SettingGroup("Observers", ("max_staff", "max_shift_s", "early_s", "first_day")),
+        SettingGroup("Breaks and waits", ("break_s", "break_after_s", "rest_s", "long_wait_s")),
+        SettingGroup("Compliance", ("tolerance_s", "late_weight")),
         SettingGroup("Calendar", ("day_starts", "time_zone")),
         SettingGroup("Speeds and roads", ("walk_kph", "ferries", "ferry_wait_s")),
         SettingGroup("Units", ("distance_unit",)),

@@ -36,6 +36,27 @@ def working_days(departure_s: Ints, over_s: Ints, rest_s: int | None) -> Ints:
     return day
 
 
+def own_days(
+    day: Ints, departure_s: Ints, hours: tuple[Hours, ...], rest_s: int | None
+) -> tuple[Ints, list[float]]:
+    """Number each camp's day for one observer, and say when each of those days begins.
+
+    A pause of `rest_s` in their hours ends a day too, as it must where the schedule has none. The
+    camps of such a pause go with the nearer hours.
+    """
+    from_s, until_s = np.array(sorted(span[:2] for span in hours)).T
+    until_s = np.maximum.accumulate(until_s)
+    pauses = np.flatnonzero(from_s[1:] - until_s[:-1] >= (rest_s or np.inf))
+    spell = np.searchsorted((until_s[pauses] + from_s[pauses + 1]) / 2, departure_s)
+    spell_from_s = from_s[np.append(0, pauses + 1)]
+    keys, own = np.unique(day * len(hours) + spell, return_inverse=True)
+    begins_s = [
+        max(departure_s[day == key // len(hours)].min(), spell_from_s[key % len(hours)])
+        for key in keys
+    ]
+    return own, begins_s
+
+
 def read_observers(
     table: TableValues, schedule: Schedule, station_number: dict[str, int]
 ) -> dict[str, tuple[Hours, ...]]:

@@ -1,14 +1,16 @@
 """A monitor scenario as arrays, station by station."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple, cast
 
 import numpy as np
 
-from planfront.engine.jobs.monitor.observers import read_observers, working_days
+from planfront.engine.jobs.monitor.observed import Observations
+from planfront.engine.jobs.monitor.observers import ALWAYS, own_days, read_observers, working_days
 from planfront.engine.jobs.monitor.plan import MonitorPlan
 from planfront.engine.jobs.monitor.settings import Settings
 from planfront.engine.model.arrays import Floats, Ints
@@ -72,10 +74,23 @@ class Problem:
         self.schedule = Schedule.of(
             camps, "departure", None if day_starts == AUTO else day_starts, zone
         )
-        self.people, self.watch_s, self.max_delay_s = (
+        self.heads, watch_s, self.max_delay_s = (
             np.array(camps[name], dtype=np.int64) for name in ("people", "watch_s", "max_delay_s")
         )
-        self.departure_s = np.array([self.schedule.seconds(each) for each in camps["departure"]])
+        self.due_s = np.array([self.schedule.seconds(each) for each in camps["departure"]])
+        # To arrive early is to begin a longer watch sooner.
+        self.departure_s = self.due_s - self.settings["early_s"]
+        self.watch_s = watch_s + self.settings["early_s"]
+        self.observations = Observations(
+            self.tables["observed"],
+            self.camps.ids,
+            self.due_s,
+            self.schedule,
+            self.settings["tolerance_s"],
+        )
+        weight = np.where(self.observations.were_late(), self.settings["late_weight"], 1)
+        self.people: Ints = self.heads * weight
+        """What each camp counts for, which is its `heads` unless it was late before."""
         end_s = self.departure_s + self.max_delay_s + self.watch_s
         hours = hours_around([(self.departure_s.min(), end_s.max())], day=self.schedule.first_day)
         self.geography = Geography(inputs, hours=hours)
@@ -89,10 +104,17 @@ class Problem:
         self.break_after_s: float = self.settings["break_after_s"] if self.break_s else np.inf
         over_s = self.departure_s + self.max_delay_s + self.watch_s
         self.day = working_days(self.departure_s, over_s, self.settings["rest_s"])
-        self.days = int(self.day.max()) + 1
+        """Each camp's working day by the schedule. Observers may divide one into several."""
         self.observers = read_observers(
             self.tables["observers"], self.schedule, self.station_number
         )
+        self._own_days = {
+            name: own_days(self.day, self.due_s, hours, self.settings["rest_s"])
+            for name, hours in {"": ALWAYS, **self.observers}.items()
+        }
+        self.days = max(len(begins_s) for _, begins_s in self._own_days.values())
+        """The most working days that an observer has."""
+        self._day_names = cache(self._names_of_days)
         self.walk = self.geography.travel(Mode.WALK, Places.joined(self.camps, self.station_places))
 
     def date_of(self, seconds: float) -> date | None:
@@ -101,32 +123,51 @@ class Problem:
             days=int(self.schedule.clock.shown_s(seconds) // DAY_S)
         )
 
+    def date_text(self, seconds: float) -> str:
+        day = self.date_of(seconds)
+        return f"{short_name(day)} {day}" if day else ""
+
     def unnamed(self, station: str, number: int) -> str:
         """What an observer with no name is called. Over several days, one may change station."""
         return f"{station}-{number}" if self.days == 1 else f"Observer {number}"
 
-    def day_of(self, camps: Sequence[str]) -> int:
+    def days_of(self, observer: str) -> Ints:
+        """Give each camp's working day, as this observer has them."""
+        return self._own_days.get(observer, self._own_days[""])[0]
+
+    def day_of(self, camps: Sequence[str], observer: str = "") -> int:
         """Give a tour's working day, which is that of its first camp that exists."""
         known = (self.camp_number[key] for key in camps if key in self.camp_number)
-        return next((int(self.day[camp]) for camp in known), 0)
+        return next((int(self.days_of(observer)[camp]) for camp in known), 0)
 
     def observed_tours(self, plan: MonitorPlan) -> list[ObservedTour]:
         tours = []
         for tour in plan["tours"]:
-            sheet = name = tour["observer"]
+            key = tour["observer"]
+            sheet = self.titles.get(key, key)
             if self.days > 1:
-                sheet = f"{name}, {self._day_names[self.day_of(tour['camps'])]}"
-            tours.append(ObservedTour(name, sheet, tour["station"], tuple(tour["camps"])))
+                names = self._day_names(key if key in self.observers else "")
+                sheet = f"{sheet}, {names[self.day_of(tour['camps'], key)]}"
+            tours.append(ObservedTour(key, sheet, tour["station"], tuple(tour["camps"])))
         return tours
 
     @cached_property
-    def _day_names(self) -> list[str]:
+    def titles(self) -> dict[str, str]:
+        """The observers' names by their ids. Namesakes are told apart by those."""
+        table = self.tables["observers"]
+        names = {
+            key: name for key, name in zip(table["id"], table["full_name"], strict=True) if name
+        }
+        taken = Counter([*names.values(), *(self.observers.keys() - names.keys())])
+        return {key: f"{name} ({key})" if taken[name] > 1 else name for key, name in names.items()}
+
+    def _names_of_days(self, observer: str) -> list[str]:
         """Name the working days.
 
         Days that begin on the same date, or have none, are told apart by their first time.
         """
-        starts_s = [int(self.departure_s[self.day == day].min()) for day in range(self.days)]
-        dates = [f"{short_name(day)} {day}" if day else "" for day in map(self.date_of, starts_s)]
+        starts_s = self._own_days[observer][1]
+        dates = list(map(self.date_text, starts_s))
         return [
             name
             if dates.count(name) == 1

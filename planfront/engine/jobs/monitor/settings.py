@@ -8,6 +8,7 @@ class Settings(TypedDict):
     long_wait_s: int
     max_staff: int | None
     max_shift_s: int | None
+    early_s: int
     break_s: int
     break_after_s: int
     rest_s: int | None
@@ -15,6 +16,7 @@ class Settings(TypedDict):
     time_zone: str | None
     first_day: date | None
     tolerance_s: int
+    late_weight: int
     max_plans: int
     subtour_cuts: bool
     walk_kph: float

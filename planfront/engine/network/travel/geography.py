@@ -221,6 +221,20 @@ def position_faults(records: TableValues, travel: TravelData | None) -> Iterator
             yield from _off_map(records, travel)
 
 
+def placed_rows(records: TableValues) -> list[int]:
+    """List the rows that give a position of any kind."""
+    cells = (records.table.column(name) for name in ("x", "y", "node"))
+    rows = zip(addresses_of(records), *cells, strict=True)
+    return [row for row, texts in enumerate(rows) if "".join(texts).strip()]
+
+
+def places_among(spec: TableSpec, records: TableValues) -> TableValues:
+    """Keep the rows of a table that are meant as places."""
+    if not spec.may_lack_position:
+        return records
+    return records.without_rows(set(range(len(records))) - set(placed_rows(records)))
+
+
 def candidates_on_map(
     spec: TableSpec, records: TableValues, travel: TravelData | None
 ) -> tuple[TableValues, list[Fault]]:

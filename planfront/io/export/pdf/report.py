@@ -52,6 +52,9 @@ def write_report(
     if unlisted := len(result.warnings) - len(warnings):
         warnings.append(f"The app lists {counted(unlisted, 'further warning')} under Problems.")
     _write_decision(paper, decision, warnings)
+    for sheet in sheets:
+        if sheet.reported:
+            write_titled_table(paper, sheet)
     choices = named_choices(job, result, paper.notation)
     rows = {title: result.plans[at] for at, title in choices}
     own = next((title for title, other in rows.items() if other is plan), None)

@@ -9,12 +9,14 @@ from typing import Any
 from dateutil.rrule import rrulestr
 
 from planfront.engine.jobs.agenda.job import APPOINTMENTS
-from planfront.engine.model.faults import Answer, Fault, counted, refuse
+from planfront.engine.model.faults import Answer, Fault, counted, listing, refuse
 from planfront.engine.model.fields import as_text
 from planfront.engine.model.job import TableSpec
 from planfront.engine.time.weekdays import NAMES
+from planfront.io.export.ics import OWN_UID_ENDING, PRODUCT
 from planfront.io.files import damaged, read_bytes
 from planfront.io.jobs.agenda.calendar_zones import ZoneNames
+from planfront.io.jobs.agenda.entry_kinds import is_call, is_leave, is_occasion, is_whole_day
 from planfront.io.read.limits import require_table_size
 from planfront.io.read.source import Source, plain_start
 from planfront.io.read.tables.raw import RawTable
@@ -75,6 +77,7 @@ class _EventReader:
         An occurrence that was moved or cancelled becomes an exception to its series.
         """
         events = list(enumerate(calendar.walk("VEVENT"), start=1))
+        events = self._without_own(calendar, events)
         replaced: dict[str, list[date]] = {}
         series: dict[str, list[Any]] = {}
         for _, event in events:
@@ -87,8 +90,11 @@ class _EventReader:
         busy = [(number, event) for number, event in events if _takes_time(event, owner)]
         if free := len(events) - len(busy):
             entries = counted(free, "entry", "entries")
-            cause = f"Left out as cancelled, declined or shown as free: {entries}."
+            cause = f"Left out as cancelled, declined, shown as free or a birthday: {entries}."
             self._note(None, cause, "Mark those as busy that should block time.")
+        if leave := [str(event.get("SUMMARY")) for _, event in busy if _is_free(event)]:
+            cause = f"Taken as days off, though shown as free: {listing(dict.fromkeys(leave))}."
+            self._note(None, cause, "Remove the rows of those that are not your own leave.")
         rows: list[Row] = []
         for number, event in busy:
             try:
@@ -98,6 +104,19 @@ class _EventReader:
                 cause = f"The times of '{event.get('SUMMARY', '')}' cannot be read."
                 self.notes.append(Fault(cause, "Mend it in the calendar.", self._file, number))
         return rows
+
+    def _without_own(self, calendar: Any, events: list[tuple[int, Any]]) -> list[tuple[int, Any]]:
+        """Leave out the entries that Planfront wrote, since their tasks are planned afresh."""
+        is_export = str(calendar.get("PRODID")) == PRODUCT
+        others = [
+            (number, event)
+            for number, event in events
+            if not (is_export or str(event.get("UID")).endswith(OWN_UID_ENDING))
+        ]
+        if own := len(events) - len(others):
+            cause = f"Left out, as Planfront wrote them: {counted(own, 'entry', 'entries')}."
+            self._note(None, cause, "To keep a visit where it is, lock it.")
+        return others
 
     def _owner(self, calendar: Any, events: list[tuple[int, Any]]) -> str:
         """Find whose calendar it is, which matters where somebody has declined an invitation."""
@@ -129,14 +148,15 @@ class _EventReader:
         zone_name = self._zone_name(event, number)
         first = _on_clock(start, zone)
         last = _on_clock(end, zone)
+        place = " ".join(str(event.get("LOCATION", "")).replace("\n", ", ").split())
         row = {
             "number": number,
             "id": key,
             "name": str(event.get("SUMMARY", "")),
-            "place": " ".join(str(event.get("LOCATION", "")).replace("\n", ", ").split()),
+            "place": place or ("online" if is_call(event) else ""),
             "start": first,
             "end": last,
-            "all_day": not isinstance(start, datetime),
+            "all_day": is_whole_day(event) or is_leave(event),
             "time_zone": zone_name,
         }
         was = _begins(event, zone)
@@ -180,11 +200,18 @@ class _EventReader:
         self.notes.append(Fault(cause, remedy, self._file, number, level="warning"))
 
 
+def _is_free(event: Any) -> bool:
+    marks = {str(event.get(name, "")).upper() for name in ("TRANSP", "X-MICROSOFT-CDO-BUSYSTATUS")}
+    return not marks.isdisjoint({"TRANSPARENT", "FREE", "WORKINGELSEWHERE"})
+
+
 def _takes_time(event: Any, owner: str) -> bool:
-    names = ("STATUS", "TRANSP", "X-MICROSOFT-CDO-BUSYSTATUS")
-    marks = {str(event.get(name, "")).upper() for name in names}
-    is_free = marks & {"CANCELLED", "TRANSPARENT", "FREE", "WORKINGELSEWHERE"}
-    return not is_free and owner not in _people(event, "DECLINED")
+    if str(event.get("STATUS")).upper() == "CANCELLED" or owner in _people(event, "DECLINED"):
+        return False
+    try:
+        return is_leave(event) or not (_is_free(event) or is_occasion(event))
+    except _MALFORMED:  # If it matters, its times are reported when its rows are made.
+        return not _is_free(event)
 
 
 def _people(event: Any, reply: str = "") -> set[str]:

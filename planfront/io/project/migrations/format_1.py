@@ -10,7 +10,9 @@ from functools import lru_cache
 from typing import Any
 
 from planfront.engine.checking import inspect
+from planfront.engine.jobs.agenda.locations import is_online, parts_of
 from planfront.engine.model.faults import Answer, Fault, InputError
+from planfront.engine.model.job import PLACE_COLUMNS
 from planfront.engine.model.origin import includes
 from planfront.engine.model.plans import Plan
 from planfront.engine.model.project import Project
@@ -37,8 +39,8 @@ _DEFAULTS = {
         "ferries": "no",
     },
     "monitor": {"break_s": "0", "rest_s": "", "ferries": "no"},
-    "agenda": {"working_hours": "", "nights": "", "buffer_s": "0", "ferries": "no"},
-    "rail": {"headway_s": "", "min_kmh": ""},
+    "agenda": {"working_hours": "", "nights": "", "buffer_s": "0", "lunch_s": "0", "ferries": "no"},
+    "rail": {"headway_s": "", "min_kmh": "", "single_track": "no"},
 }
 # By the rules that did not know them yet: the columns that a planner may have had as their own.
 _LATER_COLUMNS: Mapping[int, Mapping[str, Collection[str]]] = {
@@ -59,7 +61,18 @@ _LATER_COLUMNS: Mapping[int, Mapping[str, Collection[str]]] = {
     },
     2: {
         "shifts": ("starts", "ends"),
-        "tasks": ("priority",),
+        "tasks": (
+            "priority",
+            "anywhere",
+            "due",
+            "not_before",
+            *(own.name for own in PLACE_COLUMNS),
+        ),
+        "tracks": ("single",),
+        "trains": ("electric",),
+        "stock": ("electric",),
+        "observed": ("due",),
+        "observers": ("full_name",),
         "vehicles": ("vehicle_class", "avoids_turning"),
         "fleet": ("vehicle_class", "avoids_turning"),
     },
@@ -83,12 +96,28 @@ def upgraded(project: Project, rules: int) -> Project:
         plans = [*result.plans, *result.pinned, *filter(None, [result.adjusted, result.near])]
         # Only the plans keep a match that is now known to be doubtful, and not the next solve.
         solved_for = project.solved or project.scenario
-        if (pinned := with_addresses_as_found(solved_for)) is not solved_for:
+        if (pinned := _with_calls_at_home(with_addresses_as_found(solved_for))) is not solved_for:
             project = replace(project, solved=pinned)
     scenario = _upgraded(project.scenario, rules, [] if project.solved else plans)
     solved = project.solved and _upgraded(project.solved, rules, plans)
     project = replace(project, scenario=scenario, solved=solved)
     return _with_plans_completed(project)
+
+
+def _with_calls_at_home(scenario: Scenario) -> Scenario:
+    """An online meeting was at home, and was cut short where the way there took too long."""
+    table = scenario.tables.get("appointments")
+    places = scenario.tables.get("places")
+    if not table or not places:
+        return scenario
+    known = {text.strip().casefold() for name in ("id", "name") for text in places.column(name)}
+    texts = [
+        "" if is_online(text) and known.isdisjoint(parts_of(text)) else text
+        for text in table.column("place")
+    ]
+    if texts == table.column("place"):
+        return scenario
+    return scenario.with_table("appointments", table.with_column("place", texts))
 
 
 def _with_plans_completed(project: Project) -> Project:
@@ -134,6 +163,10 @@ def _upgraded(scenario: Scenario, rules: int, plans: list[Plan]) -> Scenario:
         defaults = {**defaults, "start": "08:00"}
     if given.get("ferries", "no") != "no":
         defaults = {**defaults, "ferry_wait_s": "0"}
+    if scenario.job.name == "rail":
+        # What was fed in earned the price of energy, and the paper's flat price was a default.
+        defaults = {**defaults, "feed_in_price": given.get("energy_price", "0.0184")}
+        defaults |= {"flat_price": "0.0569"} if "year_kwh" in given else {}
     scenario = replace(scenario, settings={**defaults, **given})
     if isinstance(scenario.travel, RoadNetwork):
         scenario = replace(scenario, travel=_with_rules_for_every_class(scenario.travel))

@@ -53,7 +53,10 @@ def with_dates_joined(spec: TableSpec, raw: RawTable, source: Source) -> RawTabl
         day = next((each for own in subjects for each in days if _subject(each) == own), None)
         if day is not None:
             pairs = zip(plain_dates(raw.columns[day], source.dates), columns[header], strict=True)
-            columns[header] = [f"{date} {clock}".strip() if clock else "" for date, clock in pairs]
+            columns[header] = [
+                f"{date} {clock}".strip() if clock and clock not in column.choices else clock
+                for date, clock in pairs
+            ]
             joined.append(day)
     rest = {header: texts for header, texts in columns.items() if header not in joined}
     return replace(raw, columns=rest)
@@ -103,7 +106,7 @@ def with_plain_dates(spec: TableSpec, table: Table, source: Source) -> Table:
             cells |= {each.name: plain_dates(cells[each.name], "dmy") for each in columns}
             break
     for column in columns:
-        if column.kind == "time":
+        if column.kind == "time" and not column.may_be_date:
             cells[column.name] = _with_midnights(cells[column.name])
     return replace(table, cells=cells, notes=tuple(notes))
 
@@ -143,7 +146,8 @@ def with_all_at_midnight(spec: TableSpec, table: Table) -> Table:
     """Read a column of times that has only dates as midnights, once the planner has agreed."""
     cells = dict(table.cells)
     notes = list(table.notes)
-    for name in (each.name for each in spec.columns if each.kind == "time" and each.name in cells):
+    times = (column for column in spec.columns if column.kind == "time" and not column.may_be_date)
+    for name in (column.name for column in times if column.name in cells):
         if any(cells[name]) and all(map(ONLY_A_DATE.fullmatch, filter(None, cells[name]))):
             cells[name] = [text and f"{text}T00:00" for text in cells[name]]
             if not table.is_confirmed(name):

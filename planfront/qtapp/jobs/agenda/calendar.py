@@ -140,7 +140,7 @@ class Calendar(Canvas):
         )
         if box.height() <= 0 or entry.kind == "home":
             return
-        colour = QColor(theme.faint if entry.kind == "appointment" else day.colour)
+        colour = QColor(theme.faint if entry.kind in ("appointment", "lunch") else day.colour)
         fill = QColor(colour)
         fill.setAlpha(80)
         painter.fillRect(box.adjusted(0, 0, 0, 2), self.palette().base())

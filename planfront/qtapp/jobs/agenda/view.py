@@ -32,7 +32,7 @@ from planfront.qtapp.jobs.view import (
     owned_feature,
     place_features,
 )
-from planfront.qtapp.map.layers import Layer
+from planfront.qtapp.map.layers import Feature, Layer
 from planfront.qtapp.map.widget import MapWidget
 from planfront.qtapp.state import edits
 from planfront.qtapp.state.document import Key
@@ -111,18 +111,22 @@ class AgendaView(JobView):
         visits = [
             of_day(row, lonlat, _tip(row), Key("tasks", row["task_id"]))
             for row, lonlat in located_records(shown.sheets.get("visits"))
-            if row["kind"] != "home"
+            if row["kind"] not in ("home", "lunch")
+        ]
+        planned = {feature.key for feature in visits}
+        waiting = [
+            own for own in place_features(shown, "tasks", theme.ink) if own.key not in planned
+        ]
+        stars = [own._replace(colour=theme.ink) for own in places if own.key == home] or [
+            Feature(lonlat, theme.ink, row["id"])
+            for row, lonlat in located_records(shown.overview.get("home"))
         ]
         return [
             Layer("Place", "ring", 2.5, [each for each in places if each.key != home]),
+            Layer("Task left out" if shown.sheets else "Task", "ring", 4, waiting),
             Layer("", "route", 2.5, ways),
             Layer("Visit", "dot", 8, visits, theme.accent),
-            Layer(
-                "Home",
-                "star",
-                11,
-                [each._replace(colour=theme.ink) for each in places if each.key == home],
-            ),
+            Layer("Home", "star", 11, stars),
         ]
 
     def facts(self, shown: Shown) -> list[tuple[str, str]]:

@@ -2,12 +2,17 @@
 
 from functools import partial
 from itertools import groupby
+from types import MappingProxyType
 from typing import Any
 
+from PySide6.QtWidgets import QComboBox, QWidget
+
 from planfront.engine.jobs.monitor.editing.lock_rows import camp_lock_rows, tour_lock_rows
+from planfront.engine.jobs.monitor.job import is_weighted
 from planfront.engine.model.faults import counted
 from planfront.engine.model.scenario import Scenario
 from planfront.engine.network.graph.roads import Mode
+from planfront.engine.report.sheets import Sheet
 from planfront.engine.report.wording import with_unit
 from planfront.engine.time.clock import DAY_S, clock_text
 from planfront.qtapp.jobs.view import (
@@ -25,17 +30,46 @@ from planfront.qtapp.jobs.view import (
     snap_layer,
 )
 from planfront.qtapp.map.layers import Feature, Layer
+from planfront.qtapp.map.widget import MapWidget
 from planfront.qtapp.state import edits
 from planfront.qtapp.state.document import Key
+from planfront.qtapp.style.theme import above
 
 _NEW = "+"
 _NOBODY = ""
+_ALL_DAYS = "All days"
+_BY_DAY = ("tours", "visits", "missed")
 
 
 class MonitorView(JobView):
     compared = ("visits", "camp", ("observer", "start"))
     transferable = "camps"
     mode = Mode.WALK
+    tab_titles = MappingProxyType({"by_day": "By day", "by_camp": "By camp"})
+
+    def centre(self, map_widget: MapWidget) -> QWidget:
+        self.day = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.day.setAccessibleName("Day")
+        self.day.activated.connect(lambda: self.controller.view_changed.emit())
+        return above(map_widget, self.day, None)
+
+    def show_centre(self, shown: Shown) -> None:
+        sheets = (shown.sheets[name] for name in _BY_DAY if name in shown.sheets)
+        dates = {str(day) for sheet in sheets for day in sheet.column("date") if day}
+        days = [_ALL_DAYS, *sorted(dates, key=lambda day: day.split()[-1])]
+        if dates and days != [self.day.itemText(at) for at in range(self.day.count())]:
+            current = self.day.currentText()
+            self.day.clear()
+            self.day.addItems(days)
+            self.day.setCurrentText(current)
+        if len(dates) < 2 and shown.sheets:
+            self.day.setCurrentIndex(0)
+        self.day.setVisible(len(dates) > 1)
+
+    def narrowed(self, sheet: Sheet) -> Sheet:
+        if self.day.currentIndex() > 0 and sheet.name in _BY_DAY:
+            return sheet.where("date", self.day.currentText())
+        return sheet
 
     def axes(self, scenario: Scenario) -> list[Axis]:
         """List the axes, so that the chart opens on people covered against observers."""
@@ -50,15 +84,22 @@ class MonitorView(JobView):
             if camps
             else 0
         )
+        if is_weighted(scenario.settings) and scenario.count("observed"):
+            return [staff, missed._replace(title="People missed, late camps counting more"), *rest]
         return [staff, Axis("People covered", lambda points: people - points[:, 0]), missed, *rest]
 
     def layers(self, shown: Shown) -> list[Layer]:
         theme = shown.theme
         of_observer = partial(owned_feature, "observer", self.colours(shown))
         tours, visits, missed = (
-            located_records(shown.sheets.get(name)) for name in ("tours", "visits", "missed")
+            located_records(sheet and self.narrowed(sheet))
+            for sheet in map(shown.sheets.get, _BY_DAY)
         )
-        planned = {Key("camps", row["camp"]) for row, _ in visits + missed}
+        planned = {
+            Key("camps", row["camp"])
+            for name in ("visits", "missed")
+            for row, _ in located_records(shown.sheets.get(name))
+        }
         return [
             snap_layer(shown),
             Layer(
@@ -114,8 +155,9 @@ class MonitorView(JobView):
         colours = self.colours(shown)
         faint = shown.theme.faint
         tours = shown.sheets["tours"]
-        visits = shown.sheets["visits"].records()
-        several_days = tours.column("observer") != tours.column("person")
+        if not (visits := self.narrowed(shown.sheets["visits"]).records()):
+            return Timeline([], caption="Nobody sets out on this day.")
+        several_days = len(set(tours.column("date"))) > 1
         middle_s = min(row["start_s"] for row in visits) + DAY_S / 4
         shift_s = {tour["observer"]: tour["shift_s"] for tour in shown.sheets["tours"].records()}
         for observer, rows in groupby(visits, key=lambda row: row["observer"]):

@@ -120,4 +120,4 @@ def test_compliance_allows_the_tolerance_either_way_and_over_midnight():
         "early",
         "on time",
     ]
-    assert sheet("compliance", plan(), scenario).rows[-1] == ("All", 4, 1, 2, 1, 50, 60)
+    assert sheet("compliance", plan(), scenario).rows[-1] == ("All", 4, 1, 2, 1, 0, 50, 60)

@@ -108,9 +108,7 @@ def brute_front(seed, earlier=None):
             missed = sum(camp[1] for key, camp in camps.items() if key not in who)
             figures = map(sum, zip(*(duties[duty][tour] for duty, tour in chosen), strict=True))
             changes = (
-                [sum(earlier.get(key, name) != name for key, name in who.items())]
-                if earlier
-                else []
+                [sum(who.get(key) != name for key, name in earlier.items())] if earlier else []
             )
             rows.add((missed, len(set(who.values())), *figures, *changes))
     return sorted(map(tuple, moocore.filter_dominated(np.array(list(rows), float)).tolist()))

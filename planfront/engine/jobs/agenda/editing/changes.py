@@ -3,6 +3,7 @@
 from planfront.engine.jobs.agenda.evaluate import read
 from planfront.engine.jobs.agenda.plan import AgendaPlan
 from planfront.engine.jobs.agenda.problem import Problem
+from planfront.engine.jobs.agenda.task import LUNCH
 from planfront.engine.model.editing.changes import Change
 
 
@@ -11,7 +12,12 @@ def changes(problem: Problem, earlier: AgendaPlan, plan: AgendaPlan) -> list[Cha
 
     Another day or place counts. Another time, and a visit that comes or goes, is only told.
     """
-    before = problem.earlier_visits(earlier)
+    before = {
+        task: visit
+        for task, visit in problem.earlier_visits(earlier).items()
+        if not task.startswith(LUNCH)
+    }
+    roaming = {task.id for task in problem.tasks if task.is_anywhere}
     after = {
         problem.tasks[visit.task].id: (problem.places.ids[visit.place], visit.start_s)
         for visit in read(problem, plan)[0]
@@ -20,7 +26,9 @@ def changes(problem: Problem, earlier: AgendaPlan, plan: AgendaPlan) -> list[Cha
     found = []
     for task in before | after:
         old, new = (
-            (problem.horizon.day(each[task][1]), each[task][0]) if task in each else None
+            (problem.horizon.day(each[task][1]), "" if task in roaming else each[task][0])
+            if task in each
+            else None
             for each in (before, after)
         )
         texts = [_text(problem, *each[task]) if task in each else "" for each in (before, after)]

@@ -58,6 +58,10 @@ class Reasons:
                 reasons[task] = f"It would fit, for {with_unit(cost_s, 's')} of free time."
             else:
                 reasons[task] = "Crowded out: no room was found between the other visits."
+            due_s = problem.tasks[task].due_s
+            if due_s is not None and due_s <= length_s:
+                day = problem.horizon.day(due_s - 1)
+                reasons[task] = f"Due on {day}, and not done. {reasons[task]}"
         return reasons
 
     def _stop(self, visit: Visit) -> _Stop:

@@ -9,21 +9,20 @@ from typing import NamedTuple
 import numpy as np
 
 from planfront.engine.jobs.agenda.evaluate import Visit, read
+from planfront.engine.jobs.agenda.output.events import Outing, diary_of
 from planfront.engine.jobs.agenda.output.reasons import Reasons
 from planfront.engine.jobs.agenda.plan import AgendaPlan
 from planfront.engine.jobs.agenda.problem import Problem
-from planfront.engine.jobs.agenda.tasks import Task
+from planfront.engine.jobs.agenda.task import Task
 from planfront.engine.model.plans import tidy
 from planfront.engine.report.sheets import (
     Cell,
-    Event,
     Heading,
     MappedRow,
     Sheet,
     mapped_sheet,
     rounded,
 )
-from planfront.engine.report.wording import with_unit
 
 _TASK = Heading("task_id", "Task id", refers_to="tasks", shown=False)
 
@@ -53,10 +52,16 @@ def plan_sheets(problem: Problem, reasons: Reasons, plan: AgendaPlan) -> list[Sh
     )
     return [
         _day_sheet(problem, days),
-        _visit_sheet(problem, days),
+        _visit_sheet(problem, plan, days),
         Sheet("omitted", "Left out", headings, left_out),
         *([_days_off_sheet(problem)] if problem.calendar.days_off else []),
     ]
+
+
+def home_sheet(problem: Problem) -> Sheet:
+    """Say where home is, since it may be in no table."""
+    home = (problem.settings["home"],), problem.places.lonlat[[problem.home]]
+    return mapped_sheet("home", "Home", (Heading("id", "Id"),), "point", [home])
 
 
 def _days_off_sheet(problem: Problem) -> Sheet:
@@ -78,7 +83,7 @@ def _entries(problem: Problem, visits: list[Visit]) -> Iterator[_Entry]:
     day = problem.horizon.day
     for visit in [*visits, Visit(-1, problem.home, math.inf, math.inf)]:
         trip_s = problem.travel_s(here, visit.place)
-        if _is_own(problem, visit):
+        if _is_own(problem, visit) or _is_a_break_in_work(problem, visit, visits):
             yield _Entry(day(visit.start_s), here, trip_s, visit)
         elif here != visit.place == problem.home and trip_s < math.inf:
             home = Visit(-1, problem.home, end_s + trip_s, end_s + trip_s)
@@ -91,9 +96,24 @@ def _is_own(problem: Problem, visit: Visit) -> bool:
     return visit.task >= 0 and not problem.tasks[visit.task].is_pause
 
 
+def _is_a_break_in_work(problem: Problem, visit: Visit, visits: list[Visit]) -> bool:
+    """Whether a visit is a lunch worth showing. One at home before or after all work is not."""
+    if visit.task < 0 or not problem.tasks[visit.task].is_lunch:
+        return False
+    day = problem.horizon.day
+    sides = {
+        other.start_s > visit.start_s
+        for other in visits
+        if _is_own(problem, other) and day(other.start_s) == day(visit.start_s)
+    }
+    return visit.place != problem.home or len(sides) == 2
+
+
 def _kind(task: Task | None) -> str:
     if task is None:
         return "home"
+    if task.is_lunch:
+        return "lunch"
     return "appointment" if task.from_calendar else "locked" if task.locked else "task"
 
 
@@ -135,25 +155,10 @@ def _waiting_s(problem: Problem, day: list[_Entry]) -> float:
     )
 
 
-def _owner(problem: Problem) -> tuple[object, ...]:
-    """What tells this agenda from anyone else's, and stays the same when it is planned again."""
-    home = problem.home
-    settings = problem.settings
-    position = problem.places.lonlat[home].round(5).tolist()
-    name = problem.tables["places"]["name"][home]
-    return (
-        str(problem.horizon.moment(0).date()),
-        settings["person"],
-        settings["home"],
-        name,
-        *position,
-    )
-
-
-def _visit_sheet(problem: Problem, days: list[list[_Entry]]) -> Sheet:
+def _visit_sheet(problem: Problem, plan: AgendaPlan, days: list[list[_Entry]]) -> Sheet:
     horizon = problem.horizon
     features = list[MappedRow]()
-    events = []
+    outings = []
     free_s = 0.0
     for day in days:
         for sequence, (name, _, trip_s, visit) in enumerate(day, start=1):
@@ -164,9 +169,10 @@ def _visit_sheet(problem: Problem, days: list[list[_Entry]]) -> Sheet:
             trip_s = trip_s if trip_s < math.inf else 0.0
             start, end = map(horizon.moment, (visit.start_s, visit.end_s))
             # Whoever leaves at the printed time is there by the printed start, if free to leave.
-            leave = horizon.moment(max(free_s, visit.start_s - start.second - trip_s))
+            leave_s = max(free_s, visit.start_s - start.second - trip_s)
             if visit.place == problem.home:
-                leave = horizon.moment(free_s)
+                leave_s = free_s
+            leave = horizon.moment(leave_s)
             free_s = visit.end_s
             kind = _kind(task)
             row = (
@@ -184,14 +190,7 @@ def _visit_sheet(problem: Problem, days: list[list[_Entry]]) -> Sheet:
                 *(each.replace(tzinfo=None).isoformat() for each in (start, end)),
             )
             features.append((row, lonlat))
-            if task and not task.from_calendar:
-                note = (
-                    f"Leave at {leave:%H:%M}: the way takes {with_unit(trip_s, 's')}."
-                    if trip_s
-                    else ""
-                )
-                event_key = repr((*_owner(problem), task.id, task.name))
-                events.append(Event(event_key, task.name, start, end, place, lonlat[0], note))
+            outings.append(Outing(visit, leave_s, trip_s))
     headings = (
         Heading("day", "Day"),
         Heading("sequence", "No.", int),
@@ -212,5 +211,5 @@ def _visit_sheet(problem: Problem, days: list[list[_Entry]]) -> Sheet:
         sheet,
         handed_to="day",
         named_by=("task", "place"),
-        events=tuple(events) if horizon.is_dated else None,
+        diary=diary_of(problem, plan, outings) if horizon.is_dated else None,
     )

@@ -9,6 +9,7 @@ import numpy as np
 
 from planfront.engine.jobs.agenda.problem import Problem
 from planfront.engine.jobs.agenda.search.timing import Times, new_times, tighten
+from planfront.engine.jobs.agenda.task import LUNCH
 from planfront.engine.model.arrays import Flags, Floats, Ints
 from planfront.engine.search.kernels import called_kernel, inner_kernel, kernel
 from planfront.engine.search.references import by_reference
@@ -83,13 +84,13 @@ def _by_day(spans: Spans, step_s: int, midnights: list[float]) -> Spans:
 def _changes(problem: Problem, earlier: Earlier, task: Ints, place: Ints, opens: Floats) -> Flags:
     was = np.full((len(problem.tasks) + 1, 2), np.nan)
     for key, (place_id, start_s) in earlier.items():
-        if key in problem.task_number:
+        if key in problem.task_number and not key.startswith(LUNCH):
             was[problem.task_number[key]] = problem.place_number.get(place_id, -1), round(start_s)
     old_place, old_s = was[task].T
     old_day, day = np.searchsorted(problem.horizon.midnights, [old_s, opens.round()], "right")
-    return ~np.isnan(old_s) & (
-        (old_place != np.array(problem.used_places)[place]) | (old_day != day)
-    )
+    is_anywhere = np.array([*(own.is_anywhere for own in problem.tasks), False])[task]
+    is_elsewhere = (old_place != np.array(problem.used_places)[place]) & ~is_anywhere
+    return ~np.isnan(old_s) & (is_elsewhere | (old_day != day))
 
 
 def new_instance(problem: Problem, trip_s: Floats, earlier: Earlier) -> Instance:

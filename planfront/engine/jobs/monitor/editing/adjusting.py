@@ -52,7 +52,11 @@ def _further_observer(
     problem: Problem, evaluator: Evaluator, camp: int, walked: list[tuple[ObservedTour, Tour]]
 ) -> str:
     """Someone who is free on the camp's day, and who can watch it if there is such a one."""
-    busy = {who.observer for who, tour in walked if problem.day[tour.camps[0]] == problem.day[camp]}
+    busy = {
+        who.observer
+        for who, tour in walked
+        if problem.days_of(who.observer)[tour.camps[0]] == problem.days_of(who.observer)[camp]
+    }
     station = int(problem.station_of[camp])
     free = [name for name in problem.observers if name not in busy]
     free.sort(

@@ -53,9 +53,14 @@ def choices(result: Result, notation: Notation) -> list[tuple[int, str]]:
 
 
 def decision(general: Decision, plan: Plan, result: Result, notation: Notation) -> Decision:
-    missed = plan["objectives"]["missed_people"]
+    missed = _heads_missed(plan)
     rest = f"{missed:,} people are not covered." if missed else "Nobody is missed."
     return general._replace(headline=f"{_cover(plan)}. {rest}")
+
+
+def _heads_missed(plan: Plan) -> int:
+    """Count each person once, even where the objective counts those of late camps for more."""
+    return plan.get("uncovered_people", plan["objectives"]["missed_people"])
 
 
 def _cover(plan: Plan) -> str:
@@ -68,7 +73,7 @@ def _cover(plan: Plan) -> str:
 
 def cover_sheets(result: Result) -> list[Sheet]:
     chosen = most_covered(result.plans, None)
-    missed = [result.plans[number]["objectives"]["missed_people"] for number in chosen]
+    missed = [_heads_missed(result.plans[number]) for number in chosen]
     gains = [None, *(before - after for before, after in pairwise(missed))]
     rows: list[tuple[Cell, ...]] = [
         (

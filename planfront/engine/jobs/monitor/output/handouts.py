@@ -1,8 +1,10 @@
 """A monitoring plan for each observer."""
 
+from planfront.engine.jobs.monitor.job import DID_NOT_LEAVE
 from planfront.engine.model.faults import counted
 from planfront.engine.report.handouts import (
     Call,
+    Form,
     Handout,
     Sheets,
     Subject,
@@ -34,7 +36,8 @@ def handouts(sheets: Sheets, notation: Notation) -> list[Handout]:
             )
             title = facts_text(row["camp"], row["name"])
             subject = Subject("camps", row["camp"])
-            calls.append(Call(row["sequence"], row["start"], title, lonlat, detail, "dot", subject))
+            call = Call(row["sequence"], row["start"], title, lonlat, detail, "dot", subject)
+            calls.append(call._replace(record=(row["camp"], row["due"])))
         calls.append(Call(len(calls), tour["back"], f"Back at {station}", home, symbol="star"))
         facts = facts_text(
             f"{tour['leave']} to {tour['back']}",
@@ -50,9 +53,10 @@ def handouts(sheets: Sheets, notation: Notation) -> list[Handout]:
                 facts,
                 [Trip("", "", line, calls)],
                 tour["date"] or "",
-                "Write into the box the time at which each camp really left.",
+                "Write into the box when each camp really left, or that it did not leave.",
                 "Left at",
                 Subject("observers", tour["person"]),
+                Form(("camp", "due", "observed"), DID_NOT_LEAVE),
             )
         )
     return handouts

@@ -22,7 +22,7 @@ def missed_camps(
     reasons = {camp: cause for camp, (cause, _) in impossible_camps(problem).items()}
     tours = {who.sheet: tour for who, tour in walked}
     hours = {who.sheet: problem.observers.get(who.observer, ALWAYS) for who, _ in walked}
-    person = {who.sheet: who.observer for who, _ in walked}
+    person = {who.sheet: problem.titles.get(who.observer, who.observer) for who, _ in walked}
     staff = len({who.observer for who, _ in walked})
     watched = {camp for tour in tours.values() for camp in tour.camps}
     at_limit = problem.max_staff is not None and staff >= problem.max_staff

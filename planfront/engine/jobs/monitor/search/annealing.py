@@ -14,7 +14,7 @@ from planfront.engine.jobs.monitor.search.duties import (
     Instance,
     Solution,
     count_duty,
-    is_change,
+    duty_for,
     is_possible,
     wait_s,
     walk_s,
@@ -193,7 +193,7 @@ def _ruin(instance: Instance, solution: Solution, scratch: Scratch, aim: Aim) ->
     seed = below(rng, len(instance.people))
     kind = below(rng, 40)
     near = instance.neighbours[seed]
-    duty = below(rng, aim.observers) * days + instance.day[seed]
+    duty = duty_for(instance, below(rng, aim.observers), seed)
     if kind < 8 and solution.duty_of[seed] != NOBODY:
         partner = solution.duty_of[near[below(rng, len(near))]]
         duty = partner if kind >= 2 and partner != NOBODY else duty
@@ -234,7 +234,7 @@ def _place(
     best_duty = NOBODY
     best_at = 0
     for observer in range(aim.observers):
-        duty = observer * instance.days + instance.day[camp]
+        duty = duty_for(instance, observer, camp)
         tour = solution.tours[duty]
         length = solution.lengths[duty]
         is_new = solution.duties_worked[observer] == 0
@@ -244,8 +244,8 @@ def _place(
         ):
             continue
         fixed = prices[STAFF] if is_new else 0.0
-        if is_change(instance, camp, observer):
-            fixed += prices[CHANGES]
+        if instance.earlier[camp] == observer:
+            fixed -= prices[CHANGES]
         for at in range(length + 1):
             here = tour[at - 1] if at else NOBODY
             there = tour[at] if at < length else NOBODY

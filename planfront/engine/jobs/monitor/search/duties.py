@@ -35,6 +35,7 @@ class Instance(NamedTuple):
     column: Ints
     station: Ints
     day: Ints
+    """By observer and camp."""
     neighbours: Ints
     """For each camp: those of its station and day that lie nearest in time and place."""
     earlier: Ints
@@ -86,8 +87,8 @@ def wait_s(instance: Instance, here: int, there: int) -> float:
 
 
 @inner_kernel
-def is_change(instance: Instance, camp: int, observer: int) -> bool:
-    return instance.earlier[camp] != NOBODY and instance.earlier[camp] != observer
+def duty_for(instance: Instance, observer: int, camp: int) -> int:
+    return observer * instance.days + instance.day[observer, camp]
 
 
 @inner_kernel
@@ -180,8 +181,8 @@ def count_duty(instance: Instance, solution: Solution, duty: int, sign: int) -> 
         totals[MISSED] -= sign * instance.people[camp]
         totals[WAIT] += sign * wait_s(instance, here, camp)
         totals[WALK] += sign * walk_s(instance, here, camp)
-        if is_change(instance, camp, observer):
-            totals[CHANGES] += sign
+        if instance.earlier[camp] == observer:
+            totals[CHANGES] -= sign
         here = camp
     totals[WALK] += sign * instance.back_s[here]
     totals[STAFF] -= solution.duties_worked[observer] > 0
@@ -193,6 +194,8 @@ def new_solution(instance: Instance, longest: int) -> Solution:
     duties = len(instance.hours)
     totals = np.zeros(5)
     totals[MISSED] = instance.people.sum()
+    # Every camp of the earlier plan is a change, until its own observer has it.
+    totals[CHANGES] = (instance.earlier != NOBODY).sum()
     return Solution(
         np.zeros((duties, longest + 1), dtype=np.int64),
         np.zeros(duties, dtype=np.int64),

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import count, groupby
+from itertools import count, groupby, product
 from typing import Any
 
 import numpy as np
@@ -75,7 +75,8 @@ class Roster:
             ]
             own = self._number.get(name or observer_of.get(keys[0], ""))
             others = range(0 if is_locked else self.known, len(self.names))
-            duties = (at * problem.days + day for at in ([] if own is None else [own]) + [*others])
+            observers = ([] if own is None else [own]) + [*others]
+            duties = (at * problem.days + self.instance.day[at, camps[0]] for at in observers)
             free = (each for each in duties if each not in taken and self._can_do(each, camps))
             if (duty := next(free, None)) is not None:
                 plan[camps] = duty * width + np.arange(len(camps))
@@ -134,6 +135,7 @@ class Roster:
             tours.sort(
                 key=lambda tour: (
                     problem.day[problem.camp_number[tour["camps"][0]]],
+                    problem.day_of(tour["camps"], tour["observer"]),
                     people.index(tour["observer"]),
                 )
             )
@@ -188,7 +190,7 @@ class Roster:
             walk_s=walk_s,
             column=column,
             station=problem.station_of.astype(np.int64),
-            day=problem.day,
+            day=np.array([problem.days_of(name) for name in self.names], dtype=np.int64),
             neighbours=neighbours,
             earlier=earlier,
             is_required=required,
@@ -206,14 +208,14 @@ class Roster:
         """Give each duty the observer's hours that touch its day. Unused rows fit nothing."""
         problem = self._problem
         duties = list[list[Hours]]()
-        days = [problem.day == day for day in range(problem.days)]
         latest_s = problem.departure_s + problem.max_delay_s
-        spans = [(problem.departure_s[own].min(), latest_s[own].max()) for own in days]
-        for name in self.names:
-            own = problem.observers.get(name, ALWAYS)
-            duties += (
-                [each for each in own if each.from_s <= last_s and each.until_s >= first_s]
-                for first_s, last_s in spans
+        for name, day in product(self.names, range(problem.days)):
+            own = problem.days_of(name) == day
+            first_s = problem.departure_s[own].min(initial=int(FAR_S))
+            last_s = latest_s[own].max(initial=-int(FAR_S))
+            spans = problem.observers.get(name, ALWAYS) if own.any() else ()
+            duties.append(
+                [span for span in spans if span.from_s <= last_s and span.until_s >= first_s]
             )
         hours = np.tile([np.inf, -np.inf, 0], (len(duties), max(1, *map(len, duties)), 1))
         for duty, rows in enumerate(duties):

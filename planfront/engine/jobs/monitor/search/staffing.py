@@ -10,6 +10,7 @@ from planfront.engine.jobs.monitor.search.duties import (
     Instance,
     Solution,
     count_duty,
+    duty_for,
     is_possible,
 )
 from planfront.engine.model.arrays import Flags, Ints
@@ -19,11 +20,12 @@ from planfront.engine.search.kernels import called_kernel, kernel
 @called_kernel
 def _free_duty(instance: Instance, solution: Solution, tour: Ints, named: int) -> int:
     """Find a duty that can walk the tour. The observers after the first `named` are all alike."""
-    for duty in range(instance.day[tour[0]], len(solution.lengths), instance.days):
+    for observer in range(len(solution.duties_worked)):
+        duty = duty_for(instance, observer, tour[0])
         if solution.lengths[duty] == 0:
             if is_possible(instance, duty, tour, solution.tails):
                 return duty
-            if duty // instance.days >= named:
+            if observer >= named:
                 break
     return NOBODY
 

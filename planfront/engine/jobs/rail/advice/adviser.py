@@ -24,6 +24,7 @@ _SOFTEST = 100 * SHARP
 # What the energy counts for beside the peak, above the historic one and under it.
 _ABOVE = 0.04
 _UNDER = 0.2
+_HEAT = 0.03
 _LEEWAY = 1.005
 _CLEARANCE = 1 - 8 * SHARP
 _FIRM_TRIES = 3
@@ -44,7 +45,7 @@ class Adviser:
         self._drivers = drivers
         self._traffic = traffic
         orders = [advice_orders(driver) for driver in drivers]
-        self._fleet = Fleet(problem, drivers, Corridors(traffic, drivers), orders)
+        self._fleet = Fleet(problem, drivers, Corridors(traffic, drivers), orders, _HEAT)
         self._fitted = cache(lambda at, run: fitted(drivers[at], orders[at], run))
 
     def first_guess(self, runs: Runs) -> State:

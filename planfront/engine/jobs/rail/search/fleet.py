@@ -17,7 +17,6 @@ from planfront.engine.search.kernels import Rng
 # As shares of the peak.
 SOFT = 0.04
 SHARP = 0.0004
-_HEAT = 0.2
 _PER_SQUARE_SECOND = 2e-4
 _MOVES_AT_A_TIME = 40
 _NEAR = 0.004
@@ -41,9 +40,11 @@ class Fleet:
         drivers: Sequence[Driver],
         corridors: Corridors,
         orders: Sequence[Orders],
+        heat: float,
         by_price: bool = True,
     ) -> None:
         """Unless it goes `by_price`, every kWh counts the same."""
+        self._heat = heat
         self._weights = (np.ones(problem.intervals), 1.0)
         if by_price:
             self._weights = problem.tariff.weights(problem.intervals)
@@ -99,7 +100,7 @@ class Fleet:
             free_kwh=min(cap_kwh, 100 * scale),
             per_kwh=energy_weight * per_kwh * self._weights[0],
             per_fed_kwh=energy_weight * per_kwh * self._weights[1],
-            heat=_HEAT * soft * scale / max(len(self.free), 1),
+            heat=self._heat * soft * scale / max(len(self.free), 1),
             per_square_s=firmness * _PER_SQUARE_SECOND * scale * (SHARP / soft) ** 1.5,
         )
         # A diesel has no peak to mind, and only saves fuel.

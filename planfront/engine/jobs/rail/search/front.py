@@ -22,6 +22,7 @@ PEAK = 0
 ENERGY = 1
 
 _STAGES = 10
+_HEAT = 0.2
 _ENOUGH_MOVES_PER_DIAL = 2500
 # What the fleet's whole energy counts for beside its peak.
 _TIE_BREAK = 0.02
@@ -53,7 +54,9 @@ class Search:
                 curves[each.pattern] = just_in_time(each, curves[each.likeness])
         orders = [Orders(COASTING, curves[each.pattern], each.slack_s) for each in drivers]
         corridors = Corridors(traffic, drivers)
-        self._fleet = Fleet(problem, drivers, corridors, orders, request.only != "energy_kwh")
+        self._fleet = Fleet(
+            problem, drivers, corridors, orders, _HEAT, request.only != "energy_kwh"
+        )
 
     def run(self, budget: Budget, only: int | None, prices: Floats) -> Iterator[None]:
         """Search the front. `prices` say in which intervals energy counts towards the peak."""
