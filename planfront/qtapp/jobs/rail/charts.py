@@ -239,6 +239,7 @@ class LoadCharts(_Charts):
             plot.setTitle(
                 f"{title}: peak {totals[at].max():,.0f} kW", color=theme.ink, justify="left"
             )
+            plot.setXRange(starts_s[0], ends_s[-1])
             plot.setYRange(lowest, max(totals.max(), historic_kw) / 1000 * 1.05)
             if historic_kw:
                 pen = pg.mkPen(theme.alert, width=2, style=Qt.PenStyle.DashLine)

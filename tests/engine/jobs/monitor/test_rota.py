@@ -142,7 +142,8 @@ def test_the_front_near_an_earlier_plan_equals_brute_force(seed):
         "tours": [{"station": "s", "camps": own, "observer": name} for name, own in tours.items()]
     }
     result = planfront.solve(scenario_of(*case(seed)), near=near, iterations=3000, workers=1)
-    assert points(result) == brute_front(seed, {key: name for name in tours for key in tours[name]})
+    earlier = {key: name for name in tours for key in tours[name] if key != "gone"}
+    assert points(result) == brute_front(seed, earlier)
 
 
 def test_a_thinned_front_keeps_the_most_that_each_number_of_observers_can_cover():

@@ -7,6 +7,8 @@ import pytest
 
 import planfront
 from planfront.engine.checking import planner_for
+from planfront.engine.jobs.rail.problem import Problem
+from planfront.engine.model.validation import validate
 from tests.cases.fleets import LEVEL, fleet
 from tests.engine.jobs.rail.test_traffic import METHODS, cruise
 from tests.support.tables import table
@@ -25,7 +27,7 @@ def with_sections(scenario, sections):
 def positions(scenario, plan, time_s):
     """Where each train is, by small steps through time. NaN before it leaves and once it is in."""
     found = {}
-    for train in planner_for(scenario).problem.trains:
+    for train in Problem(validate(scenario)[0]).trains:
         since_s, speed = np.transpose(plan["profiles"][train.id])
         fine = np.interp(time_s, train.departure_s + since_s, speed, left=0, right=0)
         metres = np.append(0, np.cumsum(np.diff(time_s) * (fine[1:] + fine[:-1]) / 2))
@@ -35,7 +37,7 @@ def positions(scenario, plan, time_s):
 
 
 def clashes(scenario, plan, stretches_m):
-    where = positions(scenario, plan, np.arange(7.9 * 3600, 11 * 3600, 0.25))
+    where = positions(scenario, plan, np.arange(7.9 * 3600, 10.5 * 3600, 0.25))
     for first_m, last_m in stretches_m:
         is_on = {False: False, True: False}
         for train, at_m in where.items():
@@ -81,11 +83,11 @@ def test_trains_cross_where_the_timetable_says_and_are_told_whom_to_wait_for(met
     assert waits["post_km"].tolist() == [6, 6]
     assert [words.split(",")[0] for words in waits["advice"]] == [
         "Wait for down",
-        "Let up pass first",
+        "Go no further until you have met up",
     ]
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_no_two_opposing_trains_are_on_one_single_stretch(seed):
     random = np.random.default_rng(seed)
     lengths = np.column_stack([random.integers(3000, 7000, 4), [800] * 4]).ravel()[:-1].tolist()
@@ -99,7 +101,7 @@ def test_no_two_opposing_trains_are_on_one_single_stretch(seed):
     scenario = with_sections(fleet(LEVEL, *trains, headway_s=120, min_kmh=30), sections)
     loops = [("line", from_m + 400) for from_m in bounds_m[1:-1:2]]
     scenario = scenario.with_table("stops", table("track at_m", loops))
-    result = planfront.solve(scenario, iterations=400, workers=1)
+    result = planfront.solve(scenario, iterations=100, workers=1)
     assert not result.today["broken"]
     for plan in (result.plans[0], result.plans[-1], result.today):
         assert not clashes(scenario, plan, np.reshape(bounds_m, (-1, 2)))

@@ -45,9 +45,10 @@ def lines_of(
     lines += _passing_times(train, lines, course, post_step_m)
     for wait in waits:
         name = _halt_name(train, wait.at_m)
-        is_at_rest = course.speed_at(np.array([wait.at_m]))[0] < 0.1
-        words = f"Wait for {wait.other.id}" if is_at_rest else f"Let {wait.other.id} pass first"
-        lines.append(Line(wait.at_m, wait.clear_s, "wait", name, f"{words}, due by this time"))
+        other = f"{wait.other.id}, due at {clock_text(wait.clear_s)}"
+        is_at_rest = any(abs(halt.at_m - wait.at_m) < _SAME_PLACE_M for halt in train.halts)
+        words = f"Wait for {other}" if is_at_rest else f"Go no further until you have met {other}"
+        lines.append(Line(wait.at_m, course.stay_s(wait.at_m)[0], "wait", name, words))
     return _in_order(lines)
 
 

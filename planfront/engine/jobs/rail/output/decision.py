@@ -25,7 +25,7 @@ def _yearly(plan: Mapping[str, Any]) -> tuple[str, str] | None:
     if "annual_cost" in plan:
         return "annual_cost", "Annual bill"
     if "days_a_year" in plan:
-        return "cost", f"Peak and {plan['days_a_year']:g} days of energy"
+        return "cost", f"Both, for {plan['days_a_year']:g} days a year"
     return None
 
 
@@ -38,10 +38,9 @@ def bills(
     rows = []
     for name, title in (*_PARTS.items(), *filter(None, [_yearly(plan)])):
         if name in told:
-            text = notation.text(told[name], MONEY)
+            rows.append((title, notation.text(told[name], MONEY)))
             if today and name in today:
-                text += f" (today {notation.text(today[name], MONEY)})"
-            rows.append((title, text))
+                rows.append((f"{title.partition(',')[0]} today", notation.text(today[name], MONEY)))
     if "fuel_l" in plan:
         rows.append(("Diesel, for one run", notation.text(round(plan["fuel_l"]), "l")))
     if result and result.figures and "lower_bound" in result.figures:

@@ -32,6 +32,7 @@ _TRAIN = Heading("train", "Train", refers_to="trains")
 _CHART_POINTS = 250
 # A train that is out of the way this much sooner is not worth a line on the sheet.
 _LONG_GONE_S = 900.0
+_LONGEST_LOOP_M = 2000.0
 _NOWHERE = np.full((2, 3), np.nan)
 
 
@@ -43,8 +44,17 @@ def _first_waits(problem: Problem, courses: dict[Train, Course]) -> dict[Train, 
     found: dict[Train, list[Wait]] = {train: [] for train in courses}
     for (train, other), wait in first.items():
         if (other, train) in first or wait.spare_s < _LONG_GONE_S:
-            found[train].append(wait)
+            found[train].append(wait._replace(at_m=_waiting_place_m(problem, wait)))
     return found
+
+
+def _waiting_place_m(problem: Problem, wait: Wait) -> float:
+    """A train that stops in a loop waits at its stop, and not at the loop's end."""
+    train = wait.train
+    ends_m = train.track.along(problem.single_tracks[train.track.name].ends_m)
+    loop_from_m = ends_m[ends_m < wait.at_m - 2].max(initial=wait.at_m - _LONGEST_LOOP_M)
+    halts_m = (halt.at_m for halt in train.halts if loop_from_m <= halt.at_m <= wait.at_m)
+    return max(halts_m, default=wait.at_m)
 
 
 def _in_mph(sheet: Sheet) -> Sheet:
