@@ -127,6 +127,12 @@ class Problem:
         day = self.date_of(seconds)
         return f"{short_name(day)} {day}" if day else ""
 
+    def working_date(self, camp: int, observer: str = "") -> str:
+        """Give the date on which a camp's working day begins, if the schedule has such days."""
+        days, begins_s = self._own_days.get(observer, self._own_days[""])
+        begin_s = begins_s[days[camp]]
+        return self.date_text(begin_s if self.due_s[camp] - begin_s < DAY_S else self.due_s[camp])
+
     def unnamed(self, station: str, number: int) -> str:
         """What an observer with no name is called. Over several days, one may change station."""
         return f"{station}-{number}" if self.days == 1 else f"Observer {number}"

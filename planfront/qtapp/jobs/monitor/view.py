@@ -55,7 +55,7 @@ class MonitorView(JobView):
 
     def show_centre(self, shown: Shown) -> None:
         sheets = (shown.sheets[name] for name in _BY_DAY if name in shown.sheets)
-        dates = {str(day) for sheet in sheets for day in sheet.column("date") if day}
+        dates = {str(day) for sheet in sheets for day in sheet.column("day") if day}
         days = [_ALL_DAYS, *sorted(dates, key=lambda day: day.split()[-1])]
         if dates and days != [self.day.itemText(at) for at in range(self.day.count())]:
             current = self.day.currentText()
@@ -68,7 +68,7 @@ class MonitorView(JobView):
 
     def narrowed(self, sheet: Sheet) -> Sheet:
         if self.day.currentIndex() > 0 and sheet.name in _BY_DAY:
-            return sheet.where("date", self.day.currentText())
+            return sheet.where("day", self.day.currentText())
         return sheet
 
     def axes(self, scenario: Scenario) -> list[Axis]:
@@ -157,7 +157,7 @@ class MonitorView(JobView):
         tours = shown.sheets["tours"]
         if not (visits := self.narrowed(shown.sheets["visits"]).records()):
             return Timeline([], caption="Nobody sets out on this day.")
-        several_days = len(set(tours.column("date"))) > 1
+        several_days = len(set(tours.column("day"))) > 1
         middle_s = min(row["start_s"] for row in visits) + DAY_S / 4
         shift_s = {tour["observer"]: tour["shift_s"] for tour in shown.sheets["tours"].records()}
         for observer, rows in groupby(visits, key=lambda row: row["observer"]):

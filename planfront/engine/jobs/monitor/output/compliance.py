@@ -7,8 +7,8 @@ from dataclasses import replace
 from planfront.engine.jobs.monitor.observed import Observation, Status, group_of
 from planfront.engine.jobs.monitor.problem import Problem
 from planfront.engine.model.faults import counted
+from planfront.engine.report.notation import Notation
 from planfront.engine.report.sheets import Cell, Heading, MappedRow, Sheet, mapped_sheet
-from planfront.engine.report.wording import with_unit
 
 _CAMP = Heading("camp", "Camp", refers_to="camps")
 _NAME = Heading("name", "Name")
@@ -49,11 +49,11 @@ def compliance_sheets(problem: Problem) -> list[Sheet]:
         ),
         ("All", *_shares(problem, seen)),
     ]
-    days = _grouped(in_time, lambda found: problem.date_text(found.due_s) or "Every day")
+    days = _grouped(in_time, lambda found: _day_of(problem, found) or "Undated")
     by_day = [(day, *_shares(problem, own)) for day, own in days.items()]
     worst_first = sorted(seen, key=_gravity, reverse=True)
     breaches = [found for found in worst_first if found.status is not Status.ON_TIME]
-    tolerance = with_unit(problem.settings["tolerance_s"], "s")
+    tolerance = Notation().text(problem.settings["tolerance_s"], "s")
     note = (
         f"{len(breaches):,} of {counted(len(seen), 'observed departure')} did not take place "
         f"within {tolerance} of the schedule."
@@ -77,6 +77,11 @@ def compliance_sheets(problem: Problem) -> list[Sheet]:
         ),
         _departures(problem, "observed", "Observed departures", seen),
     ]
+
+
+def _day_of(problem: Problem, found: Observation) -> str:
+    is_in_schedule = found.due_s == problem.due_s[found.camp]
+    return problem.working_date(found.camp) if is_in_schedule else problem.date_text(found.due_s)
 
 
 def _gravity(found: Observation) -> float:

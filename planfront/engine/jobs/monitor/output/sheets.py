@@ -18,6 +18,7 @@ from planfront.engine.time.clock import DAY_S, printed_s
 
 _OBSERVER = Heading("observer", "Observer", refers_to="observers", ids_in="person")
 _PERSON = Heading("person", "Person", shown=False)
+_DAY = Heading("day", "Working day", shown=False)
 _CAMP = Heading("camp", "Camp", refers_to="camps")
 _NAME = Heading("name", "Name")
 _STATION = Heading("station", "Station")
@@ -39,6 +40,7 @@ _TOURS = (
     _WAIT,
     Heading("watch_s", "Watch", int, "s", shown=False),
     Heading("phone", "Phone", shown=False),
+    _DAY,
 )
 _VISITS = (
     _OBSERVER,
@@ -57,7 +59,7 @@ _VISITS = (
     Heading("start_s", "Start", int, "s", shown=False),
     Heading("watch_s", "Watch", int, "s", shown=False),
     _PERSON,
-    Heading("date", "Date", shown=False),
+    _DAY,
     Heading("due", "Due", shown=False),
 )
 _MISSED = (
@@ -67,7 +69,7 @@ _MISSED = (
     _PEOPLE,
     Heading("departure", "Scheduled"),
     Heading("reason", "Why"),
-    Heading("date", "Date", shown=False),
+    _DAY,
 )
 _FORM = (
     Heading("observer", "Observer"),
@@ -89,7 +91,7 @@ def plan_sheets(problem: Problem, evaluator: Evaluator, plan: MonitorPlan) -> li
                 *(camps[name][camp] for name in ("id", "name", "station", "people")),
                 text(problem.due_s[camp]),
                 reason,
-                problem.date_text(problem.due_s[camp]),
+                problem.working_date(camp),
             ),
             problem.camps.lonlat[[camp]],
         )
@@ -195,6 +197,7 @@ def _tour(problem: Problem, who: ObservedTour, tour: Tour) -> MappedRow:
         _break(problem, tour),
         *map(rounded, (tour.shift_s, walk_s, tour.shift_s - walk_s - watch_s, watch_s)),
         _phone(problem, who.observer),
+        problem.working_date(camps[0], who.observer),
     )
     return row, np.vstack([problem.walk.line(*ends) for ends in pairwise([home, *camps, home])])
 
@@ -222,7 +225,7 @@ def _visits(problem: Problem, who: ObservedTour, tour: Tour) -> list[MappedRow]:
             rounded(start_s),
             int(problem.watch_s[camp]),
             who.observer,
-            problem.date_text(tour.starts_s[0]),
+            problem.working_date(tour.camps[0], who.observer),
             _due(problem, camp),
         )
         rows.append((row, problem.camps.lonlat[[camp]]))
