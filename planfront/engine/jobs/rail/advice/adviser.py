@@ -45,7 +45,8 @@ class Adviser:
         self._drivers = drivers
         self._traffic = traffic
         orders = [advice_orders(driver) for driver in drivers]
-        self._fleet = Fleet(problem, drivers, Corridors(traffic, drivers), orders, _HEAT)
+        self._fleet = Fleet(problem, drivers, Corridors(traffic, drivers), orders)
+        self._heat = _HEAT / max(len(self._fleet.free), 1)
         self._fitted = cache(lambda at, run: fitted(drivers[at], orders[at], run))
 
     def first_guess(self, runs: Runs) -> State:
@@ -54,7 +55,7 @@ class Adviser:
     def tune(self, runs: Runs, state: State, stage: int, moves: int, rng: Rng, halt: Flags) -> None:
         """Run one of the `STAGES` that bring the advice close to the plan's peak and energy."""
         soft = _SOFTEST * (SHARP / _SOFTEST) ** (stage / (STAGES - 1))
-        self._fleet.tune(state, *self._aim(runs), soft, moves, rng, halt)
+        self._fleet.tune(state, *self._aim(runs), soft, self._heat, moves, rng, halt)
 
     def advised(self, runs: Runs, state: State, rng: Rng) -> Advised:
         """Give the plan with its advice.
@@ -64,7 +65,14 @@ class Adviser:
         fleet = self._fleet
         halt = np.zeros(1, np.bool_)
         tune = partial(
-            fleet.tune, state, *self._aim(runs), SHARP, _FIRM_MOVES * len(runs), rng, halt
+            fleet.tune,
+            state,
+            *self._aim(runs),
+            SHARP,
+            self._heat,
+            _FIRM_MOVES * len(runs),
+            rng,
+            halt,
         )
         for attempt in range(_FIRM_TRIES + 1):
             told = fleet.runs(state)

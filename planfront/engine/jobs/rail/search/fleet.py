@@ -20,7 +20,7 @@ SHARP = 0.0004
 _PER_SQUARE_SECOND = 2e-4
 _MOVES_AT_A_TIME = 40
 _NEAR = 0.004
-_LEAST_TURNS = 0.05
+_LEAST_TURNS = 0.02
 _FUEL_WEIGHT = 0.1
 _NO_PEAK_KWH = 1e9
 
@@ -40,11 +40,11 @@ class Fleet:
         drivers: Sequence[Driver],
         corridors: Corridors,
         orders: Sequence[Orders],
-        heat: float,
         by_price: bool = True,
     ) -> None:
         """Unless it goes `by_price`, every kWh counts the same."""
-        self._heat = heat
+        self.focus = np.ones(problem.intervals)
+        """How much each interval is worth the effort, up to 1."""
         self._weights = (np.ones(problem.intervals), 1.0)
         if by_price:
             self._weights = problem.tariff.weights(problem.intervals)
@@ -80,6 +80,7 @@ class Fleet:
         cap_kwh: float,
         energy_weight: float,
         soft: float,
+        heat: float,
         moves: int,
         rng: Rng,
         halt: Flags,
@@ -87,7 +88,8 @@ class Fleet:
     ) -> None:
         """Lower the peak down to the cap, and the energy, whose whole weighs so much beside it.
 
-        The softer the score, the less it minds a train that is too close to another.
+        The softer the score, the less it minds a train that is too close to another. `heat` is a
+        share of that softness.
         """
         settings = state.settings
         fleet_kwh = self.kwh(state)
@@ -100,7 +102,7 @@ class Fleet:
             free_kwh=min(cap_kwh, 100 * scale),
             per_kwh=energy_weight * per_kwh * self._weights[0],
             per_fed_kwh=energy_weight * per_kwh * self._weights[1],
-            heat=self._heat * soft * scale / max(len(self.free), 1),
+            heat=heat * soft * scale,
             per_square_s=firmness * _PER_SQUARE_SECOND * scale * (SHARP / soft) ** 1.5,
         )
         # A diesel has no peak to mind, and only saves fuel.
@@ -136,6 +138,7 @@ class Fleet:
         """Choose the trains to tune next. Those that run near the peak get a turn more often."""
         highest = max(fleet_kwh.max(), aim.free_kwh)
         nearness = np.exp((fleet_kwh - highest) / (aim.softness_kwh + _NEAR * highest + 1e-9))
+        nearness *= self.focus
         spans = (self._drivers[train] for train in self.free)
         own = np.array([nearness[span.first :][: span.mesh.intervals].max() for span in spans])
         own += _LEAST_TURNS

@@ -22,7 +22,10 @@ PEAK = 0
 ENERGY = 1
 
 _STAGES = 10
-_HEAT = 0.2
+_HEAT = 0.3
+_HEAT_UNDER_A_CAP = 0.03
+_FOCUS = 5
+_LEAST_FOCUS = 0.1
 _ENOUGH_MOVES_PER_DIAL = 2500
 # What the fleet's whole energy counts for beside its peak.
 _TIE_BREAK = 0.02
@@ -54,9 +57,7 @@ class Search:
                 curves[each.pattern] = just_in_time(each, curves[each.likeness])
         orders = [Orders(COASTING, curves[each.pattern], each.slack_s) for each in drivers]
         corridors = Corridors(traffic, drivers)
-        self._fleet = Fleet(
-            problem, drivers, corridors, orders, _HEAT, request.only != "energy_kwh"
-        )
+        self._fleet = Fleet(problem, drivers, corridors, orders, request.only != "energy_kwh")
 
     def run(self, budget: Budget, only: int | None, prices: Floats) -> Iterator[None]:
         """Search the front. `prices` say in which intervals energy counts towards the peak."""
@@ -77,11 +78,14 @@ class Search:
                 own = starts[first : first + len(self._rngs)]
                 yield from self._descend(own, [math.inf] * len(own), budget, _SHARE_FOR_HOURS, SOFT)
         budget.announce("Flattening the peak")
+        # Many intervals end up near the peak, but only those with a price hold it there.
+        self._fleet.focus = np.clip(_FOCUS * prices / prices.max(), _LEAST_FOCUS, 1)
         starts = [self._priced_start(prices)] * len(self._rngs)
         share = 1.0 if only == PEAK else _SHARE_FOR_PEAK
         best, *_ = yield from self._descend(starts, [0.0] * len(starts), budget, share, SOFT)
         if only == PEAK:
             return
+        self._fleet.focus = np.ones(len(prices))
         budget.announce("Trading peak for energy")
         low, high = (self._fleet.kwh(state).max() for state in (best, thrifty))
         caps = [low + share * max(high - low, 0.1 * low) for share in _CAPS_BETWEEN]
@@ -110,6 +114,11 @@ class Search:
         """Anneal with one worker for each cap on energy. The score grows sharper by stages."""
         states = [each.copy() for each in starts]
         own = budget.share(share)
+        focus = self._fleet.focus
+        trains = sum(
+            focus[driver.first :][: driver.mesh.intervals].max() ** 2 for driver in self._drivers
+        )
+        heat = (_HEAT if caps[0] == 0 else _HEAT_UNDER_A_CAP) / max(trains, 1)
         dials = sum(len(states[0].settings[train].dials) for train in self._fleet.free)
         most = _ENOUGH_MOVES_PER_DIAL * dials * min(1.0, 2 * share)
         if budget.iterations is not None:
@@ -125,6 +134,7 @@ class Search:
                     cap,
                     _UNDER_A_CAP if cap else _TIE_BREAK,
                     soft,
+                    heat,
                     math.ceil(most / _STAGES),
                     rng,
                 )
