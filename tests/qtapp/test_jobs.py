@@ -88,3 +88,14 @@ def test_agenda_a_visit_is_locked_from_the_calendar_and_the_past_is_kept(qtbot, 
     window.settle()
     assert not controller.document.out_of_date
     assert all(past(plan) == before for plan in controller.document.result.plans)
+
+
+def test_forms_that_come_back_are_in_the_plans_sheets_without_a_new_solve(window, example):
+    example("monitor")
+    controller = window.controller
+    scenario = controller.document.scenario
+    observed = scenario.tables["observed"].with_cell(0, "departure", "did not leave")
+    controller.edit(scenario.with_table("observed", observed))
+    window.settle()
+    assert not controller.document.out_of_date
+    assert controller.sheets["compliance"].column("not_left")[-1] == 1

@@ -43,4 +43,4 @@ def test_a_report_on_trains_gives_the_bill(tmp_path):
     scenario = planfront.load(example_scenario("rail"))
     result = planfront.solve(scenario, method="tailored")
     [path] = planfront.export(scenario, result, plan=1, format="report", out=tmp_path)
-    assert f"Bill: {result.plans[0]['cost']:,.0f}" in pages(path)[0]
+    assert f"Peak charge, a year: {result.plans[0]['advice']['peak_cost']:,.0f}" in pages(path)[0]

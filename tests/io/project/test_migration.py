@@ -16,10 +16,13 @@ import planfront
 from planfront.engine.checking import planner_for
 from planfront.engine.jobs.listing import JOBS
 from planfront.engine.jobs.shuttle.stops import candidates
+from planfront.engine.model.plans import Result
 from planfront.engine.model.project import Project
 from planfront.engine.model.scenario import Scenario, Table
 from planfront.engine.network.graph.roads import Traveller
 from planfront.io.project.migrations import format_1
+from tests.cases.agendas import on_matrix
+from tests.cases.fleets import LEVEL, fleet
 from tests.cases.maps import lonlat
 from tests.cases.towns import write_two_towns
 from tests.io.read.test_osm_rules import two_ways
@@ -71,6 +74,10 @@ def test_the_last_releases_tables_come_out_as_they_did(written, tmp_path, name):
         earlier, written_now = rows(table), rows(tmp_path / table.name)
         if name == "patrol":  # It had no clock, and so no row for leaving the depot.
             written_now = [row for row in written_now if row.get("sequence") != "0"]
+        if (name, table.stem) == ("rail", "advice"):  # It had no passing times between its lines.
+            written_now = [row for row in written_now if "Pass at about" not in row["advice"]]
+            for row in written_now:
+                del row["sequence"]
         for then, now in zip(earlier, written_now, strict=True):
             # A site's hours now include a window that was lost then.
             shared = (then.keys() & now.keys()) - {"hours"}
@@ -139,3 +146,32 @@ def test_stored_roads_and_vehicles_keep_their_rules(tmp_path):
     scenario = format_1.upgraded(Project(stored.with_settings(ferries=True)), 2).scenario
     assert set(scenario.travel.access_rules) == set(network.access_rules)
     assert (scenario.settings["same_roads"], scenario.settings["ferry_wait_s"]) == ("yes", "0")
+
+
+def test_stored_trains_keep_their_tariff_and_their_two_tracks():
+    trains = (
+        {"id": "up", "regeneration": 0.5, "electric": "no"},
+        {"id": "down", "from_m": 9000, "to_m": 0},
+    )
+    stored = fleet(LEVEL, *trains, year_kwh=1e5, energy_price=0.2)
+    scenario = format_1.upgraded(Project(stored), 2).scenario
+    problem = planner_for(scenario).problem
+    assert (problem.settings["flat_price"], problem.settings["feed_in_price"]) == (0.0569, 0.2)
+    assert not problem.single_tracks and all(train.is_electric for train in problem.trains)
+
+
+def test_a_stored_agenda_keeps_its_calls_at_home_and_has_no_lunch():
+    stored = on_matrix(
+        {"a": (600, 1, False, ["site"])}, {("home", "site"): 60, ("site", "home"): 60}
+    )
+    call = {"id": ["c"], "start": ["2027-03-01T09:00"], "end": ["09:10"], "place": ["Zoom"]}
+    tasks = stored.tables["tasks"].with_column("due", ["soon"])
+    tables = {**stored.tables, "tasks": tasks, "appointments": Table.of(call)}
+    settings = {name: text for name, text in stored.settings.items() if name != "lunch_s"}
+    result = Result("agenda", "auto", 0)
+    project = format_1.upgraded(
+        Project(replace(stored, tables=tables, settings=settings), result), 2
+    )
+    then, now = (planner_for(own).problem for own in (project.solved, project.scenario))
+    assert (then.tasks[1].places, now.tasks[1].is_anywhere) == ((then.home,), True)
+    assert now.settings["lunch_s"] == 0

@@ -141,7 +141,7 @@ def test_the_front_near_an_earlier_plan_equals_brute_force(seed):
     near = {
         "tours": [{"station": "s", "camps": own, "observer": name} for name, own in tours.items()]
     }
-    result = planfront.solve(scenario_of(*case(seed)), near=near, iterations=3000, workers=1)
+    result = planfront.solve(scenario_of(*case(seed)), near=near, iterations=12_000, workers=1)
     earlier = {key: name for name in tours for key in tours[name] if key != "gone"}
     assert points(result) == brute_front(seed, earlier)
 
