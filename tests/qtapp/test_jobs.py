@@ -54,7 +54,7 @@ def test_patrol_sites_and_streets_come_from_the_map_and_history_from_a_plan(qtbo
 def test_rail_trains_follow_the_slider_and_are_replanned_from_there(qtbot, window, example):
     view, controller = example("rail"), window.controller
     assert controller.plan["cheapest"]
-    assert "No bill can be below" in [row[0] for row in window.workspace.trade_offs.figures.rows()]
+    assert "No peak can be below" in [row[0] for row in window.workspace.trade_offs.figures.rows()]
     qtbot.keyClick(view.slider, Qt.Key.Key_Home)
     for _ in range(3):
         qtbot.keyClick(view.slider, Qt.Key.Key_PageUp)
@@ -81,7 +81,8 @@ def test_agenda_a_visit_is_locked_from_the_calendar_and_the_past_is_kept(qtbot, 
     assert next(each for each in view.calendar.entries if each.key == entry.key).kind == "locked"
 
     def past(plan):
-        return [each for each in plan["visits"] if each["start_s"] < 28 * 3600]
+        work = (visit for visit in plan["visits"] if not visit["task"].startswith("(lunch"))
+        return [visit for visit in work if visit["start_s"] < 28 * 3600]
 
     before = past(controller.plan)
     view.replan_from("2027-03-02T12:00")

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from planfront.engine.jobs.agenda.editing.promised import still_to_come
 from planfront.engine.jobs.agenda.exact.model import exact_problem
 from planfront.engine.jobs.agenda.job import AGENDA
-from planfront.engine.jobs.agenda.output.events import still_to_come
 from planfront.engine.jobs.agenda.plan import AgendaPlan
 from planfront.engine.jobs.agenda.problem import SLACK_S, Problem
 from planfront.engine.jobs.agenda.search.arranging import arrange

@@ -1,18 +1,15 @@
 """An agenda as entries for a calendar: visits, the trips to them, and what is called off."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from datetime import date, datetime, timedelta
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
+from planfront.engine.jobs.agenda.editing.promised import first_day
 from planfront.engine.jobs.agenda.evaluate import Visit
 from planfront.engine.jobs.agenda.plan import AgendaPlan
-from planfront.engine.jobs.agenda.plan import Visit as StoredVisit
 from planfront.engine.jobs.agenda.problem import Problem
-from planfront.engine.jobs.agenda.task import LUNCH
 from planfront.engine.network.addresses.locating import addresses_of
 from planfront.engine.report.sheets import Diary, Event
 from planfront.engine.report.wording import with_unit
-from planfront.engine.time.clock import DAY_S
 
 _NOTICE_S = 600
 
@@ -25,23 +22,6 @@ class Outing(NamedTuple):
     trip_s: float
 
 
-def still_to_come(problem: Problem, near: Mapping[str, Any] | None) -> list[StoredVisit] | None:
-    """List the visits that a calendar may hold from earlier plans for the same days."""
-    try:
-        start = datetime.fromisoformat((near or {})["start"])
-    except (KeyError, TypeError, ValueError):
-        return None
-    if _first_day(problem, start) != _first_day(problem, problem.horizon.moment(0)):
-        return None
-    visits = [*(near or {}).get("dropped", ()), *(near or {})["visits"]]
-    earlier = problem.earlier_visits({"visits": visits, "start": start.isoformat()})
-    return [
-        StoredVisit(task=task, place=place, start_s=start_s)
-        for task, (place, start_s) in earlier.items()
-        if problem.now_s <= start_s <= problem.horizon.length_s and not task.startswith(LUNCH)
-    ]
-
-
 def diary_of(problem: Problem, plan: AgendaPlan, outings: Sequence[Outing]) -> Diary:
     writer = _EventWriter(problem)
     events = [event for outing in outings for event in writer.of_outing(outing)]
@@ -51,7 +31,7 @@ def diary_of(problem: Problem, plan: AgendaPlan, outings: Sequence[Outing]) -> D
         events += {event.key: event for event in gone}.values()
     home = problem.home
     owner = (
-        str(_first_day(problem, problem.horizon.moment(0))),
+        str(first_day(problem, problem.horizon.moment(0))),
         problem.settings["person"],
         problem.settings["home"],
         problem.tables["places"]["name"][home],
@@ -59,12 +39,6 @@ def diary_of(problem: Problem, plan: AgendaPlan, outings: Sequence[Outing]) -> D
     )
     since, until = map(problem.horizon.moment, (problem.now_s, problem.horizon.length_s))
     return Diary(repr(owner), since, until, tuple(events))
-
-
-def _first_day(problem: Problem, start: datetime) -> date:
-    """A week keeps its entries when its start is moved on, so it goes by its Monday."""
-    is_one_day = problem.horizon.length_s <= DAY_S
-    return start.date() - timedelta(days=0 if is_one_day else start.weekday())
 
 
 class _EventWriter:
