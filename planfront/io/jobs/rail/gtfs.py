@@ -404,9 +404,10 @@ def _fitting_kind(kind: str, trips: list[_Trip]) -> str:
             for calls, _, at_m in trips
             for old, new in zip(calls, _drivable(calls, at_m, name), strict=True)
         )
-        return max(_ROUNDING_S, *late_s)
+        return max(late_s)
 
-    return min(kinds[kinds.index(kind) :], key=lateness_s)
+    late_s = {name: lateness_s(name) for name in kinds[kinds.index(kind) :]}
+    return next(name for name in late_s if late_s[name] <= min(late_s.values()) + _ROUNDING_S)
 
 
 def _drivable(calls: list[_Call], at_m: Floats, kind: str) -> list[_Call]:
