@@ -28,6 +28,9 @@ class Amount(NamedTuple):
     unit: str = ""
 
 
+_CENTS_PER_KWH = "ctkwh ckwh centkwh centskwh pkwh pencekwh rpkwh ctperkwh centsperkwh penceperkwh"
+
+
 def _dimension(name: str, sizes: dict[str, float]) -> Dimension:
     return Dimension(name, {each: size for names, size in sizes.items() for each in names.split()})
 
@@ -111,7 +114,10 @@ _STORED: dict[str, tuple[Dimension, float]] = {
     SHARE: (_RATIO, 1),
     "/km": (PRICE_PER_LENGTH, 1),
     "/kW": (_dimension("price per kW", {"perkw kw": 1, "permw mw": 0.001}), 1),
-    "/kWh": (_dimension("price per kWh", {"perkwh kwh": 1, "permwh mwh": 0.001}), 1),
+    "/kWh": (
+        _dimension("price per kWh", {"perkwh kwh": 1, _CENTS_PER_KWH: 0.01, "permwh mwh": 0.001}),
+        1,
+    ),
 }
 _CHOICES = {
     "s": ("s", "min", "h"),

@@ -7,6 +7,8 @@ import planfront
 from planfront.engine.jobs.listing import JOBS
 from planfront.engine.report.decision import decision_on
 from planfront.engine.report.notation import Notation
+from planfront.io.read.source import Source
+from planfront.io.read.tables.reader import read_table
 from tests.cases.fleets import LEVEL, fleet
 from tests.support.tables import table
 
@@ -105,3 +107,10 @@ def test_today_is_what_the_meter_showed():
     )
     result = planfront.solve(scenario.with_settings(day="2027-03-02"), method="fastest")
     assert list(result.today["objectives"].values()) == pytest.approx([200, np.sum(kw[6:]) / 12])
+
+
+@pytest.mark.parametrize("header", ["Price (ct/kWh)", "Unit rate (p/kWh)"])
+def test_prices_may_be_in_cents(tmp_path, header):
+    (path := tmp_path / "prices.csv").write_text(f"From,To,{header}\n00:00,24:00,31", "utf-8")
+    prices = read_table(JOBS["rail"].table("prices"), Source(path))
+    assert float(prices.column("energy_price")[0]) == pytest.approx(0.31)
