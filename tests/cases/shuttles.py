@@ -186,4 +186,5 @@ def papers_case():
     homes = scenario.tables["homes"]
     tables = {name: scenario.tables[name] for name in ("stops", "vehicles", "destination")}
     tables["homes"] = homes.with_cells("shift", dict.fromkeys(range(len(homes)), ""))
-    return Scenario(scenario.job, tables, travel=scenario.travel).bare()
+    bare = Scenario(scenario.job, tables, travel=scenario.travel).bare()
+    return bare.with_settings(same_roads=True)

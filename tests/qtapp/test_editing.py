@@ -18,7 +18,7 @@ SHIFT, CTRL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModi
 
 
 def solve(qtbot, window):
-    keys(qtbot, window.workspace.trade_offs.chart, "F5")
+    keys(qtbot, window.workspace.map, "F5")
     window.settle()
     assert window.errors == []
     return window.controller.document.result

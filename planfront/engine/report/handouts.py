@@ -48,6 +48,8 @@ class Call(NamedTuple):
     """The way on to the next call."""
     number_in_trip: int | None = None
     """Where each trip counts its stops afresh, this is printed in place of `sequence`."""
+    record: tuple[str, ...] = ()
+    """What the file that a phone saves has before the time in this call's box."""
 
 
 class Trip(NamedTuple):
@@ -59,6 +61,15 @@ class Trip(NamedTuple):
     calls: Sequence[Call]
     colour: int | None = None
     """Its place in the palette, if it has another than its handout."""
+
+
+class Form(NamedTuple):
+    """The table that a phone saves of what was put into the boxes."""
+
+    headers: tuple[str, ...]
+    """Of each call's `record`, and last of its box."""
+    instead: str
+    """What may be ticked in place of a time."""
 
 
 class Handout(NamedTuple):
@@ -75,6 +86,7 @@ class Handout(NamedTuple):
     subject: Subject | None = None
     name: str = ""
     """What its file is called, where an owner has several handouts."""
+    form: Form | None = None
 
 
 class Ride(NamedTuple):

@@ -9,6 +9,7 @@ from planfront.io.jobs.agenda.calendar import read_calendar
 from planfront.io.jobs.delivery.cordeau import is_cordeau, read_cordeau
 from planfront.io.jobs.delivery.solomon import is_solomon, read_solomon
 from planfront.io.jobs.delivery.vrplib import is_vrplib, read_vrplib
+from planfront.io.jobs.monitor.forms import as_filled_in
 from planfront.io.jobs.patrol.nearp import is_nearp, read_nearp
 from planfront.io.jobs.rail.gtfs import has_trains
 from planfront.io.jobs.rail.posts import with_section_lengths
@@ -38,7 +39,9 @@ def read_own_format(spec: TableSpec, source: Source) -> RawTable | None:
 
 def with_own_rows(spec: TableSpec, raw: RawTable, source: Source) -> RawTable:
     """Rearrange a file that a shared reader has read, where a job knows its form."""
-    return as_roster_list(spec, as_stock_list(spec, raw, source), source)
+    for rearranged in (as_stock_list, as_roster_list, as_filled_in):
+        raw = rearranged(spec, raw, source)
+    return raw
 
 
 def with_own_columns(spec: TableSpec, table: Table) -> Table:

@@ -108,9 +108,7 @@ def brute_front(seed, earlier=None):
             missed = sum(camp[1] for key, camp in camps.items() if key not in who)
             figures = map(sum, zip(*(duties[duty][tour] for duty, tour in chosen), strict=True))
             changes = (
-                [sum(earlier.get(key, name) != name for key, name in who.items())]
-                if earlier
-                else []
+                [sum(who.get(key) != name for key, name in earlier.items())] if earlier else []
             )
             rows.add((missed, len(set(who.values())), *figures, *changes))
     return sorted(map(tuple, moocore.filter_dominated(np.array(list(rows), float)).tolist()))
@@ -143,8 +141,9 @@ def test_the_front_near_an_earlier_plan_equals_brute_force(seed):
     near = {
         "tours": [{"station": "s", "camps": own, "observer": name} for name, own in tours.items()]
     }
-    result = planfront.solve(scenario_of(*case(seed)), near=near, iterations=3000, workers=1)
-    assert points(result) == brute_front(seed, {key: name for name in tours for key in tours[name]})
+    result = planfront.solve(scenario_of(*case(seed)), near=near, iterations=12_000, workers=1)
+    earlier = {key: name for name in tours for key in tours[name] if key != "gone"}
+    assert points(result) == brute_front(seed, earlier)
 
 
 def test_a_thinned_front_keeps_the_most_that_each_number_of_observers_can_cover():

@@ -6,6 +6,7 @@ some numbers of observers and drafts know only some rules, so it then anneals fo
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -94,11 +95,13 @@ class Search:
 
     def front(self) -> tuple[Floats, Ints]:
         """Give the front of the plans that watch every locked camp."""
-        self._take_drafts()
+        # Reports fall due by the clock, so they must not change how the search goes on.
+        latest = copy(self)
+        latest._take_drafts()
         required = self._instance.is_required
-        allowed = (self.plans[:, required] != NOBODY).all(axis=1)
-        allowed &= self.points[:, STAFF] <= self._roster.most_staff
-        return self.points[allowed, : self._goals], self.plans[allowed]
+        allowed = (latest.plans[:, required] != NOBODY).all(axis=1)
+        allowed &= latest.points[:, STAFF] <= self._roster.most_staff
+        return latest.points[allowed, : self._goals], latest.plans[allowed]
 
     def tours(self, plan: Sequence[int]) -> list[Tour]:
         return self._roster.tours(np.array(plan))

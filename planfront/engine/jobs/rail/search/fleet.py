@@ -17,9 +17,12 @@ from planfront.engine.search.kernels import Rng
 # As shares of the peak.
 SOFT = 0.04
 SHARP = 0.0004
-_HEAT = 0.03
 _PER_SQUARE_SECOND = 2e-4
 _MOVES_AT_A_TIME = 40
+_NEAR = 0.004
+_LEAST_TURNS = 0.02
+_FUEL_WEIGHT = 0.1
+_NO_PEAK_KWH = 1e9
 
 
 @dataclass
@@ -37,25 +40,34 @@ class Fleet:
         drivers: Sequence[Driver],
         corridors: Corridors,
         orders: Sequence[Orders],
+        by_price: bool = True,
     ) -> None:
+        """Unless it goes `by_price`, every kWh counts the same."""
+        self.focus = np.ones(problem.intervals)
+        """How much each interval is worth the effort, up to 1."""
+        self._weights = (np.ones(problem.intervals), 1.0)
+        if by_price:
+            self._weights = problem.tariff.weights(problem.intervals)
         self._problem = problem
         self._drivers = drivers
         self._corridors = corridors
         self.orders = orders
         self.free = [at for at, each in enumerate(drivers) if len(each.train.halts) > 1]
 
+    def setting(self, train: int, dials: Floats) -> Setting:
+        mesh = self._drivers[train].mesh
+        setting = Setting(dials.copy(), np.zeros(mesh.intervals), np.zeros(mesh.top.shape))
+        drive(mesh, self.orders[train], dials, setting.kwh, setting.times_s, NO_TRACE)
+        return setting
+
     def state(self, dials: Sequence[Floats]) -> State:
-        settings = []
-        for driver, orders, own in zip(self._drivers, self.orders, dials, strict=True):
-            mesh = driver.mesh
-            settings.append(Setting(own.copy(), np.zeros(mesh.intervals), np.zeros(mesh.top.shape)))
-            drive(mesh, orders, own, settings[-1].kwh, settings[-1].times_s, NO_TRACE)
-        return State(settings)
+        return State([self.setting(train, own) for train, own in enumerate(dials)])
 
     def kwh(self, state: State) -> Floats:
         fleet_kwh = self._problem.drawn_kwh.copy()
         for driver, own in zip(self._drivers, state.settings, strict=True):
-            fleet_kwh[driver.first : driver.first + len(own.kwh)] += own.kwh
+            if driver.train.is_electric:
+                fleet_kwh[driver.first : driver.first + len(own.kwh)] += own.kwh
         return fleet_kwh
 
     def runs(self, state: State) -> Runs:
@@ -68,6 +80,7 @@ class Fleet:
         cap_kwh: float,
         energy_weight: float,
         soft: float,
+        heat: float,
         moves: int,
         rng: Rng,
         halt: Flags,
@@ -75,36 +88,61 @@ class Fleet:
     ) -> None:
         """Lower the peak down to the cap, and the energy, whose whole weighs so much beside it.
 
-        The softer the score, the less it minds a train that is too close to another.
+        The softer the score, the less it minds a train that is too close to another. `heat` is a
+        share of that softness.
         """
         settings = state.settings
         fleet_kwh = self.kwh(state)
         scratch = new_scratch(settings)
-        scale = np.abs(fleet_kwh).max() + 1e-9
-        total = np.abs(fleet_kwh).sum() + 1e-9
+        loads_kwh = fleet_kwh if fleet_kwh.any() else np.concatenate([own.kwh for own in settings])
+        scale = np.abs(loads_kwh).max() + 1e-9
+        per_kwh = scale / (np.abs(loads_kwh).sum() + 1e-9)
         aim = Aim(
-            soft * scale,
-            min(cap_kwh, 100 * scale),
-            energy_weight * scale / total,
-            _HEAT * soft * scale / max(len(self.free), 1),
-            firmness * _PER_SQUARE_SECOND * scale * (SHARP / soft) ** 1.5,
+            softness_kwh=soft * scale,
+            free_kwh=min(cap_kwh, 100 * scale),
+            per_kwh=energy_weight * per_kwh * self._weights[0],
+            per_fed_kwh=energy_weight * per_kwh * self._weights[1],
+            heat=heat * soft * scale,
+            per_square_s=firmness * _PER_SQUARE_SECOND * scale * (SHARP / soft) ** 1.5,
+        )
+        # A diesel has no peak to mind, and only saves fuel.
+        fuel_aim = aim._replace(
+            free_kwh=_NO_PEAK_KWH, per_kwh=np.full(len(fleet_kwh), _FUEL_WEIGHT * per_kwh)
         )
         times_s = [each.times_s for each in settings]
+        credit = np.ones(len(self.free))
         while moves > 0 and self.free and not halt[0]:
             at_a_time = min(_MOVES_AT_A_TIME, math.ceil(moves / len(self.free)))
-            for train in self.free:
+            for train in self._due(fleet_kwh, aim, credit):
                 driver = self._drivers[train]
                 corridor = self._corridors.of(train, times_s)
+                load_kwh = fleet_kwh
+                if not driver.train.is_electric:
+                    load_kwh = np.zeros(len(fleet_kwh))
+                    load_kwh[driver.first :][: driver.mesh.intervals] = settings[train].kwh
                 tune(
                     driver.mesh,
                     self.orders[train],
                     settings[train],
                     corridor,
-                    fleet_kwh,
+                    load_kwh,
                     driver.first,
-                    aim,
+                    aim if driver.train.is_electric else fuel_aim,
                     at_a_time,
                     scratch,
                     rng,
                 )
                 moves -= at_a_time
+
+    def _due(self, fleet_kwh: Floats, aim: Aim, credit: Floats) -> list[int]:
+        """Choose the trains to tune next. Those that run near the peak get a turn more often."""
+        highest = max(fleet_kwh.max(), aim.free_kwh)
+        nearness = np.exp((fleet_kwh - highest) / (aim.softness_kwh + _NEAR * highest + 1e-9))
+        nearness *= self.focus
+        spans = (self._drivers[train] for train in self.free)
+        own = np.array([nearness[span.first :][: span.mesh.intervals].max() for span in spans])
+        own += _LEAST_TURNS
+        credit += own / own.max()
+        is_due = credit >= 1
+        credit[is_due] -= 1
+        return np.compress(is_due, self.free).tolist()

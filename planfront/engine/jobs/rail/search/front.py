@@ -6,30 +6,32 @@ from functools import partial
 
 import numpy as np
 
-from planfront.engine.jobs.rail.driving.drive import CAP, COASTING, DIALS, LEVEL, Orders, flat_out
-from planfront.engine.jobs.rail.driving.runs import Driver, Runs, point_of
+from planfront.engine.jobs.rail.driving.drive import COASTING, Orders
+from planfront.engine.jobs.rail.driving.runs import Driver, Runs
 from planfront.engine.jobs.rail.driving.traffic import Traffic
 from planfront.engine.jobs.rail.problem import Problem
 from planfront.engine.jobs.rail.search.corridors import Corridors
 from planfront.engine.jobs.rail.search.fleet import SHARP, SOFT, Fleet, State
+from planfront.engine.jobs.rail.search.starts import priced_start, thrifty_start
 from planfront.engine.jobs.rail.search.targets import just_in_time, target_curves
-from planfront.engine.model.arrays import Flags, Floats, Ints
+from planfront.engine.model.arrays import Flags, Floats
 from planfront.engine.model.budget import Budget, Request
-from planfront.engine.pareto.archive import Archive
 from planfront.engine.search.kernels import new_rng, run_together
 
 PEAK = 0
 ENERGY = 1
 
 _STAGES = 10
-_NEARLY_FREE = 0.2
-# The dial that makes a train just in time at first, and the level that it starts from.
-_MANNERS = (CAP, 0.5), (CAP, 0.7), (CAP, 0.85), (LEVEL, 1.0)
-_ENOUGH_MOVES_PER_DIAL = 1500
+_HEAT = 0.3
+_HEAT_UNDER_A_CAP = 0.03
+_FOCUS = 5
+_LEAST_FOCUS = 0.1
+_ENOUGH_MOVES_PER_DIAL = 2500
 # What the fleet's whole energy counts for beside its peak.
 _TIE_BREAK = 0.02
 _UNDER_A_CAP = 0.3
-_SHARE_FOR_PEAK = 0.65
+_SHARE_FOR_PEAK = 0.75
+_SHARE_FOR_HOURS = 0.1
 _CAPS_BETWEEN = (0.004, 0.015, 0.04, 0.1, 0.2, 0.35, 0.6, 1.0)
 
 
@@ -40,12 +42,12 @@ class Search:
         drivers: Sequence[Driver],
         traffic: Traffic,
         request: Request,
-        archive: Archive[Runs],
+        offer: Callable[[Runs], None],
     ) -> None:
         self._problem = problem
         self._drivers = drivers
         self._traffic = traffic
-        self._archive = archive
+        self._offer_runs = offer
         self._rngs = [new_rng(request.seed, number) for number in range(request.workers)]
         curves = dict[bytes, Floats]()
         for each in drivers:
@@ -54,78 +56,57 @@ class Search:
             if each.pattern not in curves:
                 curves[each.pattern] = just_in_time(each, curves[each.likeness])
         orders = [Orders(COASTING, curves[each.pattern], each.slack_s) for each in drivers]
-        self._fleet = Fleet(problem, drivers, Corridors(traffic, drivers), orders)
+        corridors = Corridors(traffic, drivers)
+        self._fleet = Fleet(problem, drivers, corridors, orders, request.only != "energy_kwh")
 
     def run(self, budget: Budget, only: int | None, prices: Floats) -> Iterator[None]:
         """Search the front. `prices` say in which intervals energy counts towards the peak."""
         budget.announce("Saving energy")
-        thrifty = self._offer(self._start(LEVEL, 1.0, np.zeros(len(prices), np.bool_)))
+        trains = enumerate(self._drivers)
+        thrifty = self._offer(State([thrifty_start(self._fleet, *train) for train in trains]))
         yield
         if only == ENERGY:
             yield from self._descend(
                 [thrifty], [math.inf], budget, 1.0, 8 * SHARP if self._traffic.groups else SHARP
             )
             return
+        tariff = self._problem.tariff.prices(len(prices))
+        if only is None and np.ptp(tariff) > 0:
+            budget.announce("Saving in the dear hours")
+            starts = [thrifty, self._priced_start(tariff)] * len(self._rngs)
+            for first in (0, len(self._rngs)):
+                own = starts[first : first + len(self._rngs)]
+                yield from self._descend(own, [math.inf] * len(own), budget, _SHARE_FOR_HOURS, SOFT)
         budget.announce("Flattening the peak")
+        # Many intervals end up near the peak, but only those with a price hold it there.
+        self._fleet.focus = np.clip(_FOCUS * prices / prices.max(), _LEAST_FOCUS, 1)
         starts = [self._priced_start(prices)] * len(self._rngs)
-        best = yield from self._descend(
-            starts, [0.0] * len(starts), budget, 1.0 if only == PEAK else _SHARE_FOR_PEAK, SOFT
-        )
+        share = 1.0 if only == PEAK else _SHARE_FOR_PEAK
+        best, *_ = yield from self._descend(starts, [0.0] * len(starts), budget, share, SOFT)
         if only == PEAK:
             return
+        self._fleet.focus = np.ones(len(prices))
         budget.announce("Trading peak for energy")
-        low, high = (self._fleet.kwh(state).max() for state in (best[0], thrifty))
+        low, high = (self._fleet.kwh(state).max() for state in (best, thrifty))
         caps = [low + share * max(high - low, 0.1 * low) for share in _CAPS_BETWEEN]
         paid_for = self._problem.historic_kwh
         if low < paid_for < caps[-1]:
             caps = sorted([*caps, paid_for * (1 - 10 * SHARP), paid_for * (1 - 40 * SHARP)])
         rounds = range(0, len(caps), len(self._rngs))
-        state = best[0]
+        state = best
         for number, first in enumerate(rounds):
-            own = caps[first : first + len(self._rngs)]
-            starts = [thrifty if cap >= high else state for cap in own]
+            limits = caps[first : first + len(self._rngs)]
+            starts = [thrifty if cap >= high else state for cap in limits]
             share = (
                 (1 - _SHARE_FOR_PEAK) / len(rounds)
                 if budget.iterations
                 else 1 / (len(rounds) - number)
             )
-            state = (yield from self._descend(starts, own, budget, share, 8 * SHARP))[-1]
+            state = (yield from self._descend(starts, limits, budget, share, 8 * SHARP))[-1]
 
     def _priced_start(self, prices: Floats) -> State:
-        """Start each train in the manner that costs it least at these prices."""
-        is_free = prices < _NEARLY_FREE * prices.max()
-        tried = [self._start(dial, level, is_free).settings for dial, level in _MANNERS]
-        chosen = []
-        for driver, settings in zip(self._drivers, zip(*tried, strict=True), strict=True):
-            own = prices[driver.first : driver.first + driver.mesh.intervals]
-            chosen.append(settings[int(np.argmin([each.kwh @ own for each in settings]))])
-        return State(chosen)
-
-    def _start(self, dial: int, level: float, is_free: Flags) -> State:
-        """Start each train just in time, with the same setting of one dial in all intervals.
-
-        A train that runs at the peak goes flat out in the intervals whose energy is free.
-        """
-        found = []
-        for driver, orders in zip(self._drivers, self._fleet.orders, strict=True):
-            own = is_free[driver.first : driver.first + driver.mesh.intervals]
-            free = DIALS * np.flatnonzero(own & ~own.all())
-
-            def at(
-                share: float, driver: Driver = driver, orders: Orders = orders, free: Ints = free
-            ) -> tuple[Orders, Floats]:
-                dials = flat_out(driver.mesh)[1]
-                end = DIALS * driver.mesh.intervals
-                if driver.stages.is_brief.all():
-                    dials[LEVEL:end:DIALS] = share
-                    return orders, dials
-                dials[LEVEL:end:DIALS] = level + (1 - level) * share**4
-                dials[dial:end:DIALS] = share
-                dials[free + CAP] = dials[free + LEVEL] = 1
-                return orders, dials
-
-            found.append(driver.slowest_in_time(at)[1])
-        return self._fleet.state(found)
+        trains = enumerate(self._drivers)
+        return State([priced_start(self._fleet, at, driver, prices) for at, driver in trains])
 
     def _descend(
         self, starts: list[State], caps: list[float], budget: Budget, share: float, softness: float
@@ -133,6 +114,11 @@ class Search:
         """Anneal with one worker for each cap on energy. The score grows sharper by stages."""
         states = [each.copy() for each in starts]
         own = budget.share(share)
+        focus = self._fleet.focus
+        trains = sum(
+            focus[driver.first :][: driver.mesh.intervals].max() ** 2 for driver in self._drivers
+        )
+        heat = (_HEAT if caps[0] == 0 else _HEAT_UNDER_A_CAP) / max(trains, 1)
         dials = sum(len(states[0].settings[train].dials) for train in self._fleet.free)
         most = _ENOUGH_MOVES_PER_DIAL * dials * min(1.0, 2 * share)
         if budget.iterations is not None:
@@ -148,6 +134,7 @@ class Search:
                     cap,
                     _UNDER_A_CAP if cap else _TIE_BREAK,
                     soft,
+                    heat,
                     math.ceil(most / _STAGES),
                     rng,
                 )
@@ -167,6 +154,5 @@ class Search:
         return states
 
     def _offer(self, state: State) -> State:
-        runs = self._traffic.kept_apart(self._fleet.runs(state))
-        self._archive.offer(point_of(self._problem, runs), runs)
+        self._offer_runs(self._fleet.runs(state))
         return state
