@@ -75,7 +75,8 @@ def town(
         "vehicles": place_table("V", parking, seats=seats, fixed_cost=fixed, cost_per_km=per_km),
         "destination": place_table("Work", spots[outward[[int(0.9 * len(spots))]]]),
     }
-    return Scenario(JOBS["shuttle"], tables, travel=network).bare()
+    # As in the paper, all vehicles have the same roads.
+    return Scenario(JOBS["shuttle"], tables, {"same_roads": "yes"}, network).bare()
 
 
 def read_hvrp(path: Path) -> tuple[np.ndarray, np.ndarray]:

@@ -54,7 +54,8 @@ def test_from_an_empty_scenario_to_route_shapefiles(qtbot, window, tmp_path):
     qtbot.mouseClick(window.dialog.export_button, LEFT)
     window.settle()
     routes = gpd.read_file(tmp_path / "out" / "routes.shp")
-    assert (routes.crs.to_epsg(), routes.people.sum(), window.errors) == (32632, 8, [])
+    walkers = sum(window.controller.sheets["walkers"].column("people"))
+    assert (routes.crs.to_epsg(), routes.people.sum() + walkers, window.errors) == (32632, 8, [])
 
 
 def test_solve_compare_with_today_edit_save_and_reopen(qtbot, opened, tmp_path):

@@ -118,7 +118,7 @@ def test_a_long_change_takes_more_lines_and_not_more_width(qtbot):
     qtbot.addWidget(shown := Grid(wraps=True))
     shown.show()
     shown.show_content(GridContent([GridColumn("Was", ["Mill Lane with Bus 2; " * 4, "new"])]))
-    assert shown.columnWidth(0) <= 200
+    assert shown.columnWidth(0) <= shown.viewport().width()
     assert shown.rowHeight(0) > 1.5 * shown.rowHeight(1)
 
 

@@ -56,4 +56,4 @@ def _apart_s(drives_s: Singles, service_s: Floats, opens_s: Floats, closes_s: Fl
     after_s = drives_s + service_s.astype(np.float32)[:, None]
     wait_s = np.maximum(opens - after_s - closes[:, None], 0)
     late_s = np.maximum(opens[:, None] + after_s - closes, 0)
-    return _PER_WAIT * wait_s + _PER_LATENESS * late_s
+    return np.asarray(_PER_WAIT * wait_s + _PER_LATENESS * late_s, dtype=np.float32)

@@ -164,7 +164,7 @@ class _Search:
         data = self._data
         annealer = self._annealers[0]
         periods = data.visits // data.sites
-        routes = np.count_nonzero(annealer.routes.totals.visits) / periods
+        routes = int(np.count_nonzero(annealer.routes.totals.visits)) / periods
         return (
             annealer.can_be_split
             and not (data.has_terminals or data.job_slots)

@@ -8,20 +8,6 @@ from planfront.engine.model.fields import AUTO
 
 
 class Settings(TypedDict):
-    first_day: date | None
-    last_day: date | None
-    holidays: str | None
-    fixed_lines: bool
-    walk_zone_m: float | None
-    walk_if_nearer: bool
-    same_way_home: bool
-    passes_gate: bool
-    wheelchair_s: float
-    max_duty_s: float | None
-    break_after_s: float | None
-    break_s: float
-    waits_at_base: bool
-    goes_to: str | None
     max_walk_m: float
     stops_chosen: str
     min_stop_gap_m: float
@@ -42,6 +28,20 @@ class Settings(TypedDict):
     longest: str
     kerb_side: str
     same_roads: bool
+    first_day: date | None
+    last_day: date | None
+    holidays: str | None
+    fixed_lines: bool
+    walk_zone_m: float | None
+    walk_if_nearer: bool
+    same_way_home: bool
+    passes_gate: bool
+    wheelchair_s: float
+    max_duty_s: float | None
+    break_after_s: float | None
+    break_s: float
+    waits_at_base: bool
+    goes_to: str | None
     traffic_factor: float
     bus_lanes: bool
     walk_kph: float
