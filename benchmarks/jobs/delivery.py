@@ -21,7 +21,7 @@ def beside_vroom(data: Path) -> None:
     def rows() -> Iterator[list[object]]:
         for stops in (200, 1000):
             scenario = deliveries(data, stops)
-            planfront.solve(scenario, only="cost", iterations=1)
+            planfront.solve(scenario, only="cost", iterations=5000)
             peer = vroom_peer.solve(planner_for(scenario).problem, all_cores())
             limit_s = 0.4 * peer.seconds
             result, seconds = timed(planfront.solve, scenario, only="cost", time_limit_s=limit_s)
