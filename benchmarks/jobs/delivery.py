@@ -11,6 +11,7 @@ from benchmarks.peers import vroom_peer
 from planfront.engine.checking import planner_for
 from planfront.engine.model.budget import all_cores
 
+_MOST_LIMIT_S = 30
 _LARGE_STOPS = 10_000
 _LARGE_LIMIT_S = 60
 
@@ -23,7 +24,7 @@ def beside_vroom(data: Path) -> None:
             scenario = deliveries(data, stops)
             planfront.solve(scenario, only="cost", iterations=5000)
             peer = vroom_peer.solve(planner_for(scenario).problem, all_cores())
-            limit_s = 0.4 * peer.seconds
+            limit_s = min(0.4 * peer.seconds, _MOST_LIMIT_S)
             result, seconds = timed(planfront.solve, scenario, only="cost", time_limit_s=limit_s)
             cost = result.plans[0]["objectives"]["cost"]
             times = f"{seconds:.1f} s", f"{peer.seconds:.1f} s"
