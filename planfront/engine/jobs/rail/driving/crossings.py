@@ -57,7 +57,8 @@ def _latest_s(driver: Driver, at_m: Floats) -> Floats:
     """Give the last moments at which a train can leave these places and still be in time."""
     train = driver.train
     time_s, speed, own_m = driver.fastest_trace[1].T
-    moving_s = np.append(0, np.cumsum(np.diff(time_s) * (speed[:-1] + speed[1:] > 0)))
+    is_moving = speed[:-1] + speed[1:] > 0
+    moving_s = np.append(0, np.cumsum(np.where(is_moving, np.diff(time_s), 0.0)))
     timed = sorted((*train.halts, *train.timing_points))
     timed_m = np.array([halt.at_m for halt in timed])
     dwelt_s = np.append(0, np.cumsum([halt.dwell_s for halt in timed]))

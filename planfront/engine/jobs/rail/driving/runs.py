@@ -231,9 +231,8 @@ def passing_s(trace: Floats, at_m: Floats, leaving: bool) -> Floats:
     before = np.maximum(before, 0)
     there = np.sqrt(np.interp(at_m, own_m, speed**2))
     metres = np.clip(at_m, own_m[0], own_m[-1]) - own_m[before]
-    return time_s[before] + 2 * metres * (metres > _SAME_M) / np.maximum(
-        speed[before] + there, 1e-9
-    )
+    driving_s = 2 * metres / np.maximum(speed[before] + there, 1e-9)
+    return time_s[before] + np.where(metres > _SAME_M, driving_s, 0.0)
 
 
 def departures_s(trace: Floats, halts_m: Floats) -> Floats:
